@@ -1,0 +1,35 @@
+package io.noticedb.api;
+
+/** The sizes that every store accepts. */
+public final class Limits {
+  public static final int MAX_KEY_BYTES = 16 << 10;
+  public static final int MAX_VALUE_BYTES = 2 << 20;
+
+  /** The keys and values that one transaction may write, unless the store is set otherwise. */
+  public static final int DEFAULT_TRANSACTION_BYTES = 64 << 20;
+
+  private Limits() {}
+
+  /** Throws {@link InvalidArgumentException} if the key is too long. */
+  public static void checkKey(byte[] key) {
+    check(Reason.KEY_TOO_LARGE, "key", key.length, MAX_KEY_BYTES);
+  }
+
+  /** Throws {@link InvalidArgumentException} if the value is too long. */
+  public static void checkValue(byte[] value) {
+    check(Reason.VALUE_TOO_LARGE, "value", value.length, MAX_VALUE_BYTES);
+  }
+
+  /** Throws {@link InvalidArgumentException} if a transaction's writes are too large. */
+  public static void checkTransaction(long bytes, long limitBytes) {
+    check(Reason.TRANSACTION_TOO_LARGE, "transaction", bytes, limitBytes);
+  }
+
+  private static void check(Reason reason, String what, long bytes, long limitBytes) {
+    if (bytes > limitBytes) {
+      throw reason.exception(
+          "the %s is %s bytes, %s over the limit of %s; make it smaller"
+              .formatted(what, bytes, bytes - limitBytes, limitBytes));
+    }
+  }
+}

@@ -1,0 +1,37 @@
+package io.noticedb.api;
+
+import java.time.Duration;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.locks.LockSupport;
+
+/**
+ * How {@link Store#run} repeats an aborted transaction. Each pause is random, up to a ceiling that
+ * doubles from {@code firstPause} to {@code longestPause}.
+ *
+ * @param maxAttempts how often the body may run in all
+ */
+public record Retry(int maxAttempts, Duration firstPause, Duration longestPause) {
+  /** Up to 100 attempts, with pauses that grow from 50 µs to 200 ms. */
+  public static final Retry DEFAULT =
+      new Retry(100, Duration.ofNanos(50_000), Duration.ofMillis(200));
+
+  public Retry {
+    if (maxAttempts < 1 || firstPause.isNegative() || longestPause.compareTo(firstPause) < 0) {
+      throw new IllegalArgumentException(
+          "a retry needs maxAttempts >= 1 and 0 <= firstPause <= longestPause");
+    }
+  }
+
+  /** Pauses before the next attempt. False if there is to be none, as after an interrupt. */
+  boolean pauseAfter(int attempt) {
+    if (attempt >= maxAttempts) {
+      return false;
+    }
+    double ceilingNanos =
+        Math.min(
+            Math.scalb((double) firstPause.toNanos(), attempt - 1),
+            (double) longestPause.toNanos());
+    LockSupport.parkNanos((long) (ThreadLocalRandom.current().nextDouble() * ceilingNanos));
+    return !Thread.currentThread().isInterrupted();
+  }
+}

@@ -1,0 +1,75 @@
+package io.noticedb.api;
+
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An ordered, strictly serializable key-value store. Any thread may call.
+ *
+ * <p>Keys and values are any bytes within the {@link Limits}, and keys sort as unsigned bytes. The
+ * store copies the arrays that it keeps and gives away the arrays that it returns, so a caller may
+ * change either. Failures are unchecked {@link NoticeDbException}s.
+ *
+ * <p>A read or write made directly on the store is a transaction of its own.
+ */
+public interface Store extends Reads, AutoCloseable {
+  /** Starts a transaction that sees every commit acknowledged before this call. */
+  Transaction begin();
+
+  /** Starts a transaction that refuses writes, and so keeps no record of what it reads. */
+  Transaction beginReadOnly();
+
+  /** Stores a value and returns the version of the commit. */
+  long put(byte[] key, byte[] value);
+
+  /** Removes a key, present or not, and returns the version of the commit. */
+  long delete(byte[] key);
+
+  /** Runs {@code body} as {@link #call(Retry, Function)} does, with {@link Retry#DEFAULT}. */
+  default void run(Consumer<Transaction> body) {
+    run(Retry.DEFAULT, body);
+  }
+
+  /** Runs {@code body} as {@link #call(Retry, Function)} does. */
+  default void run(Retry retry, Consumer<Transaction> body) {
+    call(
+        retry,
+        transaction -> {
+          body.accept(transaction);
+          return true;
+        });
+  }
+
+  /** Runs {@code body} as {@link #call(Retry, Function)} does, with {@link Retry#DEFAULT}. */
+  default <T extends @Nullable Object> T call(Function<Transaction, T> body) {
+    return call(Retry.DEFAULT, body);
+  }
+
+  /**
+   * Runs {@code body} in a new transaction, commits, and returns what the body returned.
+   *
+   * <p>After an {@link AbortedException} the body runs again, so it should have no effect outside
+   * the transaction. Any other exception rolls back and reaches the caller. That includes {@link
+   * CommitUnknownException}, since running again could apply the work twice.
+   */
+  default <T extends @Nullable Object> T call(Retry retry, Function<Transaction, T> body) {
+    for (int attempt = 1; ; attempt++) {
+      try (Transaction transaction = begin()) {
+        T result = body.apply(transaction);
+        transaction.commit();
+        return result;
+      } catch (AbortedException aborted) {
+        if (!retry.pauseAfter(attempt)) {
+          throw aborted;
+        }
+      }
+    }
+  }
+
+  /**
+   * Frees what the store holds. Later calls throw {@link ClosedException}; closing again is fine.
+   */
+  @Override
+  void close();
+}

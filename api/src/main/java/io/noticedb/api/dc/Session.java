@@ -1,0 +1,44 @@
+package io.noticedb.api.dc;
+
+import io.noticedb.api.Entry;
+import io.noticedb.api.Scan;
+import java.time.Duration;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One attachment of a TC to a DC. Any thread may read; one at a time may apply.
+ *
+ * <p>A session ends when a newer one begins or the DC restarts. Its calls then throw {@link
+ * io.noticedb.api.UnavailableException}, and the TC attaches again and resends what the DC lacks.
+ *
+ * <p>A read names the version that it needs, and fails in the same way if the DC has not applied
+ * it. It may see any part of a batch that is being applied. It returns arrays that the DC does not
+ * keep. Only a remote DC heeds the time-out.
+ */
+public interface Session {
+  /** The identity of the DC's directory. */
+  UUID dcId();
+
+  /** Where the DC stood when the session began. */
+  Progress start();
+
+  /**
+   * Applies the writes that the DC lacks, so a repeat does no harm. An empty batch only asks for
+   * progress. The DC may keep the batch's arrays, and never changes them. The call is slow while
+   * the DC's own housekeeping lags.
+   */
+  Progress apply(Batch batch);
+
+  /** Makes all that was applied durable. The DC also does so unasked. */
+  Progress checkpoint();
+
+  /** Returns the key's record, whose key may be the given array, or null if there is none. */
+  @Nullable Entry get(byte[] key, long neededVersion, Duration timeout);
+
+  /**
+   * Returns the start of a scan. The stretch ends at the scan's limit, with the entry that brings
+   * its keys and values to {@code maxBytes}, or sooner, and so may be empty with more to come.
+   */
+  Stretch scan(Scan scan, int maxBytes, long neededVersion, Duration timeout);
+}
