@@ -1,0 +1,34 @@
+package io.noticedb.recovery;
+
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
+import java.io.IOException;
+
+/** The errors of storage, worded once. */
+public final class Failures {
+  private Failures() {}
+
+  /** A file operation failed; {@code action} completes "could not". */
+  public static NoticeDbException storage(String action, IOException cause) {
+    return Reason.STORAGE_FAILED.exception(
+        "could not %s (%s); check the disk and its permissions, then restart"
+            .formatted(action, cause),
+        cause);
+  }
+
+  /** Bytes that had been synced are wrong or missing. */
+  public static NoticeDbException damage(String file, long offset, String what) {
+    return Reason.DAMAGED.exception(
+        "%s is damaged at offset %s: %s; restore the store from a copy"
+            .formatted(file, offset, what));
+  }
+
+  /** Closes {@code resource} without hiding the failure that is already on its way up. */
+  public static void closeAfter(Throwable failure, AutoCloseable resource) {
+    try {
+      resource.close();
+    } catch (Exception e) {
+      failure.addSuppressed(e);
+    }
+  }
+}

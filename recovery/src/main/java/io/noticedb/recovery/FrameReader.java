@@ -1,0 +1,112 @@
+package io.noticedb.recovery;
+
+import java.io.EOFException;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.zip.CRC32C;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads the frames of one file through a window. A length is trusted only once the checksum has
+ * passed, so damage never causes a large allocation. One thread may call.
+ */
+final class FrameReader {
+  private static final int WINDOW_BYTES = 256 << 10;
+
+  private final StoredFile file;
+  private final Frames frames;
+  private final long start;
+  private final long end;
+  private final ByteBuffer window;
+  private long windowStart;
+
+  FrameReader(StoredFile file, FileHeader header) throws IOException {
+    this.file = file;
+    this.frames = new Frames(header.id());
+    this.start = header.startPosition();
+    this.end = start + file.size() - FileHeader.BYTES;
+    this.window = ByteBuffer.allocate((int) Math.min(WINDOW_BYTES, file.size())).limit(0);
+  }
+
+  /** The position at which the file ends. */
+  long end() {
+    return end;
+  }
+
+  long offsetOf(long position) {
+    return FileHeader.BYTES + position - start;
+  }
+
+  /** The valid frame at {@code position}, or null if there is none. */
+  @Nullable Frame frameAt(long position) throws IOException {
+    if (end - position < Frames.HEADER_BYTES) {
+      return null;
+    }
+    int at = show(position, Frames.HEADER_BYTES);
+    int expected = window.getInt(at);
+    int length = window.getInt(at + Frames.LENGTH_AT);
+    byte type = window.get(at + Frames.TYPE_AT);
+    long payloadStart = position + Frames.HEADER_BYTES;
+    // Unused space is zeros, which would otherwise pass as empty padding once in 2^32 places.
+    boolean blank = expected == 0 && length == 0;
+    if (blank || length < 0 || length > end - payloadStart) {
+      return null;
+    }
+    if (checksum(position, payloadStart + length) != expected) {
+      return null;
+    }
+    if (length <= window.capacity()) {
+      return new Frame(position, type, window.slice(show(payloadStart, length), length));
+    }
+    byte[] payload = new byte[length];
+    readFully(payloadStart, payload, length);
+    return new Frame(position, type, ByteBuffer.wrap(payload));
+  }
+
+  /** Whether some later frame was made when {@code position} had already been synced. */
+  boolean provesSynced(long position) throws IOException {
+    for (long later = position + 1; end - later >= Frames.HEADER_BYTES; later++) {
+      long synced = window.getLong(show(later, Frames.HEADER_BYTES) + Frames.SYNCED_AT);
+      if (synced > position && synced <= later && frameAt(later) != null) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Whether the file holds only zeros from {@code position} on. */
+  boolean isBlankFrom(long position) throws IOException {
+    for (long next = position; next < end; next++) {
+      if (window.get(show(next, 1)) != 0) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private int checksum(long position, long frameEnd) throws IOException {
+    CRC32C crc = frames.checksumFor(position);
+    for (long next = position + Frames.LENGTH_AT; next < frameEnd; ) {
+      int length = (int) Math.min(window.capacity(), frameEnd - next);
+      crc.update(window.array(), show(next, length), length);
+      next += length;
+    }
+    return (int) crc.getValue();
+  }
+
+  /** Brings the bytes into the window and returns where they begin in it. */
+  private int show(long position, int length) throws IOException {
+    if (position < windowStart || position + length > windowStart + window.limit()) {
+      windowStart = position;
+      window.limit((int) Math.min(window.capacity(), end - position));
+      readFully(position, window.array(), window.limit());
+    }
+    return (int) (position - windowStart);
+  }
+
+  private void readFully(long position, byte[] into, int length) throws IOException {
+    if (file.read(offsetOf(position), into, 0, length) < length) {
+      throw new EOFException("the file shrank while it was being read");
+    }
+  }
+}

@@ -1,0 +1,156 @@
+package io.noticedb.recovery;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.noticedb.api.Keys;
+import io.noticedb.api.Reason;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.Set;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A directory that one component has claimed: locked, checked and given an identity.
+ *
+ * <p>The identity file has the directory's random id in its header. Its one chunk lists the ids of
+ * the directory's partners, 16 bytes each: none at first, and one after the first handshake.
+ */
+public final class Home implements AutoCloseable {
+  private static final String IDENTITY = "identity";
+  private static final String LOCK = "lock";
+
+  /** What a directory may hold and still count as empty. */
+  private static final Set<String> HARMLESS =
+      Set.of(LOCK, IDENTITY + AtomicFile.DRAFT_SUFFIX, "lost+found");
+
+  private final Directory directory;
+  private final Component component;
+  private final UUID id;
+  private final Closeable lock;
+  private volatile @Nullable UUID partner;
+
+  private Home(Directory directory, Component component, UUID id, Closeable lock) {
+    this.directory = directory;
+    this.component = component;
+    this.id = id;
+    this.lock = lock;
+  }
+
+  /**
+   * Claims a directory that is empty or holds this kind of component. Any other is left untouched.
+   *
+   * @throws io.noticedb.api.CannotOpenException if it is foreign, locked or of a newer format
+   */
+  public static Home claim(Directory directory, Component component) {
+    try {
+      storedId(directory, component); // Refuses before even the lock file is made.
+      Closeable lock = directory.tryLock(LOCK);
+      if (lock == null) {
+        throw Reason.DIRECTORY_LOCKED.exception(
+            directory
+                + " is locked by a running NoticeDB; stop that one or choose another directory");
+      }
+      try {
+        return identify(directory, component, lock);
+      } catch (IOException | RuntimeException e) {
+        Failures.closeAfter(e, lock);
+        throw e;
+      }
+    } catch (IOException e) {
+      throw Failures.storage("open " + directory, e);
+    }
+  }
+
+  /** Whether a component has ever claimed the directory. */
+  public static boolean existsIn(Directory directory) {
+    try {
+      return directory.list().contains(IDENTITY);
+    } catch (IOException e) {
+      throw Failures.storage("list " + directory, e);
+    }
+  }
+
+  private static Home identify(Directory directory, Component component, Closeable lock)
+      throws IOException {
+    UUID stored = storedId(directory, component);
+    Home home = new Home(directory, component, stored == null ? UUID.randomUUID() : stored, lock);
+    if (stored == null) {
+      home.file(IDENTITY).write(ByteBuffer.allocate(0));
+    } else {
+      directory.sync(); // A killed process may have left a rename that we are about to rely on.
+      home.file(IDENTITY).read(home::readPartner);
+    }
+    return home;
+  }
+
+  private void readPartner(ByteBuffer chunk) {
+    partner = chunk.hasRemaining() ? new UUID(chunk.getLong(), chunk.getLong()) : null;
+  }
+
+  /** The directory's id, or null if it is empty. */
+  private static @Nullable UUID storedId(Directory directory, Component component)
+      throws IOException {
+    List<String> names = directory.list();
+    if (names.contains(IDENTITY)) {
+      try (StoredFile file = directory.openToRead(IDENTITY)) {
+        return FileHeader.read(file, directory.describe(IDENTITY), component).id();
+      }
+    }
+    for (String name : names) {
+      if (!HARMLESS.contains(name)) {
+        throw Reason.DIRECTORY_FOREIGN.exception(
+            "%s is not a NoticeDB %s directory: it holds %s and no identity file; choose an empty directory"
+                .formatted(directory, component, Keys.describe(name.getBytes(UTF_8))));
+      }
+    }
+    return null;
+  }
+
+  public UUID id() {
+    return id;
+  }
+
+  /** The id of the other component's directory, or null before the two have met. */
+  public @Nullable UUID partner() {
+    return partner;
+  }
+
+  /** Durably records the other component's id. */
+  public void pairWith(UUID other) {
+    ByteBuffer chunk = ByteBuffer.allocate(2 * Long.BYTES);
+    chunk.putLong(other.getMostSignificantBits()).putLong(other.getLeastSignificantBits());
+    file(IDENTITY).write(chunk.flip());
+    partner = other;
+  }
+
+  /** The named atomic file of this directory, which need not exist yet. */
+  public AtomicFile file(String name) {
+    return new AtomicFile(directory, name, header(0));
+  }
+
+  Directory directory() {
+    return directory;
+  }
+
+  FileHeader header(long startPosition) {
+    return new FileHeader(component, id, startPosition);
+  }
+
+  /** Releases the lock. */
+  @Override
+  public void close() {
+    try {
+      lock.close();
+    } catch (IOException e) {
+      throw Failures.storage("unlock " + directory, e);
+    }
+  }
+
+  @Override
+  public String toString() {
+    return directory.toString();
+  }
+}

@@ -1,0 +1,29 @@
+package io.noticedb.recovery;
+
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a log is known to hold, written when a segment begins and at a clean shutdown. The frames
+ * alone could not show that the newest segment, or the end of it, has gone missing.
+ *
+ * @param newestSegment the start position of a segment that exists
+ * @param syncedPosition the log is durable up to here
+ */
+record LogMark(long newestSegment, long syncedPosition) {
+  private static final String FILE = "log-mark";
+
+  /** The stored mark, or null for a log that has never been opened to the end. */
+  static @Nullable LogMark read(Home home) {
+    List<LogMark> marks = new ArrayList<>();
+    home.file(FILE).read(chunk -> marks.add(new LogMark(chunk.getLong(), chunk.getLong())));
+    return marks.isEmpty() ? null : marks.get(0);
+  }
+
+  void write(Home home) {
+    ByteBuffer chunk = ByteBuffer.allocate(2 * Long.BYTES);
+    home.file(FILE).write(chunk.putLong(newestSegment).putLong(syncedPosition).flip());
+  }
+}

@@ -1,0 +1,65 @@
+package io.noticedb.recovery;
+
+import io.noticedb.api.NoticeDbException;
+import java.io.IOException;
+import java.util.HexFormat;
+
+/** One file of a {@link SegmentedLog}, named after the position of its first frame. */
+public final class Segment {
+  private static final String SUFFIX = ".log";
+  private static final int DIGITS = 16;
+
+  final StoredFile file;
+  private final FileHeader header;
+  private final String path;
+  volatile long end;
+
+  Segment(Home home, long start, StoredFile file, long end) {
+    this.file = file;
+    this.header = home.header(start);
+    this.path = home.directory().describe(fileName(start));
+    this.end = end;
+  }
+
+  static String fileName(long start) {
+    return HexFormat.of().toHexDigits(start) + SUFFIX;
+  }
+
+  /** The start position in a segment's file name, or -1 for any other name. */
+  static long startOf(String fileName) {
+    return fileName.matches("[0-7][0-9a-f]{15}\\" + SUFFIX)
+        ? HexFormat.fromHexDigitsToLong(fileName, 0, DIGITS)
+        : -1;
+  }
+
+  /** The position of the first frame. */
+  public long start() {
+    return header.startPosition();
+  }
+
+  /** The position after the last frame. */
+  public long end() {
+    return end;
+  }
+
+  long offsetOf(long position) {
+    return FileHeader.BYTES + position - start();
+  }
+
+  void checkHeader() throws IOException {
+    header.expectIn(file, path);
+  }
+
+  FrameReader reader() throws IOException {
+    return new FrameReader(file, header);
+  }
+
+  NoticeDbException damageAt(long position, String what) {
+    return Failures.damage(path, offsetOf(position), what);
+  }
+
+  @Override
+  public String toString() {
+    return path;
+  }
+}

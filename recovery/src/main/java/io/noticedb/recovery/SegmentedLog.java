@@ -1,0 +1,334 @@
+package io.noticedb.recovery;
+
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentNavigableMap;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An append-only run of {@link Frames}, kept in segment files. A position counts the bytes of
+ * frames since the log began, so no position or segment name is ever used twice.
+ *
+ * <p>One thread at a time may append; any may do the rest, also during an append. Invariants:
+ *
+ * <ol>
+ *   <li>A segment is synced before the next one exists, so a crash loses only a suffix of the log.
+ *   <li>No frame spans two segments.
+ *   <li>After a failed write or sync, all later ones fail: the kernel may have dropped the pages.
+ * </ol>
+ */
+public final class SegmentedLog implements AutoCloseable {
+  /** Replays from the oldest segment there is. */
+  public static final long OLDEST = -1;
+
+  private static final String SPARE = "spare";
+  private static final String NEXT = "next-segment";
+  private static final int ZEROS_BYTES = 256 << 10;
+
+  private final Home home;
+  private final Frames frames;
+  private final long segmentBytes;
+  private final ConcurrentNavigableMap<Long, Segment> segments;
+  private final AtomicLong sizeBytes = new AtomicLong();
+  private final AtomicBoolean spareReady = new AtomicBoolean();
+
+  /** Held to sync a segment, or to change which segments there are. */
+  private final Object syncLock = new Object();
+
+  private volatile Segment active;
+  private volatile long synced;
+  private volatile @Nullable NoticeDbException failure;
+  private boolean closed;
+
+  private SegmentedLog(Home home, long segmentBytes, ConcurrentNavigableMap<Long, Segment> segments)
+      throws IOException {
+    this.home = home;
+    this.frames = new Frames(home.id());
+    this.segmentBytes = segmentBytes;
+    this.segments = segments;
+    active = segments.isEmpty() ? createSegment(0) : segments.lastEntry().getValue();
+    synced = active.end;
+    segments.values().forEach(segment -> sizeBytes.addAndGet(segment.end - segment.start()));
+  }
+
+  /**
+   * Replays the log into {@code reader}, cuts off a torn tail, and makes the rest durable.
+   *
+   * @param segmentBytes a segment ends before the append that would take it past this size
+   * @param from the position of the first frame to replay, or {@link #OLDEST}
+   * @throws io.noticedb.api.DataLossException if synced frames are damaged or missing
+   */
+  public static SegmentedLog open(Home home, long segmentBytes, long from, Consumer<Frame> reader) {
+    SegmentedLog log = openToRead(home, segmentBytes, from, reader);
+    try {
+      log.trimAndMark();
+      return log;
+    } catch (RuntimeException e) {
+      Failures.closeAfter(e, log::abandon);
+      throw e;
+    }
+  }
+
+  /** Replays as {@link #open} does, but leaves the files as they are. End with {@link #abandon}. */
+  public static SegmentedLog openToRead(
+      Home home, long segmentBytes, long from, Consumer<Frame> reader) {
+    ConcurrentNavigableMap<Long, Segment> segments = new ConcurrentSkipListMap<>();
+    try {
+      Replay.findSegments(home, segments);
+      Replay.run(home, segments, from, reader);
+      return new SegmentedLog(home, segmentBytes, segments);
+    } catch (IOException | RuntimeException e) {
+      segments.values().forEach(segment -> Failures.closeAfter(e, segment.file));
+      throw e instanceof IOException io
+          ? Failures.storage("open the log in " + home, io)
+          : (RuntimeException) e;
+    }
+  }
+
+  /** The position at which the next append lands. */
+  public long end() {
+    return active.end;
+  }
+
+  /** The position up to which the log is durable. */
+  public long synced() {
+    return synced;
+  }
+
+  /** The bytes of frames in all segments. */
+  public long sizeBytes() {
+    return sizeBytes.get();
+  }
+
+  /** The segments, oldest first. The last is the one being written. */
+  public List<Segment> segments() {
+    return List.copyOf(segments.values());
+  }
+
+  /**
+   * Makes a frame, to be appended at {@code position}, of the payload that stands {@link
+   * Frames#HEADER_BYTES} after {@code offset}.
+   */
+  public void seal(byte[] bytes, int offset, byte type, int payloadBytes, long position) {
+    frames.seal(bytes, offset, type, payloadBytes, position, synced);
+  }
+
+  /** Hands whole, sealed frames to the operating system. */
+  public void append(byte[] bytes, int offset, int length) {
+    checkWritable();
+    try {
+      if (active.end > active.start() && active.end - active.start() + length > segmentBytes) {
+        roll();
+      }
+      Segment segment = active;
+      long position = segment.end;
+      segment.file.write(segment.offsetOf(position), bytes, offset, length);
+      segment.end = position + length;
+      sizeBytes.addAndGet(length);
+    } catch (IOException e) {
+      throw fail(Failures.storage("append to " + active, e));
+    }
+  }
+
+  /** Makes every finished append durable, and returns {@link #synced}. */
+  public long sync() {
+    synchronized (syncLock) {
+      checkWritable();
+      long target = active.end;
+      if (target > synced) {
+        try {
+          active.file.sync();
+        } catch (IOException e) {
+          throw fail(Failures.storage("sync " + active, e));
+        }
+        synced = target;
+      }
+      return synced;
+    }
+  }
+
+  /**
+   * Fills a file with zeros to be the next segment, unless one is ready. A sync that overwrites
+   * blocks takes about half as long as one that grows a file. One thread at a time may call.
+   */
+  public void prepareSpare() {
+    if (spareReady.get()) {
+      return;
+    }
+    try (StoredFile spare = home.directory().create(SPARE)) {
+      byte[] zeros = new byte[ZEROS_BYTES];
+      long size = FileHeader.BYTES + segmentBytes;
+      for (long offset = 0; offset < size; offset += zeros.length) {
+        spare.write(offset, zeros, 0, (int) Math.min(zeros.length, size - offset));
+      }
+      spare.sync();
+    } catch (IOException e) {
+      throw Failures.storage("prepare " + home.directory().describe(SPARE), e);
+    }
+    spareReady.set(true);
+  }
+
+  /** Fills {@code into} from a position inside one appended frame. Checks no checksum. */
+  public void read(long position, byte[] into) {
+    Segment segment = segmentHolding(position, into.length);
+    try {
+      if (segment.file.read(segment.offsetOf(position), into, 0, into.length) < into.length) {
+        throw segment.damageAt(position, "it ends early");
+      }
+    } catch (IOException e) {
+      throw Failures.storage("read " + segment, e);
+    }
+  }
+
+  /**
+   * Passes on the appended frames that begin in {@code [from, to)}. One must begin at {@code from}.
+   */
+  public void readFrames(long from, long to, Consumer<Frame> reader) {
+    for (long position = from; position < to; ) {
+      Segment segment = segmentHolding(position, Frames.HEADER_BYTES);
+      long stop = Math.min(to, segment.end);
+      try {
+        position = Replay.readFrames(segment.reader(), position, stop, reader);
+      } catch (IOException e) {
+        throw Failures.storage("read " + segment, e);
+      }
+      if (position < stop) {
+        throw segment.damageAt(position, "a frame fails its checksum");
+      }
+    }
+  }
+
+  /** The segment with these bytes. Throws {@link io.noticedb.api.DataLossException} if none has. */
+  public Segment segmentHolding(long position, int length) {
+    Map.Entry<Long, Segment> entry = segments.floorEntry(position);
+    if (entry == null || position + length > entry.getValue().end) {
+      throw Replay.missing(home, position);
+    }
+    return entry.getValue();
+  }
+
+  /** The error for bytes at {@code position} that the caller has found to be wrong. */
+  public NoticeDbException damageAt(long position, String what) {
+    return segmentHolding(position, 0).damageAt(position, what);
+  }
+
+  /** Durably deletes a segment, other than the last, that nobody reads any more. */
+  public void delete(Segment segment) {
+    synchronized (syncLock) {
+      checkWritable();
+      if (segment.start() >= active.start()) {
+        throw new IllegalArgumentException(segment + " is still being written");
+      }
+      if (!segments.remove(segment.start(), segment)) {
+        return;
+      }
+    }
+    try {
+      segment.file.close();
+      home.directory().delete(Segment.fileName(segment.start()));
+      home.directory().sync();
+      sizeBytes.addAndGet(segment.start() - segment.end);
+    } catch (IOException e) {
+      throw fail(Failures.storage("delete " + segment, e));
+    }
+  }
+
+  /** Throws the failure that has stopped this log, if one has. */
+  public void checkWritable() {
+    NoticeDbException first = failure;
+    if (first != null) {
+      throw first.reason().exception(String.valueOf(first.getMessage()), first);
+    }
+  }
+
+  /**
+   * Syncs and seals the log, so that any later flaw in it counts as damage, and closes its files.
+   */
+  @Override
+  public void close() {
+    synchronized (syncLock) {
+      try {
+        if (failure == null) {
+          trimAndMark();
+        }
+      } finally {
+        abandon();
+      }
+    }
+  }
+
+  /** Closes the files and writes nothing. */
+  public void abandon() {
+    synchronized (syncLock) {
+      if (closed) {
+        return;
+      }
+      closed = true;
+      NoticeDbException reason = fail(Reason.CLOSED.exception("the log in " + home + " is closed"));
+      segments.values().forEach(segment -> Failures.closeAfter(reason, segment.file));
+    }
+  }
+
+  private void trimAndMark() {
+    try {
+      home.directory().delete(SPARE);
+      active.file.truncate(active.offsetOf(active.end));
+      active.file.sync();
+    } catch (IOException e) {
+      throw fail(Failures.storage("sync " + active, e));
+    }
+    synced = active.end;
+    mark();
+  }
+
+  private void roll() throws IOException {
+    synchronized (syncLock) {
+      active = createSegment(sync());
+      mark();
+    }
+  }
+
+  private void mark() {
+    try {
+      new LogMark(active.start(), synced).write(home);
+    } catch (NoticeDbException e) {
+      throw fail(e);
+    }
+  }
+
+  /** A segment gets its name only once its header is durable. */
+  private Segment createSegment(long start) throws IOException {
+    Directory directory = home.directory();
+    boolean useSpare = spareReady.get();
+    StoredFile file = useSpare ? directory.open(SPARE) : directory.create(NEXT);
+    try {
+      home.header(start).writeTo(file);
+      file.sync();
+      directory.rename(useSpare ? SPARE : NEXT, Segment.fileName(start));
+      directory.sync();
+    } catch (IOException e) {
+      Failures.closeAfter(e, file);
+      throw e;
+    }
+    if (useSpare) {
+      spareReady.set(false);
+    }
+    Segment segment = new Segment(home, start, file, start);
+    segments.put(start, segment);
+    return segment;
+  }
+
+  private NoticeDbException fail(NoticeDbException cause) {
+    if (failure == null) {
+      failure = cause;
+    }
+    return cause;
+  }
+}
