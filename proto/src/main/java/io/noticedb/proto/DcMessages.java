@@ -1,0 +1,130 @@
+package io.noticedb.proto;
+
+import com.google.protobuf.UnsafeByteOperations;
+import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Reason;
+import io.noticedb.api.dc.Batch;
+import io.noticedb.api.dc.Handshake;
+import io.noticedb.api.dc.Progress;
+import io.noticedb.api.dc.Stretch;
+import io.noticedb.api.dc.Write;
+import io.noticedb.proto.dc.v1.ApplyRequest;
+import io.noticedb.proto.dc.v1.AttachRequest;
+import io.noticedb.proto.dc.v1.LookupResponse;
+import io.noticedb.proto.dc.v1.ProgressResponse;
+import io.noticedb.proto.dc.v1.StretchResponse;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** What passes between the two components. Encoding shares arrays, which must not change. */
+public final class DcMessages {
+  /** Room for a batch or a stretch of tiny records, whose framing outweighs their bytes. */
+  public static final int MAX_BYTES = 64 << 20;
+
+  private DcMessages() {}
+
+  public static AttachRequest encode(Handshake handshake) {
+    AttachRequest.Builder request =
+        AttachRequest.newBuilder()
+            .setTcId(handshake.tcId().toString())
+            .setTruncatedVersion(handshake.truncatedVersion())
+            .setLastVersion(handshake.lastVersion());
+    UUID dcId = handshake.dcId();
+    if (dcId != null) {
+      request.setDcId(dcId.toString());
+    }
+    return request.build();
+  }
+
+  public static ApplyRequest.Builder encode(Batch batch) {
+    ApplyRequest.Builder request =
+        ApplyRequest.newBuilder()
+            .setAfterVersion(batch.afterVersion())
+            .setThroughVersion(batch.throughVersion());
+    for (Write write : batch.writes()) {
+      ApplyRequest.Write.Builder message =
+          ApplyRequest.Write.newBuilder()
+              .setKey(UnsafeByteOperations.unsafeWrap(write.key()))
+              .setVersion(write.version());
+      byte[] value = write.value();
+      if (value != null) {
+        message.setValue(UnsafeByteOperations.unsafeWrap(value));
+      }
+      request.addWrites(message);
+    }
+    return request;
+  }
+
+  public static ProgressResponse encode(Progress progress) {
+    return ProgressResponse.newBuilder()
+        .setAppliedVersion(progress.appliedVersion())
+        .setCheckpointVersion(progress.checkpointVersion())
+        .build();
+  }
+
+  public static LookupResponse.Result encode(@Nullable Entry entry) {
+    return entry == null
+        ? LookupResponse.Result.getDefaultInstance()
+        : LookupResponse.Result.newBuilder()
+            .setValue(UnsafeByteOperations.unsafeWrap(entry.value()))
+            .setVersion(entry.version())
+            .build();
+  }
+
+  public static StretchResponse encode(Stretch stretch) {
+    StretchResponse.Builder response = StretchResponse.newBuilder();
+    stretch.entries().forEach(entry -> response.addRecords(StoreMessages.encode(entry)));
+    KeyRange rest = stretch.rest();
+    if (rest != null) {
+      response.setRest(StoreMessages.encode(rest));
+    }
+    return response.build();
+  }
+
+  public static Handshake decode(AttachRequest request) {
+    return new Handshake(
+        decodeId(request.getTcId()),
+        request.hasDcId() ? decodeId(request.getDcId()) : null,
+        request.getTruncatedVersion(),
+        request.getLastVersion());
+  }
+
+  public static Batch decode(ApplyRequest request) {
+    List<Write> writes = new ArrayList<>(request.getWritesCount());
+    for (ApplyRequest.Write write : request.getWritesList()) {
+      writes.add(
+          new Write(
+              write.getKey().toByteArray(),
+              write.hasValue() ? write.getValue().toByteArray() : null,
+              write.getVersion()));
+    }
+    return new Batch(request.getAfterVersion(), request.getThroughVersion(), writes);
+  }
+
+  public static Progress decode(ProgressResponse response) {
+    return new Progress(response.getAppliedVersion(), response.getCheckpointVersion());
+  }
+
+  public static @Nullable Entry decode(byte[] key, LookupResponse.Result result) {
+    return result.hasValue()
+        ? new Entry(key, result.getValue().toByteArray(), result.getVersion())
+        : null;
+  }
+
+  public static Stretch decode(StretchResponse response) {
+    return new Stretch(
+        response.getRecordsList().stream().map(StoreMessages::decode).toList(),
+        response.hasRest() ? StoreMessages.decode(response.getRest()) : null);
+  }
+
+  public static UUID decodeId(String id) {
+    try {
+      return UUID.fromString(id);
+    } catch (IllegalArgumentException e) {
+      throw Reason.MALFORMED_REQUEST.exception("a directory id must be a UUID", e);
+    }
+  }
+}

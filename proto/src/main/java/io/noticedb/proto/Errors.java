@@ -1,0 +1,125 @@
+package io.noticedb.proto;
+
+import com.google.protobuf.Any;
+import com.google.protobuf.InvalidProtocolBufferException;
+import com.google.rpc.ErrorInfo;
+import io.grpc.Status;
+import io.grpc.StatusRuntimeException;
+import io.grpc.protobuf.StatusProto;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** Carries a {@link NoticeDbException} over gRPC as a status with an {@link ErrorInfo}. */
+public final class Errors {
+  public static final String DOMAIN = "noticedb.io";
+
+  /** The message travels twice, escaped, in trailers that clients limit to 8 KiB. */
+  private static final int MAX_MESSAGE_CHARS = 600;
+
+  private Errors() {}
+
+  public static StatusRuntimeException encode(NoticeDbException failure) {
+    Reason reason = failure.reason();
+    String message = String.valueOf(failure.getMessage());
+    if (reason == Reason.CLOSED || reason == Reason.INTERRUPTED) {
+      // The caller's own store is not closed, nor is its thread interrupted.
+      reason = Reason.SERVER_UNAVAILABLE;
+      message = "the server is stopping; try again once it is back";
+    }
+    return StatusProto.toStatusRuntimeException(
+        com.google.rpc.Status.newBuilder()
+            .setCode(codeOf(reason).value())
+            .setMessage(message.substring(0, Math.min(message.length(), MAX_MESSAGE_CHARS)))
+            .addDetails(
+                Any.pack(ErrorInfo.newBuilder().setDomain(DOMAIN).setReason(reason.name()).build()))
+            .build());
+  }
+
+  /** The server's verdict, or null if there is none, so that the call may have taken effect. */
+  public static @Nullable NoticeDbException decode(Throwable failure) {
+    Status status = Status.fromThrowable(failure);
+    ErrorInfo info = infoOf(failure);
+    if (info == null) {
+      return status.getCode() == Status.Code.UNIMPLEMENTED
+          ? Reason.UNIMPLEMENTED.exception(
+              "the server lacks this call (%s); check its address and release"
+                  .formatted(status.getDescription()),
+              failure)
+          : null;
+    }
+    Reason reason =
+        Arrays.stream(Reason.values())
+            .filter(known -> known.name().equals(info.getReason()))
+            .findAny()
+            .orElse(nearestTo(status.getCode()));
+    return reason == null ? null : reason.exception(String.valueOf(status.getDescription()));
+  }
+
+  /** A few words on why a call got no verdict. */
+  public static String describe(Throwable failure) {
+    Status status = Status.fromThrowable(failure);
+    if (status.getCode() == Status.Code.DEADLINE_EXCEEDED) {
+      return "timed out";
+    }
+    String words = Objects.toString(status.getDescription(), status.getCode().name());
+    for (Throwable cause = status.getCause(); cause != null; cause = cause.getCause()) {
+      words = Objects.toString(cause.getMessage(), words);
+    }
+    return words;
+  }
+
+  private static @Nullable ErrorInfo infoOf(Throwable failure) {
+    try {
+      com.google.rpc.Status status = StatusProto.fromThrowable(failure);
+      for (Any detail : status == null ? List.<Any>of() : status.getDetailsList()) {
+        if (detail.is(ErrorInfo.class)
+            && detail.unpack(ErrorInfo.class).getDomain().equals(DOMAIN)) {
+          return detail.unpack(ErrorInfo.class);
+        }
+      }
+      return null;
+    } catch (InvalidProtocolBufferException | IllegalArgumentException garbled) {
+      return null;
+    }
+  }
+
+  private static Status.Code codeOf(Reason reason) {
+    return switch (reason) {
+      case CONFLICT, TRANSACTION_EXPIRED, TRANSACTION_UNKNOWN, SNAPSHOT_TOO_OLD ->
+          Status.Code.ABORTED;
+      case READ_ONLY,
+          TRANSACTION_ENDED,
+          DIRECTORY_LOCKED,
+          DIRECTORY_FOREIGN,
+          FORMAT_TOO_NEW,
+          COMPONENT_MISMATCH ->
+          Status.Code.FAILED_PRECONDITION;
+      case KEY_TOO_LARGE, VALUE_TOO_LARGE, TRANSACTION_TOO_LARGE, MALFORMED_REQUEST ->
+          Status.Code.INVALID_ARGUMENT;
+      case OVERLOADED -> Status.Code.RESOURCE_EXHAUSTED;
+      case SERVER_UNAVAILABLE, DC_UNAVAILABLE, STORAGE_FAILED, INTERRUPTED, CLOSED ->
+          Status.Code.UNAVAILABLE;
+      case COMMIT_UNKNOWN -> Status.Code.UNKNOWN;
+      case DAMAGED -> Status.Code.DATA_LOSS;
+      case UNIMPLEMENTED -> Status.Code.UNIMPLEMENTED;
+    };
+  }
+
+  /** Stands in for a reason from a later release, and asks the same of the caller. */
+  private static @Nullable Reason nearestTo(Status.Code code) {
+    return switch (code) {
+      case ABORTED -> Reason.CONFLICT;
+      case FAILED_PRECONDITION -> Reason.TRANSACTION_ENDED;
+      case INVALID_ARGUMENT -> Reason.MALFORMED_REQUEST;
+      case RESOURCE_EXHAUSTED -> Reason.OVERLOADED;
+      case UNAVAILABLE -> Reason.SERVER_UNAVAILABLE;
+      case DATA_LOSS -> Reason.DAMAGED;
+      case UNIMPLEMENTED -> Reason.UNIMPLEMENTED;
+      default -> null;
+    };
+  }
+}

@@ -1,0 +1,64 @@
+package io.noticedb.proto;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.UnsafeByteOperations;
+import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Scan;
+import io.noticedb.proto.v1.Record;
+import io.noticedb.proto.v1.ScanRequest;
+
+/** Records, ranges and scans on the wire. */
+public final class StoreMessages {
+  private StoreMessages() {}
+
+  /** Shares the entry's arrays, which must not change afterwards. */
+  public static Record encode(Entry entry) {
+    return Record.newBuilder()
+        .setKey(UnsafeByteOperations.unsafeWrap(entry.key()))
+        .setValue(UnsafeByteOperations.unsafeWrap(entry.value()))
+        .setVersion(entry.version())
+        .build();
+  }
+
+  public static ScanRequest.Builder encode(Scan scan) {
+    return ScanRequest.newBuilder()
+        .setRange(encode(scan.range()))
+        .setReverse(scan.isReverse())
+        .setLimit(scan.maxEntries() == Scan.UNLIMITED ? 0 : scan.maxEntries())
+        .setKeysOnly(scan.isKeysOnly());
+  }
+
+  static io.noticedb.proto.v1.KeyRange encode(KeyRange range) {
+    var message =
+        io.noticedb.proto.v1.KeyRange.newBuilder().setStart(ByteString.copyFrom(range.start()));
+    byte[] end = range.end();
+    if (end != null) {
+      message.setEnd(ByteString.copyFrom(end));
+    }
+    return message.build();
+  }
+
+  public static Entry decode(Record record) {
+    return new Entry(
+        record.getKey().toByteArray(), record.getValue().toByteArray(), record.getVersion());
+  }
+
+  public static Scan decode(ScanRequest request) {
+    Scan scan = Scan.of(decode(request.getRange()));
+    if (request.getReverse()) {
+      scan = scan.reverse();
+    }
+    if (request.getKeysOnly()) {
+      scan = scan.keysOnly();
+    }
+    // An unsigned limit that looks negative is more than any store holds.
+    return request.getLimit() > 0 ? scan.limit(request.getLimit()) : scan;
+  }
+
+  static KeyRange decode(io.noticedb.proto.v1.KeyRange range) {
+    return KeyRange.of(
+            range.getStart().toByteArray(), range.hasEnd() ? range.getEnd().toByteArray() : null)
+        .intersect(KeyRange.prefix(range.getPrefix().toByteArray()));
+  }
+}

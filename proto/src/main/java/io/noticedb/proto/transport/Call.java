@@ -1,0 +1,66 @@
+package io.noticedb.proto.transport;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import io.grpc.Context;
+import io.grpc.Deadline;
+import io.grpc.Status;
+import io.grpc.stub.ServerCallStreamObserver;
+import io.grpc.stub.StreamObserver;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.proto.Errors;
+import java.time.Duration;
+import java.util.concurrent.CompletionException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The server's side of a call. Made in the handler; after that, one thread at a time may reply. */
+public final class Call<R> {
+  private static final Logger LOG = LoggerFactory.getLogger(Call.class);
+  private static final Duration DEFAULT_WAIT = Duration.ofSeconds(30);
+  private static final Duration LONGEST_WAIT = Duration.ofMinutes(10);
+  private static final long REPLY_MARGIN_NANOS = Duration.ofMillis(250).toNanos();
+
+  private final Context context = Context.current();
+  private final StreamObserver<R> observer;
+
+  public Call(StreamObserver<R> observer) {
+    this.observer = observer;
+    // Without a handler, replying to a caller who has left would throw.
+    ((ServerCallStreamObserver<R>) observer).setOnCancelHandler(() -> {});
+  }
+
+  /** How long to wait: a little short of the deadline, so that the caller still learns why. */
+  public Duration timeout() {
+    Deadline deadline = context.getDeadline();
+    if (deadline == null) {
+      return DEFAULT_WAIT;
+    }
+    long nanos = Math.max(0, deadline.timeRemaining(NANOSECONDS));
+    nanos -= Math.min(nanos / 5, REPLY_MARGIN_NANOS);
+    return Duration.ofNanos(Math.min(nanos, LONGEST_WAIT.toNanos()));
+  }
+
+  public boolean isCancelled() {
+    return context.isCancelled();
+  }
+
+  /** Sends the only reply and ends the call. */
+  public void reply(R response) {
+    observer.onNext(response);
+    observer.onCompleted();
+  }
+
+  /** Ends the call. A failure that is not the store's own is a bug, and goes to the log. */
+  public void fail(Throwable failure) {
+    if (failure instanceof CompletionException && failure.getCause() != null) {
+      fail(failure.getCause());
+    } else if (failure instanceof NoticeDbException known) {
+      observer.onError(Errors.encode(known));
+    } else {
+      LOG.error("A call failed unexpectedly", failure);
+      observer.onError(
+          Status.INTERNAL.withDescription("the server failed; see its log").asRuntimeException());
+    }
+  }
+}

@@ -1,0 +1,64 @@
+package io.noticedb.proto.transport;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import io.grpc.CallOptions;
+import io.grpc.Channel;
+import io.grpc.ClientCall;
+import io.grpc.ConnectivityState;
+import io.grpc.ManagedChannel;
+import io.grpc.MethodDescriptor;
+import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
+import io.noticedb.api.Reason;
+
+/**
+ * A channel to one server. Any thread may call.
+ *
+ * <p>It never sends a call twice. Callbacks run on a transport thread, and must not block.
+ */
+public final class Connection extends Channel implements AutoCloseable {
+  /** With the time-out below, notices within 20 s a server that vanished during a call. */
+  private static final long KEEP_ALIVE_SECONDS = 10;
+
+  private final ManagedChannel channel;
+
+  /** Connects on the first call. */
+  public Connection(Address address, int maxReplyBytes) {
+    try {
+      channel =
+          NettyChannelBuilder.forTarget(
+                  "dns:///" + address.toString().replace("[", "%5B").replace("]", "%5D"))
+              .usePlaintext()
+              .directExecutor()
+              .disableRetry()
+              .disableServiceConfigLookUp()
+              .keepAliveTime(KEEP_ALIVE_SECONDS, SECONDS)
+              .keepAliveTimeout(KEEP_ALIVE_SECONDS, SECONDS)
+              .maxInboundMessageSize(maxReplyBytes)
+              .build();
+    } catch (IllegalArgumentException e) {
+      throw Reason.MALFORMED_REQUEST.exception(
+          address.host() + " is not a valid host; give a DNS name or an IP address", e);
+    }
+  }
+
+  @Override
+  public <Q, R> ClientCall<Q, R> newCall(MethodDescriptor<Q, R> method, CallOptions options) {
+    if (channel.getState(false) == ConnectivityState.TRANSIENT_FAILURE) {
+      // Left alone, gRPC fails calls without trying while it backs off, for up to two minutes.
+      channel.enterIdle();
+    }
+    return channel.newCall(method, options);
+  }
+
+  @Override
+  public String authority() {
+    return channel.authority();
+  }
+
+  /** Cancels the calls that are under way. */
+  @Override
+  public void close() {
+    channel.shutdownNow();
+  }
+}

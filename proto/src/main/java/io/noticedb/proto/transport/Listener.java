@@ -1,0 +1,75 @@
+package io.noticedb.proto.transport;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import io.grpc.BindableService;
+import io.grpc.Server;
+import io.grpc.health.v1.HealthCheckResponse.ServingStatus;
+import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
+import io.grpc.protobuf.services.HealthStatusManager;
+import io.grpc.protobuf.services.ProtoReflectionService;
+import io.grpc.protobuf.services.ProtoReflectionServiceV1;
+import java.io.IOException;
+import java.util.Arrays;
+
+/** A gRPC server with health and reflection. Its handlers run on transport threads. */
+public final class Listener implements AutoCloseable {
+  private static final int MAX_CALLS_PER_CONNECTION = 4096;
+  private static final long KEEP_ALIVE_SECONDS = 30;
+  private static final long PERMITTED_PING_SECONDS = 5;
+  private static final long DRAIN_SECONDS = 3;
+
+  private final HealthStatusManager health = new HealthStatusManager();
+  private final Server server;
+  private final Address address;
+
+  /**
+   * Starts to listen.
+   *
+   * @param main the service for which the health check answers, besides the server as a whole
+   * @throws UncheckedIOException if the address cannot be bound
+   */
+  @SuppressWarnings("deprecation") // Many tools still ask for the older reflection service.
+  public Listener(
+      Address requested, int maxRequestBytes, BindableService main, BindableService... others) {
+    health.setStatus(main.bindService().getServiceDescriptor().getName(), ServingStatus.SERVING);
+    try {
+      NettyServerBuilder builder =
+          NettyServerBuilder.forAddress(requested.resolve())
+              .directExecutor()
+              .maxInboundMessageSize(maxRequestBytes)
+              .maxConcurrentCallsPerConnection(MAX_CALLS_PER_CONNECTION)
+              .keepAliveTime(KEEP_ALIVE_SECONDS, SECONDS)
+              .permitKeepAliveTime(PERMITTED_PING_SECONDS, SECONDS)
+              .permitKeepAliveWithoutCalls(true)
+              .addService(main)
+              .addService(health.getHealthService())
+              .addService(ProtoReflectionServiceV1.newInstance())
+              .addService(ProtoReflectionService.newInstance());
+      Arrays.stream(others).forEach(builder::addService);
+      server = builder.build().start();
+    } catch (IOException e) {
+      throw requested.cannotListen(e);
+    }
+    address = requested.withPort(server.getPort());
+  }
+
+  /** The address that was asked for, with the port that was bound. */
+  public Address address() {
+    return address;
+  }
+
+  /** Refuses new calls, gives those under way a moment to finish, and cancels the rest. */
+  @Override
+  public void close() {
+    health.enterTerminalState();
+    try {
+      if (!server.shutdown().awaitTermination(DRAIN_SECONDS, SECONDS)) {
+        server.shutdownNow().awaitTermination(DRAIN_SECONDS, SECONDS);
+      }
+    } catch (InterruptedException e) {
+      server.shutdownNow();
+      Thread.currentThread().interrupt();
+    }
+  }
+}

@@ -1,0 +1,11 @@
+/**
+ * The gRPC set-up that all clients and servers share. Not for applications.
+ *
+ * <p>A {@link io.noticedb.proto.transport.Connection} calls a {@link
+ * io.noticedb.proto.transport.Listener}. Handlers start on a transport thread, and hand what may
+ * block to {@link io.noticedb.proto.transport.Workers}.
+ */
+@NullMarked
+package io.noticedb.proto.transport;
+
+import org.jspecify.annotations.NullMarked;
