@@ -1,0 +1,32 @@
+package io.noticedb.client;
+
+
+
+import io.noticedb.proto.v1.StatusResponse;
+import java.util.Map;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/** What a server says of itself. Immutable. */
+public final class ServerStatus {
+  private final StatusResponse response;
+
+  ServerStatus(StatusResponse response) {
+    this.response = response;
+  }
+
+  /** The command that the server runs: {@code serve}, {@code tc} or {@code dc}. */
+  public String role() {
+    return response.getRole();
+  }
+
+  /** What keeps the server from doing all of its job, or null if nothing does. */
+  public @Nullable String problem() {
+    return response.getProblem().isEmpty() ? null : response.getProblem();
+  }
+
+  /** The counters and gauges, in order of name. A release may add or drop names. */
+  public Map<String, Long> metrics() {
+    return new TreeMap<>(response.getMetricsMap());
+  }
+}
