@@ -1,0 +1,48 @@
+package io.noticedb.dc.service;
+
+import io.grpc.BindableService;
+import io.grpc.MethodDescriptor;
+import io.grpc.ServerServiceDefinition;
+import io.grpc.stub.ServerCalls;
+import io.grpc.stub.StreamObserver;
+import io.noticedb.api.Reason;
+import io.noticedb.proto.transport.Call;
+import io.noticedb.proto.v1.StatusRequest;
+import io.noticedb.proto.v1.StatusResponse;
+import io.noticedb.proto.v1.StoreGrpc;
+import java.util.Map;
+import java.util.function.Supplier;
+
+/** The public service on a DC's port: answers Status, and sends other callers on to the TC. */
+final class StatusOnlyStore implements BindableService {
+  private final Supplier<Map<String, Long>> metrics;
+
+  StatusOnlyStore(Supplier<Map<String, Long>> metrics) {
+    this.metrics = metrics;
+  }
+
+  @Override
+  public ServerServiceDefinition bindService() {
+    var service = ServerServiceDefinition.builder(StoreGrpc.getServiceDescriptor());
+    for (MethodDescriptor<?, ?> method : StoreGrpc.getServiceDescriptor().getMethods()) {
+      if (!method.equals(StoreGrpc.getStatusMethod())) {
+        service.addMethod(method, ServerCalls.asyncServerStreamingCall(StatusOnlyStore::refuse));
+      }
+    }
+    return service
+        .addMethod(StoreGrpc.getStatusMethod(), ServerCalls.asyncUnaryCall(this::status))
+        .build();
+  }
+
+  private void status(StatusRequest request, StreamObserver<StatusResponse> observer) {
+    new Call<>(observer)
+        .reply(StatusResponse.newBuilder().setRole("dc").putAllMetrics(metrics.get()).build());
+  }
+
+  private static <Q, R> void refuse(Q request, StreamObserver<R> observer) {
+    new Call<>(observer)
+        .fail(
+            Reason.UNIMPLEMENTED.exception(
+                "this server is a data component; connect to the tc in front of it"));
+  }
+}

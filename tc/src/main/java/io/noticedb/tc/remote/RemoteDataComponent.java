@@ -1,0 +1,76 @@
+package io.noticedb.tc.remote;
+
+import io.grpc.Status;
+import io.grpc.StatusRuntimeException;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
+import io.noticedb.api.dc.DataComponent;
+import io.noticedb.api.dc.Handshake;
+import io.noticedb.api.dc.Session;
+import io.noticedb.proto.DcMessages;
+import io.noticedb.proto.Errors;
+import io.noticedb.proto.dc.v1.AttachResponse;
+import io.noticedb.proto.dc.v1.DataComponentGrpc;
+import io.noticedb.proto.transport.Address;
+import io.noticedb.proto.transport.Connection;
+import java.time.Duration;
+
+/**
+ * A {@link DataComponent} over gRPC. Any thread may call; every call tries to connect if need be.
+ */
+public final class RemoteDataComponent implements DataComponent, AutoCloseable {
+  private static final Duration ATTACH_TIMEOUT = Duration.ofSeconds(20);
+
+  private final Address address;
+  private final Connection connection;
+
+  public RemoteDataComponent(Address address) {
+    this.address = address;
+    connection = new Connection(address, DcMessages.MAX_BYTES);
+  }
+
+  @Override
+  public Session attach(Handshake handshake) {
+    try {
+      AttachResponse attached =
+          DataComponentGrpc.newBlockingStub(connection)
+              .withDeadlineAfter(ATTACH_TIMEOUT)
+              .attach(DcMessages.encode(handshake));
+      return new RemoteSession(connection, attached, this::explain);
+    } catch (StatusRuntimeException e) {
+      if (e.getStatus().getCode() == Status.Code.UNIMPLEMENTED) {
+        throw Reason.COMPONENT_MISMATCH.exception(
+            "the server at " + address + " is not a data component; give the address of a dc", e);
+      }
+      throw explain(e);
+    }
+  }
+
+  /** Whatever a later attempt may get past counts as the DC being unavailable. */
+  private NoticeDbException explain(Throwable failure) {
+    NoticeDbException verdict = Errors.decode(failure);
+    if (verdict != null
+        && verdict.reason() != Reason.SERVER_UNAVAILABLE
+        && verdict.reason() != Reason.OVERLOADED) {
+      return verdict;
+    }
+    if (Thread.currentThread().isInterrupted()) {
+      return Reason.INTERRUPTED.exception("interrupted while waiting for the data component");
+    }
+    return Reason.DC_UNAVAILABLE.exception(
+        "no answer from the data component at %s (%s); check that it is running"
+            .formatted(address, Errors.describe(failure)),
+        failure);
+  }
+
+  /** Fails the calls that are under way. */
+  @Override
+  public void close() {
+    connection.close();
+  }
+
+  @Override
+  public String toString() {
+    return address.toString();
+  }
+}
