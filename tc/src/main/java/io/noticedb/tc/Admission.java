@@ -1,0 +1,84 @@
+package io.noticedb.tc;
+
+import io.noticedb.api.NoticeDbException;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Queue;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Holds commits back, in order, before the first handshake and while the version table is full.
+ * Only the leader of a commit round may call, except for {@link #isHolding}.
+ *
+ * <p>A commit of any size is let in while the table is under its budget. So the table overshoots by
+ * one transaction at most, and a transaction larger than the whole budget still commits.
+ */
+final class Admission {
+  private final Deque<CommitRequest> held = new ArrayDeque<>();
+  private final VersionTable table;
+  private final Snapshots snapshots;
+  private final DcLink link;
+  private final Health health;
+  private final TcMetrics metrics;
+  private final long budgetBytes;
+  private volatile boolean holding;
+
+  Admission(Parts parts) {
+    this.table = parts.table;
+    this.snapshots = parts.snapshots;
+    this.link = parts.link;
+    this.health = parts.health;
+    this.metrics = parts.metrics;
+    this.budgetBytes = parts.options.versionTableBytes();
+  }
+
+  boolean isHolding() {
+    return holding;
+  }
+
+  /** Whether the next commit can be decided now. Refusing it needs no room. */
+  boolean isOpen() {
+    return (link.hasShakenHands() && table.bytes() < budgetBytes) || !health.takesCommits();
+  }
+
+  /** The oldest request that may go ahead, or null after holding all that may not. */
+  @Nullable CommitRequest next(Queue<CommitRequest> arrivals) {
+    if (isOpen()) {
+      return held.isEmpty() ? arrivals.poll() : held.poll();
+    }
+    for (CommitRequest request; (request = arrivals.poll()) != null; ) {
+      held.add(request);
+      metrics.commitsHeld.inc();
+    }
+    return null;
+  }
+
+  /** Ends a round: makes room for the held requests, and fails into {@code decided} the overdue. */
+  void review(List<CommitRequest> decided) {
+    if (!held.isEmpty() && !isOpen()) {
+      snapshots.expireTooOld();
+      link.wakeShipper();
+      for (Iterator<CommitRequest> each = held.iterator(); each.hasNext(); ) {
+        CommitRequest request = each.next();
+        if (request.deadline.hasPassed()) {
+          each.remove();
+          request.failure = refusal();
+          decided.add(request);
+        }
+      }
+    }
+    if (holding == held.isEmpty()) {
+      holding = !held.isEmpty();
+    }
+  }
+
+  private NoticeDbException refusal() {
+    return link.hasShakenHands()
+        ? metrics.overloaded(
+            "the %s bytes kept for commits that the DC has yet to apply are full; check the DC, or write more slowly"
+                .formatted(budgetBytes))
+        : link.unavailable();
+  }
+}

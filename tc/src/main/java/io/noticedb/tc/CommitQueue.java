@@ -1,0 +1,143 @@
+package io.noticedb.tc;
+
+import io.noticedb.api.NoticeDbException;
+import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
+
+/**
+ * Combines concurrent commits. Any thread may call.
+ *
+ * <p>A caller queues its request and tries to become the leader, who runs one {@link CommitRound}
+ * for all that are queued. A lone commit thus runs on its caller's thread from start to end, and a
+ * thread that loses the race is woken once: with its outcome, or to lead. The log's thread leads on
+ * behalf of callers that do not wait, and of commits that were held back.
+ *
+ * <p>No request is stranded: it is queued before its caller tries to lead, and a leader steps down
+ * before it looks at the queue for a successor.
+ */
+final class CommitQueue {
+  /** Outlasts a round that only writes to the operating system. */
+  private static final int SPINS_WITHOUT_SYNC = 1000;
+
+  /** The request, its future and its callback. */
+  private static final int REQUEST_OVERHEAD_BYTES = 1024;
+
+  private final Queue<CommitRequest> arrivals = new ConcurrentLinkedQueue<>();
+  private final AtomicBoolean leading = new AtomicBoolean();
+  private final AtomicLong unawaitedBytes = new AtomicLong();
+  private final Parts parts;
+  private final Admission admission;
+  private final CommitRound round;
+  private final int spins;
+
+  CommitQueue(Parts parts) {
+    this.parts = parts;
+    this.admission = new Admission(parts);
+    this.round = new CommitRound(parts, admission);
+    this.spins = parts.options.sync() == Sync.INTERVAL ? SPINS_WITHOUT_SYNC : 0;
+  }
+
+  /** Commits and returns the version. An interrupt does not end the wait, and stays set. */
+  long commit(CommitRequest request) {
+    arrivals.add(request);
+    boolean interrupted = false;
+    for (int attempt = 0; !request.isFinished(); attempt++) {
+      if (!arrivals.isEmpty() && tryLead()) {
+        continue;
+      }
+      if (attempt < spins) {
+        Thread.onSpinWait();
+      } else if (request.sleeper == null) {
+        request.sleeper = Thread.currentThread(); // Then looks once more before parking.
+      } else {
+        LockSupport.park(this);
+        interrupted |= Thread.interrupted();
+      }
+    }
+    if (interrupted) {
+      Thread.currentThread().interrupt();
+    }
+    return request.outcome();
+  }
+
+  /** Makes a request and commits it without waiting. Every failure arrives through the future. */
+  CompletableFuture<Long> commitAsync(Supplier<CommitRequest> maker) {
+    CommitRequest request;
+    try {
+      request = maker.get();
+    } catch (NoticeDbException e) {
+      return CompletableFuture.failedFuture(e);
+    }
+    CompletableFuture<Long> future = new CompletableFuture<>();
+    request.future = future;
+    if (unawaitedBytes.getAndAdd(queuedBytes(request)) > parts.options.uncommittedBytes()) {
+      request.failure = parts.metrics.overloaded("too many commits are queued; try again later");
+      finish(request);
+      return future;
+    }
+    arrivals.add(request);
+    parts.logWorker.wake();
+    if (!parts.health.isReadable()) {
+      drain(); // The log's thread may be gone.
+    }
+    return future;
+  }
+
+  /** The step of the log's thread. */
+  void leadIfNeeded() {
+    if (!arrivals.isEmpty() || admission.isHolding()) {
+      tryLead();
+    }
+  }
+
+  /** Once the TC takes no commits: waits for the round under way and refuses all the rest. */
+  void drain() {
+    while (!tryLead() || !arrivals.isEmpty() || admission.isHolding()) {
+      LockSupport.parkNanos(this, 100_000);
+    }
+  }
+
+  private boolean tryLead() {
+    if (leading.get() || !leading.compareAndSet(false, true)) {
+      return false;
+    }
+    List<CommitRequest> decided;
+    try {
+      decided = round.run(arrivals);
+    } finally {
+      leading.set(false);
+      wakeSuccessor();
+    }
+    decided.forEach(this::finish);
+    return true;
+  }
+
+  private void wakeSuccessor() {
+    CommitRequest next = arrivals.peek();
+    if (next != null && next.future == null) {
+      LockSupport.unpark(next.sleeper);
+    } else if (next != null || (admission.isHolding() && admission.isOpen())) {
+      parts.logWorker.wake();
+    }
+  }
+
+  private void finish(CommitRequest request) {
+    if (request.snapshot != null) {
+      parts.snapshots.release(request.snapshot);
+    }
+    if (request.future != null) {
+      unawaitedBytes.addAndGet(-queuedBytes(request));
+    }
+    request.finish();
+  }
+
+  private static long queuedBytes(CommitRequest request) {
+    return REQUEST_OVERHEAD_BYTES + request.heapBytes;
+  }
+}

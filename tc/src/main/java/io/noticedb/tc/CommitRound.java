@@ -1,0 +1,112 @@
+package io.noticedb.tc;
+
+import io.noticedb.api.Keys;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Queue;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides a group of commits. One thread may call at a time: the leader that {@link CommitQueue}
+ * has chosen.
+ *
+ * <p>Each commit takes the ordered step, which does no I/O and waits for nothing: validate, take
+ * the next version, append to the log's buffer, add to the version table. The group is then stored
+ * with one write, and made visible, in that order. A commit takes effect as it becomes visible, so
+ * no reader sees what the log could lose, and whoever hears of a commit can read it.
+ */
+final class CommitRound {
+  static final String BEFORE_LOG = "commit.before-log";
+  static final String BEFORE_ACKNOWLEDGE = "commit.before-acknowledge";
+
+  /** A group takes no more commits once it holds this much. */
+  private static final int GROUP_BYTES = 1 << 20;
+
+  private final Parts parts;
+  private final VersionTable table;
+  private final Admission admission;
+  private long wakeShipperAtBytes;
+
+  CommitRound(Parts parts, Admission admission) {
+    this.parts = parts;
+    this.table = parts.table;
+    this.admission = admission;
+  }
+
+  /** Takes requests from the queue and returns those that now have their outcome. */
+  List<CommitRequest> run(Queue<CommitRequest> arrivals) {
+    List<CommitRequest> group = new ArrayList<>();
+    try {
+      int accepted = 0;
+      long bytes = 0;
+      for (CommitRequest request;
+          bytes < GROUP_BYTES && (request = admission.next(arrivals)) != null; ) {
+        group.add(request);
+        bytes += request.heapBytes;
+        accepted += step(request) ? 1 : 0;
+      }
+      if (accepted > 0) {
+        store();
+        parts.metrics.commits.inc(accepted);
+      }
+    } catch (RuntimeException | Error e) {
+      parts.health.failLog(e);
+      group.forEach(request -> markUnknown(request, e));
+    }
+    admission.review(group);
+    return group;
+  }
+
+  /** The ordered step. True if it added a commit to the log's buffer. */
+  private boolean step(CommitRequest request) {
+    request.failure =
+        parts.health.takesCommits() ? validate(request) : parts.health.commitRefusal();
+    if (request.failure != null || request.writes.isEmpty()) {
+      request.version = table.visible().version;
+      return false;
+    }
+    request.version = parts.log.append(request.writes);
+    table.add(request.version, request.writes, request.heapBytes);
+    return true;
+  }
+
+  private @Nullable NoticeDbException validate(CommitRequest request) {
+    try {
+      Key changed = request.findConflict(table);
+      if (changed == null) {
+        return null;
+      }
+      parts.metrics.conflicts.inc();
+      return Reason.CONFLICT.exception(
+          "another commit wrote "
+              + Keys.describe(changed.bytes)
+              + ", within what this transaction read; run it again");
+    } catch (NoticeDbException snapshotEnded) {
+      return snapshotEnded;
+    }
+  }
+
+  private void store() {
+    parts.failPoints.pass(BEFORE_LOG);
+    parts.log.flush();
+    parts.failPoints.pass(BEFORE_ACKNOWLEDGE);
+    table.makeVisible();
+    long totalBytes = table.last().totalBytes;
+    if (totalBytes >= wakeShipperAtBytes) {
+      wakeShipperAtBytes = totalBytes + Shipper.shipmentBytes(parts.options);
+      parts.link.wakeShipper();
+    }
+  }
+
+  private static void markUnknown(CommitRequest request, Throwable cause) {
+    if (request.failure == null) {
+      request.failure =
+          Reason.COMMIT_UNKNOWN.exception(
+              "the commit may or may not have reached the log, so read before repeating it: "
+                  + cause.getMessage(),
+              cause);
+    }
+  }
+}

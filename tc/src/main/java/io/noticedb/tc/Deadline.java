@@ -1,0 +1,47 @@
+package io.noticedb.tc;
+
+import java.time.Duration;
+
+/** The end of a wait, on the monotonic clock. One thread may call at a time. */
+final class Deadline {
+  private final Duration timeout;
+  private boolean running;
+  private long startNanos;
+
+  private Deadline(Duration timeout) {
+    this.timeout = timeout;
+  }
+
+  static Deadline after(Duration timeout) {
+    Deadline deadline = onceWaiting(timeout);
+    deadline.start();
+    return deadline;
+  }
+
+  /** A deadline that starts with the first wait, so a call that never waits reads no clock. */
+  static Deadline onceWaiting(Duration timeout) {
+    return new Deadline(timeout);
+  }
+
+  /** The time that is left, and never less than none. */
+  Duration remaining() {
+    if (!running) {
+      return timeout;
+    }
+    Duration left = timeout.minusNanos(System.nanoTime() - startNanos);
+    return left.isNegative() ? Duration.ZERO : left;
+  }
+
+  /** Whether the time is up. The caller is waiting, so the time runs from now at the latest. */
+  boolean hasPassed() {
+    if (!running) {
+      start();
+    }
+    return remaining().isZero();
+  }
+
+  private void start() {
+    running = true;
+    startNanos = System.nanoTime();
+  }
+}

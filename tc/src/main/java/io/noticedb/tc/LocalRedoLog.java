@@ -1,0 +1,207 @@
+package io.noticedb.tc;
+
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.dc.Write;
+import io.noticedb.recovery.Failures;
+import io.noticedb.recovery.Frame;
+import io.noticedb.recovery.Frames;
+import io.noticedb.recovery.Home;
+import io.noticedb.recovery.Segment;
+import io.noticedb.recovery.SegmentedLog;
+import java.nio.ByteBuffer;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * A {@link RedoLog} in the TC's directory, with one frame for each group of commits.
+ *
+ * <p>A segment is deleted only when the DC's checkpoint includes the first commit of the next one.
+ * The log therefore always keeps a durable commit, and with it the last version.
+ */
+final class LocalRedoLog implements RedoLog {
+  private static final Logger LOG = LoggerFactory.getLogger(LocalRedoLog.class);
+  private static final int GROUP_BUFFER_BYTES = 256 << 10;
+  private static final int SEGMENTS_WORTH_A_CHECKPOINT = 32;
+
+  private final String name;
+  private final TcOptions options;
+  private final TcMetrics metrics;
+  private final VersionCeiling ceiling;
+  private final SegmentedLog log;
+  private final AtomicLong durableVersion = new AtomicLong();
+
+  /** The first version in each segment that has been looked at, by the segment's start. */
+  private final Map<Long, Long> firstVersions = new HashMap<>();
+
+  private final ByteBuffer usualGroup = ByteBuffer.allocate(GROUP_BUFFER_BYTES);
+  private ByteBuffer group = usualGroup.position(Frames.HEADER_BYTES);
+  private long lastVersion;
+  private volatile long flushedVersion;
+
+  /** The start of the last segment during which a spare was prepared. */
+  private long sparePreparedIn = -1;
+
+  /** Checks the whole log and finds its last version. The commits stay on disk. */
+  LocalRedoLog(Home home, TcOptions options, TcMetrics metrics) {
+    this.name = "the redo log in " + home;
+    this.options = options;
+    this.metrics = metrics;
+    this.ceiling = new VersionCeiling(home);
+    this.log = SegmentedLog.open(home, options.segmentBytes(), SegmentedLog.OLDEST, this::recover);
+    flushedVersion = durableVersion.get();
+    lastVersion = Math.max(flushedVersion, ceiling.get());
+  }
+
+  @Override
+  public long append(List<Version> writes) {
+    int bytes = CommitCodec.sizeOf(writes);
+    if (bytes > group.remaining()) {
+      group = ByteBuffer.allocate(2 * group.position() + bytes).put(group.flip());
+    }
+    CommitCodec.encode(++lastVersion, writes, group);
+    return lastVersion;
+  }
+
+  @Override
+  public void flush() {
+    if (options.sync() == Sync.INTERVAL) {
+      ceiling.cover(lastVersion);
+    }
+    int payloadBytes = group.position() - Frames.HEADER_BYTES;
+    log.seal(group.array(), 0, CommitCodec.FRAME_TYPE, payloadBytes, log.end());
+    log.append(group.array(), 0, group.position());
+    group = usualGroup.clear().position(Frames.HEADER_BYTES);
+    flushedVersion = lastVersion;
+    metrics.logWrites.inc();
+    if (options.sync() == Sync.ALWAYS) {
+      sync();
+    }
+  }
+
+  @Override
+  public void sync() {
+    long version = flushedVersion;
+    if (version > durableVersion.get()) {
+      metrics.logSyncs.timeSupplier(log::sync);
+      durableVersion.accumulateAndGet(version, Math::max);
+    }
+  }
+
+  @Override
+  public long durableVersion() {
+    return durableVersion.get();
+  }
+
+  @Override
+  public long truncatedVersion() {
+    Segment oldest = log.segments().get(0);
+    return oldest.start() == 0 ? 0 : firstVersionIn(oldest) - 1;
+  }
+
+  @Override
+  public void read(long afterVersion, long throughVersion, Consumer<List<Write>> reader) {
+    List<Segment> segments = log.segments();
+    for (Segment segment : segments.subList(countCoveredBy(afterVersion), segments.size())) {
+      if (firstVersionIn(segment) > throughVersion) {
+        return;
+      }
+      readCommits(
+          segment.start(),
+          segment.end(),
+          commit -> {
+            long version = CommitCodec.versionOf(commit);
+            if (version > afterVersion && version <= throughVersion) {
+              reader.accept(commit);
+            }
+          });
+    }
+  }
+
+  @Override
+  public boolean wantsCheckpointAt(long version) {
+    return countCoveredBy(version) >= SEGMENTS_WORTH_A_CHECKPOINT;
+  }
+
+  @Override
+  public void truncate(long checkpointVersion) {
+    int count = countCoveredBy(checkpointVersion);
+    for (Segment segment : log.segments().subList(0, count)) {
+      log.delete(segment);
+      firstVersions.remove(segment.start());
+    }
+  }
+
+  @Override
+  public void maintain() {
+    if (options.sync() == Sync.INTERVAL) {
+      sync();
+    } else {
+      maybePrepareSpare();
+    }
+  }
+
+  @Override
+  public long sizeBytes() {
+    return log.sizeBytes();
+  }
+
+  @Override
+  public void close() {
+    log.close();
+    ceiling.lowerTo(lastVersion);
+  }
+
+  private void recover(Frame frame) {
+    for (List<Write> commit : CommitCodec.decode(frame, name)) {
+      long version = CommitCodec.versionOf(commit);
+      if (version <= durableVersion.getAndSet(version)) {
+        throw Failures.damage(name, frame.position(), "commit " + version + " is out of order");
+      }
+    }
+  }
+
+  /** Waits until the segment is half full, so that a small store takes little disk. */
+  private void maybePrepareSpare() {
+    Segment active = log.segmentHolding(log.end(), 0);
+    if (active.start() != sparePreparedIn
+        && active.end() - active.start() >= options.segmentBytes() / 2) {
+      sparePreparedIn = active.start();
+      try {
+        log.prepareSpare();
+      } catch (NoticeDbException e) {
+        LOG.warn("The next log segment will be slower to sync: {}", e.getMessage());
+      }
+    }
+  }
+
+  /** How many of the oldest segments are followed by a commit at or below {@code version}. */
+  private int countCoveredBy(long version) {
+    List<Segment> segments = log.segments();
+    int count = 0;
+    while (count + 1 < segments.size() && firstVersionIn(segments.get(count + 1)) <= version) {
+      count++;
+    }
+    return count;
+  }
+
+  /** The version of the segment's first commit. One that is still empty sorts after all. */
+  private long firstVersionIn(Segment segment) {
+    long start = segment.start();
+    if (segment.end() > start && !firstVersions.containsKey(start)) {
+      readCommits(
+          start,
+          start + 1,
+          commit -> firstVersions.putIfAbsent(start, CommitCodec.versionOf(commit)));
+    }
+    return firstVersions.getOrDefault(start, Long.MAX_VALUE);
+  }
+
+  private void readCommits(long from, long to, Consumer<List<Write>> reader) {
+    log.readFrames(from, to, frame -> CommitCodec.decode(frame, name).forEach(reader));
+  }
+}

@@ -1,0 +1,57 @@
+package io.noticedb.tc;
+
+import io.noticedb.api.Entry;
+import io.noticedb.api.Keys;
+import io.noticedb.api.Scan;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Lays newer writes over older entries: a put replaces or adds an entry, and a delete hides one.
+ */
+final class Overlay implements EntrySource {
+  private static final byte[] NO_VALUE = {};
+
+  private final List<Version> writes;
+  private final EntrySource beneath;
+  private final Scan scan;
+  private int nextWrite;
+  private @Nullable Entry waiting;
+
+  private Overlay(List<Version> writes, EntrySource beneath, Scan scan) {
+    this.writes = writes;
+    this.beneath = beneath;
+    this.scan = scan;
+  }
+
+  /** Both the writes and the entries come in the scan's order. */
+  static EntrySource of(List<Version> writes, EntrySource beneath, Scan scan) {
+    return writes.isEmpty() ? beneath : new Overlay(writes, beneath, scan);
+  }
+
+  @Override
+  public @Nullable Entry poll() {
+    while (true) {
+      Entry older = waiting == null ? beneath.poll() : waiting;
+      waiting = null;
+      if (nextWrite == writes.size()) {
+        return older;
+      }
+      Version write = writes.get(nextWrite);
+      int order = older == null ? 1 : compare(older.key(), write.key.bytes);
+      if (order < 0) {
+        return older;
+      }
+      waiting = order == 0 ? null : older;
+      nextWrite++;
+      if (write.value != null) {
+        byte[] value = scan.isKeysOnly() ? NO_VALUE : write.value.clone();
+        return new Entry(write.key.bytes.clone(), value, write.number);
+      }
+    }
+  }
+
+  private int compare(byte[] left, byte[] right) {
+    return scan.isReverse() ? Keys.ORDER.compare(right, left) : Keys.ORDER.compare(left, right);
+  }
+}

@@ -1,0 +1,47 @@
+package io.noticedb.tc;
+
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
+import io.noticedb.recovery.FailPoints;
+import java.time.Duration;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** What the TC's read, commit and shipping paths share. */
+final class Parts {
+  final TcOptions options;
+  final TcMetrics metrics;
+  final FailPoints failPoints;
+  final RedoLog log;
+  final Health health = new Health();
+  final Worker logWorker = new Worker("log", Duration.ofMillis(50));
+  final Worker shipWorker = new Worker("shipper", Duration.ofMillis(100));
+  final VersionTable table;
+  final Snapshots snapshots;
+  final DcLink link;
+  final @Nullable ReadCache cache;
+
+  Parts(RedoLog log, TcOptions options, TcMetrics metrics, FailPoints failPoints) {
+    this.options = options;
+    this.metrics = metrics;
+    this.failPoints = failPoints;
+    this.log = log;
+    this.table = new VersionTable(log.durableVersion());
+    this.snapshots = new Snapshots(table, options, metrics);
+    this.link = new DcLink(health, shipWorker);
+    this.cache = options.readCache() ? new ReadCache(options.readCacheBytes(), metrics) : null;
+  }
+
+  /** Writes to the log outside a commit round. A failure stops commits and is not thrown. */
+  void tendLog(Consumer<RedoLog> action) {
+    if (!health.hasLogFailed()) {
+      try {
+        action.accept(log);
+      } catch (NoticeDbException e) {
+        if (e.reason() != Reason.CLOSED) {
+          health.failLog(e);
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,80 @@
+package io.noticedb.tc;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import io.noticedb.api.Entry;
+import java.util.concurrent.ConcurrentMap;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Copies of the DC's records, absent ones too. Any thread may read; the shipper refreshes.
+ *
+ * <p>A fill can race with shipping and bring back a value that has just been replaced. So a fill
+ * first puts a claim in the cache, and afterwards replaces only that claim. A write that the DC
+ * applied after the claim was made has overwritten it, or is about to.
+ */
+final class ReadCache {
+  private static final int ENTRY_OVERHEAD_BYTES = 176;
+
+  private final Cache<Key, Cached> cache;
+  private final ConcurrentMap<Key, Cached> map;
+  private final TcMetrics metrics;
+
+  ReadCache(long budgetBytes, TcMetrics metrics) {
+    this.cache =
+        Caffeine.newBuilder()
+            .maximumWeight(budgetBytes)
+            .weigher(ReadCache::weigh)
+            .executor(Runnable::run)
+            .build();
+    this.map = cache.asMap();
+    this.metrics = metrics;
+  }
+
+  /** The key's record, from the cache or else from {@code dc}. */
+  @Nullable Entry get(Key key, Supplier<@Nullable Entry> dc) {
+    Cached cached = map.get(key);
+    if (cached instanceof Known known) {
+      metrics.cacheHits.inc();
+      return known.value == null ? null : new Entry(key.bytes, known.value.clone(), known.version);
+    }
+    metrics.cacheMisses.inc();
+    Key kept = new Key(key.bytes.clone());
+    Claim claim = new Claim();
+    map.putIfAbsent(kept, claim);
+    try {
+      Entry entry = dc.get();
+      map.replace(
+          kept,
+          claim,
+          entry == null ? new Known(null, 0) : new Known(entry.value().clone(), entry.version()));
+      return entry;
+    } catch (RuntimeException | Error e) {
+      map.remove(kept, claim);
+      throw e;
+    }
+  }
+
+  /** Call after the DC has applied a write, and before that leaves the version table. */
+  void refresh(Version write) {
+    map.replace(write.key, new Known(write.value, write.number));
+  }
+
+  long bytes() {
+    return cache.policy().eviction().orElseThrow().weightedSize().orElseThrow();
+  }
+
+  private static int weigh(Key key, Cached cached) {
+    int valueBytes = cached instanceof Known known && known.value != null ? known.value.length : 0;
+    return ENTRY_OVERHEAD_BYTES + key.bytes.length + valueBytes;
+  }
+
+  private sealed interface Cached {}
+
+  /** A fill under way. Each is equal only to itself. */
+  private static final class Claim implements Cached {}
+
+  @SuppressWarnings("ArrayRecordComponent") // Compared only with claims.
+  private record Known(byte @Nullable [] value, long version) implements Cached {}
+}

@@ -1,0 +1,90 @@
+package io.noticedb.tc;
+
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Keys;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a transaction has read, absent keys and gaps included, and the check that none of it has
+ * changed. One thread may call at a time.
+ *
+ * <p>Past its bound the set widens into fewer ranges. That can add a conflict and never hides one.
+ */
+final class ReadSet {
+  private static final int KEY_OVERHEAD_BYTES = 48;
+
+  private final long limitBytes;
+  private final List<Key> keys = new ArrayList<>();
+  private long keyBytes;
+  private @Nullable RangeSet ranges;
+
+  /** No commit since the snapshot, up to this one, wrote inside the ranges. */
+  private Commit checked;
+
+  ReadSet(Snapshot snapshot, long limitBytes) {
+    this.checked = snapshot.base;
+    this.limitBytes = limitBytes;
+  }
+
+  void add(Key key) {
+    keys.add(key);
+    keyBytes += KEY_OVERHEAD_BYTES + key.bytes.length;
+    maybeCoarsen();
+  }
+
+  void add(KeyRange range) {
+    ranges().add(range);
+    maybeCoarsen();
+  }
+
+  long bytes() {
+    return keyBytes + (ranges == null ? 0 : ranges.bytes());
+  }
+
+  /** A key that was read and has been written since the snapshot, or null if there is none. */
+  @Nullable Key findChange(VersionTable table, long snapshotVersion) {
+    for (Key key : keys) {
+      Version newest = table.newest(key);
+      if (newest != null && newest.number > snapshotVersion) {
+        return key;
+      }
+    }
+    return findChangeInRanges();
+  }
+
+  /**
+   * Checks the ranges against the commits not yet checked. A call before the ordered step leaves
+   * that step only the few commits made in between.
+   */
+  @Nullable Key findChangeInRanges() {
+    if (ranges != null) {
+      for (Commit next; (next = checked.next) != null; checked = next) {
+        for (Version write : next.writes) {
+          if (ranges.contains(write.key.bytes)) {
+            return write.key;
+          }
+        }
+      }
+    }
+    return null;
+  }
+
+  private void maybeCoarsen() {
+    if (bytes() > limitBytes) {
+      RangeSet all = ranges();
+      keys.forEach(key -> all.add(KeyRange.of(key.bytes, Keys.successor(key.bytes))));
+      keys.clear();
+      keyBytes = 0;
+      all.coarsenTo(limitBytes / 2);
+    }
+  }
+
+  private RangeSet ranges() {
+    if (ranges == null) {
+      ranges = new RangeSet();
+    }
+    return ranges;
+  }
+}

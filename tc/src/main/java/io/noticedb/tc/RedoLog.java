@@ -1,0 +1,47 @@
+package io.noticedb.tc;
+
+import io.noticedb.api.dc.Write;
+import java.util.List;
+import java.util.function.Consumer;
+
+/**
+ * The record of commits, which gives each its version.
+ *
+ * <p>One thread at a time appends and flushes, and one other reads and truncates. Any may do the
+ * rest. After a failed write or sync, all later ones fail.
+ */
+interface RedoLog extends AutoCloseable {
+  /** Adds a commit to the current group, in memory, and returns its version. */
+  long append(List<Version> writes);
+
+  /** Stores the current group. Once this returns, its commits may be acknowledged. */
+  void flush();
+
+  /** Makes every flushed commit durable. */
+  void sync();
+
+  /** The newest commit that no crash can take. */
+  long durableVersion();
+
+  /** Only the commits after this version can be read. */
+  long truncatedVersion();
+
+  /** Passes on the writes of each durable commit in {@code (afterVersion, throughVersion]}. */
+  void read(long afterVersion, long throughVersion, Consumer<List<Write>> reader);
+
+  /**
+   * Whether a checkpoint at {@code version} would free enough of the log to be worth asking for.
+   */
+  boolean wantsCheckpointAt(long version);
+
+  /** Drops old commits, none of them after {@code checkpointVersion}. */
+  void truncate(long checkpointVersion);
+
+  /** Does the log's periodic work. One thread may call. */
+  void maintain();
+
+  long sizeBytes();
+
+  @Override
+  void close();
+}

@@ -1,0 +1,59 @@
+package io.noticedb.tc;
+
+import io.noticedb.api.NoticeDbException;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An open transaction's hold on a version, which keeps newer commits from the DC.
+ *
+ * <p>Another thread may end it at any moment, and the DC may then move on. So the owner calls
+ * {@link #checkPinned} after a read, and trusts what it read only if that passes.
+ */
+final class Snapshot {
+  final long startNanos;
+
+  /** The newest commit that the snapshot sees. Settled once {@link Snapshots#pin} has returned. */
+  volatile Commit base;
+
+  /** Roughly what the transaction's read and write sets take. */
+  volatile long bufferedBytes;
+
+  /** Set by the owner and cleared by expiry, which spares each call a look at the clock. */
+  volatile boolean used;
+
+  /** When expiry last found {@link #used} set. */
+  long usedNanos;
+
+  int slot;
+  private volatile @Nullable Supplier<NoticeDbException> ending;
+
+  Snapshot(Commit base, long nowNanos) {
+    this.base = base;
+    this.startNanos = nowNanos;
+    this.usedNanos = nowNanos;
+  }
+
+  long version() {
+    return base.version;
+  }
+
+  boolean isPinned() {
+    return ending == null;
+  }
+
+  /** Throws the reason for which the snapshot has ended, if it has. Counts as a use. */
+  void checkPinned() {
+    Supplier<NoticeDbException> reason = ending;
+    if (reason != null) {
+      throw reason.get();
+    }
+    if (!used) {
+      used = true;
+    }
+  }
+
+  void end(Supplier<NoticeDbException> reason) {
+    ending = reason;
+  }
+}

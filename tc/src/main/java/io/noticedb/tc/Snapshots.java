@@ -1,0 +1,165 @@
+package io.noticedb.tc;
+
+import com.codahale.metrics.Counter;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
+import java.time.Duration;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The open snapshots, each in a slot of a fixed array. Any thread may call.
+ *
+ * <p>Pinning races with the shipper's search for the oldest snapshot. A pin takes its slot and then
+ * reads the visible version; the search reads the visible version and then the slots. So a snapshot
+ * that the search misses is no older than the version that the search began with.
+ */
+final class Snapshots {
+  /** Keeps the first choices of two threads off one cache line and one card of the collector. */
+  private static final int SLOTS_BETWEEN_THREADS = 131;
+
+  /** A transaction's buffers are accounted for each time that they grow by this much. */
+  private static final int BUFFER_STEP_BYTES = 64 << 10;
+
+  private final AtomicReferenceArray<@Nullable Snapshot> slots;
+  private final VersionTable table;
+  private final TcOptions options;
+  private final TcMetrics metrics;
+
+  Snapshots(VersionTable table, TcOptions options, TcMetrics metrics) {
+    this.slots = new AtomicReferenceArray<>(options.maxOpenTransactions());
+    this.table = table;
+    this.options = options;
+    this.metrics = metrics;
+  }
+
+  /** Takes a snapshot of the newest visible commit. */
+  Snapshot pin() {
+    Snapshot snapshot = new Snapshot(table.visible(), options.clock().getAsLong());
+    if (!tryOccupy(Thread.currentThread().getId() * SLOTS_BETWEEN_THREADS, snapshot)) {
+      occupyAny(snapshot);
+    }
+    snapshot.base = table.visible();
+    return snapshot;
+  }
+
+  void release(Snapshot snapshot) {
+    end(snapshot, Snapshots::ended);
+  }
+
+  /** The newest version that may go to the DC: no snapshot, open or to come, is older. */
+  long horizon() {
+    long visible = table.visible().version;
+    return open().mapToLong(Snapshot::version).reduce(visible, Math::min);
+  }
+
+  int count() {
+    return (int) open().count();
+  }
+
+  /** Lets a transaction's buffers grow to {@code bytes}, unless the others have taken the room. */
+  void reserve(Snapshot snapshot, long bytes) {
+    if (bytes < snapshot.bufferedBytes + BUFFER_STEP_BYTES) {
+      return;
+    }
+    long othersBytes = open().mapToLong(each -> each.bufferedBytes).sum() - snapshot.bufferedBytes;
+    if (othersBytes > options.uncommittedBytes()) {
+      throw metrics.overloaded(
+          "other open transactions hold %s bytes of uncommitted work; try again when they have ended"
+              .formatted(othersBytes));
+    }
+    snapshot.bufferedBytes = bytes;
+  }
+
+  /** Ends the snapshots that are past the age or idle limit. One thread may call. */
+  void expireAbandoned() {
+    long nowNanos = options.clock().getAsLong();
+    open().forEach(snapshot -> expireIfAbandoned(snapshot, nowNanos));
+  }
+
+  /** Ends the snapshots that by themselves keep the version table full. */
+  void expireTooOld() {
+    long budgetBytes = options.versionTableBytes();
+    long oldestAllowed = table.last().totalBytes - budgetBytes;
+    Supplier<NoticeDbException> reason =
+        () ->
+            Reason.SNAPSHOT_TOO_OLD.exception(
+                "the commits made since this transaction began outgrew the %s bytes kept for them; run it again, or raise the memory budget"
+                    .formatted(budgetBytes));
+    open()
+        .filter(snapshot -> snapshot.base.totalBytes <= oldestAllowed)
+        .forEach(snapshot -> expire(snapshot, reason, metrics.snapshotsTooOld));
+  }
+
+  void closeAll() {
+    open().forEach(snapshot -> end(snapshot, Health::closed));
+  }
+
+  static NoticeDbException ended() {
+    return Reason.TRANSACTION_ENDED.exception(
+        "the transaction has committed or rolled back; begin a new one");
+  }
+
+  private void occupyAny(Snapshot snapshot) {
+    long first = ThreadLocalRandom.current().nextInt(slots.length());
+    for (int i = 0; i < slots.length(); i++) {
+      if (tryOccupy(first + i, snapshot)) {
+        return;
+      }
+    }
+    throw metrics.overloaded(
+        "%s transactions are open, which is the limit; end some, or try again later"
+            .formatted(slots.length()));
+  }
+
+  private boolean tryOccupy(long place, Snapshot snapshot) {
+    int slot = Math.floorMod(place, slots.length());
+    snapshot.slot = slot;
+    return slots.get(slot) == null && slots.compareAndSet(slot, null, snapshot);
+  }
+
+  private void expireIfAbandoned(Snapshot snapshot, long nowNanos) {
+    if (snapshot.used) {
+      snapshot.used = false;
+      snapshot.usedNanos = nowNanos;
+    }
+    expireIfPast(snapshot, "open", nowNanos - snapshot.startNanos, options.maxTransactionAge());
+    expireIfPast(snapshot, "idle", nowNanos - snapshot.usedNanos, options.maxTransactionIdle());
+  }
+
+  private void expireIfPast(Snapshot snapshot, String state, long nanos, Duration limit) {
+    if (Duration.ofNanos(nanos).compareTo(limit) > 0) {
+      String message =
+          "the transaction was %s for more than %s ms and has expired; run it again"
+              .formatted(state, limit.toMillis());
+      expire(snapshot, () -> Reason.TRANSACTION_EXPIRED.exception(message), metrics.expired);
+    }
+  }
+
+  private void expire(Snapshot snapshot, Supplier<NoticeDbException> reason, Counter counter) {
+    if (snapshot.isPinned()) {
+      counter.inc();
+      end(snapshot, reason);
+    }
+  }
+
+  /** The owner can tell that the snapshot has ended before the shipper can. */
+  private void end(Snapshot snapshot, Supplier<NoticeDbException> reason) {
+    snapshot.end(reason);
+    slots.compareAndSet(snapshot.slot, snapshot, null);
+  }
+
+  private Stream<Snapshot> open() {
+    Stream.Builder<Snapshot> open = Stream.builder();
+    for (int slot = 0; slot < slots.length(); slot++) {
+      Snapshot snapshot = slots.get(slot);
+      if (snapshot != null) {
+        open.add(snapshot);
+      }
+    }
+    return open.build();
+  }
+}

@@ -1,0 +1,79 @@
+package io.noticedb.tc;
+
+import com.codahale.metrics.Counter;
+import com.codahale.metrics.MetricRegistry;
+import com.codahale.metrics.Timer;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.LongSupplier;
+import java.util.function.Supplier;
+
+/** The TC's metrics, named once. */
+final class TcMetrics {
+  final Counter commits;
+  final Counter conflicts;
+  final Counter commitsHeld;
+  final Counter expired;
+  final Counter snapshotsTooOld;
+  final Counter logWrites;
+  final Timer logSyncs;
+  final Counter shippedBatches;
+  final Counter shippedWrites;
+  final Counter redoneCommits;
+  final Counter attachments;
+  final Counter cacheHits;
+  final Counter cacheMisses;
+
+  private final Counter overloads;
+  private final MetricRegistry registry;
+  private final List<String> gauges = new ArrayList<>();
+
+  TcMetrics(MetricRegistry registry) {
+    this.registry = registry;
+    commits = registry.counter("tc.commits");
+    conflicts = registry.counter("tc.conflicts");
+    commitsHeld = registry.counter("tc.commits-held");
+    overloads = registry.counter("tc.overloads");
+    expired = registry.counter("tc.transactions.expired");
+    snapshotsTooOld = registry.counter("tc.transactions.too-old");
+    logWrites = registry.counter("tc.log.writes");
+    logSyncs = registry.timer("tc.log.syncs");
+    shippedBatches = registry.counter("tc.ship.batches");
+    shippedWrites = registry.counter("tc.ship.writes");
+    redoneCommits = registry.counter("tc.ship.redone-commits");
+    attachments = registry.counter("tc.dc.attachments");
+    cacheHits = registry.counter("tc.cache.hits");
+    cacheMisses = registry.counter("tc.cache.misses");
+  }
+
+  /** Counts a refusal for lack of room, and returns its exception. */
+  NoticeDbException overloaded(String message) {
+    overloads.inc();
+    return Reason.OVERLOADED.exception(message);
+  }
+
+  void addGauges(Supplier<TcStatus> status, LongSupplier cacheBytes) {
+    gauge("tc.version.last", () -> status.get().lastVersion());
+    gauge("tc.version.durable", () -> status.get().durableVersion());
+    gauge("tc.version.shipped", () -> status.get().shippedVersion());
+    gauge("tc.version.checkpointed", () -> status.get().checkpointVersion());
+    gauge("tc.transactions.open", () -> status.get().openTransactions());
+    gauge("tc.version-table.bytes", () -> status.get().versionTableBytes());
+    gauge("tc.log.bytes", () -> status.get().logBytes());
+    gauge("tc.dc.attached", () -> status.get().dcState() == TcStatus.DcState.ATTACHED ? 1 : 0);
+    gauge("tc.cache.bytes", cacheBytes);
+  }
+
+  /** The registry may outlive the TC, and must not keep it in memory. */
+  void removeGauges() {
+    gauges.forEach(registry::remove);
+  }
+
+  private void gauge(String name, LongSupplier value) {
+    registry.remove(name);
+    registry.registerGauge(name, value::getAsLong);
+    gauges.add(name);
+  }
+}

@@ -1,0 +1,187 @@
+package io.noticedb.tc;
+
+import static java.util.Objects.requireNonNull;
+
+import io.noticedb.api.Limits;
+import java.time.Duration;
+import java.util.function.Consumer;
+import java.util.function.LongSupplier;
+
+/** The settings of a {@link TransactionComponent}. Immutable; start from {@link #defaults}. */
+public final class TcOptions {
+  /** Keeps the largest commit, with its tags and lengths, within one log frame. */
+  private static final long LARGEST_TRANSACTION_BYTES = 256 << 20;
+
+  private static final int MOST_OPEN_TRANSACTIONS = 1 << 20;
+
+  private final Values values;
+
+  private TcOptions(Values values) {
+    this.values = values;
+  }
+
+  public static TcOptions defaults() {
+    return new TcOptions(new Values());
+  }
+
+  /** The budget of the version table and the read cache. By default a quarter of the heap. */
+  public TcOptions withMemoryBytes(long bytes) {
+    return with(copy -> copy.memoryBytes = inRange("the memory budget", bytes, Long.MAX_VALUE));
+  }
+
+  /** By default {@link Sync#ALWAYS}. */
+  public TcOptions withSync(Sync sync) {
+    return with(copy -> copy.sync = requireNonNull(sync));
+  }
+
+  /** Whether half of the budget caches the DC's records. On by default; of use for a remote DC. */
+  public TcOptions withReadCache(boolean enabled) {
+    return with(copy -> copy.readCache = enabled);
+  }
+
+  /** The keys and values that one transaction may write: 64 MiB by default, 256 MiB at most. */
+  public TcOptions withMaxTransactionBytes(long bytes) {
+    long checked = inRange("the transaction limit", bytes, LARGEST_TRANSACTION_BYTES);
+    return with(copy -> copy.maxTransactionBytes = checked);
+  }
+
+  /** The size past which a transaction's record of its reads gets coarser. 4 MiB by default. */
+  public TcOptions withMaxReadSetBytes(long bytes) {
+    return with(
+        copy -> copy.maxReadSetBytes = inRange("the read set limit", bytes, Long.MAX_VALUE));
+  }
+
+  /** How long a transaction may stay open. Ten minutes by default. */
+  public TcOptions withMaxTransactionAge(Duration age) {
+    return with(copy -> copy.maxTransactionAge = positive("the transaction age limit", age));
+  }
+
+  /** How long an open transaction may go unused. One minute by default. */
+  public TcOptions withMaxTransactionIdle(Duration idle) {
+    return with(copy -> copy.maxTransactionIdle = positive("the transaction idle limit", idle));
+  }
+
+  /** How many transactions and scans may be open at once. 10,000 by default. */
+  public TcOptions withMaxOpenTransactions(int count) {
+    inRange("the limit on open transactions", count, MOST_OPEN_TRANSACTIONS);
+    return with(copy -> copy.maxOpenTransactions = count);
+  }
+
+  /** How long a call that names no time-out waits for the DC or for memory. 10 s by default. */
+  public TcOptions withTimeout(Duration timeout) {
+    return with(copy -> copy.timeout = positive("the time-out", timeout));
+  }
+
+  /** The monotonic clock that ages transactions. By default {@link System#nanoTime}. */
+  public TcOptions withClock(LongSupplier nanos) {
+    return with(copy -> copy.clock = requireNonNull(nanos));
+  }
+
+  TcOptions withSegmentBytes(long bytes) {
+    return with(copy -> copy.segmentBytes = bytes);
+  }
+
+  public long memoryBytes() {
+    return values.memoryBytes;
+  }
+
+  public Sync sync() {
+    return values.sync;
+  }
+
+  public boolean readCache() {
+    return values.readCache;
+  }
+
+  public long maxTransactionBytes() {
+    return values.maxTransactionBytes;
+  }
+
+  public long maxReadSetBytes() {
+    return values.maxReadSetBytes;
+  }
+
+  public Duration maxTransactionAge() {
+    return values.maxTransactionAge;
+  }
+
+  public Duration maxTransactionIdle() {
+    return values.maxTransactionIdle;
+  }
+
+  public int maxOpenTransactions() {
+    return values.maxOpenTransactions;
+  }
+
+  public Duration timeout() {
+    return values.timeout;
+  }
+
+  public LongSupplier clock() {
+    return values.clock;
+  }
+
+  long segmentBytes() {
+    return values.segmentBytes;
+  }
+
+  long readCacheBytes() {
+    return values.readCache ? values.memoryBytes / 2 : 0;
+  }
+
+  long versionTableBytes() {
+    return values.memoryBytes - readCacheBytes();
+  }
+
+  /** What others may hold in uncommitted work before a transaction is refused more. */
+  long uncommittedBytes() {
+    return Math.max(values.memoryBytes, values.maxTransactionBytes);
+  }
+
+  private TcOptions with(Consumer<Values> change) {
+    Values copy = values.clone();
+    change.accept(copy);
+    return new TcOptions(copy);
+  }
+
+  private static long inRange(String what, long value, long most) {
+    if (value < 1) {
+      throw new IllegalArgumentException(what + " must be positive, not " + value);
+    }
+    if (value > most) {
+      throw new IllegalArgumentException(what + " must be at most " + most + ", not " + value);
+    }
+    return value;
+  }
+
+  private static Duration positive(String what, Duration value) {
+    if (value.isNegative() || value.isZero()) {
+      throw new IllegalArgumentException(what + " must be positive, not " + value);
+    }
+    return value;
+  }
+
+  /** Changed only before the options that hold it exist. */
+  private static final class Values implements Cloneable {
+    long memoryBytes = Runtime.getRuntime().maxMemory() / 4;
+    Sync sync = Sync.ALWAYS;
+    boolean readCache = true;
+    long maxTransactionBytes = Limits.DEFAULT_TRANSACTION_BYTES;
+    long maxReadSetBytes = 4 << 20;
+    Duration maxTransactionAge = Duration.ofMinutes(10);
+    Duration maxTransactionIdle = Duration.ofMinutes(1);
+    int maxOpenTransactions = 10_000;
+    Duration timeout = Duration.ofSeconds(10);
+    LongSupplier clock = System::nanoTime;
+    long segmentBytes = 8 << 20;
+
+    @Override
+    public Values clone() {
+      try {
+        return (Values) super.clone();
+      } catch (CloneNotSupportedException e) {
+        throw new AssertionError(e);
+      }
+    }
+  }
+}

@@ -1,0 +1,233 @@
+package io.noticedb.tc;
+
+import com.codahale.metrics.MetricRegistry;
+import io.noticedb.api.Cursor;
+import io.noticedb.api.Entry;
+import io.noticedb.api.Limits;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Scan;
+import io.noticedb.api.Store;
+import io.noticedb.api.dc.DataComponent;
+import io.noticedb.api.dc.Progress;
+import io.noticedb.api.dc.Write;
+import io.noticedb.recovery.Component;
+import io.noticedb.recovery.Directory;
+import io.noticedb.recovery.FailPoints;
+import io.noticedb.recovery.Failures;
+import io.noticedb.recovery.Home;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A {@link Store} made of a redo log in one directory and a {@link DataComponent}. Any thread may
+ * call.
+ *
+ * <p>It attaches to the DC in the background, so either may start first. Until the DC has accepted
+ * it once, calls wait: only the DC can tell whether this directory is current.
+ */
+public final class TransactionComponent implements Store {
+  /** The places at which a fault drill can halt a TC. */
+  public static final List<String> FAIL_POINTS =
+      List.of(
+          CommitRound.BEFORE_LOG,
+          CommitRound.BEFORE_ACKNOWLEDGE,
+          Shipper.BEFORE_APPLY,
+          Shipment.BETWEEN_BATCHES,
+          Shipper.AFTER_APPLY,
+          Shipper.DURING_REDO);
+
+  private final Home home;
+  private final Parts parts;
+  private final CommittedState state;
+  private final CommitQueue commits;
+  private final Shipper shipper;
+  private final Worker housekeeper = new Worker("housekeeper", Duration.ofMillis(100));
+  private final Duration defaultTimeout;
+  private boolean closed;
+
+  private TransactionComponent(Home home, DataComponent dc, Parts parts) {
+    this.home = home;
+    this.parts = parts;
+    this.state = new CommittedState(parts);
+    this.commits = new CommitQueue(parts);
+    this.shipper = new Shipper(parts, home, dc);
+    this.defaultTimeout = parts.options.timeout();
+  }
+
+  /**
+   * Claims the directory and recovers its log, without waiting for the DC. The caller keeps the DC,
+   * and closes it after the TC.
+   *
+   * @throws io.noticedb.api.CannotOpenException if the directory is foreign, locked or too new
+   * @throws io.noticedb.api.DataLossException if the log is damaged
+   */
+  public static TransactionComponent open(
+      Directory directory,
+      DataComponent dc,
+      TcOptions options,
+      MetricRegistry registry,
+      FailPoints failPoints) {
+    Home home = Home.claim(directory, Component.TC);
+    try {
+      TcMetrics metrics = new TcMetrics(registry);
+      Parts parts =
+          new Parts(new LocalRedoLog(home, options, metrics), options, metrics, failPoints);
+      TransactionComponent tc = new TransactionComponent(home, dc, parts);
+      tc.start();
+      return tc;
+    } catch (RuntimeException | Error e) {
+      Failures.closeAfter(e, home);
+      throw e;
+    }
+  }
+
+  @Override
+  public LocalTransaction begin() {
+    return begin(false, defaultTimeout);
+  }
+
+  /** Starts a transaction, waiting for the first handshake no longer than {@code timeout}. */
+  public LocalTransaction begin(boolean readOnly, Duration timeout) {
+    parts.health.checkReadable();
+    parts.link.awaitHandshake(Deadline.onceWaiting(timeout));
+    return new LocalTransaction(parts, state, commits, readOnly);
+  }
+
+  @Override
+  public LocalTransaction beginReadOnly() {
+    return begin(true, defaultTimeout);
+  }
+
+  @Override
+  public byte @Nullable [] get(byte[] key) {
+    Entry entry = read(key, Deadline.onceWaiting(defaultTimeout));
+    return entry == null ? null : entry.value();
+  }
+
+  @Override
+  public @Nullable Entry getEntry(byte[] key) {
+    return read(key.clone(), Deadline.onceWaiting(defaultTimeout));
+  }
+
+  /** As {@link #getEntry(byte[])}, waiting for the DC no longer than {@code timeout}. */
+  public @Nullable Entry getEntry(byte[] key, Duration timeout) {
+    return read(key.clone(), Deadline.after(timeout));
+  }
+
+  @Override
+  public Cursor scan(Scan scan) {
+    return scan(scan, defaultTimeout);
+  }
+
+  /** As {@link #scan(Scan)}, with each fetch waiting for the DC no longer than {@code timeout}. */
+  public Cursor scan(Scan scan, Duration timeout) {
+    return begin(true, timeout).scanOnce(scan, timeout);
+  }
+
+  @Override
+  public long put(byte[] key, byte[] value) {
+    return commitOne(new Version(key.clone(), value.clone()));
+  }
+
+  @Override
+  public long delete(byte[] key) {
+    return commitOne(new Version(key.clone(), null));
+  }
+
+  /**
+   * Commits writes as one blind transaction, in the way of {@link LocalTransaction#commitAsync}.
+   * The store keeps their arrays and ignores their versions.
+   *
+   * @param timeout how long the commit may wait for the first handshake or for memory
+   */
+  public CompletableFuture<Long> commitAsync(List<Write> writes, Duration timeout) {
+    return commits.commitAsync(
+        () -> {
+          WriteSet set = WriteSet.of(writes);
+          return blindRequest(set.toList(), set.dataBytes(), Deadline.after(timeout));
+        });
+  }
+
+  public TcStatus status() {
+    Progress progress = shipper.progress();
+    return new TcStatus(
+        home.id(),
+        parts.table.visible().version,
+        parts.log.durableVersion(),
+        progress.appliedVersion(),
+        progress.checkpointVersion(),
+        parts.snapshots.count(),
+        parts.table.bytes(),
+        parts.log.sizeBytes(),
+        parts.link.state(),
+        parts.link.problem());
+  }
+
+  /**
+   * Waits until the DC has accepted this TC and caught up with it.
+   *
+   * @throws io.noticedb.api.CannotOpenException if the two are not a pair
+   * @throws io.noticedb.api.UnavailableException if the time runs out
+   */
+  public void awaitAttached(Duration timeout) {
+    parts.health.checkReadable();
+    parts.link.awaitAttached(Deadline.after(timeout));
+  }
+
+  /** Completes if the DC turns out to be the wrong one, or the log fails. Both need a restart. */
+  public CompletableFuture<NoticeDbException> fatalFailure() {
+    return parts.health.fatalFailure();
+  }
+
+  /** Ends all transactions, brings a reachable DC up to date, and seals the log. */
+  @Override
+  public synchronized void close() {
+    if (closed) {
+      return;
+    }
+    closed = true;
+    RedoLog log = parts.log;
+    try (home;
+        log) {
+      parts.health.close();
+      commits.drain();
+      parts.snapshots.closeAll();
+      parts.logWorker.stop(defaultTimeout);
+      housekeeper.stop(defaultTimeout);
+      boolean connecting = parts.link.state() == TcStatus.DcState.CONNECTING;
+      parts.shipWorker.stopAfter(shipper::finish, connecting ? Duration.ZERO : defaultTimeout);
+      parts.metrics.removeGauges();
+    }
+  }
+
+  private void start() {
+    parts.metrics.addGauges(this::status, () -> parts.cache == null ? 0 : parts.cache.bytes());
+    parts.failPoints.forceBeforeHalt(() -> parts.tendLog(RedoLog::sync));
+    parts.logWorker.start(commits::leadIfNeeded);
+    parts.shipWorker.start(shipper::step);
+    housekeeper.start(
+        () -> {
+          parts.snapshots.expireAbandoned();
+          parts.tendLog(RedoLog::maintain);
+        });
+  }
+
+  private @Nullable Entry read(byte[] key, Deadline deadline) {
+    parts.health.checkReadable();
+    Limits.checkKey(key);
+    return state.getLatest(new Key(key), deadline);
+  }
+
+  private long commitOne(Version write) {
+    return commits.commit(
+        blindRequest(List.of(write), write.dataBytes(), Deadline.onceWaiting(defaultTimeout)));
+  }
+
+  private CommitRequest blindRequest(List<Version> writes, long dataBytes, Deadline deadline) {
+    parts.health.checkReadable();
+    Limits.checkTransaction(dataBytes, parts.options.maxTransactionBytes());
+    return new CommitRequest(writes, dataBytes, null, null, deadline);
+  }
+}

@@ -1,0 +1,100 @@
+package io.noticedb.tc;
+
+import static java.util.Objects.requireNonNull;
+
+import io.noticedb.api.Cursor;
+import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Scan;
+import java.util.NoSuchElementException;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** A scan as its caller sees it. It applies the limit, and knows how much it has revealed. */
+final class TransactionCursor implements Cursor {
+  private final Scan scan;
+  private final EntrySource source;
+  private final Runnable checkOpen;
+  private final Consumer<TransactionCursor> onClose;
+  private final boolean tracked;
+  private long entriesLeft;
+  private @Nullable Entry next;
+  private byte @Nullable [] lastKey;
+  private boolean reachedEnd;
+  private boolean closed;
+
+  /**
+   * Makes a cursor that has read nothing yet.
+   *
+   * @param tracked whether {@link #covered} will be asked for
+   * @param checkOpen throws if the transaction has ended
+   */
+  TransactionCursor(
+      Scan scan,
+      EntrySource source,
+      boolean tracked,
+      Runnable checkOpen,
+      Consumer<TransactionCursor> onClose) {
+    this.scan = scan;
+    this.source = source;
+    this.tracked = tracked;
+    this.checkOpen = checkOpen;
+    this.onClose = onClose;
+    this.entriesLeft = scan.maxEntries();
+  }
+
+  @Override
+  public boolean hasNext() {
+    if (next == null && !closed) {
+      advance();
+    }
+    return next != null;
+  }
+
+  @Override
+  public Entry next() {
+    if (!hasNext()) {
+      throw new NoSuchElementException("the scan has ended");
+    }
+    Entry entry = requireNonNull(next);
+    next = null;
+    if (--entriesLeft == 0) {
+      close();
+    }
+    return entry;
+  }
+
+  @Override
+  public void close() {
+    if (!closed) {
+      closed = true;
+      next = null;
+      onClose.accept(this);
+    }
+  }
+
+  KeyRange range() {
+    return scan.range();
+  }
+
+  /** The keys whose presence or absence the caller has learnt, or null if there are none. */
+  @Nullable KeyRange covered() {
+    if (reachedEnd) {
+      return scan.range();
+    }
+    return lastKey == null ? null : Scans.through(scan, lastKey);
+  }
+
+  private void advance() {
+    checkOpen.run();
+    Entry entry = source.poll();
+    checkOpen.run();
+    next = entry;
+    if (entry == null) {
+      reachedEnd = true;
+      close();
+    } else if (tracked) {
+      lastKey = entry.key().clone();
+    }
+  }
+}

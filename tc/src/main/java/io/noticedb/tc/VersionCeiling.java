@@ -1,0 +1,46 @@
+package io.noticedb.tc;
+
+import io.noticedb.recovery.AtomicFile;
+import io.noticedb.recovery.Home;
+import java.nio.ByteBuffer;
+
+/**
+ * A durable bound on the versions that have been handed out. One thread may call at a time.
+ *
+ * <p>Under {@link Sync#INTERVAL} a power cut can take acknowledged commits out of the log. Their
+ * versions must not be given to other commits, so the next run starts above the ceiling.
+ */
+final class VersionCeiling {
+  private static final long HEADROOM = 1 << 24;
+
+  private final AtomicFile file;
+  private long ceiling;
+
+  VersionCeiling(Home home) {
+    file = home.file("version-ceiling");
+    file.read(chunk -> ceiling = chunk.getLong());
+  }
+
+  long get() {
+    return ceiling;
+  }
+
+  /** Call before a version that is not durable becomes known. */
+  void cover(long version) {
+    if (version > ceiling) {
+      store(version + HEADROOM);
+    }
+  }
+
+  /** Gives back the headroom at a clean shutdown, so that the next run leaves no gap. */
+  void lowerTo(long version) {
+    if (version < ceiling) {
+      store(version);
+    }
+  }
+
+  private void store(long version) {
+    file.write(ByteBuffer.allocate(Long.BYTES).putLong(version).flip());
+    ceiling = version;
+  }
+}

@@ -1,0 +1,174 @@
+package io.noticedb.tc;
+
+import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Keys;
+import io.noticedb.api.Reason;
+import io.noticedb.api.Scan;
+import io.noticedb.api.dc.Batch;
+import io.noticedb.api.dc.DataComponent;
+import io.noticedb.api.dc.Handshake;
+import io.noticedb.api.dc.Progress;
+import io.noticedb.api.dc.Session;
+import io.noticedb.api.dc.Stretch;
+import io.noticedb.api.dc.Write;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.Queue;
+import java.util.TreeMap;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/** A data component in a sorted map, which a test can stop, crash, stall and watch. */
+final class FakeDc implements DataComponent {
+  /** Hooks run on the TC's threads with no lock held. */
+  volatile Runnable beforeApply = () -> {};
+
+  volatile Runnable afterApply = () -> {};
+  volatile Runnable beforeRead = () -> {};
+  volatile Runnable afterRead = () -> {};
+  volatile boolean down;
+  volatile int stretchEntries = Integer.MAX_VALUE;
+
+  /** The batches that held writes. */
+  final Queue<Batch> batches = new ConcurrentLinkedQueue<>();
+
+  final AtomicInteger reads = new AtomicInteger();
+
+  private final UUID id = UUID.randomUUID();
+  private NavigableMap<byte[], Write> records = new TreeMap<>(Keys.ORDER);
+  private NavigableMap<byte[], Write> checkpointed = new TreeMap<>(Keys.ORDER);
+  private long applied;
+  private long checkpointVersion;
+  private UUID partner;
+  private int liveSession;
+
+  @Override
+  public synchronized Session attach(Handshake tc) {
+    check(!down);
+    if ((partner != null && !partner.equals(tc.tcId()))
+        || (tc.dcId() != null && !tc.dcId().equals(id))
+        || applied > tc.lastVersion()
+        || applied < tc.truncatedVersion()) {
+      throw Reason.COMPONENT_MISMATCH.exception("not a pair: " + tc + " and " + progress());
+    }
+    partner = tc.tcId();
+    return new FakeSession(++liveSession, progress());
+  }
+
+  /** Loses all since the last checkpoint, and ends the session. */
+  synchronized void crash() {
+    liveSession++;
+    records = new TreeMap<>(checkpointed);
+    applied = checkpointVersion;
+  }
+
+  synchronized Progress checkpoint() {
+    checkpointed = new TreeMap<>(records);
+    checkpointVersion = applied;
+    return progress();
+  }
+
+  /** Goes back to an empty checkpoint under the same identity. */
+  synchronized void rollBack() {
+    checkpointed.clear();
+    checkpointVersion = 0;
+    crash();
+  }
+
+  synchronized Progress progress() {
+    return new Progress(applied, checkpointVersion);
+  }
+
+  private synchronized Progress apply(int session, Batch batch) {
+    checkSession(session, batch.afterVersion());
+    for (Write write : batch.writes()) {
+      if (write.version() > applied) {
+        records.put(write.key(), write);
+      }
+    }
+    applied = Math.max(applied, batch.throughVersion());
+    return progress();
+  }
+
+  private synchronized Stretch read(int session, Scan scan, long neededVersion) {
+    checkSession(session, neededVersion);
+    List<Entry> entries = new ArrayList<>();
+    for (Write write : Scans.view(records, scan)) {
+      if (write.value() != null) {
+        byte[] value = scan.isKeysOnly() ? new byte[0] : write.value().clone();
+        entries.add(new Entry(write.key().clone(), value, write.version()));
+        if (entries.size() == Math.min(scan.maxEntries(), stretchEntries)) {
+          return new Stretch(entries, Scans.beyond(scan, write.key()));
+        }
+      }
+    }
+    return new Stretch(entries, null);
+  }
+
+  private synchronized void checkSession(int session, long neededVersion) {
+    check(!down && session == liveSession && applied >= neededVersion);
+  }
+
+  private static void check(boolean available) {
+    if (!available) {
+      throw Reason.DC_UNAVAILABLE.exception("the fake DC is away");
+    }
+  }
+
+  private final class FakeSession implements Session {
+    private final int number;
+    private final Progress start;
+
+    FakeSession(int number, Progress start) {
+      this.number = number;
+      this.start = start;
+    }
+
+    @Override
+    public UUID dcId() {
+      return id;
+    }
+
+    @Override
+    public Progress start() {
+      return start;
+    }
+
+    @Override
+    public Progress apply(Batch batch) {
+      if (batch.writes().isEmpty()) {
+        return FakeDc.this.apply(number, batch);
+      }
+      beforeApply.run();
+      Progress progress = FakeDc.this.apply(number, batch);
+      batches.add(batch);
+      afterApply.run();
+      return progress;
+    }
+
+    @Override
+    public Progress checkpoint() {
+      checkSession(number, 0);
+      return FakeDc.this.checkpoint();
+    }
+
+    @Override
+    public Entry get(byte[] key, long neededVersion, Duration timeout) {
+      Scan one = Scan.of(KeyRange.of(key, Keys.successor(key)));
+      return scan(one, 1, neededVersion, timeout).entries().stream().findFirst().orElse(null);
+    }
+
+    @Override
+    public Stretch scan(Scan scan, int maxBytes, long neededVersion, Duration timeout) {
+      reads.incrementAndGet();
+      beforeRead.run();
+      Stretch stretch = read(number, scan, neededVersion);
+      afterRead.run();
+      return stretch;
+    }
+  }
+}
