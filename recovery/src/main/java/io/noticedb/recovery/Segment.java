@@ -42,6 +42,11 @@ public final class Segment {
     return end;
   }
 
+  /** The bytes of its frames. */
+  public long sizeBytes() {
+    return end - start();
+  }
+
   long offsetOf(long position) {
     return FileHeader.BYTES + position - start();
   }

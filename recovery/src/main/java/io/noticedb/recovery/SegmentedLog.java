@@ -55,7 +55,7 @@ public final class SegmentedLog implements AutoCloseable {
     this.segments = segments;
     active = segments.isEmpty() ? createSegment(0) : segments.lastEntry().getValue();
     synced = active.end;
-    segments.values().forEach(segment -> sizeBytes.addAndGet(segment.end - segment.start()));
+    segments.values().forEach(segment -> sizeBytes.addAndGet(segment.sizeBytes()));
   }
 
   /**
@@ -76,7 +76,10 @@ public final class SegmentedLog implements AutoCloseable {
     }
   }
 
-  /** Replays as {@link #open} does, but leaves the files as they are. End with {@link #abandon}. */
+  /**
+   * Replays as {@link #open} does, but leaves the files as they are until {@link #trimAndMark}. To
+   * write nothing at all, end with {@link #abandon}.
+   */
   public static SegmentedLog openToRead(
       Home home, long segmentBytes, long from, Consumer<Frame> reader) {
     ConcurrentNavigableMap<Long, Segment> segments = new ConcurrentSkipListMap<>();
@@ -124,7 +127,7 @@ public final class SegmentedLog implements AutoCloseable {
   public void append(byte[] bytes, int offset, int length) {
     checkWritable();
     try {
-      if (active.end > active.start() && active.end - active.start() + length > segmentBytes) {
+      if (active.sizeBytes() > 0 && active.sizeBytes() + length > segmentBytes) {
         roll();
       }
       Segment segment = active;
@@ -234,7 +237,7 @@ public final class SegmentedLog implements AutoCloseable {
       segment.file.close();
       home.directory().delete(Segment.fileName(segment.start()));
       home.directory().sync();
-      sizeBytes.addAndGet(segment.start() - segment.end);
+      sizeBytes.addAndGet(-segment.sizeBytes());
     } catch (IOException e) {
       throw fail(Failures.storage("delete " + segment, e));
     }
@@ -276,7 +279,10 @@ public final class SegmentedLog implements AutoCloseable {
     }
   }
 
-  private void trimAndMark() {
+  /**
+   * Cuts the log off after its last valid frame and makes it durable, so that appends may begin.
+   */
+  public void trimAndMark() {
     try {
       home.directory().delete(SPARE);
       active.file.truncate(active.offsetOf(active.end));
@@ -325,7 +331,8 @@ public final class SegmentedLog implements AutoCloseable {
     return segment;
   }
 
-  private NoticeDbException fail(NoticeDbException cause) {
+  /** Stops all writes for {@code cause}, unless they are stopped already, and returns it. */
+  public NoticeDbException fail(NoticeDbException cause) {
     if (failure == null) {
       failure = cause;
     }
