@@ -1,0 +1,38 @@
+package io.noticedb.dc;
+
+import io.noticedb.api.dc.Batch;
+import io.noticedb.api.dc.Write;
+import java.util.concurrent.atomic.AtomicLong;
+
+/** How much of the TC's log the tree holds. One thread at a time writes, and any may read. */
+final class Applied {
+  /** What redoing a write costs beyond its bytes. */
+  private static final int WRITE_OVERHEAD_BYTES = 32;
+
+  private volatile long version;
+  private final AtomicLong bytes = new AtomicLong();
+
+  Applied(long version) {
+    this.version = version;
+  }
+
+  /** The tree holds every commit up to this one. */
+  long version() {
+    return version;
+  }
+
+  /** The volume of the writes applied in this run. */
+  long bytes() {
+    return bytes.get();
+  }
+
+  void add(Batch batch) {
+    long volume = 0;
+    for (Write write : batch.writes()) {
+      byte[] value = write.value();
+      volume += WRITE_OVERHEAD_BYTES + write.key().length + (value == null ? 0 : value.length);
+    }
+    bytes.addAndGet(volume);
+    version = Math.max(version, batch.throughVersion());
+  }
+}

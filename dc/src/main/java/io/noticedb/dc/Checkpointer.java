@@ -1,0 +1,83 @@
+package io.noticedb.dc;
+
+import com.codahale.metrics.Counter;
+import com.codahale.metrics.MetricRegistry;
+import io.noticedb.dc.store.PageStore;
+import io.noticedb.dc.tree.Pages;
+import io.noticedb.recovery.FailPoints;
+import io.noticedb.recovery.Segment;
+
+/**
+ * Takes checkpoints, and deletes the segments that they leave behind. One thread at a time may
+ * call.
+ *
+ * <p>A segment goes only if a durable checkpoint has no page in it and replays from beyond it. A
+ * page never gains an extent in an old segment, so no later state needs it either. Safety thus
+ * rests on the checkpoint alone, not on the cleaner's arithmetic.
+ */
+final class Checkpointer {
+  static final String BEFORE_RENAME = "checkpoint.before-rename";
+  static final String BEFORE_DELETE = "checkpoint.before-segment-delete";
+
+  private final PageStore store;
+  private final Pages pages;
+  private final SpaceLimits limits;
+  private final FailPoints failPoints;
+  private final Counter checkpoints;
+
+  Checkpointer(
+      PageStore store,
+      Pages pages,
+      SpaceLimits limits,
+      MetricRegistry metrics,
+      FailPoints failPoints) {
+    this.store = store;
+    this.pages = pages;
+    this.limits = limits;
+    this.failPoints = failPoints;
+    this.checkpoints = metrics.counter("dc.checkpoints");
+  }
+
+  /** Makes durable every commit up to {@code version}, all of which the tree already holds. */
+  void checkpoint(long version) {
+    for (int id = 0, limit = pages.idLimit(); id < limit; id++) {
+      pages.flush(id);
+      // Flushing a large cache can double the log, so let go of old segments along the way.
+      if (store.sizeBytes() > limits.ceilingBytes() && replayBytes() > limits.roundBytes()) {
+        copyTable();
+      }
+    }
+    copyTable(version);
+  }
+
+  /** Takes a checkpoint that flushes nothing, and so promises the TC nothing new. */
+  void copyTable() {
+    copyTable(store.checkpoint().version());
+  }
+
+  /** How much of the log recovery would replay. */
+  long replayBytes() {
+    return store.writtenBytes() - store.checkpoint().replayStart();
+  }
+
+  private void copyTable(long version) {
+    Survey survey =
+        store.takeCheckpoint(
+            version,
+            file -> {
+              Survey copied = Survey.of(store, pages, file::add);
+              failPoints.pass(BEFORE_RENAME);
+              return copied;
+            });
+    checkpoints.inc();
+    limits.update(survey);
+    for (int index = 0; index < survey.sealedCount(); index++) {
+      Segment segment = survey.segment(index);
+      if (survey.costBytes(index) == 0 && segment.end() <= store.checkpoint().replayStart()) {
+        failPoints.pass(BEFORE_DELETE);
+        store.retire(segment);
+      }
+    }
+    store.epochs().advance();
+  }
+}

@@ -1,0 +1,91 @@
+package io.noticedb.dc;
+
+import com.codahale.metrics.Counter;
+import com.codahale.metrics.MetricRegistry;
+import io.noticedb.dc.store.PageStore;
+import io.noticedb.dc.store.StoredPage;
+import io.noticedb.dc.tree.Pages;
+import java.util.BitSet;
+import java.util.Comparator;
+import java.util.List;
+import java.util.function.Predicate;
+import java.util.stream.IntStream;
+
+/**
+ * Wins back log space by moving the pages out of the segments that are cheapest to empty. One
+ * thread at a time may call.
+ *
+ * <p>A page is moved under an fNOTICE, as it stands at that moment, so the cleaner can never bring
+ * back an overwritten or deleted record. Moving also reunites the page with its fragments. The
+ * {@link Checkpointer} deletes the emptied segments.
+ */
+final class Cleaner {
+  private final PageStore store;
+  private final Pages pages;
+  private final SpaceLimits limits;
+  private final Counter segmentsCleaned;
+
+  Cleaner(PageStore store, Pages pages, SpaceLimits limits, MetricRegistry metrics) {
+    this.store = store;
+    this.pages = pages;
+    this.limits = limits;
+    this.segmentsCleaned = metrics.counter("dc.cleaner.segments-cleaned");
+  }
+
+  /** Empties some segments if the log is above its target. True if a checkpoint should follow. */
+  boolean cleanIfDue() {
+    if (!isAboveTarget()) {
+      return false;
+    }
+    Survey survey = Survey.of(store, pages, page -> {});
+    limits.update(survey);
+    BitSet victims = isAboveTarget() ? chooseVictims(survey) : new BitSet();
+    if (victims.isEmpty()) {
+      return false;
+    }
+    Predicate<StoredPage> inVictim =
+        page -> {
+          for (int extent = 0; extent < page.extentCount(); extent++) {
+            if (victims.get(survey.indexOf(page.position(extent)))) {
+              return true;
+            }
+          }
+          return false;
+        };
+    for (int id = 0; id < pages.idLimit(); id++) {
+      StoredPage page = pages.stored(id);
+      if (page != null && inVictim.test(page)) {
+        pages.move(id, inVictim);
+      }
+    }
+    segmentsCleaned.inc(victims.cardinality());
+    return true;
+  }
+
+  private boolean isAboveTarget() {
+    return store.sizeBytes() > limits.targetBytes();
+  }
+
+  /** Aims a round below the target, so that the checkpoint after it is paid for by enough space. */
+  private BitSet chooseVictims(Survey survey) {
+    List<Integer> cheapestFirst =
+        IntStream.range(0, survey.sealedCount())
+            .boxed()
+            .sorted(
+                Comparator.comparingDouble(
+                    index -> (double) survey.costBytes(index) / survey.segment(index).sizeBytes()))
+            .toList();
+    long wantedBytes = store.sizeBytes() - limits.targetBytes() + limits.roundBytes();
+    long spentBytes = 0;
+    BitSet victims = new BitSet();
+    for (int index : cheapestFirst) {
+      spentBytes += survey.costBytes(index);
+      if (!victims.isEmpty() && (wantedBytes <= 0 || spentBytes > limits.roundBytes())) {
+        break;
+      }
+      victims.set(index);
+      wantedBytes -= survey.segment(index).sizeBytes() - survey.costBytes(index);
+    }
+    return victims;
+  }
+}

@@ -1,0 +1,150 @@
+package io.noticedb.dc;
+
+import com.codahale.metrics.MetricRegistry;
+import io.noticedb.api.dc.DataComponent;
+import io.noticedb.api.dc.Handshake;
+import io.noticedb.api.dc.Session;
+import io.noticedb.dc.store.PageStore;
+import io.noticedb.dc.store.StoredTable;
+import io.noticedb.dc.tree.BwTree;
+import io.noticedb.dc.tree.TreeRecovery;
+import io.noticedb.recovery.Component;
+import io.noticedb.recovery.Directory;
+import io.noticedb.recovery.FailPoints;
+import io.noticedb.recovery.Failures;
+import io.noticedb.recovery.Home;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.LongSupplier;
+
+/** A data component in this process. Any thread may call. */
+public final class DataEngine implements DataComponent, AutoCloseable {
+  /** The points at which a drill can halt a DC. */
+  public static final List<String> FAIL_POINTS =
+      List.of(
+          TreeFailPoints.SPLIT,
+          TreeFailPoints.INDEX_SPLIT,
+          TreeFailPoints.ROOT_SPLIT,
+          TreeFailPoints.MERGE,
+          Checkpointer.BEFORE_RENAME,
+          Checkpointer.BEFORE_DELETE);
+
+  private static final Duration EPOCH = Duration.ofMillis(10);
+  private static final Duration HOUSEKEEPING_PAUSE = Duration.ofMillis(20);
+
+  private final Home home;
+  private final PageStore store;
+  private final BwTree tree;
+  private final Housekeeping housekeeping;
+  private final Sessions sessions;
+  private final Worker logWriter;
+  private final Worker housekeeper;
+  private final AtomicBoolean closed = new AtomicBoolean();
+
+  private DataEngine(
+      Home home,
+      PageStore store,
+      BwTree tree,
+      DcOptions options,
+      MetricRegistry metrics,
+      FailPoints failPoints) {
+    this.home = home;
+    this.store = store;
+    this.tree = tree;
+    Applied applied = new Applied(store.checkpoint().version());
+    housekeeping = new Housekeeping(store, tree.pages(), applied, options, metrics, failPoints);
+    sessions = new Sessions(home, tree, store, applied, housekeeping);
+    logWriter = new Worker("noticedb-dc-log", EPOCH, this::writeLogAndAdvanceEpoch);
+    housekeeper = new Worker("noticedb-dc-housekeeping", HOUSEKEEPING_PAUSE, housekeeping::step);
+    gauge(metrics, "dc.applied-version", applied::version);
+    gauge(metrics, "dc.checkpoint-version", () -> store.checkpoint().version());
+    gauge(metrics, "dc.tree-height", tree::height);
+    gauge(metrics, "dc.memory.tree-bytes", tree::memoryBytes);
+    gauge(metrics, "dc.memory.resident-bytes", tree::residentBytes);
+    gauge(metrics, "dc.log.size-bytes", store::sizeBytes);
+    gauge(metrics, "dc.log.live-bytes", housekeeping::liveBytes);
+    gauge(metrics, "dc.log.written-bytes", store::writtenBytes);
+  }
+
+  /**
+   * Claims the directory, recovers what it holds, and starts housekeeping.
+   *
+   * @throws io.noticedb.api.CannotOpenException if the directory is locked, foreign or too new
+   * @throws io.noticedb.api.DataLossException if it is damaged
+   */
+  public static DataEngine open(
+      Directory directory, DcOptions options, MetricRegistry metrics, FailPoints failPoints) {
+    Home home = Home.claim(directory, Component.DC);
+    PageStore store = null;
+    try {
+      StoredTable table = new StoredTable();
+      store = PageStore.open(home, options.segmentBytes(), options.bufferBytes(), metrics, table);
+      TreeRecovery recovery =
+          new TreeRecovery(
+              store,
+              table,
+              options.tuning(),
+              options.treeBytes(),
+              metrics,
+              new TreeFailPoints(failPoints));
+      store.startWriting();
+      failPoints.forceBeforeHalt(store::force);
+      DataEngine engine =
+          new DataEngine(home, store, recovery.finishSplits(), options, metrics, failPoints);
+      if (options.background()) {
+        store.onBufferFull(engine.logWriter::wake);
+        engine.logWriter.start();
+        engine.housekeeper.start();
+      }
+      return engine;
+    } catch (RuntimeException | Error e) {
+      if (store != null) {
+        store.abandon();
+      }
+      Failures.closeAfter(e, home);
+      throw e;
+    }
+  }
+
+  private static void gauge(MetricRegistry metrics, String name, LongSupplier value) {
+    metrics.remove(name); // The registry may have served an earlier opening.
+    metrics.registerGauge(name, value::getAsLong);
+  }
+
+  @Override
+  public Session attach(Handshake handshake) {
+    return sessions.attach(handshake);
+  }
+
+  /** Does one step of what the background threads do. False if there was nothing to do. */
+  public boolean keepHouse() {
+    writeLogAndAdvanceEpoch();
+    return housekeeping.step();
+  }
+
+  private boolean writeLogAndAdvanceEpoch() {
+    store.epochs().advance();
+    store.writeReady();
+    return false;
+  }
+
+  BwTree tree() {
+    return tree;
+  }
+
+  /** Takes a checkpoint and seals the log. The directory is unlocked even if that fails. */
+  @Override
+  public void close() {
+    if (closed.getAndSet(true)) {
+      return;
+    }
+    try (home;
+        store) {
+      sessions.close();
+      housekeeper.close();
+      logWriter.close();
+      housekeeping.checkpointIfChanged();
+    }
+  }
+}

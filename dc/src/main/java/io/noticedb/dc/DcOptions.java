@@ -1,0 +1,85 @@
+package io.noticedb.dc;
+
+import io.noticedb.dc.store.PageStore;
+import io.noticedb.dc.tree.Tuning;
+import java.time.Duration;
+
+/**
+ * The settings of a data component. Start from {@link #defaults}.
+ *
+ * @param memoryBytes the budget for pages, deltas, stubs and log buffers
+ * @param segmentBytes the size of a log file; the cleaner's slack is a few of these
+ * @param checkpointBytes a checkpoint is taken after this many bytes of writes, which bounds redo
+ * @param checkpointInterval or after this long, if there were any
+ * @param background whether threads do the housekeeping; if not, {@link DataEngine#keepHouse} does
+ */
+public record DcOptions(
+    long memoryBytes,
+    Tuning tuning,
+    long segmentBytes,
+    long checkpointBytes,
+    Duration checkpointInterval,
+    boolean background) {
+  private static final int MIN_BUFFER_BYTES = 4 << 10;
+
+  /** Just under half of the smallest G1 region, above which an array takes a region of its own. */
+  private static final int MAX_BUFFER_BYTES = 500 << 10;
+
+  public DcOptions {
+    if (memoryBytes < 1 || segmentBytes < 1 || checkpointBytes < 1) {
+      throw new IllegalArgumentException(
+          "the DC's memory, segment and checkpoint sizes must be positive");
+    }
+  }
+
+  public static DcOptions defaults() {
+    return new DcOptions(
+        Runtime.getRuntime().maxMemory() / 2,
+        Tuning.DEFAULT,
+        16 << 20,
+        64 << 20,
+        Duration.ofSeconds(30),
+        true);
+  }
+
+  public DcOptions withMemoryBytes(long bytes) {
+    return new DcOptions(
+        bytes, tuning, segmentBytes, checkpointBytes, checkpointInterval, background);
+  }
+
+  public DcOptions withTuning(Tuning other) {
+    return new DcOptions(
+        memoryBytes, other, segmentBytes, checkpointBytes, checkpointInterval, background);
+  }
+
+  public DcOptions withPageBytes(int bytes) {
+    return withTuning(
+        new Tuning(bytes, tuning.fewRecords(), tuning.maxDeltas(), tuning.maxFragments()));
+  }
+
+  public DcOptions withSegmentBytes(long bytes) {
+    return new DcOptions(
+        memoryBytes, tuning, bytes, checkpointBytes, checkpointInterval, background);
+  }
+
+  public DcOptions withCheckpointEvery(long bytes, Duration interval) {
+    return new DcOptions(memoryBytes, tuning, segmentBytes, bytes, interval, background);
+  }
+
+  public DcOptions withoutBackground() {
+    return new DcOptions(
+        memoryBytes, tuning, segmentBytes, checkpointBytes, checkpointInterval, false);
+  }
+
+  /** All the log buffers together take about a sixteenth of the budget. */
+  int bufferBytes() {
+    return (int)
+        Math.max(
+            MIN_BUFFER_BYTES,
+            Math.min(MAX_BUFFER_BYTES, Math.min(memoryBytes / 128, segmentBytes / 4)));
+  }
+
+  long treeBytes() {
+    return Math.max(memoryBytes - PageStore.memoryBytes(bufferBytes()), memoryBytes / 2);
+  }
+}

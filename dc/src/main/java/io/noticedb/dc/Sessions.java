@@ -1,0 +1,162 @@
+package io.noticedb.dc;
+
+import io.noticedb.api.Entry;
+import io.noticedb.api.Limits;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
+import io.noticedb.api.Scan;
+import io.noticedb.api.dc.Batch;
+import io.noticedb.api.dc.Handshake;
+import io.noticedb.api.dc.Progress;
+import io.noticedb.api.dc.Session;
+import io.noticedb.api.dc.Stretch;
+import io.noticedb.api.dc.Write;
+import io.noticedb.dc.store.PageStore;
+import io.noticedb.dc.tree.BwTree;
+import io.noticedb.recovery.Home;
+import java.time.Duration;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Lets one TC session at a time at the tree. Any thread may call.
+ *
+ * <p>Attaching and applying take this object's lock, which orders the batches and lets a new
+ * session wait out the last batch of the old one. Reads take no lock.
+ */
+final class Sessions {
+  private static final int WRITES_BETWEEN_BRAKES = 256;
+
+  private final Home home;
+  private final BwTree tree;
+  private final PageStore store;
+  private final Applied applied;
+  private final Housekeeping housekeeping;
+  private volatile @Nullable Attached current;
+  private volatile boolean closed;
+
+  Sessions(Home home, BwTree tree, PageStore store, Applied applied, Housekeeping housekeeping) {
+    this.home = home;
+    this.tree = tree;
+    this.store = store;
+    this.applied = applied;
+    this.housekeeping = housekeeping;
+  }
+
+  synchronized Session attach(Handshake handshake) {
+    if (closed) {
+      throw ended();
+    }
+    Pairing.check(home, handshake, applied.version(), store.highestVersion());
+    Attached session = new Attached(progress());
+    current = session;
+    return session;
+  }
+
+  /** Ends the session, once any batch under way has been applied, and refuses new ones. */
+  synchronized void close() {
+    closed = true;
+    current = null;
+  }
+
+  private synchronized Progress applyInOrder(Attached session, Batch batch) {
+    session.checkHas(batch.afterVersion());
+    store.checkWritable();
+    long had = applied.version();
+    long highest = batch.throughVersion();
+    for (Write write : batch.writes()) {
+      checkSizes(write);
+      highest = Math.max(highest, write.version());
+    }
+    store.raiseHighestVersion(highest);
+    long begin = System.nanoTime();
+    int count = 0;
+    for (Write write : batch.writes()) {
+      if (count++ % WRITES_BETWEEN_BRAKES == 0) {
+        housekeeping.brake(begin);
+      }
+      if (write.version() > had) {
+        tree.apply(write);
+      }
+    }
+    applied.add(batch);
+    return progress();
+  }
+
+  private static void checkSizes(Write write) {
+    Limits.checkKey(write.key());
+    byte[] value = write.value();
+    if (value != null) {
+      Limits.checkValue(value);
+    }
+  }
+
+  private Progress progress() {
+    long checkpointVersion = store.checkpoint().version();
+    return new Progress(applied.version(), checkpointVersion);
+  }
+
+  private NoticeDbException ended() {
+    return Reason.DC_UNAVAILABLE.exception(
+        closed
+            ? "the DC has shut down; start it again"
+            : "a newer session has replaced this one; attach again");
+  }
+
+  private final class Attached implements Session {
+    private final Progress start;
+
+    Attached(Progress start) {
+      this.start = start;
+    }
+
+    @Override
+    public UUID dcId() {
+      return home.id();
+    }
+
+    @Override
+    public Progress start() {
+      return start;
+    }
+
+    @Override
+    public Progress apply(Batch batch) {
+      return applyInOrder(this, batch);
+    }
+
+    @Override
+    public Progress checkpoint() {
+      checkHas(0);
+      housekeeping.checkpoint();
+      return progress();
+    }
+
+    @Override
+    public @Nullable Entry get(byte[] key, long neededVersion, Duration timeout) {
+      checkHas(neededVersion);
+      Entry entry = tree.get(key);
+      checkHas(neededVersion); // A newer session's writes must not pass for this one's.
+      return entry;
+    }
+
+    @Override
+    public Stretch scan(Scan scan, int maxBytes, long neededVersion, Duration timeout) {
+      checkHas(neededVersion);
+      Stretch stretch = tree.scan(scan, maxBytes);
+      checkHas(neededVersion);
+      return stretch;
+    }
+
+    void checkHas(long version) {
+      if (current != this) {
+        throw ended();
+      }
+      if (version > applied.version()) {
+        throw Reason.DC_UNAVAILABLE.exception(
+            "the DC is at version %s and lacks version %s; resend what follows"
+                .formatted(applied.version(), version));
+      }
+    }
+  }
+}

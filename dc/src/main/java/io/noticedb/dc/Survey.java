@@ -1,0 +1,74 @@
+package io.noticedb.dc;
+
+import io.noticedb.dc.store.PageStore;
+import io.noticedb.dc.store.StoredPage;
+import io.noticedb.dc.tree.Pages;
+import io.noticedb.recovery.Segment;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** What the pages need of each segment, gathered in one pass over them. One thread may call. */
+final class Survey {
+  private final List<Segment> segments;
+  private final long[] starts;
+  private final long[] costBytes;
+  private long liveBytes;
+
+  /** Starts an empty survey of these segments. Later ones count as part of the last. */
+  Survey(List<Segment> segments) {
+    this.segments = segments;
+    this.starts = segments.stream().mapToLong(Segment::start).toArray();
+    this.costBytes = new long[starts.length];
+  }
+
+  /** Surveys every page, and passes each to {@code observer} too. */
+  static Survey of(PageStore store, Pages pages, Consumer<StoredPage> observer) {
+    Survey survey = new Survey(store.segments());
+    for (int id = 0, limit = pages.idLimit(); id < limit; id++) {
+      StoredPage page = pages.stored(id);
+      if (page != null) {
+        survey.add(page);
+        observer.accept(page);
+      }
+    }
+    return survey;
+  }
+
+  private void add(StoredPage page) {
+    long bytes = page.liveBytes();
+    liveBytes += bytes;
+    for (int extent = 0, previous = -1; extent < page.extentCount(); extent++) {
+      int index = indexOf(page.position(extent));
+      if (index != previous) {
+        costBytes[index] += bytes;
+      }
+      previous = index;
+    }
+  }
+
+  /** The index of the segment that holds {@code position}. */
+  int indexOf(long position) {
+    int found = Arrays.binarySearch(starts, position);
+    return found < 0 ? ~found - 1 : found;
+  }
+
+  /** The segments that are no longer written to, which are all but the last. */
+  int sealedCount() {
+    return starts.length - 1;
+  }
+
+  Segment segment(int index) {
+    return segments.get(index);
+  }
+
+  /** What it takes to rewrite every page that has a part in the segment; 0 if none has. */
+  long costBytes(int index) {
+    return costBytes[index];
+  }
+
+  /** A low guess at what all pages would take if they were written afresh. */
+  long liveBytes() {
+    return liveBytes;
+  }
+}

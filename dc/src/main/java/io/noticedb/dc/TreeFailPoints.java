@@ -1,0 +1,37 @@
+package io.noticedb.dc;
+
+import io.noticedb.dc.tree.NoticeKind;
+import io.noticedb.dc.tree.Probe;
+import io.noticedb.dc.tree.Step;
+import io.noticedb.recovery.FailPoints;
+
+/** Gives the tree's steps their names as fail points. At none of them is a frame reserved. */
+final class TreeFailPoints implements Probe {
+  static final String SPLIT = "split.before-index-term";
+  static final String INDEX_SPLIT = "index-split.before-index-term";
+  static final String ROOT_SPLIT = "root-split.before-index-term";
+  static final String MERGE = "merge.before-term-removal";
+
+  private final FailPoints failPoints;
+
+  TreeFailPoints(FailPoints failPoints) {
+    this.failPoints = failPoints;
+  }
+
+  @Override
+  public void at(NoticeKind kind, Step step) {
+    switch (step) {
+      case LEAF_HALF_SPLIT -> failPoints.pass(SPLIT);
+      case INDEX_HALF_SPLIT, ROOT_HALF_SPLIT -> {
+        failPoints.pass(SPLIT);
+        failPoints.pass(step == Step.ROOT_HALF_SPLIT ? ROOT_SPLIT : INDEX_SPLIT);
+      }
+      case BUILT -> {
+        if (kind == NoticeKind.PARENT) {
+          failPoints.pass(MERGE);
+        }
+      }
+      default -> {}
+    }
+  }
+}

@@ -1,0 +1,20 @@
+package io.noticedb.dc.store;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Bytes on their way to the log: a whole page, or a fragment with only its latest changes.
+ *
+ * @param beneath what the fragment adds to, or null for a whole page
+ * @param count the records in a whole page, or the deletes in a fragment
+ */
+@SuppressWarnings("ArrayRecordComponent") // Carried, never compared.
+public record Image(Place place, byte[] bytes, @Nullable StoredPage beneath, int count) {
+  public static Image whole(Place place, byte[] bytes, int records) {
+    return new Image(place, bytes, null, records);
+  }
+
+  public static Image fragment(StoredPage beneath, byte[] bytes, int deletes) {
+    return new Image(beneath.place(), bytes, beneath, deletes);
+  }
+}

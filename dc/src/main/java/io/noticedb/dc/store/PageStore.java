@@ -1,0 +1,221 @@
+package io.noticedb.dc.store;
+
+import com.codahale.metrics.Counter;
+import com.codahale.metrics.MetricRegistry;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
+import io.noticedb.recovery.Home;
+import io.noticedb.recovery.Segment;
+import io.noticedb.recovery.SegmentedLog;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
+
+/**
+ * Keeps page images in a log, with a checkpoint of where each page lies. Any thread may call, but
+ * only one at a time may take a checkpoint. Reading and reserving need an epoch.
+ */
+public final class PageStore implements AutoCloseable {
+  private final Home home;
+  private final SegmentedLog log;
+  private final Epochs epochs;
+  private final LogBuffers buffers;
+  private final Counter reads;
+  private final AtomicLong highestVersion;
+  private volatile Checkpoint checkpoint;
+  private volatile long checkpointBytes;
+  private volatile Runnable onBufferFull = () -> {};
+
+  private PageStore(
+      Home home,
+      SegmentedLog log,
+      Checkpoint checkpoint,
+      long highestVersion,
+      int bufferBytes,
+      MetricRegistry metrics) {
+    this.home = home;
+    this.log = log;
+    this.checkpoint = checkpoint;
+    this.highestVersion = new AtomicLong(highestVersion);
+    this.epochs = new Epochs();
+    this.buffers = new LogBuffers(log, epochs, bufferBytes, () -> onBufferFull.run());
+    this.reads = metrics.counter("dc.page-reads");
+  }
+
+  /**
+   * Loads the checkpoint into {@code table} and replays the frames after it. The files are left as
+   * they are until {@link #startWriting}.
+   *
+   * @throws io.noticedb.api.DataLossException if a file is damaged or missing
+   */
+  public static PageStore open(
+      Home home, long segmentBytes, int bufferBytes, MetricRegistry metrics, StoredTable table) {
+    Checkpoint checkpoint = CheckpointFile.read(home, table);
+    table.raiseHighestVersion(checkpoint.highestVersion());
+    SegmentedLog log =
+        SegmentedLog.openToRead(
+            home,
+            segmentBytes,
+            checkpoint.replayStart(),
+            frame -> PageFrame.replay(frame.payload(), table));
+    try {
+      table.pages().forEach(page -> checkPresent(log, page));
+      return new PageStore(home, log, checkpoint, table.highestVersion(), bufferBytes, metrics);
+    } catch (RuntimeException e) {
+      log.abandon();
+      throw e;
+    }
+  }
+
+  private static void checkPresent(SegmentedLog log, StoredPage page) {
+    for (int extent = 0; extent < page.extentCount(); extent++) {
+      log.segmentHolding(page.position(extent), page.length(extent));
+    }
+  }
+
+  /** The memory that a store with buffers of this size holds. */
+  public static long memoryBytes(int bufferBytes) {
+    return (long) LogBuffers.MAX_BUFFERS * bufferBytes;
+  }
+
+  /** Cuts off a torn tail and makes what was replayed durable. */
+  public void startWriting() {
+    log.trimAndMark();
+  }
+
+  /** Sets what wakes the thread that calls {@link #writeReady}. It must not block. */
+  public void onBufferFull(Runnable wake) {
+    onBufferFull = wake;
+  }
+
+  public Epochs epochs() {
+    return epochs;
+  }
+
+  /** The latest commit that may have left a trace in the store. */
+  public long highestVersion() {
+    return highestVersion.get();
+  }
+
+  /** Must precede the first change that a commit of this version makes to a page. */
+  public void raiseHighestVersion(long version) {
+    highestVersion.accumulateAndGet(version, Math::max);
+  }
+
+  /** Copies the images, and the freeing of a page, into one frame that the caller must close. */
+  public Reservation reserve(List<Image> images, int freedId) {
+    log.checkWritable();
+    Reservation frame = buffers.reserve(PageFrame.payloadBytes(images));
+    try {
+      frame.fill(highestVersion.get(), images, freedId);
+      return frame;
+    } catch (RuntimeException | Error e) {
+      frame.close();
+      throw e;
+    }
+  }
+
+  /** Reads and checks one image of a page: extent 0 is the whole page, the rest are fragments. */
+  public byte[] read(StoredPage page, int extent) {
+    long position = page.position(extent);
+    byte[] image = new byte[page.length(extent)];
+    if (!buffers.read(position, image)) {
+      log.read(position, image);
+    }
+    reads.inc();
+    if (!page.matches(extent, image)) {
+      throw log.damageAt(position, "page " + page.place().id() + " fails its checksum");
+    }
+    return image;
+  }
+
+  /** The error for a page that is at odds with the rest of the tree. */
+  public NoticeDbException damage(StoredPage page, String what) {
+    return log.damageAt(page.position(0), page.place() + " " + what);
+  }
+
+  /** Hands the frames that are ready to the operating system. */
+  public void writeReady() {
+    buffers.writeReady();
+  }
+
+  /** Makes every frame reserved so far durable, and returns the position after them. */
+  public long force() {
+    long tail = buffers.tail();
+    buffers.writeThrough(tail);
+    log.sync();
+    return tail;
+  }
+
+  public Checkpoint checkpoint() {
+    return checkpoint;
+  }
+
+  /** The size of the checkpoint last written in this run. */
+  public long checkpointBytes() {
+    return checkpointBytes;
+  }
+
+  /**
+   * Writes a checkpoint while frames go on being written.
+   *
+   * <p>Frames before the replay start are resolved before the copy begins, so the copy reflects
+   * them. The copy may reflect later ones too, in part, so they are forced before it counts.
+   *
+   * @param version every commit up to this one has been flushed
+   * @param copy gives the file every page that is stored
+   * @return what {@code copy} returned
+   */
+  public <T> T takeCheckpoint(long version, Function<CheckpointFile, T> copy) {
+    long replayStart = buffers.tail();
+    buffers.writeThrough(replayStart);
+    try (CheckpointFile file = new CheckpointFile(home)) {
+      T copied = copy.apply(file);
+      force();
+      Checkpoint taken = new Checkpoint(version, replayStart, highestVersion.get());
+      checkpointBytes = file.commit(taken);
+      checkpoint = taken;
+      return copied;
+    } catch (NoticeDbException e) {
+      throw e.reason() == Reason.STORAGE_FAILED ? log.fail(e) : e;
+    }
+  }
+
+  /** The segments, oldest first. */
+  public List<Segment> segments() {
+    return log.segments();
+  }
+
+  /** Deletes a segment that nothing refers to any more, once no reader can be in it. */
+  public void retire(Segment segment) {
+    epochs.retire(() -> log.delete(segment));
+  }
+
+  /** The bytes of frames in the segment files. */
+  public long sizeBytes() {
+    return log.sizeBytes();
+  }
+
+  /** The bytes written to the log since the store was made. */
+  public long writtenBytes() {
+    return log.end();
+  }
+
+  /** Throws the failure that has stopped writes, if one has. */
+  public void checkWritable() {
+    log.checkWritable();
+  }
+
+  /** Seals the log. Frames that were not forced may be lost, as in a crash. */
+  @Override
+  public void close() {
+    synchronized (buffers) { // Keeps out an append.
+      log.close();
+    }
+  }
+
+  /** Closes the files and writes nothing. */
+  public void abandon() {
+    log.abandon();
+  }
+}

@@ -1,0 +1,158 @@
+package io.noticedb.dc.store;
+
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.zip.CRC32C;
+
+/**
+ * Where a page lies in the log: one extent for its last whole image, then one for each fragment
+ * written since. Immutable.
+ *
+ * <pre>
+ * int id | byte level | int right | short low length | low | short high length, or -1 | high
+ * int records | int deletes | byte extents | for each: long position | int length | int CRC32C
+ * </pre>
+ *
+ * <p>An image's checksum is kept with the pointer to it, so a read cannot mistake other bytes for
+ * it.
+ */
+public final class StoredPage {
+  private static final int FIXED_BYTES = 22;
+  private static final int EXTENT_BYTES = 16;
+
+  private final Place place;
+  private final int records;
+  private final int deletes;
+
+  /** Two words for each extent: its position; its length and checksum. */
+  private final long[] extents;
+
+  private StoredPage(Place place, int records, int deletes, long[] extents) {
+    this.place = place;
+    this.records = records;
+    this.deletes = deletes;
+    this.extents = extents;
+  }
+
+  /** The page once {@code image} lies at {@code position}. */
+  static StoredPage of(Image image, long position) {
+    StoredPage beneath = image.beneath();
+    long[] extents =
+        beneath == null ? new long[2] : Arrays.copyOf(beneath.extents, beneath.extents.length + 2);
+    extents[extents.length - 2] = position;
+    extents[extents.length - 1] =
+        ((long) image.bytes().length << Integer.SIZE)
+            | Integer.toUnsignedLong(checksum(image.bytes()));
+    return beneath == null
+        ? new StoredPage(image.place(), image.count(), 0, extents)
+        : new StoredPage(image.place(), beneath.records, beneath.deletes + image.count(), extents);
+  }
+
+  public Place place() {
+    return place;
+  }
+
+  /** The same page, holding its low key in an equal array that a neighbour holds too. */
+  public StoredPage sharingLow(byte[] low) {
+    Place shared = new Place(place.id(), place.level(), low, place.high(), place.right());
+    return new StoredPage(shared, records, deletes, extents);
+  }
+
+  /** The records in the whole image. */
+  public int records() {
+    return records;
+  }
+
+  /** The deletes in the fragments. */
+  public int deletes() {
+    return deletes;
+  }
+
+  public int extentCount() {
+    return extents.length / 2;
+  }
+
+  public long position(int extent) {
+    return extents[2 * extent];
+  }
+
+  public int length(int extent) {
+    return (int) (extents[2 * extent + 1] >>> Integer.SIZE);
+  }
+
+  public long fragmentBytes() {
+    long bytes = 0;
+    for (int extent = 1; extent < extentCount(); extent++) {
+      bytes += length(extent);
+    }
+    return bytes;
+  }
+
+  /**
+   * A low guess, made without reading, at the page's size once its fragments are reunited with it:
+   * every delete in them removes a record, and every put replaces one.
+   */
+  public int liveImageBytes() {
+    return deletes == 0
+        ? length(0)
+        : (int) ((long) length(0) * Math.max(0, records - deletes) / Math.max(1, records));
+  }
+
+  /** A low guess at the log space that writing the page afresh would take. */
+  public long liveBytes() {
+    return PageFrame.OVERHEAD_BYTES + encodedBytes(place, 1) + (long) liveImageBytes();
+  }
+
+  boolean matches(int extent, byte[] bytes) {
+    return checksum(bytes) == (int) extents[2 * extent + 1];
+  }
+
+  static int encodedBytes(Place place, int extentCount) {
+    byte[] high = place.high();
+    return FIXED_BYTES
+        + place.low().length
+        + (high == null ? 0 : high.length)
+        + EXTENT_BYTES * extentCount;
+  }
+
+  void encode(ByteBuffer out) {
+    out.putInt(place.id()).put((byte) place.level()).putInt(place.right());
+    out.putShort((short) place.low().length).put(place.low());
+    byte[] high = place.high();
+    if (high == null) {
+      out.putShort((short) -1);
+    } else {
+      out.putShort((short) high.length).put(high);
+    }
+    out.putInt(records).putInt(deletes).put((byte) extentCount());
+    for (long word : extents) {
+      out.putLong(word);
+    }
+  }
+
+  static StoredPage decode(ByteBuffer in) {
+    int id = in.getInt();
+    int level = in.get();
+    int right = in.getInt();
+    byte[] low = take(in, in.getShort());
+    int highLength = in.getShort();
+    Place place = new Place(id, level, low, highLength < 0 ? null : take(in, highLength), right);
+    int records = in.getInt();
+    int deletes = in.getInt();
+    long[] extents = new long[2 * Byte.toUnsignedInt(in.get())];
+    Arrays.setAll(extents, unused -> in.getLong());
+    return new StoredPage(place, records, deletes, extents);
+  }
+
+  private static byte[] take(ByteBuffer in, int length) {
+    byte[] bytes = new byte[length];
+    in.get(bytes);
+    return bytes;
+  }
+
+  private static int checksum(byte[] bytes) {
+    CRC32C crc = new CRC32C();
+    crc.update(bytes);
+    return (int) crc.getValue();
+  }
+}

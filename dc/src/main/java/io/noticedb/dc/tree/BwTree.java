@@ -1,0 +1,129 @@
+package io.noticedb.dc.tree;
+
+import io.noticedb.api.Entry;
+import io.noticedb.api.Scan;
+import io.noticedb.api.dc.Stretch;
+import io.noticedb.api.dc.Write;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An ordered map from keys to versioned values. Any thread may call, and none waits for another.
+ *
+ * <p>An update takes effect at its CAS on the leaf's slot, and a get at its read of that slot. A
+ * scan sees each leaf at one instant, but not all leaves at the same one.
+ */
+public final class BwTree {
+  final Tree tree;
+
+  private final PageCache cache;
+  private final Pages pages;
+
+  BwTree(Tree tree) {
+    this.tree = tree;
+    this.cache = new PageCache(tree);
+    this.pages = new Pages(tree, cache);
+  }
+
+  /** Returns the key's record, with a copy of the value, or null if there is none. */
+  public @Nullable Entry get(byte[] key) {
+    int ticket = tree.epochs.enter();
+    try {
+      while (true) {
+        Node head = Descent.to(tree, 0, key, false);
+        Node found = Lookup.record(head, key);
+        if (found instanceof Stub) {
+          byte[] loaded = cache.load(head);
+          if (loaded != null) {
+            return entryIn(loaded, key);
+          }
+          continue;
+        }
+        if (!(head instanceof Page)) {
+          Upkeep.afterRead(tree, head);
+        }
+        if (found instanceof Page page) {
+          page.touch();
+          return entryIn(page.bytes, key);
+        }
+        Delta delta = (Delta) found;
+        return delta.value == null ? null : new Entry(key, delta.value.clone(), delta.version);
+      }
+    } finally {
+      tree.epochs.exit(ticket);
+    }
+  }
+
+  private static @Nullable Entry entryIn(byte[] page, byte[] key) {
+    int index = PageLayout.search(page, key);
+    return index < 0 ? null : PageLayout.entry(page, index, key, false);
+  }
+
+  /**
+   * Puts or deletes a record, keeping the arrays. The update is blind: an evicted leaf is not read
+   * for it (paper, section 6.3). If this throws, the update may have taken effect.
+   */
+  public void apply(Write write) {
+    int ticket = tree.epochs.enter();
+    try {
+      Delta update;
+      do {
+        update =
+            new Delta(
+                Descent.to(tree, 0, write.key(), false),
+                write.key(),
+                write.value(),
+                write.version());
+      } while (!tryPost(update));
+      cache.evictToBudget();
+    } finally {
+      tree.epochs.exit(ticket);
+    }
+  }
+
+  private boolean tryPost(Delta update) {
+    Beneath beneath = update.beneath();
+    if (beneath instanceof Page page) {
+      page.touch();
+      if (tree.tuning.hasLongChain(update)) {
+        boolean posted = Consolidation.runWith(tree, update);
+        if (posted) {
+          Upkeep.reshape(tree, update.place.id());
+        }
+        return posted;
+      }
+    }
+    if (!tree.post(update)) {
+      return false;
+    }
+    if (beneath instanceof Stub) {
+      tree.metrics.blindUpdates.inc();
+    }
+    Upkeep.afterUpdate(tree, update);
+    return true;
+  }
+
+  /** Returns the start of a scan: up to its limit, or until the entries reach {@code maxBytes}. */
+  public Stretch scan(Scan scan, int maxBytes) {
+    return new RangeReader(tree, cache, scan, maxBytes).read();
+  }
+
+  /** The tree page by page, for housekeeping. */
+  public Pages pages() {
+    return pages;
+  }
+
+  /** The number of levels. */
+  public int height() {
+    return tree.root().level + 1;
+  }
+
+  /** The heap held by pages, deltas and stubs. */
+  public long memoryBytes() {
+    return tree.footprint.bytes();
+  }
+
+  /** The part of {@link #memoryBytes} that cannot be evicted: stubs and index pages. */
+  public long residentBytes() {
+    return tree.footprint.residentBytes();
+  }
+}

@@ -1,0 +1,134 @@
+package io.noticedb.dc.tree;
+
+import io.noticedb.api.Keys;
+import io.noticedb.api.dc.Write;
+import io.noticedb.dc.store.PageStore;
+import io.noticedb.dc.store.Place;
+import io.noticedb.dc.store.StoredPage;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Works out the records that a chain stands for, as {@link Piece}s in key order. Only the few
+ * deltas are sorted; they are merged with the base, of which nothing is copied. An evicted base is
+ * read and its fragments are reunited with it.
+ */
+final class Contents {
+  private static final Comparator<Write> BY_KEY = Comparator.comparing(Write::key, Keys.ORDER);
+
+  private final PageStore store;
+  private final List<Piece> pieces = new ArrayList<>();
+
+  private Contents(PageStore store) {
+    this.store = store;
+  }
+
+  static List<Piece> of(PageStore store, Node head) {
+    return of(store, head, head.place.low(), head.place.high());
+  }
+
+  /** The records in {@code [from, to)}, which must lie within the page. */
+  static List<Piece> of(PageStore store, Node head, byte[] from, byte @Nullable [] to) {
+    Contents contents = new Contents(store);
+    contents.gather(head, from, to, List.of());
+    return contents.pieces;
+  }
+
+  /** All the records, packed. A base that needs no change is used as it is. */
+  static byte[] packed(PageStore store, Node head) {
+    List<Piece> pieces = of(store, head);
+    return pieces.size() == 1
+            && pieces.get(0) instanceof Piece.Run run
+            && run.count() == PageLayout.count(run.page())
+        ? run.page()
+        : PageWriter.pack(pieces);
+  }
+
+  /** The newest delta for each key, deletes included. */
+  static List<Piece.Single> ofDeltas(Node head) {
+    List<Write> writes = new ArrayList<>();
+    addDeltas(head, writes);
+    return newestInOrder(writes).stream().map(Piece.Single::new).toList();
+  }
+
+  /** Each list of writes here runs from the newest to the oldest. */
+  private void gather(Node node, byte[] from, byte @Nullable [] to, List<Write> newer) {
+    List<Write> writes = new ArrayList<>(newer);
+    addDeltas(node, writes);
+    Beneath beneath = node.beneath();
+    if (beneath instanceof Page page) {
+      overlay(page.bytes, page.place, writes, from, to);
+    } else if (beneath instanceof Stub stub) {
+      overlay(read(stub.stored(), writes), stub.place, writes, from, to);
+    } else {
+      Work<?> work = (Work<?>) beneath;
+      Node first = work.frozen(from, false);
+      byte[] seam = first.place.high();
+      if (seam != null
+          && (to == null || first.place.endsBefore(to, true))) { // Two pages are merging.
+        gather(first, from, seam, writes);
+        gather(work.frozen(seam, false), seam, to, writes);
+      } else {
+        gather(first, from, to, writes);
+      }
+    }
+  }
+
+  private static void addDeltas(Node head, List<Write> writes) {
+    for (Node node = head; node instanceof Delta delta; node = delta.next) {
+      writes.add(new Write(delta.key, delta.value, delta.version));
+    }
+  }
+
+  /** Adds the fragments' records to {@code writes}, and returns the whole image beneath them. */
+  private byte[] read(StoredPage stored, List<Write> writes) {
+    for (int extent = stored.extentCount() - 1; extent > 0; extent--) {
+      byte[] fragment = store.read(stored, extent);
+      for (int index = 0; index < PageLayout.count(fragment); index++) {
+        writes.add(PageLayout.write(fragment, index));
+      }
+    }
+    return store.read(stored, 0);
+  }
+
+  @SuppressWarnings("ReferenceEquality") // The page's own bound needs no search.
+  private void overlay(
+      byte[] base, Place place, List<Write> writes, byte[] from, byte @Nullable [] to) {
+    int next = from == place.low() ? 0 : PageLayout.ceiling(base, from);
+    int end =
+        to == null || to == place.high() ? PageLayout.count(base) : PageLayout.ceiling(base, to);
+    for (Write write : newestInOrder(writes)) {
+      byte[] key = write.key();
+      if (Keys.ORDER.compare(key, from) < 0 || (to != null && Keys.ORDER.compare(key, to) >= 0)) {
+        continue;
+      }
+      int found = PageLayout.search(base, key);
+      addRun(base, next, found < 0 ? ~found : found);
+      next = found < 0 ? ~found : found + 1;
+      if (write.value() != null) {
+        pieces.add(new Piece.Single(write));
+      }
+    }
+    addRun(base, next, end);
+  }
+
+  private void addRun(byte[] base, int from, int to) {
+    if (from < to) {
+      pieces.add(new Piece.Run(base, from, to));
+    }
+  }
+
+  private static List<Write> newestInOrder(List<Write> writes) {
+    writes.sort(BY_KEY); // Stable, so each key's newest write comes first.
+    List<Write> newest = new ArrayList<>(writes.size());
+    for (Write write : writes) {
+      if (newest.isEmpty() || !Arrays.equals(newest.get(newest.size() - 1).key(), write.key())) {
+        newest.add(write);
+      }
+    }
+    return newest;
+  }
+}

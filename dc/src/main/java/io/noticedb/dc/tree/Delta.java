@@ -1,0 +1,73 @@
+package io.noticedb.dc.tree;
+
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteOrder;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One update, with its link in the same object (paper, sections 2.3 and 6.1). On an index page the
+ * key is a separator and the value a child's id.
+ */
+final class Delta extends Node {
+  private static final VarHandle LONG =
+      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
+
+  final Node next;
+  final byte[] key;
+
+  /** Null for a delete. */
+  final byte @Nullable [] value;
+
+  final long version;
+
+  /** Lets a search pass this delta without fetching its key. */
+  final int fingerprint;
+
+  private final Node foot;
+  private final int depth;
+  private final long deltaBytes;
+
+  /** Deltas that readers have walked from this head. Plain, since it only prompts consolidation. */
+  int walked;
+
+  Delta(Node next, byte[] key, byte @Nullable [] value, long version) {
+    super(next.place);
+    this.next = next;
+    this.key = key;
+    this.value = value;
+    this.version = version;
+    this.fingerprint = fingerprint(key);
+    this.foot = next instanceof Delta delta ? delta.foot : next;
+    this.depth = next.depth() + 1;
+    this.deltaBytes = next.deltaBytes() + recordBytes();
+  }
+
+  static int fingerprint(byte[] key) {
+    if (key.length < Long.BYTES) {
+      return Arrays.hashCode(key);
+    }
+    long first = (long) LONG.get(key, 0);
+    return Long.hashCode(31 * first + (long) LONG.get(key, key.length - Long.BYTES));
+  }
+
+  int recordBytes() {
+    return key.length + (value == null ? 0 : value.length);
+  }
+
+  @Override
+  Beneath beneath() {
+    return foot.beneath();
+  }
+
+  @Override
+  int depth() {
+    return depth;
+  }
+
+  @Override
+  long deltaBytes() {
+    return deltaBytes;
+  }
+}

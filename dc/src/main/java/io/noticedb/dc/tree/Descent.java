@@ -1,0 +1,34 @@
+package io.noticedb.dc.tree;
+
+import io.noticedb.dc.store.Place;
+
+/** Finds the page for a key: down by index terms, and right by side links, as in a B-link tree. */
+final class Descent {
+  private Descent() {}
+
+  /**
+   * The head of the page on {@code level} that covers {@code key}, or with {@code below} the keys
+   * just below it. It is not a {@link DeathNotice}. If the tree is not that tall, the level is
+   * lower.
+   */
+  static Node to(Tree tree, int level, byte[] key, boolean below) {
+    Node node = tree.table.get(tree.root().id);
+    while (true) {
+      Place place = node.place;
+      if (node instanceof DeathNotice death) {
+        death.work.reroute(death);
+        node = tree.table.get(tree.root().id);
+      } else if (place.endsBefore(key, below)) {
+        node = tree.table.get(place.right());
+        Upkeep.afterSideStep(tree, node);
+      } else if (place.level() > level) {
+        if (!(node instanceof Page)) {
+          Upkeep.afterRead(tree, node);
+        }
+        node = tree.table.get(Lookup.child(node, key, below));
+      } else {
+        return node;
+      }
+    }
+  }
+}

@@ -1,0 +1,82 @@
+package io.noticedb.dc.tree;
+
+import io.noticedb.dc.store.StoredPage;
+import java.util.concurrent.atomic.AtomicLong;
+
+/**
+ * The heap that the tree holds, against its budget. Any thread may call. Whoever wins a CAS
+ * accounts for it. Object sizes are those of a 64-bit JVM with compressed references.
+ */
+final class Footprint {
+  /** A delta, and the headers and padding of its two arrays. */
+  private static final int DELTA_BYTES = 104;
+
+  /** A base, its place and address, the headers of their arrays, and a slot. */
+  private static final int BASE_BYTES = 128;
+
+  private static final int EXTENT_BYTES = 16;
+  private static final int ARRAY_BYTES = 24;
+
+  private final long budgetBytes;
+
+  /** Deltas and leaves' records. */
+  private final AtomicLong evictableBytes = new AtomicLong();
+
+  /** Index pages, and the stub that each page leaves. */
+  private final AtomicLong residentBytes = new AtomicLong();
+
+  Footprint(long budgetBytes) {
+    this.budgetBytes = budgetBytes;
+  }
+
+  void addDelta(Delta delta) {
+    evictableBytes.addAndGet(DELTA_BYTES + delta.recordBytes());
+  }
+
+  void add(Base base) {
+    change(base, 1);
+  }
+
+  /** Forgets a chain that has no unfinished notice. */
+  void remove(Node chain) {
+    change(chain, -1);
+  }
+
+  private void change(Node chain, int sign) {
+    Base base = chain.base();
+    StoredPage stored = base.stored();
+    long deltas = (long) DELTA_BYTES * chain.depth() + chain.deltaBytes();
+    long records = base instanceof Page page ? ARRAY_BYTES + page.bytes.length : 0;
+    long stub =
+        (long) BASE_BYTES
+            + base.place.low().length
+            + (stored == null ? 0 : EXTENT_BYTES * stored.extentCount());
+    boolean leaf = base.place.isLeaf();
+    evictableBytes.addAndGet(sign * (deltas + (leaf ? records : 0)));
+    residentBytes.addAndGet(sign * (stub + (leaf ? 0 : records)));
+  }
+
+  long bytes() {
+    return evictableBytes.get() + residentBytes.get();
+  }
+
+  long residentBytes() {
+    return residentBytes.get();
+  }
+
+  boolean isOverBudget() {
+    return evictableBytes.get() > allowanceBytes();
+  }
+
+  /** Whether a page can be cached without soon pushing out another. */
+  boolean hasRoom() {
+    return evictableBytes.get() < allowanceBytes() - allowanceBytes() / 8;
+  }
+
+  /**
+   * Leaves keep an eighth of the budget even when stubs and index pages need more than the rest.
+   */
+  private long allowanceBytes() {
+    return Math.max(budgetBytes - residentBytes.get(), budgetBytes / 8);
+  }
+}

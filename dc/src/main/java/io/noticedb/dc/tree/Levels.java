@@ -1,0 +1,68 @@
+package io.noticedb.dc.tree;
+
+import io.noticedb.api.Keys;
+import io.noticedb.dc.store.PageStore;
+import io.noticedb.dc.store.Place;
+import io.noticedb.dc.store.StoredPage;
+import io.noticedb.dc.store.StoredTable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+
+/** The recovered pages, level by level in key order, checked from their places alone. */
+final class Levels {
+  private Levels() {}
+
+  /**
+   * Follows each level's side links, leaves first.
+   *
+   * @throws io.noticedb.api.DataLossException unless every level covers every key exactly once
+   */
+  static List<List<StoredPage>> of(StoredTable table, PageStore store) {
+    NavigableMap<Integer, List<StoredPage>> byLevel =
+        table
+            .pages()
+            .collect(
+                Collectors.groupingBy(
+                    page -> page.place().level(), TreeMap::new, Collectors.toList()));
+    List<List<StoredPage>> levels = new ArrayList<>();
+    for (List<StoredPage> pages : byLevel.values()) {
+      if (pages.get(0).place().level() != levels.size()) {
+        throw store.damage(pages.get(0), "has no level beneath it");
+      }
+      levels.add(inKeyOrder(pages, table, store));
+    }
+    return levels;
+  }
+
+  private static List<StoredPage> inKeyOrder(
+      List<StoredPage> pages, StoredTable table, PageStore store) {
+    StoredPage page =
+        pages.stream()
+            .filter(candidate -> candidate.place().low().length == 0)
+            .findFirst()
+            .orElseThrow(
+                () -> store.damage(pages.get(0), "is on a level that lacks its first page"));
+    List<StoredPage> linked = new ArrayList<>(List.of(page));
+    for (byte[] high; (high = page.place().high()) != null; ) {
+      Place place = page.place();
+      StoredPage next = table.get(place.right());
+      if (next == null
+          || next.place().level() != place.level()
+          || !Arrays.equals(next.place().low(), high)
+          || Keys.ORDER.compare(place.low(), high) >= 0) {
+        throw store.damage(page, "has a side link that does not lead to its neighbour");
+      }
+      page = next.sharingLow(high);
+      table.set(page);
+      linked.add(page);
+    }
+    if (linked.size() != pages.size()) {
+      throw store.damage(linked.get(0), "begins a level in which some pages overlap");
+    }
+    return linked;
+  }
+}

@@ -1,0 +1,88 @@
+package io.noticedb.dc.tree;
+
+import io.noticedb.api.Reason;
+import io.noticedb.dc.store.Place;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Maps each page id to the head of its chain (paper, section 2.3). Any thread may call. The table
+ * grows by chunks that never move, so growing never races with a CAS on a slot.
+ */
+final class MappingTable {
+  private static final int CHUNK_BITS = 13;
+  private static final int CHUNK_SLOTS = 1 << CHUNK_BITS;
+  private static final int MAX_CHUNKS = 1 << 15;
+  private static final VarHandle CHUNK = MethodHandles.arrayElementVarHandle(Node[][].class);
+  private static final VarHandle SLOT = MethodHandles.arrayElementVarHandle(Node[].class);
+
+  private final Node[][] chunks = new Node[MAX_CHUNKS][];
+  private final AtomicInteger limit = new AtomicInteger(Place.NONE + 1);
+  private final Queue<Integer> freeIds = new ConcurrentLinkedQueue<>();
+
+  /** The head of a page that the caller has reached by a link, in its present epoch. */
+  Node get(int id) {
+    // A plain read finds the chunk: it was made before the link that led here was published.
+    return (Node) SLOT.getVolatile(chunks[id >>> CHUNK_BITS], id & (CHUNK_SLOTS - 1));
+  }
+
+  /** The head in any slot below the {@link #limit}, or null if it is vacant. */
+  @Nullable Node find(int id) {
+    return (Node[]) CHUNK.getVolatile(chunks, id >>> CHUNK_BITS) == null ? null : get(id);
+  }
+
+  /** Replaces the head of {@code expected}'s page. */
+  boolean compareAndSet(Node expected, Node head) {
+    int id = expected.place.id();
+    return SLOT.compareAndSet(chunks[id >>> CHUNK_BITS], id & (CHUNK_SLOTS - 1), expected, head);
+  }
+
+  /** One more than the highest id ever used. */
+  int limit() {
+    return limit.get();
+  }
+
+  /** Takes a vacant id, for the caller to {@link #install} or {@link #free}. */
+  int allocate() {
+    Integer reused = freeIds.poll();
+    if (reused != null) {
+      return reused;
+    }
+    if (limit.get() >= (MAX_CHUNKS - 1) * CHUNK_SLOTS) {
+      throw Reason.OVERLOADED.exception("the DC has run out of page ids; delete some data");
+    }
+    return limit.getAndIncrement();
+  }
+
+  /** Fills a slot that no link leads to yet. */
+  void install(Node head) {
+    set(head.place.id(), head);
+  }
+
+  /** Vacates a slot that no thread can reach by a link any more. */
+  void free(int id) {
+    set(id, null);
+    freeIds.add(id);
+  }
+
+  /** Fills a new table with recovered pages, which come in the order of their ids. */
+  void restore(Node head) {
+    while (limit.get() < head.place.id()) {
+      freeIds.add(limit.getAndIncrement());
+    }
+    limit.incrementAndGet();
+    install(head);
+  }
+
+  private void set(int id, @Nullable Node head) {
+    int chunk = id >>> CHUNK_BITS;
+    if ((Node[]) CHUNK.getVolatile(chunks, chunk) == null) {
+      CHUNK.compareAndSet(chunks, chunk, (Node[]) null, new Node[CHUNK_SLOTS]);
+    }
+    SLOT.setVolatile((Node[]) CHUNK.getVolatile(chunks, chunk), id & (CHUNK_SLOTS - 1), head);
+  }
+}

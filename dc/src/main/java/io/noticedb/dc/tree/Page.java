@@ -1,0 +1,66 @@
+package io.noticedb.dc.tree;
+
+import io.noticedb.dc.store.Place;
+import io.noticedb.dc.store.StoredPage;
+import org.jspecify.annotations.Nullable;
+
+/** A base in memory, packed as {@link PageLayout} describes. */
+final class Page extends Base {
+  final byte[] bytes;
+
+  private final @Nullable StoredPage stored;
+  private final boolean dirty;
+
+  /** The cache's second chance. Plain, since a lost update costs only a worse eviction. */
+  boolean referenced;
+
+  private Page(Place place, byte[] bytes, @Nullable StoredPage stored, boolean dirty) {
+    super(place);
+    this.bytes = bytes;
+    this.stored = stored;
+    this.dirty = dirty;
+  }
+
+  /** A page that the log holds as it is. */
+  static Page clean(StoredPage stored, byte[] bytes) {
+    return new Page(stored.place(), bytes, stored, false);
+  }
+
+  /** A page that has changed since {@code stored}. */
+  static Page dirty(Place place, byte[] bytes, @Nullable StoredPage stored) {
+    return new Page(place, bytes, stored, true);
+  }
+
+  /**
+   * An empty leaf or a new root. It needs no writing until it changes: recovery can make it again.
+   */
+  static Page fresh(Place place, byte[] bytes) {
+    return new Page(place, bytes, null, false);
+  }
+
+  /** Takes over the cache standing of the base that this page replaces. */
+  Page succeeding(Base replaced) {
+    referenced |= replaced instanceof Page page && page.referenced;
+    return this;
+  }
+
+  void touch() {
+    if (!referenced) { // Leaves a hot page's cache line shared.
+      referenced = true;
+    }
+  }
+
+  int count() {
+    return PageLayout.count(bytes);
+  }
+
+  @Override
+  @Nullable StoredPage stored() {
+    return stored;
+  }
+
+  @Override
+  boolean isDirty() {
+    return dirty;
+  }
+}

@@ -1,0 +1,106 @@
+package io.noticedb.dc.tree;
+
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.dc.store.StoredPage;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Brings leaves into memory, and evicts them by the CLOCK rule. Index pages stay in memory.
+ *
+ * <p>Any thread may call. There is no evicting thread to fall behind: whoever takes the tree over
+ * its budget moves the hand until it is within it again.
+ */
+final class PageCache {
+  private final Tree tree;
+  private final AtomicInteger hand = new AtomicInteger();
+
+  PageCache(Tree tree) {
+    this.tree = tree;
+  }
+
+  /**
+   * The records of a leaf that needs a read from storage. They are cached, unless the log's refusal
+   * keeps an earlier notice from being finished. Null if the caller must look the page up again.
+   */
+  byte @Nullable [] load(Node head) {
+    Work<?> pending = head.pending();
+    if (pending != null) {
+      try {
+        pending.finish();
+        return null;
+      } catch (NoticeDbException e) {
+        Upkeep.rethrowUnlessLogRefused(e);
+        return Contents.packed(tree.store, head);
+      }
+    }
+    Page page = Consolidation.run(tree, head);
+    if (page == null) {
+      return null;
+    }
+    page.touch();
+    Upkeep.reshapeForReader(tree, head.place.id());
+    try {
+      evictToBudget();
+    } catch (NoticeDbException e) {
+      Upkeep.rethrowUnlessLogRefused(e);
+    }
+    return page.bytes;
+  }
+
+  /** Whether a scan should cache this leaf. One pass over cold pages pushes nothing out. */
+  boolean admitsForScan(Stub stub) {
+    return tree.footprint.hasRoom() || stub.isScannedOften(tree.epochs.current());
+  }
+
+  /** Evicts until the tree is within its budget, or the hand has gone round twice. */
+  void evictToBudget() {
+    for (long visits = 0;
+        tree.footprint.isOverBudget() && visits < 2L * tree.table.limit();
+        visits++) {
+      Node head = tree.table.find(Math.floorMod(hand.getAndIncrement(), tree.table.limit()));
+      if (head == null || !head.place.isLeaf()) {
+        continue;
+      }
+      Beneath beneath = head.beneath();
+      if (beneath instanceof Page page && page.referenced) {
+        page.referenced = false;
+      } else if (beneath instanceof Base) {
+        evict(tree, head);
+      }
+    }
+  }
+
+  /** Tries to reduce a leaf that has no unfinished notice to a stub. */
+  static void evict(Tree tree, Node head) {
+    if (!Flush.isClean(head) && !Flush.fitsFragment(tree, head)) {
+      // The page must be written whole, so see first whether it should be split or merged.
+      int id = head.place.id();
+      if ((head.depth() > 0 && Consolidation.run(tree, head) == null) || Upkeep.reshape(tree, id)) {
+        return;
+      }
+      head = tree.table.get(id);
+      if (head.pending() != null) {
+        return;
+      }
+    }
+    if (Flush.isClean(head)) {
+      dropClean(tree, head);
+    } else {
+      Flush.changes(tree, head, true);
+    }
+  }
+
+  /** There is nothing to build, so one CAS does it. The loser leaves a page that is in use. */
+  private static void dropClean(Tree tree, Node head) {
+    StoredPage stored = head.base().stored();
+    if (head.base() instanceof Page && stored != null) {
+      Stub stub = new Stub(stored);
+      if (tree.table.compareAndSet(head, stub)) {
+        tree.footprint.add(stub);
+        tree.footprint.remove(head);
+        tree.metrics.evictions.inc();
+      }
+    }
+  }
+}

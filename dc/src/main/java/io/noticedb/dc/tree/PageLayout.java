@@ -1,0 +1,170 @@
+package io.noticedb.dc.tree;
+
+import io.noticedb.api.Entry;
+import io.noticedb.api.dc.Write;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.Arrays;
+
+/**
+ * Reads packed records: a base page or a fragment, the same in memory and in the log.
+ *
+ * <pre>
+ * int count | short prefix length | prefix | int head × count | int offset × (count + 1) | records
+ *
+ * record: short suffix length | suffix | varint (version × 4 + flags) | value, up to the next offset
+ * </pre>
+ *
+ * <p>Keys ascend. The prefix is common to all, and a record keeps the rest. A head is the first
+ * four bytes of that rest, padded with zeros, so most steps of a search touch only the heads. Flag
+ * 1 marks a delete, which only fragments hold. Flag 2 is kept for an expiry time.
+ */
+final class PageLayout {
+  static final int PREFIX_LENGTH_AT = 4;
+  static final int PREFIX_AT = 6;
+  static final int FLAG_BITS = 2;
+  static final int DELETE_FLAG = 1;
+  static final VarHandle INT =
+      MethodHandles.byteArrayViewVarHandle(int[].class, ByteOrder.BIG_ENDIAN);
+  static final VarHandle SHORT =
+      MethodHandles.byteArrayViewVarHandle(short[].class, ByteOrder.BIG_ENDIAN);
+
+  private static final byte[] NO_BYTES = {};
+
+  private PageLayout() {}
+
+  static int count(byte[] page) {
+    return (int) INT.get(page, 0);
+  }
+
+  static int prefixLength(byte[] page) {
+    return (short) SHORT.get(page, PREFIX_LENGTH_AT);
+  }
+
+  static int headAt(byte[] page, int index) {
+    return PREFIX_AT + prefixLength(page) + Integer.BYTES * index;
+  }
+
+  /** Where a record begins; for {@code index == count}, where the last one ends. */
+  static int offset(byte[] page, int index) {
+    return (int) INT.get(page, headAt(page, count(page) + index));
+  }
+
+  static int head(byte[] key, int prefixLength) {
+    if (key.length - prefixLength >= Integer.BYTES) {
+      return (int) INT.get(key, prefixLength);
+    }
+    int head = 0;
+    for (int i = prefixLength; i < prefixLength + Integer.BYTES; i++) {
+      head = (head << Byte.SIZE) | (i < key.length ? Byte.toUnsignedInt(key[i]) : 0);
+    }
+    return head;
+  }
+
+  /** The key's index; or, if it is absent, {@code ~index} of the first key above it. */
+  static int search(byte[] page, byte[] key) {
+    int count = count(page);
+    int prefixLength = prefixLength(page);
+    int headsAt = PREFIX_AT + prefixLength;
+    if (prefixLength > 0) {
+      int order =
+          Arrays.compareUnsigned(
+              key, 0, Math.min(key.length, prefixLength), page, PREFIX_AT, headsAt);
+      if (order != 0) {
+        return order < 0 ? ~0 : ~count;
+      }
+    }
+    int head = head(key, prefixLength);
+    int low = 0;
+    for (int high = count - 1; low <= high; ) {
+      int middle = (low + high) >>> 1;
+      int order =
+          Integer.compareUnsigned((int) INT.get(page, headsAt + Integer.BYTES * middle), head);
+      if (order == 0) {
+        int record = offset(page, middle);
+        order =
+            Arrays.compareUnsigned(
+                page, record + Short.BYTES, tagAt(page, record), key, prefixLength, key.length);
+      }
+      if (order == 0) {
+        return middle;
+      } else if (order < 0) {
+        low = middle + 1;
+      } else {
+        high = middle - 1;
+      }
+    }
+    return ~low;
+  }
+
+  /** The index of the first key that is not below {@code key}. */
+  static int ceiling(byte[] page, byte[] key) {
+    int index = search(page, key);
+    return index < 0 ? ~index : index;
+  }
+
+  static byte[] key(byte[] page, int index) {
+    int prefixLength = prefixLength(page);
+    int record = offset(page, index);
+    int suffixLength = (short) SHORT.get(page, record);
+    byte[] key = new byte[prefixLength + suffixLength];
+    System.arraycopy(page, PREFIX_AT, key, 0, prefixLength);
+    System.arraycopy(page, record + Short.BYTES, key, prefixLength, suffixLength);
+    return key;
+  }
+
+  /** The record of a base page, under a key that the caller already has. */
+  static Entry entry(byte[] page, int index, byte[] key, boolean keyOnly) {
+    int tagAt = tagAt(page, offset(page, index));
+    long tag = varint(page, tagAt);
+    byte[] value =
+        keyOnly
+            ? NO_BYTES
+            : Arrays.copyOfRange(page, tagAt + varintBytes(tag), offset(page, index + 1));
+    return new Entry(key, value, tag >>> FLAG_BITS);
+  }
+
+  /** The record of a fragment, which may be a delete. */
+  static Write write(byte[] page, int index) {
+    Entry entry = entry(page, index, key(page, index), false);
+    boolean deleted = (page[tagAt(page, offset(page, index))] & DELETE_FLAG) != 0;
+    return new Write(entry.key(), deleted ? null : entry.value(), entry.version());
+  }
+
+  /** The child named by an index term. */
+  static int child(byte[] page, int index) {
+    return (int) INT.get(page, offset(page, index + 1) - Integer.BYTES);
+  }
+
+  /** The value of an index term that names {@code child}. */
+  static byte[] termValue(int child) {
+    return ByteBuffer.allocate(Integer.BYTES).putInt(child).array();
+  }
+
+  static int child(byte[] termValue) {
+    return (int) INT.get(termValue, 0);
+  }
+
+  /** Where the part of a record that follows its key begins. */
+  static int tagAt(byte[] page, int record) {
+    return record + Short.BYTES + (short) SHORT.get(page, record);
+  }
+
+  static int varintBytes(long value) {
+    return (Long.SIZE + 6 - Long.numberOfLeadingZeros(value | 1)) / 7;
+  }
+
+  /** Seven bits a byte, lowest first; the top bit says that more follow. */
+  private static long varint(byte[] page, int at) {
+    long value = 0;
+    for (int shift = 0; ; shift += 7) {
+      byte next = page[at++];
+      value |= (next & 0x7fL) << shift;
+      if (next >= 0) {
+        return value;
+      }
+    }
+  }
+}

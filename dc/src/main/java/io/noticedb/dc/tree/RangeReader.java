@@ -1,0 +1,129 @@
+package io.noticedb.dc.tree;
+
+import static java.util.Objects.requireNonNull;
+
+import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Keys;
+import io.noticedb.api.Limits;
+import io.noticedb.api.Scan;
+import io.noticedb.api.dc.Stretch;
+import io.noticedb.dc.store.Place;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads one stretch of a scan, a leaf at a time, in one direction. Its position is a key, never a
+ * page, so splits and merges between two leaves neither skip nor repeat a record.
+ */
+final class RangeReader {
+  /** Bounds a stretch's time however many leaves turn out to be empty. */
+  private static final int MAX_LEAVES = 1024;
+
+  private static final byte[] ABOVE_ALL_KEYS = aboveAllKeys();
+
+  private final Tree tree;
+  private final PageCache cache;
+  private final Scan scan;
+  private final List<Entry> entries = new ArrayList<>();
+  private long bytesLeft;
+
+  // What remains to be read.
+  private byte[] start;
+  private byte @Nullable [] end;
+  private boolean exhausted;
+
+  RangeReader(Tree tree, PageCache cache, Scan scan, int maxBytes) {
+    this.tree = tree;
+    this.cache = cache;
+    this.scan = scan;
+    this.bytesLeft = Math.max(1, maxBytes);
+    this.start = scan.range().start();
+    this.end = scan.range().end();
+    this.exhausted = scan.range().isEmpty();
+  }
+
+  private static byte[] aboveAllKeys() {
+    byte[] key = new byte[Limits.MAX_KEY_BYTES + 1];
+    Arrays.fill(key, (byte) 0xff);
+    return key;
+  }
+
+  Stretch read() {
+    for (int leaves = 0; !exhausted && !isFull() && leaves < MAX_LEAVES; leaves++) {
+      int ticket = tree.epochs.enter();
+      try {
+        readLeaf();
+      } finally {
+        tree.epochs.exit(ticket);
+      }
+    }
+    return new Stretch(entries, exhausted ? null : KeyRange.of(start, end));
+  }
+
+  private void readLeaf() {
+    boolean reverse = scan.isReverse();
+    Node head = Descent.to(tree, 0, !reverse ? start : end == null ? ABOVE_ALL_KEYS : end, reverse);
+    Place place = head.place;
+    boolean hasStart = Keys.ORDER.compare(start, place.low()) >= 0;
+    boolean hasEnd = place.high() == null || (end != null && !place.endsBefore(end, true));
+    List<Piece> pieces =
+        Contents.of(
+            tree.store, cached(head), hasStart ? start : place.low(), hasEnd ? end : place.high());
+    if (!take(pieces)) {
+      byte[] last = entries.get(entries.size() - 1).key();
+      narrow(reverse ? last : Keys.successor(last));
+    } else if (reverse ? hasStart : hasEnd) {
+      exhausted = true;
+    } else {
+      narrow(reverse ? place.low() : requireNonNull(place.high()));
+    }
+    Upkeep.afterRead(tree, head);
+    if (pieces.isEmpty() && !hasStart && !hasEnd) {
+      Upkeep.reshapeForReader(tree, place.id());
+    }
+  }
+
+  /** A chain with the same records as {@code head}, in memory if the cache will have them. */
+  private Node cached(Node head) {
+    Beneath beneath = head.beneath();
+    if (beneath instanceof Page page) {
+      page.touch();
+    } else if (beneath instanceof Stub stub && cache.admitsForScan(stub)) {
+      byte[] loaded = cache.load(head);
+      return loaded == null ? head : Page.fresh(head.place, loaded);
+    }
+    return head;
+  }
+
+  /** Takes records until the stretch is full. True if it took all. */
+  private boolean take(List<Piece> pieces) {
+    boolean reverse = scan.isReverse();
+    for (int p = 0; p < pieces.size(); p++) {
+      Piece piece = pieces.get(reverse ? pieces.size() - 1 - p : p);
+      for (int i = 0; i < piece.count(); i++) {
+        if (isFull()) {
+          return false;
+        }
+        Entry entry = piece.entry(reverse ? piece.count() - 1 - i : i, scan.isKeysOnly());
+        entries.add(entry);
+        bytesLeft -= entry.key().length + entry.value().length;
+      }
+    }
+    return true;
+  }
+
+  private void narrow(byte[] position) {
+    if (scan.isReverse()) {
+      end = position;
+    } else {
+      start = position;
+    }
+  }
+
+  private boolean isFull() {
+    return bytesLeft <= 0 || entries.size() >= scan.maxEntries();
+  }
+}

@@ -1,0 +1,73 @@
+package io.noticedb.dc.tree;
+
+import static java.util.Objects.requireNonNull;
+
+import com.codahale.metrics.MetricRegistry;
+import io.noticedb.dc.store.Epochs;
+import io.noticedb.dc.store.PageStore;
+import io.noticedb.dc.store.Place;
+import java.util.concurrent.atomic.AtomicReference;
+
+/** The state that the protocols share. Whoever calls any of them is inside an epoch. */
+final class Tree {
+  /**
+   * The root pointer's value. Each change makes a new one, so a CAS never meets an old value again.
+   */
+  static final class Root {
+    final int id;
+    final int level;
+
+    Root(int id, int level) {
+      this.id = id;
+      this.level = level;
+    }
+  }
+
+  final MappingTable table = new MappingTable();
+  final PageStore store;
+  final Epochs epochs;
+  final Tuning tuning;
+  final Footprint footprint;
+  final TreeMetrics metrics;
+  final Probe probe;
+
+  private final AtomicReference<Root> root = new AtomicReference<>(new Root(Place.NONE, 0));
+
+  Tree(PageStore store, Tuning tuning, long memoryBytes, MetricRegistry metrics, Probe probe) {
+    this.store = store;
+    this.epochs = store.epochs();
+    this.tuning = tuning;
+    this.footprint = new Footprint(memoryBytes);
+    this.metrics = new TreeMetrics(metrics);
+    this.probe = probe;
+  }
+
+  Root root() {
+    return requireNonNull(root.get());
+  }
+
+  boolean replaceRoot(Root expected, int id, int level) {
+    return root.compareAndSet(expected, new Root(id, level));
+  }
+
+  /** Posts a delta by CAS on the head that it was made for. The loser has changed nothing. */
+  boolean post(Delta delta) {
+    boolean won = table.compareAndSet(delta.next, delta);
+    if (won) {
+      footprint.addDelta(delta);
+    }
+    return won;
+  }
+
+  /** Posts a notice by CAS on the head {@code expected}. The loser has built nothing. */
+  boolean post(NoticeKind kind, Node expected, Node notice) {
+    probe.at(kind, Step.PREPARED);
+    if (!table.compareAndSet(expected, notice)) {
+      metrics.of(kind).lostRaces().inc();
+      return false;
+    }
+    metrics.of(kind).posted().inc();
+    probe.at(kind, Step.POSTED);
+    return true;
+  }
+}

@@ -1,0 +1,74 @@
+package io.noticedb.dc.tree;
+
+import io.noticedb.dc.store.Place;
+import io.noticedb.dc.store.StoredPage;
+
+/**
+ * The sizes at which pages are consolidated, split, merged and read back.
+ *
+ * @param pageBytes a page splits above this size, and merges below a quarter of it
+ * @param fewRecords a page with fewer records may grow to four times that size, which spreads the
+ *     fixed cost of a page over enough large records
+ * @param maxDeltas a leaf is consolidated, or if evicted gets a fragment, at this many deltas
+ * @param maxFragments a page with this many fragments is next written whole
+ */
+public record Tuning(int pageBytes, int fewRecords, int maxDeltas, int maxFragments) {
+  public static final Tuning DEFAULT = new Tuning(8 << 10, 16, 8, 8);
+
+  public Tuning {
+    if (pageBytes < 1 || maxDeltas < 1 || maxFragments < 0 || maxFragments > 254) {
+      throw new IllegalArgumentException(
+          "pageBytes and maxDeltas must be positive, and maxFragments 0 to 254");
+    }
+  }
+
+  /** A half keeps one record of a leaf, or two terms of an index page. */
+  static int fewestInHalf(Place place) {
+    return place.isLeaf() ? 1 : 2;
+  }
+
+  boolean isOverfull(Page page) {
+    int bytes = page.bytes.length;
+    return bytes > pageBytes
+        && page.count() >= 2 * fewestInHalf(page.place)
+        && (page.count() >= fewRecords || bytes > 4L * pageBytes);
+  }
+
+  boolean isUnderfull(Base base) {
+    return isBare(base) || imageBytes(base) < pageBytes / 4;
+  }
+
+  /** Whether merging the two would last, rather than be split again into the same two. */
+  boolean fitTogether(Base left, Base right) {
+    return isBare(left) || isBare(right) || imageBytes(left) + imageBytes(right) <= pageBytes;
+  }
+
+  /** Whether the deltas have grown too many or too large to leave. */
+  boolean hasLongChain(Node head) {
+    return head.depth() >= (head.place.isLeaf() ? maxDeltas : 1)
+        || head.deltaBytes() > 2L * pageBytes;
+  }
+
+  /** Whether one more fragment keeps the page's fragments few, and no larger than the page. */
+  boolean admitsFragment(StoredPage stored, long bytes) {
+    return stored.extentCount() <= maxFragments
+        && stored.fragmentBytes() + bytes <= Math.max(pageBytes, stored.length(0));
+  }
+
+  private static boolean isBare(Base base) {
+    if (base instanceof Page page) {
+      return page.count() < fewestInHalf(page.place);
+    }
+    StoredPage stored = ((Stub) base).stored();
+    return stored.records() == 0 && stored.extentCount() == 1;
+  }
+
+  /** For an evicted page, the most that it can hold. */
+  private static long imageBytes(Base base) {
+    if (base instanceof Page page) {
+      return page.bytes.length;
+    }
+    StoredPage stored = ((Stub) base).stored();
+    return stored.length(0) + stored.fragmentBytes();
+  }
+}

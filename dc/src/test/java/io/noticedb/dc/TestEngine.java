@@ -1,0 +1,122 @@
+package io.noticedb.dc;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.codahale.metrics.MetricRegistry;
+import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Keys;
+import io.noticedb.api.Scan;
+import io.noticedb.api.dc.Batch;
+import io.noticedb.api.dc.Handshake;
+import io.noticedb.api.dc.Session;
+import io.noticedb.api.dc.Stretch;
+import io.noticedb.api.dc.Write;
+import io.noticedb.recovery.FailPoints;
+import io.noticedb.recovery.MemoryDirectory;
+import io.noticedb.recovery.StoredFile;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import java.util.UUID;
+
+/** A DC in memory, fed as a TC would feed it, with a model of what it must hold. */
+final class TestEngine {
+  static final UUID TC = new UUID(1, 1);
+  static final Duration TIMEOUT = Duration.ofSeconds(30);
+  static final DcOptions SMALL =
+      DcOptions.defaults()
+          .withPageBytes(512)
+          .withSegmentBytes(32 << 10)
+          .withMemoryBytes(1 << 20)
+          .withoutBackground();
+
+  final MemoryDirectory directory;
+  final MetricRegistry metrics = new MetricRegistry();
+  final DataEngine engine;
+  final Session session;
+
+  private final DcOptions options;
+
+  /** Commit n is at index n - 1. */
+  private final List<Write> log;
+
+  TestEngine(DcOptions options) {
+    this(new MemoryDirectory(), options, new ArrayList<>());
+  }
+
+  private TestEngine(MemoryDirectory directory, DcOptions options, List<Write> log) {
+    this.directory = directory;
+    this.options = options;
+    this.log = log;
+    engine = DataEngine.open(directory, options, metrics, FailPoints.none());
+    session = engine.attach(new Handshake(TC, null, 0, log.size()));
+  }
+
+  static byte[] key(int number) {
+    return "key%06d".formatted(number).getBytes(UTF_8);
+  }
+
+  /** Opens a copy of the files, and redoes the commits after its checkpoint. */
+  TestEngine recoverFrom(MemoryDirectory copy) {
+    TestEngine recovered = new TestEngine(copy, options, new ArrayList<>(log));
+    int had = (int) recovered.session.start().appliedVersion();
+    recovered.session.apply(new Batch(had, log.size(), log.subList(had, log.size())));
+    return recovered;
+  }
+
+  /** Commits one put, or with a null value one delete. */
+  void write(int number, byte[] value) {
+    Write write = new Write(key(number), value, log.size() + 1L);
+    log.add(write);
+    session.apply(new Batch(write.version() - 1, write.version(), List.of(write)));
+  }
+
+  long version() {
+    return log.size();
+  }
+
+  void keepHouse() {
+    for (int steps = 0; engine.keepHouse(); steps++) {
+      assertThat(steps).as("housekeeping comes to an end").isLessThan(1_000);
+    }
+  }
+
+  void assertHoldsEveryCommit() {
+    NavigableMap<byte[], Entry> model = new TreeMap<>(Keys.ORDER);
+    log.forEach(
+        w ->
+            model.compute(
+                w.key(),
+                (key, old) -> w.value() == null ? null : new Entry(key, w.value(), w.version())));
+    List<Entry> entries = new ArrayList<>();
+    for (KeyRange rest = KeyRange.all(); rest != null; ) {
+      Stretch stretch = session.scan(Scan.of(rest), 1 << 16, version(), TIMEOUT);
+      entries.addAll(stretch.entries());
+      rest = stretch.rest();
+    }
+    assertThat(entries).isEqualTo(List.copyOf(model.values()));
+  }
+
+  long fileBytes() throws IOException {
+    long bytes = 0;
+    for (String name : directory.list()) {
+      try (StoredFile file = directory.open(name)) {
+        bytes += file.size();
+      }
+    }
+    return bytes;
+  }
+
+  long count(String name) {
+    return metrics.getCounters().get(name).getCount();
+  }
+
+  long gauge(String name) {
+    return (Long) metrics.getGauges().get(name).getValue();
+  }
+}
