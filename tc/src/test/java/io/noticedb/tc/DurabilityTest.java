@@ -20,7 +20,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
@@ -38,16 +37,13 @@ class DurabilityTest extends RigTest {
     int writers = 4;
     AtomicLong[] acknowledged =
         Stream.generate(AtomicLong::new).limit(writers).toArray(AtomicLong[]::new);
+    rig.open(Rig.OPTIONS);
     for (int cut = 1; cut <= 10; cut++) {
-      TransactionComponent tc = rig.open(Rig.OPTIONS);
+      TransactionComponent tc = rig.tc;
       List<Thread> threads = new ArrayList<>();
       for (int i = 0; i < writers; i++) {
         String name = "writer" + i;
         AtomicLong count = acknowledged[i];
-        long stored = Long.parseLong(Objects.requireNonNullElse(rig.get(name + "/a"), "0"));
-        assertThat(stored).isGreaterThanOrEqualTo(count.get());
-        assertThat(rig.get(name + "/b")).isEqualTo(rig.get(name + "/a"));
-        count.set(stored);
         threads.add(new Thread(() -> countUntilClosed(tc, name, count)));
       }
       long goal = tc.status().lastVersion() + 300;
@@ -57,7 +53,13 @@ class DurabilityTest extends RigTest {
       long[] beforeCut = Arrays.stream(acknowledged).mapToLong(AtomicLong::get).toArray();
       rig.cutPower();
       eventually(() -> threads.stream().noneMatch(Thread::isAlive));
-      Arrays.setAll(acknowledged, i -> new AtomicLong(beforeCut[i]));
+      rig.open(Rig.OPTIONS);
+      for (int i = 0; i < writers; i++) {
+        String stored = rig.get("writer" + i + "/a");
+        assertThat(rig.get("writer" + i + "/b")).isEqualTo(stored);
+        acknowledged[i].set(stored == null ? 0 : Long.parseLong(stored));
+        assertThat(acknowledged[i]).hasValueGreaterThanOrEqualTo(beforeCut[i]);
+      }
     }
   }
 

@@ -1,0 +1,186 @@
+package io.noticedb.tc;
+
+import static io.noticedb.tc.Rig.assertFails;
+import static io.noticedb.tc.Rig.bytes;
+import static io.noticedb.tc.Rig.eventually;
+import static io.noticedb.tc.Rig.keysOf;
+import static io.noticedb.tc.Rig.put;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.noticedb.api.Cursor;
+import io.noticedb.api.Reason;
+import io.noticedb.api.Scan;
+import io.noticedb.api.dc.Write;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class BoundsTest extends RigTest {
+  private static final int BUDGET_BYTES = 64 << 10;
+  private static final TcOptions TIGHT = Rig.OPTIONS.withMemoryBytes(BUDGET_BYTES);
+  private static final String KILOBYTE = "x".repeat(1000);
+
+  @Test
+  void pastTheBudgetOnlyTheOldestSnapshotFails() {
+    TransactionComponent tc = rig.open(TIGHT);
+    LocalTransaction oldest = tc.beginReadOnly();
+    fill(40);
+    LocalTransaction younger = tc.beginReadOnly();
+    fill(40);
+
+    assertFails(Reason.SNAPSHOT_TOO_OLD, () -> oldest.get(bytes("k0")));
+    assertThat(younger.getEntry(bytes("k0")).version()).isEqualTo(1);
+    assertThat(rig.count("tc.transactions.too-old")).isEqualTo(1);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aSnapshotThatEndsDuringAReadReturnsNothingNewer(boolean scan) {
+    LocalTransaction reader = rig.open(TIGHT).beginReadOnly();
+    rig.dc.beforeRead =
+        () -> {
+          fill(80);
+          rig.awaitShipped();
+        };
+
+    assertFails(
+        Reason.SNAPSHOT_TOO_OLD,
+        scan ? () -> reader.scan(Scan.all()).next() : () -> reader.get(bytes("k0")));
+  }
+
+  @Test
+  void aLaggingDcHoldsWritersBackAndThenRefusesThem() {
+    TransactionComponent tc = rig.open(TIGHT);
+    Gate lag = new Gate();
+    rig.dc.beforeApply = lag;
+    while (tc.status().versionTableBytes() < BUDGET_BYTES) {
+      fill(1);
+    }
+
+    CompletableFuture<Long> patient = tc.commitAsync(put("patient", "v"), Rig.PATIENT);
+    assertFails(Reason.OVERLOADED, tc.commitAsync(put("hasty", "v"), Rig.HASTY));
+    assertThat(patient).isNotDone();
+    assertThat(tc.status().versionTableBytes()).isLessThan(BUDGET_BYTES + 2000);
+    lag.open();
+    patient.join();
+    assertThat(rig.get("patient")).isEqualTo("v");
+    assertThat(rig.get("hasty")).isNull();
+  }
+
+  @Test
+  void closeRefusesTheCommitsThatAreHeldBack() {
+    rig.dc.down = true;
+    TransactionComponent tc = rig.start(TIGHT);
+    CompletableFuture<Long> queued = tc.commitAsync(put("k", "v"), Rig.PATIENT);
+    CompletableFuture<Void> waiting =
+        CompletableFuture.runAsync(() -> assertFails(Reason.CLOSED, () -> rig.set("k", "v")));
+    eventually(() -> rig.count("tc.commits-held") == 2);
+    tc.close();
+
+    assertFails(Reason.CLOSED, queued);
+    waiting.join();
+  }
+
+  @Test
+  void theQueueOfCommitsIsBounded() {
+    rig.dc.down = true;
+    TransactionComponent tc = rig.start(TIGHT.withMaxTransactionBytes(2000));
+    List<CompletableFuture<Long>> commits =
+        Stream.generate(() -> tc.commitAsync(put("k", KILOBYTE), Rig.PATIENT)).limit(100).toList();
+
+    assertFails(Reason.OVERLOADED, commits.get(99));
+    rig.dc.down = false;
+    assertThat(commits.get(0).join()).isEqualTo(1);
+  }
+
+  @Test
+  void aTransactionLargerThanTheBudgetCommits() {
+    TransactionComponent tc = rig.open(TIGHT);
+    tc.run(
+        tx -> {
+          tx.get(bytes("k0"));
+          IntStream.range(0, 1000).forEach(i -> tx.put(bytes("k" + i), bytes(KILOBYTE)));
+        });
+    rig.set("later", "v");
+
+    assertThat(keysOf(tc.scan(Scan.all().keysOnly()))).hasSize(1001);
+  }
+
+  @Test
+  void aRefusedListOfWritesLeavesTheTransactionAsItWas() {
+    LocalTransaction tx = rig.open(Rig.OPTIONS.withMaxTransactionBytes(10)).begin();
+    tx.write(put("a", "12345678"));
+    tx.write(put("a", "1234"));
+    List<Write> tooMuch = Stream.concat(put("b", "1").stream(), put("c", "123").stream()).toList();
+
+    assertFails(Reason.TRANSACTION_TOO_LARGE, () -> tx.write(tooMuch));
+    tx.commitAsync(Rig.PATIENT).join();
+    assertThat(keysOf(rig.tc.scan(Scan.all()))).containsExactly("a");
+  }
+
+  @Test
+  void uncommittedWritesShareOneAllowance() {
+    TransactionComponent tc = rig.open(TIGHT.withMaxTransactionBytes(150_000));
+    List<LocalTransaction> open = Stream.generate(tc::begin).limit(3).toList();
+    open.get(0).put(bytes("k"), new byte[100_000]);
+    open.get(1).put(bytes("k"), new byte[100_000]);
+
+    assertFails(Reason.OVERLOADED, () -> open.get(2).put(bytes("k"), new byte[100_000]));
+    open.get(0).rollback();
+    open.get(2).put(bytes("k"), new byte[100_000]);
+    assertThat(open.get(2).commit()).isEqualTo(1);
+  }
+
+  @Test
+  void openTransactionsAreLimitedAndAFinishedScanFreesItsPlace() {
+    TransactionComponent tc = rig.open(Rig.OPTIONS.withMaxOpenTransactions(2));
+    tc.begin();
+    Cursor cursor = tc.scan(Scan.all());
+
+    assertFails(Reason.OVERLOADED, tc::begin);
+    assertThat(cursor.hasNext()).isFalse();
+    assertThat(tc.begin().isOpen()).isTrue();
+  }
+
+  @Test
+  void anAbandonedTransactionExpiresAndLetsShippingGoOn() {
+    AtomicLong nanos = new AtomicLong();
+    LocalTransaction abandoned = rig.open(Rig.OPTIONS.withClock(nanos::get)).begin();
+    rig.set("k", "v");
+    nanos.set(Duration.ofSeconds(61).toNanos());
+    rig.awaitShipped();
+
+    assertThat(abandoned.isOpen()).isFalse();
+    assertFails(Reason.TRANSACTION_EXPIRED, abandoned::commit);
+    assertThat(rig.tc.status().openTransactions()).isZero();
+  }
+
+  @Test
+  void useKeepsATransactionAliveUntilItsAgeLimit() {
+    AtomicLong nanos = new AtomicLong();
+    Snapshots snapshots =
+        new Snapshots(
+            new VersionTable(0), Rig.OPTIONS.withClock(nanos::get), new TcMetrics(rig.metrics));
+    Snapshot busy = snapshots.pin();
+    int minutes = 0;
+    for (; busy.isPinned() && minutes < 20; minutes++) {
+      busy.checkPinned();
+      nanos.addAndGet(Duration.ofMinutes(1).toNanos());
+      snapshots.expireAbandoned();
+    }
+
+    assertThat(minutes).isEqualTo(11);
+    assertThatThrownBy(busy::checkPinned).hasMessageContaining("open for more than 600000 ms");
+  }
+
+  private void fill(int keys) {
+    IntStream.range(0, keys).forEach(i -> rig.set("k" + i, KILOBYTE));
+  }
+}

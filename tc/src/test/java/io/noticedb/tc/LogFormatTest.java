@@ -1,0 +1,80 @@
+package io.noticedb.tc;
+
+import static io.noticedb.tc.Rig.assertFails;
+import static io.noticedb.tc.Rig.bytes;
+import static io.noticedb.tc.Rig.text;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.noticedb.api.Reason;
+import io.noticedb.api.dc.Write;
+import io.noticedb.recovery.Frame;
+import io.noticedb.recovery.StoredFile;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.HexFormat;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class LogFormatTest extends RigTest {
+  private static final String TWO_COMMITS =
+      """
+      01 0000000000000007
+      02 0001 61 00000002 7879
+      03 0002 6263
+      01 0000000000000108
+      02 0000 00000000
+      """;
+
+  @Test
+  void commitsHaveTheirGoldenBytes() {
+    List<Version> first =
+        List.of(new Version(bytes("a"), bytes("xy")), new Version(bytes("bc"), null));
+    List<Version> second = List.of(new Version(bytes(""), bytes("")));
+    ByteBuffer payload =
+        ByteBuffer.allocate(CommitCodec.sizeOf(first) + CommitCodec.sizeOf(second));
+    CommitCodec.encode(7, first, payload);
+    CommitCodec.encode(264, second, payload);
+
+    assertThat(payload.array()).isEqualTo(hex(TWO_COMMITS));
+    assertThat(decode(1, TWO_COMMITS).stream().flatMap(List::stream))
+        .extracting(write -> text(write.key()) + "=" + text(write.value()) + "@" + write.version())
+        .containsExactly("a=xy@7", "bc=null@7", "=@264");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "2, 01 0000000000000007 03 0000, FORMAT_TOO_NEW",
+    "1, 01 0000000000000007 04 0000, FORMAT_TOO_NEW",
+    "1, 03 0000, DAMAGED",
+    "1, 01 0000000000000007, DAMAGED",
+    "1, 01 0000000000000007 02 0000 7fffffff, DAMAGED",
+  })
+  void whatCannotBeReadIsRefused(int frameType, String payload, Reason reason) {
+    assertFails(reason, () -> decode(frameType, payload));
+  }
+
+  @Test
+  void damageToASyncedCommitFailsTheOpenAndReleasesTheDirectory() throws IOException {
+    rig.open(Rig.OPTIONS);
+    rig.set("k", "v");
+    rig.tc.close();
+    try (StoredFile segment = rig.directory.open("0000000000000000.log")) {
+      segment.write(segment.size() - 1, bytes("w"), 0, 1);
+      assertFails(Reason.DAMAGED, () -> rig.open(Rig.OPTIONS));
+      segment.write(segment.size() - 1, bytes("v"), 0, 1);
+    }
+
+    assertThat(rig.open(Rig.OPTIONS).status().lastVersion()).isEqualTo(1);
+  }
+
+  private static List<List<Write>> decode(int frameType, String payload) {
+    return CommitCodec.decode(
+        new Frame(0, (byte) frameType, ByteBuffer.wrap(hex(payload))), "the log");
+  }
+
+  private static byte[] hex(String digits) {
+    return HexFormat.of().parseHex(digits.replaceAll("\\s", ""));
+  }
+}
