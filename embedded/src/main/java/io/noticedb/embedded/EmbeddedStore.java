@@ -1,0 +1,76 @@
+package io.noticedb.embedded;
+
+import io.noticedb.api.Cursor;
+import io.noticedb.api.Entry;
+import io.noticedb.api.Scan;
+import io.noticedb.api.Store;
+import io.noticedb.api.Transaction;
+import io.noticedb.dc.DataEngine;
+import io.noticedb.tc.TransactionComponent;
+import org.jspecify.annotations.Nullable;
+
+/** A {@link Store} in this process, made by {@link NoticeDb#open}. Any thread may call. */
+public final class EmbeddedStore implements Store {
+  private final TransactionComponent tc;
+  private final DataEngine dc;
+  private boolean closed;
+
+  EmbeddedStore(TransactionComponent tc, DataEngine dc) {
+    this.tc = tc;
+    this.dc = dc;
+  }
+
+  /**
+   * The component behind this store, for a server to offer. Its own methods, beyond those of {@link
+   * Store}, may change in any release. Close the store, not the component.
+   */
+  public TransactionComponent transactionComponent() {
+    return tc;
+  }
+
+  @Override
+  public Transaction begin() {
+    return tc.begin();
+  }
+
+  @Override
+  public Transaction beginReadOnly() {
+    return tc.beginReadOnly();
+  }
+
+  @Override
+  public byte @Nullable [] get(byte[] key) {
+    return tc.get(key);
+  }
+
+  @Override
+  public @Nullable Entry getEntry(byte[] key) {
+    return tc.getEntry(key);
+  }
+
+  @Override
+  public Cursor scan(Scan scan) {
+    return tc.scan(scan);
+  }
+
+  @Override
+  public long put(byte[] key, byte[] value) {
+    return tc.put(key, value);
+  }
+
+  @Override
+  public long delete(byte[] key) {
+    return tc.delete(key);
+  }
+
+  /** Releases the directory even if closing fails. */
+  @Override
+  public synchronized void close() {
+    if (!closed) {
+      closed = true;
+      try (dc) {
+        tc.close();
+      }
+    }
+  }
+}

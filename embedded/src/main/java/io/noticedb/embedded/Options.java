@@ -1,0 +1,115 @@
+package io.noticedb.embedded;
+
+import static java.util.Objects.requireNonNull;
+
+import com.codahale.metrics.MetricRegistry;
+import io.noticedb.dc.DcOptions;
+import io.noticedb.recovery.FailPoints;
+import io.noticedb.tc.Sync;
+import io.noticedb.tc.TcOptions;
+import java.time.Duration;
+import java.util.function.Supplier;
+
+/** The settings of an embedded store. Immutable; start from {@link #defaults}. */
+public final class Options {
+  private static final long LEAST_MEMORY_BYTES = 1 << 20;
+
+  /** The TC gets one part in this many. It holds only commits on their way to the DC. */
+  private static final int TC_SHARE = 4;
+
+  private final long memoryBytes;
+  private final TcOptions tc;
+  private final Supplier<MetricRegistry> metrics;
+  private final FailPoints failPoints;
+
+  private Options(
+      long memoryBytes, TcOptions tc, Supplier<MetricRegistry> metrics, FailPoints failPoints) {
+    this.memoryBytes = memoryBytes;
+    this.tc = tc;
+    this.metrics = metrics;
+    this.failPoints = failPoints;
+  }
+
+  public static Options defaults() {
+    return new Options(
+        Runtime.getRuntime().maxMemory() / 2,
+        TcOptions.defaults().withReadCache(false),
+        MetricRegistry::new,
+        FailPoints.none());
+  }
+
+  /** The budget of all caches and tables, at least 1 MiB. By default half of the heap. */
+  public Options withMemoryBytes(long bytes) {
+    if (bytes < LEAST_MEMORY_BYTES) {
+      throw new IllegalArgumentException(
+          "the memory budget must be at least 1 MiB, not " + bytes + " bytes");
+    }
+    return new Options(bytes, tc, metrics, failPoints);
+  }
+
+  /** When the redo log is forced to disk. By default {@link Sync#ALWAYS}. */
+  public Options withSync(Sync sync) {
+    return with(tc.withSync(sync));
+  }
+
+  /** See {@link TcOptions#withMaxTransactionBytes}. */
+  public Options withMaxTransactionBytes(long bytes) {
+    return with(tc.withMaxTransactionBytes(bytes));
+  }
+
+  /** See {@link TcOptions#withMaxReadSetBytes}. */
+  public Options withMaxReadSetBytes(long bytes) {
+    return with(tc.withMaxReadSetBytes(bytes));
+  }
+
+  /** See {@link TcOptions#withMaxTransactionAge}. */
+  public Options withMaxTransactionAge(Duration age) {
+    return with(tc.withMaxTransactionAge(age));
+  }
+
+  /** See {@link TcOptions#withMaxTransactionIdle}. */
+  public Options withMaxTransactionIdle(Duration idle) {
+    return with(tc.withMaxTransactionIdle(idle));
+  }
+
+  /** See {@link TcOptions#withMaxOpenTransactions}. */
+  public Options withMaxOpenTransactions(int count) {
+    return with(tc.withMaxOpenTransactions(count));
+  }
+
+  /** See {@link TcOptions#withTimeout}. */
+  public Options withTimeout(Duration timeout) {
+    return with(tc.withTimeout(timeout));
+  }
+
+  /** Where the store reports its metrics. One registry serves one open store at a time. */
+  public Options withMetrics(MetricRegistry registry) {
+    requireNonNull(registry);
+    return new Options(memoryBytes, tc, () -> registry, failPoints);
+  }
+
+  /** Sets up a fault drill. By default there is none. */
+  public Options withFailPoints(FailPoints points) {
+    return new Options(memoryBytes, tc, metrics, requireNonNull(points));
+  }
+
+  TcOptions forTc() {
+    return tc.withMemoryBytes(memoryBytes / TC_SHARE);
+  }
+
+  DcOptions forDc() {
+    return DcOptions.defaults().withMemoryBytes(memoryBytes - memoryBytes / TC_SHARE);
+  }
+
+  MetricRegistry metrics() {
+    return metrics.get();
+  }
+
+  FailPoints failPoints() {
+    return failPoints;
+  }
+
+  private Options with(TcOptions changed) {
+    return new Options(memoryBytes, changed, metrics, failPoints);
+  }
+}
