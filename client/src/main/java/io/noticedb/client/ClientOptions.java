@@ -1,7 +1,5 @@
 package io.noticedb.client;
 
-
-
 import java.time.Duration;
 
 /** The settings of a {@link NoticeDbClient}. Immutable. */

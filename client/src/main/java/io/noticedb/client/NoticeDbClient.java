@@ -1,7 +1,5 @@
 package io.noticedb.client;
 
-
-
 import com.google.protobuf.ByteString;
 import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;

@@ -1,7 +1,5 @@
 package io.noticedb.client;
 
-
-
 import io.grpc.Attributes;
 import io.grpc.ClientStreamTracer;
 import io.grpc.Metadata;
@@ -12,8 +10,8 @@ import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.proto.Errors;
 import io.noticedb.proto.v1.CommitRequest;
-import io.noticedb.proto.v1.StoreGrpc.StoreBlockingStub;
 import io.noticedb.proto.v1.StoreGrpc;
+import io.noticedb.proto.v1.StoreGrpc.StoreBlockingStub;
 
 /** Sends a commit that writes, and claims no more about its outcome than it knows. */
 final class RemoteCommit {

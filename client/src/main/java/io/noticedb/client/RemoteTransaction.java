@@ -1,7 +1,5 @@
 package io.noticedb.client;
 
-
-
 import io.grpc.StatusRuntimeException;
 import io.noticedb.api.AbortedException;
 import io.noticedb.api.Cursor;

@@ -1,7 +1,5 @@
 package io.noticedb.client;
 
-
-
 import io.noticedb.proto.v1.StatusResponse;
 import java.util.Map;
 import java.util.TreeMap;

@@ -38,7 +38,7 @@ import org.junit.jupiter.api.Test;
 /** What the client concludes when a scripted server fails to answer as it should. */
 class LostAnswerTest {
   private static final byte[] KEY = {1};
-  private static final Throwable CUT = Status.UNAVAILABLE.asRuntimeException();
+  private final Throwable cut = Status.UNAVAILABLE.asRuntimeException();
 
   private final List<CommitRequest> commits = new CopyOnWriteArrayList<>();
   private final List<Throwable> commitFailures = new CopyOnWriteArrayList<>();
@@ -51,7 +51,7 @@ class LostAnswerTest {
 
   @Test
   void aLostReplyIsAskedForAgain() {
-    commitFailures.add(CUT);
+    commitFailures.add(cut);
     Transaction transaction = store.begin();
     transaction.put(KEY, KEY);
 
@@ -61,7 +61,7 @@ class LostAnswerTest {
 
   @Test
   void aRefusedRepeatLeavesTheOutcomeUnknownAndTheBodyRunsOnce() {
-    commitFailures.addAll(List.of(CUT, Errors.encode(Reason.OVERLOADED.exception("full"))));
+    commitFailures.addAll(List.of(cut, Errors.encode(Reason.OVERLOADED.exception("full"))));
     AtomicInteger runs = new AtomicInteger();
 
     assertThatThrownBy(() -> store.run(tx -> tx.put(KEY, new byte[runs.incrementAndGet()])))
@@ -71,7 +71,7 @@ class LostAnswerTest {
 
   @Test
   void aCommitWithoutAnIdIsNeverRepeated() {
-    commitFailures.add(CUT);
+    commitFailures.add(cut);
 
     assertThatThrownBy(() -> store.put(KEY, KEY)).isInstanceOf(CommitUnknownException.class);
     assertThat(commits).hasSize(1);
@@ -116,14 +116,16 @@ class LostAnswerTest {
 
     @Override
     public void write(WriteRequest request, StreamObserver<WriteResponse> observer) {
-      observer.onError(CUT);
+      observer.onError(cut);
     }
 
     @Override
     public void scan(ScanRequest request, StreamObserver<ScanResponse> observer) {
       observer.onNext(
-          ScanResponse.newBuilder().addRecords(StoreMessages.encode(new Entry(KEY, KEY, 1))).build());
-      observer.onError(CUT);
+          ScanResponse.newBuilder()
+              .addRecords(StoreMessages.encode(new Entry(KEY, KEY, 1)))
+              .build());
+      observer.onError(cut);
     }
 
     @Override
