@@ -22,12 +22,12 @@ public final class Call<R> {
   private static final long REPLY_MARGIN_NANOS = Duration.ofMillis(250).toNanos();
 
   private final Context context = Context.current();
-  private final StreamObserver<R> observer;
+  private final ServerCallStreamObserver<R> observer;
 
   public Call(StreamObserver<R> observer) {
-    this.observer = observer;
+    this.observer = (ServerCallStreamObserver<R>) observer;
     // Without a handler, replying to a caller who has left would throw.
-    ((ServerCallStreamObserver<R>) observer).setOnCancelHandler(() -> {});
+    this.observer.setOnCancelHandler(() -> {});
   }
 
   /** How long to wait: a little short of the deadline, so that the caller still learns why. */
@@ -42,10 +42,26 @@ public final class Call<R> {
   }
 
   public boolean isCancelled() {
-    return context.isCancelled();
+    return context.isCancelled() || observer.isCancelled();
   }
 
-  /** Sends the only reply and ends the call. */
+  /** Whether the transport has room for another reply. */
+  public boolean isReady() {
+    return observer.isReady();
+  }
+
+  /** Asks, from the handler, to be told of either change. The signal must not block. */
+  public void whenReadyOrCancelled(Runnable signal) {
+    observer.setOnReadyHandler(signal);
+    observer.setOnCancelHandler(signal);
+  }
+
+  /** Sends a reply that more will follow. */
+  public void send(R response) {
+    observer.onNext(response);
+  }
+
+  /** Sends the last reply and ends the call. */
   public void reply(R response) {
     observer.onNext(response);
     observer.onCompleted();

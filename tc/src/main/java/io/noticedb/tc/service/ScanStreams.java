@@ -1,0 +1,43 @@
+package io.noticedb.tc.service;
+
+import io.noticedb.api.Cursor;
+import io.noticedb.api.Reason;
+import io.noticedb.proto.transport.Call;
+import io.noticedb.proto.transport.Lane;
+import io.noticedb.proto.transport.Workers;
+import io.noticedb.proto.v1.ScanResponse;
+import io.noticedb.tc.TcOptions;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
+
+/** Bounds the scans under way, in number and in how long they may stall. Any thread may call. */
+final class ScanStreams {
+  private static final int MAX_STREAMS = 1024;
+
+  private final Set<ScanStream> open = ConcurrentHashMap.newKeySet();
+  private final TcOptions options;
+  private final Workers workers;
+
+  ScanStreams(TcOptions options, Workers workers) {
+    this.options = options;
+    this.workers = workers;
+  }
+
+  /** Must be called in the call's handler. The cursor is opened and used in {@code lane}. */
+  void start(Call<ScanResponse> call, Lane lane, Supplier<Cursor> opener) {
+    if (open.size() >= MAX_STREAMS) {
+      throw Reason.OVERLOADED.exception(MAX_STREAMS + " scans are open; close some, or try later");
+    }
+    ScanStream stream =
+        new ScanStream(
+            call, opener, step -> workers.resume(lane, step), options.clock(), open::remove);
+    open.add(stream);
+    stream.start();
+  }
+
+  /** Ends the scans whose clients have read nothing for as long as a transaction may be idle. */
+  void endStalled() {
+    open.forEach(stream -> stream.endIfStalledFor(options.maxTransactionIdle()));
+  }
+}
