@@ -1,0 +1,65 @@
+package io.noticedb.cli;
+
+import java.io.IOException;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads the command line as UTF-8, whatever the locale.
+ *
+ * <p>The JVM decodes arguments by the locale, and replaces what does not fit, so that two keys
+ * could become one. Linux still has the bytes.
+ */
+final class Arguments {
+  private static final Path RAW = Path.of("/proc/self/cmdline");
+  private static final int REPLACEMENT = 0xfffd;
+
+  private Arguments() {}
+
+  static String[] asUtf8(String[] decoded) {
+    List<byte[]> raw = rawArguments();
+    String[] arguments = new String[decoded.length];
+    for (int i = 0; i < decoded.length; i++) {
+      int position = raw.size() - decoded.length + i;
+      String text = recover(decoded[i], position < 0 ? null : raw.get(position));
+      if (text == null) {
+        throw new UsageException(
+            "argument %s is not UTF-8; give other bytes with --hex".formatted(i + 1));
+      }
+      arguments[i] = text;
+    }
+    return arguments;
+  }
+
+  private static @Nullable String recover(String decoded, byte @Nullable [] raw) {
+    Charset locale = Charset.forName(System.getProperty("sun.jnu.encoding", "UTF-8"));
+    // The two differ if the JVM took the argument from a file.
+    if (raw != null && new String(raw, locale).equals(decoded)) {
+      return Text.utf8(raw);
+    }
+    return decoded.indexOf(REPLACEMENT) < 0 ? decoded : null;
+  }
+
+  private static List<byte[]> rawArguments() {
+    byte[] line;
+    try {
+      line = Files.readAllBytes(RAW);
+    } catch (IOException notLinux) {
+      return List.of();
+    }
+    List<byte[]> arguments = new ArrayList<>();
+    int start = 0;
+    for (int end = 0; end < line.length; end++) {
+      if (line[end] == 0) {
+        arguments.add(Arrays.copyOfRange(line, start, end));
+        start = end + 1;
+      }
+    }
+    return arguments;
+  }
+}

@@ -1,0 +1,42 @@
+package io.noticedb.cli;
+
+import com.google.gson.JsonObject;
+import io.noticedb.client.NoticeDbClient;
+import io.noticedb.proto.transport.Address;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Option;
+
+/** A subcommand that calls a server. */
+abstract class ClientCommand implements Callable<Integer> {
+  @Option(
+      names = "--server",
+      paramLabel = "HOST:PORT",
+      description = "The server to call. Default: 127.0.0.1:7420.")
+  Address server = ServerCommand.STORE_ADDRESS;
+
+  @Option(names = "--json", description = "Print one JSON object a line.")
+  boolean json;
+
+  /** Returns the exit code. */
+  abstract int run(NoticeDbClient client, Output out);
+
+  @Override
+  public final Integer call() {
+    try (NoticeDbClient client = NoticeDbClient.connect(server.toString());
+        Output out = new Output()) {
+      return run(client, out);
+    } catch (Output.ReaderGone e) {
+      return ExitCodes.DONE;
+    }
+  }
+
+  /** Reports a commit, which is silent unless JSON was asked for. */
+  final int committed(long version, Output out) {
+    if (json) {
+      JsonObject object = new JsonObject();
+      object.addProperty("version", version);
+      out.json(object);
+    }
+    return ExitCodes.DONE;
+  }
+}

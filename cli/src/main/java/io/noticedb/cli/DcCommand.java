@@ -1,0 +1,33 @@
+package io.noticedb.cli;
+
+import io.noticedb.dc.DataEngine;
+import io.noticedb.dc.DcOptions;
+import io.noticedb.dc.service.DcServer;
+import io.noticedb.recovery.Directory;
+import io.noticedb.recovery.DiskDirectory;
+import io.noticedb.recovery.FailPoints;
+import java.nio.file.Path;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(name = "dc", description = "Run a data component, for one tc to use.")
+final class DcCommand extends ServerCommand {
+  @Option(names = "--data", paramLabel = "DIR", description = "Its directory. Required.")
+  @Nullable Path data;
+
+  DcCommand() {
+    super(STORE_ADDRESS.withPort(7421), DataEngine.FAIL_POINTS);
+  }
+
+  @Override
+  void run(Metrics metrics, FailPoints failPoints) {
+    Directory directory = DiskDirectory.at(required(data, "--data DIR"));
+    DcOptions options = DcOptions.defaults().withMemoryBytes(memoryBytes);
+    try (DataEngine engine = DataEngine.open(directory, options, metrics.registry(), failPoints);
+        DcServer server = new DcServer(listen, engine, metrics::snapshot)) {
+      serveUntilStopped(server.address(), new CompletableFuture<>());
+    }
+  }
+}

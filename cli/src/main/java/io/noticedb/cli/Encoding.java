@@ -1,0 +1,49 @@
+package io.noticedb.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.gson.JsonObject;
+import io.noticedb.api.Entry;
+import io.noticedb.api.Keys;
+import java.util.Base64;
+import java.util.HexFormat;
+import picocli.CommandLine.Option;
+
+/** How keys and values are written in arguments and in output. */
+final class Encoding {
+  @Option(names = "--hex", description = "Read and print keys and values as hexadecimal.")
+  boolean hex;
+
+  byte[] parse(String argument) {
+    try {
+      return hex ? HexFormat.of().parseHex(argument) : argument.getBytes(UTF_8);
+    } catch (IllegalArgumentException e) {
+      throw new UsageException(
+          Keys.describe(argument.getBytes(UTF_8))
+              + " is not hexadecimal; with --hex, write two digits for each byte");
+    }
+  }
+
+  String show(byte[] bytes) {
+    return hex ? HexFormat.of().formatHex(bytes) : Text.escape(bytes);
+  }
+
+  JsonObject toJson(Entry entry) {
+    JsonObject object = new JsonObject();
+    add(object, "key", entry.key());
+    add(object, "value", entry.value());
+    object.addProperty("version", entry.version());
+    return object;
+  }
+
+  private void add(JsonObject object, String name, byte[] bytes) {
+    String text = Text.utf8(bytes);
+    if (hex) {
+      object.addProperty(name + "_hex", show(bytes));
+    } else if (text != null) {
+      object.addProperty(name, text);
+    } else {
+      object.addProperty(name + "_base64", Base64.getEncoder().encodeToString(bytes));
+    }
+  }
+}

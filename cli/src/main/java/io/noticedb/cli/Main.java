@@ -1,0 +1,125 @@
+package io.noticedb.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.noticedb.api.InvalidArgumentException;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.proto.transport.Address;
+import java.io.UncheckedIOException;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.bridge.SLF4JBridgeHandler;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.ArgSpec;
+import picocli.CommandLine.Model.OptionSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ScopeType;
+import picocli.CommandLine.TypeConversionException;
+
+/** Parses the command line, runs a subcommand, and turns what goes wrong into one line. */
+@Command(
+    name = "noticedb",
+    description = "An ordered, transactional key-value store.",
+    subcommands = {
+      ServeCommand.class,
+      TcCommand.class,
+      DcCommand.class,
+      GetCommand.class,
+      PutCommand.class,
+      DelCommand.class,
+      ScanCommand.class,
+      StatusCommand.class
+    })
+public final class Main {
+  @Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      scope = ScopeType.INHERIT,
+      description = "Show this help.")
+  boolean help;
+
+  @Option(names = "--version", versionHelp = true, description = "Show the release.")
+  boolean version;
+
+  @Option(
+      names = "--verbose",
+      scope = ScopeType.INHERIT,
+      description = "Show the stack trace of an error.")
+  boolean verbose;
+
+  private Main() {}
+
+  public static void main(String[] args) {
+    SLF4JBridgeHandler.removeHandlersForRootLogger();
+    SLF4JBridgeHandler.install();
+    int exitCode = new Main().run(args);
+    Termination.finished(exitCode);
+    System.exit(exitCode);
+  }
+
+  private int run(String[] args) {
+    try {
+      CommandLine line =
+          new CommandLine(this)
+              .setExpandAtFiles(false)
+              .setCaseInsensitiveEnumValuesAllowed(true)
+              .setDefaultValueProvider(Main::fromEnvironment)
+              .registerConverter(Address.class, Main::address)
+              .setParameterExceptionHandler((e, all) -> reportUsage(e))
+              .setExecutionExceptionHandler((e, command, parsed) -> report(e));
+      line.getCommandSpec()
+          .version("NoticeDB " + Main.class.getPackage().getImplementationVersion());
+      return line.execute(Arguments.asUtf8(args));
+    } catch (RuntimeException | Error e) {
+      return report(e);
+    }
+  }
+
+  /** The value of {@code NOTICEDB_FAIL_AT} for {@code --fail-at}, and so on. */
+  private static @Nullable String fromEnvironment(ArgSpec argument) {
+    if (!(argument instanceof OptionSpec option)
+        || !(option.longestName().equals("--server")
+            || (option.command().userObject() instanceof ServerCommand
+                && option.arity().max() > 0))) {
+      return null;
+    }
+    String name = option.longestName().substring(2).replace('-', '_').toUpperCase(Locale.ROOT);
+    String value = System.getenv("NOTICEDB_" + name);
+    return value == null || value.isEmpty() ? null : value;
+  }
+
+  private static Address address(String text) {
+    try {
+      return Address.parse(text);
+    } catch (InvalidArgumentException e) {
+      throw new TypeConversionException(e.getMessage());
+    }
+  }
+
+  private static int reportUsage(ParameterException failure) {
+    String command = failure.getCommandLine().getCommandSpec().qualifiedName();
+    printError("%s; see '%s --help'".formatted(failure.getMessage(), command));
+    return ExitCodes.USAGE;
+  }
+
+  private int report(Throwable failure) {
+    if (failure instanceof NoticeDbException
+        || failure instanceof UncheckedIOException
+        || failure instanceof UsageException) {
+      printError(String.valueOf(failure.getMessage()));
+    } else {
+      printError("unexpected " + failure + "; run again with --verbose for a stack trace");
+    }
+    if (verbose) {
+      failure.printStackTrace(System.err);
+    }
+    return failure instanceof UsageException ? ExitCodes.USAGE : ExitCodes.FAILED;
+  }
+
+  static void printError(String message) {
+    System.err.writeBytes(("noticedb: " + Text.printable(message) + "\n").getBytes(UTF_8));
+    System.err.flush();
+  }
+}

@@ -1,0 +1,71 @@
+package io.noticedb.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.gson.JsonObject;
+import java.io.BufferedOutputStream;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/** Standard output: UTF-8 under any locale, and never silent about a failed write. */
+final class Output implements AutoCloseable {
+  private static final int FILE_TYPE_BITS = 0xf000;
+  private static final int CHARACTER_DEVICE = 0x2000;
+
+  private final OutputStream stream =
+      new BufferedOutputStream(new FileOutputStream(FileDescriptor.out));
+
+  /** Unlike {@link System#console}, this does not depend on where the input comes from. */
+  @SuppressWarnings("SystemConsoleNull") // Where that is never null, we escape, which is safe.
+  static boolean isTerminal() {
+    try {
+      int mode = (Integer) Files.getAttribute(Path.of("/dev/stdout"), "unix:mode");
+      return (mode & FILE_TYPE_BITS) == CHARACTER_DEVICE;
+    } catch (IOException | UnsupportedOperationException e) {
+      return System.console() != null;
+    }
+  }
+
+  void line(String text) {
+    exact((text + "\n").getBytes(UTF_8));
+  }
+
+  void json(JsonObject object) {
+    line(Text.printableJson(object.toString()));
+  }
+
+  void exact(byte[] bytes) {
+    try {
+      stream.write(bytes);
+    } catch (IOException e) {
+      throw failed(e);
+    }
+  }
+
+  /** Flushes, and leaves the descriptor open. */
+  @Override
+  public void close() {
+    try {
+      stream.flush();
+    } catch (IOException e) {
+      throw failed(e);
+    }
+  }
+
+  private static RuntimeException failed(IOException cause) {
+    return "Broken pipe".equals(cause.getMessage())
+        ? new ReaderGone()
+        : new UncheckedIOException(
+            "cannot write the output (%s); send it elsewhere".formatted(cause.getMessage()), cause);
+  }
+
+  /** The other end of the pipe has read all that it wants, as {@code head} does. */
+  static final class ReaderGone extends RuntimeException {
+    private static final long serialVersionUID = 1;
+  }
+}

@@ -1,0 +1,50 @@
+package io.noticedb.cli;
+
+import io.noticedb.dc.DataEngine;
+import io.noticedb.embedded.EmbeddedStore;
+import io.noticedb.embedded.NoticeDb;
+import io.noticedb.embedded.Options;
+import io.noticedb.recovery.FailPoints;
+import io.noticedb.tc.TcOptions;
+import io.noticedb.tc.TransactionComponent;
+import io.noticedb.tc.service.StoreServer;
+import java.nio.file.Path;
+import java.util.stream.Stream;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(name = "serve", description = "Run a whole store in one process.")
+final class ServeCommand extends ServerCommand {
+  @Option(
+      names = "--data",
+      paramLabel = "DIR",
+      description = "The store's directory. Default: noticedb-data.")
+  Path data = Path.of("noticedb-data");
+
+  @Mixin SyncOption sync = new SyncOption();
+
+  ServeCommand() {
+    super(
+        STORE_ADDRESS,
+        Stream.concat(TransactionComponent.FAIL_POINTS.stream(), DataEngine.FAIL_POINTS.stream())
+            .toList());
+  }
+
+  @Override
+  void run(Metrics metrics, FailPoints failPoints) {
+    Options options =
+        Options.defaults()
+            .withMemoryBytes(memoryBytes)
+            .withSync(sync.mode)
+            .withMetrics(metrics.registry())
+            .withFailPoints(failPoints);
+    TcOptions limits = TcOptions.defaults(); // The options above change none of them.
+    try (EmbeddedStore store = NoticeDb.open(data, options);
+        StoreServer server =
+            new StoreServer(
+                listen, store.transactionComponent(), limits, "serve", metrics::snapshot)) {
+      serveUntilStopped(server.address(), store.transactionComponent().fatalFailure());
+    }
+  }
+}

@@ -1,0 +1,101 @@
+package io.noticedb.cli;
+
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.proto.transport.Address;
+import io.noticedb.recovery.FailPoints;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** A subcommand that listens until it is told to stop, or cannot go on. */
+abstract class ServerCommand implements Callable<Integer> {
+  static final Address STORE_ADDRESS = new Address("127.0.0.1", 7420);
+  private static final long LEAST_MEMORY_BYTES = 1 << 20;
+
+  @Option(
+      names = "--listen",
+      paramLabel = "HOST:PORT",
+      description =
+          "Where to listen; port 0 takes any free one. Default: 127.0.0.1:7420, or :7421 for dc.")
+  Address listen;
+
+  @Option(
+      names = "--metrics-listen",
+      paramLabel = "HOST:PORT",
+      description = "Serve /metrics for Prometheus here.")
+  @Nullable Address metricsListen;
+
+  @Option(
+      names = "--memory",
+      paramLabel = "SIZE",
+      converter = ByteSize.class,
+      description =
+          "The budget of all caches and tables, such as 64MiB. Default: half of the heap.")
+  long memoryBytes = Runtime.getRuntime().maxMemory() / 2;
+
+  @Option(
+      names = "--fail-at",
+      paramLabel = "POINT[:N]",
+      description = "For a drill, halt on the Nth pass of POINT. 'list' prints the points.")
+  @Nullable String failAt;
+
+  private final List<String> failPointNames;
+  private final CompletableFuture<Void> stop = new CompletableFuture<>();
+
+  ServerCommand(Address defaultAddress, List<String> failPointNames) {
+    this.listen = defaultAddress;
+    this.failPointNames = failPointNames;
+  }
+
+  /** Opens the components, calls {@link #serveUntilStopped}, and closes them. */
+  abstract void run(Metrics metrics, FailPoints failPoints);
+
+  @Override
+  public final Integer call() {
+    if ("list".equals(failAt)) {
+      try (Output out = new Output()) {
+        failPointNames.forEach(out::line);
+      }
+      return ExitCodes.DONE;
+    }
+    FailPoints failPoints = failAt == null ? FailPoints.none() : Drill.arm(failAt, failPointNames);
+    checkMemory();
+    Termination.onSignal(() -> stop.complete(null));
+    try (Metrics metrics = new Metrics()) {
+      if (metricsListen != null) {
+        metrics.expose(metricsListen);
+      }
+      run(metrics, failPoints);
+    }
+    return ExitCodes.DONE;
+  }
+
+  /** Announces the address and blocks until a signal, or throws the first fatal failure. */
+  final void serveUntilStopped(Address bound, CompletableFuture<NoticeDbException> fatalFailure) {
+    try (Output out = new Output()) {
+      out.line("ready on " + bound);
+    }
+    if (CompletableFuture.anyOf(fatalFailure, stop).join() instanceof NoticeDbException failure) {
+      throw failure;
+    }
+  }
+
+  /** Not left to the parser, since {@code --fail-at list} needs no other option. */
+  static <T> T required(@Nullable T value, String option) {
+    if (value == null) {
+      throw new UsageException("this command needs " + option + "; see --help");
+    }
+    return value;
+  }
+
+  private void checkMemory() {
+    long heapBytes = Runtime.getRuntime().maxMemory();
+    if (memoryBytes < LEAST_MEMORY_BYTES || memoryBytes >= heapBytes) {
+      throw new UsageException(
+          "--memory must be at least 1MiB and less than the heap of %sMiB; change it, or -Xmx in JAVA_OPTS"
+              .formatted(heapBytes >> 20));
+    }
+  }
+}

@@ -1,0 +1,33 @@
+package io.noticedb.cli;
+
+import com.google.gson.JsonObject;
+import io.noticedb.client.NoticeDbClient;
+import io.noticedb.client.ServerStatus;
+import picocli.CommandLine.Command;
+
+@Command(
+    name = "status",
+    description = "Describe a server of any kind, and exit with 1 if it has a problem.")
+final class StatusCommand extends ClientCommand {
+  @Override
+  int run(NoticeDbClient client, Output out) {
+    ServerStatus status = client.status();
+    String problem = status.problem();
+    if (json) {
+      JsonObject metrics = new JsonObject();
+      status.metrics().forEach(metrics::addProperty);
+      JsonObject object = new JsonObject();
+      object.addProperty("role", status.role());
+      object.addProperty("problem", problem);
+      object.add("metrics", metrics);
+      out.json(object);
+    } else {
+      String state = problem == null ? "ok" : problem;
+      out.line(Text.printable("%s on %s: %s".formatted(status.role(), server, state)));
+      status
+          .metrics()
+          .forEach((name, value) -> out.line(Text.printable("  %-44s %s".formatted(name, value))));
+    }
+    return problem == null ? ExitCodes.DONE : ExitCodes.NEGATIVE;
+  }
+}

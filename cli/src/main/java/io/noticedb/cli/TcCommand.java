@@ -1,0 +1,58 @@
+package io.noticedb.cli;
+
+import io.noticedb.api.UnavailableException;
+import io.noticedb.proto.transport.Address;
+import io.noticedb.recovery.DiskDirectory;
+import io.noticedb.recovery.FailPoints;
+import io.noticedb.tc.TcOptions;
+import io.noticedb.tc.TransactionComponent;
+import io.noticedb.tc.remote.RemoteDataComponent;
+import io.noticedb.tc.service.StoreServer;
+import java.nio.file.Path;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(name = "tc", description = "Run a transaction component in front of a dc.")
+final class TcCommand extends ServerCommand {
+  /** Long enough to hear from a DC that is up, so that a wrong one is refused before "ready". */
+  private static final Duration FIRST_ATTACH_WAIT = Duration.ofSeconds(2);
+
+  @Option(
+      names = "--dc",
+      paramLabel = "HOST:PORT",
+      description = "The data component, which need not be up yet. Required.")
+  @Nullable Address dc;
+
+  @Mixin SyncOption sync = new SyncOption();
+
+  @Option(names = "--data", paramLabel = "DIR", description = "The redo log's directory. Required.")
+  @Nullable Path data;
+
+  TcCommand() {
+    super(STORE_ADDRESS, TransactionComponent.FAIL_POINTS);
+  }
+
+  @Override
+  void run(Metrics metrics, FailPoints failPoints) {
+    TcOptions options = TcOptions.defaults().withMemoryBytes(memoryBytes).withSync(sync.mode);
+    try (RemoteDataComponent remote = new RemoteDataComponent(required(dc, "--dc HOST:PORT"));
+        TransactionComponent tc =
+            TransactionComponent.open(
+                DiskDirectory.at(required(data, "--data DIR")),
+                remote,
+                options,
+                metrics.registry(),
+                failPoints);
+        StoreServer server = new StoreServer(listen, tc, options, "tc", metrics::snapshot)) {
+      try {
+        tc.awaitAttached(FIRST_ATTACH_WAIT);
+      } catch (UnavailableException ignored) {
+        // The component logs why, and keeps trying.
+      }
+      serveUntilStopped(server.address(), tc.fatalFailure());
+    }
+  }
+}

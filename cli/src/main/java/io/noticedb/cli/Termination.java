@@ -1,0 +1,36 @@
+package io.noticedb.cli;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import java.util.concurrent.CompletableFuture;
+
+/**
+ * Turns SIGTERM and SIGINT into an orderly stop with the command's own exit code.
+ *
+ * <p>The JVM answers a signal by running its shutdown hooks and exiting with 128 plus the signal's
+ * number. Our hook asks the main thread to stop, waits for it, and halts before that can happen.
+ */
+final class Termination {
+  private static final long STOP_SECONDS = 60;
+  private static final CompletableFuture<Integer> EXIT_CODE = new CompletableFuture<>();
+
+  private Termination() {}
+
+  /** Has a signal run {@code requestStop}, which must make the main thread finish. */
+  static void onSignal(Runnable requestStop) {
+    Runnable hook =
+        () -> {
+          if (!EXIT_CODE.isDone()) {
+            requestStop.run();
+            Runtime.getRuntime()
+                .halt(EXIT_CODE.completeOnTimeout(ExitCodes.FAILED, STOP_SECONDS, SECONDS).join());
+          }
+        };
+    Runtime.getRuntime().addShutdownHook(new Thread(hook, "termination"));
+  }
+
+  /** Called by the main thread once everything is closed. */
+  static void finished(int exitCode) {
+    EXIT_CODE.complete(exitCode);
+  }
+}
