@@ -1,0 +1,75 @@
+package io.noticedb.it;
+
+import static io.noticedb.it.harness.Fixtures.assertFails;
+import static io.noticedb.it.harness.Fixtures.bytes;
+import static io.noticedb.it.harness.Fixtures.text;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.google.protobuf.ByteString;
+import io.grpc.Status;
+import io.noticedb.api.Reason;
+import io.noticedb.api.Scan;
+import io.noticedb.api.Store;
+import io.noticedb.api.Transaction;
+import io.noticedb.it.harness.Child;
+import io.noticedb.it.harness.ProcessTest;
+import io.noticedb.it.harness.Stubs;
+import org.junit.jupiter.api.Test;
+
+/** Processes die under load, and no acknowledged commit is lost or applied in part. */
+class CrashTest extends ProcessTest {
+  private static final int TRANSFERS = 150;
+
+  @Test
+  void transfersSurviveKillsOfTheTcTheDcAndBoth() {
+    Child dc = pair.startDc();
+    Child tc = pair.startTc();
+    try (Store store = tc.connect();
+        Bank bank = new Bank(store)) {
+      bank.awaitMoreTransfers(TRANSFERS);
+      tc.kill();
+      tc = pair.startTc();
+
+      bank.awaitMoreTransfers(TRANSFERS);
+      dc.stop(); // Leaves a checkpoint for the later recoveries to start from.
+      dc = pair.startDc().ready();
+
+      bank.awaitMoreTransfers(TRANSFERS);
+      dc.kill();
+      dc = pair.startDc().ready();
+
+      bank.awaitMoreTransfers(TRANSFERS);
+      dc.kill();
+      tc.kill();
+      pair.startTc();
+      pair.startDc();
+
+      bank.awaitMoreTransfers(TRANSFERS);
+      bank.audit();
+    }
+  }
+
+  @Test
+  void aCommitThatLostItsReplyIsNeverCalledAborted() {
+    pair.startDc();
+    Child tc = pair.startTc("--fail-at", "commit.before-acknowledge");
+    try (Store store = tc.connect();
+        Stubs before = new Stubs(tc.address())) {
+      Transaction uncommitted = store.begin();
+      uncommitted.put(bytes("other"), bytes(1));
+      ByteString id = before.begin();
+      assertThatThrownBy(() -> before.commit(id, Stubs.put("k", 1)))
+          .hasMessageStartingWith("UNAVAILABLE");
+      assertThat(tc.exitCode()).isEqualTo(3);
+
+      try (Stubs after = new Stubs(pair.startTc().address())) {
+        Stubs.assertStatus(Status.Code.UNKNOWN, "COMMIT_UNKNOWN", () -> after.commit(id));
+      }
+      assertFails(Reason.TRANSACTION_UNKNOWN, uncommitted::commit);
+      assertThat(store.scan(Scan.all()).toList())
+          .extracting(e -> text(e.key()))
+          .containsExactly("k");
+    }
+  }
+}

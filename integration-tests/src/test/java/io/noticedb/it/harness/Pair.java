@@ -1,0 +1,32 @@
+package io.noticedb.it.harness;
+
+import java.util.Map;
+import java.util.stream.Stream;
+
+/** A TC and a DC that keep their addresses and directories across restarts. */
+public final class Pair {
+  private final Sandbox sandbox;
+  private final String tcAddress = Sandbox.freeAddress();
+  private final String dcAddress =
+      Stream.generate(Sandbox::freeAddress)
+          .filter(other -> !other.equals(tcAddress))
+          .findFirst()
+          .orElseThrow();
+
+  /** The directories are {@code data/tc} and {@code data/dc}. */
+  public Pair(Sandbox sandbox) {
+    this.sandbox = sandbox;
+  }
+
+  public Child startTc(String... flags) {
+    return sandbox.noticedb(
+        Map.of("NOTICEDB_LISTEN", tcAddress, "NOTICEDB_DATA", "data/tc", "NOTICEDB_DC", dcAddress),
+        Sandbox.join("tc", flags));
+  }
+
+  public Child startDc(String... flags) {
+    return sandbox.noticedb(
+        Map.of("NOTICEDB_LISTEN", dcAddress, "NOTICEDB_DATA", "data/dc"),
+        Sandbox.join("dc", flags));
+  }
+}

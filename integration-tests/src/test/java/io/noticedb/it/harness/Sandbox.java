@@ -1,0 +1,94 @@
+package io.noticedb.it.harness;
+
+import io.noticedb.cli.Main;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.stream.Stream;
+
+/** Starts processes in one folder, and on closing kills those that are left. */
+public final class Sandbox implements AutoCloseable {
+  public static final String ANY_PORT = "127.0.0.1:0";
+
+  private final Path folder;
+  private final List<Child> children = new ArrayList<>();
+
+  public Sandbox(Path folder) {
+    this.folder = folder;
+  }
+
+  /** An address to use across restarts, below the ports that the system hands out by itself. */
+  public static String freeAddress() {
+    for (int port : new Random().ints(100, 20_000, 32_000).toArray()) {
+      try (ServerSocket free = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
+        return "127.0.0.1:" + free.getLocalPort();
+      } catch (IOException taken) {
+        // Try the next.
+      }
+    }
+    throw new AssertionError("no free port");
+  }
+
+  /** The command for a JVM with the tests' class path. */
+  public static List<String> java(String... arguments) {
+    List<String> command = new ArrayList<>();
+    Collections.addAll(
+        command,
+        Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+        "-Xmx768m",
+        "-XX:+UseSerialGC",
+        "-XX:TieredStopAtLevel=1",
+        "--enable-native-access=ALL-UNNAMED",
+        "-Dsun.misc.unsafe.memory.access=allow",
+        "-cp",
+        System.getProperty("java.class.path"));
+    Collections.addAll(command, arguments);
+    return command;
+  }
+
+  public Child serve(String... flags) {
+    return noticedb(Map.of("NOTICEDB_LISTEN", ANY_PORT), join("serve", flags));
+  }
+
+  public Child noticedb(String... arguments) {
+    return noticedb(Map.of(), arguments);
+  }
+
+  public Child noticedb(Map<String, String> environment, String... arguments) {
+    return start(environment, java(join(Main.class.getName(), arguments)));
+  }
+
+  public Child start(Map<String, String> environment, List<String> command) {
+    ProcessBuilder builder = new ProcessBuilder(command).directory(folder.toFile());
+    builder.environment().keySet().removeIf(name -> name.matches("NOTICEDB_.*|.*JAVA_.*OPTIONS"));
+    builder.environment().putAll(environment);
+    try {
+      Child child =
+          new Child(
+              builder,
+              Files.createTempFile(folder, "out", ""),
+              Files.createTempFile(folder, "err", ""));
+      children.add(child);
+      return child;
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  static String[] join(String first, String... rest) {
+    return Stream.concat(Stream.of(first), Stream.of(rest)).toArray(String[]::new);
+  }
+
+  @Override
+  public void close() {
+    children.forEach(Child::kill);
+  }
+}
