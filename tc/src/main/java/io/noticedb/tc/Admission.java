@@ -9,8 +9,8 @@ import java.util.Queue;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Holds commits back, in order, before the first handshake and while the version table is full.
- * Only the leader of a commit round may call, except for {@link #isHolding}.
+ * Holds commits back, in order, before the first handshake, while the version table is full, and to
+ * keep the {@link Pace}. Only the leader of a commit round may call, except for {@link #isHolding}.
  *
  * <p>A commit of any size is let in while the table is under its budget. So the table overshoots by
  * one transaction at most, and a transaction larger than the whole budget still commits.
@@ -19,6 +19,7 @@ final class Admission {
   private final Deque<CommitRequest> held = new ArrayDeque<>();
   private final VersionTable table;
   private final Snapshots snapshots;
+  private final Pace pace;
   private final DcLink link;
   private final Health health;
   private final TcMetrics metrics;
@@ -28,6 +29,7 @@ final class Admission {
   Admission(Parts parts) {
     this.table = parts.table;
     this.snapshots = parts.snapshots;
+    this.pace = parts.pace;
     this.link = parts.link;
     this.health = parts.health;
     this.metrics = parts.metrics;
@@ -40,7 +42,7 @@ final class Admission {
 
   /** Whether the next commit can be decided now. Refusing it needs no room. */
   boolean isOpen() {
-    return (link.hasShakenHands() && table.bytes() < budgetBytes) || !health.takesCommits();
+    return (hasRoom() && !pace.isExceeded()) || !health.takesCommits();
   }
 
   /** The oldest request that may go ahead, or null after holding all that may not. */
@@ -57,7 +59,7 @@ final class Admission {
 
   /** Ends a round: makes room for the held requests, and fails into {@code decided} the overdue. */
   void review(List<CommitRequest> decided) {
-    if (!held.isEmpty() && !isOpen()) {
+    if (!held.isEmpty() && !hasRoom() && health.takesCommits()) {
       snapshots.expireTooOld();
       link.wakeShipper();
       for (Iterator<CommitRequest> each = held.iterator(); each.hasNext(); ) {
@@ -72,6 +74,10 @@ final class Admission {
     if (holding == held.isEmpty()) {
       holding = !held.isEmpty();
     }
+  }
+
+  private boolean hasRoom() {
+    return link.hasShakenHands() && table.bytes() < budgetBytes;
   }
 
   private NoticeDbException refusal() {

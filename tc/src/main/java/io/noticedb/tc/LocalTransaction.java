@@ -129,7 +129,7 @@ public final class LocalTransaction implements Transaction {
 
   /**
    * Commits without waiting. The thread that wrote the log completes the future, so its callbacks
-   * should be brief. Every failure arrives through the future.
+   * must be brief and must not wait for the store. Every failure arrives through the future.
    *
    * @param timeout how long the commit may be held back for lack of memory
    */

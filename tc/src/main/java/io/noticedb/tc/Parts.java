@@ -18,6 +18,7 @@ final class Parts {
   final Worker shipWorker = new Worker("shipper", Duration.ofMillis(100));
   final VersionTable table;
   final Snapshots snapshots;
+  final Pace pace;
   final DcLink link;
   final @Nullable ReadCache cache;
 
@@ -28,6 +29,7 @@ final class Parts {
     this.log = log;
     this.table = new VersionTable(log.durableVersion());
     this.snapshots = new Snapshots(table, options, metrics);
+    this.pace = new Pace(table, options.clock());
     this.link = new DcLink(health, shipWorker);
     this.cache = options.readCache() ? new ReadCache(options.readCacheBytes(), metrics) : null;
   }

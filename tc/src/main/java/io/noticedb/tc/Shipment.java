@@ -69,10 +69,8 @@ final class Shipment {
 
   private Progress apply(List<Write> batch, long throughVersion) {
     Progress progress = session.apply(new Batch(afterVersion, throughVersion, batch));
-    if (!batch.isEmpty()) {
-      parts.metrics.shippedBatches.inc();
-      parts.metrics.shippedWrites.inc(batch.size());
-    }
+    parts.metrics.shippedBatches.inc();
+    parts.metrics.shippedWrites.inc(batch.size());
     return progress;
   }
 

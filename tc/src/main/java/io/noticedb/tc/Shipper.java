@@ -2,6 +2,7 @@ package io.noticedb.tc;
 
 import io.noticedb.api.CannotOpenException;
 import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.dc.Batch;
 import io.noticedb.api.dc.DataComponent;
 import io.noticedb.api.dc.Handshake;
 import io.noticedb.api.dc.Progress;
@@ -65,7 +66,7 @@ final class Shipper {
     return progress;
   }
 
-  /** Sends one shipment. An empty one is the heartbeat, which finds a DC that has restarted. */
+  /** Sends one shipment, or else an empty batch, which finds a DC that has restarted. */
   void step() {
     try {
       if (session == null && parts.health.isReadable() && nextAttach.hasPassed()) {
@@ -144,12 +145,32 @@ final class Shipper {
     Commit after = table.shipped();
     long fullBytes = after.totalBytes + shipmentBytes(parts.options);
     Commit through = lastToShip(after, fullBytes);
-    Shipment shipment = new Shipment(parts, current, after.version);
     if (through.version == after.version) {
-      note(shipment.send(after.version));
+      note(current.apply(new Batch(after.version, after.version, List.of())));
       return false;
     }
+    boolean full = through.totalBytes >= fullBytes;
+    if (full) {
+      parts.pace.set(through.totalBytes - after.totalBytes);
+    }
+    Progress applied;
+    try {
+      applied = move(current, after, through);
+    } finally {
+      parts.pace.lift();
+      parts.logWorker.wake();
+    }
+    note(applied);
+    if (log.wantsCheckpointAt(through.version)) {
+      note(current.checkpoint());
+    }
+    return full;
+  }
+
+  /** Puts commits in the DC and the cache, and only then takes them out of the version table. */
+  private Progress move(Session current, Commit after, Commit through) {
     List<Version> writes = newestWrites(after, through);
+    Shipment shipment = new Shipment(parts, current, after.version);
     writes.forEach(write -> shipment.add(write.toWrite()));
     parts.failPoints.pass(BEFORE_APPLY);
     Progress applied = shipment.send(through.version);
@@ -158,12 +179,7 @@ final class Shipper {
       writes.forEach(parts.cache::refresh);
     }
     table.removeThrough(through);
-    parts.logWorker.wake();
-    note(applied);
-    if (log.wantsCheckpointAt(through.version)) {
-      note(current.checkpoint());
-    }
-    return through.totalBytes >= fullBytes;
+    return applied;
   }
 
   private Commit lastToShip(Commit after, long fullBytes) {

@@ -72,7 +72,10 @@ public final class TcOptions {
     return with(copy -> copy.timeout = positive("the time-out", timeout));
   }
 
-  /** The monotonic clock that ages transactions. By default {@link System#nanoTime}. */
+  /**
+   * The monotonic clock that ages transactions and paces writers. By default {@link
+   * System#nanoTime}.
+   */
   public TcOptions withClock(LongSupplier nanos) {
     return with(copy -> copy.clock = requireNonNull(nanos));
   }

@@ -9,7 +9,7 @@
  *   <li>A scan: {@code TransactionCursor}, {@code SnapshotScan}, {@code OrderedIndex}.
  *   <li>A commit: {@code CommitQueue}, {@code CommitRound}, {@code Admission}, {@code ReadSet},
  *       {@code LocalRedoLog}, {@code CommitCodec}.
- *   <li>Afterwards: {@code Shipper}, {@code Shipment}.
+ *   <li>Afterwards: {@code Shipper}, {@code Shipment}, {@code Pace}.
  * </ul>
  */
 @NullMarked

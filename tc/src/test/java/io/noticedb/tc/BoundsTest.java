@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.noticedb.api.Cursor;
+import io.noticedb.api.Limits;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.api.dc.Write;
@@ -72,6 +73,31 @@ class BoundsTest extends RigTest {
     patient.join();
     assertThat(rig.get("patient")).isEqualTo("v");
     assertThat(rig.get("hasty")).isNull();
+  }
+
+  @Test
+  void aBacklogDelaysWritersWithinTheBudgetAndRefusesNone() {
+    AtomicLong nanos = new AtomicLong();
+    TransactionComponent tc =
+        rig.open(Rig.OPTIONS.withMemoryBytes(256 << 20).withClock(nanos::get));
+    LocalTransaction dam = tc.beginReadOnly();
+    byte[] value = new byte[Limits.MAX_VALUE_BYTES];
+    while (tc.status().versionTableBytes() < 2 * Pace.BACKLOG_BYTES) {
+      tc.put(bytes("k"), value);
+    }
+    assertThat(rig.count("tc.commits-held")).isZero();
+    Gate stall = new Gate();
+    rig.dc.beforeApply = stall;
+    dam.close();
+    stall.awaitArrival();
+
+    IntStream.range(0, 2).forEach(i -> tc.put(bytes("k"), value));
+    CompletableFuture<Long> paced = tc.commitAsync(put("k", "v"), Duration.ZERO);
+    eventually(() -> rig.count("tc.commits-held") == 1);
+    assertThat(paced).isNotDone();
+    nanos.set(Duration.ofSeconds(1).toNanos());
+    assertThat(paced.join()).isEqualTo(tc.status().lastVersion());
+    stall.open();
   }
 
   @Test

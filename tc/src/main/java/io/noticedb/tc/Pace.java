@@ -1,0 +1,44 @@
+package io.noticedb.tc;
+
+import java.time.Duration;
+import java.util.function.LongSupplier;
+
+/**
+ * Keeps writers in step with a DC that works but is slower than they are. The shipper sets the
+ * pace, and any thread may ask.
+ *
+ * <p>Without it a burst would fill the whole budget with a backlog, which slows every lookup, scan
+ * and garbage collection. The pace only delays commits, and lapses if the DC stalls.
+ */
+final class Pace {
+  static final long BACKLOG_BYTES = 16 << 20;
+
+  private static final long LAPSE_NANOS = Duration.ofMillis(500).toNanos();
+
+  private final VersionTable table;
+  private final LongSupplier clock;
+  private volatile long stopAtTotalBytes = Long.MAX_VALUE;
+  private volatile long setNanos;
+
+  Pace(VersionTable table, LongSupplier clock) {
+    this.clock = clock;
+    this.table = table;
+  }
+
+  /** While a backlog is being shipped, lets writers add half as much as is leaving. */
+  void set(long leavingBytes) {
+    if (table.bytes() - leavingBytes > BACKLOG_BYTES) {
+      setNanos = clock.getAsLong();
+      stopAtTotalBytes = table.last().totalBytes + leavingBytes / 2;
+    }
+  }
+
+  void lift() {
+    stopAtTotalBytes = Long.MAX_VALUE;
+  }
+
+  boolean isExceeded() {
+    return table.last().totalBytes >= stopAtTotalBytes
+        && clock.getAsLong() - setNanos < LAPSE_NANOS;
+  }
+}
