@@ -6,6 +6,7 @@ import io.noticedb.api.InvalidArgumentException;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.proto.transport.Address;
 import java.io.UncheckedIOException;
+import java.nio.file.Path;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.bridge.SLF4JBridgeHandler;
@@ -67,6 +68,7 @@ public final class Main {
               .setCaseInsensitiveEnumValuesAllowed(true)
               .setDefaultValueProvider(Main::fromEnvironment)
               .registerConverter(Address.class, Main::address)
+              .registerConverter(Path.class, Main::path)
               .setParameterExceptionHandler((e, all) -> reportUsage(e))
               .setExecutionExceptionHandler((e, command, parsed) -> report(e));
       line.getCommandSpec()
@@ -96,6 +98,14 @@ public final class Main {
     } catch (InvalidArgumentException e) {
       throw new TypeConversionException(e.getMessage());
     }
+  }
+
+  /** An empty path, as from an unset shell variable, would mean the working directory. */
+  private static Path path(String text) {
+    if (text.isEmpty()) {
+      throw new TypeConversionException("the path is empty");
+    }
+    return Path.of(text);
   }
 
   private static int reportUsage(ParameterException failure) {

@@ -103,6 +103,7 @@ class CommandLineTest {
     "get --server nowhere k, HOST:PORT",
     "scan --limit 0, at least 1",
     "dc, --data",
+    "dc --data=, path is empty",
     "serve --memory 1, --memory",
     "serve --fail-at nowhere, --fail-at list"
   })
