@@ -33,11 +33,22 @@ class SplitDrillTest extends ProcessTest {
       assertThat(dc.exitCode()).isEqualTo(3);
       assertThat(dc.err()).contains("Halting at fail point " + point.replaceAll(":.*", ""));
 
-      Child restarted = pair.startDc("--metrics-listen", Sandbox.ANY_PORT);
+      tc.kill(); // Any read or write that passed the split could post the term too.
 
-      assertThat(restarted.metric("dc_recovery_index_terms_completed")).isPositive();
+      assertThat(termsCompletedByARestart()).isPositive();
+      assertThat(termsCompletedByARestart()).isZero();
+
+      pair.startDc();
+      pair.startTc().ready();
       Fixtures.assertHolds(store, KeyRange.all(), records);
     }
+  }
+
+  private double termsCompletedByARestart() throws IOException {
+    Child dc = pair.startDc("--metrics-listen", Sandbox.ANY_PORT);
+    double completed = dc.metric("dc_recovery_index_terms_completed");
+    dc.stop();
+    return completed;
   }
 
   /** Neighbours differ only at their ends, so index terms are long and few fit in a page. */
