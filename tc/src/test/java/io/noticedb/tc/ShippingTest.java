@@ -10,8 +10,12 @@ import io.noticedb.api.Entry;
 import io.noticedb.api.Limits;
 import io.noticedb.api.Scan;
 import io.noticedb.api.dc.Batch;
+import io.noticedb.recovery.FailPoints;
+import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ShippingTest extends RigTest {
   @Test
@@ -46,6 +50,28 @@ class ShippingTest extends RigTest {
 
     assertThat(rig.dc.batches).extracting(Batch::throughVersion).containsExactly(0L, 0L, 0L, 1L);
     assertThat(rig.dc.batches).allSatisfy(batch -> assertThat(batch.writes()).hasSize(1));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {Shipment.BETWEEN_BATCHES, Shipper.DURING_REDO})
+  void aDcThatCrashesPartWayThroughRedoEndsWithEveryCommit(String point) {
+    rig.open(Rig.OPTIONS);
+    byte[] large = new byte[Limits.MAX_VALUE_BYTES];
+    rig.tc.run(tx -> List.of("a", "b").forEach(key -> tx.put(bytes(key), large)));
+    rig.tc.delete(bytes("a"));
+    rig.cutPower();
+    rig.failPoints =
+        FailPoints.haltAt(
+            point,
+            1,
+            () -> {
+              rig.dc.checkpoint();
+              rig.dc.crash();
+            });
+
+    assertThat(keysOf(rig.open(Rig.OPTIONS.withMemoryBytes(1 << 20)).scan(Scan.all())))
+        .containsExactly("b");
+    assertThat(rig.count("tc.dc.attachments")).isEqualTo(3);
   }
 
   @Test
