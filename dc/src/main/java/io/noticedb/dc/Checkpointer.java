@@ -22,6 +22,7 @@ final class Checkpointer {
   private final PageStore store;
   private final Pages pages;
   private final SpaceLimits limits;
+  private final Cleaner cleaner;
   private final FailPoints failPoints;
   private final Counter checkpoints;
 
@@ -29,11 +30,13 @@ final class Checkpointer {
       PageStore store,
       Pages pages,
       SpaceLimits limits,
+      Cleaner cleaner,
       MetricRegistry metrics,
       FailPoints failPoints) {
     this.store = store;
     this.pages = pages;
     this.limits = limits;
+    this.cleaner = cleaner;
     this.failPoints = failPoints;
     this.checkpoints = metrics.counter("dc.checkpoints");
   }
@@ -42,8 +45,8 @@ final class Checkpointer {
   void checkpoint(long version) {
     for (int id = 0, limit = pages.idLimit(); id < limit; id++) {
       pages.flush(id);
-      // Flushing a large cache can double the log, so let go of old segments along the way.
-      if (store.sizeBytes() > limits.ceilingBytes() && replayBytes() > limits.roundBytes()) {
+      // Flushing a large cache can double the log, so clean along the way.
+      if (store.sizeBytes() > limits.ceilingBytes() && cleaner.cleanIfDue()) {
         copyTable();
       }
     }

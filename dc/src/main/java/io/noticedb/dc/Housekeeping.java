@@ -41,8 +41,8 @@ final class Housekeeping {
     this.applied = applied;
     this.options = options;
     this.limits = new SpaceLimits(options.segmentBytes());
-    this.checkpointer = new Checkpointer(store, pages, limits, metrics, failPoints);
     this.cleaner = new Cleaner(store, pages, limits, metrics);
+    this.checkpointer = new Checkpointer(store, pages, limits, cleaner, metrics, failPoints);
     this.brakes = metrics.counter("dc.cleaner.writer-pauses");
     limits.update(Survey.of(store, pages, page -> {}));
   }

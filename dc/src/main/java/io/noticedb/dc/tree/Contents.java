@@ -17,7 +17,8 @@ import org.jspecify.annotations.Nullable;
  * read and its fragments are reunited with it.
  */
 final class Contents {
-  private static final Comparator<Write> BY_KEY = Comparator.comparing(Write::key, Keys.ORDER);
+  private static final Comparator<Write> BY_KEY =
+      (one, other) -> Keys.ORDER.compare(one.key(), other.key());
 
   private final PageStore store;
   private final List<Piece> pieces = new ArrayList<>();

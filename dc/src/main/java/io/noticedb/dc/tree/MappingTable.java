@@ -11,34 +11,33 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Maps each page id to the head of its chain (paper, section 2.3). Any thread may call. The table
- * grows by chunks that never move, so growing never races with a CAS on a slot.
+ * grows by chunks, each twice the size of the last, that never move, so growing never races with a
+ * CAS on a slot.
  */
 final class MappingTable {
-  private static final int CHUNK_BITS = 13;
-  private static final int CHUNK_SLOTS = 1 << CHUNK_BITS;
-  private static final int MAX_CHUNKS = 1 << 15;
+  private static final int MAX_ID = 1 << 30;
   private static final VarHandle CHUNK = MethodHandles.arrayElementVarHandle(Node[][].class);
   private static final VarHandle SLOT = MethodHandles.arrayElementVarHandle(Node[].class);
 
-  private final Node[][] chunks = new Node[MAX_CHUNKS][];
+  private final Node[][] chunks = new Node[Integer.SIZE][];
   private final AtomicInteger limit = new AtomicInteger(Place.NONE + 1);
   private final Queue<Integer> freeIds = new ConcurrentLinkedQueue<>();
 
   /** The head of a page that the caller has reached by a link, in its present epoch. */
   Node get(int id) {
     // A plain read finds the chunk: it was made before the link that led here was published.
-    return (Node) SLOT.getVolatile(chunks[id >>> CHUNK_BITS], id & (CHUNK_SLOTS - 1));
+    return (Node) SLOT.getVolatile(chunks[chunkOf(id)], indexOf(id));
   }
 
   /** The head in any slot below the {@link #limit}, or null if it is vacant. */
   @Nullable Node find(int id) {
-    return (Node[]) CHUNK.getVolatile(chunks, id >>> CHUNK_BITS) == null ? null : get(id);
+    return (Node[]) CHUNK.getVolatile(chunks, chunkOf(id)) == null ? null : get(id);
   }
 
   /** Replaces the head of {@code expected}'s page. */
   boolean compareAndSet(Node expected, Node head) {
     int id = expected.place.id();
-    return SLOT.compareAndSet(chunks[id >>> CHUNK_BITS], id & (CHUNK_SLOTS - 1), expected, head);
+    return SLOT.compareAndSet(chunks[chunkOf(id)], indexOf(id), expected, head);
   }
 
   /** One more than the highest id ever used. */
@@ -52,7 +51,7 @@ final class MappingTable {
     if (reused != null) {
       return reused;
     }
-    if (limit.get() >= (MAX_CHUNKS - 1) * CHUNK_SLOTS) {
+    if (limit.get() >= MAX_ID) {
       throw Reason.OVERLOADED.exception("the DC has run out of page ids; delete some data");
     }
     return limit.getAndIncrement();
@@ -79,10 +78,18 @@ final class MappingTable {
   }
 
   private void set(int id, @Nullable Node head) {
-    int chunk = id >>> CHUNK_BITS;
+    int chunk = chunkOf(id);
     if ((Node[]) CHUNK.getVolatile(chunks, chunk) == null) {
-      CHUNK.compareAndSet(chunks, chunk, (Node[]) null, new Node[CHUNK_SLOTS]);
+      CHUNK.compareAndSet(chunks, chunk, (Node[]) null, new Node[1 << chunk]);
     }
-    SLOT.setVolatile((Node[]) CHUNK.getVolatile(chunks, chunk), id & (CHUNK_SLOTS - 1), head);
+    SLOT.setVolatile((Node[]) CHUNK.getVolatile(chunks, chunk), indexOf(id), head);
+  }
+
+  private static int chunkOf(int id) {
+    return Integer.SIZE - 1 - Integer.numberOfLeadingZeros(id + 1);
+  }
+
+  private static int indexOf(int id) {
+    return id + 1 - Integer.highestOneBit(id + 1);
   }
 }

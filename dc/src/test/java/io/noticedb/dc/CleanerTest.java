@@ -1,0 +1,94 @@
+package io.noticedb.dc;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Random;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class CleanerTest {
+  private static final int RECORDS = 4_000;
+  private static final int VALUE_BYTES = 500;
+  private static final long SEGMENT_BYTES = 32 << 10;
+  private static final long SLACK_BYTES = 8 * SEGMENT_BYTES;
+  private static final long LIVE_BYTES = RECORDS * (long) (VALUE_BYTES + TestEngine.key(0).length);
+
+  private static TestEngine loaded(long memoryBytes, Duration checkpointInterval) {
+    TestEngine test =
+        new TestEngine(
+            DcOptions.defaults()
+                .withoutBackground()
+                .withSegmentBytes(SEGMENT_BYTES)
+                .withMemoryBytes(memoryBytes)
+                .withCheckpointEvery(1 << 20, checkpointInterval));
+    for (int i = 0; i < RECORDS; i++) {
+      test.write(i * 7919 % RECORDS, new byte[VALUE_BYTES]);
+    }
+    return test;
+  }
+
+  @ParameterizedTest(name = "{0} bytes of memory")
+  @ValueSource(longs = {200_000, 100_000_000})
+  void overwritesKeepTheFilesWithinTwiceTheData(long memoryBytes) throws IOException {
+    TestEngine test = loaded(memoryBytes, Duration.ofDays(1));
+    Random random = new Random(memoryBytes);
+
+    for (int i = 0; i < 5 * RECORDS; i++) {
+      test.write(random.nextInt(RECORDS), new byte[VALUE_BYTES]);
+      if (i % 2_000 == 0) { // So seldom that only slowing the writer holds the bound.
+        test.engine.keepHouse();
+      }
+      if (i % 10 == 0) {
+        assertThat(test.fileBytes()).isLessThan(2 * LIVE_BYTES + SLACK_BYTES);
+      }
+    }
+
+    assertThat(test.gauge("dc.log.written-bytes")).isGreaterThan(4 * LIVE_BYTES);
+    test.recoverFrom(test.directory.afterPowerCut()).assertHoldsEveryCommit();
+  }
+
+  @ParameterizedTest(name = "{0} bytes of memory")
+  @ValueSource(longs = {200_000, 100_000_000})
+  void spaceAndPagesComeBackOnAnIdleStore(long memoryBytes) throws IOException {
+    TestEngine test = loaded(memoryBytes, Duration.ZERO);
+    test.keepHouse();
+    long residentBytes = test.gauge("dc.memory.resident-bytes");
+    for (int i = 0; i < RECORDS; i++) {
+      if (i % 100 != 0) {
+        test.write(i * 7919 % RECORDS, null);
+      }
+    }
+
+    test.keepHouse();
+
+    assertThat(test.fileBytes()).isLessThan(SLACK_BYTES);
+    assertThat(test.gauge("dc.memory.resident-bytes")).isLessThan(residentBytes / 10);
+    test.recoverFrom(test.directory.afterPowerCut()).assertHoldsEveryCommit();
+  }
+
+  @Test
+  void theBackgroundThreadsNeedNoPrompting() {
+    TestEngine test =
+        new TestEngine(
+            DcOptions.defaults()
+                .withSegmentBytes(SEGMENT_BYTES)
+                .withMemoryBytes(200_000)
+                .withCheckpointEvery(1 << 20, Duration.ofMillis(50)));
+    try (DataEngine engine = test.engine) {
+      IntStream.range(0, RECORDS).forEach(i -> test.write(i, new byte[VALUE_BYTES]));
+      IntStream.range(10, RECORDS).forEach(i -> test.write(i, null));
+
+      await()
+          .atMost(Duration.ofSeconds(60))
+          .until(
+              () -> test.gauge("dc.log.size-bytes") < SLACK_BYTES && engine.tree().height() == 1);
+
+      test.assertHoldsEveryCommit();
+    }
+  }
+}

@@ -1,0 +1,115 @@
+package io.noticedb.dc.tree;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Scan;
+import java.util.Random;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+class PageCacheTest {
+  private static final String VALUE = "v".repeat(100);
+
+  private static TestTree loaded(int records, long memoryBytes) {
+    TestTree test = new TestTree(Tuning.DEFAULT, memoryBytes, Probe.NONE);
+    IntStream.range(0, records).forEach(i -> test.put(i * 7919 % records, VALUE));
+    return test;
+  }
+
+  @Test
+  void blindPutsReadNothingUntilThePageHasUsedUpItsFragments() {
+    TestTree test = loaded(1_000, TestTree.AMPLE_MEMORY);
+    test.tidy();
+    IntStream.range(0, test.map.pages().idLimit())
+        .forEach(id -> test.map.pages().move(id, page -> page.extentCount() > 1));
+    test.evictAll();
+    long reads = test.count("page-reads");
+    long fragments = test.count("fragments-written");
+    Tuning tuning = Tuning.DEFAULT;
+    int cap = tuning.maxDeltas() * (tuning.maxFragments() + 1);
+
+    IntStream.range(1, cap).forEach(i -> test.put(500, "blind " + i));
+
+    assertThat(test.count("page-reads")).isEqualTo(reads);
+    assertThat(test.count("blind-updates")).isEqualTo(cap - 1);
+    assertThat(test.count("fragments-written") - fragments).isEqualTo(tuning.maxFragments());
+
+    test.put(500, "last");
+
+    assertThat(test.count("page-reads") - reads).isEqualTo(1 + tuning.maxFragments());
+    assertThat(test.get(500)).isEqualTo("last");
+    assertThat(test.get(501)).isEqualTo(VALUE);
+  }
+
+  @Test
+  void aBlindDeleteHidesTheRecordUntilItsFragmentIsReunited() {
+    TestTree test = loaded(1_000, TestTree.AMPLE_MEMORY);
+    test.evictAll();
+    long reads = test.count("page-reads");
+
+    test.delete(TestTree.key(7));
+    assertThat(test.get(7)).isNull();
+    test.evictAll();
+
+    assertThat(test.count("page-reads")).isEqualTo(reads);
+    assertThat(test.crash().get(7)).isNull();
+    assertThat(test.get(7)).isNull();
+  }
+
+  @Test
+  void aCachedPageWithFewChangesFlushesOnlyThose() {
+    TestTree test = loaded(1_000, TestTree.AMPLE_MEMORY);
+    test.flushAll();
+    long before = test.store.force();
+
+    test.put(500, VALUE);
+    test.flushAll();
+
+    assertThat(test.store.force() - before).isBetween(100L, 400L);
+  }
+
+  @Test
+  void staysWithinItsBudgetWithDataTenTimesLarger() {
+    long budget = 120_000;
+    TestTree test = loaded(9_000, budget);
+    Random random = new Random(1);
+
+    for (int i = 0; i < 5_000; i++) {
+      assertThat(test.get(random.nextInt(9_000))).isEqualTo(VALUE);
+      test.put(random.nextInt(9_000), VALUE);
+      assertThat(test.map.memoryBytes()).isLessThanOrEqualTo(budget);
+    }
+
+    Structure.check(test);
+    assertThat(test.count("evictions")).isGreaterThan(1_000);
+  }
+
+  @Test
+  void oneLongScanLeavesTheHotSetCached() {
+    TestTree test = loaded(9_000, 200_000);
+    test.evictAll();
+    IntStream.range(4_000, 4_500).forEach(test::get);
+    long cold = test.count("page-reads");
+
+    assertThat(test.scan(Scan.all(), 64 << 10)).hasSize(9_000);
+    long afterScan = test.count("page-reads");
+    IntStream.range(4_000, 4_500).forEach(test::get);
+
+    assertThat(afterScan - cold).isGreaterThan(100);
+    assertThat(test.count("page-reads")).isEqualTo(afterScan);
+  }
+
+  @Test
+  void aRangeThatIsScannedAgainAndAgainGetsIntoAFullCache() {
+    TestTree test = loaded(9_000, 200_000);
+    IntStream.range(2_000, 9_000).forEach(test::get);
+    Scan hot = Scan.of(KeyRange.of(TestTree.key(0), TestTree.key(300)));
+    IntStream.range(0, 8).forEach(i -> test.scan(hot, 1 << 20));
+    long reads = test.count("page-reads");
+
+    assertThat(test.scan(hot, 1 << 20)).hasSize(300);
+
+    assertThat(test.count("page-reads")).isEqualTo(reads);
+  }
+}
