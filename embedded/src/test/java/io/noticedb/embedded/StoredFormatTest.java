@@ -1,0 +1,121 @@
+package io.noticedb.embedded;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import com.codahale.metrics.MetricRegistry;
+import io.noticedb.api.Entry;
+import io.noticedb.api.Keys;
+import io.noticedb.api.Scan;
+import io.noticedb.api.Store;
+import io.noticedb.dc.DataEngine;
+import io.noticedb.dc.DcOptions;
+import io.noticedb.recovery.DiskDirectory;
+import io.noticedb.recovery.FailPoints;
+import io.noticedb.tc.Sync;
+import io.noticedb.tc.TcOptions;
+import io.noticedb.tc.TransactionComponent;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/**
+ * Opens a checked-in store of each format version. Never change one; for a new version, run {@link
+ * #main} with the new folder.
+ *
+ * <p>Each store was copied while it ran, so it has a checkpoint, fragments, merged pages, frames to
+ * replay and commits to redo.
+ */
+public class StoredFormatTest {
+  private static final int COMMITS = 500;
+
+  private static byte[] key(int commit) {
+    int number = commit * 37 % 200;
+    return number == 0 ? new byte[0] : ("key/ÿ/" + number).getBytes(UTF_8);
+  }
+
+  /** Null for a delete. */
+  private static byte[] value(int commit) {
+    boolean delete = commit > 200 && (commit * 37 % 200 < 120 || commit % 7 == 0) && commit < 420;
+    return delete ? null : String.valueOf(commit).repeat(commit % 9).getBytes(UTF_8);
+  }
+
+  @ParameterizedTest(name = "format {0}")
+  @ValueSource(strings = "1")
+  void opensWholeAndGoesOn(String format, @TempDir Path folder) throws IOException {
+    copy(Path.of("src/test/resources/formats", format), folder);
+    NavigableMap<byte[], Entry> expected = new TreeMap<>(Keys.ORDER);
+    for (int commit = 1; commit <= COMMITS; commit++) {
+      expected.put(
+          key(commit),
+          value(commit) == null ? null : new Entry(key(commit), value(commit), commit));
+    }
+    expected.values().removeIf(Objects::isNull);
+
+    for (int opening = 0; opening < 2; opening++) {
+      try (Store store = NoticeDb.open(folder)) {
+        assertThat(store.scan(Scan.all()).toList())
+            .hasSizeGreaterThan(100)
+            .isEqualTo(List.copyOf(expected.values()));
+        assertThat(store.delete(new byte[] {1})).isGreaterThan(COMMITS);
+      }
+    }
+  }
+
+  public static void main(String[] arguments) throws IOException {
+    Path live = Files.createTempDirectory("format");
+    MetricRegistry metrics = new MetricRegistry();
+    DcOptions small =
+        DcOptions.defaults()
+            .withPageBytes(256)
+            .withSegmentBytes(12 << 10)
+            .withMemoryBytes(16 << 10)
+            .withCheckpointEvery(1 << 30, Duration.ofDays(1));
+    for (int[] commits : new int[][] {{1, 300}, {301, COMMITS}}) {
+      try (DataEngine dc =
+              DataEngine.open(
+                  DiskDirectory.at(live.resolve("dc")),
+                  small.withoutBackground(),
+                  metrics,
+                  FailPoints.none());
+          TransactionComponent tc =
+              TransactionComponent.open(
+                  DiskDirectory.at(live.resolve("tc")),
+                  dc,
+                  TcOptions.defaults().withSync(Sync.INTERVAL),
+                  metrics,
+                  FailPoints.none())) {
+        for (int commit = commits[0]; commit <= commits[1]; commit++) {
+          long version =
+              value(commit) == null ? tc.delete(key(commit)) : tc.put(key(commit), value(commit));
+          assertThat(version).isEqualTo(commit);
+        }
+        await().until(() -> tc.status().shippedVersion() == commits[1]);
+        if (commits[1] == COMMITS) {
+          dc.keepHouse();
+          copy(live, Path.of(arguments[0]));
+        }
+      }
+    }
+  }
+
+  private static void copy(Path from, Path to) throws IOException {
+    try (Stream<Path> paths = Files.walk(from)) {
+      for (Path file : paths.filter(Files::isRegularFile).toList()) {
+        Path target = to.resolve(from.relativize(file));
+        Files.createDirectories(target.getParent());
+        Files.copy(file, target);
+      }
+    }
+  }
+}
