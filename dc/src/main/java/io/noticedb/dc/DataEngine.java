@@ -13,6 +13,7 @@ import io.noticedb.recovery.Directory;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.Failures;
 import io.noticedb.recovery.Home;
+import io.noticedb.recovery.Worker;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -32,14 +33,15 @@ public final class DataEngine implements DataComponent, AutoCloseable {
 
   private static final Duration EPOCH = Duration.ofMillis(10);
   private static final Duration HOUSEKEEPING_PAUSE = Duration.ofMillis(20);
+  private static final Duration LONGEST_STEP = Duration.ofMinutes(2);
 
   private final Home home;
   private final PageStore store;
   private final BwTree tree;
   private final Housekeeping housekeeping;
   private final Sessions sessions;
-  private final Worker logWriter;
-  private final Worker housekeeper;
+  private final Worker logWriter = new Worker("dc-log", EPOCH);
+  private final Worker housekeeper = new Worker("dc-housekeeper", HOUSEKEEPING_PAUSE);
   private final AtomicBoolean closed = new AtomicBoolean();
 
   private DataEngine(
@@ -55,8 +57,7 @@ public final class DataEngine implements DataComponent, AutoCloseable {
     Applied applied = new Applied(store.checkpoint().version());
     housekeeping = new Housekeeping(store, tree.pages(), applied, options, metrics, failPoints);
     sessions = new Sessions(home, tree, store, applied, housekeeping);
-    logWriter = new Worker("noticedb-dc-log", EPOCH, this::writeLogAndAdvanceEpoch);
-    housekeeper = new Worker("noticedb-dc-housekeeping", HOUSEKEEPING_PAUSE, housekeeping::step);
+
     gauge(metrics, "dc.applied-version", applied::version);
     gauge(metrics, "dc.checkpoint-version", () -> store.checkpoint().version());
     gauge(metrics, "dc.tree-height", tree::height);
@@ -93,9 +94,7 @@ public final class DataEngine implements DataComponent, AutoCloseable {
       DataEngine engine =
           new DataEngine(home, store, recovery.finishSplits(), options, metrics, failPoints);
       if (options.background()) {
-        store.onBufferFull(engine.logWriter::wake);
-        engine.logWriter.start();
-        engine.housekeeper.start();
+        engine.startThreads();
       }
       return engine;
     } catch (RuntimeException | Error e) {
@@ -105,6 +104,17 @@ public final class DataEngine implements DataComponent, AutoCloseable {
       Failures.closeAfter(e, home);
       throw e;
     }
+  }
+
+  private void startThreads() {
+    store.onBufferFull(logWriter::wake);
+    logWriter.start(this::writeLogAndAdvanceEpoch);
+    housekeeper.start(
+        () -> {
+          if (housekeeping.step()) {
+            housekeeper.wake();
+          }
+        });
   }
 
   private static void gauge(MetricRegistry metrics, String name, LongSupplier value) {
@@ -123,10 +133,9 @@ public final class DataEngine implements DataComponent, AutoCloseable {
     return housekeeping.step();
   }
 
-  private boolean writeLogAndAdvanceEpoch() {
+  private void writeLogAndAdvanceEpoch() {
     store.epochs().advance();
     store.writeReady();
-    return false;
   }
 
   BwTree tree() {
@@ -142,8 +151,8 @@ public final class DataEngine implements DataComponent, AutoCloseable {
     try (home;
         store) {
       sessions.close();
-      housekeeper.close();
-      logWriter.close();
+      housekeeper.stop(LONGEST_STEP);
+      logWriter.stop(LONGEST_STEP);
       housekeeping.checkpointIfChanged();
     }
   }

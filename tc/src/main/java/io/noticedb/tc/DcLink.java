@@ -4,6 +4,7 @@ import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.UnavailableException;
 import io.noticedb.api.dc.Session;
+import io.noticedb.recovery.Worker;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;

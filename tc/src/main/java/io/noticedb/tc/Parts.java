@@ -3,6 +3,7 @@ package io.noticedb.tc;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.recovery.FailPoints;
+import io.noticedb.recovery.Worker;
 import java.time.Duration;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -14,8 +15,8 @@ final class Parts {
   final FailPoints failPoints;
   final RedoLog log;
   final Health health = new Health();
-  final Worker logWorker = new Worker("log", Duration.ofMillis(50));
-  final Worker shipWorker = new Worker("shipper", Duration.ofMillis(100));
+  final Worker logWorker = new Worker("tc-log", Duration.ofMillis(50));
+  final Worker shipWorker = new Worker("tc-shipper", Duration.ofMillis(100));
   final VersionTable table;
   final Snapshots snapshots;
   final Pace pace;

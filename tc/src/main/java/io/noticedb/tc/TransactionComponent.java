@@ -15,6 +15,7 @@ import io.noticedb.recovery.Directory;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.Failures;
 import io.noticedb.recovery.Home;
+import io.noticedb.recovery.Worker;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -43,7 +44,7 @@ public final class TransactionComponent implements Store {
   private final CommittedState state;
   private final CommitQueue commits;
   private final Shipper shipper;
-  private final Worker housekeeper = new Worker("housekeeper", Duration.ofMillis(100));
+  private final Worker housekeeper = new Worker("tc-housekeeper", Duration.ofMillis(100));
   private final Duration defaultTimeout;
   private boolean closed;
 

@@ -1,5 +1,6 @@
-package io.noticedb.tc;
+package io.noticedb.recovery;
 
+import io.noticedb.api.NoticeDbException;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -8,7 +9,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A background thread that takes a step each period, and whenever it is woken. */
-final class Worker {
+public final class Worker {
   private static final Logger LOG = LoggerFactory.getLogger(Worker.class);
 
   private final Thread thread;
@@ -18,33 +19,34 @@ final class Worker {
   private final AtomicBoolean woken = new AtomicBoolean();
 
   private Runnable step = () -> {};
+  private String lastFailure = "";
   private volatile Runnable lastStep = () -> {};
   private volatile boolean stopping;
 
-  Worker(String name, Duration period) {
-    this.thread = new Thread(this::run, "noticedb-tc-" + name);
+  public Worker(String name, Duration period) {
+    this.thread = new Thread(this::run, "noticedb-" + name);
     this.periodNanos = period.toNanos();
     thread.setDaemon(true);
   }
 
-  void start(Runnable step) {
+  public void start(Runnable step) {
     this.step = step;
     thread.start();
   }
 
-  void wake() {
+  public void wake() {
     if (!woken.get() && !woken.getAndSet(true)) {
       LockSupport.unpark(thread);
     }
   }
 
   /** Ends the thread after its current step. */
-  void stop(Duration patience) {
+  public void stop(Duration patience) {
     stopAfter(() -> {}, patience);
   }
 
   /** Has the thread take a last step and end. One that outlasts the patience is interrupted. */
-  void stopAfter(Runnable lastStep, Duration patience) {
+  public void stopAfter(Runnable lastStep, Duration patience) {
     this.lastStep = lastStep;
     stopping = true;
     wake();
@@ -72,17 +74,27 @@ final class Worker {
     try {
       action.run();
     } catch (RuntimeException | OutOfMemoryError e) {
-      LOG.error("A step of {} failed", thread.getName(), e);
+      if (!e.toString().equals(lastFailure)) { // A lasting fault is logged once, not at every step.
+        lastFailure = e.toString();
+        LOG.error(
+            "A step of {} failed: {}",
+            thread.getName(),
+            e.getMessage(),
+            e instanceof NoticeDbException ? null : e);
+      }
     }
   }
 
   /** Waits through interrupts, and keeps the caller's flag. */
   private boolean join(Duration patience) {
-    Deadline deadline = Deadline.after(patience);
+    long patienceNanos = TimeUnit.NANOSECONDS.convert(patience);
+    long begin = System.nanoTime();
     boolean interrupted = false;
-    while (thread.isAlive() && !deadline.hasPassed()) {
+    for (long left = patienceNanos;
+        thread.isAlive() && left > 0;
+        left = patienceNanos - (System.nanoTime() - begin)) {
       try {
-        TimeUnit.NANOSECONDS.timedJoin(thread, TimeUnit.NANOSECONDS.convert(deadline.remaining()));
+        TimeUnit.NANOSECONDS.timedJoin(thread, left);
       } catch (InterruptedException e) {
         interrupted = true;
       }
