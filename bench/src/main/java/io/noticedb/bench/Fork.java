@@ -1,27 +1,18 @@
 package io.noticedb.bench;
 
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
-import java.util.stream.Stream;
 
-/**
- * Runs a class of this module in a JVM of its own, with a scratch directory that is deleted after.
- */
-final class Fork implements AutoCloseable {
-  final Path directory;
-
-  Fork(Path parent) throws IOException {
-    directory = Files.createTempDirectory(parent, "noticedb-bench");
-  }
+/** Runs a class of this module in a JVM of its own. */
+final class Fork {
+  private Fork() {}
 
   /** Returns once the JVM has ended well. Its output goes to standard error. */
-  void run(List<String> flags, Class<?> main, List<String> arguments, Duration limit)
+  static void run(List<String> flags, Class<?> main, List<String> arguments, Duration limit)
       throws IOException, InterruptedException {
     List<String> command = new ArrayList<>();
     command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
@@ -42,15 +33,6 @@ final class Fork implements AutoCloseable {
     } finally {
       process.destroyForcibly().waitFor();
       Runtime.getRuntime().removeShutdownHook(reaper);
-    }
-  }
-
-  @Override
-  public void close() throws IOException {
-    try (Stream<Path> paths = Files.walk(directory)) {
-      for (Path path : paths.sorted(Comparator.reverseOrder()).toList()) {
-        Files.delete(path);
-      }
     }
   }
 }

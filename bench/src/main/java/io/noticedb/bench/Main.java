@@ -19,7 +19,8 @@ import picocli.CommandLine.Option;
 @Command(
     name = "bench/run",
     description = "Measures NoticeDB and its peers side by side. Run nothing else meanwhile.",
-    sortOptions = false)
+    sortOptions = false,
+    subcommands = {NoticesCommand.class, ScaleCommand.class, SpaceCommand.class})
 public final class Main implements Callable<Integer> {
   /** The same for every system. */
   private static final List<String> JVM_FLAGS =
@@ -55,10 +56,11 @@ public final class Main implements Callable<Integer> {
 
   @Option(
       names = "--scratch",
+      scope = CommandLine.ScopeType.INHERIT,
       paramLabel = "DIR",
       description =
           "Where the stores are made; it should be on a real disk. Default: the current directory.")
-  private Path scratch = Path.of(".");
+  private Path scratchParent = Path.of(".");
 
   @Option(
       names = "--jvm-flag",
@@ -69,6 +71,7 @@ public final class Main implements Callable<Integer> {
   @Option(
       names = {"-h", "--help"},
       usageHelp = true,
+      scope = CommandLine.ScopeType.INHERIT,
       description = "Show this help.")
   boolean help;
 
@@ -108,15 +111,21 @@ public final class Main implements Callable<Integer> {
     return 0;
   }
 
+  Scratch scratch() throws IOException {
+    return new Scratch(scratchParent);
+  }
+
   private Result trial(Workload workload, Contender system)
       throws IOException, InterruptedException {
-    try (Fork fork = new Fork(scratch)) {
-      fork.run(
+    try (Scratch scratch = scratch()) {
+      Fork.run(
           Stream.concat(JVM_FLAGS.stream(), moreFlags.stream()).toList(),
           Trial.class,
-          List.of(workload.name(), system.name(), String.valueOf(quick), fork.directory.toString()),
+          List.of(
+              workload.name(), system.name(), String.valueOf(quick), scratch.directory.toString()),
           LONGEST_TRIAL);
-      return Result.JSON.fromJson(Files.readString(Trial.resultIn(fork.directory)), Result.class);
+      return Result.JSON.fromJson(
+          Files.readString(Trial.resultIn(scratch.directory)), Result.class);
     }
   }
 }

@@ -1,0 +1,101 @@
+package io.noticedb.bench;
+
+import io.noticedb.api.Cursor;
+import io.noticedb.api.Entry;
+import io.noticedb.api.Keys;
+import io.noticedb.api.Scan;
+import io.noticedb.api.Store;
+import io.noticedb.api.Transaction;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.SplittableRandom;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.IntPredicate;
+import java.util.function.IntUnaryOperator;
+import java.util.function.ObjIntConsumer;
+import java.util.stream.IntStream;
+
+/** Records with hashed keys and 1,000-byte values, each of which can be checked by itself. */
+final class LargeRecords {
+  static final int VALUE_BYTES = 1_000;
+  static final int RECORD_BYTES = Records.KEY_BYTES + VALUE_BYTES;
+
+  private static final int CALLERS = 4;
+  private static final int WRITES_PER_TRANSACTION = 200;
+
+  private LargeRecords() {}
+
+  /** Puts record {@code number} of the step, for each step from 0 to {@code steps}. */
+  static void put(Store store, int steps, IntUnaryOperator number) throws InterruptedException {
+    write(
+        store,
+        steps,
+        (transaction, step) -> {
+          int chosen = number.applyAsInt(step);
+          transaction.put(Records.key(chosen), value(chosen));
+        });
+  }
+
+  /** Takes the steps from several threads, a few hundred to a transaction. */
+  static void write(Store store, int steps, ObjIntConsumer<Transaction> step)
+      throws InterruptedException {
+    AtomicInteger next = new AtomicInteger();
+    Callable<Boolean> caller =
+        () -> {
+          for (int first; (first = next.getAndAdd(WRITES_PER_TRANSACTION)) < steps; ) {
+            int from = first;
+            store.run(
+                tx ->
+                    IntStream.range(from, Math.min(steps, from + WRITES_PER_TRANSACTION))
+                        .forEach(i -> step.accept(tx, i)));
+          }
+          return true;
+        };
+    ExecutorService threads = Executors.newFixedThreadPool(CALLERS);
+    try {
+      for (Future<Boolean> done : threads.invokeAll(Collections.nCopies(CALLERS, caller))) {
+        done.get();
+      }
+    } catch (ExecutionException e) {
+      throw new IllegalStateException("a write failed: " + e.getCause(), e);
+    } finally {
+      threads.shutdownNow();
+    }
+  }
+
+  /** Scans the store, and throws unless it holds exactly the expected records, in order. */
+  static void check(Store store, int records, IntPredicate expected) {
+    long found = 0;
+    byte[] previous = {};
+    try (Cursor cursor = store.scan(Scan.all())) {
+      for (; cursor.hasNext(); found++) {
+        Entry entry = cursor.next();
+        int number = ByteBuffer.wrap(entry.value()).getInt();
+        if (Keys.ORDER.compare(previous, entry.key()) >= 0
+            || number >= records
+            || !expected.test(number)
+            || !Arrays.equals(entry.key(), Records.key(number))
+            || !Arrays.equals(entry.value(), value(number))) {
+          throw new IllegalStateException("the scan returned a wrong record: " + entry);
+        }
+        previous = entry.key();
+      }
+    }
+    long wanted = IntStream.range(0, records).filter(expected).count();
+    if (found != wanted) {
+      throw new IllegalStateException("the scan returned " + found + " of " + wanted + " records");
+    }
+  }
+
+  private static byte[] value(int number) {
+    byte[] value = new byte[VALUE_BYTES];
+    new SplittableRandom(number).nextBytes(value);
+    return ByteBuffer.wrap(value).putInt(number).array();
+  }
+}

@@ -1,0 +1,68 @@
+package io.noticedb.bench;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.Locale;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParentCommand;
+
+/** Loads, kills, restarts and scans a server whose data is sixteen times its memory budget. */
+@Command(
+    name = "scale",
+    description =
+        "Load in random order, kill, restart and scan, with a 192 MiB heap and a 64 MiB budget for each GB.")
+@SuppressWarnings("NullAway.Init") // picocli sets the parent.
+final class ScaleCommand implements Callable<Integer> {
+  private static final int RECORDS_PER_GB = 1_000_000;
+
+  @ParentCommand private Main main;
+
+  @Option(
+      names = "--gigabytes",
+      split = ",",
+      paramLabel = "N",
+      description = "The sizes to compare. Default: 1,10.")
+  private List<Integer> sizes = List.of(1, 10);
+
+  @Override
+  public Integer call() throws IOException, InterruptedException {
+    System.out.println(
+        "| Data | Heap | Budget | Load per record | Ready after kill | Scan per record | DC files |");
+    System.out.println("|--:|--:|--:|--:|--:|--:|--:|");
+    for (int gigabytes : sizes) {
+      try (Scratch scratch = main.scratch()) {
+        run(gigabytes, scratch);
+      }
+    }
+    return 0;
+  }
+
+  private static void run(int gigabytes, Scratch scratch) throws IOException, InterruptedException {
+    int records = Math.multiplyExact(gigabytes, RECORDS_PER_GB);
+    long heap = 192L * gigabytes;
+    long budget = 64L * gigabytes;
+    long loadNanos;
+    try (Server server = new Server(scratch.directory, heap, budget)) {
+      long begin = System.nanoTime();
+      LargeRecords.put(server.store, records, step -> step);
+      loadNanos = System.nanoTime() - begin;
+    }
+    long killed = System.nanoTime();
+    try (Server server = new Server(scratch.directory, heap, budget)) {
+      long ready = System.nanoTime();
+      LargeRecords.check(server.store, records, number -> true);
+      System.out.printf(
+          Locale.ROOT,
+          "| %d GB | %d MiB | %d MiB | %.1f us | %.1f s | %.1f us | %.2f GB |%n",
+          gigabytes,
+          heap,
+          budget,
+          loadNanos / 1e3 / records,
+          (ready - killed) / 1e9,
+          (System.nanoTime() - ready) / 1e3 / records,
+          scratch.bytesIn("dc") / 1e9);
+    }
+  }
+}

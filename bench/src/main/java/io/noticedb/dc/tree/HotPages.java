@@ -1,0 +1,125 @@
+package io.noticedb.dc.tree;
+
+import com.codahale.metrics.MetricRegistry;
+import io.noticedb.api.dc.Write;
+import io.noticedb.dc.store.PageStore;
+import io.noticedb.dc.store.StoredTable;
+import io.noticedb.recovery.Component;
+import io.noticedb.recovery.Home;
+import io.noticedb.recovery.MemoryDirectory;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import org.jspecify.annotations.NullMarked;
+import org.openjdk.jmh.annotations.AuxCounters;
+import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.Level;
+import org.openjdk.jmh.annotations.Param;
+import org.openjdk.jmh.annotations.Scope;
+import org.openjdk.jmh.annotations.Setup;
+import org.openjdk.jmh.annotations.State;
+import org.openjdk.jmh.annotations.TearDown;
+import org.openjdk.jmh.infra.ThreadParams;
+
+/** JMH: all threads overwrite the records of a few leaves, which are consolidated over and over. */
+@State(Scope.Benchmark)
+@SuppressWarnings("NullAway.Init") // JMH calls the set-up.
+@NullMarked
+public class HotPages {
+  /** The two ways to consolidate. */
+  public enum Way {
+    NOTICES,
+    BUILD_THEN_CAS
+  }
+
+  /** Sequential loading leaves each leaf about half full, with this many records. */
+  private static final int RECORDS_PER_LEAF = 32;
+
+  @Param public Way way;
+
+  @Param({"1", "16"})
+  public int leaves;
+
+  private final MetricRegistry metrics = new MetricRegistry();
+  private ScheduledExecutorService epochTimer;
+  private BwTree tree;
+  private BuildThenCas baseline;
+  private Write[] writes;
+
+  @Setup
+  @SuppressWarnings("FutureReturnValueIgnored") // Advancing an epoch has no result.
+  public void load() {
+    StoredTable table = new StoredTable();
+    PageStore store =
+        PageStore.open(
+            Home.claim(new MemoryDirectory(), Component.DC), 16 << 20, 500 << 10, metrics, table);
+    tree =
+        new TreeRecovery(store, table, Tuning.DEFAULT, Long.MAX_VALUE, metrics, Probe.NONE)
+            .finishSplits();
+    baseline = new BuildThenCas(tree.tree);
+    writes = new Write[leaves * RECORDS_PER_LEAF];
+    Arrays.setAll(
+        writes, i -> new Write(ByteBuffer.allocate(16).putInt(i).array(), new byte[100], 1));
+    Arrays.stream(writes).forEach(tree::apply);
+    epochTimer = Executors.newSingleThreadScheduledExecutor();
+    epochTimer.scheduleWithFixedDelay(store.epochs()::advance, 0, 10, TimeUnit.MILLISECONDS);
+  }
+
+  @TearDown
+  public void stopTimer() {
+    epochTimer.shutdown();
+  }
+
+  @Benchmark
+  public void overwrite(Builds builds) {
+    Write write = writes[ThreadLocalRandom.current().nextInt(writes.length)];
+    if (way == Way.NOTICES) {
+      tree.apply(write);
+    } else {
+      baseline.apply(write);
+    }
+  }
+
+  private long count(String what) {
+    return metrics.counter("dc.notices.consolidation." + what).getCount();
+  }
+
+  private long[] counts() {
+    long wasted = count("wasted-builds") + baseline.wastedBuilds.sum();
+    return new long[] {
+      count("posted") + count("wasted-builds") + baseline.builds.sum(), wasted, count("takeovers")
+    };
+  }
+
+  /** The shared counts of an iteration. JMH sums over threads, so only the first reports them. */
+  @State(Scope.Thread)
+  @AuxCounters(AuxCounters.Type.EVENTS)
+  public static class Builds {
+    private Supplier<long[]> counts = () -> new long[3];
+    private long[] before = new long[3];
+
+    @Setup(Level.Iteration)
+    public void begin(HotPages pages, ThreadParams thread) {
+      if (thread.getThreadIndex() == 0) {
+        counts = pages::counts;
+        before = pages.counts();
+      }
+    }
+
+    public long builds() {
+      return counts.get()[0] - before[0];
+    }
+
+    public long wasted() {
+      return counts.get()[1] - before[1];
+    }
+
+    public long takeovers() {
+      return counts.get()[2] - before[2];
+    }
+  }
+}
