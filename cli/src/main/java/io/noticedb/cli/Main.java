@@ -31,7 +31,8 @@ import picocli.CommandLine.TypeConversionException;
       PutCommand.class,
       DelCommand.class,
       ScanCommand.class,
-      StatusCommand.class
+      StatusCommand.class,
+      InspectCommand.class
     })
 public final class Main {
   @Option(

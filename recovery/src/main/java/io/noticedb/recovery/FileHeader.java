@@ -3,6 +3,7 @@ package io.noticedb.recovery;
 import io.noticedb.api.Reason;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.UUID;
 import java.util.zip.CRC32C;
 
@@ -33,8 +34,7 @@ record FileHeader(Component component, UUID id, long startPosition) {
     file.write(0, header.array(), 0, BYTES);
   }
 
-  /** Reads the header of a file that should belong to {@code component}. */
-  static FileHeader read(StoredFile file, String name, Component component) throws IOException {
+  static FileHeader read(StoredFile file, String name) throws IOException {
     ByteBuffer header = ByteBuffer.allocate(BYTES);
     int length = file.read(0, header.array(), 0, BYTES);
     if (header.getLong() != MAGIC) {
@@ -54,18 +54,19 @@ record FileHeader(Component component, UUID id, long startPosition) {
     if (!whole) {
       throw Failures.damage(name, 0, "the header's checksum is wrong");
     }
-    if (header.getInt() != component.tag) {
-      throw Reason.DIRECTORY_FOREIGN.exception(
-          "%s belongs to the other component, not to a %s; give the %s's own directory"
-              .formatted(name, component, component));
-    }
+    int tag = header.getInt();
+    Component component =
+        Arrays.stream(Component.values())
+            .filter(known -> known.tag == tag)
+            .findFirst()
+            .orElseThrow(() -> Failures.damage(name, 0, "it names an unknown component"));
     return new FileHeader(
         component, new UUID(header.getLong(), header.getLong()), header.getLong());
   }
 
   /** Checks that the file begins with this very header. */
   void expectIn(StoredFile file, String name) throws IOException {
-    if (!read(file, name, component).equals(this)) {
+    if (!read(file, name).equals(this)) {
       throw Failures.damage(name, 0, "it was renamed, or comes from another store");
     }
   }

@@ -73,6 +73,21 @@ public final class Home implements AutoCloseable {
     }
   }
 
+  /** The kind of component that has claimed the directory, or null if none has. */
+  public static @Nullable Component componentIn(Directory directory) {
+    try {
+      return existsIn(directory) ? identityHeader(directory).component() : null;
+    } catch (IOException e) {
+      throw Failures.storage("read " + directory.describe(IDENTITY), e);
+    }
+  }
+
+  private static FileHeader identityHeader(Directory directory) throws IOException {
+    try (StoredFile file = directory.openToRead(IDENTITY)) {
+      return FileHeader.read(file, directory.describe(IDENTITY));
+    }
+  }
+
   private static Home identify(Directory directory, Component component, Closeable lock)
       throws IOException {
     UUID stored = storedId(directory, component);
@@ -95,9 +110,13 @@ public final class Home implements AutoCloseable {
       throws IOException {
     List<String> names = directory.list();
     if (names.contains(IDENTITY)) {
-      try (StoredFile file = directory.openToRead(IDENTITY)) {
-        return FileHeader.read(file, directory.describe(IDENTITY), component).id();
+      FileHeader header = identityHeader(directory);
+      if (header.component() != component) {
+        throw Reason.DIRECTORY_FOREIGN.exception(
+            "%s belongs to the other component, not to a %s; give the %s's own directory"
+                .formatted(directory, component, component));
       }
+      return header.id();
     }
     for (String name : names) {
       if (!HARMLESS.contains(name)) {

@@ -32,6 +32,10 @@ public final class Segment {
         : -1;
   }
 
+  public String name() {
+    return fileName(start());
+  }
+
   /** The position of the first frame. */
   public long start() {
     return header.startPosition();

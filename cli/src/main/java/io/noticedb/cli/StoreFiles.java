@@ -1,0 +1,38 @@
+package io.noticedb.cli;
+
+import io.noticedb.api.Reason;
+import io.noticedb.recovery.Component;
+import io.noticedb.recovery.Directory;
+import io.noticedb.recovery.DiskDirectory;
+import io.noticedb.recovery.Home;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+
+/** Finds the components in a directory for an offline command, creating nothing. */
+final class StoreFiles {
+  private StoreFiles() {}
+
+  /**
+   * The directory itself if it is a TC's or a DC's, or else those in its {@code tc} and {@code dc}.
+   */
+  static Map<Component, Directory> find(Path data) {
+    Map<Component, Directory> found = new EnumMap<>(Component.class);
+    for (Path folder : List.of(data, data.resolve("tc"), data.resolve("dc"))) {
+      if (Files.isDirectory(folder)) {
+        Directory directory = DiskDirectory.at(folder);
+        Component component = Home.componentIn(directory);
+        if (component != null) {
+          found.putIfAbsent(component, directory);
+        }
+      }
+    }
+    if (found.isEmpty()) {
+      throw Reason.DIRECTORY_FOREIGN.exception(
+          data + " holds no NoticeDB store; give the --data of a serve, tc or dc");
+    }
+    return found;
+  }
+}
