@@ -36,14 +36,18 @@ final class OrderedIndex {
     }
   }
 
-  List<Version> findFirst(Scan scan, int count, long snapshotVersion) {
+  /**
+   * Leaves out the shipped writes that have yet to be removed. One of them may have been replaced
+   * by a write that was shipped without ever being indexed, and would hide that in the DC.
+   */
+  List<Version> findFirst(Scan scan, int count, long shippedVersion, long snapshotVersion) {
     if (newest.isEmpty()) {
       return List.of();
     }
     List<Version> found = new ArrayList<>();
     for (Version version : Scans.view(newest, scan)) {
       Version seen = version.asOf(snapshotVersion);
-      if (seen != null) {
+      if (seen != null && seen.number > shippedVersion) {
         found.add(seen);
         if (found.size() == count) {
           break;

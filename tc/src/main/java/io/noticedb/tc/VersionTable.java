@@ -71,10 +71,12 @@ final class VersionTable {
     return version == null ? null : version.asOf(snapshotVersion);
   }
 
-  /** Up to {@code count} writes that a snapshot sees, from the start of a scan. */
+  /** Up to {@code count} unshipped writes that a snapshot sees, from the start of a scan. */
   List<Version> findFirst(Scan scan, int count, long snapshotVersion) {
     index.extendTo(visible, snapshotVersion);
-    return index.findFirst(scan, count, snapshotVersion);
+    // Read after extending, so that it covers every commit that the index has passed over.
+    long shippedVersion = shipped.version;
+    return index.findFirst(scan, count, shippedVersion, snapshotVersion);
   }
 
   /** Adds a commit that validation sees at once, and readers after {@link #makeVisible}. */
