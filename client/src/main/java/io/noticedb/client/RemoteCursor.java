@@ -85,6 +85,18 @@ final class RemoteCursor implements Cursor {
     return cause;
   }
 
+  /** Whether the server may still hold the scan. */
+  boolean isStreaming() {
+    return !finished && failure == null;
+  }
+
+  /** Frees the server's side once the owner has ended, which later calls then report. */
+  void abandon() {
+    if (isStreaming()) {
+      stream.cancel("the transaction has ended", null);
+    }
+  }
+
   @Override
   public void close() {
     if (!finished) {

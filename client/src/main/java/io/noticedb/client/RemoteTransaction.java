@@ -32,6 +32,7 @@ final class RemoteTransaction implements Transaction {
   private final boolean readOnly;
   private final BeginResponse begun;
   private final List<Mutation> buffer = new ArrayList<>();
+  private final List<RemoteCursor> cursors = new ArrayList<>();
   private int bufferedBytes;
 
   /** Every write so far, overwritten or not, and so never less than the server counts. */
@@ -67,7 +68,10 @@ final class RemoteTransaction implements Transaction {
     flush();
     ScanRequest request =
         StoreMessages.encode(scan).setTransactionId(begun.getTransactionId()).build();
-    return new RemoteCursor(link, request, this::checkOpen);
+    RemoteCursor cursor = new RemoteCursor(link, request, this::checkOpen);
+    cursors.removeIf(earlier -> !earlier.isStreaming());
+    cursors.add(cursor);
+    return cursor;
   }
 
   @Override
@@ -147,6 +151,8 @@ final class RemoteTransaction implements Transaction {
   @Override
   public void rollback() {
     buffer.clear();
+    cursors.forEach(RemoteCursor::abandon);
+    cursors.clear();
     if (!ended) {
       ended = true;
       link.rollback(begun.getTransactionId());
