@@ -35,9 +35,7 @@ final class PageWriter {
       return new PageWriter(0, new byte[0], 0, 0).page;
     }
     byte[] firstKey = pieces.get(0).key(0);
-    Piece last = pieces.get(pieces.size() - 1);
-    int mismatch = Arrays.mismatch(firstKey, last.key(last.count() - 1));
-    int prefixLength = mismatch < 0 ? firstKey.length : mismatch;
+    int prefixLength = prefixLength(firstKey, pieces);
     int count = 0;
     int recordBytes = 0;
     for (Piece piece : pieces) {
@@ -53,6 +51,22 @@ final class PageWriter {
       }
     }
     return writer.page;
+  }
+
+  /** The size of what {@link #pack} would make of the pieces. */
+  static long packedBytes(List<? extends Piece> pieces) {
+    int prefixLength = pieces.isEmpty() ? 0 : prefixLength(pieces.get(0).key(0), pieces);
+    long bytes = (long) PREFIX_AT + prefixLength + Integer.BYTES;
+    for (Piece piece : pieces) {
+      bytes += 2L * Integer.BYTES * piece.count() + recordBytes(piece, prefixLength);
+    }
+    return bytes;
+  }
+
+  private static int prefixLength(byte[] firstKey, List<? extends Piece> pieces) {
+    Piece last = pieces.get(pieces.size() - 1);
+    int mismatch = Arrays.mismatch(firstKey, last.key(last.count() - 1));
+    return mismatch < 0 ? firstKey.length : mismatch;
   }
 
   private static int recordBytes(Piece piece, int prefixLength) {

@@ -38,9 +38,9 @@ public record Tuning(int pageBytes, int fewRecords, int maxDeltas, int maxFragme
     return isBare(base) || imageBytes(base) < pageBytes / 4;
   }
 
-  /** Whether merging the two would last, rather than be split again into the same two. */
-  boolean fitTogether(Base left, Base right) {
-    return isBare(left) || isBare(right) || imageBytes(left) + imageBytes(right) <= pageBytes;
+  /** Whether the two, each with its own prefix removed, are no larger than one page. */
+  boolean mayFitTogether(Base left, Base right) {
+    return imageBytes(left) + imageBytes(right) <= pageBytes;
   }
 
   /** Whether the deltas have grown too many or too large to leave. */
@@ -55,7 +55,8 @@ public record Tuning(int pageBytes, int fewRecords, int maxDeltas, int maxFragme
         && stored.fragmentBytes() + bytes <= Math.max(pageBytes, stored.length(0));
   }
 
-  private static boolean isBare(Base base) {
+  /** Whether the page holds too little to stand alone, whatever the size of its neighbour. */
+  static boolean isBare(Base base) {
     if (base instanceof Page page) {
       return page.count() < fewestInHalf(page.place);
     }

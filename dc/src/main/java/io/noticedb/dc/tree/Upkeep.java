@@ -4,8 +4,10 @@ import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.dc.store.Place;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Deque;
+import java.util.List;
 
 /**
  * Decides when a page is consolidated, flushed, split or merged, and when a notice is taken over.
@@ -146,7 +148,7 @@ final class Upkeep {
     int survivor = Place.NONE;
     if (!Arrays.equals(place.low(), parent.place.low())) {
       Node left = tree.table.get(Lookup.term(parent, place.low(), true));
-      if (fits(tree, left, base) && Merge.run(tree, parent, place)) {
+      if (fitTogether(tree, left, base) && Merge.run(tree, parent, place)) {
         survivor = left.place.id();
       }
     }
@@ -156,7 +158,7 @@ final class Upkeep {
         && !parent.place.endsBefore(high, false)
         && Lookup.term(parent, high, false) == place.right()) {
       Node right = tree.table.get(place.right());
-      if (fits(tree, right, base) && Merge.run(tree, parent, right.place)) {
+      if (fitTogether(tree, base, right) && Merge.run(tree, parent, right.place)) {
         survivor = place.id();
       }
     }
@@ -167,7 +169,22 @@ final class Upkeep {
     return survivor != Place.NONE;
   }
 
-  private static boolean fits(Tree tree, Node neighbour, Base base) {
-    return neighbour.beneath() instanceof Base other && tree.tuning.fitTogether(other, base);
+  /**
+   * Whether merging the two would last, rather than be split again. Together they may share a
+   * shorter prefix and so be many times larger than apart, which only their records can tell.
+   */
+  private static boolean fitTogether(Tree tree, Node left, Node right) {
+    if (!(left.beneath() instanceof Base lower) || !(right.beneath() instanceof Base upper)) {
+      return false;
+    }
+    if (Tuning.isBare(lower) || Tuning.isBare(upper)) {
+      return true;
+    }
+    if (!tree.tuning.mayFitTogether(lower, upper)) {
+      return false;
+    }
+    List<Piece> pieces = new ArrayList<>(Contents.of(tree.store, lower));
+    pieces.addAll(Contents.of(tree.store, upper));
+    return PageWriter.packedBytes(pieces) <= tree.tuning.pageBytes();
   }
 }
