@@ -91,4 +91,19 @@ class CleanerTest {
       test.assertHoldsEveryCommit();
     }
   }
+
+  @Test
+  void winsBackTheSpaceOfLargeValuesThatBlindPutsHaveShrunk() throws Exception {
+    TestEngine test = new TestEngine(TestEngine.SMALL);
+    for (int valueBytes : new int[] {4_000, 100}) {
+      for (int number = 0; number < 2_000; number++) {
+        test.write(number, new byte[valueBytes]);
+      }
+      test.session.checkpoint();
+      test.keepHouse();
+    }
+
+    assertThat(test.fileBytes()).isLessThan(1 << 20);
+    test.assertHoldsEveryCommit();
+  }
 }

@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
  * Bytes on their way to the log: a whole page, or a fragment with only its latest changes.
  *
  * @param beneath what the fragment adds to, or null for a whole page
- * @param count the records in a whole page, or the deletes in a fragment
+ * @param count the records in a whole page, or what a fragment adds to {@link StoredPage#deletes}
  */
 @SuppressWarnings("ArrayRecordComponent") // Carried, never compared.
 public record Image(Place place, byte[] bytes, @Nullable StoredPage beneath, int count) {

@@ -63,7 +63,7 @@ public final class StoredPage {
     return records;
   }
 
-  /** The deletes in the fragments. */
+  /** The deletes in the fragments. Puts that may have shrunk records count by the space freed. */
   public int deletes() {
     return deletes;
   }
@@ -90,7 +90,7 @@ public final class StoredPage {
 
   /**
    * A low guess, made without reading, at the page's size once its fragments are reunited with it:
-   * every delete in them removes a record, and every put replaces one.
+   * every delete in them removes a record, and every other put replaces one of its size.
    */
   public int liveImageBytes() {
     return deletes == 0

@@ -81,8 +81,12 @@ final class Flush extends Rewrite {
   private Image fragment() {
     List<Piece.Single> changes = Contents.ofDeltas(frozen);
     int deletes = (int) changes.stream().filter(change -> change.write().value() == null).count();
-    return Image.fragment(
-        requireNonNull(frozen.base().stored()), PageWriter.pack(changes), deletes);
+    StoredPage stored = requireNonNull(frozen.base().stored());
+    byte[] bytes = PageWriter.pack(changes);
+    // Puts that are smaller than the page's mean record may free as much space as deletes do.
+    long worthRecords = Math.round((double) bytes.length * stored.records() / stored.length(0));
+    long shrunk = Math.min(changes.size(), stored.records()) - worthRecords;
+    return Image.fragment(stored, bytes, (int) Math.max(deletes, shrunk));
   }
 
   private Image wholeImage() {
