@@ -14,6 +14,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -25,6 +26,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jetbrains.kotlinx.lincheck.Actor;
+import org.jetbrains.kotlinx.lincheck.execution.ExecutionScenario;
 import org.jetbrains.lincheck.datastructures.IntGen;
 import org.jetbrains.lincheck.datastructures.ModelCheckingOptions;
 import org.jetbrains.lincheck.datastructures.Operation;
@@ -79,7 +82,7 @@ public class LinearizabilityTest {
     }
   }
 
-  @Param(name = "key", gen = IntGen.class, conf = "1:4")
+  @Param(name = "key", gen = IntGen.class, conf = "1:5")
   @Param(name = "value", gen = IntGen.class, conf = "1:3")
   public static final class Checked {
     private final BwTree tree;
@@ -151,16 +154,31 @@ public class LinearizabilityTest {
     assertThat(Reached.KINDS).containsExactlyInAnyOrder(NoticeKind.values());
   }
 
+  /** Short races, whose interleavings can be tried densely. Keys 2 and 4 begin on two leaves. */
   @Test
-  void modelCheckingFindsItLinearizableAndObstructionFree() {
-    modelCheck(2, 8, 50);
+  void modelCheckingFindsItLinearizableAndObstructionFree() throws NoSuchMethodException {
+    modelChecking()
+        .addCustomScenario(race(call("put", 1, 1), call("put", 3, 1))) // Two splits of one leaf.
+        .addCustomScenario(race(call("delete", 4), call("put", 5, 1))) // A put into a dying leaf.
+        .addCustomScenario(race(call("delete", 2), call("get", 4))) // A read while the root goes.
+        .iterations(0)
+        .invocationsPerIteration(300)
+        .check(Checked.class);
   }
 
   @Tag("long")
   @Test
-  void longerModelCheckingAgrees() {
-    modelCheck(2, 20, 200);
-    modelCheck(3, 8, 200);
+  void modelCheckingOfRandomScenariosAgrees() {
+    for (int threads = 2; threads <= 3; threads++) {
+      modelChecking()
+          .threads(threads)
+          .actorsBefore(1)
+          .actorsPerThread(2)
+          .actorsAfter(4)
+          .iterations(10)
+          .invocationsPerIteration(300)
+          .check(Checked.class);
+    }
   }
 
   @Test
@@ -174,17 +192,23 @@ public class LinearizabilityTest {
         .check(Checked.class);
   }
 
-  private static void modelCheck(int threads, int scenarios, int interleavings) {
-    new ModelCheckingOptions()
+  private static ModelCheckingOptions modelChecking() {
+    return new ModelCheckingOptions()
         .checkObstructionFreedom(true)
         .addGuarantee(forClasses(UNSHARED::contains).allMethods().ignore())
-        .threads(threads)
-        .actorsBefore(0)
-        .actorsPerThread(2)
-        .actorsAfter(2)
-        .iterations(scenarios)
-        .invocationsPerIteration(interleavings)
-        .sequentialSpecification(Specification.class)
-        .check(Checked.class);
+        .sequentialSpecification(Specification.class);
+  }
+
+  private static ExecutionScenario race(Actor one, Actor other) throws NoSuchMethodException {
+    List<Actor> gets = new ArrayList<>();
+    for (int key = 1; key <= 5; key++) {
+      gets.add(call("get", key));
+    }
+    return new ExecutionScenario(List.of(), List.of(List.of(one), List.of(other)), gets, null);
+  }
+
+  private static Actor call(String name, Integer... arguments) throws NoSuchMethodException {
+    Class<?>[] types = Collections.nCopies(arguments.length, int.class).toArray(Class<?>[]::new);
+    return new Actor(Checked.class.getMethod(name, types), List.of(arguments));
   }
 }
