@@ -30,6 +30,9 @@ public interface Directory {
 
   void sync() throws IOException;
 
+  /** How many more bytes the disk can take. */
+  long usableBytes() throws IOException;
+
   /** Locks the named file, creating it if need be. Null if anyone, in any process, holds it. */
   @Nullable Closeable tryLock(String name) throws IOException;
 

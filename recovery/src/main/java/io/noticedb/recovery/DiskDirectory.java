@@ -95,6 +95,11 @@ public final class DiskDirectory implements Directory {
   }
 
   @Override
+  public long usableBytes() {
+    return path.toFile().getUsableSpace();
+  }
+
+  @Override
   public @Nullable Closeable tryLock(String name) throws IOException {
     Path lockPath = path.resolve(name);
     if (!LOCKED.add(lockPath)) {

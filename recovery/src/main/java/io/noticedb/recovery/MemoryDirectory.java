@@ -77,6 +77,11 @@ public final class MemoryDirectory implements Directory {
   }
 
   @Override
+  public long usableBytes() {
+    return Long.MAX_VALUE;
+  }
+
+  @Override
   public synchronized @Nullable Closeable tryLock(String name) {
     return locks.add(name) ? () -> unlock(name) : null;
   }

@@ -47,6 +47,11 @@ public final class ReadOnlyDirectory implements Directory {
   @Override
   public void sync() {}
 
+  @Override
+  public long usableBytes() {
+    return 0;
+  }
+
   /** Takes the lock if the file exists and may be written, as it may not on a read-only copy. */
   @Override
   public @Nullable Closeable tryLock(String name) throws IOException {
