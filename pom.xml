@@ -26,6 +26,8 @@
     <module>tc</module>
     <module>client</module>
     <module>embedded</module>
+    <module>simulation</module>
+    <module>torture</module>
     <module>cli</module>
     <module>bench</module>
     <module>integration-tests</module>
@@ -76,6 +78,11 @@
       <dependency>
         <groupId>io.noticedb</groupId>
         <artifactId>embedded</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.noticedb</groupId>
+        <artifactId>torture</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

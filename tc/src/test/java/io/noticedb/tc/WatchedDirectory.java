@@ -45,6 +45,11 @@ record WatchedDirectory(Directory real, Runnable beforeSync) implements Director
   }
 
   @Override
+  public long usableBytes() throws IOException {
+    return real.usableBytes();
+  }
+
+  @Override
   public Closeable tryLock(String name) throws IOException {
     return real.tryLock(name);
   }
