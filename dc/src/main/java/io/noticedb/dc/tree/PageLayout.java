@@ -7,6 +7,7 @@ import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Reads packed records: a base page or a fragment, the same in memory and in the log.
@@ -34,6 +35,14 @@ final class PageLayout {
   private static final byte[] NO_BYTES = {};
 
   private PageLayout() {}
+
+  /**
+   * What is wrong with the layout or the key order of any bytes, or null if the other methods can
+   * read them. It visits every record, so reads rely on the checksum instead.
+   */
+  static @Nullable String flaw(byte[] image) {
+    return PageFlaws.first(image);
+  }
 
   static int count(byte[] page) {
     return (int) INT.get(page, 0);
@@ -157,7 +166,7 @@ final class PageLayout {
   }
 
   /** Seven bits a byte, lowest first; the top bit says that more follow. */
-  private static long varint(byte[] page, int at) {
+  static long varint(byte[] page, int at) {
     long value = 0;
     for (int shift = 0; ; shift += 7) {
       byte next = page[at++];

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class PageLayoutTest {
@@ -45,6 +46,33 @@ class PageLayoutTest {
     assertThat(PageLayout.write(page, 1).version()).isEqualTo(300);
   }
 
+  @ParameterizedTest
+  @CsvSource({
+    "0, 127, do not fit an image",
+    "8, 0, record 0 has a head",
+    "19, 29, do not fill",
+    "20, 1, record 0 has an offset",
+    "28, 1, record 0 has a key that does not fit",
+    "33, 5, record 0 is a delete with a value",
+    "33, 6, record 0 has an unknown flag",
+    "43, 0, record 1 has a version with spare bytes",
+    "43, -1, record 1 has a version that does not end"
+  })
+  void namesTheFlawThatOneWrongByteMakes(int at, byte wrong, String flaw) {
+    byte[] page = PageWriter.pack(List.of(single("apple", "x", 1), single("apricot", null, 300)));
+    page[at] = wrong;
+
+    assertThat(PageLayout.flaw(page)).contains(flaw);
+  }
+
+  @Test
+  void keysMustAscend() {
+    Piece one = single("a", "x", 1);
+
+    assertThat(PageLayout.flaw(PageWriter.pack(List.of()))).isNull();
+    assertThat(PageLayout.flaw(PageWriter.pack(List.of(one, one)))).contains("out of key order");
+  }
+
   @ParameterizedTest(name = "seed {0}")
   @ValueSource(longs = {1, 2, 3})
   void searchesAnySliceAsASortedListDoes(long seed) {
@@ -61,6 +89,7 @@ class PageLayoutTest {
 
       byte[] slice = PageWriter.pack(List.of(new Piece.Run(whole, from, to)));
 
+      assertThat(PageLayout.flaw(slice)).isNull();
       List<byte[]> kept = keys.subList(from, to);
       for (int i = 0; i < kept.size(); i++) {
         byte[] key = kept.get(i);
