@@ -31,6 +31,7 @@ final class DcLink {
   private volatile TcStatus.DcState state = TcStatus.DcState.CONNECTING;
   private volatile @Nullable String problem;
   private volatile boolean shakenHands;
+  private volatile boolean shipperRuns;
 
   DcLink(Health health, Worker shipper) {
     this.health = health;
@@ -48,6 +49,14 @@ final class DcLink {
   /** Whether the DC has accepted this TC since the start, which shows that its log is current. */
   boolean hasShakenHands() {
     return shakenHands;
+  }
+
+  /**
+   * Gives the shipper its thread. Without one, a wait could change nothing, so calls never wait.
+   */
+  void startShipper(Runnable step) {
+    shipperRuns = true;
+    shipper.start(step);
   }
 
   void wakeShipper() {
@@ -128,7 +137,7 @@ final class DcLink {
   @SuppressWarnings("ReferenceEquality") // A session has no other identity.
   private synchronized void pause(Deadline deadline, @Nullable Session seen) {
     health.checkReadable();
-    if (deadline.hasPassed()) {
+    if (deadline.hasPassed() || !shipperRuns) {
       throw unavailable();
     }
     try {

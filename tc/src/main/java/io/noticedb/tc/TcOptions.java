@@ -80,8 +80,18 @@ public final class TcOptions {
     return with(copy -> copy.clock = requireNonNull(nanos));
   }
 
-  TcOptions withSegmentBytes(long bytes) {
-    return with(copy -> copy.segmentBytes = bytes);
+  /** The size of a file of the redo log. 8 MiB by default. */
+  public TcOptions withSegmentBytes(long bytes) {
+    return with(copy -> copy.segmentBytes = inRange("the segment size", bytes, Integer.MAX_VALUE));
+  }
+
+  /**
+   * For simulation: the TC starts no threads, and {@link TransactionComponent#step} does their
+   * work. A read that needs an absent DC then fails at once. A commit that is held back waits for
+   * steps, so the thread that takes them should commit asynchronously.
+   */
+  public TcOptions withoutBackground() {
+    return with(copy -> copy.background = false);
   }
 
   public long memoryBytes() {
@@ -122,6 +132,10 @@ public final class TcOptions {
 
   public LongSupplier clock() {
     return values.clock;
+  }
+
+  boolean background() {
+    return values.background;
   }
 
   long segmentBytes() {
@@ -177,6 +191,7 @@ public final class TcOptions {
     Duration timeout = Duration.ofSeconds(10);
     LongSupplier clock = System::nanoTime;
     long segmentBytes = 8 << 20;
+    boolean background = true;
 
     @Override
     public Values clone() {

@@ -39,6 +39,16 @@ public final class TransactionComponent implements Store {
           Shipper.AFTER_APPLY,
           Shipper.DURING_REDO);
 
+  /** The work that a TC does in the background, each kind on a thread of its own. */
+  public enum Chore {
+    /** Decides the commits for which no caller waits, and those that were held back. */
+    COMMIT,
+    /** Attaches to the DC, sends it one shipment, and truncates the log. */
+    SHIP,
+    /** Expires abandoned transactions, and syncs the log or prepares its next segment. */
+    KEEP_HOUSE
+  }
+
   private final Home home;
   private final Parts parts;
   private final CommittedState state;
@@ -182,6 +192,21 @@ public final class TransactionComponent implements Store {
     return parts.health.fatalFailure();
   }
 
+  /** Takes one step of a TC {@linkplain TcOptions#withoutBackground without background threads}. */
+  public synchronized void step(Chore chore) {
+    if (parts.options.background()) {
+      throw new IllegalStateException("this TC takes its own steps");
+    }
+    if (closed) {
+      throw Health.closed();
+    }
+    switch (chore) {
+      case COMMIT -> commits.leadIfNeeded();
+      case SHIP -> shipper.step();
+      case KEEP_HOUSE -> keepHouse();
+    }
+  }
+
   /** Ends all transactions, brings a reachable DC up to date, and seals the log. */
   @Override
   public synchronized void close() {
@@ -195,10 +220,11 @@ public final class TransactionComponent implements Store {
       parts.health.close();
       commits.drain();
       parts.snapshots.closeAll();
-      parts.logWorker.stop(defaultTimeout);
-      housekeeper.stop(defaultTimeout);
-      boolean connecting = parts.link.state() == TcStatus.DcState.CONNECTING;
-      parts.shipWorker.stopAfter(shipper::finish, connecting ? Duration.ZERO : defaultTimeout);
+      if (parts.options.background()) {
+        stopThreads();
+      } else {
+        shipper.finish();
+      }
       parts.metrics.removeGauges();
     }
   }
@@ -206,13 +232,23 @@ public final class TransactionComponent implements Store {
   private void start() {
     parts.metrics.addGauges(this::status, () -> parts.cache == null ? 0 : parts.cache.bytes());
     parts.failPoints.forceBeforeHalt(() -> parts.tendLog(RedoLog::sync));
-    parts.logWorker.start(commits::leadIfNeeded);
-    parts.shipWorker.start(shipper::step);
-    housekeeper.start(
-        () -> {
-          parts.snapshots.expireAbandoned();
-          parts.tendLog(RedoLog::maintain);
-        });
+    if (parts.options.background()) {
+      parts.link.startShipper(shipper::step);
+      parts.logWorker.start(commits::leadIfNeeded);
+      housekeeper.start(this::keepHouse);
+    }
+  }
+
+  private void stopThreads() {
+    parts.logWorker.stop(defaultTimeout);
+    housekeeper.stop(defaultTimeout);
+    boolean connecting = parts.link.state() == TcStatus.DcState.CONNECTING;
+    parts.shipWorker.stopAfter(shipper::finish, connecting ? Duration.ZERO : defaultTimeout);
+  }
+
+  private void keepHouse() {
+    parts.snapshots.expireAbandoned();
+    parts.tendLog(RedoLog::maintain);
   }
 
   private @Nullable Entry read(byte[] key, Deadline deadline) {
