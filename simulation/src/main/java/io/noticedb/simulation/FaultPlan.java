@@ -1,0 +1,12 @@
+package io.noticedb.simulation;
+
+import org.jspecify.annotations.Nullable;
+
+/** Sees each call to a {@link SimulatedDisk} before it takes effect, and may copy the disk then. */
+@FunctionalInterface
+public interface FaultPlan {
+  FaultPlan NONE = call -> null;
+
+  /** How the call fails, or null if it does not. */
+  @Nullable Fault faultAt(Call call);
+}

@@ -1,0 +1,205 @@
+package io.noticedb.simulation;
+
+import io.noticedb.api.Entry;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
+import io.noticedb.api.Scan;
+import io.noticedb.api.dc.Batch;
+import io.noticedb.api.dc.DataComponent;
+import io.noticedb.api.dc.Handshake;
+import io.noticedb.api.dc.Progress;
+import io.noticedb.api.dc.Session;
+import io.noticedb.api.dc.Stretch;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.function.Supplier;
+import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The way from a TC to a DC over a bad network. Time is counted in calls, so nothing waits. Any
+ * thread may call, and one call crosses at a time.
+ */
+public final class FaultyLink implements DataComponent {
+  /** What can befall a call. After all but a repeat, its caller gets {@code DC_UNAVAILABLE}. */
+  public enum Mishap {
+    DROP_REQUEST,
+    DROP_REPLY,
+    /** The request arrives after some newer ones. */
+    DELAY,
+    /** The request is answered, and arrives again after some newer ones. */
+    REPEAT,
+    /** This call and the next few are lost. */
+    CUT
+  }
+
+  /** Bounds a delay and a cut, and so the number of requests on their way. */
+  private static final int LONGEST_MISHAP_CALLS = 8;
+
+  private static final List<Mishap> MISHAPS = List.of(Mishap.values());
+
+  private record Late(long dueCall, Supplier<?> request) {}
+
+  private final RandomGenerator random;
+  private final List<Late> late = new ArrayList<>();
+  private final Map<Mishap, Long> counts = new EnumMap<>(Mishap.class);
+  private @Nullable DataComponent dc;
+  private @Nullable RuntimeException defect;
+  private @Nullable Mishap next;
+  private double mishapRate;
+  private long calls;
+  private long cutThroughCall;
+
+  /** A link without mishaps that leads nowhere yet. */
+  public FaultyLink(RandomGenerator random) {
+    this.random = random;
+  }
+
+  /** Leads to a DC that has just started, or to none. The old DC's sessions end, as in a crash. */
+  public synchronized void connect(@Nullable DataComponent started) {
+    dc = started;
+    late.clear();
+  }
+
+  /** Sets the share of calls that meet a mishap, and mends a cut. */
+  public synchronized void setMishapRate(double rate) {
+    mishapRate = rate;
+    cutThroughCall = 0;
+  }
+
+  /** Has this befall the next call. */
+  public synchronized void inflict(Mishap mishap) {
+    next = mishap;
+  }
+
+  public synchronized long count(Mishap mishap) {
+    return counts.getOrDefault(mishap, 0L);
+  }
+
+  /** The first exception of the DC that was no error of the API. A TC takes it for a lost link. */
+  public synchronized @Nullable RuntimeException defect() {
+    return defect;
+  }
+
+  @Override
+  public synchronized Session attach(Handshake handshake) {
+    DataComponent target = dc;
+    if (target == null) {
+      throw unavailable("the DC is down");
+    }
+    return new LinkedSession(target, send(target, () -> target.attach(handshake)));
+  }
+
+  @SuppressWarnings("ReferenceEquality") // A restarted DC is another object.
+  private synchronized <T extends @Nullable Object> T send(
+      DataComponent target, Supplier<T> request) {
+    if (target != dc) {
+      throw unavailable("the DC has crashed");
+    }
+    if (++calls <= cutThroughCall) {
+      throw unavailable("the link is cut");
+    }
+    try {
+      Mishap mishap = pickMishap();
+      return mishap == null ? deliver(request) : suffer(mishap, request);
+    } finally {
+      deliverLate();
+    }
+  }
+
+  private @Nullable Mishap pickMishap() {
+    Mishap mishap = next;
+    next = null;
+    return mishap == null && random.nextDouble() < mishapRate
+        ? MISHAPS.get(random.nextInt(MISHAPS.size()))
+        : mishap;
+  }
+
+  private <T extends @Nullable Object> T suffer(Mishap mishap, Supplier<T> request) {
+    counts.merge(mishap, 1L, Long::sum);
+    long endCall = calls + 1 + random.nextInt(LONGEST_MISHAP_CALLS);
+    switch (mishap) {
+      case DROP_REQUEST -> {}
+      case DROP_REPLY -> deliver(request);
+      case DELAY -> late.add(new Late(endCall, request));
+      case CUT -> cutThroughCall = endCall;
+      case REPEAT -> {
+        late.add(new Late(endCall, request));
+        return deliver(request);
+      }
+    }
+    throw unavailable("simulated " + mishap);
+  }
+
+  private void deliverLate() {
+    List<Late> due = late.stream().filter(each -> each.dueCall <= calls).toList();
+    late.removeAll(due);
+    for (Late each : due) {
+      try {
+        deliver(each.request);
+      } catch (NoticeDbException refused) {
+        // Nobody waits for this reply.
+      }
+    }
+  }
+
+  private <T extends @Nullable Object> T deliver(Supplier<T> request) {
+    try {
+      return request.get();
+    } catch (RuntimeException e) {
+      if (defect == null && !(e instanceof NoticeDbException)) {
+        defect = e;
+      }
+      throw e;
+    }
+  }
+
+  private static NoticeDbException unavailable(String why) {
+    return Reason.DC_UNAVAILABLE.exception(why + "; try again");
+  }
+
+  private final class LinkedSession implements Session {
+    private final DataComponent target;
+    private final Session session;
+
+    LinkedSession(DataComponent target, Session session) {
+      this.target = target;
+      this.session = session;
+    }
+
+    @Override
+    public UUID dcId() {
+      return session.dcId();
+    }
+
+    @Override
+    public Progress start() {
+      return session.start();
+    }
+
+    @Override
+    public Progress apply(Batch batch) {
+      return send(target, () -> session.apply(batch));
+    }
+
+    @Override
+    public Progress checkpoint() {
+      return send(target, session::checkpoint);
+    }
+
+    @Override
+    public @Nullable Entry get(byte[] key, long neededVersion, Duration timeout) {
+      return FaultyLink.this.<@Nullable Entry>send(
+          target, () -> session.get(key, neededVersion, timeout));
+    }
+
+    @Override
+    public Stretch scan(Scan scan, int maxBytes, long neededVersion, Duration timeout) {
+      return send(target, () -> session.scan(scan, maxBytes, neededVersion, timeout));
+    }
+  }
+}
