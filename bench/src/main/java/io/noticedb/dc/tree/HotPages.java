@@ -1,4 +1,5 @@
 package io.noticedb.dc.tree;
+import org.jspecify.annotations.Nullable;
 
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.dc.Write;
@@ -39,7 +40,9 @@ public class HotPages {
   /** Sequential loading leaves each leaf about half full, with this many records. */
   private static final int RECORDS_PER_LEAF = 32;
 
-  @Param public Way way;
+  private static final int COMPILING_UPDATES = 3_000_000;
+
+ @Param public Way way;
 
   @Param({"1", "16"})
   public int leaves;
@@ -65,7 +68,8 @@ public class HotPages {
     Arrays.setAll(
         writes, i -> new Write(ByteBuffer.allocate(16).putInt(i).array(), new byte[100], 1));
     Arrays.stream(writes).forEach(tree::apply);
-    epochTimer = Executors.newSingleThreadScheduledExecutor();
+    // Many busy threads would starve the JIT compiler, so let it work first.
+ for (int i = 0; i < COMPILING_UPDATES; i++) { overwrite(null); } epochTimer = Executors.newSingleThreadScheduledExecutor();
     epochTimer.scheduleWithFixedDelay(store.epochs()::advance, 0, 10, TimeUnit.MILLISECONDS);
   }
 
@@ -75,7 +79,7 @@ public class HotPages {
   }
 
   @Benchmark
-  public void overwrite(Builds builds) {
+  public void overwrite(@Nullable Builds builds) {
     Write write = writes[ThreadLocalRandom.current().nextInt(writes.length)];
     if (way == Way.NOTICES) {
       tree.apply(write);
