@@ -28,6 +28,8 @@ public enum Reason {
 
   /** A queue or table is at its bound. */
   OVERLOADED(ResourceExhaustedException::new),
+  /** A disk is full or nearly so. Reads and deletes go on, and writes resume when there is room. */
+  DISK_FULL(ResourceExhaustedException::new),
 
   /** The client got no answer from the server. */
   SERVER_UNAVAILABLE(UnavailableException::new),

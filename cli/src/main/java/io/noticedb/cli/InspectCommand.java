@@ -4,11 +4,12 @@ import com.google.gson.FieldNamingPolicy;
 import com.google.gson.Gson;
 import com.google.gson.GsonBuilder;
 import com.google.gson.JsonObject;
+import io.noticedb.dc.DcFiles;
 import io.noticedb.dc.DcInspection;
 import io.noticedb.dc.tree.StoredTree;
 import io.noticedb.recovery.Component;
 import io.noticedb.recovery.Directory;
-import io.noticedb.tc.TcInspection;
+import io.noticedb.tc.TcFiles;
 import java.nio.file.Path;
 import java.util.Locale;
 import java.util.Map;
@@ -38,27 +39,29 @@ final class InspectCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     Map<Component, Directory> found = StoreFiles.find(data);
-    Directory tc = found.get(Component.TC);
-    Directory dc = found.get(Component.DC);
-    try (Output out = new Output()) {
-      if (dot) {
-        if (json || dc == null) {
-          throw new UsageException(
-              "--dot needs the directory of a serve or dc, and cannot go with --json");
-        }
-        out.line(DcInspection.draw(dc));
+    Directory tcDirectory = found.get(Component.TC);
+    Directory dcDirectory = found.get(Component.DC);
+    if (dot && (json || dcDirectory == null)) {
+      throw new UsageException(
+          "--dot needs the directory of a serve or dc, and cannot go with --json");
+    }
+    try (Output out = new Output();
+        TcFiles tc = tcDirectory == null || dot ? null : TcFiles.open(tcDirectory);
+        DcFiles dc = dcDirectory == null ? null : DcFiles.open(dcDirectory)) {
+      if (dot && dc != null) {
+        out.line(dc.tree().graphviz());
       } else if (json) {
         Gson gson =
             new GsonBuilder()
                 .setFieldNamingPolicy(FieldNamingPolicy.LOWER_CASE_WITH_UNDERSCORES)
                 .create();
         JsonObject object = new JsonObject();
-        object.add("tc", gson.toJsonTree(tc == null ? null : TcInspection.of(tc)));
+        object.add("tc", gson.toJsonTree(tc == null ? null : tc.summary()));
         object.add("dc", gson.toJsonTree(dc == null ? null : DcInspection.of(dc)));
         out.json(object);
       } else {
         if (tc != null) {
-          describe(TcInspection.of(tc), out);
+          describe(tc.summary(), out);
         }
         if (dc != null) {
           describe(DcInspection.of(dc), out);
@@ -68,7 +71,7 @@ final class InspectCommand implements Callable<Integer> {
     return ExitCodes.DONE;
   }
 
-  private static void describe(TcInspection tc, Output out) {
+  private static void describe(TcFiles.Summary tc, Output out) {
     out.line(
         String.format(
             Locale.ROOT,

@@ -32,7 +32,8 @@ import picocli.CommandLine.TypeConversionException;
       DelCommand.class,
       ScanCommand.class,
       StatusCommand.class,
-      InspectCommand.class
+      InspectCommand.class,
+      VerifyCommand.class
     })
 public final class Main {
   @Option(

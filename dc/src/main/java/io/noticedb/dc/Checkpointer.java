@@ -44,9 +44,10 @@ final class Checkpointer {
   /** Makes durable every commit up to {@code version}, all of which the tree already holds. */
   void checkpoint(long version) {
     for (int id = 0, limit = pages.idLimit(); id < limit; id++) {
+      store.checkRoom(0);
       pages.flush(id);
       // Flushing a large cache can double the log, so clean along the way.
-      if (store.sizeBytes() > limits.ceilingBytes() && cleaner.cleanIfDue()) {
+      if (store.unretiredBytes() > limits.flushCeilingBytes() && cleaner.cleanIfDue()) {
         copyTable();
       }
     }

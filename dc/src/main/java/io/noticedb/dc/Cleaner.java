@@ -55,6 +55,7 @@ final class Cleaner {
     for (int id = 0; id < pages.idLimit(); id++) {
       StoredPage page = pages.stored(id);
       if (page != null && inVictim.test(page)) {
+        store.checkRoom(0);
         pages.move(id, inVictim);
       }
     }
@@ -63,7 +64,7 @@ final class Cleaner {
   }
 
   private boolean isAboveTarget() {
-    return store.sizeBytes() > limits.targetBytes();
+    return store.unretiredBytes() > limits.targetBytes();
   }
 
   /** Aims a round below the target, so that the checkpoint after it is paid for by enough space. */
@@ -75,12 +76,13 @@ final class Cleaner {
                 Comparator.comparingDouble(
                     index -> (double) survey.costBytes(index) / survey.segment(index).sizeBytes()))
             .toList();
-    long wantedBytes = store.sizeBytes() - limits.targetBytes() + limits.roundBytes();
+    long roundBytes = limits.roundBytes();
+    long wantedBytes = store.unretiredBytes() - limits.targetBytes() + roundBytes;
     long spentBytes = 0;
     BitSet victims = new BitSet();
     for (int index : cheapestFirst) {
       spentBytes += survey.costBytes(index);
-      if (!victims.isEmpty() && (wantedBytes <= 0 || spentBytes > limits.roundBytes())) {
+      if (!victims.isEmpty() && (wantedBytes <= 0 || spentBytes > roundBytes)) {
         break;
       }
       victims.set(index);

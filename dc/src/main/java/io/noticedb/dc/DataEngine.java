@@ -55,11 +55,13 @@ public final class DataEngine implements DataComponent, AutoCloseable {
     this.store = store;
     this.tree = tree;
     Applied applied = new Applied(store.checkpoint().version());
-    housekeeping = new Housekeeping(store, tree.pages(), applied, options, metrics, failPoints);
+    housekeeping =
+        new Housekeeping(home, store, tree.pages(), applied, options, metrics, failPoints);
     sessions = new Sessions(home, tree, store, applied, housekeeping);
 
     gauge(metrics, "dc.applied-version", applied::version);
     gauge(metrics, "dc.checkpoint-version", () -> store.checkpoint().version());
+    gauge(metrics, "dc.disk-short", () -> home.reserve().isShortOfSpace() ? 1 : 0);
     gauge(metrics, "dc.tree-height", tree::height);
     gauge(metrics, "dc.memory.tree-bytes", tree::memoryBytes);
     gauge(metrics, "dc.memory.resident-bytes", tree::residentBytes);
@@ -136,6 +138,7 @@ public final class DataEngine implements DataComponent, AutoCloseable {
   private void writeLogAndAdvanceEpoch() {
     store.epochs().advance();
     store.writeReady();
+    housekeeping.tendReserve();
   }
 
   BwTree tree() {

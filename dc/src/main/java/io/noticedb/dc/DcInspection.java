@@ -1,25 +1,18 @@
 package io.noticedb.dc;
 
-import com.codahale.metrics.MetricRegistry;
 import io.noticedb.dc.store.Checkpoint;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.StoredPage;
-import io.noticedb.dc.store.StoredTable;
 import io.noticedb.dc.tree.StoredTree;
-import io.noticedb.recovery.Component;
-import io.noticedb.recovery.Directory;
-import io.noticedb.recovery.Home;
-import io.noticedb.recovery.ReadOnlyDirectory;
 import io.noticedb.recovery.Segment;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.SortedMap;
 import java.util.TreeMap;
-import java.util.function.BiFunction;
 
 /**
- * What the files of a DC that is not running hold. Looking changes no byte.
+ * What the files of a DC that is not running hold.
  *
  * @param levels from the root down; empty if no page has been written
  * @param chains how many pages have each number of fragments
@@ -33,35 +26,12 @@ public record DcInspection(
   /** Live bytes are the images and fragments that pages still point at. */
   public record SegmentUse(String file, long liveBytes, long deadBytes) {}
 
-  public static DcInspection of(Directory directory) {
-    return read(directory, DcInspection::summarize);
-  }
-
-  /** Draws a tree of up to {@link StoredTree#MAX_DRAWN_PAGES} pages, for Graphviz. */
-  public static String draw(Directory directory) {
-    return read(directory, (store, table) -> new StoredTree(store, table).graphviz());
-  }
-
-  private static <T> T read(Directory directory, BiFunction<PageStore, StoredTable, T> reader) {
-    try (Home home = Home.claim(new ReadOnlyDirectory(directory), Component.DC)) {
-      StoredTable table = new StoredTable();
-      DcOptions options = DcOptions.defaults();
-      PageStore store =
-          PageStore.open(
-              home, options.segmentBytes(), options.bufferBytes(), new MetricRegistry(), table);
-      try {
-        return reader.apply(store, table);
-      } finally {
-        store.abandon();
-      }
-    }
-  }
-
-  private static DcInspection summarize(PageStore store, StoredTable table) {
+  public static DcInspection of(DcFiles files) {
+    PageStore store = files.store;
     NavigableMap<Long, Long> liveByStart = new TreeMap<>();
     store.segments().forEach(segment -> liveByStart.put(segment.start(), 0L));
     SortedMap<Integer, Long> chains = new TreeMap<>();
-    for (StoredPage page : table.pages().toList()) {
+    for (StoredPage page : files.table.pages().toList()) {
       chains.merge(page.extentCount() - 1, 1L, Long::sum);
       for (int extent = 0; extent < page.extentCount(); extent++) {
         liveByStart.merge(
@@ -77,7 +47,7 @@ public record DcInspection(
     return new DcInspection(
         checkpoint.version(),
         store.writtenBytes() - checkpoint.replayStart(),
-        new StoredTree(store, table).levels(),
+        files.tree.levels(),
         chains,
         segments);
   }

@@ -2,11 +2,15 @@ package io.noticedb.dc;
 
 import com.codahale.metrics.Counter;
 import com.codahale.metrics.MetricRegistry;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.tree.Pages;
 import io.noticedb.recovery.FailPoints;
+import io.noticedb.recovery.Home;
 import java.time.Duration;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 
 /**
  * Decides when to checkpoint, clean and tidy, and slows writers when that work falls behind. Any
@@ -25,11 +29,12 @@ final class Housekeeping {
   private final Cleaner cleaner;
   private final Counter brakes;
 
-  private long checkpointedBytes;
+  private volatile long checkpointedBytes;
   private long checkpointedAtNanos = System.nanoTime();
   private boolean tidy;
 
   Housekeeping(
+      Home home,
       PageStore store,
       Pages pages,
       Applied applied,
@@ -40,22 +45,45 @@ final class Housekeeping {
     this.pages = pages;
     this.applied = applied;
     this.options = options;
-    this.limits = new SpaceLimits(options.segmentBytes());
+    this.limits = new SpaceLimits(home, options);
     this.cleaner = new Cleaner(store, pages, limits, metrics);
     this.checkpointer = new Checkpointer(store, pages, limits, cleaner, metrics, failPoints);
     this.brakes = metrics.counter("dc.cleaner.writer-pauses");
     limits.update(Survey.of(store, pages, page -> {}));
   }
 
-  /** Does the most pressing piece of work. False if there is none. */
+  /**
+   * Does the most pressing piece of work. False if there is none, or the disk has no room for it.
+   */
   synchronized boolean step() {
+    return unlessDiskFull(this::doMostPressing);
+  }
+
+  private static boolean unlessDiskFull(BooleanSupplier work) {
+    try {
+      return work.getAsBoolean();
+    } catch (NoticeDbException e) {
+      if (e.reason() != Reason.DISK_FULL) {
+        throw e;
+      }
+      return false;
+    }
+  }
+
+  /** Any thread may call, even during a step. */
+  void tendReserve() {
+    limits.tendReserve(store, applied.bytes() - checkpointedBytes);
+  }
+
+  private boolean doMostPressing() {
     store.checkWritable();
     long unsavedBytes = applied.bytes() - checkpointedBytes;
     boolean intervalOver =
         System.nanoTime() - checkpointedAtNanos >= options.checkpointInterval().toNanos();
     // Each checkpoint writes the whole mapping table, so a large store takes them less often.
     long spacingBytes = Math.max(options.checkpointBytes(), store.checkpointBytes());
-    if (unsavedBytes >= spacingBytes || (intervalOver && hasUnsavedCommits())) {
+    if (unsavedBytes >= spacingBytes
+        || ((intervalOver || limits.isDiskShort()) && hasUnsavedCommits())) {
       checkpoint();
     } else if (cleaner.cleanIfDue() || checkpointer.replayBytes() >= 4 * spacingBytes) {
       checkpointer.copyTable();
@@ -75,11 +103,18 @@ final class Housekeeping {
     tidy = false;
   }
 
-  /** Takes a checkpoint unless recovery would have nothing to replay and the TC nothing to redo. */
+  /**
+   * Takes a checkpoint unless recovery would have nothing to replay and the TC nothing to redo. If
+   * the disk has no room for one, the TC keeps its log.
+   */
   synchronized void checkpointIfChanged() {
-    if (hasUnsavedCommits() || store.force() > store.checkpoint().replayStart()) {
-      checkpoint();
-    }
+    unlessDiskFull(
+        () -> {
+          if (hasUnsavedCommits() || store.force() > store.checkpoint().replayStart()) {
+            checkpoint();
+          }
+          return true;
+        });
   }
 
   private boolean hasUnsavedCommits() {
@@ -89,14 +124,19 @@ final class Housekeeping {
   private void tidyIdleTree() {
     boolean changed = false;
     for (int id = 0; id < pages.idLimit(); id++) {
+      store.checkRoom(0);
       changed |= pages.tidy(id);
     }
     tidy = !changed;
     limits.update(Survey.of(store, pages, page -> {}));
   }
 
-  /** Holds up a batch that began at {@code beginNanos} while the log is above its ceiling. */
+  /**
+   * Holds up a batch that began at {@code beginNanos} while the log is above its ceiling. Refuses
+   * it once a full disk has left a quarter of the budget waiting in log buffers.
+   */
   void brake(long beginNanos) {
+    store.checkRoom(options.memoryBytes() / 4);
     if (store.sizeBytes() <= limits.ceilingBytes()) {
       return;
     }
@@ -106,6 +146,7 @@ final class Housekeeping {
       return;
     }
     while (store.sizeBytes() > limits.ceilingBytes()
+        && !limits.isDiskShort()
         && System.nanoTime() - beginNanos < LONGEST_BRAKE.toNanos()) {
       LockSupport.parkNanos(BRAKE_NANOS);
     }

@@ -10,7 +10,7 @@ final class Pairing {
   private Pairing() {}
 
   /**
-   * Accepts the TC, and records it if it is the first. A refusal changes nothing.
+   * Returns if the DC may serve this TC. Changes nothing.
    *
    * @param highestVersion the latest commit that may have left a trace in the DC
    * @throws io.noticedb.api.CannotOpenException if serving this TC could lose or mix up data
@@ -42,9 +42,6 @@ final class Pairing {
       throw Reason.COMPONENT_MISMATCH.exception(
           "the TC was rolled back: its log ends at version %s, and the DC in %s has seen %s; put the TC's newest directory back"
               .formatted(tc.lastVersion(), home, highestVersion));
-    }
-    if (partner == null) {
-      home.pairWith(tc.tcId());
     }
   }
 }

@@ -48,6 +48,9 @@ final class Sessions {
       throw ended();
     }
     Pairing.check(home, handshake, applied.version(), store.highestVersion());
+    if (home.partner() == null) {
+      home.pairWith(handshake.tcId());
+    }
     Attached session = new Attached(progress());
     current = session;
     return session;
@@ -93,7 +96,7 @@ final class Sessions {
 
   private Progress progress() {
     long checkpointVersion = store.checkpoint().version();
-    return new Progress(applied.version(), checkpointVersion);
+    return new Progress(applied.version(), checkpointVersion, home.reserve().isShortOfSpace());
   }
 
   private NoticeDbException ended() {

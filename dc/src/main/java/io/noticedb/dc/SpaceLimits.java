@@ -1,16 +1,40 @@
 package io.noticedb.dc;
 
+import io.noticedb.dc.store.PageStore;
+import io.noticedb.recovery.Home;
+
 /**
- * How large the log may grow around its live data. The sum of the ceiling, one round of cleaning
- * and the pages' own overhead stays within twice the live data plus eight segments. Any thread may
- * call.
+ * How large the log may grow around its live data. The ceiling, one round of cleaning, the reserve
+ * and the pages' own overhead together stay within twice the live data plus eight segments. When
+ * the disk runs short, the log is kept much tighter. Any thread may call.
  */
 final class SpaceLimits {
+  private static final int RESERVE_SEGMENTS = 3;
+
+  private final Home home;
   private final long segmentBytes;
+  private final long memoryBytes;
   private volatile long liveBytes;
 
-  SpaceLimits(long segmentBytes) {
-    this.segmentBytes = segmentBytes;
+  SpaceLimits(Home home, DcOptions options) {
+    this.home = home;
+    this.segmentBytes = options.segmentBytes();
+    this.memoryBytes = options.memoryBytes();
+  }
+
+  /** Keeps enough in reserve for a checkpoint and a round of cleaning; a small store needs less. */
+  void tendReserve(PageStore store, long unsavedBytes) {
+    long stepBytes = segmentBytes / 16 + 1;
+    long neededBytes =
+        Math.min(RESERVE_SEGMENTS * segmentBytes, store.sizeBytes() + unsavedBytes)
+            + store.checkpointBytes();
+    // A flush must rewrite about a tenth of the cached pages before cleaning gains anything.
+    long comingBytes = unsavedBytes + Math.min(liveBytes, memoryBytes) / 8;
+    home.reserve().tend((neededBytes / stepBytes + 1) * stepBytes, comingBytes);
+  }
+
+  boolean isDiskShort() {
+    return home.reserve().isShortOfSpace();
   }
 
   void update(Survey survey) {
@@ -24,7 +48,14 @@ final class SpaceLimits {
 
   /** Above this the cleaner works. */
   long targetBytes() {
-    return liveBytes * 150 / 100 + 2 * segmentBytes;
+    return isDiskShort()
+        ? liveBytes * 112 / 100 + segmentBytes
+        : liveBytes * 150 / 100 + 2 * segmentBytes;
+  }
+
+  /** Above this a checkpoint stops flushing to clean. */
+  long flushCeilingBytes() {
+    return isDiskShort() ? targetBytes() + segmentBytes : ceilingBytes();
   }
 
   /** Above this writers are slowed. */
@@ -34,6 +65,6 @@ final class SpaceLimits {
 
   /** The most that is rewritten before a checkpoint lets segments go. */
   long roundBytes() {
-    return liveBytes / 10 + segmentBytes;
+    return Math.min(liveBytes / 10, home.usableBytes() / 4) + segmentBytes;
   }
 }

@@ -93,7 +93,7 @@ class CleanerTest {
   }
 
   @Test
-  void winsBackTheSpaceOfLargeValuesThatBlindPutsHaveShrunk() throws Exception {
+  void winsBackTheSpaceOfLargeValuesThatBlindPutsHaveShrunk() {
     TestEngine test = new TestEngine(TestEngine.SMALL);
     for (int valueBytes : new int[] {4_000, 100}) {
       for (int number = 0; number < 2_000; number++) {
@@ -103,7 +103,7 @@ class CleanerTest {
       test.keepHouse();
     }
 
-    assertThat(test.fileBytes()).isLessThan(1 << 20);
+    assertThat(test.gauge("dc.log.size-bytes")).isLessThan(1 << 20);
     test.assertHoldsEveryCommit();
   }
 }

@@ -1,4 +1,5 @@
 package io.noticedb.it;
+import io.noticedb.it.harness.Fixtures;
 
 import static io.noticedb.it.harness.Fixtures.bytes;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -39,18 +40,6 @@ class InspectTest extends ProcessTest {
     }
   }
 
-  private Map<Path, String> files() throws IOException {
-    Map<Path, String> files = new TreeMap<>();
-    try (Stream<Path> paths = Files.walk(folder.resolve("store"))) {
-      for (Path file : paths.filter(Files::isRegularFile).toList()) {
-        files.put(
-            file,
-            Files.getLastModifiedTime(file) + HexFormat.of().formatHex(Files.readAllBytes(file)));
-      }
-    }
-    return files;
-  }
-
   private Child inspect(String data, String... flags) {
     return sandbox.noticedb(
         Stream.concat(Stream.of("inspect", "--data", data), Stream.of(flags))
@@ -59,7 +48,7 @@ class InspectTest extends ProcessTest {
 
   @Test
   void describesAndDrawsTheTreeAndChangesNothing() throws IOException {
-    Map<Path, String> before = files();
+    Map<Path, String> before = Fixtures.filesUnder(folder.resolve("store"));
 
     String text = inspect("store").succeeds();
     JsonObject dc =
@@ -92,7 +81,7 @@ class InspectTest extends ProcessTest {
         .startsWith("digraph")
         .contains("from \\\"\\\\x22&amp;lt;\\\\x1b\\\\x5c")
         .doesNotContain("\u001b");
-    assertThat(files()).isEqualTo(before);
+    assertThat(Fixtures.filesUnder(folder.resolve("store"))).isEqualTo(before);
   }
 
   @Test

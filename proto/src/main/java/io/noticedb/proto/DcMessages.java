@@ -62,6 +62,7 @@ public final class DcMessages {
     return ProgressResponse.newBuilder()
         .setAppliedVersion(progress.appliedVersion())
         .setCheckpointVersion(progress.checkpointVersion())
+        .setShortOfSpace(progress.shortOfSpace())
         .build();
   }
 
@@ -105,7 +106,8 @@ public final class DcMessages {
   }
 
   public static Progress decode(ProgressResponse response) {
-    return new Progress(response.getAppliedVersion(), response.getCheckpointVersion());
+    return new Progress(
+        response.getAppliedVersion(), response.getCheckpointVersion(), response.getShortOfSpace());
   }
 
   public static @Nullable Entry decode(byte[] key, LookupResponse.Result result) {

@@ -81,6 +81,7 @@ public final class AtomicFile {
     private final StoredFile file;
     private final Frames frames = new Frames(header.id());
     private long position;
+    private boolean renamed;
 
     private Draft(StoredFile file) {
       this.file = file;
@@ -98,6 +99,7 @@ public final class AtomicFile {
         header.writeTo(file);
         file.sync();
         directory.rename(name + DRAFT_SUFFIX, name);
+        renamed = true;
         directory.sync();
         return FileHeader.BYTES + position;
       } catch (IOException e) {
@@ -118,10 +120,14 @@ public final class AtomicFile {
       position += frame.length;
     }
 
+    /** Gives back the space of a draft that was not committed. */
     @Override
     public void close() {
       try {
         file.close();
+        if (!renamed) {
+          directory.delete(name + DRAFT_SUFFIX);
+        }
       } catch (IOException e) {
         throw writeFailure(e);
       }

@@ -61,12 +61,16 @@ public final class DiskDirectory implements Directory {
 
   @Override
   public StoredFile create(String name) throws IOException {
-    return new DiskFile(
-        path.resolve(name),
-        StandardOpenOption.CREATE,
-        StandardOpenOption.TRUNCATE_EXISTING,
-        StandardOpenOption.READ,
-        StandardOpenOption.WRITE);
+    try {
+      return new DiskFile(
+          path.resolve(name),
+          StandardOpenOption.CREATE,
+          StandardOpenOption.TRUNCATE_EXISTING,
+          StandardOpenOption.READ,
+          StandardOpenOption.WRITE);
+    } catch (IOException e) {
+      throw DiskFile.asNoSpace(e, path.resolve(name));
+    }
   }
 
   @Override
@@ -81,7 +85,11 @@ public final class DiskDirectory implements Directory {
 
   @Override
   public void rename(String from, String to) throws IOException {
-    Files.move(path.resolve(from), path.resolve(to), StandardCopyOption.ATOMIC_MOVE);
+    try {
+      Files.move(path.resolve(from), path.resolve(to), StandardCopyOption.ATOMIC_MOVE);
+    } catch (IOException e) {
+      throw DiskFile.asNoSpace(e, path.resolve(to));
+    }
   }
 
   @Override

@@ -1,5 +1,6 @@
 package io.noticedb.recovery;
 
+import java.io.File;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.AsynchronousFileChannel;
@@ -34,9 +35,11 @@ final class DiskFile implements StoredFile {
   /** Channels that must stay open, because closing them would drop another's lock. */
   private static final Queue<DiskFile> KEPT_OPEN = new ConcurrentLinkedQueue<>();
 
+  private final Path path;
   private final AsynchronousFileChannel channel;
 
   DiskFile(Path path, OpenOption... options) throws IOException {
+    this.path = path;
     channel = AsynchronousFileChannel.open(path, Set.of(options), IN_PLACE);
   }
 
@@ -44,6 +47,22 @@ final class DiskFile implements StoredFile {
     try (DiskFile file = new DiskFile(folder, StandardOpenOption.READ)) {
       file.channel.force(true);
     }
+  }
+
+  /**
+   * Java has only the message to tell a full disk by, and that is in the system's language. So a
+   * failure counts as one too if the disk has next to no room.
+   */
+  static IOException asNoSpace(IOException failure, Path file) {
+    String message = String.valueOf(failure.getMessage());
+    File folder = file.resolveSibling(".").toFile();
+    boolean full =
+        message.contains("No space left")
+            || message.contains("quota exceeded")
+            || (folder.getTotalSpace() > 0
+                && folder.canWrite()
+                && folder.getUsableSpace() < MAX_TRANSFER_BYTES);
+    return full ? new NoSpaceException() : failure;
   }
 
   /** Opens the file with an exclusive lock that lasts until it is closed; null if that is taken. */
@@ -85,8 +104,12 @@ final class DiskFile implements StoredFile {
   @Override
   public void write(long position, byte[] from, int offset, int length) throws IOException {
     int done = 0;
-    while (done < length) {
-      done += result(channel.write(slice(from, offset + done, length - done), position + done));
+    try {
+      while (done < length) {
+        done += result(channel.write(slice(from, offset + done, length - done), position + done));
+      }
+    } catch (IOException e) {
+      throw asNoSpace(e, path);
     }
   }
 

@@ -10,6 +10,10 @@ public final class Failures {
 
   /** A file operation failed; {@code action} completes "could not". */
   public static NoticeDbException storage(String action, IOException cause) {
+    if (cause instanceof NoSpaceException) {
+      return Reason.DISK_FULL.exception(
+          "could not %s, as the disk is full; make room on it".formatted(action), cause);
+    }
     return Reason.STORAGE_FAILED.exception(
         "could not %s (%s); check the disk and its permissions, then restart"
             .formatted(action, cause),

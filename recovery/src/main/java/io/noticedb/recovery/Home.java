@@ -27,13 +27,15 @@ public final class Home implements AutoCloseable {
       Set.of(LOCK, IDENTITY + AtomicFile.DRAFT_SUFFIX, "lost+found");
 
   private final Directory directory;
+  private final DiskReserve reserve;
   private final Component component;
   private final UUID id;
   private final Closeable lock;
   private volatile @Nullable UUID partner;
 
   private Home(Directory directory, Component component, UUID id, Closeable lock) {
-    this.directory = directory;
+    this.reserve = new DiskReserve(directory);
+    this.directory = new DrawingDirectory(directory, reserve);
     this.component = component;
     this.id = id;
     this.lock = lock;
@@ -148,6 +150,19 @@ public final class Home implements AutoCloseable {
   /** The named atomic file of this directory, which need not exist yet. */
   public AtomicFile file(String name) {
     return new AtomicFile(directory, name, header(0));
+  }
+
+  public DiskReserve reserve() {
+    return reserve;
+  }
+
+  /** How many more bytes the disk can take; 0 if it will not say. */
+  public long usableBytes() {
+    try {
+      return directory.usableBytes();
+    } catch (IOException e) {
+      return 0;
+    }
   }
 
   Directory directory() {

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  * What a log is known to hold, written when a segment begins and at a clean shutdown. The frames
  * alone could not show that the newest segment, or the end of it, has gone missing.
  *
- * @param newestSegment the start position of a segment that exists
+ * @param newestSegment the start position of a segment; it or a later one exists
  * @param syncedPosition the log is durable up to here
  */
 record LogMark(long newestSegment, long syncedPosition) {

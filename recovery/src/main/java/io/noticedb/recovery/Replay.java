@@ -39,7 +39,7 @@ final class Replay {
       Home home, NavigableMap<Long, Segment> segments, long from, Consumer<Frame> reader)
       throws IOException {
     LogMark mark = LogMark.read(home);
-    if (mark != null && !segments.containsKey(mark.newestSegment())) {
+    if (mark != null && segments.ceilingKey(mark.newestSegment()) == null) {
       throw missing(home, mark.newestSegment());
     }
     if (segments.isEmpty() && from <= 0) {
@@ -91,7 +91,9 @@ final class Replay {
     }
     if (!blank) {
       LOG.warn(
-          "Dropping a torn, unsynced tail of {} from offset {}", segment, segment.offsetOf(tail));
+          "Leaving out a torn, unsynced tail of {} from offset {}",
+          segment,
+          segment.offsetOf(tail));
     }
   }
 

@@ -14,6 +14,9 @@ public final class Segment {
   private final String path;
   volatile long end;
 
+  /** The file has space up to here, if that is past the end. Only the appending thread uses it. */
+  long allocatedEnd;
+
   Segment(Home home, long start, StoredFile file, long end) {
     this.file = file;
     this.header = home.header(start);
@@ -53,6 +56,27 @@ public final class Segment {
 
   long offsetOf(long position) {
     return FileHeader.BYTES + position - start();
+  }
+
+  /**
+   * Fills the file with zeros up to {@code position}. If the disk fills, that space is given back.
+   */
+  void allocate(long position) throws IOException {
+    long had = Math.max(end, allocatedEnd);
+    try {
+      SegmentMaker.fillWithZeros(file, offsetOf(had), offsetOf(position));
+    } catch (NoSpaceException full) {
+      file.truncate(offsetOf(had));
+      throw full;
+    }
+    allocatedEnd = position;
+  }
+
+  /** Cuts the file off after its last frame, and syncs it. */
+  void trimAndSync() throws IOException {
+    allocatedEnd = end;
+    file.truncate(offsetOf(end));
+    file.sync();
   }
 
   void checkHeader() throws IOException {

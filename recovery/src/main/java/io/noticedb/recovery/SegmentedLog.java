@@ -7,7 +7,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentNavigableMap;
 import java.util.concurrent.ConcurrentSkipListMap;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -21,23 +20,22 @@ import org.jspecify.annotations.Nullable;
  * <ol>
  *   <li>A segment is synced before the next one exists, so a crash loses only a suffix of the log.
  *   <li>No frame spans two segments.
- *   <li>After a failed write or sync, all later ones fail: the kernel may have dropped the pages.
+ *   <li>After a failed write or sync, all later ones fail: the kernel may have dropped the pages. A
+ *       write that only found the disk full is the exception.
  * </ol>
  */
 public final class SegmentedLog implements AutoCloseable {
   /** Replays from the oldest segment there is. */
   public static final long OLDEST = -1;
 
-  private static final String SPARE = "spare";
-  private static final String NEXT = "next-segment";
-  private static final int ZEROS_BYTES = 256 << 10;
+  private static final int LARGEST_ALLOCATION_STEP_BYTES = 256 << 10;
 
   private final Home home;
   private final Frames frames;
   private final long segmentBytes;
   private final ConcurrentNavigableMap<Long, Segment> segments;
   private final AtomicLong sizeBytes = new AtomicLong();
-  private final AtomicBoolean spareReady = new AtomicBoolean();
+  private final SegmentMaker maker;
 
   /** Held to sync a segment, or to change which segments there are. */
   private final Object syncLock = new Object();
@@ -53,7 +51,8 @@ public final class SegmentedLog implements AutoCloseable {
     this.frames = new Frames(home.id());
     this.segmentBytes = segmentBytes;
     this.segments = segments;
-    active = segments.isEmpty() ? createSegment(0) : segments.lastEntry().getValue();
+    this.maker = new SegmentMaker(home, segmentBytes);
+    active = segments.isEmpty() ? addSegment(0) : segments.lastEntry().getValue();
     synced = active.end;
     segments.values().forEach(segment -> sizeBytes.addAndGet(segment.sizeBytes()));
   }
@@ -123,20 +122,38 @@ public final class SegmentedLog implements AutoCloseable {
     frames.seal(bytes, offset, type, payloadBytes, position, synced);
   }
 
-  /** Hands whole, sealed frames to the operating system. */
+  /**
+   * Claims the disk space for the next append, of up to {@code length} bytes, so that a full disk
+   * is found before anything depends on that append. Only the appending thread may call.
+   */
+  public void makeRoom(int length) {
+    if (active.end + length <= active.allocatedEnd && active.sizeBytes() + length <= segmentBytes) {
+      return;
+    }
+    checkWritable();
+    try {
+      rollIfFull(length);
+      if (active.end + length > active.allocatedEnd) {
+        active.allocate(
+            active.end + length + Math.min(LARGEST_ALLOCATION_STEP_BYTES, segmentBytes / 4));
+      }
+    } catch (IOException e) {
+      throw appendFailure(e);
+    }
+  }
+
+  /** Hands whole, sealed frames to the operating system. After DISK_FULL, append the same again. */
   public void append(byte[] bytes, int offset, int length) {
     checkWritable();
     try {
-      if (active.sizeBytes() > 0 && active.sizeBytes() + length > segmentBytes) {
-        roll();
-      }
+      rollIfFull(length);
       Segment segment = active;
       long position = segment.end;
       segment.file.write(segment.offsetOf(position), bytes, offset, length);
       segment.end = position + length;
       sizeBytes.addAndGet(length);
     } catch (IOException e) {
-      throw fail(Failures.storage("append to " + active, e));
+      throw appendFailure(e);
     }
   }
 
@@ -162,20 +179,7 @@ public final class SegmentedLog implements AutoCloseable {
    * blocks takes about half as long as one that grows a file. One thread at a time may call.
    */
   public void prepareSpare() {
-    if (spareReady.get()) {
-      return;
-    }
-    try (StoredFile spare = home.directory().create(SPARE)) {
-      byte[] zeros = new byte[ZEROS_BYTES];
-      long size = FileHeader.BYTES + segmentBytes;
-      for (long offset = 0; offset < size; offset += zeros.length) {
-        spare.write(offset, zeros, 0, (int) Math.min(zeros.length, size - offset));
-      }
-      spare.sync();
-    } catch (IOException e) {
-      throw Failures.storage("prepare " + home.directory().describe(SPARE), e);
-    }
-    spareReady.set(true);
+    maker.prepareSpare();
   }
 
   /** Fills {@code into} from a position inside one appended frame. Checks no checksum. */
@@ -284,9 +288,8 @@ public final class SegmentedLog implements AutoCloseable {
    */
   public void trimAndMark() {
     try {
-      home.directory().delete(SPARE);
-      active.file.truncate(active.offsetOf(active.end));
-      active.file.sync();
+      maker.discardSpare();
+      active.trimAndSync();
     } catch (IOException e) {
       throw fail(Failures.storage("sync " + active, e));
     }
@@ -294,48 +297,49 @@ public final class SegmentedLog implements AutoCloseable {
     mark();
   }
 
-  private void roll() throws IOException {
-    synchronized (syncLock) {
-      active = createSegment(sync());
-      mark();
+  private void rollIfFull(int length) throws IOException {
+    if (active.sizeBytes() > 0 && active.sizeBytes() + length > segmentBytes) {
+      synchronized (syncLock) {
+        checkWritable();
+        active.trimAndSync();
+        synced = active.end;
+        active = addSegment(synced);
+        mark();
+      }
     }
   }
 
+  /** An older mark still holds, so the log can do without a new one while the disk is full. */
   private void mark() {
     try {
       new LogMark(active.start(), synced).write(home);
     } catch (NoticeDbException e) {
-      throw fail(e);
+      if (e.reason() != Reason.DISK_FULL) {
+        throw fail(e);
+      }
     }
   }
 
-  /** A segment gets its name only once its header is durable. */
-  private Segment createSegment(long start) throws IOException {
-    Directory directory = home.directory();
-    boolean useSpare = spareReady.get();
-    StoredFile file = useSpare ? directory.open(SPARE) : directory.create(NEXT);
-    try {
-      home.header(start).writeTo(file);
-      file.sync();
-      directory.rename(useSpare ? SPARE : NEXT, Segment.fileName(start));
-      directory.sync();
-    } catch (IOException e) {
-      Failures.closeAfter(e, file);
-      throw e;
-    }
-    if (useSpare) {
-      spareReady.set(false);
-    }
-    Segment segment = new Segment(home, start, file, start);
+  private Segment addSegment(long start) throws IOException {
+    Segment segment = maker.make(start);
     segments.put(start, segment);
     return segment;
   }
 
+  private NoticeDbException appendFailure(IOException cause) {
+    NoticeDbException failed = Failures.storage("append to " + active, cause);
+    return cause instanceof NoSpaceException ? failed : fail(failed);
+  }
+
   /** Stops all writes for {@code cause}, unless they are stopped already, and returns it. */
   public NoticeDbException fail(NoticeDbException cause) {
+    NoticeDbException lasting =
+        cause.reason() == Reason.DISK_FULL
+            ? Reason.STORAGE_FAILED.exception(cause.getMessage() + ", then restart", cause)
+            : cause;
     if (failure == null) {
-      failure = cause;
+      failure = lasting;
     }
-    return cause;
+    return lasting;
   }
 }

@@ -3,6 +3,7 @@ package io.noticedb.tc;
 import io.noticedb.api.Keys;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.api.ResourceExhaustedException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
@@ -45,7 +46,9 @@ final class CommitRound {
           bytes < GROUP_BYTES && (request = admission.next(arrivals)) != null; ) {
         group.add(request);
         bytes += request.heapBytes;
-        accepted += step(request) ? 1 : 0;
+        request.failure =
+            parts.health.takesCommits() ? makeRoom(request) : parts.health.commitRefusal();
+        accepted += request.failure == null && step(request) ? 1 : 0;
       }
       if (accepted > 0) {
         store();
@@ -59,10 +62,31 @@ final class CommitRound {
     return group;
   }
 
+  /** Claims log space ahead of the step, which cannot be undone. Returns the refusal, if any. */
+  private @Nullable NoticeDbException makeRoom(CommitRequest request) {
+    try {
+      checkSpaceFor(request);
+      parts.log.makeRoom(request.writes);
+      checkSpaceFor(
+          request); // The space may have come from the reserve, which is kept for deletes.
+      return null;
+    } catch (ResourceExhaustedException diskFull) {
+      parts.metrics.diskFull.inc();
+      return diskFull;
+    }
+  }
+
+  private void checkSpaceFor(CommitRequest request) {
+    if (parts.isShortOfSpace() && request.writes.stream().anyMatch(write -> write.value != null)) {
+      throw Reason.DISK_FULL.exception(
+          "the %s's disk is nearly full; delete some keys or make room on it, and writes resume by themselves"
+              .formatted(parts.dcShortOfSpace ? "DC" : "TC"));
+    }
+  }
+
   /** The ordered step. True if it added a commit to the log's buffer. */
   private boolean step(CommitRequest request) {
-    request.failure =
-        parts.health.takesCommits() ? validate(request) : parts.health.commitRefusal();
+    request.failure = validate(request);
     if (request.failure != null || request.writes.isEmpty()) {
       request.version = table.visible().version;
       return false;

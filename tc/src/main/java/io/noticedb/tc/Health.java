@@ -50,7 +50,7 @@ final class Health {
   synchronized void failLog(Throwable cause) {
     if (logFailure == null) {
       NoticeDbException failure =
-          cause instanceof NoticeDbException known
+          cause instanceof NoticeDbException known && known.reason() != Reason.DISK_FULL
               ? known
               : Reason.STORAGE_FAILED.exception(
                   "the redo log has stopped (" + cause + "); restart the store", cause);

@@ -1,7 +1,9 @@
 package io.noticedb.tc;
 
 import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.ResourceExhaustedException;
 import io.noticedb.api.dc.Write;
+import io.noticedb.recovery.DiskReserve;
 import io.noticedb.recovery.Failures;
 import io.noticedb.recovery.Frame;
 import io.noticedb.recovery.Frames;
@@ -31,6 +33,7 @@ final class LocalRedoLog implements RedoLog {
   private final String name;
   private final TcOptions options;
   private final TcMetrics metrics;
+  private final DiskReserve reserve;
   private final VersionCeiling ceiling;
   private final SegmentedLog log;
   private final AtomicLong durableVersion = new AtomicLong();
@@ -51,10 +54,25 @@ final class LocalRedoLog implements RedoLog {
     this.name = "the redo log in " + home;
     this.options = options;
     this.metrics = metrics;
+    this.reserve = home.reserve();
     this.ceiling = new VersionCeiling(home);
     this.log = SegmentedLog.open(home, options.segmentBytes(), SegmentedLog.OLDEST, this::recover);
     flushedVersion = durableVersion.get();
     lastVersion = Math.max(flushedVersion, ceiling.get());
+    tendReserve();
+  }
+
+  @Override
+  public void makeRoom(List<Version> writes) {
+    if (options.sync() == Sync.INTERVAL) {
+      ceiling.cover(lastVersion + 1);
+    }
+    log.makeRoom(group.position() + CommitCodec.sizeOf(writes));
+  }
+
+  @Override
+  public boolean isShortOfSpace() {
+    return reserve.isShortOfSpace();
   }
 
   @Override
@@ -69,9 +87,6 @@ final class LocalRedoLog implements RedoLog {
 
   @Override
   public void flush() {
-    if (options.sync() == Sync.INTERVAL) {
-      ceiling.cover(lastVersion);
-    }
     int payloadBytes = group.position() - Frames.HEADER_BYTES;
     log.seal(group.array(), 0, CommitCodec.FRAME_TYPE, payloadBytes, log.end());
     log.append(group.array(), 0, group.position());
@@ -138,9 +153,10 @@ final class LocalRedoLog implements RedoLog {
 
   @Override
   public void maintain() {
+    tendReserve();
     if (options.sync() == Sync.INTERVAL) {
       sync();
-    } else {
+    } else if (!isShortOfSpace()) {
       maybePrepareSpare();
     }
   }
@@ -153,7 +169,11 @@ final class LocalRedoLog implements RedoLog {
   @Override
   public void close() {
     log.close();
-    ceiling.lowerTo(lastVersion);
+    try {
+      ceiling.lowerTo(lastVersion);
+    } catch (ResourceExhaustedException diskFull) {
+      LOG.info("Versions will skip at the next start: {}", diskFull.getMessage());
+    }
   }
 
   private void recover(Frame frame) {
@@ -163,6 +183,13 @@ final class LocalRedoLog implements RedoLog {
         throw Failures.damage(name, frame.position(), "commit " + version + " is out of order");
       }
     }
+  }
+
+  /** Two segments let deletes go on while older ones are truncated. A small log needs less. */
+  private void tendReserve() {
+    long stepBytes = options.segmentBytes() / 8 + 1;
+    reserve.tend(
+        (Math.min(2 * options.segmentBytes(), log.sizeBytes()) / stepBytes + 1) * stepBytes, 0);
   }
 
   /** Waits until the segment is half full, so that a small store takes little disk. */

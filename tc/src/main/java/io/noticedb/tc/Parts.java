@@ -23,6 +23,9 @@ final class Parts {
   final DcLink link;
   final @Nullable ReadCache cache;
 
+  /** What the DC last said of its disk. */
+  volatile boolean dcShortOfSpace;
+
   Parts(RedoLog log, TcOptions options, TcMetrics metrics, FailPoints failPoints) {
     this.options = options;
     this.metrics = metrics;
@@ -33,6 +36,11 @@ final class Parts {
     this.pace = new Pace(table, options.clock());
     this.link = new DcLink(health, shipWorker);
     this.cache = options.readCache() ? new ReadCache(options.readCacheBytes(), metrics) : null;
+  }
+
+  /** Whether either disk is too full for new data. */
+  boolean isShortOfSpace() {
+    return dcShortOfSpace || log.isShortOfSpace();
   }
 
   /** Writes to the log outside a commit round. A failure stops commits and is not thrown. */

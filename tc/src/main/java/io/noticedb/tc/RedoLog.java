@@ -11,6 +11,15 @@ import java.util.function.Consumer;
  * rest. After a failed write or sync, all later ones fail.
  */
 interface RedoLog extends AutoCloseable {
+  /**
+   * Claims the space for one more commit in the current group. If this throws DISK_FULL, the log is
+   * as it was.
+   */
+  void makeRoom(List<Version> writes);
+
+  /** Whether the log should take no new data. */
+  boolean isShortOfSpace();
+
   /** Adds a commit to the current group, in memory, and returns its version. */
   long append(List<Version> writes);
 

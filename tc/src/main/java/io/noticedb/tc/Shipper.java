@@ -2,6 +2,7 @@ package io.noticedb.tc;
 
 import io.noticedb.api.CannotOpenException;
 import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
 import io.noticedb.api.dc.Batch;
 import io.noticedb.api.dc.DataComponent;
 import io.noticedb.api.dc.Handshake;
@@ -27,8 +28,8 @@ import org.slf4j.LoggerFactory;
  *   <li>The log keeps every commit after the DC's checkpoint, since applied is not durable.
  * </ol>
  *
- * <p>After any failure the session is dropped. The next one fences it, so a batch that is still on
- * its way can never undo a later write.
+ * <p>After any failure but a full disk, the session is dropped. The next one fences it, so a batch
+ * that is still on its way can never undo a later write.
  */
 final class Shipper {
   static final String BEFORE_APPLY = "ship.before-apply";
@@ -81,6 +82,12 @@ final class Shipper {
       parts.link.refused(mismatch);
       parts.logWorker.wake();
     } catch (RuntimeException e) {
+      if (session != null
+          && e instanceof NoticeDbException refusal
+          && refusal.reason() == Reason.DISK_FULL) {
+        parts.dcShortOfSpace = true; // The session still serves reads. The next step ships again.
+        return;
+      }
       if (session != null) {
         parts.shipWorker.wake();
       }
@@ -110,6 +117,7 @@ final class Shipper {
       home.pairWith(fresh.dcId());
     }
     progress = fresh.start();
+    parts.dcShortOfSpace = progress.shortOfSpace();
     parts.metrics.attachments.inc();
     parts.link.redoing();
     parts.logWorker.wake();
@@ -213,5 +221,6 @@ final class Shipper {
   private void note(Progress latest) {
     parts.tendLog(redoLog -> redoLog.truncate(latest.checkpointVersion()));
     progress = latest;
+    parts.dcShortOfSpace = latest.shortOfSpace();
   }
 }

@@ -15,6 +15,7 @@ final class TcMetrics {
   final Counter commits;
   final Counter conflicts;
   final Counter commitsHeld;
+  final Counter diskFull;
   final Counter expired;
   final Counter snapshotsTooOld;
   final Counter logWrites;
@@ -36,6 +37,7 @@ final class TcMetrics {
     conflicts = registry.counter("tc.conflicts");
     commitsHeld = registry.counter("tc.commits-held");
     overloads = registry.counter("tc.overloads");
+    diskFull = registry.counter("tc.disk-full-refusals");
     expired = registry.counter("tc.transactions.expired");
     snapshotsTooOld = registry.counter("tc.transactions.too-old");
     logWrites = registry.counter("tc.log.writes");

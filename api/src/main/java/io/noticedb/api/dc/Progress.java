@@ -5,5 +5,10 @@ package io.noticedb.api.dc;
  *
  * @param appliedVersion reads see every commit up to this one
  * @param checkpointVersion every commit up to this one survives a crash of the DC
+ * @param shortOfSpace the DC's disk is nearly full, so the TC should take no new data
  */
-public record Progress(long appliedVersion, long checkpointVersion) {}
+public record Progress(long appliedVersion, long checkpointVersion, boolean shortOfSpace) {
+  public Progress(long appliedVersion, long checkpointVersion) {
+    this(appliedVersion, checkpointVersion, false);
+  }
+}

@@ -2,6 +2,7 @@ package io.noticedb.dc.store;
 
 import static java.util.Objects.requireNonNull;
 
+import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.recovery.Frames;
 import io.noticedb.recovery.SegmentedLog;
@@ -57,8 +58,8 @@ final class LogBuffers {
   Reservation reserve(int payloadBytes) {
     int length = Frames.HEADER_BYTES + payloadBytes;
     while (true) {
+      pushBack();
       LogBuffer buffer = newest();
-      writeThrough(buffer.start - (long) MAX_UNWRITTEN_BUFFERS * bufferBytes);
       long offset = buffer.reserve(length);
       if (offset + length <= buffer.capacity()) {
         return new Reservation(log, buffer, (int) offset, payloadBytes);
@@ -71,6 +72,25 @@ final class LogBuffers {
         return new Reservation(log, begun, 0, payloadBytes);
       }
     }
+  }
+
+  /**
+   * A full disk does not stop a notice half way: its frame waits in memory. Those who start new
+   * work bound that memory, through {@link #catchUp}.
+   */
+  private void pushBack() {
+    try {
+      catchUp(0);
+    } catch (NoticeDbException e) {
+      if (e.reason() != Reason.DISK_FULL) {
+        throw e;
+      }
+    }
+  }
+
+  /** Returns once no more than the usual buffers, and {@code extraBytes}, are left to write. */
+  void catchUp(long extraBytes) {
+    writeThrough(newest().start - (long) MAX_UNWRITTEN_BUFFERS * bufferBytes - extraBytes);
   }
 
   private @Nullable LogBuffer beginAfterFrames(LogBuffer full, int framesEnd, int length) {

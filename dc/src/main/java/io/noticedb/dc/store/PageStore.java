@@ -8,6 +8,8 @@ import io.noticedb.recovery.Home;
 import io.noticedb.recovery.Segment;
 import io.noticedb.recovery.SegmentedLog;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 
@@ -22,6 +24,7 @@ public final class PageStore implements AutoCloseable {
   private final LogBuffers buffers;
   private final Counter reads;
   private final AtomicLong highestVersion;
+  private final Set<Segment> retired = ConcurrentHashMap.newKeySet();
   private volatile Checkpoint checkpoint;
   private volatile long checkpointBytes;
   private volatile Runnable onBufferFull = () -> {};
@@ -134,9 +137,27 @@ public final class PageStore implements AutoCloseable {
     return log.damageAt(page.position(0), page.place() + " " + what);
   }
 
-  /** Hands the frames that are ready to the operating system. */
+  /** Checks the checksum of every frame in a segment, needed or not. */
+  public void checkFrames(Segment segment) {
+    log.readFrames(segment.start(), segment.end(), frame -> {});
+  }
+
+  /** Hands the frames that are ready to the operating system, as far as the disk has room. */
   public void writeReady() {
-    buffers.writeReady();
+    try {
+      buffers.writeReady();
+    } catch (NoticeDbException e) {
+      if (e.reason() != Reason.DISK_FULL) {
+        throw e;
+      }
+    }
+  }
+
+  /**
+   * Throws DISK_FULL if more than {@code extraBytes} of frames, beyond the usual, wait for room.
+   */
+  public void checkRoom(long extraBytes) {
+    buffers.catchUp(extraBytes);
   }
 
   /** Makes every frame reserved so far durable, and returns the position after them. */
@@ -181,14 +202,25 @@ public final class PageStore implements AutoCloseable {
     }
   }
 
-  /** The segments, oldest first. */
+  /** The segments that have not been retired, oldest first. */
   public List<Segment> segments() {
-    return log.segments();
+    return log.segments().stream().filter(segment -> !retired.contains(segment)).toList();
   }
 
   /** Deletes a segment that nothing refers to any more, once no reader can be in it. */
   public void retire(Segment segment) {
-    epochs.retire(() -> log.delete(segment));
+    retired.add(segment);
+    epochs.retire(
+        () -> {
+          log.delete(segment);
+          retired.remove(segment);
+        });
+  }
+
+  /** As {@link #sizeBytes}, less the segments that only wait for a reader to leave. */
+  public long unretiredBytes() {
+    return log.sizeBytes()
+        - (retired.isEmpty() ? 0 : retired.stream().mapToLong(Segment::sizeBytes).sum());
   }
 
   /** The bytes of frames in the segment files. */

@@ -34,7 +34,7 @@ public final class BwTree {
         if (found instanceof Stub) {
           byte[] loaded = cache.load(head);
           if (loaded != null) {
-            return entryIn(loaded, key);
+            return PageLayout.find(loaded, key);
           }
           continue;
         }
@@ -43,7 +43,7 @@ public final class BwTree {
         }
         if (found instanceof Page page) {
           page.touch();
-          return entryIn(page.bytes, key);
+          return PageLayout.find(page.bytes, key);
         }
         Delta delta = (Delta) found;
         return delta.value == null ? null : new Entry(key, delta.value.clone(), delta.version);
@@ -51,11 +51,6 @@ public final class BwTree {
     } finally {
       tree.epochs.exit(ticket);
     }
-  }
-
-  private static @Nullable Entry entryIn(byte[] page, byte[] key) {
-    int index = PageLayout.search(page, key);
-    return index < 0 ? null : PageLayout.entry(page, index, key, false);
   }
 
   /**

@@ -108,6 +108,12 @@ final class PageLayout {
     return ~low;
   }
 
+  /** The key's record in a base page, or null if there is none. */
+  static @Nullable Entry find(byte[] page, byte[] key) {
+    int index = search(page, key);
+    return index < 0 ? null : entry(page, index, key, false);
+  }
+
   /** The index of the first key that is not below {@code key}. */
   static int ceiling(byte[] page, byte[] key) {
     int index = search(page, key);

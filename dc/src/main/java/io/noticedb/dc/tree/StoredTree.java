@@ -1,5 +1,6 @@
 package io.noticedb.dc.tree;
 
+import io.noticedb.api.Entry;
 import io.noticedb.api.Keys;
 import io.noticedb.api.Reason;
 import io.noticedb.dc.store.PageStore;
@@ -9,6 +10,7 @@ import io.noticedb.dc.store.StoredTable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** The tree that the files describe, before any repair, to look at. One thread may call. */
 public final class StoredTree {
@@ -47,6 +49,24 @@ public final class StoredTree {
       summaries.add(0, new Level(summaries.size(), pages.size(), records, bytes, fill));
     }
     return summaries;
+  }
+
+  /** The key's record, found by the leaves' bounds alone; null if there is none. */
+  public @Nullable Entry get(byte[] key) {
+    if (levels.isEmpty()) {
+      return null;
+    }
+    List<StoredPage> leaves = levels.get(0);
+    int low = 0;
+    for (int high = leaves.size() - 1; low < high; ) {
+      int middle = (low + high) >>> 1;
+      if (leaves.get(middle).place().endsBefore(key, false)) {
+        low = middle + 1;
+      } else {
+        high = middle;
+      }
+    }
+    return PageLayout.find(read(leaves.get(low)), key);
   }
 
   /** Draws the pages, their index terms and, dashed, their side links, in the DOT language. */

@@ -1,4 +1,9 @@
 package io.noticedb.it.harness;
+import java.util.stream.Stream;
+import java.util.Arrays;
+import java.nio.file.Path;
+import java.nio.file.Files;
+import java.io.IOException;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -28,6 +33,17 @@ public final class Fixtures {
 
   public static byte[] bytes(Object text) {
     return text.toString().getBytes(UTF_8);
+  }
+
+  /** Each file's time and content, to show that a command has changed nothing. */
+  public static Map<Path, String> filesUnder(Path folder) throws IOException {
+    Map<Path, String> files = new TreeMap<>();
+    try (Stream<Path> paths = Files.walk(folder)) {
+      for (Path file : paths.filter(Files::isRegularFile).toList()) {
+        files.put(file, Files.getLastModifiedTime(file) + " " + Arrays.hashCode(Files.readAllBytes(file)));
+      }
+    }
+    return files;
   }
 
   public static String text(byte[] bytes) {

@@ -1,0 +1,77 @@
+package io.noticedb.dc;
+
+import com.codahale.metrics.MetricRegistry;
+import io.noticedb.api.dc.Handshake;
+import io.noticedb.dc.store.PageStore;
+import io.noticedb.dc.store.StoredTable;
+import io.noticedb.dc.tree.StoredTree;
+import io.noticedb.recovery.Component;
+import io.noticedb.recovery.Directory;
+import io.noticedb.recovery.Failures;
+import io.noticedb.recovery.Home;
+import io.noticedb.recovery.ReadOnlyDirectory;
+
+/** The files of a DC that is not running, for the offline tools. Nothing here changes a byte. */
+public final class DcFiles implements AutoCloseable {
+  final Home home;
+  final PageStore store;
+  final StoredTable table;
+  final StoredTree tree;
+
+  private DcFiles(Home home, PageStore store, StoredTable table) {
+    this.home = home;
+    this.store = store;
+    this.table = table;
+    this.tree = new StoredTree(store, table);
+  }
+
+  /**
+   * Locks the directory, and reads the checkpoint and the frames after it.
+   *
+   * @throws io.noticedb.api.DataLossException if they are damaged, or their pages make no tree
+   */
+  public static DcFiles open(Directory directory) {
+    Home home = Home.claim(new ReadOnlyDirectory(directory), Component.DC);
+    PageStore store = null;
+    try {
+      StoredTable table = new StoredTable();
+      DcOptions options = DcOptions.defaults();
+      store =
+          PageStore.open(
+              home, options.segmentBytes(), options.bufferBytes(), new MetricRegistry(), table);
+      return new DcFiles(home, store, table);
+    } catch (RuntimeException e) {
+      if (store != null) {
+        store.abandon();
+      }
+      Failures.closeAfter(e, home);
+      throw e;
+    }
+  }
+
+  public StoredTree tree() {
+    return tree;
+  }
+
+  /** Every commit up to this one is in the tree, and so may be parts of later ones. */
+  public long checkpointVersion() {
+    return store.checkpoint().version();
+  }
+
+  /** Whether the DC has ever accepted a TC. */
+  public boolean isPaired() {
+    return home.partner() != null;
+  }
+
+  /** Throws {@link io.noticedb.api.CannotOpenException} if the DC would refuse this TC. */
+  public void checkBelongsTo(Handshake tc) {
+    Pairing.check(home, tc, checkpointVersion(), store.highestVersion());
+  }
+
+  @Override
+  public void close() {
+    try (home) {
+      store.abandon();
+    }
+  }
+}

@@ -1,0 +1,50 @@
+package io.noticedb.dc.tree;
+
+import io.noticedb.api.Keys;
+import io.noticedb.api.dc.Write;
+import io.noticedb.dc.store.PageStore;
+import io.noticedb.dc.store.Place;
+import io.noticedb.dc.store.StoredPage;
+import org.jspecify.annotations.Nullable;
+
+/** Checks one stored page: its checksums, layout, key order, bounds and counts. */
+public final class PageCheck {
+  private PageCheck() {}
+
+  /** Throws {@link io.noticedb.api.DataLossException} at the first flaw. */
+  public static void run(PageStore store, StoredPage page) {
+    for (int extent = 0; extent < page.extentCount(); extent++) {
+      byte[] image = store.read(page, extent);
+      String flaw = PageLayout.flaw(image);
+      if (flaw == null) {
+        flaw = flawInRecords(image, page, extent > 0, store.highestVersion());
+      }
+      if (flaw != null) {
+        throw store.damage(page, "is malformed: " + flaw);
+      }
+    }
+  }
+
+  private static @Nullable String flawInRecords(
+      byte[] image, StoredPage page, boolean fragment, long highestVersion) {
+    Place place = page.place();
+    if (!fragment && PageLayout.count(image) != page.records()) {
+      return "it should hold " + page.records() + " records";
+    }
+    for (int index = 0; index < PageLayout.count(image); index++) {
+      Write record = PageLayout.write(image, index);
+      byte[] value = record.value();
+      if (Keys.ORDER.compare(record.key(), place.low()) < 0
+          || place.endsBefore(record.key(), false)) {
+        return Keys.describe(record.key()) + " lies outside its bounds";
+      } else if (record.version() > highestVersion) {
+        return Keys.describe(record.key()) + " has a version that the DC was never sent";
+      } else if (value == null
+          ? !fragment || !place.isLeaf()
+          : !place.isLeaf() && value.length != Integer.BYTES) {
+        return Keys.describe(record.key()) + " is a kind of record that cannot stand there";
+      }
+    }
+    return null;
+  }
+}

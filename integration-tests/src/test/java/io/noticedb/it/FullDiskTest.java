@@ -1,0 +1,116 @@
+package io.noticedb.it;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+import io.noticedb.it.harness.Child;
+import java.util.stream.Collectors;
+import io.noticedb.api.Cursor;
+import java.nio.file.Files;
+import io.noticedb.it.harness.Fixtures;
+import java.io.IOException;
+import java.util.stream.IntStream;
+import java.util.Map;
+import java.nio.file.Path;
+import io.noticedb.it.harness.ProcessTest;
+import io.noticedb.api.Reason;
+import io.noticedb.api.ResourceExhaustedException;
+import io.noticedb.api.Scan;
+import io.noticedb.api.Store;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.Test;
+import java.util.TreeMap;
+
+import static io.noticedb.it.harness.Fixtures.bytes;
+
+import java.io.OutputStream;
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
+import org.junit.jupiter.api.io.TempDirFactory;
+import org.junit.jupiter.api.extension.AnnotatedElementContext;
+import org.junit.jupiter.api.extension.ExtensionContext;
+
+@EnabledIfSystemProperty(named = "smallDisk", matches = ".+", disabledReason = "needs a file system of 512 MiB to fill; .ci/run mounts one")
+class FullDiskTest extends ProcessTest {
+  private static final int BATCH = 200;
+  private static final int MAX_BATCHES = 3_000;
+  private static final String[] MEMORY = {"--memory", "64MiB"};
+
+  static final class OnSmallDisk implements TempDirFactory {
+    @Override
+    public Path createTempDirectory(AnnotatedElementContext element, ExtensionContext extension) throws IOException {
+      return Files.createTempDirectory(Path.of(System.getProperty("smallDisk")), "store");
+    }
+  }
+
+  private static byte[] key(int batch, int index) {
+    return bytes(Integer.toHexString((batch * BATCH + index) * 0x9e3779b1) + "/" + batch);
+  }
+
+  private static void put(Store store, int batch) {
+    store.run(tx -> IntStream.range(0, BATCH).forEach(i -> tx.put(key(batch, i), bytes("%1000d".formatted(batch)))));
+  }
+
+  @Test
+  void refusesWritesAndGoesOnReadingDeletingAndRestarting(@TempDir(factory = OnSmallDisk.class) Path disk) throws IOException {
+    Files.createSymbolicLink(folder.resolve("data"), disk);
+    Child dc = pair.startDc(MEMORY);
+    Child tc = pair.startTc(MEMORY);
+    try (Store store = tc.connect()) {
+      int batches = fill(store);
+      assertThat(batches * BATCH * 1_000L).as("bytes stored in 512 MiB").isGreaterThan(200L << 20);
+      takeEveryFreeByte(disk.resolve("another program's file"));
+
+      dc.kill();
+      tc.kill();
+      dc = pair.startDc(MEMORY);
+      tc = pair.startTc(MEMORY).ready();
+
+      assertHoldsBatches(store, 0, batches);
+      Fixtures.assertFails(Reason.DISK_FULL, () -> put(store, batches));
+      int deleted = batches * 3 / 4;
+      for (int batch = 0; batch < deleted; batch++) {
+        int doomed = batch;
+        store.run(tx -> IntStream.range(0, BATCH).forEach(i -> tx.delete(key(doomed, i))));
+      }
+      await().atMost(Fixtures.PATIENCE).ignoreException(ResourceExhaustedException.class).untilAsserted(() -> put(store, batches));
+      assertHoldsBatches(store, deleted, batches + 1);
+    }
+    tc.stop();
+    dc.stop();
+    assertThat(sandbox.noticedb("verify", "--data", "data").succeeds()).endsWith("Sound.\n");
+  }
+
+  /** Writes until the store refuses, and returns how many batches it took. */
+  private static int fill(Store store) {
+    for (int batch = 0; batch < MAX_BATCHES; batch++) {
+      try {
+        put(store, batch);
+      } catch (ResourceExhaustedException full) {
+        assertThat(full.reason()).isEqualTo(Reason.DISK_FULL);
+        assertThat(full).hasMessageContaining("disk is nearly full");
+        return batch;
+      }
+    }
+    throw new AssertionError("the disk never filled");
+  }
+
+  private static void takeEveryFreeByte(Path file) throws IOException {
+    try (OutputStream out = Files.newOutputStream(file)) {
+      assertThatThrownBy(
+              () -> {
+                for (long written = 0; written < 600L << 20; written += 4096) {
+                  out.write(new byte[4096]);
+                }
+              })
+          .isInstanceOf(IOException.class);
+    }
+  }
+
+  private static void assertHoldsBatches(Store store, int from, int to) {
+    Map<Integer, Integer> counts = new TreeMap<>();
+    try (Cursor cursor = store.scan(Scan.all())) {
+      cursor.forEachRemaining(entry -> counts.merge(Integer.valueOf(Fixtures.text(entry.value()).strip()), 1, Integer::sum));
+    }
+    assertThat(counts).isEqualTo(IntStream.range(from, to).boxed().collect(Collectors.toMap(batch -> batch, batch -> BATCH)));
+  }
+}

@@ -1,0 +1,88 @@
+package io.noticedb.it;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import io.noticedb.it.harness.Child;
+import java.nio.file.Files;
+import io.noticedb.it.harness.Fixtures;
+import java.io.IOException;
+import java.util.stream.IntStream;
+import java.util.List;
+import java.util.Map;
+import java.nio.file.Path;
+import io.noticedb.it.harness.ProcessTest;
+import java.nio.file.StandardCopyOption;
+import io.noticedb.api.Store;
+import org.junit.jupiter.api.Test;
+
+import static io.noticedb.it.harness.Fixtures.bytes;
+
+import io.noticedb.embedded.NoticeDb;
+import java.io.RandomAccessFile;
+
+class VerifyTest extends ProcessTest {
+  private static final String FIRST_SEGMENT = "0000000000000000.log";
+
+  private void write(String store, String value) {
+    try (Store open = NoticeDb.open(folder.resolve(store))) {
+      open.run(tx -> IntStream.range(0, 500).forEach(i -> tx.put(bytes("key" + i), bytes(value.repeat(100)))));
+      open.delete(bytes("key7"));
+    }
+  }
+
+  private String verify(String data, int exitCode) throws IOException {
+    Map<Path, String> before = Fixtures.filesUnder(folder.resolve(data));
+    Child child = sandbox.noticedb("verify", "--data", data);
+    assertThat(child.exitCode()).as(child.out() + child.err()).isEqualTo(exitCode);
+    assertThat(Fixtures.filesUnder(folder.resolve(data))).isEqualTo(before);
+    return child.out();
+  }
+
+  private void copy(String from, String to) throws IOException {
+    Files.createDirectories(folder.resolve(to));
+    for (Path file : Fixtures.filesUnder(folder.resolve(from)).keySet()) {
+      Files.copy(file, folder.resolve(to).resolve(file.getFileName()), StandardCopyOption.REPLACE_EXISTING);
+    }
+  }
+
+  @Test
+  void passesASoundStoreAndNamesTheDamageInEachHalf() throws IOException {
+    write("store", "a");
+    assertThat(verify("store", 0)).contains("2 commits", "compared the log with the tree").endsWith("Sound.\n");
+
+    for (String half : List.of("tc", "dc")) {
+      try (RandomAccessFile file = new RandomAccessFile(folder.resolve("store").resolve(half).resolve(FIRST_SEGMENT).toFile(), "rw")) {
+        file.seek(file.length() - 30);
+        file.write(0x55);
+      }
+    }
+
+    assertThat(verify("store", 1)).contains("tc/" + FIRST_SEGMENT + " is damaged at offset", "dc/" + FIRST_SEGMENT + " is damaged at offset", "restore");
+  }
+
+  @Test
+  void findsHalvesThatDoNotBelongTogether() throws IOException {
+    write("store", "a");
+    copy("store/tc", "old-tc/tc");
+    copy("store/tc", "fork/tc");
+    copy("store/dc", "fork/dc");
+    write("store", "b");
+    write("fork", "c");
+
+    assertThat(verify("old-tc", 1)).contains("dc is missing or emptied");
+    copy("store/dc", "old-tc/dc");
+    assertThat(verify("old-tc", 1)).contains("the TC was rolled back");
+    copy("store/dc", "fork/dc");
+    assertThat(verify("fork", 1)).contains("the DC lacks what commit 3 wrote to \"key");
+  }
+
+  @Test
+  void aSplitCutShortByACrashIsNoDamage() throws IOException {
+    Child server = sandbox.serve("--data", "store", "--fail-at", "split.before-index-term:3");
+    try (Store store = server.connect()) {
+      store.run(tx -> IntStream.range(0, 500).forEach(i -> tx.put(bytes("key" + i), new byte[100])));
+    }
+    assertThat(server.exitCode()).isEqualTo(3);
+
+    assertThat(verify("store", 0)).contains("will post 1 missing terms");
+  }
+}

@@ -1,0 +1,69 @@
+package io.noticedb.recovery;
+
+import java.io.IOException;
+
+/**
+ * Makes a log's segment files. A segment gets its name only once its header is durable. One thread
+ * at a time may make segments, and one other may prepare spares.
+ */
+final class SegmentMaker {
+  private static final String SPARE = "spare";
+  private static final String NEXT = "next-segment";
+  private static final byte[] ZEROS = new byte[256 << 10];
+
+  private final Home home;
+  private final Directory directory;
+  private final long segmentBytes;
+  private volatile boolean spareReady;
+
+  SegmentMaker(Home home, long segmentBytes) {
+    this.home = home;
+    this.directory = home.directory();
+    this.segmentBytes = segmentBytes;
+  }
+
+  static void fillWithZeros(StoredFile file, long fromOffset, long toOffset) throws IOException {
+    for (long offset = fromOffset; offset < toOffset; offset += ZEROS.length) {
+      file.write(offset, ZEROS, 0, (int) Math.min(ZEROS.length, toOffset - offset));
+    }
+  }
+
+  void prepareSpare() {
+    if (spareReady) {
+      return;
+    }
+    try (StoredFile spare = directory.create(SPARE)) {
+      fillWithZeros(spare, 0, FileHeader.BYTES + segmentBytes);
+      spare.sync();
+    } catch (IOException e) {
+      Failures.closeAfter(e, this::discardSpare);
+      throw Failures.storage("prepare " + directory.describe(SPARE), e);
+    }
+    spareReady = true;
+  }
+
+  void discardSpare() throws IOException {
+    spareReady = false;
+    directory.delete(SPARE);
+  }
+
+  Segment make(long start) throws IOException {
+    boolean useSpare = spareReady;
+    StoredFile file = useSpare ? directory.open(SPARE) : directory.create(NEXT);
+    try {
+      home.header(start).writeTo(file);
+      file.sync();
+      directory.rename(useSpare ? SPARE : NEXT, Segment.fileName(start));
+      directory.sync();
+    } catch (IOException e) {
+      Failures.closeAfter(e, file);
+      throw e;
+    }
+    Segment segment = new Segment(home, start, file, start);
+    if (useSpare) {
+      segment.allocatedEnd = start + segmentBytes;
+      spareReady = false;
+    }
+    return segment;
+  }
+}

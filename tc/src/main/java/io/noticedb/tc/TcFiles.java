@@ -1,0 +1,97 @@
+package io.noticedb.tc;
+
+import io.noticedb.api.dc.Handshake;
+import io.noticedb.api.dc.Write;
+import io.noticedb.recovery.Component;
+import io.noticedb.recovery.Directory;
+import io.noticedb.recovery.Failures;
+import io.noticedb.recovery.Frame;
+import io.noticedb.recovery.Home;
+import io.noticedb.recovery.ReadOnlyDirectory;
+import io.noticedb.recovery.SegmentedLog;
+import java.util.List;
+import java.util.LongSummaryStatistics;
+import java.util.function.Consumer;
+
+/** The files of a TC that is not running, for the offline tools. Nothing here changes a byte. */
+public final class TcFiles implements AutoCloseable {
+  /** What the redo log holds. The versions are 0 if that is nothing. */
+  public record Summary(
+      long commits, long firstVersion, long lastVersion, int segments, long logBytes) {}
+
+  private final Home home;
+  private final String name;
+  private final SegmentedLog log;
+  private final LongSummaryStatistics versions = new LongSummaryStatistics();
+
+  private TcFiles(Home home) {
+    this.home = home;
+    this.name = "the redo log in " + home;
+    long unused = new VersionCeiling(home).get();
+    this.log = SegmentedLog.openToRead(home, Long.MAX_VALUE, SegmentedLog.OLDEST, this::count);
+  }
+
+  /**
+   * Locks the directory, and checks every file in it.
+   *
+   * @throws io.noticedb.api.DataLossException if one is damaged
+   */
+  public static TcFiles open(Directory directory) {
+    Home home = Home.claim(new ReadOnlyDirectory(directory), Component.TC);
+    try {
+      return new TcFiles(home);
+    } catch (RuntimeException e) {
+      Failures.closeAfter(e, home);
+      throw e;
+    }
+  }
+
+  private void count(Frame frame) {
+    for (List<Write> commit : CommitCodec.decode(frame, name)) {
+      long version = CommitCodec.versionOf(commit);
+      if (version <= versions.getMax()) {
+        throw Failures.damage(name, frame.position(), "commit " + version + " is out of order");
+      }
+      versions.accept(version);
+    }
+  }
+
+  public Summary summary() {
+    boolean empty = versions.getCount() == 0;
+    return new Summary(
+        versions.getCount(),
+        empty ? 0 : versions.getMin(),
+        empty ? 0 : versions.getMax(),
+        log.segments().size(),
+        log.sizeBytes());
+  }
+
+  /** What this TC would say to a DC. */
+  public Handshake handshake() {
+    Summary summary = summary();
+    return new Handshake(
+        home.id(),
+        home.partner(),
+        oldestPosition() == 0 ? 0 : summary.firstVersion() - 1,
+        summary.lastVersion());
+  }
+
+  /** Passes on each write in the log, oldest first. */
+  public void forEachWrite(Consumer<Write> reader) {
+    log.readFrames(
+        oldestPosition(),
+        log.end(),
+        frame -> CommitCodec.decode(frame, name).forEach(commit -> commit.forEach(reader)));
+  }
+
+  private long oldestPosition() {
+    return log.segments().get(0).start();
+  }
+
+  @Override
+  public void close() {
+    try (home) {
+      log.abandon();
+    }
+  }
+}
