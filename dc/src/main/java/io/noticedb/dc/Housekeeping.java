@@ -81,7 +81,12 @@ final class Housekeeping {
     boolean intervalOver =
         System.nanoTime() - checkpointedAtNanos >= options.checkpointInterval().toNanos();
     // Each checkpoint writes the whole mapping table, so a large store takes them less often.
-    long spacingBytes = Math.max(options.checkpointBytes(), store.checkpointBytes());
+    long spacingBytes =
+        Math.max(
+            limits.isTight()
+                ? Math.min(options.segmentBytes(), options.checkpointBytes())
+                : options.checkpointBytes(),
+            store.checkpointBytes());
     if (unsavedBytes >= spacingBytes
         || ((intervalOver || limits.isDiskShort()) && hasUnsavedCommits())) {
       checkpoint();

@@ -16,6 +16,9 @@ final class SpaceLimits {
   private final long memoryBytes;
   private volatile long liveBytes;
 
+  /** Garbage goes before space is short, so that it never causes a refusal. */
+  private volatile boolean nearlyShort;
+
   SpaceLimits(Home home, DcOptions options) {
     this.home = home;
     this.segmentBytes = options.segmentBytes();
@@ -30,11 +33,17 @@ final class SpaceLimits {
             + store.checkpointBytes();
     // A flush must rewrite about a tenth of the cached pages before cleaning gains anything.
     long comingBytes = unsavedBytes + Math.min(liveBytes, memoryBytes) / 8;
-    home.reserve().tend((neededBytes / stepBytes + 1) * stepBytes, comingBytes);
+    long reserveBytes = (neededBytes / stepBytes + 1) * stepBytes;
+    home.reserve().tend(reserveBytes, comingBytes);
+    nearlyShort = home.usableBytes() < 2 * (reserveBytes + comingBytes);
   }
 
   boolean isDiskShort() {
     return home.reserve().isShortOfSpace();
+  }
+
+  boolean isTight() {
+    return nearlyShort || isDiskShort();
   }
 
   void update(Survey survey) {
@@ -48,14 +57,14 @@ final class SpaceLimits {
 
   /** Above this the cleaner works. */
   long targetBytes() {
-    return isDiskShort()
+    return isTight()
         ? liveBytes * 112 / 100 + segmentBytes
         : liveBytes * 150 / 100 + 2 * segmentBytes;
   }
 
   /** Above this a checkpoint stops flushing to clean. */
   long flushCeilingBytes() {
-    return isDiskShort() ? targetBytes() + segmentBytes : ceilingBytes();
+    return isTight() ? targetBytes() + segmentBytes : ceilingBytes();
   }
 
   /** Above this writers are slowed. */

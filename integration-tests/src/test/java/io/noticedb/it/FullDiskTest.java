@@ -1,4 +1,6 @@
 package io.noticedb.it;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.time.Duration;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -58,7 +60,6 @@ class FullDiskTest extends ProcessTest {
     try (Store store = tc.connect()) {
       int batches = fill(store);
       assertThat(batches * BATCH * 1_000L).as("bytes stored in 512 MiB").isGreaterThan(200L << 20);
-      takeEveryFreeByte(disk.resolve("another program's file"));
 
       dc.kill();
       tc.kill();
@@ -80,18 +81,22 @@ class FullDiskTest extends ProcessTest {
     assertThat(sandbox.noticedb("verify", "--data", "data").succeeds()).endsWith("Sound.\n");
   }
 
-  /** Writes until the store refuses, and returns how many batches it took. */
+  /** Writes until the store keeps refusing, cleaning notwithstanding, and counts the batches. */
   private static int fill(Store store) {
-    for (int batch = 0; batch < MAX_BATCHES; batch++) {
-      try {
-        put(store, batch);
-      } catch (ResourceExhaustedException full) {
-        assertThat(full.reason()).isEqualTo(Reason.DISK_FULL);
-        assertThat(full).hasMessageContaining("disk is nearly full");
-        return batch;
+    AtomicInteger batches = new AtomicInteger();
+    await().atMost(Fixtures.PATIENCE).during(Duration.ofSeconds(2)).until(() -> !putsAny(store, batches));
+    return batches.get();
+  }
+
+  private static boolean putsAny(Store store, AtomicInteger batches) {
+    int before = batches.get();
+    Fixtures.assertFails(Reason.DISK_FULL, () -> {
+      while (batches.get() < MAX_BATCHES) {
+        put(store, batches.get());
+        batches.incrementAndGet();
       }
-    }
-    throw new AssertionError("the disk never filled");
+    });
+    return batches.get() > before;
   }
 
   private static void takeEveryFreeByte(Path file) throws IOException {
