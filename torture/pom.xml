@@ -18,5 +18,10 @@
       <groupId>io.noticedb</groupId>
       <artifactId>client</artifactId>
     </dependency>
+    <dependency>
+      <groupId>org.jgrapht</groupId>
+      <artifactId>jgrapht-core</artifactId>
+      <version>1.5.3</version>
+    </dependency>
   </dependencies>
 </project>

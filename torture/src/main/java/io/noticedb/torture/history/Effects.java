@@ -1,0 +1,64 @@
+package io.noticedb.torture.history;
+
+import io.noticedb.torture.history.Anomaly.Kind;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+
+/**
+ * What others can tell of an attempt: the lists in its snapshot, and what it added to them. A new
+ * {@link Operation} joins the check by being reduced to these two here.
+ */
+final class Effects {
+  final Attempt attempt;
+
+  /** For each key that was read, the list without the attempt's own elements. */
+  final Map<Integer, List<Integer>> reads = new TreeMap<>();
+
+  final Map<Integer, List<Integer>> appends = new TreeMap<>();
+
+  private final Consumer<Anomaly> report;
+
+  /** Reports each read that is at odds with the operations before it. */
+  Effects(Attempt attempt, Consumer<Anomaly> report) {
+    this.attempt = attempt;
+    this.report = report;
+    for (Operation operation : attempt.operations()) {
+      if (operation instanceof Operation.Append append) {
+        appends.computeIfAbsent(append.key(), key -> new ArrayList<>()).add(append.element());
+      } else if (operation instanceof Operation.Get get) {
+        read(get.key(), get.list());
+      } else if (operation instanceof Operation.Range range) {
+        for (int key = range.from(); key < range.to(); key++) {
+          read(key, range.lists().getOrDefault(key, List.of()));
+        }
+      } else {
+        throw new IllegalArgumentException("no rule for " + operation);
+      }
+    }
+  }
+
+  List<Integer> appendsTo(int key) {
+    return appends.getOrDefault(key, List.of());
+  }
+
+  private void read(int key, List<Integer> list) {
+    List<Integer> own = appendsTo(key);
+    int others = list.size() - own.size();
+    if (others < 0 || !list.subList(others, list.size()).equals(own)) {
+      report.accept(
+          Kind.SELF_CONTRADICTION.of(
+              "%s appended %s to key %s, and then read %s", attempt.name(), own, key, list));
+      return;
+    }
+    List<Integer> snapshot = list.subList(0, others);
+    List<Integer> earlier = reads.putIfAbsent(key, snapshot);
+    if (earlier != null && !earlier.equals(snapshot)) {
+      report.accept(
+          Kind.SELF_CONTRADICTION.of(
+              "%s found %s in key %s, and later %s", attempt.name(), earlier, key, snapshot));
+    }
+  }
+}
