@@ -23,6 +23,10 @@
       <artifactId>embedded</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>torture</artifactId>
+    </dependency>
+    <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
       <version>4.7.7</version>

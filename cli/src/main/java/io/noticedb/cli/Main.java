@@ -33,7 +33,8 @@ import picocli.CommandLine.TypeConversionException;
       ScanCommand.class,
       StatusCommand.class,
       InspectCommand.class,
-      VerifyCommand.class
+      VerifyCommand.class,
+      TortureCommand.class
     })
 public final class Main {
   @Option(

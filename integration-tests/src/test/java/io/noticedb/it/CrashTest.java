@@ -5,6 +5,7 @@ import static io.noticedb.it.harness.Fixtures.bytes;
 import static io.noticedb.it.harness.Fixtures.text;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import com.google.protobuf.ByteString;
 import io.grpc.Status;
@@ -13,8 +14,12 @@ import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
 import io.noticedb.api.Transaction;
 import io.noticedb.it.harness.Child;
+import io.noticedb.it.harness.Fixtures;
 import io.noticedb.it.harness.ProcessTest;
 import io.noticedb.it.harness.Stubs;
+import io.noticedb.torture.history.Outcome;
+import io.noticedb.torture.workload.Recipe;
+import io.noticedb.torture.workload.Workload;
 import org.junit.jupiter.api.Test;
 
 /** Processes die under load, and no acknowledged commit is lost or applied in part. */
@@ -26,28 +31,38 @@ class CrashTest extends ProcessTest {
     Child dc = pair.startDc();
     Child tc = pair.startTc();
     try (Store store = tc.connect();
-        Bank bank = new Bank(store)) {
-      bank.awaitMoreTransfers(TRANSFERS);
+        Workload bank = Workload.start(Recipe.BANK, store, 1, folder)) {
+      awaitMoreTransfers(bank);
       tc.kill();
       tc = pair.startTc();
 
-      bank.awaitMoreTransfers(TRANSFERS);
+      awaitMoreTransfers(bank);
       dc.stop(); // Leaves a checkpoint for the later recoveries to start from.
       dc = pair.startDc().ready();
 
-      bank.awaitMoreTransfers(TRANSFERS);
+      awaitMoreTransfers(bank);
       dc.kill();
       dc = pair.startDc().ready();
 
-      bank.awaitMoreTransfers(TRANSFERS);
+      awaitMoreTransfers(bank);
       dc.kill();
       tc.kill();
       pair.startTc();
       pair.startDc();
 
-      bank.awaitMoreTransfers(TRANSFERS);
-      bank.audit();
+      awaitMoreTransfers(bank);
+      bank.finish();
+      await().atMost(Fixtures.PATIENCE).until(bank::hasEnded);
+      assertThat(bank.anomalies()).isEmpty();
     }
+  }
+
+  private static void awaitMoreTransfers(Workload bank) {
+    long target = bank.count(Outcome.COMMITTED) + TRANSFERS;
+    await()
+        .atMost(Fixtures.PATIENCE)
+        .until(() -> bank.hasEnded() || bank.count(Outcome.COMMITTED) >= target);
+    assertThat(bank.anomalies()).isEmpty();
   }
 
   @Test

@@ -25,7 +25,8 @@ class LayeringTest {
           "tc", List.of("api", "proto", "recovery"),
           "client", List.of("api", "proto"),
           "embedded", List.of("api", "recovery", "tc", "dc"),
-          "cli", List.of("api", "proto", "recovery", "tc", "dc", "client", "embedded"));
+          "torture", List.of("api", "client"),
+          "cli", List.of("api", "proto", "recovery", "tc", "dc", "client", "embedded", "torture"));
 
   @Test
   void modulesDependOneWay() {

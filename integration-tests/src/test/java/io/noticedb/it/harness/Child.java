@@ -86,9 +86,11 @@ public final class Child {
     succeeds();
   }
 
-  /** Sends SIGKILL. */
+  /** Sends SIGKILL, also to any processes that this one started. */
   public void kill() {
+    List<ProcessHandle> descendants = process.descendants().toList();
     process.destroyForcibly();
+    descendants.forEach(ProcessHandle::destroyForcibly);
     exitCode();
   }
 

@@ -1,0 +1,123 @@
+package io.noticedb.cli;
+
+import io.noticedb.torture.Fault;
+import io.noticedb.torture.Plan;
+import io.noticedb.torture.Torture;
+import io.noticedb.torture.Verdict;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "torture",
+    description = "Crash, pause and cut off a scratch store under load, and check every result.")
+final class TortureCommand implements Callable<Integer> {
+  @Option(
+      names = "--duration",
+      paramLabel = "TIME",
+      description = "How long to inject faults, such as 90s, 30m or 8h. Default: 1m.")
+  String duration = "1m";
+
+  @Option(
+      names = "--seed",
+      paramLabel = "N",
+      description = "Fixes the order of faults and the workloads' choices. Default: random.")
+  long seed = ThreadLocalRandom.current().nextInt(1_000_000);
+
+  @Option(
+      names = "--faults",
+      paramLabel = "LIST",
+      description =
+          "all (the default), none, or some of kill-tc, kill-dc, kill-both, pause-tc, pause-dc, cut-client, cut-dc and fail-at, with commas between.")
+  String faults = "all";
+
+  @Option(
+      names = "--scratch",
+      paramLabel = "DIR",
+      description = "Where to make the drill's own directory. Default: the temporary directory.")
+  Path scratch = Path.of(System.getProperty("java.io.tmpdir"));
+
+  @Override
+  public Integer call() {
+    Plan plan = new Plan(thisProgram(), scratch, parseDuration(), seed, parseFaults());
+    if (!Files.isDirectory(scratch) || !Files.isWritable(scratch)) {
+      throw new UsageException(
+          "cannot make a directory in %s; give --scratch a directory that you can write to"
+              .formatted(scratch));
+    }
+    Termination.onSignal(Thread.currentThread()::interrupt);
+    Verdict verdict;
+    try {
+      verdict = Torture.run(plan, event -> System.err.println(Text.printable(event)));
+    } catch (IOException e) {
+      throw new UncheckedIOException(
+          "the drill could not go on (%s); mend that and run it again".formatted(e.getMessage()),
+          e);
+    }
+    try (Output out = new Output()) {
+      verdict.lines().forEach(line -> out.line(Text.printable(line)));
+    }
+    return switch (verdict.result()) {
+      case PASSED -> ExitCodes.DONE;
+      case FAILED -> ExitCodes.NEGATIVE;
+      case INTERRUPTED -> ExitCodes.FAILED;
+    };
+  }
+
+  private Duration parseDuration() {
+    if (!duration.matches("[1-9][0-9]{0,5}[smh]")) {
+      throw new UsageException(
+          "--duration takes 1 to 999999 and a unit, such as 90s, 30m or 8h, not '%s'"
+              .formatted(duration));
+    }
+    return Duration.parse("PT" + duration);
+  }
+
+  private Set<Fault> parseFaults() {
+    return switch (faults) {
+      case "all" -> EnumSet.allOf(Fault.class);
+      case "none" -> Set.of();
+      default ->
+          Stream.of(faults.split(",", -1)).map(TortureCommand::fault).collect(Collectors.toSet());
+    };
+  }
+
+  private static Fault fault(String name) {
+    for (Fault fault : Fault.values()) {
+      if (fault.toString().equals(name)) {
+        return fault;
+      }
+    }
+    throw new UsageException(
+        "--faults takes all, none, or some of %s, not '%s'"
+            .formatted(Arrays.toString(Fault.values()), name));
+  }
+
+  /** This build, in a JVM that is small and quick to start. */
+  private static List<String> thisProgram() {
+    return List.of(
+        Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+        "-Xmx384m",
+        "-XX:+UseSerialGC",
+        "-XX:TieredStopAtLevel=1",
+        "-XX:-UsePerfData", // A killed JVM would leave that file behind.
+        "-XX:+ExitOnOutOfMemoryError",
+        "--enable-native-access=ALL-UNNAMED",
+        "-Dsun.misc.unsafe.memory.access=allow",
+        "-cp",
+        System.getProperty("java.class.path"),
+        Main.class.getName());
+  }
+}

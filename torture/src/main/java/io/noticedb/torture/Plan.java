@@ -1,0 +1,17 @@
+package io.noticedb.torture;
+
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+
+/**
+ * What drill to run.
+ *
+ * @param program the command that runs {@code noticedb}, up to its subcommand
+ * @param scratchParent where to make the drill's own directory
+ * @param duration how long to inject faults, from the first commit
+ * @param seed fixes the order of the faults and the callers' choices, but not how they interleave
+ */
+public record Plan(
+    List<String> program, Path scratchParent, Duration duration, long seed, Set<Fault> faults) {}

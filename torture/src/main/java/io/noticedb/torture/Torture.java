@@ -1,0 +1,95 @@
+package io.noticedb.torture;
+
+import io.noticedb.api.Store;
+import io.noticedb.client.ClientOptions;
+import io.noticedb.client.NoticeDbClient;
+import io.noticedb.torture.cluster.Cluster;
+import io.noticedb.torture.cluster.Launcher;
+import io.noticedb.torture.cluster.StoreFailure;
+import io.noticedb.torture.workload.Recipe;
+import io.noticedb.torture.workload.Workload;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Sets a drill up, runs it, and clears it away. */
+public final class Torture {
+  static final Duration CLIENT_TIMEOUT = Duration.ofSeconds(3);
+
+  private Torture() {}
+
+  /**
+   * Runs a drill, which an interrupt ends early. It leaves no process behind, and no file unless it
+   * has failed.
+   *
+   * @param progress is given a line for each event
+   * @throws IOException if the drill itself cannot go on, which says nothing of the store
+   */
+  public static Verdict run(Plan plan, Consumer<String> progress) throws IOException {
+    Scratch scratch = new Scratch(plan.scratchParent(), progress);
+    scratch.note(
+        "drill for %s s with seed %s in %s"
+            .formatted(plan.duration().toSeconds(), plan.seed(), scratch.folder));
+    Verdict verdict = null;
+    try {
+      verdict = drill(plan, scratch);
+      return verdict;
+    } finally {
+      if (verdict != null && verdict.result() == Verdict.Result.FAILED) {
+        verdict.lines().forEach(scratch::record);
+      } else {
+        scratch.delete();
+      }
+    }
+  }
+
+  private static Verdict drill(Plan plan, Scratch scratch) throws IOException {
+    Launcher launcher = new Launcher(plan.program(), scratch.folder);
+    boolean armed = plan.faults().contains(Fault.FAIL_AT);
+    try (Cluster cluster = new Cluster(launcher, armed, plan.seed(), scratch::note);
+        Store store =
+            NoticeDbClient.connect(
+                cluster.toTc.address(), ClientOptions.defaults().withTimeout(CLIENT_TIMEOUT))) {
+      Random seeds = new Random(plan.seed());
+      List<Workload> workloads =
+          Stream.of(Recipe.values())
+              .map(recipe -> Workload.start(recipe, store, seeds.nextLong(), scratch.folder))
+              .toList();
+      try {
+        Schedule schedule = new Schedule(plan, cluster, workloads, scratch::note);
+        Exception stoppedBy = follow(schedule);
+        return Verdict.of(
+            plan,
+            scratch.folder,
+            workloads,
+            schedule.injected(),
+            cluster.failPointTallies(),
+            stoppedBy);
+      } finally {
+        workloads.forEach(Workload::close);
+      }
+    } catch (StoreFailure | InterruptedException beforeAnyLoad) {
+      return Verdict.of(plan, scratch.folder, List.of(), Map.of(), List.of(), beforeAnyLoad);
+    }
+  }
+
+  /** Returns what cut the schedule short, if anything did. */
+  private static @Nullable Exception follow(Schedule schedule) throws IOException {
+    try {
+      schedule.run();
+      return null;
+    } catch (StoreFailure | InterruptedException e) {
+      return e;
+    } catch (IOException e) {
+      if (Thread.interrupted()) { // An interrupt can surface as a failed read of a file.
+        return e;
+      }
+      throw e;
+    }
+  }
+}

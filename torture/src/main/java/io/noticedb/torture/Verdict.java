@@ -1,0 +1,108 @@
+package io.noticedb.torture;
+
+import static java.util.stream.Collectors.joining;
+
+import io.noticedb.torture.cluster.Rota;
+import io.noticedb.torture.cluster.StoreFailure;
+import io.noticedb.torture.history.Outcome;
+import io.noticedb.torture.workload.Workload;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** How a drill ended, and the report to print. */
+public record Verdict(Result result, List<String> lines) {
+  /** The verdict in a word. */
+  public enum Result {
+    PASSED,
+    FAILED,
+    /** Stopped before the last checks, with nothing found so far. */
+    INTERRUPTED
+  }
+
+  /** Words the end of a drill. Unless it ran to its end, {@code stoppedBy} says what stopped it. */
+  static Verdict of(
+      Plan plan,
+      Path folder,
+      List<Workload> workloads,
+      Map<Fault, Integer> faults,
+      List<Rota.Tally> points,
+      @Nullable Exception stoppedBy) {
+    List<String> lines = new ArrayList<>(counts(workloads, faults, points));
+    List<String> anomalies =
+        workloads.stream()
+            .flatMap(
+                workload ->
+                    workload.anomalies().stream()
+                        .map(anomaly -> workload.recipe() + ": " + anomaly))
+            .flatMap(String::lines)
+            .toList();
+    lines.addAll(anomalies);
+    Result result;
+    String summary;
+    if (stoppedBy instanceof StoreFailure || !anomalies.isEmpty()) {
+      result = Result.FAILED;
+      summary =
+          (stoppedBy instanceof StoreFailure
+                  ? stoppedBy.getMessage()
+                  : "a workload found an anomaly")
+              + ". The evidence is in "
+              + folder;
+    } else if (stoppedBy != null) {
+      result = Result.INTERRUPTED;
+      summary = "no anomaly so far, but the last checks did not run";
+    } else {
+      result = Result.PASSED;
+      summary = "no anomaly, no acknowledged commit lost, and the files are sound";
+    }
+    lines.add("%s with seed %s: %s".formatted(result, plan.seed(), summary));
+    return new Verdict(result, lines);
+  }
+
+  private static List<String> counts(
+      List<Workload> workloads, Map<Fault, Integer> faults, List<Rota.Tally> points) {
+    List<String> lines = new ArrayList<>();
+    table(
+        lines,
+        row("Workload", "committed", "aborted", "unknown"),
+        workloads.stream()
+            .map(
+                each ->
+                    row(
+                        each.recipe(),
+                        each.count(Outcome.COMMITTED),
+                        each.count(Outcome.ABORTED),
+                        each.count(Outcome.UNKNOWN)))
+            .toList());
+    table(
+        lines,
+        row("Fault", "injected"),
+        faults.entrySet().stream().map(each -> row(each.getKey(), each.getValue())).toList());
+    table(
+        lines,
+        row("Fail point", "armed", "fired"),
+        points.stream().map(each -> row(each.point(), each.armed(), each.fired())).toList());
+    List<String> unfired =
+        points.stream().filter(each -> each.fired() == 0).map(Rota.Tally::point).toList();
+    if (!unfired.isEmpty()) {
+      lines.add("Never fired, so not tested by this run: " + String.join(", ", unfired));
+    }
+    return lines;
+  }
+
+  private static void table(List<String> lines, String heading, List<String> rows) {
+    if (!rows.isEmpty()) {
+      lines.add(heading);
+      lines.addAll(rows);
+      lines.add("");
+    }
+  }
+
+  private static String row(Object name, Object... counts) {
+    return "%-36s".formatted(name)
+        + Stream.of(counts).map(count -> "%11s".formatted(count)).collect(joining());
+  }
+}

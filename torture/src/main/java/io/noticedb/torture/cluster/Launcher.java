@@ -1,0 +1,61 @@
+package io.noticedb.torture.cluster;
+
+import static java.util.concurrent.TimeUnit.MINUTES;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * Starts {@code noticedb} subcommands, with their output in files.
+ *
+ * @param program the words that come before the subcommand
+ * @param folder where the output goes
+ */
+public record Launcher(List<String> program, Path folder) {
+  private static final long COMMAND_MINUTES = 5;
+
+  /** Replaces {@code NAME.out} with the standard output, and adds the log to {@code NAME.log}. */
+  Process start(String name, List<String> arguments) throws IOException {
+    ProcessBuilder builder =
+        new ProcessBuilder(Stream.concat(program.stream(), arguments.stream()).toList())
+            .redirectOutput(out(name).toFile())
+            .redirectError(ProcessBuilder.Redirect.appendTo(log(name).toFile()));
+    // The user's settings are for a real store.
+    builder.environment().keySet().removeIf(variable -> variable.startsWith("NOTICEDB_"));
+    return builder.start();
+  }
+
+  /** Runs a subcommand that must succeed, and returns the lines that it printed. */
+  List<String> run(String name, String... arguments) throws IOException, InterruptedException {
+    Process process = start(name, List.of(arguments));
+    try {
+      if (!process.waitFor(COMMAND_MINUTES, MINUTES)) {
+        throw new StoreFailure("%s did not end in %s minutes".formatted(name, COMMAND_MINUTES));
+      }
+    } finally {
+      process.destroyForcibly();
+    }
+    if (process.exitValue() != 0) {
+      throw blame(
+          "%1$s exited with %2$s; see %1$s.out and %1$s.log".formatted(name, process.exitValue()));
+    }
+    return Files.readAllLines(out(name));
+  }
+
+  /** Ctrl-C reaches the children too, so lets it reach this thread before faulting one's exit. */
+  static StoreFailure blame(String message) throws InterruptedException {
+    Thread.sleep(500);
+    return new StoreFailure(message);
+  }
+
+  Path out(String name) {
+    return folder.resolve(name + ".out");
+  }
+
+  Path log(String name) {
+    return folder.resolve(name + ".log");
+  }
+}

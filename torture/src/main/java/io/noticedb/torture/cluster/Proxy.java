@@ -1,0 +1,134 @@
+package io.noticedb.torture.cluster;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.util.Collections;
+import java.util.OptionalInt;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
+
+/**
+ * A TCP relay on loopback that can be cut. It also gives a server one address across restarts. Any
+ * thread may call.
+ *
+ * <p>A connection that has lost a byte never carries another in that direction, as with real TCP.
+ */
+@SuppressWarnings("AddressSelection") // The host is an address, not a name.
+public final class Proxy implements AutoCloseable {
+  static final String HOST = "127.0.0.1";
+
+  private static final int MOST_SOCKETS = 128;
+  private static final int CONNECT_MILLIS = 5000;
+  private static final int BUFFER_BYTES = 64 << 10;
+
+  private final ServerSocket listener;
+  private final Supplier<OptionalInt> targetPort;
+  private final Set<Socket> sockets = ConcurrentHashMap.newKeySet();
+  private volatile boolean losingReplies;
+  private volatile boolean severed;
+
+  /** Relays each new connection to the port that is then supplied, or drops it if there is none. */
+  Proxy(Supplier<OptionalInt> targetPort) throws IOException {
+    this.targetPort = targetPort;
+    listener = new ServerSocket(0, MOST_SOCKETS, InetAddress.getByName(HOST));
+    spawn(this::accept);
+  }
+
+  public String address() {
+    return HOST + ":" + listener.getLocalPort();
+  }
+
+  /** Lets requests through and loses the replies, so that callers cannot know what was done. */
+  public void loseReplies() {
+    losingReplies = true;
+  }
+
+  /** Closes every connection, and drops new ones. */
+  public void sever() {
+    severed = true;
+    sockets.forEach(this::drop);
+  }
+
+  public void mend() {
+    losingReplies = false;
+    severed = false;
+  }
+
+  private void accept() {
+    while (!listener.isClosed()) {
+      try {
+        connect(listener.accept());
+      } catch (IOException ignored) {
+        // The listener has closed, or the caller has gone.
+      }
+    }
+  }
+
+  private void connect(Socket caller) {
+    Socket server = new Socket();
+    Collections.addAll(sockets, caller, server); // Before the check, so that no cut misses them.
+    OptionalInt port = targetPort.get();
+    if (severed || port.isEmpty() || sockets.size() > MOST_SOCKETS) {
+      drop(caller, server);
+      return;
+    }
+    try {
+      server.connect(new InetSocketAddress(HOST, port.getAsInt()), CONNECT_MILLIS);
+      spawn(() -> relay(caller, server, () -> false));
+      spawn(() -> relay(server, caller, () -> losingReplies));
+    } catch (IOException serverGone) {
+      drop(caller, server);
+    }
+  }
+
+  private void relay(Socket from, Socket to, BooleanSupplier losing) {
+    byte[] buffer = new byte[BUFFER_BYTES];
+    boolean lost = false;
+    try {
+      to.setTcpNoDelay(true);
+      for (int count; (count = from.getInputStream().read(buffer)) >= 0; ) {
+        lost |= losing.getAsBoolean();
+        if (!lost) {
+          to.getOutputStream().write(buffer, 0, count);
+        }
+      }
+    } catch (IOException ignored) {
+      // One end has gone, which the other learns as its socket closes.
+    } finally {
+      drop(from, to);
+    }
+  }
+
+  private void drop(Socket... doomed) {
+    for (Socket socket : doomed) {
+      sockets.remove(socket);
+      closeQuietly(socket);
+    }
+  }
+
+  private static void closeQuietly(Closeable socket) {
+    try {
+      socket.close();
+    } catch (IOException ignored) {
+      // It is of no more use either way.
+    }
+  }
+
+  private static void spawn(Runnable task) {
+    Thread thread = new Thread(task, "proxy");
+    thread.setDaemon(true);
+    thread.start();
+  }
+
+  @Override
+  public void close() {
+    closeQuietly(listener);
+    sever();
+  }
+}

@@ -1,0 +1,210 @@
+package io.noticedb.torture.cluster;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.nio.file.Files;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.OptionalInt;
+import java.util.function.Consumer;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A TC or DC across its restarts. One thread may call, except for {@link #port}.
+ *
+ * <p>Every exit is accounted for: the drill asked for it, or the armed fail point fired, or else it
+ * is a {@link StoreFailure}.
+ */
+public final class Server {
+  private static final Pattern READY = Pattern.compile("(?m)^ready on \\S+:(\\d+)\n");
+  private static final long PATIENCE_SECONDS = 120;
+  private static final int EXIT_STOPPED = 0;
+  private static final int EXIT_HALTED = 3;
+  private static final int EXIT_KILLED = 128 + 9;
+
+  private final String role;
+  private final List<String> arguments;
+  private final Launcher launcher;
+  private final Rota rota;
+  private final Consumer<String> journal;
+  private boolean arming = true;
+  private volatile @Nullable Life life;
+
+  /** One process. */
+  private static final class Life {
+    final Process process;
+    final @Nullable String failAt;
+    final long logOffset;
+    final long startedNanos = System.nanoTime();
+    long readyNanos;
+    volatile int port;
+
+    Life(Process process, @Nullable String failAt, long logOffset) {
+      this.process = process;
+      this.failAt = failAt;
+      this.logOffset = logOffset;
+    }
+  }
+
+  Server(List<String> arguments, Launcher launcher, Rota rota, Consumer<String> journal) {
+    this.role = arguments.get(0);
+    this.arguments = arguments;
+    this.launcher = launcher;
+    this.rota = rota;
+    this.journal = journal;
+  }
+
+  /** Where it listens, if it does. Any thread may call. */
+  OptionalInt port() {
+    Life now = life;
+    return now != null && now.port != 0 && now.process.isAlive()
+        ? OptionalInt.of(now.port)
+        : OptionalInt.empty();
+  }
+
+  /** Starts it if it is down, and notices if it has become ready or has exited. Does not wait. */
+  void tend() throws IOException, InterruptedException {
+    Life now = life;
+    if (now == null) {
+      start();
+    } else if (!now.process.isAlive()) {
+      reap(now, OptionalInt.empty());
+    } else if (now.port == 0) {
+      Matcher ready = READY.matcher(Files.readString(launcher.out(role)));
+      if (ready.find()) {
+        now.readyNanos = System.nanoTime();
+        now.port = Integer.parseInt(ready.group(1));
+      } else if (System.nanoTime() - now.startedNanos > SECONDS.toNanos(PATIENCE_SECONDS)) {
+        throw new StoreFailure(
+            "the %1$s was not ready after %2$s s; see %1$s.log".formatted(role, PATIENCE_SECONDS));
+      }
+    }
+  }
+
+  private void start() throws IOException {
+    List<String> command = new ArrayList<>(arguments);
+    String failAt = arming ? rota.arm().orElse(null) : null;
+    if (failAt != null) {
+      Collections.addAll(command, "--fail-at", failAt);
+    }
+    long logOffset = launcher.log(role).toFile().length();
+    Process process = launcher.start(role, command);
+    life = new Life(process, failAt, logOffset);
+    journal.accept(
+        "start %s as process %s%s"
+            .formatted(role, process.pid(), failAt == null ? "" : ", to halt at " + failAt));
+  }
+
+  /** Sends SIGKILL. */
+  public void kill() throws IOException, InterruptedException {
+    Life now = life;
+    if (now != null) {
+      OptionalInt asked = now.process.isAlive() ? OptionalInt.of(EXIT_KILLED) : OptionalInt.empty();
+      now.process.destroyForcibly();
+      reap(now, asked);
+    }
+  }
+
+  /** Sends SIGTERM. One that is still starting might not handle that, and is killed instead. */
+  void stop() throws IOException, InterruptedException {
+    Life now = life;
+    if (now != null && port().isPresent()) {
+      now.process.destroy();
+      reap(now, OptionalInt.of(EXIT_STOPPED));
+    } else {
+      kill();
+    }
+  }
+
+  /** Sends SIGSTOP, and SIGCONT after a while. */
+  public void pause(int millis) throws IOException, InterruptedException {
+    signal("STOP");
+    Thread.sleep(millis);
+    signal("CONT");
+  }
+
+  private void signal(String name) throws IOException, InterruptedException {
+    Life now = life;
+    if (now == null || !now.process.isAlive()) {
+      return;
+    }
+    // Java has no call for this, and not every system has a kill outside its shell.
+    Process kill =
+        new ProcessBuilder("sh", "-c", "kill -s " + name + " " + now.process.pid()).start();
+    boolean sent = kill.waitFor(PATIENCE_SECONDS, SECONDS) && kill.exitValue() == 0;
+    if (!sent && !now.process.waitFor(1, SECONDS)) {
+      throw new IOException("cannot send SIG%s to the %s".formatted(name, role));
+    }
+  }
+
+  /** Stops it if its fail point has had long enough, so that the next one gets a turn. */
+  void stopIfOverdue() throws IOException, InterruptedException {
+    if (rota.isOverdue() && port().isPresent()) {
+      journal.accept("stop " + role + " to try another fail point");
+      stop();
+    }
+  }
+
+  /** Stops it if it has a fail point armed, and arms none from now on. */
+  void disarm() throws IOException, InterruptedException {
+    arming = false;
+    Life now = life;
+    if (now != null && now.failAt != null) {
+      stop();
+    }
+  }
+
+  List<Rota.Tally> tallies() {
+    return rota.tallies();
+  }
+
+  private void reap(Life ended, OptionalInt askedCode) throws IOException, InterruptedException {
+    if (!ended.process.waitFor(PATIENCE_SECONDS, SECONDS)) {
+      throw new StoreFailure("the %1$s would not stop; see %1$s.log".formatted(role));
+    }
+    life = null;
+    int code = ended.process.exitValue();
+    if (code == EXIT_HALTED && loggedAHalt(ended)) {
+      journal.accept("%s halted at %s".formatted(role, ended.failAt));
+      rota.fired(Duration.ofNanos(ended.port == 0 ? 0 : System.nanoTime() - ended.readyNanos));
+    } else if (!askedCode.equals(OptionalInt.of(code))) {
+      String how =
+          ended.port == 0
+              ? "would not start"
+              : askedCode.isEmpty() ? "died unasked" : "did not stop cleanly";
+      throw Launcher.blame(
+          "the %1$s %2$s (exit code %3$s); see %1$s.log".formatted(role, how, code));
+    }
+  }
+
+  private boolean loggedAHalt(Life ended) throws IOException {
+    try (InputStream log = Files.newInputStream(launcher.log(role))) {
+      log.skipNBytes(ended.logOffset);
+      return ended.failAt != null
+          && new BufferedReader(new InputStreamReader(log, UTF_8))
+              .lines()
+              .anyMatch(line -> line.contains("Halting at fail point"));
+    }
+  }
+
+  /** Ends the process, whatever its state and whether or not this thread is interrupted. */
+  void destroy() {
+    Life now = life;
+    if (now != null) {
+      now.process
+          .destroyForcibly()
+          .onExit()
+          .completeOnTimeout(now.process, PATIENCE_SECONDS, SECONDS)
+          .join();
+    }
+  }
+}

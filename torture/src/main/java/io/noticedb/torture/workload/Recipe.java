@@ -1,0 +1,55 @@
+package io.noticedb.torture.workload;
+
+import java.util.Locale;
+import java.util.function.Function;
+
+/** The workloads, and how hard each is run. */
+public enum Recipe {
+  BANK(
+      BankRound::new,
+      /* callers= */ 3,
+      /* commits= */ 200,
+      /* roundsKept= */ 32,
+      /* restMillis= */ 5),
+  LISTS(
+      ListRound::new,
+      /* callers= */ 5,
+      /* commits= */ 300,
+      /* roundsKept= */ 32,
+      /* restMillis= */ 5),
+  /** Keeps no round, so that the tree loses its levels and must grow them again. */
+  BULK(
+      BulkRound::new,
+      /* callers= */ 1,
+      /* commits= */ 6,
+      /* roundsKept= */ 0,
+      /* restMillis= */ 200);
+
+  @SuppressWarnings("ImmutableEnumChecker") // A constructor reference has no state.
+  final Function<Prefix, Round> newRound;
+
+  final int callers;
+
+  /** A round ends after this many acknowledged commits that wrote. */
+  final int commits;
+
+  /** How many judged rounds stay in the store, where later faults can harm them. */
+  final int roundsKept;
+
+  /** A caller's pause between attempts, which leaves the servers time to start. */
+  final int restMillis;
+
+  Recipe(
+      Function<Prefix, Round> newRound, int callers, int commits, int roundsKept, int restMillis) {
+    this.newRound = newRound;
+    this.callers = callers;
+    this.commits = commits;
+    this.roundsKept = roundsKept;
+    this.restMillis = restMillis;
+  }
+
+  @Override
+  public String toString() {
+    return name().toLowerCase(Locale.ROOT);
+  }
+}

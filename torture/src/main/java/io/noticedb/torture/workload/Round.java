@@ -1,0 +1,22 @@
+package io.noticedb.torture.workload;
+
+import io.noticedb.api.Entry;
+import io.noticedb.torture.history.Anomaly;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.Stream;
+
+/**
+ * A bounded stretch of a workload, on keys that nothing has used before. Judging each round by
+ * itself keeps the cost of checking level however long a drill runs.
+ */
+interface Round {
+  /** Runs one transaction, and remembers what became of it. Any thread may call. */
+  void attempt(Transactor transactor, Random random);
+
+  /** Compares that with the round's records, read in key order once nothing more can commit. */
+  List<Anomaly> judge(List<Entry> stored);
+
+  /** One line for each attempt, as evidence. */
+  Stream<String> history();
+}

@@ -1,0 +1,166 @@
+package io.noticedb.torture.workload;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import io.noticedb.api.Entry;
+import io.noticedb.api.Store;
+import io.noticedb.torture.history.Anomaly;
+import io.noticedb.torture.history.Anomaly.Kind;
+import io.noticedb.torture.history.Outcome;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
+
+/**
+ * Runs rounds of one recipe in the background, judging each, until it is told to finish or finds an
+ * anomaly. Any thread may call.
+ */
+public final class Workload implements AutoCloseable {
+  /** Bounds a round's history while the store refuses most attempts. */
+  private static final int MOST_ATTEMPTS_PER_COMMIT = 10;
+
+  private static final int MOST_ANOMALIES = 10;
+  private static final long CLOSE_SECONDS = 10;
+
+  private final Recipe recipe;
+  private final Prefix keys;
+  private final Transactor transactor;
+  private final Random seeds;
+  private final Path evidence;
+  private final ExecutorService threads;
+  private final CompletableFuture<List<Anomaly>> result = new CompletableFuture<>();
+  private volatile boolean finishing;
+
+  private Workload(Recipe recipe, Store store, long seed, Path evidence) {
+    this.recipe = recipe;
+    this.evidence = evidence;
+    keys = new Prefix(recipe + "/");
+    transactor = new Transactor(store, ("gate/" + recipe).getBytes(UTF_8));
+    seeds = new Random(seed);
+    threads = Executors.newFixedThreadPool(1 + recipe.callers);
+  }
+
+  /** Starts on an empty store. The history of a round that fails goes in {@code evidence}. */
+  public static Workload start(Recipe recipe, Store store, long seed, Path evidence) {
+    Workload workload = new Workload(recipe, store, seed, evidence);
+    workload.threads.execute(workload::run);
+    return workload;
+  }
+
+  public Recipe recipe() {
+    return recipe;
+  }
+
+  /** How many of its transactions that write have ended so. */
+  public long count(Outcome outcome) {
+    return transactor.count(outcome);
+  }
+
+  /** Has it cut the round short, judge that, and read the earlier rounds once more. */
+  public void finish() {
+    finishing = true;
+  }
+
+  public boolean hasEnded() {
+    return result.isDone();
+  }
+
+  /** What it found. Empty while it runs. */
+  public List<Anomaly> anomalies() {
+    return result.getNow(List.of());
+  }
+
+  private void run() {
+    try {
+      result.complete(runRounds());
+    } catch (InterruptedException closed) {
+      Thread.currentThread().interrupt();
+    } catch (IOException | RuntimeException | Error e) {
+      result.complete(List.of(asAnomaly(e)));
+    }
+  }
+
+  private List<Anomaly> runRounds() throws InterruptedException, IOException {
+    Archive archive = new Archive(transactor, keys, recipe.roundsKept);
+    for (int number = 0; !finishing; number++) {
+      Prefix roundKeys = keys.child(number);
+      Round round = recipe.newRound.apply(roundKeys);
+      List<Entry> stored = List.of();
+      List<Anomaly> anomalies = play(round);
+      if (anomalies.isEmpty()) {
+        transactor.shutOutStragglers();
+        stored = transactor.readSettled(roundKeys.range());
+        anomalies = round.judge(stored);
+      }
+      if (!anomalies.isEmpty()) {
+        Files.write(
+            evidence.resolve(recipe + "-round-" + number + ".history"),
+            Stream.concat(round.history(), stored.stream().map(entry -> "stored " + entry))
+                .toList());
+        return anomalies.stream().limit(MOST_ANOMALIES).toList();
+      }
+      archive.add(roundKeys, stored);
+    }
+    archive.checkAll();
+    return List.of();
+  }
+
+  /** Runs the callers until the round is full, and returns whatever stopped any of them. */
+  private List<Anomaly> play(Round round) throws InterruptedException {
+    long enoughCommits = count(Outcome.COMMITTED) + recipe.commits;
+    AtomicInteger attemptsLeft = new AtomicInteger(MOST_ATTEMPTS_PER_COMMIT * recipe.commits);
+    List<Callable<Void>> callers = new ArrayList<>();
+    for (long seed : seeds.longs(recipe.callers).toArray()) {
+      callers.add(
+          () -> {
+            Random random = new Random(seed);
+            while (!finishing
+                && count(Outcome.COMMITTED) < enoughCommits
+                && attemptsLeft.getAndDecrement() > 0) {
+              Thread.sleep(recipe.restMillis);
+              round.attempt(transactor, random);
+            }
+            return null;
+          });
+    }
+    List<Anomaly> anomalies = new ArrayList<>();
+    for (Future<Void> caller : threads.invokeAll(callers)) {
+      try {
+        caller.get();
+      } catch (ExecutionException e) {
+        anomalies.add(asAnomaly(requireNonNull(e.getCause())));
+      }
+    }
+    return anomalies;
+  }
+
+  private static Anomaly asAnomaly(Throwable failure) {
+    return failure instanceof Violation violation
+        ? violation.anomaly
+        : Kind.UNEXPECTED_ERROR.of("%s", failure);
+  }
+
+  /** Stops at once, without judging the round under way. */
+  @Override
+  public void close() {
+    threads.shutdownNow();
+    try {
+      threads.awaitTermination(CLOSE_SECONDS, SECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+}

@@ -1,0 +1,52 @@
+package io.noticedb.torture.cluster;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Random;
+import org.junit.jupiter.api.Test;
+
+class RotaTest {
+  private long nanos;
+
+  @Test
+  void aPointThatNeverFiresGivesWayAndIsReportedSo() {
+    Rota rota = rota("a", "b");
+    String stubborn = rota.arm().orElseThrow();
+    assertThat(rota.arm()).as("after a crash of another kind").contains(stubborn);
+
+    nanos += Duration.ofMinutes(1).toNanos();
+    assertThat(rota.isOverdue()).isTrue();
+    assertThat(rota.arm().orElseThrow()).isNotEqualTo(stubborn);
+    rota.fired(Duration.ZERO);
+
+    assertThat(rota.arm()).contains(stubborn);
+    assertThat(rota.tallies())
+        .filteredOn(tally -> tally.fired() == 0)
+        .containsExactly(new Rota.Tally(stubborn.substring(0, 1), 2, 0));
+  }
+
+  @Test
+  void aPointMovesToLaterPassesOnlyWhileItFiresQuickly() {
+    Rota rota = rota("a");
+    for (int turn = 0; turn < 5; turn++) {
+      assertThat(rota.arm()).contains("a:1");
+      rota.fired(Duration.ofSeconds(20));
+    }
+    for (int turn = 0; turn < 5; turn++) {
+      assertThat(rota.arm()).isPresent();
+      rota.fired(Duration.ZERO);
+    }
+    assertThat(rota.arm().orElseThrow()).matches("a:\\d{2,4}");
+  }
+
+  @Test
+  void withNoPointsNothingIsArmed() {
+    assertThat(rota().arm()).isEmpty();
+  }
+
+  private Rota rota(String... points) {
+    return new Rota(List.of(points), new Random(1), () -> nanos);
+  }
+}
