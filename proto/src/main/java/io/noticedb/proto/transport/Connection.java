@@ -20,12 +20,14 @@ public final class Connection extends Channel implements AutoCloseable {
   /** With the time-out below, notices within 20 s a server that vanished during a call. */
   private static final long KEEP_ALIVE_SECONDS = 10;
 
-  private final ManagedChannel channel;
+  private final NettyChannelBuilder builder;
+  private volatile ManagedChannel channel;
+  private boolean closed;
 
   /** Connects on the first call. */
   public Connection(Address address, int maxReplyBytes) {
     try {
-      channel =
+      builder =
           NettyChannelBuilder.forTarget(
                   "dns:///" + address.toString().replace("[", "%5B").replace("]", "%5D"))
               .usePlaintext()
@@ -34,8 +36,8 @@ public final class Connection extends Channel implements AutoCloseable {
               .disableServiceConfigLookUp()
               .keepAliveTime(KEEP_ALIVE_SECONDS, SECONDS)
               .keepAliveTimeout(KEEP_ALIVE_SECONDS, SECONDS)
-              .maxInboundMessageSize(maxReplyBytes)
-              .build();
+              .maxInboundMessageSize(maxReplyBytes);
+      channel = builder.build();
     } catch (IllegalArgumentException e) {
       throw Reason.MALFORMED_REQUEST.exception(
           address.host() + " is not a valid host; give a DNS name or an IP address", e);
@@ -44,11 +46,23 @@ public final class Connection extends Channel implements AutoCloseable {
 
   @Override
   public <Q, R> ClientCall<Q, R> newCall(MethodDescriptor<Q, R> method, CallOptions options) {
-    if (channel.getState(false) == ConnectivityState.TRANSIENT_FAILURE) {
-      // Left alone, gRPC fails calls without trying while it backs off, for up to two minutes.
-      channel.enterIdle();
+    ManagedChannel current = channel;
+    if (current.getState(false) == ConnectivityState.TRANSIENT_FAILURE) {
+      replace(current);
     }
     return channel.newCall(method, options);
+  }
+
+  /**
+   * Left alone, a channel fails calls without trying while it backs off, for up to two minutes.
+   * {@code enterIdle} would end that too, but makes a concurrent call throw {@code
+   * IllegalStateException}.
+   */
+  private synchronized void replace(ManagedChannel failed) {
+    if (channel == failed && !closed) {
+      channel = builder.build();
+      failed.shutdown();
+    }
   }
 
   @Override
@@ -58,7 +72,8 @@ public final class Connection extends Channel implements AutoCloseable {
 
   /** Cancels the calls that are under way. */
   @Override
-  public void close() {
+  public synchronized void close() {
+    closed = true;
     channel.shutdownNow();
   }
 }
