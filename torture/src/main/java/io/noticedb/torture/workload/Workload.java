@@ -10,6 +10,8 @@ import io.noticedb.torture.history.Anomaly;
 import io.noticedb.torture.history.Anomaly.Kind;
 import io.noticedb.torture.history.Outcome;
 import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -148,9 +150,12 @@ public final class Workload implements AutoCloseable {
   }
 
   private static Anomaly asAnomaly(Throwable failure) {
-    return failure instanceof Violation violation
-        ? violation.anomaly
-        : Kind.UNEXPECTED_ERROR.of("%s", failure);
+    if (failure instanceof Violation violation) {
+      return violation.anomaly;
+    }
+    StringWriter trace = new StringWriter(); // It may never happen again, so keep all there is.
+    failure.printStackTrace(new PrintWriter(trace));
+    return Kind.UNEXPECTED_ERROR.of("%s", trace.toString().replace("\t", "  "));
   }
 
   /** Stops at once, without judging the round under way. */

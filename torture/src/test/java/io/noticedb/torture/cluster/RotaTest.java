@@ -3,8 +3,10 @@ package io.noticedb.torture.cluster;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.time.Duration;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Random;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 
 class RotaTest {
@@ -34,11 +36,12 @@ class RotaTest {
       assertThat(rota.arm()).contains("a:1");
       rota.fired(Duration.ofSeconds(20));
     }
-    for (int turn = 0; turn < 5; turn++) {
-      assertThat(rota.arm()).isPresent();
+    Set<String> armings = new HashSet<>();
+    for (int turn = 0; turn < 10; turn++) {
+      armings.add(rota.arm().orElseThrow());
       rota.fired(Duration.ZERO);
     }
-    assertThat(rota.arm().orElseThrow()).matches("a:\\d{2,4}");
+    assertThat(armings).anyMatch(arming -> arming.matches("a:\\d{3}"));
   }
 
   @Test
