@@ -71,7 +71,7 @@ final class Shipper {
   void step() {
     try {
       if (session == null && parts.health.isReadable() && nextAttach.hasPassed()) {
-        nextAttach = Deadline.after(ATTACH_PAUSE);
+        nextAttach = Deadline.after(parts.options.background() ? ATTACH_PAUSE : Duration.ZERO);
         session = attach();
       }
       if (session != null && ship(session)) {
