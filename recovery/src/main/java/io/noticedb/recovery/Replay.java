@@ -60,6 +60,7 @@ final class Replay {
       Long next = segments.higherKey(segment.start());
       if (next == null) {
         checkTail(segment, frames, position, knownSynced);
+        segment.doubtFrom = Math.max(knownSynced, segment.start());
       } else if (next != position) {
         throw frames.isBlankFrom(position)
             ? segment.damageAt(

@@ -8,6 +8,7 @@ import java.util.HexFormat;
 public final class Segment {
   private static final String SUFFIX = ".log";
   private static final int DIGITS = 16;
+  private static final int REWRITE_BYTES = 256 << 10;
 
   final StoredFile file;
   private final FileHeader header;
@@ -16,6 +17,9 @@ public final class Segment {
 
   /** The file has space up to here, if that is past the end. Only the appending thread uses it. */
   long allocatedEnd;
+
+  /** Replay found frames from here on that nothing shows to have been synced. */
+  long doubtFrom = Long.MAX_VALUE;
 
   Segment(Home home, long start, StoredFile file, long end) {
     this.file = file;
@@ -76,7 +80,21 @@ public final class Segment {
   void trimAndSync() throws IOException {
     allocatedEnd = end;
     file.truncate(offsetOf(end));
+    rewriteFramesInDoubt();
     file.sync();
+  }
+
+  /**
+   * When a sync fails, Linux marks the pages clean and keeps them. The next process can read those
+   * frames, but its own sync stores them only if it has written them again.
+   */
+  private void rewriteFramesInDoubt() throws IOException {
+    for (long position = doubtFrom; position < end; position += REWRITE_BYTES) {
+      byte[] bytes = new byte[(int) Math.min(REWRITE_BYTES, end - position)];
+      file.write(
+          offsetOf(position), bytes, 0, file.read(offsetOf(position), bytes, 0, bytes.length));
+    }
+    doubtFrom = Long.MAX_VALUE;
   }
 
   void checkHeader() throws IOException {
