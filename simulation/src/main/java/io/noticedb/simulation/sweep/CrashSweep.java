@@ -1,0 +1,96 @@
+package io.noticedb.simulation.sweep;
+
+import io.noticedb.simulation.Call;
+import io.noticedb.simulation.Operation;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.function.LongPredicate;
+
+/**
+ * Crashes before each call that changes the disk, recovers, and crashes again during that recovery.
+ *
+ * <p>A life is lived once. At each step the disk and the model are copied, which is cheap, and the
+ * crash befalls the copy. A crash before any other call would leave the same disk as one before the
+ * next change, with no more promised.
+ */
+final class CrashSweep extends Sweep {
+  /** How many of a recovery's own steps get a second crash. */
+  enum Depth {
+    ONE_STEP,
+    EVERY_STEP
+  }
+
+  private record Fork(Call call, Trial trial) {}
+
+  private final Depth depth;
+
+  CrashSweep(Depth depth) {
+    super(depth == Depth.ONE_STEP ? "crash" : "recovery");
+    this.depth = depth;
+  }
+
+  @Override
+  void run(long seed, LongPredicate steps) {
+    Trial trial = Trial.of(seed);
+    List<Fork> forks = new ArrayList<>();
+    trial.store.disk.setFaultPlan(
+        call -> {
+          countRedoSegments(call);
+          if (call.operation().changesDisk() && steps.test(call.step())) {
+            forks.add(new Fork(call, trial.fork(mix(seed, call.step()))));
+          }
+          return null;
+        });
+    liveUnbroken(seed, trial);
+    tally.addMetrics(trial.store, "");
+    tally.addMishaps(trial.store);
+    while (!forks.isEmpty()) {
+      Fork fork = forks.remove(0);
+      check(seed, fork.call.step(), "before " + fork.call, () -> crashTwice(fork.trial));
+    }
+  }
+
+  private void crashTwice(Trial trial) {
+    long seed = trial.random.nextLong();
+    SplittableRandom random = trial.random.split();
+    List<Trial> forks = new ArrayList<>();
+    int[] changes = {0};
+    trial.store.disk.setFaultPlan(
+        call -> {
+          // Replacing the one fork with a chance of 1 in n gives each step the same chance.
+          if (call.operation().changesDisk()
+              && (depth == Depth.EVERY_STEP || random.nextInt(++changes[0]) == 0)) {
+            if (depth == Depth.ONE_STEP) {
+              forks.clear();
+            }
+            forks.add(trial.fork(mix(seed, call.step())));
+          }
+          return null;
+        });
+    crashAndRecover(trial);
+    forks.forEach(this::crashAndRecover);
+    tally.add("crashes.second", forks.size());
+  }
+
+  private void crashAndRecover(Trial trial) {
+    Crash crash = Crash.pick(trial.random);
+    trial.crash(crash);
+    trial.recover();
+    trial.checkStructure();
+    tally.add("crashes", 1);
+    tally.add("crashes." + crash, 1);
+    tally.addMetrics(trial.store, "dc.recovery.");
+  }
+
+  private void countRedoSegments(Call call) {
+    if (call.directory().equals(SimulatedStore.TC) && call.file().endsWith(".log")) {
+      tally.add("redo-segments.begun", call.operation() == Operation.RENAME ? 1 : 0);
+      tally.add("redo-segments.deleted", call.operation() == Operation.DELETE ? 1 : 0);
+    }
+  }
+
+  private static long mix(long seed, long step) {
+    return new SplittableRandom(seed).nextLong() + step;
+  }
+}

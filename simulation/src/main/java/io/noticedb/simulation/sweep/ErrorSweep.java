@@ -1,0 +1,115 @@
+package io.noticedb.simulation.sweep;
+
+import io.noticedb.api.Reason;
+import io.noticedb.simulation.Call;
+import io.noticedb.simulation.Fault;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.LongPredicate;
+
+/**
+ * Fails each call to the disk, reads too, in each way that it can fail.
+ *
+ * <p>The workload goes on for a while over the wounded store, which may refuse calls but must stay
+ * truthful. The store is then restarted with the power on, or after a lack of space not at all. It
+ * must work again, and keep all that it promised through a power cut.
+ */
+final class ErrorSweep extends Sweep {
+  private static final int MOVES_WHILE_WOUNDED = 16;
+  private static final int MOVES_WHEN_WELL = 8;
+
+  ErrorSweep() {
+    super("error");
+  }
+
+  @Override
+  void run(long seed, LongPredicate steps) {
+    for (Call call : callsOf(seed)) {
+      if (steps.test(call.step())) {
+        for (Fault fault : Fault.values()) {
+          if (fault.suits(call.operation())) {
+            check(seed, call.step(), fault + " in " + call, () -> fail(seed, call, fault));
+            tally.add("errors", 1);
+            tally.add("errors." + fault, 1);
+          }
+        }
+      }
+    }
+  }
+
+  /** Every call of the life in which none fails. */
+  List<Call> callsOf(long seed) {
+    Trial trial = Trial.of(seed);
+    List<Call> calls = new ArrayList<>();
+    trial.store.disk.setFaultPlan(
+        call -> {
+          calls.add(call);
+          return null;
+        });
+    liveUnbroken(seed, trial);
+    return calls;
+  }
+
+  private void fail(long seed, Call failing, Fault fault) {
+    Trial trial = Trial.of(seed);
+    trial.store.disk.setFaultPlan(
+        call -> {
+          if (!call.equals(failing)) {
+            return null;
+          }
+          wound(trial, call, fault);
+          return fault;
+        });
+    trial.workload.attempt(() -> trial.live(() -> trial.store.disk.steps() >= failing.step()));
+    if (trial.store.disk.steps() < failing.step()) {
+      throw new AssertionError("the life ended before this step, so it is not deterministic");
+    }
+    if (trial.isRunning()) {
+      trial.work(MOVES_WHILE_WOUNDED);
+    }
+    heal(trial, failing, fault);
+    trial.workload.commitOne();
+    trial.work(MOVES_WHEN_WELL);
+    trial.crash(Crash.POWER_CUT);
+    trial.recover();
+    trial.checkStructure();
+  }
+
+  private static void wound(Trial trial, Call call, Fault fault) {
+    Set<Reason> reasons =
+        fault == Fault.NO_SPACE
+            ? EnumSet.of(Reason.DISK_FULL)
+            : EnumSet.of(Reason.STORAGE_FAILED, Reason.COMMIT_UNKNOWN);
+    if (fault == Fault.SYNC_DROPS_DATA) {
+      reasons.add(Reason.DAMAGED); // What was written has gone from under the running store.
+      if (call.directory().equals(SimulatedStore.TC)) {
+        trial.model.lostUnsynced();
+      }
+    }
+    trial.workload.excuse(reasons);
+  }
+
+  private void heal(Trial trial, Call failed, Fault fault) {
+    boolean inDc = failed.directory().equals(SimulatedStore.DC);
+    if (trial.isRunning() && fault == Fault.NO_SPACE) {
+      trial.catchUp();
+      tally.add("healed.without-restart", 1);
+    } else if (trial.isRunning() && inDc && failed.step() % 3 == 0) {
+      trial.store.killDc();
+      trial.store.startDc();
+      trial.catchUp();
+      tally.add("healed.by-restart-of-dc", 1);
+    } else {
+      if (failed.step() % 2 == 0) {
+        trial.workload.attempt(trial::close);
+      } else {
+        trial.crash(Crash.KILL);
+      }
+      trial.start();
+      tally.add("healed.by-restart", 1);
+    }
+    trial.workload.excuse(Set.of());
+  }
+}

@@ -1,0 +1,140 @@
+package io.noticedb.simulation.sweep;
+
+import static io.noticedb.simulation.sweep.SimulatedStore.DC;
+import static io.noticedb.simulation.sweep.SimulatedStore.TC;
+
+import io.noticedb.api.Scan;
+import io.noticedb.dc.DcVerification;
+import io.noticedb.simulation.SimulatedDisk;
+import java.util.SplittableRandom;
+import java.util.function.BooleanSupplier;
+
+/** One store, the model of what it has promised, and a workload, through starts and stops. */
+final class Trial {
+  private static final int MOVES = 360;
+  private static final int ROUNDS_TO_CATCH_UP = 5;
+
+  final SimulatedStore store;
+  final Model model;
+  final Workload workload;
+  final SplittableRandom random;
+
+  private final Settings settings;
+  private boolean running;
+
+  private Trial(Settings settings, SimulatedDisk disk, Model model, long seed) {
+    this.settings = settings;
+    this.random = new SplittableRandom(seed);
+    this.model = model;
+    this.store = new SimulatedStore(disk, settings, random.split());
+    this.workload = new Workload(store, model, random.split());
+  }
+
+  /** A trial on an empty disk. Nothing is running yet. */
+  static Trial of(long seed) {
+    Settings settings = Settings.of(seed);
+    return new Trial(settings, new SimulatedDisk(), new Model(settings.tc().sync()), seed);
+  }
+
+  /** A copy of the disk and the model as a kill would leave them now. This trial is unharmed. */
+  Trial fork(long seed) {
+    return new Trial(settings, store.disk.afterKill(), model.copy(), seed);
+  }
+
+  /**
+   * The life that the sweeps break: creation, work, a crash of the DC alone, a clean restart, and a
+   * clean close. Leaves the store running as soon as {@code interrupted} holds between two moves.
+   */
+  void live(BooleanSupplier interrupted) {
+    start();
+    for (int move = 1; !interrupted.getAsBoolean(); move++) {
+      if (move == MOVES / 3) {
+        cutPowerOfDcAlone();
+      } else if (move == 2 * MOVES / 3) {
+        close();
+        start();
+      } else if (move == MOVES) {
+        close();
+        return;
+      } else {
+        workload.move();
+      }
+    }
+  }
+
+  /** Opens the store and compares all of it with the model. */
+  void start() {
+    workload.rollBackAll();
+    store.open();
+    model.recovered(store.tc().scan(Scan.all()).toList());
+    store.link.setMishapRate(settings.mishapRate());
+    running = true;
+  }
+
+  /** Whether both components have started, and neither has been stopped since. */
+  boolean isRunning() {
+    return running;
+  }
+
+  void close() {
+    running = false;
+    store.close();
+  }
+
+  /** Lets the background work of both components run its course, over a sound link. */
+  void catchUp() {
+    workload.rollBackAll();
+    for (int round = 0; round < ROUNDS_TO_CATCH_UP; round++) {
+      workload.keepTcHouse();
+      store.keepDcHouse();
+      store.attach();
+    }
+  }
+
+  void work(int moves) {
+    for (int move = 0; move < moves; move++) {
+      workload.move();
+    }
+  }
+
+  /** Stops both components, and cuts the power of neither, one or both directories. */
+  void crash(Crash crash) {
+    running = false;
+    store.kill();
+    if (crash.cutsTc()) {
+      store.disk.directory(TC).cutPower(random);
+      model.lostUnsynced();
+    }
+    if (crash.cutsDc()) {
+      store.disk.directory(DC).cutPower(random);
+    }
+  }
+
+  /** Recovers, shows that the store works, and closes it. */
+  void recover() {
+    start();
+    workload.commitOne();
+    close();
+    model.synced();
+  }
+
+  /** Checks the files of a store that was closed cleanly, and that its DC threw nothing strange. */
+  void checkStructure() {
+    RuntimeException defect = store.link.defect();
+    if (defect != null) {
+      throw defect;
+    }
+    DcVerification found = DcVerification.of(store.disk.afterKill().directory(DC));
+    if (!found.problems().isEmpty() || found.missingTerms() > 0) {
+      throw new AssertionError("the tree is not sound: " + found);
+    }
+  }
+
+  private void cutPowerOfDcAlone() {
+    running = false;
+    store.killDc();
+    store.disk.directory(DC).cutPower(random);
+    store.startDc();
+    running = true;
+  }
+}

@@ -1,0 +1,10 @@
+/**
+ * Runs a whole store on one thread over a simulated disk, breaks it at every step, and compares
+ * what is left with a model. Read {@code CrashSweep} and {@code ErrorSweep}, then {@code Trial},
+ * {@code Workload} and {@code Model}. A new kind of write is a {@code Mutation}, and of read a
+ * {@code Query}.
+ */
+@NullMarked
+package io.noticedb.simulation.sweep;
+
+import org.jspecify.annotations.NullMarked;
