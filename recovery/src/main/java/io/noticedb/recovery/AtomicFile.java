@@ -30,7 +30,7 @@ public final class AtomicFile {
   public boolean read(Consumer<ByteBuffer> reader) {
     try (StoredFile file = directory.openToRead(name)) {
       header.expectIn(file, toString());
-      FrameReader frames = new FrameReader(file, header);
+      FrameReader frames = new FrameReader(file, header, toString());
       for (long position = 0; ; ) {
         Frame frame = frames.frameAt(position);
         if (frame == null) {
@@ -41,7 +41,7 @@ public final class AtomicFile {
           return true;
         }
         position = frame.end();
-        reader.accept(frame.payload());
+        frames.decode(frame, chunk -> reader.accept(chunk.payload()));
       }
     } catch (NoSuchFileException absent) {
       return false;

@@ -54,6 +54,9 @@ record FileHeader(Component component, UUID id, long startPosition) {
     if (!whole) {
       throw Failures.damage(name, 0, "the header's checksum is wrong");
     }
+    if (format < 1) {
+      throw Failures.damage(name, 0, "it names format version " + format);
+    }
     int tag = header.getInt();
     Component component =
         Arrays.stream(Component.values())

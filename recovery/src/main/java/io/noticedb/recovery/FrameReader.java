@@ -2,7 +2,10 @@ package io.noticedb.recovery;
 
 import java.io.EOFException;
 import java.io.IOException;
+import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
+import java.util.Objects;
+import java.util.function.Consumer;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
@@ -14,13 +17,15 @@ final class FrameReader {
   private static final int WINDOW_BYTES = 256 << 10;
 
   private final StoredFile file;
+  private final String name;
   private final Frames frames;
   private final long start;
   private final long end;
   private final ByteBuffer window;
   private long windowStart;
 
-  FrameReader(StoredFile file, FileHeader header) throws IOException {
+  FrameReader(StoredFile file, FileHeader header, String name) throws IOException {
+    this.name = name;
     this.file = file;
     this.frames = new Frames(header.id());
     this.start = header.startPosition();
@@ -61,6 +66,16 @@ final class FrameReader {
     byte[] payload = new byte[length];
     readFully(payloadStart, payload, length);
     return new Frame(position, type, ByteBuffer.wrap(payload));
+  }
+
+  /** Gives a frame to its decoder, and reports a payload that it cannot read as damage. */
+  void decode(Frame frame, Consumer<Frame> decoder) {
+    try {
+      decoder.accept(frame);
+    } catch (MalformedPayload | BufferUnderflowException e) {
+      String what = Objects.toString(e.getMessage(), "a frame ends too soon");
+      throw Failures.damage(name, offsetOf(frame.position()), what);
+    }
   }
 
   /** Whether some later frame was made when {@code position} had already been synced. */

@@ -18,8 +18,18 @@ record LogMark(long newestSegment, long syncedPosition) {
   /** The stored mark, or null for a log that has never been opened to the end. */
   static @Nullable LogMark read(Home home) {
     List<LogMark> marks = new ArrayList<>();
-    home.file(FILE).read(chunk -> marks.add(new LogMark(chunk.getLong(), chunk.getLong())));
+    AtomicFile file = home.file(FILE);
+    if (file.read(chunk -> marks.add(decode(chunk))) && marks.size() != 1) {
+      throw Failures.damage(file.toString(), 0, "it holds " + marks.size() + " marks");
+    }
     return marks.isEmpty() ? null : marks.get(0);
+  }
+
+  private static LogMark decode(ByteBuffer chunk) {
+    LogMark mark = new LogMark(chunk.getLong(), chunk.getLong());
+    MalformedPayload.unless(
+        mark.newestSegment >= 0 && mark.syncedPosition >= 0, "a log position is negative");
+    return mark;
   }
 
   void write(Home home) {

@@ -78,7 +78,7 @@ final class Replay {
     for (Frame frame; position < to && (frame = frames.frameAt(position)) != null; ) {
       position = frame.end();
       if (frame.type() != Frames.PADDING) {
-        reader.accept(frame);
+        frames.decode(frame, reader);
       }
     }
     return position;

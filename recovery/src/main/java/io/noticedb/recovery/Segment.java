@@ -102,7 +102,7 @@ public final class Segment {
   }
 
   FrameReader reader() throws IOException {
-    return new FrameReader(file, header);
+    return new FrameReader(file, header, path);
   }
 
   NoticeDbException damageAt(long position, String what) {

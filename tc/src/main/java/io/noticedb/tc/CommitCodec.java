@@ -1,11 +1,11 @@
 package io.noticedb.tc;
 
+import io.noticedb.api.Limits;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.dc.Write;
-import io.noticedb.recovery.Failures;
 import io.noticedb.recovery.Frame;
-import java.nio.BufferUnderflowException;
+import io.noticedb.recovery.MalformedPayload;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -54,6 +54,7 @@ final class CommitCodec {
    * Returns the writes of each of a frame's commits, of which there is at least one.
    *
    * @param where names the log in a message
+   * @throws MalformedPayload for the log to report as damage
    */
   static List<List<Write>> decode(Frame frame, String where) {
     if (frame.type() != FRAME_TYPE) {
@@ -61,13 +62,9 @@ final class CommitCodec {
     }
     ByteBuffer payload = frame.payload();
     List<List<Write>> commits = new ArrayList<>();
-    try {
-      do {
-        commits.add(decodeCommit(payload, frame, where));
-      } while (payload.hasRemaining());
-    } catch (BufferUnderflowException e) {
-      throw malformed(frame, where);
-    }
+    do {
+      commits.add(decodeCommit(payload, frame, where));
+    } while (payload.hasRemaining());
     return commits;
   }
 
@@ -76,38 +73,28 @@ final class CommitCodec {
   }
 
   private static List<Write> decodeCommit(ByteBuffer payload, Frame frame, String where) {
-    if (payload.get() != COMMIT) {
-      throw malformed(frame, where);
-    }
+    MalformedPayload.unless(payload.get() == COMMIT, "a frame does not begin with a commit");
     long version = payload.getLong();
     List<Write> writes = new ArrayList<>();
     do {
       byte tag = payload.get();
+      MalformedPayload.unless(tag != COMMIT, "a commit has no writes");
       if (tag != PUT && tag != DELETE) {
-        throw tag == COMMIT ? malformed(frame, where) : unknown("record tag " + tag, frame, where);
+        throw unknown("record tag " + tag, frame, where);
       }
-      byte[] key = take(payload, payload.getShort());
-      writes.add(new Write(key, tag == PUT ? take(payload, payload.getInt()) : null, version));
+      byte[] key = MalformedPayload.take(payload, payload.getShort(), Limits.MAX_KEY_BYTES);
+      byte[] value =
+          tag == PUT
+              ? MalformedPayload.take(payload, payload.getInt(), Limits.MAX_VALUE_BYTES)
+              : null;
+      writes.add(new Write(key, value, version));
     } while (payload.hasRemaining() && payload.get(payload.position()) != COMMIT);
     return writes;
-  }
-
-  private static byte[] take(ByteBuffer payload, int length) {
-    if (length < 0 || length > payload.remaining()) {
-      throw new BufferUnderflowException();
-    }
-    byte[] bytes = new byte[length];
-    payload.get(bytes);
-    return bytes;
   }
 
   private static NoticeDbException unknown(String what, Frame frame, String where) {
     return Reason.FORMAT_TOO_NEW.exception(
         "%s has %s at position %s, which this release does not know; upgrade NoticeDB"
             .formatted(where, what, frame.position()));
-  }
-
-  private static NoticeDbException malformed(Frame frame, String where) {
-    return Failures.damage(where, frame.position(), "a frame does not hold whole commits");
   }
 }

@@ -2,6 +2,7 @@ package io.noticedb.tc;
 
 import io.noticedb.recovery.AtomicFile;
 import io.noticedb.recovery.Home;
+import io.noticedb.recovery.MalformedPayload;
 import java.nio.ByteBuffer;
 
 /**
@@ -13,12 +14,21 @@ import java.nio.ByteBuffer;
 final class VersionCeiling {
   private static final long HEADROOM = 1 << 24;
 
+  /** No run gets this far, and a page has room for the versions that follow. */
+  private static final long HIGHEST = 1L << 60;
+
   private final AtomicFile file;
   private long ceiling;
 
   VersionCeiling(Home home) {
     file = home.file("version-ceiling");
-    file.read(chunk -> ceiling = chunk.getLong());
+    file.read(chunk -> ceiling = decode(chunk));
+  }
+
+  private static long decode(ByteBuffer chunk) {
+    long stored = chunk.getLong();
+    MalformedPayload.unless(stored >= 0 && stored <= HIGHEST, "the ceiling is impossible");
+    return stored;
   }
 
   long get() {

@@ -7,7 +7,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.api.Reason;
 import io.noticedb.api.dc.Write;
+import io.noticedb.recovery.Component;
 import io.noticedb.recovery.Frame;
+import io.noticedb.recovery.Frames;
+import io.noticedb.recovery.Home;
+import io.noticedb.recovery.SegmentedLog;
 import io.noticedb.recovery.StoredFile;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -52,7 +56,14 @@ class LogFormatTest extends RigTest {
     "1, 01 0000000000000007 02 0000 7fffffff, DAMAGED",
   })
   void whatCannotBeReadIsRefused(int frameType, String payload, Reason reason) {
-    assertFails(reason, () -> decode(frameType, payload));
+    try (Home home = Home.claim(rig.directory, Component.TC);
+        SegmentedLog log = SegmentedLog.open(home, 1024, SegmentedLog.OLDEST, frame -> {})) {
+      byte[] frame = hex("00".repeat(Frames.HEADER_BYTES) + payload);
+      log.seal(frame, 0, (byte) frameType, frame.length - Frames.HEADER_BYTES, 0);
+      log.append(frame, 0, frame.length);
+    }
+
+    assertFails(reason, () -> rig.open(Rig.OPTIONS));
   }
 
   @Test

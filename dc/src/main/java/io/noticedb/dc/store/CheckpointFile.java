@@ -1,11 +1,12 @@
 package io.noticedb.dc.store;
 
-import static java.util.Objects.requireNonNull;
-
 import io.noticedb.recovery.AtomicFile;
+import io.noticedb.recovery.Failures;
 import io.noticedb.recovery.Home;
+import io.noticedb.recovery.MalformedPayload;
 import java.nio.ByteBuffer;
-import java.util.concurrent.atomic.AtomicReference;
+import java.util.ArrayList;
+import java.util.List;
 
 /**
  * A checkpoint being written, and the codec of the file. One thread may call.
@@ -30,18 +31,34 @@ public final class CheckpointFile implements AutoCloseable {
 
   /** Loads the stored checkpoint, if there is one, into {@code table}. */
   static Checkpoint read(Home home, StoredTable table) {
-    AtomicReference<Checkpoint> summary = new AtomicReference<>(Checkpoint.NONE);
-    home.file(NAME)
-        .read(
-            chunk -> {
-              if (chunk.get() == SUMMARY) {
-                summary.set(new Checkpoint(chunk.getLong(), chunk.getLong(), chunk.getLong()));
-              }
-              while (chunk.hasRemaining()) {
-                table.set(StoredPage.decode(chunk));
-              }
-            });
-    return requireNonNull(summary.get());
+    List<Checkpoint> summaries = new ArrayList<>();
+    AtomicFile file = home.file(NAME);
+    if (!file.read(chunk -> decode(chunk, table, summaries))) {
+      return Checkpoint.NONE;
+    }
+    if (summaries.isEmpty()) {
+      throw Failures.damage(file.toString(), 0, "it lacks its summary");
+    }
+    return summaries.get(0);
+  }
+
+  private static void decode(ByteBuffer chunk, StoredTable table, List<Checkpoint> summaries) {
+    MalformedPayload.unless(summaries.isEmpty(), "it goes on after its summary");
+    switch (chunk.get()) {
+      case PAGES -> {
+        while (chunk.hasRemaining()) {
+          table.set(StoredPage.decode(chunk));
+        }
+      }
+      case SUMMARY -> {
+        Checkpoint summary = new Checkpoint(chunk.getLong(), chunk.getLong(), chunk.getLong());
+        MalformedPayload.unless(
+            summary.version() >= 0 && summary.replayStart() >= 0 && !chunk.hasRemaining(),
+            "its summary is impossible");
+        summaries.add(summary);
+      }
+      default -> throw new MalformedPayload("a chunk is of no known kind");
+    }
   }
 
   public void add(StoredPage page) {

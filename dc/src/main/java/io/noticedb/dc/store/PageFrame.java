@@ -1,6 +1,7 @@
 package io.noticedb.dc.store;
 
 import io.noticedb.recovery.Frames;
+import io.noticedb.recovery.MalformedPayload;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -50,11 +51,14 @@ final class PageFrame {
   static void replay(ByteBuffer payload, StoredTable table) {
     table.raiseHighestVersion(payload.getLong());
     table.free(payload.getInt());
-    for (int left = payload.get(); left > 0; left--) {
+    for (int left = Byte.toUnsignedInt(payload.get()); left > 0; left--) {
       StoredPage page = StoredPage.decode(payload);
-      payload.position(payload.position() + page.length(page.extentCount() - 1));
+      int imageBytes = page.length(page.extentCount() - 1);
+      MalformedPayload.unless(imageBytes <= payload.remaining(), "an image overruns its frame");
+      payload.position(payload.position() + imageBytes);
       table.set(page);
     }
+    MalformedPayload.unless(!payload.hasRemaining(), "a frame goes on after its pages");
   }
 
   private static int descriptorBytes(Image image) {

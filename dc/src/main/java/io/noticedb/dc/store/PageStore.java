@@ -4,6 +4,7 @@ import com.codahale.metrics.Counter;
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.recovery.Frames;
 import io.noticedb.recovery.Home;
 import io.noticedb.recovery.Segment;
 import io.noticedb.recovery.SegmentedLog;
@@ -18,6 +19,9 @@ import java.util.function.Function;
  * only one at a time may take a checkpoint. Reading and reserving need an epoch.
  */
 public final class PageStore implements AutoCloseable {
+  /** Far more ids than splits can have taken and not yet logged. */
+  private static final int MOST_UNLOGGED_IDS = 1 << 16;
+
   private final Home home;
   private final SegmentedLog log;
   private final Epochs epochs;
@@ -73,6 +77,10 @@ public final class PageStore implements AutoCloseable {
   private static void checkPresent(SegmentedLog log, StoredPage page) {
     for (int extent = 0; extent < page.extentCount(); extent++) {
       log.segmentHolding(page.position(extent), page.length(extent));
+    }
+    // The mapping table grows to the highest id, and every id below it once took a frame.
+    if (page.place().id() > log.end() / Frames.HEADER_BYTES + MOST_UNLOGGED_IDS) {
+      throw log.damageAt(page.position(0), page.place() + " has an id that was never given out");
     }
   }
 

@@ -1,5 +1,7 @@
 package io.noticedb.dc.store;
 
+import io.noticedb.api.Limits;
+import io.noticedb.recovery.MalformedPayload;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.zip.CRC32C;
@@ -134,20 +136,28 @@ public final class StoredPage {
     int id = in.getInt();
     int level = in.get();
     int right = in.getInt();
-    byte[] low = take(in, in.getShort());
+    MalformedPayload.unless(id > Place.NONE && level >= 0, "a page has an impossible id or level");
+    byte[] low = MalformedPayload.take(in, in.getShort(), Limits.MAX_KEY_BYTES);
     int highLength = in.getShort();
-    Place place = new Place(id, level, low, highLength < 0 ? null : take(in, highLength), right);
+    byte[] high =
+        highLength == -1 ? null : MalformedPayload.take(in, highLength, Limits.MAX_KEY_BYTES);
     int records = in.getInt();
     int deletes = in.getInt();
     long[] extents = new long[2 * Byte.toUnsignedInt(in.get())];
     Arrays.setAll(extents, unused -> in.getLong());
-    return new StoredPage(place, records, deletes, extents);
+    StoredPage page =
+        new StoredPage(new Place(id, level, low, high, right), records, deletes, extents);
+    page.checkExtents();
+    return page;
   }
 
-  private static byte[] take(ByteBuffer in, int length) {
-    byte[] bytes = new byte[length];
-    in.get(bytes);
-    return bytes;
+  private void checkExtents() {
+    MalformedPayload.unless(extentCount() > 0, "a page has no image");
+    for (int extent = 0; extent < extentCount(); extent++) {
+      long start = position(extent);
+      MalformedPayload.unless(
+          start >= 0 && start + length(extent) >= start, "a page's image lies outside any log");
+    }
   }
 
   private static int checksum(byte[] bytes) {

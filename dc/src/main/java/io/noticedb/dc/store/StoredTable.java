@@ -1,37 +1,47 @@
 package io.noticedb.dc.store;
 
-import java.util.ArrayList;
-import java.util.List;
+import java.util.Arrays;
+import java.util.Map;
 import java.util.Objects;
+import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The mapping table as the checkpoint and the frames after it describe it. One thread may call. */
+/**
+ * The mapping table as the checkpoint and the frames after it describe it. One thread may call.
+ *
+ * <p>It is sparse, so that its size follows the pages read and not the ids that they claim.
+ */
 public final class StoredTable {
-  private final List<@Nullable StoredPage> slots = new ArrayList<>();
+  private static final int CHUNK_SLOTS = 256;
+
+  private final Map<Integer, @Nullable StoredPage[]> chunks = new TreeMap<>();
   private long highestVersion;
 
   public @Nullable StoredPage get(int id) {
-    return id >= 0 && id < slots.size() ? slots.get(id) : null;
+    @Nullable StoredPage[] chunk = id < 0 ? null : chunks.get(id / CHUNK_SLOTS);
+    return chunk == null ? null : chunk[id % CHUNK_SLOTS];
   }
 
   /** The pages in the order of their ids. */
   public Stream<StoredPage> pages() {
-    return slots.stream().filter(Objects::nonNull);
+    return chunks.values().stream().flatMap(Arrays::stream).filter(Objects::nonNull);
   }
 
   public void set(StoredPage page) {
-    int id = page.place().id();
-    while (slots.size() <= id) {
-      slots.add(null);
-    }
-    slots.set(id, page);
+    put(page.place().id(), page);
   }
 
   void free(int id) {
     if (get(id) != null) {
-      slots.set(id, null);
+      put(id, null);
     }
+  }
+
+  private void put(int id, @Nullable StoredPage page) {
+    @Nullable StoredPage[] chunk =
+        chunks.computeIfAbsent(id / CHUNK_SLOTS, unused -> new StoredPage[CHUNK_SLOTS]);
+    chunk[id % CHUNK_SLOTS] = page;
   }
 
   long highestVersion() {
