@@ -30,6 +30,7 @@
     <module>torture</module>
     <module>cli</module>
     <module>bench</module>
+    <module>fuzz</module>
     <module>integration-tests</module>
   </modules>
 

@@ -1,0 +1,68 @@
+package io.noticedb.dc.store;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.codahale.metrics.MetricRegistry;
+import io.noticedb.dc.tree.PageImageTargets;
+import io.noticedb.dc.tree.Probe;
+import io.noticedb.dc.tree.TreeRecovery;
+import io.noticedb.dc.tree.Tuning;
+import io.noticedb.recovery.Component;
+import io.noticedb.recovery.Forgery;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.HexFormat;
+import java.util.List;
+
+/** Fuzz targets for the DC's files. */
+public final class PageStoreTargets {
+  /** A frame with page 1, an empty leaf, whose image lies at position 68. */
+  private static final String ONE_LEAF =
+      "00000000000000010000000001"
+          + "0000000100000000000000ffff00000000000000000100000000000000440000000a883fd853"
+          + "0000000000000000000a";
+
+  private PageStoreTargets() {}
+
+  /** A descriptor must encode to the bytes that it came from. */
+  public static void descriptor(byte[] input) throws IOException {
+    new Forgery(Component.DC)
+        .atomicFile("file", List.of(input))
+        .claim()
+        .file("file")
+        .read(
+            chunk -> {
+              StoredPage page = StoredPage.decode(chunk);
+              ByteBuffer encoded =
+                  ByteBuffer.allocate(StoredPage.encodedBytes(page.place(), page.extentCount()));
+              page.encode(encoded);
+              assertThat(encoded.flip()).isEqualTo(chunk.slice(0, chunk.position()));
+            });
+  }
+
+  /** The pieces are the payloads of the log's frames. */
+  public static void frames(byte[] input) throws IOException {
+    recover(new Forgery(Component.DC).log(Forgery.pieces(input)));
+  }
+
+  /** The pieces are the chunks of a checkpoint, over a log with one leaf. */
+  public static void checkpoint(byte[] input) throws IOException {
+    Forgery forgery = new Forgery(Component.DC).log(List.of(HexFormat.of().parseHex(ONE_LEAF)));
+    recover(forgery.atomicFile("checkpoint", Forgery.pieces(input)));
+  }
+
+  /** Reads every image, checks it as {@code verify} would, and rebuilds the tree. */
+  private static void recover(Forgery forgery) {
+    MetricRegistry metrics = new MetricRegistry();
+    StoredTable table = new StoredTable();
+    PageStore store = PageStore.open(forgery.claim(), 1 << 20, 4 << 10, metrics, table);
+    for (StoredPage page : table.pages().toList()) {
+      for (int extent = 0; extent < page.extentCount(); extent++) {
+        PageImageTargets.image(store.read(page, extent));
+      }
+    }
+    TreeRecovery tree =
+        new TreeRecovery(store, table, Tuning.DEFAULT, 1 << 20, metrics, Probe.NONE);
+    assertThat((long) tree.missingTerms()).isLessThanOrEqualTo(table.pages().count());
+  }
+}
