@@ -26,7 +26,7 @@ final class DcCommand extends ServerCommand {
     Directory directory = DiskDirectory.at(required(data, "--data DIR"));
     DcOptions options = DcOptions.defaults().withMemoryBytes(memoryBytes);
     try (DataEngine engine = DataEngine.open(directory, options, metrics.registry(), failPoints);
-        DcServer server = new DcServer(listen, engine, metrics::snapshot)) {
+        DcServer server = new DcServer(listen, engine, headroom(), metrics::snapshot)) {
       serveUntilStopped(server.address(), new CompletableFuture<>());
     }
   }

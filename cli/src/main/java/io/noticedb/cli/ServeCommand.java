@@ -5,7 +5,6 @@ import io.noticedb.embedded.EmbeddedStore;
 import io.noticedb.embedded.NoticeDb;
 import io.noticedb.embedded.Options;
 import io.noticedb.recovery.FailPoints;
-import io.noticedb.tc.TcOptions;
 import io.noticedb.tc.TransactionComponent;
 import io.noticedb.tc.service.StoreServer;
 import java.nio.file.Path;
@@ -36,14 +35,14 @@ final class ServeCommand extends ServerCommand {
     Options options =
         Options.defaults()
             .withMemoryBytes(memoryBytes)
+            .withUncommittedBytes(headroom().shareBytes())
             .withSync(sync.mode)
             .withMetrics(metrics.registry())
             .withFailPoints(failPoints);
-    TcOptions limits = TcOptions.defaults(); // The options above change none of them.
     try (EmbeddedStore store = NoticeDb.open(data, options);
         StoreServer server =
             new StoreServer(
-                listen, store.transactionComponent(), limits, "serve", metrics::snapshot)) {
+                listen, store.transactionComponent(), headroom(), "serve", metrics::snapshot)) {
       serveUntilStopped(server.address(), store.transactionComponent().fatalFailure());
     }
   }

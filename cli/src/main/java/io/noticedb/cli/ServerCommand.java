@@ -2,6 +2,7 @@ package io.noticedb.cli;
 
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.proto.transport.Address;
+import io.noticedb.proto.transport.Headroom;
 import io.noticedb.recovery.FailPoints;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -70,6 +71,10 @@ abstract class ServerCommand implements Callable<Integer> {
       run(metrics, failPoints);
     }
     return ExitCodes.DONE;
+  }
+
+  final Headroom headroom() {
+    return Headroom.beyond(memoryBytes);
   }
 
   /** Announces the address and blocks until a signal, or throws the first fatal failure. */

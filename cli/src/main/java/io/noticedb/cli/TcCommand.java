@@ -37,7 +37,11 @@ final class TcCommand extends ServerCommand {
 
   @Override
   void run(Metrics metrics, FailPoints failPoints) {
-    TcOptions options = TcOptions.defaults().withMemoryBytes(memoryBytes).withSync(sync.mode);
+    TcOptions options =
+        TcOptions.defaults()
+            .withMemoryBytes(memoryBytes)
+            .withUncommittedBytes(headroom().shareBytes())
+            .withSync(sync.mode);
     try (RemoteDataComponent remote = new RemoteDataComponent(required(dc, "--dc HOST:PORT"));
         TransactionComponent tc =
             TransactionComponent.open(
@@ -46,7 +50,7 @@ final class TcCommand extends ServerCommand {
                 options,
                 metrics.registry(),
                 failPoints);
-        StoreServer server = new StoreServer(listen, tc, options, "tc", metrics::snapshot)) {
+        StoreServer server = new StoreServer(listen, tc, headroom(), "tc", metrics::snapshot)) {
       try {
         tc.awaitAttached(FIRST_ATTACH_WAIT);
       } catch (UnavailableException ignored) {

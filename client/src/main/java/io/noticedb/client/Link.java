@@ -4,7 +4,6 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import com.google.protobuf.ByteString;
 import io.grpc.StatusRuntimeException;
-import io.grpc.stub.BlockingClientCall;
 import io.noticedb.api.Entry;
 import io.noticedb.api.Limits;
 import io.noticedb.api.NoticeDbException;
@@ -12,13 +11,13 @@ import io.noticedb.api.Reason;
 import io.noticedb.proto.Errors;
 import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.transport.Address;
+import io.noticedb.proto.transport.Call;
 import io.noticedb.proto.transport.Connection;
 import io.noticedb.proto.v1.GetRequest;
 import io.noticedb.proto.v1.GetResponse;
 import io.noticedb.proto.v1.RollbackRequest;
 import io.noticedb.proto.v1.RollbackResponse;
 import io.noticedb.proto.v1.ScanRequest;
-import io.noticedb.proto.v1.ScanResponse;
 import io.noticedb.proto.v1.StoreGrpc;
 import io.noticedb.proto.v1.StoreGrpc.StoreBlockingStub;
 import java.time.Duration;
@@ -74,10 +73,14 @@ final class Link implements AutoCloseable {
     return response.hasRecord() ? StoreMessages.decode(response.getRecord()) : null;
   }
 
-  /** Starts a stream that has no deadline, since its reader sets the pace. */
-  BlockingClientCall<?, ScanResponse> scan(ScanRequest request) {
+  /**
+   * Starts a stream that has no deadline, since its reader sets the pace. The server is told to
+   * give up on the DC before the reader gives up on the server.
+   */
+  ScanCall scan(ScanRequest request) {
     checkReady();
-    return StoreGrpc.newBlockingV2Stub(connection).scan(request);
+    int waitMillis = (int) Math.max(1, Call.shortOf(timeout).toMillis());
+    return new ScanCall(connection, request.toBuilder().setMaxWaitMillis(waitMillis).build());
   }
 
   /** Never throws: a transaction that this does not reach expires. */

@@ -1,10 +1,6 @@
 package io.noticedb.client;
 
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
-
-import io.grpc.Status;
 import io.grpc.StatusException;
-import io.grpc.stub.BlockingClientCall;
 import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
 import io.noticedb.api.NoticeDbException;
@@ -16,14 +12,13 @@ import io.noticedb.proto.v1.ScanResponse;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.NoSuchElementException;
-import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
 /** Pulls a scan's replies one at a time, so that the server sends no faster than they are used. */
 final class RemoteCursor implements Cursor {
   private final Link link;
   private final Runnable checkOwnerOpen;
-  private final BlockingClientCall<?, ScanResponse> stream;
+  private final ScanCall stream;
   private Iterator<Record> records = Collections.emptyIterator();
   private boolean finished;
 
@@ -63,7 +58,7 @@ final class RemoteCursor implements Cursor {
       throw failure;
     }
     try {
-      ScanResponse reply = stream.read(link.timeout().toNanos(), NANOSECONDS);
+      ScanResponse reply = stream.read(link.timeout());
       if (reply == null) {
         finished = true;
       } else {
@@ -72,8 +67,6 @@ final class RemoteCursor implements Cursor {
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
       throw fail(Reason.INTERRUPTED.exception("the scan was interrupted; start it again", e));
-    } catch (TimeoutException e) {
-      throw fail(link.explain(Status.DEADLINE_EXCEEDED.asException()));
     } catch (StatusException e) {
       throw fail(link.explain(e));
     }
@@ -81,7 +74,7 @@ final class RemoteCursor implements Cursor {
 
   private NoticeDbException fail(NoticeDbException cause) {
     failure = cause;
-    stream.cancel("the scan failed", null);
+    stream.cancel("the scan failed");
     return cause;
   }
 
@@ -93,7 +86,7 @@ final class RemoteCursor implements Cursor {
   /** Frees the server's side once the owner has ended, which later calls then report. */
   void abandon() {
     if (isStreaming()) {
-      stream.cancel("the transaction has ended", null);
+      stream.cancel("the transaction has ended");
     }
   }
 
@@ -101,7 +94,7 @@ final class RemoteCursor implements Cursor {
   public void close() {
     if (!finished) {
       finished = true;
-      stream.cancel("the cursor was closed", null);
+      stream.cancel("the cursor was closed");
     }
   }
 }

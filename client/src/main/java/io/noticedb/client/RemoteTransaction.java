@@ -28,6 +28,9 @@ import org.jspecify.annotations.Nullable;
 final class RemoteTransaction implements Transaction {
   private static final int BUFFER_BYTES = 1 << 20;
 
+  /** Counted for each write, so that a request of tiny ones stays light for the server too. */
+  private static final int MUTATION_BYTES = 128;
+
   private final Link link;
   private final boolean readOnly;
   private final BeginResponse begun;
@@ -95,7 +98,7 @@ final class RemoteTransaction implements Transaction {
         flush();
       }
       buffer.add(mutation);
-      bufferedBytes += mutation.getSerializedSize();
+      bufferedBytes += MUTATION_BYTES + mutation.getSerializedSize();
     }
     writtenBytes += bytes;
     wrote = true;

@@ -57,6 +57,11 @@ public final class Options {
     return with(tc.withMaxTransactionBytes(bytes));
   }
 
+  /** See {@link TcOptions#withUncommittedBytes}. */
+  public Options withUncommittedBytes(long bytes) {
+    return with(tc.withUncommittedBytes(bytes));
+  }
+
   /** See {@link TcOptions#withMaxReadSetBytes}. */
   public Options withMaxReadSetBytes(long bytes) {
     return with(tc.withMaxReadSetBytes(bytes));

@@ -20,6 +20,7 @@ import io.noticedb.dc.service.DcServer;
 import io.noticedb.it.harness.Fixtures;
 import io.noticedb.it.harness.Sandbox;
 import io.noticedb.proto.transport.Address;
+import io.noticedb.proto.transport.Headroom;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.MemoryDirectory;
 import io.noticedb.tc.remote.RemoteDataComponent;
@@ -40,7 +41,7 @@ class DcProtocolTest {
   private final DataEngine engine =
       DataEngine.open(
           new MemoryDirectory(), DcOptions.defaults(), new MetricRegistry(), FailPoints.none());
-  private DcServer server = new DcServer(address, engine, Map::of);
+  private DcServer server = new DcServer(address, engine, Headroom.byDefault(), Map::of);
   private final RemoteDataComponent remote = new RemoteDataComponent(address);
   private final Session session = remote.attach(HELLO);
 
@@ -93,7 +94,7 @@ class DcProtocolTest {
     assertEnded(session);
     assertEnded(session);
 
-    server = new DcServer(address, engine, Map::of);
+    server = new DcServer(address, engine, Headroom.byDefault(), Map::of);
     Session next = remote.attach(HELLO); // At the first try, with no back-off to wait out.
 
     assertFails(Reason.DC_UNAVAILABLE, session::checkpoint);

@@ -18,7 +18,7 @@ final class Deadline {
     return deadline;
   }
 
-  /** A deadline that starts with the first wait, so a call that never waits reads no clock. */
+  /** A deadline that starts when first asked, so a call that cannot wait reads no clock. */
   static Deadline onceWaiting(Duration timeout) {
     return new Deadline(timeout);
   }
@@ -26,17 +26,14 @@ final class Deadline {
   /** The time that is left, and never less than none. */
   Duration remaining() {
     if (!running) {
+      start();
       return timeout;
     }
     Duration left = timeout.minusNanos(System.nanoTime() - startNanos);
     return left.isNegative() ? Duration.ZERO : left;
   }
 
-  /** Whether the time is up. The caller is waiting, so the time runs from now at the latest. */
   boolean hasPassed() {
-    if (!running) {
-      start();
-    }
     return remaining().isZero();
   }
 

@@ -16,6 +16,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -82,6 +83,11 @@ public final class LocalTransaction implements Transaction {
 
   /** As {@link #scan(Scan)}, with each fetch waiting for the DC no longer than {@code timeout}. */
   public Cursor scan(Scan scan, Duration timeout) {
+    return scan(scan, () -> timeout);
+  }
+
+  /** As {@link #scan(Scan)}, asking before each fetch how long it may wait for the DC. */
+  public Cursor scan(Scan scan, Supplier<Duration> timeout) {
     TransactionCursor cursor = openCursor(scan, timeout, this::recordCovered);
     if (reads != null) {
       reserve(0);
@@ -124,7 +130,12 @@ public final class LocalTransaction implements Transaction {
       rollback();
       return readVersion();
     }
-    return commits.commit(toRequest(Deadline.onceWaiting(parts.options.timeout())));
+    long reservedBytes = snapshot.takeReserved(); // The writes may outlast the snapshot.
+    try {
+      return commits.commit(toRequest(Deadline.onceWaiting(parts.options.timeout())));
+    } finally {
+      parts.snapshots.uncommitted.giveBack(reservedBytes);
+    }
   }
 
   /**
@@ -133,9 +144,23 @@ public final class LocalTransaction implements Transaction {
    *
    * @param timeout how long the commit may be held back for lack of memory
    */
+  @SuppressWarnings("FutureReturnValueIgnored") // The caller gets the outcome unwrapped.
   public CompletableFuture<Long> commitAsync(Duration timeout) {
     if (!writes.isEmpty()) {
-      return commits.commitAsync(() -> toRequest(Deadline.after(timeout)));
+      long reservedBytes = snapshot.takeReserved();
+      CompletableFuture<Long> outcome = new CompletableFuture<>();
+      commits
+          .commitAsync(() -> toRequest(Deadline.after(timeout)))
+          .whenComplete(
+              (version, failure) -> {
+                parts.snapshots.uncommitted.giveBack(reservedBytes);
+                if (failure == null) {
+                  outcome.complete(version);
+                } else {
+                  outcome.completeExceptionally(failure);
+                }
+              });
+      return outcome;
     }
     try {
       return CompletableFuture.completedFuture(commit());
@@ -153,7 +178,7 @@ public final class LocalTransaction implements Transaction {
   }
 
   /** A cursor whose end is the end of this transaction. */
-  Cursor scanOnce(Scan scan, Duration timeout) {
+  public Cursor scanOnce(Scan scan, Supplier<Duration> timeout) {
     return openCursor(scan, timeout, cursor -> rollback());
   }
 
@@ -174,7 +199,7 @@ public final class LocalTransaction implements Transaction {
   }
 
   private TransactionCursor openCursor(
-      Scan scan, Duration timeout, Consumer<TransactionCursor> onClose) {
+      Scan scan, Supplier<Duration> timeout, Consumer<TransactionCursor> onClose) {
     checkOpen();
     EntrySource committed = new SnapshotScan(state, scan, snapshot, timeout);
     EntrySource source =
@@ -194,13 +219,14 @@ public final class LocalTransaction implements Transaction {
   private void buffer(List<Version> distinct) {
     long dataBytes = writes.dataBytesWith(distinct);
     Limits.checkTransaction(dataBytes, parts.options.maxTransactionBytes());
-    reserve(Version.heapBytes(distinct.size(), dataBytes - writes.dataBytes()));
+    reserve(Version.heapBytes(distinct.size(), 2 * (dataBytes - writes.dataBytes())));
     distinct.forEach(writes::add);
   }
 
+  /** Keys and values count twice, since the commit copies them for the log. */
   private void reserve(long moreBytes) {
-    long bytes = writes.heapBytes() + requireNonNull(reads).bytes();
-    parts.snapshots.reserve(snapshot, bytes + moreBytes);
+    long bytes = writes.heapBytes() + writes.dataBytes() + requireNonNull(reads).bytes();
+    parts.snapshots.uncommitted.reserve(snapshot, bytes + moreBytes);
   }
 
   /** Ends the transaction. The request takes over the snapshot, unless it has no use for one. */

@@ -16,8 +16,8 @@ final class Snapshot {
   /** The newest commit that the snapshot sees. Settled once {@link Snapshots#pin} has returned. */
   volatile Commit base;
 
-  /** Roughly what the transaction's read and write sets take. */
-  volatile long bufferedBytes;
+  /** What the transaction has of {@link UncommittedWork}'s allowance. Written under this lock. */
+  volatile long reservedBytes;
 
   /** Set by the owner and cleared by expiry, which spares each call a look at the clock. */
   volatile boolean used;
@@ -50,6 +50,23 @@ final class Snapshot {
     }
     if (!used) {
       used = true;
+    }
+  }
+
+  synchronized void addReserved(long bytes) {
+    long before = reservedBytes;
+    reservedBytes = before + bytes;
+  }
+
+  /** Passes the reserved bytes to the caller, who must give them back. */
+  long takeReserved() {
+    if (reservedBytes == 0) {
+      return 0;
+    }
+    synchronized (this) {
+      long bytes = reservedBytes;
+      reservedBytes = 0;
+      return bytes;
     }
   }
 

@@ -8,6 +8,7 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,14 +24,14 @@ final class SnapshotScan implements EntrySource {
   private final CommittedState state;
   private final Scan scan;
   private final Snapshot snapshot;
-  private final Duration timeout;
+  private final Supplier<Duration> timeout;
   private EntrySource part = () -> null;
   private @Nullable KeyRange afterPart;
 
   /** Grows with each fetch, so a short scan reads little and a long one makes few calls. */
   private int fetchEntries;
 
-  SnapshotScan(CommittedState state, Scan scan, Snapshot snapshot, Duration timeout) {
+  SnapshotScan(CommittedState state, Scan scan, Snapshot snapshot, Supplier<Duration> timeout) {
     this.state = state;
     this.scan = scan;
     this.snapshot = snapshot;
@@ -73,7 +74,7 @@ final class SnapshotScan implements EntrySource {
     public @Nullable Entry poll() {
       while (!fetched.hasNext() && rest != null && !rest.isEmpty()) {
         Stretch stretch =
-            state.scanDc(scan.over(rest).limit(fetchEntries), Deadline.after(timeout));
+            state.scanDc(scan.over(rest).limit(fetchEntries), Deadline.after(timeout.get()));
         snapshot.checkPinned();
         fetched = stretch.entries().iterator();
         rest = stretch.rest();

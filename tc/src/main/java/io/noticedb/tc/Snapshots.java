@@ -21,8 +21,7 @@ final class Snapshots {
   /** Keeps the first choices of two threads off one cache line and one card of the collector. */
   private static final int SLOTS_BETWEEN_THREADS = 131;
 
-  /** A transaction's buffers are accounted for each time that they grow by this much. */
-  private static final int BUFFER_STEP_BYTES = 64 << 10;
+  final UncommittedWork uncommitted;
 
   private final AtomicReferenceArray<@Nullable Snapshot> slots;
   private final VersionTable table;
@@ -31,6 +30,7 @@ final class Snapshots {
 
   Snapshots(VersionTable table, TcOptions options, TcMetrics metrics) {
     this.slots = new AtomicReferenceArray<>(options.maxOpenTransactions());
+    this.uncommitted = new UncommittedWork(options.uncommittedBytes(), metrics);
     this.table = table;
     this.options = options;
     this.metrics = metrics;
@@ -58,20 +58,6 @@ final class Snapshots {
 
   int count() {
     return (int) open().count();
-  }
-
-  /** Lets a transaction's buffers grow to {@code bytes}, unless the others have taken the room. */
-  void reserve(Snapshot snapshot, long bytes) {
-    if (bytes < snapshot.bufferedBytes + BUFFER_STEP_BYTES) {
-      return;
-    }
-    long othersBytes = open().mapToLong(each -> each.bufferedBytes).sum() - snapshot.bufferedBytes;
-    if (othersBytes > options.uncommittedBytes()) {
-      throw metrics.overloaded(
-          "other open transactions hold %s bytes of uncommitted work; try again when they have ended"
-              .formatted(othersBytes));
-    }
-    snapshot.bufferedBytes = bytes;
   }
 
   /** Ends the snapshots that are past the age or idle limit. One thread may call. */
@@ -149,6 +135,7 @@ final class Snapshots {
   /** The owner can tell that the snapshot has ended before the shipper can. */
   private void end(Snapshot snapshot, Supplier<NoticeDbException> reason) {
     snapshot.end(reason);
+    uncommitted.giveBack(snapshot.takeReserved());
     slots.compareAndSet(snapshot.slot, snapshot, null);
   }
 

@@ -45,6 +45,15 @@ public final class TcOptions {
     return with(copy -> copy.maxTransactionBytes = checked);
   }
 
+  /**
+   * The memory that open transactions may hold together, outside the budget, until their commits
+   * are decided. A write counts for twice its size plus 160 bytes. By default a third of the heap.
+   */
+  public TcOptions withUncommittedBytes(long bytes) {
+    long checked = inRange("the allowance for uncommitted work", bytes, Long.MAX_VALUE / 2);
+    return with(copy -> copy.uncommittedBytes = checked);
+  }
+
   /** The size past which a transaction's record of its reads gets coarser. 4 MiB by default. */
   public TcOptions withMaxReadSetBytes(long bytes) {
     return with(
@@ -150,9 +159,8 @@ public final class TcOptions {
     return values.memoryBytes - readCacheBytes();
   }
 
-  /** What others may hold in uncommitted work before a transaction is refused more. */
   long uncommittedBytes() {
-    return Math.max(values.memoryBytes, values.maxTransactionBytes);
+    return values.uncommittedBytes;
   }
 
   private TcOptions with(Consumer<Values> change) {
@@ -184,6 +192,7 @@ public final class TcOptions {
     Sync sync = Sync.ALWAYS;
     boolean readCache = true;
     long maxTransactionBytes = Limits.DEFAULT_TRANSACTION_BYTES;
+    long uncommittedBytes = Runtime.getRuntime().maxMemory() / 3;
     long maxReadSetBytes = 4 << 20;
     Duration maxTransactionAge = Duration.ofMinutes(10);
     Duration maxTransactionIdle = Duration.ofMinutes(1);

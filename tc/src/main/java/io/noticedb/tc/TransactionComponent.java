@@ -134,7 +134,7 @@ public final class TransactionComponent implements Store {
 
   /** As {@link #scan(Scan)}, with each fetch waiting for the DC no longer than {@code timeout}. */
   public Cursor scan(Scan scan, Duration timeout) {
-    return begin(true, timeout).scanOnce(scan, timeout);
+    return begin(true, timeout).scanOnce(scan, () -> timeout);
   }
 
   @Override
@@ -159,6 +159,15 @@ public final class TransactionComponent implements Store {
           WriteSet set = WriteSet.of(writes);
           return blindRequest(set.toList(), set.dataBytes(), Deadline.after(timeout));
         });
+  }
+
+  public TcOptions options() {
+    return parts.options;
+  }
+
+  /** Whether the DC can be read, as far as is known. Far cheaper than {@link #status}. */
+  public boolean isAttached() {
+    return parts.link.state() == TcStatus.DcState.ATTACHED;
   }
 
   public TcStatus status() {

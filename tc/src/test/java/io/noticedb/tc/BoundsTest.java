@@ -117,7 +117,7 @@ class BoundsTest extends RigTest {
   @Test
   void theQueueOfCommitsIsBounded() {
     rig.dc.down = true;
-    TransactionComponent tc = rig.start(TIGHT.withMaxTransactionBytes(2000));
+    TransactionComponent tc = rig.start(TIGHT.withUncommittedBytes(BUDGET_BYTES));
     List<CompletableFuture<Long>> commits =
         Stream.generate(() -> tc.commitAsync(put("k", KILOBYTE), Rig.PATIENT)).limit(100).toList();
 
@@ -153,7 +153,7 @@ class BoundsTest extends RigTest {
 
   @Test
   void uncommittedWritesShareOneAllowance() {
-    TransactionComponent tc = rig.open(TIGHT.withMaxTransactionBytes(150_000));
+    TransactionComponent tc = rig.open(TIGHT.withUncommittedBytes(500_000));
     List<LocalTransaction> open = Stream.generate(tc::begin).limit(3).toList();
     open.get(0).put(bytes("k"), new byte[100_000]);
     open.get(1).put(bytes("k"), new byte[100_000]);

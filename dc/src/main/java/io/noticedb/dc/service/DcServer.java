@@ -3,6 +3,7 @@ package io.noticedb.dc.service;
 import io.noticedb.api.dc.DataComponent;
 import io.noticedb.proto.DcMessages;
 import io.noticedb.proto.transport.Address;
+import io.noticedb.proto.transport.Headroom;
 import io.noticedb.proto.transport.Listener;
 import io.noticedb.proto.transport.Workers;
 import java.util.Map;
@@ -10,11 +11,13 @@ import java.util.function.Supplier;
 
 /** A data component on a port. Closing it leaves the component open. */
 public final class DcServer implements AutoCloseable {
-  private static final int READ_THREADS = 32;
-  private static final int READ_QUEUE_BYTES = 64 << 20;
+  private static final int MOST_READ_THREADS = 32;
 
-  private final Workers readers = new Workers("dc-read", READ_THREADS, READ_QUEUE_BYTES);
-  private final Workers writer = new Workers("dc-apply", 1, DcMessages.MAX_BYTES);
+  /** The heaviest batch that a TC sends must fit, or shipping would stop for good. */
+  private static final int LEAST_SHARE_BYTES = 32 << 20;
+
+  private final Workers readers;
+  private final Workers writer;
   private final Listener listener;
 
   /**
@@ -22,11 +25,19 @@ public final class DcServer implements AutoCloseable {
    *
    * @param metrics the figures for the Status call; must not block
    */
-  public DcServer(Address address, DataComponent component, Supplier<Map<String, Long>> metrics) {
+  public DcServer(
+      Address address,
+      DataComponent component,
+      Headroom headroom,
+      Supplier<Map<String, Long>> metrics) {
+    Headroom enough = headroom.atLeast(LEAST_SHARE_BYTES);
+    readers = new Workers("dc-read", headroom.readThreads(MOST_READ_THREADS), enough.queueBytes());
+    writer = new Workers("dc-apply", 1, enough.queueBytes());
     listener =
         new Listener(
             address,
             DcMessages.MAX_BYTES,
+            enough,
             new DcService(component, readers, writer),
             new StatusOnlyStore(metrics));
   }

@@ -10,6 +10,8 @@ import io.grpc.stub.StreamObserver;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.proto.Errors;
 import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
 import java.util.concurrent.CompletionException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -22,6 +24,7 @@ public final class Call<R> {
   private static final long REPLY_MARGIN_NANOS = Duration.ofMillis(250).toNanos();
 
   private final Context context = Context.current();
+  private final Charge charge = Charge.current();
   private final ServerCallStreamObserver<R> observer;
 
   public Call(StreamObserver<R> observer) {
@@ -33,10 +36,25 @@ public final class Call<R> {
   /** How long to wait: a little short of the deadline, so that the caller still learns why. */
   public Duration timeout() {
     Deadline deadline = context.getDeadline();
-    if (deadline == null) {
-      return DEFAULT_WAIT;
+    return deadline == null
+        ? DEFAULT_WAIT
+        : shortOf(Duration.ofNanos(deadline.timeRemaining(NANOSECONDS)));
+  }
+
+  /** As {@link #timeout()}, for a caller who may have named a wait. None is named by 0. */
+  public Duration timeout(long namedMillis) {
+    if (namedMillis == 0) {
+      return timeout();
     }
-    long nanos = Math.max(0, deadline.timeRemaining(NANOSECONDS));
+    return Collections.min(
+        List.of(
+            Duration.ofMillis(namedMillis),
+            context.getDeadline() == null ? LONGEST_WAIT : timeout()));
+  }
+
+  /** How long a server may wait, if its answer must arrive within {@code time}. */
+  public static Duration shortOf(Duration time) {
+    long nanos = Math.max(0, time.toNanos());
     nanos -= Math.min(nanos / 5, REPLY_MARGIN_NANOS);
     return Duration.ofNanos(Math.min(nanos, LONGEST_WAIT.toNanos()));
   }
@@ -54,6 +72,21 @@ public final class Call<R> {
   public void whenReadyOrCancelled(Runnable signal) {
     observer.setOnReadyHandler(signal);
     observer.setOnCancelHandler(signal);
+  }
+
+  /**
+   * Claims room for a last reply of this size until the caller has taken it, or throws {@code
+   * OVERLOADED}. Only for calls that have changed nothing.
+   */
+  public void holdLastReply(long bytes) {
+    charge.holdForReply(bytes <= Charge.CALL_BYTES ? 0 : bytes, /* light= */ true);
+  }
+
+  /**
+   * Sets what a stream holds while it waits for its reader. Growth may throw {@code OVERLOADED}.
+   */
+  public void holdStream(long bytes) {
+    charge.holdForReply(bytes, /* light= */ false);
   }
 
   /** Sends a reply that more will follow. */

@@ -6,22 +6,31 @@ import io.grpc.BindableService;
 import io.grpc.Server;
 import io.grpc.health.v1.HealthCheckResponse.ServingStatus;
 import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
+import io.grpc.netty.shaded.io.netty.channel.AdaptiveRecvByteBufAllocator;
+import io.grpc.netty.shaded.io.netty.channel.ChannelOption;
+import io.grpc.netty.shaded.io.netty.channel.RecvByteBufAllocator;
 import io.grpc.protobuf.services.HealthStatusManager;
 import io.grpc.protobuf.services.ProtoReflectionService;
 import io.grpc.protobuf.services.ProtoReflectionServiceV1;
 import java.io.IOException;
-import java.util.Arrays;
+import java.util.stream.Stream;
 
 /** A gRPC server with health and reflection. Its handlers run on transport threads. */
 public final class Listener implements AutoCloseable {
   private static final int MAX_CALLS_PER_CONNECTION = 4096;
   private static final long KEEP_ALIVE_SECONDS = 30;
   private static final long PERMITTED_PING_SECONDS = 5;
+  private static final long HANDSHAKE_SECONDS = 20;
   private static final long DRAIN_SECONDS = 3;
 
   private final HealthStatusManager health = new HealthStatusManager();
   private final Server server;
   private final Address address;
+
+  /** Starts to listen, with the default headroom. */
+  public Listener(Address requested, int maxRequestBytes, BindableService service) {
+    this(requested, maxRequestBytes, Headroom.byDefault(), service);
+  }
 
   /**
    * Starts to listen.
@@ -31,7 +40,11 @@ public final class Listener implements AutoCloseable {
    */
   @SuppressWarnings("deprecation") // Many tools still ask for the older reflection service.
   public Listener(
-      Address requested, int maxRequestBytes, BindableService main, BindableService... others) {
+      Address requested,
+      int maxRequestBytes,
+      Headroom headroom,
+      BindableService main,
+      BindableService... others) {
     health.setStatus(main.bindService().getServiceDescriptor().getName(), ServingStatus.SERVING);
     try {
       NettyServerBuilder builder =
@@ -42,16 +55,31 @@ public final class Listener implements AutoCloseable {
               .keepAliveTime(KEEP_ALIVE_SECONDS, SECONDS)
               .permitKeepAliveTime(PERMITTED_PING_SECONDS, SECONDS)
               .permitKeepAliveWithoutCalls(true)
-              .addService(main)
-              .addService(health.getHealthService())
-              .addService(ProtoReflectionServiceV1.newInstance())
-              .addService(ProtoReflectionService.newInstance());
-      Arrays.stream(others).forEach(builder::addService);
+              .handshakeTimeout(HANDSHAKE_SECONDS, SECONDS)
+              .withChildOption(ChannelOption.RECVBUF_ALLOCATOR, shortReads())
+              .addTransportFilter(new ConnectionLimit(headroom.connections()))
+              .addStreamTracerFactory(new Intake(headroom));
+      Stream.concat(
+              Stream.of(
+                  main,
+                  health.getHealthService(),
+                  ProtoReflectionServiceV1.newInstance(),
+                  ProtoReflectionService.newInstance()),
+              Stream.of(others))
+          .forEach(service -> builder.addService(Intake.guard(service.bindService())));
       server = builder.build().start();
     } catch (IOException e) {
       throw requested.cannotListen(e);
     }
     address = requested.withPort(server.getPort());
+  }
+
+  /**
+   * A request that is still arriving pins every buffer in which it has a frame, along with other
+   * calls' frames. Reads no longer than a frame keep that close to what the request is charged.
+   */
+  private static RecvByteBufAllocator shortReads() {
+    return new AdaptiveRecvByteBufAllocator(64, 2 << 10, 16 << 10);
   }
 
   /** The address that was asked for, with the port that was bound. */

@@ -2,6 +2,8 @@ package io.noticedb.proto.transport;
 
 import com.google.protobuf.Message;
 import io.noticedb.api.Reason;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.ThreadFactory;
@@ -14,9 +16,6 @@ import org.slf4j.LoggerFactory;
 /** A bounded pool for the parts of calls that may block. Any thread may call. */
 public final class Workers implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Workers.class);
-
-  /** Each call counts as this much besides its request, which bounds their number too. */
-  private static final int CALL_BYTES = 16 << 10;
 
   private final ThreadPoolExecutor pool;
   private final int capacityBytes;
@@ -47,7 +46,8 @@ public final class Workers implements AutoCloseable {
    * the work throws, the call fails.
    */
   public void submit(Lane lane, Message request, Call<?> call, Runnable work) {
-    int bytes = (int) Math.min(capacityBytes, (long) CALL_BYTES + request.getSerializedSize());
+    int bytes =
+        (int) Math.min(capacityBytes, (long) Charge.CALL_BYTES + request.getSerializedSize());
     if (!room.tryAcquire(bytes)) {
       call.fail(Reason.OVERLOADED.exception("the server's queue is full; back off and try again"));
       return;
@@ -78,6 +78,12 @@ public final class Workers implements AutoCloseable {
             LOG.error("A worker failed", e);
           }
         });
+  }
+
+  /** As {@link #resume}, after a pause in which the step holds neither a thread nor the lane. */
+  public void resumeAfter(Duration pause, Lane lane, Runnable step) {
+    CompletableFuture.delayedExecutor(pause.toNanos(), TimeUnit.NANOSECONDS, Runnable::run)
+        .execute(() -> resume(lane, step));
   }
 
   /** Drops the waiting work and interrupts the running. Close the listener first. */

@@ -4,6 +4,9 @@
  * <p>A {@link io.noticedb.proto.transport.Connection} calls a {@link
  * io.noticedb.proto.transport.Listener}. Handlers start on a transport thread, and hand what may
  * block to {@link io.noticedb.proto.transport.Workers}.
+ *
+ * <p>{@link io.noticedb.proto.transport.Headroom} sizes every bound. {@code Intake} gives each call
+ * a {@code Charge} against them.
  */
 @NullMarked
 package io.noticedb.proto.transport;

@@ -1,32 +1,34 @@
 package io.noticedb.tc.service;
 
-import io.noticedb.api.Cursor;
 import io.noticedb.api.Reason;
-import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.transport.Call;
-import io.noticedb.proto.v1.Record;
+import io.noticedb.proto.transport.Lane;
+import io.noticedb.proto.transport.Workers;
 import io.noticedb.proto.v1.ScanResponse;
 import java.time.Duration;
-import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
-import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 
 /**
- * Sends a cursor's entries as fast as the client takes them. Any thread may call.
+ * Sends a scan's replies as fast as the client takes them. Any thread may call.
  *
  * <p>Each step sends one reply. While the transport has no room, no step is queued and no thread
  * waits; the transport's signal queues the next one.
+ *
+ * <p>Between steps the scan holds a reply in the transport, and in its cursor a stretch that may
+ * end in a record as large as any so far. It claims room for that, and keeps it until it ends, so
+ * that later scans are refused rather than one that is under way.
  */
 final class ScanStream {
-  /** A reply ends with the record that brings it to this size, and so stays under 4 MiB. */
-  private static final int REPLY_BYTES = 256 << 10;
+  private static final int STRETCH_BYTES = 256 << 10;
+
+  /** Claims are made in these steps, so that a slightly longer reply needs no new one. */
+  private static final int CLAIM_STEP_BYTES = 320 << 10;
 
   private final Call<ScanResponse> call;
-  private final Supplier<Cursor> opener;
-  private final Executor lane;
+  private final Workers workers;
+  private final Lane lane;
   private final LongSupplier clock;
   private final Consumer<ScanStream> onEnd;
   private final AtomicBoolean stepQueued = new AtomicBoolean();
@@ -34,17 +36,20 @@ final class ScanStream {
   private volatile boolean stalled;
 
   // Used only in the lane.
-  private @Nullable Cursor cursor;
+  private final ScanReplies replies;
+  private long claimedReplyBytes;
   private boolean ended;
 
   ScanStream(
       Call<ScanResponse> call,
-      Supplier<Cursor> opener,
-      Executor lane,
+      ScanReplies replies,
+      Workers workers,
+      Lane lane,
       LongSupplier clock,
       Consumer<ScanStream> onEnd) {
     this.call = call;
-    this.opener = opener;
+    this.replies = replies;
+    this.workers = workers;
     this.lane = lane;
     this.clock = clock;
     this.onEnd = onEnd;
@@ -65,7 +70,7 @@ final class ScanStream {
 
   private void queueStep() {
     if (stepQueued.compareAndSet(false, true)) {
-      lane.execute(this::step);
+      workers.resume(lane, this::step);
     }
   }
 
@@ -85,36 +90,40 @@ final class ScanStream {
       }
     } catch (RuntimeException | Error e) {
       end();
+      call.holdStream(claimedReplyBytes); // The transport keeps what it has been given.
       call.fail(e);
     }
   }
 
   private void sendReply() {
-    if (cursor == null) {
-      cursor = opener.get();
-    }
-    ScanResponse.Builder reply = ScanResponse.newBuilder();
-    int bytes = 0;
-    while (bytes < REPLY_BYTES && cursor.hasNext()) {
-      Record record = StoreMessages.encode(cursor.next());
-      reply.addRecords(record);
-      bytes += record.getSerializedSize();
-    }
-    if (cursor.hasNext()) {
-      lastReplyNanos = clock.getAsLong();
-      call.send(reply.build());
-      queueStep();
-    } else {
+    ScanResponse reply = replies.next();
+    if (reply == null) {
+      if (stepQueued.compareAndSet(false, true)) {
+        workers.resumeAfter(DcWait.PAUSE, lane, this::step);
+      }
+    } else if (replies.isExhausted()) {
+      call.holdLastReply(reply.getSerializedSize());
       end();
-      call.reply(reply.build());
+      call.reply(reply);
+    } else {
+      claimRoomFor(reply.getSerializedSize());
+      lastReplyNanos = clock.getAsLong();
+      call.send(reply);
+      queueStep();
+    }
+  }
+
+  private void claimRoomFor(int replyBytes) {
+    if (replyBytes > claimedReplyBytes) {
+      long rounded = (replyBytes / CLAIM_STEP_BYTES + 1L) * CLAIM_STEP_BYTES;
+      call.holdStream(STRETCH_BYTES + 2 * rounded);
+      claimedReplyBytes = rounded;
     }
   }
 
   private void end() {
     ended = true;
     onEnd.accept(this);
-    if (cursor != null) {
-      cursor.close();
-    }
+    replies.close();
   }
 }

@@ -1,6 +1,5 @@
 package io.noticedb.tc.service;
 
-import io.noticedb.api.Cursor;
 import io.noticedb.api.Reason;
 import io.noticedb.proto.transport.Call;
 import io.noticedb.proto.transport.Lane;
@@ -25,13 +24,14 @@ final class ScanStreams {
   }
 
   /** Must be called in the call's handler. The cursor is opened and used in {@code lane}. */
-  void start(Call<ScanResponse> call, Lane lane, Supplier<Cursor> opener) {
+  void start(
+      Call<ScanResponse> call, Lane lane, Supplier<DcWait> waits, ScanReplies.Opener opener) {
     if (open.size() >= MAX_STREAMS) {
       throw Reason.OVERLOADED.exception(MAX_STREAMS + " scans are open; close some, or try later");
     }
     ScanStream stream =
         new ScanStream(
-            call, opener, step -> workers.resume(lane, step), options.clock(), open::remove);
+            call, new ScanReplies(opener, waits), workers, lane, options.clock(), open::remove);
     open.add(stream);
     stream.start();
   }

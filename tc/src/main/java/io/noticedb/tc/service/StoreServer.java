@@ -4,6 +4,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.noticedb.api.Limits;
 import io.noticedb.proto.transport.Address;
+import io.noticedb.proto.transport.Headroom;
 import io.noticedb.proto.transport.Listener;
 import io.noticedb.proto.transport.Workers;
 import io.noticedb.proto.v1.StatusResponse;
@@ -22,10 +23,12 @@ public final class StoreServer implements AutoCloseable {
   private static final int MAX_REQUEST_BYTES = 2 * Limits.DEFAULT_TRANSACTION_BYTES;
 
   private static final int REMEMBERED_OUTCOMES = 1 << 16;
+  private static final int MOST_READ_THREADS = 64;
+  private static final int WRITE_THREADS = 8;
 
   // Reads may wait for the DC. They have threads of their own so that writes go on meanwhile.
-  private final Workers readers = new Workers("store-read", 64, 64 << 20);
-  private final Workers writers = new Workers("store-write", 8, MAX_REQUEST_BYTES);
+  private final Workers readers;
+  private final Workers writers;
   private final ScheduledExecutorService sweeper =
       Executors.newSingleThreadScheduledExecutor(Workers.daemons("store-sweep"));
   private final Listener listener;
@@ -33,7 +36,6 @@ public final class StoreServer implements AutoCloseable {
   /**
    * Starts to listen.
    *
-   * @param options the clock and the limits on transactions that {@code tc} was opened with
    * @param role what the Status call names as the server's command
    * @param metrics the figures for the Status call
    */
@@ -41,23 +43,21 @@ public final class StoreServer implements AutoCloseable {
   public StoreServer(
       Address address,
       TransactionComponent tc,
-      TcOptions options,
+      Headroom headroom,
       String role,
       Supplier<Map<String, Long>> metrics) {
+    TcOptions options = tc.options();
+    readers =
+        new Workers("store-read", headroom.readThreads(MOST_READ_THREADS), headroom.queueBytes());
+    writers = new Workers("store-write", WRITE_THREADS, headroom.queueBytes());
     Transactions transactions =
         new Transactions(
             2 * options.maxOpenTransactions(), new Outcomes(REMEMBERED_OUTCOMES), writers);
     ScanStreams scans = new ScanStreams(options, readers);
     StoreService service =
         new StoreService(
-            tc,
-            options,
-            transactions,
-            scans,
-            readers,
-            writers,
-            () -> status(tc, role, metrics.get()));
-    listener = new Listener(address, MAX_REQUEST_BYTES, service);
+            tc, transactions, scans, readers, writers, () -> status(tc, role, metrics.get()));
+    listener = new Listener(address, MAX_REQUEST_BYTES, headroom, service);
     sweeper.scheduleWithFixedDelay(transactions::forgetExpired, 1, 1, SECONDS);
     sweeper.scheduleWithFixedDelay(scans::endStalled, 1, 1, SECONDS);
   }

@@ -1,5 +1,6 @@
 package io.noticedb.tc.service;
 
+import com.google.protobuf.Message;
 import io.grpc.stub.StreamObserver;
 import io.noticedb.api.Entry;
 import io.noticedb.api.Reason;
@@ -27,8 +28,8 @@ import io.noticedb.proto.v1.WatchRequest;
 import io.noticedb.proto.v1.WatchResponse;
 import io.noticedb.proto.v1.WriteRequest;
 import io.noticedb.proto.v1.WriteResponse;
-import io.noticedb.tc.TcOptions;
 import io.noticedb.tc.TransactionComponent;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
@@ -41,7 +42,6 @@ final class StoreService extends StoreGrpc.StoreImplBase {
   private static final int INLINE_COMMIT_BYTES = 16 << 10;
 
   private final TransactionComponent tc;
-  private final TcOptions options;
   private final Transactions transactions;
   private final ScanStreams scans;
   private final Workers readers;
@@ -50,14 +50,12 @@ final class StoreService extends StoreGrpc.StoreImplBase {
 
   StoreService(
       TransactionComponent tc,
-      TcOptions options,
       Transactions transactions,
       ScanStreams scans,
       Workers readers,
       Workers writers,
       Supplier<StatusResponse> status) {
     this.tc = tc;
-    this.options = options;
     this.transactions = transactions;
     this.scans = scans;
     this.readers = readers;
@@ -67,11 +65,14 @@ final class StoreService extends StoreGrpc.StoreImplBase {
 
   @Override
   public void begin(BeginRequest request, StreamObserver<BeginResponse> observer) {
-    handle(observer, call -> writers.submit(new Lane(), request, call, () -> open(request, call)));
+    handle(
+        observer,
+        call ->
+            submitPatiently(writers, new Lane(), request, call, wait -> open(request, call, wait)));
   }
 
-  private void open(BeginRequest request, Call<BeginResponse> call) {
-    ServedTransaction served = transactions.add(tc.begin(request.getReadOnly(), call.timeout()));
+  private void open(BeginRequest request, Call<BeginResponse> call, Duration wait) {
+    ServedTransaction served = transactions.add(tc.begin(request.getReadOnly(), wait));
     if (call.isCancelled()) {
       transactions.rollback(served);
       return;
@@ -80,7 +81,7 @@ final class StoreService extends StoreGrpc.StoreImplBase {
         BeginResponse.newBuilder()
             .setTransactionId(served.id.encode())
             .setReadVersion(served.local.readVersion())
-            .setMaxWriteBytes(options.maxTransactionBytes())
+            .setMaxWriteBytes(tc.options().maxTransactionBytes())
             .build());
   }
 
@@ -91,24 +92,33 @@ final class StoreService extends StoreGrpc.StoreImplBase {
         call -> {
           byte[] key = request.getKey().toByteArray();
           if (request.getTransactionId().isEmpty()) {
-            readers.submit(
-                new Lane(), request, call, () -> reply(call, tc.getEntry(key, call.timeout())));
+            submitPatiently(
+                readers, new Lane(), request, call, wait -> reply(call, tc.getEntry(key, wait)));
           } else {
             ServedTransaction served = transactions.require(request.getTransactionId());
-            readers.submit(
+            submitPatiently(
+                readers,
                 served.lane,
                 request,
                 call,
-                () -> reply(call, served.local.getEntry(key, call.timeout())));
+                wait -> reply(call, served.local.getEntry(key, wait)));
           }
         });
   }
 
   private static void reply(Call<GetResponse> call, @Nullable Entry entry) {
-    call.reply(
+    GetResponse reply =
         entry == null
             ? GetResponse.getDefaultInstance()
-            : GetResponse.newBuilder().setRecord(StoreMessages.encode(entry)).build());
+            : GetResponse.newBuilder().setRecord(StoreMessages.encode(entry)).build();
+    call.holdLastReply(reply.getSerializedSize());
+    call.reply(reply);
+  }
+
+  private void submitPatiently(
+      Workers workers, Lane lane, Message request, Call<?> call, Consumer<Duration> work) {
+    DcWait wait = new DcWait(tc::isAttached, call.timeout());
+    workers.submit(lane, request, call, new PatientCall(workers, lane, call, wait, work));
   }
 
   @Override
@@ -117,11 +127,14 @@ final class StoreService extends StoreGrpc.StoreImplBase {
         observer,
         call -> {
           Scan scan = StoreMessages.decode(request);
+          long waitMillis = Integer.toUnsignedLong(request.getMaxWaitMillis());
+          Supplier<DcWait> waits = () -> new DcWait(tc::isAttached, call.timeout(waitMillis));
           if (request.getTransactionId().isEmpty()) {
-            scans.start(call, new Lane(), () -> tc.scan(scan, call.timeout()));
+            scans.start(
+                call, new Lane(), waits, wait -> tc.begin(true, wait.get()).scanOnce(scan, wait));
           } else {
             ServedTransaction served = transactions.require(request.getTransactionId());
-            scans.start(call, served.lane, () -> served.local.scan(scan, call.timeout()));
+            scans.start(call, served.lane, waits, wait -> served.local.scan(scan, wait));
           }
         });
   }

@@ -18,6 +18,7 @@ import io.noticedb.proto.v1.ScanRequest;
 import io.noticedb.proto.v1.ScanResponse;
 import io.noticedb.proto.v1.StoreGrpc;
 import io.noticedb.tc.TcOptions;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -41,7 +42,11 @@ class ScanStreamsTest {
           new StoreGrpc.StoreImplBase() {
             @Override
             public void scan(ScanRequest request, StreamObserver<ScanResponse> observer) {
-              scans.start(new Call<>(observer), new Lane(), Endless::new);
+              scans.start(
+                  new Call<>(observer),
+                  new Lane(),
+                  () -> new DcWait(() -> true, Duration.ZERO),
+                  timeout -> new Endless());
             }
           });
 

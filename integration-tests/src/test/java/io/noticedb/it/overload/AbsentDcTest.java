@@ -1,0 +1,68 @@
+package io.noticedb.it.overload;
+
+import static io.noticedb.it.harness.Fixtures.assertFails;
+import static io.noticedb.it.harness.Fixtures.bytes;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import com.google.protobuf.ByteString;
+import io.noticedb.api.Reason;
+import io.noticedb.api.Scan;
+import io.noticedb.client.ClientOptions;
+import io.noticedb.client.NoticeDbClient;
+import io.noticedb.it.harness.Child;
+import io.noticedb.it.harness.Fixtures;
+import io.noticedb.it.harness.ProcessTest;
+import io.noticedb.it.harness.Stubs;
+import io.noticedb.proto.v1.GetRequest;
+import io.noticedb.proto.v1.GetResponse;
+import io.noticedb.proto.v1.StoreGrpc;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.Future;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+class AbsentDcTest extends ProcessTest {
+  private static final ByteString NO_ID = ByteString.EMPTY;
+
+  @Test
+  void readsThatWaitForTheDcHoldUpNoOneAndEndWhenItIsBack() throws Exception {
+    Child dc = pair.startDc();
+    Child tc = pair.startTc();
+    ClientOptions hasty = ClientOptions.defaults().withTimeout(Duration.ofSeconds(3));
+    try (NoticeDbClient store = tc.connect();
+        NoticeDbClient hastyStore = NoticeDbClient.connect(tc.address(), hasty);
+        Stubs stubs = new Stubs(tc.address())) {
+      store.put(bytes("first"), bytes(1));
+      dc.kill();
+      await().atMost(Fixtures.PATIENCE).until(() -> store.status().problem() != null);
+      store.put(bytes("recent"), bytes(2));
+      List<Future<GetResponse>> waiting =
+          Stream.generate(() -> getCold(stubs, NO_ID)).limit(320).toList();
+      ByteString id = stubs.begin();
+      Future<GetResponse> givenUp = getCold(stubs, id);
+
+      assertThat(stubs.get(NO_ID, "recent").hasRecord()).isTrue();
+      givenUp.cancel(true);
+      assertThat(stubs.commit(id, Stubs.put("k", 1))).isPositive();
+      assertFails(Reason.DC_UNAVAILABLE, () -> hastyStore.scan(Scan.all()));
+      assertThat(waiting).noneMatch(Future::isDone);
+
+      pair.startDc();
+      for (Future<GetResponse> read : waiting) {
+        assertThat(read.get().hasRecord()).isFalse();
+      }
+    }
+  }
+
+  private static Future<GetResponse> getCold(Stubs stubs, ByteString id) {
+    return StoreGrpc.newFutureStub(stubs.channel)
+        .withDeadlineAfter(Fixtures.PATIENCE)
+        .get(
+            GetRequest.newBuilder()
+                .setTransactionId(id)
+                .setKey(ByteString.copyFromUtf8("cold"))
+                .build());
+  }
+}

@@ -1,0 +1,135 @@
+package io.noticedb.proto.transport;
+
+import static java.util.Objects.requireNonNull;
+
+import io.grpc.Context;
+import io.grpc.ServerCall;
+import io.grpc.ServerStreamTracer;
+import io.grpc.Status;
+import io.grpc.StatusRuntimeException;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
+import io.noticedb.proto.Errors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The memory that one call holds, from its first byte until its last has left. Any thread may call
+ * {@link #holdForReply}; the rest belongs to the call's transport thread.
+ *
+ * <p>gRPC reveals a request's size only once it has buffered all of it, but reports the bytes as
+ * they come. So the charge grows with them, and the call is refused at the first that do not fit.
+ */
+final class Charge extends ServerStreamTracer {
+  /** What any call counts for. It covers a short request and a short reply. */
+  static final int CALL_BYTES = 16 << 10;
+
+  private static final int LIGHT_REQUEST_BYTES = 64 << 10;
+  private static final Context.Key<Charge> KEY = Context.key("charge");
+
+  private final Allowance requests;
+  private final Allowance replies;
+  private @Nullable ServerCall<?, ?> call;
+  private long weightBytes;
+  private boolean refused;
+
+  // All guarded by this.
+  private long requestBytes;
+  private long replyBytes;
+  private boolean closed;
+
+  Charge(Allowance requests, Allowance replies) {
+    this.requests = requests;
+    this.replies = replies;
+  }
+
+  /** The charge of the call that is being handled. */
+  static Charge current() {
+    return requireNonNull(KEY.get());
+  }
+
+  @Override
+  public Context filterContext(Context context) {
+    return context.withValue(KEY, this);
+  }
+
+  /** Admits the call, or refuses it and returns false. */
+  boolean begin(ServerCall<?, ?> started) {
+    call = started;
+    return add(CALL_BYTES);
+  }
+
+  @Override
+  public void inboundWireSize(long bytes) {
+    addContent(bytes);
+  }
+
+  /** Counts bytes of the request twice: as they are parsed, and as the store copies them. */
+  boolean addContent(long bytes) {
+    return add(2 * bytes);
+  }
+
+  /** Adds to the request's weight, or refuses the call and returns false. */
+  boolean add(long bytes) {
+    if (refused) {
+      return false;
+    }
+    weightBytes += bytes;
+    if (weightBytes > requests.capacityBytes()) {
+      refuse(
+          Reason.TRANSACTION_TOO_LARGE.exception(
+              "the server's heap is too small for this request, which needs more than the %s bytes kept for requests; send less at a time, or raise the server's -Xmx"
+                  .formatted(requests.capacityBytes())));
+    } else if (!tryCoverWeight()) {
+      refuse(
+          Reason.OVERLOADED.exception(
+              "other requests fill the server's memory; back off and try again"));
+    }
+    return !refused;
+  }
+
+  boolean isRefused() {
+    return refused;
+  }
+
+  /** Sets what the call holds for its reply. Only growth can be refused, which throws. */
+  synchronized void holdForReply(long bytes, boolean light) {
+    if (closed) {
+      return;
+    }
+    if (bytes <= replyBytes) {
+      replies.giveBack(replyBytes - bytes);
+    } else if (!replies.tryTake(bytes - replyBytes, light)) {
+      throw Reason.OVERLOADED.exception(
+          "open scans and unread replies fill the server's memory; close some, or try later");
+    }
+    replyBytes = bytes;
+  }
+
+  @Override
+  public synchronized void streamClosed(Status status) {
+    closed = true;
+    requests.giveBack(requestBytes);
+    replies.giveBack(replyBytes);
+    requestBytes = 0;
+    replyBytes = 0;
+  }
+
+  private synchronized boolean tryCoverWeight() {
+    if (closed) {
+      return true;
+    }
+    if (requests.tryTake(weightBytes - requestBytes, weightBytes <= LIGHT_REQUEST_BYTES)) {
+      requestBytes = weightBytes;
+      return true;
+    }
+    return false;
+  }
+
+  /** The room goes back at once, or rivals that arrive together would all be refused. */
+  private void refuse(NoticeDbException reason) {
+    refused = true;
+    streamClosed(Status.RESOURCE_EXHAUSTED);
+    StatusRuntimeException status = Errors.encode(reason);
+    requireNonNull(call).close(status.getStatus(), requireNonNull(status.getTrailers()));
+  }
+}

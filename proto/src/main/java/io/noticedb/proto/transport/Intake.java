@@ -1,0 +1,73 @@
+package io.noticedb.proto.transport;
+
+import io.grpc.ForwardingServerCallListener.SimpleForwardingServerCallListener;
+import io.grpc.Metadata;
+import io.grpc.MethodDescriptor;
+import io.grpc.ServerCall;
+import io.grpc.ServerCallHandler;
+import io.grpc.ServerMethodDefinition;
+import io.grpc.ServerServiceDefinition;
+import io.grpc.ServerStreamTracer;
+import io.grpc.ServiceDescriptor;
+import java.util.List;
+
+/** Gives each call a {@link Charge}, and keeps a refused one from its handler. */
+final class Intake extends ServerStreamTracer.Factory {
+  private final Allowance requests;
+  private final Allowance replies;
+
+  Intake(Headroom headroom) {
+    requests = new Allowance(headroom.shareBytes());
+    replies = new Allowance(headroom.replyBytes());
+  }
+
+  @Override
+  public ServerStreamTracer newServerStreamTracer(String method, Metadata headers) {
+    return new Charge(requests, replies);
+  }
+
+  /** The same service, with every call charged. */
+  static ServerServiceDefinition guard(ServerServiceDefinition service) {
+    List<ServerMethodDefinition<?, ?>> methods =
+        service.getMethods().stream().<ServerMethodDefinition<?, ?>>map(Intake::guard).toList();
+    ServiceDescriptor.Builder descriptor =
+        ServiceDescriptor.newBuilder(service.getServiceDescriptor().getName())
+            .setSchemaDescriptor(service.getServiceDescriptor().getSchemaDescriptor());
+    methods.forEach(method -> descriptor.addMethod(method.getMethodDescriptor()));
+    ServerServiceDefinition.Builder guarded = ServerServiceDefinition.builder(descriptor.build());
+    methods.forEach(guarded::addMethod);
+    return guarded.build();
+  }
+
+  private static <Q, R> ServerMethodDefinition<Q, R> guard(ServerMethodDefinition<Q, R> method) {
+    MethodDescriptor<Q, R> plain = method.getMethodDescriptor();
+    return ServerMethodDefinition.create(
+        plain.toBuilder()
+            .setRequestMarshaller(new WeighingParser<>(plain.getRequestMarshaller()))
+            .build(),
+        (call, headers) -> start(call, headers, method.getServerCallHandler()));
+  }
+
+  private static <Q, R> ServerCall.Listener<Q> start(
+      ServerCall<Q, R> call, Metadata headers, ServerCallHandler<Q, R> handler) {
+    Charge charge = Charge.current();
+    if (!charge.begin(call)) {
+      return new ServerCall.Listener<>() {};
+    }
+    return new SimpleForwardingServerCallListener<>(handler.startCall(call, headers)) {
+      @Override
+      public void onMessage(Q request) {
+        if (!charge.isRefused()) {
+          super.onMessage(request);
+        }
+      }
+
+      @Override
+      public void onHalfClose() {
+        if (!charge.isRefused()) {
+          super.onHalfClose();
+        }
+      }
+    };
+  }
+}

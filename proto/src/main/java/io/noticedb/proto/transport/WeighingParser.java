@@ -1,0 +1,76 @@
+package io.noticedb.proto.transport;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.CodedInputStream;
+import com.google.protobuf.InvalidProtocolBufferException;
+import io.grpc.KnownLength;
+import io.grpc.MethodDescriptor.Marshaller;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+
+/**
+ * Charges a call for the objects that its request will become, and only then parses it. A mutation
+ * of a few bytes grows fiftyfold on the heap, and a compressed request far more.
+ */
+final class WeighingParser<Q> implements Marshaller<Q> {
+  /** A mutation as a message, as a write and as a version. */
+  private static final int FIELD_BYTES = 384;
+
+  /** Up to this size, what every call counts for is near enough. */
+  private static final int UNWEIGHED_BYTES = 2 << 10;
+
+  private static final int CHUNK_BYTES = 32 << 10;
+
+  private final Marshaller<Q> plain;
+
+  WeighingParser(Marshaller<Q> plain) {
+    this.plain = plain;
+  }
+
+  @Override
+  public InputStream stream(Q request) {
+    return plain.stream(request);
+  }
+
+  /** A refused request comes out empty, and {@link Intake} drops it. */
+  @Override
+  public Q parse(InputStream wire) {
+    Charge charge = Charge.current();
+    try {
+      InputStream request =
+          wire instanceof KnownLength && wire.markSupported() ? wire : inflate(wire, charge);
+      if (!charge.isRefused() && request.available() > UNWEIGHED_BYTES) {
+        charge.add(FIELD_BYTES * countFields(request));
+      }
+      return plain.parse(charge.isRefused() ? InputStream.nullInputStream() : request);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  private static InputStream inflate(InputStream wire, Charge charge) throws IOException {
+    ByteString.Output whole = ByteString.newOutput();
+    byte[] chunk = wire.readNBytes(CHUNK_BYTES);
+    while (chunk.length > 0 && charge.addContent(chunk.length)) {
+      whole.write(chunk);
+      chunk = wire.readNBytes(CHUNK_BYTES);
+    }
+    return whole.toByteString().newInput();
+  }
+
+  private static long countFields(InputStream request) throws IOException {
+    request.mark(Integer.MAX_VALUE);
+    CodedInputStream fields = CodedInputStream.newInstance(request);
+    long count = 0;
+    try {
+      for (int tag; (tag = fields.readTag()) != 0 && fields.skipField(tag); ) {
+        count++;
+      }
+    } catch (InvalidProtocolBufferException ignored) {
+      // The parser stops at the same place, and says why.
+    }
+    request.reset();
+    return count;
+  }
+}
