@@ -1,37 +1,39 @@
 package io.noticedb.it;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.time.Duration;
 
+import static io.noticedb.it.harness.Fixtures.bytes;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
-import io.noticedb.it.harness.Child;
-import java.util.stream.Collectors;
+
 import io.noticedb.api.Cursor;
-import java.nio.file.Files;
-import io.noticedb.it.harness.Fixtures;
-import java.io.IOException;
-import java.util.stream.IntStream;
-import java.util.Map;
-import java.nio.file.Path;
-import io.noticedb.it.harness.ProcessTest;
 import io.noticedb.api.Reason;
 import io.noticedb.api.ResourceExhaustedException;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
-import java.util.TreeMap;
-
-import static io.noticedb.it.harness.Fixtures.bytes;
-
+import io.noticedb.it.harness.Child;
+import io.noticedb.it.harness.Fixtures;
+import io.noticedb.it.harness.ProcessTest;
+import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
-import org.junit.jupiter.api.io.TempDirFactory;
 import org.junit.jupiter.api.extension.AnnotatedElementContext;
 import org.junit.jupiter.api.extension.ExtensionContext;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.io.TempDirFactory;
 
-@EnabledIfSystemProperty(named = "smallDisk", matches = ".+", disabledReason = "needs a file system of 512 MiB to fill; .ci/run mounts one")
+@EnabledIfSystemProperty(
+    named = "smallDisk",
+    matches = ".+",
+    disabledReason = "needs a file system of 512 MiB to fill; .ci/run mounts one")
 class FullDiskTest extends ProcessTest {
   private static final int BATCH = 200;
   private static final int MAX_BATCHES = 3_000;
@@ -39,7 +41,8 @@ class FullDiskTest extends ProcessTest {
 
   static final class OnSmallDisk implements TempDirFactory {
     @Override
-    public Path createTempDirectory(AnnotatedElementContext element, ExtensionContext extension) throws IOException {
+    public Path createTempDirectory(AnnotatedElementContext element, ExtensionContext extension)
+        throws IOException {
       return Files.createTempDirectory(Path.of(System.getProperty("smallDisk")), "store");
     }
   }
@@ -49,17 +52,22 @@ class FullDiskTest extends ProcessTest {
   }
 
   private static void put(Store store, int batch) {
-    store.run(tx -> IntStream.range(0, BATCH).forEach(i -> tx.put(key(batch, i), bytes("%1000d".formatted(batch)))));
+    store.run(
+        tx ->
+            IntStream.range(0, BATCH)
+                .forEach(i -> tx.put(key(batch, i), bytes("%1000d".formatted(batch)))));
   }
 
   @Test
-  void refusesWritesAndGoesOnReadingDeletingAndRestarting(@TempDir(factory = OnSmallDisk.class) Path disk) throws IOException {
+  void refusesWritesAndGoesOnReadingDeletingAndRestarting(
+      @TempDir(factory = OnSmallDisk.class) Path disk) throws IOException {
     Files.createSymbolicLink(folder.resolve("data"), disk);
     Child dc = pair.startDc(MEMORY);
     Child tc = pair.startTc(MEMORY);
     try (Store store = tc.connect()) {
       int batches = fill(store);
-      assertThat(batches * BATCH * 1_000L).as("bytes stored in 512 MiB").isGreaterThan(200L << 20);
+      assertThat(1_000L * batches * BATCH).as("bytes stored in 512 MiB").isGreaterThan(200L << 20);
+      takeEveryFreeByte(disk.resolve("another program's file"));
 
       dc.kill();
       tc.kill();
@@ -73,7 +81,10 @@ class FullDiskTest extends ProcessTest {
         int doomed = batch;
         store.run(tx -> IntStream.range(0, BATCH).forEach(i -> tx.delete(key(doomed, i))));
       }
-      await().atMost(Fixtures.PATIENCE).ignoreException(ResourceExhaustedException.class).untilAsserted(() -> put(store, batches));
+      await()
+          .atMost(Fixtures.PATIENCE)
+          .ignoreException(ResourceExhaustedException.class)
+          .untilAsserted(() -> put(store, batches));
       assertHoldsBatches(store, deleted, batches + 1);
     }
     tc.stop();
@@ -84,18 +95,23 @@ class FullDiskTest extends ProcessTest {
   /** Writes until the store keeps refusing, cleaning notwithstanding, and counts the batches. */
   private static int fill(Store store) {
     AtomicInteger batches = new AtomicInteger();
-    await().atMost(Fixtures.PATIENCE).during(Duration.ofSeconds(2)).until(() -> !putsAny(store, batches));
+    await()
+        .atMost(Fixtures.PATIENCE)
+        .during(Duration.ofSeconds(2))
+        .until(() -> !putsAny(store, batches));
     return batches.get();
   }
 
   private static boolean putsAny(Store store, AtomicInteger batches) {
     int before = batches.get();
-    Fixtures.assertFails(Reason.DISK_FULL, () -> {
-      while (batches.get() < MAX_BATCHES) {
-        put(store, batches.get());
-        batches.incrementAndGet();
-      }
-    });
+    Fixtures.assertFails(
+        Reason.DISK_FULL,
+        () -> {
+          while (batches.get() < MAX_BATCHES) {
+            put(store, batches.get());
+            batches.incrementAndGet();
+          }
+        });
     return batches.get() > before;
   }
 
@@ -114,8 +130,14 @@ class FullDiskTest extends ProcessTest {
   private static void assertHoldsBatches(Store store, int from, int to) {
     Map<Integer, Integer> counts = new TreeMap<>();
     try (Cursor cursor = store.scan(Scan.all())) {
-      cursor.forEachRemaining(entry -> counts.merge(Integer.valueOf(Fixtures.text(entry.value()).strip()), 1, Integer::sum));
+      cursor.forEachRemaining(
+          entry ->
+              counts.merge(Integer.valueOf(Fixtures.text(entry.value()).strip()), 1, Integer::sum));
     }
-    assertThat(counts).isEqualTo(IntStream.range(from, to).boxed().collect(Collectors.toMap(batch -> batch, batch -> BATCH)));
+    assertThat(counts)
+        .isEqualTo(
+            IntStream.range(from, to)
+                .boxed()
+                .collect(Collectors.toMap(batch -> batch, batch -> BATCH)));
   }
 }

@@ -1,5 +1,4 @@
 package io.noticedb.it;
-import io.noticedb.it.harness.Fixtures;
 
 import static io.noticedb.it.harness.Fixtures.bytes;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -10,14 +9,13 @@ import com.google.gson.JsonParser;
 import io.noticedb.api.Store;
 import io.noticedb.embedded.NoticeDb;
 import io.noticedb.it.harness.Child;
+import io.noticedb.it.harness.Fixtures;
 import io.noticedb.it.harness.ProcessTest;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
-import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;

@@ -1,30 +1,32 @@
 package io.noticedb.it;
 
+import static io.noticedb.it.harness.Fixtures.bytes;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import io.noticedb.api.Store;
+import io.noticedb.embedded.NoticeDb;
 import io.noticedb.it.harness.Child;
-import java.nio.file.Files;
 import io.noticedb.it.harness.Fixtures;
+import io.noticedb.it.harness.ProcessTest;
 import java.io.IOException;
-import java.util.stream.IntStream;
+import java.io.RandomAccessFile;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.util.List;
 import java.util.Map;
-import java.nio.file.Path;
-import io.noticedb.it.harness.ProcessTest;
-import java.nio.file.StandardCopyOption;
-import io.noticedb.api.Store;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
-
-import static io.noticedb.it.harness.Fixtures.bytes;
-
-import io.noticedb.embedded.NoticeDb;
-import java.io.RandomAccessFile;
 
 class VerifyTest extends ProcessTest {
   private static final String FIRST_SEGMENT = "0000000000000000.log";
 
   private void write(String store, String value) {
     try (Store open = NoticeDb.open(folder.resolve(store))) {
-      open.run(tx -> IntStream.range(0, 500).forEach(i -> tx.put(bytes("key" + i), bytes(value.repeat(100)))));
+      open.run(
+          tx ->
+              IntStream.range(0, 500)
+                  .forEach(i -> tx.put(bytes("key" + i), bytes(value.repeat(100)))));
       open.delete(bytes("key7"));
     }
   }
@@ -40,23 +42,34 @@ class VerifyTest extends ProcessTest {
   private void copy(String from, String to) throws IOException {
     Files.createDirectories(folder.resolve(to));
     for (Path file : Fixtures.filesUnder(folder.resolve(from)).keySet()) {
-      Files.copy(file, folder.resolve(to).resolve(file.getFileName()), StandardCopyOption.REPLACE_EXISTING);
+      Files.copy(
+          file,
+          folder.resolve(to).resolve(file.getFileName()),
+          StandardCopyOption.REPLACE_EXISTING);
     }
   }
 
   @Test
   void passesASoundStoreAndNamesTheDamageInEachHalf() throws IOException {
     write("store", "a");
-    assertThat(verify("store", 0)).contains("2 commits", "compared the log with the tree").endsWith("Sound.\n");
+    assertThat(verify("store", 0))
+        .contains("2 commits", "compared the log with the tree")
+        .endsWith("Sound.\n");
 
     for (String half : List.of("tc", "dc")) {
-      try (RandomAccessFile file = new RandomAccessFile(folder.resolve("store").resolve(half).resolve(FIRST_SEGMENT).toFile(), "rw")) {
+      try (RandomAccessFile file =
+          new RandomAccessFile(
+              folder.resolve("store").resolve(half).resolve(FIRST_SEGMENT).toFile(), "rw")) {
         file.seek(file.length() - 30);
         file.write(0x55);
       }
     }
 
-    assertThat(verify("store", 1)).contains("tc/" + FIRST_SEGMENT + " is damaged at offset", "dc/" + FIRST_SEGMENT + " is damaged at offset", "restore");
+    assertThat(verify("store", 1))
+        .contains(
+            "tc/" + FIRST_SEGMENT + " is damaged at offset",
+            "dc/" + FIRST_SEGMENT + " is damaged at offset",
+            "restore");
   }
 
   @Test
@@ -79,7 +92,8 @@ class VerifyTest extends ProcessTest {
   void aSplitCutShortByACrashIsNoDamage() throws IOException {
     Child server = sandbox.serve("--data", "store", "--fail-at", "split.before-index-term:3");
     try (Store store = server.connect()) {
-      store.run(tx -> IntStream.range(0, 500).forEach(i -> tx.put(bytes("key" + i), new byte[100])));
+      store.run(
+          tx -> IntStream.range(0, 500).forEach(i -> tx.put(bytes("key" + i), new byte[100])));
     }
     assertThat(server.exitCode()).isEqualTo(3);
 

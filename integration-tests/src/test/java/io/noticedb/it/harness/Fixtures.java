@@ -1,9 +1,4 @@
 package io.noticedb.it.harness;
-import java.util.stream.Stream;
-import java.util.Arrays;
-import java.nio.file.Path;
-import java.nio.file.Files;
-import java.io.IOException;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -18,11 +13,16 @@ import io.noticedb.api.Reads;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /** Shorthand that most tests want. */
 public final class Fixtures {
@@ -40,7 +40,9 @@ public final class Fixtures {
     Map<Path, String> files = new TreeMap<>();
     try (Stream<Path> paths = Files.walk(folder)) {
       for (Path file : paths.filter(Files::isRegularFile).toList()) {
-        files.put(file, Files.getLastModifiedTime(file) + " " + Arrays.hashCode(Files.readAllBytes(file)));
+        files.put(
+            file,
+            Files.getLastModifiedTime(file) + " " + Arrays.hashCode(Files.readAllBytes(file)));
       }
     }
     return files;
