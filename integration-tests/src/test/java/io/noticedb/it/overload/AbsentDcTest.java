@@ -1,14 +1,11 @@
 package io.noticedb.it.overload;
 
-import static io.noticedb.it.harness.Fixtures.assertFails;
 import static io.noticedb.it.harness.Fixtures.bytes;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.google.protobuf.ByteString;
-import io.noticedb.api.Reason;
-import io.noticedb.api.Scan;
-import io.noticedb.client.ClientOptions;
+import io.grpc.Status;
 import io.noticedb.client.NoticeDbClient;
 import io.noticedb.it.harness.Child;
 import io.noticedb.it.harness.Fixtures;
@@ -16,8 +13,8 @@ import io.noticedb.it.harness.ProcessTest;
 import io.noticedb.it.harness.Stubs;
 import io.noticedb.proto.v1.GetRequest;
 import io.noticedb.proto.v1.GetResponse;
+import io.noticedb.proto.v1.ScanRequest;
 import io.noticedb.proto.v1.StoreGrpc;
-import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Future;
 import java.util.stream.Stream;
@@ -30,9 +27,7 @@ class AbsentDcTest extends ProcessTest {
   void readsThatWaitForTheDcHoldUpNoOneAndEndWhenItIsBack() throws Exception {
     Child dc = pair.startDc();
     Child tc = pair.startTc();
-    ClientOptions hasty = ClientOptions.defaults().withTimeout(Duration.ofSeconds(3));
     try (NoticeDbClient store = tc.connect();
-        NoticeDbClient hastyStore = NoticeDbClient.connect(tc.address(), hasty);
         Stubs stubs = new Stubs(tc.address())) {
       store.put(bytes("first"), bytes(1));
       dc.kill();
@@ -46,7 +41,11 @@ class AbsentDcTest extends ProcessTest {
       assertThat(stubs.get(NO_ID, "recent").hasRecord()).isTrue();
       givenUp.cancel(true);
       assertThat(stubs.commit(id, Stubs.put("k", 1))).isPositive();
-      assertFails(Reason.DC_UNAVAILABLE, () -> hastyStore.scan(Scan.all()));
+      ScanRequest hasty = ScanRequest.newBuilder().setMaxWaitMillis(200).build();
+      Stubs.assertStatus(
+          Status.Code.UNAVAILABLE,
+          "DC_UNAVAILABLE",
+          () -> stubs.store.withDeadlineAfter(Fixtures.PATIENCE).scan(hasty).next());
       assertThat(waiting).noneMatch(Future::isDone);
 
       pair.startDc();
