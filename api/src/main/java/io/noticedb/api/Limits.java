@@ -5,6 +5,11 @@ public final class Limits {
   public static final int MAX_KEY_BYTES = 16 << 10;
   public static final int MAX_VALUE_BYTES = 2 << 20;
 
+  /** A bound of a deleted range may be one longer than a key, so that it can follow any. */
+  public static final int MAX_BOUND_BYTES = MAX_KEY_BYTES + 1;
+
+  public static final int MAX_COMMIT_ID_BYTES = 256;
+
   /** The keys and values that one transaction may write, unless the store is set otherwise. */
   public static final int DEFAULT_TRANSACTION_BYTES = 64 << 20;
 
@@ -23,6 +28,25 @@ public final class Limits {
   /** Throws {@link InvalidArgumentException} if a transaction's writes are too large. */
   public static void checkTransaction(long bytes, long limitBytes) {
     check(Reason.TRANSACTION_TOO_LARGE, "transaction", bytes, limitBytes);
+  }
+
+  /** Throws {@link InvalidArgumentException} if a bound of a range to delete is too long. */
+  public static void checkRange(KeyRange range) {
+    byte[] end = range.end();
+    check(
+        Reason.KEY_TOO_LARGE,
+        "range's bound",
+        Math.max(range.start().length, end == null ? 0 : end.length),
+        MAX_BOUND_BYTES);
+  }
+
+  /** Throws {@link InvalidArgumentException} if the id is empty or too long. */
+  public static void checkCommitId(byte[] id) {
+    if (id.length == 0) {
+      throw Reason.MALFORMED_REQUEST.exception(
+          "the commit id is empty; give it unique bytes, or give none");
+    }
+    check(Reason.MALFORMED_REQUEST, "commit id", id.length, MAX_COMMIT_ID_BYTES);
   }
 
   private static void check(Reason reason, String what, long bytes, long limitBytes) {

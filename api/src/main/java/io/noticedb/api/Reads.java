@@ -1,5 +1,6 @@
 package io.noticedb.api;
 
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The reads that a {@link Store} and a {@link Transaction} both offer. */
@@ -12,6 +13,13 @@ public interface Reads {
 
   /** Returns the key's value with its version, or null if the key is absent. */
   @Nullable Entry getEntry(byte[] key);
+
+  /**
+   * Returns each key's entry, or null for an absent one, in the keys' order and from one snapshot.
+   */
+  default List<@Nullable Entry> getAll(List<byte[]> keys) {
+    throw new UnsupportedOperationException();
+  }
 
   /** Opens a cursor over one snapshot. Read it to its end or close it. */
   Cursor scan(Scan scan);

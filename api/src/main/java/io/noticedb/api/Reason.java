@@ -20,6 +20,17 @@ public enum Reason {
   READ_ONLY(FailedPreconditionException::new),
   /** The transaction has committed or rolled back. */
   TRANSACTION_ENDED(FailedPreconditionException::new),
+  /** A condition of the commit does not hold. The message says which. */
+  CONDITION_FAILED(FailedPreconditionException::new),
+  /** An add met a value that is not a signed 64-bit number in decimal. */
+  NOT_A_NUMBER(FailedPreconditionException::new),
+  /** The sum of an add does not fit in 64 bits. */
+  NUMBER_OVERFLOW(FailedPreconditionException::new),
+
+  /** A watch needs commits that the store no longer keeps. */
+  HISTORY_GONE(OutOfRangeException::new),
+  /** A watch was to start after the newest version. */
+  VERSION_AHEAD(OutOfRangeException::new),
 
   KEY_TOO_LARGE(InvalidArgumentException::new),
   VALUE_TOO_LARGE(InvalidArgumentException::new),

@@ -26,6 +26,30 @@ public interface Store extends Reads, AutoCloseable {
   /** Removes a key, present or not, and returns the version of the commit. */
   long delete(byte[] key);
 
+  /**
+   * Applies a commit's mutations if all its conditions hold, and returns its version.
+   *
+   * @throws FailedPreconditionException if one does not, or an add fails; nothing was applied
+   */
+  default long commit(Commit commit) {
+    throw new UnsupportedOperationException();
+  }
+
+  /** Watches the commits in a range from now on. */
+  default Watch watch(KeyRange range) {
+    throw new UnsupportedOperationException();
+  }
+
+  /**
+   * Watches the commits in a range that follow {@code afterVersion}, such as the read version of a
+   * scan or the last version that an earlier watch delivered.
+   *
+   * @throws OutOfRangeException if the store no longer keeps them, or has no such version yet
+   */
+  default Watch watch(KeyRange range, long afterVersion) {
+    throw new UnsupportedOperationException();
+  }
+
   /** Runs {@code body} as {@link #call(Retry, Function)} does, with {@link Retry#DEFAULT}. */
   default void run(Consumer<Transaction> body) {
     run(Retry.DEFAULT, body);

@@ -1,4 +1,6 @@
 package io.noticedb.cli;
+import io.noticedb.api.KeyRange;
+import java.util.Map;
 
 import io.noticedb.api.CannotOpenException;
 import io.noticedb.api.Entry;
@@ -38,9 +40,18 @@ final class Agreement {
       return mismatch.getMessage();
     }
     Agreement agreement = new Agreement(dc);
-    tc.forEachWrite(agreement::compare);
+    tc.forEachChange(agreement::explainAbsence, agreement::compare);
     agreement.absent.forEach((key, version) -> agreement.disagree(key, version));
     return agreement.problem;
+  }
+
+  private void explainAbsence(KeyRange deleted) {
+    if (!deleted.isEmpty()) {
+      byte[] end = deleted.end();
+      Map<byte[], Long> explained = end == null ? absent.tailMap(deleted.start()) : absent.subMap(deleted.start(), end);
+      explained.keySet().forEach(key -> absentBytes -= ABSENT_OVERHEAD_BYTES + key.length);
+      explained.clear();
+    }
   }
 
   private void compare(Write write) {

@@ -6,6 +6,7 @@ import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.api.dc.Batch;
+import io.noticedb.api.dc.Clear;
 import io.noticedb.api.dc.Handshake;
 import io.noticedb.api.dc.Progress;
 import io.noticedb.api.dc.Session;
@@ -13,16 +14,18 @@ import io.noticedb.api.dc.Stretch;
 import io.noticedb.api.dc.Write;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.tree.BwTree;
+import io.noticedb.dc.tree.ExpirySearch;
 import io.noticedb.recovery.Home;
 import java.time.Duration;
+import java.util.List;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Lets one TC session at a time at the tree. Any thread may call.
  *
- * <p>Attaching and applying take this object's lock, which orders the batches and lets a new
- * session wait out the last batch of the old one. Reads take no lock.
+ * <p>Attaching, applying and the search for expired records take this object's lock, which orders
+ * the batches and lets a new session wait out the last batch of the old one. Reads take no lock.
  */
 final class Sessions {
   private static final int WRITES_BETWEEN_BRAKES = 256;
@@ -31,6 +34,7 @@ final class Sessions {
   private final BwTree tree;
   private final PageStore store;
   private final Applied applied;
+  private final ExpirySearch expiries;
   private final Housekeeping housekeeping;
   private volatile @Nullable Attached current;
   private volatile boolean closed;
@@ -40,6 +44,7 @@ final class Sessions {
     this.tree = tree;
     this.store = store;
     this.applied = applied;
+    this.expiries = tree.searchExpiries();
     this.housekeeping = housekeeping;
   }
 
@@ -71,14 +76,24 @@ final class Sessions {
       checkSizes(write);
       highest = Math.max(highest, write.version());
     }
+    for (Clear clear : batch.clears()) {
+      highest = Math.max(highest, clear.version());
+    }
+    long highestBefore = store.highestVersion();
     store.raiseHighestVersion(highest);
     long begin = System.nanoTime();
+    for (Clear clear : batch.clears()) {
+      if (clear.version() > had) {
+        tree.clear(clear, clear.version() > highestBefore, () -> housekeeping.brake(begin));
+      }
+    }
     int count = 0;
     for (Write write : batch.writes()) {
       if (count++ % WRITES_BETWEEN_BRAKES == 0) {
         housekeeping.brake(begin);
       }
       if (write.version() > had) {
+        expiries.expect(write.expiresAtMillis());
         tree.apply(write);
       }
     }
@@ -96,7 +111,11 @@ final class Sessions {
 
   private Progress progress() {
     long checkpointVersion = store.checkpoint().version();
-    return new Progress(applied.version(), checkpointVersion, home.reserve().isShortOfSpace());
+    return new Progress(
+        applied.version(),
+        checkpointVersion,
+        home.reserve().isShortOfSpace(),
+        expiries.earliestMillis());
   }
 
   private NoticeDbException ended() {
@@ -149,6 +168,15 @@ final class Sessions {
       Stretch stretch = tree.scan(scan, maxBytes);
       checkHas(neededVersion);
       return stretch;
+    }
+
+    @Override
+    public List<Entry> findExpired(long nowMillis, int maxEntries, Duration timeout) {
+      synchronized (Sessions.this) {
+        checkHas(0);
+        store.checkRoom(0);
+        return expiries.next(nowMillis, maxEntries);
+      }
     }
 
     void checkHas(long version) {

@@ -9,7 +9,9 @@ import io.noticedb.api.KeyRange;
 import io.noticedb.api.Keys;
 import io.noticedb.api.Scan;
 import io.noticedb.api.dc.Batch;
+import io.noticedb.api.dc.Clear;
 import io.noticedb.api.dc.Handshake;
+import io.noticedb.api.dc.Progress;
 import io.noticedb.api.dc.Session;
 import io.noticedb.api.dc.Stretch;
 import io.noticedb.api.dc.Write;
@@ -67,6 +69,19 @@ final class TestEngine {
     int had = (int) recovered.session.start().appliedVersion();
     recovered.session.apply(new Batch(had, log.size(), log.subList(had, log.size())));
     return recovered;
+  }
+
+  /** Applies a batch as the next version, behind the model's back. */
+  Progress apply(List<KeyRange> ranges, List<Write> writes) {
+    long version = session.apply(new Batch(0, 0, List.of())).appliedVersion() + 1;
+    return session.apply(
+        new Batch(
+            version - 1,
+            version,
+            ranges.stream().map(range -> new Clear(range, version)).toList(),
+            writes.stream()
+                .map(w -> new Write(w.key(), w.value(), version, w.expiresAtMillis()))
+                .toList()));
   }
 
   /** Commits one put, or with a null value one delete. */

@@ -24,6 +24,7 @@ enum Target {
   IDENTITY(FileTargets::identity),
   LOG_MARK(FileTargets::mark),
   VERSION_CEILING(RedoTargets::ceiling),
+  COMMIT_IDS(RedoTargets::commitIds),
   REDO_COMMITS(RedoTargets::commits),
   PAGE_DESCRIPTOR(PageStoreTargets::descriptor),
   PAGE_FRAMES(PageStoreTargets::frames),

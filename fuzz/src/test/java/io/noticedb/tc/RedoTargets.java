@@ -1,4 +1,5 @@
 package io.noticedb.tc;
+import io.noticedb.recovery.Frame;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -24,23 +25,28 @@ public final class RedoTargets {
     assertThat(next).isPositive().isLessThan(ceiling.get());
   }
 
-  /** The input is one frame's payload. Its commits must encode to the same bytes. */
+  /** The input is the chunks of the file. */
+  public static void commitIds(byte[] input) throws IOException {
+    Forgery forgery = new Forgery(Component.TC).atomicFile("commit-ids", Forgery.pieces(input));
+    CommitIds ids = new CommitIds(forgery.claim(), TcOptions.defaults());
+    assertThat(ids.makeRoom(CommitNames.NONE)).isTrue();
+  }
+
+  /** The input is one frame's payload. Encoded again, its commits must read the same. */
   public static void commits(byte[] input) throws IOException {
-    ByteBuffer encoded = ByteBuffer.allocate(input.length);
     SegmentedLog.openToRead(
             new Forgery(Component.TC).log(List.of(input)).claim(),
             1 << 20,
             SegmentedLog.OLDEST,
-            frame ->
-                CommitCodec.decode(frame, "the log").forEach(commit -> encode(commit, encoded)))
+            frame -> CommitCodec.decode(frame, "the log").forEach(RedoTargets::checkRoundTrip))
         .abandon();
-    assertThat(encoded.array()).isEqualTo(input);
   }
 
-  private static void encode(List<Write> commit, ByteBuffer into) {
-    CommitCodec.encode(
-        CommitCodec.versionOf(commit),
-        commit.stream().map(write -> new Version(write.key(), write.value())).toList(),
-        into);
+  private static void checkRoundTrip(LoggedCommit commit) {
+    List<Version> writes = commit.writes().stream().map(write -> new Version(write.key(), write.value(), write.expiresAtMillis())).toList();
+    Effects effects = new Effects(commit.clears(), writes, commit.names());
+    ByteBuffer encoded = ByteBuffer.allocate(CommitCodec.sizeOf(effects));
+    CommitCodec.encode(commit.version(), effects, encoded);
+    assertThat(CommitCodec.decode(new Frame(0, CommitCodec.FRAME_TYPE, encoded.flip()), "the log")).usingRecursiveComparison().isEqualTo(List.of(commit));
   }
 }

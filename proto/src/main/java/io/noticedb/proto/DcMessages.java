@@ -5,6 +5,7 @@ import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Reason;
 import io.noticedb.api.dc.Batch;
+import io.noticedb.api.dc.Clear;
 import io.noticedb.api.dc.Handshake;
 import io.noticedb.api.dc.Progress;
 import io.noticedb.api.dc.Stretch;
@@ -44,11 +45,18 @@ public final class DcMessages {
         ApplyRequest.newBuilder()
             .setAfterVersion(batch.afterVersion())
             .setThroughVersion(batch.throughVersion());
+    for (Clear clear : batch.clears()) {
+      request.addClears(
+          ApplyRequest.Clear.newBuilder()
+              .setRange(StoreMessages.encode(clear.range()))
+              .setVersion(clear.version()));
+    }
     for (Write write : batch.writes()) {
       ApplyRequest.Write.Builder message =
           ApplyRequest.Write.newBuilder()
               .setKey(UnsafeByteOperations.unsafeWrap(write.key()))
-              .setVersion(write.version());
+              .setVersion(write.version())
+              .setExpiresAtMillis(write.expiresAtMillis());
       byte[] value = write.value();
       if (value != null) {
         message.setValue(UnsafeByteOperations.unsafeWrap(value));
@@ -63,6 +71,7 @@ public final class DcMessages {
         .setAppliedVersion(progress.appliedVersion())
         .setCheckpointVersion(progress.checkpointVersion())
         .setShortOfSpace(progress.shortOfSpace())
+        .setEarliestExpiryMillis(progress.earliestExpiryMillis())
         .build();
   }
 
@@ -72,6 +81,7 @@ public final class DcMessages {
         : LookupResponse.Result.newBuilder()
             .setValue(UnsafeByteOperations.unsafeWrap(entry.value()))
             .setVersion(entry.version())
+            .setExpiresAtMillis(entry.expiresAtMillis())
             .build();
   }
 
@@ -100,19 +110,28 @@ public final class DcMessages {
           new Write(
               write.getKey().toByteArray(),
               write.hasValue() ? write.getValue().toByteArray() : null,
-              write.getVersion()));
+              write.getVersion(),
+              write.getExpiresAtMillis()));
     }
-    return new Batch(request.getAfterVersion(), request.getThroughVersion(), writes);
+    List<Clear> clears =
+        request.getClearsList().stream()
+            .map(clear -> new Clear(StoreMessages.decode(clear.getRange()), clear.getVersion()))
+            .toList();
+    return new Batch(request.getAfterVersion(), request.getThroughVersion(), clears, writes);
   }
 
   public static Progress decode(ProgressResponse response) {
     return new Progress(
-        response.getAppliedVersion(), response.getCheckpointVersion(), response.getShortOfSpace());
+        response.getAppliedVersion(),
+        response.getCheckpointVersion(),
+        response.getShortOfSpace(),
+        response.getEarliestExpiryMillis());
   }
 
   public static @Nullable Entry decode(byte[] key, LookupResponse.Result result) {
     return result.hasValue()
-        ? new Entry(key, result.getValue().toByteArray(), result.getVersion())
+        ? new Entry(
+            key, result.getValue().toByteArray(), result.getVersion(), result.getExpiresAtMillis())
         : null;
   }
 

@@ -93,6 +93,9 @@ public final class Errors {
           Status.Code.ABORTED;
       case READ_ONLY,
           TRANSACTION_ENDED,
+          CONDITION_FAILED,
+          NOT_A_NUMBER,
+          NUMBER_OVERFLOW,
           DIRECTORY_LOCKED,
           DIRECTORY_FOREIGN,
           FORMAT_TOO_NEW,
@@ -103,6 +106,7 @@ public final class Errors {
       case OVERLOADED, DISK_FULL -> Status.Code.RESOURCE_EXHAUSTED;
       case SERVER_UNAVAILABLE, DC_UNAVAILABLE, STORAGE_FAILED, INTERRUPTED, CLOSED ->
           Status.Code.UNAVAILABLE;
+      case HISTORY_GONE, VERSION_AHEAD -> Status.Code.OUT_OF_RANGE;
       case COMMIT_UNKNOWN -> Status.Code.UNKNOWN;
       case DAMAGED -> Status.Code.DATA_LOSS;
       case UNIMPLEMENTED -> Status.Code.UNIMPLEMENTED;
@@ -117,6 +121,7 @@ public final class Errors {
       case INVALID_ARGUMENT -> Reason.MALFORMED_REQUEST;
       case RESOURCE_EXHAUSTED -> Reason.OVERLOADED;
       case UNAVAILABLE -> Reason.SERVER_UNAVAILABLE;
+      case OUT_OF_RANGE -> Reason.HISTORY_GONE;
       case DATA_LOSS -> Reason.DAMAGED;
       case UNIMPLEMENTED -> Reason.UNIMPLEMENTED;
       default -> null;

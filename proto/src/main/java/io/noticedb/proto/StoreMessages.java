@@ -14,11 +14,15 @@ public final class StoreMessages {
 
   /** Shares the entry's arrays, which must not change afterwards. */
   public static Record encode(Entry entry) {
-    return Record.newBuilder()
-        .setKey(UnsafeByteOperations.unsafeWrap(entry.key()))
-        .setValue(UnsafeByteOperations.unsafeWrap(entry.value()))
-        .setVersion(entry.version())
-        .build();
+    Record.Builder record =
+        Record.newBuilder()
+            .setKey(UnsafeByteOperations.unsafeWrap(entry.key()))
+            .setValue(UnsafeByteOperations.unsafeWrap(entry.value()))
+            .setVersion(entry.version());
+    if (entry.expiresAtMillis() != Entry.NEVER) {
+      record.setExpiresAtUnixMillis(entry.expiresAtMillis());
+    }
+    return record.build();
   }
 
   public static ScanRequest.Builder encode(Scan scan) {
@@ -41,7 +45,10 @@ public final class StoreMessages {
 
   public static Entry decode(Record record) {
     return new Entry(
-        record.getKey().toByteArray(), record.getValue().toByteArray(), record.getVersion());
+        record.getKey().toByteArray(),
+        record.getValue().toByteArray(),
+        record.getVersion(),
+        record.getExpiresAtUnixMillis());
   }
 
   public static Scan decode(ScanRequest request) {

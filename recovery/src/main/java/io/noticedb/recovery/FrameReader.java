@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class FrameReader {
   private static final int WINDOW_BYTES = 256 << 10;
+  private static final int SMALLEST_WINDOW_BYTES = 4 << 10;
 
   private final StoredFile file;
   private final String name;
@@ -25,12 +26,19 @@ final class FrameReader {
   private long windowStart;
 
   FrameReader(StoredFile file, FileHeader header, String name) throws IOException {
+    this(file, header, name, header.startPosition() + file.size() - FileHeader.BYTES, file.size());
+  }
+
+  FrameReader(StoredFile file, FileHeader header, String name, long end, long windowBytes) {
     this.name = name;
     this.file = file;
     this.frames = new Frames(header.id());
     this.start = header.startPosition();
-    this.end = start + file.size() - FileHeader.BYTES;
-    this.window = ByteBuffer.allocate((int) Math.min(WINDOW_BYTES, file.size())).limit(0);
+    this.end = end;
+    this.window =
+        ByteBuffer.allocate(
+                (int) Math.min(WINDOW_BYTES, Math.max(SMALLEST_WINDOW_BYTES, windowBytes)))
+            .limit(0);
   }
 
   /** The position at which the file ends. */

@@ -101,6 +101,11 @@ public final class Segment {
     header.expectIn(file, path);
   }
 
+  /** Reads only finished appends, through a window of about {@code windowBytes}. */
+  FrameReader appendedReader(long windowBytes) {
+    return new FrameReader(file, header, path, end, windowBytes);
+  }
+
   FrameReader reader() throws IOException {
     return new FrameReader(file, header, path);
   }

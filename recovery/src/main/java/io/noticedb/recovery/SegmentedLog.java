@@ -202,7 +202,8 @@ public final class SegmentedLog implements AutoCloseable {
       Segment segment = segmentHolding(position, Frames.HEADER_BYTES);
       long stop = Math.min(to, segment.end);
       try {
-        position = Replay.readFrames(segment.reader(), position, stop, reader);
+        position =
+            Replay.readFrames(segment.appendedReader(stop - position), position, stop, reader);
       } catch (IOException e) {
         throw Failures.storage("read " + segment, e);
       }

@@ -201,5 +201,10 @@ public final class FaultyLink implements DataComponent {
     public Stretch scan(Scan scan, int maxBytes, long neededVersion, Duration timeout) {
       return send(target, () -> session.scan(scan, maxBytes, neededVersion, timeout));
     }
+
+    @Override
+    public List<Entry> findExpired(long nowMillis, int maxEntries, Duration timeout) {
+      return send(target, () -> session.findExpired(nowMillis, maxEntries, timeout));
+    }
   }
 }

@@ -1,5 +1,7 @@
 package io.noticedb.tc;
 
+import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
 import io.noticedb.api.Limits;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
@@ -9,14 +11,19 @@ import io.noticedb.recovery.MalformedPayload;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The payload of a redo log frame: whole commits, each a run of tagged records.
  *
  * <pre>
- * commit  | 1 | version: 8 |
- * put     | 2 | key length: 2 | key | value length: 4 | value |
- * delete  | 3 | key length: 2 | key |
+ * commit        | 1 | version: 8 |
+ * put           | 2 | key length: 2 | key | value length: 4 | value |
+ * delete        | 3 | key length: 2 | key |
+ * expiring put  | 4 | key length: 2 | key | value length: 4 | value | expiry time: 8 |
+ * range delete  | 5 | start length: 2 | start | end length, or -1: 2 | end |
+ * commit id     | 6 | id: 16 |
+ * settled id    | 7 | id: 16 |
  * </pre>
  *
  * <p>A commit record opens a commit, and the records up to the next one belong to it. A new kind of
@@ -28,68 +35,119 @@ final class CommitCodec {
   private static final byte COMMIT = 1;
   private static final byte PUT = 2;
   private static final byte DELETE = 3;
+  private static final byte EXPIRING_PUT = 4;
+  private static final byte RANGE_DELETE = 5;
+  private static final byte ID = 6;
+  private static final byte SETTLED_ID = 7;
+  private static final int ID_RECORD_BYTES = 1 + 2 * Long.BYTES;
 
   private CommitCodec() {}
 
-  static int sizeOf(List<Version> writes) {
-    int bytes = 1 + Long.BYTES;
-    for (Version write : writes) {
+  static int sizeOf(Effects effects) {
+    CommitNames names = effects.names();
+    int bytes = 1 + Long.BYTES + ID_RECORD_BYTES * (names.ids().size() + names.settled().size());
+    for (KeyRange range : effects.clears()) {
+      byte[] end = range.end();
+      bytes += 1 + 2 * Short.BYTES + range.start().length + (end == null ? 0 : end.length);
+    }
+    for (Version write : effects.writes()) {
       bytes += 1 + Short.BYTES + (write.value == null ? 0 : Integer.BYTES) + write.dataBytes();
+      bytes += write.expiresAtMillis == Entry.NEVER ? 0 : Long.BYTES;
     }
     return bytes;
   }
 
-  static void encode(long version, List<Version> writes, ByteBuffer into) {
+  static void encode(long version, Effects effects, ByteBuffer into) {
     into.put(COMMIT).putLong(version);
-    for (Version write : writes) {
-      byte[] key = write.key.bytes;
-      into.put(write.value == null ? DELETE : PUT).putShort((short) key.length).put(key);
+    for (CommitId id : effects.names().ids()) {
+      into.put(ID).putLong(id.high()).putLong(id.low());
+    }
+    for (CommitId id : effects.names().settled()) {
+      into.put(SETTLED_ID).putLong(id.high()).putLong(id.low());
+    }
+    for (KeyRange range : effects.clears()) {
+      putKey(range.start(), into.put(RANGE_DELETE));
+      putKey(range.end(), into);
+    }
+    for (Version write : effects.writes()) {
+      boolean expires = write.expiresAtMillis != Entry.NEVER;
+      putKey(
+          write.key.bytes, into.put(write.value == null ? DELETE : expires ? EXPIRING_PUT : PUT));
       if (write.value != null) {
         into.putInt(write.value.length).put(write.value);
+      }
+      if (expires) {
+        into.putLong(write.expiresAtMillis);
       }
     }
   }
 
+  private static void putKey(byte @Nullable [] key, ByteBuffer into) {
+    if (key == null) {
+      into.putShort((short) -1);
+    } else {
+      into.putShort((short) key.length).put(key);
+    }
+  }
+
   /**
-   * Returns the writes of each of a frame's commits, of which there is at least one.
+   * Returns a frame's commits, of which there is at least one.
    *
    * @param where names the log in a message
    * @throws MalformedPayload for the log to report as damage
    */
-  static List<List<Write>> decode(Frame frame, String where) {
+  static List<LoggedCommit> decode(Frame frame, String where) {
     if (frame.type() != FRAME_TYPE) {
       throw unknown("frame type " + frame.type(), frame, where);
     }
     ByteBuffer payload = frame.payload();
-    List<List<Write>> commits = new ArrayList<>();
+    List<LoggedCommit> commits = new ArrayList<>();
     do {
       commits.add(decodeCommit(payload, frame, where));
     } while (payload.hasRemaining());
     return commits;
   }
 
-  static long versionOf(List<Write> commit) {
-    return commit.get(0).version();
+  private static LoggedCommit decodeCommit(ByteBuffer payload, Frame frame, String where) {
+    MalformedPayload.unless(payload.get() == COMMIT, "a frame does not begin with a commit");
+    LoggedCommit commit =
+        new LoggedCommit(
+            payload.getLong(),
+            new ArrayList<>(),
+            new ArrayList<>(),
+            new CommitNames(new ArrayList<>(), new ArrayList<>()));
+    while (payload.hasRemaining() && payload.get(payload.position()) != COMMIT) {
+      byte tag = payload.get();
+      switch (tag) {
+        case PUT, DELETE, EXPIRING_PUT ->
+            commit.writes().add(decodeWrite(tag, payload, commit.version()));
+        case RANGE_DELETE -> commit.clears().add(decodeRange(payload));
+        case ID -> commit.names().ids().add(new CommitId(payload.getLong(), payload.getLong()));
+        case SETTLED_ID ->
+            commit.names().settled().add(new CommitId(payload.getLong(), payload.getLong()));
+        default -> throw unknown("record tag " + tag, frame, where);
+      }
+    }
+    MalformedPayload.unless(
+        !commit.writes().isEmpty() || !commit.clears().isEmpty(), "a commit has no writes");
+    return commit;
   }
 
-  private static List<Write> decodeCommit(ByteBuffer payload, Frame frame, String where) {
-    MalformedPayload.unless(payload.get() == COMMIT, "a frame does not begin with a commit");
-    long version = payload.getLong();
-    List<Write> writes = new ArrayList<>();
-    do {
-      byte tag = payload.get();
-      MalformedPayload.unless(tag != COMMIT, "a commit has no writes");
-      if (tag != PUT && tag != DELETE) {
-        throw unknown("record tag " + tag, frame, where);
-      }
-      byte[] key = MalformedPayload.take(payload, payload.getShort(), Limits.MAX_KEY_BYTES);
-      byte[] value =
-          tag == PUT
-              ? MalformedPayload.take(payload, payload.getInt(), Limits.MAX_VALUE_BYTES)
-              : null;
-      writes.add(new Write(key, value, version));
-    } while (payload.hasRemaining() && payload.get(payload.position()) != COMMIT);
-    return writes;
+  private static Write decodeWrite(byte tag, ByteBuffer payload, long version) {
+    byte[] key = MalformedPayload.take(payload, payload.getShort(), Limits.MAX_KEY_BYTES);
+    byte[] value =
+        tag == DELETE
+            ? null
+            : MalformedPayload.take(payload, payload.getInt(), Limits.MAX_VALUE_BYTES);
+    return new Write(key, value, version, tag == EXPIRING_PUT ? payload.getLong() : Entry.NEVER);
+  }
+
+  private static KeyRange decodeRange(ByteBuffer payload) {
+    byte[] start = MalformedPayload.take(payload, payload.getShort(), Limits.MAX_BOUND_BYTES);
+    int endLength = payload.getShort();
+    return KeyRange.of(
+        start,
+        endLength == -1 ? null : MalformedPayload.take(payload, endLength, Limits.MAX_BOUND_BYTES));
   }
 
   private static NoticeDbException unknown(String what, Frame frame, String where) {

@@ -22,6 +22,8 @@ final class CommitRequest {
 
   private final @Nullable ReadSet reads;
 
+  CommitNames names = CommitNames.NONE;
+
   /** Set for a caller that does not wait. */
   @Nullable CompletableFuture<Long> future;
 

@@ -46,9 +46,7 @@ final class CommitRound {
           bytes < GROUP_BYTES && (request = admission.next(arrivals)) != null; ) {
         group.add(request);
         bytes += request.heapBytes;
-        request.failure =
-            parts.health.takesCommits() ? makeRoom(request) : parts.health.commitRefusal();
-        accepted += request.failure == null && step(request) ? 1 : 0;
+        accepted += decide(request) ? 1 : 0;
       }
       if (accepted > 0) {
         store();
@@ -62,13 +60,38 @@ final class CommitRound {
     return group;
   }
 
+  /** True if the commit was added to the log's buffer. */
+  private boolean decide(CommitRequest request) {
+    if (!parts.health.takesCommits()) {
+      request.failure = parts.health.commitRefusal();
+      return false;
+    }
+    if (isRepeat(request)) {
+      return false;
+    }
+    Effects effects = new Effects(List.of(), request.writes, request.names);
+    request.failure = makeRoom(effects);
+    return request.failure == null && step(request, effects);
+  }
+
+  /** Gives a repeat the first commit's version. If that is in this group, they share its fate. */
+  private boolean isRepeat(CommitRequest request) {
+    request.version =
+        request.names.ids().isEmpty() ? 0 : parts.log.ids().versionOf(request.names.ids());
+    return request.version != 0;
+  }
+
   /** Claims log space ahead of the step, which cannot be undone. Returns the refusal, if any. */
-  private @Nullable NoticeDbException makeRoom(CommitRequest request) {
+  private @Nullable NoticeDbException makeRoom(Effects effects) {
+    if (!effects.names().ids().isEmpty() && !parts.log.ids().makeRoom(effects.names())) {
+      return parts.metrics.overloaded(
+          "too many commit ids of the last minute are kept; back off, or raise the memory budget");
+    }
     try {
-      checkSpaceFor(request);
-      parts.log.makeRoom(request.writes);
+      checkSpaceFor(effects);
+      parts.log.makeRoom(effects);
       checkSpaceFor(
-          request); // The space may have come from the reserve, which is kept for deletes.
+          effects); // The space may have come from the reserve, which is kept for deletes.
       return null;
     } catch (ResourceExhaustedException diskFull) {
       parts.metrics.diskFull.inc();
@@ -76,8 +99,9 @@ final class CommitRound {
     }
   }
 
-  private void checkSpaceFor(CommitRequest request) {
-    if (parts.isShortOfSpace() && request.writes.stream().anyMatch(write -> write.value != null)) {
+  private void checkSpaceFor(Effects effects) {
+    if (parts.isShortOfSpace()
+        && effects.writes().stream().anyMatch(write -> write.value != null)) {
       throw Reason.DISK_FULL.exception(
           "the %s's disk is nearly full; delete some keys or make room on it, and writes resume by themselves"
               .formatted(parts.dcShortOfSpace ? "DC" : "TC"));
@@ -85,13 +109,13 @@ final class CommitRound {
   }
 
   /** The ordered step. True if it added a commit to the log's buffer. */
-  private boolean step(CommitRequest request) {
+  private boolean step(CommitRequest request, Effects effects) {
     request.failure = validate(request);
-    if (request.failure != null || request.writes.isEmpty()) {
+    if (request.failure != null || effects.isEmpty()) {
       request.version = table.visible().version;
       return false;
     }
-    request.version = parts.log.append(request.writes);
+    request.version = parts.log.append(effects);
     table.add(request.version, request.writes, request.heapBytes);
     return true;
   }
@@ -117,6 +141,7 @@ final class CommitRound {
     parts.log.flush();
     parts.failPoints.pass(BEFORE_ACKNOWLEDGE);
     table.makeVisible();
+    parts.watches.wake();
     long totalBytes = table.last().totalBytes;
     if (totalBytes >= wakeShipperAtBytes) {
       wakeShipperAtBytes = totalBytes + Shipper.shipmentBytes(parts.options);

@@ -2,7 +2,6 @@ package io.noticedb.tc;
 
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.ResourceExhaustedException;
-import io.noticedb.api.dc.Write;
 import io.noticedb.recovery.DiskReserve;
 import io.noticedb.recovery.Failures;
 import io.noticedb.recovery.Frame;
@@ -11,9 +10,9 @@ import io.noticedb.recovery.Home;
 import io.noticedb.recovery.Segment;
 import io.noticedb.recovery.SegmentedLog;
 import java.nio.ByteBuffer;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
@@ -22,8 +21,9 @@ import org.slf4j.LoggerFactory;
 /**
  * A {@link RedoLog} in the TC's directory, with one frame for each group of commits.
  *
- * <p>A segment is deleted only when the DC's checkpoint includes the first commit of the next one.
- * The log therefore always keeps a durable commit, and with it the last version.
+ * <p>A segment is deleted only when the DC's checkpoint includes the first commit of the next one,
+ * and it has passed out of the {@link History}. The log therefore always keeps a durable commit,
+ * and with it the last version.
  */
 final class LocalRedoLog implements RedoLog {
   private static final Logger LOG = LoggerFactory.getLogger(LocalRedoLog.class);
@@ -34,17 +34,24 @@ final class LocalRedoLog implements RedoLog {
   private final TcOptions options;
   private final TcMetrics metrics;
   private final DiskReserve reserve;
+  private final CommitIds ids;
+  private final History history;
   private final VersionCeiling ceiling;
   private final SegmentedLog log;
   private final AtomicLong durableVersion = new AtomicLong();
 
   /** The first version in each segment that has been looked at, by the segment's start. */
-  private final Map<Long, Long> firstVersions = new HashMap<>();
+  private final Map<Long, Long> firstVersions = new ConcurrentHashMap<>();
 
   private final ByteBuffer usualGroup = ByteBuffer.allocate(GROUP_BUFFER_BYTES);
   private ByteBuffer group = usualGroup.position(Frames.HEADER_BYTES);
   private long lastVersion;
   private volatile long flushedVersion;
+
+  /** No commit in the file is newer, even during a flush. */
+  private volatile long appendedVersion;
+
+  private long checkpointedVersion;
 
   /** The start of the last segment during which a spare was prepared. */
   private long sparePreparedIn = -1;
@@ -54,20 +61,23 @@ final class LocalRedoLog implements RedoLog {
     this.name = "the redo log in " + home;
     this.options = options;
     this.metrics = metrics;
+    this.ids = new CommitIds(home, options);
+    this.history = new History(home, options);
     this.reserve = home.reserve();
     this.ceiling = new VersionCeiling(home);
     this.log = SegmentedLog.open(home, options.segmentBytes(), SegmentedLog.OLDEST, this::recover);
     flushedVersion = durableVersion.get();
+    appendedVersion = flushedVersion;
     lastVersion = Math.max(flushedVersion, ceiling.get());
     tendReserve();
   }
 
   @Override
-  public void makeRoom(List<Version> writes) {
+  public void makeRoom(Effects effects) {
     if (options.sync() == Sync.INTERVAL) {
       ceiling.cover(lastVersion + 1);
     }
-    log.makeRoom(group.position() + CommitCodec.sizeOf(writes));
+    log.makeRoom(group.position() + CommitCodec.sizeOf(effects));
   }
 
   @Override
@@ -76,17 +86,24 @@ final class LocalRedoLog implements RedoLog {
   }
 
   @Override
-  public long append(List<Version> writes) {
-    int bytes = CommitCodec.sizeOf(writes);
+  public long append(Effects effects) {
+    int bytes = CommitCodec.sizeOf(effects);
     if (bytes > group.remaining()) {
       group = ByteBuffer.allocate(2 * group.position() + bytes).put(group.flip());
     }
-    CommitCodec.encode(++lastVersion, writes, group);
+    CommitCodec.encode(++lastVersion, effects, group);
+    noteIds(effects.names(), lastVersion);
     return lastVersion;
   }
 
   @Override
+  public CommitIds ids() {
+    return ids;
+  }
+
+  @Override
   public void flush() {
+    appendedVersion = lastVersion;
     int payloadBytes = group.position() - Frames.HEADER_BYTES;
     log.seal(group.array(), 0, CommitCodec.FRAME_TYPE, payloadBytes, log.end());
     log.append(group.array(), 0, group.position());
@@ -119,7 +136,7 @@ final class LocalRedoLog implements RedoLog {
   }
 
   @Override
-  public void read(long afterVersion, long throughVersion, Consumer<List<Write>> reader) {
+  public void read(long afterVersion, long throughVersion, Consumer<LoggedCommit> reader) {
     List<Segment> segments = log.segments();
     for (Segment segment : segments.subList(countCoveredBy(afterVersion), segments.size())) {
       if (firstVersionIn(segment) > throughVersion) {
@@ -129,8 +146,7 @@ final class LocalRedoLog implements RedoLog {
           segment.start(),
           segment.end(),
           commit -> {
-            long version = CommitCodec.versionOf(commit);
-            if (version > afterVersion && version <= throughVersion) {
+            if (commit.version() > afterVersion && commit.version() <= throughVersion) {
               reader.accept(commit);
             }
           });
@@ -138,21 +154,51 @@ final class LocalRedoLog implements RedoLog {
   }
 
   @Override
+  public Tail tail(long afterVersion) {
+    long end =
+        log.end(); // Read first: no frame before it has a commit after the version read next.
+    if (afterVersion >= appendedVersion) {
+      return new LogTail(log, name, end, afterVersion);
+    }
+    synchronized (firstVersions) { // Keeps truncation out.
+      if (afterVersion < truncatedVersion()) {
+        throw LogTail.gone(afterVersion);
+      }
+      return new LogTail(
+          log, name, log.segments().get(countCoveredBy(afterVersion)).start(), afterVersion);
+    }
+  }
+
+  @Override
   public boolean wantsCheckpointAt(long version) {
-    return countCoveredBy(version) >= SEGMENTS_WORTH_A_CHECKPOINT;
+    return countCoveredBy(version) - countCoveredBy(checkpointedVersion)
+        >= SEGMENTS_WORTH_A_CHECKPOINT;
   }
 
   @Override
   public void truncate(long checkpointVersion) {
-    int count = countCoveredBy(checkpointVersion);
-    for (Segment segment : log.segments().subList(0, count)) {
-      log.delete(segment);
-      firstVersions.remove(segment.start());
+    checkpointedVersion = checkpointVersion;
+    List<Segment> segments = log.segments();
+    int count = Math.min(history.countExpired(segments), countCoveredBy(checkpointVersion));
+    if (count == 0) {
+      return;
+    }
+    try {
+      ids.saveThrough(firstVersionIn(segments.get(count)) - 1, durableVersion.get());
+    } catch (ResourceExhaustedException diskFull) {
+      return; // The segments must keep the ids until there is room.
+    }
+    synchronized (firstVersions) {
+      for (Segment segment : segments.subList(0, count)) {
+        log.delete(segment);
+        firstVersions.remove(segment.start());
+      }
     }
   }
 
   @Override
   public void maintain() {
+    ids.forgetOld();
     tendReserve();
     if (options.sync() == Sync.INTERVAL) {
       sync();
@@ -177,11 +223,18 @@ final class LocalRedoLog implements RedoLog {
   }
 
   private void recover(Frame frame) {
-    for (List<Write> commit : CommitCodec.decode(frame, name)) {
-      long version = CommitCodec.versionOf(commit);
+    for (LoggedCommit commit : CommitCodec.decode(frame, name)) {
+      long version = commit.version();
+      noteIds(commit.names(), version);
       if (version <= durableVersion.getAndSet(version)) {
         throw Failures.damage(name, frame.position(), "commit " + version + " is out of order");
       }
+    }
+  }
+
+  private void noteIds(CommitNames names, long version) {
+    if (!names.ids().isEmpty() || !names.settled().isEmpty()) {
+      ids.add(names, version);
     }
   }
 
@@ -220,15 +273,12 @@ final class LocalRedoLog implements RedoLog {
   private long firstVersionIn(Segment segment) {
     long start = segment.start();
     if (segment.end() > start && !firstVersions.containsKey(start)) {
-      readCommits(
-          start,
-          start + 1,
-          commit -> firstVersions.putIfAbsent(start, CommitCodec.versionOf(commit)));
+      readCommits(start, start + 1, commit -> firstVersions.putIfAbsent(start, commit.version()));
     }
     return firstVersions.getOrDefault(start, Long.MAX_VALUE);
   }
 
-  private void readCommits(long from, long to, Consumer<List<Write>> reader) {
+  private void readCommits(long from, long to, Consumer<LoggedCommit> reader) {
     log.readFrames(from, to, frame -> CommitCodec.decode(frame, name).forEach(reader));
   }
 }

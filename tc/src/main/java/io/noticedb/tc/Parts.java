@@ -17,6 +17,7 @@ final class Parts {
   final Health health = new Health();
   final Worker logWorker = new Worker("tc-log", Duration.ofMillis(50));
   final Worker shipWorker = new Worker("tc-shipper", Duration.ofMillis(100));
+  final Watches watches = new Watches(this);
   final VersionTable table;
   final Snapshots snapshots;
   final Pace pace;

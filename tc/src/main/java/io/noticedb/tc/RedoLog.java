@@ -1,7 +1,5 @@
 package io.noticedb.tc;
 
-import io.noticedb.api.dc.Write;
-import java.util.List;
 import java.util.function.Consumer;
 
 /**
@@ -15,13 +13,16 @@ interface RedoLog extends AutoCloseable {
    * Claims the space for one more commit in the current group. If this throws DISK_FULL, the log is
    * as it was.
    */
-  void makeRoom(List<Version> writes);
+  void makeRoom(Effects effects);
 
   /** Whether the log should take no new data. */
   boolean isShortOfSpace();
 
   /** Adds a commit to the current group, in memory, and returns its version. */
-  long append(List<Version> writes);
+  long append(Effects effects);
+
+  /** The ids of the commits that were appended lately. */
+  CommitIds ids();
 
   /** Stores the current group. Once this returns, its commits may be acknowledged. */
   void flush();
@@ -35,15 +36,26 @@ interface RedoLog extends AutoCloseable {
   /** Only the commits after this version can be read. */
   long truncatedVersion();
 
-  /** Passes on the writes of each durable commit in {@code (afterVersion, throughVersion]}. */
-  void read(long afterVersion, long throughVersion, Consumer<List<Write>> reader);
+  /** Passes on each durable commit in {@code (afterVersion, throughVersion]}. */
+  void read(long afterVersion, long throughVersion, Consumer<LoggedCommit> reader);
+
+  /** Reads commits in order as they become durable. Each may have a thread of its own. */
+  interface Tail {
+    /** Passes on some of the next commits, perhaps none, up to {@code throughVersion}. */
+    void read(long throughVersion, Consumer<LoggedCommit> reader);
+  }
+
+  /** Follows the commits after a version. Throws HISTORY_GONE once they have been dropped. */
+  Tail tail(long afterVersion);
 
   /**
    * Whether a checkpoint at {@code version} would free enough of the log to be worth asking for.
    */
   boolean wantsCheckpointAt(long version);
 
-  /** Drops old commits, none of them after {@code checkpointVersion}. */
+  /**
+   * Drops the commits that watchers can do without, none of them after {@code checkpointVersion}.
+   */
   void truncate(long checkpointVersion);
 
   /** Does the log's periodic work. One thread may call. */

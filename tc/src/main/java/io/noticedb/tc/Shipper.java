@@ -137,8 +137,8 @@ final class Shipper {
         afterVersion,
         throughVersion,
         commit -> {
-          long version = CommitCodec.versionOf(commit);
-          commit.forEach(shipment::add);
+          long version = commit.version();
+          commit.writes().forEach(shipment::add);
           parts.metrics.redoneCommits.inc();
           if (version == throughVersion || shipment.heapBytes() >= shipmentBytes(parts.options)) {
             progress = shipment.send(version);

@@ -1,5 +1,6 @@
 package io.noticedb.tc;
 
+import io.noticedb.api.KeyRange;
 import io.noticedb.api.dc.Handshake;
 import io.noticedb.api.dc.Write;
 import io.noticedb.recovery.Component;
@@ -9,7 +10,6 @@ import io.noticedb.recovery.Frame;
 import io.noticedb.recovery.Home;
 import io.noticedb.recovery.ReadOnlyDirectory;
 import io.noticedb.recovery.SegmentedLog;
-import java.util.List;
 import java.util.LongSummaryStatistics;
 import java.util.function.Consumer;
 
@@ -27,7 +27,9 @@ public final class TcFiles implements AutoCloseable {
   private TcFiles(Home home) {
     this.home = home;
     this.name = "the redo log in " + home;
-    long unused = new VersionCeiling(home).get();
+    long unused =
+        new VersionCeiling(home).get()
+            + new CommitIds(home, TcOptions.defaults()).forgottenThrough();
     this.log = SegmentedLog.openToRead(home, Long.MAX_VALUE, SegmentedLog.OLDEST, this::count);
   }
 
@@ -47,8 +49,8 @@ public final class TcFiles implements AutoCloseable {
   }
 
   private void count(Frame frame) {
-    for (List<Write> commit : CommitCodec.decode(frame, name)) {
-      long version = CommitCodec.versionOf(commit);
+    for (LoggedCommit commit : CommitCodec.decode(frame, name)) {
+      long version = commit.version();
       if (version <= versions.getMax()) {
         throw Failures.damage(name, frame.position(), "commit " + version + " is out of order");
       }
@@ -76,12 +78,18 @@ public final class TcFiles implements AutoCloseable {
         summary.lastVersion());
   }
 
-  /** Passes on each write in the log, oldest first. */
-  public void forEachWrite(Consumer<Write> reader) {
+  /** Passes on each range delete and write in the log, oldest first. */
+  public void forEachChange(Consumer<KeyRange> clears, Consumer<Write> writes) {
     log.readFrames(
         oldestPosition(),
         log.end(),
-        frame -> CommitCodec.decode(frame, name).forEach(commit -> commit.forEach(reader)));
+        frame ->
+            CommitCodec.decode(frame, name)
+                .forEach(
+                    commit -> {
+                      commit.clears().forEach(clears);
+                      commit.writes().forEach(writes);
+                    }));
   }
 
   private long oldestPosition() {

@@ -60,6 +60,27 @@ public final class TcOptions {
         copy -> copy.maxReadSetBytes = inRange("the read set limit", bytes, Long.MAX_VALUE));
   }
 
+  /**
+   * How far back a watch can start: {@code time} or {@code bytes} of the redo log, whichever is
+   * less. Ten minutes and 1 GiB by default. Either may be zero.
+   */
+  public TcOptions withWatchHistory(Duration time, long bytes) {
+    if (time.isNegative() || bytes < 0) {
+      throw new IllegalArgumentException("the watch history must not be negative");
+    }
+    return with(
+        copy -> {
+          copy.watchHistory = time;
+          copy.watchHistoryBytes = bytes;
+        });
+  }
+
+  /** How many watches may be open. 1,024 by default. */
+  public TcOptions withMaxWatches(int count) {
+    return with(
+        copy -> copy.maxWatches = (int) inRange("the watch limit", count, Integer.MAX_VALUE));
+  }
+
   /** How long a transaction may stay open. Ten minutes by default. */
   public TcOptions withMaxTransactionAge(Duration age) {
     return with(copy -> copy.maxTransactionAge = positive("the transaction age limit", age));
@@ -147,6 +168,18 @@ public final class TcOptions {
     return values.background;
   }
 
+  Duration watchHistory() {
+    return values.watchHistory;
+  }
+
+  long watchHistoryBytes() {
+    return values.watchHistoryBytes;
+  }
+
+  int maxWatches() {
+    return values.maxWatches;
+  }
+
   long segmentBytes() {
     return values.segmentBytes;
   }
@@ -200,6 +233,9 @@ public final class TcOptions {
     Duration timeout = Duration.ofSeconds(10);
     LongSupplier clock = System::nanoTime;
     long segmentBytes = 8 << 20;
+    Duration watchHistory = Duration.ofMinutes(10);
+    long watchHistoryBytes = 1L << 30;
+    int maxWatches = 1024;
     boolean background = true;
 
     @Override

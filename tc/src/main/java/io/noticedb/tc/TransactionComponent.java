@@ -3,8 +3,10 @@ package io.noticedb.tc;
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
 import io.noticedb.api.Limits;
 import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
 import io.noticedb.api.dc.DataComponent;
@@ -170,6 +172,47 @@ public final class TransactionComponent implements Store {
     return parts.link.state() == TcStatus.DcState.ATTACHED;
   }
 
+  @Override
+  public LocalWatch watch(KeyRange range) {
+    return watch(range, null, defaultTimeout);
+  }
+
+  @Override
+  public LocalWatch watch(KeyRange range, long afterVersion) {
+    return watch(range, afterVersion, defaultTimeout);
+  }
+
+  /**
+   * Watches from now if {@code afterVersion} is null. Waits for the first handshake up to {@code
+   * timeout}.
+   */
+  public LocalWatch watch(KeyRange range, @Nullable Long afterVersion, Duration timeout) {
+    parts.link.awaitHandshake(Deadline.after(timeout));
+    return parts.watches.open(range, afterVersion);
+  }
+
+  /**
+   * What became of a commit that is no longer under way, of a transaction that began at {@code
+   * readVersion}.
+   *
+   * @return its version
+   * @throws io.noticedb.api.AbortedException if it was not applied
+   * @throws io.noticedb.api.CommitUnknownException if it is too old to tell
+   */
+  public long recall(List<CommitId> ids, long readVersion, Duration timeout) {
+    parts.health.checkReadable();
+    parts.link.awaitHandshake(Deadline.after(timeout));
+    long version = parts.log.ids().versionOf(ids);
+    if (version != 0 && version <= parts.table.visible().version) {
+      return version;
+    }
+    throw version == 0 && parts.log.ids().forgottenThrough() <= readVersion
+        ? Reason.TRANSACTION_UNKNOWN.exception(
+            "the transaction is not open here, and did not commit; run it again")
+        : Reason.COMMIT_UNKNOWN.exception(
+            "there is no telling any more whether this commit was applied; read, then decide");
+  }
+
   public TcStatus status() {
     Progress progress = shipper.progress();
     return new TcStatus(
@@ -245,12 +288,14 @@ public final class TransactionComponent implements Store {
       parts.link.startShipper(shipper::step);
       parts.logWorker.start(commits::leadIfNeeded);
       housekeeper.start(this::keepHouse);
+      parts.watches.start();
     }
   }
 
   private void stopThreads() {
     parts.logWorker.stop(defaultTimeout);
     housekeeper.stop(defaultTimeout);
+    parts.watches.stop(defaultTimeout);
     boolean connecting = parts.link.state() == TcStatus.DcState.CONNECTING;
     parts.shipWorker.stopAfter(shipper::finish, connecting ? Duration.ZERO : defaultTimeout);
   }

@@ -15,6 +15,9 @@ final class Version {
   /** Null for a delete. */
   final byte @Nullable [] value;
 
+  /** Or {@link Entry#NEVER}. */
+  final long expiresAtMillis;
+
   /** The commit's version; 0 until then. Set before the version table publishes this object. */
   long number;
 
@@ -26,6 +29,11 @@ final class Version {
 
   /** Takes over the arrays, after checking their sizes. */
   Version(byte[] key, byte @Nullable [] value) {
+    this(key, value, Entry.NEVER);
+  }
+
+  Version(byte[] key, byte @Nullable [] value, long expiresAtMillis) {
+    this.expiresAtMillis = expiresAtMillis;
     Limits.checkKey(key);
     if (value != null) {
       Limits.checkValue(value);
@@ -45,11 +53,11 @@ final class Version {
 
   /** An entry with a copy of the value, or null for a delete. */
   @Nullable Entry toEntry(byte[] entryKey) {
-    return value == null ? null : new Entry(entryKey, value.clone(), number);
+    return value == null ? null : new Entry(entryKey, value.clone(), number, expiresAtMillis);
   }
 
   Write toWrite() {
-    return new Write(key.bytes, value, number);
+    return new Write(key.bytes, value, number, expiresAtMillis);
   }
 
   /** What counts against the transaction limit. */

@@ -6,6 +6,7 @@ import io.noticedb.api.Keys;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.api.dc.Batch;
+import io.noticedb.api.dc.Clear;
 import io.noticedb.api.dc.DataComponent;
 import io.noticedb.api.dc.Handshake;
 import io.noticedb.api.dc.Progress;
@@ -80,11 +81,23 @@ final class FakeDc implements DataComponent {
   }
 
   synchronized Progress progress() {
-    return new Progress(applied, checkpointVersion);
+    long earliestExpiry =
+        records.values().stream()
+            .mapToLong(Write::expiresAtMillis)
+            .filter(time -> time != Entry.NEVER)
+            .min()
+            .orElse(Long.MAX_VALUE);
+    return new Progress(applied, checkpointVersion, false, earliestExpiry);
   }
 
   private synchronized Progress apply(int session, Batch batch) {
     checkSession(session, batch.afterVersion());
+    for (Clear clear : batch.clears()) {
+      records
+          .values()
+          .removeIf(
+              record -> clear.range().contains(record.key()) && record.version() < clear.version());
+    }
     for (Write write : batch.writes()) {
       if (write.version() > applied) {
         records.put(write.key(), write);
@@ -100,7 +113,8 @@ final class FakeDc implements DataComponent {
     for (Write write : Scans.view(records, scan)) {
       if (write.value() != null) {
         byte[] value = scan.isKeysOnly() ? new byte[0] : write.value().clone();
-        entries.add(new Entry(write.key().clone(), value, write.version()));
+        entries.add(
+            new Entry(write.key().clone(), value, write.version(), write.expiresAtMillis()));
         if (entries.size() == Math.min(scan.maxEntries(), stretchEntries)) {
           return new Stretch(entries, Scans.beyond(scan, write.key()));
         }
@@ -140,7 +154,7 @@ final class FakeDc implements DataComponent {
 
     @Override
     public Progress apply(Batch batch) {
-      if (batch.writes().isEmpty()) {
+      if (batch.writes().isEmpty() && batch.clears().isEmpty()) {
         return FakeDc.this.apply(number, batch);
       }
       beforeApply.run();
@@ -169,6 +183,16 @@ final class FakeDc implements DataComponent {
       Stretch stretch = read(number, scan, neededVersion);
       afterRead.run();
       return stretch;
+    }
+
+    @Override
+    public List<Entry> findExpired(long nowMillis, int maxEntries, Duration timeout) {
+      return read(number, Scan.all().keysOnly(), 0).entries().stream()
+          .filter(
+              entry ->
+                  entry.expiresAtMillis() != Entry.NEVER && entry.expiresAtMillis() <= nowMillis)
+          .limit(maxEntries)
+          .toList();
     }
   }
 }

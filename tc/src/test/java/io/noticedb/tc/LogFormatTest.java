@@ -5,6 +5,7 @@ import static io.noticedb.tc.Rig.bytes;
 import static io.noticedb.tc.Rig.text;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.noticedb.api.KeyRange;
 import io.noticedb.api.Reason;
 import io.noticedb.api.dc.Write;
 import io.noticedb.recovery.Component;
@@ -33,24 +34,49 @@ class LogFormatTest extends RigTest {
 
   @Test
   void commitsHaveTheirGoldenBytes() {
-    List<Version> first =
-        List.of(new Version(bytes("a"), bytes("xy")), new Version(bytes("bc"), null));
-    List<Version> second = List.of(new Version(bytes(""), bytes("")));
+    Effects first =
+        new Effects(
+            List.of(),
+            List.of(new Version(bytes("a"), bytes("xy")), new Version(bytes("bc"), null)),
+            CommitNames.NONE);
+    Effects second =
+        new Effects(List.of(), List.of(new Version(bytes(""), bytes(""))), CommitNames.NONE);
     ByteBuffer payload =
         ByteBuffer.allocate(CommitCodec.sizeOf(first) + CommitCodec.sizeOf(second));
     CommitCodec.encode(7, first, payload);
     CommitCodec.encode(264, second, payload);
 
     assertThat(payload.array()).isEqualTo(hex(TWO_COMMITS));
-    assertThat(decode(1, TWO_COMMITS).stream().flatMap(List::stream))
+    assertThat(decode(1, TWO_COMMITS).stream().flatMap(commit -> commit.writes().stream()))
         .extracting(write -> text(write.key()) + "=" + text(write.value()) + "@" + write.version())
         .containsExactly("a=xy@7", "bc=null@7", "=@264");
+  }
+
+  @Test
+  void expiriesRangesAndIdsHaveTheirGoldenBytes() {
+    String golden =
+        "01 0000000000000009 06 0000000000000001 0000000000000002 07 0000000000000003 0000000000000004 05 0001 61 0001 62 05 0000 ffff 04 0001 6b 00000001 76 00000000000003e8";
+    CommitNames names = new CommitNames(List.of(new CommitId(1, 2)), List.of(new CommitId(3, 4)));
+    List<KeyRange> clears = List.of(KeyRange.of(bytes("a"), bytes("b")), KeyRange.all());
+    Effects effects =
+        new Effects(clears, List.of(new Version(bytes("k"), bytes("v"), 1000)), names);
+    ByteBuffer payload = ByteBuffer.allocate(CommitCodec.sizeOf(effects));
+
+    CommitCodec.encode(9, effects, payload);
+
+    assertThat(payload.array()).isEqualTo(hex(golden));
+    LoggedCommit read = decode(1, golden).get(0);
+    assertThat(read.names()).isEqualTo(names);
+    assertThat(read.clears()).isEqualTo(clears);
+    assertThat(read.writes()).singleElement().extracting(Write::expiresAtMillis).isEqualTo(1000L);
+    assertThat(CommitId.chosen(bytes("abc")))
+        .isEqualTo(new CommitId(0xba7816bf8f01cfeaL, 0x414140de5dae2222L));
   }
 
   @ParameterizedTest
   @CsvSource({
     "2, 01 0000000000000007 03 0000, FORMAT_TOO_NEW",
-    "1, 01 0000000000000007 04 0000, FORMAT_TOO_NEW",
+    "1, 01 0000000000000007 7f 0000, FORMAT_TOO_NEW",
     "1, 03 0000, DAMAGED",
     "1, 01 0000000000000007, DAMAGED",
     "1, 01 0000000000000007 02 0000 7fffffff, DAMAGED",
@@ -80,7 +106,7 @@ class LogFormatTest extends RigTest {
     assertThat(rig.open(Rig.OPTIONS).status().lastVersion()).isEqualTo(1);
   }
 
-  private static List<List<Write>> decode(int frameType, String payload) {
+  private static List<LoggedCommit> decode(int frameType, String payload) {
     return CommitCodec.decode(
         new Frame(0, (byte) frameType, ByteBuffer.wrap(hex(payload))), "the log");
   }

@@ -25,7 +25,11 @@ final class Rig implements AutoCloseable {
 
   /** Small segments, since a directory in memory copies a file at each sync. */
   static final TcOptions OPTIONS =
-      TcOptions.defaults().withSegmentBytes(16 << 10).withReadCache(false).withTimeout(PATIENT);
+      TcOptions.defaults()
+          .withSegmentBytes(16 << 10)
+          .withWatchHistory(Duration.ZERO, 0)
+          .withReadCache(false)
+          .withTimeout(PATIENT);
 
   FakeDc dc = new FakeDc();
   MemoryDirectory directory = new MemoryDirectory();

@@ -10,6 +10,12 @@ import java.util.List;
  *
  * @param afterVersion the DC must have applied this version already
  * @param throughVersion the version that the DC has applied once it has this batch
- * @param writes the newest write to each key, best in key order
+ * @param clears range deletes. Each spares the records of its own and later commits
+ * @param writes the newest write to each key, best in key order. None that a later clear covers
  */
-public record Batch(long afterVersion, long throughVersion, List<Write> writes) {}
+public record Batch(
+    long afterVersion, long throughVersion, List<Clear> clears, List<Write> writes) {
+  public Batch(long afterVersion, long throughVersion, List<Write> writes) {
+    this(afterVersion, throughVersion, List.of(), writes);
+  }
+}

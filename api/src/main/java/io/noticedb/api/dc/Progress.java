@@ -6,9 +6,12 @@ package io.noticedb.api.dc;
  * @param appliedVersion reads see every commit up to this one
  * @param checkpointVersion every commit up to this one survives a crash of the DC
  * @param shortOfSpace the DC's disk is nearly full, so the TC should take no new data
+ * @param earliestExpiryMillis no record expires before this time, which is {@link Long#MAX_VALUE}
+ *     if none does
  */
-public record Progress(long appliedVersion, long checkpointVersion, boolean shortOfSpace) {
+public record Progress(
+    long appliedVersion, long checkpointVersion, boolean shortOfSpace, long earliestExpiryMillis) {
   public Progress(long appliedVersion, long checkpointVersion) {
-    this(appliedVersion, checkpointVersion, false);
+    this(appliedVersion, checkpointVersion, false, Long.MAX_VALUE);
   }
 }

@@ -3,6 +3,7 @@ package io.noticedb.api.dc;
 import io.noticedb.api.Entry;
 import io.noticedb.api.Scan;
 import java.time.Duration;
+import java.util.List;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
@@ -41,4 +42,11 @@ public interface Session {
    * its keys and values to {@code maxBytes}, or sooner, and so may be empty with more to come.
    */
   Stretch scan(Scan scan, int maxBytes, long neededVersion, Duration timeout);
+
+  /**
+   * Returns about {@code maxEntries} records that expire by {@code nowMillis}, with empty values.
+   * Each call searches a further part of the keys, round and round, so one may find none though
+   * some exist. A record is found again in each round until it is deleted.
+   */
+  List<Entry> findExpired(long nowMillis, int maxEntries, Duration timeout);
 }

@@ -29,9 +29,7 @@ final class BuildThenCas {
         update =
             new Delta(
                 Descent.to(tree, 0, write.key(), false),
-                write.key(),
-                write.value(),
-                write.version());
+                write);
       } while (!tree.post(update));
       if (tree.tuning.hasLongChain(update)) {
         consolidate(update);

@@ -9,6 +9,7 @@ import io.noticedb.api.Scan;
 import io.noticedb.api.dc.DataComponent;
 import io.noticedb.api.dc.Handshake;
 import io.noticedb.api.dc.Session;
+import io.noticedb.api.dc.Stretch;
 import io.noticedb.proto.DcMessages;
 import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.dc.v1.ApplyRequest;
@@ -16,6 +17,7 @@ import io.noticedb.proto.dc.v1.AttachRequest;
 import io.noticedb.proto.dc.v1.AttachResponse;
 import io.noticedb.proto.dc.v1.CheckpointRequest;
 import io.noticedb.proto.dc.v1.DataComponentGrpc;
+import io.noticedb.proto.dc.v1.FindExpiredRequest;
 import io.noticedb.proto.dc.v1.LookupRequest;
 import io.noticedb.proto.dc.v1.LookupResponse;
 import io.noticedb.proto.dc.v1.ProgressResponse;
@@ -80,6 +82,20 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
   @Override
   public void checkpoint(CheckpointRequest request, StreamObserver<ProgressResponse> observer) {
     change(request, observer, () -> DcMessages.encode(session(request.getSession()).checkpoint()));
+  }
+
+  @Override
+  public void findExpired(FindExpiredRequest request, StreamObserver<StretchResponse> observer) {
+    change(
+        request,
+        observer,
+        () ->
+            DcMessages.encode(
+                new Stretch(
+                    session(request.getSession())
+                        .findExpired(
+                            request.getNowMillis(), request.getMaxEntries(), Duration.ZERO),
+                    null)));
   }
 
   private <R> void change(Message request, StreamObserver<R> observer, Supplier<R> work) {

@@ -62,7 +62,7 @@ public final class CheckpointFile implements AutoCloseable {
   }
 
   public void add(StoredPage page) {
-    if (chunk.remaining() < StoredPage.encodedBytes(page.place(), page.extentCount())) {
+    if (chunk.remaining() < page.encodedBytes()) {
       draft.add(chunk.flip());
       chunk.clear().put(PAGES);
     }

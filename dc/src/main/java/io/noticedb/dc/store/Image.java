@@ -7,14 +7,22 @@ import org.jspecify.annotations.Nullable;
  *
  * @param beneath what the fragment adds to, or null for a whole page
  * @param count the records in a whole page, or what a fragment adds to {@link StoredPage#deletes}
+ * @param earliestExpiryMillis among its records; {@link Long#MAX_VALUE} if none expires
  */
 @SuppressWarnings("ArrayRecordComponent") // Carried, never compared.
-public record Image(Place place, byte[] bytes, @Nullable StoredPage beneath, int count) {
-  public static Image whole(Place place, byte[] bytes, int records) {
-    return new Image(place, bytes, null, records);
+public record Image(
+    Place place, byte[] bytes, @Nullable StoredPage beneath, int count, long earliestExpiryMillis) {
+  public static Image whole(Place place, byte[] bytes, int records, long earliestExpiryMillis) {
+    return new Image(place, bytes, null, records, earliestExpiryMillis);
   }
 
-  public static Image fragment(StoredPage beneath, byte[] bytes, int deletes) {
-    return new Image(beneath.place(), bytes, beneath, deletes);
+  public static Image fragment(
+      StoredPage beneath, byte[] bytes, int deletes, long earliestExpiryMillis) {
+    return new Image(
+        beneath.place(),
+        bytes,
+        beneath,
+        deletes,
+        Math.min(earliestExpiryMillis, beneath.earliestExpiryMillis()));
   }
 }

@@ -63,6 +63,9 @@ final class PageFrame {
 
   private static int descriptorBytes(Image image) {
     StoredPage beneath = image.beneath();
-    return StoredPage.encodedBytes(image.place(), beneath == null ? 1 : beneath.extentCount() + 1);
+    return StoredPage.encodedBytes(
+        image.place(),
+        beneath == null ? 1 : beneath.extentCount() + 1,
+        image.earliestExpiryMillis());
   }
 }

@@ -13,6 +13,7 @@ import java.util.zip.CRC32C;
  * <pre>
  * int id | byte level | int right | short low length | low | short high length, or -1 | high
  * int records | int deletes | byte extents | for each: long position | int length | int CRC32C
+ * long earliest expiry time, only if 128 was added to the level
  * </pre>
  *
  * <p>An image's checksum is kept with the pointer to it, so a read cannot mistake other bytes for
@@ -21,15 +22,19 @@ import java.util.zip.CRC32C;
 public final class StoredPage {
   private static final int FIXED_BYTES = 22;
   private static final int EXTENT_BYTES = 16;
+  private static final int EXPIRY_FLAG = 0x80;
 
   private final Place place;
   private final int records;
   private final int deletes;
+  private final long earliestExpiryMillis;
 
   /** Two words for each extent: its position; its length and checksum. */
   private final long[] extents;
 
-  private StoredPage(Place place, int records, int deletes, long[] extents) {
+  private StoredPage(
+      Place place, int records, int deletes, long earliestExpiryMillis, long[] extents) {
+    this.earliestExpiryMillis = earliestExpiryMillis;
     this.place = place;
     this.records = records;
     this.deletes = deletes;
@@ -46,8 +51,13 @@ public final class StoredPage {
         ((long) image.bytes().length << Integer.SIZE)
             | Integer.toUnsignedLong(checksum(image.bytes()));
     return beneath == null
-        ? new StoredPage(image.place(), image.count(), 0, extents)
-        : new StoredPage(image.place(), beneath.records, beneath.deletes + image.count(), extents);
+        ? new StoredPage(image.place(), image.count(), 0, image.earliestExpiryMillis(), extents)
+        : new StoredPage(
+            image.place(),
+            beneath.records,
+            beneath.deletes + image.count(),
+            image.earliestExpiryMillis(),
+            extents);
   }
 
   public Place place() {
@@ -57,7 +67,7 @@ public final class StoredPage {
   /** The same page, holding its low key in an equal array that a neighbour holds too. */
   public StoredPage sharingLow(byte[] low) {
     Place shared = new Place(place.id(), place.level(), low, place.high(), place.right());
-    return new StoredPage(shared, records, deletes, extents);
+    return new StoredPage(shared, records, deletes, earliestExpiryMillis, extents);
   }
 
   /** The records in the whole image. */
@@ -68,6 +78,11 @@ public final class StoredPage {
   /** The deletes in the fragments. Puts that may have shrunk records count by the space freed. */
   public int deletes() {
     return deletes;
+  }
+
+  /** No record of the page expires before this time; {@link Long#MAX_VALUE} if none expires. */
+  public long earliestExpiryMillis() {
+    return earliestExpiryMillis;
   }
 
   public int extentCount() {
@@ -102,23 +117,33 @@ public final class StoredPage {
 
   /** A low guess at the log space that writing the page afresh would take. */
   public long liveBytes() {
-    return PageFrame.OVERHEAD_BYTES + encodedBytes(place, 1) + (long) liveImageBytes();
+    return PageFrame.OVERHEAD_BYTES
+        + encodedBytes(place, 1, earliestExpiryMillis)
+        + (long) liveImageBytes();
   }
 
   boolean matches(int extent, byte[] bytes) {
     return checksum(bytes) == (int) extents[2 * extent + 1];
   }
 
-  static int encodedBytes(Place place, int extentCount) {
+  int encodedBytes() {
+    return encodedBytes(place, extentCount(), earliestExpiryMillis);
+  }
+
+  static int encodedBytes(Place place, int extentCount, long earliestExpiryMillis) {
     byte[] high = place.high();
     return FIXED_BYTES
+        + (earliestExpiryMillis == Long.MAX_VALUE ? 0 : Long.BYTES)
         + place.low().length
         + (high == null ? 0 : high.length)
         + EXTENT_BYTES * extentCount;
   }
 
   void encode(ByteBuffer out) {
-    out.putInt(place.id()).put((byte) place.level()).putInt(place.right());
+    boolean expires = earliestExpiryMillis != Long.MAX_VALUE;
+    out.putInt(place.id())
+        .put((byte) (place.level() | (expires ? EXPIRY_FLAG : 0)))
+        .putInt(place.right());
     out.putShort((short) place.low().length).put(place.low());
     byte[] high = place.high();
     if (high == null) {
@@ -130,13 +155,17 @@ public final class StoredPage {
     for (long word : extents) {
       out.putLong(word);
     }
+    if (expires) {
+      out.putLong(earliestExpiryMillis);
+    }
   }
 
   static StoredPage decode(ByteBuffer in) {
     int id = in.getInt();
-    int level = in.get();
+    int flaggedLevel = Byte.toUnsignedInt(in.get());
+    int level = flaggedLevel & ~EXPIRY_FLAG;
     int right = in.getInt();
-    MalformedPayload.unless(id > Place.NONE && level >= 0, "a page has an impossible id or level");
+    MalformedPayload.unless(id > Place.NONE, "a page has an impossible id");
     byte[] low = MalformedPayload.take(in, in.getShort(), Limits.MAX_KEY_BYTES);
     int highLength = in.getShort();
     byte[] high =
@@ -145,8 +174,14 @@ public final class StoredPage {
     int deletes = in.getInt();
     long[] extents = new long[2 * Byte.toUnsignedInt(in.get())];
     Arrays.setAll(extents, unused -> in.getLong());
+    long earliestExpiryMillis = flaggedLevel == level ? Long.MAX_VALUE : in.getLong();
     StoredPage page =
-        new StoredPage(new Place(id, level, low, high, right), records, deletes, extents);
+        new StoredPage(
+            new Place(id, level, low, high, right),
+            records,
+            deletes,
+            earliestExpiryMillis,
+            extents);
     page.checkExtents();
     return page;
   }

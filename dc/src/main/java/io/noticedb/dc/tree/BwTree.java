@@ -2,6 +2,7 @@ package io.noticedb.dc.tree;
 
 import io.noticedb.api.Entry;
 import io.noticedb.api.Scan;
+import io.noticedb.api.dc.Clear;
 import io.noticedb.api.dc.Stretch;
 import io.noticedb.api.dc.Write;
 import org.jspecify.annotations.Nullable;
@@ -46,7 +47,9 @@ public final class BwTree {
           return PageLayout.find(page.bytes, key);
         }
         Delta delta = (Delta) found;
-        return delta.value == null ? null : new Entry(key, delta.value.clone(), delta.version);
+        return delta.value == null
+            ? null
+            : new Entry(key, delta.value.clone(), delta.version, delta.expiresAtMillis);
       }
     } finally {
       tree.epochs.exit(ticket);
@@ -62,12 +65,7 @@ public final class BwTree {
     try {
       Delta update;
       do {
-        update =
-            new Delta(
-                Descent.to(tree, 0, write.key(), false),
-                write.key(),
-                write.value(),
-                write.version());
+        update = new Delta(Descent.to(tree, 0, write.key(), false), write);
       } while (!tryPost(update));
       cache.evictToBudget();
     } finally {
@@ -95,6 +93,23 @@ public final class BwTree {
     }
     Upkeep.afterUpdate(tree, update);
     return true;
+  }
+
+  /**
+   * Removes a range's records that are older than the clear, not all at one instant.
+   *
+   * @param allAreOlder no record in the tree is as new as the clear, so leaves need not be read
+   * @param betweenLeaves runs where the caller may wait
+   */
+  public void clear(Clear clear, boolean allAreOlder, Runnable betweenLeaves) {
+    new RangeClearing(tree, cache, clear, allAreOlder).run(betweenLeaves);
+  }
+
+  /**
+   * Starts a search for expired records, which must then be told of every expiry that is written.
+   */
+  public ExpirySearch searchExpiries() {
+    return new ExpirySearch(tree);
   }
 
   /** Returns the start of a scan: up to its limit, or until the entries reach {@code maxBytes}. */

@@ -80,7 +80,7 @@ final class Contents {
 
   private static void addDeltas(Node head, List<Write> writes) {
     for (Node node = head; node instanceof Delta delta; node = delta.next) {
-      writes.add(new Write(delta.key, delta.value, delta.version));
+      writes.add(new Write(delta.key, delta.value, delta.version, delta.expiresAtMillis));
     }
   }
 

@@ -1,5 +1,6 @@
 package io.noticedb.dc.tree;
 
+import io.noticedb.api.dc.Write;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
@@ -21,6 +22,7 @@ final class Delta extends Node {
   final byte @Nullable [] value;
 
   final long version;
+  final long expiresAtMillis;
 
   /** Lets a search pass this delta without fetching its key. */
   final int fingerprint;
@@ -32,12 +34,13 @@ final class Delta extends Node {
   /** Deltas that readers have walked from this head. Plain, since it only prompts consolidation. */
   int walked;
 
-  Delta(Node next, byte[] key, byte @Nullable [] value, long version) {
+  Delta(Node next, Write write) {
     super(next.place);
     this.next = next;
-    this.key = key;
-    this.value = value;
-    this.version = version;
+    this.key = write.key();
+    this.value = write.value();
+    this.version = write.version();
+    this.expiresAtMillis = write.expiresAtMillis();
     this.fingerprint = fingerprint(key);
     this.foot = next instanceof Delta delta ? delta.foot : next;
     this.depth = next.depth() + 1;

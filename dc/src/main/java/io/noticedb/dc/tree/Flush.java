@@ -86,12 +86,13 @@ final class Flush extends Rewrite {
     // Puts that are smaller than the page's mean record may free as much space as deletes do.
     long worthRecords = Math.round((double) bytes.length * stored.records() / stored.length(0));
     long shrunk = Math.min(changes.size(), stored.records()) - worthRecords;
-    return Image.fragment(stored, bytes, (int) Math.max(deletes, shrunk));
+    return Image.fragment(
+        stored, bytes, (int) Math.max(deletes, shrunk), PageLayout.earliestExpiry(bytes));
   }
 
   private Image wholeImage() {
     byte[] bytes = Contents.packed(tree.store, frozen);
-    return Image.whole(frozen.place, bytes, PageLayout.count(bytes));
+    return PageLayout.image(frozen.place, bytes);
   }
 
   @Override

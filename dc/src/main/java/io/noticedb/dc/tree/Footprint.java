@@ -9,10 +9,10 @@ import java.util.concurrent.atomic.AtomicLong;
  */
 final class Footprint {
   /** A delta, and the headers and padding of its two arrays. */
-  private static final int DELTA_BYTES = 104;
+  private static final int DELTA_BYTES = 112;
 
   /** A base, its place and address, the headers of their arrays, and a slot. */
-  private static final int BASE_BYTES = 128;
+  private static final int BASE_BYTES = 136;
 
   private static final int EXTENT_BYTES = 16;
   private static final int ARRAY_BYTES = 24;

@@ -38,7 +38,7 @@ final class IndexTerms {
       if (Lookup.term(parent, child.low(), false) == child.id() || !isReadyForTerm(tree, child)) {
         return;
       }
-      Delta term = new Delta(parent, child.low(), PageLayout.termValue(child.id()), 0);
+      Delta term = new Delta(parent, new Write(child.low(), PageLayout.termValue(child.id()), 0));
       tree.probe.at(NoticeKind.SPLIT, Step.TERM_PREPARED);
       if (tree.post(term)) {
         tree.metrics.termsPosted.inc();

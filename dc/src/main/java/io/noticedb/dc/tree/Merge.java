@@ -1,6 +1,6 @@
 package io.noticedb.dc.tree;
 
-import io.noticedb.dc.store.Image;
+import io.noticedb.api.dc.Write;
 import io.noticedb.dc.store.Place;
 import java.util.ArrayList;
 import java.util.List;
@@ -56,7 +56,7 @@ final class Merge extends Rewrite {
       absorption.finish();
     }
     Base base = frozen.base();
-    byte[] bytes = Contents.packed(tree.store, new Delta(frozen, separator, null, 0));
+    byte[] bytes = Contents.packed(tree.store, new Delta(frozen, new Write(separator, null, 0)));
     decide(Page.dirty(frozen.place, bytes, base.stored()));
   }
 
@@ -135,7 +135,7 @@ final class Merge extends Rewrite {
       pieces.addAll(Contents.of(tree.store, right));
       byte[] bytes = PageWriter.pack(pieces);
       decideWithFrame(
-          List.of(Image.whole(notice.place, bytes, PageLayout.count(bytes))),
+          List.of(PageLayout.image(notice.place, bytes)),
           right.place.id(),
           stored ->
               Page.clean(stored.get(0), bytes).succeeding(left.base()).succeeding(right.base()));

@@ -31,6 +31,9 @@ public final class PageCheck {
     if (!fragment && PageLayout.count(image) != page.records()) {
       return "it should hold " + page.records() + " records";
     }
+    if (PageLayout.earliestExpiry(image) < page.earliestExpiryMillis()) {
+      return "a record expires before the page says that any does";
+    }
     for (int index = 0; index < PageLayout.count(image); index++) {
       Write record = PageLayout.write(image, index);
       byte[] value = record.value();

@@ -80,10 +80,13 @@ final class PageFlaws {
       return "has a version with spare bytes";
     }
     long flags = tag & FLAGS;
-    if (flags > PageLayout.DELETE_FLAG) {
-      return "has an unknown flag";
+    if (flags == FLAGS) {
+      return "is a delete that expires";
     }
-    int valueBytes = end - tagAt - tagBytes;
+    int valueBytes = end - tagAt - tagBytes - (flags == PageLayout.EXPIRY_FLAG ? Long.BYTES : 0);
+    if (valueBytes < 0) {
+      return "has an expiry time that does not fit it";
+    }
     if (flags == PageLayout.DELETE_FLAG && valueBytes > 0) {
       return "is a delete with a value";
     }

@@ -2,6 +2,8 @@ package io.noticedb.dc.tree;
 
 import io.noticedb.api.Entry;
 import io.noticedb.api.dc.Write;
+import io.noticedb.dc.store.Image;
+import io.noticedb.dc.store.Place;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
@@ -15,18 +17,22 @@ import org.jspecify.annotations.Nullable;
  * <pre>
  * int count | short prefix length | prefix | int head × count | int offset × (count + 1) | records
  *
- * record: short suffix length | suffix | varint (version × 4 + flags) | value, up to the next offset
+ * record: short suffix length | suffix | varint (version × 4 + flags) | [long expiry] | value
  * </pre>
  *
  * <p>Keys ascend. The prefix is common to all, and a record keeps the rest. A head is the first
  * four bytes of that rest, padded with zeros, so most steps of a search touch only the heads. Flag
- * 1 marks a delete, which only fragments hold. Flag 2 is kept for an expiry time.
+ * 1 marks a delete, which only fragments hold. Flag 2 says that an expiry time follows. A value
+ * ends at the next offset.
  */
 final class PageLayout {
   static final int PREFIX_LENGTH_AT = 4;
   static final int PREFIX_AT = 6;
   static final int FLAG_BITS = 2;
   static final int DELETE_FLAG = 1;
+  static final int EXPIRY_FLAG = 2;
+  static final VarHandle LONG =
+      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.BIG_ENDIAN);
   static final VarHandle INT =
       MethodHandles.byteArrayViewVarHandle(int[].class, ByteOrder.BIG_ENDIAN);
   static final VarHandle SHORT =
@@ -134,18 +140,44 @@ final class PageLayout {
   static Entry entry(byte[] page, int index, byte[] key, boolean keyOnly) {
     int tagAt = tagAt(page, offset(page, index));
     long tag = varint(page, tagAt);
-    byte[] value =
-        keyOnly
-            ? NO_BYTES
-            : Arrays.copyOfRange(page, tagAt + varintBytes(tag), offset(page, index + 1));
-    return new Entry(key, value, tag >>> FLAG_BITS);
+    int valueAt = tagAt + varintBytes(tag);
+    long expiresAtMillis = Entry.NEVER;
+    if ((tag & EXPIRY_FLAG) != 0) {
+      expiresAtMillis = (long) LONG.get(page, valueAt);
+      valueAt += Long.BYTES;
+    }
+    byte[] value = keyOnly ? NO_BYTES : Arrays.copyOfRange(page, valueAt, offset(page, index + 1));
+    return new Entry(key, value, tag >>> FLAG_BITS, expiresAtMillis);
+  }
+
+  static long version(byte[] page, int index) {
+    return varint(page, tagAt(page, offset(page, index))) >>> FLAG_BITS;
+  }
+
+  /** The earliest expiry time of any record, or {@link Long#MAX_VALUE} if none has one. */
+  static long earliestExpiry(byte[] page) {
+    long earliest = Long.MAX_VALUE;
+    for (int index = count(page) - 1; index >= 0; index--) {
+      int tagAt = tagAt(page, offset(page, index));
+      if ((page[tagAt] & EXPIRY_FLAG) != 0) {
+        earliest =
+            Math.min(earliest, (long) LONG.get(page, tagAt + varintBytes(varint(page, tagAt))));
+      }
+    }
+    return earliest;
+  }
+
+  /** A whole page, ready for the log. */
+  static Image image(Place place, byte[] page) {
+    return Image.whole(place, page, count(page), earliestExpiry(page));
   }
 
   /** The record of a fragment, which may be a delete. */
   static Write write(byte[] page, int index) {
     Entry entry = entry(page, index, key(page, index), false);
     boolean deleted = (page[tagAt(page, offset(page, index))] & DELETE_FLAG) != 0;
-    return new Write(entry.key(), deleted ? null : entry.value(), entry.version());
+    return new Write(
+        entry.key(), deleted ? null : entry.value(), entry.version(), entry.expiresAtMillis());
   }
 
   /** The child named by an index term. */

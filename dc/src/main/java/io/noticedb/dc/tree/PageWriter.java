@@ -4,6 +4,7 @@ import static io.noticedb.dc.tree.PageLayout.INT;
 import static io.noticedb.dc.tree.PageLayout.PREFIX_AT;
 import static io.noticedb.dc.tree.PageLayout.SHORT;
 
+import io.noticedb.api.Entry;
 import io.noticedb.api.dc.Write;
 import java.util.Arrays;
 import java.util.List;
@@ -81,12 +82,18 @@ final class PageWriter {
         + write.key().length
         - prefixLength
         + PageLayout.varintBytes(tag(write))
+        + (expires(write) ? Long.BYTES : 0)
         + (value == null ? 0 : value.length);
   }
 
   private static long tag(Write write) {
     return (write.version() << PageLayout.FLAG_BITS)
-        | (write.value() == null ? PageLayout.DELETE_FLAG : 0);
+        | (write.value() == null ? PageLayout.DELETE_FLAG : 0)
+        | (expires(write) ? PageLayout.EXPIRY_FLAG : 0);
+  }
+
+  private static boolean expires(Write write) {
+    return write.value() != null && write.expiresAtMillis() != Entry.NEVER;
   }
 
   private void add(Write write) {
@@ -96,6 +103,10 @@ final class PageWriter {
       page[at++] = (byte) (tag | 0x80);
     }
     page[at++] = (byte) tag;
+    if (expires(write)) {
+      PageLayout.LONG.set(page, at, write.expiresAtMillis());
+      at += Long.BYTES;
+    }
     byte[] value = write.value();
     if (value != null) {
       append(value, 0, value.length);

@@ -49,7 +49,7 @@ sealed interface Piece {
     @Override
     public Entry entry(int index, boolean keyOnly) {
       byte[] value = keyOnly ? new byte[0] : requireNonNull(write.value()).clone();
-      return new Entry(write.key().clone(), value, write.version());
+      return new Entry(write.key().clone(), value, write.version(), write.expiresAtMillis());
     }
   }
 }

@@ -22,7 +22,7 @@ final class RangeReader {
   /** Bounds a stretch's time however many leaves turn out to be empty. */
   private static final int MAX_LEAVES = 1024;
 
-  private static final byte[] ABOVE_ALL_KEYS = aboveAllKeys();
+  static final byte[] ABOVE_ALL_KEYS = aboveAllKeys();
 
   private final Tree tree;
   private final PageCache cache;

@@ -105,7 +105,7 @@ final class Split extends Work<Split.Halves> {
 
   private Image half(Place place) {
     byte[] bytes = PageWriter.pack(Contents.of(tree.store, frozen, place.low(), place.high()));
-    return Image.whole(place, bytes, PageLayout.count(bytes));
+    return PageLayout.image(place, bytes);
   }
 
   @Override

@@ -98,6 +98,19 @@ final class Upkeep {
     reshape(tree, head.place.id());
   }
 
+  /**
+   * Reunites a leaf with its deltas and fragments, so that its address describes only live records.
+   */
+  static void refresh(Tree tree, Node head) {
+    if (head.beneath() instanceof Base base) {
+      int id = head.place.id();
+      Page page = Consolidation.run(tree, head);
+      if (page != null && !reshape(tree, id)) {
+        Flush.whole(tree, page, base instanceof Stub);
+      }
+    }
+  }
+
   /** Splits or merges the page, and the pages that result, until they fit. True if any changed. */
   static boolean reshape(Tree tree, int id) {
     Deque<Integer> affected = new ArrayDeque<>(4);

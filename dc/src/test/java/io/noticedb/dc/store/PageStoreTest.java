@@ -34,7 +34,8 @@ class PageStoreTest {
 
   private StoredPage write(int id, byte[] bytes, boolean keep) {
     try (Reservation frame =
-        store.reserve(List.of(Image.whole(Place.whole(id, 0), bytes, 1)), Place.NONE)) {
+        store.reserve(
+            List.of(Image.whole(Place.whole(id, 0), bytes, 1, Long.MAX_VALUE)), Place.NONE)) {
       if (keep) {
         frame.keep();
       }
@@ -112,7 +113,8 @@ class PageStoreTest {
   @Test
   void aFrameHasTheDocumentedBytes() {
     Place place = new Place(5, 1, new byte[] {'a'}, new byte[] {'b', 'c'}, 6);
-    List<Image> images = List.of(Image.whole(place, "123456789".getBytes(UTF_8), 2));
+    List<Image> images =
+        List.of(Image.whole(place, "123456789".getBytes(UTF_8), 2, Long.MAX_VALUE));
     ByteBuffer payload = ByteBuffer.allocate(PageFrame.payloadBytes(images));
 
     PageFrame.encode(payload, 0x100, 9, images, 7);

@@ -25,7 +25,8 @@ class PageCheckTest {
     StoredPage stored;
     try (Reservation frame =
         test.store.reserve(
-            List.of(Image.whole(place, PageWriter.pack(List.of(pieces)), records)), Place.NONE)) {
+            List.of(Image.whole(place, PageWriter.pack(List.of(pieces)), records, Long.MAX_VALUE)),
+            Place.NONE)) {
       stored = frame.pages().get(0);
     }
     test.store.force();

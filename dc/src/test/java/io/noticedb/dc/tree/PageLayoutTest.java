@@ -54,7 +54,8 @@ class PageLayoutTest {
     "20, 1, record 0 has an offset",
     "28, 1, record 0 has a key that does not fit",
     "33, 5, record 0 is a delete with a value",
-    "33, 6, record 0 has an unknown flag",
+    "33, 6, record 0 has an expiry time that does not fit",
+    "33, 7, record 0 is a delete that expires",
     "43, 0, record 1 has a version with spare bytes",
     "43, -1, record 1 has a version that does not end"
   })

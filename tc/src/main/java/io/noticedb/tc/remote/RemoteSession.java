@@ -19,8 +19,10 @@ import io.noticedb.proto.dc.v1.AttachResponse;
 import io.noticedb.proto.dc.v1.CheckpointRequest;
 import io.noticedb.proto.dc.v1.DataComponentGrpc;
 import io.noticedb.proto.dc.v1.DataComponentGrpc.DataComponentBlockingStub;
+import io.noticedb.proto.dc.v1.FindExpiredRequest;
 import io.noticedb.proto.dc.v1.StretchRequest;
 import java.time.Duration;
+import java.util.List;
 import java.util.UUID;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -97,6 +99,21 @@ final class RemoteSession implements Session {
             .build();
     try {
       return DcMessages.decode(stub.withDeadlineAfter(timeout).stretch(request));
+    } catch (StatusRuntimeException e) {
+      throw explain.apply(e);
+    }
+  }
+
+  @Override
+  public List<Entry> findExpired(long nowMillis, int maxEntries, Duration timeout) {
+    FindExpiredRequest request =
+        FindExpiredRequest.newBuilder()
+            .setSession(attached.getSession())
+            .setNowMillis(nowMillis)
+            .setMaxEntries(maxEntries)
+            .build();
+    try {
+      return DcMessages.decode(stub.withDeadlineAfter(timeout).findExpired(request)).entries();
     } catch (StatusRuntimeException e) {
       throw explain.apply(e);
     }

@@ -1,0 +1,85 @@
+package io.noticedb.dc;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.codahale.metrics.MetricRegistry;
+import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Scan;
+import io.noticedb.api.dc.Batch;
+import io.noticedb.api.dc.Clear;
+import io.noticedb.api.dc.Handshake;
+import io.noticedb.api.dc.Progress;
+import io.noticedb.api.dc.Session;
+import io.noticedb.api.dc.Write;
+import io.noticedb.recovery.FailPoints;
+import java.util.List;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+class ClearAndExpiryTest {
+  private final TestEngine test = new TestEngine(TestEngine.SMALL.withMemoryBytes(100_000));
+
+  private static List<Write> puts(int from, int to, IntFunction<Long> expiry) {
+    return IntStream.range(from, to)
+        .mapToObj(i -> new Write(TestEngine.key(i), new byte[50], 0, expiry.apply(i)))
+        .toList();
+  }
+
+  private static List<Entry> findInOneRound(Session session, long nowMillis) {
+    return session.findExpired(nowMillis, Integer.MAX_VALUE, TestEngine.TIMEOUT);
+  }
+
+  @Test
+  void aRepeatedClearSparesWhatWasWrittenAfterIt() {
+    test.apply(List.of(), puts(0, 500, i -> Entry.NEVER));
+    Batch firstPart = new Batch(1, 1, List.of(new Clear(KeyRange.all(), 2)), List.of());
+    test.session.apply(firstPart);
+    test.session.apply(new Batch(1, 1, List.of(new Write(TestEngine.key(7), new byte[1], 2))));
+
+    test.session.apply(firstPart);
+
+    assertThat(test.session.scan(Scan.all(), 1 << 20, 1, TestEngine.TIMEOUT).entries())
+        .containsExactly(new Entry(TestEngine.key(7), new byte[1], 2));
+  }
+
+  @Test
+  void findsExpiredRecordsAfterARestartAndReadsOnlyTheirPages() {
+    Progress progress =
+        test.apply(List.of(), puts(0, 3_000, i -> i % 1_000 == 1 ? 100L + i : Entry.NEVER));
+    assertThat(progress.earliestExpiryMillis()).isEqualTo(101);
+    test.engine.close();
+    assertThat(DcVerification.of(test.directory).problems()).isEmpty();
+    MetricRegistry metrics = new MetricRegistry();
+
+    try (DataEngine engine =
+        DataEngine.open(test.directory, TestEngine.SMALL, metrics, FailPoints.none())) {
+      Session session = engine.attach(new Handshake(TestEngine.TC, null, 0, 1));
+      long reads = metrics.counter("dc.page-reads").getCount();
+
+      assertThat(session.start().earliestExpiryMillis()).isEqualTo(101);
+      assertThat(findInOneRound(session, 100)).isEmpty();
+      assertThat(findInOneRound(session, 1_101))
+          .containsExactly(
+              new Entry(TestEngine.key(1), new byte[0], 1, 101),
+              new Entry(TestEngine.key(1_001), new byte[0], 1, 1_101));
+      assertThat(metrics.counter("dc.page-reads").getCount() - reads).isLessThan(10);
+    }
+  }
+
+  @Test
+  void forgetsTheTimesOfRecordsThatAreGone() {
+    test.apply(List.of(), puts(0, 3_000, i -> i < 1_500 ? 100L : 900L));
+    test.session.checkpoint();
+    test.apply(List.of(), puts(0, 1_500, i -> Entry.NEVER));
+
+    assertThat(findInOneRound(test.session, 500)).isEmpty();
+    assertThat(findInOneRound(test.session, 500)).isEmpty();
+    long reads = test.count("dc.page-reads");
+
+    assertThat(test.apply(List.of(), List.of()).earliestExpiryMillis()).isEqualTo(900);
+    assertThat(findInOneRound(test.session, 500)).isEmpty();
+    assertThat(test.count("dc.page-reads")).isEqualTo(reads);
+  }
+}

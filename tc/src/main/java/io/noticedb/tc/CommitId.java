@@ -1,0 +1,36 @@
+package io.noticedb.tc;
+
+import io.noticedb.api.Limits;
+import java.nio.ByteBuffer;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+
+/**
+ * The name by which a repeated commit is known: 127 bits of the SHA-256 of what the caller sent,
+ * and a lowest bit that is set if that was a transaction's id.
+ */
+public record CommitId(long high, long low) {
+  /** An id that a caller has chosen. */
+  public static CommitId chosen(byte[] id) {
+    Limits.checkCommitId(id);
+    return hashed(id, 0);
+  }
+
+  /** The id of a transaction, which also names its commit. */
+  public static CommitId ofTransaction(byte[] transactionId) {
+    return hashed(transactionId, 1);
+  }
+
+  boolean isOfTransaction() {
+    return (low & 1) == 1;
+  }
+
+  private static CommitId hashed(byte[] id, int lowestBit) {
+    try {
+      ByteBuffer hash = ByteBuffer.wrap(MessageDigest.getInstance("SHA-256").digest(id));
+      return new CommitId(hash.getLong(), (hash.getLong() & ~1L) | lowestBit);
+    } catch (NoSuchAlgorithmException e) {
+      throw new AssertionError("every JDK has SHA-256", e);
+    }
+  }
+}

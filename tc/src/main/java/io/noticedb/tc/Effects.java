@@ -1,0 +1,17 @@
+package io.noticedb.tc;
+
+import io.noticedb.api.KeyRange;
+import java.util.List;
+
+/**
+ * All that the log keeps of a commit: results, never requests, so that replaying it twice is
+ * harmless.
+ *
+ * @param clears the ranges that it deletes, before its writes
+ * @param writes one for each key
+ */
+record Effects(List<KeyRange> clears, List<Version> writes, CommitNames names) {
+  boolean isEmpty() {
+    return clears.isEmpty() && writes.isEmpty();
+  }
+}

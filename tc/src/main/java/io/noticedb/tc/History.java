@@ -1,0 +1,56 @@
+package io.noticedb.tc;
+
+import io.noticedb.recovery.Home;
+import io.noticedb.recovery.Segment;
+import java.time.Duration;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+
+/**
+ * Decides how much of the redo log stays for watchers once the DC no longer needs it. One thread
+ * may call.
+ */
+final class History {
+  /**
+   * History goes once the disk has less room than this many segments, or than the history takes.
+   */
+  private static final int FREE_SEGMENTS = 32;
+
+  private final Home home;
+  private final TcOptions options;
+
+  /** When each segment, by its start, was first seen to be finished. A restart makes all new. */
+  private final NavigableMap<Long, Long> finishedNanos = new TreeMap<>();
+
+  History(Home home, TcOptions options) {
+    this.home = home;
+    this.options = options;
+  }
+
+  /** How many of the oldest segments have passed out of the history. */
+  int countExpired(List<Segment> segments) {
+    long nowNanos = options.clock().getAsLong();
+    finishedNanos.headMap(segments.get(0).start()).clear();
+    List<Segment> finished = segments.subList(0, segments.size() - 1);
+    finished.forEach(segment -> finishedNanos.putIfAbsent(segment.start(), nowNanos));
+    long end = segments.get(segments.size() - 1).end();
+    long usableBytes = finished.isEmpty() ? 0 : home.usableBytes();
+    int count = 0;
+    for (Segment segment : finished) {
+      long keptBytes = end - segment.end();
+      long freeBytes =
+          usableBytes
+              + Math.min(segment.start() - segments.get(0).start(), Long.MAX_VALUE - usableBytes);
+      Duration age =
+          Duration.ofNanos(nowNanos - finishedNanos.getOrDefault(segment.start(), nowNanos));
+      if (age.compareTo(options.watchHistory()) < 0
+          && keptBytes < options.watchHistoryBytes()
+          && freeBytes > Math.max(keptBytes, FREE_SEGMENTS * options.segmentBytes())) {
+        break;
+      }
+      count++;
+    }
+    return count;
+  }
+}

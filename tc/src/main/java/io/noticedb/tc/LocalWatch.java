@@ -1,0 +1,157 @@
+package io.noticedb.tc;
+
+import io.noticedb.api.Change;
+import io.noticedb.api.Changes;
+import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Reason;
+import io.noticedb.api.Watch;
+import io.noticedb.api.dc.Write;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** A {@link Watch} that follows the redo log from a position of its own. */
+public final class LocalWatch implements Watch {
+  private static final Duration MARK_PERIOD = Duration.ofMillis(500);
+
+  private final Parts parts;
+  private final KeyRange range;
+  private final RedoLog.Tail tail;
+  private final Consumer<LocalWatch> onClose;
+  private final Deque<Changes> ready = new ArrayDeque<>();
+  private final Semaphore signals = new Semaphore(0);
+  private volatile Runnable listener = () -> {};
+  private volatile boolean closed;
+
+  /** The last commit that was read from the log, and the last of which the caller has heard. */
+  private volatile long readVersion;
+
+  private volatile long reportedVersion;
+  private volatile Deadline nextMark = Deadline.after(MARK_PERIOD);
+
+  LocalWatch(Parts parts, KeyRange range, long afterVersion, Consumer<LocalWatch> onClose) {
+    this.parts = parts;
+    this.range = range;
+    this.tail = parts.log.tail(afterVersion);
+    this.onClose = onClose;
+    readVersion = afterVersion;
+    ready.add(new Changes(afterVersion, List.of()));
+  }
+
+  /**
+   * Has {@code wake} run, on a thread that it must not block, whenever a poll that last returned
+   * null may have more. A poll with a zero time-out reads one part of the log, and never waits for
+   * commits.
+   */
+  public void onReady(Runnable wake) {
+    listener = wake;
+  }
+
+  @Override
+  public @Nullable Changes poll(Duration timeout) {
+    Deadline deadline = Deadline.after(timeout);
+    do {
+      signals.drainPermits();
+      checkOpen();
+      if (ready.isEmpty() && isBehind()) {
+        tail.read(deliverableVersion(), this::take);
+      }
+      if (ready.isEmpty() && isMarkDue()) {
+        ready.add(new Changes(readVersion, List.of()));
+      }
+      Changes next = ready.poll();
+      if (next != null) {
+        reportedVersion = next.version();
+        nextMark = Deadline.after(MARK_PERIOD);
+        return next;
+      }
+    } while (awaitSignal(deadline));
+    return null;
+  }
+
+  private void take(LoggedCommit commit) {
+    List<Change> changes = new ArrayList<>();
+    for (KeyRange cleared : commit.clears()) {
+      if (!cleared.intersect(range).isEmpty()) {
+        changes.add(new Change.DeleteRange(cleared.intersect(range)));
+      }
+    }
+    for (Write write : commit.writes()) {
+      byte[] value = write.value();
+      if (range.contains(write.key())) {
+        changes.add(
+            value == null
+                ? new Change.Delete(write.key())
+                : new Change.Put(
+                    new Entry(write.key(), value, write.version(), write.expiresAtMillis())));
+      }
+    }
+    if (!changes.isEmpty()) {
+      ready.add(new Changes(commit.version(), changes));
+    }
+    readVersion = commit.version();
+  }
+
+  /** Durable, so that no crash takes it back, and visible, so that a read then finds it. */
+  private long deliverableVersion() {
+    return Math.min(parts.log.durableVersion(), parts.table.visible().version);
+  }
+
+  private boolean isBehind() {
+    return readVersion < deliverableVersion();
+  }
+
+  private boolean isMarkDue() {
+    return readVersion > reportedVersion && nextMark.hasPassed();
+  }
+
+  void signalIfReady() {
+    if (isBehind() || isMarkDue() || !parts.health.isReadable()) {
+      signal();
+    }
+  }
+
+  private void signal() {
+    if (signals.availablePermits() == 0) {
+      signals.release();
+    }
+    listener.run();
+  }
+
+  /** False once the time is up. */
+  private boolean awaitSignal(Deadline deadline) {
+    if (isBehind()) {
+      parts.watches.wake();
+      return !deadline.hasPassed();
+    }
+    try {
+      return signals.tryAcquire(
+              TimeUnit.NANOSECONDS.convert(deadline.remaining()), TimeUnit.NANOSECONDS)
+          && !deadline.hasPassed();
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw Reason.INTERRUPTED.exception("interrupted while waiting for a commit; poll again", e);
+    }
+  }
+
+  private void checkOpen() {
+    parts.health.checkReadable();
+    if (closed) {
+      throw Reason.CLOSED.exception("the watch is closed; open another");
+    }
+  }
+
+  @Override
+  public void close() {
+    closed = true;
+    onClose.accept(this);
+    signals.release();
+  }
+}

@@ -1,0 +1,59 @@
+package io.noticedb.tc;
+
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Reason;
+import io.noticedb.recovery.Worker;
+import java.time.Duration;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Tells open watches when there may be more for them. Any thread may call. A commit only wakes this
+ * object's thread, and each watch reads the log for itself, so no watcher holds up a writer.
+ */
+final class Watches {
+  private final Set<LocalWatch> open = ConcurrentHashMap.newKeySet();
+  private final Worker notifier = new Worker("tc-watches", Duration.ofMillis(100));
+  private final Parts parts;
+
+  Watches(Parts parts) {
+    this.parts = parts;
+  }
+
+  void start() {
+    notifier.start(() -> open.forEach(LocalWatch::signalIfReady));
+  }
+
+  /** Watches the commits after {@code afterVersion}, or if that is null those from now on. */
+  synchronized LocalWatch open(KeyRange range, @Nullable Long afterVersion) {
+    parts.health.checkReadable();
+    if (open.size() >= parts.options.maxWatches()) {
+      throw parts.metrics.overloaded(
+          "%s watches are open, which is the limit; close some".formatted(open.size()));
+    }
+    long newest = parts.table.visible().version;
+    long after = afterVersion == null ? newest : afterVersion;
+    if (after < 0 || after > newest) {
+      throw Reason.VERSION_AHEAD.exception(
+          "cannot watch after version %s, as the newest is %s; scan, then watch from that snapshot"
+              .formatted(Long.toUnsignedString(after), newest));
+    }
+    LocalWatch watch = new LocalWatch(parts, range, after, open::remove);
+    open.add(watch);
+    return watch;
+  }
+
+  /** Commits have become visible or durable. */
+  void wake() {
+    if (!open.isEmpty()) {
+      notifier.wake();
+    }
+  }
+
+  /** Call once the TC refuses reads, so that the watches wake to that refusal. */
+  void stop(Duration patience) {
+    notifier.stop(patience);
+    open.forEach(LocalWatch::signalIfReady);
+  }
+}
