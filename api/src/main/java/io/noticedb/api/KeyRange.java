@@ -34,6 +34,11 @@ public final class KeyRange {
     return new KeyRange(prefix.clone(), Keys.afterPrefix(prefix));
   }
 
+  /** The keys that begin with {@code prefix} as {@link Text}. */
+  public static KeyRange prefix(String prefix) {
+    return prefix(Text.encode(prefix));
+  }
+
   public byte[] start() {
     return start.clone();
   }

@@ -11,6 +11,12 @@ public interface Reads {
     return entry == null ? null : entry.value();
   }
 
+  /** As {@link #get(byte[])}, with key and value as {@link Text}. */
+  default @Nullable String get(String key) {
+    byte[] value = get(Text.encode(key));
+    return value == null ? null : Text.decode(value);
+  }
+
   /** Returns the key's value with its version, or null if the key is absent. */
   @Nullable Entry getEntry(byte[] key);
 

@@ -30,6 +30,10 @@ public final class Scan {
     return of(KeyRange.prefix(prefix));
   }
 
+  public static Scan prefix(String prefix) {
+    return of(KeyRange.prefix(prefix));
+  }
+
   /** This scan in descending order. */
   public Scan reverse() {
     return new Scan(range, true, limit, keysOnly);

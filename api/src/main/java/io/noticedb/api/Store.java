@@ -1,5 +1,6 @@
 package io.noticedb.api;
 
+import java.time.Duration;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -11,7 +12,8 @@ import org.jspecify.annotations.Nullable;
  * store copies the arrays that it keeps and gives away the arrays that it returns, so a caller may
  * change either. Failures are unchecked {@link NoticeDbException}s.
  *
- * <p>A read or write made directly on the store is a transaction of its own.
+ * <p>A read or write made directly on the store is a transaction of its own. Where a method takes a
+ * {@code String}, that stands for its bytes as {@link Text}.
  */
 public interface Store extends Reads, AutoCloseable {
   /** Starts a transaction that sees every commit acknowledged before this call. */
@@ -23,8 +25,39 @@ public interface Store extends Reads, AutoCloseable {
   /** Stores a value and returns the version of the commit. */
   long put(byte[] key, byte[] value);
 
+  /** Stores a value that expires {@code timeToLive} after the commit, or never if that is zero. */
+  default long put(byte[] key, byte[] value, Duration timeToLive) {
+    return commit(Commit.of(new Mutation.Put(key, value, timeToLive)));
+  }
+
+  default long put(String key, String value) {
+    return put(Text.encode(key), Text.encode(value));
+  }
+
+  default long put(String key, String value, Duration timeToLive) {
+    return put(Text.encode(key), Text.encode(value), timeToLive);
+  }
+
   /** Removes a key, present or not, and returns the version of the commit. */
   long delete(byte[] key);
+
+  default long delete(String key) {
+    return delete(Text.encode(key));
+  }
+
+  /** Removes every key in a range, at the same cost however many there are. */
+  default long deleteRange(KeyRange range) {
+    return commit(Commit.of(new Mutation.DeleteRange(range)));
+  }
+
+  /** Makes an {@link Mutation.Add}, and returns the version of the commit, not the sum. */
+  default long add(byte[] key, long delta) {
+    return commit(Commit.of(new Mutation.Add(key, delta)));
+  }
+
+  default long add(String key, long delta) {
+    return add(Text.encode(key), delta);
+  }
 
   /**
    * Applies a commit's mutations if all its conditions hold, and returns its version.

@@ -1,5 +1,7 @@
 package io.noticedb.api;
 
+import java.time.Duration;
+
 /**
  * Reads from one snapshot, and writes that commit together or not at all. One thread may call at a
  * time.
@@ -13,8 +15,39 @@ public interface Transaction extends Reads, AutoCloseable {
   /** Buffers a write. One that is refused for its size leaves the transaction as it was. */
   void put(byte[] key, byte[] value);
 
+  /** Stores a value that expires {@code timeToLive} after the commit, or never if that is zero. */
+  default void put(byte[] key, byte[] value, Duration timeToLive) {
+    write(new Mutation.Put(key, value, timeToLive));
+  }
+
+  default void put(String key, String value) {
+    put(Text.encode(key), Text.encode(value));
+  }
+
+  default void put(String key, String value, Duration timeToLive) {
+    put(Text.encode(key), Text.encode(value), timeToLive);
+  }
+
   /** Buffers the removal of a key, present or not. */
   void delete(byte[] key);
+
+  default void delete(String key) {
+    delete(Text.encode(key));
+  }
+
+  /** Removes every key in a range, at the same cost however many there are. */
+  default void deleteRange(KeyRange range) {
+    write(new Mutation.DeleteRange(range));
+  }
+
+  /** Makes an {@link Mutation.Add}. */
+  default void add(byte[] key, long delta) {
+    write(new Mutation.Add(key, delta));
+  }
+
+  default void add(String key, long delta) {
+    add(Text.encode(key), delta);
+  }
 
   /** Buffers a mutation of any kind. Reading a key after adding to it counts as a read of it. */
   default void write(Mutation mutation) {
