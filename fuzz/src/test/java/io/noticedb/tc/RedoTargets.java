@@ -44,7 +44,7 @@ public final class RedoTargets {
 
   private static void checkRoundTrip(LoggedCommit commit) {
     List<Version> writes = commit.writes().stream().map(write -> new Version(write.key(), write.value(), write.expiresAtMillis())).toList();
-    Effects effects = new Effects(commit.clears(), writes, commit.names());
+    Effects effects = new Effects(commit.clears(), writes, commit.names(), commit.timeMillis());
     ByteBuffer encoded = ByteBuffer.allocate(CommitCodec.sizeOf(effects));
     CommitCodec.encode(commit.version(), effects, encoded);
     assertThat(CommitCodec.decode(new Frame(0, CommitCodec.FRAME_TYPE, encoded.flip()), "the log")).usingRecursiveComparison().isEqualTo(List.of(commit));

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 final class Admission {
   private final Deque<CommitRequest> held = new ArrayDeque<>();
   private final VersionTable table;
-  private final Snapshots snapshots;
+  private final Compaction compaction;
   private final Pace pace;
   private final DcLink link;
   private final Health health;
@@ -28,7 +28,7 @@ final class Admission {
 
   Admission(Parts parts) {
     this.table = parts.table;
-    this.snapshots = parts.snapshots;
+    this.compaction = parts.compaction;
     this.pace = parts.pace;
     this.link = parts.link;
     this.health = parts.health;
@@ -60,7 +60,7 @@ final class Admission {
   /** Ends a round: makes room for the held requests, and fails into {@code decided} the overdue. */
   void review(List<CommitRequest> decided) {
     if (!held.isEmpty() && !hasRoom() && health.takesCommits()) {
-      snapshots.expireTooOld();
+      compaction.askForRoom();
       link.wakeShipper();
       for (Iterator<CommitRequest> each = held.iterator(); each.hasNext(); ) {
         CommitRequest request = each.next();

@@ -24,6 +24,7 @@ import org.jspecify.annotations.Nullable;
  * range delete  | 5 | start length: 2 | start | end length, or -1: 2 | end |
  * commit id     | 6 | id: 16 |
  * settled id    | 7 | id: 16 |
+ * time          | 8 | milliseconds: 8 |
  * </pre>
  *
  * <p>A commit record opens a commit, and the records up to the next one belong to it. A new kind of
@@ -39,6 +40,7 @@ final class CommitCodec {
   private static final byte RANGE_DELETE = 5;
   private static final byte ID = 6;
   private static final byte SETTLED_ID = 7;
+  private static final byte TIME = 8;
   private static final int ID_RECORD_BYTES = 1 + 2 * Long.BYTES;
 
   private CommitCodec() {}
@@ -46,9 +48,9 @@ final class CommitCodec {
   static int sizeOf(Effects effects) {
     CommitNames names = effects.names();
     int bytes = 1 + Long.BYTES + ID_RECORD_BYTES * (names.ids().size() + names.settled().size());
+    bytes += effects.timeMillis() == StoreClock.NO_TIME ? 0 : 1 + Long.BYTES;
     for (KeyRange range : effects.clears()) {
-      byte[] end = range.end();
-      bytes += 1 + 2 * Short.BYTES + range.start().length + (end == null ? 0 : end.length);
+      bytes += 1 + 2 * Short.BYTES + ClearedRanges.boundBytes(range);
     }
     for (Version write : effects.writes()) {
       bytes += 1 + Short.BYTES + (write.value == null ? 0 : Integer.BYTES) + write.dataBytes();
@@ -59,6 +61,9 @@ final class CommitCodec {
 
   static void encode(long version, Effects effects, ByteBuffer into) {
     into.put(COMMIT).putLong(version);
+    if (effects.timeMillis() != StoreClock.NO_TIME) {
+      into.put(TIME).putLong(effects.timeMillis());
+    }
     for (CommitId id : effects.names().ids()) {
       into.put(ID).putLong(id.high()).putLong(id.low());
     }
@@ -110,27 +115,24 @@ final class CommitCodec {
 
   private static LoggedCommit decodeCommit(ByteBuffer payload, Frame frame, String where) {
     MalformedPayload.unless(payload.get() == COMMIT, "a frame does not begin with a commit");
-    LoggedCommit commit =
-        new LoggedCommit(
-            payload.getLong(),
-            new ArrayList<>(),
-            new ArrayList<>(),
-            new CommitNames(new ArrayList<>(), new ArrayList<>()));
+    long version = payload.getLong();
+    List<KeyRange> clears = new ArrayList<>();
+    List<Write> writes = new ArrayList<>();
+    CommitNames names = new CommitNames(new ArrayList<>(), new ArrayList<>());
+    long timeMillis = StoreClock.NO_TIME;
     while (payload.hasRemaining() && payload.get(payload.position()) != COMMIT) {
       byte tag = payload.get();
       switch (tag) {
-        case PUT, DELETE, EXPIRING_PUT ->
-            commit.writes().add(decodeWrite(tag, payload, commit.version()));
-        case RANGE_DELETE -> commit.clears().add(decodeRange(payload));
-        case ID -> commit.names().ids().add(new CommitId(payload.getLong(), payload.getLong()));
-        case SETTLED_ID ->
-            commit.names().settled().add(new CommitId(payload.getLong(), payload.getLong()));
+        case PUT, DELETE, EXPIRING_PUT -> writes.add(decodeWrite(tag, payload, version));
+        case RANGE_DELETE -> clears.add(decodeRange(payload));
+        case ID -> names.ids().add(new CommitId(payload.getLong(), payload.getLong()));
+        case SETTLED_ID -> names.settled().add(new CommitId(payload.getLong(), payload.getLong()));
+        case TIME -> timeMillis = StoreClock.decode(payload);
         default -> throw unknown("record tag " + tag, frame, where);
       }
     }
-    MalformedPayload.unless(
-        !commit.writes().isEmpty() || !commit.clears().isEmpty(), "a commit has no writes");
-    return commit;
+    MalformedPayload.unless(!writes.isEmpty() || !clears.isEmpty(), "a commit has no writes");
+    return new LoggedCommit(version, clears, writes, names, timeMillis);
   }
 
   private static Write decodeWrite(byte tag, ByteBuffer payload, long version) {

@@ -19,9 +19,10 @@ import java.util.stream.Stream;
  * <p>An id is kept for a minute of running time, which starts again at a restart. Ids are in the
  * redo log with their commits, and are saved to a file before that part of the log goes.
  *
- * <p>When the table is full, a chosen id is refused unless there are transactions' ids to drop. Those can be
- * forgotten early, because a transaction's read version tells whether its commit could be among the
- * forgotten ones, so its repeat is told that the outcome is unknown and is never applied twice.
+ * <p>When the table is full, a chosen id is refused unless there are transactions' ids to drop.
+ * Those can be forgotten early, because a transaction's read version tells whether its commit could
+ * be among the forgotten ones, so its repeat is told that the outcome is unknown and is never
+ * applied twice.
  *
  * <pre>
  * first chunk:   long version saved through | long version forgotten through

@@ -1,6 +1,5 @@
 package io.noticedb.tc;
 
-import io.noticedb.api.NoticeDbException;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
@@ -8,7 +7,6 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.Supplier;
 
 /**
  * Combines concurrent commits. Any thread may call.
@@ -66,14 +64,8 @@ final class CommitQueue {
     return request.outcome();
   }
 
-  /** Makes a request and commits it without waiting. Every failure arrives through the future. */
-  CompletableFuture<Long> commitAsync(Supplier<CommitRequest> maker) {
-    CommitRequest request;
-    try {
-      request = maker.get();
-    } catch (NoticeDbException e) {
-      return CompletableFuture.failedFuture(e);
-    }
+  /** Commits without waiting. Every failure arrives through the future. */
+  CompletableFuture<Long> commitAsync(CommitRequest request) {
     CompletableFuture<Long> future = new CompletableFuture<>();
     request.future = future;
     if (unawaitedBytes.getAndAdd(queuedBytes(request)) > parts.options.uncommittedBytes()) {
@@ -128,9 +120,7 @@ final class CommitQueue {
   }
 
   private void finish(CommitRequest request) {
-    if (request.snapshot != null) {
-      parts.snapshots.release(request.snapshot);
-    }
+    request.release(parts);
     if (request.future != null) {
       unawaitedBytes.addAndGet(-queuedBytes(request));
     }

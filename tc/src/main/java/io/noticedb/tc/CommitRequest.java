@@ -1,5 +1,7 @@
 package io.noticedb.tc;
 
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Keys;
 import io.noticedb.api.NoticeDbException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -13,16 +15,27 @@ import org.jspecify.annotations.Nullable;
  * {@link #finish} hands it back.
  */
 final class CommitRequest {
-  final List<Version> writes;
+  /** Works out the writes in the ordered step, or throws the reason why there are none. */
+  interface Resolver {
+    List<Version> resolve(VersionTable table, CommitTime time);
+  }
+
   final long heapBytes;
+  final CommitNames names;
   final Deadline deadline;
 
+  List<KeyRange> clears = List.of();
+  List<Version> writes = List.of();
+
+  /** Both are null for a commit whose writes are known from the start. */
+  @Nullable Resolver resolver;
+
+  @Nullable Operands operands;
+
   /** Both are null for a blind commit, which has nothing to validate. */
-  final @Nullable Snapshot snapshot;
+  @Nullable Snapshot snapshot;
 
-  private final @Nullable ReadSet reads;
-
-  CommitNames names = CommitNames.NONE;
+  @Nullable ReadSet reads;
 
   /** Set for a caller that does not wait. */
   @Nullable CompletableFuture<Long> future;
@@ -34,30 +47,46 @@ final class CommitRequest {
   @Nullable NoticeDbException failure;
   private volatile boolean finished;
 
-  CommitRequest(
-      List<Version> writes,
-      long dataBytes,
-      @Nullable Snapshot snapshot,
-      @Nullable ReadSet reads,
-      Deadline deadline) {
-    this.writes = writes;
-    this.heapBytes = Version.heapBytes(writes.size(), dataBytes);
-    this.snapshot = snapshot;
-    this.reads = reads;
+  CommitRequest(long heapBytes, CommitNames names, Deadline deadline) {
+    this.heapBytes = heapBytes;
+    this.names = names;
     this.deadline = deadline;
   }
 
   /**
-   * Returns a key that was read and has since been written, or null. Throws if the snapshot has
-   * ended, since the write that conflicts may then have left the table unseen.
+   * Says what has become of something that was read, or returns null if nothing has. Throws if the
+   * snapshot has ended, since the write that conflicts may then have left the table unseen.
    */
-  @Nullable Key findConflict(VersionTable table) {
+  @Nullable String findConflict(VersionTable table, CommitTime time) {
     if (snapshot == null || reads == null) {
       return null;
     }
     Key changed = reads.findChange(table, snapshot.version());
     snapshot.checkPinned();
-    return changed;
+    if (changed != null) {
+      return "another commit wrote " + Keys.describe(changed.bytes);
+    }
+    byte[] expired = reads.findExpired(time);
+    return expired == null ? null : Keys.describe(expired) + " has expired";
+  }
+
+  /** What the commit leaves. Throws if a condition does not hold or an add fails. */
+  Effects resolve(VersionTable table, CommitTime time) {
+    if (resolver == null) {
+      return new Effects(clears, writes, names);
+    }
+    writes = resolver.resolve(table, time);
+    return new Effects(clears, writes, names, time.millisIfTaken());
+  }
+
+  /** Lets go of what the request needed for the ordered step. */
+  void release(Parts parts) {
+    if (snapshot != null) {
+      parts.snapshots.release(snapshot);
+    }
+    if (operands != null) {
+      parts.enrolled.remove(operands);
+    }
   }
 
   void finish() {

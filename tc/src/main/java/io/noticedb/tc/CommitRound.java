@@ -1,6 +1,5 @@
 package io.noticedb.tc;
 
-import io.noticedb.api.Keys;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.ResourceExhaustedException;
@@ -13,10 +12,11 @@ import org.jspecify.annotations.Nullable;
  * Decides a group of commits. One thread may call at a time: the leader that {@link CommitQueue}
  * has chosen.
  *
- * <p>Each commit takes the ordered step, which does no I/O and waits for nothing: validate, take
- * the next version, append to the log's buffer, add to the version table. The group is then stored
- * with one write, and made visible, in that order. A commit takes effect as it becomes visible, so
- * no reader sees what the log could lose, and whoever hears of a commit can read it.
+ * <p>Each commit takes the ordered step, which does no I/O and waits for nothing: validate, work
+ * out the writes, take the next version, append to the log's buffer, add to the version table. The
+ * group is then stored with one write, and made visible, in that order. A commit takes effect as it
+ * becomes visible, so no reader sees what the log could lose, and whoever hears of a commit can
+ * read it.
  */
 final class CommitRound {
   static final String BEFORE_LOG = "commit.before-log";
@@ -28,12 +28,14 @@ final class CommitRound {
   private final Parts parts;
   private final VersionTable table;
   private final Admission admission;
+  private final CommitTime time;
   private long wakeShipperAtBytes;
 
   CommitRound(Parts parts, Admission admission) {
     this.parts = parts;
     this.table = parts.table;
     this.admission = admission;
+    this.time = new CommitTime(parts.clock);
   }
 
   /** Takes requests from the queue and returns those that now have their outcome. */
@@ -48,6 +50,7 @@ final class CommitRound {
         bytes += request.heapBytes;
         accepted += decide(request) ? 1 : 0;
       }
+      time.secure();
       if (accepted > 0) {
         store();
         parts.metrics.commits.inc(accepted);
@@ -56,6 +59,7 @@ final class CommitRound {
       parts.health.failLog(e);
       group.forEach(request -> markUnknown(request, e));
     }
+    time.release();
     admission.review(group);
     return group;
   }
@@ -69,9 +73,18 @@ final class CommitRound {
     if (isRepeat(request)) {
       return false;
     }
-    Effects effects = new Effects(List.of(), request.writes, request.names);
+    Effects effects = judge(request);
+    if (effects == null || effects.isEmpty()) {
+      request.version = table.last().version;
+      return false;
+    }
     request.failure = makeRoom(effects);
-    return request.failure == null && step(request, effects);
+    if (request.failure != null) {
+      return false;
+    }
+    request.version = parts.log.append(effects);
+    table.add(request.version, effects, request.heapBytes);
+    return true;
   }
 
   /** Gives a repeat the first commit's version. If that is in this group, they share its fate. */
@@ -81,7 +94,7 @@ final class CommitRound {
     return request.version != 0;
   }
 
-  /** Claims log space ahead of the step, which cannot be undone. Returns the refusal, if any. */
+  /** Claims log space ahead of the append, which cannot be undone. Returns the refusal, if any. */
   private @Nullable NoticeDbException makeRoom(Effects effects) {
     if (!effects.names().ids().isEmpty() && !parts.log.ids().makeRoom(effects.names())) {
       return parts.metrics.overloaded(
@@ -108,32 +121,20 @@ final class CommitRound {
     }
   }
 
-  /** The ordered step. True if it added a commit to the log's buffer. */
-  private boolean step(CommitRequest request, Effects effects) {
-    request.failure = validate(request);
-    if (request.failure != null || effects.isEmpty()) {
-      request.version = table.visible().version;
-      return false;
-    }
-    request.version = parts.log.append(effects);
-    table.add(request.version, request.writes, request.heapBytes);
-    return true;
-  }
-
-  private @Nullable NoticeDbException validate(CommitRequest request) {
+  /** What the commit leaves, or null after giving the request its failure. */
+  private @Nullable Effects judge(CommitRequest request) {
     try {
-      Key changed = request.findConflict(table);
-      if (changed == null) {
-        return null;
+      String conflict = request.findConflict(table, time);
+      if (conflict == null) {
+        return request.resolve(table, time);
       }
       parts.metrics.conflicts.inc();
-      return Reason.CONFLICT.exception(
-          "another commit wrote "
-              + Keys.describe(changed.bytes)
-              + ", within what this transaction read; run it again");
-    } catch (NoticeDbException snapshotEnded) {
-      return snapshotEnded;
+      request.failure =
+          Reason.CONFLICT.exception(conflict + ", within what this transaction read; run it again");
+    } catch (NoticeDbException refusal) {
+      request.failure = refusal;
     }
+    return null;
   }
 
   private void store() {

@@ -10,38 +10,72 @@ import org.jspecify.annotations.Nullable;
  * Reads committed data: the version table first, then the cache, then the DC. Any thread may call.
  *
  * <p>The DC has one value per key. That is a snapshot's value as long as the snapshot is pinned,
- * which the caller checks after the read.
+ * which is checked after the read.
  */
 final class CommittedState {
   private static final int STRETCH_BYTES = 256 << 10;
 
   private final VersionTable table;
+  private final Snapshots snapshots;
+  private final StoreClock clock;
   private final DcLink link;
   private final @Nullable ReadCache cache;
 
   CommittedState(Parts parts) {
     this.table = parts.table;
+    this.snapshots = parts.snapshots;
+    this.clock = parts.clock;
     this.link = parts.link;
     this.cache = parts.cache;
   }
 
   /**
-   * The key's current record. This needs no snapshot: if the DC moves on meanwhile, it returns a
-   * value that was current at some moment of the call.
+   * The key's current record. This seldom needs a snapshot: if the DC moves on meanwhile, it
+   * returns a value that was current at some moment of the call. One that has expired may have been
+   * renewed in time, which only a snapshot can tell.
    */
   @Nullable Entry getLatest(Key key, Deadline deadline) {
-    return get(key, table.visible().version, deadline);
+    CommitLink seen = table.visible();
+    Entry entry = getStored(key, seen, deadline);
+    if (table.isSettledAt(seen)
+        && (entry == null
+            || entry.expiresAtMillis() == Entry.NEVER
+            || entry.expiresAtMillis() > clock.now())) {
+      return entry;
+    }
+    Snapshot snapshot = snapshots.pin();
+    try {
+      return get(key, snapshot, deadline);
+    } finally {
+      snapshots.release(snapshot);
+    }
   }
 
-  /** The key's record at a version. The entry has the key's own array. */
-  @Nullable Entry get(Key key, long version, Deadline deadline) {
-    Version recent = table.find(key, version);
-    if (recent != null) {
-      return recent.toEntry(key.bytes);
+  /** The key's record in a snapshot. The entry has the key's own array. */
+  @Nullable Entry get(Key key, Snapshot snapshot, Deadline deadline) {
+    Entry entry = getStored(key, snapshot.base, deadline);
+    snapshot.checkPinned();
+    return entry == null || hasExpired(entry, snapshot) ? null : entry;
+  }
+
+  /** The key's newest record, expired or not, for {@link Operands}. */
+  Version getOperand(Key key, Deadline deadline) {
+    Version recent = table.findNewest(key);
+    return recent != null ? recent : Version.of(getShipped(key, deadline));
+  }
+
+  /** If so, the entry stays expired whatever happens to the store and the wall clock. */
+  boolean hasExpired(Entry entry, Snapshot snapshot) {
+    long expiresAtMillis = entry.expiresAtMillis();
+    if (expiresAtMillis == Entry.NEVER || expiresAtMillis > snapshot.timeMillis) {
+      return false;
     }
-    return cache == null
-        ? getFromDc(key, deadline)
-        : cache.get(key, () -> getFromDc(key, deadline));
+    clock.secure(expiresAtMillis);
+    return true;
+  }
+
+  long shippedVersion() {
+    return table.shipped().version;
   }
 
   List<Version> scanTable(Scan scan, int count, long version) {
@@ -52,6 +86,17 @@ final class CommittedState {
     return link.read(
         deadline,
         dc -> dc.scan(scan, STRETCH_BYTES, table.shipped().version, deadline.remaining()));
+  }
+
+  private @Nullable Entry getStored(Key key, CommitLink commit, Deadline deadline) {
+    Version recent = table.find(key, commit.version, commit.cleared);
+    return recent != null ? recent.toEntry(key.bytes, null, false) : getShipped(key, deadline);
+  }
+
+  private @Nullable Entry getShipped(Key key, Deadline deadline) {
+    return cache == null
+        ? getFromDc(key, deadline)
+        : cache.get(key, () -> getFromDc(key, deadline));
   }
 
   private @Nullable Entry getFromDc(Key key, Deadline deadline) {

@@ -9,8 +9,13 @@ import java.util.List;
  *
  * @param clears the ranges that it deletes, before its writes
  * @param writes one for each key
+ * @param timeMillis the store's time if the commit depended on it, or {@link StoreClock#NO_TIME}
  */
-record Effects(List<KeyRange> clears, List<Version> writes, CommitNames names) {
+record Effects(List<KeyRange> clears, List<Version> writes, CommitNames names, long timeMillis) {
+  Effects(List<KeyRange> clears, List<Version> writes, CommitNames names) {
+    this(clears, writes, names, StoreClock.NO_TIME);
+  }
+
   boolean isEmpty() {
     return clears.isEmpty() && writes.isEmpty();
   }

@@ -35,6 +35,7 @@ final class LocalRedoLog implements RedoLog {
   private final TcMetrics metrics;
   private final DiskReserve reserve;
   private final CommitIds ids;
+  private final StoreClock clock;
   private final History history;
   private final VersionCeiling ceiling;
   private final SegmentedLog log;
@@ -51,6 +52,9 @@ final class LocalRedoLog implements RedoLog {
   /** No commit in the file is newer, even during a flush. */
   private volatile long appendedVersion;
 
+  /** The latest time in any commit. */
+  private volatile long loggedMillis = StoreClock.NO_TIME;
+
   private long checkpointedVersion;
 
   /** The start of the last segment during which a spare was prepared. */
@@ -62,10 +66,12 @@ final class LocalRedoLog implements RedoLog {
     this.options = options;
     this.metrics = metrics;
     this.ids = new CommitIds(home, options);
+    this.clock = new StoreClock(home, options);
     this.history = new History(home, options);
     this.reserve = home.reserve();
     this.ceiling = new VersionCeiling(home);
     this.log = SegmentedLog.open(home, options.segmentBytes(), SegmentedLog.OLDEST, this::recover);
+    clock.resumeFrom(loggedMillis);
     flushedVersion = durableVersion.get();
     appendedVersion = flushedVersion;
     lastVersion = Math.max(flushedVersion, ceiling.get());
@@ -93,12 +99,18 @@ final class LocalRedoLog implements RedoLog {
     }
     CommitCodec.encode(++lastVersion, effects, group);
     noteIds(effects.names(), lastVersion);
+    noteTime(effects.timeMillis());
     return lastVersion;
   }
 
   @Override
   public CommitIds ids() {
     return ids;
+  }
+
+  @Override
+  public StoreClock clock() {
+    return clock;
   }
 
   @Override
@@ -185,8 +197,9 @@ final class LocalRedoLog implements RedoLog {
     }
     try {
       ids.saveThrough(firstVersionIn(segments.get(count)) - 1, durableVersion.get());
+      clock.saveThrough(loggedMillis);
     } catch (ResourceExhaustedException diskFull) {
-      return; // The segments must keep the ids until there is room.
+      return; // The segments must keep the ids and the time until there is room.
     }
     synchronized (firstVersions) {
       for (Segment segment : segments.subList(0, count)) {
@@ -214,6 +227,7 @@ final class LocalRedoLog implements RedoLog {
 
   @Override
   public void close() {
+    clock.close();
     log.close();
     try {
       ceiling.lowerTo(lastVersion);
@@ -226,6 +240,7 @@ final class LocalRedoLog implements RedoLog {
     for (LoggedCommit commit : CommitCodec.decode(frame, name)) {
       long version = commit.version();
       noteIds(commit.names(), version);
+      noteTime(commit.timeMillis());
       if (version <= durableVersion.getAndSet(version)) {
         throw Failures.damage(name, frame.position(), "commit " + version + " is out of order");
       }
@@ -235,6 +250,12 @@ final class LocalRedoLog implements RedoLog {
   private void noteIds(CommitNames names, long version) {
     if (!names.ids().isEmpty() || !names.settled().isEmpty()) {
       ids.add(names, version);
+    }
+  }
+
+  private void noteTime(long timeMillis) {
+    if (timeMillis > loggedMillis) {
+      loggedMillis = timeMillis;
     }
   }
 

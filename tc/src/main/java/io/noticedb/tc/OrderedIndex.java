@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.ConcurrentNavigableMap;
 import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.function.Supplier;
 
 /**
  * The version table in key order.
@@ -17,23 +18,37 @@ final class OrderedIndex {
   private final ConcurrentNavigableMap<byte[], Version> newest =
       new ConcurrentSkipListMap<>(Keys.ORDER);
 
-  /** Each commit up to this one is indexed or shipped. Changed only under this object's lock. */
-  private volatile Commit indexed;
+  private final Supplier<CommitLink> visible;
 
-  OrderedIndex(Commit start) {
-    indexed = start;
+  /** Each commit up to this one is indexed or shipped. Changed only under this object's lock. */
+  private volatile CommitLink indexed;
+
+  OrderedIndex(CommitLink start, Supplier<CommitLink> visible) {
+    this.indexed = start;
+    this.visible = visible;
   }
 
-  /** Indexes the commits up to {@code visible}, unless the snapshot's are all there. */
-  void extendTo(Commit visible, long snapshotVersion) {
+  /** Indexes the visible commits, unless the snapshot's are all there. */
+  void extendTo(long snapshotVersion) {
     if (indexed.version < snapshotVersion) {
       synchronized (this) {
         if (indexed.version < snapshotVersion) {
-          indexed.forEachWriteUpTo(visible, write -> newest.put(write.key.bytes, write));
-          indexed = visible;
+          indexThrough(visible.get()); // Read under the lock, so that no merge is taking it away.
         }
       }
     }
+  }
+
+  /** Makes sure that the index does not end between two links that are about to be neighbours. */
+  synchronized void moveOutOf(CommitLink after, CommitLink through) {
+    if (indexed.version > after.version && indexed.version < through.version) {
+      indexThrough(through);
+    }
+  }
+
+  private void indexThrough(CommitLink last) {
+    indexed.forEachWriteUpTo(last, write -> newest.put(write.key.bytes, write));
+    indexed = last;
   }
 
   /**
@@ -58,8 +73,8 @@ final class OrderedIndex {
   }
 
   /** Forgets the commits after {@code after} up to {@code through}, while they are still linked. */
-  void removeBetween(Commit after, Commit through) {
-    Commit lastToRemove = through;
+  void removeBetween(CommitLink after, CommitLink through) {
+    CommitLink lastToRemove = through;
     synchronized (this) {
       if (indexed.version < through.version) {
         lastToRemove = indexed;

@@ -10,22 +10,20 @@ import org.jspecify.annotations.Nullable;
  * Lays newer writes over older entries: a put replaces or adds an entry, and a delete hides one.
  */
 final class Overlay implements EntrySource {
-  private static final byte[] NO_VALUE = {};
-
-  private final List<Version> writes;
+  private final List<? extends Intent> writes;
   private final EntrySource beneath;
   private final Scan scan;
   private int nextWrite;
   private @Nullable Entry waiting;
 
-  private Overlay(List<Version> writes, EntrySource beneath, Scan scan) {
+  private Overlay(List<? extends Intent> writes, EntrySource beneath, Scan scan) {
     this.writes = writes;
     this.beneath = beneath;
     this.scan = scan;
   }
 
   /** Both the writes and the entries come in the scan's order. */
-  static EntrySource of(List<Version> writes, EntrySource beneath, Scan scan) {
+  static EntrySource of(List<? extends Intent> writes, EntrySource beneath, Scan scan) {
     return writes.isEmpty() ? beneath : new Overlay(writes, beneath, scan);
   }
 
@@ -37,16 +35,21 @@ final class Overlay implements EntrySource {
       if (nextWrite == writes.size()) {
         return older;
       }
-      Version write = writes.get(nextWrite);
-      int order = older == null ? 1 : compare(older.key(), write.key.bytes);
+      Intent write = writes.get(nextWrite);
+      int order = older == null ? 1 : compare(older.key(), write.key().bytes);
       if (order < 0) {
         return older;
       }
+      waiting = older; // Kept in case an add throws.
+      Entry entry =
+          write.isDelete()
+              ? null
+              : write.toEntry(
+                  write.key().bytes.clone(), order == 0 ? older : null, scan.isKeysOnly());
       waiting = order == 0 ? null : older;
       nextWrite++;
-      if (write.value != null) {
-        byte[] value = scan.isKeysOnly() ? NO_VALUE : write.value.clone();
-        return new Entry(write.key.bytes.clone(), value, write.number);
+      if (entry != null) {
+        return entry;
       }
     }
   }

@@ -5,6 +5,8 @@ import io.noticedb.api.Reason;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.Worker;
 import java.time.Duration;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -18,11 +20,16 @@ final class Parts {
   final Worker logWorker = new Worker("tc-log", Duration.ofMillis(50));
   final Worker shipWorker = new Worker("tc-shipper", Duration.ofMillis(100));
   final Watches watches = new Watches(this);
+  final StoreClock clock;
   final VersionTable table;
   final Snapshots snapshots;
+  final Compaction compaction;
   final Pace pace;
   final DcLink link;
   final @Nullable ReadCache cache;
+
+  /** The operands of the commits that are under way. */
+  final Set<Operands> enrolled = ConcurrentHashMap.newKeySet();
 
   /** What the DC last said of its disk. */
   volatile boolean dcShortOfSpace;
@@ -32,8 +39,10 @@ final class Parts {
     this.metrics = metrics;
     this.failPoints = failPoints;
     this.log = log;
+    this.clock = log.clock();
     this.table = new VersionTable(log.durableVersion());
-    this.snapshots = new Snapshots(table, options, metrics);
+    this.snapshots = new Snapshots(table, clock::now, options, metrics);
+    this.compaction = new Compaction(this);
     this.pace = new Pace(table, options.clock());
     this.link = new DcLink(health, shipWorker);
     this.cache = options.readCache() ? new ReadCache(options.readCacheBytes(), metrics) : null;

@@ -2,31 +2,21 @@ package io.noticedb.tc;
 
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Keys;
-import io.noticedb.api.Limits;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
-import java.util.Objects;
 import java.util.TreeMap;
 
 /** A set of keys, kept as ranges that neither overlap nor touch. One thread may call. */
 final class RangeSet {
   private static final int RANGE_OVERHEAD_BYTES = 96;
 
-  /** Sorts after every key that can be stored, and so stands for no upper bound. */
-  private static final byte[] PAST_ALL_KEYS = new byte[Limits.MAX_KEY_BYTES + 1];
-
-  static {
-    Arrays.fill(PAST_ALL_KEYS, (byte) 0xff);
-  }
-
   private final NavigableMap<byte[], byte[]> endByStart = new TreeMap<>(Keys.ORDER);
   private long bytes;
 
   void add(KeyRange range) {
     byte[] start = range.start();
-    byte[] end = Objects.requireNonNullElse(range.end(), PAST_ALL_KEYS);
+    byte[] end = Scans.endOf(range);
     if (Keys.ORDER.compare(start, end) < 0) {
       join(start, end);
     }
@@ -35,6 +25,12 @@ final class RangeSet {
   boolean contains(byte[] key) {
     Map.Entry<byte[], byte[]> range = endByStart.floorEntry(key);
     return range != null && Keys.ORDER.compare(key, range.getValue()) < 0;
+  }
+
+  List<KeyRange> toList() {
+    return endByStart.entrySet().stream()
+        .map(range -> Scans.between(range.getKey(), range.getValue()))
+        .toList();
   }
 
   long bytes() {
@@ -66,6 +62,6 @@ final class RangeSet {
   }
 
   private static int sizeOf(byte[] start, byte[] end) {
-    return RANGE_OVERHEAD_BYTES + start.length + (end == PAST_ALL_KEYS ? 0 : end.length);
+    return RANGE_OVERHEAD_BYTES + start.length + (end == Scans.PAST_ALL_KEYS ? 0 : end.length);
   }
 }

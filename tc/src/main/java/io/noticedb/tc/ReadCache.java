@@ -3,6 +3,8 @@ package io.noticedb.tc;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.noticedb.api.Entry;
+import io.noticedb.api.dc.Clear;
+import java.util.List;
 import java.util.concurrent.ConcurrentMap;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -13,6 +15,10 @@ import org.jspecify.annotations.Nullable;
  * <p>A fill can race with shipping and bring back a value that has just been replaced. So a fill
  * first puts a claim in the cache, and afterwards replaces only that claim. A write that the DC
  * applied after the claim was made has overwritten it, or is about to.
+ *
+ * <p>A hash table cannot find the keys of a range. So shipped range deletes are remembered, and a
+ * copy that is older than one of them counts as absent. When they are many, one sweep removes such
+ * copies and all claims, after which the ranges can be forgotten.
  */
 final class ReadCache {
   private static final int ENTRY_OVERHEAD_BYTES = 176;
@@ -20,6 +26,9 @@ final class ReadCache {
   private final Cache<Key, Cached> cache;
   private final ConcurrentMap<Key, Cached> map;
   private final TcMetrics metrics;
+  private final long sweepAtBytes;
+  private volatile ClearedRanges cleared = ClearedRanges.NONE;
+  private long clearedBytes;
 
   ReadCache(long budgetBytes, TcMetrics metrics) {
     this.cache =
@@ -30,14 +39,18 @@ final class ReadCache {
             .build();
     this.map = cache.asMap();
     this.metrics = metrics;
+    this.sweepAtBytes = budgetBytes / 32;
   }
 
   /** The key's record, from the cache or else from {@code dc}. */
   @Nullable Entry get(Key key, Supplier<@Nullable Entry> dc) {
+    ClearedRanges unswept = cleared; // Read first: a sweep forgets them last.
     Cached cached = map.get(key);
     if (cached instanceof Known known) {
       metrics.cacheHits.inc();
-      return known.value == null ? null : new Entry(key.bytes, known.value.clone(), known.version);
+      return known.value == null || known.isHiddenBy(unswept, key)
+          ? null
+          : new Entry(key.bytes, known.value.clone(), known.version, known.expiresAtMillis);
     }
     metrics.cacheMisses.inc();
     Key kept = new Key(key.bytes.clone());
@@ -48,7 +61,9 @@ final class ReadCache {
       map.replace(
           kept,
           claim,
-          entry == null ? new Known(null, 0) : new Known(entry.value().clone(), entry.version()));
+          entry == null
+              ? new Known(null, 0, Entry.NEVER)
+              : new Known(entry.value().clone(), entry.version(), entry.expiresAtMillis()));
       return entry;
     } catch (RuntimeException | Error e) {
       map.remove(kept, claim);
@@ -58,7 +73,27 @@ final class ReadCache {
 
   /** Call after the DC has applied a write, and before that leaves the version table. */
   void refresh(Version write) {
-    map.replace(write.key, new Known(write.value, write.number));
+    map.replace(write.key, new Known(write.value, write.number, write.expiresAtMillis));
+  }
+
+  /** As {@link #refresh}, for a shipment's range deletes. Call after refreshing its writes. */
+  void clear(List<Clear> clears) {
+    ClearedRanges all = cleared;
+    for (Clear clear : clears) {
+      all = all.with(clear.range(), clear.version());
+      clearedBytes += ENTRY_OVERHEAD_BYTES + ClearedRanges.boundBytes(clear.range());
+    }
+    cleared = all;
+    if (clearedBytes > sweepAtBytes) {
+      for (Key key : map.keySet()) {
+        map.computeIfPresent(
+            key,
+            (same, cached) ->
+                cached instanceof Known known && !known.isHiddenBy(cleared, key) ? known : null);
+      }
+      cleared = ClearedRanges.NONE;
+      clearedBytes = 0;
+    }
   }
 
   long bytes() {
@@ -76,5 +111,10 @@ final class ReadCache {
   private static final class Claim implements Cached {}
 
   @SuppressWarnings("ArrayRecordComponent") // Compared only with claims.
-  private record Known(byte @Nullable [] value, long version) implements Cached {}
+  private record Known(byte @Nullable [] value, long version, long expiresAtMillis)
+      implements Cached {
+    boolean isHiddenBy(ClearedRanges cleared, Key key) {
+      return version < cleared.versionAt(key.bytes);
+    }
+  }
 }

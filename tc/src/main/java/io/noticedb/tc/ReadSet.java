@@ -1,7 +1,9 @@
 package io.noticedb.tc;
 
+import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Keys;
+import io.noticedb.api.Scan;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -20,8 +22,13 @@ final class ReadSet {
   private long keyBytes;
   private @Nullable RangeSet ranges;
 
+  /** Of the entries that were read, the one that expires first. */
+  private byte[] expiringKey = {};
+
+  private long expiresAtMillis = Entry.NEVER;
+
   /** No commit since the snapshot, up to this one, wrote inside the ranges. */
-  private Commit checked;
+  private CommitLink checked;
 
   ReadSet(Snapshot snapshot, long limitBytes) {
     this.checked = snapshot.base;
@@ -39,6 +46,20 @@ final class ReadSet {
     maybeCoarsen();
   }
 
+  /** Notes an entry that was seen, since its expiry is a change like any other. */
+  void addExpiryOf(Entry entry) {
+    long millis = entry.expiresAtMillis();
+    if (millis != Entry.NEVER && (expiresAtMillis == Entry.NEVER || millis < expiresAtMillis)) {
+      expiresAtMillis = millis;
+      expiringKey = entry.key().clone();
+    }
+  }
+
+  /** A key that was seen and has expired by the commit's time, or null if there is none. */
+  byte @Nullable [] findExpired(CommitTime time) {
+    return time.hasReached(expiresAtMillis) ? expiringKey : null;
+  }
+
   long bytes() {
     return keyBytes + (ranges == null ? 0 : ranges.bytes());
   }
@@ -51,7 +72,10 @@ final class ReadSet {
         return key;
       }
     }
-    return findChangeInRanges();
+    ClearedRanges cleared = table.last().cleared;
+    Key deleted =
+        cleared.newestVersion() > snapshotVersion ? findDeleted(cleared, snapshotVersion) : null;
+    return deleted != null ? deleted : findChangeInRanges();
   }
 
   /**
@@ -60,12 +84,27 @@ final class ReadSet {
    */
   @Nullable Key findChangeInRanges() {
     if (ranges != null) {
-      for (Commit next; (next = checked.next) != null; checked = next) {
+      for (CommitLink next; (next = checked.next) != null; checked = next) {
         for (Version write : next.writes) {
           if (ranges.contains(write.key.bytes)) {
             return write.key;
           }
         }
+      }
+    }
+    return null;
+  }
+
+  private @Nullable Key findDeleted(ClearedRanges cleared, long snapshotVersion) {
+    for (Key key : keys) {
+      if (cleared.versionAt(key.bytes) > snapshotVersion) {
+        return key;
+      }
+    }
+    for (KeyRange range : ranges().toList()) {
+      KeyRange deleted = cleared.firstIn(Scan.of(range), snapshotVersion);
+      if (deleted != null) {
+        return new Key(deleted.start());
       }
     }
     return null;

@@ -24,6 +24,9 @@ interface RedoLog extends AutoCloseable {
   /** The ids of the commits that were appended lately. */
   CommitIds ids();
 
+  /** The store's time, which resumes from that of the commits in the log. */
+  StoreClock clock();
+
   /** Stores the current group. Once this returns, its commits may be acknowledged. */
   void flush();
 

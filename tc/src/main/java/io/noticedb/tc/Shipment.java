@@ -2,6 +2,7 @@ package io.noticedb.tc;
 
 import io.noticedb.api.Keys;
 import io.noticedb.api.dc.Batch;
+import io.noticedb.api.dc.Clear;
 import io.noticedb.api.dc.Progress;
 import io.noticedb.api.dc.Session;
 import io.noticedb.api.dc.Write;
@@ -9,7 +10,10 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 
-/** The writes of consecutive commits, gathered to go to the DC. One thread may call. */
+/**
+ * The range deletes and writes of consecutive commits, gathered to go to the DC. One thread may
+ * call.
+ */
 final class Shipment {
   static final String BETWEEN_BATCHES = "ship.between-batches";
 
@@ -21,8 +25,14 @@ final class Shipment {
   private final List<Write> writes = new ArrayList<>();
   private final Parts parts;
   private final Session session;
+  private ClearedRanges cleared = ClearedRanges.NONE;
   private long afterVersion;
-  private long dataBytes;
+  private long heapBytes;
+
+  // The batch that is being filled.
+  private List<Clear> batchClears = new ArrayList<>();
+  private List<Write> batchWrites = new ArrayList<>();
+  private long batchBytes;
 
   /** Starts a shipment to a DC that has applied {@code afterVersion}. */
   Shipment(Parts parts, Session session, long afterVersion) {
@@ -34,43 +44,62 @@ final class Shipment {
   /** Adds a write that is no older than those before it. */
   void add(Write write) {
     writes.add(write);
-    dataBytes += dataBytes(write);
+    heapBytes += Version.heapBytes(1, dataBytes(write));
+  }
+
+  /** Adds a range delete that is no older than those before it that it overlaps. */
+  void add(Clear clear) {
+    cleared = cleared.with(clear.range(), clear.version());
+    heapBytes += ClearedRanges.heapBytes(1, ClearedRanges.boundBytes(clear.range()));
   }
 
   long heapBytes() {
-    return Version.heapBytes(writes.size(), dataBytes);
+    return heapBytes;
   }
 
-  /** Sends the newest write to each key, in key order, and starts over after those. */
+  /**
+   * Sends the range deletes, then in key order the newest write to each key that none of them
+   * hides, and starts over after those.
+   */
   Progress send(long throughVersion) {
+    for (Clear clear : cleared.toList()) {
+      makeRoom(ClearedRanges.boundBytes(clear.range()));
+      batchClears.add(clear);
+    }
     writes.sort((left, right) -> Keys.ORDER.compare(left.key(), right.key()));
-    List<Write> batch = new ArrayList<>();
-    long batchBytes = 0;
     for (int i = 0; i < writes.size(); i++) {
       Write write = writes.get(i);
-      if (i + 1 < writes.size() && Arrays.equals(write.key(), writes.get(i + 1).key())) {
-        continue;
+      boolean replaced =
+          i + 1 < writes.size() && Arrays.equals(write.key(), writes.get(i + 1).key());
+      if (!replaced && write.version() >= cleared.versionAt(write.key())) {
+        makeRoom(dataBytes(write));
+        batchWrites.add(write);
       }
-      if (batchBytes >= BATCH_BYTES) {
-        apply(batch, afterVersion);
-        parts.failPoints.pass(BETWEEN_BATCHES);
-        batch = new ArrayList<>();
-        batchBytes = 0;
-      }
-      batch.add(write);
-      batchBytes += WRITE_FRAMING_BYTES + dataBytes(write);
     }
-    Progress progress = apply(batch, throughVersion);
+    Progress progress = sendBatch(throughVersion);
     writes.clear();
-    dataBytes = 0;
+    cleared = ClearedRanges.NONE;
+    heapBytes = 0;
     afterVersion = throughVersion;
     return progress;
   }
 
-  private Progress apply(List<Write> batch, long throughVersion) {
-    Progress progress = session.apply(new Batch(afterVersion, throughVersion, batch));
+  private void makeRoom(int dataBytes) {
+    if (batchBytes >= BATCH_BYTES) {
+      sendBatch(afterVersion);
+      parts.failPoints.pass(BETWEEN_BATCHES);
+    }
+    batchBytes += WRITE_FRAMING_BYTES + dataBytes;
+  }
+
+  private Progress sendBatch(long throughVersion) {
+    Progress progress =
+        session.apply(new Batch(afterVersion, throughVersion, batchClears, batchWrites));
     parts.metrics.shippedBatches.inc();
-    parts.metrics.shippedWrites.inc(batch.size());
+    parts.metrics.shippedWrites.inc(batchWrites.size());
+    batchClears = new ArrayList<>();
+    batchWrites = new ArrayList<>();
+    batchBytes = 0;
     return progress;
   }
 

@@ -4,6 +4,7 @@ import io.noticedb.api.CannotOpenException;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.dc.Batch;
+import io.noticedb.api.dc.Clear;
 import io.noticedb.api.dc.DataComponent;
 import io.noticedb.api.dc.Handshake;
 import io.noticedb.api.dc.Progress;
@@ -67,8 +68,20 @@ final class Shipper {
     return progress;
   }
 
-  /** Sends one shipment, or else an empty batch, which finds a DC that has restarted. */
+  /**
+   * Sends one shipment, or else an empty batch, which finds a DC that has restarted. Then compacts
+   * what must stay.
+   */
   void step() {
+    sendNext();
+    long bytes = table.bytes();
+    parts.compaction.step();
+    if (table.bytes() < bytes) {
+      parts.logWorker.wake();
+    }
+  }
+
+  private void sendNext() {
     try {
       if (session == null && parts.health.isReadable() && nextAttach.hasPassed()) {
         nextAttach = Deadline.after(parts.options.background() ? ATTACH_PAUSE : Duration.ZERO);
@@ -118,6 +131,9 @@ final class Shipper {
     }
     progress = fresh.start();
     parts.dcShortOfSpace = progress.shortOfSpace();
+    if (progress.earliestExpiryMillis() != Long.MAX_VALUE) {
+      parts.clock.resumeFrom(0); // The records may have come from another store.
+    }
     parts.metrics.attachments.inc();
     parts.link.redoing();
     parts.logWorker.wake();
@@ -138,6 +154,7 @@ final class Shipper {
         throughVersion,
         commit -> {
           long version = commit.version();
+          commit.clears().forEach(range -> shipment.add(new Clear(range, version)));
           commit.writes().forEach(shipment::add);
           parts.metrics.redoneCommits.inc();
           if (version == throughVersion || shipment.heapBytes() >= shipmentBytes(parts.options)) {
@@ -150,9 +167,9 @@ final class Shipper {
 
   /** True if the shipment was full, so that more may be ready. */
   private boolean ship(Session current) {
-    Commit after = table.shipped();
+    CommitLink after = table.shipped();
     long fullBytes = after.totalBytes + shipmentBytes(parts.options);
-    Commit through = lastToShip(after, fullBytes);
+    CommitLink through = lastToShip(after, fullBytes);
     if (through.version == after.version) {
       note(current.apply(new Batch(after.version, after.version, List.of())));
       return false;
@@ -175,29 +192,39 @@ final class Shipper {
     return full;
   }
 
-  /** Puts commits in the DC and the cache, and only then takes them out of the version table. */
-  private Progress move(Session current, Commit after, Commit through) {
+  /**
+   * Puts commits in the DC, the cache and the operands, and only then takes them out of the version
+   * table.
+   */
+  private Progress move(Session current, CommitLink after, CommitLink through) {
     List<Version> writes = newestWrites(after, through);
+    List<Clear> clears = through.cleared.after(after.version).toList();
+    if (!clears.isEmpty()) {
+      table.unsettleThrough(through.version);
+    }
     Shipment shipment = new Shipment(parts, current, after.version);
+    clears.forEach(shipment::add);
     writes.forEach(write -> shipment.add(write.toWrite()));
     parts.failPoints.pass(BEFORE_APPLY);
     Progress applied = shipment.send(through.version);
     parts.failPoints.pass(AFTER_APPLY);
     if (parts.cache != null) {
       writes.forEach(parts.cache::refresh);
+      parts.cache.clear(clears);
     }
+    parts.enrolled.forEach(operands -> operands.catchUp(table, through));
     table.removeThrough(through);
     return applied;
   }
 
-  private Commit lastToShip(Commit after, long fullBytes) {
+  private CommitLink lastToShip(CommitLink after, long fullBytes) {
     long horizon = after.next == null ? after.version : parts.snapshots.horizon();
     if (horizon > log.durableVersion()) {
       parts.tendLog(RedoLog::sync);
     }
     long limit = Math.min(horizon, log.durableVersion());
-    Commit last = after;
-    for (Commit next;
+    CommitLink last = after;
+    for (CommitLink next;
         last.totalBytes < fullBytes && (next = last.next) != null && next.version <= limit; ) {
       last = next;
     }
@@ -205,13 +232,12 @@ final class Shipper {
   }
 
   /** Leaves out each write that a later one in the same shipment replaces. */
-  private static List<Version> newestWrites(Commit after, Commit through) {
+  private static List<Version> newestWrites(CommitLink after, CommitLink through) {
     List<Version> writes = new ArrayList<>();
     after.forEachWriteUpTo(
         through,
         write -> {
-          Version newer = write.newer;
-          if (newer == null || newer.number > through.version) {
+          if (!write.isReplacedBy(through.version)) {
             writes.add(write);
           }
         });

@@ -14,7 +14,10 @@ final class Snapshot {
   final long startNanos;
 
   /** The newest commit that the snapshot sees. Settled once {@link Snapshots#pin} has returned. */
-  volatile Commit base;
+  volatile CommitLink base;
+
+  /** The store's time, by which keys have expired or not. Only the owner reads it. */
+  long timeMillis;
 
   /** What the transaction has of {@link UncommittedWork}'s allowance. Written under this lock. */
   volatile long reservedBytes;
@@ -28,7 +31,7 @@ final class Snapshot {
   int slot;
   private volatile @Nullable Supplier<NoticeDbException> ending;
 
-  Snapshot(Commit base, long nowNanos) {
+  Snapshot(CommitLink base, long nowNanos) {
     this.base = base;
     this.startNanos = nowNanos;
     this.usedNanos = nowNanos;

@@ -16,14 +16,24 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Each part is taken from the version table first and from the DC afterwards. The other way
  * round, a write could be shipped between the two reads and be missed by both.
+ *
+ * <p>The DC still has the keys of a range delete that has not been shipped, and the scan jumps over
+ * them.
  */
 final class SnapshotScan implements EntrySource {
   private static final int FIRST_FETCH_ENTRIES = 128;
   private static final int LARGEST_FETCH_ENTRIES = 4096;
 
+  /**
+   * How many fetches stop short of a deleted range. Later ones run on and discard what it covers,
+   * so that many small ranges do not cost a call each, and a large one wastes one fetch at most.
+   */
+  private static final int SHORT_FETCHES = 8;
+
   private final CommittedState state;
   private final Scan scan;
   private final Snapshot snapshot;
+  private final ClearedRanges cleared;
   private final Supplier<Duration> timeout;
   private EntrySource part = () -> null;
   private @Nullable KeyRange afterPart;
@@ -31,10 +41,18 @@ final class SnapshotScan implements EntrySource {
   /** Grows with each fetch, so a short scan reads little and a long one makes few calls. */
   private int fetchEntries;
 
-  SnapshotScan(CommittedState state, Scan scan, Snapshot snapshot, Supplier<Duration> timeout) {
+  private int shortFetchesLeft = SHORT_FETCHES;
+
+  SnapshotScan(
+      CommittedState state,
+      Scan scan,
+      Snapshot snapshot,
+      ClearedRanges cleared,
+      Supplier<Duration> timeout) {
     this.state = state;
     this.scan = scan;
     this.snapshot = snapshot;
+    this.cleared = cleared;
     this.timeout = timeout;
     this.afterPart = scan.range();
     this.fetchEntries = (int) Math.min(scan.maxEntries(), FIRST_FETCH_ENTRIES);
@@ -42,11 +60,14 @@ final class SnapshotScan implements EntrySource {
 
   @Override
   public @Nullable Entry poll() {
-    Entry entry;
-    while ((entry = part.poll()) == null && afterPart != null) {
-      beginPart(scan.over(afterPart));
+    while (true) {
+      Entry entry = part.poll();
+      if (entry == null && afterPart != null) {
+        beginPart(scan.over(afterPart));
+      } else if (entry == null || !state.hasExpired(entry, snapshot)) {
+        return entry;
+      }
     }
-    return entry;
   }
 
   private void beginPart(Scan rest) {
@@ -58,11 +79,24 @@ final class SnapshotScan implements EntrySource {
       range = Scans.through(rest, lastKey);
       afterPart = Scans.beyond(rest, lastKey);
     }
+    if (!cleared.isEmpty()) {
+      recent =
+          recent.stream()
+              .filter(write -> write.number >= cleared.versionAt(write.key.bytes))
+              .toList();
+    }
     part = Overlay.of(recent, new DcEntries(range), scan);
+  }
+
+  private void fetchMoreNextTime() {
+    fetchEntries = Math.min(2 * fetchEntries, LARGEST_FETCH_ENTRIES);
   }
 
   /** The DC's entries in one part. */
   private final class DcEntries implements EntrySource {
+    /** Read after the table, which therefore gave every write that follows a later range delete. */
+    private final long shippedVersion = state.shippedVersion();
+
     private Iterator<Entry> fetched = Collections.emptyIterator();
     private @Nullable KeyRange rest;
 
@@ -72,15 +106,48 @@ final class SnapshotScan implements EntrySource {
 
     @Override
     public @Nullable Entry poll() {
-      while (!fetched.hasNext() && rest != null && !rest.isEmpty()) {
-        Stretch stretch =
-            state.scanDc(scan.over(rest).limit(fetchEntries), Deadline.after(timeout.get()));
-        snapshot.checkPinned();
-        fetched = stretch.entries().iterator();
-        rest = stretch.rest();
-        fetchEntries = Math.min(2 * fetchEntries, LARGEST_FETCH_ENTRIES);
+      while (true) {
+        if (fetched.hasNext()) {
+          Entry entry = fetched.next();
+          if (cleared.isEmpty() || cleared.versionAt(entry.key()) <= shippedVersion) {
+            return entry;
+          }
+        } else if (rest == null || rest.isEmpty()) {
+          return null;
+        } else {
+          rest = advance(scan.over(rest));
+        }
       }
-      return fetched.hasNext() ? fetched.next() : null;
+    }
+
+    /** Fetches or jumps, and returns what is left. */
+    private @Nullable KeyRange advance(Scan left) {
+      KeyRange deleted = cleared.firstIn(left, shippedVersion);
+      if (deleted == null) {
+        return fetch(left);
+      }
+      KeyRange before = Scans.before(left, deleted);
+      if (before.isEmpty()) {
+        fetchMoreNextTime();
+        return Scans.after(left, deleted);
+      }
+      if (shortFetchesLeft == 0) {
+        return fetch(left);
+      }
+      KeyRange unread = fetch(left.over(before));
+      if (unread != null && !unread.isEmpty()) {
+        return Scans.from(left, unread);
+      }
+      shortFetchesLeft--;
+      return Scans.after(left, deleted);
+    }
+
+    private @Nullable KeyRange fetch(Scan range) {
+      Stretch stretch = state.scanDc(range.limit(fetchEntries), Deadline.after(timeout.get()));
+      snapshot.checkPinned();
+      fetched = stretch.entries().iterator();
+      fetchMoreNextTime();
+      return stretch.rest();
     }
   }
 }

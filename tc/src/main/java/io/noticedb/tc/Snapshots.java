@@ -4,9 +4,13 @@ import com.codahale.metrics.Counter;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import java.time.Duration;
+import java.util.HashSet;
+import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.function.LongSupplier;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -15,7 +19,10 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Pinning races with the shipper's search for the oldest snapshot. A pin takes its slot and then
  * reads the visible version; the search reads the visible version and then the slots. So a snapshot
- * that the search misses is no older than the version that the search began with.
+ * that the search misses is no older than the version that the search began with. A {@link
+ * Compaction} likewise announces its newest commit before it reads the slots.
+ *
+ * <p>The time is read before the version, so no commit that the snapshot misses has an earlier one.
  */
 final class Snapshots {
   /** Keeps the first choices of two threads off one cache line and one card of the collector. */
@@ -25,13 +32,15 @@ final class Snapshots {
 
   private final AtomicReferenceArray<@Nullable Snapshot> slots;
   private final VersionTable table;
+  private final LongSupplier storeTime;
   private final TcOptions options;
   private final TcMetrics metrics;
 
-  Snapshots(VersionTable table, TcOptions options, TcMetrics metrics) {
+  Snapshots(VersionTable table, LongSupplier storeTime, TcOptions options, TcMetrics metrics) {
     this.slots = new AtomicReferenceArray<>(options.maxOpenTransactions());
     this.uncommitted = new UncommittedWork(options.uncommittedBytes(), metrics);
     this.table = table;
+    this.storeTime = storeTime;
     this.options = options;
     this.metrics = metrics;
   }
@@ -42,7 +51,13 @@ final class Snapshots {
     if (!tryOccupy(Thread.currentThread().getId() * SLOTS_BETWEEN_THREADS, snapshot)) {
       occupyAny(snapshot);
     }
-    snapshot.base = table.visible();
+    long timeMillis = storeTime.getAsLong();
+    CommitLink base;
+    do {
+      base = table.visible();
+      snapshot.base = base;
+    } while (!table.isSettledAt(base));
+    snapshot.timeMillis = Math.max(timeMillis, base.timeMillis);
     return snapshot;
   }
 
@@ -56,6 +71,11 @@ final class Snapshots {
     return open().mapToLong(Snapshot::version).reduce(visible, Math::min);
   }
 
+  /** The versions of the open snapshots, in a set that the caller may change. */
+  Set<Long> versions() {
+    return open().map(Snapshot::version).collect(Collectors.toCollection(HashSet::new));
+  }
+
   int count() {
     return (int) open().count();
   }
@@ -66,17 +86,16 @@ final class Snapshots {
     open().forEach(snapshot -> expireIfAbandoned(snapshot, nowNanos));
   }
 
-  /** Ends the snapshots that by themselves keep the version table full. */
-  void expireTooOld() {
+  /** Ends the snapshots before a version, because they keep the version table full. */
+  void expireOlderThan(long version) {
     long budgetBytes = options.versionTableBytes();
-    long oldestAllowed = table.last().totalBytes - budgetBytes;
     Supplier<NoticeDbException> reason =
         () ->
             Reason.SNAPSHOT_TOO_OLD.exception(
                 "the commits made since this transaction began outgrew the %s bytes kept for them; run it again, or raise the memory budget"
                     .formatted(budgetBytes));
     open()
-        .filter(snapshot -> snapshot.base.totalBytes <= oldestAllowed)
+        .filter(snapshot -> snapshot.version() < version)
         .forEach(snapshot -> expire(snapshot, reason, metrics.snapshotsTooOld));
   }
 

@@ -29,7 +29,8 @@ public final class TcFiles implements AutoCloseable {
     this.name = "the redo log in " + home;
     long unused =
         new VersionCeiling(home).get()
-            + new CommitIds(home, TcOptions.defaults()).forgottenThrough();
+            + new CommitIds(home, TcOptions.defaults()).forgottenThrough()
+            + new StoreClock(home, TcOptions.defaults()).now();
     this.log = SegmentedLog.openToRead(home, Long.MAX_VALUE, SegmentedLog.OLDEST, this::count);
   }
 

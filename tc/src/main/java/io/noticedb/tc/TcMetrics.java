@@ -18,6 +18,8 @@ final class TcMetrics {
   final Counter diskFull;
   final Counter expired;
   final Counter snapshotsTooOld;
+  final Counter droppedVersions;
+  final Counter reapedKeys;
   final Counter logWrites;
   final Timer logSyncs;
   final Counter shippedBatches;
@@ -40,6 +42,8 @@ final class TcMetrics {
     diskFull = registry.counter("tc.disk-full-refusals");
     expired = registry.counter("tc.transactions.expired");
     snapshotsTooOld = registry.counter("tc.transactions.too-old");
+    droppedVersions = registry.counter("tc.version-table.dropped");
+    reapedKeys = registry.counter("tc.reaped-keys");
     logWrites = registry.counter("tc.log.writes");
     logSyncs = registry.timer("tc.log.syncs");
     shippedBatches = registry.counter("tc.ship.batches");

@@ -103,11 +103,19 @@ public final class TcOptions {
   }
 
   /**
-   * The monotonic clock that ages transactions and paces writers. By default {@link
-   * System#nanoTime}.
+   * The monotonic clock that ages transactions, paces writers, and carries the store's time on
+   * while the wall clock is behind. By default {@link System#nanoTime}.
    */
   public TcOptions withClock(LongSupplier nanos) {
     return with(copy -> copy.clock = requireNonNull(nanos));
+  }
+
+  /**
+   * The wall clock that the store's time follows, in milliseconds since 1970. It serves only to
+   * expire keys. By default {@link System#currentTimeMillis}.
+   */
+  public TcOptions withWallClock(LongSupplier millis) {
+    return with(copy -> copy.wallClock = requireNonNull(millis));
   }
 
   /** The size of a file of the redo log. 8 MiB by default. */
@@ -162,6 +170,10 @@ public final class TcOptions {
 
   public LongSupplier clock() {
     return values.clock;
+  }
+
+  LongSupplier wallClock() {
+    return values.wallClock;
   }
 
   boolean background() {
@@ -232,6 +244,7 @@ public final class TcOptions {
     int maxOpenTransactions = 10_000;
     Duration timeout = Duration.ofSeconds(10);
     LongSupplier clock = System::nanoTime;
+    LongSupplier wallClock = System::currentTimeMillis;
     long segmentBytes = 8 << 20;
     Duration watchHistory = Duration.ofMinutes(10);
     long watchHistoryBytes = 1L << 30;

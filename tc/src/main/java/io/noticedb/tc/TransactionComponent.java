@@ -1,12 +1,14 @@
 package io.noticedb.tc;
 
 import com.codahale.metrics.MetricRegistry;
+import io.noticedb.api.Commit;
+import io.noticedb.api.Condition;
 import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Limits;
+import io.noticedb.api.Mutation;
 import io.noticedb.api.NoticeDbException;
-import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
 import io.noticedb.api.dc.DataComponent;
@@ -41,13 +43,23 @@ public final class TransactionComponent implements Store {
           Shipper.AFTER_APPLY,
           Shipper.DURING_REDO);
 
-  /** The work that a TC does in the background, each kind on a thread of its own. */
+  /**
+   * The work that a TC does in the background, each kind on a thread of its own but for reaping,
+   * which takes turns with shipping.
+   */
   public enum Chore {
     /** Decides the commits for which no caller waits, and those that were held back. */
     COMMIT,
-    /** Attaches to the DC, sends it one shipment, and truncates the log. */
+    /**
+     * Attaches to the DC, sends it one shipment, truncates the log, and compacts the version table.
+     */
     SHIP,
-    /** Expires abandoned transactions, and syncs the log or prepares its next segment. */
+    /** Commits the deletion of some expired records. */
+    REAP,
+    /**
+     * Expires abandoned transactions, saves the store's time, and syncs the log or prepares its
+     * next segment.
+     */
     KEEP_HOUSE
   }
 
@@ -55,7 +67,9 @@ public final class TransactionComponent implements Store {
   private final Parts parts;
   private final CommittedState state;
   private final CommitQueue commits;
+  private final Committer committer;
   private final Shipper shipper;
+  private final Reaper reaper;
   private final Worker housekeeper = new Worker("tc-housekeeper", Duration.ofMillis(100));
   private final Duration defaultTimeout;
   private boolean closed;
@@ -65,7 +79,9 @@ public final class TransactionComponent implements Store {
     this.parts = parts;
     this.state = new CommittedState(parts);
     this.commits = new CommitQueue(parts);
+    this.committer = new Committer(parts, state, commits);
     this.shipper = new Shipper(parts, home, dc);
+    this.reaper = new Reaper(parts, shipper::progress, committer);
     this.defaultTimeout = parts.options.timeout();
   }
 
@@ -105,7 +121,7 @@ public final class TransactionComponent implements Store {
   public LocalTransaction begin(boolean readOnly, Duration timeout) {
     parts.health.checkReadable();
     parts.link.awaitHandshake(Deadline.onceWaiting(timeout));
-    return new LocalTransaction(parts, state, commits, readOnly);
+    return new LocalTransaction(parts, state, committer, readOnly);
   }
 
   @Override
@@ -130,6 +146,18 @@ public final class TransactionComponent implements Store {
   }
 
   @Override
+  public List<@Nullable Entry> getAll(List<byte[]> keys) {
+    return getAll(keys, defaultTimeout);
+  }
+
+  /** As {@link #getAll(List)}, waiting for the DC no longer than {@code timeout}. */
+  public List<@Nullable Entry> getAll(List<byte[]> keys, Duration timeout) {
+    try (LocalTransaction snapshot = begin(true, timeout)) {
+      return snapshot.getAll(keys, timeout);
+    }
+  }
+
+  @Override
   public Cursor scan(Scan scan) {
     return scan(scan, defaultTimeout);
   }
@@ -149,18 +177,36 @@ public final class TransactionComponent implements Store {
     return commitOne(new Version(key.clone(), null));
   }
 
+  @Override
+  public long commit(Commit commit) {
+    CommitNames names = CommitNames.of(commit.id());
+    long first = committer.firstVersionOf(names);
+    if (first != 0) {
+      return first;
+    }
+    return committer.commit(
+        committer.blind(
+            commit.mutations().stream().map(Requests::copyOf).toList(),
+            commit.conditions().stream().map(Requests::copyOf).toList(),
+            names,
+            Deadline.onceWaiting(defaultTimeout)));
+  }
+
   /**
-   * Commits writes as one blind transaction, in the way of {@link LocalTransaction#commitAsync}.
-   * The store keeps their arrays and ignores their versions.
+   * As {@link #commit}, in the way of {@link LocalTransaction#commitAsync}. The store keeps the
+   * arrays.
    *
-   * @param timeout how long the commit may wait for the first handshake or for memory
+   * @param timeout how long the commit may wait for the first handshake, operands or memory
    */
+  public CompletableFuture<Long> commitAsync(
+      List<Mutation> mutations, List<Condition> conditions, CommitNames names, Duration timeout) {
+    return committer.commitAsync(
+        names, () -> committer.blind(mutations, conditions, names, Deadline.after(timeout)));
+  }
+
+  /** Commits puts and deletes with no conditions and no names. */
   public CompletableFuture<Long> commitAsync(List<Write> writes, Duration timeout) {
-    return commits.commitAsync(
-        () -> {
-          WriteSet set = WriteSet.of(writes);
-          return blindRequest(set.toList(), set.dataBytes(), Deadline.after(timeout));
-        });
+    return commitAsync(Requests.mutationsOf(writes), List.of(), CommitNames.NONE, timeout);
   }
 
   public TcOptions options() {
@@ -202,15 +248,7 @@ public final class TransactionComponent implements Store {
   public long recall(List<CommitId> ids, long readVersion, Duration timeout) {
     parts.health.checkReadable();
     parts.link.awaitHandshake(Deadline.after(timeout));
-    long version = parts.log.ids().versionOf(ids);
-    if (version != 0 && version <= parts.table.visible().version) {
-      return version;
-    }
-    throw version == 0 && parts.log.ids().forgottenThrough() <= readVersion
-        ? Reason.TRANSACTION_UNKNOWN.exception(
-            "the transaction is not open here, and did not commit; run it again")
-        : Reason.COMMIT_UNKNOWN.exception(
-            "there is no telling any more whether this commit was applied; read, then decide");
+    return committer.recall(ids, readVersion);
   }
 
   public TcStatus status() {
@@ -255,6 +293,10 @@ public final class TransactionComponent implements Store {
     switch (chore) {
       case COMMIT -> commits.leadIfNeeded();
       case SHIP -> shipper.step();
+      case REAP -> {
+        reaper.step();
+        commits.leadIfNeeded();
+      }
       case KEEP_HOUSE -> keepHouse();
     }
   }
@@ -285,7 +327,11 @@ public final class TransactionComponent implements Store {
     parts.metrics.addGauges(this::status, () -> parts.cache == null ? 0 : parts.cache.bytes());
     parts.failPoints.forceBeforeHalt(() -> parts.tendLog(RedoLog::sync));
     if (parts.options.background()) {
-      parts.link.startShipper(shipper::step);
+      parts.link.startShipper(
+          () -> {
+            shipper.step();
+            reaper.step();
+          });
       parts.logWorker.start(commits::leadIfNeeded);
       housekeeper.start(this::keepHouse);
       parts.watches.start();
@@ -303,6 +349,9 @@ public final class TransactionComponent implements Store {
   private void keepHouse() {
     parts.snapshots.expireAbandoned();
     parts.tendLog(RedoLog::maintain);
+    if (reaper.hasWorkAhead()) {
+      parts.clock.tend();
+    }
   }
 
   private @Nullable Entry read(byte[] key, Deadline deadline) {
@@ -312,13 +361,6 @@ public final class TransactionComponent implements Store {
   }
 
   private long commitOne(Version write) {
-    return commits.commit(
-        blindRequest(List.of(write), write.dataBytes(), Deadline.onceWaiting(defaultTimeout)));
-  }
-
-  private CommitRequest blindRequest(List<Version> writes, long dataBytes, Deadline deadline) {
-    parts.health.checkReadable();
-    Limits.checkTransaction(dataBytes, parts.options.maxTransactionBytes());
-    return new CommitRequest(writes, dataBytes, null, null, deadline);
+    return committer.commit(committer.blind(write, Deadline.onceWaiting(defaultTimeout)));
   }
 }

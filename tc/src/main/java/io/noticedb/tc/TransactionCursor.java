@@ -16,7 +16,7 @@ final class TransactionCursor implements Cursor {
   private final EntrySource source;
   private final Runnable checkOpen;
   private final Consumer<TransactionCursor> onClose;
-  private final boolean tracked;
+  private final @Nullable ReadSet reads;
   private long entriesLeft;
   private @Nullable Entry next;
   private byte @Nullable [] lastKey;
@@ -26,18 +26,18 @@ final class TransactionCursor implements Cursor {
   /**
    * Makes a cursor that has read nothing yet.
    *
-   * @param tracked whether {@link #covered} will be asked for
+   * @param reads null if {@link #covered} will not be asked for
    * @param checkOpen throws if the transaction has ended
    */
   TransactionCursor(
       Scan scan,
       EntrySource source,
-      boolean tracked,
+      @Nullable ReadSet reads,
       Runnable checkOpen,
       Consumer<TransactionCursor> onClose) {
     this.scan = scan;
     this.source = source;
-    this.tracked = tracked;
+    this.reads = reads;
     this.checkOpen = checkOpen;
     this.onClose = onClose;
     this.entriesLeft = scan.maxEntries();
@@ -93,7 +93,8 @@ final class TransactionCursor implements Cursor {
     if (entry == null) {
       reachedEnd = true;
       close();
-    } else if (tracked) {
+    } else if (reads != null) {
+      reads.addExpiryOf(entry);
       lastKey = entry.key().clone();
     }
   }

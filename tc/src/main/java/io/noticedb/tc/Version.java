@@ -1,14 +1,21 @@
 package io.noticedb.tc;
 
+import static java.util.Objects.requireNonNull;
+
 import io.noticedb.api.Entry;
 import io.noticedb.api.Limits;
 import io.noticedb.api.dc.Write;
 import org.jspecify.annotations.Nullable;
 
 /** One write to one key, from a transaction's buffer until the DC has it. */
-final class Version {
+final class Version implements Intent {
   /** This object, its key, two array headers, and a node in a map. */
   private static final int OVERHEAD_BYTES = 160;
+
+  private static final byte[] NO_VALUE = {};
+
+  /** Stands for the record of any key that has none. It is never in the table. */
+  static final Version ABSENT = new Version(new byte[0], null);
 
   final Key key;
 
@@ -33,13 +40,65 @@ final class Version {
   }
 
   Version(byte[] key, byte @Nullable [] value, long expiresAtMillis) {
-    this.expiresAtMillis = expiresAtMillis;
+    this(new Key(key), value, expiresAtMillis);
     Limits.checkKey(key);
     if (value != null) {
       Limits.checkValue(value);
     }
-    this.key = new Key(key);
+  }
+
+  Version(Key key, byte @Nullable [] value, long expiresAtMillis) {
+    this.key = key;
     this.value = value;
+    this.expiresAtMillis = expiresAtMillis;
+  }
+
+  /** A record that the DC gave. It takes over the entry's arrays. */
+  static Version of(@Nullable Entry entry) {
+    if (entry == null) {
+      return ABSENT;
+    }
+    Version version = new Version(new Key(entry.key()), entry.value(), entry.expiresAtMillis());
+    version.number = entry.version();
+    return version;
+  }
+
+  @Override
+  public Key key() {
+    return key;
+  }
+
+  @Override
+  public byte @Nullable [] valueOver(byte @Nullable [] committed) {
+    return value;
+  }
+
+  @Override
+  public boolean isDelete() {
+    return value == null;
+  }
+
+  /** Whether a commit up to {@code version} has written the key again. */
+  boolean isReplacedBy(long version) {
+    Version next = newer;
+    return next != null && next.number <= version;
+  }
+
+  /**
+   * Unlinks a write that has been replaced. It keeps its way down, for a reader that is passing.
+   */
+  void leaveChain() {
+    Version above = requireNonNull(newer);
+    Version below = older;
+    above.older = below;
+    if (below != null) {
+      below.newer = above;
+    }
+    newer = null;
+  }
+
+  boolean expires() {
+    return expiresAtMillis != Entry.NEVER;
   }
 
   /** The newest write that a snapshot sees, from this one back, or null if the table has none. */
@@ -51,17 +110,19 @@ final class Version {
     return version;
   }
 
-  /** An entry with a copy of the value, or null for a delete. */
-  @Nullable Entry toEntry(byte[] entryKey) {
-    return value == null ? null : new Entry(entryKey, value.clone(), number, expiresAtMillis);
+  @Override
+  public @Nullable Entry toEntry(byte[] entryKey, @Nullable Entry beneath, boolean keysOnly) {
+    return value == null
+        ? null
+        : new Entry(entryKey, keysOnly ? NO_VALUE : value.clone(), number, expiresAtMillis);
   }
 
   Write toWrite() {
     return new Write(key.bytes, value, number, expiresAtMillis);
   }
 
-  /** What counts against the transaction limit. */
-  int dataBytes() {
+  @Override
+  public int dataBytes() {
     return key.bytes.length + (value == null ? 0 : value.length);
   }
 

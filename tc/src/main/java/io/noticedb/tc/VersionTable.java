@@ -2,61 +2,82 @@ package io.noticedb.tc;
 
 import static java.util.Objects.requireNonNull;
 
+import io.noticedb.api.KeyRange;
 import io.noticedb.api.Scan;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
+import java.util.NavigableSet;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentMap;
+import java.util.concurrent.ConcurrentSkipListSet;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The commits that the DC has not applied, as a list in commit order and as a chain per key.
  *
- * <p>Any thread may read. Only the leader of a commit round adds, and only the shipper removes.
- * Invariants:
+ * <p>Any thread may read. Only the leader of a commit round adds, and only the shipper removes and
+ * merges. Invariants:
  *
  * <ol>
  *   <li>{@code shipped <= visible <= last}, and the table holds every commit after {@code shipped}.
- *   <li>A key's chain is its newest writes with none left out, so a reader that finds nothing old
- *       enough in it finds the answer in the DC.
+ *   <li>A key's chain has each of its unshipped writes that a snapshot sees, and the newest, so a
+ *       reader that finds nothing old enough in it finds the answer in the DC.
  *   <li>{@code shipped} moves before a write is removed, so a reader that misses the write then
  *       asks the DC for a version that includes it.
+ *   <li>A range delete stays in the newest link until every write that it hides has been removed.
  * </ol>
  */
 final class VersionTable {
   private final ConcurrentMap<Key, Version> newest = new ConcurrentHashMap<>();
+
+  /** The writes that expire and have not been replaced, soonest first. */
+  final NavigableSet<Version> expiring =
+      new ConcurrentSkipListSet<>(
+          Comparator.<Version>comparingLong(write -> write.expiresAtMillis)
+              .thenComparingLong(write -> write.number)
+              .thenComparing(write -> write.key));
+
   private final OrderedIndex index;
-  private volatile Commit shipped;
-  private volatile Commit visible;
-  private volatile Commit last;
+  private volatile CommitLink shipped;
+  private volatile CommitLink visible;
+  private volatile CommitLink last;
+
+  /** Follows {@code shipped}, once the writes are gone. */
+  private volatile long removedVersion;
+
+  private volatile long unsettledThrough;
+  private final AtomicLong freedBytes = new AtomicLong();
 
   /**
    * An empty table, in front of a DC that has, or is about to be sent, all up to {@code version}.
    */
   VersionTable(long version) {
-    Commit start = new Commit(version);
-    index = new OrderedIndex(start);
+    CommitLink start = new CommitLink(version);
+    index = new OrderedIndex(start, this::visible);
     shipped = start;
     visible = start;
     last = start;
   }
 
   /** The newest commit that has left the table. */
-  Commit shipped() {
+  CommitLink shipped() {
     return shipped;
   }
 
   /** The newest commit that a reader may see. */
-  Commit visible() {
+  CommitLink visible() {
     return visible;
   }
 
   /** The newest commit, which may still be on its way to the log. */
-  Commit last() {
+  CommitLink last() {
     return last;
   }
 
   long bytes() {
-    long gone = shipped.totalBytes;
+    long gone = freedBytes.get();
     return last.totalBytes - gone;
   }
 
@@ -65,27 +86,66 @@ final class VersionTable {
     return newest.get(key);
   }
 
-  /** The key's write that a snapshot sees, or null if that is for the DC to say. */
-  @Nullable Version find(Key key, long snapshotVersion) {
-    Version version = newest.get(key);
-    return version == null ? null : version.asOf(snapshotVersion);
+  /**
+   * The key's write that a snapshot sees, {@link Version#ABSENT} if a range delete hides the key,
+   * or null if it is for the DC to say.
+   */
+  @Nullable Version find(Key key, long snapshotVersion, ClearedRanges cleared) {
+    Version head = newest.get(key);
+    Version seen = head == null ? null : head.asOf(snapshotVersion);
+    if (cleared.isEmpty()) {
+      return seen;
+    }
+    long clearedAt = cleared.versionAt(key.bytes);
+    return clearedAt > (seen == null ? shipped.version : seen.number) ? Version.ABSENT : seen;
+  }
+
+  /** As {@link #find}, after the last commit, visible or not. */
+  @Nullable Version findNewest(Key key) {
+    return find(key, Long.MAX_VALUE, last.cleared);
   }
 
   /** Up to {@code count} unshipped writes that a snapshot sees, from the start of a scan. */
   List<Version> findFirst(Scan scan, int count, long snapshotVersion) {
-    index.extendTo(visible, snapshotVersion);
+    index.extendTo(snapshotVersion);
     // Read after extending, so that it covers every commit that the index has passed over.
     long shippedVersion = shipped.version;
     return index.findFirst(scan, count, shippedVersion, snapshotVersion);
   }
 
+  /**
+   * Whether what was read at a version can be trusted although no snapshot held it. If not, a merge
+   * may have dropped the write, or the DC may have shown a range delete without its commit's puts.
+   */
+  boolean isSettledAt(CommitLink commit) {
+    return commit.version >= unsettledThrough;
+  }
+
+  /** Call before merging commits, or shipping a range delete, up to a visible version. */
+  void unsettleThrough(long version) {
+    if (version > unsettledThrough) {
+      unsettledThrough = version;
+    }
+  }
+
   /** Adds a commit that validation sees at once, and readers after {@link #makeVisible}. */
-  void add(long version, List<Version> writes, long heapBytes) {
-    for (Version write : writes) {
+  void add(long version, Effects effects, long heapBytes) {
+    for (Version write : effects.writes()) {
       write.number = version;
       newest.merge(write.key, write, VersionTable::chain);
+      Version replaced = write.older;
+      if (replaced != null && replaced.expires()) {
+        expiring.remove(replaced);
+      }
+      if (write.expires()) {
+        expiring.add(write);
+      }
     }
-    Commit commit = new Commit(last, version, writes, heapBytes);
+    ClearedRanges cleared = last.cleared.after(removedVersion);
+    for (KeyRange range : effects.clears()) {
+      cleared = cleared.with(range, version);
+    }
+    CommitLink commit = new CommitLink(last, version, effects, cleared, heapBytes);
     last.next = commit;
     last = commit;
   }
@@ -95,17 +155,52 @@ final class VersionTable {
   }
 
   /** Removes the commits up to {@code through}, which the DC has applied. */
-  void removeThrough(Commit through) {
-    Commit commit = shipped;
+  void removeThrough(CommitLink through) {
+    CommitLink commit = shipped;
     shipped = through;
     index.removeBetween(commit, through);
     commit.forEachWriteUpTo(through, this::unchain);
+    removedVersion = through.version;
+    long freed = 0;
     while (commit.version < through.version) {
-      Commit next = requireNonNull(commit.next);
+      CommitLink next = requireNonNull(commit.next);
       commit.next = null;
       next.writes = List.of();
+      freed += next.heapBytes;
       commit = next;
     }
+    freedBytes.addAndGet(freed);
+  }
+
+  /**
+   * Drops the writes that are replaced between {@code after} and {@code through}, where no snapshot
+   * may lie, and returns how many. The rest is gathered into links of about {@code linkBytes}.
+   */
+  int merge(CommitLink after, CommitLink through, long linkBytes) {
+    index.moveOutOf(after, through);
+    int dropped = 0;
+    List<Version> kept = new ArrayList<>();
+    long keptBytes = 0;
+    CommitLink previous = after;
+    for (CommitLink commit = after; commit.version < through.version; ) {
+      commit = requireNonNull(commit.next);
+      for (Version write : commit.writes) {
+        if (write.isReplacedBy(through.version)) {
+          write.leaveChain();
+          dropped++;
+        } else {
+          kept.add(write);
+          keptBytes += Version.heapBytes(1, write.dataBytes());
+        }
+      }
+      if (keptBytes >= linkBytes || commit.version == through.version) {
+        freedBytes.addAndGet(commit.absorbSince(previous, kept, keptBytes));
+        previous = commit;
+        kept = new ArrayList<>();
+        keptBytes = 0;
+      }
+    }
+    return dropped;
   }
 
   private static Version chain(Version older, Version newer) {
@@ -115,6 +210,9 @@ final class VersionTable {
   }
 
   private void unchain(Version oldest) {
+    if (oldest.expires()) {
+      expiring.remove(oldest);
+    }
     if (oldest.newer != null || !newest.remove(oldest.key, oldest)) {
       requireNonNull(oldest.newer).older = null;
       oldest.newer = null;

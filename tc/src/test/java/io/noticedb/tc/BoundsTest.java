@@ -10,9 +10,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.noticedb.api.Cursor;
 import io.noticedb.api.Limits;
+import io.noticedb.api.Mutation;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
-import io.noticedb.api.dc.Write;
+import io.noticedb.api.Transaction;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -65,8 +66,8 @@ class BoundsTest extends RigTest {
       fill(1);
     }
 
-    CompletableFuture<Long> patient = tc.commitAsync(put("patient", "v"), Rig.PATIENT);
-    assertFails(Reason.OVERLOADED, tc.commitAsync(put("hasty", "v"), Rig.HASTY));
+    CompletableFuture<Long> patient = rig.setAsync("patient", "v", Rig.PATIENT);
+    assertFails(Reason.OVERLOADED, rig.setAsync("hasty", "v", Rig.HASTY));
     assertThat(patient).isNotDone();
     assertThat(tc.status().versionTableBytes()).isLessThan(BUDGET_BYTES + 2000);
     lag.open();
@@ -82,8 +83,8 @@ class BoundsTest extends RigTest {
         rig.open(Rig.OPTIONS.withMemoryBytes(256 << 20).withClock(nanos::get));
     LocalTransaction dam = tc.beginReadOnly();
     byte[] value = new byte[Limits.MAX_VALUE_BYTES];
-    while (tc.status().versionTableBytes() < 2 * Pace.BACKLOG_BYTES) {
-      tc.put(bytes("k"), value);
+    for (int i = 0; tc.status().versionTableBytes() < 2 * Pace.BACKLOG_BYTES; i++) {
+      tc.put(bytes("k" + i), value);
     }
     assertThat(rig.count("tc.commits-held")).isZero();
     Gate stall = new Gate();
@@ -91,8 +92,8 @@ class BoundsTest extends RigTest {
     dam.close();
     stall.awaitArrival();
 
-    IntStream.range(0, 2).forEach(i -> tc.put(bytes("k"), value));
-    CompletableFuture<Long> paced = tc.commitAsync(put("k", "v"), Duration.ZERO);
+    IntStream.range(0, 2).forEach(i -> tc.put(bytes("k" + i), value));
+    CompletableFuture<Long> paced = rig.setAsync("k", "v", Duration.ZERO);
     eventually(() -> rig.count("tc.commits-held") == 1);
     assertThat(paced).isNotDone();
     nanos.set(Duration.ofSeconds(1).toNanos());
@@ -104,7 +105,7 @@ class BoundsTest extends RigTest {
   void closeRefusesTheCommitsThatAreHeldBack() {
     rig.dc.down = true;
     TransactionComponent tc = rig.start(TIGHT);
-    CompletableFuture<Long> queued = tc.commitAsync(put("k", "v"), Rig.PATIENT);
+    CompletableFuture<Long> queued = rig.setAsync("k", "v", Rig.PATIENT);
     CompletableFuture<Void> waiting =
         CompletableFuture.runAsync(() -> assertFails(Reason.CLOSED, () -> rig.set("k", "v")));
     eventually(() -> rig.count("tc.commits-held") == 2);
@@ -117,9 +118,9 @@ class BoundsTest extends RigTest {
   @Test
   void theQueueOfCommitsIsBounded() {
     rig.dc.down = true;
-    TransactionComponent tc = rig.start(TIGHT.withUncommittedBytes(BUDGET_BYTES));
+    rig.start(TIGHT.withUncommittedBytes(BUDGET_BYTES));
     List<CompletableFuture<Long>> commits =
-        Stream.generate(() -> tc.commitAsync(put("k", KILOBYTE), Rig.PATIENT)).limit(100).toList();
+        Stream.generate(() -> rig.setAsync("k", KILOBYTE, Rig.PATIENT)).limit(100).toList();
 
     assertFails(Reason.OVERLOADED, commits.get(99));
     rig.dc.down = false;
@@ -140,14 +141,26 @@ class BoundsTest extends RigTest {
   }
 
   @Test
+  void aMillionSmallKeysCommitInOneTransaction() {
+    TransactionComponent tc = rig.stepped(Rig.OPTIONS.withUncommittedBytes(256 << 20));
+    try (Transaction tx = tc.begin()) {
+      IntStream.range(1_000_000, 2_000_000).forEach(i -> tx.put(bytes("" + i), bytes("v")));
+      assertThat(tx.commit()).isEqualTo(1);
+    }
+
+    assertThat(Stream.of("1000000", "1999999").map(rig::get)).containsOnly("v");
+    rig.dc.down = true; // Spares the close from shipping them.
+  }
+
+  @Test
   void aRefusedListOfWritesLeavesTheTransactionAsItWas() {
     LocalTransaction tx = rig.open(Rig.OPTIONS.withMaxTransactionBytes(10)).begin();
     tx.write(put("a", "12345678"));
     tx.write(put("a", "1234"));
-    List<Write> tooMuch = Stream.concat(put("b", "1").stream(), put("c", "123").stream()).toList();
+    List<Mutation> tooMuch = List.of(put("b", "1"), put("c", "123"));
 
-    assertFails(Reason.TRANSACTION_TOO_LARGE, () -> tx.write(tooMuch));
-    tx.commitAsync(Rig.PATIENT).join();
+    assertFails(Reason.TRANSACTION_TOO_LARGE, () -> tx.buffer(tooMuch, List.of()));
+    tx.commitAsync(CommitNames.NONE, Rig.PATIENT).join();
     assertThat(keysOf(rig.tc.scan(Scan.all()))).containsExactly("a");
   }
 
@@ -193,7 +206,10 @@ class BoundsTest extends RigTest {
     AtomicLong nanos = new AtomicLong();
     Snapshots snapshots =
         new Snapshots(
-            new VersionTable(0), Rig.OPTIONS.withClock(nanos::get), new TcMetrics(rig.metrics));
+            new VersionTable(0),
+            () -> 0,
+            Rig.OPTIONS.withClock(nanos::get),
+            new TcMetrics(rig.metrics));
     Snapshot busy = snapshots.pin();
     int minutes = 0;
     for (; busy.isPinned() && minutes < 20; minutes++) {

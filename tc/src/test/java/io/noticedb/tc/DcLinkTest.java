@@ -4,7 +4,6 @@ import static io.noticedb.tc.Rig.assertFails;
 import static io.noticedb.tc.Rig.bytes;
 import static io.noticedb.tc.Rig.eventually;
 import static io.noticedb.tc.Rig.keysOf;
-import static io.noticedb.tc.Rig.put;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.api.Reason;
@@ -24,10 +23,10 @@ class DcLinkTest extends RigTest {
 
     assertFails(Reason.DC_UNAVAILABLE, () -> tc.getEntry(bytes("k"), Rig.HASTY));
     assertFails(Reason.DC_UNAVAILABLE, () -> tc.begin(true, Rig.HASTY));
-    assertFails(Reason.DC_UNAVAILABLE, tc.commitAsync(put("k", "refused"), Rig.HASTY));
+    assertFails(Reason.DC_UNAVAILABLE, rig.setAsync("k", "refused", Rig.HASTY));
     eventually(() -> "the fake DC is away".equals(tc.status().dcProblem()));
 
-    CompletableFuture<Long> waiting = tc.commitAsync(put("k", "v"), Rig.PATIENT);
+    CompletableFuture<Long> waiting = rig.setAsync("k", "v", Rig.PATIENT);
     rig.dc.down = false;
     assertThat(waiting.join()).isEqualTo(1);
     assertThat(rig.get("k")).isEqualTo("v");

@@ -4,7 +4,6 @@ import static io.noticedb.tc.Rig.assertFails;
 import static io.noticedb.tc.Rig.bytes;
 import static io.noticedb.tc.Rig.eventually;
 import static io.noticedb.tc.Rig.keysOf;
-import static io.noticedb.tc.Rig.put;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.api.ClosedException;
@@ -68,7 +67,7 @@ class DurabilityTest extends RigTest {
     TransactionComponent tc = rig.open(Rig.OPTIONS);
     Gate sync = new Gate();
     rig.beforeSync = sync;
-    CompletableFuture<Long> commit = tc.commitAsync(put("k", "v"), Rig.PATIENT);
+    CompletableFuture<Long> commit = rig.setAsync("k", "v", Rig.PATIENT);
     CompletableFuture<String> seenAtAcknowledgement = commit.thenApply(version -> rig.get("k"));
     sync.awaitArrival();
 
@@ -81,12 +80,12 @@ class DurabilityTest extends RigTest {
 
   @Test
   void commitsThatArriveDuringASyncShareTheNext() {
-    TransactionComponent tc = rig.open(Rig.OPTIONS);
+    rig.open(Rig.OPTIONS);
     Gate sync = new Gate();
     rig.beforeSync = sync;
     List<CompletableFuture<Long>> commits = new ArrayList<>();
     for (int i = 0; i < 21; i++) {
-      commits.add(tc.commitAsync(put("k" + i, "v"), Rig.PATIENT));
+      commits.add(rig.setAsync("k" + i, "v", Rig.PATIENT));
       sync.awaitArrival();
     }
     sync.open();

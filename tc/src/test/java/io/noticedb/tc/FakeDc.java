@@ -32,12 +32,16 @@ final class FakeDc implements DataComponent {
   volatile Runnable beforeRead = () -> {};
   volatile Runnable afterRead = () -> {};
   volatile boolean down;
+  volatile boolean shortOfSpace;
   volatile int stretchEntries = Integer.MAX_VALUE;
 
   /** The batches that held writes. */
   final Queue<Batch> batches = new ConcurrentLinkedQueue<>();
 
   final AtomicInteger reads = new AtomicInteger();
+
+  final AtomicInteger entriesRead = new AtomicInteger();
+  final AtomicInteger expirySearches = new AtomicInteger();
 
   private final UUID id = UUID.randomUUID();
   private NavigableMap<byte[], Write> records = new TreeMap<>(Keys.ORDER);
@@ -87,7 +91,7 @@ final class FakeDc implements DataComponent {
             .filter(time -> time != Entry.NEVER)
             .min()
             .orElse(Long.MAX_VALUE);
-    return new Progress(applied, checkpointVersion, false, earliestExpiry);
+    return new Progress(applied, checkpointVersion, shortOfSpace, earliestExpiry);
   }
 
   private synchronized Progress apply(int session, Batch batch) {
@@ -181,12 +185,14 @@ final class FakeDc implements DataComponent {
       reads.incrementAndGet();
       beforeRead.run();
       Stretch stretch = read(number, scan, neededVersion);
+      entriesRead.addAndGet(stretch.entries().size());
       afterRead.run();
       return stretch;
     }
 
     @Override
     public List<Entry> findExpired(long nowMillis, int maxEntries, Duration timeout) {
+      expirySearches.incrementAndGet();
       return read(number, Scan.all().keysOnly(), 0).entries().stream()
           .filter(
               entry ->

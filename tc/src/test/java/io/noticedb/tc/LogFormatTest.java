@@ -53,13 +53,13 @@ class LogFormatTest extends RigTest {
   }
 
   @Test
-  void expiriesRangesAndIdsHaveTheirGoldenBytes() {
+  void timesRangesAndIdsHaveTheirGoldenBytes() {
     String golden =
-        "01 0000000000000009 06 0000000000000001 0000000000000002 07 0000000000000003 0000000000000004 05 0001 61 0001 62 05 0000 ffff 04 0001 6b 00000001 76 00000000000003e8";
+        "01 0000000000000009 08 0000000000000064 06 0000000000000001 0000000000000002 07 0000000000000003 0000000000000004 05 0001 61 0001 62 05 0000 ffff 04 0001 6b 00000001 76 00000000000003e8";
     CommitNames names = new CommitNames(List.of(new CommitId(1, 2)), List.of(new CommitId(3, 4)));
     List<KeyRange> clears = List.of(KeyRange.of(bytes("a"), bytes("b")), KeyRange.all());
     Effects effects =
-        new Effects(clears, List.of(new Version(bytes("k"), bytes("v"), 1000)), names);
+        new Effects(clears, List.of(new Version(bytes("k"), bytes("v"), 1000)), names, 100);
     ByteBuffer payload = ByteBuffer.allocate(CommitCodec.sizeOf(effects));
 
     CommitCodec.encode(9, effects, payload);
@@ -67,6 +67,7 @@ class LogFormatTest extends RigTest {
     assertThat(payload.array()).isEqualTo(hex(golden));
     LoggedCommit read = decode(1, golden).get(0);
     assertThat(read.names()).isEqualTo(names);
+    assertThat(read.timeMillis()).isEqualTo(100);
     assertThat(read.clears()).isEqualTo(clears);
     assertThat(read.writes()).singleElement().extracting(Write::expiresAtMillis).isEqualTo(1000L);
     assertThat(CommitId.chosen(bytes("abc")))
@@ -78,6 +79,7 @@ class LogFormatTest extends RigTest {
     "2, 01 0000000000000007 03 0000, FORMAT_TOO_NEW",
     "1, 01 0000000000000007 7f 0000, FORMAT_TOO_NEW",
     "1, 03 0000, DAMAGED",
+    "1, 01 0000000000000007 08 ffffffffffffff00 03 0000, DAMAGED",
     "1, 01 0000000000000007, DAMAGED",
     "1, 01 0000000000000007 02 0000 7fffffff, DAMAGED",
   })

@@ -5,18 +5,25 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.codahale.metrics.MetricRegistry;
+import io.noticedb.api.Commit;
 import io.noticedb.api.Cursor;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Mutation;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
-import io.noticedb.api.dc.Write;
 import io.noticedb.recovery.Directory;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.MemoryDirectory;
+import io.noticedb.tc.TransactionComponent.Chore;
 import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
 
 /** A TC on a directory in memory, in front of a {@link FakeDc}. */
 final class Rig implements AutoCloseable {
@@ -30,6 +37,11 @@ final class Rig implements AutoCloseable {
           .withWatchHistory(Duration.ZERO, 0)
           .withReadCache(false)
           .withTimeout(PATIENT);
+
+  /** The clocks of {@link #stepped}, which only the test moves. */
+  final AtomicLong nanos = new AtomicLong();
+
+  final AtomicLong wallMillis = new AtomicLong(1_000_000_000);
 
   FakeDc dc = new FakeDc();
   MemoryDirectory directory = new MemoryDirectory();
@@ -48,8 +60,20 @@ final class Rig implements AutoCloseable {
     return bytes == null ? null : new String(bytes, UTF_8);
   }
 
-  static List<Write> put(String key, String value) {
-    return List.of(new Write(bytes(key), bytes(value), 0));
+  static Mutation put(String key, String value) {
+    return new Mutation.Put(bytes(key), bytes(value));
+  }
+
+  static Mutation put(String key, String value, long ttlMillis) {
+    return new Mutation.Put(bytes(key), bytes(value), Duration.ofMillis(ttlMillis));
+  }
+
+  static Mutation add(String key, long delta) {
+    return new Mutation.Add(bytes(key), delta);
+  }
+
+  static Mutation deleteRange(String start, String end) {
+    return new Mutation.DeleteRange(KeyRange.of(bytes(start), bytes(end)));
   }
 
   static List<String> keysOf(Cursor cursor) {
@@ -62,6 +86,18 @@ final class Rig implements AutoCloseable {
         .pollInterval(Duration.ofMillis(2))
         .atMost(PATIENT)
         .until(condition);
+  }
+
+  /** Runs each caller on a thread of its own, and returns their results. */
+  static <T> List<T> inParallel(int callers, IntFunction<T> caller) {
+    List<CompletableFuture<T>> calls =
+        IntStream.range(0, callers)
+            .mapToObj(
+                i ->
+                    CompletableFuture.supplyAsync(
+                        () -> caller.apply(i), call -> new Thread(call).start()))
+            .toList();
+    return calls.stream().map(CompletableFuture::join).toList();
   }
 
   static void assertFails(Reason reason, Runnable call) {
@@ -89,6 +125,35 @@ final class Rig implements AutoCloseable {
     return tc;
   }
 
+  /** Opens an attached TC that has no threads and runs by this rig's clocks. */
+  TransactionComponent stepped(TcOptions options) {
+    start(options.withoutBackground().withClock(nanos::get).withWallClock(wallMillis::get));
+    ship();
+    return tc;
+  }
+
+  /** Takes shipping steps, at least one, until the DC is attached. */
+  void ship() {
+    tc.step(Chore.SHIP);
+    if (!tc.isAttached()) {
+      eventually(
+          () -> {
+            tc.step(Chore.SHIP);
+            return tc.isAttached();
+          });
+    }
+  }
+
+  /** Lets time pass on both clocks. */
+  void pass(long millis) {
+    nanos.addAndGet(TimeUnit.MILLISECONDS.toNanos(millis));
+    wallMillis.addAndGet(millis);
+  }
+
+  long commit(Mutation... mutations) {
+    return tc.commit(Commit.of(mutations));
+  }
+
   /** Cuts the power to both components. The next TC opens on what was synced. */
   void cutPower() {
     dc.down = true;
@@ -104,6 +169,10 @@ final class Rig implements AutoCloseable {
 
   long set(String key, String value) {
     return tc.put(bytes(key), bytes(value));
+  }
+
+  CompletableFuture<Long> setAsync(String key, String value, Duration timeout) {
+    return tc.commitAsync(List.of(put(key, value)), List.of(), CommitNames.NONE, timeout);
   }
 
   String get(String key) {

@@ -90,7 +90,10 @@ class SerializabilityTest extends RigTest {
         for (int count = 1 + random.nextInt(5); count > 0; count--) {
           steps.add(randomStep(tx, random));
         }
-        long version = random.nextBoolean() ? tx.commit() : await(tx.commitAsync(Rig.PATIENT));
+        long version =
+            random.nextBoolean()
+                ? tx.commit()
+                : await(tx.commitAsync(CommitNames.NONE, Rig.PATIENT));
         newestAcknowledged.accumulateAndGet(version, Math::max);
         history.add(new Run(version, version != tx.readVersion(), steps));
       } catch (AbortedException e) {

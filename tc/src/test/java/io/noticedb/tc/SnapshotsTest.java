@@ -21,11 +21,15 @@ class SnapshotsTest {
               duringPin.get().run();
               return 0;
             });
-    Snapshots snapshots = new Snapshots(table, options, new TcMetrics(new MetricRegistry()));
+    Snapshots snapshots =
+        new Snapshots(table, () -> 0, options, new TcMetrics(new MetricRegistry()));
     AtomicLong horizon = new AtomicLong();
     duringPin.set(
         () -> {
-          table.add(1, List.of(new Version(bytes("k"), null)), 1);
+          table.add(
+              1,
+              new Effects(List.of(), List.of(new Version(bytes("k"), null)), CommitNames.NONE),
+              1);
           table.makeVisible();
           horizon.set(snapshots.horizon());
         });

@@ -41,7 +41,7 @@ class UncommittedWorkTest extends RigTest {
     TransactionComponent tc = rig.open(TIGHT.withClock(nanos::get));
     filled(tc).rollback();
     filled(tc).commit();
-    filled(tc).commitAsync(Rig.PATIENT).join();
+    filled(tc).commitAsync(CommitNames.NONE, Rig.PATIENT).join();
     rig.awaitShipped();
     filled(tc);
     eventually(

@@ -2,7 +2,6 @@ package io.noticedb.tc;
 
 import static io.noticedb.tc.Rig.assertFails;
 import static io.noticedb.tc.Rig.bytes;
-import static io.noticedb.tc.Rig.put;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.api.AbortedException;
@@ -58,10 +57,10 @@ class ValidationTest extends RigTest {
     tx.put(bytes("own"), bytes("v"));
     Gate sync = new Gate();
     rig.beforeSync = sync;
-    CompletableFuture<Long> first = tc.commitAsync(put("elsewhere", "v"), Rig.PATIENT);
+    CompletableFuture<Long> first = rig.setAsync("elsewhere", "v", Rig.PATIENT);
     sync.awaitArrival();
-    CompletableFuture<Long> phantom = tc.commitAsync(put("phantom", "v"), Rig.PATIENT);
-    CompletableFuture<Long> commit = tx.commitAsync(Rig.PATIENT);
+    CompletableFuture<Long> phantom = rig.setAsync("phantom", "v", Rig.PATIENT);
+    CompletableFuture<Long> commit = tx.commitAsync(CommitNames.NONE, Rig.PATIENT);
     sync.open();
 
     assertFails(Reason.CONFLICT, commit);

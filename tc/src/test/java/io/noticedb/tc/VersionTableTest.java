@@ -20,7 +20,7 @@ class VersionTableTest {
   void aScanDuringARemovalIsNotGivenAWriteThatWasReplaced() {
     commit(1, "k", "old");
     assertThat(scan(1)).containsExactly("old");
-    Commit neverIndexed = commit(2, "k", "new");
+    CommitLink neverIndexed = commit(2, "k", "new");
     commit(3, "later", "kept");
     List<String> seen = new ArrayList<>();
     duringWalk = () -> seen.addAll(scan(3));
@@ -36,7 +36,7 @@ class VersionTableTest {
         .toList();
   }
 
-  private Commit commit(long version, String key, String value) {
+  private CommitLink commit(long version, String key, String value) {
     Version write = new Version(bytes(key), bytes(value));
     List<Version> writes =
         new AbstractList<>() {
@@ -53,7 +53,7 @@ class VersionTableTest {
             return 1;
           }
         };
-    table.add(version, writes, 0);
+    table.add(version, new Effects(List.of(), writes, CommitNames.NONE), 0);
     table.makeVisible();
     return table.last();
   }

@@ -1,14 +1,14 @@
 package io.noticedb.tc;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import io.noticedb.api.ClosedException;
 
 import static io.noticedb.tc.Rig.assertFails;
 import static io.noticedb.tc.Rig.bytes;
 import static io.noticedb.tc.Rig.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.noticedb.api.Change;
 import io.noticedb.api.Changes;
+import io.noticedb.api.ClosedException;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Reason;

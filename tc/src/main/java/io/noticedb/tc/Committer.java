@@ -1,0 +1,117 @@
+package io.noticedb.tc;
+
+import io.noticedb.api.Condition;
+import io.noticedb.api.Limits;
+import io.noticedb.api.Mutation;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.function.Supplier;
+
+/**
+ * What a commit does on its caller's thread before it joins the {@link CommitQueue}: it finds out
+ * whether it is a repeat, and fetches its operands. Any thread may call.
+ */
+final class Committer {
+  private final Parts parts;
+  private final CommittedState state;
+  private final CommitQueue queue;
+
+  Committer(Parts parts, CommittedState state, CommitQueue queue) {
+    this.parts = parts;
+    this.state = state;
+    this.queue = queue;
+  }
+
+  /** The request for one put or delete. */
+  CommitRequest blind(Version write, Deadline deadline) {
+    check(write.dataBytes());
+    CommitRequest request =
+        new CommitRequest(Version.heapBytes(1, write.dataBytes()), CommitNames.NONE, deadline);
+    request.writes = List.of(write);
+    return request;
+  }
+
+  /** The request for a commit that has read nothing. It takes over the arrays. */
+  CommitRequest blind(
+      List<Mutation> mutations, List<Condition> conditions, CommitNames names, Deadline deadline) {
+    WriteSet set = new WriteSet(ClearedRanges.NONE);
+    set.add(mutations, conditions);
+    check(set.dataBytes());
+    return set.toRequest(names, deadline);
+  }
+
+  /**
+   * The version of the finished commit that this one repeats, or 0. The round asks again; asking
+   * early spares a repeat from needing the DC, its snapshot or room in the version table.
+   */
+  long firstVersionOf(CommitNames names) {
+    if (names.ids().isEmpty() || !parts.link.hasShakenHands()) {
+      return 0;
+    }
+    parts.health.checkReadable();
+    long version = parts.log.ids().versionOf(names.ids());
+    return version <= parts.table.visible().version ? version : 0;
+  }
+
+  /** See {@link TransactionComponent#recall}. */
+  long recall(List<CommitId> ids, long readVersion) {
+    long version = parts.log.ids().versionOf(ids);
+    if (version != 0 && version <= parts.table.visible().version) {
+      return version;
+    }
+    throw version == 0 && parts.log.ids().forgottenThrough() <= readVersion
+        ? Reason.TRANSACTION_UNKNOWN.exception(
+            "the transaction is not open here, and did not commit; run it again")
+        : Reason.COMMIT_UNKNOWN.exception(
+            "there is no telling any more whether this commit was applied; read, then decide");
+  }
+
+  /** Commits and returns the version. */
+  long commit(CommitRequest request) {
+    if (request.operands != null) {
+      enrol(request, key -> state.getOperand(key, request.deadline));
+    }
+    return queue.commit(request);
+  }
+
+  /** Waits only to fetch operands. Every failure arrives through the future. */
+  CompletableFuture<Long> commitAsync(CommitNames names, Supplier<CommitRequest> maker) {
+    try {
+      long first = firstVersionOf(names);
+      if (first != 0) {
+        return CompletableFuture.completedFuture(first);
+      }
+      CommitRequest request = maker.get();
+      return commitAsync(request, key -> state.getOperand(key, request.deadline));
+    } catch (NoticeDbException e) {
+      return CompletableFuture.failedFuture(e);
+    }
+  }
+
+  /** Commits without waiting, with operands from {@code source}. */
+  CompletableFuture<Long> commitAsync(CommitRequest request, Function<Key, Version> source) {
+    enrol(request, source);
+    return queue.commitAsync(request);
+  }
+
+  private void enrol(CommitRequest request, Function<Key, Version> source) {
+    Operands operands = request.operands;
+    if (operands != null && !operands.isEmpty()) {
+      parts.enrolled.add(operands);
+      try {
+        operands.fetch(source);
+      } catch (RuntimeException | Error e) {
+        request.release(parts);
+        throw e;
+      }
+    }
+  }
+
+  private void check(long dataBytes) {
+    parts.health.checkReadable();
+    Limits.checkTransaction(dataBytes, parts.options.maxTransactionBytes());
+  }
+}

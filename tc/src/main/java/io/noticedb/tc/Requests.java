@@ -1,0 +1,44 @@
+package io.noticedb.tc;
+
+import io.noticedb.api.Condition;
+import io.noticedb.api.Mutation;
+import io.noticedb.api.dc.Write;
+import java.util.List;
+
+/** Copies what a caller passes, so that the store can keep the arrays. */
+final class Requests {
+  private Requests() {}
+
+  static Mutation copyOf(Mutation mutation) {
+    if (mutation instanceof Mutation.Put put) {
+      return new Mutation.Put(put.key().clone(), put.value().clone(), put.timeToLive());
+    } else if (mutation instanceof Mutation.Delete delete) {
+      return new Mutation.Delete(delete.key().clone());
+    } else if (mutation instanceof Mutation.Add add) {
+      return new Mutation.Add(add.key().clone(), add.delta());
+    }
+    return (Mutation.DeleteRange) mutation; // A range is immutable.
+  }
+
+  static List<Mutation> mutationsOf(List<Write> writes) {
+    return writes.stream()
+        .<Mutation>map(
+            write -> {
+              byte[] value = write.value();
+              return value == null
+                  ? new Mutation.Delete(write.key())
+                  : new Mutation.Put(write.key(), value);
+            })
+        .toList();
+  }
+
+  static Condition copyOf(Condition condition) {
+    byte[] key = condition.key().clone();
+    if (condition instanceof Condition.Exists exists) {
+      return new Condition.Exists(key, exists.exists());
+    } else if (condition instanceof Condition.HasValue hasValue) {
+      return Condition.hasValue(key, hasValue.value().clone());
+    }
+    return Condition.hasVersion(key, ((Condition.HasVersion) condition).version());
+  }
+}

@@ -1,0 +1,174 @@
+package io.noticedb.tc;
+
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.recovery.AtomicFile;
+import io.noticedb.recovery.Home;
+import io.noticedb.recovery.MalformedPayload;
+import java.nio.ByteBuffer;
+import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The store's time, by which keys expire, in milliseconds since 1970. Any thread may call.
+ *
+ * <p>It follows the wall clock forwards, and runs on by the monotonic clock while the wall clock is
+ * behind. Until a key gets a time to live, it reads no clock and has no file. Invariants:
+ *
+ * <ol>
+ *   <li>It stands still from when a round judges a commit by it until that commit is visible. So no
+ *       reader finds a key expired that an earlier commit, still unseen, found alive.
+ *   <li>A run starts no earlier than the time in the file and that of any commit in the log.
+ *   <li>The file has reached a key's expiry time before anyone learns that the key has expired.
+ * </ol>
+ *
+ * <pre>
+ * store-time:  long milliseconds
+ * </pre>
+ */
+final class StoreClock {
+  /** Before every expiry time. */
+  static final long NO_TIME = -1;
+
+  /** No wall clock gets this far, and any time to live can be added. */
+  static final long LATEST_MILLIS = 1L << 60;
+
+  private static final Logger LOG = LoggerFactory.getLogger(StoreClock.class);
+
+  /** What a crash can take of the time that only the monotonic clock has counted. */
+  private static final long SAVE_PERIOD_AHEAD_MILLIS = 500;
+
+  private static final long SAVE_PERIOD_MILLIS = 10_000;
+
+  private final LongSupplier wallMillis;
+  private final LongSupplier nanos;
+  private final AtomicFile file;
+  private final Object fileLock = new Object();
+  private volatile boolean inUse;
+
+  // The time was anchorMillis when the monotonic clock showed anchorNanos.
+  private long anchorMillis;
+  private long anchorNanos;
+  private long latestMillis;
+  private boolean held;
+
+  /** The time in the file, unless {@link #saveFailed}. */
+  private volatile long savedMillis = NO_TIME;
+
+  private volatile boolean saveFailed;
+  private boolean closed;
+
+  StoreClock(Home home, TcOptions options) {
+    this.wallMillis = options.wallClock();
+    this.nanos = options.clock();
+    this.file = home.file("store-time");
+    file.read(chunk -> savedMillis = decode(chunk));
+    resumeFrom(savedMillis);
+  }
+
+  /** Reads a stored time. */
+  static long decode(ByteBuffer from) {
+    long millis = from.getLong();
+    MalformedPayload.unless(millis >= 0 && millis <= LATEST_MILLIS, "the time is impossible");
+    return millis;
+  }
+
+  /** Puts the clock to use, no earlier than a time that it is known to have reached. */
+  synchronized void resumeFrom(long millis) {
+    if (millis != NO_TIME && (!inUse || millis > anchorMillis)) {
+      anchorMillis = millis;
+      anchorNanos = nanos.getAsLong();
+      inUse = true;
+    }
+  }
+
+  /** The time, or {@link #NO_TIME} in a store that has never had a key that expires. */
+  long now() {
+    return inUse ? read() : NO_TIME;
+  }
+
+  /** Returns the time, and stops it until {@link #release}. Only the leader of a round may call. */
+  synchronized long hold() {
+    resumeFrom(0);
+    long millis = read();
+    held = true;
+    return millis;
+  }
+
+  synchronized void release() {
+    held = false;
+  }
+
+  /** Makes sure that no later run starts before a time that has been reached. May sync a file. */
+  void secure(long millis) {
+    if (millis > savedMillis) {
+      synchronized (fileLock) {
+        if (millis > savedMillis) {
+          trySave();
+        }
+      }
+    }
+  }
+
+  /** Saves the time now and then. Call while some key has yet to expire. */
+  void tend() {
+    long millis = now();
+    boolean ahead = millis - wallMillis.getAsLong() > SAVE_PERIOD_AHEAD_MILLIS;
+    if (saveFailed
+        || millis - savedMillis >= (ahead ? SAVE_PERIOD_AHEAD_MILLIS : SAVE_PERIOD_MILLIS)) {
+      trySave();
+    }
+  }
+
+  /** Saves the time, unless the file has reached {@code millis}. Throws if that fails. */
+  void saveThrough(long millis) {
+    synchronized (fileLock) {
+      if (!closed && (saveFailed || millis > savedMillis)) {
+        long reached = now();
+        file.write(ByteBuffer.allocate(Long.BYTES).putLong(reached).flip());
+        savedMillis = reached;
+        saveFailed = false;
+      }
+    }
+  }
+
+  /** Saves the time, and leaves the file alone from then on. */
+  void close() {
+    synchronized (fileLock) {
+      trySave();
+      closed = true;
+    }
+  }
+
+  /** Reads must go on with a full or failing disk, so a failure is only logged and tried again. */
+  private void trySave() {
+    synchronized (fileLock) {
+      long millis = now();
+      try {
+        saveThrough(millis);
+      } catch (NoticeDbException e) {
+        if (!saveFailed) {
+          LOG.warn(
+              "The store's time rests on the wall clock until it is saved: {}", e.getMessage());
+        }
+        saveFailed = true;
+        savedMillis = millis;
+      }
+    }
+  }
+
+  private synchronized long read() {
+    if (!held) {
+      long wall = Math.min(wallMillis.getAsLong(), LATEST_MILLIS);
+      long nowNanos = nanos.getAsLong();
+      long counted = anchorMillis + TimeUnit.NANOSECONDS.toMillis(nowNanos - anchorNanos);
+      if (wall > counted) {
+        anchorMillis = wall;
+        anchorNanos = nowNanos;
+      }
+      latestMillis = Math.min(Math.max(latestMillis, Math.max(wall, counted)), LATEST_MILLIS);
+    }
+    return latestMillis;
+  }
+}
