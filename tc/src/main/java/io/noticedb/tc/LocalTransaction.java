@@ -1,23 +1,16 @@
 package io.noticedb.tc;
 
-import static java.util.Objects.requireNonNull;
-
 import io.noticedb.api.Condition;
 import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
-import io.noticedb.api.KeyRange;
-import io.noticedb.api.Limits;
 import io.noticedb.api.Mutation;
 import io.noticedb.api.NoticeDbException;
-import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Transaction;
 import io.noticedb.api.dc.Write;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -29,30 +22,17 @@ import org.jspecify.annotations.Nullable;
  * validate. Until then it changes nothing that other transactions see.
  */
 public final class LocalTransaction implements Transaction {
-  /** With more open cursors than this, the oldest counts as having read its whole range. */
-  private static final int MAX_TRACKED_CURSORS = 256;
-
-  private static final int MAX_GET_ALL_BYTES = 64 << 20;
-
   private final Parts parts;
-  private final CommittedState state;
   private final Committer committer;
   private final Snapshot snapshot;
-  private final WriteSet writes;
-  private final List<TransactionCursor> openCursors = new ArrayList<>();
-
-  /** Null if the transaction is read-only. */
-  private final @Nullable ReadSet reads;
-
+  private final TransactionView view;
   private volatile boolean ended;
 
   LocalTransaction(Parts parts, CommittedState state, Committer committer, boolean readOnly) {
     this.parts = parts;
-    this.state = state;
     this.committer = committer;
     this.snapshot = parts.snapshots.pin();
-    this.writes = new WriteSet(snapshot.base.cleared);
-    this.reads = readOnly ? null : new ReadSet(snapshot, parts.options.maxReadSetBytes());
+    this.view = new TransactionView(parts, state, snapshot, readOnly);
   }
 
   /** False once the transaction has begun to commit, has rolled back, or has expired. */
@@ -89,21 +69,7 @@ public final class LocalTransaction implements Transaction {
   /** As {@link #getAll(List)}, waiting for the DC no longer than {@code timeout} in all. */
   public List<@Nullable Entry> getAll(List<byte[]> keys, Duration timeout) {
     checkOpen();
-    keys.forEach(Limits::checkKey);
-    Deadline deadline = Deadline.onceWaiting(timeout);
-    List<@Nullable Entry> entries = new ArrayList<>(keys.size());
-    long valueBytes = 0;
-    for (byte[] key : keys) {
-      Entry entry = read(key.clone(), deadline);
-      entries.add(entry);
-      valueBytes += entry == null ? 0 : entry.value().length;
-      if (valueBytes > MAX_GET_ALL_BYTES) {
-        throw Reason.TRANSACTION_TOO_LARGE.exception(
-            "the values of these keys pass the limit of %s bytes for one call; get fewer at a time"
-                .formatted(MAX_GET_ALL_BYTES));
-      }
-    }
-    return entries;
+    return view.getAll(keys, Deadline.onceWaiting(timeout));
   }
 
   @Override
@@ -118,15 +84,8 @@ public final class LocalTransaction implements Transaction {
 
   /** As {@link #scan(Scan)}, asking before each fetch how long it may wait for the DC. */
   public Cursor scan(Scan scan, Supplier<Duration> timeout) {
-    TransactionCursor cursor = openCursor(scan, timeout, this::recordCovered);
-    if (reads != null) {
-      reserve();
-      if (openCursors.size() == MAX_TRACKED_CURSORS) {
-        reads.add(openCursors.remove(0).range());
-      }
-      openCursors.add(cursor);
-    }
-    return cursor;
+    checkOpen();
+    return view.scan(scan, timeout, this::checkOpen);
   }
 
   @Override
@@ -155,13 +114,9 @@ public final class LocalTransaction implements Transaction {
    */
   public void buffer(List<Mutation> mutations, List<Condition> conditions) {
     checkOpen();
-    if (mutations.isEmpty() && conditions.isEmpty()) {
-      return;
+    if (!mutations.isEmpty() || !conditions.isEmpty()) {
+      view.buffer(mutations, conditions);
     }
-    if (reads == null) {
-      throw Reason.READ_ONLY.exception("the transaction is read-only; write in one that is not");
-    }
-    writes.addOrUndo(mutations, conditions, this::checkSize);
   }
 
   /** As {@link #buffer}, for puts and deletes. */
@@ -193,7 +148,7 @@ public final class LocalTransaction implements Transaction {
    */
   @SuppressWarnings("FutureReturnValueIgnored") // The caller gets the outcome unwrapped.
   public CompletableFuture<Long> commitAsync(CommitNames names, Duration timeout) {
-    if (writes.isEmpty()) {
+    if (view.writes.isEmpty()) {
       try {
         return CompletableFuture.completedFuture(commit(names));
       } catch (NoticeDbException e) {
@@ -227,56 +182,14 @@ public final class LocalTransaction implements Transaction {
 
   /** A cursor whose end is the end of this transaction. */
   public Cursor scanOnce(Scan scan, Supplier<Duration> timeout) {
-    return openCursor(scan, timeout, cursor -> rollback());
-  }
-
-  private @Nullable Entry read(byte[] keyBytes, Deadline deadline) {
     checkOpen();
-    Limits.checkKey(keyBytes);
-    Intent own = writes.find(keyBytes);
-    Entry committed = own == null || own.needsOperand() ? readCommitted(keyBytes, deadline) : null;
-    return own == null ? committed : own.toEntry(keyBytes, committed, false);
+    return new TransactionCursor(
+        scan, view.entries(scan, timeout), null, this::checkOpen, cursor -> rollback());
   }
 
-  private @Nullable Entry readCommitted(byte[] keyBytes, Deadline deadline) {
-    Entry entry = state.get(new Key(keyBytes), snapshot, deadline);
-    if (reads != null) {
-      reserve();
-      reads.add(new Key(keyBytes.clone()));
-      if (entry != null) {
-        reads.addExpiryOf(entry);
-      }
-    }
-    return entry;
-  }
-
-  private TransactionCursor openCursor(
-      Scan scan, Supplier<Duration> timeout, Consumer<TransactionCursor> onClose) {
+  private @Nullable Entry read(byte[] key, Deadline deadline) {
     checkOpen();
-    EntrySource committed = new SnapshotScan(state, scan, snapshot, writes.cleared(), timeout);
-    EntrySource source =
-        writes.isEmpty() ? committed : Overlay.of(writes.reachedBy(scan), committed, scan);
-    return new TransactionCursor(scan, source, reads, this::checkOpen, onClose);
-  }
-
-  private void recordCovered(TransactionCursor cursor) {
-    if (reads != null && openCursors.remove(cursor)) {
-      KeyRange covered = cursor.covered();
-      if (covered != null) {
-        reads.add(covered);
-      }
-    }
-  }
-
-  private void checkSize() {
-    Limits.checkTransaction(writes.dataBytes(), parts.options.maxTransactionBytes());
-    reserve();
-  }
-
-  /** Keys and values count twice, since the commit copies them for the log. */
-  private void reserve() {
-    long bytes = writes.heapBytes() + writes.dataBytes() + requireNonNull(reads).bytes();
-    parts.snapshots.uncommitted.reserve(snapshot, bytes);
+    return view.get(key, deadline);
   }
 
   private long commit(CommitNames names) {
@@ -285,7 +198,7 @@ public final class LocalTransaction implements Transaction {
       rollback();
       return first;
     }
-    if (writes.isEmpty()) {
+    if (view.writes.isEmpty()) {
       checkOpen();
       rollback();
       return readVersion();
@@ -301,27 +214,16 @@ public final class LocalTransaction implements Transaction {
 
   /** A transaction with nothing but conditions reports its read version, unless it is a repeat. */
   private long versionToReport(long decided, CommitNames names) {
-    return writes.hasMutations() || parts.log.ids().versionOf(names.ids()) != 0
+    return view.writes.hasMutations() || parts.log.ids().versionOf(names.ids()) != 0
         ? decided
         : readVersion();
   }
 
-  /** Ends the transaction. The request takes over the snapshot, unless it has no use for one. */
+  /** Ends the transaction. */
   private CommitRequest toRequest(CommitNames names, Deadline deadline) {
     checkOpen();
     ended = true;
-    while (!openCursors.isEmpty()) {
-      recordCovered(openCursors.get(0));
-    }
-    CommitRequest request = writes.toRequest(names, deadline);
-    if (requireNonNull(reads).bytes() == 0 || !writes.hasMutations()) {
-      parts.snapshots.release(snapshot);
-    } else {
-      reads.findChangeInRanges(); // The ordered step resumes where this stops.
-      request.snapshot = snapshot;
-      request.reads = reads;
-    }
-    return request;
+    return view.toRequest(names, deadline);
   }
 
   private void checkOpen() {

@@ -53,10 +53,11 @@ final class StoreClock {
   private long latestMillis;
   private boolean held;
 
-  /** The time in the file, unless {@link #saveFailed}. */
   private volatile long savedMillis = NO_TIME;
 
-  private volatile boolean saveFailed;
+  /** The time of the last save that failed. */
+  private volatile long failedMillis = NO_TIME;
+
   private boolean closed;
 
   StoreClock(Home home, TcOptions options) {
@@ -102,12 +103,8 @@ final class StoreClock {
 
   /** Makes sure that no later run starts before a time that has been reached. May sync a file. */
   void secure(long millis) {
-    if (millis > savedMillis) {
-      synchronized (fileLock) {
-        if (millis > savedMillis) {
-          trySave();
-        }
-      }
+    if (millis > savedMillis && millis > failedMillis) {
+      trySaveThrough(millis);
     }
   }
 
@@ -115,20 +112,19 @@ final class StoreClock {
   void tend() {
     long millis = now();
     boolean ahead = millis - wallMillis.getAsLong() > SAVE_PERIOD_AHEAD_MILLIS;
-    if (saveFailed
+    if (failedMillis > savedMillis
         || millis - savedMillis >= (ahead ? SAVE_PERIOD_AHEAD_MILLIS : SAVE_PERIOD_MILLIS)) {
-      trySave();
+      trySaveThrough(millis);
     }
   }
 
   /** Saves the time, unless the file has reached {@code millis}. Throws if that fails. */
   void saveThrough(long millis) {
     synchronized (fileLock) {
-      if (!closed && (saveFailed || millis > savedMillis)) {
+      if (!closed && millis > savedMillis) {
         long reached = now();
         file.write(ByteBuffer.allocate(Long.BYTES).putLong(reached).flip());
         savedMillis = reached;
-        saveFailed = false;
       }
     }
   }
@@ -136,25 +132,20 @@ final class StoreClock {
   /** Saves the time, and leaves the file alone from then on. */
   void close() {
     synchronized (fileLock) {
-      trySave();
+      trySaveThrough(now());
       closed = true;
     }
   }
 
   /** Reads must go on with a full or failing disk, so a failure is only logged and tried again. */
-  private void trySave() {
-    synchronized (fileLock) {
-      long millis = now();
-      try {
-        saveThrough(millis);
-      } catch (NoticeDbException e) {
-        if (!saveFailed) {
-          LOG.warn(
-              "The store's time rests on the wall clock until it is saved: {}", e.getMessage());
-        }
-        saveFailed = true;
-        savedMillis = millis;
+  private void trySaveThrough(long millis) {
+    try {
+      saveThrough(millis);
+    } catch (NoticeDbException e) {
+      if (failedMillis <= savedMillis) {
+        LOG.warn("The store's time rests on the wall clock until it is saved: {}", e.getMessage());
       }
+      failedMillis = now();
     }
   }
 

@@ -19,7 +19,6 @@ import io.noticedb.recovery.Directory;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.Failures;
 import io.noticedb.recovery.Home;
-import io.noticedb.recovery.Worker;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -69,8 +68,7 @@ public final class TransactionComponent implements Store {
   private final CommitQueue commits;
   private final Committer committer;
   private final Shipper shipper;
-  private final Reaper reaper;
-  private final Worker housekeeper = new Worker("tc-housekeeper", Duration.ofMillis(100));
+  private final Chores chores;
   private final Duration defaultTimeout;
   private boolean closed;
 
@@ -81,7 +79,7 @@ public final class TransactionComponent implements Store {
     this.commits = new CommitQueue(parts);
     this.committer = new Committer(parts, state, commits);
     this.shipper = new Shipper(parts, home, dc);
-    this.reaper = new Reaper(parts, shipper::progress, committer);
+    this.chores = new Chores(parts, commits, committer, shipper);
     this.defaultTimeout = parts.options.timeout();
   }
 
@@ -290,15 +288,7 @@ public final class TransactionComponent implements Store {
     if (closed) {
       throw Health.closed();
     }
-    switch (chore) {
-      case COMMIT -> commits.leadIfNeeded();
-      case SHIP -> shipper.step();
-      case REAP -> {
-        reaper.step();
-        commits.leadIfNeeded();
-      }
-      case KEEP_HOUSE -> keepHouse();
-    }
+    chores.step(chore);
   }
 
   /** Ends all transactions, brings a reachable DC up to date, and seals the log. */
@@ -314,11 +304,7 @@ public final class TransactionComponent implements Store {
       parts.health.close();
       commits.drain();
       parts.snapshots.closeAll();
-      if (parts.options.background()) {
-        stopThreads();
-      } else {
-        shipper.finish();
-      }
+      chores.finish();
       parts.metrics.removeGauges();
     }
   }
@@ -326,32 +312,7 @@ public final class TransactionComponent implements Store {
   private void start() {
     parts.metrics.addGauges(this::status, () -> parts.cache == null ? 0 : parts.cache.bytes());
     parts.failPoints.forceBeforeHalt(() -> parts.tendLog(RedoLog::sync));
-    if (parts.options.background()) {
-      parts.link.startShipper(
-          () -> {
-            shipper.step();
-            reaper.step();
-          });
-      parts.logWorker.start(commits::leadIfNeeded);
-      housekeeper.start(this::keepHouse);
-      parts.watches.start();
-    }
-  }
-
-  private void stopThreads() {
-    parts.logWorker.stop(defaultTimeout);
-    housekeeper.stop(defaultTimeout);
-    parts.watches.stop(defaultTimeout);
-    boolean connecting = parts.link.state() == TcStatus.DcState.CONNECTING;
-    parts.shipWorker.stopAfter(shipper::finish, connecting ? Duration.ZERO : defaultTimeout);
-  }
-
-  private void keepHouse() {
-    parts.snapshots.expireAbandoned();
-    parts.tendLog(RedoLog::maintain);
-    if (reaper.hasWorkAhead()) {
-      parts.clock.tend();
-    }
+    chores.start();
   }
 
   private @Nullable Entry read(byte[] key, Deadline deadline) {

@@ -4,14 +4,15 @@
  * <p>{@link io.noticedb.tc.TransactionComponent} wires the parts together. From there:
  *
  * <ul>
- *   <li>A read: {@code LocalTransaction}, {@code Snapshots}, {@code CommittedState}, {@code
- *       VersionTable}, {@code ReadCache}, {@code DcLink}.
+ *   <li>A read: {@code LocalTransaction}, {@code TransactionView}, {@code Snapshots}, {@code
+ *       CommittedState}, {@code VersionTable}, {@code ReadCache}, {@code DcLink}.
  *   <li>A scan: {@code TransactionCursor}, {@code SnapshotScan}, {@code OrderedIndex}.
  *   <li>A write: {@code WriteSet}, {@code Intent}, {@code ClearedRanges}.
  *   <li>A commit: {@code Committer}, {@code Operands}, {@code CommitQueue}, {@code CommitRound},
  *       {@code Admission}, {@code ReadSet}, {@code Resolution}, {@code CommitIds}, {@code
  *       LocalRedoLog}, {@code CommitCodec}.
- *   <li>Afterwards: {@code Shipper}, {@code Shipment}, {@code Pace}, {@code Compaction}.
+ *   <li>Afterwards: {@code Chores}, {@code Shipper}, {@code Shipment}, {@code Pace}, {@code
+ *       Compaction}.
  *   <li>Expiry: {@code StoreClock}, {@code CommitTime}, {@code Reaper}.
  *   <li>A watch: {@code Watches}, {@code LocalWatch}, {@code LogTail}, {@code History}.
  * </ul>

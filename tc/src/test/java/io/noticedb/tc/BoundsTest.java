@@ -15,6 +15,7 @@ import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Transaction;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
@@ -150,6 +151,16 @@ class BoundsTest extends RigTest {
 
     assertThat(Stream.of("1000000", "1999999").map(rig::get)).containsOnly("v");
     rig.dc.down = true; // Spares the close from shipping them.
+  }
+
+  @Test
+  void theValuesOfOneGetAllAreBounded() {
+    TransactionComponent tc = rig.stepped(Rig.OPTIONS);
+    tc.put(bytes("k"), new byte[Limits.MAX_VALUE_BYTES]);
+
+    assertThat(tc.getAll(Collections.nCopies(32, bytes("k")))).hasSize(32).doesNotContainNull();
+    assertFails(Reason.TRANSACTION_TOO_LARGE, () -> tc.getAll(Collections.nCopies(33, bytes("k"))));
+    assertThat(tc.status().openTransactions()).isZero();
   }
 
   @Test

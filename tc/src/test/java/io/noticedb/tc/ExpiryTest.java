@@ -20,6 +20,7 @@ import io.noticedb.api.Scan;
 import io.noticedb.api.Watch;
 import io.noticedb.tc.TransactionComponent.Chore;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -150,6 +151,26 @@ class ExpiryTest extends RigTest {
           .containsExactly("gone");
     }
     assertThat(keysOf(tc.scan(Scan.all()))).containsExactly("renewed", "young");
+  }
+
+  @Test
+  void readsGoOnWhileTheTimeCannotBeSavedAndItIsSavedLater() {
+    rig.stepped(Rig.OPTIONS);
+    rig.commit(put("k", "v", 100));
+    rig.pass(100);
+    rig.beforeSync =
+        () -> {
+          throw new UncheckedIOException(new IOException("No space left on device"));
+        };
+    assertThat(rig.get("k")).isNull();
+
+    rig.beforeSync = () -> {};
+    rig.tc.step(Chore.KEEP_HOUSE);
+    rig.cutPower();
+    rig.wallMillis.addAndGet(-HOUR_MILLIS);
+    rig.stepped(Rig.OPTIONS);
+
+    assertThat(rig.get("k")).isNull();
   }
 
   @Test

@@ -1,0 +1,68 @@
+package io.noticedb.tc;
+
+import io.noticedb.recovery.Worker;
+import io.noticedb.tc.TransactionComponent.Chore;
+import java.time.Duration;
+
+/** Runs the TC's background work: on threads, or in a simulation one step at a time. */
+final class Chores {
+  private final Parts parts;
+  private final CommitQueue commits;
+  private final Shipper shipper;
+  private final Reaper reaper;
+  private final Worker housekeeper = new Worker("tc-housekeeper", Duration.ofMillis(100));
+
+  Chores(Parts parts, CommitQueue commits, Committer committer, Shipper shipper) {
+    this.parts = parts;
+    this.commits = commits;
+    this.shipper = shipper;
+    this.reaper = new Reaper(parts, shipper::progress, committer);
+  }
+
+  void start() {
+    if (parts.options.background()) {
+      parts.link.startShipper(
+          () -> {
+            shipper.step();
+            reaper.step();
+          });
+      parts.logWorker.start(commits::leadIfNeeded);
+      housekeeper.start(this::keepHouse);
+      parts.watches.start();
+    }
+  }
+
+  void step(Chore chore) {
+    switch (chore) {
+      case COMMIT -> commits.leadIfNeeded();
+      case SHIP -> shipper.step();
+      case REAP -> {
+        reaper.step();
+        commits.leadIfNeeded();
+      }
+      case KEEP_HOUSE -> keepHouse();
+    }
+  }
+
+  /** Ends the threads, and brings a reachable DC up to date. */
+  void finish() {
+    if (!parts.options.background()) {
+      shipper.finish();
+      return;
+    }
+    Duration patience = parts.options.timeout();
+    parts.logWorker.stop(patience);
+    housekeeper.stop(patience);
+    parts.watches.stop(patience);
+    boolean connecting = parts.link.state() == TcStatus.DcState.CONNECTING;
+    parts.shipWorker.stopAfter(shipper::finish, connecting ? Duration.ZERO : patience);
+  }
+
+  private void keepHouse() {
+    parts.snapshots.expireAbandoned();
+    parts.tendLog(RedoLog::maintain);
+    if (reaper.hasWorkAhead()) {
+      parts.clock.tend();
+    }
+  }
+}
