@@ -27,11 +27,15 @@ public record Retry(int maxAttempts, Duration firstPause, Duration longestPause)
     if (attempt >= maxAttempts) {
       return false;
     }
+    LockSupport.parkNanos(pauseNanosAfter(attempt));
+    return !Thread.currentThread().isInterrupted();
+  }
+
+  long pauseNanosAfter(int attempt) {
     double ceilingNanos =
         Math.min(
             Math.scalb((double) firstPause.toNanos(), attempt - 1),
             (double) longestPause.toNanos());
-    LockSupport.parkNanos((long) (ThreadLocalRandom.current().nextDouble() * ceilingNanos));
-    return !Thread.currentThread().isInterrupted();
+    return (long) (ThreadLocalRandom.current().nextDouble() * ceilingNanos);
   }
 }
