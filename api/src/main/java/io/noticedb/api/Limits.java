@@ -13,6 +13,9 @@ public final class Limits {
   /** The keys and values that one transaction may write, unless the store is set otherwise. */
   public static final int DEFAULT_TRANSACTION_BYTES = 64 << 20;
 
+  /** The values that one {@link Reads#getAll} may return. */
+  public static final int MAX_GET_ALL_BYTES = 64 << 20;
+
   private Limits() {}
 
   /** Throws {@link InvalidArgumentException} if the key is too long. */
@@ -38,6 +41,24 @@ public final class Limits {
         "range's bound",
         Math.max(range.start().length, end == null ? 0 : end.length),
         MAX_BOUND_BYTES);
+  }
+
+  /** Throws {@link InvalidArgumentException} if no store would take the mutation. */
+  public static void check(Mutation mutation) {
+    if (mutation instanceof Mutation.Put put) {
+      checkKey(put.key());
+      checkValue(put.value());
+      if (put.timeToLive().isNegative()) {
+        throw Reason.MALFORMED_REQUEST.exception(
+            "the time to live is negative; make it positive, or zero for never");
+      }
+    } else if (mutation instanceof Mutation.Delete delete) {
+      checkKey(delete.key());
+    } else if (mutation instanceof Mutation.Add add) {
+      checkKey(add.key());
+    } else {
+      checkRange(((Mutation.DeleteRange) mutation).range());
+    }
   }
 
   /** Throws {@link InvalidArgumentException} if the id is empty or too long. */

@@ -23,9 +23,7 @@ public interface Reads {
   /**
    * Returns each key's entry, or null for an absent one, in the keys' order and from one snapshot.
    */
-  default List<@Nullable Entry> getAll(List<byte[]> keys) {
-    throw new UnsupportedOperationException();
-  }
+  List<@Nullable Entry> getAll(List<byte[]> keys);
 
   /** Opens a cursor over one snapshot. Read it to its end or close it. */
   Cursor scan(Scan scan);

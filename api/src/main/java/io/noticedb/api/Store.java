@@ -64,14 +64,10 @@ public interface Store extends Reads, AutoCloseable {
    *
    * @throws FailedPreconditionException if one does not, or an add fails; nothing was applied
    */
-  default long commit(Commit commit) {
-    throw new UnsupportedOperationException();
-  }
+  long commit(Commit commit);
 
   /** Watches the commits in a range from now on. */
-  default Watch watch(KeyRange range) {
-    throw new UnsupportedOperationException();
-  }
+  Watch watch(KeyRange range);
 
   /**
    * Watches the commits in a range that follow {@code afterVersion}, such as the read version of a
@@ -79,9 +75,7 @@ public interface Store extends Reads, AutoCloseable {
    *
    * @throws OutOfRangeException if the store no longer keeps them, or has no such version yet
    */
-  default Watch watch(KeyRange range, long afterVersion) {
-    throw new UnsupportedOperationException();
-  }
+  Watch watch(KeyRange range, long afterVersion);
 
   /** Runs {@code body} as {@link #call(Retry, Function)} does, with {@link Retry#DEFAULT}. */
   default void run(Consumer<Transaction> body) {

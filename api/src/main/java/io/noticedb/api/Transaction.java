@@ -50,19 +50,13 @@ public interface Transaction extends Reads, AutoCloseable {
   }
 
   /** Buffers a mutation of any kind. Reading a key after adding to it counts as a read of it. */
-  default void write(Mutation mutation) {
-    throw new UnsupportedOperationException();
-  }
+  void write(Mutation mutation);
 
   /** Makes the commit depend on a condition. A condition is not a read, and never conflicts. */
-  default void require(Condition condition) {
-    throw new UnsupportedOperationException();
-  }
+  void require(Condition condition);
 
   /** Names the commit, as {@link Commit#withId} does, and commits. */
-  default long commit(byte[] commitId) {
-    throw new UnsupportedOperationException();
-  }
+  long commit(byte[] commitId);
 
   /**
    * Applies the writes and ends the transaction. One that wrote nothing, or read nothing, never

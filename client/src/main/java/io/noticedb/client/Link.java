@@ -3,21 +3,24 @@ package io.noticedb.client;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import com.google.protobuf.ByteString;
+import com.google.protobuf.Message;
+import io.grpc.Deadline;
+import io.grpc.MethodDescriptor;
 import io.grpc.StatusRuntimeException;
 import io.noticedb.api.Entry;
 import io.noticedb.api.Limits;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.api.ResourceExhaustedException;
+import io.noticedb.api.UnavailableException;
 import io.noticedb.proto.Errors;
 import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.transport.Address;
 import io.noticedb.proto.transport.Call;
 import io.noticedb.proto.transport.Connection;
 import io.noticedb.proto.v1.GetRequest;
-import io.noticedb.proto.v1.GetResponse;
 import io.noticedb.proto.v1.RollbackRequest;
 import io.noticedb.proto.v1.RollbackResponse;
-import io.noticedb.proto.v1.ScanRequest;
 import io.noticedb.proto.v1.StoreGrpc;
 import io.noticedb.proto.v1.StoreGrpc.StoreBlockingStub;
 import java.time.Duration;
@@ -53,6 +56,11 @@ final class Link implements AutoCloseable {
     return StoreGrpc.newBlockingStub(connection).withDeadlineAfter(timeout);
   }
 
+  /** A stub for one of several calls that share a deadline. */
+  StoreBlockingStub stubUntil(Deadline deadline) {
+    return StoreGrpc.newBlockingStub(connection).withDeadline(deadline);
+  }
+
   /** Makes a call that changes nothing in the store. */
   <R> R call(Function<StoreBlockingStub, R> call) {
     try {
@@ -69,18 +77,18 @@ final class Link implements AutoCloseable {
             .setTransactionId(transactionId)
             .setKey(ByteString.copyFrom(key))
             .build();
-    GetResponse response = call(stub -> stub.get(request));
-    return response.hasRecord() ? StoreMessages.decode(response.getRecord()) : null;
+    return StoreMessages.decodeResult(call(stub -> stub.get(request)));
   }
 
-  /**
-   * Starts a stream that has no deadline, since its reader sets the pace. The server is told to
-   * give up on the DC before the reader gives up on the server.
-   */
-  ScanCall scan(ScanRequest request) {
+  /** Starts a stream that has no deadline, since its reader sets the pace. */
+  <Q, R> ReplyStream<R> stream(MethodDescriptor<Q, R> method, Q request) {
     checkReady();
-    int waitMillis = (int) Math.max(1, Call.shortOf(timeout).toMillis());
-    return new ScanCall(connection, request.toBuilder().setMaxWaitMillis(waitMillis).build());
+    return new ReplyStream<>(connection, method, request);
+  }
+
+  /** Tells a server to give up on the DC before a stream's reader gives up on the server. */
+  int maxWaitMillis() {
+    return (int) Math.max(1, Call.shortOf(timeout).toMillis());
   }
 
   /** Never throws: a transaction that this does not reach expires. */
@@ -109,6 +117,20 @@ final class Link implements AutoCloseable {
         noAnswer(failure) + "; check the address and that the server is running", failure);
   }
 
+  /** Returns a request that a server will read. It drops a larger one without a verdict. */
+  static <Q extends Message> Q checkSize(Q request) {
+    Limits.checkTransaction(
+        Integer.toUnsignedLong(request.getSerializedSize()), StoreMessages.MAX_REQUEST_BYTES);
+    return request;
+  }
+
+  /** Whether a call that got this verdict, or none, may fare better if it is made again. */
+  static boolean mayPass(@Nullable NoticeDbException verdict) {
+    return verdict == null
+        || verdict instanceof UnavailableException
+        || verdict instanceof ResourceExhaustedException;
+  }
+
   String noAnswer(Exception failure) {
     return "no answer from %s (%s)".formatted(address, Errors.describe(failure));
   }
@@ -117,6 +139,11 @@ final class Link implements AutoCloseable {
     if (closed) {
       throw Reason.CLOSED.exception("the client is closed; connect again");
     }
+  }
+
+  /** Whether this thread may make a call. */
+  boolean isReady() {
+    return !closed && !Thread.currentThread().isInterrupted();
   }
 
   private void checkReady() {

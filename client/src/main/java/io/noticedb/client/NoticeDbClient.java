@@ -1,31 +1,39 @@
 package io.noticedb.client;
 
 import com.google.protobuf.ByteString;
+import io.noticedb.api.Commit;
 import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Limits;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
 import io.noticedb.api.Transaction;
+import io.noticedb.api.Watch;
+import io.noticedb.proto.Conditions;
 import io.noticedb.proto.Mutations;
 import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.transport.Address;
 import io.noticedb.proto.v1.CommitRequest;
-import io.noticedb.proto.v1.Mutation;
 import io.noticedb.proto.v1.StatusRequest;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A {@link Store} on a server. Any thread may call, and all share one connection.
  *
  * <p>While the server cannot be reached, calls throw {@link io.noticedb.api.UnavailableException}
- * at once, and each tries to connect again. A commit that was sent and got no answer throws {@link
- * io.noticedb.api.CommitUnknownException} instead.
+ * at once, and each tries to connect again. A commit that was sent and got no answer is repeated,
+ * and applies once; if the time-out passes first, it throws {@link
+ * io.noticedb.api.CommitUnknownException}. An open watch resumes by itself.
  */
 public final class NoticeDbClient implements Store {
   private final Link link;
+  private final RemoteCommits commits;
 
   private NoticeDbClient(Link link) {
     this.link = link;
+    this.commits = new RemoteCommits(link);
   }
 
   /** Makes a client of the server at {@code HOST:PORT}. The first call opens the connection. */
@@ -40,17 +48,22 @@ public final class NoticeDbClient implements Store {
 
   @Override
   public Transaction begin() {
-    return new RemoteTransaction(link, /* readOnly= */ false);
+    return new RemoteTransaction(link, commits, /* readOnly= */ false);
   }
 
   @Override
   public Transaction beginReadOnly() {
-    return new RemoteTransaction(link, /* readOnly= */ true);
+    return new RemoteTransaction(link, commits, /* readOnly= */ true);
   }
 
   @Override
   public @Nullable Entry getEntry(byte[] key) {
     return link.get(ByteString.EMPTY, key);
+  }
+
+  @Override
+  public List<@Nullable Entry> getAll(List<byte[]> keys) {
+    return RemoteGetAll.read(link, ByteString.EMPTY, keys);
   }
 
   @Override
@@ -60,16 +73,35 @@ public final class NoticeDbClient implements Store {
 
   @Override
   public long put(byte[] key, byte[] value) {
-    return commit(Mutations.put(key, value));
+    return commit(Commit.of().put(key, value));
   }
 
   @Override
   public long delete(byte[] key) {
-    return commit(Mutations.delete(key));
+    return commit(Commit.of().delete(key));
   }
 
-  private long commit(Mutation mutation) {
-    return RemoteCommit.send(link, CommitRequest.newBuilder().addMutations(mutation).build());
+  @Override
+  public long commit(Commit commit) {
+    CommitRequest.Builder request = CommitRequest.newBuilder();
+    commit.mutations().forEach(mutation -> request.addMutations(Mutations.encode(mutation)));
+    commit.conditions().forEach(condition -> request.addConditions(Conditions.encode(condition)));
+    byte[] id = commit.id();
+    if (id != null) {
+      Limits.checkCommitId(id);
+      request.setCommitId(ByteString.copyFrom(id));
+    }
+    return commits.send(request);
+  }
+
+  @Override
+  public Watch watch(KeyRange range) {
+    return new RemoteWatch(link, range, null);
+  }
+
+  @Override
+  public Watch watch(KeyRange range, long afterVersion) {
+    return new RemoteWatch(link, range, afterVersion);
   }
 
   /** Asks the server how it is. A data component answers this too. */

@@ -9,6 +9,7 @@ import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.v1.Record;
 import io.noticedb.proto.v1.ScanRequest;
 import io.noticedb.proto.v1.ScanResponse;
+import io.noticedb.proto.v1.StoreGrpc;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.NoSuchElementException;
@@ -18,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 final class RemoteCursor implements Cursor {
   private final Link link;
   private final Runnable checkOwnerOpen;
-  private final ScanCall stream;
+  private final ReplyStream<ScanResponse> stream;
   private Iterator<Record> records = Collections.emptyIterator();
   private boolean finished;
 
@@ -29,7 +30,10 @@ final class RemoteCursor implements Cursor {
   RemoteCursor(Link link, ScanRequest request, Runnable checkOwnerOpen) {
     this.link = link;
     this.checkOwnerOpen = checkOwnerOpen;
-    stream = link.scan(request);
+    stream =
+        link.stream(
+            StoreGrpc.getScanMethod(),
+            request.toBuilder().setMaxWaitMillis(link.maxWaitMillis()).build());
     fetch();
   }
 

@@ -1,9 +1,9 @@
 /**
  * The store over gRPC. Start at {@link io.noticedb.client.NoticeDbClient}.
  *
- * <p>{@code RemoteTransaction} buffers writes, {@code RemoteCommit} works out what became of a
- * commit, {@code RemoteCursor} pulls a scan through a {@code ScanCall}, and {@code Link} makes the
- * calls for all of them.
+ * <p>{@code RemoteTransaction} keeps its writes in a {@code WriteBuffer}, and {@code RemoteCommits}
+ * makes each commit apply once. {@code RemoteCursor} and {@code RemoteWatch} pull from a {@code
+ * ReplyStream}. {@code Link} makes the calls for all of them.
  */
 @NullMarked
 package io.noticedb.client;

@@ -2,14 +2,17 @@ package io.noticedb.client;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import com.google.protobuf.ByteString;
 import io.grpc.Status;
 import io.grpc.stub.StreamObserver;
 import io.noticedb.api.AbortedException;
+import io.noticedb.api.Commit;
 import io.noticedb.api.CommitUnknownException;
 import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
+import io.noticedb.api.FailedPreconditionException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
@@ -29,6 +32,8 @@ import io.noticedb.proto.v1.ScanResponse;
 import io.noticedb.proto.v1.StoreGrpc;
 import io.noticedb.proto.v1.WriteRequest;
 import io.noticedb.proto.v1.WriteResponse;
+import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -60,8 +65,8 @@ class LostAnswerTest {
   }
 
   @Test
-  void aRefusedRepeatLeavesTheOutcomeUnknownAndTheBodyRunsOnce() {
-    commitFailures.addAll(List.of(cut, Errors.encode(Reason.OVERLOADED.exception("full"))));
+  void anOutcomeThatCannotBeLearntIsUnknownAndTheBodyRunsOnce() {
+    commitFailures.addAll(List.of(cut, verdict(Reason.COMMIT_UNKNOWN)));
     AtomicInteger runs = new AtomicInteger();
 
     assertThatThrownBy(() -> store.run(tx -> tx.put(KEY, new byte[runs.incrementAndGet()])))
@@ -70,11 +75,58 @@ class LostAnswerTest {
   }
 
   @Test
-  void aCommitWithoutAnIdIsNeverRepeated() {
-    commitFailures.add(cut);
+  void aOneShotCommitIsRepeatedWithOneIdThroughPassingRefusals() {
+    commitFailures.addAll(List.of(cut, verdict(Reason.OVERLOADED), verdict(Reason.DC_UNAVAILABLE)));
 
-    assertThatThrownBy(() -> store.put(KEY, KEY)).isInstanceOf(CommitUnknownException.class);
-    assertThat(commits).hasSize(1);
+    assertThat(store.add(KEY, 1)).isEqualTo(7);
+    assertThat(commits).extracting(CommitRequest::getAttempt).containsExactly(1, 2, 3, 4);
+    assertThat(commits).extracting(CommitRequest::getCommitId).containsOnly(idOfCommit(0));
+    assertThat(idOfCommit(0)).isNotEmpty();
+  }
+
+  @Test
+  void repeatsEndAtTheTimeOut() {
+    commitFailures.addAll(Collections.nCopies(1000, cut));
+    ClientOptions hasty = ClientOptions.defaults().withTimeout(Duration.ofSeconds(1));
+    try (Store client = NoticeDbClient.connect(server.address().toString(), hasty)) {
+      await().ignoreExceptions().untilAsserted(client::begin); // Opens the connection.
+      assertThatThrownBy(() -> client.put(KEY, KEY)).isInstanceOf(CommitUnknownException.class);
+    }
+  }
+
+  @Test
+  void aFailedConditionOfARepeatIsFinalOnlyIfTheServerCountsTheAttempts() {
+    commitFailures.addAll(List.of(cut, verdict(Reason.CONDITION_FAILED)));
+    assertThatThrownBy(() -> store.commit(Commit.of()))
+        .isInstanceOf(FailedPreconditionException.class);
+
+    commitFailures.addAll(List.of(cut, verdict(Reason.CONDITION_FAILED)));
+    assertThatThrownBy(() -> store.commit(Commit.of().withId(KEY)))
+        .isInstanceOf(CommitUnknownException.class);
+  }
+
+  @Test
+  void onlyOwnIdsWhoseSoleAttemptWasAnsweredAreSettled() {
+    store.put(KEY, KEY);
+    commitFailures.add(cut);
+    store.put(KEY, KEY);
+    store.commit(Commit.of().withId(KEY));
+    store.run(tx -> tx.put(KEY, KEY));
+    store.put(KEY, KEY);
+
+    assertThat(commits)
+        .flatExtracting(CommitRequest::getSettledCommitIdsList)
+        .containsOnly(idOfCommit(0));
+    assertThat(commits.get(5).getSettledTransactionIdsList())
+        .containsExactly(commits.get(4).getTransactionId());
+  }
+
+  private ByteString idOfCommit(int index) {
+    return commits.get(index).getCommitId();
+  }
+
+  private static Throwable verdict(Reason reason) {
+    return Errors.encode(reason.exception("scripted"));
   }
 
   @Test

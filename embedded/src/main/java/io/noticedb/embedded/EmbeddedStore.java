@@ -1,12 +1,16 @@
 package io.noticedb.embedded;
 
+import io.noticedb.api.Commit;
 import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
 import io.noticedb.api.Transaction;
+import io.noticedb.api.Watch;
 import io.noticedb.dc.DataEngine;
 import io.noticedb.tc.TransactionComponent;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A {@link Store} in this process, made by {@link NoticeDb#open}. Any thread may call. */
@@ -49,6 +53,11 @@ public final class EmbeddedStore implements Store {
   }
 
   @Override
+  public List<@Nullable Entry> getAll(List<byte[]> keys) {
+    return tc.getAll(keys);
+  }
+
+  @Override
   public Cursor scan(Scan scan) {
     return tc.scan(scan);
   }
@@ -61,6 +70,21 @@ public final class EmbeddedStore implements Store {
   @Override
   public long delete(byte[] key) {
     return tc.delete(key);
+  }
+
+  @Override
+  public long commit(Commit commit) {
+    return tc.commit(commit);
+  }
+
+  @Override
+  public Watch watch(KeyRange range) {
+    return tc.watch(range);
+  }
+
+  @Override
+  public Watch watch(KeyRange range, long afterVersion) {
+    return tc.watch(range, afterVersion);
   }
 
   /** Releases the directory even if closing fails. */

@@ -82,6 +82,16 @@ public final class Options {
     return with(tc.withMaxOpenTransactions(count));
   }
 
+  /** See {@link TcOptions#withWatchHistory}. */
+  public Options withWatchHistory(Duration time, long bytes) {
+    return with(tc.withWatchHistory(time, bytes));
+  }
+
+  /** See {@link TcOptions#withMaxWatches}. */
+  public Options withMaxWatches(int count) {
+    return with(tc.withMaxWatches(count));
+  }
+
   /** See {@link TcOptions#withTimeout}. */
   public Options withTimeout(Duration timeout) {
     return with(tc.withTimeout(timeout));

@@ -1,87 +1,84 @@
 package io.noticedb.proto;
 
 import com.google.protobuf.ByteString;
-import com.google.protobuf.Message;
 import io.noticedb.api.Limits;
-import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Mutation;
 import io.noticedb.api.Reason;
-import io.noticedb.api.dc.Write;
 import io.noticedb.proto.v1.CommitRequest;
-import io.noticedb.proto.v1.Mutation;
+import io.noticedb.proto.v1.Mutation.Add;
+import io.noticedb.proto.v1.Mutation.Put;
 import io.noticedb.proto.v1.WriteRequest;
-import java.util.Collections;
+import java.time.Duration;
 import java.util.List;
 
-/** Writes on the wire. Decoding refuses all that it does not understand, rather than drop it. */
+/** Mutations on the wire. */
 public final class Mutations {
+  private static final Duration LONGEST_TIME_TO_LIVE = Duration.ofMillis(Long.MAX_VALUE);
+
   private Mutations() {}
 
-  /** Checks the sizes and copies the arrays. */
-  public static Mutation put(byte[] key, byte[] value) {
-    Limits.checkKey(key);
-    Limits.checkValue(value);
-    return Mutation.newBuilder()
-        .setPut(
-            Mutation.Put.newBuilder()
-                .setKey(ByteString.copyFrom(key))
-                .setValue(ByteString.copyFrom(value)))
-        .build();
+  /** Checks the mutation as a store would, and copies its arrays. */
+  public static io.noticedb.proto.v1.Mutation encode(Mutation mutation) {
+    Limits.check(mutation);
+    var message = io.noticedb.proto.v1.Mutation.newBuilder();
+    if (mutation instanceof Mutation.Put put) {
+      message.setPut(
+          Put.newBuilder()
+              .setKey(ByteString.copyFrom(put.key()))
+              .setValue(ByteString.copyFrom(put.value()))
+              .setTtlMillis(millisRoundedUp(put.timeToLive())));
+    } else if (mutation instanceof Mutation.Delete delete) {
+      message.setDeleteKey(ByteString.copyFrom(delete.key()));
+    } else if (mutation instanceof Mutation.Add add) {
+      message.setAdd(Add.newBuilder().setKey(ByteString.copyFrom(add.key())).setDelta(add.delta()));
+    } else {
+      message.setDeleteRange(StoreMessages.encode(((Mutation.DeleteRange) mutation).range()));
+    }
+    return message.build();
   }
 
-  /** Checks the size and copies the array. */
-  public static Mutation delete(byte[] key) {
-    Limits.checkKey(key);
-    return Mutation.newBuilder().setDeleteKey(ByteString.copyFrom(key)).build();
+  /** Rounding down could give 0, which keeps a key for good. */
+  private static long millisRoundedUp(Duration time) {
+    return time.compareTo(LONGEST_TIME_TO_LIVE) >= 0
+        ? Long.MAX_VALUE
+        : time.plusNanos(999_999).toMillis();
   }
 
-  public static List<Write> decode(WriteRequest request) {
-    refuseUnknownFields(request);
+  public static List<Mutation> decode(WriteRequest request) {
+    UnknownFields.refuse(request);
     return request.getMutationsList().stream().map(Mutations::decode).toList();
   }
 
-  public static List<Write> decode(CommitRequest request) {
-    refuseUnknownFields(request);
-    if (request.getConditionsCount() > 0) {
-      throw unimplemented("conditions");
-    }
-    if (!request.getCommitId().isEmpty()) {
-      throw unimplemented("commit_id");
-    }
+  public static List<Mutation> decode(CommitRequest request) {
+    UnknownFields.refuse(request);
     return request.getMutationsList().stream().map(Mutations::decode).toList();
   }
 
-  private static Write decode(Mutation mutation) {
-    refuseUnknownFields(mutation);
+  private static Mutation decode(io.noticedb.proto.v1.Mutation mutation) {
+    UnknownFields.refuse(mutation);
     return switch (mutation.getKindCase()) {
       case PUT -> decode(mutation.getPut());
-      case DELETE_KEY -> new Write(mutation.getDeleteKey().toByteArray(), null, 0);
-      case DELETE_RANGE -> throw unimplemented("delete_range");
-      case ADD -> throw unimplemented("add");
+      case DELETE_KEY -> new Mutation.Delete(mutation.getDeleteKey().toByteArray());
+      case DELETE_RANGE -> {
+        UnknownFields.refuse(mutation.getDeleteRange());
+        yield new Mutation.DeleteRange(StoreMessages.decode(mutation.getDeleteRange()));
+      }
+      case ADD -> {
+        Add add = mutation.getAdd();
+        UnknownFields.refuse(add);
+        yield new Mutation.Add(add.getKey().toByteArray(), add.getDelta());
+      }
       case KIND_NOT_SET ->
-          throw Reason.MALFORMED_REQUEST.exception("a mutation is empty; set put or delete_key");
+          throw Reason.MALFORMED_REQUEST.exception(
+              "a mutation is empty; set put, delete_key, delete_range or add");
     };
   }
 
-  private static Write decode(Mutation.Put put) {
-    refuseUnknownFields(put);
-    if (put.getTtlMillis() != 0) {
-      throw unimplemented("ttl_millis");
-    }
-    return new Write(put.getKey().toByteArray(), put.getValue().toByteArray(), 0);
-  }
-
-  private static void refuseUnknownFields(Message message) {
-    if (!message.getUnknownFields().isEmpty()) {
-      throw unimplemented(
-          "field %s of %s"
-              .formatted(
-                  Collections.min(message.getUnknownFields().asMap().keySet()),
-                  message.getDescriptorForType().getName()));
-    }
-  }
-
-  private static NoticeDbException unimplemented(String what) {
-    return Reason.UNIMPLEMENTED.exception(
-        "this server does not support " + what + ", so nothing was applied; leave it out");
+  private static Mutation decode(Put put) {
+    UnknownFields.refuse(put);
+    // An unsigned time that looks negative is longer than any other.
+    Duration timeToLive =
+        put.getTtlMillis() < 0 ? LONGEST_TIME_TO_LIVE : Duration.ofMillis(put.getTtlMillis());
+    return new Mutation.Put(put.getKey().toByteArray(), put.getValue().toByteArray(), timeToLive);
   }
 }

@@ -4,13 +4,33 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
+import io.noticedb.api.Limits;
 import io.noticedb.api.Scan;
+import io.noticedb.proto.v1.GetResponse;
 import io.noticedb.proto.v1.Record;
 import io.noticedb.proto.v1.ScanRequest;
+import org.jspecify.annotations.Nullable;
 
 /** Records, ranges and scans on the wire. */
 public final class StoreMessages {
+  /** Twice the default transaction limit, so that an oversized one is read and told by how much. */
+  public static final int MAX_REQUEST_BYTES = 2 * Limits.DEFAULT_TRANSACTION_BYTES;
+
+  /** How many ids one commit may name as settled. */
+  public static final int MAX_SETTLED_IDS = 64;
+
   private StoreMessages() {}
+
+  /** The outcome of reading one key. Shares the entry's arrays. */
+  public static GetResponse encodeResult(@Nullable Entry entry) {
+    return entry == null
+        ? GetResponse.getDefaultInstance()
+        : GetResponse.newBuilder().setRecord(encode(entry)).build();
+  }
+
+  public static @Nullable Entry decodeResult(GetResponse result) {
+    return result.hasRecord() ? decode(result.getRecord()) : null;
+  }
 
   /** Shares the entry's arrays, which must not change afterwards. */
   public static Record encode(Entry entry) {
@@ -33,7 +53,7 @@ public final class StoreMessages {
         .setKeysOnly(scan.isKeysOnly());
   }
 
-  static io.noticedb.proto.v1.KeyRange encode(KeyRange range) {
+  public static io.noticedb.proto.v1.KeyRange encode(KeyRange range) {
     var message =
         io.noticedb.proto.v1.KeyRange.newBuilder().setStart(ByteString.copyFrom(range.start()));
     byte[] end = range.end();
@@ -63,7 +83,7 @@ public final class StoreMessages {
     return request.getLimit() > 0 ? scan.limit(request.getLimit()) : scan;
   }
 
-  static KeyRange decode(io.noticedb.proto.v1.KeyRange range) {
+  public static KeyRange decode(io.noticedb.proto.v1.KeyRange range) {
     return KeyRange.of(
             range.getStart().toByteArray(), range.hasEnd() ? range.getEnd().toByteArray() : null)
         .intersect(KeyRange.prefix(range.getPrefix().toByteArray()));

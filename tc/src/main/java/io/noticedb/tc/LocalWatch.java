@@ -76,6 +76,16 @@ public final class LocalWatch implements Watch {
     return null;
   }
 
+  /** Polls without waiting, and takes all that was read, so that the watch itself keeps nothing. */
+  public List<Changes> pollAll() {
+    List<Changes> all = new ArrayList<>();
+    for (Changes next;
+        (all.isEmpty() || !ready.isEmpty()) && (next = poll(Duration.ZERO)) != null; ) {
+      all.add(next);
+    }
+    return all;
+  }
+
   private void take(LoggedCommit commit) {
     List<Change> changes = new ArrayList<>();
     for (KeyRange cleared : commit.clears()) {

@@ -4,10 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
+import io.noticedb.api.Mutation;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.api.dc.Batch;
 import io.noticedb.api.dc.Handshake;
+import io.noticedb.proto.Conditions;
 import io.noticedb.proto.DcMessages;
 import io.noticedb.proto.Mutations;
 import io.noticedb.proto.StoreMessages;
@@ -20,7 +22,7 @@ import java.util.zip.CRC32C;
 
 /** Fuzz targets for what arrives over gRPC. The first byte of a request picks its type. */
 public final class WireTargets {
-  private static final int UNSEALED_ID_BYTES = 32;
+  private static final int UNSEALED_ID_BYTES = 24;
 
   private WireTargets() {}
 
@@ -39,7 +41,11 @@ public final class WireTargets {
     try {
       if (isFirstType(input)) {
         CommitRequest commit = CommitRequest.parseFrom(body(input));
-        assertThat(Mutations.decode(commit)).hasSize(commit.getMutationsCount());
+        DecodedCommit decoded = DecodedCommit.of(commit);
+        assertThat(decoded.mutations()).hasSize(commit.getMutationsCount());
+        decoded.mutations().forEach(WireTargets::checkRoundTrip);
+        assertThat(decoded.conditions().stream().map(Conditions::encode))
+            .containsExactlyElementsOf(commit.getConditionsList());
       } else {
         Scan scan = StoreMessages.decode(ScanRequest.parseFrom(body(input)));
         ScanRequest plain = StoreMessages.encode(scan).build();
@@ -48,6 +54,12 @@ public final class WireTargets {
     } catch (InvalidProtocolBufferException e) {
       throw Reason.MALFORMED_REQUEST.exception("not a message");
     }
+  }
+
+  private static void checkRoundTrip(Mutation mutation) {
+    CommitRequest plain =
+        CommitRequest.newBuilder().addMutations(Mutations.encode(mutation)).build();
+    assertThat(Mutations.encode(Mutations.decode(plain).get(0))).isEqualTo(plain.getMutations(0));
   }
 
   public static void dcRequest(byte[] input) {

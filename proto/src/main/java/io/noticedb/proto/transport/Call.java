@@ -22,6 +22,7 @@ public final class Call<R> {
   private static final Duration DEFAULT_WAIT = Duration.ofSeconds(30);
   private static final Duration LONGEST_WAIT = Duration.ofMinutes(10);
   private static final long REPLY_MARGIN_NANOS = Duration.ofMillis(250).toNanos();
+  private static final int LIGHT_STREAM_BYTES = 256 << 10;
 
   private final Context context = Context.current();
   private final Charge charge = Charge.current();
@@ -87,6 +88,12 @@ public final class Call<R> {
    */
   public void holdStream(long bytes) {
     charge.holdForReply(bytes, /* light= */ false);
+  }
+
+  /** As {@link #holdStream}, for a stream that can do without: false if there is no room. */
+  public boolean tryHoldStream(long bytes) {
+    return charge.tryHoldForReply(
+        bytes <= Charge.CALL_BYTES ? 0 : bytes, /* light= */ bytes <= LIGHT_STREAM_BYTES);
   }
 
   /** Sends a reply that more will follow. */

@@ -92,17 +92,24 @@ final class Charge extends ServerStreamTracer {
   }
 
   /** Sets what the call holds for its reply. Only growth can be refused, which throws. */
-  synchronized void holdForReply(long bytes, boolean light) {
+  void holdForReply(long bytes, boolean light) {
+    if (!tryHoldForReply(bytes, light)) {
+      throw Reason.OVERLOADED.exception(
+          "open scans and unread replies fill the server's memory; close some, or try later");
+    }
+  }
+
+  synchronized boolean tryHoldForReply(long bytes, boolean light) {
     if (closed) {
-      return;
+      return true;
     }
     if (bytes <= replyBytes) {
       replies.giveBack(replyBytes - bytes);
     } else if (!replies.tryTake(bytes - replyBytes, light)) {
-      throw Reason.OVERLOADED.exception(
-          "open scans and unread replies fill the server's memory; close some, or try later");
+      return false;
     }
     replyBytes = bytes;
+    return true;
   }
 
   @Override

@@ -18,6 +18,9 @@ public record Headroom(long shareBytes) {
 
   private static final long CONNECTION_BYTES = 32 << 10;
 
+  /** Several times a watch's call and unread replies, so that watches leave room for the rest. */
+  private static final long WATCH_BYTES = 128 << 10;
+
   /** The headroom of this process, if caches and tables take {@code budgetBytes}. */
   public static Headroom beyond(long budgetBytes) {
     long spareBytes = Runtime.getRuntime().maxMemory() - budgetBytes - SET_ASIDE_BYTES;
@@ -43,8 +46,13 @@ public record Headroom(long shareBytes) {
     return (int) Math.max(1, Math.min(most, shareBytes / READ_BYTES));
   }
 
-  /** What open scans and unread replies may take. */
-  long replyBytes() {
+  /** How many watches may be open. */
+  public long watches() {
+    return shareBytes / WATCH_BYTES;
+  }
+
+  /** What open scans, watches and unread replies may take. */
+  public long replyBytes() {
     return shareBytes / 4 * 3;
   }
 

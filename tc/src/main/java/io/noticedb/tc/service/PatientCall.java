@@ -1,8 +1,10 @@
 package io.noticedb.tc.service;
 
+import com.google.protobuf.Message;
 import io.noticedb.proto.transport.Call;
 import io.noticedb.proto.transport.Lane;
 import io.noticedb.proto.transport.Workers;
+import io.noticedb.tc.TransactionComponent;
 import java.time.Duration;
 import java.util.function.Consumer;
 
@@ -13,6 +15,17 @@ import java.util.function.Consumer;
  */
 record PatientCall(Workers workers, Lane lane, Call<?> call, DcWait dcWait, Consumer<Duration> work)
     implements Runnable {
+  static void submit(
+      TransactionComponent tc,
+      Workers workers,
+      Lane lane,
+      Message request,
+      Call<?> call,
+      Consumer<Duration> work) {
+    DcWait wait = new DcWait(tc::isAttached, call.timeout());
+    workers.submit(lane, request, call, new PatientCall(workers, lane, call, wait, work));
+  }
+
   @Override
   public void run() {
     try {

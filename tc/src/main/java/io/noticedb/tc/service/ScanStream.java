@@ -1,17 +1,17 @@
 package io.noticedb.tc.service;
 
+import com.google.protobuf.Message;
 import io.noticedb.api.Reason;
 import io.noticedb.proto.transport.Call;
 import io.noticedb.proto.transport.Lane;
 import io.noticedb.proto.transport.Workers;
-import io.noticedb.proto.v1.ScanResponse;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 
 /**
- * Sends a scan's replies as fast as the client takes them. Any thread may call.
+ * Sends the replies of a Scan or a GetAll as fast as the client takes them. Any thread may call.
  *
  * <p>Each step sends one reply. While the transport has no room, no step is queued and no thread
  * waits; the transport's signal queues the next one.
@@ -20,33 +20,33 @@ import java.util.function.LongSupplier;
  * end in a record as large as any so far. It claims room for that, and keeps it until it ends, so
  * that later scans are refused rather than one that is under way.
  */
-final class ScanStream {
+final class ScanStream<R extends Message> {
   private static final int STRETCH_BYTES = 256 << 10;
 
   /** Claims are made in these steps, so that a slightly longer reply needs no new one. */
   private static final int CLAIM_STEP_BYTES = 320 << 10;
 
-  private final Call<ScanResponse> call;
+  private final Call<R> call;
   private final Workers workers;
   private final Lane lane;
   private final LongSupplier clock;
-  private final Consumer<ScanStream> onEnd;
+  private final Consumer<ScanStream<R>> onEnd;
   private final AtomicBoolean stepQueued = new AtomicBoolean();
   private volatile long lastReplyNanos;
   private volatile boolean stalled;
 
   // Used only in the lane.
-  private final ScanReplies replies;
+  private final Replies<R> replies;
   private long claimedReplyBytes;
   private boolean ended;
 
   ScanStream(
-      Call<ScanResponse> call,
-      ScanReplies replies,
+      Call<R> call,
+      Replies<R> replies,
       Workers workers,
       Lane lane,
       LongSupplier clock,
-      Consumer<ScanStream> onEnd) {
+      Consumer<ScanStream<R>> onEnd) {
     this.call = call;
     this.replies = replies;
     this.workers = workers;
@@ -96,7 +96,7 @@ final class ScanStream {
   }
 
   private void sendReply() {
-    ScanResponse reply = replies.next();
+    R reply = replies.next();
     if (reply == null) {
       if (stepQueued.compareAndSet(false, true)) {
         workers.resumeAfter(DcWait.PAUSE, lane, this::step);

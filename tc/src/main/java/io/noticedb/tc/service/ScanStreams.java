@@ -1,20 +1,19 @@
 package io.noticedb.tc.service;
 
+import com.google.protobuf.Message;
 import io.noticedb.api.Reason;
 import io.noticedb.proto.transport.Call;
 import io.noticedb.proto.transport.Lane;
 import io.noticedb.proto.transport.Workers;
-import io.noticedb.proto.v1.ScanResponse;
 import io.noticedb.tc.TcOptions;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Supplier;
 
 /** Bounds the scans under way, in number and in how long they may stall. Any thread may call. */
 final class ScanStreams {
   private static final int MAX_STREAMS = 1024;
 
-  private final Set<ScanStream> open = ConcurrentHashMap.newKeySet();
+  private final Set<ScanStream<?>> open = ConcurrentHashMap.newKeySet();
   private final TcOptions options;
   private final Workers workers;
 
@@ -23,15 +22,13 @@ final class ScanStreams {
     this.workers = workers;
   }
 
-  /** Must be called in the call's handler. The cursor is opened and used in {@code lane}. */
-  void start(
-      Call<ScanResponse> call, Lane lane, Supplier<DcWait> waits, ScanReplies.Opener opener) {
+  /** Must be called in the call's handler. The replies are gathered in {@code lane}. */
+  <R extends Message> void start(Call<R> call, Lane lane, Replies<R> replies) {
     if (open.size() >= MAX_STREAMS) {
       throw Reason.OVERLOADED.exception(MAX_STREAMS + " scans are open; close some, or try later");
     }
-    ScanStream stream =
-        new ScanStream(
-            call, new ScanReplies(opener, waits), workers, lane, options.clock(), open::remove);
+    ScanStream<R> stream =
+        new ScanStream<>(call, replies, workers, lane, options.clock(), open::remove);
     open.add(stream);
     stream.start();
   }

@@ -14,6 +14,9 @@ final class ServedTransaction {
   /** Set by the first Commit that the transaction accepts, and shared by any others. */
   volatile @Nullable CompletableFuture<Long> commit;
 
+  /** Whether a Write has brought an add or a condition, for which the commit may have to read. */
+  volatile boolean hasOperands;
+
   ServedTransaction(TransactionId id, LocalTransaction local) {
     this.id = id;
     this.local = local;

@@ -1,14 +1,14 @@
 package io.noticedb.tc.service;
 
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import io.noticedb.api.Limits;
+import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.transport.Address;
 import io.noticedb.proto.transport.Headroom;
 import io.noticedb.proto.transport.Listener;
 import io.noticedb.proto.transport.Workers;
 import io.noticedb.proto.v1.StatusResponse;
-import io.noticedb.tc.TcOptions;
 import io.noticedb.tc.TcStatus;
 import io.noticedb.tc.TransactionComponent;
 import java.util.Map;
@@ -19,16 +19,8 @@ import java.util.function.Supplier;
 
 /** A transaction component on a port. Closing it leaves the component open. */
 public final class StoreServer implements AutoCloseable {
-  /** Twice the default transaction limit, so that an oversized one is read and told by how much. */
-  private static final int MAX_REQUEST_BYTES = 2 * Limits.DEFAULT_TRANSACTION_BYTES;
-
-  private static final int REMEMBERED_OUTCOMES = 1 << 16;
-  private static final int MOST_READ_THREADS = 64;
-  private static final int WRITE_THREADS = 8;
-
-  // Reads may wait for the DC. They have threads of their own so that writes go on meanwhile.
-  private final Workers readers;
-  private final Workers writers;
+  private final Pools pools;
+  private final WatchStreams watches;
   private final ScheduledExecutorService sweeper =
       Executors.newSingleThreadScheduledExecutor(Workers.daemons("store-sweep"));
   private final Listener listener;
@@ -46,20 +38,17 @@ public final class StoreServer implements AutoCloseable {
       Headroom headroom,
       String role,
       Supplier<Map<String, Long>> metrics) {
-    TcOptions options = tc.options();
-    readers =
-        new Workers("store-read", headroom.readThreads(MOST_READ_THREADS), headroom.queueBytes());
-    writers = new Workers("store-write", WRITE_THREADS, headroom.queueBytes());
-    Transactions transactions =
-        new Transactions(
-            2 * options.maxOpenTransactions(), new Outcomes(REMEMBERED_OUTCOMES), writers);
-    ScanStreams scans = new ScanStreams(options, readers);
+    pools = Pools.within(headroom);
+    watches = new WatchStreams(tc, headroom, pools.watchers());
+    Transactions transactions = new Transactions(tc, pools.writers());
+    ScanStreams scans = new ScanStreams(tc.options(), pools.readers());
     StoreService service =
         new StoreService(
-            tc, transactions, scans, readers, writers, () -> status(tc, role, metrics.get()));
-    listener = new Listener(address, MAX_REQUEST_BYTES, headroom, service);
+            tc, transactions, scans, watches, pools, () -> status(tc, role, metrics.get()));
+    listener = new Listener(address, StoreMessages.MAX_REQUEST_BYTES, headroom, service);
     sweeper.scheduleWithFixedDelay(transactions::forgetExpired, 1, 1, SECONDS);
     sweeper.scheduleWithFixedDelay(scans::endStalled, 1, 1, SECONDS);
+    sweeper.scheduleWithFixedDelay(watches::sweep, 0, WatchStreams.SWEEP_MILLIS, MILLISECONDS);
   }
 
   public Address address() {
@@ -84,9 +73,9 @@ public final class StoreServer implements AutoCloseable {
 
   @Override
   public void close() {
-    try (readers;
-        writers) {
+    try (pools) {
       sweeper.shutdownNow();
+      watches.stop();
       listener.close();
     }
   }

@@ -10,23 +10,26 @@ import java.util.zip.CRC32C;
  * A transaction's name on the wire.
  *
  * <pre>
- * 0     8          16       32       36
- * | run | sequence | secret | CRC32C |
+ * 0              8        24       28
+ * | read version | secret | CRC32C |
  * </pre>
  *
  * <p>The checksum needs no key, so any run can tell another run's id from bytes that never were
  * one.
  *
- * @param run random, and shared by all ids of one server process
- * @param sequence counts the run's transactions from 1
- * @param secret random, so that the id cannot be guessed
+ * @param readVersion the commit comes after this, which tells whether it could have been forgotten
+ * @param secret random, so that the id cannot be guessed and is never issued twice
  */
-record TransactionId(long run, long sequence, UUID secret) {
-  private static final int CHECKED_BYTES = 32;
+record TransactionId(long readVersion, UUID secret) {
+  private static final int CHECKED_BYTES = 24;
   private static final int BYTES = CHECKED_BYTES + Integer.BYTES;
 
+  static TransactionId issue(long readVersion) {
+    return new TransactionId(readVersion, UUID.randomUUID());
+  }
+
   ByteString encode() {
-    ByteBuffer bytes = ByteBuffer.allocate(BYTES).putLong(run).putLong(sequence);
+    ByteBuffer bytes = ByteBuffer.allocate(BYTES).putLong(readVersion);
     bytes.putLong(secret.getMostSignificantBits()).putLong(secret.getLeastSignificantBits());
     return ByteString.copyFrom(bytes.putInt(checksum(bytes.array())).array());
   }
@@ -40,8 +43,7 @@ record TransactionId(long run, long sequence, UUID secret) {
     if (encoded.size() == BYTES) {
       ByteBuffer bytes = ByteBuffer.wrap(encoded.toByteArray());
       if (bytes.getInt(CHECKED_BYTES) == checksum(bytes.array())) {
-        return new TransactionId(
-            bytes.getLong(), bytes.getLong(), new UUID(bytes.getLong(), bytes.getLong()));
+        return new TransactionId(bytes.getLong(), new UUID(bytes.getLong(), bytes.getLong()));
       }
     }
     throw Reason.TRANSACTION_UNKNOWN.exception(

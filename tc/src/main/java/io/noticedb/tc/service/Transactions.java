@@ -1,11 +1,14 @@
 package io.noticedb.tc.service;
 
 import com.google.protobuf.ByteString;
+import io.noticedb.api.AbortedException;
+import io.noticedb.api.CommitUnknownException;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
-import io.noticedb.api.dc.Write;
 import io.noticedb.proto.transport.Workers;
+import io.noticedb.tc.CommitNames;
 import io.noticedb.tc.LocalTransaction;
+import io.noticedb.tc.TransactionComponent;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -16,18 +19,19 @@ import org.jspecify.annotations.Nullable;
 /**
  * The transactions that clients hold, by id. Any thread may call, unless a method names the lane.
  *
- * <p>A transaction stays here until its commit is decided, and enters the {@link Outcomes} before
- * it leaves. So whoever misses it here and then asks there cannot overlook a commit.
+ * <p>A transaction stays here until its commit is decided. So whoever misses it here, and then
+ * recalls it, cannot overlook a commit that is still under way.
  */
 final class Transactions {
   private final Map<TransactionId, ServedTransaction> open = new ConcurrentHashMap<>();
   private final int capacity;
-  private final Outcomes outcomes;
+  private final Endings endings = new Endings();
+  private final TransactionComponent tc;
   private final Workers workers;
 
-  Transactions(int capacity, Outcomes outcomes, Workers workers) {
-    this.capacity = capacity;
-    this.outcomes = outcomes;
+  Transactions(TransactionComponent tc, Workers workers) {
+    this.capacity = 2 * tc.options().maxOpenTransactions();
+    this.tc = tc;
     this.workers = workers;
   }
 
@@ -36,7 +40,8 @@ final class Transactions {
       local.rollback();
       throw Reason.OVERLOADED.exception("too many transactions are open; end some, or try later");
     }
-    ServedTransaction served = new ServedTransaction(outcomes.newId(), local);
+    ServedTransaction served =
+        new ServedTransaction(TransactionId.issue(local.readVersion()), local);
     open.put(served.id, served);
     return served;
   }
@@ -50,25 +55,33 @@ final class Transactions {
     TransactionId id = TransactionId.decode(encodedId);
     ServedTransaction served = open.get(id);
     if (served == null) {
-      throw outcomes.whyGone(id);
+      throw endings.whyGone(id);
     }
     return served;
   }
 
   /** The version of a transaction that {@link #find} missed. Throws if it has none. */
-  long recall(TransactionId id, boolean firstAttempt) {
-    return outcomes.versionOf(id, firstAttempt);
+  long recall(TransactionId id, CommitNames names, boolean firstAttempt, Duration timeout) {
+    try {
+      return tc.recall(names.ids(), id.readVersion(), timeout);
+    } catch (AbortedException | CommitUnknownException notInTheLog) {
+      Long version = endings.versionOf(id);
+      if (version != null) {
+        return version;
+      }
+      throw firstAttempt ? endings.whyGone(id) : notInTheLog;
+    }
   }
 
   /** In the lane: commits, or joins the commit that has begun. Refused writes leave it open. */
-  CompletableFuture<Long> commit(ServedTransaction served, List<Write> writes, Duration timeout) {
+  CompletableFuture<Long> commit(ServedTransaction served, DecodedCommit last, Duration timeout) {
     CompletableFuture<Long> commit = served.commit;
     if (commit == null) {
-      served.local.write(writes);
+      served.local.buffer(last.mutations(), last.conditions());
       commit =
           served
               .local
-              .commitAsync(timeout)
+              .commitAsync(last.names(), timeout)
               .whenComplete((version, failure) -> decided(served.id, version, failure));
       served.commit = commit;
     }
@@ -77,9 +90,9 @@ final class Transactions {
 
   private void decided(TransactionId id, @Nullable Long version, @Nullable Throwable failure) {
     if (version != null) {
-      outcomes.committed(id, version);
+      endings.committed(id, version);
     } else {
-      outcomes.failed(
+      endings.failed(
           id, failure instanceof NoticeDbException known ? known.reason() : Reason.COMMIT_UNKNOWN);
     }
     open.remove(id);
@@ -105,7 +118,7 @@ final class Transactions {
   private void forgetIfExpired(ServedTransaction served) {
     if (served.commit == null) {
       try {
-        served.local.write(List.of()); // Changes nothing, and throws the reason.
+        served.local.buffer(List.of(), List.of()); // Changes nothing, and throws the reason.
       } catch (NoticeDbException e) {
         decided(served.id, null, e);
       }

@@ -1,9 +1,10 @@
 /**
  * Serves a transaction component over gRPC.
  *
- * <p>Start at {@link io.noticedb.tc.service.StoreServer}, then {@code StoreService}. {@code
- * Transactions} holds what is open, {@code Outcomes} what has ended, and {@code ScanStream} paces a
- * scan.
+ * <p>Start at {@link io.noticedb.tc.service.StoreServer}, then {@code StoreService}, which hands
+ * calls to {@code ReadCalls}, {@code WriteCalls} and {@code WatchStreams}. {@code Transactions}
+ * holds what is open, and {@code Endings} what has ended. {@code ScanStream} and {@code
+ * WatchStream} send at the reader's pace.
  */
 @NullMarked
 package io.noticedb.tc.service;

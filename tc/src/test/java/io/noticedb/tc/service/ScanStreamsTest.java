@@ -45,8 +45,8 @@ class ScanStreamsTest {
               scans.start(
                   new Call<>(observer),
                   new Lane(),
-                  () -> new DcWait(() -> true, Duration.ZERO),
-                  timeout -> new Endless());
+                  new ScanReplies(
+                      timeout -> new Endless(), () -> new DcWait(() -> true, Duration.ZERO)));
             }
           });
 

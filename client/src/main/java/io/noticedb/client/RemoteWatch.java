@@ -1,0 +1,174 @@
+package io.noticedb.client;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import io.grpc.Status;
+import io.grpc.StatusException;
+import io.noticedb.api.Change;
+import io.noticedb.api.Changes;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
+import io.noticedb.api.Watch;
+import io.noticedb.proto.Errors;
+import io.noticedb.proto.StoreMessages;
+import io.noticedb.proto.WatchMessages;
+import io.noticedb.proto.v1.StoreGrpc;
+import io.noticedb.proto.v1.WatchRequest;
+import io.noticedb.proto.v1.WatchResponse;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CountDownLatch;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A watch on a server, which joins the parts of each commit and outlives its connections.
+ *
+ * <p>When a stream breaks, the parts so far are dropped, and the next stream starts after the last
+ * version that the caller was given. All of this happens within {@link #poll}.
+ */
+final class RemoteWatch implements Watch {
+  private final Link link;
+  private final WatchRequest.Builder request;
+  private final Backoff backoff = new Backoff();
+  private final CountDownLatch closed = new CountDownLatch(1);
+  private volatile @Nullable ReplyStream<WatchResponse> stream;
+  private List<Change> parts = new ArrayList<>();
+  private @Nullable Changes firstMark;
+  private long resumeAtNanos;
+
+  /** Thrown again by each later poll, lest a watch go on after a gap. */
+  private @Nullable NoticeDbException failure;
+
+  /** Waits for the first mark, so that the watch misses nothing that its caller writes next. */
+  RemoteWatch(Link link, KeyRange range, @Nullable Long afterVersion) {
+    this.link = link;
+    request = WatchRequest.newBuilder().setRange(StoreMessages.encode(range));
+    if (afterVersion != null) {
+      request.setAfterVersion(afterVersion);
+    }
+    ReplyStream<WatchResponse> first = connect();
+    try {
+      WatchResponse mark = first.poll(link.timeout().toNanos());
+      if (mark == null) {
+        throw Status.DEADLINE_EXCEEDED.asException();
+      }
+      request.setAfterVersion(mark.getVersion());
+      firstMark = new Changes(mark.getVersion(), List.of());
+    } catch (InterruptedException e) {
+      disconnect();
+      throw interrupted(e);
+    } catch (StatusException e) {
+      disconnect();
+      throw link.explain(e);
+    }
+  }
+
+  @Override
+  public @Nullable Changes poll(Duration timeout) {
+    long startNanos = System.nanoTime();
+    long timeoutNanos = Math.max(0, NANOSECONDS.convert(timeout));
+    checkOpen();
+    Changes next = firstMark;
+    firstMark = null;
+    try {
+      for (long leftNanos = timeoutNanos; next == null; ) {
+        WatchResponse reply = receive(leftNanos);
+        checkOpen();
+        leftNanos = timeoutNanos - (System.nanoTime() - startNanos);
+        if (reply != null) {
+          next = join(reply);
+        } else if (leftNanos <= 0) {
+          break;
+        }
+      }
+      return next;
+    } catch (InterruptedException e) {
+      throw interrupted(e);
+    }
+  }
+
+  /** The next reply, or null after waiting in vain for it or for a connection. */
+  private @Nullable WatchResponse receive(long timeoutNanos) throws InterruptedException {
+    ReplyStream<WatchResponse> current = stream;
+    if (current == null) {
+      long pauseNanos = resumeAtNanos - System.nanoTime();
+      if (!closed.await(Math.min(pauseNanos, timeoutNanos), NANOSECONDS)
+          && pauseNanos <= Math.max(0, timeoutNanos)) {
+        connect();
+      }
+      return null;
+    }
+    try {
+      return current.poll(timeoutNanos);
+    } catch (StatusException e) {
+      NoticeDbException verdict = Errors.decode(e);
+      if (!Link.mayPass(verdict)) {
+        failure = verdict;
+      }
+      disconnect();
+      parts = new ArrayList<>();
+      resumeAtNanos = System.nanoTime() + backoff.nextNanos();
+      return null;
+    }
+  }
+
+  /** What the reply completes, or null if it is a part, or the mark that opens a resumed stream. */
+  private @Nullable Changes join(WatchResponse reply) {
+    try {
+      reply.getChangesList().forEach(change -> parts.add(WatchMessages.decode(change)));
+    } catch (NoticeDbException e) {
+      failure = e;
+      disconnect();
+      throw e;
+    }
+    if (reply.getContinued() || reply.getVersion() <= request.getAfterVersion()) {
+      return null;
+    }
+    Changes whole = new Changes(reply.getVersion(), parts);
+    parts = new ArrayList<>();
+    request.setAfterVersion(whole.version());
+    backoff.reset();
+    return whole;
+  }
+
+  private ReplyStream<WatchResponse> connect() {
+    ReplyStream<WatchResponse> started = link.stream(StoreGrpc.getWatchMethod(), request.build());
+    stream = started;
+    if (closed.getCount() == 0) {
+      disconnect(); // A concurrent close may have missed this stream.
+    }
+    return started;
+  }
+
+  private void disconnect() {
+    ReplyStream<WatchResponse> current = stream;
+    stream = null;
+    if (current != null) {
+      current.cancel("the watch has let go of this stream");
+    }
+  }
+
+  private void checkOpen() {
+    link.checkOpen();
+    if (closed.getCount() == 0) {
+      throw Reason.CLOSED.exception("the watch is closed; open another");
+    }
+    if (failure != null) {
+      throw failure;
+    }
+  }
+
+  private static NoticeDbException interrupted(InterruptedException cause) {
+    Thread.currentThread().interrupt();
+    return Reason.INTERRUPTED.exception(
+        "interrupted while waiting for the server; try again", cause);
+  }
+
+  @Override
+  public void close() {
+    closed.countDown();
+    disconnect();
+  }
+}

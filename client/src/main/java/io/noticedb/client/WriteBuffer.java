@@ -1,0 +1,117 @@
+package io.noticedb.client;
+
+import com.google.protobuf.ByteString;
+import io.grpc.StatusRuntimeException;
+import io.noticedb.api.Condition;
+import io.noticedb.api.Mutation;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
+import io.noticedb.proto.Conditions;
+import io.noticedb.proto.Errors;
+import io.noticedb.proto.Mutations;
+import io.noticedb.proto.v1.CommitRequest;
+import io.noticedb.proto.v1.WriteRequest;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A transaction's mutations and conditions on their way to the server. They wait here until a read
+ * or the commit needs them there. One thread may call at a time.
+ */
+final class WriteBuffer {
+  private static final int BUFFER_BYTES = 1 << 20;
+
+  /** Counted for each write, so that a request of tiny ones stays light for the server too. */
+  private static final int MUTATION_BYTES = 128;
+
+  /** The most that a store counts for a write beyond its size on the wire: an add's digits. */
+  private static final int UNSENT_BYTES = 20;
+
+  private final Link link;
+  private final ByteString transactionId;
+  private final WriteRequest.Builder waiting = WriteRequest.newBuilder();
+  private int waitingBytes;
+
+  /** Falls with every write, overwritten or not, and so is never more than the server allows. */
+  private long sureBytes;
+
+  private boolean used;
+
+  /** Set once there is no telling which writes the server has. */
+  private @Nullable NoticeDbException lost;
+
+  /** The server is sure to take {@code sureBytes} of writes. */
+  WriteBuffer(Link link, ByteString transactionId, long sureBytes) {
+    this.link = link;
+    this.transactionId = transactionId;
+    this.sureBytes = sureBytes;
+  }
+
+  void add(Mutation mutation) {
+    add(WriteRequest.newBuilder().addMutations(Mutations.encode(mutation)).build());
+  }
+
+  void add(Condition condition) {
+    add(WriteRequest.newBuilder().addConditions(Conditions.encode(condition)).build());
+  }
+
+  private void add(WriteRequest one) {
+    int bytes = one.getSerializedSize() + UNSENT_BYTES;
+    if (bytes > sureBytes) {
+      // The server may refuse this one, and the caller must hear of that now.
+      flush();
+      send(one.toBuilder());
+    } else {
+      if (waitingBytes >= BUFFER_BYTES) {
+        flush();
+      }
+      waiting.addAllMutations(one.getMutationsList()).addAllConditions(one.getConditionsList());
+      waitingBytes += MUTATION_BYTES + bytes;
+    }
+    sureBytes -= bytes;
+    used = true;
+  }
+
+  boolean isUsed() {
+    return used;
+  }
+
+  void flush() {
+    if (waitingBytes > 0) {
+      send(waiting);
+      clear();
+    }
+  }
+
+  /** A request that commits with what is still waiting. */
+  CommitRequest.Builder toCommit() {
+    return CommitRequest.newBuilder()
+        .setTransactionId(transactionId)
+        .addAllMutations(waiting.getMutationsList())
+        .addAllConditions(waiting.getConditionsList());
+  }
+
+  void clear() {
+    waiting.clear();
+    waitingBytes = 0;
+  }
+
+  void checkIntact() {
+    if (lost != null) {
+      throw lost;
+    }
+  }
+
+  private void send(WriteRequest.Builder writes) {
+    try {
+      link.stub().write(writes.setTransactionId(transactionId).build());
+    } catch (StatusRuntimeException e) {
+      if (Errors.decode(e) == null) {
+        // These writes may yet arrive, on top of later ones.
+        lost =
+            Reason.TRANSACTION_UNKNOWN.exception(
+                link.noAnswer(e) + " to the transaction's writes; run it again", e);
+      }
+      throw link.explain(e);
+    }
+  }
+}

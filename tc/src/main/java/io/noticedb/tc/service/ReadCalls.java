@@ -1,0 +1,92 @@
+package io.noticedb.tc.service;
+
+import com.google.protobuf.ByteString;
+import io.noticedb.api.Entry;
+import io.noticedb.api.Scan;
+import io.noticedb.proto.StoreMessages;
+import io.noticedb.proto.transport.Call;
+import io.noticedb.proto.transport.Lane;
+import io.noticedb.proto.transport.Workers;
+import io.noticedb.proto.v1.GetAllRequest;
+import io.noticedb.proto.v1.GetAllResponse;
+import io.noticedb.proto.v1.GetRequest;
+import io.noticedb.proto.v1.GetResponse;
+import io.noticedb.proto.v1.ScanRequest;
+import io.noticedb.proto.v1.ScanResponse;
+import io.noticedb.tc.LocalTransaction;
+import io.noticedb.tc.TransactionComponent;
+import java.util.List;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Serves Get, GetAll and Scan. Each method starts on a transport thread, and must not block it. */
+final class ReadCalls {
+  private final TransactionComponent tc;
+  private final Transactions transactions;
+  private final ScanStreams scans;
+  private final Workers readers;
+
+  ReadCalls(
+      TransactionComponent tc, Transactions transactions, ScanStreams scans, Workers readers) {
+    this.tc = tc;
+    this.transactions = transactions;
+    this.scans = scans;
+    this.readers = readers;
+  }
+
+  void get(GetRequest request, Call<GetResponse> call) {
+    byte[] key = request.getKey().toByteArray();
+    if (request.getTransactionId().isEmpty()) {
+      PatientCall.submit(
+          tc, readers, new Lane(), request, call, wait -> reply(call, tc.getEntry(key, wait)));
+    } else {
+      ServedTransaction served = transactions.require(request.getTransactionId());
+      PatientCall.submit(
+          tc,
+          readers,
+          served.lane,
+          request,
+          call,
+          wait -> reply(call, served.local.getEntry(key, wait)));
+    }
+  }
+
+  private static void reply(Call<GetResponse> call, @Nullable Entry entry) {
+    GetResponse reply = StoreMessages.encodeResult(entry);
+    call.holdLastReply(reply.getSerializedSize());
+    call.reply(reply);
+  }
+
+  void getAll(GetAllRequest request, Call<GetAllResponse> call) {
+    List<ByteString> keys = request.getKeysList();
+    Supplier<DcWait> waits = waits(call, request.getMaxWaitMillis());
+    if (request.getTransactionId().isEmpty()) {
+      scans.start(
+          call,
+          new Lane(),
+          new GetAllReplies(keys, waits, wait -> tc.begin(true, wait), LocalTransaction::rollback));
+    } else {
+      ServedTransaction served = transactions.require(request.getTransactionId());
+      scans.start(
+          call, served.lane, new GetAllReplies(keys, waits, wait -> served.local, borrowed -> {}));
+    }
+  }
+
+  void scan(ScanRequest request, Call<ScanResponse> call) {
+    Scan scan = StoreMessages.decode(request);
+    Supplier<DcWait> waits = waits(call, request.getMaxWaitMillis());
+    if (request.getTransactionId().isEmpty()) {
+      scans.start(
+          call,
+          new Lane(),
+          new ScanReplies(wait -> tc.begin(true, wait.get()).scanOnce(scan, wait), waits));
+    } else {
+      ServedTransaction served = transactions.require(request.getTransactionId());
+      scans.start(call, served.lane, new ScanReplies(wait -> served.local.scan(scan, wait), waits));
+    }
+  }
+
+  private Supplier<DcWait> waits(Call<?> call, int maxWaitMillis) {
+    return () -> new DcWait(tc::isAttached, call.timeout(Integer.toUnsignedLong(maxWaitMillis)));
+  }
+}

@@ -1,0 +1,116 @@
+package io.noticedb.tc.service;
+
+import io.noticedb.proto.Conditions;
+import io.noticedb.proto.Mutations;
+import io.noticedb.proto.transport.Call;
+import io.noticedb.proto.transport.Lane;
+import io.noticedb.proto.transport.Workers;
+import io.noticedb.proto.v1.CommitRequest;
+import io.noticedb.proto.v1.CommitResponse;
+import io.noticedb.proto.v1.WriteRequest;
+import io.noticedb.proto.v1.WriteResponse;
+import io.noticedb.tc.CommitNames;
+import io.noticedb.tc.TransactionComponent;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+
+/** Serves Write and Commit. Each method starts on a transport thread, and must not block it. */
+final class WriteCalls {
+  /** A blind commit only joins a queue, so up to this size a change of thread would cost more. */
+  private static final int INLINE_COMMIT_BYTES = 16 << 10;
+
+  private final TransactionComponent tc;
+  private final Transactions transactions;
+  private final Pools pools;
+  private final Attempts attempts = new Attempts();
+
+  WriteCalls(TransactionComponent tc, Transactions transactions, Pools pools) {
+    this.tc = tc;
+    this.transactions = transactions;
+    this.pools = pools;
+  }
+
+  void write(WriteRequest request, Call<WriteResponse> call) {
+    ServedTransaction served = transactions.require(request.getTransactionId());
+    if (hasOperands(request.getMutationsList(), request.getConditionsCount())) {
+      served.hasOperands = true;
+    }
+    Runnable write =
+        () -> {
+          served.local.buffer(
+              Mutations.decode(request), Conditions.decode(request.getConditionsList()));
+          call.reply(WriteResponse.getDefaultInstance());
+        };
+    pools.writers().submit(served.lane, request, call, write);
+  }
+
+  void commit(CommitRequest request, Call<CommitResponse> call) {
+    boolean hasOperands = hasOperands(request.getMutationsList(), request.getConditionsCount());
+    if (request.getTransactionId().isEmpty()) {
+      Runnable commit = () -> replyWhenDone(call, commitOneShot(request, call.timeout()));
+      if (!hasOperands && request.getSerializedSize() <= INLINE_COMMIT_BYTES) {
+        commit.run();
+      } else {
+        poolFor(hasOperands).submit(new Lane(), request, call, commit);
+      }
+      return;
+    }
+    TransactionId id = TransactionId.decode(request.getTransactionId());
+    ServedTransaction served = transactions.find(id);
+    if (served == null) {
+      recall(id, request, call);
+      return;
+    }
+    Runnable commit =
+        () ->
+            replyWhenDone(
+                call, transactions.commit(served, DecodedCommit.of(request), call.timeout()));
+    poolFor(hasOperands || served.hasOperands).submit(served.lane, request, call, commit);
+  }
+
+  private CompletableFuture<Long> commitOneShot(CommitRequest request, Duration timeout) {
+    DecodedCommit commit = DecodedCommit.of(request);
+    Supplier<CompletableFuture<Long>> start =
+        () -> tc.commitAsync(commit.mutations(), commit.conditions(), commit.names(), timeout);
+    return request.getAttempt() == 0 || request.getCommitId().isEmpty()
+        ? start.get()
+        : attempts.decide(commit.names().ids().get(0), request.getAttempt() != 1, start);
+  }
+
+  private void recall(TransactionId id, CommitRequest request, Call<CommitResponse> call) {
+    Consumer<Duration> recall =
+        wait -> {
+          CommitNames names = DecodedCommit.of(request).names();
+          reply(call, transactions.recall(id, names, request.getFirstAttempt(), wait));
+        };
+    PatientCall.submit(tc, pools.writers(), new Lane(), request, call, recall);
+  }
+
+  private Workers poolFor(boolean hasOperands) {
+    return hasOperands ? pools.operands() : pools.writers();
+  }
+
+  private static boolean hasOperands(
+      List<io.noticedb.proto.v1.Mutation> mutations, int conditions) {
+    return conditions > 0 || mutations.stream().anyMatch(mutation -> mutation.hasAdd());
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // The callback takes both outcomes.
+  private static void replyWhenDone(Call<CommitResponse> call, CompletableFuture<Long> commit) {
+    commit.whenComplete(
+        (version, failure) -> {
+          if (failure == null) {
+            reply(call, version);
+          } else {
+            call.fail(failure);
+          }
+        });
+  }
+
+  private static void reply(Call<CommitResponse> call, long version) {
+    call.reply(CommitResponse.newBuilder().setVersion(version).build());
+  }
+}
