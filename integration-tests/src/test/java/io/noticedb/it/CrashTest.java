@@ -8,7 +8,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import com.google.protobuf.ByteString;
-import io.grpc.Status;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
@@ -79,7 +78,7 @@ class CrashTest extends ProcessTest {
       assertThat(tc.exitCode()).isEqualTo(3);
 
       try (Stubs after = new Stubs(pair.startTc().address())) {
-        Stubs.assertStatus(Status.Code.UNKNOWN, "COMMIT_UNKNOWN", () -> after.commit(id));
+        assertThat(after.commit(id)).isEqualTo(store.getEntry(bytes("k")).version());
       }
       assertFails(Reason.TRANSACTION_UNKNOWN, uncommitted::commit);
       assertThat(store.scan(Scan.all()).toList())

@@ -14,16 +14,20 @@ import io.noticedb.it.harness.Stubs;
 import io.noticedb.proto.v1.CommitRequest;
 import io.noticedb.proto.v1.CommitResponse;
 import io.noticedb.proto.v1.Condition;
+import io.noticedb.proto.v1.GetAllRequest;
+import io.noticedb.proto.v1.GetAllResponse;
 import io.noticedb.proto.v1.KeyRange;
 import io.noticedb.proto.v1.Mutation;
 import io.noticedb.proto.v1.RollbackRequest;
 import io.noticedb.proto.v1.ScanRequest;
 import io.noticedb.proto.v1.StoreGrpc;
 import io.noticedb.proto.v1.WatchRequest;
+import io.noticedb.proto.v1.WatchResponse;
 import io.noticedb.proto.v1.WriteRequest;
 import io.noticedb.proto.v1.WriteResponse;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicLong;
@@ -91,33 +95,31 @@ class PlainStubTest {
   }
 
   @Test
-  void whatIsNotBuiltIsRefusedWhole() {
+  void aWriteWithAnUnknownFieldIsRefusedWhole() {
     UnknownFieldSet future =
         UnknownFieldSet.newBuilder()
             .addField(99, UnknownFieldSet.Field.newBuilder().addVarint(1).build())
             .build();
     Mutation plain = put("unbuilt", 1);
     ByteString id = stubs.begin();
-    for (Mutation.Builder unbuilt :
+    for (Mutation.Builder later :
         List.of(
-            Mutation.newBuilder().setPut(plain.getPut().toBuilder().setTtlMillis(1)),
             Mutation.newBuilder().setPut(plain.getPut().toBuilder().setUnknownFields(future)),
-            Mutation.newBuilder().setDeleteRange(KeyRange.getDefaultInstance()),
-            Mutation.newBuilder().setAdd(Mutation.Add.getDefaultInstance()),
+            Mutation.newBuilder().setDeleteRange(KeyRange.newBuilder().setUnknownFields(future)),
+            Mutation.newBuilder().setAdd(Mutation.Add.newBuilder().setUnknownFields(future)),
             Mutation.newBuilder().setUnknownFields(future))) {
       var write =
-          WriteRequest.newBuilder().setTransactionId(id).addMutations(plain).addMutations(unbuilt);
+          WriteRequest.newBuilder().setTransactionId(id).addMutations(plain).addMutations(later);
       assertUnimplemented(() -> stubs.store.write(write.build()));
-      assertUnimplemented(() -> stubs.commit(NO_ID, plain, unbuilt.build()));
+      assertUnimplemented(() -> stubs.commit(NO_ID, plain, later.build()));
     }
-    for (CommitRequest.Builder unbuilt :
+    for (CommitRequest.Builder later :
         List.of(
-            commitOf(id, plain).toBuilder().addConditions(Condition.getDefaultInstance()),
-            commitOf(id, plain).toBuilder().setCommitId(id),
+            commitOf(id, plain).toBuilder()
+                .addConditions(Condition.newBuilder().setUnknownFields(future)),
             commitOf(id, plain).toBuilder().setUnknownFields(future))) {
-      assertUnimplemented(() -> stubs.store.commit(unbuilt.build()));
+      assertUnimplemented(() -> stubs.store.commit(later.build()));
     }
-    assertUnimplemented(() -> stubs.store.watch(WatchRequest.getDefaultInstance()).next());
 
     stubs.commit(id);
     assertThat(stubs.get(NO_ID, "unbuilt").hasRecord()).isFalse();
@@ -143,8 +145,64 @@ class PlainStubTest {
   void aMalformedRequestSaysWhatItLacks() {
     List.<Runnable>of(
             () -> stubs.commit(NO_ID, Mutation.getDefaultInstance()),
+            () ->
+                stubs.store.commit(
+                    CommitRequest.newBuilder()
+                        .addConditions(Condition.getDefaultInstance())
+                        .build()),
+            () ->
+                stubs.store.commit(
+                    CommitRequest.newBuilder()
+                        .setCommitId(ByteString.copyFrom(new byte[257]))
+                        .build()),
+            () ->
+                stubs.store.commit(
+                    CommitRequest.newBuilder()
+                        .addAllSettledCommitIds(
+                            Collections.nCopies(65, ByteString.copyFromUtf8("id")))
+                        .build()),
             () -> stubs.store.write(WriteRequest.getDefaultInstance()))
         .forEach(call -> assertStatus(Status.Code.INVALID_ARGUMENT, "MALFORMED_REQUEST", call));
+  }
+
+  @Test
+  void aLargeCommitIsWatchedAndReadInPartsThatFit() {
+    ByteString prefix = ByteString.copyFromUtf8("parts/");
+    var watch =
+        stubs.store.watch(
+            WatchRequest.newBuilder().setRange(KeyRange.newBuilder().setPrefix(prefix)).build());
+    assertThat(watch.next().getChangesList()).isEmpty();
+    List<String> keys = List.of("parts/1", "parts/2", "parts/3");
+    long version =
+        stubs.commit(
+            NO_ID,
+            keys.stream().map(key -> put(key, Limits.MAX_VALUE_BYTES)).toArray(Mutation[]::new));
+
+    assertThat(List.of(watch.next(), watch.next(), watch.next()))
+        .allMatch(part -> part.getVersion() == version && part.getChangesCount() == 1)
+        .map(WatchResponse::getContinued)
+        .containsExactly(true, true, false);
+    GetAllRequest.Builder getAll = GetAllRequest.newBuilder();
+    keys.forEach(key -> getAll.addKeys(ByteString.copyFromUtf8(key)));
+    assertThat(stubs.store.getAll(getAll.build()))
+        .toIterable()
+        .flatMap(GetAllResponse::getResultsList)
+        .map(result -> result.getRecord().getKey().toStringUtf8())
+        .isEqualTo(keys);
+  }
+
+  @Test
+  void aRepeatOfACommitThatLeftNothingInTheLogGetsTheSameAnswer() {
+    ByteString idle = stubs.begin();
+    long version = stubs.commit(idle);
+    Condition unmet = Condition.newBuilder().setExists(true).build();
+    CommitRequest failing =
+        commitOf(stubs.begin(), put("k", 1)).toBuilder().addConditions(unmet).build();
+    for (int i = 0; i < 2; i++) {
+      assertStatus(
+          Status.Code.FAILED_PRECONDITION, "CONDITION_FAILED", () -> stubs.store.commit(failing));
+      assertThat(stubs.commit(idle)).isEqualTo(version);
+    }
   }
 
   @Test

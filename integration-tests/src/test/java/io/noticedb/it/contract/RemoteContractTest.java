@@ -18,7 +18,8 @@ class RemoteContractTest extends StoreContract {
     sandbox = new Sandbox(folder);
     Pair pair = new Pair(sandbox);
     pair.startDc();
-    store = pair.startTc().connect();
+    // Leaves heap for a transaction of a million keys.
+    store = pair.startTc("--memory", "256MiB").connect();
   }
 
   @AfterAll

@@ -25,4 +25,16 @@ abstract class StoreContract {
 
   @Nested
   class Sizes extends Part implements LimitsContract {}
+
+  @Nested
+  class Mutations extends Part implements MutationContract {}
+
+  @Nested
+  class Commits extends Part implements CommitContract {}
+
+  @Nested
+  class Watches extends Part implements WatchContract {}
+
+  @Nested
+  class Async extends Part implements AsyncContract {}
 }

@@ -1,6 +1,6 @@
 package io.noticedb.it.contract;
 
-import io.noticedb.api.Scan;
+import io.noticedb.api.KeyRange;
 import io.noticedb.api.Store;
 import org.junit.jupiter.api.BeforeEach;
 
@@ -10,6 +10,6 @@ interface StoreUnderTest {
 
   @BeforeEach
   default void emptyTheStore() {
-    store().run(tx -> tx.scan(Scan.all().keysOnly()).toList().forEach(e -> tx.delete(e.key())));
+    store().deleteRange(KeyRange.all());
   }
 }
