@@ -95,9 +95,16 @@ final class Compaction {
     mergedThrough = newest;
   }
 
-  /** An eighth of the budget must come free, or a nearly full table would be merged without end. */
+  /**
+   * An eighth of the budget must come free, or a nearly full table would be merged without end. The
+   * commits after {@code newest} do not count, as they have yet to be merged.
+   */
   private void expireTooOld(CommitLink newest) {
-    long heldBytes = table.bytes();
+    long heldBytes = 0;
+    for (CommitLink commit = table.shipped(); commit.version < newest.version; ) {
+      commit = requireNonNull(commit.next);
+      heldBytes += commit.heapBytes;
+    }
     CommitLink commit = table.shipped();
     while (heldBytes >= budgetBytes - budgetBytes / 8 && commit.version < newest.version) {
       commit = requireNonNull(commit.next);

@@ -8,13 +8,16 @@ import static io.noticedb.tc.Rig.keysOf;
 import static io.noticedb.tc.Rig.text;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.codahale.metrics.Counter;
 import io.noticedb.api.Entry;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.recovery.DiskDirectory;
+import io.noticedb.tc.TransactionComponent.Chore;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
@@ -69,6 +72,28 @@ class LongSnapshotTest extends RigTest {
   }
 
   @Test
+  void writersThatRefillTheTableDuringACompactionDoNotEndTheSnapshot() {
+    rig.metrics.register(
+        "tc.version-table.dropped",
+        new Counter() {
+          @Override
+          public void inc(long dropped) {
+            fillWithOneKey();
+          }
+        });
+    LocalTransaction old = rig.stepped(TIGHT).beginReadOnly();
+    fillWithOneKey();
+    CompletableFuture<Long> held = rig.setAsync("k", "v", Rig.PATIENT);
+    rig.tc.step(Chore.COMMIT);
+    assertThat(held).isNotDone();
+
+    rig.ship();
+
+    assertThat(held).isCompleted();
+    assertThat(old.isOpen()).isTrue();
+  }
+
+  @Test
   void readersBesideCompactionSeeWholeCommitsAndNeverGoBack() {
     TransactionComponent tc = rig.open(TIGHT.withMemoryBytes(32 << 10));
     LocalTransaction dam = tc.beginReadOnly();
@@ -111,6 +136,12 @@ class LongSnapshotTest extends RigTest {
     IntStream.range(5, 10).forEach(round -> overwrite("new" + round, round));
     assertFails(Reason.SNAPSHOT_TOO_OLD, () -> old.get(bytes("k0")));
     assertThat(young.scan(Scan.all()).toList()).hasSize(6 * KEYS);
+  }
+
+  private void fillWithOneKey() {
+    while (rig.tc.status().versionTableBytes() < BUDGET_BYTES) {
+      rig.set("k", "x".repeat(10_000));
+    }
   }
 
   private void overwrite(String prefix, int round) {
