@@ -7,7 +7,6 @@ import io.noticedb.api.Mutation;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Transaction;
-import io.noticedb.api.dc.Write;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -119,11 +118,6 @@ public final class LocalTransaction implements Transaction {
     }
   }
 
-  /** As {@link #buffer}, for puts and deletes. */
-  public void write(List<Write> batch) {
-    buffer(Requests.mutationsOf(batch), List.of());
-  }
-
   @Override
   public long commit() {
     return commit(CommitNames.NONE);
@@ -132,11 +126,6 @@ public final class LocalTransaction implements Transaction {
   @Override
   public long commit(byte[] commitId) {
     return commit(CommitNames.of(commitId));
-  }
-
-  /** As {@link #commitAsync(CommitNames, Duration)}, with no names. */
-  public CompletableFuture<Long> commitAsync(Duration timeout) {
-    return commitAsync(CommitNames.NONE, timeout);
   }
 
   /**

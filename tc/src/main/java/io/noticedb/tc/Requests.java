@@ -2,8 +2,6 @@ package io.noticedb.tc;
 
 import io.noticedb.api.Condition;
 import io.noticedb.api.Mutation;
-import io.noticedb.api.dc.Write;
-import java.util.List;
 
 /** Copies what a caller passes, so that the store can keep the arrays. */
 final class Requests {
@@ -18,18 +16,6 @@ final class Requests {
       return new Mutation.Add(add.key().clone(), add.delta());
     }
     return (Mutation.DeleteRange) mutation; // A range is immutable.
-  }
-
-  static List<Mutation> mutationsOf(List<Write> writes) {
-    return writes.stream()
-        .<Mutation>map(
-            write -> {
-              byte[] value = write.value();
-              return value == null
-                  ? new Mutation.Delete(write.key())
-                  : new Mutation.Put(write.key(), value);
-            })
-        .toList();
   }
 
   static Condition copyOf(Condition condition) {

@@ -13,7 +13,6 @@ import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
 import io.noticedb.api.dc.DataComponent;
 import io.noticedb.api.dc.Progress;
-import io.noticedb.api.dc.Write;
 import io.noticedb.recovery.Component;
 import io.noticedb.recovery.Directory;
 import io.noticedb.recovery.FailPoints;
@@ -200,11 +199,6 @@ public final class TransactionComponent implements Store {
       List<Mutation> mutations, List<Condition> conditions, CommitNames names, Duration timeout) {
     return committer.commitAsync(
         names, () -> committer.blind(mutations, conditions, names, Deadline.after(timeout)));
-  }
-
-  /** Commits puts and deletes with no conditions and no names. */
-  public CompletableFuture<Long> commitAsync(List<Write> writes, Duration timeout) {
-    return commitAsync(Requests.mutationsOf(writes), List.of(), CommitNames.NONE, timeout);
   }
 
   public TcOptions options() {
