@@ -128,6 +128,11 @@ public final class LocalTransaction implements Transaction {
     return commit(CommitNames.of(commitId));
   }
 
+  /** As {@link #commitAsync(CommitNames, Duration)}, with no names. */
+  public CompletableFuture<Long> commitAsync(Duration timeout) {
+    return commitAsync(CommitNames.NONE, timeout);
+  }
+
   /**
    * Commits, and waits only to fetch the operands of adds and conditions. The thread that wrote the
    * log completes the future, so its callbacks must be brief and must not wait for the store. Every
