@@ -1,14 +1,14 @@
 package io.noticedb.cli;
-import io.noticedb.api.KeyRange;
-import java.util.Map;
 
 import io.noticedb.api.CannotOpenException;
 import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
 import io.noticedb.api.Keys;
 import io.noticedb.api.dc.Write;
 import io.noticedb.dc.DcFiles;
 import io.noticedb.tc.TcFiles;
 import java.util.Arrays;
+import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -48,7 +48,8 @@ final class Agreement {
   private void explainAbsence(KeyRange deleted) {
     if (!deleted.isEmpty()) {
       byte[] end = deleted.end();
-      Map<byte[], Long> explained = end == null ? absent.tailMap(deleted.start()) : absent.subMap(deleted.start(), end);
+      Map<byte[], Long> explained =
+          end == null ? absent.tailMap(deleted.start()) : absent.subMap(deleted.start(), end);
       explained.keySet().forEach(key -> absentBytes -= ABSENT_OVERHEAD_BYTES + key.length);
       explained.clear();
     }

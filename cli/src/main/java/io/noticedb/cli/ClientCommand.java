@@ -1,6 +1,5 @@
 package io.noticedb.cli;
 
-import com.google.gson.JsonObject;
 import io.noticedb.client.NoticeDbClient;
 import io.noticedb.proto.transport.Address;
 import java.util.concurrent.Callable;
@@ -31,12 +30,9 @@ abstract class ClientCommand implements Callable<Integer> {
   }
 
   /** Reports a commit, which is silent unless JSON was asked for. */
-  final int committed(long version, Output out) {
+  final void committed(long version, Output out) {
     if (json) {
-      JsonObject object = new JsonObject();
-      object.addProperty("version", version);
-      out.json(object);
+      out.json(Encoding.versionToJson(version));
     }
-    return ExitCodes.DONE;
   }
 }

@@ -1,7 +1,5 @@
 package io.noticedb.cli;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.google.gson.JsonObject;
 import io.noticedb.api.Entry;
 import io.noticedb.api.Keys;
@@ -16,10 +14,10 @@ final class Encoding {
 
   byte[] parse(String argument) {
     try {
-      return hex ? HexFormat.of().parseHex(argument) : argument.getBytes(UTF_8);
+      return hex ? HexFormat.of().parseHex(argument) : Words.bytes(argument);
     } catch (IllegalArgumentException e) {
       throw new UsageException(
-          Keys.describe(argument.getBytes(UTF_8))
+          Keys.describe(Words.bytes(argument))
               + " is not hexadecimal; with --hex, write two digits for each byte");
     }
   }
@@ -28,15 +26,32 @@ final class Encoding {
     return hex ? HexFormat.of().formatHex(bytes) : Text.escape(bytes);
   }
 
+  String show(Entry entry) {
+    return show(entry.key()) + "\t" + show(entry.value());
+  }
+
   JsonObject toJson(Entry entry) {
     JsonObject object = new JsonObject();
     add(object, "key", entry.key());
     add(object, "value", entry.value());
     object.addProperty("version", entry.version());
+    addExpiry(object, entry.expiresAtMillis());
     return object;
   }
 
-  private void add(JsonObject object, String name, byte[] bytes) {
+  static JsonObject versionToJson(long version) {
+    JsonObject object = new JsonObject();
+    object.addProperty("version", version);
+    return object;
+  }
+
+  static void addExpiry(JsonObject object, long expiresAtMillis) {
+    if (expiresAtMillis != Entry.NEVER) {
+      object.addProperty("expires_at_unix_millis", expiresAtMillis);
+    }
+  }
+
+  void add(JsonObject object, String name, byte[] bytes) {
     String text = Text.utf8(bytes);
     if (hex) {
       object.addProperty(name + "_hex", show(bytes));

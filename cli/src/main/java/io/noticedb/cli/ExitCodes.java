@@ -4,7 +4,7 @@ package io.noticedb.cli;
 final class ExitCodes {
   static final int DONE = 0;
 
-  /** The key is absent, or the server has a problem. */
+  /** The key is absent, a condition does not hold, or a check found a problem. */
   static final int NEGATIVE = 1;
 
   static final int USAGE = 2;

@@ -2,33 +2,60 @@ package io.noticedb.cli;
 
 import io.noticedb.api.Entry;
 import io.noticedb.api.Keys;
-import io.noticedb.client.NoticeDbClient;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "get", description = "Print a key's value, or exit with 1 if it has none.")
-final class GetCommand extends ClientCommand {
-  @Mixin Encoding encoding = new Encoding();
+@Command(name = "get", description = "Print a key's value, or several keys from one snapshot.")
+final class GetCommand extends Operation {
+  @Parameters(arity = "1..*", paramLabel = "KEY")
+  List<String> keys = new ArrayList<>();
 
-  @Parameters(paramLabel = "KEY")
-  String key = "";
+  @Option(names = "--missing-ok", description = "Pass over an absent key, which is else an error.")
+  boolean missingOk;
 
   @Override
-  int run(NoticeDbClient client, Output out) {
-    byte[] wanted = encoding.parse(key);
-    Entry entry = client.getEntry(wanted);
-    if (entry == null) {
-      Main.printError("key " + Keys.describe(wanted) + " not found");
-      return ExitCodes.NEGATIVE;
+  void apply(Session session, Output out) {
+    read(session, entry -> print(entry, out));
+  }
+
+  @Override
+  void applyAlone(Session session, Output out) {
+    if (keys.size() > 1 || json || encoding.hex || Output.isTerminal()) {
+      apply(session, out);
+    } else {
+      read(session, entry -> out.exact(entry.value()));
     }
+  }
+
+  private void read(Session session, Consumer<Entry> found) {
+    List<byte[]> wanted = keys.stream().map(encoding::parse).toList();
+    List<@Nullable Entry> entries = session.reads().getAll(wanted);
+    List<byte[]> absent = new ArrayList<>();
+    for (int i = 0; i < wanted.size(); i++) {
+      Entry entry = entries.get(i);
+      if (entry == null) {
+        absent.add(wanted.get(i));
+      } else {
+        found.accept(entry);
+      }
+    }
+    if (!absent.isEmpty() && !missingOk) {
+      String others = absent.size() == 1 ? "" : " and %s more".formatted(absent.size() - 1);
+      throw new CommandException(
+          ExitCodes.NEGATIVE, "key " + Keys.describe(absent.get(0)) + others + " not found", null);
+    }
+  }
+
+  private void print(Entry entry, Output out) {
     if (json) {
       out.json(encoding.toJson(entry));
-    } else if (encoding.hex || Output.isTerminal()) {
-      out.line(encoding.show(entry.value()));
     } else {
-      out.exact(entry.value());
+      out.line(keys.size() == 1 ? encoding.show(entry.value()) : encoding.show(entry));
     }
-    return ExitCodes.DONE;
   }
 }

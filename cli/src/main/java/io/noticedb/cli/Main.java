@@ -3,9 +3,7 @@ package io.noticedb.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.noticedb.api.InvalidArgumentException;
-import io.noticedb.api.NoticeDbException;
 import io.noticedb.proto.transport.Address;
-import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
@@ -30,7 +28,10 @@ import picocli.CommandLine.TypeConversionException;
       GetCommand.class,
       PutCommand.class,
       DelCommand.class,
+      AddCommand.class,
       ScanCommand.class,
+      WatchCommand.class,
+      ShellCommand.class,
       StatusCommand.class,
       InspectCommand.class,
       VerifyCommand.class,
@@ -118,17 +119,12 @@ public final class Main {
   }
 
   private int report(Throwable failure) {
-    if (failure instanceof NoticeDbException
-        || failure instanceof UncheckedIOException
-        || failure instanceof UsageException) {
-      printError(String.valueOf(failure.getMessage()));
-    } else {
-      printError("unexpected " + failure + "; run again with --verbose for a stack trace");
-    }
+    CommandException known = CommandException.of(failure);
+    printError(String.valueOf(known.getMessage()));
     if (verbose) {
       failure.printStackTrace(System.err);
     }
-    return failure instanceof UsageException ? ExitCodes.USAGE : ExitCodes.FAILED;
+    return known.exitCode();
   }
 
   static void printError(String message) {

@@ -17,18 +17,38 @@ final class Output implements AutoCloseable {
   private static final int FILE_TYPE_BITS = 0xf000;
   private static final int CHARACTER_DEVICE = 0x2000;
 
-  private final OutputStream stream =
-      new BufferedOutputStream(new FileOutputStream(FileDescriptor.out));
+  private final OutputStream stream;
+
+  Output() {
+    this(new FileOutputStream(FileDescriptor.out));
+  }
+
+  Output(OutputStream destination) {
+    stream = new BufferedOutputStream(destination);
+  }
 
   /** Unlike {@link System#console}, this does not depend on where the input comes from. */
-  @SuppressWarnings("SystemConsoleNull") // Where that is never null, we escape, which is safe.
   static boolean isTerminal() {
+    return isDevice("/dev/stdout");
+  }
+
+  /** Whether both the input and the output are a terminal. */
+  static boolean isInteractive() {
+    return hasConsole() && isDevice("/dev/stdin") && isTerminal();
+  }
+
+  private static boolean isDevice(String stream) {
     try {
-      int mode = (Integer) Files.getAttribute(Path.of("/dev/stdout"), "unix:mode");
+      int mode = (Integer) Files.getAttribute(Path.of(stream), "unix:mode");
       return (mode & FILE_TYPE_BITS) == CHARACTER_DEVICE;
     } catch (IOException | UnsupportedOperationException e) {
-      return System.console() != null;
+      return hasConsole();
     }
+  }
+
+  @SuppressWarnings("SystemConsoleNull") // Where that is never null, we escape, which is safe.
+  private static boolean hasConsole() {
+    return System.console() != null;
   }
 
   void line(String text) {
@@ -50,6 +70,10 @@ final class Output implements AutoCloseable {
   /** Flushes, and leaves the descriptor open. */
   @Override
   public void close() {
+    flush();
+  }
+
+  void flush() {
     try {
       stream.flush();
     } catch (IOException e) {

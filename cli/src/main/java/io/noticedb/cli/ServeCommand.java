@@ -22,6 +22,7 @@ final class ServeCommand extends ServerCommand {
   Path data = Path.of("noticedb-data");
 
   @Mixin SyncOption sync = new SyncOption();
+  @Mixin LimitOptions limits = new LimitOptions();
 
   ServeCommand() {
     super(
@@ -33,7 +34,8 @@ final class ServeCommand extends ServerCommand {
   @Override
   void run(Metrics metrics, FailPoints failPoints) {
     Options options =
-        Options.defaults()
+        limits
+            .applyTo(Options.defaults())
             .withMemoryBytes(memoryBytes)
             .withUncommittedBytes(headroom().shareBytes())
             .withSync(sync.mode)

@@ -27,6 +27,7 @@ final class TcCommand extends ServerCommand {
   @Nullable Address dc;
 
   @Mixin SyncOption sync = new SyncOption();
+  @Mixin LimitOptions limits = new LimitOptions();
 
   @Option(names = "--data", paramLabel = "DIR", description = "The redo log's directory. Required.")
   @Nullable Path data;
@@ -38,7 +39,8 @@ final class TcCommand extends ServerCommand {
   @Override
   void run(Metrics metrics, FailPoints failPoints) {
     TcOptions options =
-        TcOptions.defaults()
+        limits
+            .applyTo(TcOptions.defaults())
             .withMemoryBytes(memoryBytes)
             .withUncommittedBytes(headroom().shareBytes())
             .withSync(sync.mode);

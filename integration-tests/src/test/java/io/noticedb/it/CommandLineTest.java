@@ -3,12 +3,16 @@ package io.noticedb.it;
 import static io.noticedb.it.harness.Fixtures.bytes;
 import static io.noticedb.it.harness.Fixtures.text;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import io.noticedb.api.Store;
 import io.noticedb.cli.Main;
 import io.noticedb.it.harness.Child;
+import io.noticedb.it.harness.Fixtures;
 import io.noticedb.it.harness.Sandbox;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -31,7 +35,7 @@ class CommandLineTest {
   @BeforeAll
   static void start() {
     sandbox = new Sandbox(folder);
-    Child server = sandbox.serve();
+    Child server = sandbox.serve("--max-transaction-size", "1KiB");
     store = server.connect();
     environment = Map.of("NOTICEDB_SERVER", server.address(), "LC_ALL", "C");
   }
@@ -95,6 +99,32 @@ class CommandLineTest {
     return sandbox.start(environment, command);
   }
 
+  @Test
+  void aWatchPrintsEachCommitAsItComesAndStopsCleanly() {
+    Child watch = run("watch", "--prefix", "w/", "--after", "" + store.put("w/old", ""));
+    String line = store.put("w/new", "") + "\tput\tw/new\t\n";
+    await().atMost(Fixtures.PATIENCE).until(watch::out, line::equals);
+    watch.stop();
+  }
+
+  @Test
+  void aPipedScriptStopsAtAFailedConditionWithExitCodeOne() throws IOException {
+    String script = "put s é\r\nget s\r\nput s x --if-absent\r\ndel s\r\n";
+    Files.writeString(folder.resolve("script"), script, StandardCharsets.UTF_16);
+    List<String> command = new ArrayList<>(List.of("sh", "-c", "exec \"$@\" <script", "sh"));
+    command.addAll(Sandbox.java(Main.class.getName(), "shell"));
+    Child shell = sandbox.start(environment, command);
+    assertThat(shell.failsWith(1)).startsWith("noticedb: line 3: ");
+    assertThat(shell.out()).isEqualTo("é\n");
+    assertThat(store.get("s")).isEqualTo("é");
+  }
+
+  @Test
+  void theServerKeepsTheLimitThatItWasGiven() {
+    assertThatThrownBy(() -> store.put("large", "x".repeat(1024)))
+        .hasMessageContaining("limit of 1024");
+  }
+
   @ParameterizedTest
   @CsvSource({
     "get, KEY",
@@ -104,6 +134,7 @@ class CommandLineTest {
     "scan --limit 0, at least 1",
     "dc, --data",
     "dc --data=, path is empty",
+    "serve --max-watches 0, watch limit",
     "serve --memory 1, --memory",
     "serve --fail-at nowhere, --fail-at list"
   })
