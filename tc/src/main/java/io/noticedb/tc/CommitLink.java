@@ -22,9 +22,6 @@ final class CommitLink {
   /** The range deletes up to and including this commit's, but for some that have left the table. */
   final ClearedRanges cleared;
 
-  /** The latest time by which this commit or an earlier one was judged. */
-  final long timeMillis;
-
   /** What this link counts against the budget. Only the shipper changes it. */
   long heapBytes;
 
@@ -36,7 +33,6 @@ final class CommitLink {
     this.version = version;
     this.totalBytes = 0;
     this.cleared = ClearedRanges.NONE;
-    this.timeMillis = StoreClock.NO_TIME;
     this.writes = List.of();
   }
 
@@ -46,7 +42,6 @@ final class CommitLink {
     this.heapBytes = OVERHEAD_BYTES + writeBytes;
     this.totalBytes = previous.totalBytes + heapBytes;
     this.cleared = cleared;
-    this.timeMillis = Math.max(previous.timeMillis, effects.timeMillis());
     this.writes = effects.writes();
   }
 

@@ -22,7 +22,8 @@ import org.jspecify.annotations.Nullable;
  * that the search misses is no older than the version that the search began with. A {@link
  * Compaction} likewise announces its newest commit before it reads the slots.
  *
- * <p>The time is read before the version, so no commit that the snapshot misses has an earlier one.
+ * <p>The time is read while the version is the newest. An earlier time could show a key alive
+ * beside a commit made after it expired, and a later one could show it expired without its renewal.
  */
 final class Snapshots {
   /** Keeps the first choices of two threads off one cache line and one card of the collector. */
@@ -51,13 +52,12 @@ final class Snapshots {
     if (!tryOccupy(Thread.currentThread().getId() * SLOTS_BETWEEN_THREADS, snapshot)) {
       occupyAny(snapshot);
     }
-    long timeMillis = storeTime.getAsLong();
     CommitLink base;
     do {
       base = table.visible();
       snapshot.base = base;
-    } while (!table.isSettledAt(base));
-    snapshot.timeMillis = Math.max(timeMillis, base.timeMillis);
+      snapshot.timeMillis = storeTime.getAsLong();
+    } while (table.visible().version != base.version || !table.isSettledAt(base));
     return snapshot;
   }
 

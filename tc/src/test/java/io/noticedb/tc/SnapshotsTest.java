@@ -7,6 +7,7 @@ import com.codahale.metrics.MetricRegistry;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.LongSupplier;
 import org.junit.jupiter.api.Test;
 
 class SnapshotsTest {
@@ -35,5 +36,27 @@ class SnapshotsTest {
         });
 
     assertThat(snapshots.pin().version()).isEqualTo(1).isEqualTo(horizon.get());
+  }
+
+  /** Or it could see a key alive beside a write made by someone who had found the key expired. */
+  @Test
+  void aSnapshotHasNoCommitThatWasMadeAfterItsTime() {
+    VersionTable table = new VersionTable(0);
+    AtomicLong millis = new AtomicLong(100);
+    LongSupplier stallsOnceAfterReading =
+        () -> {
+          long read = millis.getAndSet(200);
+          if (read == 100) {
+            List<Version> blindWrite = List.of(new Version(bytes("k"), null));
+            table.add(1, new Effects(List.of(), blindWrite, CommitNames.NONE), 1);
+            table.makeVisible();
+          }
+          return read;
+        };
+    TcMetrics metrics = new TcMetrics(new MetricRegistry());
+
+    Snapshot snapshot = new Snapshots(table, stallsOnceAfterReading, Rig.OPTIONS, metrics).pin();
+
+    assertThat(List.of(snapshot.version(), snapshot.timeMillis)).containsExactly(1L, 200L);
   }
 }
