@@ -43,6 +43,9 @@ final class CommitRequest {
   /** Set by a caller that waits, before it parks. */
   volatile @Nullable Thread sleeper;
 
+  /** The version of the commit that this one was known to repeat on arrival, or 0. */
+  long repeatedVersion;
+
   long version;
   @Nullable NoticeDbException failure;
   private volatile boolean finished;

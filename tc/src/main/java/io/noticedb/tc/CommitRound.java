@@ -89,8 +89,10 @@ final class CommitRound {
 
   /** Gives a repeat the first commit's version. If that is in this group, they share its fate. */
   private boolean isRepeat(CommitRequest request) {
-    request.version =
-        request.names.ids().isEmpty() ? 0 : parts.log.ids().versionOf(request.names.ids());
+    request.version = request.repeatedVersion;
+    if (request.version == 0 && !request.names.ids().isEmpty()) {
+      request.version = parts.log.ids().versionOf(request.names.ids());
+    }
     return request.version != 0;
   }
 

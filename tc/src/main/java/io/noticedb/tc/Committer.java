@@ -71,7 +71,7 @@ final class Committer {
 
   /** Commits and returns the version. */
   long commit(CommitRequest request) {
-    if (request.operands != null) {
+    if (!noteRepeat(request) && request.operands != null) {
       enrol(request, key -> state.getOperand(key, request.deadline));
     }
     return queue.commit(request);
@@ -93,8 +93,18 @@ final class Committer {
 
   /** Commits without waiting, with operands from {@code source}. */
   CompletableFuture<Long> commitAsync(CommitRequest request, Function<Key, Version> source) {
-    enrol(request, source);
+    if (!noteRepeat(request)) {
+      enrol(request, source);
+    }
     return queue.commitAsync(request);
+  }
+
+  /** A repeat that cannot be answered yet may wait until its id is forgotten, so it keeps note. */
+  private boolean noteRepeat(CommitRequest request) {
+    if (!request.names.ids().isEmpty()) {
+      request.repeatedVersion = parts.log.ids().versionOf(request.names.ids());
+    }
+    return request.repeatedVersion != 0;
   }
 
   private void enrol(CommitRequest request, Function<Key, Version> source) {

@@ -10,6 +10,8 @@ import io.noticedb.api.Commit;
 import io.noticedb.api.Condition;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Reason;
+import io.noticedb.tc.TransactionComponent.Chore;
+import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -77,5 +79,25 @@ class ExactlyOnceTest extends RigTest {
     rig.dc.down = true;
     assertThat(tc.commit(once("id"))).isEqualTo(first);
     assertThat(tc.status().openTransactions()).isZero();
+  }
+
+  @Test
+  void aRepeatThatWaitsUntilItsIdIsForgottenAppliesNothing() {
+    rig.stepped(Rig.OPTIONS);
+    CommitNames names = CommitNames.of(bytes("id"));
+    long first = rig.tc.commit(Commit.of(put("k", "first")).withId(bytes("id")));
+    rig.set("k", "later");
+    rig.cutPower();
+    rig.start(Rig.OPTIONS.withoutBackground().withClock(rig.nanos::get));
+
+    CompletableFuture<Long> repeat =
+        rig.tc.commitAsync(List.of(put("k", "first")), List.of(), names, Duration.ofMinutes(5));
+    rig.pass(61_000);
+    rig.tc.step(Chore.KEEP_HOUSE);
+    rig.ship();
+    rig.tc.step(Chore.COMMIT);
+
+    assertThat(repeat).isCompletedWithValue(first);
+    assertThat(rig.get("k")).isEqualTo("later");
   }
 }
