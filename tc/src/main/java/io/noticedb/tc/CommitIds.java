@@ -53,6 +53,9 @@ final class CommitIds {
   /** The newest commit that the log or the file has shown to carry or settle an id. */
   private long lastNamed;
 
+  /** How many ids have been forgotten that a restart would bring back from the file or the log. */
+  private long forgottenSinceSave;
+
   CommitIds(Home home, TcOptions options) {
     this.file = home.file("commit-ids");
     this.clock = options.clock();
@@ -114,12 +117,35 @@ final class CommitIds {
 
   /** Frees the log up to {@code version} from having to keep ids. One thread may call at a time. */
   void saveThrough(long version, long durableVersion) {
+    if (needsLogThrough(version)) {
+      save(durableVersion);
+    }
+  }
+
+  /**
+   * Saves once many ids have been forgotten. The log may keep them for much longer, and a restart
+   * would fill the table with them. For the thread that calls {@link #saveThrough}.
+   */
+  void saveIfStale(long durableVersion) {
+    if (isStale()) {
+      save(durableVersion);
+    }
+  }
+
+  private synchronized boolean needsLogThrough(long version) {
+    return version > savedThrough && lastNamed > savedThrough;
+  }
+
+  private synchronized boolean isStale() {
+    return forgottenSinceSave > capacity / 4;
+  }
+
+  private void save(long durableVersion) {
     List<Kept> saved;
     long forgotten;
+    long forgottenCount;
     synchronized (this) {
-      if (version <= savedThrough || lastNamed <= savedThrough) {
-        return;
-      }
+      forgottenCount = forgottenSinceSave;
       saved =
           Stream.concat(chosen.values().stream(), ofTransactions.values().stream())
               .filter(kept -> kept.version() <= durableVersion)
@@ -143,6 +169,7 @@ final class CommitIds {
     }
     synchronized (this) {
       savedThrough = durableVersion;
+      forgottenSinceSave -= forgottenCount;
     }
   }
 
@@ -169,6 +196,8 @@ final class CommitIds {
         return;
       }
       each.remove();
+      // A transaction's id gives way when the table is full, so it does no harm by coming back.
+      forgottenSinceSave += oldest.id().isOfTransaction() ? 0 : 1;
       forgottenThrough = Math.max(forgottenThrough, oldest.version());
     }
   }

@@ -192,6 +192,11 @@ final class LocalRedoLog implements RedoLog {
     checkpointedVersion = checkpointVersion;
     List<Segment> segments = log.segments();
     int count = Math.min(history.countExpired(segments), countCoveredBy(checkpointVersion));
+    try {
+      ids.saveIfStale(durableVersion.get());
+    } catch (ResourceExhaustedException diskFull) {
+      LOG.debug("Forgotten commit ids would come back at a restart: {}", diskFull.getMessage());
+    }
     if (count == 0) {
       return;
     }

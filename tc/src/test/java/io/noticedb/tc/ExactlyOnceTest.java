@@ -100,4 +100,30 @@ class ExactlyOnceTest extends RigTest {
     assertThat(repeat).isCompletedWithValue(first);
     assertThat(rig.get("k")).isEqualTo("later");
   }
+
+  @Test
+  void forgottenIdsThatTheLogStillHasDoNotFillTheTableAtARestart() {
+    TcOptions options = Rig.OPTIONS.withMemoryBytes(1 << 20);
+    rig.stepped(options);
+    for (int minute = 0; minute < 2; minute++) {
+      List<CommitId> ids =
+          IntStream.range(minute * 30_000, (minute + 1) * 30_000)
+              .mapToObj(number -> new CommitId(number, 0))
+              .toList();
+      CompletableFuture<Long> commit =
+          rig.tc.commitAsync(
+              List.of(put("k", "v")), List.of(), new CommitNames(ids, List.of()), Rig.PATIENT);
+      rig.tc.step(Chore.COMMIT);
+      assertThat(commit).isCompleted();
+      rig.pass(61_000);
+      rig.tc.step(Chore.KEEP_HOUSE);
+    }
+    long recent = rig.tc.commit(once("recent"));
+    rig.ship();
+    rig.cutPower();
+    rig.stepped(options);
+
+    assertThat(rig.tc.commit(once("new"))).isGreaterThan(recent);
+    assertThat(rig.tc.commit(once("recent"))).isEqualTo(recent);
+  }
 }
