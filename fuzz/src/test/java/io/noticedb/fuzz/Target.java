@@ -24,6 +24,7 @@ enum Target {
   IDENTITY(FileTargets::identity),
   LOG_MARK(FileTargets::mark),
   VERSION_CEILING(RedoTargets::ceiling),
+  STORE_TIME(RedoTargets::storeTime),
   COMMIT_IDS(RedoTargets::commitIds),
   REDO_COMMITS(RedoTargets::commits),
   PAGE_DESCRIPTOR(PageStoreTargets::descriptor),

@@ -26,7 +26,12 @@ public final class RedoTargets {
   }
 
   /** The input is the chunks of the file. */
-  public static void commitIds(byte[] input) throws IOException {
+  public static void storeTime(byte[] input) throws IOException {
+    Forgery forgery = new Forgery(Component.TC).atomicFile("store-time", Forgery.pieces(input));
+    assertThat(new StoreClock(forgery.claim(), TcOptions.defaults()).now()).isNotNegative();
+  }
+
+  /** The input is the chunks of the file. */ public static void commitIds(byte[] input) throws IOException {
     Forgery forgery = new Forgery(Component.TC).atomicFile("commit-ids", Forgery.pieces(input));
     CommitIds ids = new CommitIds(forgery.claim(), TcOptions.defaults());
     assertThat(ids.makeRoom(CommitNames.NONE)).isTrue();
