@@ -1,6 +1,7 @@
 package io.noticedb.recovery;
 
 import java.io.IOException;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Makes a log's segment files. A segment gets its name only once its header is durable. One thread
@@ -47,21 +48,31 @@ final class SegmentMaker {
     directory.delete(SPARE);
   }
 
-  Segment make(long start) throws IOException {
+  /**
+   * Makes a segment with space for {@code roomBytes} of frames. Only then is {@code previous}
+   * trimmed and synced, so it keeps the space that it has claimed if the disk is full.
+   */
+  Segment make(long start, long roomBytes, @Nullable Segment previous) throws IOException {
     boolean useSpare = spareReady;
     StoredFile file = useSpare ? directory.open(SPARE) : directory.create(NEXT);
+    Segment segment = new Segment(home, start, file, start);
+    segment.allocatedEnd = useSpare ? start + segmentBytes : start;
     try {
       home.header(start).writeTo(file);
       file.sync();
+      if (start + roomBytes > segment.allocatedEnd) {
+        segment.allocate(start + roomBytes);
+      }
+      if (previous != null) {
+        previous.trimAndSync();
+      }
       directory.rename(useSpare ? SPARE : NEXT, Segment.fileName(start));
       directory.sync();
     } catch (IOException e) {
       Failures.closeAfter(e, file);
       throw e;
     }
-    Segment segment = new Segment(home, start, file, start);
     if (useSpare) {
-      segment.allocatedEnd = start + segmentBytes;
       spareReady = false;
     }
     return segment;

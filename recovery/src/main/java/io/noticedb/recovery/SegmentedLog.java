@@ -52,7 +52,7 @@ public final class SegmentedLog implements AutoCloseable {
     this.segmentBytes = segmentBytes;
     this.segments = segments;
     this.maker = new SegmentMaker(home, segmentBytes);
-    active = segments.isEmpty() ? addSegment(0) : segments.lastEntry().getValue();
+    active = segments.isEmpty() ? addSegment(0, 0, null) : segments.lastEntry().getValue();
     synced = active.end;
     segments.values().forEach(segment -> sizeBytes.addAndGet(segment.sizeBytes()));
   }
@@ -124,18 +124,19 @@ public final class SegmentedLog implements AutoCloseable {
 
   /**
    * Claims the disk space for the next append, of up to {@code length} bytes, so that a full disk
-   * is found before anything depends on that append. Only the appending thread may call.
+   * is found before anything depends on that append. Only the appending thread may call. A refusal
+   * leaves the space of earlier claims.
    */
   public void makeRoom(int length) {
     if (active.end + length <= active.allocatedEnd && active.sizeBytes() + length <= segmentBytes) {
       return;
     }
     checkWritable();
+    long roomBytes = length + Math.min(LARGEST_ALLOCATION_STEP_BYTES, segmentBytes / 4);
+    rollIfFull(length, roomBytes);
     try {
-      rollIfFull(length);
       if (active.end + length > active.allocatedEnd) {
-        active.allocate(
-            active.end + length + Math.min(LARGEST_ALLOCATION_STEP_BYTES, segmentBytes / 4));
+        active.allocate(active.end + roomBytes);
       }
     } catch (IOException e) {
       throw appendFailure(e);
@@ -145,8 +146,8 @@ public final class SegmentedLog implements AutoCloseable {
   /** Hands whole, sealed frames to the operating system. After DISK_FULL, append the same again. */
   public void append(byte[] bytes, int offset, int length) {
     checkWritable();
+    rollIfFull(length, 0);
     try {
-      rollIfFull(length);
       Segment segment = active;
       long position = segment.end;
       segment.file.write(segment.offsetOf(position), bytes, offset, length);
@@ -297,13 +298,16 @@ public final class SegmentedLog implements AutoCloseable {
     mark();
   }
 
-  private void rollIfFull(int length) throws IOException {
+  private void rollIfFull(int length, long roomBytes) {
     if (active.sizeBytes() > 0 && active.sizeBytes() + length > segmentBytes) {
       synchronized (syncLock) {
         checkWritable();
-        active.trimAndSync();
-        synced = active.end;
-        active = addSegment(synced);
+        try {
+          active = addSegment(active.end, roomBytes, active);
+        } catch (IOException e) {
+          throw appendFailure(e); // Under the lock, or a waiting thread would retry a failed sync.
+        }
+        synced = active.start();
         mark();
       }
     }
@@ -320,8 +324,9 @@ public final class SegmentedLog implements AutoCloseable {
     }
   }
 
-  private Segment addSegment(long start) throws IOException {
-    Segment segment = maker.make(start);
+  private Segment addSegment(long start, long roomBytes, @Nullable Segment previous)
+      throws IOException {
+    Segment segment = maker.make(start, roomBytes, previous);
     segments.put(start, segment);
     return segment;
   }
