@@ -80,13 +80,30 @@ final class FrameReader {
 
   /** Whether some later frame was made when {@code position} had already been synced. */
   boolean provesSynced(long position) throws IOException {
+    PrefixChecksums checksums = new PrefixChecksums(file, offsetOf(position));
     for (long later = position + 1; end - later >= Frames.HEADER_BYTES; later++) {
       long synced = window.getLong(show(later, Frames.HEADER_BYTES) + Frames.SYNCED_AT);
-      if (synced > position && synced <= later && frameAt(later) != null) {
+      if (synced > position
+          && synced <= later
+          && mayBeFrame(later, checksums)
+          && frameAt(later) != null) {
         return true;
       }
     }
     return false;
+  }
+
+  /** Takes the same time for any length, as stored values may hold any number of false headers. */
+  private boolean mayBeFrame(long position, PrefixChecksums checksums) throws IOException {
+    int at = show(position, Frames.HEADER_BYTES);
+    int length = window.getInt(at + Frames.LENGTH_AT);
+    long frameEnd = position + Frames.HEADER_BYTES + length;
+    if (length < 0 || frameEnd > end) {
+      return false;
+    }
+    int salt = (int) frames.checksumFor(position).getValue();
+    return window.getInt(at)
+        == checksums.extend(salt, offsetOf(position + Frames.LENGTH_AT), offsetOf(frameEnd));
   }
 
   /** Whether the file holds only zeros from {@code position} on. */
