@@ -1,19 +1,19 @@
 package io.noticedb.embedded;
-import io.noticedb.api.Mutation;
-import io.noticedb.api.Commit;
-import io.noticedb.api.Change;
-import io.noticedb.api.KeyRange;
-import io.noticedb.api.Watch;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.codahale.metrics.MetricRegistry;
+import io.noticedb.api.Change;
+import io.noticedb.api.Commit;
 import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
 import io.noticedb.api.Keys;
+import io.noticedb.api.Mutation;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
+import io.noticedb.api.Watch;
 import io.noticedb.dc.DataEngine;
 import io.noticedb.dc.DcOptions;
 import io.noticedb.recovery.DiskDirectory;
@@ -38,11 +38,12 @@ import org.junit.jupiter.params.provider.ValueSource;
  * Opens a checked-in store of each format version. Never change one; for a new version, run {@link
  * #main} with the new folder.
  *
- * <p>One store of each version uses every kind of operation. The other was copied while it ran, so it has a checkpoint, fragments, merged pages, frames to
- * replay and commits to redo.
+ * <p>One store of each version uses every kind of operation. The other was copied while it ran, so
+ * it has a checkpoint, fragments, merged pages, frames to replay and commits to redo.
  */
 public class StoredFormatTest {
-  private static final int COMMITS = 500; private static final Duration CENTURY = Duration.ofDays(36_500);
+  private static final int COMMITS = 500;
+  private static final Duration CENTURY = Duration.ofDays(36_500);
 
   private static byte[] key(int commit) {
     int number = commit * 37 % 200;
@@ -79,24 +80,36 @@ public class StoredFormatTest {
 
   @ParameterizedTest(name = "format {0}")
   @ValueSource(strings = "1")
-  void keepsExpiriesRangeDeletesCommitIdsAndHistory(String format, @TempDir Path folder) throws IOException {
+  void keepsExpiriesRangeDeletesCommitIdsAndHistory(String format, @TempDir Path folder)
+      throws IOException {
     copy(Path.of("src/test/resources/formats", format + "-operations"), folder);
 
-    try (Store store = NoticeDb.open(folder); Watch watch = store.watch(KeyRange.all(), 1)) {
+    try (Store store = NoticeDb.open(folder);
+        Watch watch = store.watch(KeyRange.all(), 1)) {
       assertThat(store.commit(everyOperation())).isEqualTo(2);
-      assertThat(store.scan(Scan.all()).toList()).extracting(entry -> entry.keyText() + "=" + entry.valueText()).containsExactly("count=5", "lease=held");
-      assertThat(store.getEntry(bytes("lease")).expiresAtMillis()).isGreaterThan(CENTURY.toMillis());
+      assertThat(store.scan(Scan.all()).toList())
+          .extracting(entry -> entry.keyText() + "=" + entry.valueText())
+          .containsExactly("count=5", "lease=held");
+      assertThat(store.getEntry(bytes("lease")).expiresAtMillis())
+          .isGreaterThan(CENTURY.toMillis());
       assertThat(watch.poll(Duration.ZERO).isProgressMark()).isTrue();
-      assertThat(watch.poll(Duration.ofSeconds(30)).changes()).hasSize(3).startsWith(new Change.DeleteRange(KeyRange.prefix("old/")));
+      assertThat(watch.poll(Duration.ofSeconds(30)).changes())
+          .hasSize(3)
+          .startsWith(new Change.DeleteRange(KeyRange.prefix("old/")));
     }
   }
 
   private static Commit everyOperation() {
-    return Commit.of(new Mutation.DeleteRange(KeyRange.prefix("old/")), new Mutation.Put(bytes("lease"), bytes("held"), CENTURY))
-        .add(bytes("count"), 5).withId(bytes("once"));
+    return Commit.of(
+            new Mutation.DeleteRange(KeyRange.prefix("old/")),
+            new Mutation.Put(bytes("lease"), bytes("held"), CENTURY))
+        .add(bytes("count"), 5)
+        .withId(bytes("once"));
   }
 
-  private static byte[] bytes(String text) { return text.getBytes(UTF_8); }
+  private static byte[] bytes(String text) {
+    return text.getBytes(UTF_8);
+  }
 
   public static void main(String[] arguments) throws IOException {
     try (Store store = NoticeDb.open(Path.of(arguments[0] + "-operations"))) {

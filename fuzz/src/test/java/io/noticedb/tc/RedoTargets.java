@@ -1,11 +1,10 @@
 package io.noticedb.tc;
-import io.noticedb.recovery.Frame;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.noticedb.api.dc.Write;
 import io.noticedb.recovery.Component;
 import io.noticedb.recovery.Forgery;
+import io.noticedb.recovery.Frame;
 import io.noticedb.recovery.SegmentedLog;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -31,7 +30,8 @@ public final class RedoTargets {
     assertThat(new StoreClock(forgery.claim(), TcOptions.defaults()).now()).isNotNegative();
   }
 
-  /** The input is the chunks of the file. */ public static void commitIds(byte[] input) throws IOException {
+  /** The input is the chunks of the file. */
+  public static void commitIds(byte[] input) throws IOException {
     Forgery forgery = new Forgery(Component.TC).atomicFile("commit-ids", Forgery.pieces(input));
     CommitIds ids = new CommitIds(forgery.claim(), TcOptions.defaults());
     assertThat(ids.makeRoom(CommitNames.NONE)).isTrue();
@@ -48,10 +48,15 @@ public final class RedoTargets {
   }
 
   private static void checkRoundTrip(LoggedCommit commit) {
-    List<Version> writes = commit.writes().stream().map(write -> new Version(write.key(), write.value(), write.expiresAtMillis())).toList();
+    List<Version> writes =
+        commit.writes().stream()
+            .map(write -> new Version(write.key(), write.value(), write.expiresAtMillis()))
+            .toList();
     Effects effects = new Effects(commit.clears(), writes, commit.names(), commit.timeMillis());
     ByteBuffer encoded = ByteBuffer.allocate(CommitCodec.sizeOf(effects));
     CommitCodec.encode(commit.version(), effects, encoded);
-    assertThat(CommitCodec.decode(new Frame(0, CommitCodec.FRAME_TYPE, encoded.flip()), "the log")).usingRecursiveComparison().isEqualTo(List.of(commit));
+    assertThat(CommitCodec.decode(new Frame(0, CommitCodec.FRAME_TYPE, encoded.flip()), "the log"))
+        .usingRecursiveComparison()
+        .isEqualTo(List.of(commit));
   }
 }
