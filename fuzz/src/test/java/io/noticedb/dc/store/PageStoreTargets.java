@@ -33,8 +33,7 @@ public final class PageStoreTargets {
         .read(
             chunk -> {
               StoredPage page = StoredPage.decode(chunk);
-              ByteBuffer encoded =
-                  ByteBuffer.allocate(StoredPage.encodedBytes(page.place(), page.extentCount()));
+              ByteBuffer encoded = ByteBuffer.allocate(page.encodedBytes());
               page.encode(encoded);
               assertThat(encoded.flip()).isEqualTo(chunk.slice(0, chunk.position()));
             });
