@@ -1,5 +1,6 @@
 package io.noticedb.tc;
 
+import io.noticedb.api.FailedPreconditionException;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.ResourceExhaustedException;
@@ -57,7 +58,7 @@ final class CommitRound {
       }
     } catch (RuntimeException | Error e) {
       parts.health.failLog(e);
-      group.forEach(request -> markUnknown(request, e));
+      group.forEach(request -> failWithLog(request, e));
     }
     time.release();
     admission.review(group);
@@ -152,8 +153,11 @@ final class CommitRound {
     }
   }
 
-  private static void markUnknown(CommitRequest request, Throwable cause) {
-    if (request.failure == null) {
+  /** A failed condition or add may rest on a commit of this group, which may now be lost. */
+  private void failWithLog(CommitRequest request, Throwable cause) {
+    if (request.failure instanceof FailedPreconditionException) {
+      request.failure = parts.health.commitRefusal();
+    } else if (request.failure == null) {
       request.failure =
           Reason.COMMIT_UNKNOWN.exception(
               "the commit may or may not have reached the log, so read before repeating it: "
