@@ -45,6 +45,7 @@ final class CrashSweep extends Sweep {
     liveUnbroken(seed, trial);
     tally.addMetrics(trial.store, "");
     tally.addMishaps(trial.store);
+    tally.addAll(trial.model.reached);
     while (!forks.isEmpty()) {
       Fork fork = forks.remove(0);
       check(seed, fork.call.step(), "before " + fork.call, () -> crashTwice(fork.trial));
@@ -70,7 +71,22 @@ final class CrashSweep extends Sweep {
         });
     crashAndRecover(trial);
     forks.forEach(this::crashAndRecover);
+    forks.forEach(this::countRecoveries);
     tally.add("crashes.second", forks.size());
+    trial.store.disk.setFaultPlan(call -> null);
+    crashOnceOutOfLog(trial);
+    countRecoveries(trial);
+  }
+
+  /** If a commit in doubt was applied, has it repeated after the log has lost it, and a crash. */
+  private void crashOnceOutOfLog(Trial trial) {
+    for (NamedCommits.Applied first : trial.model.named.all()) {
+      if (first.inDoubt()) {
+        trial.outlive(first.version());
+        crashAndRecover(trial);
+        return;
+      }
+    }
   }
 
   private void crashAndRecover(Trial trial) {
@@ -80,7 +96,11 @@ final class CrashSweep extends Sweep {
     trial.checkStructure();
     tally.add("crashes", 1);
     tally.add("crashes." + crash, 1);
+  }
+
+  private void countRecoveries(Trial trial) {
     tally.addMetrics(trial.store, "dc.recovery.");
+    tally.addAll(trial.model.reached);
   }
 
   private void countRedoSegments(Call call) {

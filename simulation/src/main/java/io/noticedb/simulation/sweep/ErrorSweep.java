@@ -75,6 +75,7 @@ final class ErrorSweep extends Sweep {
     trial.crash(Crash.POWER_CUT);
     trial.recover();
     trial.checkStructure();
+    tally.addAll(trial.model.reached);
   }
 
   private static void wound(Trial trial, Call call, Fault fault) {
@@ -87,6 +88,9 @@ final class ErrorSweep extends Sweep {
       if (call.directory().equals(SimulatedStore.TC)) {
         trial.model.lostUnsynced();
       }
+    }
+    if (call.file().startsWith("store-time")) {
+      trial.model.clock.saveFailed();
     }
     trial.workload.excuse(reasons);
   }
@@ -107,7 +111,7 @@ final class ErrorSweep extends Sweep {
       } else {
         trial.crash(Crash.KILL);
       }
-      trial.start();
+      trial.restart();
       tally.add("healed.by-restart", 1);
     }
     trial.workload.excuse(Set.of());

@@ -1,9 +1,14 @@
 package io.noticedb.simulation.sweep;
 
+import io.noticedb.api.Change;
+import io.noticedb.api.Changes;
+import io.noticedb.api.Commit;
 import io.noticedb.api.Entry;
 import io.noticedb.tc.Sync;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalLong;
+import java.util.stream.Stream;
 
 /**
  * What the store has promised, known only from what its callers saw.
@@ -13,27 +18,43 @@ import java.util.List;
  * hold a state since the last sync. What it then shows is promised in its turn.
  */
 final class Model {
+  final SteppedClock clock;
+  final Feed feed;
+  final NamedCommits named;
+
+  /** The cases that were checked, since this model was made or copied. */
+  final Tally reached = new Tally();
+
   private final Sync sync;
 
   /** The last state that must have been synced, and each one acknowledged since. */
   private final List<State> states = new ArrayList<>(List.of(State.EMPTY));
 
   /** In the order in which they were sent. */
-  private final List<List<Mutation>> inDoubt = new ArrayList<>();
+  private final List<Request> inDoubt = new ArrayList<>();
 
   private long highestVersion;
+  private long syncedVersion;
   private boolean lostUnsynced;
 
   Model(Sync sync) {
+    this(sync, new SteppedClock(), new Feed(), new NamedCommits());
+  }
+
+  private Model(Sync sync, SteppedClock clock, Feed feed, NamedCommits named) {
     this.sync = sync;
+    this.clock = clock;
+    this.feed = feed;
+    this.named = named;
   }
 
   Model copy() {
-    Model copy = new Model(sync);
+    Model copy = new Model(sync, clock.copy(), feed.copy(), named.copy());
     copy.states.clear();
     copy.states.addAll(states);
     copy.inDoubt.addAll(inDoubt);
     copy.highestVersion = highestVersion;
+    copy.syncedVersion = syncedVersion;
     copy.lostUnsynced = lostUnsynced;
     return copy;
   }
@@ -42,31 +63,71 @@ final class Model {
     return states.get(states.size() - 1);
   }
 
-  /** The highest version that any caller has seen, even if a power cut took its commit. */
-  long highestVersion() {
-    return highestVersion;
+  /** What a new snapshot must show. */
+  State visible() {
+    return latest().at(clock.storeMillis());
   }
 
-  void sent(List<Mutation> commit) {
-    inDoubt.add(commit);
+  /** The commits with an id that are in doubt or may have been lost, for a caller to send again. */
+  List<Commit> worthRepeating() {
+    return Stream.concat(lostUnsynced ? feed.unseen().stream() : Stream.of(), inDoubt.stream())
+        .filter(request -> request.id() != null)
+        .map(request -> request.commit)
+        .toList();
   }
 
-  void refused(List<Mutation> commit) {
-    inDoubt.remove(commit);
+  Request sent(Commit commit) {
+    Request request = new Request(commit, clock.storeMillis());
+    inDoubt.add(request);
+    return request;
   }
 
-  void acknowledged(List<Mutation> commit, long version) {
-    inDoubt.remove(commit);
-    states.add(latest().after(commit, version));
-    highestVersion = Math.max(highestVersion, version);
+  /** The request was refused, or was a repeat. */
+  void appliedNothing(Request request) {
+    inDoubt.remove(request);
+  }
+
+  void acknowledged(Request request, long version) {
+    if (version <= highestVersion) {
+      throw new AssertionError("version " + version + " came after " + highestVersion);
+    }
+    if (latest().refusalOf(request) != null) {
+      throw new AssertionError(
+          "commit " + version + " is in spite of " + latest().refusalOf(request));
+    }
+    inDoubt.remove(request);
+    states.add(latest().after(request, version));
+    feed.acknowledged(request, version);
+    named.applied(request, version, false);
+    highestVersion = version;
     if (sync == Sync.ALWAYS) {
       synced();
     }
   }
 
+  /** The watch has delivered a commit or a mark. */
+  void delivered(Changes delivery) {
+    Request request = feed.delivered(delivery, inDoubt, clock.rightMillis());
+    highestVersion = Math.max(highestVersion, delivery.version());
+    if (request == null) {
+      reached.add("watch.expiries", delivery.changes().size());
+    } else if (inDoubt.contains(request)) {
+      named.applied(request, delivery.version(), true);
+      reached.add("watch.commits-in-doubt", 1);
+    } else {
+      reached.add("watch.commits", 1);
+    }
+  }
+
+  /** The watch has nothing more to deliver for now. */
+  void watchCaughtUp() {
+    feed.checkDeliveredThrough(syncedVersion);
+  }
+
   /** The store has been through something after which it promises that all is on disk. */
   void synced() {
     states.subList(0, states.size() - 1).clear();
+    syncedVersion = highestVersion;
   }
 
   /** The redo log's disk has lost its power, or failed a sync. */
@@ -76,32 +137,49 @@ final class Model {
 
   /** Checks all that a restarted store holds, and goes on from there. */
   void recovered(List<Entry> found) {
-    if (allowedStates().stream().noneMatch(state -> state.matches(found))) {
-      List<Entry> expected = latest().entries();
-      throw new AssertionError(
-          "recovered a state that no commit left; it lacks %s and has %s, with %s commits in doubt"
-              .formatted(someOf(expected, found), someOf(found, expected), inDoubt.size()));
+    for (State state : allowedStates()) {
+      OptionalLong millis = clock.timeThatShows(state, found);
+      if (millis.isPresent()) {
+        goOnFrom(
+            state.after(found.stream().<Change>map(Change.Put::new).toList()), millis.getAsLong());
+        return;
+      }
     }
-    states.add(State.of(found));
+    throw new AssertionError(
+        "recovered a state that no commit left; %s, with %s commits in doubt"
+            .formatted(visible().contrast(found), inDoubt.size()));
+  }
+
+  private void goOnFrom(State state, long millis) {
+    clock.restartedAt(millis);
+    for (Entry entry : state.entries()) {
+      highestVersion = Math.max(highestVersion, entry.version());
+      if (State.hasExpired(entry, millis)) {
+        clock.seenExpired(entry);
+        reached.add(
+            "expired.after-restart-with-clock-set-back",
+            State.hasExpired(entry, clock.wallMillis()) ? 0 : 1);
+      }
+    }
+    feed.unseen().forEach(named::lost);
+    states.add(state);
     synced();
     inDoubt.clear();
     lostUnsynced = false;
-    found.forEach(entry -> highestVersion = Math.max(highestVersion, entry.version()));
   }
 
   private List<State> allowedStates() {
     List<State> allowed = new ArrayList<>(List.of(latest()));
-    for (List<Mutation> commit : inDoubt) {
+    for (Request request : inDoubt) {
       allowed.addAll(
-          allowed.stream().map(state -> state.after(commit, State.UNKNOWN_VERSION)).toList());
+          allowed.stream()
+              .filter(state -> state.refusalOf(request) == null)
+              .map(state -> state.after(request, State.UNKNOWN_VERSION))
+              .toList());
     }
     if (lostUnsynced) {
       allowed.addAll(states);
     }
     return allowed;
-  }
-
-  private static List<Entry> someOf(List<Entry> entries, List<Entry> except) {
-    return entries.stream().filter(entry -> !except.contains(entry)).limit(3).toList();
   }
 }

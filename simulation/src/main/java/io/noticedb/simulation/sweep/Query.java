@@ -5,9 +5,10 @@ import io.noticedb.api.Keys;
 import io.noticedb.api.Reads;
 import io.noticedb.api.Scan;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** One read: how to ask the store, and what the answer should be. */
 sealed interface Query {
@@ -25,12 +26,38 @@ sealed interface Query {
 
     @Override
     public List<Entry> answerIn(State state) {
-      return state.entries().stream().filter(entry -> Arrays.equals(entry.key(), key)).toList();
+      Entry entry = state.get(key);
+      return entry == null ? List.of() : List.of(entry);
     }
 
     @Override
     public String toString() {
       return "a get of " + Keys.describe(key);
+    }
+  }
+
+  /** An absent key keeps its place in the answer, as an entry of version 0. */
+  record GetAll(List<byte[]> keys) implements Query {
+    @Override
+    public List<Entry> ask(Reads reads) {
+      return withGapsFilled(reads.getAll(keys));
+    }
+
+    @Override
+    public List<Entry> answerIn(State state) {
+      List<@Nullable Entry> entries = new ArrayList<>();
+      keys.forEach(key -> entries.add(state.get(key)));
+      return withGapsFilled(entries);
+    }
+
+    private static List<Entry> withGapsFilled(List<@Nullable Entry> entries) {
+      Entry absent = new Entry(new byte[0], new byte[0], 0);
+      return entries.stream().map(entry -> Objects.requireNonNullElse(entry, absent)).toList();
+    }
+
+    @Override
+    public String toString() {
+      return "a get of " + keys.stream().map(Keys::describe).toList();
     }
   }
 

@@ -6,6 +6,7 @@ import io.noticedb.tc.Sync;
 import io.noticedb.tc.TcOptions;
 import java.time.Duration;
 import java.util.SplittableRandom;
+import java.util.function.LongSupplier;
 import java.util.random.RandomGenerator;
 
 /**
@@ -16,12 +17,19 @@ record Settings(TcOptions tc, DcOptions dc, double mishapRate) {
   /** The read cache holds every key, since Caffeine's choice of victims is not seeded. */
   private static final long MEMORY_WITH_CACHE_BYTES = 512 << 10;
 
+  /** A few segments, and far less than a life writes. */
+  private static final long WATCH_HISTORY_BYTES = 6 << 10;
+
   static Settings of(long seed) {
     RandomGenerator random = new SplittableRandom(seed);
     return new Settings(
         tcOptions(random).withSync((seed & 1) == 0 ? Sync.ALWAYS : Sync.INTERVAL),
         dcOptions(random),
         (seed & 2) == 0 ? 0 : 0.04);
+  }
+
+  Settings withWallClock(LongSupplier millis) {
+    return new Settings(tc.withWallClock(millis), dc, mishapRate);
   }
 
   private static TcOptions tcOptions(RandomGenerator random) {
@@ -31,6 +39,7 @@ record Settings(TcOptions tc, DcOptions dc, double mishapRate) {
         .withClock(() -> 0)
         .withReadCache(readCache)
         .withMemoryBytes(readCache ? MEMORY_WITH_CACHE_BYTES : 32 << 10)
+        .withWatchHistory(Duration.ofDays(365), WATCH_HISTORY_BYTES)
         .withMaxOpenTransactions(16)
         .withSegmentBytes(random.nextInt(1024, 3072));
   }

@@ -3,16 +3,20 @@ package io.noticedb.simulation.sweep;
 import static io.noticedb.simulation.sweep.SimulatedStore.DC;
 import static io.noticedb.simulation.sweep.SimulatedStore.TC;
 
+import io.noticedb.api.Commit;
+import io.noticedb.api.Entry;
 import io.noticedb.api.Scan;
 import io.noticedb.dc.DcVerification;
 import io.noticedb.simulation.SimulatedDisk;
+import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.BooleanSupplier;
 
 /** One store, the model of what it has promised, and a workload, through starts and stops. */
 final class Trial {
-  private static final int MOVES = 360;
+  private static final int MOVES = 390;
   private static final int ROUNDS_TO_CATCH_UP = 5;
+  private static final int SET_BACK_MILLIS = 1000;
 
   final SimulatedStore store;
   final Model model;
@@ -26,7 +30,8 @@ final class Trial {
     this.settings = settings;
     this.random = new SplittableRandom(seed);
     this.model = model;
-    this.store = new SimulatedStore(disk, settings, random.split());
+    this.store =
+        new SimulatedStore(disk, settings.withWallClock(model.clock::wallMillis), random.split());
     this.workload = new Workload(store, model, random.split());
   }
 
@@ -62,11 +67,14 @@ final class Trial {
     }
   }
 
-  /** Opens the store and compares all of it with the model. */
+  /** Opens the store and compares all of it with the model, and with what a watch says of it. */
   void start() {
     workload.rollBackAll();
     store.open();
-    model.recovered(store.tc().scan(Scan.all()).toList());
+    List<Entry> found = store.tc().scan(Scan.all()).toList();
+    workload.watcher.resume();
+    model.recovered(found);
+    model.feed.restarted(found, model.clock.storeMillis());
     store.link.setMishapRate(settings.mishapRate());
     running = true;
   }
@@ -97,10 +105,16 @@ final class Trial {
     }
   }
 
-  /** Stops both components, and cuts the power of neither, one or both directories. */
+  /**
+   * Stops both components, and cuts the power of neither, one or both directories. The clock may
+   * come back wrong.
+   */
   void crash(Crash crash) {
     running = false;
     store.kill();
+    if (random.nextBoolean()) {
+      model.clock.setBack(SET_BACK_MILLIS);
+    }
     if (crash.cutsTc()) {
       store.disk.directory(TC).cutPower(random);
       model.lostUnsynced();
@@ -110,12 +124,29 @@ final class Trial {
     }
   }
 
+  /** Starts, and repeats the commits that the last stop left in question. */
+  void restart() {
+    List<Commit> inQuestion = model.worthRepeating();
+    start();
+    store.link.setMishapRate(0); // A repeat may need the DC, and must not fail.
+    workload.repeater.repeatAfterRestart(inQuestion);
+    store.link.setMishapRate(settings.mishapRate());
+  }
+
   /** Recovers, shows that the store works, and closes it. */
   void recover() {
-    start();
+    restart();
     workload.commitOne();
     close();
     model.synced();
+  }
+
+  /** Starts, and works until the redo log no longer has the commit. */
+  void outlive(long version) {
+    start();
+    for (int move = 0; move < MOVES && !workload.watcher.isOutOfLog(version); move++) {
+      workload.move();
+    }
   }
 
   /** Checks the files of a store that was closed cleanly, and that its DC threw nothing strange. */

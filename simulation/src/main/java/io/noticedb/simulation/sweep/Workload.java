@@ -1,5 +1,6 @@
 package io.noticedb.simulation.sweep;
 
+import io.noticedb.api.Commit;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.tc.TransactionComponent.Chore;
@@ -14,10 +15,23 @@ import java.util.random.RandomGenerator;
 final class Workload {
   private static final int MAX_OPEN_TRANSACTIONS = 4;
   private static final int MAX_GROUP_COMMITS = 3;
+  private static final int LONGEST_TICK_MILLIS = 20;
 
-  /** What a sound store may say, given contention, a small budget and a link that fails. */
+  /**
+   * What a sound store may say, given contention, a small budget and a link that fails, and the
+   * refusals that {@link CheckedCommit} has judged.
+   */
   private static final Set<Reason> ORDINARY =
-      Set.of(Reason.CONFLICT, Reason.SNAPSHOT_TOO_OLD, Reason.OVERLOADED, Reason.DC_UNAVAILABLE);
+      Set.of(
+          Reason.CONFLICT,
+          Reason.SNAPSHOT_TOO_OLD,
+          Reason.OVERLOADED,
+          Reason.DC_UNAVAILABLE,
+          Reason.CONDITION_FAILED,
+          Reason.NOT_A_NUMBER);
+
+  final Watcher watcher;
+  final Repeater repeater;
 
   private final SimulatedStore store;
   private final Model model;
@@ -30,7 +44,9 @@ final class Workload {
     this.store = store;
     this.model = model;
     this.random = random;
-    this.requests = new Requests(random);
+    this.requests = new Requests(model, random);
+    this.watcher = new Watcher(store, model);
+    this.repeater = new Repeater(store, model, watcher);
   }
 
   /** Replaces the reasons, beyond the ordinary ones, for which a call may fail. */
@@ -51,23 +67,30 @@ final class Workload {
   }
 
   void move() {
+    if (watcher.isFarBehind()) {
+      attempt(this::keepTcHouse); // A watch is given only what has been synced.
+      attempt(watcher::catchUp);
+    }
     attempt(
-        switch (random.nextInt(16)) {
-          case 0, 1, 2, 3, 4 -> this::commitGroup;
-          case 5 -> this::beginAndRead;
-          case 6, 7 -> this::readAgain;
-          case 8, 9, 10, 11 -> () -> store.tc().step(Chore.SHIP);
-          case 12 -> this::keepTcHouse;
+        switch (random.nextInt(26)) {
+          case 0, 1, 2, 3, 4, 5, 6 -> this::commitGroup;
+          case 7 -> this::beginAndRead;
+          case 8, 9, 10 -> this::readAgain;
+          case 11, 12, 13, 14 -> () -> store.tc().step(Chore.SHIP);
+          case 15 -> this::keepTcHouse;
+          case 16, 17 -> this::stepClock;
+          case 18, 19 -> () -> store.tc().step(Chore.REAP);
+          case 20 -> watcher::catchUp;
+          case 21 -> () -> repeater.repeatAny(random);
           default -> store::keepDcHouse;
         });
   }
 
   /** Commits one blind transaction, which must succeed. */
   void commitOne() {
-    CheckedTransaction transaction = begin();
-    transaction.send(requests.mutations());
+    CheckedCommit commit = begin().send(requests.plainCommit());
     store.tc().step(Chore.COMMIT);
-    transaction.checkOutcome();
+    commit.checkOutcome();
   }
 
   void rollBackAll() {
@@ -103,21 +126,50 @@ final class Workload {
     }
   }
 
-  /** Commits blind transactions and ones that have been open a while, with one write of the log. */
+  /** Then reads from an old snapshot and a new one, before what has expired is reaped. */
+  private void stepClock() {
+    if (random.nextInt(5) == 0) {
+      begin().rollback(); // Shows the store the time that it must not go back from.
+      model.clock.setBack(random.nextInt(1, 10 * LONGEST_TICK_MILLIS));
+    } else {
+      model.clock.advance(random.nextInt(1, LONGEST_TICK_MILLIS));
+    }
+    if (!open.isEmpty()) {
+      open.get(0).read(requests.queryOfExpiring());
+    }
+    CheckedTransaction reader = begin();
+    try {
+      reader.read(requests.queryOfExpiring());
+    } finally {
+      reader.rollback();
+    }
+  }
+
+  /**
+   * Commits, with one write of the log, transactions that have been open a while, blind ones,
+   * one-shot commits, and repeats of any of these.
+   */
   private void commitGroup() {
-    List<CheckedTransaction> group = new ArrayList<>();
+    List<CheckedCommit> group = new ArrayList<>();
     for (int left = 1 + random.nextInt(MAX_GROUP_COMMITS); left > 0; left--) {
-      CheckedTransaction transaction =
-          !open.isEmpty() && random.nextInt(4) == 0 ? open.remove(0) : begin();
-      attempt(
-          () -> {
-            transaction.send(requests.mutations());
-            group.add(transaction);
-          });
+      Commit commit = requests.anyCommit();
+      attempt(() -> group.add(send(commit)));
+      if (commit.id() != null && random.nextInt(4) == 0) {
+        group.add(CheckedCommit.oneShot(store.tc(), model, commit));
+      }
     }
-    for (CheckedTransaction transaction : group) {
+    for (CheckedCommit commit : group) {
       store.tc().step(Chore.COMMIT); // The first step decides all, unless the log fails part way.
-      attempt(transaction::checkOutcome);
+      attempt(commit::checkOutcome);
     }
+  }
+
+  private CheckedCommit send(Commit commit) {
+    if (!open.isEmpty() && random.nextInt(4) == 0) {
+      return open.remove(0).send(commit);
+    }
+    return random.nextBoolean()
+        ? begin().send(commit)
+        : CheckedCommit.oneShot(store.tc(), model, commit);
   }
 }

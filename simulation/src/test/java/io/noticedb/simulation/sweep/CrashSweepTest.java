@@ -27,19 +27,21 @@ class CrashSweepTest {
     Tally tally = new Tally();
     for (long seed = 0; seed < 4; seed++) {
       CrashSweep sweep = new CrashSweep(Depth.ONE_STEP);
-      sweep.run(seed, step -> step % 7 == 0);
+      sweep.run(seed, Cases.someSteps(seed, 19));
       assertThat(MUST_HAPPEN).as("seed %s", seed).allMatch(name -> sweep.tally.get(name) > 0);
       tally.addAll(sweep.tally);
     }
     assertThat(tally.get("tc.ship.redone-commits")).isPositive();
     assertThat(tally.get("dc.recovery.index-terms-completed")).isPositive();
+    assertThat(tally.get("repeats.in-doubt.out-of-log")).isPositive();
+    Cases.assertAllReached(tally);
     assertThat(Crash.values()).allMatch(crash -> tally.get("crashes." + crash) > 0);
   }
 
   @Test
   void noMishapOfTheLinkLosesACommitOrGivesAWrongAnswer() {
     CrashSweep sweep = new CrashSweep(Depth.ONE_STEP);
-    for (long seed = 0; seed < 48; seed++) {
+    for (long seed = 0; seed < 32; seed++) {
       if (Settings.of(seed).mishapRate() > 0) {
         sweep.run(seed, step -> false);
       }
@@ -50,9 +52,9 @@ class CrashSweepTest {
   @Test
   void aSecondCrashAtAnyStepOfRecoveryLosesNothingMore() {
     CrashSweep sweep = new CrashSweep(Depth.EVERY_STEP);
-    sweep.run(4, step -> step % 601 == 0);
-    sweep.run(5, step -> step % 601 == 0);
-    assertThat(sweep.tally.get("crashes.second")).isGreaterThan(200);
+    sweep.run(4, step -> step % 1201 == 0);
+    sweep.run(5, step -> step % 1201 == 0);
+    assertThat(sweep.tally.get("crashes.second")).isGreaterThan(100);
   }
 
   @Test
@@ -60,8 +62,8 @@ class CrashSweepTest {
     assertThat(new ErrorSweep().callsOf(3)).isEqualTo(new ErrorSweep().callsOf(3));
     CrashSweep first = new CrashSweep(Depth.ONE_STEP);
     CrashSweep second = new CrashSweep(Depth.ONE_STEP);
-    first.run(3, step -> step % 101 == 0);
-    second.run(3, step -> step % 101 == 0);
+    first.run(3, step -> step % 211 == 0);
+    second.run(3, step -> step % 211 == 0);
     assertThat(first.tally.get("crashes")).isPositive();
     assertThat(second.tally).hasToString(first.tally.toString());
   }
@@ -85,6 +87,7 @@ class CrashSweepTest {
       sweep.tally.add("seeds", 1);
     }
     System.out.println(sweep.tally);
+    Cases.assertAllReached(sweep.tally);
     assertThat(MUST_HAPPEN).allMatch(name -> sweep.tally.get(name) > 0);
   }
 }

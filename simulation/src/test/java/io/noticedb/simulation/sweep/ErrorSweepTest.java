@@ -12,7 +12,7 @@ class ErrorSweepTest {
   @Test
   void noFailedCallLosesACommitOrGivesAWrongAnswer() {
     for (long seed = 0; seed < 4; seed++) {
-      sweep.run(seed, step -> step % 149 == 0);
+      sweep.run(seed, Cases.someSteps(seed, 373));
     }
     assertEveryFaultAndRemedyWasTried();
   }
@@ -27,6 +27,7 @@ class ErrorSweepTest {
   }
 
   private void assertEveryFaultAndRemedyWasTried() {
+    Cases.assertAllReached(sweep.tally);
     assertThat(Fault.values()).allMatch(fault -> sweep.tally.get("errors." + fault) > 0);
     assertThat(sweep.tally.get("healed.without-restart")).isPositive();
     assertThat(sweep.tally.get("healed.by-restart-of-dc")).isPositive();

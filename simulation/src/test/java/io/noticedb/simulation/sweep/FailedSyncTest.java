@@ -3,7 +3,9 @@ package io.noticedb.simulation.sweep;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.noticedb.api.Commit;
 import io.noticedb.api.CommitUnknownException;
+import io.noticedb.api.Condition;
 import io.noticedb.api.Scan;
 import io.noticedb.api.UnavailableException;
 import io.noticedb.simulation.Call;
@@ -12,6 +14,7 @@ import io.noticedb.simulation.Operation;
 import io.noticedb.tc.TransactionComponent.Chore;
 import java.util.ArrayList;
 import java.util.List;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -47,7 +50,25 @@ class FailedSyncTest {
     assertThat(trial.model.latest().entries()).isEqualTo(promised);
   }
 
+  @Test
+  void noCommitIsToldThatItsConditionFailedOnOneThatMayBeLost() {
+    failNextSync(Fault.SYNC_DROPS_DATA);
+    byte[] key = {1};
+    Commit claim = Commit.of().put(key, key).require(Condition.absent(key));
+    CheckedCommit first = CheckedCommit.oneShot(trial.store.tc(), trial.model, claim);
+    CheckedCommit second = CheckedCommit.oneShot(trial.store.tc(), trial.model, claim);
+    trial.store.tc().step(Chore.COMMIT);
+
+    assertThatThrownBy(first::checkOutcome).isInstanceOf(CommitUnknownException.class);
+    assertThatThrownBy(second::checkOutcome).isInstanceOf(UnavailableException.class);
+  }
+
   private void failSyncOfACommit(Fault fault) {
+    failNextSync(fault);
+    assertThatThrownBy(trial.workload::commitOne).isInstanceOf(CommitUnknownException.class);
+  }
+
+  private void failNextSync(Fault fault) {
     trial.start();
     trial.workload.commitOne();
     trial.store.disk.setFaultPlan(
@@ -58,6 +79,5 @@ class FailedSyncTest {
           syncs.add(call);
           return syncs.size() == 1 ? fault : null;
         });
-    assertThatThrownBy(trial.workload::commitOne).isInstanceOf(CommitUnknownException.class);
   }
 }

@@ -1,0 +1,101 @@
+package io.noticedb.simulation.sweep;
+
+import io.noticedb.api.Commit;
+import io.noticedb.api.CommitUnknownException;
+import io.noticedb.api.FailedPreconditionException;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.tc.CommitId;
+import io.noticedb.tc.CommitNames;
+import io.noticedb.tc.TransactionComponent;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A commit under way. The {@link Model} judges its outcome at the moment a caller would hear it.
+ */
+final class CheckedCommit {
+  private final Model model;
+  private final Request request;
+  private final Runnable checkReads;
+  private final CompletableFuture<Long> outcome;
+
+  /**
+   * @param send queues the commit under the given names
+   * @param checkReads is run at the commit's place in the order, if it is applied
+   */
+  CheckedCommit(
+      Model model,
+      Commit commit,
+      Function<CommitNames, CompletableFuture<Long>> send,
+      Runnable checkReads) {
+    this.model = model;
+    this.request = model.sent(commit);
+    this.checkReads = checkReads;
+    byte[] id = commit.id();
+    CommitNames names =
+        id == null ? CommitNames.NONE : new CommitNames(List.of(CommitId.chosen(id)), List.of());
+    this.outcome = send.apply(names).handle(this::judge);
+  }
+
+  static CheckedCommit oneShot(TransactionComponent tc, Model model, Commit commit) {
+    return new CheckedCommit(
+        model,
+        commit,
+        names -> tc.commitAsync(commit.mutations(), commit.conditions(), names, Duration.ZERO),
+        () -> {});
+  }
+
+  /** Once the store has had its step: throws why the commit failed, or why it should have. */
+  void checkOutcome() {
+    try {
+      if (outcome.getNow(null) == null) {
+        throw new AssertionError("a commit was left undecided");
+      }
+    } catch (CompletionException e) {
+      if (e.getCause() instanceof NoticeDbException failure) {
+        throw failure;
+      }
+      throw new AssertionError(e.getMessage(), e);
+    }
+  }
+
+  private Long judge(Long version, @Nullable Throwable failure) {
+    NamedCommits.Applied first = model.named.firstOf(request);
+    if (failure != null) {
+      judgeFailure(failure, first != null);
+      throw new CompletionException(failure);
+    }
+    if (first == null) {
+      checkReads.run();
+      model.acknowledged(request, version);
+      request.commit.mutations().forEach(each -> count("mutations", each));
+      request.commit.conditions().forEach(each -> count("conditions", each));
+    } else if (version == first.version()) {
+      model.appliedNothing(request);
+      model.reached.add(first.inDoubt() ? "repeats.in-doubt" : "repeats.acknowledged", 1);
+    } else {
+      throw new AssertionError("a repeat of commit " + first.version() + " gave " + version);
+    }
+    return version;
+  }
+
+  private void judgeFailure(Throwable failure, boolean repeat) {
+    if (failure instanceof FailedPreconditionException refusal) {
+      if (repeat || refusal.reason() != model.latest().refusalOf(request)) {
+        throw new AssertionError("a commit was refused without cause: " + refusal.getMessage());
+      }
+      model.reached.add("refusals." + refusal.reason(), 1);
+    }
+    if (!(failure instanceof CommitUnknownException)) {
+      model.appliedNothing(request);
+    }
+  }
+
+  private void count(String group, Object part) {
+    model.reached.add(group + "." + part.getClass().getSimpleName(), 1);
+  }
+}
