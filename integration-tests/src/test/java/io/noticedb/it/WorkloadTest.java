@@ -67,7 +67,7 @@ class WorkloadTest {
   private static Store forgetful(Store store) {
     return replacing(
         Store.class,
-        store,
+        replacing(Store.class, store, "commit", () -> 0L),
         "begin",
         () -> replacing(Transaction.class, store.begin(), "commit", () -> 0L));
   }

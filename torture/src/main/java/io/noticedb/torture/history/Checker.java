@@ -37,7 +37,7 @@ public final class Checker {
   /**
    * Returns the first few anomalies, or none if the history is strictly serializable.
    *
-   * @param history every attempt on keys that began absent
+   * @param history every attempt on keys whose lists began empty
    * @param finalLists those keys, read once no attempt could commit any more
    */
   public static List<Anomaly> check(List<Attempt> history, Map<Integer, List<Integer>> finalLists) {
@@ -50,10 +50,12 @@ public final class Checker {
     all.forEach(this::checkAppends);
     finalLists.forEach((key, list) -> checkElements("the final read", key, list));
     all.forEach(reader -> reader.reads.forEach((key, list) -> checkRead(reader, key, list)));
+    all.forEach(this::checkFailedConditions);
     if (anomalies.isEmpty()) {
       Precedence precedence = new Precedence(history);
       finalLists.forEach((key, list) -> orderWrites(precedence, key, list));
       all.forEach(reader -> orderReads(precedence, reader));
+      all.forEach(refused -> orderFailedConditions(precedence, refused));
       precedence.shortestCycle().ifPresent(this::report);
     }
     return List.copyOf(anomalies);
@@ -122,6 +124,18 @@ public final class Checker {
     }
   }
 
+  private void checkFailedConditions(Effects refused) {
+    refused.outgrown.forEach(
+        (key, list) -> {
+          if (finalList(key).size() <= list.size()) {
+            report(
+                Kind.WRONG_DATA.of(
+                    "%s was told that key %s is no longer %s, and it ends as %s",
+                    refused.attempt.name(), key, list, finalList(key)));
+          }
+        });
+  }
+
   /** True if each element is there once, and comes from an attempt that may have committed. */
   private boolean checkElements(String reader, int key, List<Integer> list) {
     Set<Integer> seen = new HashSet<>();
@@ -171,6 +185,17 @@ public final class Checker {
                 writerOf(key, next).attempt,
                 () -> "read-write: it read key %s without %s".formatted(key, next));
           }
+        });
+  }
+
+  private void orderFailedConditions(Precedence precedence, Effects refused) {
+    refused.outgrown.forEach(
+        (key, list) -> {
+          int next = finalList(key).get(list.size());
+          precedence.add(
+              writerOf(key, next).attempt,
+              refused.attempt,
+              () -> "write-read: its %s in key %s failed a condition".formatted(next, key));
         });
   }
 

@@ -8,14 +8,17 @@ import java.util.TreeMap;
 import java.util.function.Consumer;
 
 /**
- * What others can tell of an attempt: the lists in its snapshot, and what it added to them. A new
- * {@link Operation} joins the check by being reduced to these two here.
+ * What others can tell of an attempt: the lists in its snapshot, those that it knows to have grown,
+ * and what it added. A new {@link Operation} joins the check by being reduced to these here.
  */
 final class Effects {
   final Attempt attempt;
 
   /** For each key that was read, the list without the attempt's own elements. */
   final Map<Integer, List<Integer>> reads = new TreeMap<>();
+
+  /** For each key whose condition failed, a list that it had outgrown by then. */
+  final Map<Integer, List<Integer>> outgrown = new TreeMap<>();
 
   final Map<Integer, List<Integer>> appends = new TreeMap<>();
 
@@ -27,7 +30,13 @@ final class Effects {
     this.report = report;
     for (Operation operation : attempt.operations()) {
       if (operation instanceof Operation.Append append) {
-        appends.computeIfAbsent(append.key(), key -> new ArrayList<>()).add(append.element());
+        append(append.key(), List.of(append.element()));
+      } else if (operation instanceof Operation.DeleteRange range) {
+        for (int key = range.from(); key < range.to(); key++) {
+          append(key, Operation.DeleteRange.DELETED);
+        }
+      } else if (operation instanceof Operation.FailedCondition failed) {
+        outgrown.put(failed.key(), failed.list());
       } else if (operation instanceof Operation.Get get) {
         read(get.key(), get.list());
       } else if (operation instanceof Operation.Range range) {
@@ -42,6 +51,10 @@ final class Effects {
 
   List<Integer> appendsTo(int key) {
     return appends.getOrDefault(key, List.of());
+  }
+
+  private void append(int key, List<Integer> elements) {
+    appends.computeIfAbsent(key, unused -> new ArrayList<>()).addAll(elements);
   }
 
   private void read(int key, List<Integer> list) {

@@ -14,7 +14,31 @@ public sealed interface Operation {
     }
   }
 
-  /** Reads one key. */
+  /**
+   * Deletes the keys in {@code [from, to)} unread. They must be tokens: keys that begin present and
+   * empty, and that nothing else in the history writes. A delete is then the only append that a
+   * token ever gets, and an absent token is recorded as the list {@link #DELETED}.
+   */
+  record DeleteRange(int from, int to) implements Operation {
+    public static final List<Integer> DELETED = List.of(-1);
+
+    @Override
+    public String toString() {
+      return "delete keys %s to %s".formatted(from, to - 1);
+    }
+  }
+
+  /** Is refused, because a key no longer holds the list that the commit's condition names. */
+  record FailedCondition(int key, List<Integer> list) implements Operation {
+    @Override
+    public String toString() {
+      return "told that key %s is no longer %s".formatted(key, list);
+    }
+  }
+
+  /**
+   * Reads one key. A multi-key get is one of these for each key, and so is a condition that held.
+   */
   record Get(int key, List<Integer> list) implements Operation {
     @Override
     public String toString() {

@@ -24,6 +24,7 @@ final class Archive {
   private final int capacity;
   private final Deque<Kept> kept = new ArrayDeque<>();
   private KeyRange deleted;
+  private boolean byRange;
 
   Archive(Transactor transactor, Prefix workload, int capacity) {
     this.transactor = transactor;
@@ -39,11 +40,7 @@ final class Archive {
       return;
     }
     Kept oldest = kept.remove();
-    List<Entry> entries = reread(oldest);
-    for (int from = 0; from < entries.size(); from += DELETES_PER_COMMIT) {
-      List<Entry> some = entries.subList(from, Math.min(entries.size(), from + DELETES_PER_COMMIT));
-      transactor.insist(transaction -> some.forEach(entry -> transaction.delete(entry.key())));
-    }
+    delete(oldest.keys(), reread(oldest));
     deleted = KeyRange.of(workload.key(), oldest.keys().range().end());
     checkDeleted();
   }
@@ -53,6 +50,19 @@ final class Archive {
       reread(round);
     }
     checkDeleted();
+  }
+
+  /** Deletes rounds by range and key by key, in turn. */
+  private void delete(Prefix keys, List<Entry> entries) throws InterruptedException {
+    byRange = !byRange;
+    if (byRange) {
+      transactor.insist(transaction -> transaction.deleteRange(keys.range()));
+      return;
+    }
+    for (int from = 0; from < entries.size(); from += DELETES_PER_COMMIT) {
+      List<Entry> some = entries.subList(from, Math.min(entries.size(), from + DELETES_PER_COMMIT));
+      transactor.insist(transaction -> some.forEach(entry -> transaction.delete(entry.key())));
+    }
   }
 
   private List<Entry> reread(Kept round) throws InterruptedException {

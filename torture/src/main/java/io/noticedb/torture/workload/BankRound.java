@@ -1,21 +1,27 @@
 package io.noticedb.torture.workload;
 
+import io.noticedb.api.Commit;
 import io.noticedb.api.Entry;
+import io.noticedb.api.Mutation;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Transaction;
 import io.noticedb.torture.history.Anomaly;
 import io.noticedb.torture.history.Anomaly.Kind;
+import io.noticedb.torture.history.Outcome;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Random;
 import java.util.Set;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Transfers between accounts that begin at zero and may be overdrawn. Every snapshot sums to zero,
- * and each transfer leaves a receipt, so that a lost commit can be told from a partial one.
+ * and each transfer leaves a receipt, so that a lost commit can be told from a partial one. A
+ * transfer reads and writes the balances, or adds to them unread, so an add that is lost or applied
+ * twice leaves them at odds with the receipts.
  */
 final class BankRound implements Round {
   private static final int ACCOUNTS = 20;
@@ -32,40 +38,56 @@ final class BankRound implements Round {
 
   @Override
   public void attempt(Transactor transactor, Random random) {
-    if (random.nextInt(ATTEMPTS_PER_AUDIT) == 0) {
-      transactor.read(this::audit);
-      return;
+    if (random.nextInt(ATTEMPTS_PER_AUDIT) != 0) {
+      ledger.enter(number -> transfer(transactor, receipts.child(number).key(), random));
+    } else if (random.nextBoolean()) {
+      transactor.read(reads -> audit("a scan", reads.scan(Scan.of(accounts.range())).toList()));
+    } else {
+      List<byte[]> all = IntStream.range(0, ACCOUNTS).mapToObj(this::account).toList();
+      transactor.readDirectly(reads -> audit("a multi-key get", reads.getAll(all)));
     }
+  }
+
+  private Outcome transfer(Transactor transactor, byte[] receiptKey, Random random) {
     int from = random.nextInt(ACCOUNTS);
     int to = random.nextInt(ACCOUNTS);
     int amount = random.nextInt(1, 100);
-    ledger.enter(
-        number ->
-            transactor.write(
-                transaction -> {
-                  credit(transaction, from, -amount);
-                  credit(transaction, to, amount);
-                  transaction.put(
-                      receipts.child(number).key(), Numbers.encode(List.of(from, to, amount)));
-                }));
+    Mutation receipt = new Mutation.Put(receiptKey, Numbers.encode(List.of(from, to, amount)));
+    Commit adds = Commit.of(receipt).add(account(from), -amount).add(account(to), amount);
+    return switch (random.nextInt(6)) {
+      case 0 -> transactor.commit(adds).outcome();
+      case 1 -> commitTwice(transactor, adds.withId(receiptKey));
+      case 2 -> transactor.write(transaction -> adds.mutations().forEach(transaction::write));
+      default ->
+          transactor.write(
+              transaction -> {
+                credit(transaction, account(from), -amount);
+                credit(transaction, account(to), amount);
+                transaction.write(receipt);
+              });
+    };
   }
 
-  private void credit(Transaction transaction, int account, int amount) {
-    byte[] key = accounts.child(account).key();
-    transaction.put(key, Numbers.encode(List.of(balance(transaction.get(key)) + amount)));
+  private static Outcome commitTwice(Transactor transactor, Commit named) {
+    Answer first = transactor.commit(named);
+    return first.withRepeat(transactor.repeat(named));
   }
 
-  private void audit(Transaction transaction) {
+  private static void credit(Transaction transaction, byte[] account, int amount) {
+    transaction.put(account, Numbers.encode(List.of(balance(transaction.get(account)) + amount)));
+  }
+
+  private static void audit(String read, List<? extends @Nullable Entry> entries) {
     List<Integer> balances =
-        transaction.scan(Scan.of(accounts.range())).toList().stream()
-            .map(entry -> balance(entry.value()))
-            .toList();
+        entries.stream().map(entry -> entry == null ? 0 : balance(entry.value())).toList();
     if (balances.stream().mapToInt(Integer::intValue).sum() != 0) {
       throw new Violation(
-          Kind.WRONG_DATA.of(
-              "the balances at version %s do not sum to zero: %s",
-              transaction.readVersion(), balances));
+          Kind.WRONG_DATA.of("the balances in %s do not sum to zero: %s", read, balances));
     }
+  }
+
+  private byte[] account(int number) {
+    return accounts.child(number).key();
   }
 
   @Override

@@ -17,6 +17,12 @@ public enum Recipe {
       /* commits= */ 300,
       /* roundsKept= */ 32,
       /* restMillis= */ 5),
+  FEED(
+      FeedRound::new,
+      /* callers= */ 2,
+      /* commits= */ 120,
+      /* roundsKept= */ 8,
+      /* restMillis= */ 15),
   /** Keeps no round, so that the tree loses its levels and must grow them again. */
   BULK(
       BulkRound::new,

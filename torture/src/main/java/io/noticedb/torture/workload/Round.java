@@ -1,6 +1,7 @@
 package io.noticedb.torture.workload;
 
 import io.noticedb.api.Entry;
+import io.noticedb.api.Transaction;
 import io.noticedb.torture.history.Anomaly;
 import java.util.List;
 import java.util.Random;
@@ -10,13 +11,24 @@ import java.util.stream.Stream;
  * A bounded stretch of a workload, on keys that nothing has used before. Judging each round by
  * itself keeps the cost of checking level however long a drill runs.
  */
-interface Round {
+interface Round extends AutoCloseable {
+  /** Writes what must be there before the first attempt. It may be called more than once. */
+  default void prepare(Transaction transaction) {}
+
   /** Runs one transaction, and remembers what became of it. Any thread may call. */
   void attempt(Transactor transactor, Random random);
+
+  /**
+   * Waits until the round's records are final, given that no attempt commits after this version.
+   */
+  default void settle(Transactor transactor, long version) throws InterruptedException {}
 
   /** Compares that with the round's records, read in key order once nothing more can commit. */
   List<Anomaly> judge(List<Entry> stored);
 
   /** One line for each attempt, as evidence. */
   Stream<String> history();
+
+  @Override
+  default void close() {}
 }

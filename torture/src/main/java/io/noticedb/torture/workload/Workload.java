@@ -99,25 +99,38 @@ public final class Workload implements AutoCloseable {
     Archive archive = new Archive(transactor, keys, recipe.roundsKept);
     for (int number = 0; !finishing; number++) {
       Prefix roundKeys = keys.child(number);
-      Round round = recipe.newRound.apply(roundKeys);
-      List<Entry> stored = List.of();
-      List<Anomaly> anomalies = play(round);
-      if (anomalies.isEmpty()) {
-        transactor.shutOutStragglers();
-        stored = transactor.readSettled(roundKeys.range());
-        anomalies = round.judge(stored);
+      try (Round round = recipe.newRound.apply(roundKeys)) {
+        List<Entry> stored = new ArrayList<>();
+        List<Anomaly> anomalies = playAndJudge(round, roundKeys, stored);
+        if (!anomalies.isEmpty()) {
+          Files.write(
+              evidence.resolve(recipe + "-round-" + number + ".history"),
+              Stream.concat(round.history(), stored.stream().map(entry -> "stored " + entry))
+                  .toList());
+          return anomalies.stream().limit(MOST_ANOMALIES).toList();
+        }
+        archive.add(roundKeys, stored);
       }
-      if (!anomalies.isEmpty()) {
-        Files.write(
-            evidence.resolve(recipe + "-round-" + number + ".history"),
-            Stream.concat(round.history(), stored.stream().map(entry -> "stored " + entry))
-                .toList());
-        return anomalies.stream().limit(MOST_ANOMALIES).toList();
-      }
-      archive.add(roundKeys, stored);
     }
     archive.checkAll();
     return List.of();
+  }
+
+  /** Adds the round's records to {@code stored}, if it gets as far as reading them. */
+  private List<Anomaly> playAndJudge(Round round, Prefix roundKeys, List<Entry> stored)
+      throws InterruptedException {
+    try {
+      transactor.shutOutStragglers(round::prepare);
+      List<Anomaly> anomalies = play(round);
+      if (!anomalies.isEmpty()) {
+        return anomalies;
+      }
+      round.settle(transactor, transactor.shutOutStragglers(transaction -> {}));
+      stored.addAll(transactor.readSettled(roundKeys.range()));
+      return round.judge(stored);
+    } catch (Violation violation) {
+      return List.of(violation.anomaly);
+    }
   }
 
   /** Runs the callers until the round is full, and returns whatever stopped any of them. */

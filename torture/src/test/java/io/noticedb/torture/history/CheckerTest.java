@@ -1,5 +1,6 @@
 package io.noticedb.torture.history;
 
+import static io.noticedb.torture.history.Operation.DeleteRange.DELETED;
 import static io.noticedb.torture.history.Outcome.ABORTED;
 import static io.noticedb.torture.history.Outcome.COMMITTED;
 import static io.noticedb.torture.history.Outcome.UNKNOWN;
@@ -169,6 +170,37 @@ class CheckerTest {
           T1 (ticks 1 to 9, unknown): scan keys 3 to 5 = {}; append 2 to key 1
             before T0 by read-write: it read key 4 without 1\
         """);
+  }
+
+  @Test
+  void aRangeDeleteAppliesWhollyAndLasts() {
+    overlapping(COMMITTED, new Operation.DeleteRange(0, 2));
+    assertPasses(Map.of(0, DELETED, 1, DELETED));
+    assertFinds(Kind.LOST_WRITE, Map.of(0, DELETED));
+    assertFinds(Kind.WRONG_DATA, Map.of(0, DELETED, 1, DELETED, 2, DELETED));
+  }
+
+  @Test
+  void aRangeDeleteMustConflictWithAReaderOfItsRange() {
+    overlapping(COMMITTED, get(1), append(5, 1));
+    overlapping(COMMITTED, get(5), new Operation.DeleteRange(0, 2));
+    assertThat(cycle(Map.of(0, DELETED, 1, DELETED, 5, List.of(1))))
+        .containsExactly("read-write", "read-write");
+  }
+
+  @Test
+  void aConditionFailsOnlyIfTheListHasGrown() {
+    overlapping(ABORTED, new Operation.FailedCondition(0, List.of()));
+    assertFinds(Kind.WRONG_DATA, Map.of());
+    overlapping(COMMITTED, append(0, 1));
+    assertPasses(Map.of(0, List.of(1)));
+  }
+
+  @Test
+  void aConditionDoesNotFailForAnAppendThatIsYetToCome() {
+    during(1, 2, ABORTED, new Operation.FailedCondition(0, List.of()));
+    during(3, 4, COMMITTED, append(0, 1));
+    assertThat(cycle(Map.of(0, List.of(1)))).containsExactly("real time", "write-read");
   }
 
   private void overlapping(Outcome outcome, Operation... operations) {

@@ -1,0 +1,139 @@
+package io.noticedb.torture.workload;
+
+import io.noticedb.api.Commit;
+import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Mutation;
+import io.noticedb.api.Scan;
+import io.noticedb.api.Transaction;
+import io.noticedb.torture.history.Anomaly;
+import io.noticedb.torture.history.Anomaly.Kind;
+import io.noticedb.torture.history.Outcome;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
+
+/**
+ * Commits of every kind of mutation, followed by a watch. The {@link Replica} checks each delivery,
+ * and must end up equal to the store once every key with a time to live has gone from it.
+ */
+final class FeedRound implements Round {
+  private static final int CELLS = 16;
+  private static final int MOST_MUTATIONS = 4;
+  private static final int LONGEST_LIFE_MILLIS = 1500;
+  private static final int TURNS_PER_WATCH = 30;
+
+  private final Prefix cells;
+  private final Prefix stamps;
+  private final Prefix leaseKeys;
+  private final Ledger ledger = new Ledger();
+  private final Map<Integer, List<Mutation>> sent = new ConcurrentHashMap<>();
+  private final Map<Integer, Long> versions = new ConcurrentHashMap<>();
+  private final Leases leases;
+  private final Replica replica;
+  private final Follower follower;
+
+  FeedRound(Prefix keys) {
+    cells = keys.child("cell");
+    stamps = keys.child("stamp");
+    leaseKeys = keys.child("lease");
+    leases = new Leases(leaseKeys, System::currentTimeMillis);
+    replica = new Replica(stamps, number -> sent.getOrDefault(number, List.of()));
+    follower = new Follower(keys.range(), replica);
+  }
+
+  @Override
+  public void prepare(Transaction transaction) {
+    replica.startAfter(transaction.readVersion());
+  }
+
+  @Override
+  public void attempt(Transactor transactor, Random random) {
+    switch (random.nextInt(6)) {
+      case 0 ->
+          transactor.readDirectly(
+              store -> leases.check(() -> store.scan(Scan.of(leaseKeys.range())).toList()));
+      case 1 -> {
+        follower.follow(transactor);
+        if (random.nextInt(TURNS_PER_WATCH) == 0) {
+          follower.close();
+        }
+      }
+      default -> ledger.enter(number -> commit(transactor, number, random));
+    }
+  }
+
+  private Outcome commit(Transactor transactor, int number, Random random) {
+    byte[] value = Numbers.encode(List.of(number));
+    Duration life = Duration.ofMillis(1 + random.nextInt(LONGEST_LIFE_MILLIS));
+    Commit commit =
+        Commit.of(new Mutation.Put(leaseKeys.child(number).key(), value, life))
+            .put(stamps.child(number).key(), value);
+    for (int left = random.nextInt(MOST_MUTATIONS); left >= 0; left--) {
+      commit.write(anyMutation(value, random));
+    }
+    sent.put(number, commit.mutations());
+    long sentMillis = System.currentTimeMillis();
+    Answer answer = transactor.commit(commit);
+    if (answer.outcome() == Outcome.COMMITTED) {
+      versions.put(number, answer.version());
+      leases.acknowledged(number, sentMillis + life.toMillis());
+    }
+    return answer.outcome();
+  }
+
+  private Mutation anyMutation(byte[] value, Random random) {
+    int cell = random.nextInt(CELLS);
+    byte[] key = cells.child(cell).key();
+    return switch (random.nextInt(6)) {
+      case 0 -> new Mutation.Delete(key);
+      case 1 -> new Mutation.DeleteRange(KeyRange.of(key, cells.child(cell + CELLS / 4).key()));
+      case 2, 3 -> new Mutation.Add(key, random.nextInt(-100, 100));
+      default -> new Mutation.Put(key, value);
+    };
+  }
+
+  @Override
+  public void settle(Transactor transactor, long version) throws InterruptedException {
+    Patience patience = new Patience();
+    while (replica.version() < version || replica.awaitsExpiry()) {
+      patience.check("a watch did not catch up, or was not told of an expiry,");
+      follower.follow(transactor);
+    }
+  }
+
+  @Override
+  public List<Anomaly> judge(List<Entry> stored) {
+    Map<Integer, Long> stamped = new HashMap<>();
+    stored.stream()
+        .filter(entry -> stamps.range().contains(entry.key()))
+        .forEach(entry -> stamped.put(stamps.numberOf(entry), entry.version()));
+    List<Anomaly> anomalies = ledger.reconcile(stamped.keySet());
+    stamped.forEach(
+        (number, version) -> {
+          long acknowledged = versions.getOrDefault(number, version);
+          if (acknowledged != version) {
+            anomalies.add(
+                Kind.DUPLICATE.of(
+                    "T%s was acknowledged at version %s, and applied at %s",
+                    number, acknowledged, version));
+          }
+        });
+    anomalies.addAll(replica.compareWith(stored));
+    return anomalies;
+  }
+
+  @Override
+  public Stream<String> history() {
+    return ledger.history();
+  }
+
+  @Override
+  public void close() {
+    follower.close();
+  }
+}

@@ -1,0 +1,69 @@
+package io.noticedb.torture.workload;
+
+import io.noticedb.api.Entry;
+import io.noticedb.torture.history.Anomaly.Kind;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.LongSupplier;
+import java.util.function.Supplier;
+
+/**
+ * Holds reads to the time to live of numbered keys, each of which is written once and never
+ * deleted. Any thread may call.
+ */
+final class Leases {
+  private final Prefix keys;
+  private final LongSupplier clockMillis;
+
+  /** For each acknowledged key, the time before which it cannot expire. */
+  private final Map<Integer, Long> granted = new ConcurrentHashMap<>();
+
+  private final Set<Integer> seenExpired = ConcurrentHashMap.newKeySet();
+
+  /** The clock must be the store's. */
+  Leases(Prefix keys, LongSupplier clockMillis) {
+    this.keys = keys;
+    this.clockMillis = clockMillis;
+  }
+
+  void acknowledged(int number, long earliestExpiryMillis) {
+    granted.put(number, earliestExpiryMillis);
+  }
+
+  /**
+   * Makes a read of all the keys from a new snapshot, and throws a {@link Violation} if it lies.
+   */
+  void check(Supplier<List<Entry>> read) {
+    Map<Integer, Long> missing = new HashMap<>(granted);
+    Set<Integer> gone = new HashSet<>(seenExpired);
+    long beganMillis = clockMillis.getAsLong();
+    for (Entry entry : read.get()) {
+      int number = keys.numberOf(entry);
+      missing.remove(number);
+      if (gone.contains(number)) {
+        throw new Violation(Kind.LOST_WRITE.of("%s was seen expired, and is back", entry));
+      }
+      if (entry.expiresAtMillis() < beganMillis) {
+        throw new Violation(
+            Kind.WRONG_DATA.of(
+                "%s expires at %s, and was read at %s",
+                entry, entry.expiresAtMillis(), beganMillis));
+      }
+    }
+    long endedMillis = clockMillis.getAsLong();
+    missing.forEach(
+        (number, expiryMillis) -> {
+          if (expiryMillis > endedMillis) {
+            throw new Violation(
+                Kind.LOST_WRITE.of(
+                    "%s went %s ms before its time",
+                    keys.child(number).text(), expiryMillis - endedMillis));
+          }
+        });
+    seenExpired.addAll(missing.keySet());
+  }
+}
