@@ -16,6 +16,9 @@ public final class Cluster implements AutoCloseable {
 
   private static final String DC_MEMORY = "4MiB";
 
+  /** Outlasts a watcher's absence in any fault, and is soon outgrown, so the log is truncated. */
+  private static final String WATCH_HISTORY = "96MiB";
+
   public final Server tc;
   public final Server dc;
   public final Proxy toTc;
@@ -39,7 +42,16 @@ public final class Cluster implements AutoCloseable {
     List<String> tcPoints = armed ? failPoints("tc") : List.of();
     dc = server("dc", dcPoints, "--memory", DC_MEMORY);
     toDc = new Proxy(dc::port);
-    tc = server("tc", tcPoints, "--memory", TC_MEMORY, "--dc", toDc.address());
+    tc =
+        server(
+            "tc",
+            tcPoints,
+            "--memory",
+            TC_MEMORY,
+            "--watch-history-size",
+            WATCH_HISTORY,
+            "--dc",
+            toDc.address());
     toTc = new Proxy(tc::port);
   }
 
