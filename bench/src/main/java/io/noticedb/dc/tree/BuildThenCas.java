@@ -26,10 +26,7 @@ final class BuildThenCas {
     try {
       Delta update;
       do {
-        update =
-            new Delta(
-                Descent.to(tree, 0, write.key(), false),
-                write);
+        update = new Delta(Descent.to(tree, 0, write.key(), false), write);
       } while (!tree.post(update));
       if (tree.tuning.hasLongChain(update)) {
         consolidate(update);

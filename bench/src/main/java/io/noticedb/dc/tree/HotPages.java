@@ -1,5 +1,4 @@
 package io.noticedb.dc.tree;
-import org.jspecify.annotations.Nullable;
 
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.dc.Write;
@@ -16,6 +15,7 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import org.jspecify.annotations.NullMarked;
+import org.jspecify.annotations.Nullable;
 import org.openjdk.jmh.annotations.AuxCounters;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Level;
@@ -42,7 +42,7 @@ public class HotPages {
 
   private static final int COMPILING_UPDATES = 3_000_000;
 
- @Param public Way way;
+  @Param public Way way;
 
   @Param({"1", "16"})
   public int leaves;
@@ -69,7 +69,10 @@ public class HotPages {
         writes, i -> new Write(ByteBuffer.allocate(16).putInt(i).array(), new byte[100], 1));
     Arrays.stream(writes).forEach(tree::apply);
     // Many busy threads would starve the JIT compiler, so let it work first.
- for (int i = 0; i < COMPILING_UPDATES; i++) { overwrite(null); } epochTimer = Executors.newSingleThreadScheduledExecutor();
+    for (int i = 0; i < COMPILING_UPDATES; i++) {
+      overwrite(null);
+    }
+    epochTimer = Executors.newSingleThreadScheduledExecutor();
     epochTimer.scheduleWithFixedDelay(store.epochs()::advance, 0, 10, TimeUnit.MILLISECONDS);
   }
 
