@@ -59,7 +59,7 @@ public interface Transaction extends Reads, AutoCloseable {
   long commit(byte[] commitId);
 
   /**
-   * Applies the writes and ends the transaction. One that wrote nothing, or read nothing, never
+   * Applies the writes and ends the transaction. One that only read, or read nothing, never
    * conflicts.
    *
    * @return the version of the commit, or the read version if nothing was written

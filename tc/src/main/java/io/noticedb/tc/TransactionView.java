@@ -103,7 +103,7 @@ final class TransactionView {
       recordCovered(openCursors.get(0));
     }
     CommitRequest request = writes.toRequest(names, deadline);
-    if (requireNonNull(reads).bytes() == 0 || !writes.hasMutations()) {
+    if (requireNonNull(reads).bytes() == 0 || writes.isEmpty()) {
       parts.snapshots.release(snapshot);
     } else {
       reads.findChangeInRanges(); // The ordered step resumes where this stops.

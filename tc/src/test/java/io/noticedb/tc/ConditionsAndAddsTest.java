@@ -87,6 +87,16 @@ class ConditionsAndAddsTest extends RigTest {
   }
 
   @Test
+  void readsAndConditionsHoldAtOneInstantEvenWithNoWrite() {
+    LocalTransaction tx = rig.open(Rig.OPTIONS).begin();
+    assertThat(tx.get(bytes("k"))).isNull();
+    tx.require(Condition.present(bytes("k")));
+    rig.set("k", "later");
+
+    assertFails(Reason.CONFLICT, tx::commit);
+  }
+
+  @Test
   void addsOverflowOnTheWayEvenIfTheirSumFits() {
     rig.open(Rig.OPTIONS);
     rig.set("n", "1");
