@@ -197,14 +197,15 @@ class ModelTest extends RigTest {
   private void commit(Open one) {
     CompletableFuture<Long> commit = one.tx.commitAsync(CommitNames.NONE, Rig.PATIENT);
     rig.tc.step(Chore.COMMIT);
-    boolean writes =
-        one.mutations.stream()
-            .anyMatch(each -> Workload.KEYS.stream().anyMatch(key -> Model.touches(each, key)));
+    boolean validated =
+        !one.conditions.isEmpty()
+            || one.mutations.stream()
+                .anyMatch(each -> Workload.KEYS.stream().anyMatch(key -> Model.touches(each, key)));
     boolean stale =
         one.firstExpiryRead <= nowMillis || !Collections.disjoint(one.read, one.writtenByOthers);
-    if (writes && stale) {
+    if (validated && stale) {
       assertThat(reasonOf(commit)).isEqualTo(Reason.CONFLICT);
-    } else if (!(writes && one.reapedSince && reasonOf(commit) == Reason.CONFLICT)) {
+    } else if (!(validated && one.reapedSince && reasonOf(commit) == Reason.CONFLICT)) {
       settle(one.mutations, one.conditions, commit);
     }
   }
