@@ -5,6 +5,7 @@ import io.noticedb.api.Limits;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
+import io.noticedb.api.dc.AtHand;
 import io.noticedb.api.dc.Batch;
 import io.noticedb.api.dc.Clear;
 import io.noticedb.api.dc.Handshake;
@@ -163,6 +164,12 @@ final class Sessions {
     }
 
     @Override
+    public @Nullable AtHand getAtHand(byte[] key, long neededVersion) {
+      AtHand found = has(neededVersion) ? tree.getAtHand(key) : null;
+      return has(neededVersion) ? found : null;
+    }
+
+    @Override
     public Stretch scan(Scan scan, int maxBytes, long neededVersion, Duration timeout) {
       checkHas(neededVersion);
       Stretch stretch = tree.scan(scan, maxBytes);
@@ -177,6 +184,10 @@ final class Sessions {
         store.checkRoom(0);
         return expiries.next(nowMillis, maxEntries);
       }
+    }
+
+    private boolean has(long version) {
+      return current == this && version <= applied.version();
     }
 
     void checkHas(long version) {

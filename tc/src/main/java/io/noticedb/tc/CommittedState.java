@@ -2,6 +2,7 @@ package io.noticedb.tc;
 
 import io.noticedb.api.Entry;
 import io.noticedb.api.Scan;
+import io.noticedb.api.dc.AtHand;
 import io.noticedb.api.dc.Stretch;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -37,10 +38,7 @@ final class CommittedState {
   @Nullable Entry getLatest(Key key, Deadline deadline) {
     CommitLink seen = table.visible();
     Entry entry = getStored(key, seen, deadline);
-    if (table.isSettledAt(seen)
-        && (entry == null
-            || entry.expiresAtMillis() == Entry.NEVER
-            || entry.expiresAtMillis() > clock.now())) {
+    if (isCurrent(entry, seen)) {
       return entry;
     }
     Snapshot snapshot = snapshots.pin();
@@ -49,6 +47,20 @@ final class CommittedState {
     } finally {
       snapshots.release(snapshot);
     }
+  }
+
+  /** As {@link #getLatest}, or null if that might wait. */
+  @Nullable AtHand getLatestAtHand(Key key) {
+    CommitLink seen = table.visible();
+    AtHand found = getStoredAtHand(key, seen);
+    return found != null && isCurrent(found.entry(), seen) ? found : null;
+  }
+
+  /** As {@link #get}, or null if that might wait, as it does to show that a key has expired. */
+  @Nullable AtHand getAtHand(Key key, Snapshot snapshot) {
+    AtHand found = getStoredAtHand(key, snapshot.base);
+    snapshot.checkPinned();
+    return found == null || isPastExpiry(found.entry(), snapshot) ? null : found;
   }
 
   /** The key's record in a snapshot. The entry has the key's own array. */
@@ -61,16 +73,19 @@ final class CommittedState {
   /** The key's newest record, expired or not, for {@link Operands}. */
   Version getOperand(Key key, Deadline deadline) {
     Version recent = table.findNewest(key);
-    return recent != null ? recent : Version.of(getShipped(key, deadline));
+    if (recent != null) {
+      return recent;
+    }
+    AtHand found = getShippedAtHand(key);
+    return Version.of(found != null ? found.entry() : fetchShipped(key, deadline));
   }
 
   /** If so, the entry stays expired whatever happens to the store and the wall clock. */
   boolean hasExpired(Entry entry, Snapshot snapshot) {
-    long expiresAtMillis = entry.expiresAtMillis();
-    if (expiresAtMillis == Entry.NEVER || expiresAtMillis > snapshot.timeMillis) {
+    if (!isPastExpiry(entry, snapshot)) {
       return false;
     }
-    clock.secure(expiresAtMillis);
+    clock.secure(entry.expiresAtMillis());
     return true;
   }
 
@@ -88,15 +103,41 @@ final class CommittedState {
         dc -> dc.scan(scan, STRETCH_BYTES, table.shipped().version, deadline.remaining()));
   }
 
-  private @Nullable Entry getStored(Key key, CommitLink commit, Deadline deadline) {
-    Version recent = table.find(key, commit.version, commit.cleared);
-    return recent != null ? recent.toEntry(key.bytes, null, false) : getShipped(key, deadline);
+  private boolean isCurrent(@Nullable Entry entry, CommitLink seen) {
+    return table.isSettledAt(seen)
+        && (entry == null
+            || entry.expiresAtMillis() == Entry.NEVER
+            || entry.expiresAtMillis() > clock.now());
   }
 
-  private @Nullable Entry getShipped(Key key, Deadline deadline) {
+  private static boolean isPastExpiry(@Nullable Entry entry, Snapshot snapshot) {
+    return entry != null
+        && entry.expiresAtMillis() != Entry.NEVER
+        && entry.expiresAtMillis() <= snapshot.timeMillis;
+  }
+
+  private @Nullable Entry getStored(Key key, CommitLink commit, Deadline deadline) {
+    AtHand found = getStoredAtHand(key, commit);
+    return found != null ? found.entry() : fetchShipped(key, deadline);
+  }
+
+  private @Nullable AtHand getStoredAtHand(Key key, CommitLink commit) {
+    Version recent = table.find(key, commit.version, commit.cleared);
+    return recent != null
+        ? new AtHand(recent.toEntry(key.bytes, null, false))
+        : getShippedAtHand(key);
+  }
+
+  private @Nullable AtHand getShippedAtHand(Key key) {
+    return cache != null
+        ? cache.getAtHand(key)
+        : link.getAtHand(key.bytes, table.shipped().version);
+  }
+
+  private @Nullable Entry fetchShipped(Key key, Deadline deadline) {
     return cache == null
         ? getFromDc(key, deadline)
-        : cache.get(key, () -> getFromDc(key, deadline));
+        : cache.fill(key, () -> getFromDc(key, deadline));
   }
 
   private @Nullable Entry getFromDc(Key key, Deadline deadline) {

@@ -3,6 +3,7 @@ package io.noticedb.tc;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.UnavailableException;
+import io.noticedb.api.dc.AtHand;
 import io.noticedb.api.dc.Session;
 import io.noticedb.recovery.Worker;
 import java.time.Duration;
@@ -80,6 +81,12 @@ final class DcLink {
       }
       pause(deadline, current);
     }
+  }
+
+  /** Null unless the DC is attached and has the key at hand. */
+  @Nullable AtHand getAtHand(byte[] key, long neededVersion) {
+    Session current = session;
+    return current == null ? null : current.getAtHand(key, neededVersion);
   }
 
   void awaitHandshake(Deadline deadline) {

@@ -7,6 +7,7 @@ import io.noticedb.api.Mutation;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Transaction;
+import io.noticedb.api.dc.AtHand;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -58,6 +59,15 @@ public final class LocalTransaction implements Transaction {
   /** As {@link #getEntry(byte[])}, waiting for the DC no longer than {@code timeout}. */
   public @Nullable Entry getEntry(byte[] key, Duration timeout) {
     return read(key.clone(), Deadline.after(timeout));
+  }
+
+  /**
+   * As {@link #getEntry(byte[])}, for a thread that must not wait: null if the answer is not in
+   * memory. The entry has the given array as its key.
+   */
+  public @Nullable AtHand getAtHand(byte[] key) {
+    checkOpen();
+    return view.getAtHand(key);
   }
 
   @Override

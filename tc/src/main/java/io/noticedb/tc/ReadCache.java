@@ -3,6 +3,7 @@ package io.noticedb.tc;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.noticedb.api.Entry;
+import io.noticedb.api.dc.AtHand;
 import io.noticedb.api.dc.Clear;
 import java.util.List;
 import java.util.concurrent.ConcurrentMap;
@@ -42,16 +43,21 @@ final class ReadCache {
     this.sweepAtBytes = budgetBytes / 32;
   }
 
-  /** The key's record, from the cache or else from {@code dc}. */
-  @Nullable Entry get(Key key, Supplier<@Nullable Entry> dc) {
+  /** The key's record, or null on a miss. */
+  @Nullable AtHand getAtHand(Key key) {
     ClearedRanges unswept = cleared; // Read first: a sweep forgets them last.
-    Cached cached = map.get(key);
-    if (cached instanceof Known known) {
-      metrics.cacheHits.inc();
-      return known.value == null || known.isHiddenBy(unswept, key)
-          ? null
-          : new Entry(key.bytes, known.value.clone(), known.version, known.expiresAtMillis);
+    if (!(map.get(key) instanceof Known known)) {
+      return null;
     }
+    metrics.cacheHits.inc();
+    return new AtHand(
+        known.value == null || known.isHiddenBy(unswept, key)
+            ? null
+            : new Entry(key.bytes, known.value.clone(), known.version, known.expiresAtMillis));
+  }
+
+  /** The key's record from {@code dc}, after a miss. */
+  @Nullable Entry fill(Key key, Supplier<@Nullable Entry> dc) {
     metrics.cacheMisses.inc();
     Key kept = new Key(key.bytes.clone());
     Claim claim = new Claim();

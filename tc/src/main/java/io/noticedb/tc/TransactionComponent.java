@@ -11,6 +11,7 @@ import io.noticedb.api.Mutation;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
+import io.noticedb.api.dc.AtHand;
 import io.noticedb.api.dc.DataComponent;
 import io.noticedb.api.dc.Progress;
 import io.noticedb.recovery.Component;
@@ -140,6 +141,16 @@ public final class TransactionComponent implements Store {
   /** As {@link #getEntry(byte[])}, waiting for the DC no longer than {@code timeout}. */
   public @Nullable Entry getEntry(byte[] key, Duration timeout) {
     return read(key.clone(), Deadline.after(timeout));
+  }
+
+  /**
+   * As {@link #getEntry(byte[])}, for a thread that must not wait: null if the answer is not in
+   * memory. The entry has the given array as its key.
+   */
+  public @Nullable AtHand getAtHand(byte[] key) {
+    parts.health.checkReadable();
+    Limits.checkKey(key);
+    return state.getLatestAtHand(new Key(key));
   }
 
   @Override

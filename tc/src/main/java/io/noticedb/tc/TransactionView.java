@@ -10,6 +10,7 @@ import io.noticedb.api.Limits;
 import io.noticedb.api.Mutation;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
+import io.noticedb.api.dc.AtHand;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -50,6 +51,20 @@ final class TransactionView {
     Intent own = writes.find(key);
     Entry committed = own == null || own.needsOperand() ? getCommitted(key, deadline) : null;
     return own == null ? committed : own.toEntry(key, committed, false);
+  }
+
+  /** As {@link #get}, or null if that might wait. */
+  @Nullable AtHand getAtHand(byte[] key) {
+    Limits.checkKey(key);
+    Intent own = writes.find(key);
+    if (own != null) {
+      return own.needsOperand() ? null : new AtHand(own.toEntry(key, null, false));
+    }
+    AtHand found = state.getAtHand(new Key(key), snapshot);
+    if (found != null) {
+      recordRead(key, found.entry());
+    }
+    return found;
   }
 
   List<@Nullable Entry> getAll(List<byte[]> keys, Deadline deadline) {
@@ -115,6 +130,11 @@ final class TransactionView {
 
   private @Nullable Entry getCommitted(byte[] key, Deadline deadline) {
     Entry entry = state.get(new Key(key), snapshot, deadline);
+    recordRead(key, entry);
+    return entry;
+  }
+
+  private void recordRead(byte[] key, @Nullable Entry entry) {
     if (reads != null) {
       reserve();
       reads.add(new Key(key.clone()));
@@ -122,7 +142,6 @@ final class TransactionView {
         reads.addExpiryOf(entry);
       }
     }
-    return entry;
   }
 
   private void recordCovered(TransactionCursor cursor) {

@@ -37,6 +37,11 @@ public interface Session {
   /** Returns the key's record, whose key may be the given array, or null if there is none. */
   @Nullable Entry get(byte[] key, long neededVersion, Duration timeout);
 
+  /** As {@link #get}, or null if that might wait. A remote DC has nothing at hand. */
+  default @Nullable AtHand getAtHand(byte[] key, long neededVersion) {
+    return null;
+  }
+
   /**
    * Returns the start of a scan. The stretch ends at the scan's limit, with the entry that brings
    * its keys and values to {@code maxBytes}, or sooner, and so may be empty with more to come.

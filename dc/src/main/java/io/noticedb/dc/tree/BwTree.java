@@ -2,6 +2,7 @@ package io.noticedb.dc.tree;
 
 import io.noticedb.api.Entry;
 import io.noticedb.api.Scan;
+import io.noticedb.api.dc.AtHand;
 import io.noticedb.api.dc.Clear;
 import io.noticedb.api.dc.Stretch;
 import io.noticedb.api.dc.Write;
@@ -27,6 +28,21 @@ public final class BwTree {
 
   /** Returns the key's record, with a copy of the value, or null if there is none. */
   public @Nullable Entry get(byte[] key) {
+    AtHand found = getAtHand(key);
+    return found != null ? found.entry() : getWithUpkeep(key);
+  }
+
+  /** As {@link #get}, or null if that would read storage or has upkeep to do on its way. */
+  public @Nullable AtHand getAtHand(byte[] key) {
+    int ticket = tree.epochs.enter();
+    try {
+      return Shortcut.get(tree, key);
+    } finally {
+      tree.epochs.exit(ticket);
+    }
+  }
+
+  private @Nullable Entry getWithUpkeep(byte[] key) {
     int ticket = tree.epochs.enter();
     try {
       while (true) {
@@ -46,10 +62,7 @@ public final class BwTree {
           page.touch();
           return PageLayout.find(page.bytes, key);
         }
-        Delta delta = (Delta) found;
-        return delta.value == null
-            ? null
-            : new Entry(key, delta.value.clone(), delta.version, delta.expiresAtMillis);
+        return ((Delta) found).toEntry(key);
       }
     } finally {
       tree.epochs.exit(ticket);

@@ -1,5 +1,6 @@
 package io.noticedb.dc.tree;
 
+import io.noticedb.api.Entry;
 import io.noticedb.api.dc.Write;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -53,6 +54,11 @@ final class Delta extends Node {
     }
     long first = (long) LONG.get(key, 0);
     return Long.hashCode(31 * first + (long) LONG.get(key, key.length - Long.BYTES));
+  }
+
+  /** A copy of the record, under a key that the caller already has; null for a delete. */
+  @Nullable Entry toEntry(byte[] sameKey) {
+    return value == null ? null : new Entry(sameKey, value.clone(), version, expiresAtMillis);
   }
 
   int recordBytes() {

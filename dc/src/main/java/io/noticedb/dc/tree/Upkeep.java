@@ -49,15 +49,18 @@ final class Upkeep {
         if (work.hasTimedOut()) {
           work.finish();
         }
-      } else if (beneath instanceof Page && head instanceof Delta delta) {
-        delta.walked += delta.depth();
-        if (delta.walked >= WALKED_DELTAS_TO_CONSOLIDATE || tree.tuning.hasLongChain(delta)) {
-          shorten(tree, delta);
-        }
+      } else if (beneath instanceof Page && head instanceof Delta delta && countWalk(tree, delta)) {
+        shorten(tree, delta);
       }
     } catch (NoticeDbException e) {
       rethrowUnlessLogRefused(e);
     }
+  }
+
+  /** Counts a reader's walk along a chain, and says whether to shorten that. */
+  static boolean countWalk(Tree tree, Delta head) {
+    head.walked += head.depth();
+    return head.walked >= WALKED_DELTAS_TO_CONSOLIDATE || tree.tuning.hasLongChain(head);
   }
 
   /** A side link led to {@code reached}, so its index term may be missing. */
