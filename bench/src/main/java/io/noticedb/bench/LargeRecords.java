@@ -6,6 +6,7 @@ import io.noticedb.api.Keys;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
 import io.noticedb.api.Transaction;
+import io.noticedb.bench.engine.Records;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Collections;

@@ -1,18 +1,22 @@
 package io.noticedb.bench;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
+import io.noticedb.bench.engine.Contender;
+import io.noticedb.bench.load.Workload;
+import io.noticedb.bench.process.Fork;
+import io.noticedb.bench.process.Programs;
+import io.noticedb.bench.process.Scratch;
+import io.noticedb.bench.report.Result;
+import io.noticedb.bench.report.Table;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.Callable;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The {@code bench/run} command. */
@@ -22,14 +26,8 @@ import picocli.CommandLine.Option;
     sortOptions = false,
     subcommands = {NoticesCommand.class, ScaleCommand.class, SpaceCommand.class})
 public final class Main implements Callable<Integer> {
-  /** The same for every system. */
-  private static final List<String> JVM_FLAGS =
-      List.of("-Xms3g", "-Xmx3g", "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn");
-
-  private static final Duration LONGEST_TRIAL = Duration.ofMinutes(20);
-
-  @Option(names = "--quick", description = "Shorter windows, on the same data.")
-  private boolean quick;
+  private static final int MISUSED = 2;
+  private static final int FAILED = 3;
 
   @Option(
       names = "--workloads",
@@ -54,6 +52,11 @@ public final class Main implements Callable<Integer> {
       description = "The chart. Default: ${DEFAULT-VALUE}.")
   private Path svg = Path.of("benchmarks.svg");
 
+  @Option(names = "--threads", paramLabel = "N", description = "Another number of callers.")
+  private @Nullable Integer threads;
+
+  @Mixin private RunOptions options = new RunOptions();
+
   @Option(
       names = "--scratch",
       scope = CommandLine.ScopeType.INHERIT,
@@ -61,12 +64,6 @@ public final class Main implements Callable<Integer> {
       description =
           "Where the stores are made; it should be on a real disk. Default: the current directory.")
   private Path scratchParent = Path.of(".");
-
-  @Option(
-      names = "--jvm-flag",
-      paramLabel = "FLAG",
-      description = "One more flag for every system's JVM, such as a profiler's.")
-  private List<String> moreFlags = List.of();
 
   @Option(
       names = {"-h", "--help"},
@@ -77,55 +74,58 @@ public final class Main implements Callable<Integer> {
 
   public static void main(String[] arguments) {
     CommandLine command = new CommandLine(new Main());
+    command.setExecutionStrategy(
+        parsed -> {
+          if (parsed.hasSubcommand()
+              && parsed.matchedOptions().stream()
+                  .anyMatch(flag -> flag.scopeType() == CommandLine.ScopeType.LOCAL)) {
+            throw new CommandLine.ParameterException(
+                command, "Put a subcommand's flags after its name.");
+          }
+          return new CommandLine.RunLast().execute(parsed);
+        });
     command.setExecutionExceptionHandler(
         (failure, unused, parsed) -> {
-          System.err.println("bench/run: " + failure);
-          return 3;
+          if (!Fork.isStopping()) {
+            System.err.println(
+                "bench/run: " + Objects.requireNonNullElse(failure.getMessage(), failure));
+          }
+          return failure instanceof Flags.Misuse ? MISUSED : FAILED;
         });
     System.exit(command.execute(arguments));
   }
 
   @Override
   public Integer call() throws IOException, InterruptedException {
-    for (Path output : json == null ? List.of(svg) : List.of(svg, json)) {
-      if (Files.isDirectory(output)
-          || !Files.isDirectory(output.toAbsolutePath().resolveSibling("."))) {
-        throw new IOException(
-            "cannot write " + output + "; name a file in a directory that exists");
-      }
+    Flags.checkOutput(svg);
+    Flags.checkOutput(json);
+    if (workloads.stream()
+        .noneMatch(row -> systems.stream().anyMatch(system -> system.runs(row.setting)))) {
+      throw new Flags.Misuse("none of " + systems + " runs any of " + workloads);
     }
-    List<Result> results = new ArrayList<>();
-    for (Workload workload : workloads) {
-      for (Contender system : systems) {
-        System.err.println("Running " + workload + " on " + system);
-        results.add(trial(workload, system));
-      }
-    }
-    Report report = new Report(results);
-    System.out.writeBytes(report.table().getBytes(UTF_8));
-    System.out.flush();
-    Files.writeString(svg, report.chart());
+    Comparison comparison = new Comparison(options, fork(options), Programs.INSTALLED);
+    comparison.run(workloads, systems, threads == null ? null : Flags.threads(threads));
+    Table.print(comparison.report.markdown());
+    Files.writeString(svg, comparison.report.chart());
     if (json != null) {
-      Files.writeString(json, Result.JSON.toJson(results));
+      Files.writeString(json, Result.toJson(comparison.report.results()));
     }
-    return 0;
+    return comparison.hasFailed() ? FAILED : 0;
+  }
+
+  Fork fork(RunOptions chosen) {
+    return new Fork(scratchParent(), chosen.jvmFlags());
   }
 
   Scratch scratch() throws IOException {
-    return new Scratch(scratchParent);
+    return Scratch.in(scratchParent());
   }
 
-  private Result trial(Workload workload, Contender system)
-      throws IOException, InterruptedException {
-    try (Scratch scratch = scratch()) {
-      Fork.run(
-          Stream.concat(JVM_FLAGS.stream(), moreFlags.stream()).toList(),
-          Trial.class,
-          List.of(
-              workload.name(), system.name(), String.valueOf(quick), scratch.directory.toString()),
-          LONGEST_TRIAL);
-      return Result.JSON.fromJson(
-          Files.readString(Trial.resultIn(scratch.directory)), Result.class);
+  private Path scratchParent() {
+    if (!Files.isDirectory(scratchParent)) {
+      throw new Flags.Misuse(
+          "--scratch must name a directory, and " + scratchParent + " is not one");
     }
+    return scratchParent;
   }
 }

@@ -1,5 +1,6 @@
 package io.noticedb.bench;
 
+import io.noticedb.bench.process.Scratch;
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
@@ -44,13 +45,13 @@ final class ScaleCommand implements Callable<Integer> {
     long heap = 192L * gigabytes;
     long budget = 64L * gigabytes;
     long loadNanos;
-    try (Server server = new Server(scratch.directory, heap, budget)) {
+    try (BudgetedServer server = new BudgetedServer(scratch.directory, heap, budget)) {
       long begin = System.nanoTime();
       LargeRecords.put(server.store, records, step -> step);
       loadNanos = System.nanoTime() - begin;
     }
     long killed = System.nanoTime();
-    try (Server server = new Server(scratch.directory, heap, budget)) {
+    try (BudgetedServer server = new BudgetedServer(scratch.directory, heap, budget)) {
       long ready = System.nanoTime();
       LargeRecords.check(server.store, records, number -> true);
       System.out.printf(

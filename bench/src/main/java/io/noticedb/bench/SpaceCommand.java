@@ -1,6 +1,8 @@
 package io.noticedb.bench;
 
 import io.noticedb.api.Store;
+import io.noticedb.bench.engine.Records;
+import io.noticedb.bench.process.Scratch;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -36,7 +38,7 @@ final class SpaceCommand implements Callable<Integer> {
     System.out.println("|--:|--:|--:|--:|--:|--:|");
     for (long budget : List.of(64L, 1024L)) {
       try (Scratch scratch = main.scratch();
-          Server server = new Server(scratch.directory, 3 * budget, budget)) {
+          BudgetedServer server = new BudgetedServer(scratch.directory, 3 * budget, budget)) {
         run(server.store, scratch, budget);
       }
     }

@@ -1,6 +1,10 @@
 /**
- * Benchmarks beside other stores. {@code Main} starts one JVM for each {@code Trial}: one {@code
- * Workload} on one {@code Contender}, through the {@code Engine} interface.
+ * Benchmarks beside other stores. {@code Main} is the command. Its {@code Comparison} starts a JVM
+ * for each {@code Trial}, which loads one system and measures workloads on it in turn. Each
+ * subcommand is one class.
+ *
+ * <p>Then read the packages {@code load} (the callers), {@code engine} (the stores), {@code
+ * process} (JVMs and servers), {@code report} and {@code ycsb}.
  */
 @NullMarked
 package io.noticedb.bench;

@@ -1,57 +1,57 @@
 package io.noticedb.bench;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.noticedb.bench.engine.Contender;
+import io.noticedb.bench.engine.Setting;
+import io.noticedb.bench.load.Plan;
+import io.noticedb.bench.load.Workload;
+import io.noticedb.bench.process.Fork;
+import io.noticedb.bench.process.Programs;
+import io.noticedb.bench.report.Result;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.CsvSource;
 
-/** Checks that the harness works and checks what it reads. It judges no speed. */
+/** Checks that the harness works. It judges no speed. */
 class TrialTest {
-  private static final Plan TINY = new Plan(2_000, Duration.ZERO, Duration.ofMillis(50), 1);
+  private static final Plan TINY = new Plan(2_000, Duration.ZERO, Duration.ofMillis(20), 1);
 
   @TempDir Path directory;
 
   @ParameterizedTest
-  @EnumSource
-  void everySystemRunsEveryWorkload(Contender system) throws InterruptedException {
-    for (Workload workload : Workload.values()) {
-      Result result = Trial.run(workload, system, TINY, directory.resolve(workload.toString()));
+  @CsvSource({"NOTICEDB, EMBEDDED", "NOTICEDB, DURABLE", "LMDB, EMBEDDED", "ROCKSDB, COLD"})
+  void givesAResultForEachRow(Contender system, Setting setting) throws Exception {
+    List<Trial.Row> rows =
+        Arrays.stream(Workload.values())
+            .filter(workload -> workload.setting == setting)
+            .map(workload -> new Trial.Row(workload, 2))
+            .toList();
 
-      assertThat(Result.JSON.toJsonTree(result).getAsJsonObject().keySet())
-          .contains("workload", "system", "median", "min", "max", "p99_micros");
-      assertThat(result.workload()).isEqualTo(workload.toString());
-    }
-  }
+    List<Result> results =
+        new Trial(system, "", rows, TINY, List.of(), new Profiler(null)).run(directory);
 
-  @ParameterizedTest
-  @EnumSource
-  void aWrongValueFailsEveryKindOfRead(Contender system) {
-    try (Engine engine = system.open(directory.resolve("data"), Workload.READ)) {
-      byte[] key = Records.key(1);
-      engine.put(key, Records.value(Records.key(2), 0));
-
-      assertThatThrownBy(() -> engine.get(key)).hasMessageContaining("wrong or missing");
-      assertThatThrownBy(() -> engine.scan(key, 1)).hasMessageContaining("wrong or missing");
-      assertThatThrownBy(() -> engine.transact(List.of(new Operation(key, null))))
-          .hasMessageContaining("wrong or missing");
-    }
+    assertThat(results)
+        .map(Result::workload)
+        .isEqualTo(rows.stream().map(row -> row.workload().toString()).toList());
+    assertThat(results).allMatch(result -> (result.storage() != null) == (setting == Setting.COLD));
   }
 
   @Test
-  void theReportGivesOurRateOverThePeers() {
-    Report report =
-        new Report(
-            List.of(
-                new Result("read", "noticedb", 300, 1, 1, 1, 1, 0),
-                new Result("read", "rocksdb", 200, 1, 1, 1, 1, 0)));
+  void aMissingPeerIsAGapThatNamesItsPackage() throws InterruptedException {
+    Comparison comparison =
+        new Comparison(new RunOptions(), new Fork(directory, List.of()), new Programs(directory));
 
-    assertThat(report.table()).containsOnlyOnce("×").contains("1.50×");
-    assertThat(report.chart()).contains("width='400'", "width='266'");
+    comparison.run(List.of(Workload.SERVED_GET), List.of(Contender.POSTGRES, Contender.ETCD), null);
+
+    assertThat(comparison.report.markdown())
+        .contains("Not measured: postgres on served-get", "Debian's package postgresql")
+        .contains("Not measured: etcd on served-get", "Debian's package etcd-server");
+    assertThat(comparison.hasFailed()).isFalse();
   }
 }

@@ -1,0 +1,47 @@
+package io.noticedb.bench;
+
+import io.noticedb.bench.load.Measurement;
+import io.noticedb.bench.process.FlightRecording;
+import java.io.IOException;
+import java.io.Serializable;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Takes JFR recordings of the measured windows, if they were asked for.
+ *
+ * @param directory where the recordings go, or null for none
+ */
+record Profiler(@Nullable String directory) implements Serializable {
+  /** A warm-up and the windows that follow it. */
+  interface Run {
+    Measurement measure() throws InterruptedException;
+  }
+
+  /** Records this JVM as {@code NAME.jfr}, and each server as {@code NAME-ROLE.jfr}. */
+  Measurement record(String name, Map<String, Long> servers, Duration warmUp, Run run)
+      throws IOException, InterruptedException {
+    if (directory == null) {
+      return run.measure();
+    }
+    Path folder = Files.createDirectories(Path.of(directory));
+    Map<String, Long> jvms = new HashMap<>(Map.of(name, ProcessHandle.current().pid()));
+    servers.forEach((role, pid) -> jvms.put(name + "-" + role, pid));
+    List<FlightRecording> recordings = new ArrayList<>();
+    for (Map.Entry<String, Long> jvm : jvms.entrySet()) {
+      Path file = folder.resolve(jvm.getKey().replace(' ', '-') + ".jfr");
+      recordings.add(new FlightRecording(jvm.getValue(), file, warmUp));
+    }
+    Measurement measured = run.measure();
+    for (FlightRecording recording : recordings) {
+      recording.finish();
+    }
+    return measured;
+  }
+}

@@ -1,0 +1,65 @@
+package io.noticedb.bench.engine;
+
+import io.noticedb.bench.process.NotInstalledException;
+import io.noticedb.bench.process.Programs;
+import java.io.IOException;
+import java.util.List;
+import java.util.Locale;
+
+/** The systems that are measured. */
+public enum Contender {
+  NOTICEDB,
+  NOTICEDB_SPLIT,
+  ROCKSDB,
+  LMDB,
+  JE,
+  POSTGRES,
+  ETCD;
+
+  public boolean isPeer() {
+    return this != NOTICEDB && this != NOTICEDB_SPLIT;
+  }
+
+  public boolean runs(Setting setting) {
+    return switch (this) {
+      case NOTICEDB -> true;
+      case ROCKSDB -> setting != Setting.SERVED;
+      case LMDB, JE -> setting == Setting.EMBEDDED || setting == Setting.DURABLE;
+      case NOTICEDB_SPLIT, POSTGRES, ETCD -> setting == Setting.SERVED;
+    };
+  }
+
+  /** The configurations to try, of which the fastest counts. An only one has no name. */
+  public List<String> variants() {
+    return this == LMDB ? List.of("no " + LmdbEngine.WRITEMAP, LmdbEngine.WRITEMAP) : List.of("");
+  }
+
+  /** Throws, naming the package, if the system needs a server that is missing. */
+  public void checkInstalled(Programs programs) throws NotInstalledException {
+    if (this == POSTGRES) {
+      programs.postgres();
+    } else if (this == ETCD) {
+      programs.etcd();
+    }
+  }
+
+  public Engine open(Setup setup) throws IOException, InterruptedException {
+    return switch (this) {
+      case NOTICEDB ->
+          setup.setting() == Setting.SERVED
+              ? NoticeDbEngine.served(setup)
+              : NoticeDbEngine.embedded(setup);
+      case NOTICEDB_SPLIT -> NoticeDbEngine.split(setup);
+      case ROCKSDB -> new RocksDbEngine(setup);
+      case LMDB -> new LmdbEngine(setup);
+      case JE -> new JeEngine(setup);
+      case POSTGRES -> new PostgresEngine(setup);
+      case ETCD -> new EtcdEngine(setup);
+    };
+  }
+
+  @Override
+  public String toString() {
+    return name().toLowerCase(Locale.ROOT).replace('_', '-');
+  }
+}

@@ -1,0 +1,125 @@
+package io.noticedb.bench.engine;
+
+import com.google.common.collect.Lists;
+import io.etcd.jetcd.ByteSequence;
+import io.etcd.jetcd.KV;
+import io.etcd.jetcd.KeyValue;
+import io.etcd.jetcd.kv.GetResponse;
+import io.etcd.jetcd.op.Cmp;
+import io.etcd.jetcd.op.CmpTarget;
+import io.etcd.jetcd.op.Op;
+import io.etcd.jetcd.options.GetOption;
+import io.etcd.jetcd.options.PutOption;
+import io.noticedb.bench.process.EtcdServer;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+
+/**
+ * The calls on etcd. Reads are linearizable. A transaction works as the serializable STM of etcd's
+ * Go client does: its first read fixes a revision for the others, its writes wait in the client,
+ * and one request applies them if no key that was read has changed.
+ */
+record EtcdSession(KV kv) implements Session {
+  private static final Duration PATIENCE = Duration.ofMinutes(1);
+
+  /** As the end of a range, this means the last key. */
+  private static final ByteSequence NO_END = ByteSequence.from(new byte[1]);
+
+  @Override
+  public void load(List<Operation> records) {
+    for (List<Operation> batch : Lists.partition(records, EtcdServer.BATCH_OPERATIONS)) {
+      Session.super.load(batch);
+    }
+  }
+
+  @Override
+  public void get(byte[] key) {
+    check(key, await(kv.get(ByteSequence.from(key))));
+  }
+
+  @Override
+  public void getAll(List<byte[]> keys) {
+    for (List<byte[]> batch : Lists.partition(keys, EtcdServer.BATCH_OPERATIONS)) {
+      Op[] gets =
+          batch.stream()
+              .map(key -> Op.get(ByteSequence.from(key), GetOption.DEFAULT))
+              .toArray(Op[]::new);
+      List<GetResponse> replies = await(kv.txn().Then(gets).commit()).getGetResponses();
+      for (int i = 0; i < batch.size(); i++) {
+        check(batch.get(i), replies.get(i));
+      }
+    }
+  }
+
+  @Override
+  public void put(byte[] key, byte[] value) {
+    await(kv.put(ByteSequence.from(key), ByteSequence.from(value)));
+  }
+
+  @Override
+  public int scan(byte[] start, int count) {
+    GetOption range = GetOption.builder().withRange(NO_END).withLimit(count).build();
+    List<KeyValue> records = await(kv.get(ByteSequence.from(start), range)).getKvs();
+    records.forEach(
+        record -> Records.check(record.getKey().getBytes(), record.getValue().getBytes()));
+    return records.size();
+  }
+
+  @Override
+  public boolean transact(List<Operation> operations) {
+    List<Cmp> unchanged = new ArrayList<>();
+    Map<ByteSequence, byte[]> writes = new HashMap<>();
+    GetOption snapshot = GetOption.DEFAULT;
+    for (Operation operation : operations) {
+      ByteSequence key = ByteSequence.from(operation.key());
+      if (operation.value() != null) {
+        writes.put(key, operation.value());
+      } else if (writes.containsKey(key)) {
+        Records.check(operation.key(), writes.get(key));
+      } else {
+        GetResponse reply = await(kv.get(key, snapshot));
+        check(operation.key(), reply);
+        if (unchanged.isEmpty()) {
+          long revision = reply.getHeader().getRevision();
+          snapshot = GetOption.builder().withRevision(revision).withSerializable(true).build();
+        }
+        long written = reply.getKvs().get(0).getModRevision();
+        unchanged.add(new Cmp(key, Cmp.Op.EQUAL, CmpTarget.modRevision(written)));
+      }
+    }
+    return writes.isEmpty() || commit(unchanged, writes);
+  }
+
+  private boolean commit(List<Cmp> conditions, Map<ByteSequence, byte[]> writes) {
+    Op[] puts =
+        writes.entrySet().stream()
+            .map(
+                write ->
+                    Op.put(write.getKey(), ByteSequence.from(write.getValue()), PutOption.DEFAULT))
+            .toArray(Op[]::new);
+    return await(kv.txn().If(conditions.toArray(Cmp[]::new)).Then(puts).commit()).isSucceeded();
+  }
+
+  private static void check(byte[] key, GetResponse reply) {
+    List<KeyValue> found = reply.getKvs();
+    Records.check(key, found.isEmpty() ? null : found.get(0).getValue().getBytes());
+  }
+
+  private static <T> T await(Future<T> reply) {
+    try {
+      return reply.get(PATIENCE.toSeconds(), TimeUnit.SECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new IllegalStateException(e);
+    } catch (ExecutionException | TimeoutException e) {
+      throw new IllegalStateException("a request to etcd failed", e);
+    }
+  }
+}

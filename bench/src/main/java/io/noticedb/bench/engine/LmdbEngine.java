@@ -1,0 +1,174 @@
+package io.noticedb.bench.engine;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.lmdbjava.CopyFlags;
+import org.lmdbjava.Cursor;
+import org.lmdbjava.Dbi;
+import org.lmdbjava.DbiFlags;
+import org.lmdbjava.Env;
+import org.lmdbjava.EnvFlags;
+import org.lmdbjava.GetOp;
+import org.lmdbjava.Txn;
+
+/**
+ * LMDB through direct buffers. Each caller resets and renews one read transaction and one cursor.
+ * With {@code NOSYNC} a commit is still in the operating system's hands when it returns.
+ */
+final class LmdbEngine implements Engine {
+  static final String WRITEMAP = "WRITEMAP";
+
+  /** Only address space: the file is sparse. */
+  private static final long MAP_BYTES = 16L << 30;
+
+  private final Setup setup;
+  private Env<ByteBuffer> env;
+  private Dbi<ByteBuffer> db;
+
+  LmdbEngine(Setup setup) throws IOException {
+    this.setup = setup;
+    open(Files.createDirectories(setup.directory().resolve("loaded")));
+  }
+
+  private void open(Path directory) {
+    Set<EnvFlags> flags = EnumSet.of(EnvFlags.MDB_NOTLS, EnvFlags.MDB_NOMEMINIT);
+    if (!setup.setting().syncs()) {
+      flags.add(EnvFlags.MDB_NOSYNC);
+    }
+    if (setup.variant().equals(WRITEMAP)) {
+      flags.add(EnvFlags.MDB_WRITEMAP);
+    }
+    env =
+        Env.create()
+            .setMapSize(MAP_BYTES)
+            .setMaxReaders(setup.callers())
+            .open(directory.toFile(), flags.toArray(EnvFlags[]::new));
+    db = env.openDbi((byte[]) null, DbiFlags.MDB_CREATE); // The main database needs no look-up.
+  }
+
+  @Override
+  public Session session() {
+    return new LmdbSession();
+  }
+
+  /**
+   * Moves to a compacted copy. The load's large transactions leave long lists of free pages, which
+   * every later commit would rewrite.
+   */
+  @Override
+  public void settle() throws IOException {
+    Path compacted = Files.createTempDirectory(setup.directory(), "compacted");
+    env.copy(compacted.toFile(), CopyFlags.MDB_CP_COMPACT);
+    env.close();
+    open(compacted);
+    env.sync(true);
+  }
+
+  @Override
+  public void close() {
+    env.close();
+  }
+
+  private final class LmdbSession implements Session {
+    private final ByteBuffer keyIn = ByteBuffer.allocateDirect(Records.KEY_BYTES);
+    private final ByteBuffer valueIn = ByteBuffer.allocateDirect(Records.VALUE_BYTES);
+    private final byte[] keyCopy = new byte[Records.KEY_BYTES];
+    private final byte[] valueCopy = new byte[Records.VALUE_BYTES];
+    private final Txn<ByteBuffer> reader = env.txnRead();
+    private final Cursor<ByteBuffer> cursor = db.openCursor(reader);
+
+    LmdbSession() {
+      reader.reset();
+    }
+
+    @Override
+    public void get(byte[] key) {
+      reader.renew();
+      try {
+        read(reader, key);
+      } finally {
+        reader.reset();
+      }
+    }
+
+    @Override
+    public void put(byte[] key, byte[] value) {
+      db.put(keyIn.put(0, key), valueIn.limit(value.length).put(0, value));
+    }
+
+    @Override
+    public int scan(byte[] start, int count) {
+      reader.renew();
+      try {
+        cursor.renew(reader);
+        int read = 0;
+        boolean found = cursor.get(keyIn.put(0, start), GetOp.MDB_SET_RANGE);
+        for (; found; found = ++read < count && cursor.next()) {
+          cursor.key().get(0, keyCopy);
+          copyAndCheck(keyCopy, cursor.val());
+        }
+        return read;
+      } finally {
+        reader.reset();
+      }
+    }
+
+    /** There is one writer at a time, so nothing conflicts. */
+    @Override
+    public boolean transact(List<Operation> operations) {
+      if (Operation.onlyReads(operations)) {
+        reader.renew();
+        try {
+          perform(reader, operations);
+        } finally {
+          reader.reset();
+        }
+      } else {
+        try (Txn<ByteBuffer> writer = env.txnWrite()) {
+          perform(writer, operations);
+          writer.commit();
+        }
+      }
+      return true;
+    }
+
+    private void perform(Txn<ByteBuffer> transaction, List<Operation> operations) {
+      for (Operation operation : operations) {
+        byte[] value = operation.value();
+        if (value == null) {
+          read(transaction, operation.key());
+        } else {
+          db.put(
+              transaction,
+              keyIn.put(0, operation.key()),
+              valueIn.limit(value.length).put(0, value));
+        }
+      }
+    }
+
+    private void read(Txn<ByteBuffer> transaction, byte[] key) {
+      copyAndCheck(key, db.get(transaction, keyIn.put(0, key)));
+    }
+
+    private void copyAndCheck(byte[] key, @Nullable ByteBuffer mapped) {
+      int length = mapped == null ? 0 : mapped.remaining();
+      if (mapped != null && length == valueCopy.length) {
+        mapped.get(0, valueCopy);
+      }
+      Records.check(key, valueCopy, length);
+    }
+
+    @Override
+    public void close() {
+      reader.renew(); // Closing a transaction that is reset would keep its reader slot.
+      cursor.close();
+      reader.close();
+    }
+  }
+}

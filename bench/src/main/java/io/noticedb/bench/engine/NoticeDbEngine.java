@@ -1,0 +1,116 @@
+package io.noticedb.bench.engine;
+
+import static java.util.Objects.requireNonNull;
+
+import com.codahale.metrics.Counting;
+import com.codahale.metrics.Gauge;
+import com.codahale.metrics.Metric;
+import com.codahale.metrics.MetricRegistry;
+import io.noticedb.api.Store;
+import io.noticedb.bench.process.NoticeDbServer;
+import io.noticedb.client.NoticeDbClient;
+import io.noticedb.embedded.NoticeDb;
+import io.noticedb.embedded.Options;
+import io.noticedb.tc.Sync;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * NoticeDB through its public API. All settings are the defaults, but for the sync mode and the
+ * cold rows' memory budget. All callers share one {@link Store}, and so one client.
+ */
+public final class NoticeDbEngine implements Engine {
+  private static final Duration LONGEST_SETTLING = Duration.ofMinutes(5);
+
+  private final Store store;
+  private final Function<String, @Nullable Long> metrics;
+  private final List<NoticeDbServer> servers;
+
+  private NoticeDbEngine(
+      Store store, Function<String, @Nullable Long> metrics, List<NoticeDbServer> servers) {
+    this.store = store;
+    this.metrics = metrics;
+    this.servers = servers;
+  }
+
+  public static NoticeDbEngine embedded(Setup setup) {
+    MetricRegistry registry = new MetricRegistry();
+    Options options =
+        Options.defaults()
+            .withSync(setup.setting().syncs() ? Sync.ALWAYS : Sync.INTERVAL)
+            .withMetrics(registry);
+    if (setup.setting() == Setting.COLD) {
+      options = options.withMemoryBytes(setup.cacheBytes());
+    }
+    return new NoticeDbEngine(
+        NoticeDb.open(setup.directory(), options),
+        name -> valueOf(registry.getMetrics().get(name)),
+        List.of());
+  }
+
+  static NoticeDbEngine served(Setup setup) throws IOException, InterruptedException {
+    return connect(List.of(new NoticeDbServer("serve", setup.directory(), setup.jvmFlags())));
+  }
+
+  static NoticeDbEngine split(Setup setup) throws IOException, InterruptedException {
+    Path directory = setup.directory();
+    NoticeDbServer dc = new NoticeDbServer("dc", directory.resolve("dc"), setup.jvmFlags());
+    NoticeDbServer tc =
+        new NoticeDbServer("tc", directory.resolve("tc"), setup.jvmFlags(), "--dc=" + dc.address);
+    return connect(List.of(tc, dc));
+  }
+
+  private static NoticeDbEngine connect(List<NoticeDbServer> servers) {
+    NoticeDbClient client = NoticeDbClient.connect(servers.get(0).address);
+    return new NoticeDbEngine(client, name -> client.status().metrics().get(name), servers);
+  }
+
+  private static @Nullable Long valueOf(@Nullable Metric metric) {
+    if (metric instanceof Gauge<?> gauge && gauge.getValue() instanceof Number number) {
+      return number.longValue();
+    }
+    return metric instanceof Counting counter ? counter.getCount() : null;
+  }
+
+  /** The present value of one of the store's counters or gauges. */
+  public long metric(String name) {
+    return requireNonNull(metrics.apply(name), "the store has no metric named " + name);
+  }
+
+  @Override
+  public Session session() {
+    return new NoticeDbSession(store);
+  }
+
+  @Override
+  public void settle() throws IOException, InterruptedException {
+    long begin = System.nanoTime();
+    long lastVersion = metric("tc.version.last");
+    while (metric("tc.version.shipped") < lastVersion) {
+      if (System.nanoTime() - begin > LONGEST_SETTLING.toNanos()) {
+        throw new IOException("the DC did not catch up in " + LONGEST_SETTLING.toSeconds() + " s");
+      }
+      Thread.sleep(10);
+    }
+  }
+
+  @Override
+  public Map<String, Long> serverJvms() {
+    return servers.stream().collect(Collectors.toMap(server -> server.role, NoticeDbServer::pid));
+  }
+
+  @Override
+  public void close() {
+    try {
+      store.close();
+    } finally {
+      servers.forEach(NoticeDbServer::close);
+    }
+  }
+}

@@ -1,0 +1,73 @@
+package io.noticedb.bench.engine;
+
+import io.noticedb.api.AbortedException;
+import io.noticedb.api.Cursor;
+import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Scan;
+import io.noticedb.api.Store;
+import io.noticedb.api.Transaction;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The calls on NoticeDB, which are the same whether it is embedded or served. */
+record NoticeDbSession(Store store) implements Session {
+  @Override
+  public void load(List<Operation> records) {
+    store.run(transaction -> perform(transaction, records));
+  }
+
+  @Override
+  public void get(byte[] key) {
+    Records.check(key, store.get(key));
+  }
+
+  @Override
+  public void getAll(List<byte[]> keys) {
+    List<@Nullable Entry> entries = store.getAll(keys);
+    for (int i = 0; i < keys.size(); i++) {
+      Entry entry = entries.get(i);
+      Records.check(keys.get(i), entry == null ? null : entry.value());
+    }
+  }
+
+  @Override
+  public void put(byte[] key, byte[] value) {
+    store.put(key, value);
+  }
+
+  @Override
+  public int scan(byte[] start, int count) {
+    int read = 0;
+    try (Cursor cursor = store.scan(Scan.of(KeyRange.from(start)).limit(count))) {
+      for (; cursor.hasNext(); read++) {
+        Entry entry = cursor.next();
+        Records.check(entry.key(), entry.value());
+      }
+    }
+    return read;
+  }
+
+  @Override
+  public boolean transact(List<Operation> operations) {
+    try (Transaction transaction =
+        Operation.onlyReads(operations) ? store.beginReadOnly() : store.begin()) {
+      perform(transaction, operations);
+      transaction.commit();
+      return true;
+    } catch (AbortedException conflict) {
+      return false;
+    }
+  }
+
+  private static void perform(Transaction transaction, List<Operation> operations) {
+    for (Operation operation : operations) {
+      byte[] value = operation.value();
+      if (value == null) {
+        Records.check(operation.key(), transaction.get(operation.key()));
+      } else {
+        transaction.put(operation.key(), value);
+      }
+    }
+  }
+}

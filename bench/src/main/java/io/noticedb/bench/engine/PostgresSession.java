@@ -1,0 +1,186 @@
+package io.noticedb.bench.engine;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.io.StringReader;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Set;
+import org.postgresql.PGConnection;
+
+/**
+ * One connection with prepared statements. Transactions are {@code SERIALIZABLE}. A lone get or put
+ * is one statement on one row, which is atomic at the cheaper default level.
+ */
+final class PostgresSession implements Session {
+  /** The SQLSTATEs of a serialization failure and a deadlock. */
+  private static final Set<String> CONFLICTS = Set.of("40001", "40P01");
+
+  private final Connection connection;
+  private final PreparedStatement select;
+  private final PreparedStatement selectAll;
+  private final PreparedStatement selectRange;
+  private final PreparedStatement update;
+  private final PreparedStatement insert;
+
+  PostgresSession(Connection connection) throws SQLException {
+    this.connection = connection;
+    select = connection.prepareStatement("SELECT v FROM records WHERE k = ?");
+    selectAll = connection.prepareStatement("SELECT k, v FROM records WHERE k = ANY (?)");
+    selectRange =
+        connection.prepareStatement("SELECT k, v FROM records WHERE k >= ? ORDER BY k LIMIT ?");
+    update = connection.prepareStatement("UPDATE records SET v = ? WHERE k = ?");
+    insert =
+        connection.prepareStatement(
+            "INSERT INTO records (v, k) VALUES (?, ?) ON CONFLICT (k) DO UPDATE SET v = excluded.v");
+  }
+
+  @Override
+  public void load(List<Operation> records) {
+    HexFormat hex = HexFormat.of();
+    StringBuilder rows = new StringBuilder();
+    for (Operation record : records) {
+      rows.append("\\x").append(hex.formatHex(record.key()));
+      rows.append(",\\x").append(hex.formatHex(requireNonNull(record.value()))).append('\n');
+    }
+    try {
+      connection
+          .unwrap(PGConnection.class)
+          .getCopyAPI()
+          .copyIn("COPY records FROM STDIN (FORMAT csv)", new StringReader(rows.toString()));
+    } catch (SQLException | IOException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  @Override
+  public void get(byte[] key) {
+    try {
+      useTransactions(false);
+      read(key);
+    } catch (SQLException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  @Override
+  public void getAll(List<byte[]> keys) {
+    try {
+      useTransactions(false);
+      selectAll.setArray(1, connection.createArrayOf("bytea", keys.toArray(byte[][]::new)));
+      if (checkRows(selectAll) != keys.size()) {
+        throw new IllegalStateException("a batch of reads has a missing value");
+      }
+    } catch (SQLException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  @Override
+  public void put(byte[] key, byte[] value) {
+    try {
+      useTransactions(false);
+      write(key, value);
+    } catch (SQLException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  @Override
+  public int scan(byte[] start, int count) {
+    try {
+      useTransactions(false);
+      selectRange.setBytes(1, start);
+      selectRange.setInt(2, count);
+      return checkRows(selectRange);
+    } catch (SQLException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  @Override
+  public boolean transact(List<Operation> operations) {
+    try {
+      useTransactions(true);
+      connection.setReadOnly(Operation.onlyReads(operations)); // Rides on the BEGIN.
+      return attempt(operations);
+    } catch (SQLException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  private boolean attempt(List<Operation> operations) throws SQLException {
+    try {
+      for (Operation operation : operations) {
+        byte[] value = operation.value();
+        if (value == null) {
+          read(operation.key());
+        } else {
+          write(operation.key(), value);
+        }
+      }
+      connection.commit();
+      return true;
+    } catch (SQLException e) {
+      if (!CONFLICTS.contains(String.valueOf(e.getSQLState()))) {
+        throw e;
+      }
+      connection.rollback();
+      return false;
+    }
+  }
+
+  /** Costs a request only when the mode changes. */
+  private void useTransactions(boolean wanted) throws SQLException {
+    if (connection.getAutoCommit() == wanted) {
+      connection.setTransactionIsolation(
+          wanted ? Connection.TRANSACTION_SERIALIZABLE : Connection.TRANSACTION_READ_COMMITTED);
+      connection.setAutoCommit(!wanted);
+    }
+  }
+
+  private void read(byte[] key) throws SQLException {
+    select.setBytes(1, key);
+    try (ResultSet row = select.executeQuery()) {
+      Records.check(key, row.next() ? row.getBytes(1) : null);
+    }
+  }
+
+  /** An update costs less than an upsert, and is all that a loaded key needs. */
+  private void write(byte[] key, byte[] value) throws SQLException {
+    if (execute(update, key, value) == 0) {
+      execute(insert, key, value);
+    }
+  }
+
+  private static int execute(PreparedStatement write, byte[] key, byte[] value)
+      throws SQLException {
+    write.setBytes(1, value);
+    write.setBytes(2, key);
+    return write.executeUpdate();
+  }
+
+  private static int checkRows(PreparedStatement query) throws SQLException {
+    int read = 0;
+    try (ResultSet rows = query.executeQuery()) {
+      for (; rows.next(); read++) {
+        Records.check(rows.getBytes(1), rows.getBytes(2));
+      }
+    }
+    return read;
+  }
+
+  @Override
+  public void close() {
+    try {
+      connection.close();
+    } catch (SQLException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+}

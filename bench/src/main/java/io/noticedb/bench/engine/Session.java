@@ -1,0 +1,34 @@
+package io.noticedb.bench.engine;
+
+import java.util.List;
+
+/**
+ * One caller's connection and buffers. One thread may call. Every read copies its value out of the
+ * store and checks it.
+ */
+public interface Session extends AutoCloseable {
+  /** Writes new records as one batch. */
+  default void load(List<Operation> records) {
+    if (!transact(records)) {
+      throw new IllegalStateException("a batch of the load met a conflict");
+    }
+  }
+
+  void get(byte[] key);
+
+  /** Reads each key, in few requests if there is a server. Only the warm-up does this. */
+  default void getAll(List<byte[]> keys) {
+    keys.forEach(this::get);
+  }
+
+  void put(byte[] key, byte[] value);
+
+  /** Reads up to {@code count} records from {@code start} on, and returns how many there were. */
+  int scan(byte[] start, int count);
+
+  /** Runs the operations in turn as one serializable transaction. False if it met a conflict. */
+  boolean transact(List<Operation> operations);
+
+  @Override
+  default void close() {}
+}

@@ -1,0 +1,40 @@
+package io.noticedb.bench.engine;
+
+/** How a store is run. The workloads of one setting share a store that is loaded once. */
+public enum Setting {
+  /** In the callers' process, all cached. A commit survives a killed process but is not synced. */
+  EMBEDDED,
+  /** As {@link #EMBEDDED}, with every commit synced. */
+  DURABLE,
+  /** Over loopback, all cached, with every commit synced. */
+  SERVED,
+  /** As {@link #EMBEDDED}, with ten times the records and a cache of a tenth of them. */
+  COLD;
+
+  private static final int COLD_FACTOR = 10;
+  private static final long LEAST_CACHE_BYTES = 1 << 20;
+
+  public boolean syncs() {
+    return this == DURABLE || this == SERVED;
+  }
+
+  public int usualRecords() {
+    return this == COLD ? COLD_FACTOR * 1_000_000 : 1_000_000;
+  }
+
+  public int usualCallers() {
+    return syncs() ? 32 : 2;
+  }
+
+  /** Half of the heap is NoticeDB's default budget, so the peers get as much. */
+  public long cacheBytes(int records) {
+    return this == COLD
+        ? Math.max(LEAST_CACHE_BYTES, Records.rawBytes(records) / COLD_FACTOR)
+        : Runtime.getRuntime().maxMemory() / 2;
+  }
+
+  /** How many of the records the cache is meant to hold. */
+  public int cachedRecords(int records) {
+    return this == COLD ? records / COLD_FACTOR : records;
+  }
+}

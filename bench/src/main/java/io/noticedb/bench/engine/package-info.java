@@ -1,0 +1,9 @@
+/**
+ * The stores under test. A {@code Contender} opens an {@code Engine} for a {@code Setting}, and
+ * each caller works through a {@code Session} on the data of {@code Records}. Each engine's comment
+ * says how it is tuned.
+ */
+@NullMarked
+package io.noticedb.bench.engine;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,45 @@
+package io.noticedb.bench.load;
+
+import io.noticedb.bench.engine.Engine;
+import io.noticedb.bench.engine.Operation;
+import io.noticedb.bench.engine.Records;
+import io.noticedb.bench.engine.Session;
+import java.io.IOException;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** Fills a store and warms its caches, in the same way for every system. */
+public final class Loading {
+  private static final int MOST_BATCH_RECORDS = 10_000;
+  private static final int FEWEST_BATCHES = 100;
+  private static final int READ_BATCH_KEYS = 1_000;
+
+  private Loading() {}
+
+  /** Writes the records, whose keys come in random order, and lets the store settle. */
+  public static void fill(Engine engine, int records) throws IOException, InterruptedException {
+    int batch = Math.min(MOST_BATCH_RECORDS, records / FEWEST_BATCHES + 1);
+    try (Session session = engine.session()) {
+      for (int first = 0; first < records; first += batch) {
+        session.load(
+            keys(first, batch, records)
+                .map(key -> new Operation(key, Records.value(key, 0)))
+                .toList());
+      }
+    }
+    engine.settle();
+  }
+
+  /** Reads and checks each of the first so many records. */
+  public static void readOnce(Engine engine, int records) {
+    try (Session session = engine.session()) {
+      for (int first = 0; first < records; first += READ_BATCH_KEYS) {
+        session.getAll(keys(first, READ_BATCH_KEYS, records).toList());
+      }
+    }
+  }
+
+  private static Stream<byte[]> keys(int first, int most, int records) {
+    return IntStream.range(first, Math.min(records, first + most)).mapToObj(Records::key);
+  }
+}

@@ -1,0 +1,14 @@
+package io.noticedb.bench.load;
+
+import java.io.Serializable;
+import java.time.Duration;
+
+/** How much data a measurement has, and how long it runs. */
+public record Plan(int records, Duration warmUp, Duration window, int windows)
+    implements Serializable {
+  /** A bound on a job that loads the records and measures so many rows. Only a hang reaches it. */
+  public Duration limitFor(int rows) {
+    Duration row = warmUp.plus(window.multipliedBy(windows)).plusMinutes(3);
+    return Duration.ofMinutes(10).plusMillis(records / 5).plus(row.multipliedBy(rows));
+  }
+}

@@ -1,0 +1,110 @@
+package io.noticedb.bench.load;
+
+import io.noticedb.bench.engine.Engine;
+import io.noticedb.bench.engine.Operation;
+import io.noticedb.bench.engine.Session;
+import io.noticedb.bench.engine.Setting;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+
+/** What the callers do, and in which setting. */
+public enum Workload {
+  READ(Setting.EMBEDDED),
+  MIXED(Setting.EMBEDDED),
+  SCAN(Setting.EMBEDDED),
+  TXN(Setting.EMBEDDED),
+  TXN_DURABLE(Setting.DURABLE),
+  SERVED_GET(Setting.SERVED),
+  SERVED_PUT(Setting.SERVED),
+  SERVED_TXN(Setting.SERVED),
+  COLD_READ(Setting.COLD),
+  COLD_WRITE(Setting.COLD);
+
+  private static final int SCAN_RECORDS = 100;
+  private static final int TRANSACTION_OPERATIONS = 4;
+  private static final int TRANSACTION_READ_PERCENT = 84;
+  private static final int MAX_RETRIES = 100_000;
+
+  public final Setting setting;
+
+  Workload(Setting setting) {
+    this.setting = setting;
+  }
+
+  public boolean writes() {
+    return !(this == READ || this == SCAN || this == SERVED_GET || this == COLD_READ);
+  }
+
+  /** Opens a session, and makes the same choices on every system that has the same seed. */
+  public Caller caller(Engine engine, int records, long seed) {
+    Chooser chooser = new Chooser(records, seed);
+    Session session = engine.session();
+    return new Caller() {
+      @Override
+      public int call() {
+        return perform(session, chooser);
+      }
+
+      @Override
+      public void close() {
+        session.close();
+      }
+    };
+  }
+
+  private int perform(Session session, Chooser chooser) {
+    switch (this) {
+      case READ, SERVED_GET, COLD_READ -> session.get(chooser.uniformKey());
+      case SERVED_PUT, COLD_WRITE -> put(session, chooser.uniformKey(), chooser);
+      case MIXED -> getOrPut(session, chooser);
+      case SCAN -> scan(session, chooser.uniformKey());
+      case TXN, TXN_DURABLE, SERVED_TXN -> {
+        return transact(session, chooser);
+      }
+    }
+    return 0;
+  }
+
+  private static void put(Session session, byte[] key, Chooser chooser) {
+    session.put(key, chooser.valueFor(key));
+  }
+
+  private static void getOrPut(Session session, Chooser chooser) {
+    byte[] key = chooser.zipfianKey();
+    if (chooser.percent(50)) {
+      session.get(key);
+    } else {
+      put(session, key, chooser);
+    }
+  }
+
+  private static void scan(Session session, byte[] start) {
+    int read = session.scan(start, SCAN_RECORDS);
+    if (read == 0 || (read < SCAN_RECORDS && Byte.toUnsignedInt(start[0]) < 0xc0)) {
+      throw new IllegalStateException(
+          "a scan far from the last key ended after " + read + " records");
+    }
+  }
+
+  private static int transact(Session session, Chooser chooser) {
+    List<Operation> operations = new ArrayList<>(TRANSACTION_OPERATIONS);
+    for (int i = 0; i < TRANSACTION_OPERATIONS; i++) {
+      byte[] key = chooser.zipfianKey();
+      operations.add(
+          new Operation(
+              key, chooser.percent(TRANSACTION_READ_PERCENT) ? null : chooser.valueFor(key)));
+    }
+    for (int retries = 0; retries < MAX_RETRIES; retries++) {
+      if (session.transact(operations)) {
+        return retries;
+      }
+    }
+    throw new IllegalStateException("a transaction met " + MAX_RETRIES + " conflicts in a row");
+  }
+
+  @Override
+  public String toString() {
+    return name().toLowerCase(Locale.ROOT).replace('_', '-');
+  }
+}

@@ -1,0 +1,8 @@
+/**
+ * What is done to a store, and how it is timed. {@code Loading} fills it. {@code Callers} repeat a
+ * {@code Workload} for as long as the {@code Plan} says, and a {@code Measurement} has the figures.
+ */
+@NullMarked
+package io.noticedb.bench.load;
+
+import org.jspecify.annotations.NullMarked;

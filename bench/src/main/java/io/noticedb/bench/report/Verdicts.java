@@ -1,0 +1,78 @@
+package io.noticedb.bench.report;
+
+import io.noticedb.bench.engine.Contender;
+import io.noticedb.bench.load.Workload;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.BiConsumer;
+import java.util.stream.Collectors;
+
+/** Judges a report by the targets. A verdict names any rival that the run left out. */
+record Verdicts(Report report) {
+  /** Each rate over that of its fastest rival. */
+  Table rates() {
+    Table table = new Table(3, "Workload", "System", "Against", "Ratio", "Target", "Verdict");
+    for (Workload workload : Workload.values()) {
+      for (Target target : Target.of(workload)) {
+        compare(
+            workload,
+            target.ours(),
+            target.rivals(),
+            (ours, rival) -> {
+              double ratio = ours.median() / rival.median();
+              table.add(
+                  ours.workload(),
+                  ours.label(),
+                  rival.label(),
+                  Table.times(ratio),
+                  Table.tenths(target.ratio()) + "×",
+                  verdict(ratio >= target.ratio(), workload, target.rivals()));
+            });
+      }
+    }
+    return table;
+  }
+
+  /** NoticeDB's p99, which should be no worse than that of the peer with the highest rate. */
+  Table tails() {
+    Table table =
+        new Table(2, "Workload", "Fastest peer", "Its p99 µs", "NoticeDB's p99 µs", "Verdict");
+    for (Workload workload : Workload.values()) {
+      List<Contender> peers = Target.peersOn(workload);
+      compare(
+          workload,
+          Contender.NOTICEDB,
+          peers,
+          (ours, peer) ->
+              table.add(
+                  ours.workload(),
+                  peer.label(),
+                  Table.tenths(peer.p99Micros()),
+                  Table.tenths(ours.p99Micros()),
+                  verdict(ours.p99Micros() <= peer.p99Micros(), workload, peers)));
+    }
+    return table;
+  }
+
+  /** Passes on our result and the fastest rival's, if the run has both. */
+  private void compare(
+      Workload workload, Contender ours, List<Contender> rivals, BiConsumer<Result, Result> row) {
+    Optional<Result> fastest =
+        rivals.stream()
+            .flatMap(rival -> report.find(workload.toString(), rival).stream())
+            .max(Comparator.comparingDouble(Result::median));
+    report
+        .find(workload.toString(), ours)
+        .ifPresent(result -> fastest.ifPresent(rival -> row.accept(result, rival)));
+  }
+
+  private String verdict(boolean met, Workload workload, List<Contender> rivals) {
+    String absent =
+        rivals.stream()
+            .filter(rival -> report.find(workload.toString(), rival).isEmpty())
+            .map(Contender::toString)
+            .collect(Collectors.joining(", "));
+    return Table.verdict(met) + (absent.isEmpty() ? "" : " (without " + absent + ")");
+  }
+}

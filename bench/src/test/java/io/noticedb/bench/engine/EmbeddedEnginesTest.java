@@ -1,0 +1,60 @@
+package io.noticedb.bench.engine;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.noticedb.bench.load.Loading;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** Each engine returns what it was given, and notices when it does not. */
+class EmbeddedEnginesTest {
+  private static final int RECORDS = 200;
+  private static final byte[] KEY = Records.key(1);
+
+  @TempDir Path directory;
+
+  @ParameterizedTest
+  @CsvSource({"NOTICEDB, ''", "ROCKSDB, ''", "LMDB, no WRITEMAP", "LMDB, WRITEMAP", "JE, ''"})
+  void readsWhatWasWrittenAndCatchesAnythingElse(Contender system, String variant)
+      throws Exception {
+    Setup setup = new Setup(directory, Setting.EMBEDDED, variant, RECORDS, 1, List.of());
+    try (Engine engine = system.open(setup)) {
+      Loading.fill(engine, RECORDS);
+      Loading.readOnce(engine, RECORDS);
+      try (Session session = engine.session()) {
+        assertThat(session.scan(new byte[Records.KEY_BYTES], RECORDS + 1)).isEqualTo(RECORDS);
+        assertThat(session.scan(new byte[Records.KEY_BYTES], 7)).isEqualTo(7);
+        assertCaught(() -> session.get(Records.key(RECORDS)));
+
+        session.put(KEY, Records.value(Records.key(2), 0));
+        assertEveryReadIsCaught(session);
+        session.put(KEY, Arrays.copyOf(Records.value(KEY, 0), Records.VALUE_BYTES - 1));
+        assertEveryReadIsCaught(session);
+
+        assertThat(session.transact(List.of(write(KEY), new Operation(KEY, null)))).isTrue();
+        assertThat(session.scan(KEY, 1)).isEqualTo(1);
+      }
+    }
+  }
+
+  private static void assertEveryReadIsCaught(Session session) {
+    assertCaught(() -> session.get(KEY));
+    assertCaught(() -> session.getAll(List.of(KEY)));
+    assertCaught(() -> session.scan(KEY, 1));
+    assertCaught(() -> session.transact(List.of(new Operation(KEY, null))));
+    assertCaught(() -> session.transact(List.of(write(Records.key(3)), new Operation(KEY, null))));
+  }
+
+  private static Operation write(byte[] key) {
+    return new Operation(key, Records.value(key, 1));
+  }
+
+  private static void assertCaught(Runnable read) {
+    assertThatThrownBy(read::run).hasMessageContaining("wrong or missing");
+  }
+}

@@ -1,0 +1,74 @@
+package io.noticedb.bench.report;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.noticedb.bench.engine.Contender;
+import io.noticedb.bench.load.DeviceBytes;
+import io.noticedb.bench.load.Measurement;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class ReportTest {
+  private final Report report = new Report();
+
+  @Test
+  void judgesByTheFastestPeerAndItsFastestVariant() {
+    add("mixed", Contender.NOTICEDB, "", 300, 9);
+    add("mixed", Contender.ROCKSDB, "", 100, 50);
+    add("mixed", Contender.LMDB, "no WRITEMAP", 150, 50);
+    add("mixed", Contender.LMDB, "WRITEMAP", 200, 8);
+    add("mixed", Contender.JE, "", 50, 50);
+
+    assertThat(markdown())
+        .contains("| mixed | rocksdb | 100 | 100 | 100 | 1.0 | 50.0 | 25.0% | 3.00× |")
+        .contains("| mixed | noticedb | lmdb (WRITEMAP) | 1.50× | 1.5× | met |")
+        .contains("| mixed | lmdb (WRITEMAP) | 8.0 | 9.0 | missed |")
+        .doesNotContain("no WRITEMAP");
+    assertThat(report.chart()).contains("width='400'", "width='266'");
+  }
+
+  @Test
+  void aVerdictNamesThePeersThatDidNotRun() {
+    add("served-put", Contender.NOTICEDB, "", 299, 1);
+    add("served-put", Contender.NOTICEDB_SPLIT, "", 200, 1);
+    add("served-put", Contender.POSTGRES, "", 100, 1);
+
+    assertThat(markdown())
+        .contains("| noticedb | postgres | 2.99× | 3.0× | missed (without etcd) |")
+        .contains("| noticedb-split | noticedb | 0.67× | 0.6× | met |");
+  }
+
+  @Test
+  void theJsonHasTheDocumentedFields() {
+    add("read", Contender.LMDB, "WRITEMAP", 1, 1);
+
+    assertThat(Result.toJson(report.results()))
+        .contains("\"system\": \"lmdb\"", "\"workload\"", "\"median\"", "\"min\"", "\"max\"")
+        .contains("\"p50_micros\"", "\"p99_micros\"", "\"retries\"", "\"variant\"");
+  }
+
+  @Test
+  void storageTellsWhetherReadsReachedTheDevice() {
+    DeviceBytes writing = new DeviceBytes(0, 300);
+
+    assertThat(Storage.of(1, 2, writing, 100, reading(new DeviceBytes(0, 0))))
+        .isEqualTo(new Storage(1, 2, 3.0, 0.0, "yes"));
+    assertThat(Storage.of(1, 2, writing, 100, reading(new DeviceBytes(4096, 0))))
+        .isEqualTo(new Storage(1, 2, 3.0, 512.0, "no"));
+    assertThat(Storage.of(1, 2, null, 100, reading(null)))
+        .isEqualTo(new Storage(1, 2, null, null, "unknown"));
+  }
+
+  private static Measurement reading(DeviceBytes device) {
+    return new Measurement(List.of(1.0), 8, 0, 1, 1, device);
+  }
+
+  private void add(String workload, Contender system, String variant, double rate, double p99) {
+    Measurement measured = new Measurement(List.of(rate), 8, 2, 1, p99, null);
+    report.add(Result.of(workload, system, variant, 2, measured, null));
+  }
+
+  private String markdown() {
+    return report.markdown().replaceAll(" +", " ");
+  }
+}
