@@ -19,15 +19,15 @@ import io.noticedb.proto.transport.Address;
 import io.noticedb.proto.transport.Call;
 import io.noticedb.proto.transport.Connection;
 import io.noticedb.proto.v1.GetRequest;
+import io.noticedb.proto.v1.Request;
 import io.noticedb.proto.v1.RollbackRequest;
 import io.noticedb.proto.v1.RollbackResponse;
 import io.noticedb.proto.v1.StoreGrpc;
-import io.noticedb.proto.v1.StoreGrpc.StoreBlockingStub;
 import java.time.Duration;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeoutException;
-import java.util.function.Function;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Makes a client's calls, each with a deadline, and words their failures. Any thread may call. */
@@ -38,46 +38,52 @@ final class Link implements AutoCloseable {
   private final Address address;
   private final Duration timeout;
   private final Connection connection;
+  private final Multiplexer shared;
+  private final ShortCalls calls;
   private volatile boolean closed;
 
   Link(Address address, Duration timeout) {
     this.address = address;
     this.timeout = timeout;
     connection = new Connection(address, MAX_REPLY_BYTES);
+    shared = new Multiplexer(connection);
+    calls = new ShortCalls(connection, shared);
   }
 
   Duration timeout() {
     return timeout;
   }
 
-  /** A stub whose deadline starts now. */
-  StoreBlockingStub stub() {
-    checkReady();
-    return StoreGrpc.newBlockingStub(connection).withDeadlineAfter(timeout);
+  ShortCalls calls() {
+    return calls;
   }
 
-  /** A stub for one of several calls that share a deadline. */
-  StoreBlockingStub stubUntil(Deadline deadline) {
-    return StoreGrpc.newBlockingStub(connection).withDeadline(deadline);
+  /** The deadline of a call that starts now. Throws if this thread may not make one. */
+  Deadline startCall() {
+    checkReady();
+    return after(timeout);
   }
 
   /** Makes a call that changes nothing in the store. */
-  <R> R call(Function<StoreBlockingStub, R> call) {
+  <R> R call(BiFunction<ShortCalls, Deadline, R> call) {
     try {
-      return call.apply(stub());
+      return call.apply(calls, startCall());
     } catch (StatusRuntimeException e) {
       throw explain(e);
     }
   }
 
   @Nullable Entry get(ByteString transactionId, byte[] key) {
+    GetRequest request = getRequest(transactionId, key);
+    return StoreMessages.decodeResult(call((calls, deadline) -> calls.get(request, deadline)));
+  }
+
+  static GetRequest getRequest(ByteString transactionId, byte[] key) {
     Limits.checkKey(key);
-    GetRequest request =
-        GetRequest.newBuilder()
-            .setTransactionId(transactionId)
-            .setKey(ByteString.copyFrom(key))
-            .build();
-    return StoreMessages.decodeResult(call(stub -> stub.get(request)));
+    return GetRequest.newBuilder()
+        .setTransactionId(transactionId)
+        .setKey(ByteString.copyFrom(key))
+        .build();
   }
 
   /** Starts a stream that has no deadline, since its reader sets the pace. */
@@ -91,12 +97,31 @@ final class Link implements AutoCloseable {
     return (int) Math.max(1, Call.shortOf(timeout).toMillis());
   }
 
+  /** Ends a transaction without waiting for the server. False if that cannot be done just now. */
+  boolean release(ByteString transactionId) {
+    return shared.release(transactionId);
+  }
+
   /** Never throws: a transaction that this does not reach expires. */
   void rollback(ByteString transactionId) {
+    RollbackRequest request = RollbackRequest.newBuilder().setTransactionId(transactionId).build();
+    try {
+      if (isReady()
+          && shared.call(Request.newBuilder().setRollback(request), after(ROLLBACK_WAIT)) != null) {
+        return;
+      }
+    } catch (StatusRuntimeException unanswered) {
+      if (release(transactionId)) {
+        return; // The first request was given up, and the server may have dropped it.
+      }
+    }
+    rollbackAlone(request);
+  }
+
+  /** The call goes on after the wait for it has ended. */
+  private void rollbackAlone(RollbackRequest request) {
     Future<RollbackResponse> done =
-        StoreGrpc.newFutureStub(connection)
-            .withDeadlineAfter(timeout)
-            .rollback(RollbackRequest.newBuilder().setTransactionId(transactionId).build());
+        StoreGrpc.newFutureStub(connection).withDeadlineAfter(timeout).rollback(request);
     try {
       done.get(ROLLBACK_WAIT.toNanos(), NANOSECONDS);
     } catch (InterruptedException e) {
@@ -146,6 +171,10 @@ final class Link implements AutoCloseable {
     return !closed && !Thread.currentThread().isInterrupted();
   }
 
+  private static Deadline after(Duration time) {
+    return Deadline.after(NANOSECONDS.convert(time), NANOSECONDS);
+  }
+
   private void checkReady() {
     checkOpen();
     if (Thread.currentThread().isInterrupted()) {
@@ -156,6 +185,7 @@ final class Link implements AutoCloseable {
   @Override
   public void close() {
     closed = true;
+    shared.awaitReleases(after(ROLLBACK_WAIT));
     connection.close();
   }
 }

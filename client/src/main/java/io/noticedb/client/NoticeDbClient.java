@@ -6,6 +6,7 @@ import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Limits;
+import io.noticedb.api.Retry;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
 import io.noticedb.api.Transaction;
@@ -17,6 +18,7 @@ import io.noticedb.proto.transport.Address;
 import io.noticedb.proto.v1.CommitRequest;
 import io.noticedb.proto.v1.StatusRequest;
 import java.util.List;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,9 +33,13 @@ public final class NoticeDbClient implements Store {
   private final Link link;
   private final RemoteCommits commits;
 
-  private NoticeDbClient(Link link) {
+  /** The same client, but its transactions begin at their first use. Null in that one itself. */
+  private final @Nullable NoticeDbClient deferring;
+
+  private NoticeDbClient(Link link, RemoteCommits commits, @Nullable NoticeDbClient deferring) {
     this.link = link;
-    this.commits = new RemoteCommits(link);
+    this.commits = commits;
+    this.deferring = deferring;
   }
 
   /** Makes a client of the server at {@code HOST:PORT}. The first call opens the connection. */
@@ -43,17 +49,27 @@ public final class NoticeDbClient implements Store {
 
   /** As {@link #connect(String)}, with other settings. */
   public static NoticeDbClient connect(String address, ClientOptions options) {
-    return new NoticeDbClient(new Link(Address.parse(address), options.timeout()));
+    Link link = new Link(Address.parse(address), options.timeout());
+    RemoteCommits commits = new RemoteCommits(link);
+    return new NoticeDbClient(link, commits, new NoticeDbClient(link, commits, null));
   }
 
   @Override
   public Transaction begin() {
-    return new RemoteTransaction(link, commits, /* readOnly= */ false);
+    link.checkOpen();
+    RemoteTransaction transaction = new RemoteTransaction(link, commits, /* readOnly= */ false);
+    return deferring == null ? transaction : transaction.begin();
   }
 
   @Override
   public Transaction beginReadOnly() {
-    return new RemoteTransaction(link, commits, /* readOnly= */ true);
+    return new RemoteTransaction(link, commits, /* readOnly= */ true).begin();
+  }
+
+  /** The transaction takes its snapshot when the body first uses it, which saves a round trip. */
+  @Override
+  public <T extends @Nullable Object> T call(Retry retry, Function<Transaction, T> body) {
+    return deferring == null ? Store.super.call(retry, body) : deferring.call(retry, body);
   }
 
   @Override
@@ -106,7 +122,9 @@ public final class NoticeDbClient implements Store {
 
   /** Asks the server how it is. A data component answers this too. */
   public ServerStatus status() {
-    return new ServerStatus(link.call(stub -> stub.status(StatusRequest.getDefaultInstance())));
+    return new ServerStatus(
+        link.call(
+            (calls, deadline) -> calls.stub(deadline).status(StatusRequest.getDefaultInstance())));
   }
 
   /** Drops the connection. The server expires any transaction that was left open. */

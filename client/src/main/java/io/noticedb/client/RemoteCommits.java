@@ -1,22 +1,15 @@
 package io.noticedb.client;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
-import io.grpc.Attributes;
-import io.grpc.ClientStreamTracer;
 import io.grpc.Deadline;
-import io.grpc.Metadata;
 import io.grpc.StatusRuntimeException;
-import io.grpc.stub.ClientCalls;
 import io.noticedb.api.AbortedException;
 import io.noticedb.api.FailedPreconditionException;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.proto.Errors;
 import io.noticedb.proto.v1.CommitRequest;
-import io.noticedb.proto.v1.StoreGrpc;
-import io.noticedb.proto.v1.StoreGrpc.StoreBlockingStub;
 import java.time.Duration;
 import java.util.concurrent.locks.LockSupport;
 
@@ -40,9 +33,9 @@ final class RemoteCommits {
 
   /** Returns the commit's version. */
   long send(CommitRequest.Builder commit) {
-    StoreBlockingStub stub = link.stub();
+    Deadline deadline = link.startCall();
     boolean oneShot = commit.getTransactionId().isEmpty();
-    Deadline repeatsEnd = requireNonNull(stub.getCallOptions().getDeadline());
+    Deadline repeatsEnd = deadline;
     if (oneShot) {
       repeatsEnd =
           repeatsEnd.minimum(Deadline.after(ONE_SHOT_REPEAT_WINDOW.toNanos(), NANOSECONDS));
@@ -54,24 +47,23 @@ final class RemoteCommits {
     CommitRequest request = Link.checkSize(commit.setFirstAttempt(!oneShot).build());
     Departure departure = new Departure();
     try {
-      long version =
-          ClientCalls.blockingUnaryCall(
-                  stub.getChannel(),
-                  StoreGrpc.getCommitMethod(),
-                  stub.getCallOptions().withStreamTracerFactory(departure),
-                  request)
-              .getVersion();
+      long version = link.calls().commit(request, deadline, departure).getVersion();
       ids.settle(request);
       return version;
     } catch (StatusRuntimeException failure) {
       NoticeDbException verdict = Errors.decode(failure);
-      if (verdict == null
-          ? departure.reachedAConnection
-          : verdict.reason() == Reason.COMMIT_UNKNOWN) {
+      if (verdict == null ? departure.mayHaveLeft : verdict.reason() == Reason.COMMIT_UNKNOWN) {
         return repeat(commit.setFirstAttempt(false), repeatsEnd, failure);
       }
       throw link.explain(failure);
     }
+  }
+
+  /** For a transaction that wrote nothing, and so has no outcome to lose. */
+  long sendUnwritten(CommitRequest.Builder commit) {
+    CommitRequest request = commit.setFirstAttempt(true).build();
+    return link.call((calls, deadline) -> calls.commit(request, deadline, new Departure()))
+        .getVersion();
   }
 
   private long repeat(CommitRequest.Builder commit, Deadline end, StatusRuntimeException first) {
@@ -81,7 +73,7 @@ final class RemoteCommits {
         commit.setAttempt(commit.getAttempt() + 1);
       }
       try {
-        return link.stubUntil(end).commit(commit.build()).getVersion();
+        return link.calls().stub(end).commit(commit.build()).getVersion();
       } catch (StatusRuntimeException failure) {
         NoticeDbException verdict = Errors.decode(failure);
         if (verdict != null && speaksForAllAttempts(verdict, commit)) {
@@ -102,21 +94,5 @@ final class RemoteCommits {
       NoticeDbException verdict, CommitRequest.Builder commit) {
     return (verdict instanceof AbortedException || verdict instanceof FailedPreconditionException)
         && (!commit.getTransactionId().isEmpty() || commit.getAttempt() != 0);
-  }
-
-  /** Notes whether the request can have left this process. */
-  private static final class Departure extends ClientStreamTracer.Factory {
-    private volatile boolean reachedAConnection;
-
-    @Override
-    public ClientStreamTracer newClientStreamTracer(
-        ClientStreamTracer.StreamInfo info, Metadata headers) {
-      return new ClientStreamTracer() {
-        @Override
-        public void streamCreated(Attributes transport, Metadata sentHeaders) {
-          reachedAConnection = true;
-        }
-      };
-    }
   }
 }

@@ -14,53 +14,67 @@ import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.v1.BeginRequest;
 import io.noticedb.proto.v1.BeginResponse;
 import io.noticedb.proto.v1.CommitRequest;
+import io.noticedb.proto.v1.GetRequest;
 import io.noticedb.proto.v1.ScanRequest;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A transaction on the server. One thread may call at a time. */
+/**
+ * A transaction on the server, which begins there when first used. One thread may call at a time.
+ */
 final class RemoteTransaction implements Transaction {
+  private record Begun(ByteString id, long readVersion, WriteBuffer writes) {}
+
   private final Link link;
   private final RemoteCommits commits;
-  private final BeginResponse begun;
-  private final WriteBuffer writes;
+  private final BeginRequest kind;
   private final List<RemoteCursor> cursors = new ArrayList<>();
+  private @Nullable Begun begun;
   private boolean ended;
 
   RemoteTransaction(Link link, RemoteCommits commits, boolean readOnly) {
     this.link = link;
     this.commits = commits;
-    begun = link.call(stub -> stub.begin(BeginRequest.newBuilder().setReadOnly(readOnly).build()));
-    writes =
-        new WriteBuffer(link, begun.getTransactionId(), readOnly ? 0 : begun.getMaxWriteBytes());
+    kind = BeginRequest.newBuilder().setReadOnly(readOnly).build();
+  }
+
+  /** Takes the snapshot now. */
+  RemoteTransaction begin() {
+    open();
+    return this;
   }
 
   @Override
   public long readVersion() {
-    return begun.getReadVersion();
+    return (begun != null ? begun : open()).readVersion();
   }
 
   @Override
   public @Nullable Entry getEntry(byte[] key) {
     checkOpen();
-    writes.flush();
-    return link.get(begun.getTransactionId(), key);
+    if (begun == null) {
+      GetRequest get = Link.getRequest(ByteString.EMPTY, key);
+      ShortCalls.FirstRead first =
+          link.call((calls, deadline) -> calls.beginAndGet(kind, get, deadline));
+      adopt(first.begun());
+      if (first.result() != null) {
+        return StoreMessages.decodeResult(first.result());
+      }
+    }
+    Begun open = open();
+    open.writes().flushIfTouching(key);
+    return link.get(open.id(), key);
   }
 
   @Override
   public List<@Nullable Entry> getAll(List<byte[]> keys) {
-    checkOpen();
-    writes.flush();
-    return RemoteGetAll.read(link, begun.getTransactionId(), keys);
+    return RemoteGetAll.read(link, flushedId(), keys);
   }
 
   @Override
   public Cursor scan(Scan scan) {
-    checkOpen();
-    writes.flush();
-    ScanRequest request =
-        StoreMessages.encode(scan).setTransactionId(begun.getTransactionId()).build();
+    ScanRequest request = StoreMessages.encode(scan).setTransactionId(flushedId()).build();
     RemoteCursor cursor = new RemoteCursor(link, request, this::checkOpen);
     cursors.removeIf(earlier -> !earlier.isStreaming());
     cursors.add(cursor);
@@ -79,35 +93,40 @@ final class RemoteTransaction implements Transaction {
 
   @Override
   public void write(Mutation mutation) {
-    checkOpen();
-    writes.add(mutation);
+    open().writes().add(mutation);
   }
 
   @Override
   public void require(Condition condition) {
-    checkOpen();
-    writes.add(condition);
+    open().writes().add(condition);
   }
 
+  /** Every read was checked as it was made, so a read-only transaction has nothing left to ask. */
   @Override
   public long commit() {
-    checkOpen();
-    return commit(writes.toCommit());
+    Begun open = open();
+    if (kind.getReadOnly() && link.isReady() && link.release(open.id())) {
+      ended = true;
+      rollback();
+      return open.readVersion();
+    }
+    return commit(open.writes(), ByteString.EMPTY);
   }
 
   @Override
   public long commit(byte[] commitId) {
-    checkOpen();
+    WriteBuffer writes = open().writes();
     Limits.checkCommitId(commitId);
-    return commit(writes.toCommit().setCommitId(ByteString.copyFrom(commitId)));
+    return commit(writes, ByteString.copyFrom(commitId));
   }
 
-  private long commit(CommitRequest.Builder request) {
+  private long commit(WriteBuffer writes, ByteString commitId) {
+    CommitRequest.Builder request = writes.toCommit().setCommitId(commitId);
     try {
       long version =
-          writes.isUsed() || !request.getCommitId().isEmpty()
+          writes.isUsed() || !commitId.isEmpty()
               ? commits.send(request)
-              : link.call(stub -> stub.commit(request.setFirstAttempt(true).build())).getVersion();
+              : commits.sendUnwritten(request);
       ended = true;
       return version;
     } catch (AbortedException e) {
@@ -120,13 +139,37 @@ final class RemoteTransaction implements Transaction {
 
   @Override
   public void rollback() {
-    writes.clear();
-    cursors.forEach(RemoteCursor::abandon);
-    cursors.clear();
-    if (!ended) {
-      ended = true;
-      link.rollback(begun.getTransactionId());
+    boolean openThere = !ended;
+    ended = true;
+    if (begun != null) {
+      begun.writes().clear();
+      cursors.forEach(RemoteCursor::abandon);
+      cursors.clear();
+      if (openThere) {
+        link.rollback(begun.id());
+      }
     }
+  }
+
+  /** The id, for a read that must see every write so far. */
+  private ByteString flushedId() {
+    Begun open = open();
+    open.writes().flush();
+    return open.id();
+  }
+
+  private Begun open() {
+    checkOpen();
+    return begun != null
+        ? begun
+        : adopt(link.call((calls, deadline) -> calls.begin(kind, deadline)));
+  }
+
+  private Begun adopt(BeginResponse reply) {
+    ByteString id = reply.getTransactionId();
+    long sureBytes = kind.getReadOnly() ? 0 : reply.getMaxWriteBytes();
+    begun = new Begun(id, reply.getReadVersion(), new WriteBuffer(link, id, sureBytes));
+    return begun;
   }
 
   private void checkOpen() {
@@ -134,6 +177,8 @@ final class RemoteTransaction implements Transaction {
     if (ended) {
       throw Reason.TRANSACTION_ENDED.exception("the transaction has ended; begin another");
     }
-    writes.checkIntact();
+    if (begun != null) {
+      begun.writes().checkIntact();
+    }
   }
 }

@@ -1,6 +1,7 @@
 package io.noticedb.client;
 
 import com.google.protobuf.ByteString;
+import com.google.protobuf.UnsafeByteOperations;
 import io.grpc.StatusRuntimeException;
 import io.noticedb.api.Condition;
 import io.noticedb.api.Mutation;
@@ -25,6 +26,9 @@ final class WriteBuffer {
 
   /** The most that a store counts for a write beyond its size on the wire: an add's digits. */
   private static final int UNSENT_BYTES = 20;
+
+  /** Past this, a get sends the waiting writes rather than search them. The commit stays short. */
+  private static final int SEARCHED_BYTES = 8 << 10;
 
   private final Link link;
   private final ByteString transactionId;
@@ -82,6 +86,18 @@ final class WriteBuffer {
     }
   }
 
+  /** Sends the waiting writes if a get of this key could depend on them. */
+  void flushIfTouching(byte[] key) {
+    ByteString wanted = UnsafeByteOperations.unsafeWrap(key);
+    boolean touching = waitingBytes > SEARCHED_BYTES;
+    for (int i = 0; !touching && i < waiting.getMutationsCount(); i++) {
+      touching = Mutations.mayTouch(waiting.getMutations(i), wanted);
+    }
+    if (touching) {
+      flush();
+    }
+  }
+
   /** A request that commits with what is still waiting. */
   CommitRequest.Builder toCommit() {
     return CommitRequest.newBuilder()
@@ -103,7 +119,7 @@ final class WriteBuffer {
 
   private void send(WriteRequest.Builder writes) {
     try {
-      link.stub().write(writes.setTransactionId(transactionId).build());
+      link.calls().write(writes.setTransactionId(transactionId).build(), link.startCall());
     } catch (StatusRuntimeException e) {
       if (Errors.decode(e) == null) {
         // These writes may yet arrive, on top of later ones.

@@ -3,7 +3,8 @@
  *
  * <p>{@code RemoteTransaction} keeps its writes in a {@code WriteBuffer}, and {@code RemoteCommits}
  * makes each commit apply once. {@code RemoteCursor} and {@code RemoteWatch} pull from a {@code
- * ReplyStream}. {@code Link} makes the calls for all of them.
+ * ReplyStream}. {@code Link} makes the calls for all of them, and {@code ShortCalls} puts those
+ * with one reply on the {@code SharedStream} that the {@code Multiplexer} keeps open.
  */
 @NullMarked
 package io.noticedb.client;

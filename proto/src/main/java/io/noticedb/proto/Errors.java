@@ -11,11 +11,16 @@ import io.noticedb.api.Reason;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Carries a {@link NoticeDbException} over gRPC as a status with an {@link ErrorInfo}. */
 public final class Errors {
   public static final String DOMAIN = "noticedb.io";
+
+  private static final Logger LOG = LoggerFactory.getLogger(Errors.class);
 
   /** The message travels twice, escaped, in trailers that clients limit to 8 KiB. */
   private static final int MAX_MESSAGE_CHARS = 600;
@@ -23,6 +28,27 @@ public final class Errors {
   private Errors() {}
 
   public static StatusRuntimeException encode(NoticeDbException failure) {
+    return StatusProto.toStatusRuntimeException(verdictOf(failure));
+  }
+
+  /** What a caller is told. A failure that is not the store's own is a bug, and goes to the log. */
+  public static com.google.rpc.Status statusOf(Throwable failure) {
+    if (failure instanceof CompletionException && failure.getCause() != null) {
+      return statusOf(failure.getCause());
+    }
+    if (failure instanceof NoticeDbException known) {
+      return verdictOf(known);
+    }
+    LOG.error("A call failed unexpectedly", failure);
+    return withoutVerdict(Status.Code.INTERNAL, "the server failed; see its log");
+  }
+
+  /** A status that leaves open whether the call took effect. */
+  public static com.google.rpc.Status withoutVerdict(Status.Code code, String message) {
+    return com.google.rpc.Status.newBuilder().setCode(code.value()).setMessage(message).build();
+  }
+
+  private static com.google.rpc.Status verdictOf(NoticeDbException failure) {
     Reason reason = failure.reason();
     String message = String.valueOf(failure.getMessage());
     if (reason == Reason.CLOSED || reason == Reason.INTERRUPTED) {
@@ -30,13 +56,12 @@ public final class Errors {
       reason = Reason.SERVER_UNAVAILABLE;
       message = "the server is stopping; try again once it is back";
     }
-    return StatusProto.toStatusRuntimeException(
-        com.google.rpc.Status.newBuilder()
-            .setCode(codeOf(reason).value())
-            .setMessage(message.substring(0, Math.min(message.length(), MAX_MESSAGE_CHARS)))
-            .addDetails(
-                Any.pack(ErrorInfo.newBuilder().setDomain(DOMAIN).setReason(reason.name()).build()))
-            .build());
+    return com.google.rpc.Status.newBuilder()
+        .setCode(codeOf(reason).value())
+        .setMessage(message.substring(0, Math.min(message.length(), MAX_MESSAGE_CHARS)))
+        .addDetails(
+            Any.pack(ErrorInfo.newBuilder().setDomain(DOMAIN).setReason(reason.name()).build()))
+        .build();
   }
 
   /** The server's verdict, or null if there is none, so that the call may have taken effect. */

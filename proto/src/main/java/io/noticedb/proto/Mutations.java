@@ -37,6 +37,16 @@ public final class Mutations {
     return message.build();
   }
 
+  /** False only if the mutation is sure to leave the key alone. */
+  public static boolean mayTouch(io.noticedb.proto.v1.Mutation mutation, ByteString key) {
+    return switch (mutation.getKindCase()) {
+      case PUT -> mutation.getPut().getKey().equals(key);
+      case DELETE_KEY -> mutation.getDeleteKey().equals(key);
+      case ADD -> mutation.getAdd().getKey().equals(key);
+      case DELETE_RANGE, KIND_NOT_SET -> true;
+    };
+  }
+
   /** Rounding down could give 0, which keeps a key for good. */
   private static long millisRoundedUp(Duration time) {
     return time.compareTo(LONGEST_TIME_TO_LIVE) >= 0

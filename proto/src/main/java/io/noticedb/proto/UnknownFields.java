@@ -5,11 +5,11 @@ import io.noticedb.api.Reason;
 import java.util.Collections;
 
 /** Refuses a part of a write that this release does not understand, rather than drop it. */
-final class UnknownFields {
+public final class UnknownFields {
   private UnknownFields() {}
 
   /** Looks at the message's own fields, not at those of messages within it. */
-  static void refuse(Message message) {
+  public static void refuse(Message message) {
     if (message.getUnknownFields().isEmpty()) {
       return;
     }

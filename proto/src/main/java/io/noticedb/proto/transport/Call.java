@@ -4,21 +4,17 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.grpc.Context;
 import io.grpc.Deadline;
-import io.grpc.Status;
+import io.grpc.protobuf.StatusProto;
 import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.StreamObserver;
-import io.noticedb.api.NoticeDbException;
 import io.noticedb.proto.Errors;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
-import java.util.concurrent.CompletionException;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import org.jspecify.annotations.Nullable;
 
 /** The server's side of a call. Made in the handler; after that, one thread at a time may reply. */
-public final class Call<R> {
-  private static final Logger LOG = LoggerFactory.getLogger(Call.class);
+public final class Call<R> implements UnaryCall<R> {
   private static final Duration DEFAULT_WAIT = Duration.ofSeconds(30);
   private static final Duration LONGEST_WAIT = Duration.ofMinutes(10);
   private static final long REPLY_MARGIN_NANOS = Duration.ofMillis(250).toNanos();
@@ -34,9 +30,12 @@ public final class Call<R> {
     this.observer.setOnCancelHandler(() -> {});
   }
 
-  /** How long to wait: a little short of the deadline, so that the caller still learns why. */
+  @Override
   public Duration timeout() {
-    Deadline deadline = context.getDeadline();
+    return timeoutWithin(context.getDeadline());
+  }
+
+  static Duration timeoutWithin(@Nullable Deadline deadline) {
     return deadline == null
         ? DEFAULT_WAIT
         : shortOf(Duration.ofNanos(deadline.timeRemaining(NANOSECONDS)));
@@ -64,6 +63,11 @@ public final class Call<R> {
     return context.isCancelled() || observer.isCancelled();
   }
 
+  @Override
+  public boolean dropIfCancelled() {
+    return isCancelled();
+  }
+
   /** Whether the transport has room for another reply. */
   public boolean isReady() {
     return observer.isReady();
@@ -75,10 +79,7 @@ public final class Call<R> {
     observer.setOnCancelHandler(signal);
   }
 
-  /**
-   * Claims room for a last reply of this size until the caller has taken it, or throws {@code
-   * OVERLOADED}. Only for calls that have changed nothing.
-   */
+  @Override
   public void holdLastReply(long bytes) {
     charge.holdForReply(bytes <= Charge.CALL_BYTES ? 0 : bytes, /* light= */ true);
   }
@@ -101,22 +102,14 @@ public final class Call<R> {
     observer.onNext(response);
   }
 
-  /** Sends the last reply and ends the call. */
+  @Override
   public void reply(R response) {
     observer.onNext(response);
     observer.onCompleted();
   }
 
-  /** Ends the call. A failure that is not the store's own is a bug, and goes to the log. */
+  @Override
   public void fail(Throwable failure) {
-    if (failure instanceof CompletionException && failure.getCause() != null) {
-      fail(failure.getCause());
-    } else if (failure instanceof NoticeDbException known) {
-      observer.onError(Errors.encode(known));
-    } else {
-      LOG.error("A call failed unexpectedly", failure);
-      observer.onError(
-          Status.INTERNAL.withDescription("the server failed; see its log").asRuntimeException());
-    }
+    observer.onError(StatusProto.toStatusRuntimeException(Errors.statusOf(failure)));
   }
 }

@@ -18,26 +18,40 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>gRPC reveals a request's size only once it has buffered all of it, but reports the bytes as
  * they come. So the charge grows with them, and the call is refused at the first that do not fit.
+ *
+ * <p>A stream of requests is read a message at a time, and each must fit in what any call counts
+ * for. The requests that it carries take their room apart from this charge.
  */
 final class Charge extends ServerStreamTracer {
   /** What any call counts for. It covers a short request and a short reply. */
   static final int CALL_BYTES = 16 << 10;
 
+  /** A mutation as a message, as a write and as a version. */
+  static final int FIELD_BYTES = 384;
+
+  /** Up to this size, what every call counts for is near enough to cover a request's fields. */
+  static final int UNWEIGHED_BYTES = 2 << 10;
+
   private static final int LIGHT_REQUEST_BYTES = 64 << 10;
   private static final Context.Key<Charge> KEY = Context.key("charge");
 
   private final Allowance requests;
+  private final Allowance carried;
   private final Allowance replies;
   private @Nullable ServerCall<?, ?> call;
   private long weightBytes;
   private boolean refused;
+  private boolean streaming;
+  private long messageBytes;
 
   // All guarded by this.
   private long requestBytes;
   private long replyBytes;
   private boolean closed;
 
-  Charge(Allowance requests, Allowance replies) {
+  /** The call itself draws on {@code requests}, and those within it on {@code carried}. */
+  Charge(Allowance requests, Allowance carried, Allowance replies) {
+    this.carried = carried;
     this.requests = requests;
     this.replies = replies;
   }
@@ -55,7 +69,22 @@ final class Charge extends ServerStreamTracer {
   /** Admits the call, or refuses it and returns false. */
   boolean begin(ServerCall<?, ?> started) {
     call = started;
+    streaming = !started.getMethodDescriptor().getType().clientSendsOneMessage();
     return add(CALL_BYTES);
+  }
+
+  boolean isStreaming() {
+    return streaming;
+  }
+
+  @Override
+  public void inboundMessage(int number) {
+    startMessage();
+  }
+
+  /** Starts to measure a stream's next message, or the inflated form of the last. */
+  void startMessage() {
+    messageBytes = 0;
   }
 
   @Override
@@ -65,7 +94,17 @@ final class Charge extends ServerStreamTracer {
 
   /** Counts bytes of the request twice: as they are parsed, and as the store copies them. */
   boolean addContent(long bytes) {
-    return add(2 * bytes);
+    if (!streaming) {
+      return add(2 * bytes);
+    }
+    messageBytes += bytes;
+    if (messageBytes > Batches.MAX_REQUEST_BYTES && !refused) {
+      refuse(
+          Reason.MALFORMED_REQUEST.exception(
+              "a message on the stream passes the limit of %s bytes; send a large request as a call of its own"
+                  .formatted(Batches.MAX_REQUEST_BYTES)));
+    }
+    return !refused;
   }
 
   /** Adds to the request's weight, or refuses the call and returns false. */
@@ -80,11 +119,25 @@ final class Charge extends ServerStreamTracer {
               "the server's heap is too small for this request, which needs more than the %s bytes kept for requests; send less at a time, or raise the server's -Xmx"
                   .formatted(requests.capacityBytes())));
     } else if (!tryCoverWeight()) {
-      refuse(
-          Reason.OVERLOADED.exception(
-              "other requests fill the server's memory; back off and try again"));
+      refuse(overloaded());
     }
     return !refused;
+  }
+
+  /** Takes room for one request of a stream, or throws. Returns the bytes for {@link #giveBack}. */
+  long takeFor(int sizeBytes, int fields) {
+    long bytes =
+        CALL_BYTES
+            + 2L * sizeBytes
+            + (sizeBytes > UNWEIGHED_BYTES ? (long) FIELD_BYTES * fields : 0);
+    if (!carried.tryTake(bytes, bytes <= LIGHT_REQUEST_BYTES)) {
+      throw overloaded();
+    }
+    return bytes;
+  }
+
+  void giveBack(long bytes) {
+    carried.giveBack(bytes);
   }
 
   boolean isRefused() {
@@ -130,6 +183,11 @@ final class Charge extends ServerStreamTracer {
       return true;
     }
     return false;
+  }
+
+  private static NoticeDbException overloaded() {
+    return Reason.OVERLOADED.exception(
+        "other requests fill the server's memory; back off and try again");
   }
 
   /** The room goes back at once, or rivals that arrive together would all be refused. */

@@ -56,6 +56,11 @@ public record Headroom(long shareBytes) {
     return shareBytes / 4 * 3;
   }
 
+  /** Lets each connection have a multiplexed stream, out of what it is taken to need. */
+  long streamBytes() {
+    return connections() * Charge.CALL_BYTES;
+  }
+
   long connections() {
     return shareBytes / CONNECTION_BYTES;
   }

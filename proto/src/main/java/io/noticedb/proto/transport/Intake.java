@@ -9,6 +9,7 @@ import io.grpc.ServerMethodDefinition;
 import io.grpc.ServerServiceDefinition;
 import io.grpc.ServerStreamTracer;
 import io.grpc.ServiceDescriptor;
+import io.noticedb.proto.v1.MultiplexGrpc;
 import java.util.List;
 
 /** Gives each call a {@link Charge}, and keeps a refused one from its handler. */
@@ -16,14 +17,19 @@ final class Intake extends ServerStreamTracer.Factory {
   private final Allowance requests;
   private final Allowance replies;
 
+  /** Apart from the requests, or an idle client would keep the heaviest of those out for good. */
+  private final Allowance streams;
+
   Intake(Headroom headroom) {
     requests = new Allowance(headroom.shareBytes());
     replies = new Allowance(headroom.replyBytes());
+    streams = new Allowance(headroom.streamBytes());
   }
 
   @Override
   public ServerStreamTracer newServerStreamTracer(String method, Metadata headers) {
-    return new Charge(requests, replies);
+    boolean shared = method.equals(MultiplexGrpc.getExchangeMethod().getFullMethodName());
+    return new Charge(shared ? streams : requests, requests, replies);
   }
 
   /** The same service, with every call charged. */

@@ -17,7 +17,8 @@ import java.util.stream.Stream;
 
 /** A gRPC server with health and reflection. Its handlers run on transport threads. */
 public final class Listener implements AutoCloseable {
-  private static final int MAX_CALLS_PER_CONNECTION = 4096;
+  static final int MAX_CALLS_PER_CONNECTION = 4096;
+
   private static final long KEEP_ALIVE_SECONDS = 30;
   private static final long PERMITTED_PING_SECONDS = 5;
   private static final long HANDSHAKE_SECONDS = 20;

@@ -14,12 +14,6 @@ import java.io.UncheckedIOException;
  * of a few bytes grows fiftyfold on the heap, and a compressed request far more.
  */
 final class WeighingParser<Q> implements Marshaller<Q> {
-  /** A mutation as a message, as a write and as a version. */
-  private static final int FIELD_BYTES = 384;
-
-  /** Up to this size, what every call counts for is near enough. */
-  private static final int UNWEIGHED_BYTES = 2 << 10;
-
   private static final int CHUNK_BYTES = 32 << 10;
 
   private final Marshaller<Q> plain;
@@ -40,8 +34,10 @@ final class WeighingParser<Q> implements Marshaller<Q> {
     try {
       InputStream request =
           wire instanceof KnownLength && wire.markSupported() ? wire : inflate(wire, charge);
-      if (!charge.isRefused() && request.available() > UNWEIGHED_BYTES) {
-        charge.add(FIELD_BYTES * countFields(request));
+      if (!charge.isRefused()
+          && !charge.isStreaming()
+          && request.available() > Charge.UNWEIGHED_BYTES) {
+        charge.add(Charge.FIELD_BYTES * countFields(request));
       }
       return plain.parse(charge.isRefused() ? InputStream.nullInputStream() : request);
     } catch (IOException e) {
@@ -50,6 +46,7 @@ final class WeighingParser<Q> implements Marshaller<Q> {
   }
 
   private static InputStream inflate(InputStream wire, Charge charge) throws IOException {
+    charge.startMessage();
     ByteString.Output whole = ByteString.newOutput();
     byte[] chunk = wire.readNBytes(CHUNK_BYTES);
     while (chunk.length > 0 && charge.addContent(chunk.length)) {

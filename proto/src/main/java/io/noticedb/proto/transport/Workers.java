@@ -10,6 +10,7 @@ import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BooleanSupplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -45,7 +46,7 @@ public final class Workers implements AutoCloseable {
    * Runs {@code work} in its turn, unless the caller has given up by then. If the pool is full or
    * the work throws, the call fails.
    */
-  public void submit(Lane lane, Message request, Call<?> call, Runnable work) {
+  public void submit(Lane lane, Message request, UnaryCall<?> call, Runnable work) {
     int bytes =
         (int) Math.min(capacityBytes, (long) Charge.CALL_BYTES + request.getSerializedSize());
     if (!room.tryAcquire(bytes)) {
@@ -56,7 +57,7 @@ public final class Workers implements AutoCloseable {
         lane,
         () -> {
           try {
-            if (!call.isCancelled()) {
+            if (!call.dropIfCancelled()) {
               work.run();
             }
           } catch (RuntimeException | Error e) {
@@ -65,6 +66,18 @@ public final class Workers implements AutoCloseable {
             room.release(bytes);
           }
         });
+  }
+
+  /** As {@link #submit}, for brief work that never waits: if the lane is free, it runs at once. */
+  public void runOrSubmit(Lane lane, Message request, UnaryCall<?> call, Runnable work) {
+    BooleanSupplier atOnce =
+        () -> {
+          work.run();
+          return true;
+        };
+    if (!lane.tryRun(atOnce)) {
+      submit(lane, request, call, work);
+    }
   }
 
   /** Runs a step that is never refused. The caller must bound the number of these itself. */

@@ -5,6 +5,9 @@
  * io.noticedb.proto.transport.Listener}. Handlers start on a transport thread, and hand what may
  * block to {@link io.noticedb.proto.transport.Workers}.
  *
+ * <p>A handler answers a {@link io.noticedb.proto.transport.UnaryCall}: a {@code Call} of its own,
+ * or one of many on a {@link io.noticedb.proto.transport.MultiplexedStream}.
+ *
  * <p>{@link io.noticedb.proto.transport.Headroom} sizes every bound. {@code Intake} gives each call
  * a {@code Charge} against them.
  */

@@ -36,6 +36,22 @@ class WorkersTest {
   }
 
   @Test
+  void aLaneRunsATaskAtOnceOnlyIfItIsFreeAndKeepsOthersOutMeanwhile() {
+    List<String> order = new CopyOnWriteArrayList<>();
+    Lane lane = new Lane();
+
+    lane.tryRun(
+        () -> {
+          lane.append(Runnable::run, () -> order.add("queued"));
+          assertThat(lane.tryRun(() -> order.add("intruder"))).isFalse();
+          return order.add("first");
+        });
+    lane.tryRun(() -> order.add("last"));
+
+    assertThat(order).containsExactly("first", "queued", "last");
+  }
+
+  @Test
   void aFullPoolRefusesCallsUntilThereIsRoomAgain() throws Exception {
     CountDownLatch admitted = new CountDownLatch(1);
     try (Workers workers = new Workers("test", 1, 1);

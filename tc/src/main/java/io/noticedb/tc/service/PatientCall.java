@@ -1,8 +1,8 @@
 package io.noticedb.tc.service;
 
 import com.google.protobuf.Message;
-import io.noticedb.proto.transport.Call;
 import io.noticedb.proto.transport.Lane;
+import io.noticedb.proto.transport.UnaryCall;
 import io.noticedb.proto.transport.Workers;
 import io.noticedb.tc.TransactionComponent;
 import java.time.Duration;
@@ -13,14 +13,15 @@ import java.util.function.Consumer;
  *
  * @param work answers the call, blocking for no longer than it is told
  */
-record PatientCall(Workers workers, Lane lane, Call<?> call, DcWait dcWait, Consumer<Duration> work)
+record PatientCall(
+    Workers workers, Lane lane, UnaryCall<?> call, DcWait dcWait, Consumer<Duration> work)
     implements Runnable {
   static void submit(
       TransactionComponent tc,
       Workers workers,
       Lane lane,
       Message request,
-      Call<?> call,
+      UnaryCall<?> call,
       Consumer<Duration> work) {
     DcWait wait = new DcWait(tc::isAttached, call.timeout());
     workers.submit(lane, request, call, new PatientCall(workers, lane, call, wait, work));
@@ -29,7 +30,7 @@ record PatientCall(Workers workers, Lane lane, Call<?> call, DcWait dcWait, Cons
   @Override
   public void run() {
     try {
-      if (!call.isCancelled()) {
+      if (!call.dropIfCancelled()) {
         work.accept(dcWait.tryTimeout());
       }
     } catch (RuntimeException | Error e) {

@@ -1,11 +1,11 @@
 package io.noticedb.tc.service;
 
 import com.google.protobuf.ByteString;
-import io.noticedb.api.Entry;
 import io.noticedb.api.Scan;
 import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.transport.Call;
 import io.noticedb.proto.transport.Lane;
+import io.noticedb.proto.transport.UnaryCall;
 import io.noticedb.proto.transport.Workers;
 import io.noticedb.proto.v1.GetAllRequest;
 import io.noticedb.proto.v1.GetAllResponse;
@@ -17,7 +17,6 @@ import io.noticedb.tc.LocalTransaction;
 import io.noticedb.tc.TransactionComponent;
 import java.util.List;
 import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 
 /** Serves Get, GetAll and Scan. Each method starts on a transport thread, and must not block it. */
 final class ReadCalls {
@@ -34,27 +33,14 @@ final class ReadCalls {
     this.readers = readers;
   }
 
-  void get(GetRequest request, Call<GetResponse> call) {
-    byte[] key = request.getKey().toByteArray();
-    if (request.getTransactionId().isEmpty()) {
-      PatientCall.submit(
-          tc, readers, new Lane(), request, call, wait -> reply(call, tc.getEntry(key, wait)));
-    } else {
-      ServedTransaction served = transactions.require(request.getTransactionId());
-      PatientCall.submit(
-          tc,
-          readers,
-          served.lane,
-          request,
-          call,
-          wait -> reply(call, served.local.getEntry(key, wait)));
+  /** Answers from memory on this thread if it can. Only a read that has to wait takes a worker. */
+  void get(GetRequest request, UnaryCall<GetResponse> call) {
+    ByteString id = request.getTransactionId();
+    PointRead read =
+        new PointRead(tc, id.isEmpty() ? null : transactions.require(id), request, call);
+    if (!read.tryAnswer()) {
+      read.submitTo(readers);
     }
-  }
-
-  private static void reply(Call<GetResponse> call, @Nullable Entry entry) {
-    GetResponse reply = StoreMessages.encodeResult(entry);
-    call.holdLastReply(reply.getSerializedSize());
-    call.reply(reply);
   }
 
   void getAll(GetAllRequest request, Call<GetAllResponse> call) {
@@ -82,6 +68,7 @@ final class ReadCalls {
           new ScanReplies(wait -> tc.begin(true, wait.get()).scanOnce(scan, wait), waits));
     } else {
       ServedTransaction served = transactions.require(request.getTransactionId());
+      served.hasScanned = true;
       scans.start(call, served.lane, new ScanReplies(wait -> served.local.scan(scan, wait), waits));
     }
   }

@@ -6,7 +6,6 @@ import io.noticedb.proto.transport.Call;
 import io.noticedb.proto.transport.Lane;
 import io.noticedb.proto.transport.Workers;
 import java.time.Duration;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 
@@ -27,11 +26,9 @@ final class ScanStream<R extends Message> {
   private static final int CLAIM_STEP_BYTES = 320 << 10;
 
   private final Call<R> call;
-  private final Workers workers;
-  private final Lane lane;
+  private final Steps steps;
   private final LongSupplier clock;
   private final Consumer<ScanStream<R>> onEnd;
-  private final AtomicBoolean stepQueued = new AtomicBoolean();
   private volatile long lastReplyNanos;
   private volatile boolean stalled;
 
@@ -49,33 +46,25 @@ final class ScanStream<R extends Message> {
       Consumer<ScanStream<R>> onEnd) {
     this.call = call;
     this.replies = replies;
-    this.workers = workers;
-    this.lane = lane;
+    this.steps = new Steps(workers, lane, this::step);
     this.clock = clock;
     this.onEnd = onEnd;
     lastReplyNanos = clock.getAsLong();
   }
 
   void start() {
-    call.whenReadyOrCancelled(this::queueStep);
-    queueStep();
+    call.whenReadyOrCancelled(steps::queue);
+    steps.queue();
   }
 
   void endIfStalledFor(Duration limit) {
     if (!call.isReady() && clock.getAsLong() - lastReplyNanos > limit.toNanos()) {
       stalled = true;
-      queueStep();
-    }
-  }
-
-  private void queueStep() {
-    if (stepQueued.compareAndSet(false, true)) {
-      workers.resume(lane, this::step);
+      steps.queue();
     }
   }
 
   private void step() {
-    stepQueued.set(false);
     if (ended) {
       return;
     }
@@ -98,9 +87,7 @@ final class ScanStream<R extends Message> {
   private void sendReply() {
     R reply = replies.next();
     if (reply == null) {
-      if (stepQueued.compareAndSet(false, true)) {
-        workers.resumeAfter(DcWait.PAUSE, lane, this::step);
-      }
+      steps.queueAfterPause();
     } else if (replies.isExhausted()) {
       call.holdLastReply(reply.getSerializedSize());
       end();
@@ -109,7 +96,7 @@ final class ScanStream<R extends Message> {
       claimRoomFor(reply.getSerializedSize());
       lastReplyNanos = clock.getAsLong();
       call.send(reply);
-      queueStep();
+      steps.queue();
     }
   }
 

@@ -23,6 +23,7 @@ public final class StoreServer implements AutoCloseable {
   private final WatchStreams watches;
   private final ScheduledExecutorService sweeper =
       Executors.newSingleThreadScheduledExecutor(Workers.daemons("store-sweep"));
+  private final MultiplexService multiplex;
   private final Listener listener;
 
   /**
@@ -42,10 +43,13 @@ public final class StoreServer implements AutoCloseable {
     watches = new WatchStreams(tc, headroom, pools.watchers());
     Transactions transactions = new Transactions(tc, pools.writers());
     ScanStreams scans = new ScanStreams(tc.options(), pools.readers());
-    StoreService service =
-        new StoreService(
+    StoreCalls calls =
+        new StoreCalls(
             tc, transactions, scans, watches, pools, () -> status(tc, role, metrics.get()));
-    listener = new Listener(address, StoreMessages.MAX_REQUEST_BYTES, headroom, service);
+    multiplex = new MultiplexService(calls);
+    listener =
+        new Listener(
+            address, StoreMessages.MAX_REQUEST_BYTES, headroom, new StoreService(calls), multiplex);
     sweeper.scheduleWithFixedDelay(transactions::forgetExpired, 1, 1, SECONDS);
     sweeper.scheduleWithFixedDelay(scans::endStalled, 1, 1, SECONDS);
     sweeper.scheduleWithFixedDelay(watches::sweep, 0, WatchStreams.SWEEP_MILLIS, MILLISECONDS);
@@ -76,6 +80,7 @@ public final class StoreServer implements AutoCloseable {
     try (pools) {
       sweeper.shutdownNow();
       watches.stop();
+      multiplex.stop();
       listener.close();
     }
   }

@@ -26,11 +26,9 @@ final class WatchStream {
   private static final int MOST_PAUSES = 600;
 
   private final Call<WatchResponse> call;
-  private final Workers workers;
+  private final Steps steps;
   private final long largestClaimBytes;
   private final Consumer<WatchStream> onEnd;
-  private final Lane lane = new Lane();
-  private final AtomicBoolean stepQueued = new AtomicBoolean();
   private final AtomicBoolean sentSinceSweep = new AtomicBoolean();
   private volatile boolean stopping;
 
@@ -56,7 +54,7 @@ final class WatchStream {
       long largestClaimBytes,
       Consumer<WatchStream> onEnd) {
     this.call = call;
-    this.workers = workers;
+    this.steps = new Steps(workers, new Lane(), this::step);
     this.largestClaimBytes = largestClaimBytes;
     this.onEnd = onEnd;
     opening = new DcWait(() -> false, call.timeout());
@@ -64,21 +62,21 @@ final class WatchStream {
         new WatchReplies(
             after -> {
               LocalWatch watch = opener.open(after);
-              watch.onReady(this::queueStep);
+              watch.onReady(steps::queue);
               return watch;
             },
             afterVersion);
   }
 
   void start() {
-    call.whenReadyOrCancelled(this::queueStep);
-    queueStep();
+    call.whenReadyOrCancelled(steps::queue);
+    steps.queue();
   }
 
   /** Ends the stream in a way that tells its client to resume. */
   void stop() {
     stopping = true;
-    queueStep();
+    steps.queue();
   }
 
   boolean isWaitingForRoom() {
@@ -92,7 +90,7 @@ final class WatchStream {
       swept = false;
     } else if (!swept && !call.isReady() && ++quietSweeps >= patience) {
       swept = true;
-      workers.resume(lane, this::releaseIfStalled);
+      steps.interpose(this::releaseIfStalled);
     }
   }
 
@@ -103,20 +101,7 @@ final class WatchStream {
     }
   }
 
-  private void queueStep() {
-    if (stepQueued.compareAndSet(false, true)) {
-      workers.resume(lane, this::step);
-    }
-  }
-
-  private void queueStepAfterPause() {
-    if (stepQueued.compareAndSet(false, true)) {
-      workers.resumeAfter(DcWait.PAUSE, lane, this::step);
-    }
-  }
-
   private void step() {
-    stepQueued.set(false);
     if (ended) {
       return;
     }
@@ -128,13 +113,13 @@ final class WatchStream {
       } else if (opening != null) {
         send(replies.greet());
         opening = null;
-        queueStep();
+        steps.queue();
       } else if (call.isReady()) {
         advance();
       }
     } catch (RuntimeException | Error e) {
       if (opening != null && opening.goesOnAfter(e)) {
-        queueStepAfterPause();
+        steps.queueAfterPause();
       } else {
         end();
         call.tryHoldStream(lastReplyBytes);
@@ -148,7 +133,7 @@ final class WatchStream {
       for (int i = 0; i < REPLIES_PER_STEP && replies.hasNext() && call.isReady(); i++) {
         send(replies.next());
       }
-      queueStep();
+      steps.queue();
     }
   }
 
@@ -179,7 +164,7 @@ final class WatchStream {
     replies.release();
     call.tryHoldStream(0);
     refusedBytes = bytes;
-    queueStepAfterPause();
+    steps.queueAfterPause();
     return false;
   }
 

@@ -2,8 +2,8 @@ package io.noticedb.tc.service;
 
 import io.noticedb.proto.Conditions;
 import io.noticedb.proto.Mutations;
-import io.noticedb.proto.transport.Call;
 import io.noticedb.proto.transport.Lane;
+import io.noticedb.proto.transport.UnaryCall;
 import io.noticedb.proto.transport.Workers;
 import io.noticedb.proto.v1.CommitRequest;
 import io.noticedb.proto.v1.CommitResponse;
@@ -19,9 +19,6 @@ import java.util.function.Supplier;
 
 /** Serves Write and Commit. Each method starts on a transport thread, and must not block it. */
 final class WriteCalls {
-  /** A blind commit only joins a queue, so up to this size a change of thread would cost more. */
-  private static final int INLINE_COMMIT_BYTES = 16 << 10;
-
   private final TransactionComponent tc;
   private final Transactions transactions;
   private final Pools pools;
@@ -33,7 +30,7 @@ final class WriteCalls {
     this.pools = pools;
   }
 
-  void write(WriteRequest request, Call<WriteResponse> call) {
+  void write(WriteRequest request, UnaryCall<WriteResponse> call) {
     ServedTransaction served = transactions.require(request.getTransactionId());
     if (hasOperands(request.getMutationsList(), request.getConditionsCount())) {
       served.hasOperands = true;
@@ -44,14 +41,18 @@ final class WriteCalls {
               Mutations.decode(request), Conditions.decode(request.getConditionsList()));
           call.reply(WriteResponse.getDefaultInstance());
         };
-    pools.writers().submit(served.lane, request, call, write);
+    if (served.staysBriefWith(request)) {
+      pools.writers().runOrSubmit(served.lane, request, call, write);
+    } else {
+      pools.writers().submit(served.lane, request, call, write);
+    }
   }
 
-  void commit(CommitRequest request, Call<CommitResponse> call) {
+  void commit(CommitRequest request, UnaryCall<CommitResponse> call) {
     boolean hasOperands = hasOperands(request.getMutationsList(), request.getConditionsCount());
     if (request.getTransactionId().isEmpty()) {
       Runnable commit = () -> replyWhenDone(call, commitOneShot(request, call.timeout()));
-      if (!hasOperands && request.getSerializedSize() <= INLINE_COMMIT_BYTES) {
+      if (!hasOperands && request.getSerializedSize() <= ServedTransaction.BRIEF_BYTES) {
         commit.run();
       } else {
         poolFor(hasOperands).submit(new Lane(), request, call, commit);
@@ -68,7 +69,12 @@ final class WriteCalls {
         () ->
             replyWhenDone(
                 call, transactions.commit(served, DecodedCommit.of(request), call.timeout()));
-    poolFor(hasOperands || served.hasOperands).submit(served.lane, request, call, commit);
+    boolean fetches = hasOperands || served.hasOperands;
+    if (!fetches && !served.hasScanned && served.staysBriefWith(request)) {
+      pools.writers().runOrSubmit(served.lane, request, call, commit);
+    } else {
+      poolFor(fetches).submit(served.lane, request, call, commit);
+    }
   }
 
   private CompletableFuture<Long> commitOneShot(CommitRequest request, Duration timeout) {
@@ -80,7 +86,7 @@ final class WriteCalls {
         : attempts.decide(commit.names().ids().get(0), request.getAttempt() != 1, start);
   }
 
-  private void recall(TransactionId id, CommitRequest request, Call<CommitResponse> call) {
+  private void recall(TransactionId id, CommitRequest request, UnaryCall<CommitResponse> call) {
     Consumer<Duration> recall =
         wait -> {
           CommitNames names = DecodedCommit.of(request).names();
@@ -99,7 +105,8 @@ final class WriteCalls {
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // The callback takes both outcomes.
-  private static void replyWhenDone(Call<CommitResponse> call, CompletableFuture<Long> commit) {
+  private static void replyWhenDone(
+      UnaryCall<CommitResponse> call, CompletableFuture<Long> commit) {
     commit.whenComplete(
         (version, failure) -> {
           if (failure == null) {
@@ -110,7 +117,7 @@ final class WriteCalls {
         });
   }
 
-  private static void reply(Call<CommitResponse> call, long version) {
+  private static void reply(UnaryCall<CommitResponse> call, long version) {
     call.reply(CommitResponse.newBuilder().setVersion(version).build());
   }
 }

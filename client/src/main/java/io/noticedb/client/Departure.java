@@ -1,0 +1,21 @@
+package io.noticedb.client;
+
+import io.grpc.Attributes;
+import io.grpc.ClientStreamTracer;
+import io.grpc.Metadata;
+
+/** Notes whether a request can have left this process. */
+final class Departure extends ClientStreamTracer.Factory {
+  volatile boolean mayHaveLeft;
+
+  @Override
+  public ClientStreamTracer newClientStreamTracer(
+      ClientStreamTracer.StreamInfo info, Metadata headers) {
+    return new ClientStreamTracer() {
+      @Override
+      public void streamCreated(Attributes transport, Metadata sentHeaders) {
+        mayHaveLeft = true;
+      }
+    };
+  }
+}

@@ -1,0 +1,20 @@
+package io.noticedb.proto.transport;
+
+/**
+ * The bounds on the messages of a multiplexed stream, which keep any one call from holding it up.
+ */
+public final class Batches {
+  /** The longest message that a client may send. */
+  public static final int MAX_REQUEST_BYTES = Charge.CALL_BYTES;
+
+  /** The most requests in one message. */
+  public static final int MAX_REQUESTS = 128;
+
+  /** The longest record in a reply. */
+  public static final int MAX_RECORD_BYTES = Charge.CALL_BYTES;
+
+  /** A message takes no more replies once it holds this much. */
+  static final int FULL_REPLY_BYTES = 64 << 10;
+
+  private Batches() {}
+}

@@ -1,0 +1,212 @@
+package io.noticedb.proto.transport;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.protobuf.CodedOutputStream;
+import io.grpc.stub.ServerCallStreamObserver;
+import io.grpc.stub.StreamObserver;
+import io.noticedb.api.Reason;
+import io.noticedb.proto.Errors;
+import io.noticedb.proto.v1.Reply;
+import io.noticedb.proto.v1.ReplyBatch;
+import io.noticedb.proto.v1.Request;
+import io.noticedb.proto.v1.RequestBatch;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+
+/**
+ * The server's side of a stream that carries many calls. Any thread may end a call or {@link
+ * #stop}; all else happens on the connection's transport thread.
+ *
+ * <p>Calls that end while that thread is busy, or on its way, are answered in one message.
+ * Invariants:
+ *
+ * <ol>
+ *   <li>A call holds room from when it is read until the transport has passed its reply on.
+ *   <li>While the transport is full, nothing is read or sent. A client that stops reading thus
+ *       stops itself.
+ *   <li>The stream ends with OK only when every request that was started has its reply.
+ * </ol>
+ */
+public final class MultiplexedStream implements StreamObserver<RequestBatch> {
+  private final Charge charge = Charge.current();
+  private final Executor transport = TransportThread.current();
+  private final ServerCallStreamObserver<ReplyBatch> client;
+  private final BiConsumer<Request, MultiplexedCall> handler;
+  private final Consumer<MultiplexedStream> onEnd;
+  private final Queue<MultiplexedCall> endedCalls = new ConcurrentLinkedQueue<>();
+  private final AtomicBoolean flushComing = new AtomicBoolean();
+
+  /** The calls that outlasted their message, by id. */
+  private final Map<Long, MultiplexedCall> waiting = new HashMap<>();
+
+  private int unanswered;
+  private long bytesHeldByTransport;
+  private boolean reading;
+  private boolean stopping;
+  private boolean closed;
+
+  /**
+   * Must be made and started in the stream's handler.
+   *
+   * @param handler starts a call, and must not block; if it throws, the call fails
+   */
+  public MultiplexedStream(
+      StreamObserver<ReplyBatch> client,
+      BiConsumer<Request, MultiplexedCall> handler,
+      Consumer<MultiplexedStream> onEnd) {
+    this.client = (ServerCallStreamObserver<ReplyBatch>) client;
+    this.handler = handler;
+    this.onEnd = onEnd;
+  }
+
+  /** Greets the client and starts to read. */
+  public void start() {
+    client.disableAutoRequest();
+    client.setOnReadyHandler(this::queueFlush);
+    client.setOnCancelHandler(this::close);
+    client.setOnCloseHandler(this::close);
+    client.onNext(ReplyBatch.getDefaultInstance());
+    queueFlush();
+  }
+
+  /** Starts no more calls, and ends the stream once those under way are answered. */
+  public void stop() {
+    transport.execute(this::onCompleted);
+  }
+
+  @Override
+  public void onNext(RequestBatch batch) {
+    reading = false;
+    if (stopping || closed) {
+      return;
+    }
+    if (batch.getRequestsCount() > Batches.MAX_REQUESTS) {
+      client.onError(
+          Errors.encode(
+              Reason.MALFORMED_REQUEST.exception(
+                  "the message has %s requests; send at most %s in each"
+                      .formatted(batch.getRequestsCount(), Batches.MAX_REQUESTS))));
+      close();
+      return;
+    }
+    flushComing.set(true);
+    batch.getRequestsList().forEach(this::startCall);
+    for (int i = 0; i < batch.getCancelledIdsCount(); i++) {
+      MultiplexedCall call = waiting.get(batch.getCancelledIds(i));
+      if (call != null) {
+        call.cancel();
+      }
+    }
+    flush();
+  }
+
+  @Override
+  public void onCompleted() {
+    stopping = true;
+    flush();
+  }
+
+  @Override
+  public void onError(Throwable failure) {
+    close();
+  }
+
+  void ended(MultiplexedCall call) {
+    endedCalls.add(call);
+    queueFlush();
+  }
+
+  private void startCall(Request request) {
+    MultiplexedCall call = new MultiplexedCall(this, request);
+    unanswered++;
+    try {
+      call.heldBytes = charge.takeFor(request.getSerializedSize(), countFields(request));
+      handler.accept(request, call);
+    } catch (RuntimeException | Error e) {
+      call.fail(e);
+    }
+    if (call.answer() == null) {
+      MultiplexedCall namesake = waiting.put(call.id, call);
+      if (namesake != null) {
+        namesake.cancel(); // Or nothing could cancel it any more, not even the stream's end.
+      }
+    }
+  }
+
+  private static int countFields(Request request) {
+    return request.getWrite().getMutationsCount()
+        + request.getWrite().getConditionsCount()
+        + request.getCommit().getMutationsCount()
+        + request.getCommit().getConditionsCount();
+  }
+
+  private void queueFlush() {
+    if (!flushComing.get() && flushComing.compareAndSet(false, true)) {
+      transport.execute(this::flush);
+    }
+  }
+
+  private void flush() {
+    flushComing.set(false);
+    boolean gone = closed || charge.isRefused();
+    while (gone || client.isReady()) {
+      charge.giveBack(bytesHeldByTransport);
+      bytesHeldByTransport = 0;
+      if (endedCalls.isEmpty()) {
+        if (!gone) {
+          readOrEnd();
+        }
+        return;
+      }
+      ReplyBatch batch = takeReplies();
+      if (!gone) {
+        client.onNext(batch);
+      }
+    }
+  }
+
+  private ReplyBatch takeReplies() {
+    ReplyBatch.Builder batch = ReplyBatch.newBuilder();
+    MultiplexedCall call;
+    for (int bytes = 0; bytes < Batches.FULL_REPLY_BYTES && (call = endedCalls.poll()) != null; ) {
+      Reply reply = requireNonNull(call.answer());
+      batch.addReplies(reply);
+      bytes += CodedOutputStream.computeMessageSize(ReplyBatch.REPLIES_FIELD_NUMBER, reply);
+      bytesHeldByTransport += call.heldBytes;
+      unanswered--;
+      if (!waiting.isEmpty()) {
+        waiting.remove(call.id, call);
+      }
+    }
+    return batch.build();
+  }
+
+  /** Comes last in a flush, because the next message may be delivered from within. */
+  private void readOrEnd() {
+    if (stopping) {
+      if (unanswered == 0) {
+        client.onCompleted();
+        close();
+      }
+    } else if (!reading && unanswered < Listener.MAX_CALLS_PER_CONNECTION) {
+      reading = true;
+      client.request(1);
+    }
+  }
+
+  private void close() {
+    if (!closed) {
+      closed = true;
+      waiting.values().forEach(MultiplexedCall::cancel);
+      onEnd.accept(this);
+      flush();
+    }
+  }
+}

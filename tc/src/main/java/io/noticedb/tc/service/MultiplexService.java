@@ -1,0 +1,91 @@
+package io.noticedb.tc.service;
+
+import io.grpc.stub.StreamObserver;
+import io.noticedb.api.Reason;
+import io.noticedb.proto.UnknownFields;
+import io.noticedb.proto.transport.Batches;
+import io.noticedb.proto.transport.MultiplexedCall;
+import io.noticedb.proto.transport.MultiplexedStream;
+import io.noticedb.proto.v1.BeginResponse;
+import io.noticedb.proto.v1.GetRequest;
+import io.noticedb.proto.v1.GetResponse;
+import io.noticedb.proto.v1.MultiplexGrpc;
+import io.noticedb.proto.v1.Reply;
+import io.noticedb.proto.v1.ReplyBatch;
+import io.noticedb.proto.v1.Request;
+import io.noticedb.proto.v1.RequestBatch;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+
+/** The entrance for requests that share a stream. Any thread may call. */
+final class MultiplexService extends MultiplexGrpc.MultiplexImplBase {
+  private final StoreCalls calls;
+  private final Set<MultiplexedStream> open = ConcurrentHashMap.newKeySet();
+  private volatile boolean stopping;
+
+  MultiplexService(StoreCalls calls) {
+    this.calls = calls;
+  }
+
+  @Override
+  public StreamObserver<RequestBatch> exchange(StreamObserver<ReplyBatch> client) {
+    MultiplexedStream stream = new MultiplexedStream(client, this::start, open::remove);
+    stream.start();
+    open.add(stream);
+    if (stopping) {
+      stream.stop();
+    }
+    return stream;
+  }
+
+  /** Ends each stream as soon as its calls are answered, so that none holds up a shutdown. */
+  void stop() {
+    stopping = true;
+    open.forEach(MultiplexedStream::stop);
+  }
+
+  private void start(Request request, MultiplexedCall call) {
+    UnknownFields.refuse(request);
+    if (request.hasBegin()) {
+      begin(request, call);
+      return;
+    }
+    switch (request.getCallCase()) {
+      case GET -> get(request.getGet(), call);
+      case WRITE -> calls.write(request.getWrite(), call.endingWith(Reply.Builder::setWrite));
+      case COMMIT -> calls.commit(request.getCommit(), call.endingWith(Reply.Builder::setCommit));
+      case ROLLBACK ->
+          calls.rollback(request.getRollback(), call.endingWith(Reply.Builder::setRollback));
+      case CALL_NOT_SET ->
+          throw Reason.MALFORMED_REQUEST.exception(
+              "a request is empty; set begin, get, write, commit or rollback");
+    }
+  }
+
+  private void begin(Request request, MultiplexedCall call) {
+    if (request.getCallCase() == Request.CallCase.CALL_NOT_SET) {
+      calls.begin(request.getBegin(), call.endingWith(Reply.Builder::setBegin));
+    } else if (request.hasGet() && request.getGet().getTransactionId().isEmpty()) {
+      GetRequest.Builder first = request.getGet().toBuilder();
+      Consumer<BeginResponse> read =
+          begun -> get(first.setTransactionId(begun.getTransactionId()).build(), call);
+      calls.begin(request.getBegin(), call.part(Reply.Builder::setBegin, read));
+    } else {
+      throw Reason.MALFORMED_REQUEST.exception(
+          "begin goes alone, or with a get that has no transaction_id; send the rest after its reply");
+    }
+  }
+
+  private void get(GetRequest request, MultiplexedCall call) {
+    calls.get(request, call.endingWith(MultiplexService::setResult));
+  }
+
+  private static void setResult(Reply.Builder reply, GetResponse result) {
+    if (result.getRecord().getSerializedSize() <= Batches.MAX_RECORD_BYTES) {
+      reply.setGet(result);
+    } else {
+      reply.setRecordTooLarge(true);
+    }
+  }
+}

@@ -1,0 +1,63 @@
+package io.noticedb.tc.service;
+
+import io.noticedb.api.Entry;
+import io.noticedb.api.dc.AtHand;
+import io.noticedb.proto.StoreMessages;
+import io.noticedb.proto.transport.Lane;
+import io.noticedb.proto.transport.UnaryCall;
+import io.noticedb.proto.transport.Workers;
+import io.noticedb.proto.v1.GetRequest;
+import io.noticedb.proto.v1.GetResponse;
+import io.noticedb.tc.TransactionComponent;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One Get, and the ways to answer it. One thread may call at a time.
+ *
+ * @param served null outside a transaction
+ */
+record PointRead(
+    TransactionComponent tc,
+    @Nullable ServedTransaction served,
+    GetRequest request,
+    UnaryCall<GetResponse> call) {
+  /** Answers from memory, without waiting. False if it cannot. */
+  boolean tryAnswer() {
+    return served == null
+        ? replyIfAtHand(tc.getAtHand(key()))
+        : served.lane.tryRun(() -> replyIfAtHand(served.local.getAtHand(key())));
+  }
+
+  /** Answers from a worker, which waits for as long as the caller does. */
+  void submitTo(Workers workers) {
+    if (served == null) {
+      PatientCall.submit(
+          tc, workers, new Lane(), request, call, wait -> reply(tc.getEntry(key(), wait)));
+    } else {
+      PatientCall.submit(
+          tc,
+          workers,
+          served.lane,
+          request,
+          call,
+          wait -> reply(served.local.getEntry(key(), wait)));
+    }
+  }
+
+  private byte[] key() {
+    return request.getKey().toByteArray();
+  }
+
+  private boolean replyIfAtHand(@Nullable AtHand found) {
+    if (found != null) {
+      reply(found.entry());
+    }
+    return found != null;
+  }
+
+  private void reply(@Nullable Entry entry) {
+    GetResponse reply = StoreMessages.encodeResult(entry);
+    call.holdLastReply(reply.getSerializedSize());
+    call.reply(reply);
+  }
+}

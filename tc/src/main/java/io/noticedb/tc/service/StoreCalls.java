@@ -1,0 +1,98 @@
+package io.noticedb.tc.service;
+
+import com.google.protobuf.Message;
+import io.noticedb.proto.transport.Call;
+import io.noticedb.proto.transport.UnaryCall;
+import io.noticedb.proto.v1.BeginRequest;
+import io.noticedb.proto.v1.BeginResponse;
+import io.noticedb.proto.v1.CommitRequest;
+import io.noticedb.proto.v1.CommitResponse;
+import io.noticedb.proto.v1.GetAllRequest;
+import io.noticedb.proto.v1.GetAllResponse;
+import io.noticedb.proto.v1.GetRequest;
+import io.noticedb.proto.v1.GetResponse;
+import io.noticedb.proto.v1.RollbackRequest;
+import io.noticedb.proto.v1.RollbackResponse;
+import io.noticedb.proto.v1.ScanRequest;
+import io.noticedb.proto.v1.ScanResponse;
+import io.noticedb.proto.v1.StatusRequest;
+import io.noticedb.proto.v1.StatusResponse;
+import io.noticedb.proto.v1.WatchRequest;
+import io.noticedb.proto.v1.WatchResponse;
+import io.noticedb.proto.v1.WriteRequest;
+import io.noticedb.proto.v1.WriteResponse;
+import io.noticedb.tc.TransactionComponent;
+import java.util.function.BiConsumer;
+import java.util.function.Supplier;
+
+/**
+ * The one way in for every request, whether it came as a call of its own or on a shared stream.
+ * Each method starts on a transport thread, and leaves it before it can block.
+ */
+final class StoreCalls {
+  private final TransactionCalls lifetimes;
+  private final ReadCalls reads;
+  private final WriteCalls writes;
+  private final WatchStreams watches;
+  private final Supplier<StatusResponse> status;
+
+  StoreCalls(
+      TransactionComponent tc,
+      Transactions transactions,
+      ScanStreams scans,
+      WatchStreams watches,
+      Pools pools,
+      Supplier<StatusResponse> status) {
+    this.lifetimes = new TransactionCalls(tc, transactions, pools.writers());
+    this.reads = new ReadCalls(tc, transactions, scans, pools.readers());
+    this.writes = new WriteCalls(tc, transactions, pools);
+    this.watches = watches;
+    this.status = status;
+  }
+
+  void begin(BeginRequest request, UnaryCall<BeginResponse> call) {
+    serve(request, call, lifetimes::begin);
+  }
+
+  void get(GetRequest request, UnaryCall<GetResponse> call) {
+    serve(request, call, reads::get);
+  }
+
+  void getAll(GetAllRequest request, Call<GetAllResponse> call) {
+    serve(request, call, reads::getAll);
+  }
+
+  void scan(ScanRequest request, Call<ScanResponse> call) {
+    serve(request, call, reads::scan);
+  }
+
+  void write(WriteRequest request, UnaryCall<WriteResponse> call) {
+    serve(request, call, writes::write);
+  }
+
+  void commit(CommitRequest request, UnaryCall<CommitResponse> call) {
+    serve(request, call, writes::commit);
+  }
+
+  void rollback(RollbackRequest request, UnaryCall<RollbackResponse> call) {
+    serve(request, call, lifetimes::rollback);
+  }
+
+  void watch(WatchRequest request, Call<WatchResponse> call) {
+    serve(request, call, watches::start);
+  }
+
+  void status(StatusRequest request, UnaryCall<StatusResponse> call) {
+    serve(request, call, (empty, same) -> same.reply(status.get()));
+  }
+
+  /** Every request passes here before anything is done for it. A throw fails that call alone. */
+  private static <Q extends Message, C extends UnaryCall<?>> void serve(
+      Q request, C call, BiConsumer<Q, C> handler) {
+    try {
+      handler.accept(request, call);
+    } catch (RuntimeException e) {
+      call.fail(e);
+    }
+  }
+}
