@@ -15,7 +15,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
+import java.util.function.ToIntFunction;
 
 /**
  * Runs workloads on systems. A system that is missing or fails leaves a gap, and the rest go on.
@@ -34,12 +34,8 @@ final class Comparison {
     this.programs = programs;
   }
 
-  /**
-   * Within a setting, the workloads that only read go first, and so meet the store as loaded.
-   *
-   * @param threads null for each setting's usual number
-   */
-  void run(List<Workload> workloads, List<Contender> systems, @Nullable Integer threads)
+  /** Within a setting, the workloads that only read go first, and so meet the store as loaded. */
+  void run(List<Workload> workloads, List<Contender> systems, ToIntFunction<Setting> callers)
       throws InterruptedException {
     for (Setting setting : Setting.values()) {
       List<Workload> chosen =
@@ -49,11 +45,7 @@ final class Comparison {
               .toList();
       for (Contender system : Contender.values()) {
         if (!chosen.isEmpty() && systems.contains(system) && system.runs(setting)) {
-          run(
-              system,
-              chosen,
-              threads == null ? setting.usualCallers() : threads,
-              options.plan(setting));
+          run(system, chosen, callers.applyAsInt(setting), options.plan(setting));
         }
       }
     }

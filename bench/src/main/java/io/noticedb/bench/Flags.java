@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Checks on the values of flags. Each throws {@link Misuse}. */
 final class Flags {
-  private static final int MOST_THREADS = 1_024;
+
   private static final int MOST_SECONDS = 86_400;
 
   /** The command line is wrong. */
@@ -26,10 +26,6 @@ final class Flags {
       throw new Misuse(flag + " must be from " + least + " to " + most + ", not " + value);
     }
     return value;
-  }
-
-  static int threads(int count) {
-    return within("--threads", count, 1, MOST_THREADS);
   }
 
   static Duration seconds(String flag, double value, double least) {

@@ -5,15 +5,12 @@ import io.noticedb.bench.load.Workload;
 import io.noticedb.bench.process.Fork;
 import io.noticedb.bench.process.Programs;
 import io.noticedb.bench.process.Scratch;
-import io.noticedb.bench.report.Result;
-import io.noticedb.bench.report.Table;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.Callable;
-import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -24,7 +21,16 @@ import picocli.CommandLine.Option;
     name = "bench/run",
     description = "Measures NoticeDB and its peers side by side. Run nothing else meanwhile.",
     sortOptions = false,
-    subcommands = {NoticesCommand.class, ScaleCommand.class, SpaceCommand.class})
+    footer = "%nbench/run ycsb-client ARGUMENTS runs YCSB's own client, with the bindings.",
+    subcommands = {
+      ThreadsCommand.class,
+      HeapCommand.class,
+      SteadyCommand.class,
+      YcsbCommand.class,
+      NoticesCommand.class,
+      ScaleCommand.class,
+      SpaceCommand.class
+    })
 public final class Main implements Callable<Integer> {
   private static final int MISUSED = 2;
   private static final int FAILED = 3;
@@ -43,17 +49,7 @@ public final class Main implements Callable<Integer> {
       description = "Any of ${COMPLETION-CANDIDATES}. Default: all.")
   private List<Contender> systems = List.of(Contender.values());
 
-  @Option(names = "--json", paramLabel = "FILE", description = "Also write the figures here.")
-  private @Nullable Path json;
-
-  @Option(
-      names = "--svg",
-      paramLabel = "FILE",
-      description = "The chart. Default: ${DEFAULT-VALUE}.")
-  private Path svg = Path.of("benchmarks.svg");
-
-  @Option(names = "--threads", paramLabel = "N", description = "Another number of callers.")
-  private @Nullable Integer threads;
+  @Mixin private ComparisonOptions comparisonOptions = new ComparisonOptions();
 
   @Mixin private RunOptions options = new RunOptions();
 
@@ -97,23 +93,18 @@ public final class Main implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException, InterruptedException {
-    Flags.checkOutput(svg);
-    Flags.checkOutput(json);
+    comparisonOptions.check();
     if (workloads.stream()
         .noneMatch(row -> systems.stream().anyMatch(system -> system.runs(row.setting)))) {
       throw new Flags.Misuse("none of " + systems + " runs any of " + workloads);
     }
     Comparison comparison = new Comparison(options, fork(options), Programs.INSTALLED);
-    comparison.run(workloads, systems, threads == null ? null : Flags.threads(threads));
-    Table.print(comparison.report.markdown());
-    Files.writeString(svg, comparison.report.chart());
-    if (json != null) {
-      Files.writeString(json, Result.toJson(comparison.report.results()));
-    }
+    comparison.run(workloads, systems, comparisonOptions::callers);
+    comparisonOptions.publish(comparison.report, Path.of("benchmarks.svg"));
     return comparison.hasFailed() ? FAILED : 0;
   }
 
-  Fork fork(RunOptions chosen) {
+  Fork fork(JvmOptions chosen) {
     return new Fork(scratchParent(), chosen.jvmFlags());
   }
 

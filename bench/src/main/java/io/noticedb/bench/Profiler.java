@@ -1,6 +1,5 @@
 package io.noticedb.bench;
 
-import io.noticedb.bench.load.Measurement;
 import io.noticedb.bench.process.FlightRecording;
 import java.io.IOException;
 import java.io.Serializable;
@@ -20,12 +19,12 @@ import org.jspecify.annotations.Nullable;
  */
 record Profiler(@Nullable String directory) implements Serializable {
   /** A warm-up and the windows that follow it. */
-  interface Run {
-    Measurement measure() throws InterruptedException;
+  interface Run<T> {
+    T measure() throws InterruptedException;
   }
 
   /** Records this JVM as {@code NAME.jfr}, and each server as {@code NAME-ROLE.jfr}. */
-  Measurement record(String name, Map<String, Long> servers, Duration warmUp, Run run)
+  <T> T record(String name, Map<String, Long> servers, Duration warmUp, Run<T> run)
       throws IOException, InterruptedException {
     if (directory == null) {
       return run.measure();
@@ -38,7 +37,7 @@ record Profiler(@Nullable String directory) implements Serializable {
       Path file = folder.resolve(jvm.getKey().replace(' ', '-') + ".jfr");
       recordings.add(new FlightRecording(jvm.getValue(), file, warmUp));
     }
-    Measurement measured = run.measure();
+    T measured = run.measure();
     for (FlightRecording recording : recordings) {
       recording.finish();
     }

@@ -9,28 +9,10 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The flags that size a measurement and set up its JVMs. */
-final class RunOptions {
-  /** The same for every system, and for NoticeDB's servers. */
-  private static final List<String> JVM_FLAGS =
-      List.of(
-          "-Xms3g",
-          "-Xmx3g",
-          "-XX:+AlwaysPreTouch",
-          "--add-opens=java.base/java.nio=ALL-UNNAMED",
-          "--add-opens=java.base/sun.nio.ch=ALL-UNNAMED",
-          "--enable-native-access=ALL-UNNAMED",
-          "-Dlmdbjava.disable.checks=true",
-          "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn");
-
-  private static final int FEWEST_RECORDS = 1_000;
-  private static final int MOST_RECORDS = 1_000_000_000;
-
-  @Option(names = "--quick", description = "Shorter windows, on the same data.")
+/** Adds the flags that time and profile a measurement. */
+final class RunOptions extends JvmOptions {
+  @Option(names = "--quick", description = "A shorter run, on the same data.")
   boolean quick;
-
-  @Option(names = "--records", paramLabel = "N", description = "Another size of the data.")
-  private @Nullable Integer records;
 
   @Option(
       names = "--warm-up",
@@ -51,22 +33,20 @@ final class RunOptions {
           "Record each row's windows with JFR, in the callers' JVM and NoticeDB's servers.")
   private @Nullable String recordings;
 
-  @Option(
-      names = "--jvm-flag",
-      paramLabel = "FLAG",
-      description = "One more flag for every measured JVM, servers too.")
-  private List<String> moreFlags = List.of();
+  Plan plan(Setting setting) {
+    return plan(setting, setting.usualRecords());
+  }
 
   /**
    * Servers get a longer warm-up, since their JIT compilers share the cores with the callers'. The
    * cold rows also get longer windows, so that compaction and cleaning fall inside them.
    */
-  Plan plan(Setting setting) {
+  Plan plan(Setting setting, int usualRecords) {
     Duration warmUp = Duration.ofSeconds(quick ? 3 : 5);
     Duration window = Duration.ofSeconds(quick ? 1 : 2);
     return override(
         new Plan(
-            setting.usualRecords(),
+            usualRecords,
             warmUp.multipliedBy(setting == Setting.SERVED || setting == Setting.COLD ? 2 : 1),
             window.multipliedBy(setting == Setting.COLD ? 2 : 1),
             quick ? 3 : 5));
@@ -75,9 +55,7 @@ final class RunOptions {
   /** The usual plan, but for what the flags say. */
   Plan override(Plan usual) {
     return new Plan(
-        records == null
-            ? usual.records()
-            : Flags.within("--records", records, FEWEST_RECORDS, MOST_RECORDS),
+        records(usual.records()),
         warmUpSeconds == null ? usual.warmUp() : Flags.seconds("--warm-up", warmUpSeconds, 0),
         windowSeconds == null ? usual.window() : Flags.seconds("--window", windowSeconds, 0.01),
         windows == null ? usual.windows() : Flags.within("--windows", windows, 1, 100_000));
@@ -87,12 +65,10 @@ final class RunOptions {
     return new Profiler(recordings);
   }
 
+  @Override
   List<String> jvmFlags() {
-    return Stream.of(
-            JVM_FLAGS,
-            recordings == null ? List.<String>of() : FlightRecording.JVM_FLAGS,
-            moreFlags)
-        .flatMap(List::stream)
-        .toList();
+    return recordings == null
+        ? super.jvmFlags()
+        : Stream.concat(FlightRecording.JVM_FLAGS.stream(), super.jvmFlags().stream()).toList();
   }
 }

@@ -47,7 +47,10 @@ class TrialTest {
     Comparison comparison =
         new Comparison(new RunOptions(), new Fork(directory, List.of()), new Programs(directory));
 
-    comparison.run(List.of(Workload.SERVED_GET), List.of(Contender.POSTGRES, Contender.ETCD), null);
+    comparison.run(
+        List.of(Workload.SERVED_GET),
+        List.of(Contender.POSTGRES, Contender.ETCD),
+        Setting::usualCallers);
 
     assertThat(comparison.report.markdown())
         .contains("Not measured: postgres on served-get", "Debian's package postgresql")

@@ -28,7 +28,8 @@ import org.jspecify.annotations.Nullable;
 public final class NoticeDbEngine implements Engine {
   private static final Duration LONGEST_SETTLING = Duration.ofMinutes(5);
 
-  private final Store store;
+  public final Store store;
+
   private final Function<String, @Nullable Long> metrics;
   private final List<NoticeDbServer> servers;
 
@@ -39,23 +40,29 @@ public final class NoticeDbEngine implements Engine {
     this.servers = servers;
   }
 
-  public static NoticeDbEngine embedded(Setup setup) {
-    MetricRegistry registry = new MetricRegistry();
+  public static NoticeDbEngine embedded(Path directory, boolean sync) {
+    return open(directory, Options.defaults(), sync);
+  }
+
+  static NoticeDbEngine embedded(Setup setup) {
     Options options =
-        Options.defaults()
-            .withSync(setup.setting().syncs() ? Sync.ALWAYS : Sync.INTERVAL)
-            .withMetrics(registry);
-    if (setup.setting() == Setting.COLD) {
-      options = options.withMemoryBytes(setup.cacheBytes());
-    }
-    return new NoticeDbEngine(
-        NoticeDb.open(setup.directory(), options),
-        name -> valueOf(registry.getMetrics().get(name)),
-        List.of());
+        setup.setting() == Setting.COLD
+            ? Options.defaults().withMemoryBytes(setup.cacheBytes())
+            : Options.defaults();
+    return open(setup.directory(), options, setup.setting().syncs());
+  }
+
+  private static NoticeDbEngine open(Path directory, Options options, boolean sync) {
+    MetricRegistry registry = new MetricRegistry();
+    Store store =
+        NoticeDb.open(
+            directory, options.withSync(sync ? Sync.ALWAYS : Sync.INTERVAL).withMetrics(registry));
+    return new NoticeDbEngine(store, name -> valueOf(registry.getMetrics().get(name)), List.of());
   }
 
   static NoticeDbEngine served(Setup setup) throws IOException, InterruptedException {
-    return connect(List.of(new NoticeDbServer("serve", setup.directory(), setup.jvmFlags())));
+    NoticeDbServer server = new NoticeDbServer("serve", setup.directory(), setup.jvmFlags());
+    return connect(server.address, List.of(server));
   }
 
   static NoticeDbEngine split(Setup setup) throws IOException, InterruptedException {
@@ -63,11 +70,16 @@ public final class NoticeDbEngine implements Engine {
     NoticeDbServer dc = new NoticeDbServer("dc", directory.resolve("dc"), setup.jvmFlags());
     NoticeDbServer tc =
         new NoticeDbServer("tc", directory.resolve("tc"), setup.jvmFlags(), "--dc=" + dc.address);
-    return connect(List.of(tc, dc));
+    return connect(tc.address, List.of(tc, dc));
   }
 
-  private static NoticeDbEngine connect(List<NoticeDbServer> servers) {
-    NoticeDbClient client = NoticeDbClient.connect(servers.get(0).address);
+  /** Uses a server that somebody else runs. */
+  public static NoticeDbEngine connectedTo(String address) {
+    return connect(address, List.of());
+  }
+
+  private static NoticeDbEngine connect(String address, List<NoticeDbServer> servers) {
+    NoticeDbClient client = NoticeDbClient.connect(address);
     return new NoticeDbEngine(client, name -> client.status().metrics().get(name), servers);
   }
 

@@ -27,10 +27,14 @@ public enum Setting {
   }
 
   /** Half of the heap is NoticeDB's default budget, so the peers get as much. */
-  public long cacheBytes(int records) {
+  public static long fullCacheBytes() {
+    return Runtime.getRuntime().maxMemory() / 2;
+  }
+
+  long cacheBytes(int records) {
     return this == COLD
         ? Math.max(LEAST_CACHE_BYTES, Records.rawBytes(records) / COLD_FACTOR)
-        : Runtime.getRuntime().maxMemory() / 2;
+        : fullCacheBytes();
   }
 
   /** How many of the records the cache is meant to hold. */

@@ -30,6 +30,19 @@ public final class Loading {
     engine.settle();
   }
 
+  /** Puts uniformly chosen records, one to a commit, and lets the store settle. */
+  public static void overwrite(Engine engine, int records, long puts)
+      throws IOException, InterruptedException {
+    Chooser chooser = new Chooser(records, /* seed= */ 0);
+    try (Session session = engine.session()) {
+      for (long put = 0; put < puts; put++) {
+        byte[] key = chooser.uniformKey();
+        session.put(key, chooser.valueFor(key));
+      }
+    }
+    engine.settle();
+  }
+
   /** Reads and checks each of the first so many records. */
   public static void readOnce(Engine engine, int records) {
     try (Session session = engine.session()) {

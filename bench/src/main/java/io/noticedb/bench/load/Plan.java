@@ -9,6 +9,10 @@ public record Plan(int records, Duration warmUp, Duration window, int windows)
   /** A bound on a job that loads the records and measures so many rows. Only a hang reaches it. */
   public Duration limitFor(int rows) {
     Duration row = warmUp.plus(window.multipliedBy(windows)).plusMinutes(3);
-    return Duration.ofMinutes(10).plusMillis(records / 5).plus(row.multipliedBy(rows));
+    return limitForLoading(records).plus(row.multipliedBy(rows));
+  }
+
+  public static Duration limitForLoading(int records) {
+    return Duration.ofMinutes(10).plusMillis(records / 5);
   }
 }

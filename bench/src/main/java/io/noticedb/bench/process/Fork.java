@@ -8,6 +8,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** Runs jobs, each in a fresh JVM with the same flags and a scratch directory of its own. */
 public record Fork(Path scratchParent, List<String> flags, String classpath) {
@@ -16,6 +17,11 @@ public record Fork(Path scratchParent, List<String> flags, String classpath) {
 
   public Fork(Path scratchParent, List<String> flags) {
     this(scratchParent, flags, System.getProperty("java.class.path"));
+  }
+
+  public Fork withFlag(String flag) {
+    return new Fork(
+        scratchParent, Stream.concat(flags.stream(), Stream.of(flag)).toList(), classpath);
   }
 
   public Fork withClasspath(String other) {

@@ -1,0 +1,43 @@
+package io.noticedb.bench;
+
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The flags that size the data and set up the measured JVMs. */
+class JvmOptions {
+  /** The same for every system, and for NoticeDB's servers. */
+  private static final List<String> JVM_FLAGS =
+      List.of(
+          "-Xms3g",
+          "-Xmx3g",
+          "-XX:+AlwaysPreTouch",
+          "--add-opens=java.base/java.nio=ALL-UNNAMED",
+          "--add-opens=java.base/sun.nio.ch=ALL-UNNAMED",
+          "--enable-native-access=ALL-UNNAMED",
+          "-Dlmdbjava.disable.checks=true",
+          "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn");
+
+  private static final int FEWEST_RECORDS = 1_000;
+  private static final int MOST_RECORDS = 1_000_000_000;
+
+  @Option(names = "--records", paramLabel = "N", description = "Another size of the data.")
+  private @Nullable Integer records;
+
+  @Option(
+      names = "--jvm-flag",
+      paramLabel = "FLAG",
+      description = "One more flag for every measured JVM, servers too.")
+  private List<String> moreFlags = List.of();
+
+  int records(int usual) {
+    return records == null
+        ? usual
+        : Flags.within("--records", records, FEWEST_RECORDS, MOST_RECORDS);
+  }
+
+  List<String> jvmFlags() {
+    return Stream.concat(JVM_FLAGS.stream(), moreFlags.stream()).toList();
+  }
+}

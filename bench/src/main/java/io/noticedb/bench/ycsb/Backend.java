@@ -1,0 +1,32 @@
+package io.noticedb.bench.ycsb;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/** A store of byte strings. Any thread may call. Failures are unchecked. */
+interface Backend extends AutoCloseable {
+  byte @Nullable [] get(byte[] key);
+
+  /** The values of up to {@code count} keys from {@code start} on, and before {@code end}. */
+  List<byte[]> scan(byte[] start, byte[] end, int count);
+
+  void put(byte[] key, byte[] value);
+
+  /**
+   * Reads and replaces a value in one serializable transaction.
+   *
+   * @return false if it met a conflict, and changed nothing
+   * @throws java.util.NoSuchElementException if the key is absent
+   */
+  boolean tryUpdate(byte[] key, UnaryOperator<byte[]> change);
+
+  void delete(byte[] key);
+
+  /** Finishes the work that loading has left. */
+  void settle() throws IOException, InterruptedException;
+
+  @Override
+  void close();
+}

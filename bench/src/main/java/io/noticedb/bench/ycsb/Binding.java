@@ -1,0 +1,145 @@
+package io.noticedb.bench.ycsb;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import java.util.HashMap;
+import java.util.Map;
+import java.util.NoSuchElementException;
+import java.util.Set;
+import java.util.Vector;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import site.ycsb.ByteIterator;
+import site.ycsb.DB;
+import site.ycsb.DBException;
+import site.ycsb.Status;
+
+/**
+ * YCSB's operations on a {@link Backend}. YCSB makes one binding for each thread, and they share
+ * the store. A record's key is its table's name, a zero byte, and YCSB's key.
+ */
+abstract class Binding extends DB {
+  private static final int MAX_ATTEMPTS = 100_000;
+
+  private @Nullable SharedBackend shared;
+  private long retries;
+
+  /** Joins the store that the properties name. */
+  abstract SharedBackend acquire() throws DBException;
+
+  @Override
+  public void init() throws DBException {
+    shared = acquire();
+  }
+
+  @Override
+  public void cleanup() {
+    if (shared != null) {
+      shared.release();
+      shared = null;
+    }
+  }
+
+  @Override
+  public Status read(
+      String table, String key, @Nullable Set<String> fields, Map<String, ByteIterator> result) {
+    return status(
+        () -> {
+          byte[] record = backend().get(keyOf(table, key));
+          if (record == null) {
+            return Status.NOT_FOUND;
+          }
+          Fields.decode(record, fields, result);
+          return Status.OK;
+        });
+  }
+
+  @Override
+  @SuppressWarnings("NonApiType") // YCSB's signature.
+  public Status scan(
+      String table,
+      String startKey,
+      int count,
+      @Nullable Set<String> fields,
+      Vector<HashMap<String, ByteIterator>> result) {
+    return status(
+        () -> {
+          byte[] tableEnd = (table + '\1').getBytes(UTF_8);
+          for (byte[] record : backend().scan(keyOf(table, startKey), tableEnd, count)) {
+            HashMap<String, ByteIterator> decoded = new HashMap<>();
+            Fields.decode(record, fields, decoded);
+            result.add(decoded);
+          }
+          return Status.OK;
+        });
+  }
+
+  /** Changes the given fields and keeps the others, atomically. */
+  @Override
+  public Status update(String table, String key, Map<String, ByteIterator> values) {
+    Map<String, byte[]> changes = Fields.drain(values);
+    return status(
+        () -> {
+          for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+            if (backend().tryUpdate(keyOf(table, key), record -> Fields.with(record, changes))) {
+              return Status.OK;
+            }
+            retries++;
+          }
+          throw new IllegalStateException("an update met " + MAX_ATTEMPTS + " conflicts in a row");
+        });
+  }
+
+  @Override
+  public Status insert(String table, String key, Map<String, ByteIterator> values) {
+    return status(
+        () -> {
+          backend().put(keyOf(table, key), Fields.encode(Fields.drain(values)));
+          return Status.OK;
+        });
+  }
+
+  @Override
+  public Status delete(String table, String key) {
+    return status(
+        () -> {
+          backend().delete(keyOf(table, key));
+          return Status.OK;
+        });
+  }
+
+  /** How many conflicts this binding's updates have met. */
+  long retries() {
+    return retries;
+  }
+
+  Backend backend() {
+    return requireNonNull(shared, "the binding has not been initialized").backend;
+  }
+
+  /** A property that is {@code true}, by default, or {@code false}. */
+  boolean isOn(String property) throws DBException {
+    String value = getProperties().getProperty(property, "true");
+    if (!value.equals("true") && !value.equals("false")) {
+      throw new DBException(property + " must be true or false, not " + value);
+    }
+    return Boolean.parseBoolean(value);
+  }
+
+  private static byte[] keyOf(String table, String key) {
+    return (table + '\0' + key).getBytes(UTF_8);
+  }
+
+  /** YCSB counts a status, but exits on an exception. */
+  private static Status status(Supplier<Status> operation) {
+    try {
+      return operation.get();
+    } catch (NoSuchElementException absent) {
+      return Status.NOT_FOUND;
+    } catch (RuntimeException e) {
+      System.err.println("An operation failed: " + e);
+      return Status.ERROR;
+    }
+  }
+}

@@ -1,0 +1,96 @@
+package io.noticedb.bench.ycsb;
+
+import io.noticedb.bench.engine.TunedRocksDb;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.NoSuchElementException;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+import org.rocksdb.ReadOptions;
+import org.rocksdb.RocksDBException;
+import org.rocksdb.RocksIterator;
+import org.rocksdb.Slice;
+import org.rocksdb.Transaction;
+
+/** RocksDB, which updates in an optimistic transaction. */
+final class RocksDbBackend implements Backend {
+  private final TunedRocksDb rocks;
+  private final ReadOptions latest = new ReadOptions();
+
+  RocksDbBackend(TunedRocksDb rocks) {
+    this.rocks = rocks;
+  }
+
+  @Override
+  public byte @Nullable [] get(byte[] key) {
+    try {
+      return rocks.db.get(latest, key);
+    } catch (RocksDBException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  @Override
+  public List<byte[]> scan(byte[] start, byte[] end, int count) {
+    List<byte[]> values = new ArrayList<>();
+    try (Slice bound = new Slice(end);
+        ReadOptions bounded = new ReadOptions().setIterateUpperBound(bound);
+        RocksIterator iterator = rocks.db.newIterator(bounded)) {
+      for (iterator.seek(start); values.size() < count && iterator.isValid(); iterator.next()) {
+        values.add(iterator.value());
+      }
+      iterator.status();
+    } catch (RocksDBException e) {
+      throw new IllegalStateException(e);
+    }
+    return values;
+  }
+
+  @Override
+  public void put(byte[] key, byte[] value) {
+    try {
+      rocks.db.put(rocks.writeOptions, key, value);
+    } catch (RocksDBException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  @Override
+  public boolean tryUpdate(byte[] key, UnaryOperator<byte[]> change) {
+    try (Transaction transaction = rocks.db.beginTransaction(rocks.writeOptions)) {
+      byte[] value = transaction.getForUpdate(latest, key, true);
+      if (value == null) {
+        throw new NoSuchElementException();
+      }
+      transaction.put(key, change.apply(value));
+      transaction.commit();
+      return true;
+    } catch (RocksDBException e) {
+      if (TunedRocksDb.isConflict(e)) {
+        return false;
+      }
+      throw new IllegalStateException(e);
+    }
+  }
+
+  @Override
+  public void delete(byte[] key) {
+    try {
+      rocks.db.delete(rocks.writeOptions, key);
+    } catch (RocksDBException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  @Override
+  public void settle() throws IOException {
+    rocks.compact();
+  }
+
+  @Override
+  public void close() {
+    latest.close();
+    rocks.close();
+  }
+}
