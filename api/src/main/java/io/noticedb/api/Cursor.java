@@ -1,11 +1,10 @@
 package io.noticedb.api;
 
 import java.util.ArrayList;
-import java.util.Iterator;
 import java.util.List;
 
 /** The entries of a {@link Scan}, fetched as they are read. One thread may call at a time. */
-public interface Cursor extends Iterator<Entry>, AutoCloseable {
+public interface Cursor extends EntryIterator, AutoCloseable {
   /** Reads the remaining entries into memory and closes the cursor. */
   default List<Entry> toList() {
     try {

@@ -2,15 +2,14 @@ package io.noticedb.dc;
 
 import com.codahale.metrics.Counter;
 import com.codahale.metrics.MetricRegistry;
-import io.noticedb.api.NoticeDbException;
-import io.noticedb.api.Reason;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.tree.Pages;
 import io.noticedb.recovery.FailPoints;
+import io.noticedb.recovery.Failures;
 import io.noticedb.recovery.Home;
 import java.time.Duration;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.BooleanSupplier;
 
 /**
  * Decides when to checkpoint, clean and tidy, and slows writers when that work falls behind. Any
@@ -56,18 +55,9 @@ final class Housekeeping {
    * Does the most pressing piece of work. False if there is none, or the disk has no room for it.
    */
   synchronized boolean step() {
-    return unlessDiskFull(this::doMostPressing);
-  }
-
-  private static boolean unlessDiskFull(BooleanSupplier work) {
-    try {
-      return work.getAsBoolean();
-    } catch (NoticeDbException e) {
-      if (e.reason() != Reason.DISK_FULL) {
-        throw e;
-      }
-      return false;
-    }
+    AtomicBoolean worked = new AtomicBoolean();
+    Failures.unlessDiskFull(() -> worked.set(doMostPressing()));
+    return worked.get();
   }
 
   /** Any thread may call, even during a step. */
@@ -113,12 +103,11 @@ final class Housekeeping {
    * the disk has no room for one, the TC keeps its log.
    */
   synchronized void checkpointIfChanged() {
-    unlessDiskFull(
+    Failures.unlessDiskFull(
         () -> {
           if (hasUnsavedCommits() || store.force() > store.checkpoint().replayStart()) {
             checkpoint();
           }
-          return true;
         });
   }
 

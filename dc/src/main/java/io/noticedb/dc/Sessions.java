@@ -18,6 +18,7 @@ import io.noticedb.dc.tree.BwTree;
 import io.noticedb.dc.tree.ExpirySearch;
 import io.noticedb.recovery.Home;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
@@ -73,8 +74,12 @@ final class Sessions {
     store.checkWritable();
     long had = applied.version();
     long highest = batch.throughVersion();
+    List<Write> lacking = new ArrayList<>(batch.writes().size());
     for (Write write : batch.writes()) {
       checkSizes(write);
+      if (write.version() > had) {
+        lacking.add(write);
+      }
       highest = Math.max(highest, write.version());
     }
     for (Clear clear : batch.clears()) {
@@ -88,15 +93,12 @@ final class Sessions {
         tree.clear(clear, clear.version() > highestBefore, () -> housekeeping.brake(begin));
       }
     }
-    int count = 0;
-    for (Write write : batch.writes()) {
-      if (count++ % WRITES_BETWEEN_BRAKES == 0) {
-        housekeeping.brake(begin);
-      }
-      if (write.version() > had) {
-        expiries.expect(write.expiresAtMillis());
-        tree.apply(write);
-      }
+    for (int from = 0; from < lacking.size(); from += WRITES_BETWEEN_BRAKES) {
+      housekeeping.brake(begin);
+      List<Write> some =
+          lacking.subList(from, Math.min(from + WRITES_BETWEEN_BRAKES, lacking.size()));
+      some.forEach(write -> expiries.expect(write.expiresAtMillis()));
+      tree.apply(some);
     }
     applied.add(batch);
     return progress();

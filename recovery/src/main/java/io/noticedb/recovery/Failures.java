@@ -27,6 +27,19 @@ public final class Failures {
             .formatted(file, offset, what));
   }
 
+  /** Does work that can wait for room. False if the disk was too full for it. */
+  public static boolean unlessDiskFull(Runnable work) {
+    try {
+      work.run();
+      return true;
+    } catch (NoticeDbException e) {
+      if (e.reason() != Reason.DISK_FULL) {
+        throw e;
+      }
+      return false;
+    }
+  }
+
   /** Closes {@code resource} without hiding the failure that is already on its way up. */
   public static void closeAfter(Throwable failure, AutoCloseable resource) {
     try {

@@ -183,11 +183,11 @@ public final class SegmentedLog implements AutoCloseable {
     maker.prepareSpare();
   }
 
-  /** Fills {@code into} from a position inside one appended frame. Checks no checksum. */
-  public void read(long position, byte[] into) {
-    Segment segment = segmentHolding(position, into.length);
+  /** Reads appended bytes that lie within one segment. Checks no checksum. */
+  public void read(long position, byte[] into, int length) {
+    Segment segment = segmentHolding(position, length);
     try {
-      if (segment.file.read(segment.offsetOf(position), into, 0, into.length) < into.length) {
+      if (segment.file.read(segment.offsetOf(position), into, 0, length) < length) {
         throw segment.damageAt(position, "it ends early");
       }
     } catch (IOException e) {
@@ -317,11 +317,9 @@ public final class SegmentedLog implements AutoCloseable {
   /** An older mark still holds, so the log can do without a new one while the disk is full. */
   private void mark() {
     try {
-      new LogMark(active.start(), synced).write(home);
+      Failures.unlessDiskFull(() -> new LogMark(active.start(), synced).write(home));
     } catch (NoticeDbException e) {
-      if (e.reason() != Reason.DISK_FULL) {
-        throw fail(e);
-      }
+      throw fail(e);
     }
   }
 

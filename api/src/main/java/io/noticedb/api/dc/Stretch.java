@@ -8,7 +8,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * The start of a scan.
  *
- * @param entries in the scan's direction
+ * @param entries in the scan's direction. Their iterator may be an {@link
+ *     io.noticedb.api.EntryIterator}
  * @param rest the part of the range that is still to be read, or null if none is
  */
 public record Stretch(List<Entry> entries, @Nullable KeyRange rest) {}

@@ -8,21 +8,28 @@ import org.jspecify.annotations.Nullable;
  * @param beneath what the fragment adds to, or null for a whole page
  * @param count the records in a whole page, or what a fragment adds to {@link StoredPage#deletes}
  * @param earliestExpiryMillis among its records; {@link Long#MAX_VALUE} if none expires
+ * @param keyBits see {@link StoredPage#keyBits}
  */
 @SuppressWarnings("ArrayRecordComponent") // Carried, never compared.
 public record Image(
-    Place place, byte[] bytes, @Nullable StoredPage beneath, int count, long earliestExpiryMillis) {
+    Place place,
+    byte[] bytes,
+    @Nullable StoredPage beneath,
+    int count,
+    long earliestExpiryMillis,
+    long keyBits) {
   public static Image whole(Place place, byte[] bytes, int records, long earliestExpiryMillis) {
-    return new Image(place, bytes, null, records, earliestExpiryMillis);
+    return new Image(place, bytes, null, records, earliestExpiryMillis, StoredPage.ANY_KEY);
   }
 
   public static Image fragment(
-      StoredPage beneath, byte[] bytes, int deletes, long earliestExpiryMillis) {
+      StoredPage beneath, byte[] bytes, int deletes, long earliestExpiryMillis, long keyBits) {
     return new Image(
         beneath.place(),
         bytes,
         beneath,
         deletes,
-        Math.min(earliestExpiryMillis, beneath.earliestExpiryMillis()));
+        Math.min(earliestExpiryMillis, beneath.earliestExpiryMillis()),
+        keyBits);
   }
 }

@@ -2,8 +2,8 @@ package io.noticedb.dc.store;
 
 import static java.util.Objects.requireNonNull;
 
-import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.recovery.Failures;
 import io.noticedb.recovery.Frames;
 import io.noticedb.recovery.SegmentedLog;
 import java.time.Duration;
@@ -79,13 +79,7 @@ final class LogBuffers {
    * work bound that memory, through {@link #catchUp}.
    */
   private void pushBack() {
-    try {
-      catchUp(0);
-    } catch (NoticeDbException e) {
-      if (e.reason() != Reason.DISK_FULL) {
-        throw e;
-      }
-    }
+    Failures.unlessDiskFull(() -> catchUp(0));
   }
 
   /** Returns once no more than the usual buffers, and {@code extraBytes}, are left to write. */
@@ -135,7 +129,7 @@ final class LogBuffers {
   }
 
   /** Copies bytes that are still in a buffer; false if they are not. The caller is in an epoch. */
-  boolean read(long position, byte[] into) {
+  boolean read(long position, byte[] into, int length) {
     LogBuffer buffer = oldest;
     if (position < buffer.start) {
       return false;
@@ -143,7 +137,7 @@ final class LogBuffers {
     for (LogBuffer next; (next = buffer.next.get()) != null && next.start <= position; ) {
       buffer = next;
     }
-    System.arraycopy(buffer.bytes, (int) (position - buffer.start), into, 0, into.length);
+    System.arraycopy(buffer.bytes, (int) (position - buffer.start), into, 0, length);
     return true;
   }
 

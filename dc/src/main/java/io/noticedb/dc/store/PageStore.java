@@ -4,6 +4,7 @@ import com.codahale.metrics.Counter;
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.recovery.Failures;
 import io.noticedb.recovery.Frames;
 import io.noticedb.recovery.Home;
 import io.noticedb.recovery.Segment;
@@ -128,10 +129,15 @@ public final class PageStore implements AutoCloseable {
 
   /** Reads and checks one image of a page: extent 0 is the whole page, the rest are fragments. */
   public byte[] read(StoredPage page, int extent) {
+    return read(page, extent, new byte[page.length(extent)]);
+  }
+
+  /** As {@link #read(StoredPage, int)}, into the start of an array that has room. */
+  public byte[] read(StoredPage page, int extent, byte[] image) {
     long position = page.position(extent);
-    byte[] image = new byte[page.length(extent)];
-    if (!buffers.read(position, image)) {
-      log.read(position, image);
+    int length = page.length(extent);
+    if (!buffers.read(position, image, length)) {
+      log.read(position, image, length);
     }
     reads.inc();
     if (!page.matches(extent, image)) {
@@ -152,13 +158,7 @@ public final class PageStore implements AutoCloseable {
 
   /** Hands the frames that are ready to the operating system, as far as the disk has room. */
   public void writeReady() {
-    try {
-      buffers.writeReady();
-    } catch (NoticeDbException e) {
-      if (e.reason() != Reason.DISK_FULL) {
-        throw e;
-      }
-    }
+    Failures.unlessDiskFull(buffers::writeReady);
   }
 
   /**

@@ -20,6 +20,9 @@ import java.util.zip.CRC32C;
  * it.
  */
 public final class StoredPage {
+  static final long ANY_KEY = -1;
+
+  private static final int WORDS = 3;
   private static final int FIXED_BYTES = 22;
   private static final int EXTENT_BYTES = 16;
   private static final int EXPIRY_FLAG = 0x80;
@@ -29,7 +32,7 @@ public final class StoredPage {
   private final int deletes;
   private final long earliestExpiryMillis;
 
-  /** Two words for each extent: its position; its length and checksum. */
+  /** Three words for each extent: its position; its length and checksum; its key bits. */
   private final long[] extents;
 
   private StoredPage(
@@ -45,11 +48,15 @@ public final class StoredPage {
   static StoredPage of(Image image, long position) {
     StoredPage beneath = image.beneath();
     long[] extents =
-        beneath == null ? new long[2] : Arrays.copyOf(beneath.extents, beneath.extents.length + 2);
-    extents[extents.length - 2] = position;
-    extents[extents.length - 1] =
-        ((long) image.bytes().length << Integer.SIZE)
-            | Integer.toUnsignedLong(checksum(image.bytes()));
+        beneath == null
+            ? new long[WORDS]
+            : Arrays.copyOf(beneath.extents, beneath.extents.length + WORDS);
+    int length = image.bytes().length;
+    int at = extents.length - WORDS;
+    extents[at] = position;
+    extents[at + 1] =
+        ((long) length << Integer.SIZE) | Integer.toUnsignedLong(checksum(image.bytes(), length));
+    extents[at + 2] = image.keyBits();
     return beneath == null
         ? new StoredPage(image.place(), image.count(), 0, image.earliestExpiryMillis(), extents)
         : new StoredPage(
@@ -86,15 +93,23 @@ public final class StoredPage {
   }
 
   public int extentCount() {
-    return extents.length / 2;
+    return extents.length / WORDS;
   }
 
   public long position(int extent) {
-    return extents[2 * extent];
+    return extents[WORDS * extent];
   }
 
   public int length(int extent) {
-    return (int) (extents[2 * extent + 1] >>> Integer.SIZE);
+    return (int) (extents[WORDS * extent + 1] >>> Integer.SIZE);
+  }
+
+  /**
+   * A Bloom filter of the extent's keys. It is not stored, so all bits are set in an extent from an
+   * earlier run.
+   */
+  public long keyBits(int extent) {
+    return extents[WORDS * extent + 2];
   }
 
   public long fragmentBytes() {
@@ -123,7 +138,7 @@ public final class StoredPage {
   }
 
   boolean matches(int extent, byte[] bytes) {
-    return checksum(bytes) == (int) extents[2 * extent + 1];
+    return checksum(bytes, length(extent)) == (int) extents[WORDS * extent + 1];
   }
 
   int encodedBytes() {
@@ -152,8 +167,8 @@ public final class StoredPage {
       out.putShort((short) high.length).put(high);
     }
     out.putInt(records).putInt(deletes).put((byte) extentCount());
-    for (long word : extents) {
-      out.putLong(word);
+    for (int at = 0; at < extents.length; at += WORDS) {
+      out.putLong(extents[at]).putLong(extents[at + 1]);
     }
     if (expires) {
       out.putLong(earliestExpiryMillis);
@@ -172,8 +187,8 @@ public final class StoredPage {
         highLength == -1 ? null : MalformedPayload.take(in, highLength, Limits.MAX_KEY_BYTES);
     int records = in.getInt();
     int deletes = in.getInt();
-    long[] extents = new long[2 * Byte.toUnsignedInt(in.get())];
-    Arrays.setAll(extents, unused -> in.getLong());
+    long[] extents = new long[WORDS * Byte.toUnsignedInt(in.get())];
+    Arrays.setAll(extents, word -> word % WORDS == 2 ? ANY_KEY : in.getLong());
     long earliestExpiryMillis = flaggedLevel == level ? Long.MAX_VALUE : in.getLong();
     StoredPage page =
         new StoredPage(
@@ -195,9 +210,9 @@ public final class StoredPage {
     }
   }
 
-  private static int checksum(byte[] bytes) {
+  private static int checksum(byte[] bytes, int length) {
     CRC32C crc = new CRC32C();
-    crc.update(bytes);
+    crc.update(bytes, 0, length);
     return (int) crc.getValue();
   }
 }

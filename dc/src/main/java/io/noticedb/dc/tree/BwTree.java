@@ -6,6 +6,7 @@ import io.noticedb.api.dc.AtHand;
 import io.noticedb.api.dc.Clear;
 import io.noticedb.api.dc.Stretch;
 import io.noticedb.api.dc.Write;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,6 +16,8 @@ import org.jspecify.annotations.Nullable;
  * scan sees each leaf at one instant, but not all leaves at the same one.
  */
 public final class BwTree {
+  private static final int LEAVES_AT_ONCE = 16;
+
   final Tree tree;
 
   private final PageCache cache;
@@ -48,7 +51,10 @@ public final class BwTree {
       while (true) {
         Node head = Descent.to(tree, 0, key, false);
         Node found = Lookup.record(head, key);
-        if (found instanceof Stub) {
+        if (found instanceof Stub stub) {
+          if (head.pending() == null && !cache.admitsForGet(stub)) {
+            return EvictedRead.get(tree.store, stub.stored(), key);
+          }
           byte[] loaded = cache.load(head);
           if (loaded != null) {
             return PageLayout.find(loaded, key);
@@ -74,16 +80,34 @@ public final class BwTree {
    * for it (paper, section 6.3). If this throws, the update may have taken effect.
    */
   public void apply(Write write) {
-    int ticket = tree.epochs.enter();
-    try {
-      Delta update;
-      do {
-        update = new Delta(Descent.to(tree, 0, write.key(), false), write);
-      } while (!tryPost(update));
-      cache.evictToBudget();
-    } finally {
-      tree.epochs.exit(ticket);
+    apply(List.of(write));
+  }
+
+  /** Applies writes in turn. It finds the leaves of several at once, so that the misses overlap. */
+  public void apply(List<Write> writes) {
+    for (int from = 0; from < writes.size(); from += LEAVES_AT_ONCE) {
+      int[] leaves = new int[Math.min(LEAVES_AT_ONCE, writes.size() - from)];
+      int ticket = tree.epochs.enter();
+      try {
+        for (int i = 0; i < leaves.length; i++) {
+          leaves[i] = Shortcut.leafId(tree, writes.get(from + i).key());
+        }
+        Prefetch.heads(tree.table, leaves);
+        for (int i = 0; i < leaves.length; i++) {
+          apply(writes.get(from + i), leaves[i]);
+        }
+      } finally {
+        tree.epochs.exit(ticket);
+      }
     }
+  }
+
+  private void apply(Write write, int likelyLeaf) {
+    Delta update;
+    do {
+      update = new Delta(Descent.toLeaf(tree, write.key(), likelyLeaf), write);
+    } while (!tryPost(update));
+    cache.evictToBudget();
   }
 
   private boolean tryPost(Delta update) {

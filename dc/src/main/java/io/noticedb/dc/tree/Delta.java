@@ -29,6 +29,12 @@ final class Delta extends Node {
   final int fingerprint;
 
   private final Node foot;
+
+  private final byte @Nullable [] packed;
+
+  /** A Bloom filter of the keys from here down to the foot, so that most gets walk no chain. */
+  final long keyBits;
+
   private final int depth;
   private final long deltaBytes;
 
@@ -44,6 +50,8 @@ final class Delta extends Node {
     this.expiresAtMillis = write.expiresAtMillis();
     this.fingerprint = fingerprint(key);
     this.foot = next instanceof Delta delta ? delta.foot : next;
+    this.packed = next.packed();
+    this.keyBits = bitsOf(fingerprint) | (next instanceof Delta delta ? delta.keyBits : 0);
     this.depth = next.depth() + 1;
     this.deltaBytes = next.deltaBytes() + recordBytes();
   }
@@ -54,6 +62,17 @@ final class Delta extends Node {
     }
     long first = (long) LONG.get(key, 0);
     return Long.hashCode(31 * first + (long) LONG.get(key, key.length - Long.BYTES));
+  }
+
+  private static long bitsOf(int fingerprint) {
+    int mixed = fingerprint * 0x9e37_79b9;
+    return (1L << (mixed >>> 26)) | (1L << (mixed >>> 20)); // A shift takes six bits.
+  }
+
+  /** False if the key is not among those of a {@link #keyBits} filter. */
+  static boolean mayHave(long keyBits, int keyFingerprint) {
+    long bits = bitsOf(keyFingerprint);
+    return (keyBits & bits) == bits;
   }
 
   /** A copy of the record, under a key that the caller already has; null for a delete. */
@@ -68,6 +87,11 @@ final class Delta extends Node {
   @Override
   Beneath beneath() {
     return foot.beneath();
+  }
+
+  @Override
+  byte @Nullable [] packed() {
+    return packed;
   }
 
   @Override

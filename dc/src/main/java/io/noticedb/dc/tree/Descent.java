@@ -6,6 +6,14 @@ import io.noticedb.dc.store.Place;
 final class Descent {
   private Descent() {}
 
+  /** As {@link #to}, trying first a leaf that {@link Shortcut#leafId} has named in this epoch. */
+  static Node toLeaf(Tree tree, byte[] key, int likelyId) {
+    Node head = likelyId == Place.NONE ? null : tree.table.get(likelyId);
+    return head == null || head instanceof DeathNotice || head.place.endsBefore(key, false)
+        ? to(tree, 0, key, false)
+        : head;
+  }
+
   /**
    * The head of the page on {@code level} that covers {@code key}, or with {@code below} the keys
    * just below it. It is not a {@link DeathNotice}. If the tree is not that tall, the level is

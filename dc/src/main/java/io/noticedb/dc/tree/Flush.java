@@ -87,7 +87,11 @@ final class Flush extends Rewrite {
     long worthRecords = Math.round((double) bytes.length * stored.records() / stored.length(0));
     long shrunk = Math.min(changes.size(), stored.records()) - worthRecords;
     return Image.fragment(
-        stored, bytes, (int) Math.max(deletes, shrunk), PageLayout.earliestExpiry(bytes));
+        stored,
+        bytes,
+        (int) Math.max(deletes, shrunk),
+        PageLayout.earliestExpiry(bytes),
+        ((Delta) frozen).keyBits);
   }
 
   private Image wholeImage() {

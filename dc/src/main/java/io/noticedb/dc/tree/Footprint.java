@@ -9,12 +9,12 @@ import java.util.concurrent.atomic.AtomicLong;
  */
 final class Footprint {
   /** A delta, and the headers and padding of its two arrays. */
-  private static final int DELTA_BYTES = 112;
+  private static final int DELTA_BYTES = 120;
 
   /** A base, its place and address, the headers of their arrays, and a slot. */
   private static final int BASE_BYTES = 136;
 
-  private static final int EXTENT_BYTES = 16;
+  private static final int EXTENT_BYTES = 24;
   private static final int ARRAY_BYTES = 24;
 
   private final long budgetBytes;
@@ -66,6 +66,10 @@ final class Footprint {
 
   boolean isOverBudget() {
     return evictableBytes.get() > allowanceBytes();
+  }
+
+  long evictableBytes() {
+    return evictableBytes.get();
   }
 
   /** Whether a page can be cached without soon pushing out another. */

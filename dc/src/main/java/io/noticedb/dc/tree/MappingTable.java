@@ -17,9 +17,14 @@ import org.jspecify.annotations.Nullable;
 final class MappingTable {
   private static final int MAX_ID = 1 << 30;
   private static final VarHandle CHUNK = MethodHandles.arrayElementVarHandle(Node[][].class);
+  private static final VarHandle HINTS = MethodHandles.arrayElementVarHandle(byte[][][].class);
   private static final VarHandle SLOT = MethodHandles.arrayElementVarHandle(Node[].class);
 
   private final Node[][] chunks = new Node[Integer.SIZE][];
+
+  /** Beside each slot, what {@link #hint} returns. Plain, since a wrong hint costs only time. */
+  private final byte[][] @Nullable [] hints = new byte[Integer.SIZE][][];
+
   private final AtomicInteger limit = new AtomicInteger(Place.NONE + 1);
   private final Queue<Integer> freeIds = new ConcurrentLinkedQueue<>();
 
@@ -27,6 +32,14 @@ final class MappingTable {
   Node get(int id) {
     // A plain read finds the chunk: it was made before the link that led here was published.
     return (Node) SLOT.getVolatile(chunks[chunkOf(id)], indexOf(id));
+  }
+
+  /**
+   * Most likely the {@link Node#packed} of the page's head. It lets a reader fetch the head and the
+   * records side by side.
+   */
+  byte @Nullable [] hint(int id) {
+    return hints[chunkOf(id)][indexOf(id)];
   }
 
   /** The head in any slot below the {@link #limit}, or null if it is vacant. */
@@ -37,7 +50,11 @@ final class MappingTable {
   /** Replaces the head of {@code expected}'s page. */
   boolean compareAndSet(Node expected, Node head) {
     int id = expected.place.id();
-    return SLOT.compareAndSet(chunks[chunkOf(id)], indexOf(id), expected, head);
+    boolean won = SLOT.compareAndSet(chunks[chunkOf(id)], indexOf(id), expected, head);
+    if (won && head.packed() != expected.packed()) {
+      hints[chunkOf(id)][indexOf(id)] = head.packed();
+    }
+    return won;
   }
 
   /** One more than the highest id ever used. */
@@ -80,8 +97,10 @@ final class MappingTable {
   private void set(int id, @Nullable Node head) {
     int chunk = chunkOf(id);
     if ((Node[]) CHUNK.getVolatile(chunks, chunk) == null) {
+      HINTS.compareAndSet(hints, chunk, (byte[][]) null, new byte[1 << chunk][]);
       CHUNK.compareAndSet(chunks, chunk, (Node[]) null, new Node[1 << chunk]);
     }
+    hints[chunk][indexOf(id)] = head == null ? null : head.packed();
     SLOT.setVolatile((Node[]) CHUNK.getVolatile(chunks, chunk), indexOf(id), head);
   }
 

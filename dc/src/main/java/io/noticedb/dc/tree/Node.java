@@ -28,6 +28,11 @@ abstract sealed class Node permits Delta, Notice, DeathNotice, Base {
   /** What lies under the deltas. Under a notice this changes once, so read it once per visit. */
   abstract Beneath beneath();
 
+  /** The records of the {@link Page} that ends the chain; null if a stub or a notice does. */
+  byte @Nullable [] packed() {
+    return null;
+  }
+
   /** The deltas from here down to the base or notice. */
   int depth() {
     return 0;

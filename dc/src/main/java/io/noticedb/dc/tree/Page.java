@@ -55,6 +55,11 @@ final class Page extends Base {
   }
 
   @Override
+  byte[] packed() {
+    return bytes;
+  }
+
+  @Override
   @Nullable StoredPage stored() {
     return stored;
   }

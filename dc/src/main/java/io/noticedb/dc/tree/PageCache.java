@@ -12,7 +12,11 @@ import org.jspecify.annotations.Nullable;
  * its budget moves the hand until it is within it again.
  */
 final class PageCache {
+  /** A leaf that is missed this many times as often as the cache turns over gets in at once. */
+  private static final int ADMISSION_DIVISOR = 8;
+
   private final Tree tree;
+  private final AtomicInteger misses = new AtomicInteger();
   private final AtomicInteger hand = new AtomicInteger();
 
   PageCache(Tree tree) {
@@ -46,6 +50,16 @@ final class PageCache {
       Upkeep.rethrowUnlessLogRefused(e);
     }
     return page.bytes;
+  }
+
+  /**
+   * Whether a get should cache this leaf. Once the cache is full, the leaf must have been missed so
+   * lately that it would have earned its place, so scattered gets push out next to nothing.
+   */
+  boolean admitsForGet(Stub stub) {
+    long cachedPages = tree.footprint.evictableBytes() / tree.tuning.pageBytes();
+    return tree.footprint.hasRoom()
+        || stub.wasMissedWithin(misses.incrementAndGet(), 1 + cachedPages / ADMISSION_DIVISOR);
   }
 
   /** Whether a scan should cache this leaf. One pass over cold pages pushes nothing out. */

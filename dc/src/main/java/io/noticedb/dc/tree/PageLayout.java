@@ -1,6 +1,7 @@
 package io.noticedb.dc.tree;
 
 import io.noticedb.api.Entry;
+import io.noticedb.api.EntryBuffer;
 import io.noticedb.api.dc.Write;
 import io.noticedb.dc.store.Image;
 import io.noticedb.dc.store.Place;
@@ -28,6 +29,7 @@ import org.jspecify.annotations.Nullable;
 final class PageLayout {
   static final int PREFIX_LENGTH_AT = 4;
   static final int PREFIX_AT = 6;
+  static final int LEAST_RECORD_BYTES = Short.BYTES + 1;
   static final int FLAG_BITS = 2;
   static final int DELETE_FLAG = 1;
   static final int EXPIRY_FLAG = 2;
@@ -99,6 +101,7 @@ final class PageLayout {
           Integer.compareUnsigned((int) INT.get(page, headsAt + Integer.BYTES * middle), head);
       if (order == 0) {
         int record = offset(page, middle);
+        Prefetch.record(page, record);
         order =
             Arrays.compareUnsigned(
                 page, record + Short.BYTES, tagAt(page, record), key, prefixLength, key.length);
@@ -116,6 +119,7 @@ final class PageLayout {
 
   /** The key's record in a base page, or null if there is none. */
   static @Nullable Entry find(byte[] page, byte[] key) {
+
     int index = search(page, key);
     return index < 0 ? null : entry(page, index, key, false);
   }
@@ -129,10 +133,9 @@ final class PageLayout {
   static byte[] key(byte[] page, int index) {
     int prefixLength = prefixLength(page);
     int record = offset(page, index);
-    int suffixLength = (short) SHORT.get(page, record);
-    byte[] key = new byte[prefixLength + suffixLength];
+    // Takes the suffix with whatever lies before it, so that the array need not be zeroed first.
+    byte[] key = Arrays.copyOfRange(page, record + Short.BYTES - prefixLength, tagAt(page, record));
     System.arraycopy(page, PREFIX_AT, key, 0, prefixLength);
-    System.arraycopy(page, record + Short.BYTES, key, prefixLength, suffixLength);
     return key;
   }
 
@@ -140,14 +143,36 @@ final class PageLayout {
   static Entry entry(byte[] page, int index, byte[] key, boolean keyOnly) {
     int tagAt = tagAt(page, offset(page, index));
     long tag = varint(page, tagAt);
-    int valueAt = tagAt + varintBytes(tag);
-    long expiresAtMillis = Entry.NEVER;
-    if ((tag & EXPIRY_FLAG) != 0) {
-      expiresAtMillis = (long) LONG.get(page, valueAt);
-      valueAt += Long.BYTES;
-    }
+    int valueAt = valueAt(tagAt, tag);
     byte[] value = keyOnly ? NO_BYTES : Arrays.copyOfRange(page, valueAt, offset(page, index + 1));
-    return new Entry(key, value, tag >>> FLAG_BITS, expiresAtMillis);
+    return new Entry(key, value, tag >>> FLAG_BITS, expiry(page, tag, valueAt));
+  }
+
+  /** Copies the record of a base page into a buffer. */
+  static void copy(byte[] page, int index, EntryBuffer into) {
+    int prefixLength = prefixLength(page);
+    int record = offset(page, index);
+    int tagAt = tagAt(page, record);
+    int suffixAt = record + Short.BYTES;
+    long tag = varint(page, tagAt);
+    int valueAt = valueAt(tagAt, tag);
+    int valueLength = offset(page, index + 1) - valueAt;
+    into.prepare(
+        prefixLength + tagAt - suffixAt,
+        valueLength,
+        tag >>> FLAG_BITS,
+        expiry(page, tag, valueAt));
+    System.arraycopy(page, PREFIX_AT, into.keyArray(), 0, prefixLength);
+    System.arraycopy(page, suffixAt, into.keyArray(), prefixLength, tagAt - suffixAt);
+    System.arraycopy(page, valueAt, into.valueArray(), 0, valueLength);
+  }
+
+  private static int valueAt(int tagAt, long tag) {
+    return tagAt + varintBytes(tag) + ((tag & EXPIRY_FLAG) == 0 ? 0 : Long.BYTES);
+  }
+
+  private static long expiry(byte[] page, long tag, int valueAt) {
+    return (tag & EXPIRY_FLAG) == 0 ? Entry.NEVER : (long) LONG.get(page, valueAt - Long.BYTES);
   }
 
   static long version(byte[] page, int index) {
@@ -175,9 +200,15 @@ final class PageLayout {
   /** The record of a fragment, which may be a delete. */
   static Write write(byte[] page, int index) {
     Entry entry = entry(page, index, key(page, index), false);
-    boolean deleted = (page[tagAt(page, offset(page, index))] & DELETE_FLAG) != 0;
     return new Write(
-        entry.key(), deleted ? null : entry.value(), entry.version(), entry.expiresAtMillis());
+        entry.key(),
+        isDelete(page, index) ? null : entry.value(),
+        entry.version(),
+        entry.expiresAtMillis());
+  }
+
+  static boolean isDelete(byte[] page, int index) {
+    return (page[tagAt(page, offset(page, index))] & DELETE_FLAG) != 0;
   }
 
   /** The child named by an index term. */

@@ -3,10 +3,14 @@ package io.noticedb.dc.tree;
 import static java.util.Objects.requireNonNull;
 
 import io.noticedb.api.Entry;
+import io.noticedb.api.EntryBuffer;
 import io.noticedb.api.dc.Write;
+import java.util.ArrayList;
+import java.util.List;
 
 /** Consecutive records of a page, left where they lie. */
 sealed interface Piece {
+
   int count();
 
   /** A key, which the caller must not change. */
@@ -14,6 +18,27 @@ sealed interface Piece {
 
   /** A copy of a record that is not a delete. */
   Entry entry(int index, boolean keyOnly);
+
+  /** As {@link #entry}, into a buffer. */
+  void copy(int index, EntryBuffer into);
+
+  /** The records {@code [first, first + count)}, of which there is at least one. */
+  Piece part(int first, int count);
+
+  /** The same records with empty values, in a piece that does not hold on to the values. */
+  default Piece withoutValues() {
+    List<Single> keys = new ArrayList<>(count());
+    for (int index = 0; index < count(); index++) {
+      Entry entry = entry(index, true);
+      keys.add(
+          new Single(
+              new Write(entry.key(), entry.value(), entry.version(), entry.expiresAtMillis())));
+    }
+    return new Run(PageWriter.pack(keys), 0, count());
+  }
+
+  /** No less than the bytes of the keys and values, and known without visiting the records. */
+  long mostDataBytes();
 
   /** The records {@code [from, to)} of a packed page. */
   @SuppressWarnings("ArrayRecordComponent") // Never compared.
@@ -31,6 +56,23 @@ sealed interface Piece {
     @Override
     public Entry entry(int index, boolean keyOnly) {
       return PageLayout.entry(page, from + index, key(index), keyOnly);
+    }
+
+    @Override
+    public void copy(int index, EntryBuffer into) {
+      PageLayout.copy(page, from + index, into);
+    }
+
+    @Override
+    public Piece part(int first, int count) {
+      return count == count() ? this : new Run(page, from + first, from + first + count);
+    }
+
+    @Override
+    public long mostDataBytes() {
+      return PageLayout.offset(page, to)
+          - PageLayout.offset(page, from)
+          + (long) count() * (PageLayout.prefixLength(page) - PageLayout.LEAST_RECORD_BYTES);
     }
   }
 
@@ -50,6 +92,26 @@ sealed interface Piece {
     public Entry entry(int index, boolean keyOnly) {
       byte[] value = keyOnly ? new byte[0] : requireNonNull(write.value()).clone();
       return new Entry(write.key().clone(), value, write.version(), write.expiresAtMillis());
+    }
+
+    @Override
+    public void copy(int index, EntryBuffer into) {
+      into.set(
+          new Entry(
+              write.key(),
+              requireNonNull(write.value()),
+              write.version(),
+              write.expiresAtMillis()));
+    }
+
+    @Override
+    public Piece part(int first, int count) {
+      return this;
+    }
+
+    @Override
+    public long mostDataBytes() {
+      return write.key().length + (long) requireNonNull(write.value()).length;
     }
   }
 }

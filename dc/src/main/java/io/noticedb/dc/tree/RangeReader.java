@@ -2,14 +2,12 @@ package io.noticedb.dc.tree;
 
 import static java.util.Objects.requireNonNull;
 
-import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Keys;
 import io.noticedb.api.Limits;
 import io.noticedb.api.Scan;
 import io.noticedb.api.dc.Stretch;
 import io.noticedb.dc.store.Place;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -27,7 +25,7 @@ final class RangeReader {
   private final Tree tree;
   private final PageCache cache;
   private final Scan scan;
-  private final List<Entry> entries = new ArrayList<>();
+  private final PackedEntries entries;
   private long bytesLeft;
 
   // What remains to be read.
@@ -39,6 +37,7 @@ final class RangeReader {
     this.tree = tree;
     this.cache = cache;
     this.scan = scan;
+    this.entries = new PackedEntries(scan.isReverse());
     this.bytesLeft = Math.max(1, maxBytes);
     this.start = scan.range().start();
     this.end = scan.range().end();
@@ -65,15 +64,19 @@ final class RangeReader {
 
   private void readLeaf() {
     boolean reverse = scan.isReverse();
-    Node head = Descent.to(tree, 0, !reverse ? start : end == null ? ABOVE_ALL_KEYS : end, reverse);
+    Node head =
+        reverse ? Descent.to(tree, 0, end == null ? ABOVE_ALL_KEYS : end, true) : leafAtStart();
     Place place = head.place;
     boolean hasStart = Keys.ORDER.compare(start, place.low()) >= 0;
     boolean hasEnd = place.high() == null || (end != null && !place.endsBefore(end, true));
     List<Piece> pieces =
         Contents.of(
             tree.store, cached(head), hasStart ? start : place.low(), hasEnd ? end : place.high());
+    if (!reverse && !hasEnd && count(pieces) < scan.maxEntries() - entries.size()) {
+      Prefetch.leaf(tree.table, place.right());
+    }
     if (!take(pieces)) {
-      byte[] last = entries.get(entries.size() - 1).key();
+      byte[] last = entries.lastKey();
       narrow(reverse ? last : Keys.successor(last));
     } else if (reverse ? hasStart : hasEnd) {
       exhausted = true;
@@ -84,6 +87,14 @@ final class RangeReader {
     if (pieces.isEmpty() && !hasStart && !hasEnd) {
       Upkeep.reshapeForReader(tree, place.id());
     }
+  }
+
+  private Node leafAtStart() {
+    int id = Shortcut.leafId(tree, start);
+    if (entries.isEmpty()) {
+      Prefetch.leaf(tree.table, id);
+    }
+    return Descent.toLeaf(tree, start, id);
   }
 
   /** A chain with the same records as {@code head}, in memory if the cache will have them. */
@@ -98,21 +109,42 @@ final class RangeReader {
     return head;
   }
 
+  private static int count(List<Piece> pieces) {
+    int count = 0;
+    for (Piece piece : pieces) {
+      count += piece.count();
+    }
+    return count;
+  }
+
   /** Takes records until the stretch is full. True if it took all. */
   private boolean take(List<Piece> pieces) {
-    boolean reverse = scan.isReverse();
     for (int p = 0; p < pieces.size(); p++) {
-      Piece piece = pieces.get(reverse ? pieces.size() - 1 - p : p);
-      for (int i = 0; i < piece.count(); i++) {
-        if (isFull()) {
-          return false;
-        }
-        Entry entry = piece.entry(reverse ? piece.count() - 1 - i : i, scan.isKeysOnly());
-        entries.add(entry);
-        bytesLeft -= entry.key().length + entry.value().length;
+      Piece piece = pieces.get(scan.isReverse() ? pieces.size() - 1 - p : p);
+
+      if (isFull() || take(piece) < piece.count()) {
+        return false;
       }
     }
     return true;
+  }
+
+  /** Takes at least one record, and returns how many. */
+  private int take(Piece piece) {
+    int count = (int) Math.min(piece.count(), scan.maxEntries() - entries.size());
+    Piece wanted = scan.isKeysOnly() ? first(piece, count).withoutValues() : piece;
+    while (count > 1 && first(wanted, count - 1).mostDataBytes() >= bytesLeft) {
+      count--;
+    }
+    Piece taken = first(wanted, count);
+    entries.append(taken);
+    bytesLeft -= taken.mostDataBytes();
+    return count;
+  }
+
+  /** The records of a piece that the scan comes to first. */
+  private Piece first(Piece piece, int count) {
+    return piece.part(scan.isReverse() ? piece.count() - count : 0, count);
   }
 
   private void narrow(byte[] position) {

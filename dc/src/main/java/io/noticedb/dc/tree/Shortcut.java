@@ -2,6 +2,7 @@ package io.noticedb.dc.tree;
 
 import io.noticedb.api.Entry;
 import io.noticedb.api.dc.AtHand;
+import io.noticedb.dc.store.Place;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,42 +15,49 @@ import org.jspecify.annotations.Nullable;
 final class Shortcut {
   private Shortcut() {}
 
-  static @Nullable AtHand get(Tree tree, byte[] key) {
+  /** The id of the leaf to which the index points for a key, or {@link Place#NONE}. */
+  static int leafId(Tree tree, byte[] key) {
     Tree.Root root = tree.root();
-    Node head = tree.table.get(root.id);
+    int id = root.id;
     for (int level = root.level; level > 0; level--) {
-      if (!(head instanceof Page index)) {
-        return null;
+      if (!(tree.table.get(id) instanceof Page index)) {
+        return Place.NONE;
       }
       int found = PageLayout.search(index.bytes, key);
       int term = found < 0 ? ~found - 1 : found;
       if (term == index.count() - 1 && index.place.endsBefore(key, false)) {
-        return null;
+        return Place.NONE;
       }
-      head = tree.table.get(PageLayout.child(index.bytes, term));
+      id = PageLayout.child(index.bytes, term);
     }
-    if (head instanceof Page leaf) {
-      return find(leaf, key);
-    }
-    if (!(head instanceof Delta chain) || !(chain.beneath() instanceof Base base)) {
-      return null;
-    }
-    if (base instanceof Page && Upkeep.countWalk(tree, chain)) {
-      return null;
-    }
-    Node found = Lookup.record(chain, key);
-    if (found instanceof Delta delta) {
-      return new AtHand(delta.toEntry(key));
-    }
-    return found instanceof Page leaf ? find(leaf, key) : null;
+    return id;
   }
 
-  private static @Nullable AtHand find(Page leaf, byte[] key) {
-    Entry entry = PageLayout.find(leaf.bytes, key);
-    if (entry == null && leaf.place.endsBefore(key, false)) {
+  static @Nullable AtHand get(Tree tree, byte[] key) {
+    int id = leafId(tree, key);
+    if (id == Place.NONE) {
       return null;
     }
-    leaf.touch();
+
+    Node head = tree.table.get(id);
+    Prefetch.leaf(tree.table, id);
+    if (head instanceof Delta chain && Delta.mayHave(chain.keyBits, Delta.fingerprint(key))) {
+      if (chain.packed() == null || Upkeep.countWalk(tree, chain, 1)) {
+        return null;
+      }
+      if (Lookup.record(chain, key) instanceof Delta delta) {
+        return new AtHand(delta.toEntry(key));
+      }
+    }
+    byte[] packed = head.packed();
+    if (packed == null) {
+      return null;
+    }
+    Entry entry = PageLayout.find(packed, key);
+    if (entry == null && head.place.endsBefore(key, false)) {
+      return null;
+    }
+    ((Page) head.beneath()).touch();
     return new AtHand(entry);
   }
 }

@@ -15,6 +15,7 @@ final class Stub extends Base {
   // Plain, since a lost update costs only a later admission.
   private short scanWindow;
   private byte scans;
+  private int lastMiss;
 
   Stub(StoredPage stored) {
     super(stored.place());
@@ -31,6 +32,15 @@ final class Stub extends Base {
       scans = 0;
     }
     return ++scans >= SCANS_TO_ADMIT;
+  }
+
+  /**
+   * Notes the number of a get's miss, and says whether one of the last few was on this leaf too.
+   */
+  boolean wasMissedWithin(int miss, long misses) {
+    boolean lately = lastMiss != 0 && Integer.toUnsignedLong(miss - lastMiss) <= misses;
+    lastMiss = miss;
+    return lately;
   }
 
   @Override

@@ -13,7 +13,7 @@ import io.noticedb.dc.store.StoredPage;
  * @param maxFragments a page with this many fragments is next written whole
  */
 public record Tuning(int pageBytes, int fewRecords, int maxDeltas, int maxFragments) {
-  public static final Tuning DEFAULT = new Tuning(8 << 10, 16, 8, 8);
+  public static final Tuning DEFAULT = new Tuning(16 << 10, 16, 16, 8);
 
   public Tuning {
     if (pageBytes < 1 || maxDeltas < 1 || maxFragments < 0 || maxFragments > 254) {
@@ -45,8 +45,7 @@ public record Tuning(int pageBytes, int fewRecords, int maxDeltas, int maxFragme
 
   /** Whether the deltas have grown too many or too large to leave. */
   boolean hasLongChain(Node head) {
-    return head.depth() >= (head.place.isLeaf() ? maxDeltas : 1)
-        || head.deltaBytes() > 2L * pageBytes;
+    return head.depth() >= (head.place.isLeaf() ? maxDeltas : 1) || head.deltaBytes() > pageBytes;
   }
 
   /** Whether one more fragment keeps the page's fragments few, and no larger than the page. */

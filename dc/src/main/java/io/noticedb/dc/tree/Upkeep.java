@@ -49,7 +49,9 @@ final class Upkeep {
         if (work.hasTimedOut()) {
           work.finish();
         }
-      } else if (beneath instanceof Page && head instanceof Delta delta && countWalk(tree, delta)) {
+      } else if (beneath instanceof Page
+          && head instanceof Delta delta
+          && countWalk(tree, delta, delta.depth())) {
         shorten(tree, delta);
       }
     } catch (NoticeDbException e) {
@@ -58,8 +60,8 @@ final class Upkeep {
   }
 
   /** Counts a reader's walk along a chain, and says whether to shorten that. */
-  static boolean countWalk(Tree tree, Delta head) {
-    head.walked += head.depth();
+  static boolean countWalk(Tree tree, Delta head, int steps) {
+    head.walked += steps;
     return head.walked >= WALKED_DELTAS_TO_CONSOLIDATE || tree.tuning.hasLongChain(head);
   }
 

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Scan;
+import io.noticedb.dc.store.StoredPage;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -20,10 +21,7 @@ class PageCacheTest {
   @Test
   void blindPutsReadNothingUntilThePageHasUsedUpItsFragments() {
     TestTree test = loaded(1_000, TestTree.AMPLE_MEMORY);
-    test.tidy();
-    IntStream.range(0, test.map.pages().idLimit())
-        .forEach(id -> test.map.pages().move(id, page -> page.extentCount() > 1));
-    test.evictAll();
+    reuniteAndEvict(test);
     long reads = test.count("page-reads");
     long fragments = test.count("fragments-written");
     Tuning tuning = Tuning.DEFAULT;
@@ -82,7 +80,65 @@ class PageCacheTest {
     }
 
     Structure.check(test);
-    assertThat(test.count("evictions")).isGreaterThan(1_000);
+    assertThat(test.count("page-reads")).isGreaterThan(4_000);
+    assertThat(test.count("evictions")).isGreaterThan(100);
+  }
+
+  @Test
+  void scatteredGetsLeaveAFullCacheAloneAndARepeatedOneGetsIn() {
+    TestTree test = withFullCache();
+    long evictions = test.count("evictions");
+
+    IntStream.range(0, 500).forEach(i -> assertThat(test.get(i * 1_009 % 6_000)).isEqualTo(VALUE));
+    assertThat(test.count("evictions")).isEqualTo(evictions);
+    assertThat(test.map.getAtHand(TestTree.key(3))).isNull();
+
+    test.get(3);
+    test.get(3);
+    assertThat(test.map.getAtHand(TestTree.key(3)).entry().valueText()).isEqualTo(VALUE);
+  }
+
+  @Test
+  void aGetReadsOnlyTheImageThatHasItsKey() {
+    TestTree test = withFullCache();
+    int leaf = Shortcut.leafId(test.tree, TestTree.key(0));
+
+    Runnable[] changes = {
+      () -> test.put(1, "old"),
+      () -> test.delete(TestTree.key(2)),
+      () -> test.put(1, "new"),
+      () -> test.put(3, "last")
+    };
+    for (Runnable change : changes) {
+      change.run();
+      test.flushAll();
+    }
+    assertThat(test.map.pages().stored(leaf).extentCount()).isEqualTo(1 + changes.length);
+
+    String[] expected = {VALUE, "new", null, "last"};
+    for (int key = 0; key < expected.length; key++) {
+      long reads = test.count("page-reads");
+      assertThat(test.get(key)).isEqualTo(expected[key]);
+      assertThat(test.count("page-reads") - reads).isOne();
+      IntStream.of(1_000, 2_000, 3_000).forEach(test::get); // Keeps the leaf from getting in.
+    }
+    StoredPage reopened = test.crash().map.pages().stored(leaf);
+    assertThat(reopened.keyBits(1)).isEqualTo(-1);
+  }
+
+  private static void reuniteAndEvict(TestTree test) {
+    test.tidy();
+    IntStream.range(0, test.map.pages().idLimit())
+        .forEach(id -> test.map.pages().move(id, page -> page.extentCount() > 1));
+    test.evictAll();
+  }
+
+  /** The cache holds only keys from 6,000 on. */
+  private static TestTree withFullCache() {
+    TestTree test = loaded(9_000, 200_000);
+    reuniteAndEvict(test);
+    IntStream.range(6_000, 9_000).forEach(test::get);
+    return test;
   }
 
   @Test

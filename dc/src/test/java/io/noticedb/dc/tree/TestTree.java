@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.Entry;
+import io.noticedb.api.EntryBuffer;
+import io.noticedb.api.EntryIterator;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Scan;
 import io.noticedb.api.dc.Stretch;
@@ -86,9 +88,19 @@ final class TestTree {
     for (KeyRange rest = scan.range(); rest != null; ) {
       Stretch stretch = map.scan(scan.over(rest), maxBytes);
       entries.addAll(stretch.entries());
+      assertBufferGivesTheSame(stretch.entries());
       rest = stretch.rest();
     }
     return entries;
+  }
+
+  private static void assertBufferGivesTheSame(List<Entry> entries) {
+    EntryIterator reader = (EntryIterator) entries.iterator();
+    EntryBuffer buffer = new EntryBuffer();
+    for (int index = 0; index < entries.size(); index++) {
+      assertThat(reader.next(buffer) ? buffer.toEntry() : null).isEqualTo(entries.get(index));
+    }
+    assertThat(reader.next(buffer)).isFalse();
   }
 
   /** Asserts that scans both ways and gets all give exactly the model. */

@@ -1,0 +1,99 @@
+package io.noticedb.dc.tree;
+
+import io.noticedb.api.Entry;
+import io.noticedb.api.EntryBuffer;
+import io.noticedb.api.EntryIterator;
+import java.util.AbstractList;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.NoSuchElementException;
+import java.util.Objects;
+
+/**
+ * The entries of a stretch, left in their pages until they are read. Pages never change, so this
+ * needs no epoch. Each read makes a new copy.
+ */
+final class PackedEntries extends AbstractList<Entry> {
+  private static final Piece NO_PIECE = new Piece.Run(new byte[0], 0, 0);
+
+  private final List<Piece> pieces = new ArrayList<>(4);
+  private final boolean reverse;
+  private int size;
+
+  PackedEntries(boolean reverse) {
+    this.reverse = reverse;
+  }
+
+  /** Adds records, none of them a delete, that follow the others in the scan's direction. */
+  void append(Piece piece) {
+    pieces.add(piece);
+    size += piece.count();
+    if (piece instanceof Piece.Run run) {
+      Prefetch.records(run);
+    }
+  }
+
+  /** The key of the last entry, which the caller must not change. */
+  byte[] lastKey() {
+    Piece last = pieces.get(pieces.size() - 1);
+    return last.key(indexIn(last, last.count() - 1));
+  }
+
+  @Override
+  public int size() {
+    return size;
+  }
+
+  @Override
+  public Entry get(int index) {
+    int left = Objects.checkIndex(index, size);
+    for (int p = 0; ; p++) {
+      Piece piece = pieces.get(p);
+      if (left < piece.count()) {
+        return piece.entry(indexIn(piece, left), false);
+      }
+      left -= piece.count();
+    }
+  }
+
+  @Override
+  public EntryIterator iterator() {
+    return new Reader();
+  }
+
+  private int indexIn(Piece piece, int step) {
+    return reverse ? piece.count() - 1 - step : step;
+  }
+
+  private final class Reader implements EntryIterator {
+    private int nextPiece;
+    private Piece piece = NO_PIECE;
+    private int steps;
+
+    @Override
+    public boolean hasNext() {
+      if (steps == piece.count() && nextPiece < pieces.size()) {
+        piece = pieces.get(nextPiece++);
+        steps = 0;
+      }
+      return steps < piece.count();
+    }
+
+    @Override
+    public Entry next() {
+      if (!hasNext()) {
+        throw new NoSuchElementException("the stretch has ended");
+      }
+      return piece.entry(indexIn(piece, steps++), false);
+    }
+
+    @Override
+    public boolean next(EntryBuffer into) {
+      if (!hasNext()) {
+        return false;
+      }
+      piece.copy(indexIn(piece, steps++), into);
+      return true;
+    }
+  }
+}

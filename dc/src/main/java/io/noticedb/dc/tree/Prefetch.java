@@ -1,0 +1,76 @@
+package io.noticedb.dc.tree;
+
+import io.noticedb.dc.store.Place;
+
+/**
+ * Asks for cache lines before they are needed, so that their misses overlap. A search that meets
+ * them one after another spends most of its time waiting for memory.
+ *
+ * <p>Java has no prefetch instruction. These are plain reads, which the compiler must keep because
+ * a branch depends on them, and for which nothing waits because that branch is never taken.
+ */
+final class Prefetch {
+  private static final int LINE_BYTES = 64;
+
+  /** Covers the heads and offsets of a usual leaf. */
+  private static final int DIRECTORY_BYTES = 12 * LINE_BYTES;
+
+  private static final int MOST_RUN_BYTES = 16 << 10;
+
+  /** No sum here comes to this, which the compiler cannot know of a field that may change. */
+  private static int impossibleSum = Integer.MIN_VALUE;
+
+  private Prefetch() {}
+
+  /** A leaf's head, its first lines, and the address translation of its last. */
+  static void leaf(MappingTable table, int id) {
+    byte[] page = id == Place.NONE ? null : table.hint(id);
+    if (page != null && page.length >= DIRECTORY_BYTES) {
+      int sum = table.get(id).depth() + page[page.length - 1];
+      for (int at = LINE_BYTES; at < DIRECTORY_BYTES; at += LINE_BYTES) {
+        sum += page[at];
+      }
+      keep(sum);
+    }
+  }
+
+  /** The two lines after the one in which a record begins. */
+  static void record(byte[] page, int at) {
+    if (at + 2 * LINE_BYTES < page.length) {
+      keep(page[at + LINE_BYTES] + page[at + 2 * LINE_BYTES]);
+    }
+  }
+
+  static void records(Piece.Run run) {
+    byte[] page = run.page();
+    int from = PageLayout.offset(page, run.from());
+    int to = Math.min(PageLayout.offset(page, run.to()), from + MOST_RUN_BYTES);
+    int sum = 0;
+    for (int at = from; at < to; at += LINE_BYTES) {
+      sum += page[at];
+    }
+    keep(sum);
+  }
+
+  /** What an update needs of each page: its head, its base and its high key. */
+  static void heads(MappingTable table, int[] ids) {
+    int sum = 0;
+    for (int id : ids) {
+      sum += id == Place.NONE ? 0 : table.get(id).depth();
+    }
+    for (int id : ids) {
+      if (id != Place.NONE) {
+        Node head = table.get(id);
+        byte[] high = head.place.high();
+        sum += (high == null ? 0 : high.length) + (head.beneath() instanceof Page ? 1 : 0);
+      }
+    }
+    keep(sum);
+  }
+
+  private static void keep(int sum) {
+    if (sum == impossibleSum) {
+      impossibleSum++;
+    }
+  }
+}
