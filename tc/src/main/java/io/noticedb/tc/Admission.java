@@ -45,6 +45,17 @@ final class Admission {
     return (hasRoom() && !pace.isExceeded()) || !health.takesCommits();
   }
 
+  /** As {@link #next}, once the leader's own request, if it has one, has arrived. */
+  @Nullable CommitRequest first(@Nullable CommitRequest own, Queue<CommitRequest> arrivals) {
+    if (own != null) {
+      if (held.isEmpty() && isOpen()) {
+        return own;
+      }
+      arrivals.add(own);
+    }
+    return next(arrivals);
+  }
+
   /** The oldest request that may go ahead, or null after holding all that may not. */
   @Nullable CommitRequest next(Queue<CommitRequest> arrivals) {
     if (isOpen()) {

@@ -7,14 +7,16 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Combines concurrent commits. Any thread may call.
  *
- * <p>A caller queues its request and tries to become the leader, who runs one {@link CommitRound}
- * for all that are queued. A lone commit thus runs on its caller's thread from start to end, and a
- * thread that loses the race is woken once: with its outcome, or to lead. The log's thread leads on
- * behalf of callers that do not wait, and of commits that were held back.
+ * <p>A caller tries to become the leader, who runs one {@link CommitRound} for itself and all that
+ * are queued. If that fails, it queues its request and tries again. A lone commit thus runs on its
+ * caller's thread from start to end, and a thread that loses the race is woken once: with its
+ * outcome, or to lead. The log's thread leads on behalf of callers that do not wait, and of commits
+ * that were held back.
  *
  * <p>No request is stranded: it is queued before its caller tries to lead, and a leader steps down
  * before it looks at the queue for a successor.
@@ -43,10 +45,12 @@ final class CommitQueue {
 
   /** Commits and returns the version. An interrupt does not end the wait, and stays set. */
   long commit(CommitRequest request) {
-    arrivals.add(request);
+    if (!arrivals.isEmpty() || !tryLead(request)) {
+      arrivals.add(request);
+    }
     boolean interrupted = false;
     for (int attempt = 0; !request.isFinished(); attempt++) {
-      if (!arrivals.isEmpty() && tryLead()) {
+      if (!arrivals.isEmpty() && tryLead(null)) {
         continue;
       }
       if (attempt < spins) {
@@ -84,24 +88,25 @@ final class CommitQueue {
   /** The step of the log's thread. */
   void leadIfNeeded() {
     if (!arrivals.isEmpty() || admission.isHolding()) {
-      tryLead();
+      tryLead(null);
     }
   }
 
   /** Once the TC takes no commits: waits for the round under way and refuses all the rest. */
   void drain() {
-    while (!tryLead() || !arrivals.isEmpty() || admission.isHolding()) {
+    while (!tryLead(null) || !arrivals.isEmpty() || admission.isHolding()) {
       LockSupport.parkNanos(this, 100_000);
     }
   }
 
-  private boolean tryLead() {
+  /** Runs a round unless one is under way. The leader's {@code own} request need not be queued. */
+  private boolean tryLead(@Nullable CommitRequest own) {
     if (leading.get() || !leading.compareAndSet(false, true)) {
       return false;
     }
     List<CommitRequest> decided;
     try {
-      decided = round.run(arrivals);
+      decided = round.run(own, arrivals);
     } finally {
       leading.set(false);
       wakeSuccessor();

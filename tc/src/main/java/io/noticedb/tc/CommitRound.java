@@ -39,14 +39,15 @@ final class CommitRound {
     this.time = new CommitTime(parts.clock);
   }
 
-  /** Takes requests from the queue and returns those that now have their outcome. */
-  List<CommitRequest> run(Queue<CommitRequest> arrivals) {
-    List<CommitRequest> group = new ArrayList<>();
+  /** Takes the leader's request and queued ones, and returns those that now have their outcome. */
+  List<CommitRequest> run(@Nullable CommitRequest own, Queue<CommitRequest> arrivals) {
+    List<CommitRequest> group = new ArrayList<>(2);
     try {
       int accepted = 0;
       long bytes = 0;
-      for (CommitRequest request;
-          bytes < GROUP_BYTES && (request = admission.next(arrivals)) != null; ) {
+      for (CommitRequest request = admission.first(own, arrivals);
+          request != null;
+          request = bytes < GROUP_BYTES ? admission.next(arrivals) : null) {
         group.add(request);
         bytes += request.heapBytes;
         accepted += decide(request) ? 1 : 0;

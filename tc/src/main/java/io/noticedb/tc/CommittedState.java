@@ -60,14 +60,15 @@ final class CommittedState {
   @Nullable AtHand getAtHand(Key key, Snapshot snapshot) {
     AtHand found = getStoredAtHand(key, snapshot.base);
     snapshot.checkPinned();
-    return found == null || isPastExpiry(found.entry(), snapshot) ? null : found;
+    Entry entry = found == null ? null : found.entry();
+    return entry != null && isPast(entry.expiresAtMillis(), snapshot) ? null : found;
   }
 
   /** The key's record in a snapshot. The entry has the key's own array. */
   @Nullable Entry get(Key key, Snapshot snapshot, Deadline deadline) {
     Entry entry = getStored(key, snapshot.base, deadline);
     snapshot.checkPinned();
-    return entry == null || hasExpired(entry, snapshot) ? null : entry;
+    return entry == null || hasExpired(entry.expiresAtMillis(), snapshot) ? null : entry;
   }
 
   /** The key's newest record, expired or not, for {@link Operands}. */
@@ -81,11 +82,11 @@ final class CommittedState {
   }
 
   /** If so, the entry stays expired whatever happens to the store and the wall clock. */
-  boolean hasExpired(Entry entry, Snapshot snapshot) {
-    if (!isPastExpiry(entry, snapshot)) {
+  boolean hasExpired(long expiresAtMillis, Snapshot snapshot) {
+    if (!isPast(expiresAtMillis, snapshot)) {
       return false;
     }
-    clock.secure(entry.expiresAtMillis());
+    clock.secure(expiresAtMillis);
     return true;
   }
 
@@ -110,10 +111,8 @@ final class CommittedState {
             || entry.expiresAtMillis() > clock.now());
   }
 
-  private static boolean isPastExpiry(@Nullable Entry entry, Snapshot snapshot) {
-    return entry != null
-        && entry.expiresAtMillis() != Entry.NEVER
-        && entry.expiresAtMillis() <= snapshot.timeMillis;
+  private static boolean isPast(long expiresAtMillis, Snapshot snapshot) {
+    return expiresAtMillis != Entry.NEVER && expiresAtMillis <= snapshot.timeMillis;
   }
 
   private @Nullable Entry getStored(Key key, CommitLink commit, Deadline deadline) {
@@ -122,7 +121,10 @@ final class CommittedState {
   }
 
   private @Nullable AtHand getStoredAtHand(Key key, CommitLink commit) {
-    Version recent = table.find(key, commit.version, commit.cleared);
+    Version recent =
+        commit.version <= table.shipped().version
+            ? null
+            : table.find(key, commit.version, commit.cleared);
     return recent != null
         ? new AtHand(recent.toEntry(key.bytes, null, false))
         : getShippedAtHand(key);

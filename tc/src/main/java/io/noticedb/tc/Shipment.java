@@ -1,6 +1,5 @@
 package io.noticedb.tc;
 
-import io.noticedb.api.Keys;
 import io.noticedb.api.dc.Batch;
 import io.noticedb.api.dc.Clear;
 import io.noticedb.api.dc.Progress;
@@ -66,7 +65,7 @@ final class Shipment {
       makeRoom(ClearedRanges.boundBytes(clear.range()));
       batchClears.add(clear);
     }
-    writes.sort((left, right) -> Keys.ORDER.compare(left.key(), right.key()));
+    KeySort.sort(writes);
     for (int i = 0; i < writes.size(); i++) {
       Write write = writes.get(i);
       boolean replaced =

@@ -11,7 +11,6 @@ import io.noticedb.api.dc.Progress;
 import io.noticedb.api.dc.Session;
 import io.noticedb.recovery.Home;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -169,7 +168,8 @@ final class Shipper {
   private boolean ship(Session current) {
     CommitLink after = table.shipped();
     long fullBytes = after.totalBytes + shipmentBytes(parts.options);
-    CommitLink through = lastToShip(after, fullBytes);
+    Outgoing outgoing = new Outgoing(after, newestToShip(after), fullBytes);
+    CommitLink through = outgoing.through;
     if (through.version == after.version) {
       note(current.apply(new Batch(after.version, after.version, List.of())));
       return false;
@@ -180,7 +180,7 @@ final class Shipper {
     }
     Progress applied;
     try {
-      applied = move(current, after, through);
+      applied = move(current, outgoing);
     } finally {
       parts.pace.lift();
       parts.logWorker.wake();
@@ -196,8 +196,10 @@ final class Shipper {
    * Puts commits in the DC, the cache and the operands, and only then takes them out of the version
    * table.
    */
-  private Progress move(Session current, CommitLink after, CommitLink through) {
-    List<Version> writes = newestWrites(after, through);
+  private Progress move(Session current, Outgoing outgoing) {
+    CommitLink after = outgoing.after;
+    CommitLink through = outgoing.through;
+    List<Version> writes = outgoing.newestWrites;
     List<Clear> clears = through.cleared.after(after.version).toList();
     if (!clears.isEmpty()) {
       table.unsettleThrough(through.version);
@@ -213,35 +215,16 @@ final class Shipper {
       parts.cache.clear(clears);
     }
     parts.enrolled.forEach(operands -> operands.catchUp(table, through));
-    table.removeThrough(through);
+    table.remove(outgoing);
     return applied;
   }
 
-  private CommitLink lastToShip(CommitLink after, long fullBytes) {
+  private long newestToShip(CommitLink after) {
     long horizon = after.next == null ? after.version : parts.snapshots.horizon();
     if (horizon > log.durableVersion()) {
       parts.tendLog(RedoLog::sync);
     }
-    long limit = Math.min(horizon, log.durableVersion());
-    CommitLink last = after;
-    for (CommitLink next;
-        last.totalBytes < fullBytes && (next = last.next) != null && next.version <= limit; ) {
-      last = next;
-    }
-    return last;
-  }
-
-  /** Leaves out each write that a later one in the same shipment replaces. */
-  private static List<Version> newestWrites(CommitLink after, CommitLink through) {
-    List<Version> writes = new ArrayList<>();
-    after.forEachWriteUpTo(
-        through,
-        write -> {
-          if (!write.isReplacedBy(through.version)) {
-            writes.add(write);
-          }
-        });
-    return writes;
+    return Math.min(horizon, log.durableVersion());
   }
 
   private void note(Progress latest) {

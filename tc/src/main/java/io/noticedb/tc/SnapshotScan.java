@@ -1,6 +1,8 @@
 package io.noticedb.tc;
 
 import io.noticedb.api.Entry;
+import io.noticedb.api.EntryBuffer;
+import io.noticedb.api.EntryIterator;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Scan;
 import io.noticedb.api.dc.Stretch;
@@ -64,8 +66,20 @@ final class SnapshotScan implements EntrySource {
       Entry entry = part.poll();
       if (entry == null && afterPart != null) {
         beginPart(scan.over(afterPart));
-      } else if (entry == null || !state.hasExpired(entry, snapshot)) {
+      } else if (entry == null || !state.hasExpired(entry.expiresAtMillis(), snapshot)) {
         return entry;
+      }
+    }
+  }
+
+  @Override
+  public boolean poll(EntryBuffer into) {
+    while (true) {
+      boolean found = part.poll(into);
+      if (!found && afterPart != null) {
+        beginPart(scan.over(afterPart));
+      } else if (!found || !state.hasExpired(into.expiresAtMillis(), snapshot)) {
+        return found;
       }
     }
   }
@@ -106,18 +120,32 @@ final class SnapshotScan implements EntrySource {
 
     @Override
     public @Nullable Entry poll() {
-      while (true) {
-        if (fetched.hasNext()) {
-          Entry entry = fetched.next();
-          if (cleared.isEmpty() || cleared.versionAt(entry.key()) <= shippedVersion) {
-            return entry;
-          }
-        } else if (rest == null || rest.isEmpty()) {
-          return null;
-        } else {
-          rest = advance(scan.over(rest));
+      while (hasFetched()) {
+        Entry entry = fetched.next();
+        if (cleared.isEmpty() || cleared.versionAt(entry.key()) <= shippedVersion) {
+          return entry;
         }
       }
+      return null;
+    }
+
+    @Override
+    public boolean poll(EntryBuffer into) {
+      if (cleared.isEmpty() && hasFetched() && fetched instanceof EntryIterator packed) {
+        return packed.next(into);
+      }
+      return EntrySource.super.poll(into);
+    }
+
+    /** Fetches until there is an entry. False at the end of the part. */
+    private boolean hasFetched() {
+      while (!fetched.hasNext()) {
+        if (rest == null || rest.isEmpty()) {
+          return false;
+        }
+        rest = advance(scan.over(rest));
+      }
+      return true;
     }
 
     /** Fetches or jumps, and returns what is left. */

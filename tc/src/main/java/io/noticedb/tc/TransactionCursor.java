@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
+import io.noticedb.api.EntryBuffer;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Scan;
 import java.util.NoSuchElementException;
@@ -62,6 +63,20 @@ final class TransactionCursor implements Cursor {
       close();
     }
     return entry;
+  }
+
+  @Override
+  public boolean next(EntryBuffer into) {
+    if (next != null || closed || reads != null) {
+      return Cursor.super.next(into);
+    }
+    checkOpen.run();
+    reachedEnd = !source.poll(into);
+    checkOpen.run();
+    if (reachedEnd || --entriesLeft == 0) {
+      close();
+    }
+    return !reachedEnd;
   }
 
   @Override

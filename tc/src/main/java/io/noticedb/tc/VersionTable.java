@@ -154,21 +154,13 @@ final class VersionTable {
     visible = last;
   }
 
-  /** Removes the commits up to {@code through}, which the DC has applied. */
-  void removeThrough(CommitLink through) {
-    CommitLink commit = shipped;
-    shipped = through;
-    index.removeBetween(commit, through);
-    commit.forEachWriteUpTo(through, this::unchain);
-    removedVersion = through.version;
-    long freed = 0;
-    while (commit.version < through.version) {
-      CommitLink next = requireNonNull(commit.next);
-      commit.next = null;
-      next.writes = List.of();
-      freed += next.heapBytes;
-      commit = next;
-    }
+  /** Removes the oldest commits, which the DC has applied. */
+  void remove(Outgoing outgoing) {
+    shipped = outgoing.through;
+    index.removeBetween(outgoing.after, outgoing.through);
+    outgoing.newestWrites.forEach(this::unchain);
+    removedVersion = outgoing.through.version;
+    long freed = outgoing.unlink();
     freedBytes.addAndGet(freed);
   }
 
@@ -209,13 +201,14 @@ final class VersionTable {
     return newer;
   }
 
-  private void unchain(Version oldest) {
-    if (oldest.expires()) {
-      expiring.remove(oldest);
+  /** Cuts a write, and with it the older ones, off its key's chain. */
+  private void unchain(Version write) {
+    if (write.expires()) {
+      expiring.remove(write);
     }
-    if (oldest.newer != null || !newest.remove(oldest.key, oldest)) {
-      requireNonNull(oldest.newer).older = null;
-      oldest.newer = null;
+    if (write.newer != null || !newest.remove(write.key, write)) {
+      requireNonNull(write.newer).older = null;
+      write.newer = null;
     }
   }
 }

@@ -5,12 +5,15 @@ import static io.noticedb.tc.Rig.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.api.Condition;
+import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
+import io.noticedb.api.EntryBuffer;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Mutation;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
+import io.noticedb.api.dc.AtHand;
 import io.noticedb.tc.TransactionComponent.Chore;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -146,6 +149,23 @@ class ModelTest extends RigTest {
     assertThat(rig.tc.getAll(keys.stream().map(Rig::bytes).toList()))
         .isEqualTo(keys.stream().map(live::get).toList());
     assertThat(rig.tc.scan(scan).toList()).isEqualTo(live.scan(scan));
+    assertThat(throughBuffer(rig.tc.scan(scan))).isEqualTo(live.scan(scan));
+    checkIfAtHand(rig.tc.getAtHand(bytes(keys.get(1))), live.get(keys.get(1)));
+  }
+
+  private static List<Entry> throughBuffer(Cursor cursor) {
+    List<Entry> entries = new ArrayList<>();
+    for (EntryBuffer buffer = new EntryBuffer(); cursor.next(buffer); ) {
+      entries.add(buffer.toEntry());
+    }
+    return entries;
+  }
+
+  private static boolean checkIfAtHand(AtHand found, Entry expected) {
+    if (found != null) {
+      assertThat(found.entry()).isEqualTo(expected);
+    }
+    return found != null;
   }
 
   private void useTransaction() {
@@ -175,7 +195,9 @@ class ModelTest extends RigTest {
   }
 
   private void get(Open one, Model seen, String key) {
-    assertThat(one.tx.getEntry(bytes(key))).isEqualTo(seen.get(key));
+    if (key.hashCode() % 2 == 0 || !checkIfAtHand(one.tx.getAtHand(bytes(key)), seen.get(key))) {
+      assertThat(one.tx.getEntry(bytes(key))).isEqualTo(seen.get(key));
+    }
     if (one.mutations.stream()
         .allMatch(mutation -> mutation instanceof Mutation.Add || !Model.touches(mutation, key))) {
       one.read.add(key);
@@ -185,7 +207,8 @@ class ModelTest extends RigTest {
 
   private void scan(Open one, Model seen, Scan scan) {
     List<Entry> entries = seen.scan(scan);
-    assertThat(one.tx.scan(scan).toList()).isEqualTo(entries);
+    Cursor cursor = one.tx.scan(scan);
+    assertThat(scan.isReverse() ? cursor.toList() : throughBuffer(cursor)).isEqualTo(entries);
     KeyRange covered =
         entries.size() < scan.maxEntries()
             ? scan.range()

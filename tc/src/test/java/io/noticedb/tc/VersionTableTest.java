@@ -23,9 +23,10 @@ class VersionTableTest {
     CommitLink neverIndexed = commit(2, "k", "new");
     commit(3, "later", "kept");
     List<String> seen = new ArrayList<>();
+    Outgoing outgoing = new Outgoing(table.shipped(), neverIndexed.version, Long.MAX_VALUE);
     duringWalk = () -> seen.addAll(scan(3));
 
-    table.removeThrough(neverIndexed);
+    table.remove(outgoing);
 
     assertThat(seen).contains("kept").doesNotContain("old");
   }

@@ -5,6 +5,8 @@ import static io.noticedb.it.harness.Fixtures.texts;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.api.Cursor;
+import io.noticedb.api.Entry;
+import io.noticedb.api.EntryBuffer;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Keys;
 import io.noticedb.api.Scan;
@@ -12,6 +14,7 @@ import io.noticedb.api.Transaction;
 import io.noticedb.it.harness.Fixtures;
 import java.util.Arrays;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.TreeMap;
@@ -47,6 +50,24 @@ interface ScanContract extends StoreUnderTest {
       tx.commit();
     }
     assertThat(texts(store().scan(firstTwo.keysOnly()))).containsExactly("k3=", "k4=");
+  }
+
+  @Test
+  default void aBufferGetsTheSameEntriesAndIsTheCallersOwn() {
+    IntStream.range(0, 300).forEach(i -> store().put(bytes("k" + i), new byte[i * 7 % 100]));
+    List<Entry> expected = store().scan(Scan.all()).toList();
+
+    EntryBuffer buffer = new EntryBuffer();
+    try (Cursor cursor = store().scan(Scan.all())) {
+      for (Entry entry : expected) {
+        assertThat(entry.version() % 3 != 0 || cursor.hasNext()).isTrue();
+        assertThat(cursor.next(buffer) ? buffer.toEntry() : null).isEqualTo(entry);
+        Arrays.fill(buffer.keyArray(), (byte) 1);
+        Arrays.fill(buffer.valueArray(), (byte) 1);
+      }
+      assertThat(cursor.next(buffer)).isFalse();
+    }
+    assertThat(store().scan(Scan.all()).toList()).isEqualTo(expected);
   }
 
   @Test
