@@ -26,7 +26,7 @@ final class Chores {
             shipper.step();
             reaper.step();
           });
-      parts.logWorker.start(commits::leadIfNeeded);
+      parts.logWorker.start(() -> Burst.run(commits::leadIfNeeded));
       housekeeper.start(this::keepHouse);
       parts.watches.start();
     }

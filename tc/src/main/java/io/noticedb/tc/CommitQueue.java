@@ -78,7 +78,7 @@ final class CommitQueue {
       return future;
     }
     arrivals.add(request);
-    parts.logWorker.wake();
+    Burst.atEnd(parts.logWorker::wake);
     if (!parts.health.isReadable()) {
       drain(); // The log's thread may be gone.
     }

@@ -17,14 +17,12 @@ import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.BiConsumer;
-import java.util.function.Consumer;
 
 /**
  * The server's side of a stream that carries many calls. Any thread may end a call or {@link
  * #stop}; all else happens on the connection's transport thread.
  *
- * <p>Calls that end while that thread is busy, or on its way, are answered in one message.
+ * <p>Calls that end as a group, or while that thread is busy, are answered in one message.
  * Invariants:
  *
  * <ol>
@@ -35,11 +33,24 @@ import java.util.function.Consumer;
  * </ol>
  */
 public final class MultiplexedStream implements StreamObserver<RequestBatch> {
+  /** What a service does for its streams. No method may block. */
+  public interface Handler {
+    /** Starts a call. If this throws, the call fails. */
+    void start(Request request, MultiplexedCall call);
+
+    /** Runs the work that starts all the calls of one message. */
+    void startTogether(Runnable starts);
+
+    /** Runs the task once this thread has ended the calls that it is about to end. */
+    void afterGroup(Runnable task);
+
+    void closed(MultiplexedStream stream);
+  }
+
   private final Charge charge = Charge.current();
   private final Executor transport = TransportThread.current();
   private final ServerCallStreamObserver<ReplyBatch> client;
-  private final BiConsumer<Request, MultiplexedCall> handler;
-  private final Consumer<MultiplexedStream> onEnd;
+  private final Handler handler;
   private final Queue<MultiplexedCall> endedCalls = new ConcurrentLinkedQueue<>();
   private final AtomicBoolean flushComing = new AtomicBoolean();
 
@@ -52,18 +63,10 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
   private boolean stopping;
   private boolean closed;
 
-  /**
-   * Must be made and started in the stream's handler.
-   *
-   * @param handler starts a call, and must not block; if it throws, the call fails
-   */
-  public MultiplexedStream(
-      StreamObserver<ReplyBatch> client,
-      BiConsumer<Request, MultiplexedCall> handler,
-      Consumer<MultiplexedStream> onEnd) {
+  /** Must be made and started on the transport thread, as the stream opens. */
+  public MultiplexedStream(StreamObserver<ReplyBatch> client, Handler handler) {
     this.client = (ServerCallStreamObserver<ReplyBatch>) client;
     this.handler = handler;
-    this.onEnd = onEnd;
   }
 
   /** Greets the client and starts to read. */
@@ -97,7 +100,7 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
       return;
     }
     flushComing.set(true);
-    batch.getRequestsList().forEach(this::startCall);
+    handler.startTogether(() -> batch.getRequestsList().forEach(this::startCall));
     for (int i = 0; i < batch.getCancelledIdsCount(); i++) {
       MultiplexedCall call = waiting.get(batch.getCancelledIds(i));
       if (call != null) {
@@ -128,7 +131,7 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
     unanswered++;
     try {
       call.heldBytes = charge.takeFor(request.getSerializedSize(), countFields(request));
-      handler.accept(request, call);
+      handler.start(request, call);
     } catch (RuntimeException | Error e) {
       call.fail(e);
     }
@@ -149,7 +152,7 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
 
   private void queueFlush() {
     if (!flushComing.get() && flushComing.compareAndSet(false, true)) {
-      transport.execute(this::flush);
+      handler.afterGroup(() -> transport.execute(this::flush));
     }
   }
 
@@ -205,7 +208,7 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
     if (!closed) {
       closed = true;
       waiting.values().forEach(MultiplexedCall::cancel);
-      onEnd.accept(this);
+      handler.closed(this);
       flush();
     }
   }

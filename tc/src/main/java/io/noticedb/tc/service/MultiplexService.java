@@ -14,12 +14,14 @@ import io.noticedb.proto.v1.Reply;
 import io.noticedb.proto.v1.ReplyBatch;
 import io.noticedb.proto.v1.Request;
 import io.noticedb.proto.v1.RequestBatch;
+import io.noticedb.tc.Burst;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 
 /** The entrance for requests that share a stream. Any thread may call. */
-final class MultiplexService extends MultiplexGrpc.MultiplexImplBase {
+final class MultiplexService extends MultiplexGrpc.MultiplexImplBase
+    implements MultiplexedStream.Handler {
   private final StoreCalls calls;
   private final Set<MultiplexedStream> open = ConcurrentHashMap.newKeySet();
   private volatile boolean stopping;
@@ -30,7 +32,7 @@ final class MultiplexService extends MultiplexGrpc.MultiplexImplBase {
 
   @Override
   public StreamObserver<RequestBatch> exchange(StreamObserver<ReplyBatch> client) {
-    MultiplexedStream stream = new MultiplexedStream(client, this::start, open::remove);
+    MultiplexedStream stream = new MultiplexedStream(client, this);
     stream.start();
     open.add(stream);
     if (stopping) {
@@ -45,7 +47,24 @@ final class MultiplexService extends MultiplexGrpc.MultiplexImplBase {
     open.forEach(MultiplexedStream::stop);
   }
 
-  private void start(Request request, MultiplexedCall call) {
+  @Override
+  public void closed(MultiplexedStream stream) {
+    open.remove(stream);
+  }
+
+  @Override
+  public void startTogether(Runnable starts) {
+    Burst.run(starts);
+  }
+
+  /** A group is the commits of one round, or the reads that one reply from the DC completes. */
+  @Override
+  public void afterGroup(Runnable task) {
+    Burst.atEnd(task);
+  }
+
+  @Override
+  public void start(Request request, MultiplexedCall call) {
     UnknownFields.refuse(request);
     if (request.hasBegin()) {
       begin(request, call);
