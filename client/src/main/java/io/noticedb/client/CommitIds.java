@@ -6,7 +6,8 @@ import io.noticedb.proto.v1.CommitRequest;
 import java.nio.ByteBuffer;
 import java.util.Queue;
 import java.util.UUID;
-import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
@@ -23,7 +24,8 @@ final class CommitIds {
 
   private final UUID client = UUID.randomUUID();
   private final AtomicLong count = new AtomicLong();
-  private final Queue<Settled> settled = new ArrayBlockingQueue<>(MOST_WAITING);
+  private final Queue<Settled> settled = new ConcurrentLinkedQueue<>();
+  private final Semaphore room = new Semaphore(MOST_WAITING);
 
   ByteString next() {
     return ByteString.copyFrom(
@@ -37,9 +39,16 @@ final class CommitIds {
   /** Notes that the request applied at its first attempt. A caller's own id is never settled. */
   void settle(CommitRequest request) {
     if (!request.getTransactionId().isEmpty()) {
-      settled.offer(new Settled(request.getTransactionId(), true));
+      offer(new Settled(request.getTransactionId(), true));
     } else if (request.getAttempt() != 0) {
-      settled.offer(new Settled(request.getCommitId(), false));
+      offer(new Settled(request.getCommitId(), false));
+    }
+  }
+
+  /** Takes no lock, since a caller that lost its core while holding one would stall all others. */
+  private void offer(Settled id) {
+    if (room.tryAcquire()) {
+      settled.add(id);
     }
   }
 
@@ -47,6 +56,7 @@ final class CommitIds {
   void addSettledTo(CommitRequest.Builder request) {
     Settled next;
     for (int i = 0; i < StoreMessages.MAX_SETTLED_IDS && (next = settled.poll()) != null; i++) {
+      room.release();
       if (next.ofTransaction()) {
         request.addSettledTransactionIds(next.id());
       } else {

@@ -10,6 +10,9 @@ import java.security.NoSuchAlgorithmException;
  * and a lowest bit that is set if that was a transaction's id.
  */
 public record CommitId(long high, long low) {
+  private static final ThreadLocal<MessageDigest> SHA_256 =
+      ThreadLocal.withInitial(CommitId::newDigest);
+
   /** An id that a caller has chosen. */
   public static CommitId chosen(byte[] id) {
     Limits.checkCommitId(id);
@@ -26,9 +29,13 @@ public record CommitId(long high, long low) {
   }
 
   private static CommitId hashed(byte[] id, int lowestBit) {
+    ByteBuffer hash = ByteBuffer.wrap(SHA_256.get().digest(id));
+    return new CommitId(hash.getLong(), (hash.getLong() & ~1L) | lowestBit);
+  }
+
+  private static MessageDigest newDigest() {
     try {
-      ByteBuffer hash = ByteBuffer.wrap(MessageDigest.getInstance("SHA-256").digest(id));
-      return new CommitId(hash.getLong(), (hash.getLong() & ~1L) | lowestBit);
+      return MessageDigest.getInstance("SHA-256");
     } catch (NoSuchAlgorithmException e) {
       throw new AssertionError("every JDK has SHA-256", e);
     }
