@@ -26,6 +26,7 @@ final class PendingCall {
   private @Nullable Reply reply;
   private @Nullable Status failure;
   private volatile boolean ended;
+  private volatile boolean mayPark;
 
   PendingCall(Request request, @Nullable Thread caller) {
     this.caller = caller;
@@ -47,11 +48,18 @@ final class PendingCall {
   /** With no answer or failure, this tells the caller that the server never started the request. */
   void end() {
     ended = true;
-    LockSupport.unpark(caller);
+    if (mayPark) {
+      LockSupport.unpark(caller);
+    }
+  }
+
+  boolean hasEnded() {
+    return ended;
   }
 
   /** For the caller. False if the deadline or an interrupt came first. The interrupt stays set. */
   boolean awaitEnd(Deadline deadline) {
+    mayPark = true; // Set before the look at ended, as end() does the reverse.
     while (!ended) {
       long nanos = deadline.timeRemaining(NANOSECONDS);
       if (nanos <= 0 || Thread.currentThread().isInterrupted()) {
@@ -60,6 +68,10 @@ final class PendingCall {
       LockSupport.parkNanos(this, nanos);
     }
     return true;
+  }
+
+  boolean isAnswered() {
+    return reply != null;
   }
 
   /** Once ended: the reply, or null if the request was never started. Throws as a stub would. */

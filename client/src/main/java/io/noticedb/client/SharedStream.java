@@ -26,6 +26,7 @@ import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -33,27 +34,43 @@ import org.jspecify.annotations.Nullable;
 /**
  * One stream that carries the calls of many threads. Any thread may call.
  *
- * <p>A caller queues its request and parks. The transport thread sends all that is queued when it
- * gets to it, so a lone request leaves at once and a crowd shares a message, with no timer. Only
- * that thread takes the lock, and callers that give up. Invariants:
+ * <p>A caller queues its request and waits. The transport thread sends all that is queued when it
+ * gets to it. It is woken at once, unless callers that have just been answered are still to run:
+ * then the last of those wakes it. So a lone request leaves at once and a crowd shares a message,
+ * with no timer. Only that thread takes the lock, and callers that give up. Invariants:
  *
  * <ol>
  *   <li>A call is in {@code unsent} or {@code sent} until whoever takes it out ends it.
  *   <li>Nothing is sent while the transport is full, so what waits here is bounded by the callers
  *       and the open transactions.
+ *   <li>Whoever brings {@code resuming} to 0 looks for unsent requests afterwards.
  *   <li>A transaction that begins for a caller who does not learn of it is rolled back.
  * </ol>
  */
 final class SharedStream extends ClientCall.Listener<ReplyBatch> {
   private static final int MAX_CANCELS_PER_BATCH = 64;
 
+  /**
+   * Enough to share a message's cost, and few enough that the server works while the rest resume.
+   */
+  private static final int MOST_HELD = 12;
+
   /** Leaves room in a message for the cancelled ids. */
   private static final int REQUEST_BYTES = Batches.MAX_REQUEST_BYTES - 1024;
 
   private final ClientCall<RequestBatch, ReplyBatch> call;
+  private final Yielding yielding =
+      new Yielding(2 * Runtime.getRuntime().availableProcessors(), System::nanoTime);
+  private final AtomicInteger callers = new AtomicInteger();
   private final AtomicLong ids = new AtomicLong();
   private final Queue<PendingCall> unsent = new ConcurrentLinkedQueue<>();
   private final AtomicBoolean sendComing = new AtomicBoolean();
+
+  /** The callers who have their reply and have yet to get a core. */
+  private final AtomicInteger resuming = new AtomicInteger();
+
+  /** The requests that have been left for a resuming caller to send. */
+  private final AtomicInteger held = new AtomicInteger();
 
   /** Null until the server has greeted. */
   private volatile @Nullable Executor transport;
@@ -99,8 +116,13 @@ final class SharedStream extends ClientCall.Listener<ReplyBatch> {
     if (pending == null) {
       return null;
     }
+    yielding.yieldUntil(pending::hasEnded, callers.incrementAndGet());
     if (!pending.awaitEnd(deadline)) {
       giveUp(pending);
+    }
+    callers.decrementAndGet();
+    if (pending.isAnswered()) {
+      sendIfLastToResume();
     }
     return pending.outcome();
   }
@@ -151,15 +173,18 @@ final class SharedStream extends ClientCall.Listener<ReplyBatch> {
   }
 
   private synchronized void deliver(ReplyBatch batch) {
+    resuming.incrementAndGet(); // Stands for the callers that this has yet to reach.
     for (Reply reply : batch.getRepliesList()) {
       PendingCall pending = sent.remove(reply.getId());
       if (pending != null) {
+        resuming.addAndGet(pending.caller == null ? 0 : 1);
         pending.answer(reply);
       }
       if (reply.hasBegin() && (pending == null || reply.hasError())) {
         release(reply.getBegin().getTransactionId());
       }
     }
+    sendIfLastToResume();
     notifyAll();
   }
 
@@ -174,7 +199,7 @@ final class SharedStream extends ClientCall.Listener<ReplyBatch> {
     unsent.add(pending);
     if (closed) {
       returnUnsent();
-    } else {
+    } else if (resuming.get() == 0 || held.incrementAndGet() >= MOST_HELD) {
       queueSend();
     }
     return pending;
@@ -200,6 +225,12 @@ final class SharedStream extends ClientCall.Listener<ReplyBatch> {
     }
   }
 
+  private void sendIfLastToResume() {
+    if (resuming.decrementAndGet() == 0 && !unsent.isEmpty()) {
+      queueSend();
+    }
+  }
+
   private void queueSend() {
     Executor thread = transport;
     if (thread != null && !sendComing.get() && sendComing.compareAndSet(false, true)) {
@@ -209,6 +240,7 @@ final class SharedStream extends ClientCall.Listener<ReplyBatch> {
 
   private synchronized void send() {
     sendComing.set(false);
+    held.set(0);
     while (!closed && !(unsent.isEmpty() && cancelled.isEmpty()) && call.isReady()) {
       call.sendMessage(takeBatch());
     }
