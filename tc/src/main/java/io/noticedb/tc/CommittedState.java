@@ -4,7 +4,9 @@ import io.noticedb.api.Entry;
 import io.noticedb.api.Scan;
 import io.noticedb.api.dc.AtHand;
 import io.noticedb.api.dc.Stretch;
+import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -62,6 +64,13 @@ final class CommittedState {
     snapshot.checkPinned();
     Entry entry = found == null ? null : found.entry();
     return entry != null && isPast(entry.expiresAtMillis(), snapshot) ? null : found;
+  }
+
+  /** See {@link TransactionComponent#prefetch}. */
+  @Nullable CompletableFuture<?> prefetch(Key key, Duration timeout) {
+    return cache == null
+        ? null
+        : cache.fillLater(key, () -> link.getLater(key.bytes, table.shipped().version, timeout));
   }
 
   /** The key's record in a snapshot. The entry has the key's own array. */

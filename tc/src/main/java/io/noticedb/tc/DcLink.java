@@ -1,5 +1,6 @@
 package io.noticedb.tc;
 
+import io.noticedb.api.Entry;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.UnavailableException;
@@ -10,6 +11,7 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -87,6 +89,13 @@ final class DcLink {
   @Nullable AtHand getAtHand(byte[] key, long neededVersion) {
     Session current = session;
     return current == null ? null : current.getAtHand(key, neededVersion);
+  }
+
+  /** Null unless the DC is attached and can be read with no thread waiting. */
+  @Nullable CompletableFuture<@Nullable Entry> getLater(
+      byte[] key, long neededVersion, Duration timeout) {
+    Session current = session;
+    return current == null ? null : current.getLater(key, neededVersion, timeout);
   }
 
   void awaitHandshake(Deadline deadline) {

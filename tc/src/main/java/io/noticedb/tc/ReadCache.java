@@ -6,6 +6,7 @@ import io.noticedb.api.Entry;
 import io.noticedb.api.dc.AtHand;
 import io.noticedb.api.dc.Clear;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentMap;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -22,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * copies and all claims, after which the ranges can be forgotten.
  */
 final class ReadCache {
-  private static final int ENTRY_OVERHEAD_BYTES = 176;
+  private static final int ENTRY_OVERHEAD_BYTES = 184;
 
   private final Cache<Key, Cached> cache;
   private final ConcurrentMap<Key, Cached> map;
@@ -49,7 +50,11 @@ final class ReadCache {
     if (!(map.get(key) instanceof Known known)) {
       return null;
     }
-    metrics.cacheHits.inc();
+    if (known.awaited) {
+      known.awaited = false;
+    } else {
+      metrics.cacheHits.inc();
+    }
     return new AtHand(
         known.value == null || known.isHiddenBy(unswept, key)
             ? null
@@ -64,17 +69,40 @@ final class ReadCache {
     map.putIfAbsent(kept, claim);
     try {
       Entry entry = dc.get();
-      map.replace(
-          kept,
-          claim,
-          entry == null
-              ? new Known(null, 0, Entry.NEVER)
-              : new Known(entry.value().clone(), entry.version(), entry.expiresAtMillis()));
+      map.replace(kept, claim, Known.copyOf(entry));
       return entry;
     } catch (RuntimeException | Error e) {
       map.remove(kept, claim);
       throw e;
     }
+  }
+
+  /**
+   * As {@link #fill}, but only the cache gets the record, and keeps the key's array. Null if it has
+   * the record already, or if {@code dc} gives null.
+   */
+  @Nullable CompletableFuture<?> fillLater(
+      Key key, Supplier<@Nullable CompletableFuture<@Nullable Entry>> dc) {
+    Claim claim = new Claim();
+    if (map.putIfAbsent(key, claim) instanceof Known) {
+      return null;
+    }
+    CompletableFuture<@Nullable Entry> read = dc.get();
+    if (read == null) {
+      map.remove(key, claim);
+      return null;
+    }
+    metrics.cacheMisses.inc();
+    return read.whenComplete(
+        (entry, failure) -> {
+          if (failure == null) {
+            Known known = Known.copyOf(entry);
+            known.awaited = true;
+            map.replace(key, claim, known);
+          } else {
+            map.remove(key, claim);
+          }
+        });
   }
 
   /** Call after the DC has applied a write, and before that leaves the version table. */
@@ -116,9 +144,26 @@ final class ReadCache {
   /** A fill under way. Each is equal only to itself. */
   private static final class Claim implements Cached {}
 
-  @SuppressWarnings("ArrayRecordComponent") // Compared only with claims.
-  private record Known(byte @Nullable [] value, long version, long expiresAtMillis)
-      implements Cached {
+  private static final class Known implements Cached {
+    final byte @Nullable [] value;
+    final long version;
+    final long expiresAtMillis;
+
+    /** The next read is the one that missed, and so is no hit. A race only skews that count. */
+    boolean awaited;
+
+    Known(byte @Nullable [] value, long version, long expiresAtMillis) {
+      this.value = value;
+      this.version = version;
+      this.expiresAtMillis = expiresAtMillis;
+    }
+
+    static Known copyOf(@Nullable Entry entry) {
+      return entry == null
+          ? new Known(null, 0, Entry.NEVER)
+          : new Known(entry.value().clone(), entry.version(), entry.expiresAtMillis());
+    }
+
     boolean isHiddenBy(ClearedRanges cleared, Key key) {
       return version < cleared.versionAt(key.bytes);
     }

@@ -153,6 +153,14 @@ public final class TransactionComponent implements Store {
     return state.getLatestAtHand(new Key(key));
   }
 
+  /**
+   * Brings a key into the read cache with no thread waiting, so that it is likely to be at hand
+   * once the future is done. Null if that cannot help. The store keeps the array.
+   */
+  public @Nullable CompletableFuture<?> prefetch(byte[] key, Duration timeout) {
+    return state.prefetch(new Key(key), timeout);
+  }
+
   @Override
   public List<@Nullable Entry> getAll(List<byte[]> keys) {
     return getAll(keys, defaultTimeout);

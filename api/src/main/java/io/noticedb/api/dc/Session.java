@@ -5,6 +5,7 @@ import io.noticedb.api.Scan;
 import java.time.Duration;
 import java.util.List;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -39,6 +40,15 @@ public interface Session {
 
   /** As {@link #get}, or null if that might wait. A remote DC has nothing at hand. */
   default @Nullable AtHand getAtHand(byte[] key, long neededVersion) {
+    return null;
+  }
+
+  /**
+   * As {@link #get} with no thread waiting, or null if this DC needs one. The future's callbacks
+   * may run on a transport thread, and must not block.
+   */
+  default @Nullable CompletableFuture<@Nullable Entry> getLater(
+      byte[] key, long neededVersion, Duration timeout) {
     return null;
   }
 

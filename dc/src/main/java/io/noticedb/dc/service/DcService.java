@@ -6,6 +6,7 @@ import io.grpc.stub.StreamObserver;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
+import io.noticedb.api.dc.AtHand;
 import io.noticedb.api.dc.DataComponent;
 import io.noticedb.api.dc.Handshake;
 import io.noticedb.api.dc.Session;
@@ -106,13 +107,40 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
   @Override
   public void lookup(LookupRequest request, StreamObserver<LookupResponse> observer) {
     Call<LookupResponse> call = new Call<>(observer);
-    readers.submit(new Lane(), request, call, () -> call.reply(read(request, call.timeout())));
+    LookupResponse reply = readAtHand(request);
+    if (reply != null) {
+      call.reply(reply);
+    } else {
+      readers.submit(new Lane(), request, call, () -> call.reply(read(request, call.timeout())));
+    }
   }
 
   @Override
   public void stretch(StretchRequest request, StreamObserver<StretchResponse> observer) {
     Call<StretchResponse> call = new Call<>(observer);
     readers.submit(new Lane(), request, call, () -> call.reply(read(request, call.timeout())));
+  }
+
+  /** Null if any key might have to wait. */
+  private @Nullable LookupResponse readAtHand(LookupRequest request) {
+    LookupResponse.Builder reply = LookupResponse.newBuilder();
+    try {
+      Session session = session(request.getSession());
+      int bytes = 0;
+      for (int i = 0; i < request.getKeysCount() && bytes < LOOKUP_REPLY_BYTES; i++) {
+        AtHand found =
+            session.getAtHand(request.getKeys(i).toByteArray(), request.getNeededVersion());
+        if (found == null) {
+          return null;
+        }
+        var result = DcMessages.encode(found.entry());
+        reply.addResults(result);
+        bytes += result.getSerializedSize();
+      }
+      return reply.build();
+    } catch (NoticeDbException e) {
+      return null; // The worker meets the same failure, and reports it.
+    }
   }
 
   private LookupResponse read(LookupRequest request, Duration timeout) {

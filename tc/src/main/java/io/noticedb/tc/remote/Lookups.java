@@ -1,6 +1,7 @@
 package io.noticedb.tc.remote;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import com.google.protobuf.ByteString;
@@ -15,40 +16,61 @@ import io.noticedb.proto.Errors;
 import io.noticedb.proto.dc.v1.DataComponentGrpc;
 import io.noticedb.proto.dc.v1.LookupRequest;
 import io.noticedb.proto.dc.v1.LookupResponse;
+import io.noticedb.proto.transport.TransportThread;
+import io.noticedb.tc.Burst;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
+import java.util.HashSet;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Gathers concurrent gets into few calls. Any thread may call.
  *
  * <p>A get leaves at once while fewer than {@link #MAX_CALLS} calls are out. Otherwise it waits,
  * and the next reply sends it with all the others that have gathered. Each waiting get has a
- * blocked caller, who withdraws it on giving up, so the queue is no longer than there are threads.
+ * blocked caller or a served call that holds room, and leaves at its deadline, which bounds the
+ * queue.
  */
 final class Lookups {
   static final int MAX_CALLS = 2;
   private static final int MAX_KEYS_PER_CALL = 128;
 
+  /** How late a get for which no thread waits may learn of its deadline. */
+  private static final Executor AFTER_A_TICK =
+      CompletableFuture.delayedExecutor(10, MILLISECONDS, Runnable::run);
+
   private record Get(
       ByteString key,
       long neededVersion,
       Deadline deadline,
-      CompletableFuture<LookupResponse.Result> result) {}
+      CompletableFuture<LookupResponse.Result> result) {
+    Get(ByteString key, long neededVersion, Duration timeout) {
+      this(
+          key,
+          neededVersion,
+          Deadline.after(NANOSECONDS.convert(timeout), NANOSECONDS),
+          new CompletableFuture<>());
+    }
+  }
 
   private final DataComponentGrpc.DataComponentStub stub;
   private final ByteString session;
   private final Function<Throwable, NoticeDbException> explain;
 
-  // Both guarded by this.
+  // All guarded by this.
   private final Deque<Get> waiting = new ArrayDeque<>();
-  private int calls;
+  private final List<Answer> calls = new ArrayList<>();
+  private boolean sendComing;
+  private boolean ticking;
 
   Lookups(Channel channel, ByteString session, Function<Throwable, NoticeDbException> explain) {
     this.session = session;
@@ -58,8 +80,7 @@ final class Lookups {
 
   LookupResponse.Result get(ByteString key, long neededVersion, Duration timeout) {
     long nanos = NANOSECONDS.convert(timeout);
-    Get get =
-        new Get(key, neededVersion, Deadline.after(nanos, NANOSECONDS), new CompletableFuture<>());
+    Get get = new Get(key, neededVersion, timeout);
     synchronized (this) {
       waiting.add(get);
     }
@@ -78,30 +99,77 @@ final class Lookups {
     }
   }
 
+  /**
+   * As {@link #get}, with no thread waiting. A transport thread's gets leave together, once it has
+   * dealt with all that it has read.
+   */
+  CompletableFuture<LookupResponse.Result> getLater(
+      ByteString key, long neededVersion, Duration timeout) {
+    Get get = new Get(key, neededVersion, timeout);
+    boolean first;
+    synchronized (this) {
+      waiting.add(get);
+      first = !sendComing;
+      sendComing = true;
+      if (!ticking) {
+        ticking = true;
+        AFTER_A_TICK.execute(this::endOverdue);
+      }
+    }
+    if (first) {
+      TransportThread.current().execute(this::sendWaiting);
+    }
+    return get.result()
+        .exceptionallyCompose(failure -> CompletableFuture.failedFuture(explain.apply(failure)));
+  }
+
+  /** One timer serves all gets, and stops when none is left. */
+  private void endOverdue() {
+    List<Get> overdue;
+    synchronized (this) {
+      overdue =
+          Stream.concat(waiting.stream(), calls.stream().flatMap(call -> call.gets.stream()))
+              .filter(get -> get.deadline().isExpired())
+              .toList();
+      waiting.removeAll(new HashSet<>(overdue));
+      ticking = !waiting.isEmpty() || !calls.isEmpty();
+      if (ticking) {
+        AFTER_A_TICK.execute(this::endOverdue);
+      }
+    }
+    if (!overdue.isEmpty()) {
+      Throwable late = Status.DEADLINE_EXCEEDED.asException();
+      overdue.forEach(get -> get.result().completeExceptionally(late));
+    }
+  }
+
   private synchronized void withdraw(Get get) {
     get.result().cancel(false);
     waiting.remove(get);
   }
 
   private void sendWaiting() {
-    for (List<Get> gets = take(); !gets.isEmpty(); gets = take()) {
-      send(gets);
+    for (Answer call; (call = take()) != null; ) {
+      send(call);
     }
   }
 
-  private synchronized List<Get> take() {
-    if (calls == MAX_CALLS || waiting.isEmpty()) {
-      return List.of();
+  private synchronized @Nullable Answer take() {
+    sendComing = false;
+    if (calls.size() == MAX_CALLS || waiting.isEmpty()) {
+      return null;
     }
-    calls++;
     List<Get> gets = new ArrayList<>();
     while (gets.size() < MAX_KEYS_PER_CALL && !waiting.isEmpty()) {
       gets.add(waiting.remove());
     }
-    return gets;
+    Answer call = new Answer(gets);
+    calls.add(call);
+    return call;
   }
 
-  private void send(List<Get> gets) {
+  private void send(Answer call) {
+    List<Get> gets = call.gets;
     LookupRequest.Builder request = LookupRequest.newBuilder().setSession(session);
     Deadline latest = gets.get(0).deadline();
     for (Get get : gets) {
@@ -111,12 +179,13 @@ final class Lookups {
     }
     var bounded = stub.withDeadline(latest);
     // The call serves many callers, so it must not be cancelled along with this thread's own.
-    Context.ROOT.run(() -> bounded.lookup(request.build(), new Answer(gets)));
+    Context.ROOT.run(() -> bounded.lookup(request.build(), call));
   }
 
   /** Puts the gets that a call left unanswered back at the head of the queue. */
-  private synchronized void finishCall(List<Get> gets) {
-    calls--;
+  private synchronized void finishCall(Answer call) {
+    calls.remove(call);
+    List<Get> gets = call.gets;
     for (int i = gets.size() - 1; i >= 0; i--) {
       if (!gets.get(i).result().isDone()) {
         waiting.addFirst(gets.get(i));
@@ -133,8 +202,12 @@ final class Lookups {
 
     @Override
     public void onNext(LookupResponse response) {
-      for (int i = 0; i < response.getResultsCount(); i++) {
-        gets.get(i).result().complete(response.getResults(i));
+      Burst.run(() -> deliver(response.getResultsList()));
+    }
+
+    private void deliver(List<LookupResponse.Result> results) {
+      for (int i = 0; i < results.size(); i++) {
+        gets.get(i).result().complete(results.get(i));
       }
     }
 
@@ -148,7 +221,7 @@ final class Lookups {
 
     @Override
     public void onCompleted() {
-      finishCall(gets);
+      finishCall(this);
       sendWaiting();
     }
   }

@@ -24,6 +24,7 @@ import io.noticedb.proto.dc.v1.StretchRequest;
 import java.time.Duration;
 import java.util.List;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -86,6 +87,14 @@ final class RemoteSession implements Session {
   @Override
   public @Nullable Entry get(byte[] key, long neededVersion, Duration timeout) {
     return DcMessages.decode(key, lookups.get(ByteString.copyFrom(key), neededVersion, timeout));
+  }
+
+  @Override
+  public CompletableFuture<@Nullable Entry> getLater(
+      byte[] key, long neededVersion, Duration timeout) {
+    return lookups
+        .getLater(ByteString.copyFrom(key), neededVersion, timeout)
+        .<@Nullable Entry>thenApply(result -> DcMessages.decode(key, result));
   }
 
   @Override

@@ -16,11 +16,11 @@ final class DcWait {
   /** The time between two tries. */
   static final Duration PAUSE = Duration.ofMillis(50);
 
-  private static final long FIRST_TRY_NANOS = Duration.ofMillis(500).toNanos();
+  static final Duration FIRST_TRY = Duration.ofMillis(500);
 
   private final BooleanSupplier attached;
   private final long endNanos;
-  private long tryNanos = FIRST_TRY_NANOS;
+  private long tryNanos = FIRST_TRY.toNanos();
 
   DcWait(BooleanSupplier attached, Duration timeout) {
     this.attached = attached;

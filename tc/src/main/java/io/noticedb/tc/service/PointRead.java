@@ -9,6 +9,8 @@ import io.noticedb.proto.transport.Workers;
 import io.noticedb.proto.v1.GetRequest;
 import io.noticedb.proto.v1.GetResponse;
 import io.noticedb.tc.TransactionComponent;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,8 +30,32 @@ record PointRead(
         : served.lane.tryRun(() -> replyIfAtHand(served.local.getAtHand(key())));
   }
 
-  /** Answers from a worker, which waits for as long as the caller does. */
-  void submitTo(Workers workers) {
+  /** Answers once the key has come into the read cache or, failing that, from a worker. */
+  @SuppressWarnings("FutureReturnValueIgnored") // The callback takes both outcomes.
+  void answerLater(Workers workers) {
+    Duration half = call.timeout().dividedBy(2);
+    CompletableFuture<?> fetch =
+        tc.prefetch(key(), half.compareTo(DcWait.FIRST_TRY) < 0 ? half : DcWait.FIRST_TRY);
+    if (fetch == null) {
+      submitTo(workers);
+    } else {
+      fetch.whenComplete((fetched, failure) -> tryAgain(workers));
+    }
+  }
+
+  /** If the fetch failed, the worker's own read finds out why, and whether to wait. */
+  private void tryAgain(Workers workers) {
+    try {
+      if (!call.dropIfCancelled() && !tryAnswer()) {
+        submitTo(workers);
+      }
+    } catch (RuntimeException | Error e) {
+      call.fail(e);
+    }
+  }
+
+  /** The worker waits for as long as the caller does. */
+  private void submitTo(Workers workers) {
     if (served == null) {
       PatientCall.submit(
           tc, workers, new Lane(), request, call, wait -> reply(tc.getEntry(key(), wait)));

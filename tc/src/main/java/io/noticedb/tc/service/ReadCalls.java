@@ -39,7 +39,7 @@ final class ReadCalls {
     PointRead read =
         new PointRead(tc, id.isEmpty() ? null : transactions.require(id), request, call);
     if (!read.tryAnswer()) {
-      read.submitTo(readers);
+      read.answerLater(readers);
     }
   }
 

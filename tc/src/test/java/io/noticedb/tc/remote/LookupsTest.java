@@ -7,6 +7,7 @@ import static org.awaitility.Awaitility.await;
 import com.google.protobuf.ByteString;
 import io.grpc.stub.StreamObserver;
 import io.noticedb.api.DataLossException;
+import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.proto.Errors;
 import io.noticedb.proto.dc.v1.DataComponentGrpc;
@@ -57,7 +58,7 @@ class LookupsTest {
           });
 
   @AutoClose private final Connection connection = new Connection(dc.address(), 1024);
-  private final Lookups lookups = new Lookups(connection, ByteString.EMPTY, Errors::decode);
+  private final Lookups lookups = new Lookups(connection, ByteString.EMPTY, LookupsTest::explain);
 
   @Test
   void getsThatWaitShareACallAndEachHasItsOwnAnswer() throws InterruptedException {
@@ -83,13 +84,48 @@ class LookupsTest {
     gets.forEach((key, value) -> assertThat(value.join()).isEqualTo(key));
   }
 
-  /** Holds every call open while more gets queue, and returns the call that then carries those. */
-  private Received gather(int count) throws InterruptedException {
+  @Test
+  void getsForWhichNoThreadWaitsShareACallToo() throws InterruptedException {
+    List<Received> held = holdEveryCall();
+    ByteString one = ByteString.copyFromUtf8("one");
+    ByteString two = ByteString.copyFromUtf8("two");
+    var first = lookups.getLater(one, 1, Duration.ofMinutes(1));
+    var second = lookups.getLater(two, 1, Duration.ofMinutes(1));
+
+    held.get(0).answer(1);
+    received.take().answer(2);
+
+    assertThat(first.join().getValue()).isEqualTo(one);
+    assertThat(second.join().getValue()).isEqualTo(two);
+  }
+
+  @Test
+  void suchAGetEndsAtItsDeadlineBehindCallsThatHang() throws InterruptedException {
+    holdEveryCall();
+
+    var get = lookups.getLater(ByteString.EMPTY, 1, Duration.ofMillis(1));
+
+    assertThatThrownBy(get::join).hasMessageContaining("timed out");
+    assertThat(gets.values()).noneMatch(CompletableFuture::isDone);
+  }
+
+  private static NoticeDbException explain(Throwable failure) {
+    NoticeDbException verdict = Errors.decode(failure);
+    return verdict != null ? verdict : Reason.DC_UNAVAILABLE.exception(Errors.describe(failure));
+  }
+
+  private List<Received> holdEveryCall() throws InterruptedException {
     List<Received> held = new ArrayList<>();
     for (int i = 0; i < Lookups.MAX_CALLS; i++) {
       startGet();
       held.add(received.take());
     }
+    return held;
+  }
+
+  /** Holds every call open while more gets queue, and returns the call that then carries those. */
+  private Received gather(int count) throws InterruptedException {
+    List<Received> held = holdEveryCall();
     for (int i = 0; i < count; i++) {
       Thread caller = startGet();
       await().until(() -> caller.getState() == Thread.State.TIMED_WAITING);
