@@ -38,17 +38,18 @@ final class RunOptions extends JvmOptions {
   }
 
   /**
-   * Servers get a longer warm-up, since their JIT compilers share the cores with the callers'. The
-   * cold rows also get longer windows, so that compaction and cleaning fall inside them.
+   * With 32 callers the JIT compiler gets little of the processor, so those rows warm up for
+   * longer. The cold rows also get longer windows, so that compaction and cleaning fall inside
+   * them.
    */
   Plan plan(Setting setting, int usualRecords) {
-    Duration warmUp = Duration.ofSeconds(quick ? 3 : 5);
-    Duration window = Duration.ofSeconds(quick ? 1 : 2);
+    int usualWarmUpSeconds = setting == Setting.EMBEDDED ? 4 : 10;
+    int windowMillis = (quick ? 1_000 : 1_500) * (setting == Setting.COLD ? 2 : 1);
     return override(
         new Plan(
             usualRecords,
-            warmUp.multipliedBy(setting == Setting.SERVED || setting == Setting.COLD ? 2 : 1),
-            window.multipliedBy(setting == Setting.COLD ? 2 : 1),
+            Duration.ofSeconds(usualWarmUpSeconds).dividedBy(quick ? 2 : 1),
+            Duration.ofMillis(windowMillis),
             quick ? 3 : 5));
   }
 

@@ -24,6 +24,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class JeEngine implements Engine {
   private static final long LOG_FILE_BYTES = 128L << 20;
+  private static final long CHECKPOINT_BYTES = 512L << 20;
   private static final int LOCK_TABLES = 31; // The manual asks for a prime.
 
   private final TransactionConfig readOnly =
@@ -38,6 +39,8 @@ final class JeEngine implements Engine {
     config
         .setConfigParam(EnvironmentConfig.LOG_FILE_MAX, String.valueOf(LOG_FILE_BYTES))
         .setConfigParam(EnvironmentConfig.LOCK_N_LOCK_TABLES, String.valueOf(LOCK_TABLES))
+        .setConfigParam(
+            EnvironmentConfig.CHECKPOINTER_BYTES_INTERVAL, String.valueOf(CHECKPOINT_BYTES))
         .setConfigParam(EnvironmentConfig.STATS_COLLECT, "false")
         .setConfigParam(EnvironmentConfig.ENV_RUN_VERIFIER, "false")
         .setConfigParam(EnvironmentConfig.FREE_DISK, "0")
@@ -57,6 +60,7 @@ final class JeEngine implements Engine {
 
   @Override
   public void settle() {
+    environment.cleanLog();
     environment.checkpoint(new CheckpointConfig().setForce(true));
   }
 

@@ -7,6 +7,8 @@ import java.nio.file.Path;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.lmdbjava.CopyFlags;
 import org.lmdbjava.Cursor;
@@ -27,18 +29,22 @@ final class LmdbEngine implements Engine {
   /** Only address space: the file is sparse. */
   private static final long MAP_BYTES = 16L << 30;
 
+  /** Several commits without sync fit into this. */
+  private static final long SPIN_NANOS = 100_000;
+
+  private final AtomicBoolean writing = new AtomicBoolean();
   private final Setup setup;
   private Env<ByteBuffer> env;
   private Dbi<ByteBuffer> db;
 
   LmdbEngine(Setup setup) throws IOException {
     this.setup = setup;
-    open(Files.createDirectories(setup.directory().resolve("loaded")));
+    open(Files.createDirectories(setup.directory().resolve("loaded")), /* sync= */ false);
   }
 
-  private void open(Path directory) {
+  private void open(Path directory, boolean sync) {
     Set<EnvFlags> flags = EnumSet.of(EnvFlags.MDB_NOTLS, EnvFlags.MDB_NOMEMINIT);
-    if (!setup.setting().syncs()) {
+    if (!sync) {
       flags.add(EnvFlags.MDB_NOSYNC);
     }
     if (setup.variant().equals(WRITEMAP)) {
@@ -58,21 +64,40 @@ final class LmdbEngine implements Engine {
   }
 
   /**
-   * Moves to a compacted copy. The load's large transactions leave long lists of free pages, which
-   * every later commit would rewrite.
+   * Moves to a compacted copy, which syncs if the setting does. The load's large transactions leave
+   * long lists of free pages, which every later commit would rewrite.
    */
   @Override
   public void settle() throws IOException {
     Path compacted = Files.createTempDirectory(setup.directory(), "compacted");
     env.copy(compacted.toFile(), CopyFlags.MDB_CP_COMPACT);
     env.close();
-    open(compacted);
+    open(compacted, setup.setting().syncs());
     env.sync(true);
   }
 
   @Override
   public void close() {
     env.close();
+  }
+
+  /**
+   * Spins for a moment while another caller writes. LMDB's own lock sleeps at once, and waking
+   * takes longer than a commit without sync.
+   */
+  private void write(Consumer<Txn<ByteBuffer>> body) {
+    long begin = System.nanoTime();
+    while (!setup.setting().syncs()
+        && (writing.get() || writing.getAndSet(true))
+        && System.nanoTime() - begin < SPIN_NANOS) {
+      Thread.onSpinWait();
+    }
+    try (Txn<ByteBuffer> writer = env.txnWrite()) {
+      body.accept(writer);
+      writer.commit();
+    } finally {
+      writing.set(false);
+    }
   }
 
   private final class LmdbSession implements Session {
@@ -99,7 +124,7 @@ final class LmdbEngine implements Engine {
 
     @Override
     public void put(byte[] key, byte[] value) {
-      db.put(keyIn.put(0, key), valueIn.limit(value.length).put(0, value));
+      write(writer -> store(writer, key, value));
     }
 
     @Override
@@ -130,10 +155,7 @@ final class LmdbEngine implements Engine {
           reader.reset();
         }
       } else {
-        try (Txn<ByteBuffer> writer = env.txnWrite()) {
-          perform(writer, operations);
-          writer.commit();
-        }
+        write(writer -> perform(writer, operations));
       }
       return true;
     }
@@ -144,12 +166,13 @@ final class LmdbEngine implements Engine {
         if (value == null) {
           read(transaction, operation.key());
         } else {
-          db.put(
-              transaction,
-              keyIn.put(0, operation.key()),
-              valueIn.limit(value.length).put(0, value));
+          store(transaction, operation.key(), value);
         }
       }
+    }
+
+    private void store(Txn<ByteBuffer> writer, byte[] key, byte[] value) {
+      db.put(writer, keyIn.put(0, key), valueIn.limit(value.length).put(0, value));
     }
 
     private void read(Txn<ByteBuffer> transaction, byte[] key) {

@@ -8,9 +8,12 @@ import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
 import org.postgresql.PGConnection;
 
 /**
@@ -114,15 +117,25 @@ final class PostgresSession implements Session {
     }
   }
 
+  /**
+   * Writes wait in the client, as NoticeDB's and etcd's do. Their row locks are then held briefly,
+   * and taken in key order.
+   */
   private boolean attempt(List<Operation> operations) throws SQLException {
+    Map<byte[], byte[]> writes = new TreeMap<>(Arrays::compareUnsigned);
     try {
       for (Operation operation : operations) {
-        byte[] value = operation.value();
-        if (value == null) {
-          read(operation.key());
+        byte[] key = operation.key();
+        if (operation.value() != null) {
+          writes.put(key, operation.value());
+        } else if (writes.containsKey(key)) {
+          Records.check(key, writes.get(key));
         } else {
-          write(operation.key(), value);
+          read(key);
         }
+      }
+      for (Map.Entry<byte[], byte[]> write : writes.entrySet()) {
+        write(write.getKey(), write.getValue());
       }
       connection.commit();
       return true;
