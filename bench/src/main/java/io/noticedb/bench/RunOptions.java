@@ -44,7 +44,7 @@ final class RunOptions extends JvmOptions {
    */
   Plan plan(Setting setting, int usualRecords) {
     int usualWarmUpSeconds = setting == Setting.EMBEDDED ? 4 : 10;
-    int windowMillis = (quick ? 1_000 : 1_500) * (setting == Setting.COLD ? 2 : 1);
+    int windowMillis = (quick ? 750 : 1_500) * (setting == Setting.COLD ? 2 : 1);
     return override(
         new Plan(
             usualRecords,

@@ -29,6 +29,8 @@ final class LmdbEngine implements Engine {
   /** Only address space: the file is sparse. */
   private static final long MAP_BYTES = 16L << 30;
 
+  private static final int DEFAULT_READERS = 126;
+
   /** Several commits without sync fit into this. */
   private static final long SPIN_NANOS = 100_000;
 
@@ -53,7 +55,7 @@ final class LmdbEngine implements Engine {
     env =
         Env.create()
             .setMapSize(MAP_BYTES)
-            .setMaxReaders(setup.callers())
+            .setMaxReaders(Math.max(DEFAULT_READERS, setup.callers()))
             .open(directory.toFile(), flags.toArray(EnvFlags[]::new));
     db = env.openDbi((byte[]) null, DbiFlags.MDB_CREATE); // The main database needs no look-up.
   }

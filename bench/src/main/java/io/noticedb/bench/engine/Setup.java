@@ -7,7 +7,7 @@ import java.util.List;
  * What an engine is opened with.
  *
  * @param variant one of {@link Contender#variants}
- * @param callers the most sessions that are open at once
+ * @param callers the most threads that any row has
  * @param jvmFlags for servers that are JVMs
  */
 public record Setup(

@@ -5,6 +5,9 @@ import io.noticedb.bench.engine.Operation;
 import io.noticedb.bench.engine.Records;
 import io.noticedb.bench.engine.Session;
 import java.io.IOException;
+import java.util.Arrays;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -13,6 +16,7 @@ public final class Loading {
   private static final int MOST_BATCH_RECORDS = 10_000;
   private static final int FEWEST_BATCHES = 100;
   private static final int READ_BATCH_KEYS = 1_000;
+  private static final int READERS = 2;
 
   private Loading() {}
 
@@ -45,8 +49,19 @@ public final class Loading {
 
   /** Reads and checks each of the first so many records. */
   public static void readOnce(Engine engine, int records) {
+    CompletableFuture<?>[] readers = new CompletableFuture<?>[READERS];
+    Arrays.setAll(
+        readers, reader -> CompletableFuture.runAsync(() -> readShare(engine, records, reader)));
+    CompletableFuture.allOf(readers)
+        .orTimeout(Plan.limitForLoading(records).toSeconds(), TimeUnit.SECONDS)
+        .join();
+  }
+
+  private static void readShare(Engine engine, int records, int reader) {
     try (Session session = engine.session()) {
-      for (int first = 0; first < records; first += READ_BATCH_KEYS) {
+      for (int first = reader * READ_BATCH_KEYS;
+          first < records;
+          first += READERS * READ_BATCH_KEYS) {
         session.getAll(keys(first, READ_BATCH_KEYS, records).toList());
       }
     }
