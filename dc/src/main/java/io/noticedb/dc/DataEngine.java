@@ -33,6 +33,7 @@ public final class DataEngine implements DataComponent, AutoCloseable {
 
   private static final Duration EPOCH = Duration.ofMillis(10);
   private static final Duration HOUSEKEEPING_PAUSE = Duration.ofMillis(20);
+
   private static final Duration LONGEST_STEP = Duration.ofMinutes(2);
 
   private final Home home;
@@ -42,6 +43,8 @@ public final class DataEngine implements DataComponent, AutoCloseable {
   private final Sessions sessions;
   private final Worker logWriter = new Worker("dc-log", EPOCH);
   private final Worker housekeeper = new Worker("dc-housekeeper", HOUSEKEEPING_PAUSE);
+  private final Worker evictor = new Worker("dc-evictor", HOUSEKEEPING_PAUSE);
+
   private final AtomicBoolean closed = new AtomicBoolean();
 
   private DataEngine(
@@ -111,6 +114,7 @@ public final class DataEngine implements DataComponent, AutoCloseable {
   private void startThreads() {
     store.onBufferFull(logWriter::wake);
     logWriter.start(this::writeLogAndAdvanceEpoch);
+    evictor.start(() -> Failures.unlessDiskFull(tree.pages()::evictAhead));
     housekeeper.start(
         () -> {
           if (housekeeping.step()) {
@@ -154,6 +158,7 @@ public final class DataEngine implements DataComponent, AutoCloseable {
     try (home;
         store) {
       sessions.close();
+      evictor.stop(LONGEST_STEP);
       housekeeper.stop(LONGEST_STEP);
       logWriter.stop(LONGEST_STEP);
       housekeeping.checkpointIfChanged();

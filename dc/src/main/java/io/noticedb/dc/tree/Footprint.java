@@ -68,6 +68,10 @@ final class Footprint {
     return evictableBytes.get() > allowanceBytes();
   }
 
+  boolean isNearBudget() {
+    return evictableBytes.get() > allowanceBytes() - allowanceBytes() / 16;
+  }
+
   long evictableBytes() {
     return evictableBytes.get();
   }

@@ -8,12 +8,15 @@ import org.jspecify.annotations.Nullable;
 /**
  * Brings leaves into memory, and evicts them by the CLOCK rule. Index pages stay in memory.
  *
- * <p>Any thread may call. There is no evicting thread to fall behind: whoever takes the tree over
- * its budget moves the hand until it is within it again.
+ * <p>Any thread may call. A background thread evicts a little ahead of need, but the budget does
+ * not depend on it: whoever takes the tree over its budget moves the hand until it is within it
+ * again.
  */
 final class PageCache {
   /** A leaf that is missed this many times as often as the cache turns over gets in at once. */
   private static final int ADMISSION_DIVISOR = 8;
+
+  static final int VISITS_AHEAD = 64;
 
   private final Tree tree;
   private final AtomicInteger misses = new AtomicInteger();
@@ -72,16 +75,28 @@ final class PageCache {
     for (long visits = 0;
         tree.footprint.isOverBudget() && visits < 2L * tree.table.limit();
         visits++) {
-      Node head = tree.table.find(Math.floorMod(hand.getAndIncrement(), tree.table.limit()));
-      if (head == null || !head.place.isLeaf()) {
-        continue;
-      }
-      Beneath beneath = head.beneath();
-      if (beneath instanceof Page page && page.referenced) {
-        page.referenced = false;
-      } else if (beneath instanceof Base) {
-        evict(tree, head);
-      }
+      moveHand();
+    }
+  }
+
+  /** Moves the hand a few slots if the tree is near its budget, and says whether it is still. */
+  boolean evictAhead() {
+    for (int visits = 0; visits < VISITS_AHEAD && tree.footprint.isNearBudget(); visits++) {
+      moveHand();
+    }
+    return tree.footprint.isNearBudget();
+  }
+
+  private void moveHand() {
+    Node head = tree.table.find(Math.floorMod(hand.getAndIncrement(), tree.table.limit()));
+    if (head == null || !head.place.isLeaf()) {
+      return;
+    }
+    Beneath beneath = head.beneath();
+    if (beneath instanceof Page page && page.referenced) {
+      page.referenced = false;
+    } else if (beneath instanceof Base) {
+      evict(tree, head);
     }
   }
 

@@ -95,6 +95,20 @@ public final class Pages {
     return changed.get();
   }
 
+  /** Evicts until there is a little room to spare, or the hand has gone round once. */
+  public void evictAhead() {
+    boolean near = true;
+    for (int visits = 0; near && visits < idLimit(); visits += PageCache.VISITS_AHEAD) {
+      tree.store.checkRoom(0);
+      int ticket = tree.epochs.enter();
+      try {
+        near = cache.evictAhead();
+      } finally {
+        tree.epochs.exit(ticket);
+      }
+    }
+  }
+
   private boolean hasLostMuch(StoredPage stored) {
     return stored.deletes() > 0 && stored.liveImageBytes() < tree.tuning.pageBytes() / 4;
   }
