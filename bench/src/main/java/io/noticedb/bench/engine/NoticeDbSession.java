@@ -3,6 +3,7 @@ package io.noticedb.bench.engine;
 import io.noticedb.api.AbortedException;
 import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
+import io.noticedb.api.EntryBuffer;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
@@ -11,7 +12,11 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The calls on NoticeDB, which are the same whether it is embedded or served. */
-record NoticeDbSession(Store store) implements Session {
+record NoticeDbSession(Store store, EntryBuffer scanned) implements Session {
+  NoticeDbSession(Store store) {
+    this(store, new EntryBuffer());
+  }
+
   @Override
   public void load(List<Operation> records) {
     store.run(transaction -> perform(transaction, records));
@@ -40,9 +45,8 @@ record NoticeDbSession(Store store) implements Session {
   public int scan(byte[] start, int count) {
     int read = 0;
     try (Cursor cursor = store.scan(Scan.of(KeyRange.from(start)).limit(count))) {
-      for (; cursor.hasNext(); read++) {
-        Entry entry = cursor.next();
-        Records.check(entry.key(), entry.value());
+      for (; cursor.next(scanned); read++) {
+        Records.check(scanned.keyArray(), scanned.valueArray(), scanned.valueLength());
       }
     }
     return read;
