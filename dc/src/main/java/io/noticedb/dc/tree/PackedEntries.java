@@ -8,29 +8,48 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.NoSuchElementException;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The entries of a stretch, left in their pages until they are read. Pages never change, so this
  * needs no epoch. Each read makes a new copy.
+ *
+ * <p>A run keeps its whole page on the heap, deleted records and all, and no budget counts that. So
+ * once the pages have used up an allowance, a run that is less than half of its page is copied out.
  */
 final class PackedEntries extends AbstractList<Entry> {
   private static final Piece NO_PIECE = new Piece.Run(new byte[0], 0, 0);
 
-  private final List<Piece> pieces = new ArrayList<>(4);
+  final List<Piece> pieces = new ArrayList<>(4);
+
   private final boolean reverse;
   private int size;
+  private long allowanceBytes;
+  private byte @Nullable [] lastHeldPage;
 
-  PackedEntries(boolean reverse) {
+  PackedEntries(boolean reverse, long allowanceBytes) {
     this.reverse = reverse;
+    this.allowanceBytes = allowanceBytes;
   }
 
   /** Adds records, none of them a delete, that follow the others in the scan's direction. */
   void append(Piece piece) {
-    pieces.add(piece);
+    pieces.add(piece instanceof Piece.Run run ? holdOrCopy(run) : piece);
     size += piece.count();
-    if (piece instanceof Piece.Run run) {
-      Prefetch.records(run);
+  }
+
+  @SuppressWarnings("ReferenceEquality") // The runs of one page share its array.
+  private Piece holdOrCopy(Piece.Run run) {
+    byte[] page = run.page();
+    if (page != lastHeldPage) {
+      if (page.length > allowanceBytes && 2 * run.mostDataBytes() < page.length) {
+        return new Piece.Run(PageWriter.pack(List.of(run)), 0, run.count());
+      }
+      lastHeldPage = page;
+      allowanceBytes -= page.length;
     }
+    Prefetch.records(run);
+    return run;
   }
 
   /** The key of the last entry, which the caller must not change. */

@@ -37,7 +37,7 @@ final class RangeReader {
     this.tree = tree;
     this.cache = cache;
     this.scan = scan;
-    this.entries = new PackedEntries(scan.isReverse());
+    this.entries = new PackedEntries(scan.isReverse(), 2L * maxBytes);
     this.bytesLeft = Math.max(1, maxBytes);
     this.start = scan.range().start();
     this.end = scan.range().end();
