@@ -210,5 +210,8 @@ final class VersionTable {
       requireNonNull(write.newer).older = null;
       write.newer = null;
     }
+    if (write.older != null) {
+      write.older = null; // A cursor or a waiting commit may keep this write, outside any budget.
+    }
   }
 }

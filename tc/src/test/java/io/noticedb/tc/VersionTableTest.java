@@ -31,6 +31,17 @@ class VersionTableTest {
     assertThat(seen).contains("kept").doesNotContain("old");
   }
 
+  @Test
+  void aShippedWriteThatACursorOrACommitKeepsDoesNotHoldThoseItReplaced() {
+    commit(1, "k", "old");
+    commit(2, "k", "new");
+    Version kept = table.newest(new Key(bytes("k")));
+
+    table.remove(new Outgoing(table.shipped(), 2, Long.MAX_VALUE));
+
+    assertThat(kept.older).isNull();
+  }
+
   private List<String> scan(long snapshotVersion) {
     return table.findFirst(Scan.all(), 10, snapshotVersion).stream()
         .map(write -> text(write.value))
