@@ -158,6 +158,7 @@ public final class TransactionComponent implements Store {
    * once the future is done. Null if that cannot help. The store keeps the array.
    */
   public @Nullable CompletableFuture<?> prefetch(byte[] key, Duration timeout) {
+    Limits.checkKey(key);
     return state.prefetch(new Key(key), timeout);
   }
 
