@@ -43,7 +43,12 @@ final class RunOptions extends JvmOptions {
    * them.
    */
   Plan plan(Setting setting, int usualRecords) {
-    int usualWarmUpSeconds = setting == Setting.EMBEDDED ? 4 : 10;
+    int usualWarmUpSeconds =
+        switch (setting) {
+          case EMBEDDED -> 4;
+          case DURABLE, COLD -> 10;
+          case SERVED -> quick ? 10 : 30;
+        };
     int windowMillis = (quick ? 750 : 1_500) * (setting == Setting.COLD ? 2 : 1);
     return override(
         new Plan(

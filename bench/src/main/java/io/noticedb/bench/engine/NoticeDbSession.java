@@ -5,14 +5,19 @@ import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
 import io.noticedb.api.EntryBuffer;
 import io.noticedb.api.KeyRange;
+import io.noticedb.api.Retry;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
 import io.noticedb.api.Transaction;
+import io.noticedb.client.NoticeDbClient;
+import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The calls on NoticeDB, which are the same whether it is embedded or served. */
 record NoticeDbSession(Store store, EntryBuffer scanned) implements Session {
+  private static final Retry ONE_ATTEMPT = new Retry(1, Duration.ZERO, Duration.ZERO);
+
   NoticeDbSession(Store store) {
     this(store, new EntryBuffer());
   }
@@ -54,10 +59,16 @@ record NoticeDbSession(Store store, EntryBuffer scanned) implements Session {
 
   @Override
   public boolean transact(List<Operation> operations) {
-    try (Transaction transaction =
-        Operation.onlyReads(operations) ? store.beginReadOnly() : store.begin()) {
-      perform(transaction, operations);
-      transaction.commit();
+    try {
+      if (store instanceof NoticeDbClient || !Operation.onlyReads(operations)) {
+        // Over the wire this sends the begin with the first read, as PostgreSQL's driver does.
+        store.run(ONE_ATTEMPT, transaction -> perform(transaction, operations));
+      } else {
+        try (Transaction transaction = store.beginReadOnly()) {
+          perform(transaction, operations);
+          transaction.commit();
+        }
+      }
       return true;
     } catch (AbortedException conflict) {
       return false;
