@@ -101,11 +101,11 @@ final class RemoteTransaction implements Transaction {
     open().writes().add(condition);
   }
 
-  /** Every read was checked as it was made, so a read-only transaction has nothing left to ask. */
+  /** Every read was checked as it was made, so a transaction that only read has nothing to ask. */
   @Override
   public long commit() {
     Begun open = open();
-    if (kind.getReadOnly() && link.isReady() && link.release(open.id())) {
+    if (!open.writes().isUsed() && link.isReady() && link.release(open.id())) {
       ended = true;
       rollback();
       return open.readVersion();

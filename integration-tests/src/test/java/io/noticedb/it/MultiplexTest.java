@@ -39,10 +39,12 @@ import io.noticedb.recovery.MemoryDirectory;
 import io.noticedb.tc.TcOptions;
 import io.noticedb.tc.TransactionComponent;
 import io.noticedb.tc.service.StoreServer;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -54,6 +56,7 @@ import org.junit.jupiter.api.Test;
 class MultiplexTest {
   private static final Headroom HEADROOM = new Headroom(4 << 20);
 
+  private final AtomicLong skippedNanos = new AtomicLong();
   private final AtomicBoolean dcAway = new AtomicBoolean(true);
   private final DataEngine dc =
       DataEngine.open(
@@ -69,7 +72,7 @@ class MultiplexTest {
       TransactionComponent.open(
           new MemoryDirectory(),
           reachable,
-          TcOptions.defaults(),
+          TcOptions.defaults().withClock(() -> System.nanoTime() + skippedNanos.get()),
           new MetricRegistry(),
           FailPoints.none());
   private final StoreServer server =
@@ -170,13 +173,45 @@ class MultiplexTest {
 
     stream.cancel("enough", null);
 
-    GetRequest heavy =
-        GetRequest.newBuilder().setTransactionId(ByteString.copyFrom(new byte[1 << 20])).build();
+    await().untilAsserted(() -> assertHeavyCallEndsAs("ABORTED"));
+  }
+
+  @Test
+  void aStreamThatGoesUnreadPastTheIdleLimitEndsAndGivesItsRoomBack() throws Exception {
+    attach();
+    tc.put(bytes("a"), new byte[16_000]);
+    List<BlockingClientCall<RequestBatch, ReplyBatch>> unread = new ArrayList<>();
+    for (int streams = 0; streams < 8; streams++) {
+      open();
+      unread.add(stream);
+      for (int i = 0; i < 10; i++) {
+        stream.write(fullBatchOf(get("a")));
+      }
+      stream.halfClose();
+    }
+    await().untilAsserted(() -> assertHeavyCallEndsAs("RESOURCE_EXHAUSTED"));
+
     await()
         .untilAsserted(
-            () ->
-                assertThatThrownBy(() -> StoreGrpc.newBlockingStub(connection).get(heavy))
-                    .hasMessageStartingWith("ABORTED"));
+            () -> {
+              skippedNanos.addAndGet(tc.options().maxTransactionIdle().toNanos());
+              assertHeavyCallEndsAs("ABORTED");
+            });
+    assertThatThrownBy(
+            () -> {
+              for (var each : unread) {
+                while (each.read() != null) {}
+              }
+            })
+        .hasMessageContaining("replies went unread");
+  }
+
+  /** The call names no transaction, and so is ABORTED if there is room for it. */
+  private void assertHeavyCallEndsAs(String code) {
+    GetRequest heavy =
+        GetRequest.newBuilder().setTransactionId(ByteString.copyFrom(new byte[1 << 20])).build();
+    assertThatThrownBy(() -> StoreGrpc.newBlockingStub(connection).get(heavy))
+        .hasMessageStartingWith(code);
   }
 
   @Test

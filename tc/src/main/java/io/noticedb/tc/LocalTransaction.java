@@ -40,6 +40,11 @@ public final class LocalTransaction implements Transaction {
     return !ended && snapshot.isPinned();
   }
 
+  /** Whether it has read ranges, which take as long to validate as others have written since. */
+  public boolean hasMuchToValidate() {
+    return view.hasReadRanges();
+  }
+
   @Override
   public long readVersion() {
     return snapshot.version();

@@ -87,9 +87,15 @@ final class ReadCache {
     if (map.putIfAbsent(key, claim) instanceof Known) {
       return null;
     }
-    CompletableFuture<@Nullable Entry> read = dc.get();
+    CompletableFuture<@Nullable Entry> read = null;
+    try {
+      read = dc.get();
+    } finally {
+      if (read == null) {
+        map.remove(key, claim);
+      }
+    }
     if (read == null) {
-      map.remove(key, claim);
       return null;
     }
     metrics.cacheMisses.inc();

@@ -60,6 +60,10 @@ final class ReadSet {
     return time.hasReached(expiresAtMillis) ? expiringKey : null;
   }
 
+  boolean hasRanges() {
+    return ranges != null;
+  }
+
   long bytes() {
     return keyBytes + (ranges == null ? 0 : ranges.bytes());
   }

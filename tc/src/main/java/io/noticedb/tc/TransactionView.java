@@ -112,6 +112,10 @@ final class TransactionView {
     writes.addOrUndo(mutations, conditions, this::checkSize);
   }
 
+  boolean hasReadRanges() {
+    return reads != null && (reads.hasRanges() || !openCursors.isEmpty());
+  }
+
   /** The request takes over the snapshot, unless it has no use for one. */
   CommitRequest toRequest(CommitNames names, Deadline deadline) {
     while (!openCursors.isEmpty()) {

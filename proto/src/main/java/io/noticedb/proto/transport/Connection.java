@@ -27,9 +27,9 @@ public final class Connection extends Channel implements AutoCloseable {
   /** Connects on the first call. */
   public Connection(Address address, int maxReplyBytes) {
     try {
+      String target = "dns:///" + address.toString().replace("[", "%5B").replace("]", "%5D");
       builder =
-          NettyChannelBuilder.forTarget(
-                  "dns:///" + address.toString().replace("[", "%5B").replace("]", "%5D"))
+          EventLoops.useFor(NettyChannelBuilder.forTarget(target))
               .usePlaintext()
               .directExecutor()
               .disableRetry()

@@ -49,7 +49,7 @@ public final class Listener implements AutoCloseable {
     health.setStatus(main.bindService().getServiceDescriptor().getName(), ServingStatus.SERVING);
     try {
       NettyServerBuilder builder =
-          NettyServerBuilder.forAddress(requested.resolve())
+          EventLoops.useFor(NettyServerBuilder.forAddress(requested.resolve()))
               .directExecutor()
               .maxInboundMessageSize(maxRequestBytes)
               .maxConcurrentCallsPerConnection(MAX_CALLS_PER_CONNECTION)

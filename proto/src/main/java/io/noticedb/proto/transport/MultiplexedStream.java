@@ -5,12 +5,14 @@ import static java.util.Objects.requireNonNull;
 import com.google.protobuf.CodedOutputStream;
 import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.StreamObserver;
+import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.proto.Errors;
 import io.noticedb.proto.v1.Reply;
 import io.noticedb.proto.v1.ReplyBatch;
 import io.noticedb.proto.v1.Request;
 import io.noticedb.proto.v1.RequestBatch;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Queue;
@@ -59,6 +61,8 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
 
   private int unanswered;
   private long bytesHeldByTransport;
+  private boolean stalled;
+  private long stalledNanos;
   private boolean reading;
   private boolean stopping;
   private boolean closed;
@@ -84,6 +88,24 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
     transport.execute(this::onCompleted);
   }
 
+  /**
+   * Ends the stream if its client has read nothing since an earlier call, longer ago than the
+   * limit, so that unread replies do not keep their room for ever.
+   */
+  public void endIfStalledFor(Duration limit, long nowNanos) {
+    transport.execute(
+        () -> {
+          if (!stalled) {
+            stalled = !client.isReady();
+            stalledNanos = nowNanos;
+          } else if (!closed && Duration.ofNanos(nowNanos - stalledNanos).compareTo(limit) > 0) {
+            fail(
+                Reason.OVERLOADED.exception(
+                    "the stream's replies went unread for too long; open another"));
+          }
+        });
+  }
+
   @Override
   public void onNext(RequestBatch batch) {
     reading = false;
@@ -91,12 +113,10 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
       return;
     }
     if (batch.getRequestsCount() > Batches.MAX_REQUESTS) {
-      client.onError(
-          Errors.encode(
-              Reason.MALFORMED_REQUEST.exception(
-                  "the message has %s requests; send at most %s in each"
-                      .formatted(batch.getRequestsCount(), Batches.MAX_REQUESTS))));
-      close();
+      fail(
+          Reason.MALFORMED_REQUEST.exception(
+              "the message has %s requests; send at most %s in each"
+                  .formatted(batch.getRequestsCount(), Batches.MAX_REQUESTS)));
       return;
     }
     flushComing.set(true);
@@ -130,7 +150,9 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
     MultiplexedCall call = new MultiplexedCall(this, request);
     unanswered++;
     try {
-      call.heldBytes = charge.takeFor(request.getSerializedSize(), countFields(request));
+      if (!request.hasRollback() || request.hasBegin()) { // A rollback frees more than it takes.
+        call.heldBytes = charge.takeFor(request.getSerializedSize(), countFields(request));
+      }
       handler.start(request, call);
     } catch (RuntimeException | Error e) {
       call.fail(e);
@@ -160,6 +182,7 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
     flushComing.set(false);
     boolean gone = closed || charge.isRefused();
     while (gone || client.isReady()) {
+      stalled = false;
       charge.giveBack(bytesHeldByTransport);
       bytesHeldByTransport = 0;
       if (endedCalls.isEmpty()) {
@@ -202,6 +225,11 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
       reading = true;
       client.request(1);
     }
+  }
+
+  private void fail(NoticeDbException reason) {
+    client.onError(Errors.encode(reason));
+    close();
   }
 
   private void close() {

@@ -15,6 +15,7 @@ import io.noticedb.proto.v1.ReplyBatch;
 import io.noticedb.proto.v1.Request;
 import io.noticedb.proto.v1.RequestBatch;
 import io.noticedb.tc.Burst;
+import io.noticedb.tc.TcOptions;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
@@ -45,6 +46,12 @@ final class MultiplexService extends MultiplexGrpc.MultiplexImplBase
   void stop() {
     stopping = true;
     open.forEach(MultiplexedStream::stop);
+  }
+
+  /** Ends the streams whose clients have read nothing for as long as a transaction may be idle. */
+  void endStalled(TcOptions options) {
+    long nowNanos = options.clock().getAsLong();
+    open.forEach(stream -> stream.endIfStalledFor(options.maxTransactionIdle(), nowNanos));
   }
 
   @Override

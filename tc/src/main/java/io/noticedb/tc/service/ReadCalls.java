@@ -68,7 +68,7 @@ final class ReadCalls {
           new ScanReplies(wait -> tc.begin(true, wait.get()).scanOnce(scan, wait), waits));
     } else {
       ServedTransaction served = transactions.require(request.getTransactionId());
-      served.hasScanned = true;
+
       scans.start(call, served.lane, new ScanReplies(wait -> served.local.scan(scan, wait), waits));
     }
   }

@@ -22,9 +22,6 @@ final class ServedTransaction {
   /** Whether a Write has brought an add or a condition, for which the commit may have to read. */
   volatile boolean hasOperands;
 
-  /** Whether the commit may have ranges to validate, which takes as long as others have written. */
-  volatile boolean hasScanned;
-
   private final AtomicLong writtenBytes = new AtomicLong();
 
   ServedTransaction(TransactionId id, LocalTransaction local) {

@@ -52,6 +52,8 @@ public final class StoreServer implements AutoCloseable {
             address, StoreMessages.MAX_REQUEST_BYTES, headroom, new StoreService(calls), multiplex);
     sweeper.scheduleWithFixedDelay(transactions::forgetExpired, 1, 1, SECONDS);
     sweeper.scheduleWithFixedDelay(scans::endStalled, 1, 1, SECONDS);
+
+    sweeper.scheduleWithFixedDelay(() -> multiplex.endStalled(tc.options()), 1, 1, SECONDS);
     sweeper.scheduleWithFixedDelay(watches::sweep, 0, WatchStreams.SWEEP_MILLIS, MILLISECONDS);
   }
 

@@ -14,6 +14,7 @@ import io.noticedb.tc.TransactionComponent;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
@@ -70,9 +71,15 @@ final class WriteCalls {
             replyWhenDone(
                 call, transactions.commit(served, DecodedCommit.of(request), call.timeout()));
     boolean fetches = hasOperands || served.hasOperands;
-    if (!fetches && !served.hasScanned && served.staysBriefWith(request)) {
-      pools.writers().runOrSubmit(served.lane, request, call, commit);
-    } else {
+    BooleanSupplier atOnce =
+        () -> {
+          if (served.local.hasMuchToValidate()) {
+            return false;
+          }
+          commit.run();
+          return true;
+        };
+    if (fetches || !served.staysBriefWith(request) || !served.lane.tryRun(atOnce)) {
       poolFor(fetches).submit(served.lane, request, call, commit);
     }
   }

@@ -1,0 +1,51 @@
+package io.noticedb.proto.transport;
+
+import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
+import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
+import io.grpc.netty.shaded.io.netty.channel.EventLoopGroup;
+import io.grpc.netty.shaded.io.netty.channel.IoHandlerFactory;
+import io.grpc.netty.shaded.io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.grpc.netty.shaded.io.netty.channel.SelectStrategyFactory;
+import io.grpc.netty.shaded.io.netty.channel.epoll.Epoll;
+import io.grpc.netty.shaded.io.netty.channel.epoll.EpollIoHandler;
+import io.grpc.netty.shaded.io.netty.channel.epoll.EpollServerSocketChannel;
+import io.grpc.netty.shaded.io.netty.channel.epoll.EpollSocketChannel;
+import io.grpc.netty.shaded.io.netty.channel.nio.NioIoHandler;
+import io.grpc.netty.shaded.io.netty.channel.socket.nio.NioServerSocketChannel;
+import io.grpc.netty.shaded.io.netty.channel.socket.nio.NioSocketChannel;
+import io.grpc.netty.shaded.io.netty.util.concurrent.DefaultThreadFactory;
+import java.nio.channels.spi.SelectorProvider;
+
+/**
+ * The transport threads of this process, one for each core. They are daemons, and {@link Linger}.
+ */
+final class EventLoops {
+  private static final EventLoopGroup GROUP =
+      new MultiThreadIoEventLoopGroup(
+          Runtime.getRuntime().availableProcessors(),
+          new DefaultThreadFactory("noticedb-transport", true),
+          handlers());
+
+  private EventLoops() {}
+
+  static NettyServerBuilder useFor(NettyServerBuilder server) {
+    return server
+        .bossEventLoopGroup(GROUP)
+        .workerEventLoopGroup(GROUP)
+        .channelType(
+            Epoll.isAvailable() ? EpollServerSocketChannel.class : NioServerSocketChannel.class);
+  }
+
+  static NettyChannelBuilder useFor(NettyChannelBuilder channel) {
+    return channel
+        .eventLoopGroup(GROUP)
+        .channelType(Epoll.isAvailable() ? EpollSocketChannel.class : NioSocketChannel.class);
+  }
+
+  private static IoHandlerFactory handlers() {
+    SelectStrategyFactory linger = () -> new Linger(System::nanoTime);
+    return Epoll.isAvailable()
+        ? EpollIoHandler.newFactory(0, linger)
+        : NioIoHandler.newFactory(SelectorProvider.provider(), linger);
+  }
+}
