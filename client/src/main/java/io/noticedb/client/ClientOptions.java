@@ -4,13 +4,15 @@ import java.time.Duration;
 
 /** The settings of a {@link NoticeDbClient}. Immutable. */
 public final class ClientOptions {
-  private static final ClientOptions DEFAULTS = new ClientOptions(Duration.ofSeconds(30));
+  private static final ClientOptions DEFAULTS = new ClientOptions(Duration.ofSeconds(30), true);
   private static final Duration LONGEST_TIMEOUT = Duration.ofDays(1);
 
   private final Duration timeout;
+  private final boolean yielding;
 
-  private ClientOptions(Duration timeout) {
+  private ClientOptions(Duration timeout, boolean yielding) {
     this.timeout = timeout;
+    this.yielding = yielding;
   }
 
   public static ClientOptions defaults() {
@@ -23,7 +25,20 @@ public final class ClientOptions {
       throw new IllegalArgumentException(
           "the time-out must be positive and at most a day, not " + timeout);
     }
-    return new ClientOptions(timeout);
+    return new ClientOptions(timeout, yielding);
+  }
+
+  /**
+   * Whether a crowd of callers yields its cores for a moment before it parks, as it does by
+   * default. That is faster with a nearby server, and uses processor time that would otherwise be
+   * idle.
+   */
+  public ClientOptions withYielding(boolean yielding) {
+    return new ClientOptions(timeout, yielding);
+  }
+
+  public boolean yielding() {
+    return yielding;
   }
 
   public Duration timeout() {

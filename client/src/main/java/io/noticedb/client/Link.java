@@ -42,11 +42,11 @@ final class Link implements AutoCloseable {
   private final ShortCalls calls;
   private volatile boolean closed;
 
-  Link(Address address, Duration timeout) {
+  Link(Address address, ClientOptions options) {
     this.address = address;
-    this.timeout = timeout;
+    this.timeout = options.timeout();
     connection = new Connection(address, MAX_REPLY_BYTES);
-    shared = new Multiplexer(connection);
+    shared = new Multiplexer(connection, Yielding.of(options));
     calls = new ShortCalls(connection, shared);
   }
 

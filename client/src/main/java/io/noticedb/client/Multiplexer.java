@@ -18,13 +18,15 @@ final class Multiplexer {
   private static final long REOPEN_NANOS = Duration.ofSeconds(1).toNanos();
 
   private final Channel channel;
+  private final Yielding yielding;
   private volatile @Nullable SharedStream stream;
 
   // Both guarded by this.
   private boolean called;
   private long openedNanos;
 
-  Multiplexer(Channel channel) {
+  Multiplexer(Channel channel, Yielding yielding) {
+    this.yielding = yielding;
     this.channel = channel;
   }
 
@@ -61,7 +63,7 @@ final class Multiplexer {
     SharedStream last = stream;
     long now = System.nanoTime();
     if (last == null ? called : last.isClosed() && now - openedNanos >= REOPEN_NANOS) {
-      stream = SharedStream.open(channel);
+      stream = SharedStream.open(channel, yielding);
       openedNanos = now;
     }
     called = true;

@@ -49,7 +49,7 @@ public final class NoticeDbClient implements Store {
 
   /** As {@link #connect(String)}, with other settings. */
   public static NoticeDbClient connect(String address, ClientOptions options) {
-    Link link = new Link(Address.parse(address), options.timeout());
+    Link link = new Link(Address.parse(address), options);
     RemoteCommits commits = new RemoteCommits(link);
     return new NoticeDbClient(link, commits, new NoticeDbClient(link, commits, null));
   }

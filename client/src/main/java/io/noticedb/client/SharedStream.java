@@ -59,8 +59,7 @@ final class SharedStream extends ClientCall.Listener<ReplyBatch> {
   private static final int REQUEST_BYTES = Batches.MAX_REQUEST_BYTES - 1024;
 
   private final ClientCall<RequestBatch, ReplyBatch> call;
-  private final Yielding yielding =
-      new Yielding(2 * Runtime.getRuntime().availableProcessors(), System::nanoTime);
+  private final Yielding yielding;
   private final AtomicInteger callers = new AtomicInteger();
   private final AtomicLong ids = new AtomicLong();
   private final Queue<PendingCall> unsent = new ConcurrentLinkedQueue<>();
@@ -81,17 +80,19 @@ final class SharedStream extends ClientCall.Listener<ReplyBatch> {
   private final Map<Long, PendingCall> sent = new HashMap<>();
   private final Queue<Long> cancelled = new ArrayDeque<>();
 
-  private SharedStream(ClientCall<RequestBatch, ReplyBatch> call) {
+  private SharedStream(ClientCall<RequestBatch, ReplyBatch> call, Yielding yielding) {
+    this.yielding = yielding;
     this.call = call;
   }
 
   /** Starts to open a stream, without waiting. */
-  static SharedStream open(Channel channel) {
+  static SharedStream open(Channel channel, Yielding yielding) {
     // The stream serves many callers, so it must not be cancelled along with this thread's own.
     Context own = Context.ROOT.attach();
     try {
       SharedStream stream =
-          new SharedStream(channel.newCall(MultiplexGrpc.getExchangeMethod(), CallOptions.DEFAULT));
+          new SharedStream(
+              channel.newCall(MultiplexGrpc.getExchangeMethod(), CallOptions.DEFAULT), yielding);
       stream.call.start(stream, new Metadata());
       stream.call.request(1);
       return stream;

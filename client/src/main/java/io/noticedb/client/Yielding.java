@@ -12,18 +12,24 @@ import java.util.function.LongSupplier;
  * <p>Parking a thread and waking it costs more than all else in a get, and the waking falls to the
  * transport thread, for which every caller waits. A yield costs about a tenth as much. It pays only
  * if other callers want the core and the reply is near. So a few callers never yield, and once most
- * waits of a sample have outlasted their yields, as with a distant server, all stop for a while.
+ * waits of a sample have been slow, all rest. The rest is short after one stall, and doubles while
+ * samples stay so, as with a distant server.
  */
 final class Yielding {
-  static final int MOST_YIELDS = 128;
+  /** Outlasts most stalls of the server's disk or collector, after which all would need waking. */
+  static final long MOST_NANOS = Duration.ofMillis(10).toNanos();
+
+  private static final long SLOW_NANOS = Duration.ofMillis(3).toNanos();
   static final int SAMPLE_WAITS = 256;
-  static final long REST_NANOS = Duration.ofSeconds(1).toNanos();
+  static final long FIRST_REST_NANOS = Duration.ofMillis(10).toNanos();
+  private static final long LONGEST_REST_NANOS = Duration.ofSeconds(5).toNanos();
 
   private final int crowd;
   private final LongSupplier clock;
   private final AtomicInteger waits = new AtomicInteger();
   private final AtomicInteger vainWaits = new AtomicInteger();
   private volatile long restEndNanos;
+  private long nextRestNanos = FIRST_REST_NANOS;
 
   /** Callers yield only while more than {@code crowd} of them wait. */
   Yielding(int crowd, LongSupplier clock) {
@@ -32,20 +38,36 @@ final class Yielding {
     restEndNanos = clock.getAsLong();
   }
 
+  static Yielding of(ClientOptions options) {
+    int crowd =
+        options.yielding() ? 2 * Runtime.getRuntime().availableProcessors() : Integer.MAX_VALUE;
+    return new Yielding(crowd, System::nanoTime);
+  }
+
   /** Returns once {@code done}, or when the caller had better park. */
   void yieldUntil(BooleanSupplier done, int callers) {
-    if (callers <= crowd || clock.getAsLong() - restEndNanos < 0) {
+    long begin = clock.getAsLong();
+    if (callers <= crowd || begin - restEndNanos < 0) {
       return;
     }
-    for (int yields = 0; !done.getAsBoolean(); yields++) {
-      if (yields == MOST_YIELDS) {
-        vainWaits.incrementAndGet();
-        break;
-      }
+    long nanos = 0;
+    while (!done.getAsBoolean() && (nanos = clock.getAsLong() - begin) < MOST_NANOS) {
       passCore();
     }
-    if (waits.incrementAndGet() % SAMPLE_WAITS == 0 && vainWaits.getAndSet(0) > SAMPLE_WAITS / 2) {
-      restEndNanos = clock.getAsLong() + REST_NANOS;
+    if (nanos >= SLOW_NANOS) {
+      vainWaits.incrementAndGet();
+    }
+    if (waits.incrementAndGet() % SAMPLE_WAITS == 0) {
+      judgeSample();
+    }
+  }
+
+  private synchronized void judgeSample() {
+    if (vainWaits.getAndSet(0) > SAMPLE_WAITS / 2) {
+      restEndNanos = clock.getAsLong() + nextRestNanos;
+      nextRestNanos = Math.min(2 * nextRestNanos, LONGEST_REST_NANOS);
+    } else {
+      nextRestNanos = FIRST_REST_NANOS;
     }
   }
 

@@ -9,33 +9,61 @@ import org.junit.jupiter.api.Test;
 
 class YieldingTest {
   private static final int CROWD = 4;
+  private static final int LOOKS_IN_VAIN = 4;
 
   private final AtomicLong nanos = new AtomicLong();
   private final Yielding yielding = new Yielding(CROWD, nanos::get);
 
   @Test
-  void onlyACrowdYieldsAndOnlySoOften() {
+  void onlyACrowdYieldsAndOnlySoLong() {
     assertThat(looksFor(false, CROWD)).isZero();
-    assertThat(looksFor(false, CROWD + 1)).isEqualTo(Yielding.MOST_YIELDS + 1);
+    assertThat(looksFor(false, CROWD + 1)).isEqualTo(LOOKS_IN_VAIN);
   }
 
   @Test
-  void yieldingRestsAfterASampleThatWasMostlyInVain() {
-    IntStream.range(0, Yielding.SAMPLE_WAITS).forEach(i -> looksFor(i > 2, CROWD + 1));
-    assertThat(looksFor(true, CROWD + 1)).isOne();
+  void restsDoubleWhileSamplesAreMostlyInVain() {
+    sampleWithVain(Yielding.SAMPLE_WAITS / 2);
 
-    IntStream.range(1, Yielding.SAMPLE_WAITS)
-        .forEach(i -> looksFor(i > Yielding.SAMPLE_WAITS / 2 + 1, CROWD + 1));
+    sampleWithVain(Yielding.SAMPLE_WAITS / 2 + 1);
+    assertRestsFor(Yielding.FIRST_REST_NANOS);
+    sampleWithVain(Yielding.SAMPLE_WAITS);
+    assertRestsFor(2 * Yielding.FIRST_REST_NANOS);
+
+    sampleWithVain(0);
+    sampleWithVain(Yielding.SAMPLE_WAITS);
+    assertRestsFor(Yielding.FIRST_REST_NANOS);
+  }
+
+  @Test
+  void itCanBeTurnedOff() {
+    Yielding off = Yielding.of(ClientOptions.defaults().withYielding(false));
+    AtomicInteger looks = new AtomicInteger();
+    off.yieldUntil(() -> looks.incrementAndGet() > 0, 10_000);
+    assertThat(looks).hasValue(0);
+  }
+
+  private void sampleWithVain(int vain) {
+    IntStream.range(0, Yielding.SAMPLE_WAITS)
+        .forEach(i -> assertThat(looksFor(i >= vain, CROWD + 1)).isPositive());
+  }
+
+  /** That the rest lasts no longer shows in the next sample. */
+  private void assertRestsFor(long restNanos) {
+
+    nanos.addAndGet(restNanos - 1);
     assertThat(looksFor(true, CROWD + 1)).isZero();
-
-    nanos.addAndGet(Yielding.REST_NANOS);
-    assertThat(looksFor(true, CROWD + 1)).isOne();
+    nanos.incrementAndGet();
   }
 
   /** How often a wait looks for a reply that is there at once, or never. */
   private int looksFor(boolean answered, int callers) {
     AtomicInteger looks = new AtomicInteger();
-    yielding.yieldUntil(() -> looks.incrementAndGet() > 0 && answered, callers);
+    yielding.yieldUntil(
+        () -> {
+          nanos.addAndGet(Yielding.MOST_NANOS / LOOKS_IN_VAIN);
+          return looks.incrementAndGet() > 0 && answered;
+        },
+        callers);
     return looks.get();
   }
 }

@@ -11,7 +11,7 @@ import java.util.function.LongSupplier;
  * Only that thread may call.
  */
 final class Linger implements SelectStrategy {
-  static final long NANOS = 200_000;
+  static final long NANOS = 400_000;
 
   /** A sleep is measured with the work that follows it. */
   static final long SHORT_SLEEP_NANOS = 2 * NANOS;

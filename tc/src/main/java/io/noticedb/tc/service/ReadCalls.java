@@ -50,11 +50,14 @@ final class ReadCalls {
       scans.start(
           call,
           new Lane(),
-          new GetAllReplies(keys, waits, wait -> tc.begin(true, wait), LocalTransaction::rollback));
+          new GetAllReplies(
+              tc, keys, waits, wait -> tc.begin(true, wait), LocalTransaction::rollback));
     } else {
       ServedTransaction served = transactions.require(request.getTransactionId());
       scans.start(
-          call, served.lane, new GetAllReplies(keys, waits, wait -> served.local, borrowed -> {}));
+          call,
+          served.lane,
+          new GetAllReplies(tc, keys, waits, wait -> served.local, borrowed -> {}));
     }
   }
 
