@@ -43,17 +43,17 @@ final class RunOptions extends JvmOptions {
    * them.
    */
   Plan plan(Setting setting, int usualRecords) {
-    int usualWarmUpSeconds =
+    int warmUpMillis =
         switch (setting) {
-          case EMBEDDED -> 4;
-          case DURABLE, COLD -> 10;
-          case SERVED -> quick ? 10 : 30;
+          case EMBEDDED -> quick ? 1_500 : 5_000;
+          case DURABLE, COLD -> quick ? 3_000 : 8_000;
+          case SERVED -> quick ? 5_000 : 25_000;
         };
-    int windowMillis = (quick ? 750 : 1_500) * (setting == Setting.COLD ? 2 : 1);
+    int windowMillis = (quick ? 500 : 1_500) * (setting == Setting.COLD ? 2 : 1);
     return override(
         new Plan(
             usualRecords,
-            Duration.ofSeconds(usualWarmUpSeconds).dividedBy(quick ? 2 : 1),
+            Duration.ofMillis(warmUpMillis),
             Duration.ofMillis(windowMillis),
             quick ? 3 : 5));
   }

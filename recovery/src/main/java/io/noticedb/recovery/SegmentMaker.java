@@ -10,7 +10,11 @@ import org.jspecify.annotations.Nullable;
 final class SegmentMaker {
   private static final String SPARE = "spare";
   private static final String NEXT = "next-segment";
-  private static final byte[] ZEROS = new byte[256 << 10];
+
+  /**
+   * Linux caches a write as one unit, and each later write into that costs more the larger it is.
+   */
+  private static final byte[] ZEROS = new byte[16 << 10];
 
   private final Home home;
   private final Directory directory;

@@ -171,7 +171,8 @@ final class SnapshotScan implements EntrySource {
     }
 
     private @Nullable KeyRange fetch(Scan range) {
-      Stretch stretch = state.scanDc(range.limit(fetchEntries), Deadline.after(timeout.get()));
+      Stretch stretch =
+          state.scanDc(range.limit(fetchEntries), Deadline.onceWaiting(timeout.get()));
       snapshot.checkPinned();
       fetched = stretch.entries().iterator();
       fetchMoreNextTime();

@@ -70,7 +70,6 @@ final class TransactionCursor implements Cursor {
     if (next != null || closed || reads != null) {
       return Cursor.super.next(into);
     }
-    checkOpen.run();
     reachedEnd = !source.poll(into);
     checkOpen.run();
     if (reachedEnd || --entriesLeft == 0) {

@@ -85,17 +85,23 @@ final class PackedEntries extends AbstractList<Entry> {
   }
 
   private final class Reader implements EntryIterator {
+    private final RunCopier copier = new RunCopier();
     private int nextPiece;
     private Piece piece = NO_PIECE;
+    private int count;
     private int steps;
 
     @Override
     public boolean hasNext() {
-      if (steps == piece.count() && nextPiece < pieces.size()) {
+      if (steps == count && nextPiece < pieces.size()) {
         piece = pieces.get(nextPiece++);
+        count = piece.count();
         steps = 0;
+        if (piece instanceof Piece.Run run) {
+          copier.begin(run, reverse);
+        }
       }
-      return steps < piece.count();
+      return steps < count;
     }
 
     @Override
@@ -111,7 +117,11 @@ final class PackedEntries extends AbstractList<Entry> {
       if (!hasNext()) {
         return false;
       }
-      piece.copy(indexIn(piece, steps++), into);
+      if (piece instanceof Piece.Run) {
+        copier.copy(steps++, into);
+      } else {
+        into.set(next());
+      }
       return true;
     }
   }

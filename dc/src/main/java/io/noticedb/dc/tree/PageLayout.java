@@ -1,7 +1,6 @@
 package io.noticedb.dc.tree;
 
 import io.noticedb.api.Entry;
-import io.noticedb.api.EntryBuffer;
 import io.noticedb.api.dc.Write;
 import io.noticedb.dc.store.Image;
 import io.noticedb.dc.store.Place;
@@ -148,30 +147,11 @@ final class PageLayout {
     return new Entry(key, value, tag >>> FLAG_BITS, expiry(page, tag, valueAt));
   }
 
-  /** Copies the record of a base page into a buffer. */
-  static void copy(byte[] page, int index, EntryBuffer into) {
-    int prefixLength = prefixLength(page);
-    int record = offset(page, index);
-    int tagAt = tagAt(page, record);
-    int suffixAt = record + Short.BYTES;
-    long tag = varint(page, tagAt);
-    int valueAt = valueAt(tagAt, tag);
-    int valueLength = offset(page, index + 1) - valueAt;
-    into.prepare(
-        prefixLength + tagAt - suffixAt,
-        valueLength,
-        tag >>> FLAG_BITS,
-        expiry(page, tag, valueAt));
-    System.arraycopy(page, PREFIX_AT, into.keyArray(), 0, prefixLength);
-    System.arraycopy(page, suffixAt, into.keyArray(), prefixLength, tagAt - suffixAt);
-    System.arraycopy(page, valueAt, into.valueArray(), 0, valueLength);
-  }
-
-  private static int valueAt(int tagAt, long tag) {
+  static int valueAt(int tagAt, long tag) {
     return tagAt + varintBytes(tag) + ((tag & EXPIRY_FLAG) == 0 ? 0 : Long.BYTES);
   }
 
-  private static long expiry(byte[] page, long tag, int valueAt) {
+  static long expiry(byte[] page, long tag, int valueAt) {
     return (tag & EXPIRY_FLAG) == 0 ? Entry.NEVER : (long) LONG.get(page, valueAt - Long.BYTES);
   }
 

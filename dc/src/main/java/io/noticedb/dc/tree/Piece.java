@@ -3,7 +3,6 @@ package io.noticedb.dc.tree;
 import static java.util.Objects.requireNonNull;
 
 import io.noticedb.api.Entry;
-import io.noticedb.api.EntryBuffer;
 import io.noticedb.api.dc.Write;
 import java.util.ArrayList;
 import java.util.List;
@@ -18,9 +17,6 @@ sealed interface Piece {
 
   /** A copy of a record that is not a delete. */
   Entry entry(int index, boolean keyOnly);
-
-  /** As {@link #entry}, into a buffer. */
-  void copy(int index, EntryBuffer into);
 
   /** The records {@code [first, first + count)}, of which there is at least one. */
   Piece part(int first, int count);
@@ -59,11 +55,6 @@ sealed interface Piece {
     }
 
     @Override
-    public void copy(int index, EntryBuffer into) {
-      PageLayout.copy(page, from + index, into);
-    }
-
-    @Override
     public Piece part(int first, int count) {
       return count == count() ? this : new Run(page, from + first, from + first + count);
     }
@@ -92,16 +83,6 @@ sealed interface Piece {
     public Entry entry(int index, boolean keyOnly) {
       byte[] value = keyOnly ? new byte[0] : requireNonNull(write.value()).clone();
       return new Entry(write.key().clone(), value, write.version(), write.expiresAtMillis());
-    }
-
-    @Override
-    public void copy(int index, EntryBuffer into) {
-      into.set(
-          new Entry(
-              write.key(),
-              requireNonNull(write.value()),
-              write.version(),
-              write.expiresAtMillis()));
     }
 
     @Override

@@ -22,15 +22,25 @@ final class Prefetch {
 
   private Prefetch() {}
 
-  /** A leaf's head, its first lines, and the address translation of its last. */
+  /** A leaf's first lines, and the address translation of its last. */
   static void leaf(MappingTable table, int id) {
     byte[] page = id == Place.NONE ? null : table.hint(id);
     if (page != null && page.length >= DIRECTORY_BYTES) {
-      int sum = table.get(id).depth() + page[page.length - 1];
+      int sum = page[page.length - 1];
       for (int at = LINE_BYTES; at < DIRECTORY_BYTES; at += LINE_BYTES) {
         sum += page[at];
       }
       keep(sum);
+    }
+  }
+
+  /** As {@link #leaf}, and the leaf's bounds. */
+  static void leafWithBounds(MappingTable table, int id) {
+    if (id != Place.NONE) {
+      leaf(table, id);
+      Place place = table.get(id).place;
+      byte[] high = place.high();
+      keep(place.low().length + (high == null ? 0 : high.length));
     }
   }
 

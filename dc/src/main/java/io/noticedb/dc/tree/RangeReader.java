@@ -73,7 +73,7 @@ final class RangeReader {
         Contents.of(
             tree.store, cached(head), hasStart ? start : place.low(), hasEnd ? end : place.high());
     if (!reverse && !hasEnd && count(pieces) < scan.maxEntries() - entries.size()) {
-      Prefetch.leaf(tree.table, place.right());
+      Prefetch.leafWithBounds(tree.table, place.right());
     }
     if (!take(pieces)) {
       byte[] last = entries.lastKey();
@@ -92,7 +92,7 @@ final class RangeReader {
   private Node leafAtStart() {
     int id = Shortcut.leafId(tree, start);
     if (entries.isEmpty()) {
-      Prefetch.leaf(tree.table, id);
+      Prefetch.leafWithBounds(tree.table, id);
     }
     return Descent.toLeaf(tree, start, id);
   }
