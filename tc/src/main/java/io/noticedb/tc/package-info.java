@@ -11,8 +11,8 @@
  *   <li>A commit: {@code Committer}, {@code Operands}, {@code CommitQueue}, {@code CommitRound},
  *       {@code Admission}, {@code ReadSet}, {@code Resolution}, {@code CommitIds}, {@code
  *       LocalRedoLog}, {@code CommitCodec}.
- *   <li>Afterwards: {@code Chores}, {@code Shipper}, {@code Shipment}, {@code Pace}, {@code
- *       Compaction}.
+ *   <li>Afterwards: {@code Chores}, {@code Shipper}, {@code Outgoing}, {@code Shipment}, {@code
+ *       Pace}, {@code Compaction}.
  *   <li>Expiry: {@code StoreClock}, {@code CommitTime}, {@code Reaper}.
  *   <li>A watch: {@code Watches}, {@code LocalWatch}, {@code LogTail}, {@code History}.
  * </ul>

@@ -38,7 +38,6 @@ final class Shortcut {
     if (id == Place.NONE) {
       return null;
     }
-
     Node head = tree.table.get(id);
     Prefetch.leaf(tree.table, id);
     if (head instanceof Delta chain && Delta.mayHave(chain.keyBits, Delta.fingerprint(key))) {

@@ -2,8 +2,8 @@
  * The gRPC set-up that all clients and servers share. Not for applications.
  *
  * <p>A {@link io.noticedb.proto.transport.Connection} calls a {@link
- * io.noticedb.proto.transport.Listener}. Handlers start on a transport thread, and hand what may
- * block to {@link io.noticedb.proto.transport.Workers}.
+ * io.noticedb.proto.transport.Listener}. Handlers start on a transport thread, one of the {@code
+ * EventLoops}, and hand what may block to {@link io.noticedb.proto.transport.Workers}.
  *
  * <p>A handler answers a {@link io.noticedb.proto.transport.UnaryCall}: a {@code Call} of its own,
  * or one of many on a {@link io.noticedb.proto.transport.MultiplexedStream}.
