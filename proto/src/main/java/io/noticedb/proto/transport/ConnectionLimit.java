@@ -21,7 +21,8 @@ final class ConnectionLimit extends ServerTransportFilter {
   public Attributes transportReady(Attributes connection) {
     if (open.incrementAndGet() > most) {
       open.decrementAndGet();
-      // gRPC closes the connection, and gives the message as its reason.
+      // gRPC closes the connection, and gives the message as its reason. A client that is
+      // writing at that moment may see only the reset.
       throw Reason.OVERLOADED.exception(
           most + " connections are open, which is the limit; close some, or try later");
     }

@@ -1,14 +1,18 @@
 package io.noticedb.proto.transport;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import com.google.protobuf.ByteString;
+import io.grpc.StatusRuntimeException;
 import io.grpc.stub.StreamObserver;
 import io.noticedb.proto.v1.GetRequest;
 import io.noticedb.proto.v1.GetResponse;
 import io.noticedb.proto.v1.StoreGrpc;
+import java.io.IOException;
+import java.net.Socket;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import org.junit.jupiter.api.AutoClose;
@@ -40,19 +44,34 @@ class ListenerTest {
   }
 
   @Test
-  void aConnectionTooManyIsClosedUntilAnotherLeaves() {
+  void aConnectionTooManyIsClosedUntilAnotherLeaves() throws IOException {
     Connection[] admitted = new Connection[(int) HEADROOM.connections()];
     for (int i = 0; i < admitted.length; i++) {
       admitted[i] = connect();
       get(admitted[i], 0);
     }
 
-    assertThatThrownBy(() -> get(connection, 0)).hasMessageContaining("which is the limit");
+    assertThatThrownBy(() -> get(connection, 0)).isInstanceOf(StatusRuntimeException.class);
+    assertThat(answerToHandshake()).contains("which is the limit");
 
     for (Connection each : admitted) {
       each.close();
     }
     await().ignoreExceptions().until(() -> get(connection, 0) != null);
+  }
+
+  /**
+   * A gRPC client may miss the reason, if it is writing as the connection closes. This one is not.
+   */
+  private String answerToHandshake() throws IOException {
+    byte[] prefaceAndSettings =
+        "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n\0\0\0\4\0\0\0\0\0".getBytes(US_ASCII);
+    try (Socket socket = new Socket()) {
+      socket.setSoTimeout(30_000);
+      socket.connect(listener.address().resolve());
+      socket.getOutputStream().write(prefaceAndSettings);
+      return new String(socket.getInputStream().readAllBytes(), US_ASCII);
+    }
   }
 
   private Connection connect() {
