@@ -34,16 +34,6 @@ final class Prefetch {
     }
   }
 
-  /** As {@link #leaf}, and the leaf's bounds. */
-  static void leafWithBounds(MappingTable table, int id) {
-    if (id != Place.NONE) {
-      leaf(table, id);
-      Place place = table.get(id).place;
-      byte[] high = place.high();
-      keep(place.low().length + (high == null ? 0 : high.length));
-    }
-  }
-
   /** The two lines after the one in which a record begins. */
   static void record(byte[] page, int at) {
     if (at + 2 * LINE_BYTES < page.length) {

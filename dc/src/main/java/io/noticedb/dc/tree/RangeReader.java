@@ -13,8 +13,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads one stretch of a scan, a leaf at a time, in one direction. Its position is a key, never a
- * page, so splits and merges between two leaves neither skip nor repeat a record.
+ * Reads one stretch of a scan, a leaf at a time, in one direction. Outside an epoch its position is
+ * a key, never a page, so splits and merges between two leaves neither skip nor repeat a record.
  */
 final class RangeReader {
   /** Bounds a stretch's time however many leaves turn out to be empty. */
@@ -54,7 +54,9 @@ final class RangeReader {
     for (int leaves = 0; !exhausted && !isFull() && leaves < MAX_LEAVES; leaves++) {
       int ticket = tree.epochs.enter();
       try {
-        readLeaf();
+        if (scan.isReverse() || !readPackedLeaves()) {
+          readLeaf();
+        }
       } finally {
         tree.epochs.exit(ticket);
       }
@@ -62,19 +64,66 @@ final class RangeReader {
     return new Stretch(entries, exhausted ? null : KeyRange.of(start, end));
   }
 
+  /**
+   * The usual way forwards: along the side links of leaves that have no deltas. As in {@link
+   * Shortcut}, their records stand in for their bounds. False if the first leaf is not such a one.
+   */
+  private boolean readPackedLeaves() {
+    int id = Shortcut.leafId(tree, start);
+    Prefetch.leaf(tree.table, id);
+    Page leaf = packedLeaf(id);
+    int from = leaf == null ? 0 : PageLayout.ceiling(leaf.bytes, start);
+    if (leaf == null || from == leaf.count()) {
+      return false;
+    }
+    for (; leaf != null; from = 0) {
+      leaf = readPacked(leaf, from);
+    }
+    return true;
+  }
+
+  /** Returns the next leaf to read in this way, or null once the position has been noted. */
+  private @Nullable Page readPacked(Page leaf, int from) {
+    leaf.touch();
+    int to = end == null ? leaf.count() : PageLayout.ceiling(leaf.bytes, end);
+    if (to - from < scan.maxEntries() - entries.size()) {
+      Prefetch.leaf(tree.table, leaf.place.right());
+    }
+    if (from < to && take(new Piece.Run(leaf.bytes, from, to)) < to - from) {
+      start = Keys.successor(entries.lastKey());
+      return null;
+    }
+    Page next = to < leaf.count() || isFull() ? null : packedLeaf(leaf.place.right());
+    if (next == null) {
+      if (reachesEnd(leaf.place)) {
+        exhausted = true;
+      } else {
+        start = requireNonNull(leaf.place.high());
+      }
+    }
+    return next;
+  }
+
+  private @Nullable Page packedLeaf(int id) {
+    return id != Place.NONE && tree.table.get(id) instanceof Page page && page.count() > 0
+        ? page
+        : null;
+  }
+
+  private boolean reachesEnd(Place place) {
+    return place.high() == null || (end != null && !place.endsBefore(end, true));
+  }
+
   private void readLeaf() {
     boolean reverse = scan.isReverse();
-    Node head =
-        reverse ? Descent.to(tree, 0, end == null ? ABOVE_ALL_KEYS : end, true) : leafAtStart();
+    Node head = Descent.to(tree, 0, !reverse ? start : end == null ? ABOVE_ALL_KEYS : end, reverse);
     Place place = head.place;
     boolean hasStart = Keys.ORDER.compare(start, place.low()) >= 0;
-    boolean hasEnd = place.high() == null || (end != null && !place.endsBefore(end, true));
+    boolean hasEnd = reachesEnd(place);
     List<Piece> pieces =
         Contents.of(
             tree.store, cached(head), hasStart ? start : place.low(), hasEnd ? end : place.high());
-    if (!reverse && !hasEnd && count(pieces) < scan.maxEntries() - entries.size()) {
-      Prefetch.leafWithBounds(tree.table, place.right());
-    }
+
     if (!take(pieces)) {
       byte[] last = entries.lastKey();
       narrow(reverse ? last : Keys.successor(last));
@@ -89,14 +138,6 @@ final class RangeReader {
     }
   }
 
-  private Node leafAtStart() {
-    int id = Shortcut.leafId(tree, start);
-    if (entries.isEmpty()) {
-      Prefetch.leafWithBounds(tree.table, id);
-    }
-    return Descent.toLeaf(tree, start, id);
-  }
-
   /** A chain with the same records as {@code head}, in memory if the cache will have them. */
   private Node cached(Node head) {
     Beneath beneath = head.beneath();
@@ -107,14 +148,6 @@ final class RangeReader {
       return loaded == null ? head : Page.fresh(head.place, loaded);
     }
     return head;
-  }
-
-  private static int count(List<Piece> pieces) {
-    int count = 0;
-    for (Piece piece : pieces) {
-      count += piece.count();
-    }
-    return count;
   }
 
   /** Takes records until the stretch is full. True if it took all. */
