@@ -42,6 +42,9 @@ final class Link implements AutoCloseable {
   private final ShortCalls calls;
   private volatile boolean closed;
 
+  /** What the server last said that it takes of one transaction's writes; 0 until it has. */
+  volatile long maxWriteBytes;
+
   Link(Address address, ClientOptions options) {
     this.address = address;
     this.timeout = options.timeout();

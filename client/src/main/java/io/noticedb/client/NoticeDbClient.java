@@ -66,7 +66,7 @@ public final class NoticeDbClient implements Store {
     return new RemoteTransaction(link, commits, /* readOnly= */ true).begin();
   }
 
-  /** The transaction takes its snapshot when the body first uses it, which saves a round trip. */
+  /** The transaction takes its snapshot when the body first reads, which saves a round trip. */
   @Override
   public <T extends @Nullable Object> T call(Retry retry, Function<Transaction, T> body) {
     return deferring == null ? Store.super.call(retry, body) : deferring.call(retry, body);

@@ -1,4 +1,5 @@
 package io.noticedb.client;
+import io.noticedb.proto.Errors;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
@@ -80,7 +81,7 @@ final class PendingCall {
       throw failure.asRuntimeException();
     }
     if (reply != null && reply.hasError()) {
-      throw StatusProto.toStatusRuntimeException(reply.getError());
+      throw Errors.asThrown(reply.getError());
     }
     return reply;
   }

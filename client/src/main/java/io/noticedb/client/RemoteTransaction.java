@@ -21,16 +21,18 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A transaction on the server, which begins there when first used. One thread may call at a time.
+ * A transaction on the server, which begins there when it first reads, or when its writes have to
+ * be sent. One thread may call at a time.
  */
 final class RemoteTransaction implements Transaction {
-  private record Begun(ByteString id, long readVersion, WriteBuffer writes) {}
+  private record Begun(ByteString id, long readVersion) {}
 
   private final Link link;
   private final RemoteCommits commits;
   private final BeginRequest kind;
   private final List<RemoteCursor> cursors = new ArrayList<>();
   private @Nullable Begun begun;
+  private @Nullable WriteBuffer writes;
   private boolean ended;
 
   RemoteTransaction(Link link, RemoteCommits commits, boolean readOnly) {
@@ -53,6 +55,9 @@ final class RemoteTransaction implements Transaction {
   @Override
   public @Nullable Entry getEntry(byte[] key) {
     checkOpen();
+    if (writes != null) {
+      writes.flushIfTouching(key);
+    }
     if (begun == null) {
       GetRequest get = Link.getRequest(ByteString.EMPTY, key);
       ShortCalls.FirstRead first =
@@ -62,9 +67,7 @@ final class RemoteTransaction implements Transaction {
         return StoreMessages.decodeResult(first.result());
       }
     }
-    Begun open = open();
-    open.writes().flushIfTouching(key);
-    return link.get(open.id(), key);
+    return link.get(open().id(), key);
   }
 
   @Override
@@ -93,31 +96,31 @@ final class RemoteTransaction implements Transaction {
 
   @Override
   public void write(Mutation mutation) {
-    open().writes().add(mutation);
+    writes().add(mutation);
   }
 
   @Override
   public void require(Condition condition) {
-    open().writes().add(condition);
+    writes().add(condition);
   }
 
   /** Every read was checked as it was made, so a transaction that only read has nothing to ask. */
   @Override
   public long commit() {
     Begun open = open();
-    if (!open.writes().isUsed() && link.isReady() && link.release(open.id())) {
+    if (!writes().isUsed() && link.isReady() && link.release(open.id())) {
       ended = true;
       rollback();
       return open.readVersion();
     }
-    return commit(open.writes(), ByteString.EMPTY);
+    return commit(writes(), ByteString.EMPTY);
   }
 
   @Override
   public long commit(byte[] commitId) {
-    WriteBuffer writes = open().writes();
+    open();
     Limits.checkCommitId(commitId);
-    return commit(writes, ByteString.copyFrom(commitId));
+    return commit(writes(), ByteString.copyFrom(commitId));
   }
 
   private long commit(WriteBuffer writes, ByteString commitId) {
@@ -141,8 +144,10 @@ final class RemoteTransaction implements Transaction {
   public void rollback() {
     boolean openThere = !ended;
     ended = true;
+    if (writes != null) {
+      writes.clear();
+    }
     if (begun != null) {
-      begun.writes().clear();
       cursors.forEach(RemoteCursor::abandon);
       cursors.clear();
       if (openThere) {
@@ -154,8 +159,20 @@ final class RemoteTransaction implements Transaction {
   /** The id, for a read that must see every write so far. */
   private ByteString flushedId() {
     Begun open = open();
-    open.writes().flush();
+    writes().flush();
     return open.id();
+  }
+
+  /** Once a server has told this client its limit, a first write needs no round trip. */
+  private WriteBuffer writes() {
+    checkOpen();
+    if (writes == null) {
+      if (link.maxWriteBytes == 0) {
+        open();
+      }
+      writes = new WriteBuffer(link, () -> open().id(), kind.getReadOnly() ? 0 : link.maxWriteBytes);
+    }
+    return writes;
   }
 
   private Begun open() {
@@ -166,9 +183,10 @@ final class RemoteTransaction implements Transaction {
   }
 
   private Begun adopt(BeginResponse reply) {
-    ByteString id = reply.getTransactionId();
-    long sureBytes = kind.getReadOnly() ? 0 : reply.getMaxWriteBytes();
-    begun = new Begun(id, reply.getReadVersion(), new WriteBuffer(link, id, sureBytes));
+    if (link.maxWriteBytes != reply.getMaxWriteBytes()) {
+      link.maxWriteBytes = reply.getMaxWriteBytes();
+    }
+    begun = new Begun(reply.getTransactionId(), reply.getReadVersion());
     return begun;
   }
 
@@ -177,8 +195,8 @@ final class RemoteTransaction implements Transaction {
     if (ended) {
       throw Reason.TRANSACTION_ENDED.exception("the transaction has ended; begin another");
     }
-    if (begun != null) {
-      begun.writes().checkIntact();
+    if (writes != null) {
+      writes.checkIntact();
     }
   }
 }

@@ -1,4 +1,5 @@
 package io.noticedb.client;
+import java.util.function.Supplier;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
@@ -31,7 +32,7 @@ final class WriteBuffer {
   private static final int SEARCHED_BYTES = 8 << 10;
 
   private final Link link;
-  private final ByteString transactionId;
+  private final Supplier<ByteString> transactionId;
   private final WriteRequest.Builder waiting = WriteRequest.newBuilder();
   private int waitingBytes;
 
@@ -43,8 +44,8 @@ final class WriteBuffer {
   /** Set once there is no telling which writes the server has. */
   private @Nullable NoticeDbException lost;
 
-  /** The server is sure to take {@code sureBytes} of writes. */
-  WriteBuffer(Link link, ByteString transactionId, long sureBytes) {
+  /** The server is sure to take {@code sureBytes} of writes. Asking for the id may begin there. */
+  WriteBuffer(Link link, Supplier<ByteString> transactionId, long sureBytes) {
     this.link = link;
     this.transactionId = transactionId;
     this.sureBytes = sureBytes;
@@ -101,7 +102,7 @@ final class WriteBuffer {
   /** A request that commits with what is still waiting. */
   CommitRequest.Builder toCommit() {
     return CommitRequest.newBuilder()
-        .setTransactionId(transactionId)
+        .setTransactionId(transactionId.get())
         .addAllMutations(waiting.getMutationsList())
         .addAllConditions(waiting.getConditionsList());
   }
@@ -119,7 +120,7 @@ final class WriteBuffer {
 
   private void send(WriteRequest.Builder writes) {
     try {
-      link.calls().write(writes.setTransactionId(transactionId).build(), link.startCall());
+      link.calls().write(writes.setTransactionId(transactionId.get()).build(), link.startCall());
     } catch (StatusRuntimeException e) {
       if (Errors.decode(e) == null) {
         // These writes may yet arrive, on top of later ones.

@@ -184,6 +184,29 @@ class SharedStreamTest {
   }
 
   @Test
+  void aWriteBeforeTheFirstReadNeedsNoRoundTripOnceTheLimitIsKnown() throws Exception {
+    Future<Transaction> earlier = start(store::begin);
+    answerNext(Reply.newBuilder().setBegin(BEGUN));
+    earlier.get();
+    Future<byte[]> body =
+        start(
+            () ->
+                store.call(
+                    tx -> {
+                      tx.put(KEY, KEY);
+                      return tx.get(new byte[] {2});
+                    }));
+
+    Request first = answerNext(found(ID).setBegin(BEGUN));
+    Request last = answerNext(Reply.newBuilder().setCommit(CommitResponse.getDefaultInstance()));
+
+    assertThat(body.get()).isEqualTo(ID.toByteArray());
+    assertThat(first.hasBegin() && first.hasGet()).isTrue();
+    assertThat(last.getCommit().getTransactionId()).isEqualTo(ID);
+    assertThat(last.getCommit().getMutationsCount()).isEqualTo(1);
+  }
+
+  @Test
   void aReadOnlyCommitDoesNotWaitForTheServerButAClosingClientDoes() throws Exception {
     Future<Transaction> begin = start(store::beginReadOnly);
     answerNext(Reply.newBuilder().setBegin(BEGUN));

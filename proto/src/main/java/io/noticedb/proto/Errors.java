@@ -31,6 +31,11 @@ public final class Errors {
     return StatusProto.toStatusRuntimeException(verdictOf(failure));
   }
 
+  /** What a stub would throw for this status. A conflict is routine, so this one is cheap. */
+  public static StatusRuntimeException asThrown(com.google.rpc.Status status) {
+    return new Relayed(status);
+  }
+
   /** What a caller is told. A failure that is not the store's own is a bug, and goes to the log. */
   public static com.google.rpc.Status statusOf(Throwable failure) {
     if (failure instanceof CompletionException && failure.getCause() != null) {
@@ -99,7 +104,7 @@ public final class Errors {
 
   private static @Nullable ErrorInfo infoOf(Throwable failure) {
     try {
-      com.google.rpc.Status status = StatusProto.fromThrowable(failure);
+      com.google.rpc.Status status = failure instanceof Relayed relayed ? relayed.status : StatusProto.fromThrowable(failure);
       for (Any detail : status == null ? List.<Any>of() : status.getDetailsList()) {
         if (detail.is(ErrorInfo.class)
             && detail.unpack(ErrorInfo.class).getDomain().equals(DOMAIN)) {
@@ -151,5 +156,22 @@ public final class Errors {
       case UNIMPLEMENTED -> Reason.UNIMPLEMENTED;
       default -> null;
     };
+  }
+
+  /** Keeps the status as it came, without encoding it into trailers, and has no stack trace. */
+  private static final class Relayed extends StatusRuntimeException {
+    private static final long serialVersionUID = 1;
+
+    private final com.google.rpc.Status status;
+
+    Relayed(com.google.rpc.Status status) {
+      super(Status.fromCodeValue(status.getCode()).withDescription(status.getMessage()));
+      this.status = status;
+    }
+
+    @Override
+    public synchronized Throwable fillInStackTrace() {
+      return this;
+    }
   }
 }
