@@ -1,4 +1,5 @@
 package io.noticedb.dc.tree;
+import org.jspecify.annotations.Nullable;
 
 import io.noticedb.dc.store.Place;
 
@@ -11,6 +12,7 @@ import io.noticedb.dc.store.Place;
  */
 final class Prefetch {
   private static final int LINE_BYTES = 64;
+  private static final int MEMORY_PAGE_BYTES = 4 << 10;
 
   /** Covers the heads and offsets of a usual leaf. */
   private static final int DIRECTORY_BYTES = 12 * LINE_BYTES;
@@ -28,6 +30,26 @@ final class Prefetch {
     if (page != null && page.length >= DIRECTORY_BYTES) {
       int sum = page[page.length - 1];
       for (int at = LINE_BYTES; at < DIRECTORY_BYTES; at += LINE_BYTES) {
+        sum += page[at];
+      }
+      keep(sum);
+    }
+  }
+
+  /** Two leaves that a scan is about to read: their heads, first lines and address translations. */
+  static void neighbours(MappingTable table, int left, int right) {
+    leaf(table, left);
+    leaf(table, right);
+    keep(table.get(left).place.right() + table.get(right).place.right());
+    translations(table.hint(left));
+    translations(table.hint(right));
+  }
+
+  private static void translations(byte @Nullable [] page) {
+    if (page != null) {
+      int end = Math.min(page.length, MOST_RUN_BYTES);
+      int sum = 0;
+      for (int at = MEMORY_PAGE_BYTES / 2; at < end; at += MEMORY_PAGE_BYTES) {
         sum += page[at];
       }
       keep(sum);

@@ -20,6 +20,9 @@ final class RangeReader {
   /** Bounds a stretch's time however many leaves turn out to be empty. */
   private static final int MAX_LEAVES = 1024;
 
+  /** So short a scan seldom leaves its first leaf. */
+  private static final int FEW_ENTRIES = 16;
+
   static final byte[] ABOVE_ALL_KEYS = aboveAllKeys();
 
   private final Tree tree;
@@ -69,7 +72,7 @@ final class RangeReader {
    * Shortcut}, their records stand in for their bounds. False if the first leaf is not such a one.
    */
   private boolean readPackedLeaves() {
-    int id = Shortcut.leafId(tree, start);
+    int id = Shortcut.leafId(tree, start, scan.maxEntries() > FEW_ENTRIES);
     Prefetch.leaf(tree.table, id);
     Page leaf = packedLeaf(id);
     int from = leaf == null ? 0 : PageLayout.ceiling(leaf.bytes, start);

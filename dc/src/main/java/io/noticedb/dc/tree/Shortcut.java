@@ -17,6 +17,14 @@ final class Shortcut {
 
   /** The id of the leaf to which the index points for a key, or {@link Place#NONE}. */
   static int leafId(Tree tree, byte[] key) {
+    return leafId(tree, key, false);
+  }
+
+  /**
+   * With {@code readingOn}, this also asks for that leaf and the next. The index names both at once,
+   * whereas the side link is known only when the first has arrived.
+   */
+  static int leafId(Tree tree, byte[] key, boolean readingOn) {
     Tree.Root root = tree.root();
     int id = root.id;
     for (int level = root.level; level > 0; level--) {
@@ -29,6 +37,9 @@ final class Shortcut {
         return Place.NONE;
       }
       id = PageLayout.child(index.bytes, term);
+      if (readingOn && level == 1 && term + 1 < index.count()) {
+        Prefetch.neighbours(tree.table, id, PageLayout.child(index.bytes, term + 1));
+      }
     }
     return id;
   }
