@@ -1,4 +1,5 @@
 package io.noticedb.dc;
+import io.noticedb.api.NoticeDbException;
 
 import com.codahale.metrics.Counter;
 import com.codahale.metrics.MetricRegistry;
@@ -18,6 +19,8 @@ import java.util.concurrent.locks.LockSupport;
 final class Housekeeping {
   private static final Duration LONGEST_BRAKE = Duration.ofSeconds(3);
   private static final long BRAKE_NANOS = 1_000_000;
+  private static final long UNSAVED_BYTES_PER_PAGE = 3 << 10;
+  private static final int MOST_SPACINGS = 4;
 
   private final PageStore store;
   private final Pages pages;
@@ -55,9 +58,12 @@ final class Housekeeping {
    * Does the most pressing piece of work. False if there is none, or the disk has no room for it.
    */
   synchronized boolean step() {
-    AtomicBoolean worked = new AtomicBoolean();
-    Failures.unlessDiskFull(() -> worked.set(doMostPressing()));
-    return worked.get();
+    try {
+      return doMostPressing();
+    } catch (NoticeDbException e) {
+      Failures.rethrowUnlessDiskFull(e);
+      return false;
+    }
   }
 
   /** Any thread may call, even during a step. */
@@ -77,7 +83,7 @@ final class Housekeeping {
                 ? Math.min(options.segmentBytes(), options.checkpointBytes())
                 : options.checkpointBytes(),
             store.checkpointBytes());
-    if (unsavedBytes >= spacingBytes
+    if (unsavedBytes >= Math.max(spacingBytes, flushSpacingBytes())
         || ((intervalOver || limits.isDiskShort()) && hasUnsavedCommits())) {
       checkpoint();
     } else if (cleaner.cleanIfDue() || checkpointer.replayBytes() >= 4 * spacingBytes) {
@@ -88,6 +94,17 @@ final class Housekeeping {
       return false;
     }
     return true;
+  }
+
+  /**
+   * A checkpoint also writes to every page that has a change, however small. Where pages are many,
+   * it waits until each is likely to have gathered several, at the price of a longer redo.
+   */
+  private long flushSpacingBytes() {
+    return limits.isTight()
+        ? 0
+        : Math.min(
+            UNSAVED_BYTES_PER_PAGE * pages.idLimit(), MOST_SPACINGS * options.checkpointBytes());
   }
 
   synchronized void checkpoint() {

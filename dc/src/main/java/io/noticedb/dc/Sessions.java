@@ -193,11 +193,8 @@ final class Sessions {
     }
 
     void checkHas(long version) {
-      if (current != this) {
-        throw ended();
-      }
-      if (version > applied.version()) {
-        throw Reason.DC_UNAVAILABLE.exception(
+      if (!has(version)) {
+        throw current != this ? ended() : Reason.DC_UNAVAILABLE.exception(
             "the DC is at version %s and lacks version %s; resend what follows"
                 .formatted(applied.version(), version));
       }

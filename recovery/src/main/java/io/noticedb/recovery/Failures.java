@@ -27,16 +27,19 @@ public final class Failures {
             .formatted(file, offset, what));
   }
 
-  /** Does work that can wait for room. False if the disk was too full for it. */
-  public static boolean unlessDiskFull(Runnable work) {
+  /** Does work that can wait for room. */
+  public static void unlessDiskFull(Runnable work) {
     try {
       work.run();
-      return true;
     } catch (NoticeDbException e) {
-      if (e.reason() != Reason.DISK_FULL) {
-        throw e;
-      }
-      return false;
+      rethrowUnlessDiskFull(e);
+    }
+  }
+
+  /** For a caller who has caught the failure of work that can wait for room. */
+  public static void rethrowUnlessDiskFull(NoticeDbException failure) {
+    if (failure.reason() != Reason.DISK_FULL) {
+      throw failure;
     }
   }
 
