@@ -47,21 +47,21 @@ final class LimitOptions {
       names = "--max-watches",
       paramLabel = "N",
       description = "How many watches may be open. Default: 1024.")
-  int watches = 1024;
+  int watches = DEFAULTS.maxWatches();
 
   @Option(
       names = "--watch-history",
       paramLabel = "TIME",
       converter = TimeSpan.class,
       description = "How far back a watch can start. Default: 10m.")
-  Duration history = Duration.ofMinutes(10);
+  Duration history = DEFAULTS.watchHistory();
 
   @Option(
       names = "--watch-history-size",
       paramLabel = "SIZE",
       converter = ByteSize.class,
       description = "The most redo log to keep for that. Default: 1GiB.")
-  long historyBytes = 1L << 30;
+  long historyBytes = DEFAULTS.watchHistoryBytes();
 
   TcOptions applyTo(TcOptions options) {
     try {

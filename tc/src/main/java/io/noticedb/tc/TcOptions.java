@@ -180,15 +180,15 @@ public final class TcOptions {
     return values.background;
   }
 
-  Duration watchHistory() {
+  public Duration watchHistory() {
     return values.watchHistory;
   }
 
-  long watchHistoryBytes() {
+  public long watchHistoryBytes() {
     return values.watchHistoryBytes;
   }
 
-  int maxWatches() {
+  public int maxWatches() {
     return values.maxWatches;
   }
 
