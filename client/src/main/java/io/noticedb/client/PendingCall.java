@@ -1,12 +1,11 @@
 package io.noticedb.client;
-import io.noticedb.proto.Errors;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import com.google.protobuf.CodedOutputStream;
 import io.grpc.Deadline;
 import io.grpc.Status;
-import io.grpc.protobuf.StatusProto;
+import io.noticedb.proto.Errors;
 import io.noticedb.proto.v1.Reply;
 import io.noticedb.proto.v1.Request;
 import io.noticedb.proto.v1.RequestBatch;

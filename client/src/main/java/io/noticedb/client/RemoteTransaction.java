@@ -170,7 +170,8 @@ final class RemoteTransaction implements Transaction {
       if (link.maxWriteBytes == 0) {
         open();
       }
-      writes = new WriteBuffer(link, () -> open().id(), kind.getReadOnly() ? 0 : link.maxWriteBytes);
+      writes =
+          new WriteBuffer(link, () -> open().id(), kind.getReadOnly() ? 0 : link.maxWriteBytes);
     }
     return writes;
   }

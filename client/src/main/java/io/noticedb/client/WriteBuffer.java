@@ -1,5 +1,4 @@
 package io.noticedb.client;
-import java.util.function.Supplier;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
@@ -13,6 +12,7 @@ import io.noticedb.proto.Errors;
 import io.noticedb.proto.Mutations;
 import io.noticedb.proto.v1.CommitRequest;
 import io.noticedb.proto.v1.WriteRequest;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -9,7 +9,8 @@ import java.time.Duration;
  *
  * @param memoryBytes the budget for pages, deltas, stubs and log buffers
  * @param segmentBytes the size of a log file; the cleaner's slack is a few of these
- * @param checkpointBytes a checkpoint is taken after this many bytes of writes, or up to four times as many in a large store, which bounds redo
+ * @param checkpointBytes a checkpoint is taken after this many bytes of writes, or up to four times
+ *     as many in a large store, which bounds redo
  * @param checkpointInterval or after this long, if there were any
  * @param background whether threads do the housekeeping; if not, {@link DataEngine#keepHouse} does
  */

@@ -1,15 +1,14 @@
 package io.noticedb.dc;
-import io.noticedb.api.NoticeDbException;
 
 import com.codahale.metrics.Counter;
 import com.codahale.metrics.MetricRegistry;
+import io.noticedb.api.NoticeDbException;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.tree.Pages;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.Failures;
 import io.noticedb.recovery.Home;
 import java.time.Duration;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 
 /**

@@ -194,9 +194,11 @@ final class Sessions {
 
     void checkHas(long version) {
       if (!has(version)) {
-        throw current != this ? ended() : Reason.DC_UNAVAILABLE.exception(
-            "the DC is at version %s and lacks version %s; resend what follows"
-                .formatted(applied.version(), version));
+        throw current != this
+            ? ended()
+            : Reason.DC_UNAVAILABLE.exception(
+                "the DC is at version %s and lacks version %s; resend what follows"
+                    .formatted(applied.version(), version));
       }
     }
   }

@@ -104,7 +104,8 @@ public final class Errors {
 
   private static @Nullable ErrorInfo infoOf(Throwable failure) {
     try {
-      com.google.rpc.Status status = failure instanceof Relayed relayed ? relayed.status : StatusProto.fromThrowable(failure);
+      com.google.rpc.Status status =
+          failure instanceof Relayed relayed ? relayed.status : StatusProto.fromThrowable(failure);
       for (Any detail : status == null ? List.<Any>of() : status.getDetailsList()) {
         if (detail.is(ErrorInfo.class)
             && detail.unpack(ErrorInfo.class).getDomain().equals(DOMAIN)) {

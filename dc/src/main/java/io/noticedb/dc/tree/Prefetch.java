@@ -1,7 +1,7 @@
 package io.noticedb.dc.tree;
-import org.jspecify.annotations.Nullable;
 
 import io.noticedb.dc.store.Place;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Asks for cache lines before they are needed, so that their misses overlap. A search that meets

@@ -21,8 +21,8 @@ final class Shortcut {
   }
 
   /**
-   * With {@code readingOn}, this also asks for that leaf and the next. The index names both at once,
-   * whereas the side link is known only when the first has arrived.
+   * With {@code readingOn}, this also asks for that leaf and the next. The index names both at
+   * once, whereas the side link is known only when the first has arrived.
    */
   static int leafId(Tree tree, byte[] key, boolean readingOn) {
     Tree.Root root = tree.root();
