@@ -171,6 +171,7 @@ final class SnapshotScan implements EntrySource {
     }
 
     private @Nullable KeyRange fetch(Scan range) {
+      snapshot.checkPinned(); // An ended transaction should not wait for the DC to hear so.
       Stretch stretch =
           state.scanDc(range.limit(fetchEntries), Deadline.onceWaiting(timeout.get()));
       snapshot.checkPinned();
