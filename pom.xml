@@ -26,6 +26,7 @@
     <module>tc</module>
     <module>client</module>
     <module>embedded</module>
+    <module>backup</module>
     <module>simulation</module>
     <module>torture</module>
     <module>cli</module>
@@ -79,6 +80,11 @@
       <dependency>
         <groupId>io.noticedb</groupId>
         <artifactId>embedded</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.noticedb</groupId>
+        <artifactId>backup</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -24,6 +24,10 @@
     </dependency>
     <dependency>
       <groupId>io.noticedb</groupId>
+      <artifactId>backup</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
       <artifactId>torture</artifactId>
     </dependency>
     <dependency>

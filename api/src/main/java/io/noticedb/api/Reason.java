@@ -27,7 +27,7 @@ public enum Reason {
   /** The sum of an add does not fit in 64 bits. */
   NUMBER_OVERFLOW(FailedPreconditionException::new),
 
-  /** A watch needs commits that the store no longer keeps. */
+  /** A watch needs commits that the store no longer keeps, or from before a restore. */
   HISTORY_GONE(OutOfRangeException::new),
   /** A watch was to start after the newest version. */
   VERSION_AHEAD(OutOfRangeException::new),
@@ -56,6 +56,11 @@ public enum Reason {
 
   /** Stored bytes are damaged or missing. */
   DAMAGED(DataLossException::new),
+
+  /** The token is missing or unknown, or one side does not trust the other's certificate. */
+  UNAUTHENTICATED(UnauthenticatedException::new),
+  /** The call goes beyond its token's role or prefix, or into another token's transaction. */
+  PERMISSION_DENIED(PermissionDeniedException::new),
 
   /** The request uses a part of the contract that this server lacks. */
   UNIMPLEMENTED(UnimplementedException::new),

@@ -1,17 +1,13 @@
 package io.noticedb.cli;
 
 import io.noticedb.client.NoticeDbClient;
-import io.noticedb.proto.transport.Address;
 import java.util.concurrent.Callable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** A subcommand that calls a server. */
 abstract class ClientCommand implements Callable<Integer> {
-  @Option(
-      names = "--server",
-      paramLabel = "HOST:PORT",
-      description = "The server to call. Default: 127.0.0.1:7420.")
-  Address server = ServerCommand.STORE_ADDRESS;
+  @Mixin ServerAccess access = new ServerAccess();
 
   @Option(names = "--json", description = "Print one JSON object a line.")
   boolean json;
@@ -21,7 +17,7 @@ abstract class ClientCommand implements Callable<Integer> {
 
   @Override
   public final Integer call() {
-    try (NoticeDbClient client = NoticeDbClient.connect(server.toString());
+    try (NoticeDbClient client = access.connect();
         Output out = new Output()) {
       return run(client, out);
     } catch (Output.ReaderGone e) {

@@ -3,6 +3,7 @@ package io.noticedb.cli;
 import io.noticedb.dc.DataEngine;
 import io.noticedb.dc.DcOptions;
 import io.noticedb.dc.service.DcServer;
+import io.noticedb.proto.transport.Endpoint;
 import io.noticedb.recovery.Directory;
 import io.noticedb.recovery.DiskDirectory;
 import io.noticedb.recovery.FailPoints;
@@ -22,12 +23,12 @@ final class DcCommand extends ServerCommand {
   }
 
   @Override
-  void run(Metrics metrics, FailPoints failPoints) {
+  void run(Endpoint endpoint, Metrics metrics, FailPoints failPoints) {
     Directory directory = DiskDirectory.at(required(data, "--data DIR"));
     DcOptions options = DcOptions.defaults().withMemoryBytes(memoryBytes);
     try (DataEngine engine = DataEngine.open(directory, options, metrics.registry(), failPoints);
-        DcServer server = new DcServer(listen, engine, headroom(), metrics::snapshot)) {
-      serveUntilStopped(server.address(), new CompletableFuture<>());
+        DcServer server = new DcServer(endpoint, engine, headroom(), metrics::snapshot)) {
+      serveUntilStopped(server.address(), () -> null, engine::hasFailed, new CompletableFuture<>());
     }
   }
 }

@@ -152,7 +152,7 @@ final class Interpreter {
     CommandLine parser = new CommandLine(command).setExpandAtFiles(false);
     CommandSpec spec = parser.getCommandSpec();
     if (command instanceof Operation) {
-      spec.remove(spec.findOption("--server"));
+      ServerAccess.FLAGS.forEach(flag -> spec.remove(spec.findOption(flag)));
     }
     spec.addOption(OptionSpec.builder("--help").usageHelp(true).hidden(true).build());
     spec.names().forEach(name -> commands.put(name, parser));

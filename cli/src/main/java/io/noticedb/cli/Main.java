@@ -6,6 +6,9 @@ import io.noticedb.api.InvalidArgumentException;
 import io.noticedb.proto.transport.Address;
 import java.nio.file.Path;
 import java.util.Locale;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.bridge.SLF4JBridgeHandler;
 import picocli.CommandLine;
@@ -33,11 +36,18 @@ import picocli.CommandLine.TypeConversionException;
       WatchCommand.class,
       ShellCommand.class,
       StatusCommand.class,
+      BackupCommand.class,
+      RestoreCommand.class,
       InspectCommand.class,
       VerifyCommand.class,
       TortureCommand.class
     })
 public final class Main {
+  private static final Map<String, String> SWITCHES = Map.of("1", "true", "0", "false");
+
+  /** Whatever follows a flag that looks like a token's, even one that is misspelt or misplaced. */
+  private static final Pattern TOKEN_FLAG = Pattern.compile("-[a-z-]*tok[a-z]*(?:=(.+))?");
+
   @Option(
       names = {"-h", "--help"},
       usageHelp = true,
@@ -73,7 +83,7 @@ public final class Main {
               .setDefaultValueProvider(Main::fromEnvironment)
               .registerConverter(Address.class, Main::address)
               .registerConverter(Path.class, Main::path)
-              .setParameterExceptionHandler((e, all) -> reportUsage(e))
+              .setParameterExceptionHandler((e, all) -> reportUsage(e, all))
               .setExecutionExceptionHandler((e, command, parsed) -> report(e));
       line.getCommandSpec()
           .version("NoticeDB " + Main.class.getPackage().getImplementationVersion());
@@ -86,14 +96,17 @@ public final class Main {
   /** The value of {@code NOTICEDB_FAIL_AT} for {@code --fail-at}, and so on. */
   private static @Nullable String fromEnvironment(ArgSpec argument) {
     if (!(argument instanceof OptionSpec option)
-        || !(option.longestName().equals("--server")
-            || (option.command().userObject() instanceof ServerCommand
-                && option.arity().max() > 0))) {
+        || option.inherited()
+        || !(ServerAccess.FLAGS.contains(option.longestName())
+            || option.command().userObject() instanceof ServerCommand)) {
       return null;
     }
     String name = option.longestName().substring(2).replace('-', '_').toUpperCase(Locale.ROOT);
     String value = System.getenv("NOTICEDB_" + name);
-    return value == null || value.isEmpty() ? null : value;
+    if (value == null || value.isEmpty()) {
+      return null;
+    }
+    return option.typeInfo().isBoolean() ? SWITCHES.getOrDefault(value, value) : value;
   }
 
   private static Address address(String text) {
@@ -112,10 +125,26 @@ public final class Main {
     return Path.of(text);
   }
 
-  private static int reportUsage(ParameterException failure) {
+  private static int reportUsage(ParameterException failure, String[] args) {
     String command = failure.getCommandLine().getCommandSpec().qualifiedName();
-    printError("%s; see '%s --help'".formatted(failure.getMessage(), command));
+    printError(
+        "%s; see '%s --help'"
+            .formatted(withoutTokens(String.valueOf(failure.getMessage()), args), command));
     return ExitCodes.USAGE;
+  }
+
+  /** The parser quotes the arguments that it cannot place, and a service's errors are logged. */
+  private static String withoutTokens(String message, String[] args) {
+    String safe = message;
+    for (int i = 0; i < args.length; i++) {
+      Matcher flag = TOKEN_FLAG.matcher(args[i]);
+      if (flag.matches() && flag.group(1) != null) {
+        safe = safe.replace("=" + flag.group(1) + "'", "=...'");
+      } else if (flag.matches() && i + 1 < args.length) {
+        safe = safe.replace("'" + args[i + 1] + "'", "'...'");
+      }
+    }
+    return safe;
   }
 
   private int report(Throwable failure) {

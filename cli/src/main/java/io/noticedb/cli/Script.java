@@ -8,7 +8,7 @@ final class Script {
 
   /** Throws if a line fails or a transaction is left open. The caller then rolls back. */
   static void run(InputStream in, Interpreter interpreter, Session session) {
-    ScriptLines lines = new ScriptLines(in);
+    ScriptLines lines = new ScriptLines(in, "script");
     long begunOn = 0;
     try {
       for (String line = lines.next(); line != null; line = lines.next()) {

@@ -36,11 +36,14 @@ final class ScriptLines {
   private static final Pattern FILE_MARKS = Pattern.compile("^\\x{feff}+|^\\x1a$");
 
   private final InputStream in;
+  private final String kind;
   private @Nullable Charset charset;
   private boolean afterCarriageReturn;
   private long number;
 
-  ScriptLines(InputStream in) {
+  /** {@code kind} names the file in a message. */
+  ScriptLines(InputStream in, String kind) {
+    this.kind = kind;
     this.in = new BufferedInputStream(in);
   }
 
@@ -59,7 +62,7 @@ final class ScriptLines {
       byte[] line = cut(charset);
       return line == null ? null : FILE_MARKS.matcher(decode(line, charset)).replaceAll("");
     } catch (IOException e) {
-      throw new UncheckedIOException("cannot read the script (%s)".formatted(e.getMessage()), e);
+      throw new UncheckedIOException("cannot read the %s (%s)".formatted(kind, e.getMessage()), e);
     }
   }
 
@@ -103,17 +106,16 @@ final class ScriptLines {
       }
     }
     throw new UsageException(
-        "the line is over %s characters long; put each command on its own"
-            .formatted(MAX_LINE_UNITS));
+        "the line is over %s characters long; break it up".formatted(MAX_LINE_UNITS));
   }
 
-  private static String decode(byte[] line, Charset encoding) {
+  private String decode(byte[] line, Charset encoding) {
     try {
       return encoding.newDecoder().decode(ByteBuffer.wrap(line)).toString();
     } catch (CharacterCodingException e) {
       throw new UsageException(
-          "the text is not %s; save the script as UTF-8, and write other bytes as \\xNN"
-              .formatted(encoding));
+          "the text is not %s; save the %s as UTF-8, and write other bytes as \\xNN"
+              .formatted(encoding, kind));
     }
   }
 }

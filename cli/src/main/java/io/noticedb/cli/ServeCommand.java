@@ -4,6 +4,7 @@ import io.noticedb.dc.DataEngine;
 import io.noticedb.embedded.EmbeddedStore;
 import io.noticedb.embedded.NoticeDb;
 import io.noticedb.embedded.Options;
+import io.noticedb.proto.transport.Endpoint;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.tc.TransactionComponent;
 import io.noticedb.tc.service.StoreServer;
@@ -22,6 +23,7 @@ final class ServeCommand extends ServerCommand {
   Path data = Path.of("noticedb-data");
 
   @Mixin SyncOption sync = new SyncOption();
+  @Mixin DrainOption drain = new DrainOption();
   @Mixin LimitOptions limits = new LimitOptions();
 
   ServeCommand() {
@@ -32,7 +34,7 @@ final class ServeCommand extends ServerCommand {
   }
 
   @Override
-  void run(Metrics metrics, FailPoints failPoints) {
+  void run(Endpoint endpoint, Metrics metrics, FailPoints failPoints) {
     Options options =
         limits
             .applyTo(Options.defaults())
@@ -44,8 +46,13 @@ final class ServeCommand extends ServerCommand {
     try (EmbeddedStore store = NoticeDb.open(data, options);
         StoreServer server =
             new StoreServer(
-                listen, store.transactionComponent(), headroom(), "serve", metrics::snapshot)) {
-      serveUntilStopped(server.address(), store.transactionComponent().fatalFailure());
+                endpoint, store.transactionComponent(), headroom(), "serve", metrics::snapshot)) {
+      serveUntilStopped(
+          server.address(),
+          server::whyNotReady,
+          store::hasFailed,
+          store.transactionComponent().fatalFailure());
+      server.drain(drain.timeout());
     }
   }
 }

@@ -1,13 +1,21 @@
 package io.noticedb.cli;
 
 import io.noticedb.api.NoticeDbException;
+import io.noticedb.cli.monitoring.MetricsPort;
+import io.noticedb.cli.monitoring.Vitals;
+import io.noticedb.proto.security.Identity;
+import io.noticedb.proto.security.Security;
 import io.noticedb.proto.transport.Address;
+import io.noticedb.proto.transport.Endpoint;
 import io.noticedb.proto.transport.Headroom;
 import io.noticedb.recovery.FailPoints;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** A subcommand that listens until it is told to stop, or cannot go on. */
@@ -25,7 +33,7 @@ abstract class ServerCommand implements Callable<Integer> {
   @Option(
       names = "--metrics-listen",
       paramLabel = "HOST:PORT",
-      description = "Serve /metrics for Prometheus here.")
+      description = "Serve /metrics, /livez, /readyz and a status page here.")
   @Nullable Address metricsListen;
 
   @Option(
@@ -42,6 +50,9 @@ abstract class ServerCommand implements Callable<Integer> {
       description = "For a drill, halt on the Nth pass of POINT. 'list' prints the points.")
   @Nullable String failAt;
 
+  @Mixin SecurityOptions securityOptions = new SecurityOptions();
+
+  private final Vitals vitals = new Vitals();
   private final List<String> failPointNames;
   private final CompletableFuture<Void> stop = new CompletableFuture<>();
 
@@ -51,7 +62,7 @@ abstract class ServerCommand implements Callable<Integer> {
   }
 
   /** Opens the components, calls {@link #serveUntilStopped}, and closes them. */
-  abstract void run(Metrics metrics, FailPoints failPoints);
+  abstract void run(Endpoint endpoint, Metrics metrics, FailPoints failPoints);
 
   @Override
   public final Integer call() {
@@ -63,14 +74,29 @@ abstract class ServerCommand implements Callable<Integer> {
     }
     FailPoints failPoints = failAt == null ? FailPoints.none() : Drill.arm(failAt, failPointNames);
     checkMemory();
+    Security security = securityOptions.load();
+    securityOptions.checkMayListen(listen, "--listen", security);
     Termination.onSignal(() -> stop.complete(null));
-    try (Metrics metrics = new Metrics()) {
-      if (metricsListen != null) {
-        metrics.expose(metricsListen);
-      }
-      run(metrics, failPoints);
+    Metrics metrics = new Metrics();
+    Identity identity = security.identity();
+    if (identity != null) {
+      metrics
+          .registry()
+          .registerGauge(
+              "tls.certificate-expiry-timestamp-seconds", identity.expiry()::getEpochSecond);
+    }
+    MetricsPort port = metricsListen == null ? null : expose(metricsListen, security, metrics);
+    try (port) {
+      run(new Endpoint(listen, security), metrics, failPoints);
     }
     return ExitCodes.DONE;
+  }
+
+  /** On loopback, or if the operator says so, the port is plain HTTP and asks for nothing. */
+  private MetricsPort expose(Address address, Security security, Metrics metrics) {
+    securityOptions.checkMayListen(address, "--metrics-listen", security);
+    boolean open = securityOptions.insecure || address.isLoopback();
+    return new MetricsPort(address, open ? Security.NONE : security, metrics.registry(), vitals);
   }
 
   final Headroom headroom() {
@@ -78,13 +104,19 @@ abstract class ServerCommand implements Callable<Integer> {
   }
 
   /** Announces the address and blocks until a signal, or throws the first fatal failure. */
-  final void serveUntilStopped(Address bound, CompletableFuture<NoticeDbException> fatalFailure) {
+  final void serveUntilStopped(
+      Address bound,
+      Supplier<@Nullable String> whyNotReady,
+      BooleanSupplier failed,
+      CompletableFuture<NoticeDbException> fatalFailure) {
+    vitals.follow(whyNotReady, () -> failed.getAsBoolean() ? "the store has failed" : null);
     try (Output out = new Output()) {
       out.line("ready on " + bound);
     }
     if (CompletableFuture.anyOf(fatalFailure, stop).join() instanceof NoticeDbException failure) {
       throw failure;
     }
+    vitals.stopping();
   }
 
   /** Not left to the parser, since {@code --fail-at list} needs no other option. */

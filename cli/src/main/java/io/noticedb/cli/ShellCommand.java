@@ -18,7 +18,8 @@ final class ShellCommand extends ClientCommand {
     try (Session session = new Session(client)) {
       Interpreter interpreter = new Interpreter(session, out, json, encoding.hex);
       if (Output.isInteractive()) {
-        out.line("NoticeDB at %s. 'help' lists the commands; Ctrl-D leaves.".formatted(server));
+        out.line(
+            "NoticeDB at %s. 'help' lists the commands; Ctrl-D leaves.".formatted(access.server));
         out.flush();
         Completion completion = new Completion(interpreter.commands(), client, encoding.hex);
         new Prompt(interpreter, session, completion).run(noHistory ? null : historyFile());

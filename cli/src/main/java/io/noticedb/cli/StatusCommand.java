@@ -23,7 +23,7 @@ final class StatusCommand extends ClientCommand {
       out.json(object);
     } else {
       String state = problem == null ? "ok" : problem;
-      out.line(Text.printable("%s on %s: %s".formatted(status.role(), server, state)));
+      out.line(Text.printable("%s on %s: %s".formatted(status.role(), access.server, state)));
       status
           .metrics()
           .forEach((name, value) -> out.line(Text.printable("  %-44s %s".formatted(name, value))));

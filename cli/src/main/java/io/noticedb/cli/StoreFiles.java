@@ -24,7 +24,7 @@ final class StoreFiles {
       if (Files.isDirectory(folder)) {
         Directory directory = DiskDirectory.at(folder);
         Component component = Home.componentIn(directory);
-        if (component != null) {
+        if (component != null && component != Component.BACKUP) {
           found.putIfAbsent(component, directory);
         }
       }

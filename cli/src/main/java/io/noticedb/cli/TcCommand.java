@@ -1,7 +1,7 @@
 package io.noticedb.cli;
 
 import io.noticedb.api.UnavailableException;
-import io.noticedb.proto.transport.Address;
+import io.noticedb.proto.transport.Endpoint;
 import io.noticedb.recovery.DiskDirectory;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.tc.TcOptions;
@@ -20,11 +20,8 @@ final class TcCommand extends ServerCommand {
   /** Long enough to hear from a DC that is up, so that a wrong one is refused before "ready". */
   private static final Duration FIRST_ATTACH_WAIT = Duration.ofSeconds(2);
 
-  @Option(
-      names = "--dc",
-      paramLabel = "HOST:PORT",
-      description = "The data component, which need not be up yet. Required.")
-  @Nullable Address dc;
+  @Mixin DcAccess dc = new DcAccess();
+  @Mixin DrainOption drain = new DrainOption();
 
   @Mixin SyncOption sync = new SyncOption();
   @Mixin LimitOptions limits = new LimitOptions();
@@ -37,14 +34,14 @@ final class TcCommand extends ServerCommand {
   }
 
   @Override
-  void run(Metrics metrics, FailPoints failPoints) {
+  void run(Endpoint endpoint, Metrics metrics, FailPoints failPoints) {
     TcOptions options =
         limits
             .applyTo(TcOptions.defaults())
             .withMemoryBytes(memoryBytes)
             .withUncommittedBytes(headroom().shareBytes())
             .withSync(sync.mode);
-    try (RemoteDataComponent remote = new RemoteDataComponent(required(dc, "--dc HOST:PORT"));
+    try (RemoteDataComponent remote = dc.connect(endpoint.security());
         TransactionComponent tc =
             TransactionComponent.open(
                 DiskDirectory.at(required(data, "--data DIR")),
@@ -52,13 +49,14 @@ final class TcCommand extends ServerCommand {
                 options,
                 metrics.registry(),
                 failPoints);
-        StoreServer server = new StoreServer(listen, tc, headroom(), "tc", metrics::snapshot)) {
+        StoreServer server = new StoreServer(endpoint, tc, headroom(), "tc", metrics::snapshot)) {
       try {
         tc.awaitAttached(FIRST_ATTACH_WAIT);
       } catch (UnavailableException ignored) {
         // The component logs why, and keeps trying.
       }
-      serveUntilStopped(server.address(), tc.fatalFailure());
+      serveUntilStopped(server.address(), server::whyNotReady, tc::hasFailed, tc.fatalFailure());
+      server.drain(drain.timeout());
     }
   }
 }

@@ -1,6 +1,7 @@
 package io.noticedb.cli;
 
 import io.noticedb.api.DataLossException;
+import io.noticedb.backup.BackupFiles;
 import io.noticedb.dc.DcFiles;
 import io.noticedb.dc.DcVerification;
 import io.noticedb.recovery.Component;
@@ -22,12 +23,12 @@ import picocli.CommandLine.Option;
 @Command(
     name = "verify",
     description =
-        "Check a store that is not running, changing nothing. Exits with 1 if it is damaged.")
+        "Check backups, or a store that is not running, changing nothing. Exits with 1 if it is damaged.")
 final class VerifyCommand implements Callable<Integer> {
   @Option(
       names = "--data",
       paramLabel = "DIR",
-      description = "The directory of a serve, tc or dc. Default: noticedb-data.")
+      description = "The directory of a serve, tc, dc or backup. Default: noticedb-data.")
   Path data = Path.of("noticedb-data");
 
   private final List<String> problems = new ArrayList<>();
@@ -35,9 +36,10 @@ final class VerifyCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     try (Output out = new Output()) {
-      Map<Component, Directory> found = unlessDamaged(() -> StoreFiles.find(data));
-      if (found != null) {
-        verify(found.get(Component.TC), found.get(Component.DC), out);
+      try {
+        verify(out);
+      } catch (DataLossException e) {
+        problems.add(String.valueOf(e.getMessage()));
       }
       problems.forEach(problem -> out.line("Problem: " + Text.printable(problem)));
       out.line(
@@ -46,6 +48,20 @@ final class VerifyCommand implements Callable<Integer> {
               : "Damaged. Keep these files as they are until the store has been restored.");
     }
     return problems.isEmpty() ? ExitCodes.DONE : ExitCodes.NEGATIVE;
+  }
+
+  private void verify(Output out) {
+    if (BackupFiles.isIn(data)) {
+      try (BackupFiles files = BackupFiles.open(data)) {
+        files.check();
+        out.line(
+            "Backups: checked %s, which can restore version %s"
+                .formatted(files.backups().size(), files.describeVersions()));
+      }
+    } else {
+      Map<Component, Directory> found = StoreFiles.find(data);
+      verify(found.get(Component.TC), found.get(Component.DC), out);
+    }
   }
 
   private void verify(

@@ -44,6 +44,6 @@ class ScriptLinesTest {
   }
 
   private static ScriptLines of(byte[] script) {
-    return new ScriptLines(new ByteArrayInputStream(script));
+    return new ScriptLines(new ByteArrayInputStream(script), "script");
   }
 }

@@ -1,16 +1,23 @@
 package io.noticedb.client;
 
+import io.noticedb.proto.security.Credentials;
+import io.noticedb.proto.security.Identity;
+import io.noticedb.proto.security.Trust;
+import java.nio.file.Path;
 import java.time.Duration;
 
 /** The settings of a {@link NoticeDbClient}. Immutable. */
 public final class ClientOptions {
-  private static final ClientOptions DEFAULTS = new ClientOptions(Duration.ofSeconds(30), true);
+  private static final ClientOptions DEFAULTS =
+      new ClientOptions(Duration.ofSeconds(30), true, Credentials.NONE);
   private static final Duration LONGEST_TIMEOUT = Duration.ofDays(1);
 
   private final Duration timeout;
   private final boolean yielding;
+  private final Credentials credentials;
 
-  private ClientOptions(Duration timeout, boolean yielding) {
+  private ClientOptions(Duration timeout, boolean yielding, Credentials credentials) {
+    this.credentials = credentials;
     this.timeout = timeout;
     this.yielding = yielding;
   }
@@ -25,7 +32,7 @@ public final class ClientOptions {
       throw new IllegalArgumentException(
           "the time-out must be positive and at most a day, not " + timeout);
     }
-    return new ClientOptions(timeout, yielding);
+    return new ClientOptions(timeout, yielding, credentials);
   }
 
   /**
@@ -34,7 +41,47 @@ public final class ClientOptions {
    * idle.
    */
   public ClientOptions withYielding(boolean yielding) {
-    return new ClientOptions(timeout, yielding);
+    return new ClientOptions(timeout, yielding, credentials);
+  }
+
+  /** Sends this token with every call. Without TLS, anyone on the way can read it. */
+  public ClientOptions withToken(String token) {
+    return with(new Credentials(credentials.serverTrust(), credentials.identity(), token));
+  }
+
+  /** Uses TLS, and trusts the JVM's authorities. */
+  public ClientOptions withTls() {
+    return with(new Credentials(Trust.ofJvm(), credentials.identity(), credentials.token()));
+  }
+
+  /**
+   * Uses TLS, and trusts only the authorities in a PEM file, which is read now.
+   *
+   * @throws io.noticedb.api.InvalidArgumentException if it has none
+   */
+  public ClientOptions withTls(Path authorities) {
+    return with(
+        new Credentials(Trust.read(authorities), credentials.identity(), credentials.token()));
+  }
+
+  /**
+   * Uses TLS, and shows this PEM certificate to a server that asks for one. The files are read now.
+   *
+   * @param key unencrypted PKCS #8
+   * @throws io.noticedb.api.InvalidArgumentException if the two are not a valid pair
+   */
+  public ClientOptions withCertificate(Path certificate, Path key) {
+    return with(
+        new Credentials(
+            credentials.serverTrust(), Identity.read(certificate, key), credentials.token()));
+  }
+
+  private ClientOptions with(Credentials other) {
+    return new ClientOptions(timeout, yielding, other);
+  }
+
+  Credentials credentials() {
+    return credentials;
   }
 
   public boolean yielding() {

@@ -18,6 +18,7 @@ import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.transport.Address;
 import io.noticedb.proto.transport.Call;
 import io.noticedb.proto.transport.Connection;
+import io.noticedb.proto.transport.ReplyStream;
 import io.noticedb.proto.v1.GetRequest;
 import io.noticedb.proto.v1.Request;
 import io.noticedb.proto.v1.RollbackRequest;
@@ -48,7 +49,7 @@ final class Link implements AutoCloseable {
   Link(Address address, ClientOptions options) {
     this.address = address;
     this.timeout = options.timeout();
-    connection = new Connection(address, MAX_REPLY_BYTES);
+    connection = new Connection(address, options.credentials(), MAX_REPLY_BYTES);
     shared = new Multiplexer(connection, Yielding.of(options));
     calls = new ShortCalls(connection, shared);
   }
@@ -141,8 +142,7 @@ final class Link implements AutoCloseable {
       return verdict;
     }
     checkReady();
-    return Reason.SERVER_UNAVAILABLE.exception(
-        noAnswer(failure) + "; check the address and that the server is running", failure);
+    return Errors.unanswered(address, failure);
   }
 
   /** Returns a request that a server will read. It drops a larger one without a verdict. */

@@ -6,6 +6,7 @@ import io.noticedb.api.Entry;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.proto.StoreMessages;
+import io.noticedb.proto.transport.ReplyStream;
 import io.noticedb.proto.v1.Record;
 import io.noticedb.proto.v1.ScanRequest;
 import io.noticedb.proto.v1.ScanResponse;

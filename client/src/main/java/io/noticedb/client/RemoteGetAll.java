@@ -6,6 +6,7 @@ import io.noticedb.api.Entry;
 import io.noticedb.api.Limits;
 import io.noticedb.api.Reason;
 import io.noticedb.proto.StoreMessages;
+import io.noticedb.proto.transport.ReplyStream;
 import io.noticedb.proto.v1.GetAllRequest;
 import io.noticedb.proto.v1.GetAllResponse;
 import io.noticedb.proto.v1.GetResponse;

@@ -13,6 +13,7 @@ import io.noticedb.api.Watch;
 import io.noticedb.proto.Errors;
 import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.WatchMessages;
+import io.noticedb.proto.transport.ReplyStream;
 import io.noticedb.proto.v1.StoreGrpc;
 import io.noticedb.proto.v1.WatchRequest;
 import io.noticedb.proto.v1.WatchResponse;

@@ -18,6 +18,7 @@ import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.transport.Address;
 import io.noticedb.proto.transport.Batches;
 import io.noticedb.proto.transport.Call;
+import io.noticedb.proto.transport.Endpoint;
 import io.noticedb.proto.transport.Headroom;
 import io.noticedb.proto.transport.Listener;
 import io.noticedb.proto.v1.BeginResponse;
@@ -72,7 +73,12 @@ class SharedStreamTest {
   @AutoClose
   private final Listener server =
       new Listener(
-          Address.parse("127.0.0.1:0"), 1 << 20, Headroom.byDefault(), new Alone(), new Shared());
+          Endpoint.open(Address.parse("127.0.0.1:0")),
+          1 << 20,
+          Headroom.byDefault(),
+          () -> true,
+          new Alone(),
+          new Shared());
 
   private Store store;
 

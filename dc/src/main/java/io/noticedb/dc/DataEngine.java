@@ -1,6 +1,8 @@
 package io.noticedb.dc;
 
 import com.codahale.metrics.MetricRegistry;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
 import io.noticedb.api.dc.DataComponent;
 import io.noticedb.api.dc.Handshake;
 import io.noticedb.api.dc.Session;
@@ -65,6 +67,7 @@ public final class DataEngine implements DataComponent, AutoCloseable {
     gauge(metrics, "dc.applied-version", applied::version);
     gauge(metrics, "dc.checkpoint-version", () -> store.checkpoint().version());
     gauge(metrics, "dc.disk-short", () -> home.reserve().isShortOfSpace() ? 1 : 0);
+    gauge(metrics, "dc.storage-failed", () -> hasFailed() ? 1 : 0);
     gauge(metrics, "dc.tree-height", tree::height);
     gauge(metrics, "dc.memory.tree-bytes", tree::memoryBytes);
     gauge(metrics, "dc.memory.resident-bytes", tree::residentBytes);
@@ -143,6 +146,16 @@ public final class DataEngine implements DataComponent, AutoCloseable {
     store.epochs().advance();
     store.writeReady();
     housekeeping.tendReserve();
+  }
+
+  /** Whether a write or a sync has failed, after which only a restart helps. */
+  public boolean hasFailed() {
+    try {
+      store.checkWritable();
+      return false;
+    } catch (NoticeDbException e) {
+      return e.reason() != Reason.CLOSED;
+    }
   }
 
   BwTree tree() {

@@ -5,7 +5,10 @@ import io.noticedb.api.dc.Handshake;
 import io.noticedb.recovery.Home;
 import java.util.UUID;
 
-/** Decides whether a TC and this DC hold two halves of one store. */
+/**
+ * Decides whether a TC and this DC hold two halves of one store. Knowing the TC's random id is what
+ * proves a caller to be that TC, so no message shows it.
+ */
 final class Pairing {
   private Pairing() {}
 
@@ -30,8 +33,8 @@ final class Pairing {
     }
     if (partner != null && !partner.equals(tc.tcId())) {
       throw Reason.COMPONENT_MISMATCH.exception(
-          "the DC in %s belongs to TC %s, and this TC is empty or of another store; start the TC on its own directory"
-              .formatted(home, partner));
+          "the DC in %s belongs to another TC, and this one is empty or of another store; start the TC on its own directory"
+              .formatted(home));
     }
     if (appliedVersion < tc.truncatedVersion()) {
       throw Reason.COMPONENT_MISMATCH.exception(

@@ -32,6 +32,11 @@ public final class EmbeddedStore implements Store {
     return tc;
   }
 
+  /** Whether a disk has failed, so that writes have stopped until the store is opened again. */
+  public boolean hasFailed() {
+    return dc.hasFailed() || tc.hasFailed();
+  }
+
   @Override
   public Transaction begin() {
     return tc.begin();

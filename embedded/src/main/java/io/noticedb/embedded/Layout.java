@@ -74,7 +74,7 @@ final class Layout {
                 .formatted(top, Keys.describe(name.getBytes(UTF_8))));
       }
     }
-    for (Component component : Component.values()) {
+    for (Component component : List.of(Component.TC, Component.DC)) {
       if (Files.exists(folder(component)) && !list(open(component)).isEmpty()) {
         Home.claim(open(component), component).close(); // Refuses a folder of other files.
       }

@@ -16,6 +16,7 @@ import io.noticedb.dc.DataEngine;
 import io.noticedb.dc.DcOptions;
 import io.noticedb.it.harness.Sandbox;
 import io.noticedb.proto.transport.Address;
+import io.noticedb.proto.transport.Endpoint;
 import io.noticedb.proto.transport.Headroom;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.MemoryDirectory;
@@ -44,7 +45,12 @@ class AbandonedWorkTest {
       TransactionComponent.open(
           new MemoryDirectory(), dc, options, new MetricRegistry(), FailPoints.none());
   private final StoreServer server =
-      new StoreServer(Address.parse(Sandbox.ANY_PORT), tc, Headroom.byDefault(), "serve", Map::of);
+      new StoreServer(
+          Endpoint.open(Address.parse(Sandbox.ANY_PORT)),
+          tc,
+          Headroom.byDefault(),
+          "serve",
+          Map::of);
   private final Store client = NoticeDbClient.connect(server.address().toString());
 
   @AfterEach

@@ -19,7 +19,9 @@ import io.noticedb.dc.DcOptions;
 import io.noticedb.dc.service.DcServer;
 import io.noticedb.it.harness.Fixtures;
 import io.noticedb.it.harness.Sandbox;
+import io.noticedb.proto.security.Credentials;
 import io.noticedb.proto.transport.Address;
+import io.noticedb.proto.transport.Endpoint;
 import io.noticedb.proto.transport.Headroom;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.MemoryDirectory;
@@ -41,8 +43,9 @@ class DcProtocolTest {
   private final DataEngine engine =
       DataEngine.open(
           new MemoryDirectory(), DcOptions.defaults(), new MetricRegistry(), FailPoints.none());
-  private DcServer server = new DcServer(address, engine, Headroom.byDefault(), Map::of);
-  private final RemoteDataComponent remote = new RemoteDataComponent(address);
+  private DcServer server =
+      new DcServer(Endpoint.open(address), engine, Headroom.byDefault(), Map::of);
+  private final RemoteDataComponent remote = new RemoteDataComponent(address, Credentials.NONE);
   private final Session session = remote.attach(HELLO);
 
   @AfterEach
@@ -94,7 +97,7 @@ class DcProtocolTest {
     assertEnded(session);
     assertEnded(session);
 
-    server = new DcServer(address, engine, Headroom.byDefault(), Map::of);
+    server = new DcServer(Endpoint.open(address), engine, Headroom.byDefault(), Map::of);
     Session next = remote.attach(HELLO); // At the first try, with no back-off to wait out.
 
     assertFails(Reason.DC_UNAVAILABLE, session::checkpoint);

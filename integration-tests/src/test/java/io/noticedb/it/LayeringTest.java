@@ -18,15 +18,27 @@ class LayeringTest {
 
   private static final Map<String, List<String>> MAY_USE =
       Map.of(
-          "api", List.of(),
-          "proto", List.of("api"),
-          "recovery", List.of("api"),
-          "dc", List.of("api", "proto", "recovery"),
-          "tc", List.of("api", "proto", "recovery"),
-          "client", List.of("api", "proto"),
-          "embedded", List.of("api", "recovery", "tc", "dc"),
-          "torture", List.of("api", "client"),
-          "cli", List.of("api", "proto", "recovery", "tc", "dc", "client", "embedded", "torture"));
+          "api",
+          List.of(),
+          "proto",
+          List.of("api"),
+          "recovery",
+          List.of("api"),
+          "dc",
+          List.of("api", "proto", "recovery"),
+          "tc",
+          List.of("api", "proto", "recovery"),
+          "client",
+          List.of("api", "proto"),
+          "embedded",
+          List.of("api", "recovery", "tc", "dc"),
+          "backup",
+          List.of("api", "proto", "recovery", "tc", "dc"),
+          "torture",
+          List.of("api", "client"),
+          "cli",
+          List.of(
+              "api", "proto", "recovery", "tc", "dc", "client", "embedded", "backup", "torture"));
 
   @Test
   void modulesDependOneWay() {
@@ -51,6 +63,7 @@ class LayeringTest {
         .resideOutsideOfPackages(
             "io.noticedb.proto..",
             "io.noticedb.client",
+            "io.noticedb.backup",
             "io.noticedb.*.service",
             "io.noticedb.tc.remote")
         .should()

@@ -24,6 +24,7 @@ import io.noticedb.proto.Errors;
 import io.noticedb.proto.transport.Address;
 import io.noticedb.proto.transport.Batches;
 import io.noticedb.proto.transport.Connection;
+import io.noticedb.proto.transport.Endpoint;
 import io.noticedb.proto.transport.Headroom;
 import io.noticedb.proto.v1.BeginRequest;
 import io.noticedb.proto.v1.CommitRequest;
@@ -76,7 +77,8 @@ class MultiplexTest {
           new MetricRegistry(),
           FailPoints.none());
   private final StoreServer server =
-      new StoreServer(Address.parse(Sandbox.ANY_PORT), tc, HEADROOM, "serve", Map::of);
+      new StoreServer(
+          Endpoint.open(Address.parse(Sandbox.ANY_PORT)), tc, HEADROOM, "serve", Map::of);
   private final Connection connection = new Connection(server.address(), 4 << 20);
   private BlockingClientCall<RequestBatch, ReplyBatch> stream;
 

@@ -20,6 +20,7 @@ import io.noticedb.embedded.Options;
 import io.noticedb.it.harness.Sandbox;
 import io.noticedb.it.harness.Stubs;
 import io.noticedb.proto.transport.Address;
+import io.noticedb.proto.transport.Endpoint;
 import io.noticedb.proto.transport.Headroom;
 import io.noticedb.proto.v1.CommitRequest;
 import io.noticedb.tc.service.StoreServer;
@@ -97,7 +98,11 @@ class ShortHistoryTest {
     try (EmbeddedStore store = NoticeDb.open(folder, OPTIONS);
         StoreServer server =
             new StoreServer(
-                any, store.transactionComponent(), Headroom.byDefault(), "serve", Map::of);
+                Endpoint.open(any),
+                store.transactionComponent(),
+                Headroom.byDefault(),
+                "serve",
+                Map::of);
         Stubs stubs = new Stubs(server.address().toString());
         Store client = NoticeDbClient.connect(server.address().toString())) {
       work.accept(stubs, client);

@@ -5,13 +5,16 @@ import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.rpc.ErrorInfo;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
+import io.grpc.netty.shaded.io.netty.handler.ssl.NotSslRecordException;
 import io.grpc.protobuf.StatusProto;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.proto.transport.Address;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletionException;
+import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -89,6 +92,26 @@ public final class Errors {
     return reason == null ? null : reason.exception(String.valueOf(status.getDescription()));
   }
 
+  /** The exception for a call that got no verdict, and is known to have applied nothing. */
+  public static NoticeDbException unanswered(Address server, Throwable failure) {
+    for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
+      if (cause instanceof SSLException) {
+        return Reason.UNAUTHENTICATED.exception(
+            "TLS with %s has failed (%s); check that it uses TLS, and that each side trusts the other's certificate"
+                .formatted(
+                    server,
+                    cause instanceof NotSslRecordException
+                        ? "it answers in plain text"
+                        : describe(failure)),
+            failure);
+      }
+    }
+    return Reason.SERVER_UNAVAILABLE.exception(
+        "no answer from %s (%s); check the address, that the server is running, and whether it asks for TLS"
+            .formatted(server, describe(failure)),
+        failure);
+  }
+
   /** A few words on why a call got no verdict. */
   public static String describe(Throwable failure) {
     Status status = Status.fromThrowable(failure);
@@ -139,6 +162,8 @@ public final class Errors {
           Status.Code.UNAVAILABLE;
       case HISTORY_GONE, VERSION_AHEAD -> Status.Code.OUT_OF_RANGE;
       case COMMIT_UNKNOWN -> Status.Code.UNKNOWN;
+      case UNAUTHENTICATED -> Status.Code.UNAUTHENTICATED;
+      case PERMISSION_DENIED -> Status.Code.PERMISSION_DENIED;
       case DAMAGED -> Status.Code.DATA_LOSS;
       case UNIMPLEMENTED -> Status.Code.UNIMPLEMENTED;
     };
@@ -153,6 +178,8 @@ public final class Errors {
       case RESOURCE_EXHAUSTED -> Reason.OVERLOADED;
       case UNAVAILABLE -> Reason.SERVER_UNAVAILABLE;
       case OUT_OF_RANGE -> Reason.HISTORY_GONE;
+      case UNAUTHENTICATED -> Reason.UNAUTHENTICATED;
+      case PERMISSION_DENIED -> Reason.PERMISSION_DENIED;
       case DATA_LOSS -> Reason.DAMAGED;
       case UNIMPLEMENTED -> Reason.UNIMPLEMENTED;
       default -> null;

@@ -1,9 +1,10 @@
 package io.noticedb.recovery;
 
-/** The two kinds of directory. */
+/** The kinds of directory. */
 public enum Component {
   TC(1),
-  DC(2);
+  DC(2),
+  BACKUP(3);
 
   /** Stored in every file's header. */
   final int tag;

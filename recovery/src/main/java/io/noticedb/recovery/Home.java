@@ -115,8 +115,8 @@ public final class Home implements AutoCloseable {
       FileHeader header = identityHeader(directory);
       if (header.component() != component) {
         throw Reason.DIRECTORY_FOREIGN.exception(
-            "%s belongs to the other component, not to a %s; give the %s's own directory"
-                .formatted(directory, component, component));
+            "%s belongs to a %s, not to a %s; give the %s's own directory"
+                .formatted(directory, header.component(), component, component));
       }
       return header.id();
     }

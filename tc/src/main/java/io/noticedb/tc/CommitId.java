@@ -19,6 +19,16 @@ public record CommitId(long high, long low) {
     return hashed(id, 0);
   }
 
+  /** As {@link #chosen(byte[])}, apart from the ids of every other scope. */
+  public static CommitId chosen(byte[] scope, byte[] id) {
+    Limits.checkCommitId(id);
+    if (scope.length == 0) {
+      return hashed(id, 0);
+    }
+    ByteBuffer scoped = ByteBuffer.allocate(Integer.BYTES + scope.length + id.length);
+    return hashed(scoped.putInt(scope.length).put(scope).put(id).array(), 0);
+  }
+
   /** The id of a transaction, which also names its commit. */
   public static CommitId ofTransaction(byte[] transactionId) {
     return hashed(transactionId, 1);

@@ -62,6 +62,10 @@ final class Committer {
     if (version != 0 && version <= parts.table.visible().version) {
       return version;
     }
+    if (readVersion < parts.log.restoredVersion()) {
+      throw Reason.COMMIT_UNKNOWN.exception(
+          "the store has been restored from a backup, which may or may not hold this commit; read, then decide");
+    }
     throw version == 0 && parts.log.ids().forgottenThrough() <= readVersion
         ? Reason.TRANSACTION_UNKNOWN.exception(
             "the transaction is not open here, and did not commit; run it again")

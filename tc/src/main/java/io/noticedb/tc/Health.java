@@ -42,6 +42,10 @@ final class Health {
     return readRefusal == null && logFailure == null;
   }
 
+  boolean hasFailed() {
+    return fatal.isDone();
+  }
+
   boolean hasLogFailed() {
     return logFailure != null;
   }

@@ -5,11 +5,13 @@ import io.noticedb.recovery.Segment;
 import java.time.Duration;
 import java.util.List;
 import java.util.NavigableMap;
+import java.util.Queue;
 import java.util.TreeMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
 
 /**
- * Decides how much of the redo log stays for watchers once the DC no longer needs it. One thread
- * may call.
+ * Decides how much of the redo log stays for watchers and backups once the DC no longer needs it.
+ * One thread may count, and any may hold.
  */
 final class History {
   /**
@@ -19,6 +21,7 @@ final class History {
 
   private final Home home;
   private final TcOptions options;
+  private final Queue<Long> holds = new ConcurrentLinkedQueue<>();
 
   /** When each segment, by its start, was first seen to be finished. A restart makes all new. */
   private final NavigableMap<Long, Long> finishedNanos = new TreeMap<>();
@@ -28,8 +31,20 @@ final class History {
     this.options = options;
   }
 
-  /** How many of the oldest segments have passed out of the history. */
-  int countExpired(List<Segment> segments) {
+  /** Keeps the commits after a version, whatever their age and size, until the result is run. */
+  Runnable hold(long afterVersion) {
+    holds.add(afterVersion);
+    return () -> holds.remove(afterVersion);
+  }
+
+  long oldestHeld() {
+    return holds.stream().min(Long::compare).orElse(Long.MAX_VALUE);
+  }
+
+  /**
+   * How many of the oldest segments have passed out of the history, given how many are not held.
+   */
+  int countExpired(List<Segment> segments, int unheld) {
     long nowNanos = options.clock().getAsLong();
     finishedNanos.headMap(segments.get(0).start()).clear();
     List<Segment> finished = segments.subList(0, segments.size() - 1);
@@ -44,8 +59,9 @@ final class History {
               + Math.min(segment.start() - segments.get(0).start(), Long.MAX_VALUE - usableBytes);
       Duration age =
           Duration.ofNanos(nowNanos - finishedNanos.getOrDefault(segment.start(), nowNanos));
-      if (age.compareTo(options.watchHistory()) < 0
-          && keptBytes < options.watchHistoryBytes()
+      boolean recent =
+          age.compareTo(options.watchHistory()) < 0 && keptBytes < options.watchHistoryBytes();
+      if ((recent || count >= unheld)
           && freeBytes > Math.max(keptBytes, FREE_SEGMENTS * options.segmentBytes())) {
         break;
       }

@@ -37,6 +37,7 @@ final class LocalRedoLog implements RedoLog {
   private final CommitIds ids;
   private final StoreClock clock;
   private final History history;
+  private final long restoredVersion;
   private final VersionCeiling ceiling;
   private final SegmentedLog log;
   private final AtomicLong durableVersion = new AtomicLong();
@@ -70,6 +71,8 @@ final class LocalRedoLog implements RedoLog {
     this.history = new History(home, options);
     this.reserve = home.reserve();
     this.ceiling = new VersionCeiling(home);
+    this.restoredVersion = RestorePoint.read(home);
+    durableVersion.set(restoredVersion);
     this.log = SegmentedLog.open(home, options.segmentBytes(), SegmentedLog.OLDEST, this::recover);
     clock.resumeFrom(loggedMillis);
     flushedVersion = durableVersion.get();
@@ -144,7 +147,17 @@ final class LocalRedoLog implements RedoLog {
   @Override
   public long truncatedVersion() {
     Segment oldest = log.segments().get(0);
-    return oldest.start() == 0 ? 0 : firstVersionIn(oldest) - 1;
+    return oldest.start() == 0 ? restoredVersion : firstVersionIn(oldest) - 1;
+  }
+
+  @Override
+  public long restoredVersion() {
+    return restoredVersion;
+  }
+
+  @Override
+  public Runnable keepAfter(long version) {
+    return history.hold(version);
   }
 
   @Override
@@ -191,7 +204,7 @@ final class LocalRedoLog implements RedoLog {
   public void truncate(long checkpointVersion) {
     checkpointedVersion = checkpointVersion;
     List<Segment> segments = log.segments();
-    int count = Math.min(history.countExpired(segments), countCoveredBy(checkpointVersion));
+    int count = Math.min(countExpired(segments), countCoveredBy(checkpointVersion));
     try {
       ids.saveIfStale(durableVersion.get());
     } catch (ResourceExhaustedException diskFull) {
@@ -206,8 +219,8 @@ final class LocalRedoLog implements RedoLog {
     } catch (ResourceExhaustedException diskFull) {
       return; // The segments must keep the ids and the time until there is room.
     }
-    synchronized (firstVersions) {
-      for (Segment segment : segments.subList(0, count)) {
+    synchronized (firstVersions) { // A backup may have begun meanwhile.
+      for (Segment segment : segments.subList(0, Math.min(count, countExpired(segments)))) {
         log.delete(segment);
         firstVersions.remove(segment.start());
       }
@@ -239,6 +252,10 @@ final class LocalRedoLog implements RedoLog {
     } catch (ResourceExhaustedException diskFull) {
       LOG.info("Versions will skip at the next start: {}", diskFull.getMessage());
     }
+  }
+
+  private int countExpired(List<Segment> segments) {
+    return history.countExpired(segments, countCoveredBy(history.oldestHeld()));
   }
 
   private void recover(Frame frame) {

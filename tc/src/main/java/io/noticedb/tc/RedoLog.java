@@ -39,6 +39,12 @@ interface RedoLog extends AutoCloseable {
   /** Only the commits after this version can be read. */
   long truncatedVersion();
 
+  /** The version at which the store began if it was restored from a backup, or else 0. */
+  long restoredVersion();
+
+  /** Keeps the commits after a version, as long as the disk has room, until the result is run. */
+  Runnable keepAfter(long version);
+
   /** Passes on each durable commit in {@code (afterVersion, throughVersion]}. */
   void read(long afterVersion, long throughVersion, Consumer<LoggedCommit> reader);
 

@@ -21,12 +21,14 @@ public final class TcFiles implements AutoCloseable {
 
   private final Home home;
   private final String name;
+  private final long restoredVersion;
   private final SegmentedLog log;
   private final LongSummaryStatistics versions = new LongSummaryStatistics();
 
   private TcFiles(Home home) {
     this.home = home;
     this.name = "the redo log in " + home;
+    this.restoredVersion = RestorePoint.read(home);
     long unused =
         new VersionCeiling(home).get()
             + new CommitIds(home, TcOptions.defaults()).forgottenThrough()
@@ -75,8 +77,8 @@ public final class TcFiles implements AutoCloseable {
     return new Handshake(
         home.id(),
         home.partner(),
-        oldestPosition() == 0 ? 0 : summary.firstVersion() - 1,
-        summary.lastVersion());
+        oldestPosition() == 0 ? restoredVersion : summary.firstVersion() - 1,
+        Math.max(restoredVersion, summary.lastVersion()));
   }
 
   /** Passes on each range delete and write in the log, oldest first. */

@@ -1,5 +1,7 @@
 package io.noticedb.tc;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.Commit;
 import io.noticedb.api.Condition;
@@ -21,6 +23,7 @@ import io.noticedb.recovery.Failures;
 import io.noticedb.recovery.Home;
 import java.time.Duration;
 import java.util.List;
+import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -230,6 +233,31 @@ public final class TransactionComponent implements Store {
     return parts.link.state() == TcStatus.DcState.ATTACHED;
   }
 
+  /** Whether either disk is too full for new data. */
+  public boolean isShortOfSpace() {
+    return parts.isShortOfSpace();
+  }
+
+  /**
+   * Tells this store from all others. The directory's own id stays private, since it opens the DC.
+   */
+  public UUID publicId() {
+    return UUID.nameUUIDFromBytes(home.id().toString().getBytes(UTF_8));
+  }
+
+  /** The version at which the store began if it was restored from a backup, or else 0. */
+  public long restoredVersion() {
+    return parts.log.restoredVersion();
+  }
+
+  /**
+   * Lets watches start after this version, if they still can, until the result is run once. Only a
+   * full disk overrides that.
+   */
+  public Runnable keepLogAfter(long version) {
+    return parts.log.keepAfter(version);
+  }
+
   @Override
   public LocalWatch watch(KeyRange range) {
     return watch(range, null, defaultTimeout);
@@ -292,6 +320,11 @@ public final class TransactionComponent implements Store {
   /** Completes if the DC turns out to be the wrong one, or the log fails. Both need a restart. */
   public CompletableFuture<NoticeDbException> fatalFailure() {
     return parts.health.fatalFailure();
+  }
+
+  /** Whether {@link #fatalFailure} has come. */
+  public boolean hasFailed() {
+    return parts.health.hasFailed();
   }
 
   /** Takes one step of a TC {@linkplain TcOptions#withoutBackground without background threads}. */

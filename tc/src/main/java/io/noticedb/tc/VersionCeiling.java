@@ -25,9 +25,10 @@ final class VersionCeiling {
     file.read(chunk -> ceiling = decode(chunk));
   }
 
-  private static long decode(ByteBuffer chunk) {
+  /** Reads a stored version. */
+  static long decode(ByteBuffer chunk) {
     long stored = chunk.getLong();
-    MalformedPayload.unless(stored >= 0 && stored <= HIGHEST, "the ceiling is impossible");
+    MalformedPayload.unless(stored >= 0 && stored <= HIGHEST, "the version is impossible");
     return stored;
   }
 

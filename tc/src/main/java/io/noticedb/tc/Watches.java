@@ -34,6 +34,11 @@ final class Watches {
     }
     long newest = parts.table.visible().version;
     long after = afterVersion == null ? newest : afterVersion;
+    if (after >= 0 && after < parts.log.restoredVersion()) {
+      throw Reason.HISTORY_GONE.exception(
+          "the store has been restored from a backup since version %s; drop what was read before, scan, then watch from that snapshot"
+              .formatted(after));
+    }
     if (after < 0 || after > newest) {
       throw Reason.VERSION_AHEAD.exception(
           "cannot watch after version %s, as the newest is %s; scan, then watch from that snapshot"

@@ -1,8 +1,9 @@
 package io.noticedb.dc.service;
 
-import io.noticedb.api.dc.DataComponent;
+import io.noticedb.dc.DataEngine;
 import io.noticedb.proto.DcMessages;
 import io.noticedb.proto.transport.Address;
+import io.noticedb.proto.transport.Endpoint;
 import io.noticedb.proto.transport.Headroom;
 import io.noticedb.proto.transport.Listener;
 import io.noticedb.proto.transport.Workers;
@@ -16,6 +17,8 @@ public final class DcServer implements AutoCloseable {
   /** The heaviest batch that a TC sends must fit, or shipping would stop for good. */
   private static final int LEAST_SHARE_BYTES = 32 << 20;
 
+  private static final String FAILED = "the disk has failed; see the log, mend it, and restart";
+
   private final Workers readers;
   private final Workers writer;
   private final Listener listener;
@@ -26,20 +29,22 @@ public final class DcServer implements AutoCloseable {
    * @param metrics the figures for the Status call; must not block
    */
   public DcServer(
-      Address address,
-      DataComponent component,
+      Endpoint endpoint,
+      DataEngine engine,
       Headroom headroom,
       Supplier<Map<String, Long>> metrics) {
     Headroom enough = headroom.atLeast(LEAST_SHARE_BYTES);
     readers = new Workers("dc-read", headroom.readThreads(MOST_READ_THREADS), enough.queueBytes());
     writer = new Workers("dc-apply", 1, enough.queueBytes());
+    DcService service = new DcService(engine, readers, writer);
     listener =
         new Listener(
-            address,
+            endpoint,
             DcMessages.MAX_BYTES,
             enough,
-            new DcService(component, readers, writer),
-            new StatusOnlyStore(metrics));
+            () -> !engine.hasFailed(),
+            () -> endpoint.security().guardForAdmins(service.bindService()),
+            new StatusOnlyStore(() -> engine.hasFailed() ? FAILED : "", metrics));
   }
 
   public Address address() {

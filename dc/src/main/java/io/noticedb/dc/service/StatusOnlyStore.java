@@ -15,9 +15,11 @@ import java.util.function.Supplier;
 
 /** The public service on a DC's port: answers Status, and sends other callers on to the TC. */
 final class StatusOnlyStore implements BindableService {
+  private final Supplier<String> problem;
   private final Supplier<Map<String, Long>> metrics;
 
-  StatusOnlyStore(Supplier<Map<String, Long>> metrics) {
+  StatusOnlyStore(Supplier<String> problem, Supplier<Map<String, Long>> metrics) {
+    this.problem = problem;
     this.metrics = metrics;
   }
 
@@ -36,7 +38,12 @@ final class StatusOnlyStore implements BindableService {
 
   private void status(StatusRequest request, StreamObserver<StatusResponse> observer) {
     new Call<>(observer)
-        .reply(StatusResponse.newBuilder().setRole("dc").putAllMetrics(metrics.get()).build());
+        .reply(
+            StatusResponse.newBuilder()
+                .setRole("dc")
+                .setProblem(problem.get())
+                .putAllMetrics(metrics.get())
+                .build());
   }
 
   private static <Q, R> void refuse(Q request, StreamObserver<R> observer) {

@@ -22,7 +22,7 @@ import java.util.zip.CRC32C;
 
 /** Fuzz targets for what arrives over gRPC. The first byte of a request picks its type. */
 public final class WireTargets {
-  private static final int UNSEALED_ID_BYTES = 24;
+  private static final int UNSEALED_ID_BYTES = 32;
 
   private WireTargets() {}
 
@@ -41,7 +41,7 @@ public final class WireTargets {
     try {
       if (isFirstType(input)) {
         CommitRequest commit = CommitRequest.parseFrom(body(input));
-        DecodedCommit decoded = DecodedCommit.of(commit);
+        DecodedCommit decoded = DecodedCommit.of(commit, ByteString.EMPTY);
         assertThat(decoded.mutations()).hasSize(commit.getMutationsCount());
         decoded.mutations().forEach(WireTargets::checkRoundTrip);
         assertThat(decoded.conditions().stream().map(Conditions::encode))

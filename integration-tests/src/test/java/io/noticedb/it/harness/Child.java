@@ -49,11 +49,20 @@ public final class Child {
         address(), ClientOptions.defaults().withTimeout(Fixtures.PATIENCE));
   }
 
-  /** Reads one sample from the Prometheus port. */
-  public double metric(String name) throws IOException {
+  public URI metricsUri() {
     Matcher logged = Pattern.compile("Metrics on (\\S+)").matcher(ready().err());
     assertThat(logged.find()).as("a metrics port in the log").isTrue();
-    try (InputStream body = URI.create(logged.group(1)).toURL().openStream()) {
+    return URI.create(logged.group(1));
+  }
+
+  /** Sends SIGTERM, and does not wait. */
+  public void terminate() {
+    process.destroy();
+  }
+
+  /** Reads one sample from the Prometheus port. */
+  public double metric(String name) throws IOException {
+    try (InputStream body = metricsUri().toURL().openStream()) {
       String page = new String(body.readAllBytes(), UTF_8);
       Matcher sample = Pattern.compile("(?m)^" + name + "(?:_total)? (\\S+)$").matcher(page);
       assertThat(sample.find()).as("%s in %s", name, page).isTrue();

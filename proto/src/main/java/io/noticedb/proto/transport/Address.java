@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.util.Arrays;
 import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -40,6 +41,15 @@ public record Address(String host, int port) {
   /** Looks the host up. */
   public InetSocketAddress resolve() throws IOException {
     return new InetSocketAddress(InetAddress.getByName(host), port);
+  }
+
+  /** Whether only this machine can reach it. Throws as a listener would for an unknown host. */
+  public boolean isLoopback() {
+    try {
+      return Arrays.stream(InetAddress.getAllByName(host)).allMatch(InetAddress::isLoopbackAddress);
+    } catch (IOException e) {
+      throw cannotListen(e);
+    }
   }
 
   /** The error for a server that could not bind this address. */

@@ -8,6 +8,7 @@ import io.grpc.protobuf.StatusProto;
 import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.StreamObserver;
 import io.noticedb.proto.Errors;
+import io.noticedb.proto.security.Caller;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -22,12 +23,18 @@ public final class Call<R> implements UnaryCall<R> {
 
   private final Context context = Context.current();
   private final Charge charge = Charge.current();
+  private final Caller caller = Caller.current();
   private final ServerCallStreamObserver<R> observer;
 
   public Call(StreamObserver<R> observer) {
     this.observer = (ServerCallStreamObserver<R>) observer;
     // Without a handler, replying to a caller who has left would throw.
     this.observer.setOnCancelHandler(() -> {});
+  }
+
+  @Override
+  public Caller caller() {
+    return caller;
   }
 
   @Override

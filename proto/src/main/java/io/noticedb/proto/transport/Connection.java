@@ -10,6 +10,7 @@ import io.grpc.ManagedChannel;
 import io.grpc.MethodDescriptor;
 import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
 import io.noticedb.api.Reason;
+import io.noticedb.proto.security.Credentials;
 
 /**
  * A channel to one server. Any thread may call.
@@ -24,13 +25,18 @@ public final class Connection extends Channel implements AutoCloseable {
   private volatile ManagedChannel channel;
   private boolean closed;
 
-  /** Connects on the first call. */
+  /** As the other constructor, with neither TLS nor a token. */
   public Connection(Address address, int maxReplyBytes) {
+    this(address, Credentials.NONE, maxReplyBytes);
+  }
+
+  /** Connects on the first call. */
+  public Connection(Address address, Credentials credentials, int maxReplyBytes) {
     try {
       String target = "dns:///" + address.toString().replace("[", "%5B").replace("]", "%5D");
       builder =
-          EventLoops.useFor(NettyChannelBuilder.forTarget(target))
-              .usePlaintext()
+          EventLoops.useFor(NettyChannelBuilder.forTarget(target, credentials.forChannel()))
+              .intercept(credentials.forCalls())
               .directExecutor()
               .disableRetry()
               .disableServiceConfigLookUp()

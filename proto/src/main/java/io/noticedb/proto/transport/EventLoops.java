@@ -1,5 +1,7 @@
 package io.noticedb.proto.transport;
 
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
 import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
 import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
 import io.grpc.netty.shaded.io.netty.channel.EventLoopGroup;
@@ -15,6 +17,8 @@ import io.grpc.netty.shaded.io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.grpc.netty.shaded.io.netty.channel.socket.nio.NioSocketChannel;
 import io.grpc.netty.shaded.io.netty.util.concurrent.DefaultThreadFactory;
 import java.nio.channels.spi.SelectorProvider;
+import java.time.Duration;
+import java.util.concurrent.Future;
 
 /**
  * The transport threads of this process, one for each core. They are daemons, and {@link Linger}.
@@ -40,6 +44,11 @@ final class EventLoops {
     return channel
         .eventLoopGroup(GROUP)
         .channelType(Epoll.isAvailable() ? EpollSocketChannel.class : NioSocketChannel.class);
+  }
+
+  /** The task must not block. */
+  static Future<?> repeat(Runnable task, Duration period) {
+    return GROUP.scheduleWithFixedDelay(task, period.toNanos(), period.toNanos(), NANOSECONDS);
   }
 
   private static IoHandlerFactory handlers() {

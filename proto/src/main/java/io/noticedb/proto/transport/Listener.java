@@ -12,7 +12,11 @@ import io.grpc.netty.shaded.io.netty.channel.RecvByteBufAllocator;
 import io.grpc.protobuf.services.HealthStatusManager;
 import io.grpc.protobuf.services.ProtoReflectionService;
 import io.grpc.protobuf.services.ProtoReflectionServiceV1;
+import io.noticedb.proto.security.Security;
 import java.io.IOException;
+import java.time.Duration;
+import java.util.concurrent.Future;
+import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
 
 /** A gRPC server with health and reflection. Its handlers run on transport threads. */
@@ -23,33 +27,43 @@ public final class Listener implements AutoCloseable {
   private static final long PERMITTED_PING_SECONDS = 5;
   private static final long HANDSHAKE_SECONDS = 20;
   private static final long DRAIN_SECONDS = 3;
+  private static final Duration HEALTH_PERIOD = Duration.ofMillis(100);
 
   private final HealthStatusManager health = new HealthStatusManager();
   private final Server server;
   private final Address address;
+  private final Future<?> healthReports;
+  private boolean closing;
 
-  /** Starts to listen, with the default headroom. */
+  /** Starts to listen to anyone, with the default headroom. */
   public Listener(Address requested, int maxRequestBytes, BindableService service) {
-    this(requested, maxRequestBytes, Headroom.byDefault(), service);
+    this(Endpoint.open(requested), maxRequestBytes, Headroom.byDefault(), () -> true, service);
   }
 
   /**
    * Starts to listen.
    *
+   * @param ready what the health check says, which needs no token. It must not block
    * @param main the service for which the health check answers, besides the server as a whole
    * @throws UncheckedIOException if the address cannot be bound
    */
   @SuppressWarnings("deprecation") // Many tools still ask for the older reflection service.
   public Listener(
-      Address requested,
+      Endpoint endpoint,
       int maxRequestBytes,
       Headroom headroom,
+      BooleanSupplier ready,
       BindableService main,
       BindableService... others) {
-    health.setStatus(main.bindService().getServiceDescriptor().getName(), ServingStatus.SERVING);
+    Address requested = endpoint.address();
+    Security security = endpoint.security();
+    String mainName = main.bindService().getServiceDescriptor().getName();
+    Runnable report = () -> reportHealth(mainName, ready.getAsBoolean());
+    report.run();
     try {
       NettyServerBuilder builder =
-          EventLoops.useFor(NettyServerBuilder.forAddress(requested.resolve()))
+          EventLoops.useFor(
+                  NettyServerBuilder.forAddress(requested.resolve(), security.credentials()))
               .directExecutor()
               .maxInboundMessageSize(maxRequestBytes)
               .maxConcurrentCallsPerConnection(MAX_CALLS_PER_CONNECTION)
@@ -63,16 +77,28 @@ public final class Listener implements AutoCloseable {
       Stream.concat(
               Stream.of(
                   main,
-                  health.getHealthService(),
                   ProtoReflectionServiceV1.newInstance(),
                   ProtoReflectionService.newInstance()),
               Stream.of(others))
-          .forEach(service -> builder.addService(Intake.guard(service.bindService())));
+          .forEach(
+              service -> builder.addService(Intake.guard(security.guard(service.bindService()))));
+      builder.addService(Intake.guard(health.getHealthService().bindService()));
       server = builder.build().start();
     } catch (IOException e) {
       throw requested.cannotListen(e);
     }
     address = requested.withPort(server.getPort());
+    healthReports = EventLoops.repeat(report, HEALTH_PERIOD);
+  }
+
+  private void reportHealth(String mainName, boolean ready) {
+    ServingStatus status = ready ? ServingStatus.SERVING : ServingStatus.NOT_SERVING;
+    synchronized (health) {
+      if (!closing) {
+        health.setStatus(HealthStatusManager.SERVICE_NAME_ALL_SERVICES, status);
+        health.setStatus(mainName, status);
+      }
+    }
   }
 
   /**
@@ -91,7 +117,11 @@ public final class Listener implements AutoCloseable {
   /** Refuses new calls, gives those under way a moment to finish, and cancels the rest. */
   @Override
   public void close() {
-    health.enterTerminalState();
+    healthReports.cancel(false);
+    synchronized (health) {
+      closing = true;
+      health.enterTerminalState();
+    }
     try {
       if (!server.shutdown().awaitTermination(DRAIN_SECONDS, SECONDS)) {
         server.shutdownNow().awaitTermination(DRAIN_SECONDS, SECONDS);

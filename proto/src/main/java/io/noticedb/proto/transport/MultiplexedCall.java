@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import io.grpc.Deadline;
 import io.grpc.Status;
 import io.noticedb.proto.Errors;
+import io.noticedb.proto.security.Caller;
 import io.noticedb.proto.v1.Reply;
 import io.noticedb.proto.v1.Request;
 import java.time.Duration;
@@ -44,6 +45,11 @@ public final class MultiplexedCall {
   /** As {@link #endingWith}, but {@code rest} then goes on with the call. */
   public <R> UnaryCall<R> part(BiConsumer<Reply.Builder, R> field, Consumer<R> rest) {
     return new UnaryCall<>() {
+      @Override
+      public Caller caller() {
+        return stream.caller;
+      }
+
       @Override
       public Duration timeout() {
         return Call.timeoutWithin(deadline);

@@ -8,6 +8,7 @@ import io.grpc.stub.StreamObserver;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.proto.Errors;
+import io.noticedb.proto.security.Caller;
 import io.noticedb.proto.v1.Reply;
 import io.noticedb.proto.v1.ReplyBatch;
 import io.noticedb.proto.v1.Request;
@@ -48,6 +49,8 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
 
     void closed(MultiplexedStream stream);
   }
+
+  final Caller caller = Caller.current();
 
   private final Charge charge = Charge.current();
   private final Executor transport = TransportThread.current();

@@ -1,5 +1,6 @@
 package io.noticedb.proto.transport;
 
+import io.noticedb.proto.security.Caller;
 import java.time.Duration;
 
 /**
@@ -7,6 +8,8 @@ import java.time.Duration;
  * thread at a time may use it, and must end it in one of the three ways.
  */
 public interface UnaryCall<R> {
+  Caller caller();
+
   /** How long to wait: a little short of the deadline, so that the caller still learns why. */
   Duration timeout();
 

@@ -26,7 +26,12 @@ class ListenerTest {
 
   @AutoClose
   private final Listener listener =
-      new Listener(Address.parse("127.0.0.1:0"), 1 << 20, HEADROOM, new HoldsTheFirstHeavyCall());
+      new Listener(
+          Endpoint.open(Address.parse("127.0.0.1:0")),
+          1 << 20,
+          HEADROOM,
+          () -> true,
+          new HoldsTheFirstHeavyCall());
 
   @AutoClose private final Connection connection = connect();
 

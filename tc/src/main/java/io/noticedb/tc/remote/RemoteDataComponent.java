@@ -3,7 +3,9 @@ package io.noticedb.tc.remote;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.PermissionDeniedException;
 import io.noticedb.api.Reason;
+import io.noticedb.api.UnauthenticatedException;
 import io.noticedb.api.dc.DataComponent;
 import io.noticedb.api.dc.Handshake;
 import io.noticedb.api.dc.Session;
@@ -11,6 +13,7 @@ import io.noticedb.proto.DcMessages;
 import io.noticedb.proto.Errors;
 import io.noticedb.proto.dc.v1.AttachResponse;
 import io.noticedb.proto.dc.v1.DataComponentGrpc;
+import io.noticedb.proto.security.Credentials;
 import io.noticedb.proto.transport.Address;
 import io.noticedb.proto.transport.Connection;
 import java.time.Duration;
@@ -24,9 +27,9 @@ public final class RemoteDataComponent implements DataComponent, AutoCloseable {
   private final Address address;
   private final Connection connection;
 
-  public RemoteDataComponent(Address address) {
+  public RemoteDataComponent(Address address, Credentials credentials) {
     this.address = address;
-    connection = new Connection(address, DcMessages.MAX_BYTES);
+    connection = new Connection(address, credentials, DcMessages.MAX_BYTES);
   }
 
   @Override
@@ -49,6 +52,18 @@ public final class RemoteDataComponent implements DataComponent, AutoCloseable {
   /** Whatever a later attempt may get past counts as the DC being unavailable. */
   private NoticeDbException explain(Throwable failure) {
     NoticeDbException verdict = Errors.decode(failure);
+    NoticeDbException cause = verdict != null ? verdict : Errors.unanswered(address, failure);
+    if (cause instanceof UnauthenticatedException || cause instanceof PermissionDeniedException) {
+      // The TC's own caller is not the one who was refused.
+      return Reason.DC_UNAVAILABLE.exception(
+          "the TC and the data component at %s do not admit each other: %s"
+              .formatted(
+                  address,
+                  verdict == null
+                      ? cause.getMessage()
+                      : "give the TC an admin's token with --dc-token"),
+          failure);
+    }
     if (verdict != null
         && verdict.reason() != Reason.SERVER_UNAVAILABLE
         && verdict.reason() != Reason.OVERLOADED) {
@@ -58,7 +73,7 @@ public final class RemoteDataComponent implements DataComponent, AutoCloseable {
       return Reason.INTERRUPTED.exception("interrupted while waiting for the data component");
     }
     return Reason.DC_UNAVAILABLE.exception(
-        "no answer from the data component at %s (%s); check that it is running"
+        "no answer from the data component at %s (%s); check that it is running, and whether it asks for TLS"
             .formatted(address, Errors.describe(failure)),
         failure);
   }

@@ -15,25 +15,27 @@ import java.util.List;
 
 /** A Commit request in the component's terms. */
 record DecodedCommit(List<Mutation> mutations, List<Condition> conditions, CommitNames names) {
-  static DecodedCommit of(CommitRequest request) {
+  /** Callers with different prefixes cannot meet, repeat or settle each other's commit ids. */
+  static DecodedCommit of(CommitRequest request, ByteString prefix) {
+    byte[] scope = prefix.toByteArray();
     return new DecodedCommit(
         Mutations.decode(request),
         Conditions.decode(request.getConditionsList()),
-        new CommitNames(ids(request), settled(request)));
+        new CommitNames(ids(request, scope), settled(request, scope)));
   }
 
-  private static List<CommitId> ids(CommitRequest request) {
+  private static List<CommitId> ids(CommitRequest request, byte[] scope) {
     List<CommitId> ids = new ArrayList<>(2);
     if (!request.getTransactionId().isEmpty()) {
       ids.add(CommitId.ofTransaction(request.getTransactionId().toByteArray()));
     }
     if (!request.getCommitId().isEmpty()) {
-      ids.add(CommitId.chosen(request.getCommitId().toByteArray()));
+      ids.add(CommitId.chosen(scope, request.getCommitId().toByteArray()));
     }
     return ids;
   }
 
-  private static List<CommitId> settled(CommitRequest request) {
+  private static List<CommitId> settled(CommitRequest request, byte[] scope) {
     int count = request.getSettledCommitIdsCount() + request.getSettledTransactionIdsCount();
     if (count > StoreMessages.MAX_SETTLED_IDS) {
       throw Reason.MALFORMED_REQUEST.exception(
@@ -42,7 +44,7 @@ record DecodedCommit(List<Mutation> mutations, List<Condition> conditions, Commi
     }
     List<CommitId> settled = new ArrayList<>(count);
     for (ByteString id : request.getSettledCommitIdsList()) {
-      settled.add(CommitId.chosen(id.toByteArray()));
+      settled.add(CommitId.chosen(scope, id.toByteArray()));
     }
     for (ByteString id : request.getSettledTransactionIdsList()) {
       settled.add(CommitId.ofTransaction(id.toByteArray()));

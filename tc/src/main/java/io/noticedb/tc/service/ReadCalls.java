@@ -7,6 +7,8 @@ import io.noticedb.proto.transport.Call;
 import io.noticedb.proto.transport.Lane;
 import io.noticedb.proto.transport.UnaryCall;
 import io.noticedb.proto.transport.Workers;
+import io.noticedb.proto.v1.BackupRequest;
+import io.noticedb.proto.v1.BackupResponse;
 import io.noticedb.proto.v1.GetAllRequest;
 import io.noticedb.proto.v1.GetAllResponse;
 import io.noticedb.proto.v1.GetRequest;
@@ -16,10 +18,17 @@ import io.noticedb.proto.v1.ScanResponse;
 import io.noticedb.tc.LocalTransaction;
 import io.noticedb.tc.TransactionComponent;
 import java.util.List;
+import java.util.concurrent.Semaphore;
 import java.util.function.Supplier;
 
-/** Serves Get, GetAll and Scan. Each method starts on a transport thread, and must not block it. */
+/**
+ * Serves Get, GetAll, Scan and backups. Each method starts on a transport thread, and must not
+ * block it.
+ */
 final class ReadCalls {
+  private static final int MOST_BACKUPS = 2;
+
+  private final Semaphore backupTurns = new Semaphore(MOST_BACKUPS);
   private final TransactionComponent tc;
   private final Transactions transactions;
   private final ScanStreams scans;
@@ -74,6 +83,11 @@ final class ReadCalls {
 
       scans.start(call, served.lane, new ScanReplies(wait -> served.local.scan(scan, wait), waits));
     }
+  }
+
+  void backup(BackupRequest request, Call<BackupResponse> call) {
+    Supplier<DcWait> waits = waits(call, request.getMaxWaitMillis());
+    scans.start(call, new Lane(), new BackupReplies(tc, request, backupTurns, waits));
   }
 
   private Supplier<DcWait> waits(Call<?> call, int maxWaitMillis) {

@@ -29,6 +29,11 @@ abstract class Replies<R extends Message> implements AutoCloseable {
   @Override
   public abstract void close();
 
+  /** How long the client may leave the replies unread. Any thread may call. */
+  Duration longestStall(Duration usual) {
+    return usual;
+  }
+
   /** The next reply, or null if the DC has yielded nothing and is to be tried again. */
   final @Nullable R next() {
     if (wait == null) {

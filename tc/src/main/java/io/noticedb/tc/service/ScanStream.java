@@ -10,7 +10,8 @@ import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 
 /**
- * Sends the replies of a Scan or a GetAll as fast as the client takes them. Any thread may call.
+ * Sends the replies of a Scan, a GetAll or a backup as fast as the client takes them. Any thread
+ * may call.
  *
  * <p>Each step sends one reply. While the transport has no room, no step is queued and no thread
  * waits; the transport's signal queues the next one.
@@ -58,7 +59,8 @@ final class ScanStream<R extends Message> {
   }
 
   void endIfStalledFor(Duration limit) {
-    if (!call.isReady() && clock.getAsLong() - lastReplyNanos > limit.toNanos()) {
+    if (!call.isReady()
+        && clock.getAsLong() - lastReplyNanos > replies.longestStall(limit).toNanos()) {
       stalled = true;
       steps.queue();
     }

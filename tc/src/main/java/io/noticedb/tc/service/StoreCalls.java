@@ -1,8 +1,11 @@
 package io.noticedb.tc.service;
 
 import com.google.protobuf.Message;
+import io.noticedb.proto.security.Caller;
 import io.noticedb.proto.transport.Call;
 import io.noticedb.proto.transport.UnaryCall;
+import io.noticedb.proto.v1.BackupRequest;
+import io.noticedb.proto.v1.BackupResponse;
 import io.noticedb.proto.v1.BeginRequest;
 import io.noticedb.proto.v1.BeginResponse;
 import io.noticedb.proto.v1.CommitRequest;
@@ -51,45 +54,50 @@ final class StoreCalls {
   }
 
   void begin(BeginRequest request, UnaryCall<BeginResponse> call) {
-    serve(request, call, lifetimes::begin);
+    serve(request, call, Permissions::anyCaller, lifetimes::begin);
   }
 
   void get(GetRequest request, UnaryCall<GetResponse> call) {
-    serve(request, call, reads::get);
+    serve(request, call, Permissions::get, reads::get);
   }
 
   void getAll(GetAllRequest request, Call<GetAllResponse> call) {
-    serve(request, call, reads::getAll);
+    serve(request, call, Permissions::getAll, reads::getAll);
   }
 
   void scan(ScanRequest request, Call<ScanResponse> call) {
-    serve(request, call, reads::scan);
+    serve(request, call, Permissions::scan, reads::scan);
   }
 
   void write(WriteRequest request, UnaryCall<WriteResponse> call) {
-    serve(request, call, writes::write);
+    serve(request, call, Permissions::write, writes::write);
   }
 
   void commit(CommitRequest request, UnaryCall<CommitResponse> call) {
-    serve(request, call, writes::commit);
+    serve(request, call, Permissions::commit, writes::commit);
   }
 
   void rollback(RollbackRequest request, UnaryCall<RollbackResponse> call) {
-    serve(request, call, lifetimes::rollback);
+    serve(request, call, Permissions::rollback, lifetimes::rollback);
   }
 
   void watch(WatchRequest request, Call<WatchResponse> call) {
-    serve(request, call, watches::start);
+    serve(request, call, Permissions::watch, watches::start);
+  }
+
+  void backup(BackupRequest request, Call<BackupResponse> call) {
+    serve(request, call, Permissions::backup, reads::backup);
   }
 
   void status(StatusRequest request, UnaryCall<StatusResponse> call) {
-    serve(request, call, (empty, same) -> same.reply(status.get()));
+    serve(request, call, Permissions::anyCaller, (empty, same) -> same.reply(status.get()));
   }
 
   /** Every request passes here before anything is done for it. A throw fails that call alone. */
   private static <Q extends Message, C extends UnaryCall<?>> void serve(
-      Q request, C call, BiConsumer<Q, C> handler) {
+      Q request, C call, BiConsumer<Q, Caller> permission, BiConsumer<Q, C> handler) {
     try {
+      permission.accept(request, call.caller());
       handler.accept(request, call);
     } catch (RuntimeException e) {
       call.fail(e);

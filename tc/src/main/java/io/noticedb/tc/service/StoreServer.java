@@ -5,20 +5,28 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.transport.Address;
+import io.noticedb.proto.transport.Endpoint;
 import io.noticedb.proto.transport.Headroom;
 import io.noticedb.proto.transport.Listener;
 import io.noticedb.proto.transport.Workers;
 import io.noticedb.proto.v1.StatusResponse;
 import io.noticedb.tc.TcStatus;
 import io.noticedb.tc.TransactionComponent;
+import java.time.Duration;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** A transaction component on a port. Closing it leaves the component open. */
 public final class StoreServer implements AutoCloseable {
+  private static final long DRAIN_POLL_NANOS = Duration.ofMillis(10).toNanos();
+
+  private final TransactionComponent tc;
+  private final Transactions transactions;
   private final Pools pools;
   private final WatchStreams watches;
   private final ScheduledExecutorService sweeper =
@@ -34,22 +42,28 @@ public final class StoreServer implements AutoCloseable {
    */
   @SuppressWarnings("FutureReturnValueIgnored") // The sweep ends with its executor.
   public StoreServer(
-      Address address,
+      Endpoint endpoint,
       TransactionComponent tc,
       Headroom headroom,
       String role,
       Supplier<Map<String, Long>> metrics) {
+    this.tc = tc;
     pools = Pools.within(headroom);
     watches = new WatchStreams(tc, headroom, pools.watchers());
-    Transactions transactions = new Transactions(tc, pools.writers());
+    transactions = new Transactions(tc, pools.writers());
     ScanStreams scans = new ScanStreams(tc.options(), pools.readers());
     StoreCalls calls =
-        new StoreCalls(
-            tc, transactions, scans, watches, pools, () -> status(tc, role, metrics.get()));
+        new StoreCalls(tc, transactions, scans, watches, pools, () -> status(role, metrics.get()));
     multiplex = new MultiplexService(calls);
     listener =
         new Listener(
-            address, StoreMessages.MAX_REQUEST_BYTES, headroom, new StoreService(calls), multiplex);
+            endpoint,
+            StoreMessages.MAX_REQUEST_BYTES,
+            headroom,
+            () -> whyNotReady() == null,
+            new StoreService(calls),
+            multiplex,
+            new BackupService(calls));
     sweeper.scheduleWithFixedDelay(transactions::forgetExpired, 1, 1, SECONDS);
     sweeper.scheduleWithFixedDelay(scans::endStalled, 1, 1, SECONDS);
 
@@ -61,20 +75,41 @@ public final class StoreServer implements AutoCloseable {
     return listener.address();
   }
 
-  private static StatusResponse status(
-      TransactionComponent tc, String role, Map<String, Long> metrics) {
-    TcStatus status = tc.status();
-    String problem =
-        switch (status.dcState()) {
-          case ATTACHED -> "";
-          case REDOING -> "the DC is catching up";
-          case CONNECTING, REFUSED -> Objects.toString(status.dcProblem(), "connecting to the DC");
-        };
+  /** A fixed phrase, or null if calls can be answered. With a full disk, most still can. */
+  public @Nullable String whyNotReady() {
+    if (transactions.isDraining()) {
+      return "the server is stopping";
+    }
+    return tc.isAttached() ? null : "the DC is away, or catching up";
+  }
+
+  /** Lets no transaction begin, and waits for the open ones to end. All other calls go on. */
+  public void drain(Duration patience) {
+    transactions.drain();
+    long begin = System.nanoTime();
+    while (!transactions.isEmpty() && System.nanoTime() - begin < patience.toNanos()) {
+      LockSupport.parkNanos(DRAIN_POLL_NANOS);
+    }
+  }
+
+  private StatusResponse status(String role, Map<String, Long> metrics) {
     return StatusResponse.newBuilder()
         .setRole(role)
-        .setProblem(problem)
+        .setProblem(problem())
         .putAllMetrics(metrics)
         .build();
+  }
+
+  private String problem() {
+    TcStatus status = tc.status();
+    return switch (status.dcState()) {
+      case ATTACHED ->
+          Objects.toString(
+              whyNotReady(),
+              tc.isShortOfSpace() ? "a disk is nearly full, so only reads and deletes work" : "");
+      case REDOING -> "the DC is catching up";
+      case CONNECTING, REFUSED -> Objects.toString(status.dcProblem(), "connecting to the DC");
+    };
   }
 
   @Override

@@ -31,7 +31,8 @@ final class TransactionCalls {
   }
 
   private void open(BeginRequest request, UnaryCall<BeginResponse> call, Duration wait) {
-    ServedTransaction served = transactions.add(tc.begin(request.getReadOnly(), wait));
+    ServedTransaction served =
+        transactions.add(tc.begin(request.getReadOnly(), wait), call.caller());
     if (call.dropIfCancelled()) {
       transactions.rollback(served);
       return;

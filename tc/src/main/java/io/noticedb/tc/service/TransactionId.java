@@ -10,8 +10,8 @@ import java.util.zip.CRC32C;
  * A transaction's name on the wire.
  *
  * <pre>
- * 0              8        24       28
- * | read version | secret | CRC32C |
+ * 0              8        24      32       36
+ * | read version | secret | owner | CRC32C |
  * </pre>
  *
  * <p>The checksum needs no key, so any run can tell another run's id from bytes that never were
@@ -19,18 +19,30 @@ import java.util.zip.CRC32C;
  *
  * @param readVersion the commit comes after this, which tells whether it could have been forgotten
  * @param secret random, so that the id cannot be guessed and is never issued twice
+ * @param owner the fingerprint of the token that began it
  */
-record TransactionId(long readVersion, UUID secret) {
-  private static final int CHECKED_BYTES = 24;
+record TransactionId(long readVersion, UUID secret, long owner) {
+  private static final int OWNER_AT = 24;
+  private static final int CHECKED_BYTES = OWNER_AT + Long.BYTES;
   private static final int BYTES = CHECKED_BYTES + Integer.BYTES;
 
-  static TransactionId issue(long readVersion) {
-    return new TransactionId(readVersion, UUID.randomUUID());
+  static TransactionId issue(long readVersion, long owner) {
+    return new TransactionId(readVersion, UUID.randomUUID(), owner);
+  }
+
+  /** Whoever writes another owner into an id makes it that of no transaction. */
+  static boolean isOfAnother(ByteString encoded, long fingerprint) {
+    return encoded.size() == BYTES
+        && encoded.asReadOnlyByteBuffer().slice().getLong(OWNER_AT) != fingerprint
+        && decode(encoded).owner != fingerprint;
   }
 
   ByteString encode() {
     ByteBuffer bytes = ByteBuffer.allocate(BYTES).putLong(readVersion);
-    bytes.putLong(secret.getMostSignificantBits()).putLong(secret.getLeastSignificantBits());
+    bytes
+        .putLong(secret.getMostSignificantBits())
+        .putLong(secret.getLeastSignificantBits())
+        .putLong(owner);
     return ByteString.copyFrom(bytes.putInt(checksum(bytes.array())).array());
   }
 
@@ -43,7 +55,8 @@ record TransactionId(long readVersion, UUID secret) {
     if (encoded.size() == BYTES) {
       ByteBuffer bytes = ByteBuffer.wrap(encoded.toByteArray());
       if (bytes.getInt(CHECKED_BYTES) == checksum(bytes.array())) {
-        return new TransactionId(bytes.getLong(), new UUID(bytes.getLong(), bytes.getLong()));
+        return new TransactionId(
+            bytes.getLong(), new UUID(bytes.getLong(), bytes.getLong()), bytes.getLong());
       }
     }
     throw Reason.TRANSACTION_UNKNOWN.exception(

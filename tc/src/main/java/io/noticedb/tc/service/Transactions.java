@@ -5,6 +5,7 @@ import io.noticedb.api.AbortedException;
 import io.noticedb.api.CommitUnknownException;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.proto.security.Caller;
 import io.noticedb.proto.transport.Workers;
 import io.noticedb.tc.CommitNames;
 import io.noticedb.tc.LocalTransaction;
@@ -28,6 +29,7 @@ final class Transactions {
   private final Endings endings = new Endings();
   private final TransactionComponent tc;
   private final Workers workers;
+  private volatile boolean draining;
 
   Transactions(TransactionComponent tc, Workers workers) {
     this.capacity = 2 * tc.options().maxOpenTransactions();
@@ -35,13 +37,17 @@ final class Transactions {
     this.workers = workers;
   }
 
-  ServedTransaction add(LocalTransaction local) {
+  ServedTransaction add(LocalTransaction local, Caller owner) {
+    if (draining) {
+      local.rollback();
+      throw Reason.CLOSED.exception("the server is stopping");
+    }
     if (open.size() >= capacity) {
       local.rollback();
       throw Reason.OVERLOADED.exception("too many transactions are open; end some, or try later");
     }
     ServedTransaction served =
-        new ServedTransaction(TransactionId.issue(local.readVersion()), local);
+        new ServedTransaction(TransactionId.issue(local.readVersion(), owner.fingerprint()), local);
     open.put(served.id, served);
     return served;
   }
@@ -55,9 +61,29 @@ final class Transactions {
     TransactionId id = TransactionId.decode(encodedId);
     ServedTransaction served = open.get(id);
     if (served == null) {
-      throw endings.whyGone(id);
+      throw whyGone(id);
     }
     return served;
+  }
+
+  private NoticeDbException whyGone(TransactionId id) {
+    return id.readVersion() < tc.restoredVersion()
+        ? Reason.TRANSACTION_UNKNOWN.exception(
+            "the store has been restored from a backup since this transaction began; drop what was read before, and run it again")
+        : endings.whyGone(id);
+  }
+
+  /** From now on, no transaction begins. */
+  void drain() {
+    draining = true;
+  }
+
+  boolean isDraining() {
+    return draining;
+  }
+
+  boolean isEmpty() {
+    return open.isEmpty();
   }
 
   /** The version of a transaction that {@link #find} missed. Throws if it has none. */
@@ -69,7 +95,7 @@ final class Transactions {
       if (version != null) {
         return version;
       }
-      throw firstAttempt ? endings.whyGone(id) : notInTheLog;
+      throw firstAttempt ? whyGone(id) : notInTheLog;
     }
   }
 

@@ -52,7 +52,7 @@ final class WriteCalls {
   void commit(CommitRequest request, UnaryCall<CommitResponse> call) {
     boolean hasOperands = hasOperands(request.getMutationsList(), request.getConditionsCount());
     if (request.getTransactionId().isEmpty()) {
-      Runnable commit = () -> replyWhenDone(call, commitOneShot(request, call.timeout()));
+      Runnable commit = () -> replyWhenDone(call, commitOneShot(request, call));
       if (!hasOperands && request.getSerializedSize() <= ServedTransaction.BRIEF_BYTES) {
         commit.run();
       } else {
@@ -68,8 +68,7 @@ final class WriteCalls {
     }
     Runnable commit =
         () ->
-            replyWhenDone(
-                call, transactions.commit(served, DecodedCommit.of(request), call.timeout()));
+            replyWhenDone(call, transactions.commit(served, decode(request, call), call.timeout()));
     boolean fetches = hasOperands || served.hasOperands;
     BooleanSupplier atOnce =
         () -> {
@@ -84,8 +83,9 @@ final class WriteCalls {
     }
   }
 
-  private CompletableFuture<Long> commitOneShot(CommitRequest request, Duration timeout) {
-    DecodedCommit commit = DecodedCommit.of(request);
+  private CompletableFuture<Long> commitOneShot(CommitRequest request, UnaryCall<?> call) {
+    Duration timeout = call.timeout();
+    DecodedCommit commit = decode(request, call);
     Supplier<CompletableFuture<Long>> start =
         () -> tc.commitAsync(commit.mutations(), commit.conditions(), commit.names(), timeout);
     return request.getAttempt() == 0 || request.getCommitId().isEmpty()
@@ -96,10 +96,14 @@ final class WriteCalls {
   private void recall(TransactionId id, CommitRequest request, UnaryCall<CommitResponse> call) {
     Consumer<Duration> recall =
         wait -> {
-          CommitNames names = DecodedCommit.of(request).names();
+          CommitNames names = decode(request, call).names();
           reply(call, transactions.recall(id, names, request.getFirstAttempt(), wait));
         };
     PatientCall.submit(tc, pools.writers(), new Lane(), request, call, recall);
+  }
+
+  private static DecodedCommit decode(CommitRequest request, UnaryCall<?> call) {
+    return DecodedCommit.of(request, call.caller().prefix());
   }
 
   private Workers poolFor(boolean hasOperands) {

@@ -10,12 +10,12 @@ import org.junit.jupiter.api.Test;
 class TransactionIdTest {
   @Test
   void anIdCarriesItsReadVersion() {
-    assertThat(TransactionId.decode(TransactionId.issue(7).encode()).readVersion()).isEqualTo(7);
+    assertThat(TransactionId.decode(TransactionId.issue(7, 9).encode()).readVersion()).isEqualTo(7);
   }
 
   @Test
   void anIdWithOneByteChangedWasNeverIssued() {
-    ByteString issued = TransactionId.issue(7).encode();
+    ByteString issued = TransactionId.issue(7, 9).encode();
     for (int i = 0; i < issued.size(); i++) {
       byte[] changed = issued.toByteArray();
       changed[i]++;

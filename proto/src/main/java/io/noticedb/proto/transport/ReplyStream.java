@@ -1,4 +1,4 @@
-package io.noticedb.client;
+package io.noticedb.proto.transport;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * <p>gRPC's blocking stubs leave that reply in direct memory until it is read, so a call that is
  * given up would leak it. Here it moves to the heap as it arrives.
  */
-final class ReplyStream<R> {
+public final class ReplyStream<R> {
   /** A reply or, without one, the end of the call. */
   private record Arrival<R>(@Nullable R reply, @Nullable StatusException failure) {}
 
@@ -30,7 +30,8 @@ final class ReplyStream<R> {
 
   private final ClientCall<?, R> call;
 
-  <Q> ReplyStream(Channel channel, MethodDescriptor<Q, R> method, Q request) {
+  /** Starts the call. */
+  public <Q> ReplyStream(Channel channel, MethodDescriptor<Q, R> method, Q request) {
     ClientCall<Q, R> started = channel.newCall(method, CallOptions.DEFAULT);
     call = started;
     call.start(
@@ -52,7 +53,7 @@ final class ReplyStream<R> {
   }
 
   /** The next reply, or null after the last. Fails if none comes in time. */
-  @Nullable R read(Duration timeout) throws InterruptedException, StatusException {
+  public @Nullable R read(Duration timeout) throws InterruptedException, StatusException {
     Arrival<R> arrival = arrivals.poll(timeout.toNanos(), NANOSECONDS);
     if (arrival == null) {
       throw Status.DEADLINE_EXCEEDED.asException();
@@ -61,7 +62,7 @@ final class ReplyStream<R> {
   }
 
   /** The next reply of a call that should never end, or null if none comes in time. */
-  @Nullable R poll(long timeoutNanos) throws InterruptedException, StatusException {
+  public @Nullable R poll(long timeoutNanos) throws InterruptedException, StatusException {
     Arrival<R> arrival = arrivals.poll(timeoutNanos, NANOSECONDS);
     if (arrival == null) {
       return null;
@@ -83,7 +84,7 @@ final class ReplyStream<R> {
     return arrival.reply();
   }
 
-  synchronized void cancel(String why) {
+  public synchronized void cancel(String why) {
     call.cancel(why, null);
   }
 }

@@ -1,0 +1,118 @@
+package io.noticedb.backup;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.UnsafeByteOperations;
+import io.noticedb.api.Change;
+import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Scan;
+import io.noticedb.api.dc.Batch;
+import io.noticedb.api.dc.Clear;
+import io.noticedb.api.dc.Session;
+import io.noticedb.api.dc.Stretch;
+import io.noticedb.api.dc.Write;
+import io.noticedb.proto.StoreMessages;
+import io.noticedb.proto.WatchMessages;
+import io.noticedb.proto.v1.BackupResponse;
+import io.noticedb.proto.v1.Record;
+import io.noticedb.proto.v1.WatchResponse;
+import io.noticedb.recovery.MalformedPayload;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/**
+ * Applies the parts of backups to a new DC. One thread may call.
+ *
+ * <p>Records keep their versions, which come in no order. So the DC's applied version stays at 0,
+ * where it skips nothing, until {@link #finish}.
+ */
+final class Loader {
+  private static final int BATCH_BYTES = 1 << 20;
+  private static final int WRITE_OVERHEAD_BYTES = 64;
+
+  private final Session dc;
+  private final long version;
+  private List<Write> writes = new ArrayList<>();
+  private long bytes;
+
+  /** Loads the store as of {@code version}. */
+  Loader(Session dc, long version) {
+    this.dc = dc;
+    this.version = version;
+  }
+
+  void apply(BackupResponse part) {
+    if (part.hasCopy()) {
+      replace(part.getCopy());
+    }
+    for (WatchResponse commit : part.getCommits().getCommitsList()) {
+      if (commit.getVersion() <= version) {
+        commit
+            .getChangesList()
+            .forEach(change -> apply(WatchMessages.decode(change), commit.getVersion()));
+      }
+    }
+  }
+
+  /** Makes all durable, as of the version at which the new store begins. */
+  void finish(long firstVersion) {
+    flush();
+    dc.apply(new Batch(0, firstVersion, List.of()));
+    dc.checkpoint();
+  }
+
+  private void replace(BackupResponse.Copy copy) {
+    flush();
+    Set<ByteString> unchanged = new HashSet<>(copy.getUnchangedKeysList());
+    Set<ByteString> changed =
+        copy.getRecordsList().stream().map(Record::getKey).collect(Collectors.toSet());
+    KeyRange rest = StoreMessages.decode(copy.getRange());
+    while (rest != null) {
+      Stretch held = dc.scan(Scan.of(rest).keysOnly(), BATCH_BYTES, 0, Duration.ZERO);
+      for (Entry entry : held.entries()) {
+        ByteString key = UnsafeByteOperations.unsafeWrap(entry.key());
+        if (!unchanged.remove(key) && !changed.contains(key)) {
+          add(new Write(entry.key(), null, version));
+        }
+      }
+      rest = held.rest();
+    }
+    MalformedPayload.unless(unchanged.isEmpty(), "it rests on records that earlier backups lack");
+    copy.getRecordsList().forEach(record -> put(StoreMessages.decode(record)));
+  }
+
+  private void apply(Change change, long committed) {
+    if (change instanceof Change.Put put) {
+      put(put.entry());
+    } else if (change instanceof Change.Delete delete) {
+      add(new Write(delete.key(), null, committed));
+    } else {
+      flush(); // A batch applies its range deletes first.
+      Clear clear = new Clear(((Change.DeleteRange) change).range(), committed);
+      dc.apply(new Batch(0, 0, List.of(clear), List.of()));
+    }
+  }
+
+  private void put(Entry entry) {
+    add(new Write(entry.key(), entry.value(), entry.version(), entry.expiresAtMillis()));
+  }
+
+  private void add(Write write) {
+    byte[] value = write.value();
+    writes.add(write);
+    bytes += WRITE_OVERHEAD_BYTES + write.key().length + (value == null ? 0 : value.length);
+    if (bytes >= BATCH_BYTES) {
+      flush();
+    }
+  }
+
+  private void flush() {
+    dc.apply(new Batch(0, 0, writes));
+    writes = new ArrayList<>();
+    bytes = 0;
+  }
+}

@@ -1,0 +1,161 @@
+package io.noticedb.backup;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.codahale.metrics.MetricRegistry;
+import io.noticedb.api.Keys;
+import io.noticedb.api.Reason;
+import io.noticedb.api.dc.Handshake;
+import io.noticedb.api.dc.Session;
+import io.noticedb.dc.DataEngine;
+import io.noticedb.dc.DcOptions;
+import io.noticedb.recovery.Component;
+import io.noticedb.recovery.Directory;
+import io.noticedb.recovery.DiskDirectory;
+import io.noticedb.recovery.FailPoints;
+import io.noticedb.recovery.Failures;
+import io.noticedb.recovery.Home;
+import io.noticedb.tc.RestorePoint;
+import io.noticedb.tc.TcOptions;
+import io.noticedb.tc.TransactionComponent;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.Comparator;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.LongConsumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Makes a new store from backups. One thread may call.
+ *
+ * <p>The store is built in a folder that no server accepts, and its two halves are moved into place
+ * once they are whole. Either half alone is refused too, so no crash leaves a part of a store that
+ * could be served.
+ */
+public final class Restore {
+  /**
+   * What was restored.
+   *
+   * @param version the commit of the old store whose state the new one has
+   * @param firstVersion where the new store's own versions begin
+   */
+  public record Result(long version, long firstVersion) {}
+
+  private static final String WORKSHOP = "unfinished-restore";
+  private static final Duration LONGEST_START = Duration.ofMinutes(1);
+
+  /** Far more commits than a store makes between a backup and its loss. */
+  private static final long LEAP = 1L << 40;
+
+  private Restore() {}
+
+  /**
+   * Restores into a directory that is empty or missing, and leaves it empty after a failure.
+   *
+   * @param version null for the end of the last backup
+   * @param progress hears the size of each part as it is read
+   */
+  public static Result run(
+      Path folder, Path data, @Nullable Long version, Instant now, LongConsumer progress) {
+    try (BackupFiles files = BackupFiles.open(folder)) {
+      long target = version == null ? files.lastVersion() : version;
+      List<Backup> chain = files.chainTo(target);
+      long newest = files.backups().get(files.backups().size() - 1).version();
+      Result result = new Result(target, firstVersion(newest, now));
+      Path workshop = openWorkshop(data);
+      try {
+        build(workshop, result, loader -> load(files, chain, loader, progress));
+      } catch (RuntimeException | Error e) {
+        Failures.closeAfter(e, () -> delete(workshop));
+        throw e;
+      }
+      moveIntoPlace(workshop, data);
+      return result;
+    }
+  }
+
+  /**
+   * The old store may have gone on past its backups, and no version of that future may be used
+   * again. A store gives out less than one a microsecond, so the time is ahead of them all, even if
+   * that store was itself restored. It also stays below 2^53, which JavaScript can count to.
+   */
+  static long firstVersion(long newestBackedUp, Instant now) {
+    long micros = ChronoUnit.MICROS.between(Instant.EPOCH, now);
+    return micros > Math.max(newestBackedUp, LEAP) ? micros : newestBackedUp + LEAP;
+  }
+
+  private static void load(
+      BackupFiles files, List<Backup> chain, Loader loader, LongConsumer progress) {
+    for (Backup backup : chain) {
+      files.read(
+          backup,
+          part -> {
+            loader.apply(part);
+            progress.accept(part.getSerializedSize());
+          });
+    }
+  }
+
+  private static void build(Path workshop, Result result, Consumer<Loader> load) {
+    Directory tcDirectory = DiskDirectory.at(workshop.resolve("tc"));
+    Directory dcDirectory = DiskDirectory.at(workshop.resolve("dc"));
+    MetricRegistry unread = new MetricRegistry();
+    try (DataEngine dc =
+        DataEngine.open(dcDirectory, DcOptions.defaults(), unread, FailPoints.none())) {
+      try (Home tc = Home.claim(tcDirectory, Component.TC)) {
+        RestorePoint.write(tc, result.firstVersion());
+        Session session = dc.attach(new Handshake(tc.id(), null, 0, result.firstVersion()));
+        Loader loader = new Loader(session, result.version());
+        load.accept(loader);
+        loader.finish(result.firstVersion());
+      }
+      try (TransactionComponent tc =
+          TransactionComponent.open(
+              tcDirectory, dc, TcOptions.defaults(), unread, FailPoints.none())) {
+        tc.awaitAttached(LONGEST_START);
+      }
+    }
+  }
+
+  private static Path openWorkshop(Path data) {
+    try {
+      for (String name : DiskDirectory.at(data).list()) {
+        if (!name.equals("lost+found")) {
+          throw Reason.DIRECTORY_FOREIGN.exception(
+              "%s is not empty: it holds %s; restore into a new directory"
+                  .formatted(data, Keys.describe(name.getBytes(UTF_8))));
+        }
+      }
+      return Files.createDirectory(data.resolve(WORKSHOP)); // Fails for the second of two.
+    } catch (IOException e) {
+      throw Failures.storage("prepare " + data, e);
+    }
+  }
+
+  private static void moveIntoPlace(Path workshop, Path data) {
+    try {
+      Directory directory = DiskDirectory.at(data);
+      for (String half : List.of("dc", "tc")) {
+        directory.rename(WORKSHOP + "/" + half, half);
+      }
+      Files.delete(workshop);
+      directory.sync();
+    } catch (IOException e) {
+      throw Failures.storage("move the restored store into " + data, e);
+    }
+  }
+
+  private static void delete(Path workshop) throws IOException {
+    try (Stream<Path> paths = Files.walk(workshop)) {
+      for (Path path : paths.sorted(Comparator.reverseOrder()).toList()) {
+        Files.delete(path);
+      }
+    }
+  }
+}

@@ -1,0 +1,106 @@
+package io.noticedb.backup;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import com.codahale.metrics.MetricRegistry;
+import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.OutOfRangeException;
+import io.noticedb.api.Scan;
+import io.noticedb.dc.DataEngine;
+import io.noticedb.dc.DcOptions;
+import io.noticedb.proto.security.Credentials;
+import io.noticedb.proto.transport.Address;
+import io.noticedb.proto.transport.Endpoint;
+import io.noticedb.proto.transport.Headroom;
+import io.noticedb.recovery.Directory;
+import io.noticedb.recovery.DiskDirectory;
+import io.noticedb.recovery.FailPoints;
+import io.noticedb.recovery.MemoryDirectory;
+import io.noticedb.tc.TcOptions;
+import io.noticedb.tc.TransactionComponent;
+import io.noticedb.tc.service.StoreServer;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.LongConsumer;
+
+/** A TC and a DC on a port, with a clock that the test can wind on. */
+final class TestStore implements AutoCloseable {
+  final AtomicLong skippedNanos = new AtomicLong();
+  final TransactionComponent tc;
+
+  private final DataEngine dc;
+  private final StoreServer server;
+
+  TestStore(Directory tcDirectory, Directory dcDirectory, TcOptions options) {
+    dc =
+        DataEngine.open(
+            dcDirectory,
+            DcOptions.defaults().withCheckpointEvery(1 << 20, Duration.ofMillis(10)),
+            new MetricRegistry(),
+            FailPoints.none());
+    tc =
+        TransactionComponent.open(
+            tcDirectory,
+            dc,
+            options.withClock(() -> System.nanoTime() + skippedNanos.get()),
+            new MetricRegistry(),
+            FailPoints.none());
+    server =
+        new StoreServer(
+            Endpoint.open(Address.parse("127.0.0.1:0")),
+            tc,
+            Headroom.byDefault(),
+            "serve",
+            Map::of);
+  }
+
+  static TestStore inMemory(TcOptions options) {
+    return new TestStore(new MemoryDirectory(), new MemoryDirectory(), options);
+  }
+
+  static TestStore at(Path data) {
+    return new TestStore(
+        DiskDirectory.at(data.resolve("tc")),
+        DiskDirectory.at(data.resolve("dc")),
+        TcOptions.defaults());
+  }
+
+  Backup backUp(Path folder) {
+    return backUp(folder, false, bytes -> {});
+  }
+
+  Backup backUp(Path folder, boolean full, LongConsumer progress) {
+    return Download.run(server.address(), Credentials.NONE, folder, full, progress).backup();
+  }
+
+  /** With their versions and expiry times. */
+  List<Entry> records() {
+    return tc.scan(Scan.all()).toList();
+  }
+
+  /** Waits until the log no longer has the commits after a version. */
+  void awaitHistoryGone(long version) {
+    await()
+        .atMost(Duration.ofMinutes(2))
+        .untilAsserted(
+            () -> {
+              tc.put("filler".getBytes(UTF_8), new byte[64 << 10]);
+              assertThatThrownBy(() -> tc.watch(KeyRange.all(), version).close())
+                  .isInstanceOf(OutOfRangeException.class);
+            });
+  }
+
+  @Override
+  public void close() {
+    try (dc;
+        tc) {
+      server.close();
+    }
+  }
+}

@@ -1,0 +1,66 @@
+package io.noticedb.cli;
+
+import com.google.gson.JsonObject;
+import io.noticedb.backup.Backup;
+import io.noticedb.backup.Download;
+import java.nio.file.Path;
+import java.util.Locale;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "backup",
+    description = "Back up a running server: in full at first, and in increments after that.")
+final class BackupCommand implements Callable<Integer> {
+  @Parameters(paramLabel = "DIR", description = "The directory of this store's backups.")
+  Path folder = Path.of("");
+
+  @Option(names = "--full", description = "Copy everything, even if the directory has a backup.")
+  boolean full;
+
+  @Option(names = "--json", description = "Print the outcome as a JSON object.")
+  boolean json;
+
+  @Mixin ServerAccess access = new ServerAccess();
+
+  @Override
+  public Integer call() {
+    Download.Result result =
+        Download.run(access.server, access.credentials(), folder, full, bytes -> {});
+    try (Output out = new Output()) {
+      if (json) {
+        out.json(toJson(result));
+      } else {
+        out.line(describe(result));
+      }
+    }
+    return ExitCodes.DONE;
+  }
+
+  private static JsonObject toJson(Download.Result result) {
+    JsonObject object = new JsonObject();
+    object.addProperty("number", result.backup().number());
+    object.addProperty("kind", result.backup().kind().name().toLowerCase(Locale.ROOT));
+    object.addProperty("version", result.backup().version());
+    object.addProperty("bytes", result.bytes());
+    return object;
+  }
+
+  private static String describe(Download.Result result) {
+    Backup backup = result.backup();
+    if (result.bytes() == 0) {
+      return "Backup %s is up to date, at version %s".formatted(backup.number(), backup.version());
+    }
+    String kind =
+        switch (backup.kind()) {
+          case FULL -> "full";
+          case CHANGED_RECORDS -> "incremental, of the changed records";
+          case COMMITS -> "incremental, of every commit";
+        };
+    return "Backup %s (%s): version %s, %s bytes"
+        .formatted(backup.number(), kind, backup.version(), result.bytes());
+  }
+}

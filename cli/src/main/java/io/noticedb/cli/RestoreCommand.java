@@ -1,0 +1,41 @@
+package io.noticedb.cli;
+
+import io.noticedb.backup.Restore;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "restore", description = "Make a new store from backups, with no server running.")
+final class RestoreCommand implements Callable<Integer> {
+  @Parameters(paramLabel = "DIR", description = "The directory that 'backup' wrote.")
+  Path folder = Path.of("");
+
+  @Option(
+      names = "--data",
+      paramLabel = "NEW",
+      required = true,
+      description = "An empty or missing directory for the store.")
+  Path data = Path.of("");
+
+  @Option(
+      names = "--to-version",
+      paramLabel = "N",
+      description = "Stop after this commit. Default: the end of the last backup.")
+  @Nullable Long version;
+
+  @Override
+  public Integer call() {
+    Restore.Result result = Restore.run(folder, data, version, Instant.now(), bytes -> {});
+    try (Output out = new Output()) {
+      out.line(
+          Text.printable(
+              "Restored version %s into %s. New commits follow version %s"
+                  .formatted(result.version(), data, result.firstVersion())));
+    }
+    return ExitCodes.DONE;
+  }
+}

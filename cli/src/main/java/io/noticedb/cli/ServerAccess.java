@@ -1,0 +1,73 @@
+package io.noticedb.cli;
+
+import io.noticedb.client.ClientOptions;
+import io.noticedb.client.NoticeDbClient;
+import io.noticedb.proto.security.Credentials;
+import io.noticedb.proto.security.Trust;
+import io.noticedb.proto.transport.Address;
+import java.nio.file.Path;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** Where a client command finds its server, and what it shows there. */
+final class ServerAccess {
+  /** The flags that may also come from the environment. */
+  static final Set<String> FLAGS =
+      Set.of("--server", "--token", "--tls", "--tls-ca", "--tls-cert", "--tls-key");
+
+  @Option(
+      names = "--server",
+      paramLabel = "HOST:PORT",
+      description = "The server to call. Default: 127.0.0.1:7420.")
+  Address server = ServerCommand.STORE_ADDRESS;
+
+  @Option(
+      names = "--token",
+      paramLabel = "TOKEN",
+      description = "For a server with an auth file. NOTICEDB_TOKEN keeps it out of process lists.")
+  @Nullable String token;
+
+  @Option(
+      names = "--tls",
+      fallbackValue = "true",
+      description = "Use TLS, and trust the JVM's authorities.")
+  boolean tls;
+
+  @Option(
+      names = "--tls-ca",
+      paramLabel = "FILE",
+      description = "Use TLS, and trust only the authorities in this PEM file.")
+  @Nullable Path ca;
+
+  @Option(
+      names = "--tls-cert",
+      paramLabel = "FILE",
+      description = "A PEM certificate, for a server that asks for one.")
+  @Nullable Path certificate;
+
+  @Option(names = "--tls-key", paramLabel = "FILE", description = "Its private key.")
+  @Nullable Path key;
+
+  NoticeDbClient connect() {
+    ClientOptions options = ClientOptions.defaults();
+    return UsageException.ifInvalid(
+        () -> NoticeDbClient.connect(server.toString(), withCredentials(options)));
+  }
+
+  private ClientOptions withCredentials(ClientOptions plain) {
+    ClientOptions options = tls ? plain.withTls() : plain;
+    options = ca == null ? options : options.withTls(ca);
+    options = token == null ? options : options.withToken(token);
+    SecurityOptions.checkPaired(certificate, key);
+    return certificate == null || key == null ? options : options.withCertificate(certificate, key);
+  }
+
+  Credentials credentials() {
+    return UsageException.ifInvalid(
+        () -> {
+          Trust trust = ca != null ? Trust.read(ca) : tls ? Trust.ofJvm() : null;
+          return new Credentials(trust, SecurityOptions.identity(certificate, key), token);
+        });
+  }
+}
