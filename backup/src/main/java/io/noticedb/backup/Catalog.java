@@ -21,6 +21,7 @@ final class Catalog {
   static final int MOST_BACKUPS = 100_000;
 
   private static final String FILE = "catalog";
+  private static final long HIGHEST_VERSION = 1L << 59;
 
   private final List<Backup> backups;
 
@@ -30,19 +31,24 @@ final class Catalog {
 
   static Catalog read(Home home) {
     List<Backup> backups = new ArrayList<>();
-    home.file(FILE).read(chunk -> backups.add(decode(chunk, backups.size() + 1)));
+    home.file(FILE).read(chunk -> backups.add(decode(chunk, backups)));
     return new Catalog(backups);
   }
 
-  private static Backup decode(ByteBuffer chunk, int number) {
+  private static Backup decode(ByteBuffer chunk, List<Backup> earlier) {
     byte tag = chunk.get();
     Backup.Kind kind =
         Arrays.stream(Backup.Kind.values())
             .filter(known -> known.tag == tag)
             .findAny()
             .orElseThrow(() -> new MalformedPayload("a backup is of no known kind"));
-    MalformedPayload.unless(number > 1 || kind == Backup.Kind.FULL, "the first is not full");
-    return new Backup(number, kind, chunk.getLong());
+    long version = chunk.getLong();
+    MalformedPayload.unless(version >= 0 && version <= HIGHEST_VERSION, "a version is impossible");
+    MalformedPayload.unless(
+        kind == Backup.Kind.FULL
+            || (!earlier.isEmpty() && version > earlier.get(earlier.size() - 1).version()),
+        "an increment does not follow the backup before it");
+    return new Backup(earlier.size() + 1, kind, version);
   }
 
   /** Durably lists one more. */

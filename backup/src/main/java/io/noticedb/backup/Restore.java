@@ -66,7 +66,7 @@ public final class Restore {
     try (BackupFiles files = BackupFiles.open(folder)) {
       long target = version == null ? files.lastVersion() : version;
       List<Backup> chain = files.chainTo(target);
-      long newest = files.backups().get(files.backups().size() - 1).version();
+      long newest = files.backups().stream().mapToLong(Backup::version).max().orElseThrow();
       Result result = new Result(target, firstVersion(newest, now));
       Path workshop = openWorkshop(data);
       try {

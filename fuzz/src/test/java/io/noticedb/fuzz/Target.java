@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.sun.management.ThreadMXBean;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.backup.BackupTargets;
 import io.noticedb.cli.TextTargets;
 import io.noticedb.dc.store.PageStoreTargets;
 import io.noticedb.dc.tree.PageImageTargets;
@@ -31,6 +32,7 @@ enum Target {
   PAGE_FRAMES(PageStoreTargets::frames),
   CHECKPOINT(PageStoreTargets::checkpoint),
   PAGE_IMAGE(PageImageTargets::image),
+  BACKUP_CATALOG(BackupTargets::catalog),
   TRANSACTION_ID(WireTargets::transactionId),
   STORE_REQUEST(WireTargets::storeRequest),
   DC_REQUEST(WireTargets::dcRequest),
