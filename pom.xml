@@ -33,6 +33,7 @@
     <module>bench</module>
     <module>fuzz</module>
     <module>integration-tests</module>
+    <module>dist</module>
   </modules>
 
   <properties>
@@ -212,6 +213,57 @@
       <properties>
         <excludedGroups/>
       </properties>
+    </profile>
+
+    <!-- Adds a jar of sources and one of Javadoc to each artifact. -->
+    <profile>
+      <id>release</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-source-plugin</artifactId>
+            <version>3.4.0</version>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar-no-fork</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-javadoc-plugin</artifactId>
+            <version>3.12.0</version>
+            <configuration>
+              <!-- Leaves out generated code, which the .proto files document. -->
+              <sourceFileExcludes>
+                <sourceFileExclude>**/v1/*.java</sourceFileExclude>
+              </sourceFileExcludes>
+              <doclint>all,-missing</doclint>
+              <!-- The packages that programs call. -->
+              <additionalOptions>
+                <option>-Xdoclint/package:io.noticedb.api,io.noticedb.client,io.noticedb.embedded</option>
+              </additionalOptions>
+              <failOnWarnings>true</failOnWarnings>
+              <detectOfflineLinks>false</detectOfflineLinks>
+              <quiet>true</quiet>
+              <notimestamp>true</notimestamp>
+              <additionalJOption>-J-XX:TieredStopAtLevel=1</additionalJOption>
+            </configuration>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-deploy-plugin</artifactId>
+            <version>3.2.0</version>
+          </plugin>
+        </plugins>
+      </build>
     </profile>
 
     <!-- Formatter, linter and null checker: on unless -Dquick is given. -->

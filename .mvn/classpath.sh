@@ -9,16 +9,13 @@
 # target folders can disturb a process that runs from it. Where flock exists, builders also take
 # turns, and delete the builds that no process uses.
 
-fail() {
-  echo "noticedb: $1" >&2
-  exit 3
-}
+# shellcheck source=.mvn/java.sh
+. "${BASH_SOURCE[0]%/*}/java.sh"
 
 # Sets $java and $classpath. Descriptor 9 stays open, and marks the build as in use.
 use_module() {
   local root=$1 module=$2 build
-  java=${JAVA_HOME:+$JAVA_HOME/bin/}java
-  command -v "$java" >/dev/null || fail "cannot find $java; install JDK 17 or later, or set JAVA_HOME"
+  find_java
   build=$root/.build/$module-$(cd "$root" && sources | tr '\n' '\0' | xargs -0 cksum | cksum | tr ' ' -)
   if ! hold "$build"; then
     mkdir -p "$root/.build" 2>/dev/null && [[ -w $root/.build ]] ||
