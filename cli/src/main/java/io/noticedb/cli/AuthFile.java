@@ -11,6 +11,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.regex.Pattern;
 
 /**
  * Reads lines of {@code TOKEN ro|rw|admin [PREFIX]}, in the encodings and with the quoting of the
@@ -18,6 +19,12 @@ import java.util.List;
  */
 final class AuthFile {
   private static final int MOST_LINES = 100_000;
+
+  /** What the file's lines look like, should they be given in place of its path. */
+  private static final Pattern CONTENT = Pattern.compile("(?i)\\s(ro|rw|admin)(\\s|$)");
+
+  /** Taken for a comment, such a prefix would leave its token with every key. */
+  private static final Pattern HASH_AS_PREFIX = Pattern.compile("\\s*\\S+\\s+\\S+\\s+#\\S");
 
   private AuthFile() {}
 
@@ -27,7 +34,9 @@ final class AuthFile {
       return read(new ScriptLines(in, "auth file"), file);
     } catch (IOException e) {
       throw new UsageException(
-          "cannot read the auth file (%s); check its path and permissions".formatted(e));
+          CONTENT.matcher(file.toString()).find()
+              ? "cannot read the auth file, whose path looks like its lines; save those in a file, and name that"
+              : "cannot read the auth file (%s); check its path and permissions".formatted(e));
     }
   }
 
@@ -40,6 +49,10 @@ final class AuthFile {
           throw new UsageException("an auth file has at most " + MOST_LINES + " lines");
         }
         List<String> words = Words.split(line);
+        if (words.size() == 2 && HASH_AS_PREFIX.matcher(line).lookingAt()) {
+          throw new UsageException(
+              "the third word may be a prefix or a comment; quote it, or put a space after the #");
+        }
         if (!words.isEmpty()) {
           add(words, tokens);
           empty = false;

@@ -45,6 +45,7 @@ class AuthFileTest {
           rw secret         | the second word
           secret rw a b     | quote a prefix
           secret rw ''      | the prefix is empty
+          secret rw #tag/   | a prefix or a comment
           secret-first rw   | given twice
           secret\u00e9 rw   | printable ASCII
           secret rw "open   | never closed
@@ -54,6 +55,13 @@ class AuthFileTest {
 
     assertThatThrownBy(() -> AuthFile.read(file))
         .hasMessageContainingAll("line 2", cause)
+        .hasMessageNotContaining("secret");
+  }
+
+  @Test
+  void doesNotShowLinesThatWereGivenInPlaceOfThePath() {
+    assertThatThrownBy(() -> AuthFile.read(Path.of("secret admin")))
+        .hasMessageContaining("save those in a file")
         .hasMessageNotContaining("secret");
   }
 

@@ -23,6 +23,9 @@ import java.util.stream.Collectors;
 final class Pem {
   private static final int MOST_BYTES = 4 << 20;
 
+  /** The start of a PEM block, bare or in Base64. */
+  private static final Pattern CONTENT = Pattern.compile("-----BEGIN |LS0tLS1CRUdJTi");
+
   private Pem() {}
 
   /** At least one. Keys and other text in the file are passed over. */
@@ -78,6 +81,10 @@ final class Pem {
 
   /** PEM is ASCII, so dropping the zeros reads UTF-16 too. */
   private static String read(Path file) {
+    if (CONTENT.matcher(file.toString()).find()) { // It may be a key, so no message may show it.
+      throw Reason.MALFORMED_REQUEST.exception(
+          "a PEM file's text was given in place of its path; save it in a file, and name that");
+    }
     try (InputStream in = Files.newInputStream(file)) {
       byte[] bytes = in.readNBytes(MOST_BYTES + 1);
       if (bytes.length > MOST_BYTES) {
