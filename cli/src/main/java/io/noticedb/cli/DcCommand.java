@@ -1,5 +1,6 @@
 package io.noticedb.cli;
 
+import io.noticedb.cli.monitoring.Metrics;
 import io.noticedb.dc.DataEngine;
 import io.noticedb.dc.DcOptions;
 import io.noticedb.dc.service.DcServer;
@@ -19,7 +20,7 @@ final class DcCommand extends ServerCommand {
   @Nullable Path data;
 
   DcCommand() {
-    super(STORE_ADDRESS.withPort(7421), DataEngine.FAIL_POINTS);
+    super("dc", STORE_ADDRESS.withPort(7421), DataEngine.FAIL_POINTS);
   }
 
   @Override

@@ -1,5 +1,6 @@
 package io.noticedb.cli;
 
+import io.noticedb.cli.monitoring.Metrics;
 import io.noticedb.dc.DataEngine;
 import io.noticedb.embedded.EmbeddedStore;
 import io.noticedb.embedded.NoticeDb;
@@ -28,6 +29,7 @@ final class ServeCommand extends ServerCommand {
 
   ServeCommand() {
     super(
+        "serve",
         STORE_ADDRESS,
         Stream.concat(TransactionComponent.FAIL_POINTS.stream(), DataEngine.FAIL_POINTS.stream())
             .toList());
@@ -46,7 +48,8 @@ final class ServeCommand extends ServerCommand {
     try (EmbeddedStore store = NoticeDb.open(data, options);
         StoreServer server =
             new StoreServer(
-                endpoint, store.transactionComponent(), headroom(), "serve", metrics::snapshot)) {
+                endpoint, store.transactionComponent(), headroom(), role, metrics::snapshot)) {
+      server.addMetricsTo(metrics.registry());
       serveUntilStopped(
           server.address(),
           server::whyNotReady,

@@ -1,9 +1,9 @@
 package io.noticedb.cli;
 
 import io.noticedb.api.NoticeDbException;
+import io.noticedb.cli.monitoring.Metrics;
 import io.noticedb.cli.monitoring.MetricsPort;
 import io.noticedb.cli.monitoring.Vitals;
-import io.noticedb.proto.security.Identity;
 import io.noticedb.proto.security.Security;
 import io.noticedb.proto.transport.Address;
 import io.noticedb.proto.transport.Endpoint;
@@ -52,11 +52,14 @@ abstract class ServerCommand implements Callable<Integer> {
 
   @Mixin SecurityOptions securityOptions = new SecurityOptions();
 
+  final String role;
+
   private final Vitals vitals = new Vitals();
   private final List<String> failPointNames;
   private final CompletableFuture<Void> stop = new CompletableFuture<>();
 
-  ServerCommand(Address defaultAddress, List<String> failPointNames) {
+  ServerCommand(String role, Address defaultAddress, List<String> failPointNames) {
+    this.role = role;
     this.listen = defaultAddress;
     this.failPointNames = failPointNames;
   }
@@ -77,14 +80,7 @@ abstract class ServerCommand implements Callable<Integer> {
     Security security = securityOptions.load();
     securityOptions.checkMayListen(listen, "--listen", security);
     Termination.onSignal(() -> stop.complete(null));
-    Metrics metrics = new Metrics();
-    Identity identity = security.identity();
-    if (identity != null) {
-      metrics
-          .registry()
-          .registerGauge(
-              "tls.certificate-expiry-timestamp-seconds", identity.expiry()::getEpochSecond);
-    }
+    Metrics metrics = new Metrics(vitals, memoryBytes, security.identity());
     MetricsPort port = metricsListen == null ? null : expose(metricsListen, security, metrics);
     try (port) {
       run(new Endpoint(listen, security), metrics, failPoints);
@@ -96,7 +92,7 @@ abstract class ServerCommand implements Callable<Integer> {
   private MetricsPort expose(Address address, Security security, Metrics metrics) {
     securityOptions.checkMayListen(address, "--metrics-listen", security);
     boolean open = securityOptions.insecure || address.isLoopback();
-    return new MetricsPort(address, open ? Security.NONE : security, metrics.registry(), vitals);
+    return new MetricsPort(address, open ? Security.NONE : security, role, metrics, vitals);
   }
 
   final Headroom headroom() {

@@ -4,11 +4,15 @@ import com.google.gson.JsonObject;
 import io.noticedb.client.NoticeDbClient;
 import io.noticedb.client.ServerStatus;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 
 @Command(
     name = "status",
     description = "Describe a server of any kind, and exit with 1 if it has a problem.")
 final class StatusCommand extends ClientCommand {
+  @Option(names = "--all", description = "List every metric, in place of the summary.")
+  boolean all;
+
   @Override
   int run(NoticeDbClient client, Output out) {
     ServerStatus status = client.status();
@@ -24,9 +28,14 @@ final class StatusCommand extends ClientCommand {
     } else {
       String state = problem == null ? "ok" : problem;
       out.line(Text.printable("%s on %s: %s".formatted(status.role(), access.server, state)));
-      status
-          .metrics()
-          .forEach((name, value) -> out.line(Text.printable("  %-44s %s".formatted(name, value))));
+      if (all) {
+        status
+            .metrics()
+            .forEach(
+                (name, value) -> out.line(Text.printable("  %-44s %s".formatted(name, value))));
+      } else {
+        StatusSummary.lines(status.metrics()).forEach(out::line);
+      }
     }
     return problem == null ? ExitCodes.DONE : ExitCodes.NEGATIVE;
   }

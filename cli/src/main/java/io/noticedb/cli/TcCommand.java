@@ -1,6 +1,7 @@
 package io.noticedb.cli;
 
 import io.noticedb.api.UnavailableException;
+import io.noticedb.cli.monitoring.Metrics;
 import io.noticedb.proto.transport.Endpoint;
 import io.noticedb.recovery.DiskDirectory;
 import io.noticedb.recovery.FailPoints;
@@ -30,7 +31,7 @@ final class TcCommand extends ServerCommand {
   @Nullable Path data;
 
   TcCommand() {
-    super(STORE_ADDRESS, TransactionComponent.FAIL_POINTS);
+    super("tc", STORE_ADDRESS, TransactionComponent.FAIL_POINTS);
   }
 
   @Override
@@ -49,7 +50,8 @@ final class TcCommand extends ServerCommand {
                 options,
                 metrics.registry(),
                 failPoints);
-        StoreServer server = new StoreServer(endpoint, tc, headroom(), "tc", metrics::snapshot)) {
+        StoreServer server = new StoreServer(endpoint, tc, headroom(), role, metrics::snapshot)) {
+      server.addMetricsTo(metrics.registry());
       try {
         tc.awaitAttached(FIRST_ATTACH_WAIT);
       } catch (UnavailableException ignored) {

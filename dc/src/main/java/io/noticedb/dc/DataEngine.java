@@ -71,6 +71,8 @@ public final class DataEngine implements DataComponent, AutoCloseable {
     gauge(metrics, "dc.tree-height", tree::height);
     gauge(metrics, "dc.memory.tree-bytes", tree::memoryBytes);
     gauge(metrics, "dc.memory.resident-bytes", tree::residentBytes);
+    gauge(metrics, "dc.memory.budget-bytes", options::treeBytes);
+    gauge(metrics, "dc.disk.free-bytes", home::usableBytes);
     gauge(metrics, "dc.log.size-bytes", store::sizeBytes);
     gauge(metrics, "dc.log.live-bytes", housekeeping::liveBytes);
     gauge(metrics, "dc.log.written-bytes", store::writtenBytes);

@@ -80,6 +80,13 @@ final class Snapshots {
     return (int) open().count();
   }
 
+  /** How long the oldest snapshot has been open, or zero if none is. */
+  Duration oldestAge() {
+    long nowNanos = options.clock().getAsLong();
+    return Duration.ofNanos(
+        open().mapToLong(snapshot -> nowNanos - snapshot.startNanos).reduce(0, Math::max));
+  }
+
   /** Ends the snapshots that are past the age or idle limit. One thread may call. */
   void expireAbandoned() {
     long nowNanos = options.clock().getAsLong();

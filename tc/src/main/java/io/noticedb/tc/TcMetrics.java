@@ -5,6 +5,7 @@ import com.codahale.metrics.MetricRegistry;
 import com.codahale.metrics.Timer;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.recovery.Home;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.LongSupplier;
@@ -60,7 +61,7 @@ final class TcMetrics {
     return Reason.OVERLOADED.exception(message);
   }
 
-  void addGauges(Supplier<TcStatus> status, LongSupplier cacheBytes) {
+  void addGauges(Supplier<TcStatus> status, Parts parts, Home home) {
     gauge("tc.version.last", () -> status.get().lastVersion());
     gauge("tc.version.durable", () -> status.get().durableVersion());
     gauge("tc.version.shipped", () -> status.get().shippedVersion());
@@ -69,7 +70,13 @@ final class TcMetrics {
     gauge("tc.version-table.bytes", () -> status.get().versionTableBytes());
     gauge("tc.log.bytes", () -> status.get().logBytes());
     gauge("tc.dc.attached", () -> status.get().dcState() == TcStatus.DcState.ATTACHED ? 1 : 0);
-    gauge("tc.cache.bytes", cacheBytes);
+    gauge("tc.ship.lag-versions", () -> status.get().unshippedVersions());
+    gauge("tc.snapshot.oldest-age-millis", () -> parts.snapshots.oldestAge().toMillis());
+    gauge("tc.version-table.budget-bytes", parts.options::versionTableBytes);
+    gauge("tc.cache.bytes", () -> parts.cache == null ? 0 : parts.cache.bytes());
+    gauge("tc.cache.budget-bytes", parts.options::readCacheBytes);
+    gauge("tc.disk.free-bytes", home::usableBytes);
+    gauge("tc.disk-short", () -> parts.log.isShortOfSpace() ? 1 : 0);
   }
 
   /** The registry may outlive the TC, and must not keep it in memory. */

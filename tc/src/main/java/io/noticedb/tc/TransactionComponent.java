@@ -357,7 +357,7 @@ public final class TransactionComponent implements Store {
   }
 
   private void start() {
-    parts.metrics.addGauges(this::status, () -> parts.cache == null ? 0 : parts.cache.bytes());
+    parts.metrics.addGauges(this::status, parts, home);
     parts.failPoints.forceBeforeHalt(() -> parts.tendLog(RedoLog::sync));
     chores.start();
   }

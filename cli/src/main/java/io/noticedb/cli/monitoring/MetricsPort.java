@@ -1,9 +1,5 @@
 package io.noticedb.cli.monitoring;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import com.codahale.metrics.MetricRegistry;
-import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpHandler;
 import com.sun.net.httpserver.HttpServer;
 import com.sun.net.httpserver.HttpsConfigurator;
@@ -15,10 +11,10 @@ import io.noticedb.proto.security.Trust;
 import io.noticedb.proto.transport.Address;
 import io.noticedb.proto.transport.Workers;
 import io.prometheus.metrics.exporter.httpserver.MetricsHandler;
-import io.prometheus.metrics.instrumentation.dropwizard.DropwizardExports;
 import io.prometheus.metrics.model.registry.PrometheusRegistry;
 import java.io.IOException;
 import java.security.GeneralSecurityException;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
@@ -30,7 +26,10 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The HTTP server for Prometheus and for probes. It changes nothing, and shows no key or value. */
+/**
+ * The HTTP server for Prometheus, probes and the status page. It changes nothing, and shows no key
+ * or value.
+ */
 public final class MetricsPort implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(MetricsPort.class);
   private static final int THREADS = 8;
@@ -57,25 +56,32 @@ public final class MetricsPort implements AutoCloseable {
   private final HttpServer http;
 
   /** Starts to listen. All but the probes needs what {@code security} asks for. */
-  public MetricsPort(Address address, Security security, MetricRegistry registry, Vitals vitals) {
+  public MetricsPort(
+      Address address, Security security, String role, Metrics metrics, Vitals vitals) {
+    PrometheusRegistry prometheus = new PrometheusRegistry();
+    prometheus.register(new Exposition(metrics.registry()));
+    Map<String, HttpHandler> guarded = new HashMap<>(PageFiles.byPath());
+    guarded.put("/status.json", new PageData(role, metrics, vitals));
+    guarded.put("/metrics", new MetricsHandler(prometheus));
     try {
       http = bind(address, security);
     } catch (IOException e) {
       throw address.cannotListen(e);
     }
-    PrometheusRegistry prometheus = new PrometheusRegistry();
-    prometheus.register(new DropwizardExports(registry));
-    http.createContext("/metrics", new MetricsHandler(prometheus))
-        .setAuthenticator(new Admittance(security));
-    http.createContext("/livez", probe(vitals::whyDead));
-    http.createContext("/readyz", probe(vitals::whyNotReady));
+    http.createContext("/", new Routes(guarded)).setAuthenticator(new Admittance(security));
+    addProbe("/livez", vitals::whyDead);
+    addProbe("/readyz", vitals::whyNotReady);
     threads.allowCoreThreadTimeOut(true);
     http.setExecutor(threads);
     http.start();
     LOG.info(
         "Metrics on {}://{}/metrics",
         http instanceof HttpsServer ? "https" : "http",
-        address.withPort(http.getAddress().getPort()));
+        address.withPort(port()));
+  }
+
+  int port() {
+    return http.getAddress().getPort();
   }
 
   private static HttpServer bind(Address address, Security security) throws IOException {
@@ -108,23 +114,13 @@ public final class MetricsPort implements AutoCloseable {
   }
 
   /** Anyone may ask, so the reasons are fixed phrases. */
-  private static HttpHandler probe(Supplier<@Nullable String> problem) {
-    return exchange -> {
-      String reason = problem.get();
-      sendText(exchange, reason == null ? 200 : 503, reason == null ? "ok" : reason);
-    };
-  }
-
-  private static void sendText(HttpExchange exchange, int status, String line) throws IOException {
-    try (exchange) {
-      byte[] body = (line + "\n").getBytes(UTF_8);
-      exchange.getResponseHeaders().set("Content-Type", "text/plain; charset=utf-8");
-      boolean headOnly = exchange.getRequestMethod().equals("HEAD");
-      exchange.sendResponseHeaders(status, headOnly ? -1 : body.length);
-      if (!headOnly) {
-        exchange.getResponseBody().write(body);
-      }
-    }
+  private void addProbe(String path, Supplier<@Nullable String> problem) {
+    HttpHandler probe =
+        exchange -> {
+          String reason = problem.get();
+          Routes.sendLine(exchange, reason == null ? 200 : 503, reason == null ? "ok" : reason);
+        };
+    http.createContext(path, new Routes(Map.of(path, probe)));
   }
 
   @Override

@@ -1,6 +1,7 @@
 package io.noticedb.tc.service;
 
 import com.google.protobuf.Message;
+import io.noticedb.api.PermissionDeniedException;
 import io.noticedb.proto.security.Caller;
 import io.noticedb.proto.transport.Call;
 import io.noticedb.proto.transport.UnaryCall;
@@ -37,6 +38,7 @@ final class StoreCalls {
   private final ReadCalls reads;
   private final WriteCalls writes;
   private final WatchStreams watches;
+  private final ServedMetrics metrics;
   private final Supplier<StatusResponse> status;
 
   StoreCalls(
@@ -45,11 +47,13 @@ final class StoreCalls {
       ScanStreams scans,
       WatchStreams watches,
       Pools pools,
+      ServedMetrics metrics,
       Supplier<StatusResponse> status) {
     this.lifetimes = new TransactionCalls(tc, transactions, pools.writers());
     this.reads = new ReadCalls(tc, transactions, scans, pools.readers());
-    this.writes = new WriteCalls(tc, transactions, pools);
+    this.writes = new WriteCalls(tc, transactions, pools, metrics.commits);
     this.watches = watches;
+    this.metrics = metrics;
     this.status = status;
   }
 
@@ -58,10 +62,12 @@ final class StoreCalls {
   }
 
   void get(GetRequest request, UnaryCall<GetResponse> call) {
+    metrics.gets.inc();
     serve(request, call, Permissions::get, reads::get);
   }
 
   void getAll(GetAllRequest request, Call<GetAllResponse> call) {
+    metrics.gets.inc(request.getKeysCount());
     serve(request, call, Permissions::getAll, reads::getAll);
   }
 
@@ -94,12 +100,15 @@ final class StoreCalls {
   }
 
   /** Every request passes here before anything is done for it. A throw fails that call alone. */
-  private static <Q extends Message, C extends UnaryCall<?>> void serve(
+  private <Q extends Message, C extends UnaryCall<?>> void serve(
       Q request, C call, BiConsumer<Q, Caller> permission, BiConsumer<Q, C> handler) {
     try {
       permission.accept(request, call.caller());
       handler.accept(request, call);
     } catch (RuntimeException e) {
+      if (e instanceof PermissionDeniedException) {
+        metrics.denials.inc();
+      }
       call.fail(e);
     }
   }

@@ -3,6 +3,7 @@ package io.noticedb.tc.service;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import com.codahale.metrics.MetricRegistry;
 import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.transport.Address;
 import io.noticedb.proto.transport.Endpoint;
@@ -32,6 +33,7 @@ public final class StoreServer implements AutoCloseable {
   private final ScheduledExecutorService sweeper =
       Executors.newSingleThreadScheduledExecutor(Workers.daemons("store-sweep"));
   private final MultiplexService multiplex;
+  private final ServedMetrics served;
   private final Listener listener;
 
   /**
@@ -52,8 +54,10 @@ public final class StoreServer implements AutoCloseable {
     watches = new WatchStreams(tc, headroom, pools.watchers());
     transactions = new Transactions(tc, pools.writers());
     ScanStreams scans = new ScanStreams(tc.options(), pools.readers());
+    served = new ServedMetrics(tc);
     StoreCalls calls =
-        new StoreCalls(tc, transactions, scans, watches, pools, () -> status(role, metrics.get()));
+        new StoreCalls(
+            tc, transactions, scans, watches, pools, served, () -> status(role, metrics.get()));
     multiplex = new MultiplexService(calls);
     listener =
         new Listener(
@@ -69,6 +73,12 @@ public final class StoreServer implements AutoCloseable {
 
     sweeper.scheduleWithFixedDelay(() -> multiplex.endStalled(tc.options()), 1, 1, SECONDS);
     sweeper.scheduleWithFixedDelay(watches::sweep, 0, WatchStreams.SWEEP_MILLIS, MILLISECONDS);
+    sweeper.scheduleWithFixedDelay(served::sample, 0, ShippingLag.SAMPLE_MILLIS, MILLISECONDS);
+  }
+
+  /** Adds what only a server measures, such as the latency of commits. Call it once. */
+  public void addMetricsTo(MetricRegistry registry) {
+    served.addTo(registry);
   }
 
   public Address address() {

@@ -23,12 +23,14 @@ final class WriteCalls {
   private final TransactionComponent tc;
   private final Transactions transactions;
   private final Pools pools;
+  private final Latencies latencies;
   private final Attempts attempts = new Attempts();
 
-  WriteCalls(TransactionComponent tc, Transactions transactions, Pools pools) {
+  WriteCalls(TransactionComponent tc, Transactions transactions, Pools pools, Latencies latencies) {
     this.tc = tc;
     this.transactions = transactions;
     this.pools = pools;
+    this.latencies = latencies;
   }
 
   void write(WriteRequest request, UnaryCall<WriteResponse> call) {
@@ -50,9 +52,10 @@ final class WriteCalls {
   }
 
   void commit(CommitRequest request, UnaryCall<CommitResponse> call) {
+    long startNanos = latencies.start();
     boolean hasOperands = hasOperands(request.getMutationsList(), request.getConditionsCount());
     if (request.getTransactionId().isEmpty()) {
-      Runnable commit = () -> replyWhenDone(call, commitOneShot(request, call));
+      Runnable commit = () -> replyWhenDone(call, startNanos, commitOneShot(request, call));
       if (!hasOperands && request.getSerializedSize() <= ServedTransaction.BRIEF_BYTES) {
         commit.run();
       } else {
@@ -68,7 +71,10 @@ final class WriteCalls {
     }
     Runnable commit =
         () ->
-            replyWhenDone(call, transactions.commit(served, decode(request, call), call.timeout()));
+            replyWhenDone(
+                call,
+                startNanos,
+                transactions.commit(served, decode(request, call), call.timeout()));
     boolean fetches = hasOperands || served.hasOperands;
     BooleanSupplier atOnce =
         () -> {
@@ -116,10 +122,11 @@ final class WriteCalls {
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // The callback takes both outcomes.
-  private static void replyWhenDone(
-      UnaryCall<CommitResponse> call, CompletableFuture<Long> commit) {
+  private void replyWhenDone(
+      UnaryCall<CommitResponse> call, long startNanos, CompletableFuture<Long> commit) {
     commit.whenComplete(
         (version, failure) -> {
+          latencies.finish(startNanos);
           if (failure == null) {
             reply(call, version);
           } else {

@@ -1,0 +1,93 @@
+// Asks the server for a reading each second, says how it is, and feeds the plots.
+
+import { panelsOf } from "./panels.js";
+import { Plot } from "./plot.js";
+import { bytes, seconds } from "./units.js";
+
+const PAUSE_MILLIS = 1000;
+const PATIENCE_MILLIS = 4000;
+
+// Not relative to the document, whose address may hold a password, which fetch refuses.
+const SOURCE = new URL("status.json", location.origin + location.pathname);
+
+const NO_READING = { metrics: {} };
+
+let role;
+let plots = [];
+let before = NO_READING;
+let lastAnswer;
+
+function show(id, text) {
+  const target = document.getElementById(id);
+  if (target.textContent !== text) target.textContent = text; // Or a screen reader repeats it.
+}
+
+function showState(state, text) {
+  document.body.dataset.state = state;
+  document.title = `${text} · NoticeDB ${role ?? ""}`;
+  show("state", text);
+}
+
+function describe({ whyNotReady, metrics }) {
+  if (whyNotReady) {
+    showState("troubled", `Not ready: ${whyNotReady}`);
+  } else if (metrics["tc.disk-short"] || metrics["dc.disk-short"]) {
+    showState("troubled", "The disk is nearly full, so only reads and deletes work");
+  } else {
+    showState("ready", "Ready");
+  }
+  const version = metrics["tc.version.last"] ?? metrics["dc.applied-version"];
+  const facts = [
+    location.host,
+    `up ${seconds.format(Math.floor(metrics["process.uptime-millis"] / 1000))}`,
+    ...(version === undefined ? [] : [`version ${version}`]),
+    `memory budget ${bytes.format(metrics["server.memory-budget-bytes"])}`,
+  ];
+  show("facts", facts.join(" · "));
+}
+
+function layOut(newRole) {
+  role = newRole;
+  show("role", role);
+  plots.forEach((plot) => plot.close());
+  const main = document.querySelector("main");
+  main.replaceChildren();
+  plots = panelsOf(role).map((panel) => new Plot(panel, main));
+}
+
+function take(now) {
+  if (now.role !== role) layOut(now.role);
+  describe(now);
+  // Counters start again with the server, so no rate spans a restart.
+  plots.forEach((plot) => plot.add(now, now.started === before.started ? before : NO_READING));
+  before = now;
+  lastAnswer = new Date();
+}
+
+function miss(why) {
+  showState("unreachable", `${why}; trying again`);
+  const since = lastAnswer ? [`last answer at ${lastAnswer.toLocaleTimeString()}`] : [];
+  show("facts", [location.host, ...since].join(" · "));
+  plots.forEach((plot) => plot.add(null));
+  before = NO_READING;
+}
+
+async function read() {
+  try {
+    const response = await fetch(SOURCE, { signal: AbortSignal.timeout(PATIENCE_MILLIS) });
+    return response.ok
+      ? { reading: await response.json() }
+      : { failure: `The server answers with HTTP ${response.status}` };
+  } catch {
+    return { failure: "The server is unreachable" };
+  }
+}
+
+async function poll() {
+  const { reading, failure } = await read();
+  setTimeout(poll, PAUSE_MILLIS);
+  if (reading) take(reading);
+  else miss(failure);
+}
+
+poll();

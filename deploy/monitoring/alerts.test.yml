@@ -1,0 +1,223 @@
+# promtool test rules deploy/monitoring/alerts.test.yml
+rule_files: [alerts.yml]
+evaluation_interval: 30s
+
+tests:
+  - name: a server that stays down, but not a restart or another job
+    interval: 30s
+    input_series:
+      - series: up{job="noticedb-tc", instance="a"}
+        values: 1 0x10
+      - series: up{job="noticedb-tc", instance="restarted"}
+        values: 1 0 1x9
+      - series: up{job="node", instance="foreign"}
+        values: 0x11
+    alert_rule_test:
+      - { alertname: NoticeDbDown, eval_time: 1m, exp_alerts: [] }
+      - alertname: NoticeDbDown
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: { severity: critical, job: noticedb-tc, instance: a }
+            exp_annotations:
+              summary: a does not answer scrapes
+
+  - name: only foreign jobs are left
+    interval: 30s
+    input_series:
+      - series: up{job="noticedb-tc", instance="a"}
+        values: 1x4 stale
+      - series: up{job="node", instance="foreign"}
+        values: 1x30
+    alert_rule_test:
+      - { alertname: NoticeDbNotScraped, eval_time: 7m, exp_alerts: [] }
+      - alertname: NoticeDbNotScraped
+        eval_time: 8m
+        exp_alerts:
+          - exp_labels: { severity: warning }
+            exp_annotations:
+              summary: No scrape job has a name that begins with noticedb
+
+  - name: a DC that stays away
+    interval: 30s
+    input_series:
+      - series: tc_dc_attached{job="noticedb-tc", instance="a"}
+        values: 1 0x10
+      - series: tc_dc_attached{job="noticedb-tc", instance="well"}
+        values: 1x11
+    alert_rule_test:
+      - { alertname: NoticeDbDcDetached, eval_time: 1m, exp_alerts: [] }
+      - alertname: NoticeDbDcDetached
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: { severity: critical, job: noticedb-tc, instance: a }
+            exp_annotations:
+              summary: a cannot read from its DC
+
+  - name: failed storage, at once
+    interval: 30s
+    input_series:
+      - series: dc_storage_failed{job="noticedb-dc", instance="a"}
+        values: 0 0 1
+    alert_rule_test:
+      - { alertname: NoticeDbStorageFailed, eval_time: 30s, exp_alerts: [] }
+      - alertname: NoticeDbStorageFailed
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: { severity: critical, job: noticedb-dc, instance: a }
+            exp_annotations:
+              summary: a has had a write or sync fail, and needs a restart
+
+  - name: either disk short, and one alert if both are
+    interval: 30s
+    input_series:
+      - series: tc_disk_short{job="noticedb", instance="a"}
+        values: 0 1x10
+      - series: dc_disk_short{job="noticedb", instance="b"}
+        values: 0 1x10
+      - series: tc_disk_short{job="noticedb", instance="both"}
+        values: 0 1x10
+      - series: dc_disk_short{job="noticedb", instance="both"}
+        values: 0 1x10
+      - series: dc_disk_short{job="noticedb", instance="well"}
+        values: 0x11
+    alert_rule_test:
+      - { alertname: NoticeDbDiskShort, eval_time: 1m, exp_alerts: [] }
+      - alertname: NoticeDbDiskShort
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: { severity: critical, job: noticedb, instance: a }
+            exp_annotations:
+              summary: a is short of disk space, and refuses new data
+          - exp_labels: { severity: critical, job: noticedb, instance: b }
+            exp_annotations:
+              summary: b is short of disk space, and refuses new data
+          - exp_labels: { severity: critical, job: noticedb, instance: both }
+            exp_annotations:
+              summary: both is short of disk space, and refuses new data
+
+  - name: disks that fill in three hours, but not in days
+    interval: 30s
+    input_series:
+      - series: tc_disk_free_bytes{job="noticedb", instance="a"}
+        values: 360-1x120
+      - series: dc_disk_free_bytes{job="noticedb", instance="b"}
+        values: 360-1x120
+      - series: dc_disk_free_bytes{job="noticedb", instance="slow"}
+        values: 10000-1x120
+    alert_rule_test:
+      - { alertname: NoticeDbDiskFilling, eval_time: 20m, exp_alerts: [] }
+      - alertname: NoticeDbDiskFilling
+        eval_time: 40m
+        exp_alerts:
+          - exp_labels: { severity: warning, job: noticedb, instance: a }
+            exp_annotations:
+              summary: a will fill its disk within four hours
+          - exp_labels: { severity: warning, job: noticedb, instance: b }
+            exp_annotations:
+              summary: b will fill its disk within four hours
+
+  - name: a slow DC, but not the lag that other alerts explain
+    interval: 30s
+    input_series:
+      - series: tc_ship_lag_seconds{job="noticedb-tc", instance="a"}
+        values: 0+30x20
+      - series: tc_dc_attached{job="noticedb-tc", instance="a"}
+        values: 1x20
+      - series: tc_snapshot_oldest_age_seconds{job="noticedb-tc", instance="a"}
+        values: 0x20
+      - series: tc_ship_lag_seconds{job="noticedb-tc", instance="detached"}
+        values: 0+30x20
+      - series: tc_dc_attached{job="noticedb-tc", instance="detached"}
+        values: 0x20
+      - series: tc_snapshot_oldest_age_seconds{job="noticedb-tc", instance="detached"}
+        values: 0x20
+      - series: tc_ship_lag_seconds{job="noticedb-tc", instance="held"}
+        values: 0+30x20
+      - series: tc_dc_attached{job="noticedb-tc", instance="held"}
+        values: 1x20
+      - series: tc_snapshot_oldest_age_seconds{job="noticedb-tc", instance="held"}
+        values: 0+30x20
+      - series: tc_ship_lag_seconds{job="noticedb-tc", instance="well"}
+        values: 1x20
+      - series: tc_dc_attached{job="noticedb-tc", instance="well"}
+        values: 1x20
+      - series: tc_snapshot_oldest_age_seconds{job="noticedb-tc", instance="well"}
+        values: 0x20
+    alert_rule_test:
+      - { alertname: NoticeDbShippingLag, eval_time: 6m, exp_alerts: [] }
+      - alertname: NoticeDbShippingLag
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: { severity: warning, job: noticedb-tc, instance: a }
+            exp_annotations:
+              summary: a has commits that have waited over a minute for the DC
+
+  - name: a snapshot that stays open
+    interval: 30s
+    input_series:
+      - series: tc_snapshot_oldest_age_seconds{job="noticedb-tc", instance="a"}
+        values: 0+30x10
+      - series: tc_snapshot_oldest_age_seconds{job="noticedb-tc", instance="ended"}
+        values: 0+30x5 0x5
+    alert_rule_test:
+      - { alertname: NoticeDbOldSnapshot, eval_time: 3m, exp_alerts: [] }
+      - alertname: NoticeDbOldSnapshot
+        eval_time: 4m
+        exp_alerts:
+          - exp_labels: { severity: warning, job: noticedb-tc, instance: a }
+            exp_annotations:
+              summary: a has a transaction or scan that is over two minutes old
+
+  - name: steady overloads, but not a burst
+    interval: 30s
+    input_series:
+      - series: tc_overloads_total{job="noticedb-tc", instance="a"}
+        values: 0+5x20
+      - series: tc_overloads_total{job="noticedb-tc", instance="burst"}
+        values: 0 900x20
+    alert_rule_test:
+      - { alertname: NoticeDbOverloaded, eval_time: 5m, exp_alerts: [] }
+      - alertname: NoticeDbOverloaded
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: { severity: warning, job: noticedb-tc, instance: a }
+            exp_annotations:
+              summary: a keeps refusing calls as overloaded
+
+  - name: a slow tail
+    interval: 30s
+    input_series:
+      - series: tc_commit_duration_seconds_bucket{job="noticedb-tc", instance="a", le="1.0"}
+        values: 0+90x30
+      - series: tc_commit_duration_seconds_bucket{job="noticedb-tc", instance="a", le="2.0"}
+        values: 0+100x30
+      - series: tc_commit_duration_seconds_bucket{job="noticedb-tc", instance="a", le="+Inf"}
+        values: 0+100x30
+      - series: tc_commit_duration_seconds_bucket{job="noticedb-tc", instance="well", le="1.0"}
+        values: 0+999x30
+      - series: tc_commit_duration_seconds_bucket{job="noticedb-tc", instance="well", le="2.0"}
+        values: 0+1000x30
+      - series: tc_commit_duration_seconds_bucket{job="noticedb-tc", instance="well", le="+Inf"}
+        values: 0+1000x30
+    alert_rule_test:
+      - { alertname: NoticeDbSlowCommits, eval_time: 10m, exp_alerts: [] }
+      - alertname: NoticeDbSlowCommits
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: { severity: warning, job: noticedb-tc, instance: a }
+            exp_annotations:
+              summary: a takes over a second for one commit in a hundred
+
+  - name: a certificate with 14 days and 2 minutes left
+    interval: 30s
+    input_series:
+      - series: tls_certificate_expiry_timestamp_seconds{job="noticedb-dc", instance="a"}
+        values: 1209720x10
+    alert_rule_test:
+      - { alertname: NoticeDbCertificateExpiring, eval_time: 1m, exp_alerts: [] }
+      - alertname: NoticeDbCertificateExpiring
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: { severity: warning, job: noticedb-dc, instance: a }
+            exp_annotations:
+              summary: a has a certificate with less than 14 days left

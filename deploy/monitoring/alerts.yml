@@ -1,0 +1,96 @@
+# For scrape jobs whose names begin with "noticedb". docs/monitoring.md says what to do about each.
+groups:
+  - name: noticedb
+    rules:
+      - alert: NoticeDbDown
+        expr: up{job=~"noticedb.*"} == 0
+        for: 1m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} does not answer scrapes"
+
+      - alert: NoticeDbNotScraped
+        expr: absent(up{job=~"noticedb.*"})
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: No scrape job has a name that begins with noticedb
+
+      - alert: NoticeDbDcDetached
+        expr: tc_dc_attached{job=~"noticedb.*"} == 0
+        for: 1m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} cannot read from its DC"
+
+      - alert: NoticeDbStorageFailed
+        expr: dc_storage_failed{job=~"noticedb.*"} == 1
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} has had a write or sync fail, and needs a restart"
+
+      - alert: NoticeDbDiskShort
+        expr: |
+          tc_disk_short{job=~"noticedb.*"} == 1
+          or dc_disk_short{job=~"noticedb.*"} == 1
+        for: 1m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} is short of disk space, and refuses new data"
+
+      - alert: NoticeDbDiskFilling
+        expr: |
+          predict_linear(tc_disk_free_bytes{job=~"noticedb.*"}[1h], 4 * 3600) < 0
+          or predict_linear(dc_disk_free_bytes{job=~"noticedb.*"}[1h], 4 * 3600) < 0
+        for: 30m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} will fill its disk within four hours"
+
+      - alert: NoticeDbShippingLag
+        expr: |
+          tc_ship_lag_seconds{job=~"noticedb.*"} > 60
+          and tc_dc_attached{job=~"noticedb.*"} == 1
+          and tc_snapshot_oldest_age_seconds{job=~"noticedb.*"} < 60
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} has commits that have waited over a minute for the DC"
+
+      - alert: NoticeDbOldSnapshot
+        expr: tc_snapshot_oldest_age_seconds{job=~"noticedb.*"} > 120
+        for: 1m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} has a transaction or scan that is over two minutes old"
+
+      - alert: NoticeDbOverloaded
+        expr: rate(tc_overloads_total{job=~"noticedb.*"}[2m]) > 0
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} keeps refusing calls as overloaded"
+
+      - alert: NoticeDbSlowCommits
+        expr: histogram_quantile(0.99, rate(tc_commit_duration_seconds_bucket{job=~"noticedb.*"}[5m])) > 1
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} takes over a second for one commit in a hundred"
+
+      - alert: NoticeDbCertificateExpiring
+        expr: tls_certificate_expiry_timestamp_seconds{job=~"noticedb.*"} - time() < 14 * 86400
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} has a certificate with less than 14 days left"
