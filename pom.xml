@@ -27,6 +27,7 @@
     <module>client</module>
     <module>embedded</module>
     <module>backup</module>
+    <module>transfer</module>
     <module>simulation</module>
     <module>torture</module>
     <module>cli</module>
@@ -90,6 +91,11 @@
       </dependency>
       <dependency>
         <groupId>io.noticedb</groupId>
+        <artifactId>transfer</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.noticedb</groupId>
         <artifactId>torture</artifactId>
         <version>${project.version}</version>
       </dependency>
@@ -125,6 +131,11 @@
         <version>2.0.20</version>
         <type>pom</type>
         <scope>import</scope>
+      </dependency>
+      <dependency>
+        <groupId>com.google.code.gson</groupId>
+        <artifactId>gson</artifactId>
+        <version>2.15.0</version>
       </dependency>
       <dependency>
         <groupId>com.github.ben-manes.caffeine</groupId>

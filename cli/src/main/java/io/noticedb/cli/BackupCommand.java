@@ -28,8 +28,10 @@ final class BackupCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
-    Download.Result result =
-        Download.run(access.server, access.credentials(), folder, full, bytes -> {});
+    Download.Result result;
+    try (Progress progress = Progress.of("Backing up", Progress.UNKNOWN)) {
+      result = Download.run(access.server, access.credentials(), folder, full, progress);
+    }
     try (Output out = new Output()) {
       if (json) {
         out.json(toJson(result));

@@ -36,6 +36,8 @@ import picocli.CommandLine.TypeConversionException;
       WatchCommand.class,
       ShellCommand.class,
       StatusCommand.class,
+      ImportCommand.class,
+      ExportCommand.class,
       BackupCommand.class,
       RestoreCommand.class,
       InspectCommand.class,

@@ -29,7 +29,10 @@ final class RestoreCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
-    Restore.Result result = Restore.run(folder, data, version, Instant.now(), bytes -> {});
+    Restore.Result result;
+    try (Progress progress = Progress.of("Restoring", Progress.UNKNOWN)) {
+      result = Restore.run(folder, data, version, Instant.now(), progress);
+    }
     try (Output out = new Output()) {
       out.line(
           Text.printable(

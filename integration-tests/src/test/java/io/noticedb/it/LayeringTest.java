@@ -17,28 +17,30 @@ class LayeringTest {
           .importPackages("io.noticedb");
 
   private static final Map<String, List<String>> MAY_USE =
-      Map.of(
-          "api",
-          List.of(),
-          "proto",
-          List.of("api"),
-          "recovery",
-          List.of("api"),
-          "dc",
-          List.of("api", "proto", "recovery"),
-          "tc",
-          List.of("api", "proto", "recovery"),
-          "client",
-          List.of("api", "proto"),
-          "embedded",
-          List.of("api", "recovery", "tc", "dc"),
-          "backup",
-          List.of("api", "proto", "recovery", "tc", "dc"),
-          "torture",
-          List.of("api", "client"),
-          "cli",
-          List.of(
-              "api", "proto", "recovery", "tc", "dc", "client", "embedded", "backup", "torture"));
+      Map.ofEntries(
+          Map.entry("api", List.of()),
+          Map.entry("proto", List.of("api")),
+          Map.entry("recovery", List.of("api")),
+          Map.entry("dc", List.of("api", "proto", "recovery")),
+          Map.entry("tc", List.of("api", "proto", "recovery")),
+          Map.entry("client", List.of("api", "proto")),
+          Map.entry("embedded", List.of("api", "recovery", "tc", "dc")),
+          Map.entry("backup", List.of("api", "proto", "recovery", "tc", "dc")),
+          Map.entry("transfer", List.of("api")),
+          Map.entry("torture", List.of("api", "client")),
+          Map.entry(
+              "cli",
+              List.of(
+                  "api",
+                  "proto",
+                  "recovery",
+                  "tc",
+                  "dc",
+                  "client",
+                  "embedded",
+                  "backup",
+                  "transfer",
+                  "torture")));
 
   @Test
   void modulesDependOneWay() {
