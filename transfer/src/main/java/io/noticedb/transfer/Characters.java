@@ -2,6 +2,7 @@ package io.noticedb.transfer;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.text.Normalizer;
 import java.util.Arrays;
 import java.util.HexFormat;
 import org.jspecify.annotations.Nullable;
@@ -10,6 +11,7 @@ import org.jspecify.annotations.Nullable;
 final class Characters {
   static final char BYTE_ORDER_MARK = 0xfeff;
   private static final char REPLACEMENT = 0xfffd;
+  private static final char NO_BREAK_SPACE = 0xa0;
 
   private Characters() {}
 
@@ -33,6 +35,11 @@ final class Characters {
   /** The character itself or, if it is unsafe, its escape in JSON. */
   static String escapeIfUnsafe(int c) {
     return isUnsafe(c) ? "\\u" + HexFormat.of().toHexDigits((char) c) : Character.toString(c);
+  }
+
+  /** Whether text looks like what a keyboard gives, and yet has other bytes. */
+  static boolean hasLookalike(String text) {
+    return text.indexOf(NO_BREAK_SPACE) >= 0 || !Normalizer.isNormalized(text, Normalizer.Form.NFC);
   }
 
   /** Whether a character leaves no ink. */

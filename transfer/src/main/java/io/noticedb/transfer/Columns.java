@@ -89,6 +89,10 @@ final class Columns {
     return "took keys from column %s and values from column %s".formatted(key + 1, value + 1);
   }
 
+  boolean hasLookalike(Row row) {
+    return Characters.hasLookalike(row.cell(key)) || Characters.hasLookalike(row.cell(value));
+  }
+
   Item read(Row row) {
     checkShape(row);
     boolean escaped = isEscaped(row);

@@ -17,6 +17,7 @@ final class TableSource implements Source {
   private final @Nullable Columns columns;
 
   private boolean notedSpaces;
+  private boolean notedLookalike;
 
   TableSource(Lines lines, Layout layout, long fromLine) {
     this.fromLine = fromLine;
@@ -77,6 +78,12 @@ final class TableSource implements Source {
       notedSpaces = true;
       notes.add(
           "dropped spaces around fields, first on line %s; --keep-spaces would keep them"
+              .formatted(row.firstLine()));
+    }
+    if (!notedLookalike && columns.hasLookalike(row)) {
+      notedLookalike = true;
+      notes.add(
+          "kept no-break spaces or separate accents, first on line %s; typed text will not match them"
               .formatted(row.firstLine()));
     }
     return columns.read(row);

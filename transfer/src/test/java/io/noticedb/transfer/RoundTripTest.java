@@ -69,9 +69,9 @@ class RoundTripTest {
     assertThat(file).doesNotContainPattern(FORMULA).hasLineCount(entries.size() + 1);
   }
 
-  @ParameterizedTest
-  @EnumSource(names = {"JSONL", "CSV"})
-  void theLargestRecordFitsALineWithEveryByteEscaped(Format format) {
+  @Test
+  void theLargestRecordFitsALineWithEveryByteEscaped() {
+    Format format = Format.JSONL; // Its escapes are the longest.
     List<Entry> largest =
         List.of(new Entry(new byte[Limits.MAX_KEY_BYTES], new byte[Limits.MAX_VALUE_BYTES], 0));
 

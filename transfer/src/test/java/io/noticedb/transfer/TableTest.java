@@ -128,6 +128,8 @@ class TableTest {
   @Test
   void whatWasInferredOrDroppedIsNoted() {
     assertThat(notes(CLEAN)).isEmpty();
+    assertThat(notes(CLEAN + "e\u0301,1")).singleElement().asString().contains("accents", "line 4");
+    assertThat(notes(CLEAN + "c,1\u00a0kg")).singleElement().asString().contains("no-break");
     assertThat(notes("a,1\nb,2\n")).singleElement().asString().contains("line 1 as a record");
     assertThat(notes("Title\nid,name\na,1\nb, 2\n"))
         .satisfiesExactly(
