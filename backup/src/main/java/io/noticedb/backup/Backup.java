@@ -7,8 +7,9 @@ import java.util.Locale;
  *
  * @param number from 1, in the order in which they were taken
  * @param version the commit as of which it shows the store
+ * @param mark by which the store knows it, when asked for an increment
  */
-public record Backup(int number, Kind kind, long version) {
+public record Backup(int number, Kind kind, long version, long mark) {
   /** What a backup needs, and holds. */
   public enum Kind {
     /** Every record. */

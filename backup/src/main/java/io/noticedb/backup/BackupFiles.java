@@ -18,7 +18,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 
 /** A backup directory, opened only to be read. One thread may call. */
@@ -106,7 +106,7 @@ public final class BackupFiles implements AutoCloseable {
   /** Passes on each part, having checked it. */
   void read(Backup backup, Consumer<BackupResponse> reader) {
     AtomicFile file = home.file(Backup.fileName(backup.number()));
-    AtomicLong endVersion = new AtomicLong(-1);
+    AtomicBoolean ended = new AtomicBoolean();
     boolean exists =
         file.read(
             chunk -> {
@@ -116,11 +116,13 @@ public final class BackupFiles implements AutoCloseable {
                     part.getStart().getCopies() == (backup.kind() != Backup.Kind.COMMITS),
                     "it is not the kind of backup that the catalog lists");
               } else if (part.hasEnd()) {
-                endVersion.set(part.getEnd().getVersion());
+                ended.set(
+                    part.getEnd().getVersion() == backup.version()
+                        && part.getEnd().getMark() == backup.mark());
               }
               reader.accept(part);
             });
-    if (!exists || endVersion.get() != backup.version()) {
+    if (!exists || !ended.get()) {
       throw missing(file.toString());
     }
   }

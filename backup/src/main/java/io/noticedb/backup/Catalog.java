@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * The list of a directory's finished backups. A backup counts once it is listed here. Immutable.
  *
  * <pre>
- * catalog:  for each backup, a chunk of  byte kind | long version
+ * catalog:  for each backup, a chunk of  byte kind | long version | long mark
  * </pre>
  */
 final class Catalog {
@@ -48,15 +48,16 @@ final class Catalog {
         kind == Backup.Kind.FULL
             || (!earlier.isEmpty() && version > earlier.get(earlier.size() - 1).version()),
         "an increment does not follow the backup before it");
-    return new Backup(earlier.size() + 1, kind, version);
+    return new Backup(earlier.size() + 1, kind, version, chunk.getLong());
   }
 
   /** Durably lists one more. */
   void writeWith(Backup added, Home home) {
     try (AtomicFile.Draft draft = home.file(FILE).draft()) {
       for (Backup backup : Stream.concat(backups.stream(), Stream.of(added)).toList()) {
-        ByteBuffer chunk = ByteBuffer.allocate(1 + Long.BYTES);
-        draft.add(chunk.put(backup.kind().tag).putLong(backup.version()).flip());
+        ByteBuffer chunk = ByteBuffer.allocate(1 + 2 * Long.BYTES);
+        draft.add(
+            chunk.put(backup.kind().tag).putLong(backup.version()).putLong(backup.mark()).flip());
       }
       draft.commit();
     }

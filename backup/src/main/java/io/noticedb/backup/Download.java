@@ -91,7 +91,8 @@ public final class Download {
         home.pairWith(UUID.fromString(start.getStoreId()));
       }
       long bytes = draft.commit();
-      Backup backup = new Backup(catalog.nextNumber(), kindOf(base, start), version);
+      Backup backup =
+          new Backup(catalog.nextNumber(), kindOf(base, start), version, reply.getEnd().getMark());
       catalog.writeWith(backup, home);
       return new Result(backup, bytes);
     }
@@ -103,7 +104,7 @@ public final class Download {
             .setStoreId(Objects.toString(home.partner(), ""))
             .setMaxWaitMillis((int) LONGEST_SILENCE.dividedBy(2).toMillis());
     if (base != null) {
-      request.setAfterVersion(base.version());
+      request.setAfterVersion(base.version()).setAfterMark(base.mark());
     }
     return request.build();
   }

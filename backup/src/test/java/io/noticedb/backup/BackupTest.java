@@ -11,6 +11,7 @@ import io.noticedb.api.KeyRange;
 import io.noticedb.api.Keys;
 import io.noticedb.api.Limits;
 import io.noticedb.api.Mutation;
+import io.noticedb.recovery.MemoryDirectory;
 import io.noticedb.tc.Sync;
 import io.noticedb.tc.TcOptions;
 import java.io.IOException;
@@ -78,7 +79,7 @@ class BackupTest {
   @Test
   void anIncrementOfCommitsRestoresToEachOfThem() {
     try (TestStore store = TestStore.inMemory(TcOptions.defaults().withSync(Sync.INTERVAL))) {
-      assertThat(store.backUp(backups)).isEqualTo(new Backup(1, Backup.Kind.FULL, 0));
+      assertThat(store.backUp(backups).version()).isZero();
       Map<Long, List<Entry>> states = new TreeMap<>(Map.of(0L, List.of()));
       for (int i = 1; i <= 8; i++) {
         Commit commit = Commit.of(new Mutation.DeleteRange(KeyRange.of(key(i - 3), key(i - 1))));
@@ -137,6 +138,25 @@ class BackupTest {
         assertThatThrownBy(() -> store.backUp(backups)).hasMessageContaining("new directory");
         assertThat(store.backUp(stores.resolve("own")).number()).isEqualTo(run);
       }
+    }
+  }
+
+  @Test
+  void aStoreThatWasPutBackFromACopyAddsNoIncrementToItsLostFuture() {
+    MemoryDirectory tc = new MemoryDirectory();
+    MemoryDirectory dc = new MemoryDirectory();
+    try (TestStore store = new TestStore(tc, dc, TcOptions.defaults())) {
+      store.tc.put("shared", "1");
+    }
+    try (TestStore copy = new TestStore(tc.afterKill(), dc.afterKill(), TcOptions.defaults());
+        TestStore store = new TestStore(tc, dc, TcOptions.defaults())) {
+      store.tc.put("lost", "1");
+      store.backUp(backups);
+      copy.tc.put("kept", "1");
+      copy.backUp(stores.resolve("at the same version"));
+      copy.tc.put("later", "1");
+
+      assertThatThrownBy(() -> copy.backUp(backups)).hasMessageContaining("put back from a copy");
     }
   }
 

@@ -81,6 +81,7 @@ public final class Main {
       CommandLine line =
           new CommandLine(this)
               .setExpandAtFiles(false)
+              .setInterpolateVariables(false)
               .setCaseInsensitiveEnumValuesAllowed(true)
               .setDefaultValueProvider(Main::fromEnvironment)
               .registerConverter(Address.class, Main::address)
@@ -105,6 +106,9 @@ public final class Main {
     }
     String name = option.longestName().substring(2).replace('-', '_').toUpperCase(Locale.ROOT);
     String value = System.getenv("NOTICEDB_" + name);
+    if (name.equals("AUTH_FILE") && "".equals(value)) { // Taken for unset, it would let anyone in.
+      throw new UsageException("NOTICEDB_AUTH_FILE is empty; name the file, or unset the variable");
+    }
     if (value == null || value.isEmpty()) {
       return null;
     }

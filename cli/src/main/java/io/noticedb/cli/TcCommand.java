@@ -49,14 +49,19 @@ final class TcCommand extends ServerCommand {
                 remote,
                 options,
                 metrics.registry(),
-                failPoints);
-        StoreServer server = new StoreServer(endpoint, tc, headroom(), role, metrics::snapshot)) {
-      server.addMetricsTo(metrics.registry());
+                failPoints)) {
       try {
         tc.awaitAttached(FIRST_ATTACH_WAIT);
       } catch (UnavailableException ignored) {
         // The component logs why, and keeps trying.
       }
+      serve(endpoint, tc, metrics);
+    }
+  }
+
+  private void serve(Endpoint endpoint, TransactionComponent tc, Metrics metrics) {
+    try (StoreServer server = new StoreServer(endpoint, tc, headroom(), role, metrics::snapshot)) {
+      server.addMetricsTo(metrics.registry());
       serveUntilStopped(server.address(), server::whyNotReady, tc::hasFailed, tc.fatalFailure());
       server.drain(drain.timeout());
     }

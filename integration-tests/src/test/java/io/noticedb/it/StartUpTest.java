@@ -88,10 +88,8 @@ class StartUpTest extends ProcessTest {
     try (Stubs stubs = new Stubs(server.address())) {
       for (String name : List.of("", service)) {
         var request = HealthCheckRequest.newBuilder().setService(name).build();
-        var health = HealthGrpc.newBlockingStub(stubs.channel);
-        await()
-            .atMost(Fixtures.PATIENCE)
-            .until(() -> health.check(request).getStatus() == ServingStatus.SERVING);
+        assertThat(HealthGrpc.newBlockingStub(stubs.channel).check(request).getStatus())
+            .isEqualTo(ServingStatus.SERVING);
       }
       var reflection = ServerReflectionGrpc.newBlockingV2Stub(stubs.channel).serverReflectionInfo();
       reflection.write(ServerReflectionRequest.newBuilder().setListServices("").build());

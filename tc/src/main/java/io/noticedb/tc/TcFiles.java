@@ -31,6 +31,7 @@ public final class TcFiles implements AutoCloseable {
     this.restoredVersion = RestorePoint.read(home);
     long unused =
         new VersionCeiling(home).get()
+            + new BackupMarks(home).read().size()
             + new CommitIds(home, TcOptions.defaults()).forgottenThrough()
             + new StoreClock(home, TcOptions.defaults()).now();
     this.log = SegmentedLog.openToRead(home, Long.MAX_VALUE, SegmentedLog.OLDEST, this::count);

@@ -66,6 +66,7 @@ public final class TransactionComponent implements Store {
   }
 
   private final Home home;
+  private final BackupMarks backupMarks;
   private final Parts parts;
   private final CommittedState state;
   private final CommitQueue commits;
@@ -77,6 +78,7 @@ public final class TransactionComponent implements Store {
 
   private TransactionComponent(Home home, DataComponent dc, Parts parts) {
     this.home = home;
+    this.backupMarks = new BackupMarks(home);
     this.parts = parts;
     this.state = new CommittedState(parts);
     this.commits = new CommitQueue(parts);
@@ -243,6 +245,10 @@ public final class TransactionComponent implements Store {
    */
   public UUID publicId() {
     return UUID.nameUUIDFromBytes(home.id().toString().getBytes(UTF_8));
+  }
+
+  public BackupMarks backupMarks() {
+    return backupMarks;
   }
 
   /** The version at which the store began if it was restored from a backup, or else 0. */

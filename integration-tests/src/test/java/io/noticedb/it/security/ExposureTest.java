@@ -7,6 +7,7 @@ import io.noticedb.api.Reason;
 import io.noticedb.it.harness.Authority;
 import io.noticedb.it.harness.Child;
 import io.noticedb.it.harness.ProcessTest;
+import io.noticedb.it.harness.Sandbox;
 import io.noticedb.proto.security.Identity;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
@@ -29,6 +30,10 @@ class ExposureTest extends ProcessTest {
             "--listen", "0.0.0.0:0", "--tls-cert", "server.crt", "--tls-key", "server.key");
     Child metrics = pair.startTc("--metrics-listen", "0.0.0.0:0");
 
+    Child noFile =
+        sandbox.noticedb(Map.of("NOTICEDB_AUTH_FILE", ""), "serve", "--listen", Sandbox.ANY_PORT);
+
+    assertThat(noFile.failsWith(2)).contains("NOTICEDB_AUTH_FILE is empty");
     assertThat(noTls.failsWith(2)).contains("without TLS", "--insecure");
     assertThat(noTokens.failsWith(2)).contains("without authentication");
     assertThat(metrics.failsWith(2)).contains("--metrics-listen");

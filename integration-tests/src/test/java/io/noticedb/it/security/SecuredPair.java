@@ -23,7 +23,7 @@ import okhttp3.tls.HeldCertificate;
 final class SecuredPair implements AutoCloseable {
   static final String ADMIN = "secret-of-the-admin";
   static final String WRITER = "secret-of-the-writer";
-  static final String READER = "secret-of-the-reader";
+  static final String READER = "secret-of-$$the-${reader}";
   static final String TENANT = "secret-of-the-tenant";
   static final String TENANT_TOO = "secret-of-the-same-tenant";
   static final String NEIGHBOUR = "secret-of-the-neighbour";

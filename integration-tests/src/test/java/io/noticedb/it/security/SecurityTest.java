@@ -13,6 +13,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
+import com.google.protobuf.ByteString;
 import com.google.protobuf.Message;
 import com.google.protobuf.TextFormat;
 import io.grpc.MethodDescriptor;
@@ -23,6 +24,7 @@ import io.grpc.health.v1.HealthCheckRequest;
 import io.grpc.health.v1.HealthGrpc;
 import io.grpc.reflection.v1.ServerReflectionGrpc;
 import io.noticedb.api.Commit;
+import io.noticedb.api.Condition;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
@@ -33,6 +35,8 @@ import io.noticedb.client.ClientOptions;
 import io.noticedb.client.NoticeDbClient;
 import io.noticedb.it.harness.Child;
 import io.noticedb.it.harness.Fixtures;
+import io.noticedb.it.harness.Stubs;
+import io.noticedb.proto.Conditions;
 import io.noticedb.proto.Errors;
 import io.noticedb.proto.dc.v1.DataComponentGrpc;
 import io.noticedb.proto.security.Credentials;
@@ -42,6 +46,7 @@ import io.noticedb.proto.transport.Address;
 import io.noticedb.proto.transport.Connection;
 import io.noticedb.proto.v1.BackupGrpc;
 import io.noticedb.proto.v1.BeginRequest;
+import io.noticedb.proto.v1.CommitRequest;
 import io.noticedb.proto.v1.MultiplexGrpc;
 import io.noticedb.proto.v1.Reply;
 import io.noticedb.proto.v1.Request;
@@ -233,6 +238,26 @@ class SecurityTest {
   }
 
   @Test
+  void aReaderCannotSpoilAWritersCommitId() {
+    CommitRequest.Builder named =
+        CommitRequest.newBuilder().setCommitId(ByteString.copyFromUtf8("spoilt"));
+    CommitRequest failing =
+        named
+            .clone()
+            .setAttempt(2)
+            .addConditions(Conditions.encode(Condition.hasVersion(bytes("none"), 9)))
+            .build();
+    try (Connection reader = SecuredPair.connect(pair.tc, pair.credentials(READER));
+        Connection writer = SecuredPair.connect(pair.tc, pair.credentials(WRITER))) {
+      assertThatThrownBy(() -> StoreGrpc.newBlockingStub(reader).commit(failing))
+          .hasMessageStartingWith("FAILED_PRECONDITION");
+
+      named.setAttempt(1).addMutations(Stubs.put("own/named", 1));
+      assertThat(StoreGrpc.newBlockingStub(writer).commit(named.build()).getVersion()).isPositive();
+    }
+  }
+
+  @Test
   void theDcAdmitsNoOtherTcEvenWithAllCredentialsAndDoesNotNameItsOwn() {
     try (RemoteDataComponent dc =
         new RemoteDataComponent(Address.parse(pair.dc.address()), pair.credentials(ADMIN))) {
@@ -298,7 +323,7 @@ class SecurityTest {
     String basic = Base64.getEncoder().encodeToString(bytes("anyone:" + READER));
 
     assertThat(httpsStatus("/readyz", null, "")).isEqualTo(200);
-    for (String path : List.of("/metrics")) {
+    for (String path : List.of("/metrics", "/", "/status.json", "/page.js")) {
       assertThat(httpsStatus(path, null, "Bearer " + READER)).isEqualTo(403);
       assertThat(httpsStatus(path, known, "Bearer secret-of-nobody")).isEqualTo(401);
       assertThat(httpsStatus(path, known, "Bearer " + READER)).isEqualTo(200);

@@ -45,7 +45,7 @@ public final class Listener implements AutoCloseable {
    *
    * @param ready what the health check says, which needs no token. It must not block
    * @param main the service for which the health check answers, besides the server as a whole
-   * @throws UncheckedIOException if the address cannot be bound
+   * @throws java.io.UncheckedIOException if the address cannot be bound
    */
   @SuppressWarnings("deprecation") // Many tools still ask for the older reflection service.
   public Listener(

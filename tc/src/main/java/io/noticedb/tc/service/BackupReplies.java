@@ -75,7 +75,8 @@ final class BackupReplies extends Replies<BackupResponse> {
     } else if (sentVersion < endVersion) {
       sendCommits(commits);
     } else if (tc.status().durableVersion() >= endVersion) {
-      reply.setEnd(End.newBuilder().setVersion(endVersion));
+      reply.setEnd(
+          End.newBuilder().setVersion(endVersion).setMark(tc.backupMarks().markAt(endVersion)));
     }
     return reply.hasEnd();
   }
@@ -102,10 +103,10 @@ final class BackupReplies extends Replies<BackupResponse> {
       throw Reason.COMPONENT_MISMATCH.exception(
           "the earlier backups are of another store, or from before a restore; back up into a new directory");
     }
-    if (Long.compareUnsigned(request.getAfterVersion(), endVersion) > 0) {
-      throw Reason.VERSION_AHEAD.exception(
-          "the last backup is ahead of the store, which is at version %s; back up into a new directory"
-              .formatted(endVersion));
+    if (request.hasAfterVersion()
+        && !tc.backupMarks().has(request.getAfterVersion(), request.getAfterMark())) {
+      throw Reason.COMPONENT_MISMATCH.exception(
+          "the store does not know the last backup, as after its files were put back from a copy; back up into a new directory");
     }
   }
 

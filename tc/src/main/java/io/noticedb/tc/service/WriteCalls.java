@@ -94,7 +94,10 @@ final class WriteCalls {
     DecodedCommit commit = decode(request, call);
     Supplier<CompletableFuture<Long>> start =
         () -> tc.commitAsync(commit.mutations(), commit.conditions(), commit.names(), timeout);
-    return request.getAttempt() == 0 || request.getCommitId().isEmpty()
+    // One without mutations, as any reader may send, must not speak for a writer's attempts.
+    return request.getAttempt() == 0
+            || request.getCommitId().isEmpty()
+            || commit.mutations().isEmpty()
         ? start.get()
         : attempts.decide(commit.names().ids().get(0), request.getAttempt() != 1, start);
   }

@@ -1,0 +1,62 @@
+package io.noticedb.tc;
+
+import io.noticedb.recovery.AtomicFile;
+import io.noticedb.recovery.Home;
+import java.nio.ByteBuffer;
+import java.security.SecureRandom;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.TreeMap;
+
+/**
+ * A random mark for each version at which a backup lately ended. Any thread may call.
+ *
+ * <p>A store that is put back from a copy of its files gives the lost versions to other commits. It
+ * lacks their marks too, which keeps it from adding increments to the backups of that lost future.
+ *
+ * <pre>
+ * backup-marks:  one chunk of  (long version | long mark) ...
+ * </pre>
+ */
+public final class BackupMarks {
+  private static final int MOST_MARKS = 4096;
+
+  private final AtomicFile file;
+
+  BackupMarks(Home home) {
+    file = home.file("backup-marks");
+  }
+
+  /** Returns the mark of a durable version, once that is durable too. */
+  public synchronized long markAt(long version) {
+    NavigableMap<Long, Long> marks = read();
+    Long known = marks.get(version);
+    if (known != null) {
+      return known;
+    }
+    if (marks.size() >= MOST_MARKS) {
+      marks.pollFirstEntry();
+    }
+    long mark = new SecureRandom().nextLong();
+    marks.put(version, mark);
+    ByteBuffer chunk = ByteBuffer.allocate(2 * Long.BYTES * marks.size());
+    marks.forEach((at, each) -> chunk.putLong(at).putLong(each));
+    file.write(chunk.flip());
+    return mark;
+  }
+
+  public synchronized boolean has(long version, long mark) {
+    return Objects.equals(read().get(version), mark);
+  }
+
+  NavigableMap<Long, Long> read() {
+    NavigableMap<Long, Long> marks = new TreeMap<>();
+    file.read(
+        chunk -> {
+          while (chunk.hasRemaining()) {
+            marks.put(chunk.getLong(), chunk.getLong());
+          }
+        });
+    return marks;
+  }
+}
