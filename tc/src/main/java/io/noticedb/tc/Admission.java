@@ -20,7 +20,7 @@ final class Admission {
   private final VersionTable table;
   private final Compaction compaction;
   private final Pace pace;
-  private final DcLink link;
+  private final DcLinks links;
   private final Health health;
   private final TcMetrics metrics;
   private final long budgetBytes;
@@ -30,7 +30,7 @@ final class Admission {
     this.table = parts.table;
     this.compaction = parts.compaction;
     this.pace = parts.pace;
-    this.link = parts.link;
+    this.links = parts.links;
     this.health = parts.health;
     this.metrics = parts.metrics;
     this.budgetBytes = parts.options.versionTableBytes();
@@ -72,7 +72,7 @@ final class Admission {
   void review(List<CommitRequest> decided) {
     if (!held.isEmpty() && !hasRoom() && health.takesCommits()) {
       compaction.askForRoom();
-      link.wakeShipper();
+      links.wakeShipper();
       for (Iterator<CommitRequest> each = held.iterator(); each.hasNext(); ) {
         CommitRequest request = each.next();
         if (request.deadline.hasPassed()) {
@@ -88,14 +88,14 @@ final class Admission {
   }
 
   private boolean hasRoom() {
-    return link.hasShakenHands() && table.bytes() < budgetBytes;
+    return links.hasShakenHands() && table.bytes() < budgetBytes;
   }
 
   private NoticeDbException refusal() {
-    return link.hasShakenHands()
+    return links.hasShakenHands()
         ? metrics.overloaded(
             "the %s bytes kept for commits that the DC has yet to apply are full; check the DC, or write more slowly"
                 .formatted(budgetBytes))
-        : link.unavailable();
+        : links.worst().unavailable();
   }
 }

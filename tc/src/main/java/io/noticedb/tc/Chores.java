@@ -16,12 +16,12 @@ final class Chores {
     this.parts = parts;
     this.commits = commits;
     this.shipper = shipper;
-    this.reaper = new Reaper(parts, shipper::progress, committer);
+    this.reaper = new Reaper(parts, committer);
   }
 
   void start() {
     if (parts.options.background()) {
-      parts.link.startShipper(
+      parts.links.startShipper(
           () -> {
             shipper.step();
             reaper.step();
@@ -54,7 +54,7 @@ final class Chores {
     parts.logWorker.stop(patience);
     housekeeper.stop(patience);
     parts.watches.stop(patience);
-    boolean connecting = parts.link.state() == TcStatus.DcState.CONNECTING;
+    boolean connecting = parts.links.worst().state() == TcStatus.DcState.CONNECTING;
     parts.shipWorker.stopAfter(shipper::finish, connecting ? Duration.ZERO : patience);
   }
 

@@ -121,7 +121,7 @@ final class CommitRound {
         && effects.writes().stream().anyMatch(write -> write.value != null)) {
       throw Reason.DISK_FULL.exception(
           "the %s's disk is nearly full; delete some keys or make room on it, and writes resume by themselves"
-              .formatted(parts.dcShortOfSpace ? "DC" : "TC"));
+              .formatted(parts.links.isShortOfSpace() ? "DC" : "TC"));
     }
   }
 
@@ -150,7 +150,7 @@ final class CommitRound {
     long totalBytes = table.last().totalBytes;
     if (totalBytes >= wakeShipperAtBytes) {
       wakeShipperAtBytes = totalBytes + Shipper.shipmentBytes(parts.options);
-      parts.link.wakeShipper();
+      parts.links.wakeShipper();
     }
   }
 

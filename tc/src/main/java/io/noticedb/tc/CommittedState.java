@@ -21,14 +21,14 @@ final class CommittedState {
   private final VersionTable table;
   private final Snapshots snapshots;
   private final StoreClock clock;
-  private final DcLink link;
+  private final DcLinks links;
   private final @Nullable ReadCache cache;
 
   CommittedState(Parts parts) {
     this.table = parts.table;
     this.snapshots = parts.snapshots;
     this.clock = parts.clock;
-    this.link = parts.link;
+    this.links = parts.links;
     this.cache = parts.cache;
   }
 
@@ -70,7 +70,7 @@ final class CommittedState {
   @Nullable CompletableFuture<?> prefetch(Key key, Duration timeout) {
     return cache == null
         ? null
-        : cache.fillLater(key, () -> link.getLater(key.bytes, table.shipped().version, timeout));
+        : cache.fillLater(key, () -> links.getLater(key.bytes, table.shipped().version, timeout));
   }
 
   /** The key's record in a snapshot. The entry has the key's own array. */
@@ -108,9 +108,9 @@ final class CommittedState {
   }
 
   Stretch scanDc(Scan scan, Deadline deadline) {
-    return link.read(
+    return links.scan(scan,
         deadline,
-        dc -> dc.scan(scan, STRETCH_BYTES, table.shipped().version, deadline.remaining()));
+        (dc, part) -> dc.scan(part, STRETCH_BYTES, table.shipped().version, deadline.remaining()));
   }
 
   private boolean isCurrent(@Nullable Entry entry, CommitLink seen) {
@@ -142,7 +142,7 @@ final class CommittedState {
   private @Nullable AtHand getShippedAtHand(Key key) {
     return cache != null
         ? cache.getAtHand(key)
-        : link.getAtHand(key.bytes, table.shipped().version);
+        : links.getAtHand(key.bytes, table.shipped().version);
   }
 
   private @Nullable Entry fetchShipped(Key key, Deadline deadline) {
@@ -152,7 +152,7 @@ final class CommittedState {
   }
 
   private @Nullable Entry getFromDc(Key key, Deadline deadline) {
-    return link.<@Nullable Entry>read(
+    return links.get(key.bytes, 
         deadline, dc -> dc.get(key.bytes, table.shipped().version, deadline.remaining()));
   }
 }

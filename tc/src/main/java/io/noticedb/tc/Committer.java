@@ -48,7 +48,7 @@ final class Committer {
    * early spares a repeat from needing the DC, its snapshot or room in the version table.
    */
   long firstVersionOf(CommitNames names) {
-    if (names.ids().isEmpty() || !parts.link.hasShakenHands()) {
+    if (names.ids().isEmpty() || !parts.links.hasShakenHands()) {
       return 0;
     }
     parts.health.checkReadable();

@@ -1,5 +1,8 @@
 package io.noticedb.tc;
 
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.dc.Progress;
+
 import io.noticedb.api.Entry;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
@@ -19,7 +22,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The session on which the DC may be read, and the wait for one. Any thread may read; only the
+ * The session on which one DC may be read, and the wait for one. Any thread may read; only the
  * shipper changes the state.
  *
  * <p>A session is offered to readers only once the DC has every commit that left the version table.
@@ -27,6 +30,14 @@ import org.slf4j.LoggerFactory;
 final class DcLink {
   private static final Logger LOG = LoggerFactory.getLogger(DcLink.class);
   private static final Duration PAUSE = Duration.ofMillis(20);
+
+  /** The keys that this DC has. */
+  final KeyRange range;
+
+  /** What the DC last said of itself. */
+  volatile Progress progress = new Progress(0, 0);
+
+  volatile boolean shortOfSpace;
 
   private final Health health;
   private final Worker shipper;
@@ -36,7 +47,8 @@ final class DcLink {
   private volatile boolean shakenHands;
   private volatile boolean shipperRuns;
 
-  DcLink(Health health, Worker shipper) {
+  DcLink(KeyRange range, Health health, Worker shipper) {
+    this.range = range;
     this.health = health;
     this.shipper = shipper;
   }
@@ -45,8 +57,10 @@ final class DcLink {
     return state;
   }
 
+  /** Why the link last failed, or null if it has worked since. */
   @Nullable String problem() {
-    return problem;
+    String cause = problem;
+    return cause == null || range.equals(KeyRange.all()) ? cause : this + ": " + cause;
   }
 
   /** Whether the DC has accepted this TC since the start, which shows that its log is current. */
@@ -54,16 +68,13 @@ final class DcLink {
     return shakenHands;
   }
 
-  /**
-   * Gives the shipper its thread. Without one, a wait could change nothing, so calls never wait.
-   */
-  void startShipper(Runnable step) {
-    shipperRuns = true;
-    shipper.start(step);
+  boolean isAttached() {
+    return state == TcStatus.DcState.ATTACHED;
   }
 
-  void wakeShipper() {
-    shipper.wake();
+  /** The shipper has a thread. Without one, a wait could change nothing, so calls never wait. */
+  void allowWaiting() {
+    shipperRuns = true;
   }
 
   /** Reads from the DC, trying again while it is away, until the deadline. */
@@ -114,9 +125,14 @@ final class DcLink {
     String cause = problem;
     return Reason.DC_UNAVAILABLE.exception(
         state == TcStatus.DcState.REDOING
-            ? "the DC is still catching up; try again shortly"
-            : "the DC is not attached%s; check that it is running, then try again"
-                .formatted(cause == null ? "" : " (" + cause + ")"));
+            ? this + " is still catching up; try again shortly"
+            : "%s is not attached%s; check that it is running, then try again"
+                .formatted(this, cause == null ? "" : " (" + cause + ")"));
+  }
+
+  void note(Progress latest) {
+    progress = latest;
+    shortOfSpace = latest.shortOfSpace();
   }
 
   void redoing() {
@@ -131,7 +147,7 @@ final class DcLink {
   void lost(Throwable cause) {
     String text = cause instanceof NoticeDbException ? cause.getMessage() : cause.toString();
     if (health.isReadable() && !Objects.equals(text, problem)) {
-      LOG.warn("Waiting for the DC: {}", text);
+      LOG.warn("Waiting for {}: {}", this, text);
     }
     change(TcStatus.DcState.CONNECTING, null, text);
   }
@@ -139,6 +155,11 @@ final class DcLink {
   void refused(NoticeDbException mismatch) {
     health.refuseDc(mismatch);
     change(TcStatus.DcState.REFUSED, null, mismatch.getMessage());
+  }
+
+  @Override
+  public String toString() {
+    return range.equals(KeyRange.all()) ? "the DC" : "the DC of " + range;
   }
 
   private synchronized void change(

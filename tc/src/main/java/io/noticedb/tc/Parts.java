@@ -25,16 +25,14 @@ final class Parts {
   final Snapshots snapshots;
   final Compaction compaction;
   final Pace pace;
-  final DcLink link;
+  final DcLinks links;
   final @Nullable ReadCache cache;
 
   /** The operands of the commits that are under way. */
   final Set<Operands> enrolled = ConcurrentHashMap.newKeySet();
 
-  /** What the DC last said of its disk. */
-  volatile boolean dcShortOfSpace;
 
-  Parts(RedoLog log, TcOptions options, TcMetrics metrics, FailPoints failPoints) {
+  Parts(RedoLog log, KeyLayout layout, TcOptions options, TcMetrics metrics, FailPoints failPoints) {
     this.options = options;
     this.metrics = metrics;
     this.failPoints = failPoints;
@@ -44,13 +42,13 @@ final class Parts {
     this.snapshots = new Snapshots(table, clock::now, options, metrics);
     this.compaction = new Compaction(this);
     this.pace = new Pace(table, options.clock());
-    this.link = new DcLink(health, shipWorker);
+    this.links = new DcLinks(layout, health, shipWorker);
     this.cache = options.readCache() ? new ReadCache(options.readCacheBytes(), metrics) : null;
   }
 
-  /** Whether either disk is too full for new data. */
+  /** Whether any disk is too full for new data. */
   boolean isShortOfSpace() {
-    return dcShortOfSpace || log.isShortOfSpace();
+    return links.isShortOfSpace() || log.isShortOfSpace();
   }
 
   /** Writes to the log outside a commit round. A failure stops commits and is not thrown. */

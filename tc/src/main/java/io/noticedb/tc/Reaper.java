@@ -26,31 +26,31 @@ final class Reaper {
 
   private final Parts parts;
   private final VersionTable table;
-  private final Supplier<Progress> progress;
   private final Committer committer;
   private volatile boolean committing;
 
-  Reaper(Parts parts, Supplier<Progress> progress, Committer committer) {
+  Reaper(Parts parts, Committer committer) {
     this.parts = parts;
     this.table = parts.table;
-    this.progress = progress;
     this.committer = committer;
   }
 
   /** Whether some record may have an expiry time. Any thread may ask. */
   boolean hasWorkAhead() {
-    return !table.expiring.isEmpty() || progress.get().earliestExpiryMillis() != Long.MAX_VALUE;
+    return !table.expiring.isEmpty() || parts.links.progress().earliestExpiryMillis() != Long.MAX_VALUE;
   }
 
   void step() {
-    if (committing || !hasWorkAhead() || !parts.health.takesCommits()) {
+    if (committing || !hasWorkAhead() || !parts.links.hasShakenHands() || !parts.health.takesCommits()) {
       return;
     }
     long nowMillis = parts.clock.now();
     Map<Key, Version> expired = new HashMap<>();
     findInTable(nowMillis, expired);
-    if (progress.get().earliestExpiryMillis() <= nowMillis) {
-      findInDc(nowMillis, expired);
+    for (DcLink link : parts.links.each) {
+      if (link.progress.earliestExpiryMillis() <= nowMillis) {
+        findInDc(link, nowMillis, expired);
+      }
     }
     if (!expired.isEmpty()) {
       parts.clock.secure(nowMillis); // Spares the round from doing so.
@@ -72,11 +72,11 @@ final class Reaper {
     }
   }
 
-  private void findInDc(long nowMillis, Map<Key, Version> expired) {
+  private void findInDc(DcLink link, long nowMillis, Map<Key, Version> expired) {
     List<Entry> found;
     try {
       found =
-          parts.link.read(
+          link.read(
               Deadline.after(Duration.ZERO),
               dc -> dc.findExpired(nowMillis, BATCH_RECORDS, parts.options.timeout()));
     } catch (UnavailableException | ResourceExhaustedException e) {

@@ -1,5 +1,7 @@
 package io.noticedb.tc;
 
+import io.noticedb.api.KeyRange;
+
 import io.noticedb.api.dc.Batch;
 import io.noticedb.api.dc.Clear;
 import io.noticedb.api.dc.Progress;
@@ -10,7 +12,7 @@ import java.util.Arrays;
 import java.util.List;
 
 /**
- * The range deletes and writes of consecutive commits, gathered to go to the DC. One thread may
+ * The range deletes and writes of consecutive commits, gathered to go to one DC. One thread may
  * call.
  */
 final class Shipment {
@@ -24,6 +26,7 @@ final class Shipment {
   private final List<Write> writes = new ArrayList<>();
   private final Parts parts;
   private final Session session;
+  private final KeyRange range;
   private ClearedRanges cleared = ClearedRanges.NONE;
   private long afterVersion;
   private long heapBytes;
@@ -33,8 +36,9 @@ final class Shipment {
   private List<Write> batchWrites = new ArrayList<>();
   private long batchBytes;
 
-  /** Starts a shipment to a DC that has applied {@code afterVersion}. */
-  Shipment(Parts parts, Session session, long afterVersion) {
+  /** Starts a shipment to a DC that has applied {@code afterVersion}. Only its range goes. */
+  Shipment(Parts parts, Session session, KeyRange range, long afterVersion) {
+    this.range = range;
     this.parts = parts;
     this.session = session;
     this.afterVersion = afterVersion;
@@ -42,14 +46,17 @@ final class Shipment {
 
   /** Adds a write that is no older than those before it. */
   void add(Write write) {
+    if (range.contains(write.key())) {
     writes.add(write);
-    heapBytes += Version.heapBytes(1, dataBytes(write));
+    heapBytes += Version.heapBytes(1, dataBytes(write));}
   }
 
   /** Adds a range delete that is no older than those before it that it overlaps. */
   void add(Clear clear) {
-    cleared = cleared.with(clear.range(), clear.version());
-    heapBytes += ClearedRanges.heapBytes(1, ClearedRanges.boundBytes(clear.range()));
+    KeyRange part = clear.range().intersect(range);
+    if (!part.isEmpty()) {
+    cleared = cleared.with(part, clear.version());
+    heapBytes += ClearedRanges.heapBytes(1, ClearedRanges.boundBytes(part));}
   }
 
   long heapBytes() {

@@ -28,7 +28,7 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A {@link Store} made of a redo log in one directory and a {@link DataComponent}. Any thread may
+ * A {@link Store} made of a redo log in one directory and one or more {@link DataComponent}s. Any thread may
  * call.
  *
  * <p>It attaches to the DC in the background, so either may start first. Until the DC has accepted
@@ -43,7 +43,7 @@ public final class TransactionComponent implements Store {
           Shipper.BEFORE_APPLY,
           Shipment.BETWEEN_BATCHES,
           Shipper.AFTER_APPLY,
-          Shipper.DURING_REDO);
+          DcFeed.DURING_REDO);
 
   /**
    * The work that a TC does in the background, each kind on a thread of its own but for reaping,
@@ -71,19 +71,17 @@ public final class TransactionComponent implements Store {
   private final CommittedState state;
   private final CommitQueue commits;
   private final Committer committer;
-  private final Shipper shipper;
   private final Chores chores;
   private final Duration defaultTimeout;
   private boolean closed;
 
-  private TransactionComponent(Home home, DataComponent dc, Parts parts) {
+  private TransactionComponent(Home home, Parts parts, Shipper shipper) {
     this.home = home;
     this.backupMarks = new BackupMarks(home);
     this.parts = parts;
     this.state = new CommittedState(parts);
     this.commits = new CommitQueue(parts);
     this.committer = new Committer(parts, state, commits);
-    this.shipper = new Shipper(parts, home, dc);
     this.chores = new Chores(parts, commits, committer, shipper);
     this.defaultTimeout = parts.options.timeout();
   }
@@ -101,12 +99,30 @@ public final class TransactionComponent implements Store {
       TcOptions options,
       MetricRegistry registry,
       FailPoints failPoints) {
+    return open(directory, KeyLayout.WHOLE, List.of(dc), options, registry, failPoints);
+  }
+
+  /**
+   * Opens a TC with one DC for each range of a layout, in that order. The first start fixes the
+   * layout, and a later one with another throws {@link io.noticedb.api.CannotOpenException}.
+   */
+  public static TransactionComponent open(
+      Directory directory,
+      KeyLayout layout,
+      List<? extends DataComponent> dcs,
+      TcOptions options,
+      MetricRegistry registry,
+      FailPoints failPoints) {
+    if (dcs.size() != layout.size()) {
+      throw new IllegalArgumentException(dcs.size() + " DCs do not fit a layout of " + layout);
+    }
     Home home = Home.claim(directory, Component.TC);
     try {
+      Partners partners = Partners.expect(home, layout);
       TcMetrics metrics = new TcMetrics(registry);
       Parts parts =
-          new Parts(new LocalRedoLog(home, options, metrics), options, metrics, failPoints);
-      TransactionComponent tc = new TransactionComponent(home, dc, parts);
+          new Parts(new LocalRedoLog(home, options, metrics), layout, options, metrics, failPoints);
+      TransactionComponent tc = new TransactionComponent(home, parts, new Shipper(parts, home.id(), partners, dcs));
       tc.start();
       return tc;
     } catch (RuntimeException | Error e) {
@@ -123,7 +139,7 @@ public final class TransactionComponent implements Store {
   /** Starts a transaction, waiting for the first handshake no longer than {@code timeout}. */
   public LocalTransaction begin(boolean readOnly, Duration timeout) {
     parts.health.checkReadable();
-    parts.link.awaitHandshake(Deadline.onceWaiting(timeout));
+    parts.links.awaitHandshake(Deadline.onceWaiting(timeout));
     return new LocalTransaction(parts, state, committer, readOnly);
   }
 
@@ -230,9 +246,9 @@ public final class TransactionComponent implements Store {
     return parts.options;
   }
 
-  /** Whether the DC can be read, as far as is known. Far cheaper than {@link #status}. */
+  /** Whether some DC can be read, as far as is known. Far cheaper than {@link #status}. */
   public boolean isAttached() {
-    return parts.link.state() == TcStatus.DcState.ATTACHED;
+    return parts.links.isAnyAttached();
   }
 
   /** Whether either disk is too full for new data. */
@@ -279,7 +295,7 @@ public final class TransactionComponent implements Store {
    * timeout}.
    */
   public LocalWatch watch(KeyRange range, @Nullable Long afterVersion, Duration timeout) {
-    parts.link.awaitHandshake(Deadline.after(timeout));
+    parts.links.awaitHandshake(Deadline.after(timeout));
     return parts.watches.open(range, afterVersion);
   }
 
@@ -293,12 +309,13 @@ public final class TransactionComponent implements Store {
    */
   public long recall(List<CommitId> ids, long readVersion, Duration timeout) {
     parts.health.checkReadable();
-    parts.link.awaitHandshake(Deadline.after(timeout));
+    parts.links.awaitHandshake(Deadline.after(timeout));
     return committer.recall(ids, readVersion);
   }
 
   public TcStatus status() {
-    Progress progress = shipper.progress();
+    Progress progress = parts.links.progress();
+    DcLink worst = parts.links.worst();
     return new TcStatus(
         home.id(),
         parts.table.visible().version,
@@ -308,8 +325,8 @@ public final class TransactionComponent implements Store {
         parts.snapshots.count(),
         parts.table.bytes(),
         parts.log.sizeBytes(),
-        parts.link.state(),
-        parts.link.problem());
+        worst.state(),
+        worst.problem());
   }
 
   /**
@@ -320,7 +337,7 @@ public final class TransactionComponent implements Store {
    */
   public void awaitAttached(Duration timeout) {
     parts.health.checkReadable();
-    parts.link.awaitAttached(Deadline.after(timeout));
+    parts.links.awaitAttached(Deadline.after(timeout));
   }
 
   /** Completes if the DC turns out to be the wrong one, or the log fails. Both need a restart. */

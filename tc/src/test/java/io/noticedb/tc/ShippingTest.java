@@ -53,7 +53,7 @@ class ShippingTest extends RigTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {Shipment.BETWEEN_BATCHES, Shipper.DURING_REDO})
+  @ValueSource(strings = {Shipment.BETWEEN_BATCHES, DcFeed.DURING_REDO})
   void aDcThatCrashesPartWayThroughRedoEndsWithEveryCommit(String point) {
     rig.open(Rig.OPTIONS);
     byte[] large = new byte[Limits.MAX_VALUE_BYTES];

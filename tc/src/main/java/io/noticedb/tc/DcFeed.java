@@ -1,0 +1,159 @@
+package io.noticedb.tc;
+
+import io.noticedb.api.CannotOpenException;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
+import io.noticedb.api.dc.Batch;
+import io.noticedb.api.dc.Clear;
+import io.noticedb.api.dc.DataComponent;
+import io.noticedb.api.dc.Handshake;
+import io.noticedb.api.dc.Progress;
+import java.time.Duration;
+import java.util.List;
+import java.util.UUID;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+import io.noticedb.api.dc.Session;
+
+/**
+ * The shipper's dealings with one DC: it attaches, resends from the log what that DC lacks, and
+ * sends it its part of each shipment. Only the shipper's thread may call.
+ *
+ * <p>After any failure but a full disk, the session is dropped. The next one fences it, so a batch
+ * that is still on its way can never undo a later write.
+ */
+final class DcFeed {
+  static final String DURING_REDO = "redo.after-apply";
+
+  private static final Logger LOG = LoggerFactory.getLogger(DcFeed.class);
+  private static final Duration ATTACH_PAUSE = Duration.ofMillis(50);
+
+  private final Parts parts;
+  private final UUID tcId;
+  private final Partners partners;
+  private final int number;
+  private final DataComponent dc;
+  private final DcLink link;
+  private @Nullable Session session;
+  private Deadline nextAttach = Deadline.after(Duration.ZERO);
+
+  DcFeed(Parts parts, UUID tcId, Partners partners, int number, DataComponent dc) {
+    this.parts = parts;
+    this.tcId = tcId;
+    this.partners = partners;
+    this.number = number;
+    this.dc = dc;
+    this.link = parts.links.each.get(number);
+  }
+
+  boolean isAttached() {
+    return session != null;
+  }
+
+  void attachIfDue() {
+    if (session == null && parts.health.isReadable() && nextAttach.hasPassed()) {
+      nextAttach = Deadline.after(parts.options.background() ? ATTACH_PAUSE : Duration.ZERO);
+      try {
+        session = attach();
+      } catch (RuntimeException e) {
+        fail(e);
+      }
+    }
+  }
+
+  /** Sends an empty batch, which finds a DC that has restarted, and hears of its checkpoints. */
+  void probe(long version) {
+    call(current -> current.apply(new Batch(version, version, List.of())));
+  }
+
+  /** False if the DC may lack some of its part. */
+  boolean send(Outgoing outgoing, List<Clear> clears) {
+    return call(
+        current -> {
+          Shipment shipment = new Shipment(parts, current, link.range, outgoing.after.version);
+          clears.forEach(shipment::add);
+          outgoing.newestWrites.forEach(write -> shipment.add(write.toWrite()));
+          return shipment.send(outgoing.through.version);
+        });
+  }
+
+  void checkpoint() {
+    call(Session::checkpoint);
+  }
+
+  private boolean call(Function<Session, Progress> call) {
+    try {
+      if (session != null) {
+        link.note(call.apply(session));
+        return true;
+      }
+    } catch (RuntimeException e) {
+      fail(e);
+    }
+    return false;
+  }
+
+  private void fail(RuntimeException failure) {
+    if (failure instanceof CannotOpenException mismatch) {
+      session = null;
+      link.refused(mismatch);
+      parts.logWorker.wake();
+    } else if (session != null
+        && failure instanceof NoticeDbException refusal
+        && refusal.reason() == Reason.DISK_FULL) {
+      link.shortOfSpace = true; // The session still serves reads. The next step ships again.
+    } else {
+      if (session != null) {
+        parts.shipWorker.wake();
+      }
+      session = null;
+      link.lost(failure);
+    }
+  }
+
+  private Session attach() {
+    RedoLog log = parts.log;
+    Session fresh =
+        dc.attach(
+            new Handshake(tcId, partners.idOf(number), log.truncatedVersion(), log.durableVersion()));
+    parts.health.checkReadable();
+    partners.meet(number, fresh.dcId());
+    link.note(fresh.start());
+    if (fresh.start().earliestExpiryMillis() != Long.MAX_VALUE) {
+      parts.clock.resumeFrom(0); // The records may have come from another store.
+    }
+    parts.metrics.attachments.inc();
+    link.redoing();
+    parts.logWorker.wake();
+    redo(fresh, fresh.start().appliedVersion(), parts.table.shipped().version);
+    link.attached(fresh);
+    return fresh;
+  }
+
+  /** Resends the commits that neither the DC nor the version table has. */
+  private void redo(Session fresh, long afterVersion, long throughVersion) {
+    if (afterVersion >= throughVersion) {
+      return;
+    }
+    LOG.info("Resending the commits after {} up to {} to {}", afterVersion, throughVersion, link);
+    Shipment shipment = new Shipment(parts, fresh, link.range, afterVersion);
+    long fullBytes = Shipper.shipmentBytes(parts.options);
+    parts.log.read(
+        afterVersion,
+        throughVersion,
+        commit -> {
+          long version = commit.version();
+          commit.clears().forEach(range -> shipment.add(new Clear(range, version)));
+          commit.writes().forEach(shipment::add);
+          parts.metrics.redoneCommits.inc();
+          if (version == throughVersion || shipment.heapBytes() >= fullBytes) {
+            link.note(shipment.send(version));
+            parts.failPoints.pass(DURING_REDO);
+            parts.health.checkReadable();
+          }
+        });
+  }
+}

@@ -1,0 +1,153 @@
+package io.noticedb.tc;
+
+import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Scan;
+import io.noticedb.api.dc.AtHand;
+import io.noticedb.api.dc.Progress;
+import io.noticedb.api.dc.Stretch;
+import io.noticedb.recovery.Worker;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+import io.noticedb.api.dc.Session;
+
+/**
+ * The links to all of a store's DCs. It sends each read to the DC that has its keys. Any thread may
+ * call.
+ */
+final class DcLinks {
+  final List<DcLink> each;
+
+  private final KeyLayout layout;
+  private final Worker shipper;
+  private volatile boolean shakenHands;
+
+  DcLinks(KeyLayout layout, Health health, Worker shipper) {
+    this.layout = layout;
+    this.shipper = shipper;
+    each =
+        IntStream.range(0, layout.size())
+            .mapToObj(dc -> new DcLink(layout.range(dc), health, shipper))
+            .toList();
+  }
+
+  void startShipper(Runnable step) {
+    each.forEach(DcLink::allowWaiting);
+    shipper.start(step);
+  }
+
+  void wakeShipper() {
+    shipper.wake();
+  }
+
+  /** Whether every DC has accepted this TC since the start. Any one may know it to be stale. */
+  boolean hasShakenHands() {
+    if (!shakenHands && each.stream().allMatch(DcLink::hasShakenHands)) {
+      shakenHands = true;
+    }
+    return shakenHands;
+  }
+
+  void awaitHandshake(Deadline deadline) {
+    if (!hasShakenHands()) {
+      each.forEach(link -> link.awaitHandshake(deadline));
+    }
+  }
+
+  void awaitAttached(Deadline deadline) {
+    each.forEach(link -> link.awaitAttached(deadline));
+  }
+
+  /** Whether some keys can be read. */
+  boolean isAnyAttached() {
+    for (DcLink link : each) {
+      if (link.isAttached()) {
+        return hasShakenHands();
+      }
+    }
+    return false;
+  }
+
+  /** The link that most needs attention. */
+  DcLink worst() {
+    return each.stream()
+        .filter(link -> link.state() == TcStatus.DcState.REFUSED)
+        .findFirst()
+        .or(() -> each.stream().filter(link -> !link.isAttached()).findFirst())
+        .orElse(each.get(0));
+  }
+
+  boolean isShortOfSpace() {
+    for (DcLink link : each) {
+      if (link.shortOfSpace) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** How far all have come. */
+  Progress progress() {
+    return each.stream().map(link -> link.progress).reduce(DcLinks::least).orElseThrow();
+  }
+
+  private static Progress least(Progress one, Progress other) {
+    return new Progress(
+        Math.min(one.appliedVersion(), other.appliedVersion()),
+        Math.min(one.checkpointVersion(), other.checkpointVersion()),
+        one.shortOfSpace() || other.shortOfSpace(),
+        Math.min(one.earliestExpiryMillis(), other.earliestExpiryMillis()));
+  }
+
+  @Nullable AtHand getAtHand(byte[] key, long neededVersion) {
+    DcLink link = each.get(layout.ownerOf(key));
+    return isTrusted() ? link.getAtHand(key, neededVersion) : null;
+  }
+
+  @Nullable CompletableFuture<@Nullable Entry> getLater(
+      byte[] key, long neededVersion, Duration timeout) {
+    DcLink link = each.get(layout.ownerOf(key));
+    return isTrusted() ? link.getLater(key, neededVersion, timeout) : null;
+  }
+
+  @Nullable Entry get(byte[] key, Deadline deadline, Function<Session, @Nullable Entry> get) {
+    return this.<@Nullable Entry>read(each.get(layout.ownerOf(key)), deadline, get);
+  }
+
+  /** Reads the start of a scan from one DC, and leaves what lies in others for later. */
+  Stretch scan(Scan scan, Deadline deadline, BiFunction<Session, Scan, Stretch> fetch) {
+    if (each.size() == 1) {
+      return each.get(0).read(deadline, dc -> fetch.apply(dc, scan));
+    }
+    DcLink link = each.get(layout.firstOf(scan));
+    KeyRange here = scan.range().intersect(link.range);
+    Stretch stretch = read(link, deadline, dc -> fetch.apply(dc, scan.over(here)));
+    KeyRange unread = stretch.rest();
+    return new Stretch(
+        stretch.entries(),
+        unread == null || unread.isEmpty() ? Scans.after(scan, here) : Scans.from(scan, unread));
+  }
+
+  /** One of several that is known to be away holds no thread, since the others' reads need them. */
+  private <T extends @Nullable Object> T read(
+      DcLink link, Deadline deadline, Function<Session, T> read) {
+    if (each.size() > 1) {
+      awaitHandshake(deadline);
+      if (!link.isAttached()) {
+        return link.<T>read(Deadline.after(Duration.ZERO), read);
+      }
+    }
+    return link.<T>read(deadline, read);
+  }
+
+  /** A lone DC has no session before its handshake, so only several need the look. */
+  private boolean isTrusted() {
+    return each.size() == 1 || hasShakenHands();
+  }
+}

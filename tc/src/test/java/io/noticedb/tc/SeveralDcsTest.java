@@ -1,0 +1,246 @@
+package io.noticedb.tc;
+
+import com.codahale.metrics.MetricRegistry;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Reads;
+import io.noticedb.api.Reason;
+import io.noticedb.api.Scan;
+import io.noticedb.api.Transaction;
+import io.noticedb.recovery.FailPoints;
+import io.noticedb.recovery.MemoryDirectory;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Random;
+import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import static io.noticedb.tc.Rig.assertFails;
+import static io.noticedb.tc.Rig.bytes;
+import static io.noticedb.tc.Rig.keysOf;
+import io.noticedb.api.Commit;
+import io.noticedb.api.Mutation;
+import io.noticedb.tc.TransactionComponent.Chore;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** One TC in front of three DCs, a step at a time. */
+class SeveralDcsTest {
+  private static final KeyLayout THREE = KeyLayout.splitAt(List.of(bytes("p"), bytes("h")));
+
+  private final List<FakeDc> dcs = List.of(new FakeDc(), new FakeDc(), new FakeDc());
+  private final AtomicLong wallMillis = new AtomicLong(1_000_000);
+  private MemoryDirectory directory = new MemoryDirectory();
+  private TcOptions options =
+      Rig.OPTIONS.withoutBackground().withClock(() -> 0).withWallClock(wallMillis::get);
+  private TransactionComponent tc;
+
+  @AfterEach
+  void close() {
+    tc.close();
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 2, 3, 4, 5, 6})
+  void behavesAsOneSortedMapThroughCrashesAndHalfAppliedShipments(int seed) {
+    Random random = new Random(seed);
+    options = options.withReadCache(seed % 2 == 0).withSegmentBytes(4 << 10);
+    open(THREE, dcs);
+    NavigableMap<String, String> model = new TreeMap<>();
+    Transaction snapshot = tc.beginReadOnly();
+    NavigableMap<String, String> seen = new TreeMap<>();
+    for (int step = 0; step < 1500; step++) {
+      FakeDc dc = dcs.get(random.nextInt(3));
+      switch (random.nextInt(12)) {
+        case 0 -> dc.checkpoint();
+        case 1 -> dc.stretchEntries = 1 + random.nextInt(6);
+        case 2 -> {
+          dc.crash();
+          settle();
+        }
+        case 3 -> {
+          dc.down = true;
+          tc.step(Chore.SHIP);
+          checkGets(model, dcs.indexOf(dc));
+          dc.down = false;
+          tc.step(Chore.SHIP);
+        }
+        case 4, 5, 6 -> {
+          snapshot.close();
+          if (random.nextInt(10) == 0) {
+            MemoryDirectory left = directory.afterPowerCut();
+            dcs.forEach(FakeDc::crash);
+            tc.close();
+            directory = left;
+            open(THREE, dcs);
+          }
+          snapshot = tc.beginReadOnly();
+          seen = new TreeMap<>(model);
+        }
+        default -> tc.commit(randomCommit(random, model, "" + step));
+      }
+      checkScan(tc, model, random);
+      checkScan(snapshot, seen, random);
+    }
+    snapshot.close();
+    settle();
+
+    for (int dc = 0; dc < 3; dc++) {
+      KeyRange own = THREE.range(dc);
+      assertThat(dcs.get(dc).batches.stream().flatMap(batch -> batch.writes().stream()))
+          .isNotEmpty()
+          .allMatch(write -> own.contains(write.key()));
+    }
+    assertFails(Reason.HISTORY_GONE, () -> tc.watch(KeyRange.all(), 0));
+  }
+
+  @Test
+  void whileOneIsDownTheOthersAreReadAndAllAreWritten() {
+    open(THREE, dcs);
+    Stream.of("a", "h", "p").forEach(key -> tc.put(key, "1"));
+    settle();
+    dcs.get(1).down = true;
+    tc.step(Chore.SHIP);
+
+    tc.put("i", "2");
+    assertThat(tc.isAttached()).isTrue();
+    assertThat(tc.status().dcProblem()).contains("[\"h\", \"p\")");
+    assertThat(keysOf(tc.scan(Scan.of(KeyRange.of(bytes(""), bytes("h")))))).containsExactly("a");
+    assertThat(keysOf(tc.scan(Scan.of(KeyRange.from(bytes("p"))).reverse()))).containsExactly("p");
+    assertFails(Reason.DC_UNAVAILABLE, () -> tc.get("h"));
+    assertFails(Reason.DC_UNAVAILABLE, () -> tc.scan(Scan.all()).toList());
+
+    dcs.get(2).crash();
+    settle();
+    assertThat(tc.get("p")).as("a restart during the other's absence").isEqualTo("1");
+  }
+
+  @Test
+  void theLogIsKeptBackToTheOldestCheckpoint() {
+    open(THREE, dcs);
+    for (int i = 0; i < 10; i++) {
+      tc.put(bytes("z"), new byte[10 << 10]);
+    }
+    settle();
+    dcs.get(0).checkpoint();
+    dcs.get(1).checkpoint();
+    settle();
+    tc.watch(KeyRange.all(), 0).close();
+
+    dcs.get(2).checkpoint();
+    settle();
+    assertFails(Reason.HISTORY_GONE, () -> tc.watch(KeyRange.all(), 0));
+  }
+
+  @Test
+  void expiredRecordsAreReapedFromEach() {
+    open(THREE, dcs);
+    tc.commit(Commit.of(Rig.put("a", "1", 5), Rig.put("h", "1", 5), Rig.put("z", "1", 5)));
+    settle();
+    wallMillis.addAndGet(10);
+
+    tc.step(Chore.REAP);
+
+    LocalWatch watch = tc.watch(KeyRange.all(), 1);
+    watch.poll(Duration.ZERO);
+    assertThat(watch.poll(Duration.ZERO).changes()).hasSize(3);
+  }
+
+  @Test
+  void nothingIsServedBeforeEveryDcHasVouchedForTheLog() {
+    dcs.get(2).down = true;
+    open(THREE, dcs);
+
+    assertFails(Reason.DC_UNAVAILABLE, () -> tc.get("a"));
+    assertFails(Reason.DC_UNAVAILABLE, tc::begin);
+    assertThat(tc.isAttached()).isFalse();
+  }
+
+  @Test
+  void anotherLayoutOrOrderIsRefused() {
+    open(THREE, dcs);
+    tc.close();
+
+    assertFails(Reason.COMPONENT_MISMATCH, () -> open(KeyLayout.WHOLE, dcs.subList(0, 1)));
+    assertFails(
+        Reason.COMPONENT_MISMATCH, () -> open(KeyLayout.splitAt(List.of(bytes("h"), bytes("q"))), dcs));
+    open(THREE, List.of(dcs.get(0), dcs.get(2), dcs.get(1)));
+    assertFails(Reason.COMPONENT_MISMATCH, () -> tc.get("a"));
+  }
+
+  @Test
+  void aStoreOfOneDcCannotBeGivenMoreAndOneDcCannotHaveTwoRanges() {
+    open(KeyLayout.WHOLE, dcs.subList(0, 1));
+    tc.close();
+    assertFails(Reason.COMPONENT_MISMATCH, () -> open(THREE, dcs));
+
+    directory = new MemoryDirectory();
+    open(THREE, List.of(dcs.get(1), dcs.get(2), dcs.get(2)));
+    assertFails(Reason.COMPONENT_MISMATCH, () -> tc.get("a"));
+  }
+
+  private void open(KeyLayout layout, List<FakeDc> inOrder) {
+    tc =
+        TransactionComponent.open(
+            directory, layout, inOrder, options, new MetricRegistry(), FailPoints.none());
+    tc.step(Chore.SHIP);
+  }
+
+  /** The first step may only find that a session has ended. */
+  private void settle() {
+    tc.step(Chore.SHIP);
+    tc.step(Chore.SHIP);
+  }
+
+  private static Commit randomCommit(
+      Random random, NavigableMap<String, String> model, String value) {
+    Commit commit = Commit.of();
+    for (int i = 0; i < 4; i++) {
+      String key = randomKey(random);
+      String end = randomKey(random);
+      int kind = random.nextInt(20);
+      if (kind == 0 && key.compareTo(end) < 0) {
+        commit.write(Rig.deleteRange(key, end));
+        model.subMap(key, end).clear();
+      } else if (kind < 4) {
+        commit.delete(bytes(key));
+        model.remove(key);
+      } else {
+        commit.write(Rig.put(key, value));
+        model.put(key, value);
+      }
+    }
+    return commit;
+  }
+
+  private void checkGets(Map<String, String> model, int absentDc) {
+    for (char letter = 'a'; letter <= 'z'; letter++) {
+      if (THREE.ownerOf(bytes("" + letter)) != absentDc) {
+        assertThat(tc.get("" + letter)).isEqualTo(model.get("" + letter));
+      }
+    }
+  }
+
+  private static void checkScan(Reads reads, NavigableMap<String, String> model, Random random) {
+    String start = random.nextBoolean() ? "" : randomKey(random);
+    String end = random.nextBoolean() ? null : Collections.max(List.of(start, randomKey(random)));
+    int limit = 1 + random.nextInt(30);
+    boolean reverse = random.nextBoolean();
+    NavigableMap<String, String> part = model.subMap(start, true, end == null ? "~~" : end, false);
+    Scan scan = Scan.of(KeyRange.of(bytes(start), end == null ? null : bytes(end))).limit(limit);
+
+    assertThat(reads.scan(reverse ? scan.reverse() : scan).toList())
+        .extracting(entry -> Map.entry(entry.keyText(), entry.valueText()))
+        .isEqualTo((reverse ? part.descendingMap() : part).entrySet().stream().limit(limit).toList());
+  }
+
+  private static String randomKey(Random random) {
+    return "" + (char) ('a' + random.nextInt(26));
+  }
+}
