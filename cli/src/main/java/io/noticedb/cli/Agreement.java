@@ -21,6 +21,7 @@ final class Agreement {
   private static final int ABSENT_OVERHEAD_BYTES = 160;
 
   private final DcFiles dc;
+  private final KeyRange range;
 
   /** Keys that were put and that the DC lacks, which only a later delete can explain. */
   private final NavigableMap<byte[], Long> absent = new TreeMap<>(Keys.ORDER);
@@ -28,18 +29,19 @@ final class Agreement {
   private long absentBytes;
   private @Nullable String problem;
 
-  private Agreement(DcFiles dc) {
+  private Agreement(DcFiles dc, KeyRange range) {
+    this.range = range;
     this.dc = dc;
   }
 
   /** The first disagreement, or null if there is none. */
-  static @Nullable String check(TcFiles tc, DcFiles dc) {
+  static @Nullable String check(TcFiles tc, int number, DcFiles dc) {
     try {
-      dc.checkBelongsTo(tc.handshake());
+      dc.checkBelongsTo(tc.handshake(number));
     } catch (CannotOpenException mismatch) {
       return mismatch.getMessage();
     }
-    Agreement agreement = new Agreement(dc);
+    Agreement agreement = new Agreement(dc, tc.layout().range(number));
     tc.forEachChange(agreement::explainAbsence, agreement::compare);
     agreement.absent.forEach((key, version) -> agreement.disagree(key, version));
     return agreement.problem;
@@ -60,8 +62,8 @@ final class Agreement {
     if (write.value() == null && absent.remove(key) != null) {
       absentBytes -= ABSENT_OVERHEAD_BYTES + key.length;
     }
-    if (write.version() > dc.checkpointVersion()) {
-      return; // The DC need not have it yet.
+    if (write.version() > dc.checkpointVersion() || !range.contains(key)) {
+      return; // This DC need not have it.
     }
     Entry stored = dc.tree().get(key);
     if (stored == null) {

@@ -3,19 +3,21 @@ package io.noticedb.cli;
 import io.noticedb.proto.security.Credentials;
 import io.noticedb.proto.security.Security;
 import io.noticedb.proto.security.Trust;
-import io.noticedb.proto.transport.Address;
-import io.noticedb.tc.remote.RemoteDataComponent;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** Where a TC finds its DC, and what it shows there. */
+/** Where a TC finds its DCs, and what it shows there. */
 final class DcAccess {
   @Option(
       names = "--dc",
-      paramLabel = "HOST:PORT",
-      description = "The data component, which need not be up yet. Required.")
-  @Nullable Address address;
+      paramLabel = "[KEY=]HOST:PORT",
+      split = ",",
+      description =
+          "The data component, which need not be up yet. Required. Each further one has the keys from its KEY on.")
+  List<String> addresses = new ArrayList<>();
 
   @Option(
       names = "--dc-ca",
@@ -36,16 +38,14 @@ final class DcAccess {
   @Nullable String token;
 
   /** The TC shows the DC the certificate that it shows its clients. */
-  RemoteDataComponent connect(Security own) {
-    Address dc = ServerCommand.required(address, "--dc HOST:PORT");
+  Credentials credentials(Security own) {
     if (plaintext && ca != null) {
       throw new UsageException("--dc-ca and --dc-plaintext contradict each other; give one");
     }
     return UsageException.ifInvalid(
         () -> {
           Trust trust = ca != null ? Trust.read(ca) : plaintext ? null : own.clientTrust();
-          return new RemoteDataComponent(
-              dc, new Credentials(trust, trust == null ? null : own.identity(), token));
+          return new Credentials(trust, trust == null ? null : own.identity(), token);
         });
   }
 }

@@ -10,6 +10,7 @@ import java.nio.file.Path;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** Finds the components in a directory for an offline command, creating nothing. */
 final class StoreFiles {
@@ -34,5 +35,11 @@ final class StoreFiles {
           data + " holds no NoticeDB store; give the --data of a serve, tc or dc");
     }
     return found;
+  }
+
+  /** Null unless the folder is a DC's. */
+  static @Nullable Directory dcIn(Path folder) {
+    Directory directory = Files.isDirectory(folder) ? DiskDirectory.at(folder) : null;
+    return directory != null && Home.componentIn(directory) == Component.DC ? directory : null;
   }
 }

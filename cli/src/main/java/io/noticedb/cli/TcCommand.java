@@ -2,6 +2,7 @@ package io.noticedb.cli;
 
 import io.noticedb.api.UnavailableException;
 import io.noticedb.cli.monitoring.Metrics;
+import io.noticedb.proto.security.Credentials;
 import io.noticedb.proto.transport.Endpoint;
 import io.noticedb.recovery.DiskDirectory;
 import io.noticedb.recovery.FailPoints;
@@ -11,12 +12,13 @@ import io.noticedb.tc.remote.RemoteDataComponent;
 import io.noticedb.tc.service.StoreServer;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-@Command(name = "tc", description = "Run a transaction component in front of a dc.")
+@Command(name = "tc", description = "Run a transaction component in front of one or more dcs.")
 final class TcCommand extends ServerCommand {
   /** Long enough to hear from a DC that is up, so that a wrong one is refused before "ready". */
   private static final Duration FIRST_ATTACH_WAIT = Duration.ofSeconds(2);
@@ -42,11 +44,15 @@ final class TcCommand extends ServerCommand {
             .withMemoryBytes(memoryBytes)
             .withUncommittedBytes(headroom().shareBytes())
             .withSync(sync.mode);
-    try (RemoteDataComponent remote = dc.connect(endpoint.security());
-        TransactionComponent tc =
+    DcAddresses dcs = DcAddresses.parse(dc.addresses);
+    Credentials credentials = dc.credentials(endpoint.security());
+    List<RemoteDataComponent> remotes =
+        dcs.addresses().stream().map(each -> new RemoteDataComponent(each, credentials)).toList();
+    try (TransactionComponent tc =
             TransactionComponent.open(
                 DiskDirectory.at(required(data, "--data DIR")),
-                remote,
+                dcs.layout(),
+                remotes,
                 options,
                 metrics.registry(),
                 failPoints)) {
@@ -56,6 +62,8 @@ final class TcCommand extends ServerCommand {
         // The component logs why, and keeps trying.
       }
       serve(endpoint, tc, metrics);
+    } finally {
+      remotes.forEach(RemoteDataComponent::close);
     }
   }
 

@@ -24,6 +24,8 @@ import picocli.CommandLine.Option;
     name = "torture",
     description = "Crash, pause and cut off a scratch store under load, and check every result.")
 final class TortureCommand implements Callable<Integer> {
+  private static final int MOST_DCS = 5;
+
   @Option(
       names = "--duration",
       paramLabel = "TIME",
@@ -49,9 +51,18 @@ final class TortureCommand implements Callable<Integer> {
       description = "Where to make the drill's own directory. Default: the temporary directory.")
   Path scratch = Path.of(System.getProperty("java.io.tmpdir"));
 
+  @Option(
+      names = "--dcs",
+      paramLabel = "N",
+      description = "How many DCs share the keys, from 1 to 5. Default: 1.")
+  int dcs = 1;
+
   @Override
   public Integer call() {
-    Plan plan = new Plan(thisProgram(), scratch, parseDuration(), seed, parseFaults());
+    if (dcs < 1 || dcs > MOST_DCS) {
+      throw new UsageException("--dcs takes 1 to %s, not %s".formatted(MOST_DCS, dcs));
+    }
+    Plan plan = new Plan(thisProgram(), scratch, parseDuration(), seed, parseFaults(), dcs);
     if (!Files.isDirectory(scratch) || !Files.isWritable(scratch)) {
       throw new UsageException(
           "cannot make a directory in %s; give --scratch a directory that you can write to"

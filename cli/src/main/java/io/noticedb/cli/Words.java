@@ -44,6 +44,17 @@ final class Words {
     return words;
   }
 
+  /** The bytes of an argument in which only the escapes of a bare word are special. */
+  static byte[] unescape(String argument) {
+    Words reader = new Words(argument);
+    StringBuilder word = new StringBuilder();
+    while (reader.at < argument.length()) {
+      char c = argument.charAt(reader.at++);
+      word.append(c == '\\' ? reader.escape("\\", "\\") : c);
+    }
+    return bytes(word.toString());
+  }
+
   /** The bytes that a word or an argument stands for. */
   static byte[] bytes(String word) {
     ByteArrayOutputStream bytes = new ByteArrayOutputStream(word.length());

@@ -108,7 +108,8 @@ final class CommittedState {
   }
 
   Stretch scanDc(Scan scan, Deadline deadline) {
-    return links.scan(scan,
+    return links.scan(
+        scan,
         deadline,
         (dc, part) -> dc.scan(part, STRETCH_BYTES, table.shipped().version, deadline.remaining()));
   }
@@ -152,7 +153,9 @@ final class CommittedState {
   }
 
   private @Nullable Entry getFromDc(Key key, Deadline deadline) {
-    return links.get(key.bytes, 
-        deadline, dc -> dc.get(key.bytes, table.shipped().version, deadline.remaining()));
+    return links.get(
+        key.bytes,
+        deadline,
+        dc -> dc.get(key.bytes, table.shipped().version, deadline.remaining()));
   }
 }

@@ -8,6 +8,7 @@ import io.noticedb.api.dc.Clear;
 import io.noticedb.api.dc.DataComponent;
 import io.noticedb.api.dc.Handshake;
 import io.noticedb.api.dc.Progress;
+import io.noticedb.api.dc.Session;
 import java.time.Duration;
 import java.util.List;
 import java.util.UUID;
@@ -15,8 +16,6 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-
-import io.noticedb.api.dc.Session;
 
 /**
  * The shipper's dealings with one DC: it attaches, resends from the log what that DC lacks, and
@@ -118,7 +117,8 @@ final class DcFeed {
     RedoLog log = parts.log;
     Session fresh =
         dc.attach(
-            new Handshake(tcId, partners.idOf(number), log.truncatedVersion(), log.durableVersion()));
+            new Handshake(
+                tcId, partners.idOf(number), log.truncatedVersion(), log.durableVersion()));
     parts.health.checkReadable();
     partners.meet(number, fresh.dcId());
     link.note(fresh.start());

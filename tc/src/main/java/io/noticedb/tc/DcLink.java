@@ -1,13 +1,12 @@
 package io.noticedb.tc;
 
-import io.noticedb.api.KeyRange;
-import io.noticedb.api.dc.Progress;
-
 import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.UnavailableException;
 import io.noticedb.api.dc.AtHand;
+import io.noticedb.api.dc.Progress;
 import io.noticedb.api.dc.Session;
 import io.noticedb.recovery.Worker;
 import java.time.Duration;

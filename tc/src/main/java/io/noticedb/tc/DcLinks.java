@@ -5,6 +5,7 @@ import io.noticedb.api.KeyRange;
 import io.noticedb.api.Scan;
 import io.noticedb.api.dc.AtHand;
 import io.noticedb.api.dc.Progress;
+import io.noticedb.api.dc.Session;
 import io.noticedb.api.dc.Stretch;
 import io.noticedb.recovery.Worker;
 import java.time.Duration;
@@ -14,8 +15,6 @@ import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
-
-import io.noticedb.api.dc.Session;
 
 /**
  * The links to all of a store's DCs. It sends each read to the DC that has its keys. Any thread may

@@ -11,7 +11,9 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** How the keys are divided among a store's DCs, which are numbered from 0 in key order. Immutable. */
+/**
+ * How the keys are divided among a store's DCs, which are numbered from 0 in key order. Immutable.
+ */
 public final class KeyLayout {
   public static final int MOST_DCS = 64;
 
@@ -47,13 +49,19 @@ public final class KeyLayout {
     return layout;
   }
 
+  /** Where a DC's files go when a whole store is in one directory: dc, dc1, dc2 and so on. */
+  public static String folderName(int dc) {
+    return dc == 0 ? "dc" : "dc" + dc;
+  }
+
   public int size() {
     return boundaries.length + 1;
   }
 
   public KeyRange range(int dc) {
     return KeyRange.of(
-        dc == 0 ? new byte[0] : boundaries[dc - 1], dc == boundaries.length ? null : boundaries[dc]);
+        dc == 0 ? new byte[0] : boundaries[dc - 1],
+        dc == boundaries.length ? null : boundaries[dc]);
   }
 
   public int ownerOf(byte[] key) {
@@ -86,6 +94,7 @@ public final class KeyLayout {
         ? "one DC"
         : "%s DCs split at %s"
             .formatted(
-                size(), Stream.of(boundaries).map(Keys::describe).collect(Collectors.joining(", ")));
+                size(),
+                Stream.of(boundaries).map(Keys::describe).collect(Collectors.joining(", ")));
   }
 }

@@ -31,8 +31,8 @@ final class Parts {
   /** The operands of the commits that are under way. */
   final Set<Operands> enrolled = ConcurrentHashMap.newKeySet();
 
-
-  Parts(RedoLog log, KeyLayout layout, TcOptions options, TcMetrics metrics, FailPoints failPoints) {
+  Parts(
+      RedoLog log, KeyLayout layout, TcOptions options, TcMetrics metrics, FailPoints failPoints) {
     this.options = options;
     this.metrics = metrics;
     this.failPoints = failPoints;

@@ -5,13 +5,11 @@ import static java.util.Objects.requireNonNull;
 import io.noticedb.api.Entry;
 import io.noticedb.api.ResourceExhaustedException;
 import io.noticedb.api.UnavailableException;
-import io.noticedb.api.dc.Progress;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Supplier;
 
 /**
  * Deletes expired records, so that watchers hear of them and their space returns. No read depends
@@ -37,11 +35,15 @@ final class Reaper {
 
   /** Whether some record may have an expiry time. Any thread may ask. */
   boolean hasWorkAhead() {
-    return !table.expiring.isEmpty() || parts.links.progress().earliestExpiryMillis() != Long.MAX_VALUE;
+    return !table.expiring.isEmpty()
+        || parts.links.progress().earliestExpiryMillis() != Long.MAX_VALUE;
   }
 
   void step() {
-    if (committing || !hasWorkAhead() || !parts.links.hasShakenHands() || !parts.health.takesCommits()) {
+    if (committing
+        || !hasWorkAhead()
+        || !parts.links.hasShakenHands()
+        || !parts.health.takesCommits()) {
       return;
     }
     long nowMillis = parts.clock.now();

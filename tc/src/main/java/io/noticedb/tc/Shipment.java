@@ -1,7 +1,6 @@
 package io.noticedb.tc;
 
 import io.noticedb.api.KeyRange;
-
 import io.noticedb.api.dc.Batch;
 import io.noticedb.api.dc.Clear;
 import io.noticedb.api.dc.Progress;
@@ -47,16 +46,18 @@ final class Shipment {
   /** Adds a write that is no older than those before it. */
   void add(Write write) {
     if (range.contains(write.key())) {
-    writes.add(write);
-    heapBytes += Version.heapBytes(1, dataBytes(write));}
+      writes.add(write);
+      heapBytes += Version.heapBytes(1, dataBytes(write));
+    }
   }
 
   /** Adds a range delete that is no older than those before it that it overlaps. */
   void add(Clear clear) {
     KeyRange part = clear.range().intersect(range);
     if (!part.isEmpty()) {
-    cleared = cleared.with(part, clear.version());
-    heapBytes += ClearedRanges.heapBytes(1, ClearedRanges.boundBytes(part));}
+      cleared = cleared.with(part, clear.version());
+      heapBytes += ClearedRanges.heapBytes(1, ClearedRanges.boundBytes(part));
+    }
   }
 
   long heapBytes() {

@@ -105,8 +105,8 @@ final class Shipper {
   }
 
   /**
-   * Puts commits in the DCs, the cache and the operands, and only then takes them out of the version
-   * table. False if a DC has failed, so that they stay.
+   * Puts commits in the DCs, the cache and the operands, and only then takes them out of the
+   * version table. False if a DC has failed, so that they stay.
    */
   private boolean move(Outgoing outgoing) {
     CommitLink through = outgoing.through;

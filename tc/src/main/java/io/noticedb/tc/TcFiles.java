@@ -21,6 +21,7 @@ public final class TcFiles implements AutoCloseable {
 
   private final Home home;
   private final String name;
+  private final Partners partners;
   private final long restoredVersion;
   private final SegmentedLog log;
   private final LongSummaryStatistics versions = new LongSummaryStatistics();
@@ -28,6 +29,7 @@ public final class TcFiles implements AutoCloseable {
   private TcFiles(Home home) {
     this.home = home;
     this.name = "the redo log in " + home;
+    this.partners = Partners.read(home);
     this.restoredVersion = RestorePoint.read(home);
     long unused =
         new VersionCeiling(home).get()
@@ -72,12 +74,16 @@ public final class TcFiles implements AutoCloseable {
         log.sizeBytes());
   }
 
-  /** What this TC would say to a DC. */
-  public Handshake handshake() {
+  public KeyLayout layout() {
+    return partners.layout;
+  }
+
+  /** What this TC would say to a DC of its layout. */
+  public Handshake handshake(int dc) {
     Summary summary = summary();
     return new Handshake(
         home.id(),
-        home.partner(),
+        partners.idOf(dc),
         oldestPosition() == 0 ? restoredVersion : summary.firstVersion() - 1,
         Math.max(restoredVersion, summary.lastVersion()));
   }

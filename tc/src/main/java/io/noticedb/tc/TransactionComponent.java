@@ -28,8 +28,8 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A {@link Store} made of a redo log in one directory and one or more {@link DataComponent}s. Any thread may
- * call.
+ * A {@link Store} made of a redo log in one directory and one or more {@link DataComponent}s. Any
+ * thread may call.
  *
  * <p>It attaches to the DC in the background, so either may start first. Until the DC has accepted
  * it once, calls wait: only the DC can tell whether this directory is current.
@@ -122,7 +122,8 @@ public final class TransactionComponent implements Store {
       TcMetrics metrics = new TcMetrics(registry);
       Parts parts =
           new Parts(new LocalRedoLog(home, options, metrics), layout, options, metrics, failPoints);
-      TransactionComponent tc = new TransactionComponent(home, parts, new Shipper(parts, home.id(), partners, dcs));
+      TransactionComponent tc =
+          new TransactionComponent(home, parts, new Shipper(parts, home.id(), partners, dcs));
       tc.start();
       return tc;
     } catch (RuntimeException | Error e) {

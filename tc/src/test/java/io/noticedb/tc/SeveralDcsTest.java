@@ -1,6 +1,12 @@
 package io.noticedb.tc;
 
+import static io.noticedb.tc.Rig.assertFails;
+import static io.noticedb.tc.Rig.bytes;
+import static io.noticedb.tc.Rig.keysOf;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import com.codahale.metrics.MetricRegistry;
+import io.noticedb.api.Commit;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Reads;
 import io.noticedb.api.Reason;
@@ -8,6 +14,7 @@ import io.noticedb.api.Scan;
 import io.noticedb.api.Transaction;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.MemoryDirectory;
+import io.noticedb.tc.TransactionComponent.Chore;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -20,14 +27,6 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import static org.assertj.core.api.Assertions.assertThat;
-
-import static io.noticedb.tc.Rig.assertFails;
-import static io.noticedb.tc.Rig.bytes;
-import static io.noticedb.tc.Rig.keysOf;
-import io.noticedb.api.Commit;
-import io.noticedb.api.Mutation;
-import io.noticedb.tc.TransactionComponent.Chore;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** One TC in front of three DCs, a step at a time. */
@@ -169,7 +168,8 @@ class SeveralDcsTest {
 
     assertFails(Reason.COMPONENT_MISMATCH, () -> open(KeyLayout.WHOLE, dcs.subList(0, 1)));
     assertFails(
-        Reason.COMPONENT_MISMATCH, () -> open(KeyLayout.splitAt(List.of(bytes("h"), bytes("q"))), dcs));
+        Reason.COMPONENT_MISMATCH,
+        () -> open(KeyLayout.splitAt(List.of(bytes("h"), bytes("q"))), dcs));
     open(THREE, List.of(dcs.get(0), dcs.get(2), dcs.get(1)));
     assertFails(Reason.COMPONENT_MISMATCH, () -> tc.get("a"));
   }
@@ -237,7 +237,8 @@ class SeveralDcsTest {
 
     assertThat(reads.scan(reverse ? scan.reverse() : scan).toList())
         .extracting(entry -> Map.entry(entry.keyText(), entry.valueText()))
-        .isEqualTo((reverse ? part.descendingMap() : part).entrySet().stream().limit(limit).toList());
+        .isEqualTo(
+            (reverse ? part.descendingMap() : part).entrySet().stream().limit(limit).toList());
   }
 
   private static String randomKey(Random random) {

@@ -24,15 +24,12 @@ public enum Fault {
   void inject(Cluster cluster, Random random) throws IOException, InterruptedException {
     switch (this) {
       case KILL_TC -> cluster.tc.kill();
-      case KILL_DC -> cluster.dc.kill();
-      case KILL_BOTH -> {
-        cluster.dc.kill();
-        cluster.tc.kill();
-      }
+      case KILL_DC -> cluster.nextDc(this).server().kill();
+      case KILL_BOTH -> cluster.killAll();
       case PAUSE_TC -> cluster.tc.pause(outageMillis(random));
-      case PAUSE_DC -> cluster.dc.pause(outageMillis(random));
+      case PAUSE_DC -> cluster.nextDc(this).server().pause(outageMillis(random));
       case CUT_CLIENT -> cut(cluster.toTc, random);
-      case CUT_DC -> cut(cluster.toDc, random);
+      case CUT_DC -> cut(cluster.nextDc(this).link(), random);
       case FAIL_AT -> throw new IllegalStateException("a server reaches its fail point by itself");
     }
   }

@@ -11,7 +11,13 @@ import java.util.Set;
  * @param program the command that runs {@code noticedb}, up to its subcommand
  * @param scratchParent where to make the drill's own directory
  * @param duration how long to inject faults, from the first commit
+ * @param dcs how many DCs share the keys
  * @param seed fixes the order of the faults and the callers' choices, but not how they interleave
  */
 public record Plan(
-    List<String> program, Path scratchParent, Duration duration, long seed, Set<Fault> faults) {}
+    List<String> program,
+    Path scratchParent,
+    Duration duration,
+    long seed,
+    Set<Fault> faults,
+    int dcs) {}

@@ -51,13 +51,16 @@ public final class Torture {
   private static Verdict drill(Plan plan, Scratch scratch) throws IOException {
     Launcher launcher = new Launcher(plan.program(), scratch.folder);
     boolean armed = plan.faults().contains(Fault.FAIL_AT);
-    try (Cluster cluster = new Cluster(launcher, armed, plan.seed(), scratch::note);
+    try (Cluster cluster =
+            new Cluster(
+                launcher, Recipe.boundaries(plan.dcs()), armed, plan.seed(), scratch::note);
         Store store =
             NoticeDbClient.connect(
                 cluster.toTc.address(), ClientOptions.defaults().withTimeout(CLIENT_TIMEOUT))) {
       Random seeds = new Random(plan.seed());
       List<Workload> workloads =
           Stream.of(Recipe.values())
+              .filter(recipe -> recipe != Recipe.CROSS || plan.dcs() > 1)
               .map(recipe -> Workload.start(recipe, store, seeds.nextLong(), scratch.folder))
               .toList();
       try {

@@ -4,13 +4,19 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 
-/** A TC and a DC on one store, each reached through a proxy. One thread may call. */
+/** A TC and its DCs on one store, each reached through a proxy. One thread may call. */
 public final class Cluster implements AutoCloseable {
+  /** A DC, and the TC's way to it. */
+  public record Dc(Server server, Proxy link) {}
+
   /** Both budgets are below one round of bulk writes, so pages are evicted and writers held. */
   private static final String TC_MEMORY = "16MiB";
 
@@ -20,10 +26,10 @@ public final class Cluster implements AutoCloseable {
   private static final String WATCH_HISTORY = "96MiB";
 
   public final Server tc;
-  public final Server dc;
   public final Proxy toTc;
-  public final Proxy toDc;
 
+  private final List<Dc> dcs = new ArrayList<>();
+  private final Map<Object, Integer> turns = new HashMap<>();
   private final Launcher launcher;
   private final Path data;
   private final Random random;
@@ -31,8 +37,15 @@ public final class Cluster implements AutoCloseable {
 
   /**
    * Prepares the servers, which {@link #tend} starts. If {@code armed}, they halt at fail points.
+   *
+   * @param boundaries the first key of each DC after the first
    */
-  public Cluster(Launcher launcher, boolean armed, long seed, Consumer<String> journal)
+  public Cluster(
+      Launcher launcher,
+      List<String> boundaries,
+      boolean armed,
+      long seed,
+      Consumer<String> journal)
       throws IOException, InterruptedException {
     this.launcher = launcher;
     this.journal = journal;
@@ -40,18 +53,17 @@ public final class Cluster implements AutoCloseable {
     random = new Random(seed);
     List<String> dcPoints = armed ? failPoints("dc") : List.of();
     List<String> tcPoints = armed ? failPoints("tc") : List.of();
-    dc = server("dc", dcPoints, "--memory", DC_MEMORY);
-    toDc = new Proxy(dc::port);
-    tc =
-        server(
-            "tc",
-            tcPoints,
-            "--memory",
-            TC_MEMORY,
-            "--watch-history-size",
-            WATCH_HISTORY,
-            "--dc",
-            toDc.address());
+    List<String> tcFlags =
+        new ArrayList<>(
+            List.of("tc", "--memory", TC_MEMORY, "--watch-history-size", WATCH_HISTORY));
+    for (int i = 0; i <= boundaries.size(); i++) {
+      Server dc = server(i == 0 ? "dc" : "dc" + i, dcPoints, List.of("dc", "--memory", DC_MEMORY));
+      Proxy link = new Proxy(dc::port);
+      dcs.add(new Dc(dc, link));
+      Collections.addAll(
+          tcFlags, "--dc", (i == 0 ? "" : boundaries.get(i - 1) + "=") + link.address());
+    }
+    tc = server("tc", tcPoints, tcFlags);
     toTc = new Proxy(tc::port);
   }
 
@@ -59,56 +71,80 @@ public final class Cluster implements AutoCloseable {
     return launcher.run(role + "-fail-points", role, "--fail-at", "list");
   }
 
-  private Server server(String role, List<String> points, String... flags) {
-    List<String> arguments =
-        new ArrayList<>(
-            List.of(role, "--listen", Proxy.HOST + ":0", "--data", data.resolve(role).toString()));
-    Collections.addAll(arguments, flags);
+  private Server server(String name, List<String> points, List<String> command) {
+    List<String> arguments = new ArrayList<>(command);
+    Collections.addAll(
+        arguments, "--listen", Proxy.HOST + ":0", "--data", data.resolve(name).toString());
     return new Server(
+        name,
         arguments,
         launcher,
         new Rota(points, new Random(random.nextLong()), System::nanoTime),
         journal);
   }
 
+  /** Each DC in turn, counted apart for each kind of fault. */
+  public Dc nextDc(Object fault) {
+    return dcs.get((turns.merge(fault, 1, Integer::sum) - 1) % dcs.size());
+  }
+
   /** Starts whichever server is down, and throws if one went down without cause. Does not wait. */
   public void tend() throws IOException, InterruptedException {
-    dc.tend();
-    tc.tend();
+    for (Server server : servers()) {
+      server.tend();
+    }
   }
 
   public boolean isUp() {
-    return tc.port().isPresent() && dc.port().isPresent();
+    return servers().stream().allMatch(server -> server.port().isPresent());
+  }
+
+  public void killAll() throws IOException, InterruptedException {
+    for (Server server : servers()) {
+      server.kill();
+    }
   }
 
   /** Moves on from fail points that have not fired in good time. */
   public void rotateFailPoints() throws IOException, InterruptedException {
-    tc.stopIfOverdue();
-    dc.stopIfOverdue();
+    for (Server server : servers()) {
+      server.stopIfOverdue();
+    }
   }
 
   /** No fail point fires after this. */
   public void disarm() throws IOException, InterruptedException {
-    tc.disarm();
-    dc.disarm();
+    for (Server server : servers()) {
+      server.disarm();
+    }
   }
 
-  /** Stops both servers cleanly, and has {@code noticedb verify} check their files. */
+  /** Stops the servers cleanly, and has {@code noticedb verify} check their files. */
   public void stopAndVerify() throws IOException, InterruptedException {
     tc.stop();
-    dc.stop();
+    for (Dc dc : dcs) {
+      dc.server().stop();
+    }
     launcher.run("verify", "verify", "--data", data.toString());
   }
 
+  /** One for each point, summed over the servers that have it. */
   public List<Rota.Tally> failPointTallies() {
-    return Stream.concat(tc.tallies().stream(), dc.tallies().stream()).toList();
+    Map<String, Rota.Tally> byPoint = new LinkedHashMap<>();
+    Stream.concat(Stream.of(tc), dcs.stream().map(Dc::server))
+        .flatMap(server -> server.tallies().stream())
+        .forEach(tally -> byPoint.merge(tally.point(), tally, Rota.Tally::plus));
+    return List.copyOf(byPoint.values());
+  }
+
+  private List<Server> servers() {
+    return Stream.concat(dcs.stream().map(Dc::server), Stream.of(tc)).toList();
   }
 
   @Override
   public void close() {
-    tc.destroy();
-    dc.destroy();
+    servers().forEach(Server::destroy);
     toTc.close();
-    toDc.close();
+    dcs.forEach(dc -> dc.link().close());
   }
 }

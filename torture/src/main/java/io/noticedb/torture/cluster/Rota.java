@@ -26,7 +26,11 @@ public final class Rota {
   private static final int LATEST_PASS = 1024;
 
   /** How often a point was given a turn, and how often it halted the server. */
-  public record Tally(String point, int armed, int fired) {}
+  public record Tally(String point, int armed, int fired) {
+    Tally plus(Tally other) {
+      return new Tally(point, armed + other.armed, fired + other.fired);
+    }
+  }
 
   private static final class Point {
     final String name;

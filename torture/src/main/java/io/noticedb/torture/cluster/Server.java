@@ -31,7 +31,7 @@ public final class Server {
   private static final int EXIT_HALTED = 3;
   private static final int EXIT_KILLED = 128 + 9;
 
-  private final String role;
+  private final String name;
   private final List<String> arguments;
   private final Launcher launcher;
   private final Rota rota;
@@ -55,8 +55,9 @@ public final class Server {
     }
   }
 
-  Server(List<String> arguments, Launcher launcher, Rota rota, Consumer<String> journal) {
-    this.role = arguments.get(0);
+  Server(
+      String name, List<String> arguments, Launcher launcher, Rota rota, Consumer<String> journal) {
+    this.name = name;
     this.arguments = arguments;
     this.launcher = launcher;
     this.rota = rota;
@@ -79,13 +80,13 @@ public final class Server {
     } else if (!now.process.isAlive()) {
       reap(now, OptionalInt.empty());
     } else if (now.port == 0) {
-      Matcher ready = READY.matcher(Files.readString(launcher.out(role)));
+      Matcher ready = READY.matcher(Files.readString(launcher.out(name)));
       if (ready.find()) {
         now.readyNanos = System.nanoTime();
         now.port = Integer.parseInt(ready.group(1));
       } else if (System.nanoTime() - now.startedNanos > SECONDS.toNanos(PATIENCE_SECONDS)) {
         throw new StoreFailure(
-            "the %1$s was not ready after %2$s s; see %1$s.log".formatted(role, PATIENCE_SECONDS));
+            "the %1$s was not ready after %2$s s; see %1$s.log".formatted(name, PATIENCE_SECONDS));
       }
     }
   }
@@ -96,12 +97,12 @@ public final class Server {
     if (failAt != null) {
       Collections.addAll(command, "--fail-at", failAt);
     }
-    long logOffset = launcher.log(role).toFile().length();
-    Process process = launcher.start(role, command);
+    long logOffset = launcher.log(name).toFile().length();
+    Process process = launcher.start(name, command);
     life = new Life(process, failAt, logOffset);
     journal.accept(
         "start %s as process %s%s"
-            .formatted(role, process.pid(), failAt == null ? "" : ", to halt at " + failAt));
+            .formatted(name, process.pid(), failAt == null ? "" : ", to halt at " + failAt));
   }
 
   /** Sends SIGKILL. */
@@ -132,24 +133,24 @@ public final class Server {
     signal("CONT");
   }
 
-  private void signal(String name) throws IOException, InterruptedException {
+  private void signal(String signal) throws IOException, InterruptedException {
     Life now = life;
     if (now == null || !now.process.isAlive()) {
       return;
     }
     // Java has no call for this, and not every system has a kill outside its shell.
     Process kill =
-        new ProcessBuilder("sh", "-c", "kill -s " + name + " " + now.process.pid()).start();
+        new ProcessBuilder("sh", "-c", "kill -s " + signal + " " + now.process.pid()).start();
     boolean sent = kill.waitFor(PATIENCE_SECONDS, SECONDS) && kill.exitValue() == 0;
     if (!sent && !now.process.waitFor(1, SECONDS)) {
-      throw new IOException("cannot send SIG%s to the %s".formatted(name, role));
+      throw new IOException("cannot send SIG%s to the %s".formatted(signal, name));
     }
   }
 
   /** Stops it if its fail point has had long enough, so that the next one gets a turn. */
   void stopIfOverdue() throws IOException, InterruptedException {
     if (rota.isOverdue() && port().isPresent()) {
-      journal.accept("stop " + role + " to try another fail point");
+      journal.accept("stop " + name + " to try another fail point");
       stop();
     }
   }
@@ -169,12 +170,12 @@ public final class Server {
 
   private void reap(Life ended, OptionalInt askedCode) throws IOException, InterruptedException {
     if (!ended.process.waitFor(PATIENCE_SECONDS, SECONDS)) {
-      throw new StoreFailure("the %1$s would not stop; see %1$s.log".formatted(role));
+      throw new StoreFailure("the %1$s would not stop; see %1$s.log".formatted(name));
     }
     life = null;
     int code = ended.process.exitValue();
     if (code == EXIT_HALTED && loggedAHalt(ended)) {
-      journal.accept("%s halted at %s".formatted(role, ended.failAt));
+      journal.accept("%s halted at %s".formatted(name, ended.failAt));
       rota.fired(Duration.ofNanos(ended.port == 0 ? 0 : System.nanoTime() - ended.readyNanos));
     } else if (!askedCode.equals(OptionalInt.of(code))) {
       String how =
@@ -182,12 +183,12 @@ public final class Server {
               ? "would not start"
               : askedCode.isEmpty() ? "died unasked" : "did not stop cleanly";
       throw Launcher.blame(
-          "the %1$s %2$s (exit code %3$s); see %1$s.log".formatted(role, how, code));
+          "the %1$s %2$s (exit code %3$s); see %1$s.log".formatted(name, how, code));
     }
   }
 
   private boolean loggedAHalt(Life ended) throws IOException {
-    try (InputStream log = Files.newInputStream(launcher.log(role))) {
+    try (InputStream log = Files.newInputStream(launcher.log(name))) {
       log.skipNBytes(ended.logOffset);
       return ended.failAt != null
           && new BufferedReader(new InputStreamReader(log, UTF_8))

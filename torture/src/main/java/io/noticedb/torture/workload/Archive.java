@@ -52,16 +52,17 @@ final class Archive {
     checkDeleted();
   }
 
-  /** Deletes rounds by range and key by key, in turn. */
+  /** Deletes rounds by range and key by key, in turn. No late try can reach a later round. */
   private void delete(Prefix keys, List<Entry> entries) throws InterruptedException {
     byRange = !byRange;
     if (byRange) {
-      transactor.insist(transaction -> transaction.deleteRange(keys.range()));
+      transactor.shutOutStragglers(transaction -> transaction.deleteRange(keys.range()));
       return;
     }
     for (int from = 0; from < entries.size(); from += DELETES_PER_COMMIT) {
       List<Entry> some = entries.subList(from, Math.min(entries.size(), from + DELETES_PER_COMMIT));
-      transactor.insist(transaction -> some.forEach(entry -> transaction.delete(entry.key())));
+      transactor.shutOutStragglers(
+          transaction -> some.forEach(entry -> transaction.delete(entry.key())));
     }
   }
 

@@ -1,7 +1,9 @@
 package io.noticedb.torture.workload;
 
+import java.util.List;
 import java.util.Locale;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 
 /** The workloads, and how hard each is run. */
 public enum Recipe {
@@ -29,7 +31,14 @@ public enum Recipe {
       /* callers= */ 1,
       /* commits= */ 6,
       /* roundsKept= */ 0,
-      /* restMillis= */ 200);
+      /* restMillis= */ 200),
+  /** As {@link #LISTS}, but every round has the same keys, in whose midst the DCs' ranges meet. */
+  CROSS(
+      ListRound::new,
+      /* callers= */ 4,
+      /* commits= */ 150,
+      /* roundsKept= */ 0,
+      /* restMillis= */ 5);
 
   @SuppressWarnings("ImmutableEnumChecker") // A constructor reference has no state.
   final Function<Prefix, Round> newRound;
@@ -52,6 +61,21 @@ public enum Recipe {
     this.commits = commits;
     this.roundsKept = roundsKept;
     this.restMillis = restMillis;
+  }
+
+  /** The first key of each DC after the first. The other workloads lie on both sides of them. */
+  public static List<String> boundaries(int dcs) {
+    return IntStream.range(1, dcs)
+        .mapToObj(dc -> CROSS.keysOf(0).child(dc * ListKeys.WINDOW_KEYS).text())
+        .toList();
+  }
+
+  Prefix keys() {
+    return new Prefix(this + "/");
+  }
+
+  Prefix keysOf(int round) {
+    return keys().child(this == CROSS ? 0 : round);
   }
 
   @Override

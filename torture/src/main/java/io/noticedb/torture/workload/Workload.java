@@ -49,7 +49,7 @@ public final class Workload implements AutoCloseable {
   private Workload(Recipe recipe, Store store, long seed, Path evidence) {
     this.recipe = recipe;
     this.evidence = evidence;
-    keys = new Prefix(recipe + "/");
+    keys = recipe.keys();
     transactor = new Transactor(store, ("gate/" + recipe).getBytes(UTF_8));
     seeds = new Random(seed);
     threads = Executors.newFixedThreadPool(1 + recipe.callers);
@@ -98,7 +98,7 @@ public final class Workload implements AutoCloseable {
   private List<Anomaly> runRounds() throws InterruptedException, IOException {
     Archive archive = new Archive(transactor, keys, recipe.roundsKept);
     for (int number = 0; !finishing; number++) {
-      Prefix roundKeys = keys.child(number);
+      Prefix roundKeys = recipe.keysOf(number);
       try (Round round = recipe.newRound.apply(roundKeys)) {
         List<Entry> stored = new ArrayList<>();
         List<Anomaly> anomalies = playAndJudge(round, roundKeys, stored);
