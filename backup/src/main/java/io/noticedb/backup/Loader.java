@@ -17,31 +17,35 @@ import io.noticedb.proto.v1.BackupResponse;
 import io.noticedb.proto.v1.Record;
 import io.noticedb.proto.v1.WatchResponse;
 import io.noticedb.recovery.MalformedPayload;
+import io.noticedb.tc.KeyLayout;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 
 /**
- * Applies the parts of backups to a new DC. One thread may call.
+ * Applies the parts of backups to the DCs of a new store. One thread may call.
  *
- * <p>Records keep their versions, which come in no order. So the DC's applied version stays at 0,
+ * <p>Records keep their versions, which come in no order. So each DC's applied version stays at 0,
  * where it skips nothing, until {@link #finish}.
  */
 final class Loader {
   private static final int BATCH_BYTES = 1 << 20;
   private static final int WRITE_OVERHEAD_BYTES = 64;
 
-  private final Session dc;
+  private final KeyLayout layout;
+  private final List<Session> dcs;
   private final long version;
   private List<Write> writes = new ArrayList<>();
   private long bytes;
 
   /** Loads the store as of {@code version}. */
-  Loader(Session dc, long version) {
-    this.dc = dc;
+  Loader(KeyLayout layout, List<Session> dcs, long version) {
+    this.layout = layout;
+    this.dcs = dcs;
     this.version = version;
   }
 
@@ -61,8 +65,10 @@ final class Loader {
   /** Makes all durable, as of the version at which the new store begins. */
   void finish(long firstVersion) {
     flush();
-    dc.apply(new Batch(0, firstVersion, List.of()));
-    dc.checkpoint();
+    for (Session dc : dcs) {
+      dc.apply(new Batch(0, firstVersion, List.of()));
+      dc.checkpoint();
+    }
   }
 
   private void replace(BackupResponse.Copy copy) {
@@ -70,19 +76,26 @@ final class Loader {
     Set<ByteString> unchanged = new HashSet<>(copy.getUnchangedKeysList());
     Set<ByteString> changed =
         copy.getRecordsList().stream().map(Record::getKey).collect(Collectors.toSet());
-    KeyRange rest = StoreMessages.decode(copy.getRange());
-    while (rest != null) {
-      Stretch held = dc.scan(Scan.of(rest).keysOnly(), BATCH_BYTES, 0, Duration.ZERO);
-      for (Entry entry : held.entries()) {
-        ByteString key = UnsafeByteOperations.unsafeWrap(entry.key());
-        if (!unchanged.remove(key) && !changed.contains(key)) {
-          add(new Write(entry.key(), null, version));
-        }
-      }
-      rest = held.rest();
-    }
+    forEachKey(
+        StoreMessages.decode(copy.getRange()),
+        held -> {
+          ByteString key = UnsafeByteOperations.unsafeWrap(held);
+          if (!unchanged.remove(key) && !changed.contains(key)) {
+            add(new Write(held, null, version));
+          }
+        });
     MalformedPayload.unless(unchanged.isEmpty(), "it rests on records that earlier backups lack");
     copy.getRecordsList().forEach(record -> put(StoreMessages.decode(record)));
+  }
+
+  private void forEachKey(KeyRange range, Consumer<byte[]> action) {
+    for (Session dc : dcs) {
+      for (KeyRange rest = range; rest != null; ) {
+        Stretch held = dc.scan(Scan.of(rest).keysOnly(), BATCH_BYTES, 0, Duration.ZERO);
+        held.entries().forEach(entry -> action.accept(entry.key()));
+        rest = held.rest();
+      }
+    }
   }
 
   private void apply(Change change, long committed) {
@@ -93,7 +106,7 @@ final class Loader {
     } else {
       flush(); // A batch applies its range deletes first.
       Clear clear = new Clear(((Change.DeleteRange) change).range(), committed);
-      dc.apply(new Batch(0, 0, List.of(clear), List.of()));
+      dcs.forEach(dc -> dc.apply(new Batch(0, 0, List.of(clear), List.of())));
     }
   }
 
@@ -111,7 +124,9 @@ final class Loader {
   }
 
   private void flush() {
-    dc.apply(new Batch(0, 0, writes));
+    writes.stream()
+        .collect(Collectors.groupingBy(write -> layout.ownerOf(write.key())))
+        .forEach((dc, own) -> dcs.get(dc).apply(new Batch(0, 0, own)));
     writes = new ArrayList<>();
     bytes = 0;
   }

@@ -7,14 +7,13 @@ import io.noticedb.api.Keys;
 import io.noticedb.api.Reason;
 import io.noticedb.api.dc.Handshake;
 import io.noticedb.api.dc.Session;
-import io.noticedb.dc.DataEngine;
-import io.noticedb.dc.DcOptions;
 import io.noticedb.recovery.Component;
 import io.noticedb.recovery.Directory;
 import io.noticedb.recovery.DiskDirectory;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.Failures;
 import io.noticedb.recovery.Home;
+import io.noticedb.tc.KeyLayout;
 import io.noticedb.tc.RestorePoint;
 import io.noticedb.tc.TcOptions;
 import io.noticedb.tc.TransactionComponent;
@@ -34,9 +33,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * Makes a new store from backups. One thread may call.
  *
- * <p>The store is built in a folder that no server accepts, and its two halves are moved into place
- * once they are whole. Either half alone is refused too, so no crash leaves a part of a store that
- * could be served.
+ * <p>The store is built in a folder that no server accepts, and its components are moved into place
+ * once they are whole, the TC last. A DC without its TC is refused too, so no crash leaves a part
+ * of a store that could be served.
  */
 public final class Restore {
   /**
@@ -62,7 +61,12 @@ public final class Restore {
    * @param progress hears the size of each part as it is read
    */
   public static Result run(
-      Path folder, Path data, @Nullable Long version, Instant now, LongConsumer progress) {
+      Path folder,
+      Path data,
+      KeyLayout layout,
+      @Nullable Long version,
+      Instant now,
+      LongConsumer progress) {
     try (BackupFiles files = BackupFiles.open(folder)) {
       long target = version == null ? files.lastVersion() : version;
       List<Backup> chain = files.chainTo(target);
@@ -70,12 +74,12 @@ public final class Restore {
       Result result = new Result(target, firstVersion(newest, now));
       Path workshop = openWorkshop(data);
       try {
-        build(workshop, result, loader -> load(files, chain, loader, progress));
+        build(workshop, layout, result, loader -> load(files, chain, loader, progress));
       } catch (RuntimeException | Error e) {
         Failures.closeAfter(e, () -> delete(workshop));
         throw e;
       }
-      moveIntoPlace(workshop, data);
+      moveIntoPlace(workshop, data, layout);
       return result;
     }
   }
@@ -102,22 +106,25 @@ public final class Restore {
     }
   }
 
-  private static void build(Path workshop, Result result, Consumer<Loader> load) {
+  private static void build(Path workshop, KeyLayout layout, Result result, Consumer<Loader> load) {
     Directory tcDirectory = DiskDirectory.at(workshop.resolve("tc"));
-    Directory dcDirectory = DiskDirectory.at(workshop.resolve("dc"));
-    MetricRegistry unread = new MetricRegistry();
-    try (DataEngine dc =
-        DataEngine.open(dcDirectory, DcOptions.defaults(), unread, FailPoints.none())) {
+    try (NewDcs dcs = new NewDcs(workshop, layout.size())) {
       try (Home tc = Home.claim(tcDirectory, Component.TC)) {
         RestorePoint.write(tc, result.firstVersion());
-        Session session = dc.attach(new Handshake(tc.id(), null, 0, result.firstVersion()));
-        Loader loader = new Loader(session, result.version());
+        Handshake handshake = new Handshake(tc.id(), null, 0, result.firstVersion());
+        List<Session> sessions = dcs.engines.stream().map(dc -> dc.attach(handshake)).toList();
+        Loader loader = new Loader(layout, sessions, result.version());
         load.accept(loader);
         loader.finish(result.firstVersion());
       }
       try (TransactionComponent tc =
           TransactionComponent.open(
-              tcDirectory, dc, TcOptions.defaults(), unread, FailPoints.none())) {
+              tcDirectory,
+              layout,
+              dcs.engines,
+              TcOptions.defaults(),
+              new MetricRegistry(),
+              FailPoints.none())) {
         tc.awaitAttached(LONGEST_START);
       }
     }
@@ -138,12 +145,13 @@ public final class Restore {
     }
   }
 
-  private static void moveIntoPlace(Path workshop, Path data) {
+  private static void moveIntoPlace(Path workshop, Path data, KeyLayout layout) {
     try {
       Directory directory = DiskDirectory.at(data);
-      for (String half : List.of("dc", "tc")) {
-        directory.rename(WORKSHOP + "/" + half, half);
+      for (int dc = 0; dc < layout.size(); dc++) {
+        directory.rename(WORKSHOP + "/" + KeyLayout.folderName(dc), KeyLayout.folderName(dc));
       }
+      directory.rename(WORKSHOP + "/tc", "tc");
       Files.delete(workshop);
       directory.sync();
     } catch (IOException e) {

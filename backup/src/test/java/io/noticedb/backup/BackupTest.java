@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.Commit;
 import io.noticedb.api.CommitUnknownException;
 import io.noticedb.api.Entry;
@@ -11,9 +12,15 @@ import io.noticedb.api.KeyRange;
 import io.noticedb.api.Keys;
 import io.noticedb.api.Limits;
 import io.noticedb.api.Mutation;
+import io.noticedb.api.Scan;
+import io.noticedb.api.Store;
+import io.noticedb.recovery.DiskDirectory;
+import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.MemoryDirectory;
+import io.noticedb.tc.KeyLayout;
 import io.noticedb.tc.Sync;
 import io.noticedb.tc.TcOptions;
+import io.noticedb.tc.TransactionComponent;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
@@ -37,7 +44,10 @@ class BackupTest {
   private static final TcOptions NO_HISTORY =
       TcOptions.defaults().withSegmentBytes(64 << 10).withWatchHistory(Duration.ZERO, 0);
 
+  private static final KeyLayout THREE = KeyLayout.splitAt(List.of(key(3), key(KEYS / 2)));
+
   private final Random random = new Random(7);
+  private int restores;
 
   @TempDir Path backups;
   @TempDir Path stores;
@@ -124,7 +134,9 @@ class BackupTest {
       lost = old.tc.put("k", "lost");
     }
     Path data = stores.resolve("new");
-    long first = Restore.run(backups, data, null, Instant.now(), bytes -> {}).firstVersion();
+    long first =
+        Restore.run(backups, data, KeyLayout.WHOLE, null, Instant.now(), bytes -> {})
+            .firstVersion();
 
     for (int run = 1; run <= 2; run++) {
       try (TestStore store = TestStore.at(data)) {
@@ -196,11 +208,21 @@ class BackupTest {
     }
   }
 
+  /** Into one DC and into three, in turn. */
   private List<Entry> restored(Long version) {
     Path data = stores.resolve(UUID.randomUUID().toString());
-    Restore.run(backups, data, version, Instant.now(), bytes -> {});
-    try (TestStore store = TestStore.at(data)) {
-      return store.records();
+    KeyLayout layout = restores++ % 2 == 0 ? KeyLayout.WHOLE : THREE;
+    Restore.run(backups, data, layout, version, Instant.now(), bytes -> {});
+    try (NewDcs dcs = new NewDcs(data, layout.size());
+        Store store =
+            TransactionComponent.open(
+                DiskDirectory.at(data.resolve("tc")),
+                layout,
+                dcs.engines,
+                TcOptions.defaults(),
+                new MetricRegistry(),
+                FailPoints.none())) {
+      return store.scan(Scan.all()).toList();
     }
   }
 

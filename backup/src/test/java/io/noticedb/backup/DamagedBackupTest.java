@@ -8,6 +8,7 @@ import static org.awaitility.Awaitility.await;
 import io.noticedb.api.Entry;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.ResourceExhaustedException;
+import io.noticedb.tc.KeyLayout;
 import io.noticedb.tc.TcOptions;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -107,7 +108,8 @@ class DamagedBackupTest {
         Thread.interrupted();
       }
 
-      assertThatThrownBy(() -> Restore.run(fresh, data, null, Instant.now(), bytes -> {}))
+      assertThatThrownBy(
+              () -> Restore.run(fresh, data, KeyLayout.WHOLE, null, Instant.now(), bytes -> {}))
           .hasMessageContaining("no finished backup");
       await()
           .ignoreException(ResourceExhaustedException.class)
@@ -122,6 +124,6 @@ class DamagedBackupTest {
   }
 
   private Restore.Result restore(Long version) {
-    return Restore.run(backups, data, version, Instant.now(), bytes -> {});
+    return Restore.run(backups, data, KeyLayout.WHOLE, version, Instant.now(), bytes -> {});
   }
 }

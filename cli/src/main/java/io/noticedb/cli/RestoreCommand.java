@@ -1,8 +1,11 @@
 package io.noticedb.cli;
 
 import io.noticedb.backup.Restore;
+import io.noticedb.tc.KeyLayout;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -27,11 +30,19 @@ final class RestoreCommand implements Callable<Integer> {
       description = "Stop after this commit. Default: the end of the last backup.")
   @Nullable Long version;
 
+  @Option(
+      names = "--split-at",
+      paramLabel = "KEY",
+      description = "Begin one more DC at this key, in NEW/dc1, NEW/dc2 and so on.")
+  List<String> boundaries = new ArrayList<>();
+
   @Override
   public Integer call() {
+    List<byte[]> keys = boundaries.stream().map(Words::unescape).toList();
+    KeyLayout layout = UsageException.ifInvalid(() -> KeyLayout.splitAt(keys));
     Restore.Result result;
     try (Progress progress = Progress.of("Restoring", Progress.UNKNOWN)) {
-      result = Restore.run(folder, data, version, Instant.now(), progress);
+      result = Restore.run(folder, data, layout, version, Instant.now(), progress);
     }
     try (Output out = new Output()) {
       out.line(

@@ -49,13 +49,13 @@ final class TcCommand extends ServerCommand {
     List<RemoteDataComponent> remotes =
         dcs.addresses().stream().map(each -> new RemoteDataComponent(each, credentials)).toList();
     try (TransactionComponent tc =
-            TransactionComponent.open(
-                DiskDirectory.at(required(data, "--data DIR")),
-                dcs.layout(),
-                remotes,
-                options,
-                metrics.registry(),
-                failPoints)) {
+        TransactionComponent.open(
+            DiskDirectory.at(required(data, "--data DIR")),
+            dcs.layout(),
+            remotes,
+            options,
+            metrics.registry(),
+            failPoints)) {
       try {
         tc.awaitAttached(FIRST_ATTACH_WAIT);
       } catch (UnavailableException ignored) {

@@ -26,6 +26,7 @@ enum Target {
   LOG_MARK(FileTargets::mark),
   VERSION_CEILING(RedoTargets::ceiling),
   STORE_TIME(RedoTargets::storeTime),
+  LAYOUT(RedoTargets::layout),
   COMMIT_IDS(RedoTargets::commitIds),
   REDO_COMMITS(RedoTargets::commits),
   PAGE_DESCRIPTOR(PageStoreTargets::descriptor),

@@ -37,6 +37,15 @@ public final class RedoTargets {
     assertThat(ids.makeRoom(CommitNames.NONE)).isTrue();
   }
 
+  /** The input is the chunks of the file. Each DC owns the key at which it begins. */
+  public static void layout(byte[] input) throws IOException {
+    Forgery forgery = new Forgery(Component.TC).atomicFile("layout", Forgery.pieces(input));
+    KeyLayout layout = Partners.read(forgery.claim()).layout;
+    for (int dc = 0; dc < layout.size(); dc++) {
+      assertThat(layout.ownerOf(layout.range(dc).start())).isEqualTo(dc);
+    }
+  }
+
   /** The input is one frame's payload. Encoded again, its commits must read the same. */
   public static void commits(byte[] input) throws IOException {
     SegmentedLog.openToRead(

@@ -70,6 +70,7 @@ final class TcMetrics {
     gauge("tc.version-table.bytes", () -> status.get().versionTableBytes());
     gauge("tc.log.bytes", () -> status.get().logBytes());
     gauge("tc.dc.attached", () -> status.get().dcState() == TcStatus.DcState.ATTACHED ? 1 : 0);
+    gauge("tc.dc.away", () -> parts.links.each.stream().filter(link -> !link.isAttached()).count());
     gauge("tc.ship.lag-versions", () -> status.get().unshippedVersions());
     gauge("tc.snapshot.oldest-age-millis", () -> parts.snapshots.oldestAge().toMillis());
     gauge("tc.version-table.budget-bytes", parts.options::versionTableBytes);
