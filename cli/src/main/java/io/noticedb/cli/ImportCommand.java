@@ -59,7 +59,9 @@ final class ImportCommand extends ClientCommand {
             ? new FileInputStream(FileDescriptor.in).getChannel()
             : Import.open(file.path);
     try (Progress progress = progressThrough(in);
-        Import work = new Import(in, layout, fromLine, progress)) {
+        Import work =
+            new Import(
+                file.isStandardStream() ? new PipedInput(in) : in, layout, fromLine, progress)) {
       Termination.onSignal(work::close);
       InstantSource clock = InstantSource.system();
       return dryRun ? work.check(clock) : work.into(client::commit, batchRecords, clock);

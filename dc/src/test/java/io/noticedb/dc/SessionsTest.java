@@ -76,7 +76,7 @@ class SessionsTest {
     UUID dc = test.session.dcId();
     Map<Handshake, String> refusals =
         Map.of(
-            new Handshake(UUID.randomUUID(), null, 0, 0), "this TC is empty or of another store",
+            new Handshake(UUID.randomUUID(), null, 0, 0), "belongs to another TC",
             new Handshake(UUID.randomUUID(), UUID.randomUUID(), 0, 9), "wrong DC",
             new Handshake(TestEngine.TC, dc, 3, 9), "DC in memory: was rolled back",
             new Handshake(TestEngine.TC, dc, 0, 1), "TC was rolled back");

@@ -93,6 +93,11 @@ final class Columns {
     return Characters.hasLookalike(row.cell(key)) || Characters.hasLookalike(row.cell(value));
   }
 
+  /** An export writes every field of every row. */
+  boolean endsBeforeExportsLast(Row row) {
+    return row.cells().size() <= escapes;
+  }
+
   Item read(Row row) {
     checkShape(row);
     boolean escaped = isEscaped(row);

@@ -40,6 +40,11 @@ final class Draft implements AutoCloseable {
     channel.force(true);
     channel.close();
     Files.move(path, target, StandardCopyOption.ATOMIC_MOVE);
+    try (FileChannel folder = FileChannel.open(target.toAbsolutePath().resolveSibling("."))) {
+      folder.force(true);
+    } catch (IOException ignored) {
+      // The file is whole and in place, and not every system can sync a folder.
+    }
   }
 
   @Override

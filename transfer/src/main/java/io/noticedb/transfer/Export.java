@@ -18,6 +18,7 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.function.LongConsumer;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /** Writes the entries of one scan in UTF-8. An interrupt of the thread makes it fail. */
 public final class Export {
@@ -39,8 +40,8 @@ public final class Export {
 
   /** Whether a path is a pipe, a device or an open descriptor, which no rename may replace. */
   public static boolean isStream(Path path) {
-    return path.startsWith("/dev/stdout")
-        || path.startsWith("/dev/fd")
+    return Stream.of("/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd")
+            .anyMatch(path::startsWith)
         || (Files.exists(path) && !Files.isRegularFile(path) && !Files.isDirectory(path));
   }
 

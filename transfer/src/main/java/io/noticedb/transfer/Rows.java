@@ -46,6 +46,8 @@ final class Rows {
   private long delimiters;
   private long spaces;
 
+  private long unendedLine = -1;
+
   Rows(Supplier<Lines.@Nullable Line> lines, char delimiter, Layout layout) {
     this.lines = lines;
     this.delimiter = delimiter;
@@ -84,6 +86,11 @@ final class Rows {
     return null;
   }
 
+  /** Whether the file ends with this row, and without a line ending. */
+  boolean isUnended(Row row) {
+    return row.lastLine() == unendedLine;
+  }
+
   private @Nullable List<String> parse() {
     endings.clear();
     characters = 0;
@@ -106,6 +113,7 @@ final class Rows {
     }
     String text = line.text();
     endings.add(line.ending());
+    unendedLine = line.ending().isEmpty() ? lastLine : unendedLine;
     characters += text.length() + 1L;
     delimiters += text.chars().filter(c -> c == delimiter).count();
     spaces += countSpaces(text);

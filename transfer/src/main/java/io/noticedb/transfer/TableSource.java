@@ -74,6 +74,9 @@ final class TableSource implements Source {
     if (row == null || columns == null) {
       return null;
     }
+    if (rows.isUnended(row) && columns.endsBeforeExportsLast(row)) {
+      throw row.bad("the export was cut short within this row; export it again");
+    }
     if (row.trimmed() && !notedSpaces) {
       notedSpaces = true;
       notes.add(

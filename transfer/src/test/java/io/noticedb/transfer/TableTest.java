@@ -112,6 +112,17 @@ class TableTest {
   }
 
   @Test
+  void anExportThatWasCutWithinAValueIsRefused() {
+    String whole =
+        new String(Samples.export(List.of(Samples.entry("k", "value")), Format.CSV), UTF_8);
+    String cut = whole.substring(0, whole.lastIndexOf("lue"));
+
+    assertThat(Samples.load(whole.strip(), Layout.of(Format.CSV))).hasSize(1);
+    assertThatThrownBy(() -> Samples.load(cut, Layout.of(Format.CSV)))
+        .hasMessageContaining("cut short");
+  }
+
+  @Test
   void quotedTextIsKeptAsItIs() {
     assertThat(Samples.load("key,value\r\" a\",\"x\r\ny\rz\n\"\"\"\rb,\r", Layout.of(Format.CSV)))
         .containsExactly(Samples.entry(" a", "x\r\ny\rz\n\""), Samples.entry("b", ""));

@@ -16,7 +16,7 @@ import java.io.IOException;
 import java.security.GeneralSecurityException;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
@@ -32,7 +32,6 @@ import org.slf4j.LoggerFactory;
  */
 public final class MetricsPort implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(MetricsPort.class);
-  private static final int THREADS = 8;
   private static final int MOST_CONNECTIONS = 256;
   private static final int LONGEST_EXCHANGE_SECONDS = 10;
 
@@ -45,14 +44,16 @@ public final class MetricsPort implements AutoCloseable {
         .forEach((name, value) -> System.getProperties().putIfAbsent(name, value.toString()));
   }
 
+  /** One for each request, so that slow callers do not keep a probe waiting. */
   private final ThreadPoolExecutor threads =
       new ThreadPoolExecutor(
-          THREADS,
-          THREADS,
+          0,
+          MOST_CONNECTIONS,
           1,
           TimeUnit.MINUTES,
-          new ArrayBlockingQueue<>(MOST_CONNECTIONS),
+          new SynchronousQueue<>(),
           Workers.daemons("metrics"));
+
   private final HttpServer http;
 
   /** Starts to listen. All but the probes needs what {@code security} asks for. */
@@ -71,7 +72,6 @@ public final class MetricsPort implements AutoCloseable {
     http.createContext("/", new Routes(guarded)).setAuthenticator(new Admittance(security));
     addProbe("/livez", vitals::whyDead);
     addProbe("/readyz", vitals::whyNotReady);
-    threads.allowCoreThreadTimeOut(true);
     http.setExecutor(threads);
     http.start();
     LOG.info(
