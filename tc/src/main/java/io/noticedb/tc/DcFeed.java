@@ -54,22 +54,25 @@ final class DcFeed {
 
   void attachIfDue() {
     if (session == null && parts.health.isReadable() && nextAttach.hasPassed()) {
-      nextAttach = Deadline.after(parts.options.background() ? ATTACH_PAUSE : Duration.ZERO);
       try {
         session = attach();
       } catch (RuntimeException e) {
         fail(e);
       }
+      nextAttach = Deadline.after(parts.options.background() ? ATTACH_PAUSE : Duration.ZERO);
     }
   }
 
   /** Sends an empty batch, which finds a DC that has restarted, and hears of its checkpoints. */
-  void probe(long version) {
-    call(current -> current.apply(new Batch(version, version, List.of())));
+  boolean probe(long version) {
+    return call(current -> current.apply(new Batch(version, version, List.of())));
   }
 
   /** False if the DC may lack some of its part. */
   boolean send(Outgoing outgoing, List<Clear> clears) {
+    if (link.progress.appliedVersion() >= outgoing.through.version) {
+      return probe(outgoing.through.version); // Another DC has failed this shipment before.
+    }
     return call(
         current -> {
           Shipment shipment = new Shipment(parts, current, link.range, outgoing.after.version);

@@ -138,7 +138,7 @@ final class DcLinks {
       DcLink link, Deadline deadline, Function<Session, T> read) {
     if (each.size() > 1) {
       awaitHandshake(deadline);
-      if (!link.isAttached()) {
+      if (link.state() == TcStatus.DcState.CONNECTING) {
         return link.<T>read(Deadline.after(Duration.ZERO), read);
       }
     }

@@ -4,56 +4,68 @@ import io.noticedb.api.Keys;
 import io.noticedb.api.Limits;
 import io.noticedb.api.Reason;
 import io.noticedb.recovery.AtomicFile;
+import io.noticedb.recovery.Failures;
 import io.noticedb.recovery.Home;
 import io.noticedb.recovery.MalformedPayload;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Objects;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A TC's record of its DCs: their layout, and the id of each that it has met. One thread may call.
  *
- * <p>The first DC's id is in the identity file. Only a store with more has this file, which is
- * written before any id is:
+ * <p>A lone DC's id is in the identity file. With more, that file has a fixed id in its place, so
+ * that the loss of this one cannot pass for a store of one DC:
  *
  * <pre>
- * layout:  for each further DC, a chunk of  id: 16, or zeros | its first key
+ * layout:  for each DC, a chunk of  id: 16, or zeros | its first key
  * </pre>
  */
 final class Partners {
   private static final String FILE = "layout";
   private static final UUID NOT_MET = new UUID(0, 0);
+  private static final UUID SEVERAL = new UUID(0, 1);
 
   final KeyLayout layout;
 
   private final Home home;
-  private final List<UUID> furtherIds;
+  private List<UUID> ids;
 
-  private Partners(Home home, KeyLayout layout, List<UUID> furtherIds) {
+  private Partners(Home home, KeyLayout layout, List<UUID> ids) {
     this.home = home;
     this.layout = layout;
-    this.furtherIds = new ArrayList<>(furtherIds);
+    this.ids = ids;
   }
 
   /** What is stored. A TC that has met no DC counts as having one. */
   static Partners read(Home home) {
     List<UUID> ids = new ArrayList<>();
     List<byte[]> keys = new ArrayList<>();
-    home.file(FILE)
-        .read(
-            chunk -> {
-              ids.add(new UUID(chunk.getLong(), chunk.getLong()));
-              byte[] key = MalformedPayload.take(chunk, chunk.remaining(), Limits.MAX_KEY_BYTES);
-              byte[] previous = keys.isEmpty() ? new byte[0] : keys.get(keys.size() - 1);
-              MalformedPayload.unless(
-                  Keys.ORDER.compare(previous, key) < 0 && ids.size() < KeyLayout.MOST_DCS,
-                  "the layout is impossible");
-              keys.add(key);
-            });
-    return new Partners(home, KeyLayout.splitAt(keys), ids);
+    AtomicFile file = home.file(FILE);
+    file.read(
+        chunk -> {
+          ids.add(new UUID(chunk.getLong(), chunk.getLong()));
+          byte[] key = MalformedPayload.take(chunk, chunk.remaining(), Limits.MAX_KEY_BYTES);
+          boolean inOrder =
+              keys.isEmpty()
+                  ? key.length == 0
+                  : Keys.ORDER.compare(keys.get(keys.size() - 1), key) < 0;
+          MalformedPayload.unless(
+              inOrder && ids.size() <= KeyLayout.MOST_DCS, "the layout is impossible");
+          keys.add(key);
+        });
+    if (ids.size() > 1) {
+      return new Partners(home, KeyLayout.splitAt(keys.subList(1, keys.size())), ids);
+    }
+    UUID lone = Objects.requireNonNullElse(home.partner(), NOT_MET);
+    if (lone.equals(SEVERAL)) {
+      throw Failures.damage(file.toString(), 0, "it is missing, though the store has several DCs");
+    }
+    return new Partners(home, KeyLayout.WHOLE, List.of(lone));
   }
 
   /** Throws {@link io.noticedb.api.CannotOpenException} if the store has another layout. */
@@ -62,49 +74,42 @@ final class Partners {
     if (stored.layout.equals(layout)) {
       return stored;
     }
-    if (stored.layout.size() > 1 || home.partner() != null) {
+    if (!stored.ids.stream().allMatch(NOT_MET::equals)) {
       throw Reason.COMPONENT_MISMATCH.exception(
           "the store in %s has %s, not %s; start its TC with that layout, or restore a backup into the new one"
               .formatted(home, stored.layout, layout));
     }
-    return new Partners(home, layout, Collections.nCopies(layout.size() - 1, NOT_MET));
+    return new Partners(home, layout, Collections.nCopies(layout.size(), NOT_MET));
   }
 
   /** Null until the two have met. */
   @Nullable UUID idOf(int dc) {
-    if (dc == 0) {
-      return home.partner();
-    }
-    UUID id = furtherIds.get(dc - 1);
-    return id.equals(NOT_MET) ? null : id;
+    return ids.get(dc).equals(NOT_MET) ? null : ids.get(dc);
   }
 
   /** Durably records a DC that has accepted this TC, unless that has been done. */
   void meet(int dc, UUID id) {
-    if (idOf(dc) != null) {
-      return;
+    List<UUID> met = new ArrayList<>(ids);
+    if (idOf(dc) == null) {
+      if (ids.contains(id)) {
+        throw Reason.COMPONENT_MISMATCH.exception(
+            "two ranges of keys were given the same DC; give each a DC of its own");
+      }
+      met.set(dc, id);
+      if (layout.size() > 1) {
+        write(met);
+      }
     }
-    if (id.equals(home.partner()) || furtherIds.contains(id)) {
-      throw Reason.COMPONENT_MISMATCH.exception(
-          "two ranges of keys were given the same DC; give each a DC of its own");
+    if (home.partner() == null) {
+      home.pairWith(layout.size() > 1 ? SEVERAL : id);
     }
-    List<UUID> ids = new ArrayList<>(furtherIds);
-    if (dc > 0) {
-      ids.set(dc - 1, id);
-    }
-    if (!ids.isEmpty()) {
-      write(ids);
-      Collections.copy(furtherIds, ids);
-    }
-    if (dc == 0) {
-      home.pairWith(id);
-    }
+    ids = met;
   }
 
-  private void write(List<UUID> ids) {
+  private void write(List<UUID> met) {
     try (AtomicFile.Draft draft = home.file(FILE).draft()) {
-      for (int dc = 1; dc < layout.size(); dc++) {
-        UUID id = ids.get(dc - 1);
+      for (int dc = 0; dc < layout.size(); dc++) {
+        UUID id = met.get(dc);
         byte[] key = layout.range(dc).start();
         ByteBuffer chunk = ByteBuffer.allocate(2 * Long.BYTES + key.length);
         chunk.putLong(id.getMostSignificantBits()).putLong(id.getLeastSignificantBits());

@@ -5,14 +5,14 @@
  *
  * <ul>
  *   <li>A read: {@code LocalTransaction}, {@code TransactionView}, {@code Snapshots}, {@code
- *       CommittedState}, {@code VersionTable}, {@code ReadCache}, {@code DcLink}.
+ *       CommittedState}, {@code VersionTable}, {@code ReadCache}, {@code DcLinks}.
  *   <li>A scan: {@code TransactionCursor}, {@code SnapshotScan}, {@code OrderedIndex}.
  *   <li>A write: {@code WriteSet}, {@code Intent}, {@code ClearedRanges}.
  *   <li>A commit: {@code Committer}, {@code Operands}, {@code CommitQueue}, {@code CommitRound},
  *       {@code Admission}, {@code ReadSet}, {@code Resolution}, {@code CommitIds}, {@code
  *       LocalRedoLog}, {@code CommitCodec}.
- *   <li>Afterwards: {@code Chores}, {@code Shipper}, {@code Outgoing}, {@code Shipment}, {@code
- *       Pace}, {@code Compaction}.
+ *   <li>Afterwards: {@code Chores}, {@code Shipper}, {@code DcFeed}, {@code Outgoing}, {@code
+ *       Shipment}, {@code Pace}, {@code Compaction}.
  *   <li>Expiry: {@code StoreClock}, {@code CommitTime}, {@code Reaper}.
  *   <li>A watch: {@code Watches}, {@code LocalWatch}, {@code LogTail}, {@code History}.
  * </ul>

@@ -15,6 +15,7 @@ import io.noticedb.api.Transaction;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.MemoryDirectory;
 import io.noticedb.tc.TransactionComponent.Chore;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -172,6 +173,30 @@ class SeveralDcsTest {
         () -> open(KeyLayout.splitAt(List.of(bytes("h"), bytes("q"))), dcs));
     open(THREE, List.of(dcs.get(0), dcs.get(2), dcs.get(1)));
     assertFails(Reason.COMPONENT_MISMATCH, () -> tc.get("a"));
+  }
+
+  @Test
+  void aLostLayoutDoesNotPassForOneDc() throws IOException {
+    open(THREE, dcs);
+    tc.close();
+    directory.delete("layout");
+
+    assertFails(Reason.DAMAGED, () -> open(KeyLayout.WHOLE, dcs.subList(0, 1)));
+  }
+
+  @Test
+  void aDcIsNotSentItsPartAgainWhileAnotherRefusesItsOwn() {
+    open(THREE, dcs);
+    dcs.get(2).beforeApply =
+        () -> {
+          throw Reason.DISK_FULL.exception("the fake disk is full");
+        };
+    tc.commit(Commit.of(Rig.put("a", "1"), Rig.put("z", "1")));
+
+    settle();
+
+    assertThat(dcs.get(0).batches).hasSize(1);
+    assertThat(tc.get("z")).isEqualTo("1");
   }
 
   @Test

@@ -22,7 +22,8 @@ import java.time.Duration;
  * A {@link DataComponent} over gRPC. Any thread may call; every call tries to connect if need be.
  */
 public final class RemoteDataComponent implements DataComponent, AutoCloseable {
-  private static final Duration ATTACH_TIMEOUT = Duration.ofSeconds(20);
+  /** Short, since the shipper tends no other DC meanwhile. It tries again. */
+  private static final Duration ATTACH_TIMEOUT = Duration.ofSeconds(3);
 
   private final Address address;
   private final Connection connection;
