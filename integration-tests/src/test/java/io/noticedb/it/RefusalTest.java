@@ -71,7 +71,7 @@ class RefusalTest extends ProcessTest {
         Files.writeString(Files.createDirectory(folder.resolve("mine")).resolve("notes"), "keep");
 
     assertThat(sandbox.serve("--data", "mine").failsWith(3)).contains("notes");
-    assertThat(pair.startDc("--data", "data/tc").failsWith(3)).contains("other component");
+    assertThat(pair.startDc("--data", "data/tc").failsWith(3)).contains("belongs to a TC");
     assertThat(notes.getParent().toFile().list()).containsExactly("notes");
   }
 

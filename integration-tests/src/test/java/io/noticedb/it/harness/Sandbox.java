@@ -39,6 +39,13 @@ public final class Sandbox implements AutoCloseable {
 
   /** The command for a JVM with the tests' class path. */
   public static List<String> java(String... arguments) {
+    List<String> command = plainJava();
+    command.addAll(QuickStart.FLAGS);
+    Collections.addAll(command, arguments);
+    return command;
+  }
+
+  static List<String> plainJava() {
     List<String> command = new ArrayList<>();
     Collections.addAll(
         command,
@@ -47,10 +54,7 @@ public final class Sandbox implements AutoCloseable {
         "-XX:+UseSerialGC",
         "-XX:TieredStopAtLevel=1",
         "--enable-native-access=ALL-UNNAMED",
-        "-Dsun.misc.unsafe.memory.access=allow",
-        "-cp",
-        System.getProperty("java.class.path"));
-    Collections.addAll(command, arguments);
+        "-Dsun.misc.unsafe.memory.access=allow");
     return command;
   }
 
