@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import com.codahale.metrics.MetricRegistry;
+import com.google.protobuf.ByteString;
 import io.noticedb.api.Commit;
 import io.noticedb.api.CommitUnknownException;
 import io.noticedb.api.Entry;
@@ -14,6 +15,8 @@ import io.noticedb.api.Limits;
 import io.noticedb.api.Mutation;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
+import io.noticedb.proto.Mutations;
+import io.noticedb.proto.v1.CommitRequest;
 import io.noticedb.recovery.DiskDirectory;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.MemoryDirectory;
@@ -150,6 +153,35 @@ class BackupTest {
         assertThatThrownBy(() -> store.backUp(backups)).hasMessageContaining("new directory");
         assertThat(store.backUp(stores.resolve("own")).number()).isEqualTo(run);
       }
+    }
+  }
+
+  @Test
+  void aCommitThatIsRepeatedAcrossARestoreDoesNotApplyAgain() {
+    CommitRequest.Builder add =
+        CommitRequest.newBuilder()
+            .setCommitId(ByteString.copyFromUtf8("once"))
+            .addMutations(Mutations.encode(new Mutation.Add(key(0), 1)));
+    try (TestStore old = TestStore.inMemory(TcOptions.defaults())) {
+      old.commit(add.setAttempt(1).build());
+      old.backUp(backups);
+    }
+    Instant now = Instant.now();
+    Restore.run(backups, stores, KeyLayout.WHOLE, null, now, bytes -> {});
+
+    try (TestStore store =
+        new TestStore(
+            DiskDirectory.at(stores.resolve("tc")),
+            DiskDirectory.at(stores.resolve("dc")),
+            TcOptions.defaults().withWallClock(now::toEpochMilli))) {
+      store.tc.awaitAttached(Duration.ofMinutes(2));
+      assertThatThrownBy(() -> store.commit(add.setAttempt(2).build()))
+          .hasMessageContainingAll("UNKNOWN", "restored");
+      assertThat(store.records()).extracting(Entry::valueText).containsExactly("1");
+
+      add.setCommitId(ByteString.copyFromUtf8("new"));
+      assertThat(store.commit(add.setAttempt(1).build()))
+          .isEqualTo(store.commit(add.setAttempt(2).build()));
     }
   }
 

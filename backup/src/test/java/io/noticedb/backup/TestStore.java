@@ -13,8 +13,11 @@ import io.noticedb.dc.DataEngine;
 import io.noticedb.dc.DcOptions;
 import io.noticedb.proto.security.Credentials;
 import io.noticedb.proto.transport.Address;
+import io.noticedb.proto.transport.Connection;
 import io.noticedb.proto.transport.Endpoint;
 import io.noticedb.proto.transport.Headroom;
+import io.noticedb.proto.v1.CommitRequest;
+import io.noticedb.proto.v1.StoreGrpc;
 import io.noticedb.recovery.Directory;
 import io.noticedb.recovery.DiskDirectory;
 import io.noticedb.recovery.FailPoints;
@@ -77,6 +80,12 @@ final class TestStore implements AutoCloseable {
 
   Backup backUp(Path folder, boolean full, LongConsumer progress) {
     return Download.run(server.address(), Credentials.NONE, folder, full, progress).backup();
+  }
+
+  long commit(CommitRequest request) {
+    try (Connection connection = new Connection(server.address(), 1024)) {
+      return StoreGrpc.newBlockingStub(connection).commit(request).getVersion();
+    }
   }
 
   /** With their versions and expiry times. */

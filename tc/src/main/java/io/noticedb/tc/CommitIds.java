@@ -30,7 +30,7 @@ import java.util.stream.Stream;
  * </pre>
  */
 final class CommitIds {
-  private static final long KEPT_NANOS = Duration.ofSeconds(60).toNanos();
+  static final long KEPT_NANOS = Duration.ofSeconds(60).toNanos();
   private static final int HEAP_BYTES_PER_ID = 112;
   private static final int FEWEST_IDS = 50_000;
   private static final int STORED_ID_BYTES = 3 * Long.BYTES;

@@ -6,7 +6,7 @@ import java.util.concurrent.atomic.AtomicLong;
 
 /**
  * The version at which a restored store began. Its DC had every record then, and its log has only
- * the commits that followed.
+ * the commits that followed. Unless the clock was behind, it is the time in microseconds.
  *
  * <pre>
  * restore-point:  long version

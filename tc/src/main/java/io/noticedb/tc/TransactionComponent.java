@@ -1,6 +1,8 @@
 package io.noticedb.tc;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.TimeUnit.MICROSECONDS;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.Commit;
@@ -271,6 +273,15 @@ public final class TransactionComponent implements Store {
   /** The version at which the store began if it was restored from a backup, or else 0. */
   public long restoredVersion() {
     return parts.log.restoredVersion();
+  }
+
+  /** Whether a commit that the store before a restore took may still be repeated. */
+  public boolean wasJustRestored() {
+    long ageMillis =
+        parts.options.wallClock().getAsLong() - MICROSECONDS.toMillis(restoredVersion());
+    return restoredVersion() != 0
+        && ageMillis >= 0
+        && MILLISECONDS.toNanos(ageMillis) < CommitIds.KEPT_NANOS;
   }
 
   /**

@@ -92,6 +92,10 @@ final class WriteCalls {
   private CompletableFuture<Long> commitOneShot(CommitRequest request, UnaryCall<?> call) {
     Duration timeout = call.timeout();
     DecodedCommit commit = decode(request, call);
+    if (request.getAttempt() > 1 && tc.wasJustRestored()) {
+      // The old store may have applied an earlier attempt, and no backup holds its id.
+      return CompletableFuture.completedFuture(tc.recall(commit.names().ids(), 0, Duration.ZERO));
+    }
     Supplier<CompletableFuture<Long>> start =
         () -> tc.commitAsync(commit.mutations(), commit.conditions(), commit.names(), timeout);
     // One without mutations, as any reader may send, must not speak for a writer's attempts.
