@@ -22,6 +22,14 @@ public interface Directory {
   /** Opens a file that exists, only to read. */
   StoredFile openToRead(String name) throws IOException;
 
+  /**
+   * Maps a stretch of a file that has been written in full before. Null if that cannot be done,
+   * here or just now.
+   */
+  default @Nullable Mapping map(String name, long start, int length) {
+    return null;
+  }
+
   /** Renames atomically, replacing any file called {@code to}. */
   void rename(String from, String to) throws IOException;
 

@@ -25,6 +25,9 @@ public final class DiskDirectory implements Directory {
 
   private final Path path;
 
+  /** Null until a mapping is asked for. */
+  private volatile @Nullable Boolean mappable;
+
   private DiskDirectory(Path path) {
     this.path = path;
   }
@@ -81,6 +84,16 @@ public final class DiskDirectory implements Directory {
   @Override
   public StoredFile openToRead(String name) throws IOException {
     return new DiskFile(path.resolve(name), StandardOpenOption.READ);
+  }
+
+  @Override
+  public @Nullable Mapping map(String name, long start, int length) {
+    Boolean safe = mappable;
+    if (safe == null) {
+      safe = Mapping.isSafeIn(path);
+      mappable = safe;
+    }
+    return safe ? Mapping.of(path.resolve(name), start, length) : null;
   }
 
   @Override

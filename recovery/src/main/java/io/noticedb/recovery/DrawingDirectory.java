@@ -57,6 +57,11 @@ final class DrawingDirectory implements Directory {
   }
 
   @Override
+  public @Nullable Mapping map(String name, long start, int length) {
+    return directory.map(name, start, length);
+  }
+
+  @Override
   public void rename(String from, String to) throws IOException {
     drawingIfFull(
         () -> {

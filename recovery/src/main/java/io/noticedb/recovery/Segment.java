@@ -3,14 +3,17 @@ package io.noticedb.recovery;
 import io.noticedb.api.NoticeDbException;
 import java.io.IOException;
 import java.util.HexFormat;
+import org.jspecify.annotations.Nullable;
 
 /** One file of a {@link SegmentedLog}, named after the position of its first frame. */
 public final class Segment {
   private static final String SUFFIX = ".log";
   private static final int DIGITS = 16;
   private static final int REWRITE_BYTES = 256 << 10;
+  private static final int MAX_MAPPED_BYTES = 1 << 20;
 
   final StoredFile file;
+  private final Directory directory;
   private final FileHeader header;
   private final String path;
   volatile long end;
@@ -21,8 +24,14 @@ public final class Segment {
   /** Replay found frames from here on that nothing shows to have been synced. */
   long doubtFrom = Long.MAX_VALUE;
 
+  private volatile @Nullable Mapping mapping;
+
+  /** Where the last stretch ends that was mapped, or could not be. */
+  private long mappedEnd;
+
   Segment(Home home, long start, StoredFile file, long end) {
     this.file = file;
+    this.directory = home.directory();
     this.header = home.header(start);
     this.path = home.directory().describe(fileName(start));
     this.end = end;
@@ -76,8 +85,36 @@ public final class Segment {
     allocatedEnd = position;
   }
 
+  /** Writes at the end through a {@link Mapping} of the allocated space. False if it could not. */
+  boolean writeMapped(byte[] bytes, int offset, int length) {
+    if (length > Mapping.MAX_WRITE_BYTES || end + length > allocatedEnd) {
+      return false;
+    }
+    if (end + length > mappedEnd) {
+      unmap();
+      mappedEnd = Math.min(allocatedEnd, end + MAX_MAPPED_BYTES);
+      mapping = directory.map(name(), offsetOf(end), (int) (mappedEnd - end));
+    }
+    Mapping current = mapping;
+    return current != null && current.write(offsetOf(end), bytes, offset, length);
+  }
+
+  void close() throws IOException {
+    unmap();
+    file.close();
+  }
+
+  private void unmap() {
+    Mapping current = mapping;
+    if (current != null) {
+      mapping = null;
+      current.close();
+    }
+  }
+
   /** Cuts the file off after its last frame, and syncs it. */
   void trimAndSync() throws IOException {
+    unmap();
     allocatedEnd = end;
     file.truncate(offsetOf(end));
     rewriteFramesInDoubt();

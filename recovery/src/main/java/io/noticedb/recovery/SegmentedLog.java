@@ -145,12 +145,26 @@ public final class SegmentedLog implements AutoCloseable {
 
   /** Hands whole, sealed frames to the operating system. After DISK_FULL, append the same again. */
   public void append(byte[] bytes, int offset, int length) {
+    append(bytes, offset, length, false);
+  }
+
+  /**
+   * As {@link #append}, for a log that is seldom synced: where it can, this copies the frames into
+   * a {@link Mapping} of the room that was made. After a sync, that costs more than a write.
+   */
+  public void appendMapped(byte[] bytes, int offset, int length) {
+    append(bytes, offset, length, true);
+  }
+
+  private void append(byte[] bytes, int offset, int length, boolean mapped) {
     checkWritable();
     rollIfFull(length, 0);
     try {
       Segment segment = active;
       long position = segment.end;
-      segment.file.write(segment.offsetOf(position), bytes, offset, length);
+      if (!mapped || !segment.writeMapped(bytes, offset, length)) {
+        segment.file.write(segment.offsetOf(position), bytes, offset, length);
+      }
       segment.end = position + length;
       sizeBytes.addAndGet(length);
     } catch (IOException e) {
@@ -240,7 +254,7 @@ public final class SegmentedLog implements AutoCloseable {
       }
     }
     try {
-      segment.file.close();
+      segment.close();
       home.directory().delete(Segment.fileName(segment.start()));
       home.directory().sync();
       sizeBytes.addAndGet(-segment.sizeBytes());
@@ -281,7 +295,7 @@ public final class SegmentedLog implements AutoCloseable {
       }
       closed = true;
       NoticeDbException reason = fail(Reason.CLOSED.exception("the log in " + home + " is closed"));
-      segments.values().forEach(segment -> Failures.closeAfter(reason, segment.file));
+      segments.values().forEach(segment -> Failures.closeAfter(reason, segment::close));
     }
   }
 

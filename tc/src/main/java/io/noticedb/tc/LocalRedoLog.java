@@ -178,7 +178,11 @@ final class LocalRedoLog implements RedoLog {
     appendedVersion = lastVersion;
     int payloadBytes = group.position() - Frames.HEADER_BYTES;
     log.seal(group.array(), 0, CommitCodec.FRAME_TYPE, payloadBytes, log.end());
-    log.append(group.array(), 0, group.position());
+    if (options.sync() == Sync.INTERVAL) {
+      log.appendMapped(group.array(), 0, group.position());
+    } else {
+      log.append(group.array(), 0, group.position());
+    }
     group = usualGroup.clear().position(Frames.HEADER_BYTES);
     flushedVersion = lastVersion;
     metrics.logWrites.inc();

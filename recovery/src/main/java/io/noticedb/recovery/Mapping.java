@@ -1,0 +1,127 @@
+package io.noticedb.recovery;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
+import java.lang.reflect.Field;
+import java.nio.ByteBuffer;
+import java.nio.MappedByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.Arrays;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A stretch of a file in memory, which takes writes without a system call. They are the file's own
+ * cached pages, so they outlive the process, and {@link StoredFile#sync} stores them. Any thread
+ * may call.
+ *
+ * <p>A store into a page that the kernel refuses is skipped, and the JVM reports that only later.
+ * So each write is read back.
+ */
+public final class Mapping implements AutoCloseable {
+  /** The system call is a small part of a larger write. */
+  static final int MAX_WRITE_BYTES = 4 << 10;
+
+  /** These overwrite a block in place, so a write into the mapping needs no more disk space. */
+  private static final Set<String> FILE_SYSTEMS = Set.of("ext4", "xfs", "tmpfs");
+
+  private static final @Nullable MethodHandle UNMAP = findUnmap();
+
+  private final long start;
+  private final byte[] echo = new byte[MAX_WRITE_BYTES];
+  private @Nullable MappedByteBuffer pages;
+
+  private Mapping(long start, MappedByteBuffer pages) {
+    this.start = start;
+    this.pages = pages;
+  }
+
+  /** Only Linux promises that a file's sync covers its mappings. */
+  static boolean isSafeIn(Path folder) {
+    try {
+      return UNMAP != null
+          && "Linux".equals(System.getProperty("os.name"))
+          && FILE_SYSTEMS.contains(Files.getFileStore(folder).type());
+    } catch (IOException unknown) {
+      return false;
+    }
+  }
+
+  /** Null if the stretch cannot be mapped just now, as when the caller is interrupted. */
+  static @Nullable Mapping of(Path file, long start, int length) {
+    try (FileChannel channel =
+        FileChannel.open(file, StandardOpenOption.READ, StandardOpenOption.WRITE)) {
+      return start + length <= channel.size()
+          ? new Mapping(start, channel.map(FileChannel.MapMode.READ_WRITE, start, length))
+          : null;
+    } catch (IOException e) {
+      return null;
+    }
+  }
+
+  /** False if the bytes may not be in the file, so that the caller must write them another way. */
+  synchronized boolean write(long position, byte[] from, int offset, int length) {
+    MappedByteBuffer open = pages;
+    if (open == null
+        || length == 0
+        || length > MAX_WRITE_BYTES
+        || position < start
+        || position + length > start + open.capacity()) {
+      return false;
+    }
+    int index = (int) (position - start);
+    try {
+      // A read that is cut short too must not pass for an echo.
+      echo[0] = (byte) ~from[offset];
+      echo[length - 1] = (byte) ~from[offset + length - 1];
+      open.put(index, from, offset, length).get(index, echo, 0, length);
+      if (Arrays.equals(echo, 0, length, from, offset, offset + length)) {
+        return true;
+      }
+      close(); // The JVM reports the fault as this comes back from native code.
+    } catch (InternalError fault) {
+      close();
+    }
+    return false;
+  }
+
+  /** Lets go of the file, which could otherwise not give its space back once it is deleted. */
+  @Override
+  public synchronized void close() {
+    ByteBuffer open = pages;
+    pages = null;
+    if (open != null) {
+      try {
+        requireNonNull(UNMAP).invokeExact(open);
+      } catch (RuntimeException | Error e) {
+        throw e;
+      } catch (Throwable undeclared) {
+        throw new AssertionError(undeclared);
+      }
+    }
+  }
+
+  /** Java 17 unmaps only through {@code jdk.unsupported}, whose use warns from Java 24 on. */
+  private static @Nullable MethodHandle findUnmap() {
+    if (Runtime.version().feature() >= 24) {
+      return null;
+    }
+    try {
+      Class<?> unsafe = Class.forName("sun.misc.Unsafe");
+      Field instance = unsafe.getDeclaredField("theUnsafe");
+      instance.setAccessible(true);
+      return MethodHandles.lookup()
+          .findVirtual(unsafe, "invokeCleaner", MethodType.methodType(void.class, ByteBuffer.class))
+          .bindTo(instance.get(null));
+    } catch (ReflectiveOperationException | RuntimeException absent) {
+      return null;
+    }
+  }
+}

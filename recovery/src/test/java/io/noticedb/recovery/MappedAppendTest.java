@@ -1,0 +1,123 @@
+package io.noticedb.recovery;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** On a real disk. Where that cannot be mapped, the same appends are plain writes. */
+class MappedAppendTest {
+  private static final byte TYPE = 1;
+  private static final int SEGMENT_BYTES = 64 << 10;
+
+  @TempDir Path folder;
+
+  private final List<ByteBuffer> written = new ArrayList<>();
+  private final Random random = new Random(6);
+
+  private void append(SegmentedLog log, int payloadBytes) {
+    byte[] frame = new byte[Frames.HEADER_BYTES + payloadBytes];
+    random.nextBytes(frame);
+    log.makeRoom(frame.length);
+    log.seal(frame, 0, TYPE, payloadBytes, log.end());
+    log.appendMapped(frame, 0, frame.length);
+    written.add(ByteBuffer.wrap(frame, Frames.HEADER_BYTES, payloadBytes));
+  }
+
+  private static SegmentedLog open(Home home, List<ByteBuffer> replayed) {
+    return SegmentedLog.open(
+        home,
+        SEGMENT_BYTES,
+        SegmentedLog.OLDEST,
+        frame ->
+            replayed.add(
+                ByteBuffer.allocate(frame.payload().remaining()).put(frame.payload()).flip()));
+  }
+
+  private Home claim() {
+    return Home.claim(DiskDirectory.at(folder), Component.TC);
+  }
+
+  private void assertReplaysAll() {
+    List<ByteBuffer> replayed = new ArrayList<>();
+    try (Home home = claim()) {
+      open(home, replayed).close();
+    }
+    assertThat(replayed).isNotEmpty().isEqualTo(written);
+  }
+
+  private long countMappings() throws IOException {
+    String name = folder.toRealPath().toString();
+    try (Stream<String> maps = Files.lines(Path.of("/proc/self/maps"))) {
+      return maps.filter(line -> line.contains(name)).count();
+    }
+  }
+
+  @Test
+  void smallAndLargeFramesOutliveALogThatIsNeverSynced() {
+    try (Home home = claim()) {
+      SegmentedLog log = open(home, new ArrayList<>());
+      for (int i = 0; i < 600; i++) {
+        append(log, random.nextInt(i % 10 == 0 ? 3 * Mapping.MAX_WRITE_BYTES : 300));
+      }
+      assertThat(log.segments()).hasSizeGreaterThan(3);
+      log.abandon();
+    }
+    assertReplaysAll();
+  }
+
+  @Test
+  void anInterruptedCallerAppendsAndKeepsItsInterrupt() {
+    try (Home home = claim();
+        SegmentedLog log = open(home, new ArrayList<>())) {
+      for (int i = 0; i < 600; i++) {
+        Thread.currentThread().interrupt();
+        append(log, 200);
+        assertThat(Thread.interrupted()).isTrue();
+      }
+    }
+    assertReplaysAll();
+  }
+
+  @Test
+  void oneStretchIsMappedAtATimeAndNoneAfterClosing() throws IOException {
+    assumeTrue(Mapping.isSafeIn(folder));
+    try (Home home = claim();
+        SegmentedLog log = open(home, new ArrayList<>())) {
+      for (int i = 0; i < 1000; i++) {
+        append(log, 200);
+      }
+      assertThat(countMappings()).isOne();
+    }
+    assertThat(countMappings()).isZero();
+  }
+
+  @Test
+  void aWriteThatTheKernelRefusesIsNotReportedAsDone() throws IOException {
+    assumeTrue(Mapping.isSafeIn(folder));
+    DiskDirectory directory = DiskDirectory.at(folder);
+    byte[] bytes = new byte[100];
+    try (StoredFile file = directory.create("file")) {
+      SegmentMaker.fillWithZeros(file, 0, SEGMENT_BYTES);
+      Mapping mapping = directory.map("file", 0, SEGMENT_BYTES);
+      for (int i = 0; i < 50_000; i++) { // Compiled code hears of a fault later.
+        random.nextBytes(bytes);
+        assertThat(mapping.write(i, bytes, 0, bytes.length)).isTrue();
+      }
+      file.truncate(0);
+      assertThat(mapping.write(0, bytes, 0, bytes.length)).isFalse();
+      assertThat(countMappings()).isZero();
+      assertThat(directory.map("file", 0, SEGMENT_BYTES)).isNull();
+      assertThat(file.size()).isZero();
+    }
+  }
+}
