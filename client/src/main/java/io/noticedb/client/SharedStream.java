@@ -152,6 +152,9 @@ final class SharedStream extends ClientCall.Listener<ReplyBatch> {
     if (transport == null) {
       transport = TransportThread.current();
     }
+    if (yielding.isCrowd(callers.get())) {
+      TransportThread.noteCrowd();
+    }
     call.request(1);
     deliver(batch);
   }

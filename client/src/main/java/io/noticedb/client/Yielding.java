@@ -44,10 +44,14 @@ final class Yielding {
     return new Yielding(crowd, System::nanoTime);
   }
 
+  boolean isCrowd(int callers) {
+    return callers > crowd;
+  }
+
   /** Returns once {@code done}, or when the caller had better park. */
   void yieldUntil(BooleanSupplier done, int callers) {
     long begin = clock.getAsLong();
-    if (callers <= crowd || begin - restEndNanos < 0) {
+    if (!isCrowd(callers) || begin - restEndNanos < 0) {
       return;
     }
     long nanos = 0;

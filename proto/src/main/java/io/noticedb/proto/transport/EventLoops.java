@@ -24,6 +24,9 @@ import java.util.concurrent.Future;
  * The transport threads of this process, one for each core. They are daemons, and {@link Linger}.
  */
 final class EventLoops {
+  /** When this process last had more callers waiting than its cores can run. */
+  private static volatile long crowdSeenNanos = System.nanoTime() - Linger.CROWD_NANOS;
+
   private static final EventLoopGroup GROUP =
       new MultiThreadIoEventLoopGroup(
           Runtime.getRuntime().availableProcessors(),
@@ -51,8 +54,12 @@ final class EventLoops {
     return GROUP.scheduleWithFixedDelay(task, period.toNanos(), period.toNanos(), NANOSECONDS);
   }
 
+  static void noteCrowd() {
+    crowdSeenNanos = System.nanoTime();
+  }
+
   private static IoHandlerFactory handlers() {
-    SelectStrategyFactory linger = () -> new Linger(System::nanoTime);
+    SelectStrategyFactory linger = () -> new Linger(System::nanoTime, () -> crowdSeenNanos);
     return Epoll.isAvailable()
         ? EpollIoHandler.newFactory(0, linger)
         : NioIoHandler.newFactory(SelectorProvider.provider(), linger);

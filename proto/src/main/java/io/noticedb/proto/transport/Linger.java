@@ -9,12 +9,17 @@ import java.util.function.LongSupplier;
  * any thread that wants it meanwhile. Waking a thread costs more than serving several gets, above
  * all on a virtual machine. After a long sleep it does not linger, so a light load burns nothing.
  * Only that thread may call.
+ *
+ * <p>Nor does it linger among a crowd of callers who pass the cores around. It would wait its turn
+ * behind them all, whereas a thread that is woken runs next.
  */
 final class Linger implements SelectStrategy {
   static final long NANOS = 400_000;
 
   /** A sleep is measured with the work that follows it. */
   static final long SHORT_SLEEP_NANOS = 2 * NANOS;
+
+  static final long CROWD_NANOS = 10_000_000;
 
   private enum Last {
     SLEPT,
@@ -23,13 +28,15 @@ final class Linger implements SelectStrategy {
   }
 
   private final LongSupplier clock;
+  private final LongSupplier crowdSeenNanos;
   private Last last = Last.WORKED;
   private boolean busy;
 
   /** When the thread last went to sleep, or ran out of work. */
   private long sinceNanos;
 
-  Linger(LongSupplier clock) {
+  Linger(LongSupplier clock, LongSupplier crowdSeenNanos) {
+    this.crowdSeenNanos = crowdSeenNanos;
     this.clock = clock;
   }
 
@@ -43,7 +50,7 @@ final class Linger implements SelectStrategy {
     if (last != Last.FOUND_NOTHING) {
       sinceNanos = nowNanos;
     }
-    if (!hasTasks && (!busy || nowNanos - sinceNanos > NANOS)) {
+    if (!hasTasks && !isWorthIt(nowNanos)) {
       last = Last.SLEPT;
       sinceNanos = nowNanos;
       return SELECT;
@@ -56,5 +63,11 @@ final class Linger implements SelectStrategy {
     last = Last.FOUND_NOTHING;
     Thread.yield();
     return CONTINUE;
+  }
+
+  private boolean isWorthIt(long nowNanos) {
+    return busy
+        && nowNanos - sinceNanos <= NANOS
+        && nowNanos - crowdSeenNanos.getAsLong() >= CROWD_NANOS;
   }
 }

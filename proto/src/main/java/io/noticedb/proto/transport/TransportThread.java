@@ -28,4 +28,9 @@ public final class TransportThread {
       }
     };
   }
+
+  /** Says that callers are yielding the cores to each other, so that no such thread lingers. */
+  public static void noteCrowd() {
+    EventLoops.noteCrowd();
+  }
 }

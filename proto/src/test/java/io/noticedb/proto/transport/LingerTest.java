@@ -9,7 +9,8 @@ import org.junit.jupiter.api.Test;
 
 class LingerTest {
   private final AtomicLong nanos = new AtomicLong();
-  private final Linger linger = new Linger(nanos::get);
+  private final AtomicLong crowdSeenNanos = new AtomicLong(-Linger.CROWD_NANOS);
+  private final Linger linger = new Linger(nanos::get, crowdSeenNanos::get);
 
   private int after(long passedNanos, int ready, boolean hasTasks) throws Exception {
     nanos.addAndGet(passedNanos);
@@ -21,6 +22,15 @@ class LingerTest {
     assertThat(after(0, 0, false)).isEqualTo(SELECT);
     assertThat(after(Linger.SHORT_SLEEP_NANOS + 1, 0, true)).isZero();
     assertThat(after(1, 0, false)).isEqualTo(SELECT);
+  }
+
+  @Test
+  void aBusyThreadSleepsAtOnceUntilACrowdOfCallersHasGone() throws Exception {
+    crowdSeenNanos.set(0);
+    assertThat(after(0, 0, false)).isEqualTo(SELECT);
+    assertThat(after(1, 0, false)).isEqualTo(SELECT);
+    assertThat(after(1, 2, true)).isEqualTo(2);
+    assertThat(after(Linger.CROWD_NANOS, 0, false)).isEqualTo(CONTINUE);
   }
 
   @Test
