@@ -61,7 +61,7 @@ final class RunOptions extends JvmOptions {
   private Plan plan(Setting setting, int usualRecords, int quickWarmUpMillis) {
     int fullWarmUpMillis =
         switch (setting) {
-          case EMBEDDED -> 5_000;
+          case EMBEDDED -> 12_000;
           case DURABLE, COLD -> 8_000;
           case SERVED -> 25_000;
           case REPLICATED -> 60_000;
