@@ -21,12 +21,14 @@ final class Leadership {
 
   private final Replica replica;
   private final Proposals proposals;
+  private final RollCall rollCall;
   private final Counter confirmations;
   private final Worker confirmer = new Worker("group-confirmer", Duration.ofMillis(100));
   private final AtomicBoolean opening = new AtomicBoolean();
   private volatile @Nullable Office office;
 
-  Leadership(Replica replica, Proposals proposals, Counter confirmations) {
+  Leadership(Replica replica, Proposals proposals, RollCall rollCall, Counter confirmations) {
+    this.rollCall = rollCall;
     this.replica = replica;
     this.proposals = proposals;
     this.confirmations = confirmations;
@@ -37,7 +39,7 @@ final class Leadership {
         () -> {
           proposals.failOverdue();
           Office latest = office;
-          if (latest != null && latest.confirmReaders()) {
+          if (latest != null && latest.confirmReaders(rollCall)) {
             confirmations.inc();
           }
         });

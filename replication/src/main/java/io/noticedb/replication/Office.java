@@ -15,9 +15,10 @@ import java.util.function.Consumer;
 /**
  * One {@link Tenure} of this replica, within one of Ratis's terms. Any thread may call.
  *
- * <p>Reads are confirmed by an entry in the log, which all that arrive meanwhile share. Ratis's own
- * linearizable read will not do: it asks the followers once for each commit index, so a leader that
- * is cut off answers from then on without asking. A lease would rest on clocks.
+ * <p>Reads are confirmed by a {@link RollCall} or, if that fails, by an entry in the log. All that
+ * arrive meanwhile share the next. Ratis's own linearizable read will not do: it asks the followers
+ * once for each commit index, so a leader that is cut off answers from then on without asking. A
+ * lease would rest on clocks.
  */
 final class Office implements Tenure {
   private record Reader(Runnable then, Consumer<Throwable> otherwise) {}
@@ -82,9 +83,9 @@ final class Office implements Tenure {
     }
   }
 
-  /** Proposes one entry for the readers that wait, unless one is under way. One thread may call. */
+  /** Confirms the readers that wait, unless an entry is under way. One thread may call. */
   @SuppressWarnings("FutureReturnValueIgnored") // The outcome never fails.
-  boolean confirmReaders() {
+  boolean confirmReaders(RollCall rollCall) {
     if (confirming || readers.isEmpty()) {
       return false;
     }
@@ -104,7 +105,11 @@ final class Office implements Tenure {
           }
           answer(taken, confirmed);
         });
-    proposals.propose(term, new LogEntry.Confirmation(), this::isHeld, outcome);
+    if (rollCall.confirms(term) && isHeld()) {
+      outcome.complete(true);
+    } else {
+      proposals.propose(term, new LogEntry.Confirmation(), this::isHeld, outcome);
+    }
     return true;
   }
 

@@ -1,4 +1,5 @@
 package io.noticedb.replication;
+import io.noticedb.proto.peer.v1.Term;
 
 import com.google.protobuf.Message;
 import io.noticedb.api.NoticeDbException;
@@ -24,12 +25,13 @@ import org.apache.ratis.thirdparty.io.grpc.stub.ServerCalls;
  * Handlers run on its pool, and may block.
  */
 record PeerService(
-    Supplier<Greeting> greet, Consumer<Invitation> invite, Function<SeedRequest, SeedPart> seed) {
+    Supplier<Greeting> greet, Supplier<Term> term, Consumer<Invitation> invite, Function<SeedRequest, SeedPart> seed) {
 
   ServerServiceDefinition definition() {
     ServerServiceDefinition.Builder service =
         ServerServiceDefinition.builder(PeerGrpc.SERVICE_NAME);
     bind(service, PeerGrpc.getGreetMethod(), request -> greet.get());
+    bind(service, PeerGrpc.getGetTermMethod(), request -> term.get());
     bind(service, PeerGrpc.getSeedMethod(), seed);
     bind(
         service,

@@ -1,4 +1,7 @@
 package io.noticedb.replication;
+import java.util.concurrent.CompletableFuture;
+import io.noticedb.proto.peer.v1.TermRequest;
+import io.noticedb.proto.peer.v1.Term;
 
 import io.grpc.stub.StreamObserver;
 import io.noticedb.proto.Errors;
@@ -140,6 +143,32 @@ final class Peers implements AutoCloseable {
   /** A greeting that was given after this call began. Throws if there is none. */
   Greeting greetNow(Member member) {
     return call(member, GREETING_WAIT).greet(GreetRequest.getDefaultInstance());
+  }
+
+  /** Asks for the member's term, which is empty if there is no answer in time. Never fails. */
+  CompletableFuture<Term> askTerm(Member member, Duration timeout) {
+    CompletableFuture<Term> answer = new CompletableFuture<>();
+    PeerGrpc.newStub(lineTo(member).connection)
+        .withDeadlineAfter(timeout)
+        .getTerm(
+            TermRequest.getDefaultInstance(),
+            new StreamObserver<>() {
+              @Override
+              public void onNext(Term term) {
+                answer.complete(term);
+              }
+
+              @Override
+              public void onError(Throwable failure) {
+                onCompleted();
+              }
+
+              @Override
+              public void onCompleted() {
+                answer.complete(Term.getDefaultInstance());
+              }
+            });
+    return answer;
   }
 
   PeerGrpc.PeerBlockingStub call(Member member, Duration timeout) {

@@ -1,4 +1,6 @@
 package io.noticedb.replication;
+import io.noticedb.replication.RollCall.Electorate;
+import io.noticedb.proto.peer.v1.Term;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
@@ -61,7 +63,8 @@ final class Seat implements AutoCloseable {
     this.groupId = groupId;
     raftGroupId = RaftGroupId.valueOf(groupId);
     Proposals proposals = new Proposals(context.replica, this::append);
-    leadership = new Leadership(context.replica, proposals, context.confirmations);
+    RollCall rollCall = new RollCall(context.self, this::electorateIn, this::isInTerm);
+    leadership = new Leadership(context.replica, proposals, rollCall, context.confirmations);
     applier = new Applier(start, context.replica, proposals, leadership, context::fail);
     seeder = new Seeder(context);
     seeds = new Seeds(context, applier.trail);
@@ -105,18 +108,21 @@ final class Seat implements AutoCloseable {
   }
 
   Roster voters() {
-    return new Roster(
-        division.getRaftConf().getCurrentPeers().stream()
-            .map(RaftPeer::getId)
-            .map(Member::of)
-            .toList());
+    return votersIn(division.getRaftConf());
   }
 
   /** Whether no change of the voters is under way. */
   boolean areVotersSettled() {
-    RaftConfiguration voters = division.getRaftConf();
-    return voters.getPreviousPeers().isEmpty()
-        && voters.getLogEntryIndex() <= info().getLastAppliedIndex();
+    return isSettled(division.getRaftConf());
+  }
+
+  /** What a member of this group says when it is in that term. */
+  Term termOf(Member member, long number) {
+    return Term.newBuilder()
+        .setMember(member.toString())
+        .setGroupId(groupId.toString())
+        .setNumber(number)
+        .build();
   }
 
   @Nullable Member leader() {
@@ -199,6 +205,30 @@ final class Seat implements AutoCloseable {
   /** Ends the back-off, of up to two minutes, of Ratis's connection to a member that was away. */
   void reconnect(Member member) {
     port.server.getServerRpc().handleException(member.id(), new IOException("it is back"), true);
+  }
+
+  private @Nullable Electorate electorateIn(long term) {
+    RaftConfiguration voters = division.getRaftConf();
+    return isSettled(voters) && info().isLeader() && info().getCurrentTerm() == term
+        ? new Electorate(votersIn(voters), voters.getLogEntryIndex())
+        : null;
+  }
+
+  private CompletableFuture<Boolean> isInTerm(Member member, long term) {
+    return context
+        .peers
+        .askTerm(member, RollCall.LONGEST_WAIT)
+        .thenApply(termOf(member, term)::equals);
+  }
+
+  private boolean isSettled(RaftConfiguration voters) {
+    return voters.getPreviousPeers().isEmpty()
+        && voters.getLogEntryIndex() <= info().getLastAppliedIndex();
+  }
+
+  private static Roster votersIn(RaftConfiguration voters) {
+    return new Roster(
+        voters.getCurrentPeers().stream().map(RaftPeer::getId).map(Member::of).toList());
   }
 
   /** The division takes the entry on this thread, where the server would pass it to another. */

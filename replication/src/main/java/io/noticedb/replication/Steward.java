@@ -1,4 +1,5 @@
 package io.noticedb.replication;
+import io.noticedb.proto.peer.v1.Term;
 
 import io.noticedb.api.Reason;
 import io.noticedb.proto.peer.v1.Greeting;
@@ -32,7 +33,7 @@ final class Steward implements AutoCloseable {
   private static final int EXCESS_WORTH_A_CHECKPOINT = 4;
 
   private final Context context;
-  private final PeerService service = new PeerService(this::greeting, this::accept, this::seed);
+  private final PeerService service = new PeerService(this::greeting, this::term, this::accept, this::seed);
   private final AtomicLong incarnation = new AtomicLong(new SecureRandom().nextLong());
   private volatile @Nullable Invitation invitation;
   private volatile String address = "";
@@ -96,6 +97,13 @@ final class Steward implements AutoCloseable {
         .setHasDcs(context.hasAllDcs())
         .setRoster(now == null ? "" : now.applier.roster().toString())
         .build();
+  }
+
+  private Term term() {
+    Seat now = seat;
+    return now == null || !now.isOpen()
+        ? Term.getDefaultInstance()
+        : now.termOf(context.self, now.info().getCurrentTerm());
   }
 
   void step() {
