@@ -19,7 +19,6 @@ import picocli.CommandLine.Option;
 final class ReplicaOptions {
   private static final Logger LOG = LoggerFactory.getLogger(ReplicaOptions.class);
   private static final int FEWEST_PEERS = 3;
-  private static final Set<String> WILDCARDS = Set.of("0.0.0.0", "[::]");
 
   @Option(
       names = "--node",
@@ -130,6 +129,6 @@ final class ReplicaOptions {
     if (advertise != null) {
       return advertise;
     }
-    return WILDCARDS.contains(bound.host()) ? group.self().address().withPort(bound.port()) : bound;
+    return bound.isWildcard() ? group.self().address().withPort(bound.port()) : bound;
   }
 }

@@ -67,7 +67,7 @@ final class Begun implements Scope {
 
   @Override
   public NoticeDbException explain(ShortCalls from, StatusRuntimeException failure) {
-    if (!link.roster().isLeaderLost(failure)) {
+    if (!link.book().isLeaderLost(failure)) {
       return link.explain(from, failure);
     }
     leaderLost = true;
@@ -91,7 +91,7 @@ final class Begun implements Scope {
 
   /** Ends the transaction without waiting for the server. False if that cannot be done just now. */
   boolean release() {
-    return link.roster().isReady() && server.release(transactionId());
+    return link.book().isReady() && server.release(transactionId());
   }
 
   /** Never throws, and does not keep the next run waiting for a server that is gone. */
@@ -99,7 +99,7 @@ final class Begun implements Scope {
     if (leaderLost) {
       server.rollbackAlone(transactionId(), Duration.ZERO);
     } else {
-      server.rollback(transactionId(), link.roster().isReady());
+      server.rollback(transactionId(), link.book().isReady());
     }
   }
 }

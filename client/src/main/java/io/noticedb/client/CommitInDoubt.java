@@ -44,10 +44,10 @@ final class CommitInDoubt {
   long resolve(StatusRuntimeException first, Deadline end) {
     Address firstServer = search.target().address();
     note(firstServer, Errors.decode(first), /* mayHaveLeft= */ true);
-    if (link.roster().isGroup()) {
+    if (link.book().isGroup()) {
       search.pauseAfter(first, end);
     }
-    while (!end.isExpired() && link.roster().isReady()) {
+    while (!end.isExpired() && link.book().isReady()) {
       if (commit.getAttempt() != 0) {
         commit.setAttempt(commit.getAttempt() + 1);
       }
@@ -87,7 +87,7 @@ final class CommitInDoubt {
 
   /** A replica that is unsure twice in a row still leads, and has no way to tell. */
   private boolean mayHaveLostLead(Address server, @Nullable NoticeDbException verdict) {
-    return link.roster().isGroup() && isUnsure(verdict) && !server.equals(lastUnsure);
+    return link.book().isGroup() && isUnsure(verdict) && !server.equals(lastUnsure);
   }
 
   private static boolean isUnsure(@Nullable NoticeDbException verdict) {

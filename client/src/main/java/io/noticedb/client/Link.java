@@ -11,7 +11,7 @@ import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.ResourceExhaustedException;
 import io.noticedb.api.UnavailableException;
 import io.noticedb.proto.StoreMessages;
-import io.noticedb.proto.transport.Roster;
+import io.noticedb.proto.transport.AddressBook;
 import io.noticedb.proto.transport.Search;
 import io.noticedb.proto.transport.Servers;
 import java.time.Duration;
@@ -21,27 +21,27 @@ import org.jspecify.annotations.Nullable;
 /** Takes a client's calls to the server that leads, each with a deadline. Any thread may call. */
 final class Link implements Scope, AutoCloseable {
   private final Duration timeout;
-  private final Roster<ShortCalls> roster;
+  private final AddressBook<ShortCalls> book;
 
   /** What a server last said that it takes of one transaction's writes; 0 until one has. */
   volatile long maxWriteBytes;
 
   Link(Servers servers, ClientOptions options) {
     timeout = options.timeout();
-    roster = new Roster<>(servers, address -> new ShortCalls(address, options));
+    book = new AddressBook<>(servers, address -> new ShortCalls(address, options));
   }
 
   Duration timeout() {
     return timeout;
   }
 
-  Roster<ShortCalls> roster() {
-    return roster;
+  AddressBook<ShortCalls> book() {
+    return book;
   }
 
   /** The deadline of a call that starts now. Throws if this thread may not make one. */
   Deadline startCall() {
-    roster.checkReady();
+    book.checkReady();
     return after(timeout);
   }
 
@@ -53,7 +53,7 @@ final class Link implements Scope, AutoCloseable {
   @Override
   public <R> R call(BiFunction<ShortCalls, Deadline, R> call) {
     Deadline deadline = startCall();
-    ShortCalls first = roster.current();
+    ShortCalls first = book.current();
     try {
       return call.apply(first, deadline);
     } catch (StatusRuntimeException e) {
@@ -63,11 +63,11 @@ final class Link implements Scope, AutoCloseable {
 
   @Override
   public NoticeDbException explain(ShortCalls server, StatusRuntimeException failure) {
-    return roster.explain(server, failure);
+    return book.explain(server, failure);
   }
 
   Search<ShortCalls> searchFrom(ShortCalls server) {
-    return new Search<>(roster, server);
+    return new Search<>(book, server);
   }
 
   /** Returns a request that a server will read. It drops a larger one without a verdict. */
@@ -85,7 +85,7 @@ final class Link implements Scope, AutoCloseable {
   }
 
   void checkOpen() {
-    roster.checkOpen();
+    book.checkOpen();
   }
 
   static Deadline after(Duration time) {
@@ -94,6 +94,6 @@ final class Link implements Scope, AutoCloseable {
 
   @Override
   public void close() {
-    roster.close();
+    book.close();
   }
 }

@@ -34,7 +34,7 @@ final class RemoteStatus {
 
   static ServerStatus read(Link link) {
     Deadline deadline = link.startCall();
-    List<ShortCalls> servers = link.roster().given();
+    List<ShortCalls> servers = link.book().given();
     BlockingQueue<Answer> answers = new ArrayBlockingQueue<>(servers.size());
     List<Future<?>> calls = new ArrayList<>();
     Map<ShortCalls, Exception> failures = new LinkedHashMap<>();
@@ -74,7 +74,7 @@ final class RemoteStatus {
   private static NoticeDbException explain(Link link, Map<ShortCalls, Exception> failures) {
     List<String> causes = new ArrayList<>();
     for (Map.Entry<ShortCalls, Exception> each : failures.entrySet()) {
-      NoticeDbException failure = link.roster().explain(each.getKey(), each.getValue());
+      NoticeDbException failure = link.book().explain(each.getKey(), each.getValue());
       if (failures.size() == 1 || failure.reason() != Reason.SERVER_UNAVAILABLE) {
         return failure;
       }

@@ -50,7 +50,7 @@ final class RemoteWatch implements Watch {
   /** Waits for the first mark, so that the watch misses nothing that its caller writes next. */
   RemoteWatch(Link link, KeyRange range, @Nullable Long afterVersion) {
     this.link = link;
-    search = link.searchFrom(link.roster().current());
+    search = link.searchFrom(link.book().current());
     request = WatchRequest.newBuilder().setRange(StoreMessages.encode(range));
     if (afterVersion != null) {
       request.setAfterVersion(afterVersion);
@@ -146,7 +146,7 @@ final class RemoteWatch implements Watch {
   }
 
   private ReplyStream<WatchResponse> connect() {
-    link.roster().checkReady();
+    link.book().checkReady();
     ReplyStream<WatchResponse> started =
         new ReplyStream<>(
             search.target().connection(), StoreGrpc.getWatchMethod(), request.build());

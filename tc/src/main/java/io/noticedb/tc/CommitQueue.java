@@ -106,7 +106,16 @@ final class CommitQueue {
   }
 
   /** Does work in the place of a round, once the one under way is over. */
-  boolean alone(BooleanSupplier work) {
+  void alone(Runnable work) {
+    tryAlone(
+        () -> {
+          work.run();
+          return true;
+        });
+  }
+
+  /** As {@link #alone}, for work that says whether it could be done. */
+  boolean tryAlone(BooleanSupplier work) {
     while (!leading.compareAndSet(false, true)) {
       LockSupport.parkNanos(this, 100_000);
     }

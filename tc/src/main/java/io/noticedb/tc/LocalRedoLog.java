@@ -41,10 +41,9 @@ final class LocalRedoLog implements RedoLog {
   private final SeedPoint seedPoint;
   private final VersionCeiling ceiling;
   private final SegmentedLog log;
+  private final SegmentVersions versions;
   private final AtomicLong durableVersion = new AtomicLong();
 
-  /** The first version in each segment that has been looked at, by the segment's start. */
-  private final Map<Long, Long> firstVersions = new ConcurrentHashMap<>();
 
   private final ByteBuffer usualGroup = ByteBuffer.allocate(GROUP_BUFFER_BYTES);
   private ByteBuffer group = usualGroup.position(Frames.HEADER_BYTES);
@@ -81,6 +80,7 @@ final class LocalRedoLog implements RedoLog {
     this.restoredVersion = RestorePoint.read(home);
     durableVersion.set(restoredVersion);
     this.log = SegmentedLog.open(home, options.segmentBytes(), SegmentedLog.OLDEST, this::recover);
+    this.versions = new SegmentVersions(log, name);
     clock.resumeFrom(loggedMillis);
     skipTo(Math.max(durableVersion.get(), seedPoint.version()));
     tendReserve();
@@ -214,7 +214,7 @@ final class LocalRedoLog implements RedoLog {
   public long truncatedVersion() {
     Segment oldest = log.segments().get(0);
     return Math.max(
-        seedPoint.version(), oldest.start() == 0 ? restoredVersion : firstVersionIn(oldest) - 1);
+        seedPoint.version(), oldest.start() == 0 ? restoredVersion : versions.firstIn(oldest) - 1);
   }
 
   @Override
@@ -229,20 +229,7 @@ final class LocalRedoLog implements RedoLog {
 
   @Override
   public void read(long afterVersion, long throughVersion, Consumer<LoggedCommit> reader) {
-    List<Segment> segments = log.segments();
-    for (Segment segment : segments.subList(countCoveredBy(afterVersion), segments.size())) {
-      if (firstVersionIn(segment) > throughVersion) {
-        return;
-      }
-      readCommits(
-          segment.start(),
-          segment.end(),
-          commit -> {
-            if (commit.version() > afterVersion && commit.version() <= throughVersion) {
-              reader.accept(commit);
-            }
-          });
-    }
+    versions.read(afterVersion, throughVersion, reader);
   }
 
   @Override
@@ -252,7 +239,7 @@ final class LocalRedoLog implements RedoLog {
     if (afterVersion >= appendedVersion) {
       return new LogTail(log, name, this::safeEnd, end, afterVersion);
     }
-    synchronized (firstVersions) { // Keeps truncation out.
+    synchronized (versions) { // Keeps truncation out.
       if (afterVersion < truncatedVersion()) {
         throw LogTail.gone(afterVersion);
       }
@@ -260,14 +247,14 @@ final class LocalRedoLog implements RedoLog {
           log,
           name,
           this::safeEnd,
-          log.segments().get(countCoveredBy(afterVersion)).start(),
+          log.segments().get(versions.countCoveredBy(afterVersion)).start(),
           afterVersion);
     }
   }
 
   @Override
   public boolean wantsCheckpointAt(long version) {
-    return countCoveredBy(version) - countCoveredBy(checkpointedVersion)
+    return versions.countCoveredBy(version) - versions.countCoveredBy(checkpointedVersion)
         >= SEGMENTS_WORTH_A_CHECKPOINT;
   }
 
@@ -275,7 +262,7 @@ final class LocalRedoLog implements RedoLog {
   public void truncate(long checkpointVersion) {
     checkpointedVersion = checkpointVersion;
     List<Segment> segments = log.segments();
-    int count = Math.min(countExpired(segments), countCoveredBy(checkpointVersion));
+    int count = Math.min(countExpired(segments), versions.countCoveredBy(checkpointVersion));
     try {
       ids.saveIfStale(durableVersion.get());
     } catch (ResourceExhaustedException diskFull) {
@@ -285,16 +272,13 @@ final class LocalRedoLog implements RedoLog {
       return;
     }
     try {
-      ids.saveThrough(firstVersionIn(segments.get(count)) - 1, durableVersion.get());
+      ids.saveThrough(versions.firstIn(segments.get(count)) - 1, durableVersion.get());
       clock.saveThrough(loggedMillis);
     } catch (ResourceExhaustedException diskFull) {
       return; // The segments must keep the ids and the time until there is room.
     }
-    synchronized (firstVersions) { // A backup may have begun meanwhile.
-      for (Segment segment : segments.subList(0, Math.min(count, countExpired(segments)))) {
-        log.delete(segment);
-        firstVersions.remove(segment.start());
-      }
+    synchronized (versions) { // A backup may have begun meanwhile.
+      segments.subList(0, Math.min(count, countExpired(segments))).forEach(versions::delete);
     }
   }
 
@@ -344,7 +328,7 @@ final class LocalRedoLog implements RedoLog {
   }
 
   private int countExpired(List<Segment> segments) {
-    return history.countExpired(segments, countCoveredBy(history.oldestHeld()));
+    return history.countExpired(segments, versions.countCoveredBy(history.oldestHeld()));
   }
 
   private void recover(Frame frame) {
@@ -389,28 +373,5 @@ final class LocalRedoLog implements RedoLog {
         LOG.warn("The next log segment will be slower to sync: {}", e.getMessage());
       }
     }
-  }
-
-  /** How many of the oldest segments are followed by a commit at or below {@code version}. */
-  private int countCoveredBy(long version) {
-    List<Segment> segments = log.segments();
-    int count = 0;
-    while (count + 1 < segments.size() && firstVersionIn(segments.get(count + 1)) <= version) {
-      count++;
-    }
-    return count;
-  }
-
-  /** The version of the segment's first commit. One that is still empty sorts after all. */
-  private long firstVersionIn(Segment segment) {
-    long start = segment.start();
-    if (segment.end() > start && !firstVersions.containsKey(start)) {
-      readCommits(start, start + 1, commit -> firstVersions.putIfAbsent(start, commit.version()));
-    }
-    return firstVersions.getOrDefault(start, Long.MAX_VALUE);
-  }
-
-  private void readCommits(long from, long to, Consumer<LoggedCommit> reader) {
-    log.readFrames(from, to, frame -> CommitCodec.decode(frame, name).forEach(reader));
   }
 }

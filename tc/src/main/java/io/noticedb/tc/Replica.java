@@ -98,11 +98,7 @@ public final class Replica {
 
   /** Call once every entry of the group's log has been applied. Waits for any round under way. */
   public void lead(Tenure tenure) {
-    commits.alone(
-        () -> {
-          parts.lead.begin(tenure);
-          return true;
-        });
+    commits.alone(() -> parts.lead.begin(tenure));
   }
 
   public boolean leadsIn(Tenure tenure) {
@@ -154,7 +150,7 @@ public final class Replica {
    * @return false if there is no room just now, in memory or on disk, or if a seed is being loaded
    */
   public boolean tryFollow(long afterVersion, ByteBuffer group) {
-    return commits.alone(() -> !seeding.isLoading() && follow(afterVersion, group));
+    return commits.tryAlone(() -> !seeding.isLoading() && follow(afterVersion, group));
   }
 
   private boolean follow(long afterVersion, ByteBuffer group) {

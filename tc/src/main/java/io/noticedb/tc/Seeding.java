@@ -129,7 +129,7 @@ public final class Seeding {
     };
   }
 
-  private boolean inherit(Heritage heritage) {
+  private void inherit(Heritage heritage) {
     long version = heritage.version();
     boolean jumps = version > parts.table.visible().version;
     marks.putAll(heritage.backupMarks());
@@ -148,6 +148,5 @@ public final class Seeding {
       parts.table.add(version, new Effects(List.of(), List.of(), CommitNames.NONE), 0);
       parts.publish();
     }
-    return jumps;
   }
 }

@@ -1,4 +1,5 @@
 package io.noticedb.proto.transport;
+import java.util.Set;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -21,6 +22,7 @@ import java.util.regex.Pattern;
 public record Address(String host, int port) {
   private static final Pattern FORM =
       Pattern.compile("([A-Za-z0-9._-]+|\\[[0-9A-Fa-f:.]+]):([0-9]{1,5})");
+  private static final Set<String> WILDCARDS = Set.of("0.0.0.0", "[::]", "[0:0:0:0:0:0:0:0]");
   private static final int MAX_PORT = 65_535;
 
   /** Reads {@code HOST:PORT}, or throws {@link io.noticedb.api.InvalidArgumentException}. */
@@ -41,6 +43,11 @@ public record Address(String host, int port) {
   /** Looks the host up. */
   public InetSocketAddress resolve() throws IOException {
     return new InetSocketAddress(InetAddress.getByName(host), port);
+  }
+
+  /** Whether it stands for every interface, and so tells no one where to connect. */
+  public boolean isWildcard() {
+    return WILDCARDS.contains(host);
   }
 
   /** Whether only this machine can reach it. Throws as a listener would for an unknown host. */

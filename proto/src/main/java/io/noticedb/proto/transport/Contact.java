@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
- * One server of a {@link Roster}: the connection to it, and what was last heard there. Any thread
+ * One server of an {@link AddressBook}: the connection to it, and what was last heard there. Any thread
  * may call. A subclass adds what its owner keeps for each connection.
  */
 public class Contact {
@@ -44,7 +44,7 @@ public class Contact {
     return false;
   }
 
-  /** Runs before the roster closes the connection. It may wait for a short while. */
+  /** Runs before the book closes the connection. It may wait for a short while. */
   protected void beforeClose() {}
 
   final void noteFailure(Throwable failure) {

@@ -24,15 +24,15 @@ final class Lookout<C extends Contact> {
   private static final int TICKS_TO_ASK_OTHERS = 6;
   private static final Duration PROBE_TIMEOUT = Duration.ofSeconds(2);
 
-  private final Roster<C> roster;
+  private final AddressBook<C> book;
 
-  Lookout(Roster<C> roster) {
-    this.roster = roster;
+  Lookout(AddressBook<C> book) {
+    this.book = book;
   }
 
   void tick() {
     int longest = 0;
-    for (C contact : roster.contacts()) {
+    for (C contact : book.contacts()) {
       int ticks = contact.silence.tick(contact.hasStreamCallers());
       if (ticks >= TICKS_TO_ASK_IT) {
         probe(contact);
@@ -40,7 +40,7 @@ final class Lookout<C extends Contact> {
       longest = Math.max(longest, ticks);
     }
     if (longest >= TICKS_TO_ASK_OTHERS) {
-      roster.contacts().forEach(this::probe);
+      book.contacts().forEach(this::probe);
     }
   }
 
@@ -84,14 +84,14 @@ final class Lookout<C extends Contact> {
     } else {
       speaker.lastAnswer = Contact.DOES_NOT_LEAD;
       if (leader != null) {
-        roster.remember(leader.getAddress()); // The next tick asks there too.
+        book.remember(leader.getAddress()); // The next tick asks there too.
       }
     }
   }
 
   private void leaveSilentFor(C leader) {
-    roster.prefer(leader);
-    for (C contact : roster.contacts()) {
+    book.prefer(leader);
+    for (C contact : book.contacts()) {
       if (!contact.equals(leader)
           && contact.silence.ticks(contact.hasStreamCallers()) >= TICKS_TO_ASK_OTHERS) {
         contact.connection().cut();

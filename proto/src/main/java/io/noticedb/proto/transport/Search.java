@@ -28,14 +28,14 @@ public final class Search<C extends Contact> {
   /** No round starts with less time left, lest the deadline put a refused commit in doubt. */
   private static final long ROUND_NANOS = Duration.ofMillis(200).toNanos();
 
-  private final Roster<C> roster;
+  private final AddressBook<C> book;
   private final Set<C> tried = new HashSet<>();
   private Backoff backoff = new Backoff();
   private C target;
 
   /** Starts at the server that has the call now. */
-  public Search(Roster<C> roster, C target) {
-    this.roster = roster;
+  public Search(AddressBook<C> book, C target) {
+    this.book = book;
     this.target = target;
   }
 
@@ -57,17 +57,17 @@ public final class Search<C extends Contact> {
   <R> R finish(StatusRuntimeException first, Supplier<Deadline> latestEnd, Function<C, R> call) {
     Set<C> distrusted = new HashSet<>();
     StatusRuntimeException failure = first;
-    while (roster.isLeaderLost(failure)) {
+    while (book.isLeaderLost(failure)) {
       if (Errors.isOfTls(failure)
           && distrusted.add(target)
-          && distrusted.containsAll(roster.contacts())) {
+          && distrusted.containsAll(book.contacts())) {
         break; // No election will mend that.
       }
       Deadline end = latestEnd.get();
       boolean newRound = pauseAfter(failure, end);
-      roster.checkReady();
+      book.checkReady();
       if (end.timeRemaining(NANOSECONDS) <= (newRound ? ROUND_NANOS : 0)) {
-        throw roster.noLeader(failure);
+        throw book.noLeader(failure);
       }
       try {
         return call.apply(target);
@@ -75,11 +75,11 @@ public final class Search<C extends Contact> {
         failure = next;
       }
     }
-    if (roster.isGroup() && roster.isReady() && Roster.isTimeOut(failure)) {
+    if (book.isGroup() && book.isReady() && AddressBook.isTimeOut(failure)) {
       nanosToNextTry(failure);
-      throw roster.noLeader(failure);
+      throw book.noLeader(failure);
     }
-    throw roster.explain(target, failure);
+    throw book.explain(target, failure);
   }
 
   /** As {@link #nanosToNextTry}, and waits that long, though not past the end. False if it is 0. */
@@ -94,21 +94,21 @@ public final class Search<C extends Contact> {
    * start at the new target too.
    */
   public long nanosToNextTry(Exception failure) {
-    C named = roster.note(target, failure);
-    if (!roster.isGroup()) {
+    C named = book.note(target, failure);
+    if (!book.isGroup()) {
       return backoff.nextNanos(LONGEST_PAUSE_ALONE);
-    } else if (!roster.isLeaderLost(failure) && !Roster.isTimeOut(failure)) {
+    } else if (!book.isLeaderLost(failure) && !AddressBook.isTimeOut(failure)) {
       return backoff.nextNanos(LONGEST_PAUSE_IN_GROUP);
     }
-    List<C> contacts = roster.contacts();
+    List<C> contacts = book.contacts();
     long pauseNanos = 0;
     tried.add(target);
-    if (tried.size() >= contacts.size() && tried.containsAll(roster.given())) {
+    if (tried.size() >= contacts.size() && tried.containsAll(book.given())) {
       tried.clear();
       pauseNanos = backoff.nextNanos(LONGEST_PAUSE_IN_GROUP);
     }
     target = chooseUntried(named, contacts);
-    roster.prefer(target);
+    book.prefer(target);
     return pauseNanos;
   }
 
@@ -120,14 +120,14 @@ public final class Search<C extends Contact> {
 
   private C chooseUntried(@Nullable C named, List<C> contacts) {
     if (tried.size() >= contacts.size()) { // Ever new hints have used up the round.
-      return roster.given().stream()
+      return book.given().stream()
           .filter(each -> !tried.contains(each))
           .findFirst()
           .orElseThrow();
     } else if (named != null && !tried.contains(named)) {
       return named;
     }
-    C guess = roster.current(); // Another call, or the lookout, may have found the leader.
+    C guess = book.current(); // Another call, or the lookout, may have found the leader.
     if (!guess.equals(target) && !tried.contains(guess)) {
       return guess;
     }

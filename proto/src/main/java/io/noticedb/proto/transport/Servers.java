@@ -62,14 +62,14 @@ public final class Servers {
    */
   public <R> R callLeader(
       Credentials credentials, int maxReplyBytes, Duration patience, Function<Connection, R> work) {
-    try (Roster<Contact> roster =
-        new Roster<>(this, address -> new Contact(address, credentials, maxReplyBytes))) {
-      Contact first = roster.current();
+    try (AddressBook<Contact> book =
+        new AddressBook<>(this, address -> new Contact(address, credentials, maxReplyBytes))) {
+      Contact first = book.current();
       try {
         return work.apply(first.connection());
       } catch (StatusRuntimeException failure) {
         Patience left = new Patience(patience);
-        return new Search<>(roster, first)
+        return new Search<>(book, first)
             .finish(failure, () -> left.end, at -> left.spendOn(() -> work.apply(at.connection())));
       }
     }

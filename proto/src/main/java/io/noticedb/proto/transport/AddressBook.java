@@ -27,10 +27,9 @@ import org.jspecify.annotations.Nullable;
  *       Until then no failure is taken for a lost leader, and no {@link Lookout} runs.
  * </ol>
  */
-public final class Roster<C extends Contact> implements AutoCloseable {
+public final class AddressBook<C extends Contact> implements AutoCloseable {
   private static final int MOST_LEARNT = 8;
   private static final int MAX_ADDRESS_CHARS = 260;
-  private static final Set<String> WILDCARDS = Set.of("0.0.0.0", "[::]", "[0:0:0:0:0:0:0:0]");
 
   private final Function<Address, C> contactOf;
   private final List<C> given;
@@ -42,7 +41,7 @@ public final class Roster<C extends Contact> implements AutoCloseable {
   private volatile boolean closed;
 
   /** Touches no network. */
-  public Roster(Servers servers, Function<Address, C> contactOf) {
+  public AddressBook(Servers servers, Function<Address, C> contactOf) {
     this.contactOf = contactOf;
     List<C> made = new ArrayList<>();
     try {
@@ -139,7 +138,7 @@ public final class Roster<C extends Contact> implements AutoCloseable {
   @Nullable C remember(String text) {
     try {
       Address address = text.length() > MAX_ADDRESS_CHARS ? null : Address.parse(text);
-      return address == null || address.port() == 0 || WILDCARDS.contains(address.host())
+      return address == null || address.port() == 0 || address.isWildcard()
           ? null
           : findOrAdd(address);
     } catch (InvalidArgumentException malformed) {
