@@ -11,8 +11,8 @@ final class Footprint {
   /** A delta, and the headers and padding of its two arrays. */
   private static final int DELTA_BYTES = 120;
 
-  /** A base, its place and address, the headers of their arrays, and a slot. */
-  private static final int BASE_BYTES = 136;
+  /** A base, its place and address, the headers of their arrays, a slot, and its id in a parent. */
+  private static final int BASE_BYTES = 140;
 
   private static final int EXTENT_BYTES = 24;
   private static final int ARRAY_BYTES = 24;

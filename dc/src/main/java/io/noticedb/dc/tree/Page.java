@@ -2,6 +2,7 @@ package io.noticedb.dc.tree;
 
 import io.noticedb.dc.store.Place;
 import io.noticedb.dc.store.StoredPage;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** A base in memory, packed as {@link PageLayout} describes. */
@@ -13,6 +14,9 @@ final class Page extends Base {
 
   /** The cache's second chance. Plain, since a lost update costs only a worse eviction. */
   boolean referenced;
+
+  /** An index page's children, unpacked once a get has come by. */
+  private volatile int @Nullable [] children;
 
   private Page(Place place, byte[] bytes, @Nullable StoredPage stored, boolean dirty) {
     super(place);
@@ -48,6 +52,17 @@ final class Page extends Base {
     if (!referenced) { // Leaves a hot page's cache line shared.
       referenced = true;
     }
+  }
+
+  /** As {@link PageLayout#child}, with one cache miss less. */
+  int child(int term) {
+    int[] ids = children;
+    if (ids == null) {
+      ids = new int[count()];
+      Arrays.setAll(ids, index -> PageLayout.child(bytes, index));
+      children = ids;
+    }
+    return ids[term];
   }
 
   int count() {

@@ -24,15 +24,16 @@ final class Prefetch {
 
   private Prefetch() {}
 
-  /** A leaf's first lines, and the address translation of its last. */
+  /** A leaf's first lines, and the address translations of the rest. */
   static void leaf(MappingTable table, int id) {
     byte[] page = id == Place.NONE ? null : table.hint(id);
     if (page != null && page.length >= DIRECTORY_BYTES) {
-      int sum = page[page.length - 1];
+      int sum = 0;
       for (int at = LINE_BYTES; at < DIRECTORY_BYTES; at += LINE_BYTES) {
         sum += page[at];
       }
       keep(sum);
+      translations(page, MEMORY_PAGE_BYTES);
     }
   }
 
@@ -41,15 +42,15 @@ final class Prefetch {
     leaf(table, left);
     leaf(table, right);
     keep(table.get(left).place.right() + table.get(right).place.right());
-    translations(table.hint(left));
-    translations(table.hint(right));
+    translations(table.hint(left), MEMORY_PAGE_BYTES / 2);
+    translations(table.hint(right), MEMORY_PAGE_BYTES / 2);
   }
 
-  private static void translations(byte @Nullable [] page) {
+  private static void translations(byte @Nullable [] page, int from) {
     if (page != null) {
       int end = Math.min(page.length, MOST_RUN_BYTES);
       int sum = 0;
-      for (int at = MEMORY_PAGE_BYTES / 2; at < end; at += MEMORY_PAGE_BYTES) {
+      for (int at = from; at < end; at += MEMORY_PAGE_BYTES) {
         sum += page[at];
       }
       keep(sum);

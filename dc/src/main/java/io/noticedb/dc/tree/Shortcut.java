@@ -36,9 +36,9 @@ final class Shortcut {
       if (term == index.count() - 1 && index.place.endsBefore(key, false)) {
         return Place.NONE;
       }
-      id = PageLayout.child(index.bytes, term);
+      id = index.child(term);
       if (readingOn && level == 1 && term + 1 < index.count()) {
-        Prefetch.neighbours(tree.table, id, PageLayout.child(index.bytes, term + 1));
+        Prefetch.neighbours(tree.table, id, index.child(term + 1));
       }
     }
     return id;
