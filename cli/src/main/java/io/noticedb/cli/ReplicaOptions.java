@@ -9,7 +9,6 @@ import io.noticedb.replication.Member;
 import io.noticedb.replication.Roster;
 import io.noticedb.tc.Sync;
 import java.nio.file.Path;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;

@@ -15,6 +15,8 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
 import java.util.Set;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,10 +26,16 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A store into a page that the kernel refuses is skipped, and the JVM reports that only later.
  * So each write is read back.
+ *
+ * <p>The stretch must be blank at first, and every write to it must be offered here, even one that
+ * then goes another way. Pages from the frontier on are thus still blank, and can be {@linkplain
+ * #touchAhead touched} with a zero while a write goes on below it.
  */
 public final class Mapping implements AutoCloseable {
   /** The system call is a small part of a larger write. */
   static final int MAX_WRITE_BYTES = 4 << 10;
+
+  private static final int PAGE_BYTES = 4 << 10;
 
   /** These overwrite a block in place, so a write into the mapping needs no more disk space. */
   private static final Set<String> FILE_SYSTEMS = Set.of("ext4", "xfs", "tmpfs");
@@ -36,11 +44,25 @@ public final class Mapping implements AutoCloseable {
 
   private final long start;
   private final byte[] echo = new byte[MAX_WRITE_BYTES];
+
+  /** Held to touch a page, to move the frontier, and to let go of the pages. Taken after this. */
+  private final Lock touching = new ReentrantLock();
+
   private @Nullable MappedByteBuffer pages;
+
+  /** No write has reached this position. It moves a page at a time. */
+  private volatile long frontier;
+
+  /** The last frontier that has been touched. */
+  private volatile long touched;
+
+  private byte[][] nothing = new byte[0][0];
 
   private Mapping(long start, MappedByteBuffer pages) {
     this.start = start;
     this.pages = pages;
+    frontier = start;
+    touched = start;
   }
 
   /** Only Linux promises that a file's sync covers its mappings. */
@@ -68,6 +90,9 @@ public final class Mapping implements AutoCloseable {
 
   /** False if the bytes may not be in the file, so that the caller must write them another way. */
   synchronized boolean write(long position, byte[] from, int offset, int length) {
+    if (position + length > frontier) {
+      moveFrontierPast(position + length);
+    }
     MappedByteBuffer open = pages;
     if (open == null
         || length == 0
@@ -85,18 +110,62 @@ public final class Mapping implements AutoCloseable {
       if (Arrays.equals(echo, 0, length, from, offset, offset + length)) {
         return true;
       }
-      close(); // The JVM reports the fault as this comes back from native code.
+      throwAnyFault();
     } catch (InternalError fault) {
-      close();
+      // The caller's other way finds out why.
     }
+    close();
     return false;
+  }
+
+  /**
+   * Takes the page fault that a coming write would take, unless another thread is doing so. A fault
+   * can cost as much as ten commits, and here it holds up no other writer.
+   */
+  void touchAhead() {
+    if (touched != frontier && touching.tryLock()) {
+      try {
+        touched = frontier;
+        MappedByteBuffer open = pages;
+        if (open != null && frontier - start < open.capacity()) {
+          open.put((int) (frontier - start), (byte) 0);
+          throwAnyFault();
+        }
+      } catch (InternalError fault) {
+        // The write that gets there meets it too.
+      } finally {
+        touching.unlock();
+      }
+    }
+  }
+
+  private void moveFrontierPast(long end) {
+    touching.lock();
+    try {
+      frontier = (end + PAGE_BYTES - 1) / PAGE_BYTES * PAGE_BYTES;
+    } finally {
+      touching.unlock();
+    }
+  }
+
+  /**
+   * HotSpot throws for a refused page when the thread next calls into its runtime, which could be
+   * anywhere. Making an array of arrays, of a size that the compiler cannot know, is such a call.
+   */
+  private void throwAnyFault() {
+    nothing = new byte[nothing.length][nothing.length];
   }
 
   /** Lets go of the file, which could otherwise not give its space back once it is deleted. */
   @Override
   public synchronized void close() {
     ByteBuffer open = pages;
-    pages = null;
+    touching.lock();
+    try {
+      pages = null;
+    } finally {
+      touching.unlock();
+    }
     if (open != null) {
       try {
         requireNonNull(UNMAP).invokeExact(open);

@@ -85,18 +85,30 @@ public final class Segment {
     allocatedEnd = position;
   }
 
-  /** Writes at the end through a {@link Mapping} of the allocated space. False if it could not. */
-  boolean writeMapped(byte[] bytes, int offset, int length) {
-    if (length > Mapping.MAX_WRITE_BYTES || end + length > allocatedEnd) {
-      return false;
-    }
-    if (end + length > mappedEnd) {
+  /** Maps the allocated space from the end on, unless a write of this length would not gain. */
+  void mapFor(int length) {
+    if (length <= Mapping.MAX_WRITE_BYTES
+        && end + length > mappedEnd
+        && end + length <= allocatedEnd) {
       unmap();
       mappedEnd = Math.min(allocatedEnd, end + MAX_MAPPED_BYTES);
       mapping = directory.map(name(), offsetOf(end), (int) (mappedEnd - end));
     }
+  }
+
+  /** Every write is offered to the mapping, which must know how far the file is blank. */
+  void writeAtEnd(byte[] bytes, int offset, int length) throws IOException {
     Mapping current = mapping;
-    return current != null && current.write(offsetOf(end), bytes, offset, length);
+    if (current == null || !current.write(offsetOf(end), bytes, offset, length)) {
+      file.write(offsetOf(end), bytes, offset, length);
+    }
+  }
+
+  void touchAhead() {
+    Mapping current = mapping;
+    if (current != null) {
+      current.touchAhead();
+    }
   }
 
   void close() throws IOException {

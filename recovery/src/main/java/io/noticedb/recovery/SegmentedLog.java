@@ -156,15 +156,21 @@ public final class SegmentedLog implements AutoCloseable {
     append(bytes, offset, length, true);
   }
 
+  /** Readies memory for the next {@link #appendMapped}. Best called while others may append. */
+  public void touchAhead() {
+    active.touchAhead();
+  }
+
   private void append(byte[] bytes, int offset, int length, boolean mapped) {
     checkWritable();
     rollIfFull(length, 0);
     try {
       Segment segment = active;
       long position = segment.end;
-      if (!mapped || !segment.writeMapped(bytes, offset, length)) {
-        segment.file.write(segment.offsetOf(position), bytes, offset, length);
+      if (mapped) {
+        segment.mapFor(length);
       }
+      segment.writeAtEnd(bytes, offset, length);
       segment.end = position + length;
       sizeBytes.addAndGet(length);
     } catch (IOException e) {

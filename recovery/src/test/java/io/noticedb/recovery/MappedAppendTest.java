@@ -10,6 +10,8 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -76,6 +78,34 @@ class MappedAppendTest {
   }
 
   @Test
+  void touchingAheadFromAnotherThreadHarmsNoFrame() {
+    try (Home home = claim();
+        SegmentedLog log = open(home, new ArrayList<>())) {
+      CompletableFuture<Void> appends =
+          CompletableFuture.runAsync(
+              () -> IntStream.range(0, 10_000).forEach(i -> append(log, 150)));
+      while (!appends.isDone()) {
+        log.touchAhead();
+      }
+      appends.join();
+    }
+    assertReplaysAll();
+  }
+
+  @Test
+  void touchingAheadHarmsNoFrameThatWentPastTheMapping() {
+    try (Home home = claim();
+        SegmentedLog log = open(home, new ArrayList<>())) {
+      for (int i = 0; i < 20; i++) {
+        append(log, 100);
+        append(log, 2 * Mapping.MAX_WRITE_BYTES);
+        log.touchAhead();
+      }
+    }
+    assertReplaysAll();
+  }
+
+  @Test
   void anInterruptedCallerAppendsAndKeepsItsInterrupt() {
     try (Home home = claim();
         SegmentedLog log = open(home, new ArrayList<>())) {
@@ -109,12 +139,13 @@ class MappedAppendTest {
     try (StoredFile file = directory.create("file")) {
       SegmentMaker.fillWithZeros(file, 0, SEGMENT_BYTES);
       Mapping mapping = directory.map("file", 0, SEGMENT_BYTES);
-      for (int i = 0; i < 50_000; i++) { // Compiled code hears of a fault later.
-        random.nextBytes(bytes);
-        assertThat(mapping.write(i, bytes, 0, bytes.length)).isTrue();
-      }
+      random.nextBytes(bytes);
+      assertThat(mapping.write(0, bytes, 0, bytes.length)).isTrue();
       file.truncate(0);
-      assertThat(mapping.write(0, bytes, 0, bytes.length)).isFalse();
+      mapping.touchAhead();
+      assertThat(new byte[bytes.length][1]).hasNumberOfRows(100); // Throws a fault left pending.
+      assertThat(mapping.write(bytes.length, bytes, 0, bytes.length)).isFalse();
+      assertThat(new byte[bytes.length][1]).hasNumberOfRows(100);
       assertThat(countMappings()).isZero();
       assertThat(directory.map("file", 0, SEGMENT_BYTES)).isNull();
       assertThat(file.size()).isZero();

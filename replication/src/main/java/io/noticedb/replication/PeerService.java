@@ -1,5 +1,4 @@
 package io.noticedb.replication;
-import io.noticedb.proto.peer.v1.Term;
 
 import com.google.protobuf.Message;
 import io.noticedb.api.NoticeDbException;
@@ -9,6 +8,7 @@ import io.noticedb.proto.peer.v1.InviteResponse;
 import io.noticedb.proto.peer.v1.PeerGrpc;
 import io.noticedb.proto.peer.v1.SeedPart;
 import io.noticedb.proto.peer.v1.SeedRequest;
+import io.noticedb.proto.peer.v1.Term;
 import java.io.ByteArrayInputStream;
 import java.io.InputStream;
 import java.util.function.Consumer;
@@ -25,7 +25,10 @@ import org.apache.ratis.thirdparty.io.grpc.stub.ServerCalls;
  * Handlers run on its pool, and may block.
  */
 record PeerService(
-    Supplier<Greeting> greet, Supplier<Term> term, Consumer<Invitation> invite, Function<SeedRequest, SeedPart> seed) {
+    Supplier<Greeting> greet,
+    Supplier<Term> term,
+    Consumer<Invitation> invite,
+    Function<SeedRequest, SeedPart> seed) {
 
   ServerServiceDefinition definition() {
     ServerServiceDefinition.Builder service =

@@ -1,13 +1,12 @@
 package io.noticedb.replication;
-import java.util.concurrent.CompletableFuture;
-import io.noticedb.proto.peer.v1.TermRequest;
-import io.noticedb.proto.peer.v1.Term;
 
 import io.grpc.stub.StreamObserver;
 import io.noticedb.proto.Errors;
 import io.noticedb.proto.peer.v1.GreetRequest;
 import io.noticedb.proto.peer.v1.Greeting;
 import io.noticedb.proto.peer.v1.PeerGrpc;
+import io.noticedb.proto.peer.v1.Term;
+import io.noticedb.proto.peer.v1.TermRequest;
 import io.noticedb.proto.security.Credentials;
 import io.noticedb.proto.transport.Connection;
 import java.time.Duration;
@@ -16,6 +15,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;

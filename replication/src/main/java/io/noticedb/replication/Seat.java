@@ -1,10 +1,10 @@
 package io.noticedb.replication;
-import io.noticedb.replication.RollCall.Electorate;
-import io.noticedb.proto.peer.v1.Term;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import io.noticedb.proto.peer.v1.Term;
 import io.noticedb.recovery.Failures;
+import io.noticedb.replication.RollCall.Electorate;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;

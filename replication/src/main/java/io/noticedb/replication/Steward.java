@@ -1,11 +1,11 @@
 package io.noticedb.replication;
-import io.noticedb.proto.peer.v1.Term;
 
 import io.noticedb.api.Reason;
 import io.noticedb.proto.peer.v1.Greeting;
 import io.noticedb.proto.peer.v1.Invitation;
 import io.noticedb.proto.peer.v1.SeedPart;
 import io.noticedb.proto.peer.v1.SeedRequest;
+import io.noticedb.proto.peer.v1.Term;
 import io.noticedb.proto.transport.Address;
 import io.noticedb.recovery.Failures;
 import java.security.SecureRandom;
@@ -33,7 +33,8 @@ final class Steward implements AutoCloseable {
   private static final int EXCESS_WORTH_A_CHECKPOINT = 4;
 
   private final Context context;
-  private final PeerService service = new PeerService(this::greeting, this::term, this::accept, this::seed);
+  private final PeerService service =
+      new PeerService(this::greeting, this::term, this::accept, this::seed);
   private final AtomicLong incarnation = new AtomicLong(new SecureRandom().nextLong());
   private volatile @Nullable Invitation invitation;
   private volatile String address = "";

@@ -141,6 +141,7 @@ final class CommitQueue {
       wakeSuccessor();
     }
     decided.forEach(this::finish);
+    parts.log.touchAhead();
     return true;
   }
 

@@ -11,8 +11,6 @@ import io.noticedb.recovery.Segment;
 import io.noticedb.recovery.SegmentedLog;
 import java.nio.ByteBuffer;
 import java.util.List;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
@@ -43,7 +41,6 @@ final class LocalRedoLog implements RedoLog {
   private final SegmentedLog log;
   private final SegmentVersions versions;
   private final AtomicLong durableVersion = new AtomicLong();
-
 
   private final ByteBuffer usualGroup = ByteBuffer.allocate(GROUP_BUFFER_BYTES);
   private ByteBuffer group = usualGroup.position(Frames.HEADER_BYTES);
@@ -147,6 +144,11 @@ final class LocalRedoLog implements RedoLog {
     }
     flush();
     return commits;
+  }
+
+  @Override
+  public void touchAhead() {
+    log.touchAhead();
   }
 
   @Override

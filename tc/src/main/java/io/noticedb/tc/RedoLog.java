@@ -44,6 +44,9 @@ interface RedoLog extends AutoCloseable {
    */
   List<LoggedCommit> copy(ByteBuffer group);
 
+  /** Does a part of a coming {@link #flush} now, beside any that is under way. */
+  void touchAhead();
+
   SeedPoint seedPoint();
 
   /** Goes on after the version of a seed, once that is the {@link #seedPoint}. */

@@ -11,7 +11,6 @@ import io.noticedb.api.UnavailableException;
 import io.noticedb.proto.Errors;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
 import java.util.concurrent.Future;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;

@@ -8,8 +8,8 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
- * One server of an {@link AddressBook}: the connection to it, and what was last heard there. Any thread
- * may call. A subclass adds what its owner keeps for each connection.
+ * One server of an {@link AddressBook}: the connection to it, and what was last heard there. Any
+ * thread may call. A subclass adds what its owner keeps for each connection.
  */
 public class Contact {
   static final String DOES_NOT_LEAD = "does not lead";

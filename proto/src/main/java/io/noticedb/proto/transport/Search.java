@@ -120,10 +120,7 @@ public final class Search<C extends Contact> {
 
   private C chooseUntried(@Nullable C named, List<C> contacts) {
     if (tried.size() >= contacts.size()) { // Ever new hints have used up the round.
-      return book.given().stream()
-          .filter(each -> !tried.contains(each))
-          .findFirst()
-          .orElseThrow();
+      return book.given().stream().filter(each -> !tried.contains(each)).findFirst().orElseThrow();
     } else if (named != null && !tried.contains(named)) {
       return named;
     }

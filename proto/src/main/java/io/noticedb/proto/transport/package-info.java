@@ -6,8 +6,9 @@
  * EventLoops}, and hand what may block to {@link io.noticedb.proto.transport.Workers}.
  *
  * <p>A caller with several {@link io.noticedb.proto.transport.Servers} keeps a {@link
- * io.noticedb.proto.transport.AddressBook} of them. A {@link io.noticedb.proto.transport.Search} takes a
- * failed call to the leader, and the {@code Lookout} fails the calls that wait for a silent one.
+ * io.noticedb.proto.transport.AddressBook} of them. A {@link io.noticedb.proto.transport.Search}
+ * takes a failed call to the leader, and the {@code Lookout} fails the calls that wait for a silent
+ * one.
  *
  * <p>A handler answers a {@link io.noticedb.proto.transport.UnaryCall}: a {@code Call} of its own,
  * or one of many on a {@link io.noticedb.proto.transport.MultiplexedStream}.
