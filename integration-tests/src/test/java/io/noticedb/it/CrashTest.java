@@ -3,6 +3,7 @@ package io.noticedb.it;
 import static io.noticedb.it.harness.Fixtures.assertFails;
 import static io.noticedb.it.harness.Fixtures.bytes;
 import static io.noticedb.it.harness.Fixtures.text;
+import static java.util.stream.Collectors.toSet;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
@@ -19,6 +20,9 @@ import io.noticedb.it.harness.Stubs;
 import io.noticedb.torture.history.Outcome;
 import io.noticedb.torture.workload.Recipe;
 import io.noticedb.torture.workload.Workload;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 /** Processes die under load, and no acknowledged commit is lost or applied in part. */
@@ -54,6 +58,31 @@ class CrashTest extends ProcessTest {
       await().atMost(Fixtures.PATIENCE).until(bank::hasEnded);
       assertThat(bank.anomalies()).isEmpty();
     }
+  }
+
+  @Test
+  void commitsWithoutSyncSurviveKills() {
+    Set<String> acknowledged = ConcurrentHashMap.newKeySet();
+    for (int life = 0; life < 3; life++) {
+      Child server = sandbox.serve("--data", "data", "--sync", "interval").ready();
+      try (Store store = server.connect()) {
+        assertThat(
+                store.scan(Scan.all()).toList().stream().map(e -> text(e.key())).collect(toSet()))
+            .containsAll(acknowledged);
+        if (life < 2) {
+          String prefix = life + "/";
+          IntStream.range(0, 500)
+              .parallel()
+              .forEach(
+                  i -> {
+                    store.put(bytes(prefix + i), new byte[i % 50 == 0 ? 10_000 : 1000]);
+                    acknowledged.add(prefix + i);
+                  });
+        }
+        server.kill();
+      }
+    }
+    assertThat(acknowledged).hasSize(1000);
   }
 
   private static void awaitMoreTransfers(Workload bank) {

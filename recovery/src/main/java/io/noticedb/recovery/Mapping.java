@@ -1,6 +1,7 @@
 package io.noticedb.recovery;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import java.io.IOException;
 import java.lang.invoke.MethodHandle;
@@ -14,7 +15,12 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
+import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.SynchronousQueue;
+import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
@@ -37,10 +43,18 @@ public final class Mapping implements AutoCloseable {
 
   private static final int PAGE_BYTES = 4 << 10;
 
-  /** These overwrite a block in place, so a write into the mapping needs no more disk space. */
+  /** These overwrite a block in place, unless it is shared, so a mapping needs no more space. */
   private static final Set<String> FILE_SYSTEMS = Set.of("ext4", "xfs", "tmpfs");
 
   private static final @Nullable MethodHandle UNMAP = findUnmap();
+
+  /**
+   * An interrupt inside {@link FileChannel#map} leaves a mapping that no one can end, so callers'
+   * threads never go there. Each appending thread needs one of these at most.
+   */
+  private static final Executor MAPPERS =
+      new ThreadPoolExecutor(
+          0, Integer.MAX_VALUE, 100, MILLISECONDS, new SynchronousQueue<>(), Mapping::newMapper);
 
   private final long start;
   private final byte[] echo = new byte[MAX_WRITE_BYTES];
@@ -76,8 +90,15 @@ public final class Mapping implements AutoCloseable {
     }
   }
 
-  /** Null if the stretch cannot be mapped just now, as when the caller is interrupted. */
+  /** Null if the stretch cannot be mapped just now. */
   static @Nullable Mapping of(Path file, long start, int length) {
+    return CompletableFuture.supplyAsync(
+            () -> Optional.ofNullable(map(file, start, length)), MAPPERS)
+        .join()
+        .orElse(null);
+  }
+
+  private static @Nullable Mapping map(Path file, long start, int length) {
     try (FileChannel channel =
         FileChannel.open(file, StandardOpenOption.READ, StandardOpenOption.WRITE)) {
       return start + length <= channel.size()
@@ -107,10 +128,14 @@ public final class Mapping implements AutoCloseable {
       echo[0] = (byte) ~from[offset];
       echo[length - 1] = (byte) ~from[offset + length - 1];
       open.put(index, from, offset, length).get(index, echo, 0, length);
-      if (Arrays.equals(echo, 0, length, from, offset, offset + length)) {
+      boolean echoed = Arrays.equals(echo, 0, length, from, offset, offset + length);
+      // Zeros echo even from a second page that has refused them.
+      if (!echoed || position % PAGE_BYTES + length > PAGE_BYTES) {
+        throwAnyFault();
+      }
+      if (echoed) {
         return true;
       }
-      throwAnyFault();
     } catch (InternalError fault) {
       // The caller's other way finds out why.
     }
@@ -175,6 +200,12 @@ public final class Mapping implements AutoCloseable {
         throw new AssertionError(undeclared);
       }
     }
+  }
+
+  private static Thread newMapper(Runnable work) {
+    Thread thread = new Thread(work, "noticedb-mapper");
+    thread.setDaemon(true);
+    return thread;
   }
 
   /** Java 17 unmaps only through {@code jdk.unsupported}, whose use warns from Java 24 on. */

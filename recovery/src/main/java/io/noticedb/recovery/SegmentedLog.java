@@ -15,7 +15,8 @@ import org.jspecify.annotations.Nullable;
  * An append-only run of {@link Frames}, kept in segment files. A position counts the bytes of
  * frames since the log began, so no position or segment name is ever used twice.
  *
- * <p>One thread at a time may append; any may do the rest, also during an append. Invariants:
+ * <p>One thread at a time may append; any may do the rest, and all but closing also during an
+ * append. Invariants:
  *
  * <ol>
  *   <li>A segment is synced before the next one exists, so a crash loses only a suffix of the log.

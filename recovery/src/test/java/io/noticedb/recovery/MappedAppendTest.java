@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.FutureTask;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -128,6 +129,31 @@ class MappedAppendTest {
       }
       assertThat(countMappings()).isOne();
     }
+    assertThat(countMappings()).isZero();
+  }
+
+  @Test
+  void interruptsLeaveNoMappingBehind() throws Exception {
+    assumeTrue(Mapping.isSafeIn(folder));
+    DiskDirectory directory = DiskDirectory.at(folder);
+    try (StoredFile file = directory.create("file")) {
+      SegmentMaker.fillWithZeros(file, 0, SEGMENT_BYTES);
+    }
+    FutureTask<Void> maps =
+        new FutureTask<>(
+            () -> {
+              for (int i = 0; i < 500; i++) {
+                Thread.interrupted();
+                directory.map("file", 0, SEGMENT_BYTES).close();
+              }
+              return null;
+            });
+    Thread caller = new Thread(maps);
+    caller.start();
+    while (!maps.isDone()) {
+      caller.interrupt();
+    }
+    maps.get();
     assertThat(countMappings()).isZero();
   }
 
