@@ -17,7 +17,10 @@ import java.util.UUID;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.apache.ratis.server.storage.RaftStorage;
+import org.apache.ratis.server.storage.RaftStorageMetadata;
 import org.apache.ratis.util.FileUtils;
+import org.apache.ratis.util.SizeInBytes;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,7 +29,10 @@ import org.jspecify.annotations.Nullable;
  */
 public final class GroupFiles {
   private static final String FOLDER = "raft";
+
+  /** Holds a log that is being deleted or made, and is never read. */
   private static final String DROPPED = "raft.dropped";
+
   private static final Pattern SEGMENT = Pattern.compile("log_(?:inprogress_)?(\\d+).*");
 
   private final Path directory;
@@ -100,6 +106,29 @@ public final class GroupFiles {
       }
     } catch (IOException e) {
       throw Failures.storage("delete " + logFolder(), e);
+    }
+  }
+
+  /**
+   * After {@link #dropLog}, makes an empty log that is in the given term, all at once. From term 0,
+   * the replica would follow a deposed leader that has yet to hear of its successor.
+   */
+  void startLog(UUID groupId, long term) {
+    try {
+      try (RaftStorage storage =
+          RaftStorage.newBuilder()
+              .setDirectory(directory.resolve(DROPPED).resolve(groupId.toString()).toFile())
+              .setOption(RaftStorage.StartupOption.RECOVER)
+              .setStorageFreeSpaceMin(SizeInBytes.ZERO)
+              .build()) {
+        storage.initialize();
+        storage.getMetadataFile().persist(RaftStorageMetadata.valueOf(term, null));
+      }
+      Directory disk = DiskDirectory.at(directory);
+      disk.rename(DROPPED, FOLDER);
+      disk.sync();
+    } catch (IOException e) {
+      throw Failures.storage("create " + logFolder(), e);
     }
   }
 

@@ -72,7 +72,7 @@ final class Office implements Tenure {
     }
   }
 
-  /** As {@link #confirm}, with no thread waiting. */
+  /** As {@link #confirm}, but no thread waits, and the store's time need not be shared. */
   void whenConfirmed(Runnable then, Consumer<Throwable> otherwise) {
     readers.add(new Reader(then, otherwise));
     gathering.noteArrival();
@@ -105,10 +105,15 @@ final class Office implements Tenure {
           }
           answer(taken, confirmed);
         });
-    if (rollCall.confirms(term) && isHeld()) {
-      outcome.complete(true);
-    } else {
-      proposals.propose(term, new LogEntry.Confirmation(), this::isHeld, outcome);
+    boolean backed = false;
+    try {
+      backed = rollCall.confirms(term) && isHeld();
+    } finally { // Whatever happens, the readers must get an outcome.
+      if (backed) {
+        outcome.complete(true);
+      } else {
+        proposals.propose(term, new LogEntry.Confirmation(), this::isHeld, outcome);
+      }
     }
     return true;
   }

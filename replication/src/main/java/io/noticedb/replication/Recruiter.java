@@ -181,6 +181,7 @@ final class Recruiter {
                     .setGroupId(seat.groupId.toString())
                     .setIncarnation(incarnation)
                     .setNextIncarnation(next)
+                    .setTerm(office.term)
                     .build());
     for (long begin = System.nanoTime();
         office.isHeld() && System.nanoTime() - begin < INVITATION_WAIT.toNanos(); ) {

@@ -1,10 +1,11 @@
 package io.noticedb.replication;
 
 import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
-import java.util.Set;
+import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiFunction;
 import java.util.function.LongFunction;
@@ -14,12 +15,16 @@ import org.jspecify.annotations.Nullable;
  * Shows that no other replica has been elected, by asking the voters for their terms. That writes
  * nothing and trusts no clock. One thread may call.
  *
- * <p>A voter enters a later term before it votes in it, and never goes back. So if a majority says
- * that it is still in the leader's term, no later election had been won when they were asked. That
- * needs one list of voters throughout, since a majority of another need not overlap this one.
+ * <p>A voter enters a later term before it votes in it, and never goes back, not even when it is
+ * emptied: its invitation gives it the term. So if a majority says that it is still in the leader's
+ * term, no later election had been won when they were asked. That needs one list of voters
+ * throughout, since a majority of another need not overlap this one.
  */
 final class RollCall {
   static final Duration LONGEST_WAIT = Duration.ofMillis(500);
+
+  /** A member that owes this many answers is silent, rather than a little slower than another. */
+  static final int MOST_OWED = 8;
 
   /** The voters, and the entry of the group's log that made them so. */
   record Electorate(Roster voters, long index) {}
@@ -28,8 +33,8 @@ final class RollCall {
   private final LongFunction<@Nullable Electorate> electorateIn;
   private final BiFunction<Member, Long, CompletableFuture<Boolean>> isInTerm;
 
-  /** Those who have yet to answer an earlier call, and are not asked again meanwhile. */
-  private final Set<Member> owing = ConcurrentHashMap.newKeySet();
+  /** Each member, once for each call that it has yet to answer. */
+  private final Queue<Member> owing = new ConcurrentLinkedQueue<>();
 
   /**
    * Asks on behalf of {@code self}.
@@ -61,7 +66,8 @@ final class RollCall {
     int needed = voters.members().size() / 2;
     List<Member> asked =
         voters.members().stream()
-            .filter(member -> !member.equals(self) && !owing.contains(member))
+            .filter(member -> !member.equals(self))
+            .filter(member -> Collections.frequency(owing, member) < MOST_OWED)
             .toList();
     if (needed == 0 || asked.size() < needed) {
       return CompletableFuture.completedFuture(needed == 0);

@@ -29,7 +29,7 @@ final class Steward implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Steward.class);
   private static final Duration BETWEEN_PURGES = Duration.ofSeconds(2);
 
-  /** In units of the log that is kept anyway. The DCs cannot know how much reads add to it. */
+  /** In units of the log that is kept anyway. The DCs cannot know of entries without commits. */
   private static final int EXCESS_WORTH_A_CHECKPOINT = 4;
 
   private final Context context;
@@ -221,6 +221,7 @@ final class Steward implements AutoCloseable {
     close();
     context.files.dropLog();
     context.files.store(new Place(groupId, context.self, Position.START, false));
+    context.files.startLog(groupId, accepted.getTerm());
     seat = new Seat(context, service, groupId, Roster.NONE, Position.START);
     incarnation.set(accepted.getNextIncarnation());
   }

@@ -62,10 +62,21 @@ class RollCallTest {
   void aLateAnswerDoesNotCountForALaterCall() {
     terms.put("c", TERM);
     assertThat(rollCall.confirms(TERM)).isTrue();
-    terms.put("c", TERM + 1);
+    terms.putAll(Map.of("b", TERM + 1, "c", TERM + 1));
     meanwhile = () -> owed.get("b").complete(true);
     assertThat(rollCall.confirms(TERM)).isFalse();
-    assertThat(asked).containsExactly("b", "c", "c");
+  }
+
+  @Test
+  void aSilentVoterIsAskedOnlyAFewTimesUntilItAnswers() {
+    terms.put("c", TERM);
+    for (int i = 0; i < 3 * RollCall.MOST_OWED; i++) {
+      assertThat(rollCall.confirms(TERM)).isTrue();
+    }
+    assertThat(asked).filteredOn("b"::equals).hasSize(RollCall.MOST_OWED);
+    owed.get("b").complete(false);
+    terms.putAll(Map.of("b", TERM, "c", TERM + 1));
+    assertThat(rollCall.confirms(TERM)).isTrue();
   }
 
   @Test

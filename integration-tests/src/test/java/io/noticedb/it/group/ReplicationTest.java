@@ -23,6 +23,9 @@ import io.noticedb.proto.transport.Address;
 import io.noticedb.proto.transport.Connection;
 import io.noticedb.proto.v1.GetRequest;
 import io.noticedb.proto.v1.StoreGrpc;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -31,6 +34,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import java.util.zip.CRC32C;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
@@ -52,6 +57,37 @@ class ReplicationTest {
   @AfterEach
   void killAll() {
     sandbox.close();
+  }
+
+  @Test
+  void readsAddNothingToTheGroupsLog() {
+    Path log = folder.resolve(trio.leader()).resolve("tc/raft");
+    try (NoticeDbClient client = trio.connect()) {
+      long empty = checksumOf(log);
+      client.put(bytes("k"), bytes("v"));
+      patiently().until(() -> checksumOf(log) != empty);
+      patiently() // A roll call among cold JVMs may take too long, and give way to an entry.
+          .until(
+              () -> {
+                long before = checksumOf(log);
+                for (int i = 0; i < 20; i++) {
+                  assertThat(text(client.get(bytes("k")))).isEqualTo("v");
+                }
+                return checksumOf(log) == before;
+              });
+    }
+  }
+
+  private static long checksumOf(Path log) {
+    CRC32C checksum = new CRC32C();
+    try (Stream<Path> files = Files.walk(log)) {
+      for (Path file : files.filter(it -> it.toString().contains("log_inprogress")).toList()) {
+        checksum.update(Files.readAllBytes(file));
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return checksum.getValue();
   }
 
   @Test
