@@ -1,6 +1,7 @@
 package io.noticedb.bench;
 
 import io.noticedb.bench.engine.Contender;
+import io.noticedb.bench.engine.Setting;
 import io.noticedb.bench.load.Workload;
 import io.noticedb.bench.process.Fork;
 import io.noticedb.bench.process.Programs;
@@ -8,9 +9,11 @@ import io.noticedb.bench.process.Scratch;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -39,8 +42,9 @@ public final class Main implements Callable<Integer> {
       names = "--workloads",
       split = ",",
       paramLabel = "NAME",
-      description = "Any of ${COMPLETION-CANDIDATES}. Default: all.")
-  private List<Workload> workloads = List.of(Workload.values());
+      description =
+          "Any of ${COMPLETION-CANDIDATES}. Default: all, but --quick leaves out the replicated.")
+  private @Nullable List<Workload> chosenWorkloads;
 
   @Option(
       names = "--systems",
@@ -94,6 +98,7 @@ public final class Main implements Callable<Integer> {
   @Override
   public Integer call() throws IOException, InterruptedException {
     comparisonOptions.check();
+    List<Workload> workloads = chosenWorkloads == null ? usualWorkloads() : chosenWorkloads;
     if (workloads.stream()
         .noneMatch(row -> systems.stream().anyMatch(system -> system.runs(row.setting)))) {
       throw new Flags.Misuse("none of " + systems + " runs any of " + workloads);
@@ -102,6 +107,13 @@ public final class Main implements Callable<Integer> {
     comparison.run(workloads, systems, comparisonOptions::callers);
     comparisonOptions.publish(comparison.report, Path.of("benchmarks.svg"));
     return comparison.hasFailed() ? FAILED : 0;
+  }
+
+  /** In a quick run, three replicas would show only the JIT compiler at work. */
+  private List<Workload> usualWorkloads() {
+    return Arrays.stream(Workload.values())
+        .filter(row -> !options.quick || row.setting != Setting.REPLICATED)
+        .toList();
   }
 
   Fork fork(JvmOptions chosen) {

@@ -12,6 +12,8 @@ import picocli.CommandLine.Option;
 
 /** Adds the flags that time and profile a measurement. */
 final class RunOptions extends JvmOptions {
+  private record WarmUp(int seconds, int quickSeconds) {}
+
   @Option(names = "--quick", description = "A shorter run, on the same data.")
   boolean quick;
 
@@ -35,52 +37,43 @@ final class RunOptions extends JvmOptions {
   private @Nullable String recordings;
 
   /**
-   * A row's plan, which is the same for every system. A quick run gives more of its warm-up to the
-   * rows that leave the JIT compiler the most new code.
+   * A row's plan, which is the same for every system. Warm-ups are longer for the rows that leave
+   * the JIT compiler the most new code.
    */
   Plan plan(Workload workload) {
     Setting setting = workload.setting;
-    int quickMillis =
+    WarmUp usual = warmUpOf(setting);
+    WarmUp warmUp =
         switch (workload) {
-          case SCAN, TXN -> 2_500;
-          case REPLICATED_PUT -> 8_000;
-          default -> quickWarmUpMillis(setting);
+          case SCAN, TXN -> new WarmUp(usual.seconds(), 5);
+          case REPLICATED_PUT -> new WarmUp(120, 8); // Ratis's code runs only once a round.
+          default -> usual;
         };
-    return plan(setting, setting.usualRecords(), quickMillis);
+    return plan(setting, setting.usualRecords(), warmUp);
   }
 
   Plan plan(Setting setting, int usualRecords) {
-    return plan(setting, usualRecords, quickWarmUpMillis(setting));
+    return plan(setting, usualRecords, warmUpOf(setting));
   }
 
-  /**
-   * With 32 callers the JIT compiler gets little of the processor, so those rows warm up for
-   * longer. The cold rows also get longer windows, so that compaction and cleaning fall inside
-   * them.
-   */
-  private Plan plan(Setting setting, int usualRecords, int quickWarmUpMillis) {
-    int fullWarmUpMillis =
-        switch (setting) {
-          case EMBEDDED -> 12_000;
-          case DURABLE, COLD -> 8_000;
-          case SERVED -> 25_000;
-          case REPLICATED -> 60_000;
-        };
+  /** The cold rows get longer windows, so that compaction and cleaning fall inside them. */
+  private Plan plan(Setting setting, int usualRecords, WarmUp warmUp) {
     int windowMillis = (quick ? 500 : 1_500) * (setting == Setting.COLD ? 2 : 1);
     return override(
         new Plan(
             usualRecords,
-            Duration.ofMillis(quick ? quickWarmUpMillis : fullWarmUpMillis),
+            Duration.ofSeconds(quick ? warmUp.quickSeconds() : warmUp.seconds()),
             Duration.ofMillis(windowMillis),
             quick ? 3 : 5));
   }
 
-  private static int quickWarmUpMillis(Setting setting) {
+  /** Among many callers and processes, the JIT compiler gets little of the processor. */
+  private static WarmUp warmUpOf(Setting setting) {
     return switch (setting) {
-      case EMBEDDED -> 1_500;
-      case DURABLE, COLD -> 3_000;
-      case SERVED -> 5_000;
-      case REPLICATED -> 3_000;
+      case EMBEDDED -> new WarmUp(12, 2);
+      case DURABLE, COLD -> new WarmUp(8, 3);
+      case SERVED -> new WarmUp(30, 7);
+      case REPLICATED -> new WarmUp(30, 3);
     };
   }
 
