@@ -10,7 +10,8 @@ public final class Segment {
   private static final String SUFFIX = ".log";
   private static final int DIGITS = 16;
   private static final int REWRITE_BYTES = 256 << 10;
-  private static final int MAX_MAPPED_BYTES = 1 << 20;
+  private static final int WRITTEN_STEP_BYTES = 256 << 10;
+  private static final int MAPPED_STEP_BYTES = 1 << 20;
 
   final StoredFile file;
   private final Directory directory;
@@ -77,12 +78,21 @@ public final class Segment {
   void allocate(long position) throws IOException {
     long had = Math.max(end, allocatedEnd);
     try {
-      SegmentMaker.fillWithZeros(file, offsetOf(had), offsetOf(position));
+      SegmentMaker.fillWithZeros(
+          file,
+          offsetOf(had),
+          offsetOf(position),
+          mapping == null ? SegmentMaker.WRITTEN_UNIT_BYTES : SegmentMaker.MAPPED_UNIT_BYTES);
     } catch (NoSpaceException full) {
       file.truncate(offsetOf(had));
       throw full;
     }
     allocatedEnd = position;
+  }
+
+  /** How much space to allocate at a time. Each step of a mapped segment costs a new mapping. */
+  int allocationStepBytes() {
+    return mapping == null ? WRITTEN_STEP_BYTES : MAPPED_STEP_BYTES;
   }
 
   /** Maps the allocated space from the end on, unless a write of this length would not gain. */
@@ -91,7 +101,7 @@ public final class Segment {
         && end + length > mappedEnd
         && end + length <= allocatedEnd) {
       unmap();
-      mappedEnd = Math.min(allocatedEnd, end + MAX_MAPPED_BYTES);
+      mappedEnd = Math.min(allocatedEnd, end + 2L * MAPPED_STEP_BYTES);
       mapping = directory.map(name(), offsetOf(end), (int) (mappedEnd - end));
     }
   }

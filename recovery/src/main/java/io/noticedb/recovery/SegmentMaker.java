@@ -14,7 +14,12 @@ final class SegmentMaker {
   /**
    * Linux caches a write as one unit, and each later write into that costs more the larger it is.
    */
-  private static final byte[] ZEROS = new byte[16 << 10];
+  static final int WRITTEN_UNIT_BYTES = 16 << 10;
+
+  /** A mapping, however, gains from large units. */
+  static final int MAPPED_UNIT_BYTES = 128 << 10;
+
+  private static final byte[] ZEROS = new byte[MAPPED_UNIT_BYTES];
 
   private final Home home;
   private final Directory directory;
@@ -27,9 +32,10 @@ final class SegmentMaker {
     this.segmentBytes = segmentBytes;
   }
 
-  static void fillWithZeros(StoredFile file, long fromOffset, long toOffset) throws IOException {
-    for (long offset = fromOffset; offset < toOffset; offset += ZEROS.length) {
-      file.write(offset, ZEROS, 0, (int) Math.min(ZEROS.length, toOffset - offset));
+  static void fillWithZeros(StoredFile file, long fromOffset, long toOffset, int unitBytes)
+      throws IOException {
+    for (long offset = fromOffset; offset < toOffset; offset += unitBytes) {
+      file.write(offset, ZEROS, 0, (int) Math.min(unitBytes, toOffset - offset));
     }
   }
 
@@ -38,7 +44,7 @@ final class SegmentMaker {
       return;
     }
     try (StoredFile spare = directory.create(SPARE)) {
-      fillWithZeros(spare, 0, FileHeader.BYTES + segmentBytes);
+      fillWithZeros(spare, 0, FileHeader.BYTES + segmentBytes, WRITTEN_UNIT_BYTES);
       spare.sync();
     } catch (IOException e) {
       Failures.closeAfter(e, this::discardSpare);

@@ -29,8 +29,6 @@ public final class SegmentedLog implements AutoCloseable {
   /** Replays from the oldest segment there is. */
   public static final long OLDEST = -1;
 
-  private static final int LARGEST_ALLOCATION_STEP_BYTES = 256 << 10;
-
   private final Home home;
   private final Frames frames;
   private final long segmentBytes;
@@ -133,7 +131,7 @@ public final class SegmentedLog implements AutoCloseable {
       return;
     }
     checkWritable();
-    long roomBytes = length + Math.min(LARGEST_ALLOCATION_STEP_BYTES, segmentBytes / 4);
+    long roomBytes = length + Math.min(active.allocationStepBytes(), segmentBytes / 4);
     rollIfFull(length, roomBytes);
     try {
       if (active.end + length > active.allocatedEnd) {

@@ -137,7 +137,7 @@ class MappedAppendTest {
     assumeTrue(Mapping.isSafeIn(folder));
     DiskDirectory directory = DiskDirectory.at(folder);
     try (StoredFile file = directory.create("file")) {
-      SegmentMaker.fillWithZeros(file, 0, SEGMENT_BYTES);
+      SegmentMaker.fillWithZeros(file, 0, SEGMENT_BYTES, SegmentMaker.MAPPED_UNIT_BYTES);
     }
     FutureTask<Void> maps =
         new FutureTask<>(
@@ -163,7 +163,7 @@ class MappedAppendTest {
     DiskDirectory directory = DiskDirectory.at(folder);
     byte[] bytes = new byte[100];
     try (StoredFile file = directory.create("file")) {
-      SegmentMaker.fillWithZeros(file, 0, SEGMENT_BYTES);
+      SegmentMaker.fillWithZeros(file, 0, SEGMENT_BYTES, SegmentMaker.MAPPED_UNIT_BYTES);
       Mapping mapping = directory.map("file", 0, SEGMENT_BYTES);
       random.nextBytes(bytes);
       assertThat(mapping.write(0, bytes, 0, bytes.length)).isTrue();

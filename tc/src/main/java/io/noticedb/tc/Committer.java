@@ -81,6 +81,7 @@ final class Committer {
     if (!noteRepeat(request) && request.operands != null) {
       enrol(request, key -> state.getOperand(key, request.deadline));
     }
+    parts.table.prefetch(request.writes); // Others would wait for these misses in the round.
     return queue.commit(request);
   }
 

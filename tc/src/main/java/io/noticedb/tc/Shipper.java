@@ -29,13 +29,17 @@ final class Shipper {
   static final String AFTER_APPLY = "ship.after-apply";
 
   private static final Logger LOG = LoggerFactory.getLogger(Shipper.class);
-  private static final long LARGEST_SHIPMENT_BYTES = 8 << 20;
+  private static final long LARGEST_SHIPMENT_BYTES = 32 << 20;
+
+  /** Writers who add this much between two steps will soon fill a shipment. */
+  private static final long RUSH_BYTES = 2 << 20;
 
   private final Parts parts;
   private final VersionTable table;
   private final RedoLog log;
   private final List<DcFeed> feeds;
   private volatile boolean checkpointWanted;
+  private long seenTotalBytes;
 
   Shipper(Parts parts, UUID tcId, Partners partners, List<? extends DataComponent> dcs) {
     this.parts = parts;
@@ -55,7 +59,7 @@ final class Shipper {
   /** Sends one shipment if it can. Then compacts what must stay. */
   synchronized void step() {
     feeds.forEach(DcFeed::attachIfDue);
-    if (ship()) {
+    if (!awaitsFullShipment() && ship()) {
       parts.shipWorker.wake();
     }
     if (checkpointWanted) {
@@ -97,6 +101,19 @@ final class Shipper {
       long shipped = table.shipped().version;
       feeds.forEach(feed -> feed.probe(shipped));
     }
+  }
+
+  /**
+   * In a rush of writes, a full shipment is worth a short wait. It has each hot key only once, and
+   * those are read from the table meanwhile.
+   */
+  private boolean awaitsFullShipment() {
+    long addedBytes = table.last().totalBytes - seenTotalBytes;
+    seenTotalBytes += addedBytes;
+    return addedBytes >= RUSH_BYTES
+        && table.bytes() < shipmentBytes(parts.options)
+        && parts.options.background()
+        && !checkpointWanted;
   }
 
   /** True if the shipment was full, so that more may be ready. */

@@ -32,6 +32,8 @@ import org.jspecify.annotations.Nullable;
  * </ol>
  */
 final class VersionTable {
+  private static final int MOST_PREFETCHED = 4;
+
   private final ConcurrentMap<Key, Version> newest = new ConcurrentHashMap<>();
 
   /** The writes that expire and have not been replaced, soonest first. */
@@ -127,6 +129,13 @@ final class VersionTable {
   void unsettleThrough(long version) {
     if (version > unsettledThrough) {
       unsettledThrough = version;
+    }
+  }
+
+  /** Brings into the caller's cache what {@link #add} will need for a few writes. */
+  void prefetch(List<Version> writes) {
+    for (int i = 0; i < Math.min(writes.size(), MOST_PREFETCHED); i++) {
+      var unused = newest.get(writes.get(i).key);
     }
   }
 
