@@ -132,7 +132,8 @@ final class DiskFile implements StoredFile {
     return ByteBuffer.wrap(bytes, offset, Math.min(length, MAX_TRANSFER_BYTES));
   }
 
-  private static int result(Future<Integer> transfer) throws IOException {
+  /** Waits through interrupts, and keeps the caller's flag. */
+  static <T> T result(Future<T> transfer) throws IOException {
     boolean interrupted = false;
     try {
       while (true) {

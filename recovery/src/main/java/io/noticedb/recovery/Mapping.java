@@ -17,8 +17,7 @@ import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorService;
 import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.locks.Lock;
@@ -52,7 +51,7 @@ public final class Mapping implements AutoCloseable {
    * An interrupt inside {@link FileChannel#map} leaves a mapping that no one can end, so callers'
    * threads never go there. Each appending thread needs one of these at most.
    */
-  private static final Executor MAPPERS =
+  private static final ExecutorService MAPPERS =
       new ThreadPoolExecutor(
           0, Integer.MAX_VALUE, 100, MILLISECONDS, new SynchronousQueue<>(), Mapping::newMapper);
 
@@ -92,10 +91,13 @@ public final class Mapping implements AutoCloseable {
 
   /** Null if the stretch cannot be mapped just now. */
   static @Nullable Mapping of(Path file, long start, int length) {
-    return CompletableFuture.supplyAsync(
-            () -> Optional.ofNullable(map(file, start, length)), MAPPERS)
-        .join()
-        .orElse(null);
+    try {
+      // No CompletableFuture: its wait can run a pool's other tasks, and so a commit in a commit.
+      return DiskFile.result(MAPPERS.submit(() -> Optional.ofNullable(map(file, start, length))))
+          .orElse(null);
+    } catch (IOException | OutOfMemoryError noThread) {
+      return null;
+    }
   }
 
   private static @Nullable Mapping map(Path file, long start, int length) {

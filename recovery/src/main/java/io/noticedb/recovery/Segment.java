@@ -90,9 +90,14 @@ public final class Segment {
     allocatedEnd = position;
   }
 
-  /** How much space to allocate at a time. Each step of a mapped segment costs a new mapping. */
-  int allocationStepBytes() {
-    return mapping == null ? WRITTEN_STEP_BYTES : MAPPED_STEP_BYTES;
+  /**
+   * How much space to allocate at a time. Each step of a mapped segment costs a new mapping, so
+   * those are larger, as long as they cannot use up the disk's reserve.
+   */
+  int allocationStepBytes() throws IOException {
+    return mapping != null && directory.usableBytes() > 16L * MAPPED_STEP_BYTES
+        ? MAPPED_STEP_BYTES
+        : WRITTEN_STEP_BYTES;
   }
 
   /** Maps the allocated space from the end on, unless a write of this length would not gain. */

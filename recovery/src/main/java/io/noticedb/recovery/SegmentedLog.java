@@ -131,9 +131,9 @@ public final class SegmentedLog implements AutoCloseable {
       return;
     }
     checkWritable();
-    long roomBytes = length + Math.min(active.allocationStepBytes(), segmentBytes / 4);
-    rollIfFull(length, roomBytes);
     try {
+      long roomBytes = length + Math.min(active.allocationStepBytes(), segmentBytes / 4);
+      rollIfFull(length, roomBytes);
       if (active.end + length > active.allocatedEnd) {
         active.allocate(active.end + roomBytes);
       }

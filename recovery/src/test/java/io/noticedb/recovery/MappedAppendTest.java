@@ -10,7 +10,9 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.FutureTask;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -155,6 +157,23 @@ class MappedAppendTest {
     }
     maps.get();
     assertThat(countMappings()).isZero();
+  }
+
+  @Test
+  void anAppendRunsNoOtherTaskOfItsCallersPool() throws Exception {
+    ForkJoinPool pool = new ForkJoinPool(1);
+    try (Home home = claim();
+        SegmentedLog log = open(home, new ArrayList<>())) {
+      Callable<Boolean> otherRan =
+          () -> {
+            CompletableFuture<Void> other = CompletableFuture.runAsync(() -> {}, pool);
+            IntStream.range(0, 1000).forEach(i -> append(log, 200));
+            return other.isDone();
+          };
+      assertThat(pool.submit(otherRan).get()).isFalse();
+    } finally {
+      pool.shutdown();
+    }
   }
 
   @Test

@@ -33,6 +33,11 @@ final class Pace {
     }
   }
 
+  /** The DC has taken a part of the shipment, and so has not stalled. */
+  void noteProgress() {
+    setNanos = clock.getAsLong();
+  }
+
   void lift() {
     stopAtTotalBytes = Long.MAX_VALUE;
   }

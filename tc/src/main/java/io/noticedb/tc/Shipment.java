@@ -102,6 +102,7 @@ final class Shipment {
   private Progress sendBatch(long throughVersion) {
     Progress progress =
         session.apply(new Batch(afterVersion, throughVersion, batchClears, batchWrites));
+    parts.pace.noteProgress();
     parts.metrics.shippedBatches.inc();
     parts.metrics.shippedWrites.inc(batchWrites.size());
     batchClears = new ArrayList<>();

@@ -111,7 +111,7 @@ final class Shipper {
     long addedBytes = table.last().totalBytes - seenTotalBytes;
     seenTotalBytes += addedBytes;
     return addedBytes >= RUSH_BYTES
-        && table.bytes() < shipmentBytes(parts.options)
+        && seenTotalBytes - table.shipped().totalBytes < shipmentBytes(parts.options)
         && parts.options.background()
         && !checkpointWanted;
   }
