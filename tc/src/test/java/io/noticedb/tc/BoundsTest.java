@@ -84,8 +84,9 @@ class BoundsTest extends RigTest {
         rig.open(Rig.OPTIONS.withMemoryBytes(256 << 20).withClock(nanos::get));
     LocalTransaction dam = tc.beginReadOnly();
     byte[] value = new byte[Limits.MAX_VALUE_BYTES];
-    for (int i = 0; tc.status().versionTableBytes() < 2 * Pace.BACKLOG_BYTES; i++) {
-      tc.put(bytes("k" + i), value);
+    long shipmentBytes = Shipper.shipmentBytes(tc.options());
+    for (int i = 0; tc.status().versionTableBytes() < shipmentBytes + 2 * Pace.BACKLOG_BYTES; i++) {
+      tc.put(bytes("k%03d".formatted(i)), value);
     }
     assertThat(rig.count("tc.commits-held")).isZero();
     Gate stall = new Gate();
@@ -93,7 +94,8 @@ class BoundsTest extends RigTest {
     dam.close();
     stall.awaitArrival();
 
-    IntStream.range(0, 2).forEach(i -> tc.put(bytes("k" + i), value));
+    int halfAShipment = (int) (shipmentBytes / 2 / value.length);
+    IntStream.range(0, halfAShipment).forEach(i -> tc.put(bytes("k%03d".formatted(i)), value));
     CompletableFuture<Long> paced = rig.setAsync("k", "v", Duration.ZERO);
     eventually(() -> rig.count("tc.commits-held") == 1);
     assertThat(paced).isNotDone();
