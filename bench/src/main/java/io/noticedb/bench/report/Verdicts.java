@@ -34,23 +34,26 @@ record Verdicts(Report report) {
     return table;
   }
 
-  /** NoticeDB's p99, which should be no worse than that of the peer with the highest rate. */
+  /** Each of our p99s, which should be no worse than that of the peer with the highest rate. */
   Table tails() {
     Table table =
-        new Table(2, "Workload", "Fastest peer", "Its p99 µs", "NoticeDB's p99 µs", "Verdict");
+        new Table(3, "Workload", "System", "Fastest peer", "Our p99 µs", "Its p99 µs", "Verdict");
     for (Workload workload : Workload.values()) {
       List<Contender> peers = Target.peersOn(workload);
-      compare(
-          workload,
-          Contender.NOTICEDB,
-          peers,
-          (ours, peer) ->
-              table.add(
-                  ours.workload(),
-                  peer.label(),
-                  Table.tenths(peer.p99Micros()),
-                  Table.tenths(ours.p99Micros()),
-                  verdict(ours.p99Micros() <= peer.p99Micros(), workload, peers)));
+      for (Contender system : List.of(Contender.NOTICEDB, Contender.NOTICEDB_SPLIT)) {
+        compare(
+            workload,
+            system,
+            peers,
+            (ours, peer) ->
+                table.add(
+                    ours.workload(),
+                    ours.label(),
+                    peer.label(),
+                    Table.tenths(ours.p99Micros()),
+                    Table.tenths(peer.p99Micros()),
+                    verdict(ours.p99Micros() <= peer.p99Micros(), workload, peers)));
+      }
     }
     return table;
   }

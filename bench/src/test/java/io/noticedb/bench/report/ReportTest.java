@@ -23,7 +23,7 @@ class ReportTest {
     assertThat(markdown())
         .contains("| mixed | rocksdb | 100 | 100 | 100 | 1.0 | 50.0 | 25.0% | 3.00× |")
         .contains("| mixed | noticedb | lmdb (WRITEMAP) | 1.50× | 1.5× | met |")
-        .contains("| mixed | lmdb (WRITEMAP) | 8.0 | 9.0 | missed |")
+        .contains("| mixed | noticedb | lmdb (WRITEMAP) | 9.0 | 8.0 | missed |")
         .doesNotContain("no WRITEMAP");
     assertThat(report.chart()).contains("width='400'", "width='266'");
   }
@@ -40,6 +40,18 @@ class ReportTest {
   }
 
   @Test
+  void theSplitRowsP99IsJudgedByTheFastestPeerToo() {
+    add("served-put", Contender.NOTICEDB, "", 300, 4);
+    add("served-put", Contender.NOTICEDB_SPLIT, "", 200, 7);
+    add("served-put", Contender.POSTGRES, "", 100, 6);
+    add("served-put", Contender.ETCD, "", 50, 14);
+
+    assertThat(markdown())
+        .contains("| served-put | noticedb | postgres | 4.0 | 6.0 | met |")
+        .contains("| served-put | noticedb-split | postgres | 7.0 | 6.0 | missed |");
+  }
+
+  @Test
   void ofTheReplicatedRowsOnlyPutsHaveATarget() {
     for (String workload : List.of("replicated-get", "replicated-put")) {
       add(workload, Contender.NOTICEDB, "", 199, 1);
@@ -48,7 +60,7 @@ class ReportTest {
 
     assertThat(markdown())
         .contains("| replicated-put | noticedb | etcd | 1.99× | 2.0× | missed |")
-        .doesNotContain("| replicated-get | noticedb | etcd |");
+        .doesNotContain("| replicated-get | noticedb | etcd | 1.99× |");
     assertThat(report.chart()).contains("replicated-get", "replicated-put");
   }
 
