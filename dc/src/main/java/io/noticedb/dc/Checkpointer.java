@@ -4,6 +4,7 @@ import com.codahale.metrics.Counter;
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.tree.Pages;
+import io.noticedb.recovery.Courtesy;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.Segment;
 
@@ -19,6 +20,7 @@ final class Checkpointer {
   static final String BEFORE_RENAME = "checkpoint.before-rename";
   static final String BEFORE_DELETE = "checkpoint.before-segment-delete";
 
+  private final Courtesy courtesy = new Courtesy();
   private final PageStore store;
   private final Pages pages;
   private final SpaceLimits limits;
@@ -46,6 +48,7 @@ final class Checkpointer {
     for (int id = 0, limit = pages.idLimit(); id < limit; id++) {
       store.checkRoom(0);
       pages.flush(id);
+      courtesy.offerCore();
       // Flushing a large cache can double the log, so clean along the way.
       if (store.unretiredBytes() > limits.flushCeilingBytes() && cleaner.cleanIfDue()) {
         copyTable();

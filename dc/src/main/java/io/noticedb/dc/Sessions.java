@@ -16,6 +16,7 @@ import io.noticedb.api.dc.Write;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.tree.BwTree;
 import io.noticedb.dc.tree.ExpirySearch;
+import io.noticedb.recovery.Courtesy;
 import io.noticedb.recovery.Home;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -31,7 +32,9 @@ import org.jspecify.annotations.Nullable;
  */
 final class Sessions {
   private static final int WRITES_BETWEEN_BRAKES = 256;
+  private static final int WRITES_PER_STEP = 16;
 
+  private final Courtesy courtesy = new Courtesy();
   private final Home home;
   private final BwTree tree;
   private final PageStore store;
@@ -93,10 +96,12 @@ final class Sessions {
         tree.clear(clear, clear.version() > highestBefore, () -> housekeeping.brake(begin));
       }
     }
-    for (int from = 0; from < lacking.size(); from += WRITES_BETWEEN_BRAKES) {
-      housekeeping.brake(begin);
-      List<Write> some =
-          lacking.subList(from, Math.min(from + WRITES_BETWEEN_BRAKES, lacking.size()));
+    for (int from = 0; from < lacking.size(); from += WRITES_PER_STEP) {
+      if (from % WRITES_BETWEEN_BRAKES == 0) {
+        housekeeping.brake(begin);
+      }
+      courtesy.offerCore();
+      List<Write> some = lacking.subList(from, Math.min(from + WRITES_PER_STEP, lacking.size()));
       some.forEach(write -> expiries.expect(write.expiresAtMillis()));
       tree.apply(some);
     }

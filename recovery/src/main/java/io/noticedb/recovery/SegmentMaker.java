@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
 final class SegmentMaker {
   private static final String SPARE = "spare";
   private static final String NEXT = "next-segment";
+  private static final int TURN_BYTES = 32 << 10;
 
   private final Home home;
   private final Directory directory;
@@ -27,13 +28,21 @@ final class SegmentMaker {
       return;
     }
     try (StoredFile spare = directory.create(SPARE)) {
-      Allocation.FOR_WRITES.fillWithZeros(spare, 0, FileHeader.BYTES + segmentBytes);
+      fillInTurns(spare, FileHeader.BYTES + segmentBytes);
       spare.sync();
     } catch (IOException e) {
       Failures.closeAfter(e, this::discardSpare);
       throw Failures.storage("prepare " + directory.describe(SPARE), e);
     }
     spareReady = true;
+  }
+
+  private static void fillInTurns(StoredFile file, long bytes) throws IOException {
+    Courtesy courtesy = new Courtesy();
+    for (long offset = 0; offset < bytes; offset += TURN_BYTES) {
+      Allocation.FOR_WRITES.fillWithZeros(file, offset, Math.min(offset + TURN_BYTES, bytes));
+      courtesy.offerCore();
+    }
   }
 
   void discardSpare() throws IOException {

@@ -84,7 +84,7 @@ final class DcFeed {
         current -> {
           Shipment shipment = new Shipment(parts, current, link.range, outgoing.after.version);
           clears.forEach(shipment::add);
-          outgoing.newestWrites.forEach(write -> shipment.add(write.toWrite()));
+          outgoing.forEachNewestWrite(write -> shipment.add(write.toWrite()));
           return shipment.send(outgoing.through.version);
         });
   }

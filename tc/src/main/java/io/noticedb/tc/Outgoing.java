@@ -1,7 +1,9 @@
 package io.noticedb.tc;
 
+import io.noticedb.recovery.Courtesy;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
 
 /**
  * The oldest commits of the version table, chosen for one shipment. Only the shipper may call.
@@ -15,8 +17,9 @@ final class Outgoing {
   final CommitLink through;
 
   /** Each key's last write in these commits. */
-  final List<Version> newestWrites = new ArrayList<>();
+  private final List<Version> newestWrites = new ArrayList<>();
 
+  private final Courtesy courtesy = new Courtesy();
   private final List<CommitLink> commits = new ArrayList<>();
 
   /** Takes commits up to {@code newestVersion}, and none past the one that reaches the total. */
@@ -29,10 +32,15 @@ final class Outgoing {
       commits.add(next);
       next.writes.forEach(newestWrites::add);
       last = next;
+      courtesy.afterSmallStep();
     }
     this.after = after;
     this.through = last;
     newestWrites.removeIf(write -> write.isReplacedBy(through.version));
+  }
+
+  void forEachNewestWrite(Consumer<Version> step) {
+    courtesy.forEach(newestWrites, step);
   }
 
   /** Has the links let go of their writes and successors, and returns the bytes that this frees. */
@@ -44,6 +52,7 @@ final class Outgoing {
       commit.writes = List.of();
       freedBytes += commit.heapBytes;
       previous = commit;
+      courtesy.afterSmallStep();
     }
     return freedBytes;
   }

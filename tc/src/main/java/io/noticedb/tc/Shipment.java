@@ -6,6 +6,7 @@ import io.noticedb.api.dc.Clear;
 import io.noticedb.api.dc.Progress;
 import io.noticedb.api.dc.Session;
 import io.noticedb.api.dc.Write;
+import io.noticedb.recovery.Courtesy;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -23,6 +24,7 @@ final class Shipment {
   private static final int WRITE_FRAMING_BYTES = 32;
 
   private final List<Write> writes = new ArrayList<>();
+  private final Courtesy courtesy = new Courtesy();
   private final Parts parts;
   private final Session session;
   private final KeyRange range;
@@ -82,6 +84,7 @@ final class Shipment {
         makeRoom(dataBytes(write));
         batchWrites.add(write);
       }
+      courtesy.afterSmallStep();
     }
     Progress progress = sendBatch(throughVersion);
     writes.clear();

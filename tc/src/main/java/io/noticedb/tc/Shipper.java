@@ -145,7 +145,7 @@ final class Shipper {
     }
     parts.failPoints.pass(AFTER_APPLY);
     if (parts.cache != null) {
-      outgoing.newestWrites.forEach(parts.cache::refresh);
+      outgoing.forEachNewestWrite(parts.cache::refresh);
       parts.cache.clear(clears);
     }
     parts.enrolled.forEach(operands -> operands.catchUp(table, through));

@@ -190,7 +190,7 @@ final class VersionTable {
   synchronized void remove(Outgoing outgoing) {
     shipped = outgoing.through;
     index.removeBetween(outgoing.after, outgoing.through);
-    outgoing.newestWrites.forEach(this::unchain);
+    outgoing.forEachNewestWrite(this::unchain);
     removedVersion = outgoing.through.version;
     long freed = outgoing.unlink();
     freedBytes.addAndGet(freed);
