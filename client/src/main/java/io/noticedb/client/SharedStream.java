@@ -11,7 +11,6 @@ import io.grpc.Context;
 import io.grpc.Deadline;
 import io.grpc.Metadata;
 import io.grpc.Status;
-import io.noticedb.proto.transport.Batches;
 import io.noticedb.proto.transport.TransportThread;
 import io.noticedb.proto.v1.MultiplexGrpc;
 import io.noticedb.proto.v1.Reply;
@@ -48,15 +47,10 @@ import org.jspecify.annotations.Nullable;
  * </ol>
  */
 final class SharedStream extends ClientCall.Listener<ReplyBatch> {
-  private static final int MAX_CANCELS_PER_BATCH = 64;
-
   /**
    * Enough to share a message's cost, and few enough that the server works while the rest resume.
    */
   private static final int MOST_HELD = 64;
-
-  /** Leaves room in a message for the cancelled ids. */
-  private static final int REQUEST_BYTES = Batches.MAX_REQUEST_BYTES - 1024;
 
   private final ClientCall<RequestBatch, ReplyBatch> call;
   private final Yielding yielding;
@@ -201,7 +195,7 @@ final class SharedStream extends ClientCall.Listener<ReplyBatch> {
       return null;
     }
     PendingCall pending = new PendingCall(request.setId(ids.incrementAndGet()).build(), caller);
-    if (pending.bytes > REQUEST_BYTES) {
+    if (pending.bytes > BatchPacker.REQUEST_BYTES) {
       return null;
     }
     unsent.add(pending);
@@ -255,19 +249,14 @@ final class SharedStream extends ClientCall.Listener<ReplyBatch> {
   }
 
   private RequestBatch takeBatch() {
-    RequestBatch.Builder batch = RequestBatch.newBuilder();
-    while (!cancelled.isEmpty() && batch.getCancelledIdsCount() < MAX_CANCELS_PER_BATCH) {
-      batch.addCancelledIds(cancelled.remove());
+    BatchPacker batch = new BatchPacker();
+    while (!cancelled.isEmpty() && batch.hasRoomForCancel()) {
+      batch.addCancel(cancelled.remove());
     }
-    int room = REQUEST_BYTES;
-    PendingCall next;
-    while (batch.getRequestsCount() < Batches.MAX_REQUESTS
-        && (next = unsent.peek()) != null
-        && next.bytes <= room) {
+    for (PendingCall next; (next = unsent.peek()) != null && batch.hasRoomFor(next); ) {
       unsent.remove();
       sent.put(next.request.getId(), next);
-      batch.addRequests(next.request);
-      room -= next.bytes;
+      batch.add(next);
     }
     return batch.build();
   }

@@ -122,6 +122,22 @@ class MultiplexTest {
   }
 
   @Test
+  void requestsBeforeBetweenAndAfterCommitsAreEachAnsweredOnce() throws Exception {
+    attach();
+    tc.put("a", "1");
+
+    send(get("a"), put("b"), get("a"), put("c"), get("a"));
+    List<Reply> replies = new ArrayList<>();
+    while (replies.size() < 5) {
+      replies.addAll(stream.read().getRepliesList());
+    }
+
+    assertThat(replies).extracting(Reply::getId).containsExactlyInAnyOrder(0L, 1L, 2L, 3L, 4L);
+    assertThat(replies)
+        .allMatch(reply -> reply.getId() % 2 == 0 ? reply.hasGet() : reply.hasCommit());
+  }
+
+  @Test
   void aReadThatBeginsItsTransactionIsValidatedAtTheCommit() throws Exception {
     attach();
     Reply first = call(get("a").setBegin(BeginRequest.getDefaultInstance()));

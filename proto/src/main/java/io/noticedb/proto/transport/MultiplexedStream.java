@@ -15,6 +15,7 @@ import io.noticedb.proto.v1.Request;
 import io.noticedb.proto.v1.RequestBatch;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -41,7 +42,7 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
     /** Starts a call. If this throws, the call fails. */
     void start(Request request, MultiplexedCall call);
 
-    /** Runs the work that starts all the calls of one message. */
+    /** Runs the work that starts several calls of one message. */
     void startTogether(Runnable starts);
 
     /** Runs the task once this thread has ended the calls that it is about to end. */
@@ -123,7 +124,7 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
       return;
     }
     flushComing.set(true);
-    handler.startTogether(() -> batch.getRequestsList().forEach(this::startCall));
+    startAll(batch.getRequestsList());
     for (int i = 0; i < batch.getCancelledIdsCount(); i++) {
       MultiplexedCall call = waiting.get(batch.getCancelledIds(i));
       if (call != null) {
@@ -147,6 +148,20 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
   void ended(MultiplexedCall call) {
     endedCalls.add(call);
     queueFlush();
+  }
+
+  /** The commits go to the log as soon as the last has started, and sync while reads are served. */
+  private void startAll(List<Request> requests) {
+    int cut = requests.size();
+    while (cut > 0 && !requests.get(cut - 1).hasCommit()) {
+      cut--;
+    }
+    startTogether(requests.subList(0, cut));
+    startTogether(requests.subList(cut, requests.size()));
+  }
+
+  private void startTogether(List<Request> requests) {
+    handler.startTogether(() -> requests.forEach(this::startCall));
   }
 
   private void startCall(Request request) {
