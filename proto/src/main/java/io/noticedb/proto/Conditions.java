@@ -27,7 +27,7 @@ public final class Conditions {
   }
 
   public static List<Condition> decode(List<io.noticedb.proto.v1.Condition> conditions) {
-    return conditions.stream().map(Conditions::decode).toList();
+    return Lists.map(conditions, Conditions::decode);
   }
 
   private static Condition decode(io.noticedb.proto.v1.Condition condition) {

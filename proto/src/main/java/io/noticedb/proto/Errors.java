@@ -1,5 +1,7 @@
 package io.noticedb.proto;
 
+import static java.util.stream.Collectors.toUnmodifiableMap;
+
 import com.google.protobuf.Any;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.rpc.ErrorInfo;
@@ -13,6 +15,7 @@ import io.noticedb.api.UnavailableException;
 import io.noticedb.proto.transport.Address;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CompletionException;
 import javax.net.ssl.SSLException;
@@ -25,6 +28,8 @@ public final class Errors {
   public static final String DOMAIN = "noticedb.io";
 
   private static final String LEADER = "leader";
+  private static final Map<String, Reason> REASONS =
+      Arrays.stream(Reason.values()).collect(toUnmodifiableMap(Reason::name, reason -> reason));
   private static final Logger LOG = LoggerFactory.getLogger(Errors.class);
 
   /** The message travels twice, escaped, in trailers that clients limit to 8 KiB. */
@@ -93,11 +98,7 @@ public final class Errors {
               failure)
           : null;
     }
-    Reason reason =
-        Arrays.stream(Reason.values())
-            .filter(known -> known.name().equals(info.getReason()))
-            .findAny()
-            .orElse(nearestTo(status.getCode()));
+    Reason reason = REASONS.getOrDefault(info.getReason(), nearestTo(status.getCode()));
     String message = String.valueOf(status.getDescription());
     if (reason == Reason.NOT_LEADER) {
       return UnavailableException.notLeader(message, info.getMetadataMap().get(LEADER));
@@ -161,9 +162,11 @@ public final class Errors {
       com.google.rpc.Status status =
           failure instanceof Relayed relayed ? relayed.status : StatusProto.fromThrowable(failure);
       for (Any detail : status == null ? List.<Any>of() : status.getDetailsList()) {
-        if (detail.is(ErrorInfo.class)
-            && detail.unpack(ErrorInfo.class).getDomain().equals(DOMAIN)) {
-          return detail.unpack(ErrorInfo.class);
+        if (detail.isSameTypeAs(ErrorInfo.getDefaultInstance())) {
+          ErrorInfo info = ErrorInfo.parseFrom(detail.getValue());
+          if (info.getDomain().equals(DOMAIN)) {
+            return info;
+          }
         }
       }
       return null;

@@ -56,12 +56,12 @@ public final class Mutations {
 
   public static List<Mutation> decode(WriteRequest request) {
     UnknownFields.refuse(request);
-    return request.getMutationsList().stream().map(Mutations::decode).toList();
+    return Lists.map(request.getMutationsList(), Mutations::decode);
   }
 
   public static List<Mutation> decode(CommitRequest request) {
     UnknownFields.refuse(request);
-    return request.getMutationsList().stream().map(Mutations::decode).toList();
+    return Lists.map(request.getMutationsList(), Mutations::decode);
   }
 
   private static Mutation decode(io.noticedb.proto.v1.Mutation mutation) {

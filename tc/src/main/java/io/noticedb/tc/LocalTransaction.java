@@ -165,7 +165,6 @@ public final class LocalTransaction implements Transaction {
    *
    * @param timeout how long the commit may wait for operands, and be held back for lack of memory
    */
-  @SuppressWarnings("FutureReturnValueIgnored") // The caller gets the outcome unwrapped.
   public CompletableFuture<Long> commitAsync(CommitNames names, Duration timeout) {
     if (view.writes.isEmpty()) {
       try {
@@ -179,7 +178,8 @@ public final class LocalTransaction implements Transaction {
         committer.commitAsync(names, () -> toRequest(names, Deadline.after(timeout)));
     rollback(); // Ends a repeat, which made no request.
     CompletableFuture<Long> outcome = new CompletableFuture<>();
-    decided.whenComplete(
+    Futures.whenDecided(
+        decided,
         (version, failure) -> {
           parts.snapshots.uncommitted.giveBack(reservedBytes);
           if (failure == null) {

@@ -3,6 +3,7 @@ package io.noticedb.tc.service;
 import io.noticedb.api.FailedPreconditionException;
 import io.noticedb.api.Reason;
 import io.noticedb.tc.CommitId;
+import io.noticedb.tc.Futures;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -29,14 +30,13 @@ final class Attempts {
   private final Map<CommitId, Reason> refused = new Latest<>(REMEMBERED_REFUSALS);
 
   /** Starts the commit, unless another attempt speaks for it. */
-  @SuppressWarnings("FutureReturnValueIgnored") // The callback takes both outcomes.
   CompletableFuture<Long> decide(
       CommitId id, boolean repeat, Supplier<CompletableFuture<Long>> commit) {
     Shared own = new Shared();
     Shared shared = join(id, repeat, own);
     if (shared == own) {
       try {
-        commit.get().whenComplete((version, failure) -> finish(id, own, version, failure));
+        Futures.whenDecided(commit.get(), (version, failure) -> finish(id, own, version, failure));
       } catch (RuntimeException | Error e) {
         finish(id, own, null, e);
       }
@@ -63,10 +63,6 @@ final class Attempts {
         refused.put(id, refusal.reason());
       }
     }
-    if (failure == null) {
-      shared.outcome.complete(version);
-    } else {
-      shared.outcome.completeExceptionally(failure);
-    }
+    Futures.settle(shared.outcome, version, failure);
   }
 }

@@ -8,6 +8,7 @@ import io.noticedb.api.Reason;
 import io.noticedb.proto.security.Caller;
 import io.noticedb.proto.transport.Workers;
 import io.noticedb.tc.CommitNames;
+import io.noticedb.tc.Futures;
 import io.noticedb.tc.LocalTransaction;
 import io.noticedb.tc.TransactionComponent;
 import java.time.Duration;
@@ -101,17 +102,23 @@ final class Transactions {
 
   /** In the lane: commits, or joins the commit that has begun. Refused writes leave it open. */
   CompletableFuture<Long> commit(ServedTransaction served, DecodedCommit last, Duration timeout) {
-    CompletableFuture<Long> commit = served.commit;
-    if (commit == null) {
-      served.local.buffer(last.mutations(), last.conditions());
-      commit =
-          served
-              .local
-              .commitAsync(last.names(), timeout)
-              .whenComplete((version, failure) -> decided(served.id, version, failure));
-      served.commit = commit;
+    CompletableFuture<Long> begun = served.commit;
+    if (begun != null) {
+      return begun;
     }
-    return commit;
+    served.local.buffer(last.mutations(), last.conditions());
+    CompletableFuture<Long> outcome = new CompletableFuture<>();
+    Futures.whenDecided(
+        served.local.commitAsync(last.names(), timeout),
+        (version, failure) -> {
+          try {
+            decided(served.id, version, failure);
+          } finally {
+            Futures.settle(outcome, version, failure);
+          }
+        });
+    served.commit = outcome;
+    return outcome;
   }
 
   private void decided(TransactionId id, @Nullable Long version, @Nullable Throwable failure) {

@@ -10,6 +10,7 @@ import io.noticedb.proto.v1.CommitResponse;
 import io.noticedb.proto.v1.WriteRequest;
 import io.noticedb.proto.v1.WriteResponse;
 import io.noticedb.tc.CommitNames;
+import io.noticedb.tc.Futures;
 import io.noticedb.tc.TransactionComponent;
 import java.time.Duration;
 import java.util.List;
@@ -143,13 +144,18 @@ final class WriteCalls {
 
   private static boolean hasOperands(
       List<io.noticedb.proto.v1.Mutation> mutations, int conditions) {
-    return conditions > 0 || mutations.stream().anyMatch(mutation -> mutation.hasAdd());
+    for (int i = 0; i < mutations.size(); i++) {
+      if (mutations.get(i).hasAdd()) {
+        return true;
+      }
+    }
+    return conditions > 0;
   }
 
-  @SuppressWarnings("FutureReturnValueIgnored") // The callback takes both outcomes.
   private void replyWhenDone(
       UnaryCall<CommitResponse> call, long startNanos, CompletableFuture<Long> commit) {
-    commit.whenComplete(
+    Futures.whenDecided(
+        commit,
         (version, failure) -> {
           latencies.finish(startNanos);
           if (failure == null) {
