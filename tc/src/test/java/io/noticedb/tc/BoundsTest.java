@@ -97,9 +97,9 @@ class BoundsTest extends RigTest {
     int halfAShipment = (int) (shipmentBytes / 2 / value.length);
     IntStream.range(0, halfAShipment).forEach(i -> tc.put(bytes("k%03d".formatted(i)), value));
     // If compaction has merged commits meanwhile, the shipment is larger and lets this one in too.
-    var unused = rig.setAsync("more", "x".repeat(value.length), Duration.ZERO);
+    CompletableFuture<Long> more = rig.setAsync("more", "x".repeat(value.length), Duration.ZERO);
     CompletableFuture<Long> paced = rig.setAsync("k", "v", Duration.ZERO);
-    eventually(() -> rig.count("tc.commits-held") > 0);
+    eventually(() -> rig.count("tc.commits-held") == (more.isDone() ? 1 : 2));
     assertThat(paced).isNotDone();
     nanos.set(Duration.ofSeconds(1).toNanos());
     assertThat(paced.join()).isEqualTo(tc.status().lastVersion());
