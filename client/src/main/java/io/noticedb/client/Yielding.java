@@ -14,10 +14,18 @@ import java.util.function.LongSupplier;
  * if other callers want the core and the reply is near. So a few callers never yield, and once most
  * waits of a sample have been slow, all rest. The rest is short after one stall, and doubles while
  * samples stay so, as with a distant server.
+ *
+ * <p>A caller that has a core nearly to itself parks too. It would otherwise keep that core from
+ * looking idle, and the scheduler would wake the transport threads on a crowded one.
  */
 final class Yielding {
   /** Outlasts most stalls of the server's disk or collector, after which all would need waking. */
   static final long MOST_NANOS = Duration.ofMillis(10).toNanos();
+
+  /** A yield that is back this soon has given one other thread a turn, or none. */
+  static final long LONELY_NANOS = 5_000;
+
+  static final int LONELY_YIELDS = 4;
 
   private static final long SLOW_NANOS = Duration.ofMillis(3).toNanos();
   static final int SAMPLE_WAITS = 256;
@@ -55,8 +63,11 @@ final class Yielding {
       return;
     }
     long nanos = 0;
-    while (!done.getAsBoolean() && (nanos = clock.getAsLong() - begin) < MOST_NANOS) {
+    for (int lonely = 0; lonely < LONELY_YIELDS && nanos < MOST_NANOS && !done.getAsBoolean(); ) {
       passCore();
+      long before = nanos;
+      nanos = clock.getAsLong() - begin;
+      lonely = nanos - before < LONELY_NANOS ? lonely + 1 : 0;
     }
     if (nanos >= SLOW_NANOS) {
       vainWaits.incrementAndGet();

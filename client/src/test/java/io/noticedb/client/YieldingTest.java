@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.IntToLongFunction;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
@@ -35,11 +36,32 @@ class YieldingTest {
   }
 
   @Test
+  void aCallerParksAfterSeveralQuickYieldsInARow() {
+    long quick = Yielding.LONELY_NANOS - 1;
+    assertThat(yieldsWhenEachTakes(n -> quick)).isEqualTo(Yielding.LONELY_YIELDS);
+    assertThat(yieldsWhenEachTakes(n -> n == 2 ? Yielding.LONELY_NANOS : quick))
+        .isEqualTo(2 + Yielding.LONELY_YIELDS);
+    assertThat(yieldsWhenEachTakes(n -> Yielding.MOST_NANOS / 100)).isEqualTo(100);
+  }
+
+  @Test
   void itCanBeTurnedOff() {
     Yielding off = Yielding.of(ClientOptions.defaults().withYielding(false));
     AtomicInteger looks = new AtomicInteger();
     off.yieldUntil(() -> looks.incrementAndGet() > 0, 10_000);
     assertThat(looks).hasValue(0);
+  }
+
+  /** For a reply that never comes. The function gets the yield's number, from 1. */
+  private int yieldsWhenEachTakes(IntToLongFunction yieldNanos) {
+    AtomicInteger yields = new AtomicInteger();
+    yielding.yieldUntil(
+        () -> {
+          nanos.addAndGet(yieldNanos.applyAsLong(yields.incrementAndGet()));
+          return false;
+        },
+        CROWD + 1);
+    return yields.get();
   }
 
   private void sampleWithVain(int vain) {

@@ -12,8 +12,6 @@ import org.slf4j.LoggerFactory;
 public final class Worker {
   private static final Logger LOG = LoggerFactory.getLogger(Worker.class);
 
-  private static final long LINGER_NANOS = 300_000;
-
   private final Thread thread;
   private final long periodNanos;
 
@@ -39,18 +37,6 @@ public final class Worker {
   public void wake() {
     if (!woken.get() && !woken.getAndSet(true)) {
       LockSupport.unpark(thread);
-    }
-  }
-
-  /**
-   * For the end of a step: stays awake a moment in case the next is near, giving the core to any
-   * thread that wants it. That spares both threads the cost of a wake-up.
-   */
-  @SuppressWarnings("ThreadPriorityCheck") // Only speed depends on what the scheduler makes of it.
-  public void linger() {
-    for (long begin = System.nanoTime();
-        !woken.get() && System.nanoTime() - begin < LINGER_NANOS; ) {
-      Thread.yield();
     }
   }
 

@@ -25,7 +25,7 @@ final class Chores {
             shipper.step();
             reaper.step();
           });
-      parts.logWorker.start(this::commit);
+      parts.logWorker.start(() -> Burst.run(commits::leadIfNeeded));
       housekeeper.start(this::keepHouse);
       parts.watches.start();
     }
@@ -55,15 +55,6 @@ final class Chores {
     parts.watches.stop(patience);
     boolean connecting = parts.links.worst().state() == TcStatus.DcState.CONNECTING;
     parts.shipWorker.stopAfter(shipper::finish, connecting ? Duration.ZERO : patience);
-  }
-
-  /** A round with several commits shows that callers are many, and that more will follow. */
-  private void commit() {
-    long before = parts.table.last().version;
-    Burst.run(commits::leadIfNeeded);
-    if (parts.table.last().version - before > 1) {
-      parts.logWorker.linger();
-    }
   }
 
   private void keepHouse() {

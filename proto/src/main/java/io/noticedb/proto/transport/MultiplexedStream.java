@@ -51,6 +51,9 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
     void closed(MultiplexedStream stream);
   }
 
+  /** A message with more requests is from a crowd of callers, who may share these cores. */
+  private static final int CROWD_REQUESTS = 2 * Runtime.getRuntime().availableProcessors();
+
   final Caller caller = Caller.current();
 
   private final Charge charge = Charge.current();
@@ -122,6 +125,9 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
               "the message has %s requests; send at most %s in each"
                   .formatted(batch.getRequestsCount(), Batches.MAX_REQUESTS)));
       return;
+    }
+    if (batch.getRequestsCount() > CROWD_REQUESTS) {
+      TransportThread.noteCrowd();
     }
     flushComing.set(true);
     startAll(batch.getRequestsList());
