@@ -9,6 +9,19 @@ public abstract class NoticeDbException extends RuntimeException {
   NoticeDbException(Reason reason, String message) {
     super(message);
     this.reason = reason;
+    if (reason != Reason.CONFLICT) {
+      fillInStackTrace();
+    }
+  }
+
+  /**
+   * A conflict is routine and mostly handled by a retry, and a stack trace costs more than the rest
+   * of it. So it gets one only when this is called, as it is about to reach a caller.
+   */
+  @Override
+  @SuppressWarnings("UnsynchronizedOverridesSynchronized") // The overridden method takes the lock.
+  public final Throwable fillInStackTrace() {
+    return reason == null ? this : super.fillInStackTrace(); // Null in Throwable's constructor.
   }
 
   public Reason reason() {

@@ -38,6 +38,9 @@ public record Retry(int maxAttempts, Duration firstPause, Duration longestPause)
         return result;
       } catch (AbortedException aborted) {
         if (!pauseAfter(attempt)) {
+          if (aborted.getStackTrace().length == 0) {
+            aborted.fillInStackTrace();
+          }
           throw aborted;
         }
       }

@@ -35,6 +35,9 @@ final class RemoteTransaction implements Transaction {
   private @Nullable WriteBuffer writes;
   private boolean ended;
 
+  /** Whether a conflict goes to a retry loop, which has no use for a stack trace. */
+  private boolean retried = true;
+
   /** The transactions that run one body share {@code recentReads}. */
   RemoteTransaction(Link link, RemoteCommits commits, boolean readOnly, RecentReads recentReads) {
     this.recentReads = recentReads;
@@ -43,8 +46,9 @@ final class RemoteTransaction implements Transaction {
     kind = BeginRequest.newBuilder().setReadOnly(readOnly).build();
   }
 
-  /** Takes the snapshot now. */
+  /** For a caller that runs the transaction itself. Takes the snapshot now. */
   RemoteTransaction begin() {
+    retried = false;
     open();
     return this;
   }
@@ -145,6 +149,9 @@ final class RemoteTransaction implements Transaction {
       ended = true;
       if (e.reason() == Reason.CONFLICT) {
         recentReads.noteConflict();
+        if (!retried) {
+          e.fillInStackTrace();
+        }
       }
       throw e;
     } finally {

@@ -5,12 +5,17 @@ import static io.noticedb.it.harness.Fixtures.bytes;
 import static io.noticedb.it.harness.Fixtures.text;
 import static io.noticedb.it.harness.Fixtures.texts;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
+import io.noticedb.api.AbortedException;
 import io.noticedb.api.Reads;
 import io.noticedb.api.Reason;
+import io.noticedb.api.Retry;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Transaction;
+import java.time.Duration;
 import java.util.List;
+import java.util.function.Consumer;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -152,6 +157,24 @@ interface IsolationContract extends StoreUnderTest {
     set(2, 21);
     t1.commit();
     assertThat(rows(store())).containsExactly("1=10", "2=21", "3=1");
+  }
+
+  @Test
+  default void aConflictThatReachesTheCallerShowsWhereFrom() {
+    Consumer<Transaction> doomed =
+        transaction -> {
+          set(1, read(transaction, 1) + 1);
+          write(transaction, 2, 21);
+        };
+    Transaction byHand = store().begin();
+    doomed.accept(byHand);
+    Retry twice = new Retry(2, Duration.ZERO, Duration.ZERO);
+
+    for (Runnable commit : List.<Runnable>of(byHand::commit, () -> store().run(twice, doomed))) {
+      assertThat(catchThrowableOfType(AbortedException.class, commit::run).getStackTrace())
+          .extracting(StackTraceElement::getMethodName)
+          .contains("aConflictThatReachesTheCallerShowsWhereFrom");
+    }
   }
 
   private void onlyTheFirstCommits(Transaction first, Transaction second, String... result) {
