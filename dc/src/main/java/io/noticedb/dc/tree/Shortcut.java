@@ -52,7 +52,7 @@ final class Shortcut {
     Node head = tree.table.get(id);
     Prefetch.leaf(tree.table, id);
     if (head instanceof Delta chain && Delta.mayHave(chain.keyBits, Delta.fingerprint(key))) {
-      if (chain.packed() == null || Upkeep.countWalk(tree, chain, 1)) {
+      if (chain.packed() == null || Upkeep.countWalk(chain, 1)) {
         return null;
       }
       if (Lookup.record(chain, key) instanceof Delta delta) {

@@ -51,7 +51,7 @@ final class Upkeep {
         }
       } else if (beneath instanceof Page
           && head instanceof Delta delta
-          && countWalk(tree, delta, delta.depth())) {
+          && (countWalk(delta, delta.depth()) || tree.tuning.hasLongChain(delta))) {
         shorten(tree, delta);
       }
     } catch (NoticeDbException e) {
@@ -60,9 +60,9 @@ final class Upkeep {
   }
 
   /** Counts a reader's walk along a chain, and says whether to shorten that. */
-  static boolean countWalk(Tree tree, Delta head, int steps) {
+  static boolean countWalk(Delta head, int steps) {
     head.walked += steps;
-    return head.walked >= WALKED_DELTAS_TO_CONSOLIDATE || tree.tuning.hasLongChain(head);
+    return head.walked >= WALKED_DELTAS_TO_CONSOLIDATE;
   }
 
   /** A side link led to {@code reached}, so its index term may be missing. */
