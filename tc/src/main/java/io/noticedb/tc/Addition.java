@@ -15,13 +15,14 @@ import org.jspecify.annotations.Nullable;
  * @param total the sum of the deltas, wrapped to 64 bits
  * @param lowest with {@code highest}, the results that can be reached with no overflow on the way
  */
-record Addition(Key key, @Nullable Intent base, long total, long lowest, long highest)
+@SuppressWarnings("ArrayRecordComponent") // Carried, never compared.
+record Addition(byte[] key, @Nullable Intent base, long total, long lowest, long highest)
     implements Intent {
   /** The length of {@link Long#MIN_VALUE} in decimal. */
   static final int MAX_NUMBER_BYTES = 20;
 
   /** An add that follows what the transaction has done to the key, if anything. */
-  static Addition of(Key key, @Nullable Intent earlier, long delta) {
+  static Addition of(byte[] key, @Nullable Intent earlier, long delta) {
     Addition run =
         earlier instanceof Addition addition
             ? addition
@@ -39,7 +40,7 @@ record Addition(Key key, @Nullable Intent base, long total, long lowest, long hi
 
   @Override
   public int dataBytes() {
-    return Math.max(key.bytes.length + MAX_NUMBER_BYTES, base == null ? 0 : base.dataBytes());
+    return Math.max(key.length + MAX_NUMBER_BYTES, base == null ? 0 : base.dataBytes());
   }
 
   @Override
@@ -49,7 +50,7 @@ record Addition(Key key, @Nullable Intent base, long total, long lowest, long hi
     if (sum < lowest || sum > highest) {
       throw Reason.NUMBER_OVERFLOW.exception(
           "adding to %s passes the range of a signed 64-bit number; add less, or put a new value"
-              .formatted(Keys.describe(key.bytes)));
+              .formatted(Keys.describe(key)));
     }
     return Long.toString(sum).getBytes(US_ASCII);
   }
@@ -78,6 +79,6 @@ record Addition(Key key, @Nullable Intent base, long total, long lowest, long hi
   private NoticeDbException notANumber() {
     return Reason.NOT_A_NUMBER.exception(
         "cannot add to %s, whose value is not a signed 64-bit number in decimal; put a number first"
-            .formatted(Keys.describe(key.bytes)));
+            .formatted(Keys.describe(key)));
   }
 }

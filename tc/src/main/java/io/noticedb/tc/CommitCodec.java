@@ -77,8 +77,7 @@ final class CommitCodec {
     }
     for (Version write : effects.writes()) {
       boolean expires = write.expiresAtMillis != Entry.NEVER;
-      putKey(
-          write.key.bytes, into.put(write.value == null ? DELETE : expires ? EXPIRING_PUT : PUT));
+      putKey(write.key, into.put(write.value == null ? DELETE : expires ? EXPIRING_PUT : PUT));
       if (write.value != null) {
         into.putInt(write.value.length).put(write.value);
       }

@@ -67,10 +67,10 @@ final class CommitRequest {
     if (snapshot == null || reads == null) {
       return null;
     }
-    Key changed = reads.findChange(table, snapshot.version());
+    byte[] changed = reads.findChange(table, snapshot.version());
     snapshot.checkPinned();
     if (changed != null) {
-      return "another commit wrote " + Keys.describe(changed.bytes);
+      return "another commit wrote " + Keys.describe(changed);
     }
     byte[] expired = reads.findExpired(time);
     return expired == null ? null : Keys.describe(expired) + " has expired";

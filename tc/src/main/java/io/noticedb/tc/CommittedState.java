@@ -39,7 +39,7 @@ final class CommittedState {
    * returns a value that was current at some moment of the call. One that has expired may have been
    * renewed in time, which only a snapshot can tell.
    */
-  @Nullable Entry getLatest(Key key, Deadline deadline) {
+  @Nullable Entry getLatest(byte[] key, Deadline deadline) {
     CommitLink seen = table.visible();
     Entry entry = getStored(key, seen, deadline);
     if (isCurrent(entry, seen)) {
@@ -54,14 +54,14 @@ final class CommittedState {
   }
 
   /** As {@link #getLatest}, or null if that might wait. */
-  @Nullable AtHand getLatestAtHand(Key key) {
+  @Nullable AtHand getLatestAtHand(byte[] key) {
     CommitLink seen = table.visible();
     AtHand found = getStoredAtHand(key, seen);
     return found != null && isCurrent(found.entry(), seen) ? found : null;
   }
 
   /** As {@link #get}, or null if that might wait, as it does to show that a key has expired. */
-  @Nullable AtHand getAtHand(Key key, Snapshot snapshot) {
+  @Nullable AtHand getAtHand(byte[] key, Snapshot snapshot) {
     AtHand found = getStoredAtHand(key, snapshot.base);
     snapshot.checkPinned();
     Entry entry = found == null ? null : found.entry();
@@ -69,21 +69,22 @@ final class CommittedState {
   }
 
   /** See {@link TransactionComponent#prefetch}. */
-  @Nullable CompletableFuture<?> prefetch(Key key, Duration timeout) {
+  @Nullable CompletableFuture<?> prefetch(byte[] key, Duration timeout) {
     return cache == null
         ? null
-        : cache.fillLater(key, () -> links.getLater(key.bytes, table.shipped().version, timeout));
+        : cache.fillLater(
+            new Key(key), () -> links.getLater(key, table.shipped().version, timeout));
   }
 
   /** The key's record in a snapshot. The entry has the key's own array. */
-  @Nullable Entry get(Key key, Snapshot snapshot, Deadline deadline) {
+  @Nullable Entry get(byte[] key, Snapshot snapshot, Deadline deadline) {
     Entry entry = getStored(key, snapshot.base, deadline);
     snapshot.checkPinned();
     return entry == null || hasExpired(entry.expiresAtMillis(), snapshot) ? null : entry;
   }
 
   /** The key's newest record, expired or not, for {@link Operands}. */
-  Version getOperand(Key key, Deadline deadline) {
+  Version getOperand(byte[] key, Deadline deadline) {
     Version recent = table.findNewest(key);
     if (recent != null) {
       return recent;
@@ -128,37 +129,33 @@ final class CommittedState {
     return expiresAtMillis != Entry.NEVER && expiresAtMillis <= snapshot.timeMillis;
   }
 
-  private @Nullable Entry getStored(Key key, CommitLink commit, Deadline deadline) {
+  private @Nullable Entry getStored(byte[] key, CommitLink commit, Deadline deadline) {
     AtHand found = getStoredAtHand(key, commit);
     return found != null ? found.entry() : fetchShipped(key, deadline);
   }
 
-  private @Nullable AtHand getStoredAtHand(Key key, CommitLink commit) {
+  private @Nullable AtHand getStoredAtHand(byte[] key, CommitLink commit) {
     Version recent =
         commit.version <= table.shipped().version
             ? null
             : table.find(key, commit.version, commit.cleared);
-    return recent != null
-        ? new AtHand(recent.toEntry(key.bytes, null, false))
-        : getShippedAtHand(key);
+    return recent != null ? new AtHand(recent.toEntry(key, null, false)) : getShippedAtHand(key);
   }
 
-  private @Nullable AtHand getShippedAtHand(Key key) {
+  private @Nullable AtHand getShippedAtHand(byte[] key) {
     return cache != null
-        ? cache.getAtHand(key)
-        : links.getAtHand(key.bytes, table.shipped().version);
+        ? cache.getAtHand(new Key(key))
+        : links.getAtHand(key, table.shipped().version);
   }
 
-  private @Nullable Entry fetchShipped(Key key, Deadline deadline) {
+  private @Nullable Entry fetchShipped(byte[] key, Deadline deadline) {
     return cache == null
         ? getFromDc(key, deadline)
-        : cache.fill(key, () -> getFromDc(key, deadline));
+        : cache.fill(new Key(key), () -> getFromDc(key, deadline));
   }
 
-  private @Nullable Entry getFromDc(Key key, Deadline deadline) {
+  private @Nullable Entry getFromDc(byte[] key, Deadline deadline) {
     return links.get(
-        key.bytes,
-        deadline,
-        dc -> dc.get(key.bytes, table.shipped().version, deadline.remaining()));
+        key, deadline, dc -> dc.get(key, table.shipped().version, deadline.remaining()));
   }
 }

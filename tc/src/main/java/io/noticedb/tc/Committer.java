@@ -26,10 +26,10 @@ final class Committer {
   }
 
   /** The request for one put or delete. */
-  CommitRequest blind(Version write, Deadline deadline) {
+  CommitRequest blind(Version write, CommitNames names, Deadline deadline) {
     check(write.dataBytes());
     CommitRequest request =
-        new CommitRequest(Version.heapBytes(1, write.dataBytes()), CommitNames.NONE, deadline);
+        new CommitRequest(Version.heapBytes(1, write.dataBytes()), names, deadline);
     request.writes = List.of(write);
     return request;
   }
@@ -37,6 +37,12 @@ final class Committer {
   /** The request for a commit that has read nothing. It takes over the arrays. */
   CommitRequest blind(
       List<Mutation> mutations, List<Condition> conditions, CommitNames names, Deadline deadline) {
+    if (conditions.isEmpty()
+        && mutations.size() == 1
+        && mutations.get(0) instanceof Mutation.Put put
+        && put.timeToLive().isZero()) {
+      return blind(new Version(put.key(), put.value()), names, deadline);
+    }
     WriteSet set = new WriteSet(ClearedRanges.NONE);
     set.add(mutations, conditions);
     check(set.dataBytes());
@@ -102,7 +108,7 @@ final class Committer {
   }
 
   /** Commits without waiting, with operands from {@code source}. */
-  CompletableFuture<Long> commitAsync(CommitRequest request, Function<Key, Version> source) {
+  CompletableFuture<Long> commitAsync(CommitRequest request, Function<byte[], Version> source) {
     noteTenure(request);
     if (!noteRepeat(request)) {
       enrol(request, source);
@@ -124,7 +130,7 @@ final class Committer {
     return request.repeatedVersion != 0;
   }
 
-  private void enrol(CommitRequest request, Function<Key, Version> source) {
+  private void enrol(CommitRequest request, Function<byte[], Version> source) {
     Operands operands = request.operands;
     if (operands != null && !operands.isEmpty()) {
       parts.enrolled.add(operands);

@@ -65,8 +65,8 @@ final class DcLinks {
 
   /** Whether some keys can be read. */
   boolean isAnyAttached() {
-    for (DcLink link : each) {
-      if (link.isAttached()) {
+    for (int dc = 0; dc < each.size(); dc++) {
+      if (each.get(dc).isAttached()) {
         return hasShakenHands();
       }
     }
@@ -83,8 +83,8 @@ final class DcLinks {
   }
 
   boolean isShortOfSpace() {
-    for (DcLink link : each) {
-      if (link.shortOfSpace) {
+    for (int dc = 0; dc < each.size(); dc++) {
+      if (each.get(dc).shortOfSpace) {
         return true;
       }
     }

@@ -15,14 +15,14 @@ record ExpiringPut(Version put, long timeToLiveMillis) implements Intent {
     if (timeToLive.isNegative()) {
       throw Reason.MALFORMED_REQUEST.exception(
           "the time to live of %s is negative; give a positive one, or zero for none"
-              .formatted(Keys.describe(put.key.bytes)));
+              .formatted(Keys.describe(put.key)));
     }
     Duration bounded = timeToLive.compareTo(LONGEST) < 0 ? timeToLive : LONGEST;
     return new ExpiringPut(put, bounded.plusNanos(999_999).toMillis());
   }
 
   @Override
-  public Key key() {
+  public byte[] key() {
     return put.key;
   }
 

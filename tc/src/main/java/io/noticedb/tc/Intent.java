@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * result is known; the others become versions in the ordered step.
  */
 sealed interface Intent permits Version, ExpiringPut, Addition {
-  Key key();
+  byte[] key();
 
   /** What counts against the transaction limit. */
   int dataBytes();

@@ -41,12 +41,12 @@ final class NewestWrites {
     Arrays.setAll(stripes, Stripe::new);
   }
 
-  @Nullable Version get(Key key) {
+  @Nullable Version get(byte[] key) {
     int hash = hashOf(key);
     Slots in = slots.get(stripeOf(hash));
     for (int at = in.first(hash), seen; (seen = in.hashAt(at)) != 0; at = in.next(at)) {
       Version write = seen == hash ? in.writeAt(at) : null;
-      if (write != null && write.key.equals(key)) {
+      if (write != null && Arrays.equals(write.key, key)) {
         return write;
       }
     }
@@ -81,8 +81,8 @@ final class NewestWrites {
     return IntStream.range(0, stripes.length).mapToLong(number -> slots.get(number).count()).sum();
   }
 
-  private int hashOf(Key key) {
-    return hashing.applyAsInt(key.bytes) | TAKEN;
+  private int hashOf(byte[] key) {
+    return hashing.applyAsInt(key) | TAKEN;
   }
 
   private static int stripeOf(int hash) {
@@ -111,7 +111,7 @@ final class NewestWrites {
           Version older = in.writeAt(at);
           if (older == null) {
             vacated = at;
-          } else if (older.key.equals(write.key)) {
+          } else if (Arrays.equals(older.key, write.key)) {
             write.follow(older);
             in.set(at, hash, write);
             return;

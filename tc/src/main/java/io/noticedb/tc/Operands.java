@@ -22,8 +22,8 @@ final class Operands {
   private final Map<Key, Operand> byKey = new HashMap<>();
 
   /** Asks for a record, whose value matters only if it is at most {@code valueBytes} long. */
-  void want(Key key, int valueBytes) {
-    Operand operand = byKey.computeIfAbsent(key, unused -> new Operand());
+  void want(byte[] key, int valueBytes) {
+    Operand operand = byKey.computeIfAbsent(new Key(key), unused -> new Operand());
     operand.valueBytes = Math.max(operand.valueBytes, valueBytes);
   }
 
@@ -32,15 +32,15 @@ final class Operands {
   }
 
   /** Call after enrolling. The source gives the key's newest record, expired or not. */
-  void fetch(Function<Key, Version> source) {
-    byKey.forEach((key, operand) -> operand.fetched = operand.cut(source.apply(key)));
+  void fetch(Function<byte[], Version> source) {
+    byKey.forEach((key, operand) -> operand.fetched = operand.cut(source.apply(key.bytes)));
   }
 
   /** Call after the DC has applied the commits up to {@code through}, and before they leave. */
   void catchUp(VersionTable table, CommitLink through) {
     byKey.forEach(
         (key, operand) -> {
-          Version leaving = table.find(key, through.version, through.cleared);
+          Version leaving = table.find(key.bytes, through.version, through.cleared);
           if (leaving != null) {
             operand.shipped = operand.cut(leaving);
           }
@@ -48,12 +48,12 @@ final class Operands {
   }
 
   /** The key's record after the last commit, expired or not. Only the leader may call. */
-  Version current(Key key, VersionTable table) {
+  Version current(byte[] key, VersionTable table) {
     Version recent = table.findNewest(key);
     if (recent != null) {
       return recent;
     }
-    Operand operand = requireNonNull(byKey.get(key));
+    Operand operand = requireNonNull(byKey.get(new Key(key)));
     return Objects.requireNonNullElse(operand.shipped, operand.fetched);
   }
 

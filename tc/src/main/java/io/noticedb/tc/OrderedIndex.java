@@ -47,7 +47,7 @@ final class OrderedIndex {
   }
 
   private void indexThrough(CommitLink last) {
-    indexed.forEachWriteUpTo(last, write -> newest.put(write.key.bytes, write));
+    indexed.forEachWriteUpTo(last, write -> newest.put(write.key, write));
     indexed = last;
   }
 
@@ -81,6 +81,6 @@ final class OrderedIndex {
         indexed = through;
       }
     }
-    after.forEachWriteUpTo(lastToRemove, write -> newest.remove(write.key.bytes, write));
+    after.forEachWriteUpTo(lastToRemove, write -> newest.remove(write.key, write));
   }
 }

@@ -36,7 +36,7 @@ final class Overlay implements EntrySource {
         return older;
       }
       Intent write = writes.get(nextWrite);
-      int order = older == null ? 1 : compare(older.key(), write.key().bytes);
+      int order = older == null ? 1 : compare(older.key(), write.key());
       if (order < 0) {
         return older;
       }
@@ -44,8 +44,7 @@ final class Overlay implements EntrySource {
       Entry entry =
           write.isDelete()
               ? null
-              : write.toEntry(
-                  write.key().bytes.clone(), order == 0 ? older : null, scan.isKeysOnly());
+              : write.toEntry(write.key().clone(), order == 0 ? older : null, scan.isKeysOnly());
       waiting = order == 0 ? null : older;
       nextWrite++;
       if (entry != null) {

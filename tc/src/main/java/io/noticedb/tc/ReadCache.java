@@ -113,7 +113,7 @@ final class ReadCache {
 
   /** Call after the DC has applied a write, and before that leaves the version table. */
   void refresh(Version write) {
-    map.replace(write.key, new Known(write.value, write.number, write.expiresAtMillis));
+    map.replace(new Key(write.key), new Known(write.value, write.number, write.expiresAtMillis));
   }
 
   /** As {@link #refresh}, for a shipment's range deletes. Call after refreshing its writes. */

@@ -18,12 +18,12 @@ final class ReadSet {
   private static final int KEY_OVERHEAD_BYTES = 48;
 
   private final long limitBytes;
-  private final List<Key> keys = new ArrayList<>();
+  private final List<byte[]> keys = new ArrayList<>();
   private long keyBytes;
   private @Nullable RangeSet ranges;
 
   /** Of the entries that were read, the one that expires first. */
-  private byte[] expiringKey = {};
+  private byte @Nullable [] expiringKey;
 
   private long expiresAtMillis = Entry.NEVER;
 
@@ -35,9 +35,9 @@ final class ReadSet {
     this.limitBytes = limitBytes;
   }
 
-  void add(Key key) {
+  void add(byte[] key) {
     keys.add(key);
-    keyBytes += KEY_OVERHEAD_BYTES + key.bytes.length;
+    keyBytes += KEY_OVERHEAD_BYTES + key.length;
     maybeCoarsen();
   }
 
@@ -69,15 +69,18 @@ final class ReadSet {
   }
 
   /** A key that was read and has been written since the snapshot, or null if there is none. */
-  @Nullable Key findChange(VersionTable table, long snapshotVersion) {
-    for (Key key : keys) {
+  byte @Nullable [] findChange(VersionTable table, long snapshotVersion) {
+    if (table.last().version == snapshotVersion) {
+      return null;
+    }
+    for (byte[] key : keys) {
       Version newest = table.newest(key);
       if (newest != null && newest.number > snapshotVersion) {
         return key;
       }
     }
     ClearedRanges cleared = table.last().cleared;
-    Key deleted =
+    byte[] deleted =
         cleared.newestVersion() > snapshotVersion ? findDeleted(cleared, snapshotVersion) : null;
     return deleted != null ? deleted : findChangeInRanges();
   }
@@ -86,11 +89,11 @@ final class ReadSet {
    * Checks the ranges against the commits not yet checked. A call before the ordered step leaves
    * that step only the few commits made in between.
    */
-  @Nullable Key findChangeInRanges() {
+  byte @Nullable [] findChangeInRanges() {
     if (ranges != null) {
       for (CommitLink next; (next = checked.next) != null; checked = next) {
         for (Version write : next.writes) {
-          if (ranges.contains(write.key.bytes)) {
+          if (ranges.contains(write.key)) {
             return write.key;
           }
         }
@@ -99,16 +102,16 @@ final class ReadSet {
     return null;
   }
 
-  private @Nullable Key findDeleted(ClearedRanges cleared, long snapshotVersion) {
-    for (Key key : keys) {
-      if (cleared.versionAt(key.bytes) > snapshotVersion) {
+  private byte @Nullable [] findDeleted(ClearedRanges cleared, long snapshotVersion) {
+    for (byte[] key : keys) {
+      if (cleared.versionAt(key) > snapshotVersion) {
         return key;
       }
     }
     for (KeyRange range : ranges().toList()) {
       KeyRange deleted = cleared.firstIn(Scan.of(range), snapshotVersion);
       if (deleted != null) {
-        return new Key(deleted.start());
+        return deleted.start();
       }
     }
     return null;
@@ -117,7 +120,7 @@ final class ReadSet {
   private void maybeCoarsen() {
     if (bytes() > limitBytes) {
       RangeSet all = ranges();
-      keys.forEach(key -> all.add(KeyRange.of(key.bytes, Keys.successor(key.bytes))));
+      keys.forEach(key -> all.add(KeyRange.of(key, Keys.successor(key))));
       keys.clear();
       keyBytes = 0;
       all.coarsenTo(limitBytes / 2);

@@ -69,7 +69,7 @@ final class Reaper {
         return;
       }
       if (write.equals(table.findNewest(write.key))) {
-        expired.put(write.key, write);
+        expired.put(new Key(write.key), write);
       } else {
         each.remove(); // A range delete has taken it.
       }
@@ -89,7 +89,7 @@ final class Reaper {
     for (Entry entry : found) {
       Version record = Version.of(entry);
       if (table.findNewest(record.key) == null) {
-        expired.put(record.key, record);
+        expired.put(new Key(record.key), record);
       }
     }
   }
@@ -103,19 +103,20 @@ final class Reaper {
             CommitNames.NONE,
             Deadline.after(parts.options.timeout()));
     Operands operands = new Operands();
-    expired.keySet().forEach(key -> operands.want(key, 0));
+    expired.keySet().forEach(key -> operands.want(key.bytes, 0));
     request.operands = operands;
     request.tenure = tenure;
     request.resolver =
         (current, time) ->
             expired.keySet().stream()
-                .filter(key -> time.hasReached(operands.current(key, current).expiresAtMillis))
+                .filter(
+                    key -> time.hasReached(operands.current(key.bytes, current).expiresAtMillis))
                 .sorted()
-                .map(key -> new Version(key, null, Entry.NEVER))
+                .map(key -> new Version(key.bytes, null, Entry.NEVER))
                 .toList();
     committing = true;
     committer
-        .commitAsync(request, key -> requireNonNull(expired.get(key)))
+        .commitAsync(request, key -> requireNonNull(expired.get(new Key(key))))
         .whenComplete(
             (version, failure) -> {
               committing = false;

@@ -25,7 +25,7 @@ final class Resolution {
     this.intents = intents;
     for (Condition condition : conditions) {
       int valueBytes = condition instanceof Condition.HasValue has ? has.value().length : 0;
-      operands.want(new Key(condition.key()), valueBytes);
+      operands.want(condition.key(), valueBytes);
     }
     replacedAdds.forEach(this::wantOperand);
     intents.forEach(this::wantOperand);
@@ -35,7 +35,7 @@ final class Resolution {
   List<Version> resolve(VersionTable table, CommitTime time) {
     for (int index = 0; index < conditions.size(); index++) {
       Condition condition = conditions.get(index);
-      String problem = problemWith(condition, live(new Key(condition.key()), table, time));
+      String problem = problemWith(condition, live(condition.key(), table, time));
       if (problem != null) {
         throw Reason.CONDITION_FAILED.exception(
             "condition %s failed: %s %s; nothing was applied"
@@ -59,7 +59,7 @@ final class Resolution {
     return new Version(intent.key(), intent.valueOver(operand.value), expiresAtMillis);
   }
 
-  private Version live(Key key, VersionTable table, CommitTime time) {
+  private Version live(byte[] key, VersionTable table, CommitTime time) {
     Version current = operands.current(key, table);
     return time.hasReached(current.expiresAtMillis) ? Version.ABSENT : current;
   }

@@ -89,15 +89,13 @@ final class SnapshotScan implements EntrySource {
     KeyRange range = rest.range();
     afterPart = null;
     if (recent.size() == fetchEntries) {
-      byte[] lastKey = recent.get(recent.size() - 1).key.bytes;
+      byte[] lastKey = recent.get(recent.size() - 1).key;
       range = Scans.through(rest, lastKey);
       afterPart = Scans.beyond(rest, lastKey);
     }
     if (!cleared.isEmpty()) {
       recent =
-          recent.stream()
-              .filter(write -> write.number >= cleared.versionAt(write.key.bytes))
-              .toList();
+          recent.stream().filter(write -> write.number >= cleared.versionAt(write.key)).toList();
     }
     part = Overlay.of(recent, new DcEntries(range), scan);
   }

@@ -162,7 +162,7 @@ public final class TransactionComponent implements Store {
   public @Nullable AtHand getAtHand(byte[] key) {
     parts.health.checkReadable();
     Limits.checkKey(key);
-    return state.getLatestAtHand(new Key(key));
+    return state.getLatestAtHand(key);
   }
 
   /**
@@ -171,7 +171,7 @@ public final class TransactionComponent implements Store {
    */
   public @Nullable CompletableFuture<?> prefetch(byte[] key, Duration timeout) {
     Limits.checkKey(key);
-    return state.prefetch(new Key(key), timeout);
+    return state.prefetch(key, timeout);
   }
 
   @Override
@@ -395,10 +395,11 @@ public final class TransactionComponent implements Store {
   private @Nullable Entry read(byte[] key, Deadline deadline) {
     parts.health.checkReadable();
     Limits.checkKey(key);
-    return state.getLatest(new Key(key), deadline);
+    return state.getLatest(key, deadline);
   }
 
   private long commitOne(Version write) {
-    return committer.commit(committer.blind(write, Deadline.onceWaiting(defaultTimeout)));
+    return committer.commit(
+        committer.blind(write, CommitNames.NONE, Deadline.onceWaiting(defaultTimeout)));
   }
 }

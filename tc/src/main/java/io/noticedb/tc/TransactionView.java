@@ -60,7 +60,7 @@ final class TransactionView {
     if (own != null) {
       return own.needsOperand() ? null : new AtHand(own.toEntry(key, null, false));
     }
-    AtHand found = state.getAtHand(new Key(key), snapshot);
+    AtHand found = state.getAtHand(key, snapshot);
     if (found != null) {
       recordRead(key, found.entry());
     }
@@ -133,7 +133,7 @@ final class TransactionView {
   }
 
   private @Nullable Entry getCommitted(byte[] key, Deadline deadline) {
-    Entry entry = state.get(new Key(key), snapshot, deadline);
+    Entry entry = state.get(key, snapshot, deadline);
     recordRead(key, entry);
     return entry;
   }
@@ -141,7 +141,7 @@ final class TransactionView {
   private void recordRead(byte[] key, @Nullable Entry entry) {
     if (reads != null) {
       reserve();
-      reads.add(new Key(key.clone()));
+      reads.add(key.clone());
       if (entry != null) {
         reads.addExpiryOf(entry);
       }

@@ -9,7 +9,9 @@ import org.jspecify.annotations.Nullable;
 
 /** One write to one key, from a transaction's buffer until the DC has it. */
 final class Version implements Intent {
-  /** This object, its key, two array headers, and its slots in {@link NewestWrites}. */
+  /**
+   * This object, two array headers, its place in its commit, and its slots in {@link NewestWrites}.
+   */
   private static final int OVERHEAD_BYTES = 160;
 
   private static final byte[] NO_VALUE = {};
@@ -17,7 +19,7 @@ final class Version implements Intent {
   /** Stands for the record of any key that has none. It is never in the table. */
   static final Version ABSENT = new Version(new byte[0], null);
 
-  final Key key;
+  final byte[] key;
 
   /** Null for a delete. */
   final byte @Nullable [] value;
@@ -37,17 +39,14 @@ final class Version implements Intent {
   /** Takes over the arrays, after checking their sizes. */
   Version(byte[] key, byte @Nullable [] value) {
     this(key, value, Entry.NEVER);
-  }
-
-  Version(byte[] key, byte @Nullable [] value, long expiresAtMillis) {
-    this(new Key(key), value, expiresAtMillis);
     Limits.checkKey(key);
     if (value != null) {
       Limits.checkValue(value);
     }
   }
 
-  Version(Key key, byte @Nullable [] value, long expiresAtMillis) {
+  /** For arrays whose sizes have been checked. */
+  Version(byte[] key, byte @Nullable [] value, long expiresAtMillis) {
     this.key = key;
     this.value = value;
     this.expiresAtMillis = expiresAtMillis;
@@ -58,13 +57,13 @@ final class Version implements Intent {
     if (entry == null) {
       return ABSENT;
     }
-    Version version = new Version(new Key(entry.key()), entry.value(), entry.expiresAtMillis());
+    Version version = new Version(entry.key(), entry.value(), entry.expiresAtMillis());
     version.number = entry.version();
     return version;
   }
 
   @Override
-  public Key key() {
+  public byte[] key() {
     return key;
   }
 
@@ -124,12 +123,12 @@ final class Version implements Intent {
   }
 
   Write toWrite() {
-    return new Write(key.bytes, value, number, expiresAtMillis);
+    return new Write(key, value, number, expiresAtMillis);
   }
 
   @Override
   public int dataBytes() {
-    return key.bytes.length + (value == null ? 0 : value.length);
+    return key.length + (value == null ? 0 : value.length);
   }
 
   /** What counts against the memory budget. */

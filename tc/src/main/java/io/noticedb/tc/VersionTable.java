@@ -3,6 +3,7 @@ package io.noticedb.tc;
 import static java.util.Objects.requireNonNull;
 
 import io.noticedb.api.KeyRange;
+import io.noticedb.api.Keys;
 import io.noticedb.api.Scan;
 import java.security.SecureRandom;
 import java.util.ArrayDeque;
@@ -40,7 +41,7 @@ final class VersionTable {
       new ConcurrentSkipListSet<>(
           Comparator.<Version>comparingLong(write -> write.expiresAtMillis)
               .thenComparingLong(write -> write.number)
-              .thenComparing(write -> write.key));
+              .thenComparing(write -> write.key, Keys.ORDER));
 
   private final OrderedIndex index;
   private volatile CommitLink shipped;
@@ -85,7 +86,7 @@ final class VersionTable {
   }
 
   /** The key's newest write, visible or not, or null if the table has none. */
-  @Nullable Version newest(Key key) {
+  @Nullable Version newest(byte[] key) {
     return newest.get(key);
   }
 
@@ -93,18 +94,18 @@ final class VersionTable {
    * The key's write that a snapshot sees, {@link Version#ABSENT} if a range delete hides the key,
    * or null if it is for the DC to say.
    */
-  @Nullable Version find(Key key, long snapshotVersion, ClearedRanges cleared) {
+  @Nullable Version find(byte[] key, long snapshotVersion, ClearedRanges cleared) {
     Version head = newest.get(key);
     Version seen = head == null ? null : head.asOf(snapshotVersion);
     if (cleared.isEmpty()) {
       return seen;
     }
-    long clearedAt = cleared.versionAt(key.bytes);
+    long clearedAt = cleared.versionAt(key);
     return clearedAt > (seen == null ? shipped.version : seen.number) ? Version.ABSENT : seen;
   }
 
   /** As {@link #find}, after the last commit, visible or not. */
-  @Nullable Version findNewest(Key key) {
+  @Nullable Version findNewest(byte[] key) {
     return find(key, Long.MAX_VALUE, last.cleared);
   }
 

@@ -147,7 +147,7 @@ final class WriteSet {
       replace(new Version(delete.key(), null));
     } else if (mutation instanceof Mutation.Add add) {
       Limits.checkKey(add.key());
-      set(Addition.of(new Key(add.key()), find(add.key()), add.delta()));
+      set(Addition.of(add.key(), find(add.key()), add.delta()));
     } else {
       clear(((Mutation.DeleteRange) mutation).range());
     }
@@ -168,8 +168,8 @@ final class WriteSet {
     Limits.checkRange(range);
     if (!range.isEmpty()) {
       for (Intent covered : List.copyOf(Scans.view(byKey, Scan.of(range)))) {
-        byKey.remove(covered.key().bytes);
-        noteChange(covered.key().bytes, covered);
+        byKey.remove(covered.key());
+        noteChange(covered.key(), covered);
         keepIfAdd(covered);
       }
       cleared = cleared.with(range, ClearedRanges.UNCOMMITTED);
@@ -183,8 +183,8 @@ final class WriteSet {
   }
 
   private @Nullable Intent set(Intent write) {
-    Intent earlier = byKey.put(write.key().bytes, write);
-    noteChange(write.key().bytes, earlier);
+    Intent earlier = byKey.put(write.key(), write);
+    noteChange(write.key(), earlier);
     dataBytes += write.dataBytes();
     deferred |= !(write instanceof Version);
     return earlier;

@@ -42,17 +42,17 @@ class NewestWritesTest {
     Random random = new Random(7);
     for (int step = 0; step < 30_000; step++) {
       Version write = write(random.nextInt(1500));
-      Version newest = model.get(write.key);
+      Version newest = model.get(new Key(write.key));
       assertThat(table.get(write.key)).as("step %s", step).isSameAs(newest);
       assertThat(table.replace(write, null)).isFalse();
       boolean filling = step / 5000 % 2 == 0;
       if (random.nextInt(10) < (filling ? 8 : 1)) {
         table.push(write);
-        assertThat(write.older).isSameAs(model.put(write.key, write));
+        assertThat(write.older).isSameAs(model.put(new Key(write.key), write));
       } else if (newest != null) {
         Version other = random.nextInt(4) == 0 ? newest.older : null;
         assertThat(table.replace(newest, other)).isTrue();
-        model.compute(write.key, (key, old) -> other);
+        model.compute(new Key(write.key), (key, old) -> other);
       }
       if (step % 700 == 0) {
         table.shrink();
@@ -89,7 +89,7 @@ class NewestWritesTest {
   @Test
   void aReaderFindsEachFinishedWriteWhileOthersComeAndGo() {
     NewestWrites table = new NewestWrites(NewestWritesTest::collide);
-    Key kept = write(0).key;
+    byte[] kept = write(0).key;
     AtomicLong finished = new AtomicLong();
     table.push(write(0));
     CompletableFuture<Void> churn =

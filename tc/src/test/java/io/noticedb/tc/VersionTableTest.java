@@ -35,7 +35,7 @@ class VersionTableTest {
   void aShippedWriteThatACursorOrACommitKeepsDoesNotHoldThoseItReplaced() {
     commit(1, "k", "old");
     commit(2, "k", "new");
-    Version kept = table.newest(new Key(bytes("k")));
+    Version kept = table.newest(bytes("k"));
 
     table.remove(new Outgoing(table.shipped(), 2, Long.MAX_VALUE));
 
