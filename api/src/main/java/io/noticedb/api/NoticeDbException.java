@@ -16,7 +16,8 @@ public abstract class NoticeDbException extends RuntimeException {
 
   /**
    * A conflict is routine and mostly handled by a retry, and a stack trace costs more than the rest
-   * of it. So it gets one only when this is called, as it is about to reach a caller.
+   * of it. So it gets one only when this is called: by a commit outside a retry loop, or as the
+   * loop gives up.
    */
   @Override
   @SuppressWarnings("UnsynchronizedOverridesSynchronized") // The overridden method takes the lock.

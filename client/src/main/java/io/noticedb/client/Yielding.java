@@ -63,11 +63,14 @@ final class Yielding {
       return;
     }
     long nanos = 0;
-    for (int lonely = 0; lonely < LONELY_YIELDS && nanos < MOST_NANOS && !done.getAsBoolean(); ) {
+    for (int lonely = 0; nanos < MOST_NANOS && !done.getAsBoolean(); ) {
       passCore();
       long before = nanos;
       nanos = clock.getAsLong() - begin;
       lonely = nanos - before < LONELY_NANOS ? lonely + 1 : 0;
+      if (lonely == LONELY_YIELDS) {
+        return; // This says nothing of how slow replies are, and so stays out of the sample.
+      }
     }
     if (nanos >= SLOW_NANOS) {
       vainWaits.incrementAndGet();

@@ -45,6 +45,15 @@ class YieldingTest {
   }
 
   @Test
+  void callersThatParkEarlyDoNotPutOffARest() {
+    for (int wait = 0; wait < Yielding.SAMPLE_WAITS; wait++) {
+      assertThat(yieldsWhenEachTakes(n -> 0)).isEqualTo(Yielding.LONELY_YIELDS);
+      assertThat(looksFor(false, CROWD + 1)).isPositive();
+    }
+    assertRestsFor(Yielding.FIRST_REST_NANOS);
+  }
+
+  @Test
   void itCanBeTurnedOff() {
     Yielding off = Yielding.of(ClientOptions.defaults().withYielding(false));
     AtomicInteger looks = new AtomicInteger();

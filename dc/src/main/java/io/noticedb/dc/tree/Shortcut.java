@@ -7,7 +7,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The usual get: through packed index pages to a cached leaf. It reads no storage and does no
- * upkeep, and gives up wherever {@link Descent} or {@link Upkeep} would have something to do.
+ * upkeep, and gives up where {@link Descent} would have something to do, or readers have walked a
+ * chain often enough for {@link Upkeep} to shorten it.
  *
  * <p>A page holds only keys within its bounds. So a key that is in the page, or below one of its
  * terms, needs no look at the page's place, which saves two cache misses on each level.

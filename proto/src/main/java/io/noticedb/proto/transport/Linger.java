@@ -11,7 +11,8 @@ import java.util.function.LongSupplier;
  * Only that thread may call.
  *
  * <p>Nor does it linger among a crowd of callers who pass the cores around. It would wait its turn
- * behind them all, whereas a thread that is woken runs next.
+ * behind them all, whereas a thread that is woken runs next. A server cannot tell whether a crowd
+ * shares its cores, but one message from it pays for a wake-up.
  */
 final class Linger implements SelectStrategy {
   static final long NANOS = 400_000;

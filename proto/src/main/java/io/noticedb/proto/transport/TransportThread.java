@@ -29,7 +29,7 @@ public final class TransportThread {
     };
   }
 
-  /** Says that callers are yielding the cores to each other, so that no such thread lingers. */
+  /** Says that a crowd of callers is at work, so that for a moment no such thread lingers. */
   public static void noteCrowd() {
     EventLoops.noteCrowd();
   }
