@@ -13,8 +13,11 @@ import org.jspecify.annotations.Nullable;
  * again.
  */
 final class PageCache {
-  /** A leaf that is missed this many times as often as the cache turns over gets in at once. */
-  private static final int ADMISSION_DIVISOR = 8;
+  /**
+   * A leaf that is missed this many times as often as the cache turns over gets in at once. Letting
+   * one in costs several misses, so scattered gets should do so well under once in a hundred.
+   */
+  private static final int ADMISSION_DIVISOR = 32;
 
   static final int VISITS_AHEAD = 64;
 
