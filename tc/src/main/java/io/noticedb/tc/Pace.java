@@ -11,7 +11,8 @@ import java.util.function.LongSupplier;
  * and garbage collection. The pace only delays commits, and lapses if the DC stalls.
  */
 final class Pace {
-  static final long BACKLOG_BYTES = 16 << 20;
+  /** How much may wait behind the next shipment. */
+  static final long BACKLOG_BYTES = 4 << 20;
 
   private static final long LAPSE_NANOS = Duration.ofMillis(500).toNanos();
 
@@ -25,12 +26,15 @@ final class Pace {
     this.table = table;
   }
 
-  /** While a backlog is being shipped, lets writers add half as much as is leaving. */
+  /**
+   * While a full shipment leaves, lets writers fill the next one and the backlog. However much
+   * waits already, they may add half as much as is leaving.
+   */
   void set(long leavingBytes) {
-    if (table.bytes() - leavingBytes > BACKLOG_BYTES) {
-      setNanos = clock.getAsLong();
-      stopAtTotalBytes = table.last().totalBytes + leavingBytes / 2;
-    }
+    long waitingBytes = table.bytes() - leavingBytes;
+    long roomBytes = leavingBytes + BACKLOG_BYTES - waitingBytes;
+    setNanos = clock.getAsLong();
+    stopAtTotalBytes = table.last().totalBytes + Math.max(roomBytes, leavingBytes / 2);
   }
 
   /** The DC has taken a part of the shipment, and so has not stalled. */

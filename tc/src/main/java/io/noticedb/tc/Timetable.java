@@ -5,7 +5,8 @@ package io.noticedb.tc;
  * is full. It then has each hot key only once, and those are read from the table meanwhile.
  */
 final class Timetable {
-  private static final long LARGEST_SHIPMENT_BYTES = 32 << 20;
+  /** More would spare the DC few writes, and each garbage collection copies all that waits. */
+  private static final long LARGEST_SHIPMENT_BYTES = 16 << 20;
 
   /** Writers who add this much between two steps will soon fill a shipment. */
   private static final long RUSH_BYTES = 2 << 20;

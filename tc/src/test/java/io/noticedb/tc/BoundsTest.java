@@ -85,7 +85,7 @@ class BoundsTest extends RigTest {
     LocalTransaction dam = tc.beginReadOnly();
     byte[] value = new byte[Limits.MAX_VALUE_BYTES];
     long shipmentBytes = Timetable.shipmentBytes(tc.options());
-    for (int i = 0; tc.status().versionTableBytes() < shipmentBytes + 2 * Pace.BACKLOG_BYTES; i++) {
+    for (int i = 0; tc.status().versionTableBytes() < 3 * shipmentBytes; i++) {
       tc.put(bytes("k%03d".formatted(i)), value);
     }
     assertThat(rig.count("tc.commits-held")).isZero();

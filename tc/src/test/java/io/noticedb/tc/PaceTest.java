@@ -8,7 +8,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.junit.jupiter.api.Test;
 
 class PaceTest {
-  private static final long LEAVING_BYTES = 32 << 20;
+  private static final long LEAVING_BYTES = 16 << 20;
 
   private final VersionTable table = new VersionTable(0);
   private final AtomicLong nanos = new AtomicLong();
@@ -20,16 +20,28 @@ class PaceTest {
   }
 
   @Test
-  void noPaceIsSetWithoutABacklog() {
+  void writersMayFillTheNextShipmentAndTheBacklog() {
     commit(LEAVING_BYTES);
     pace.set(LEAVING_BYTES);
     commit(LEAVING_BYTES);
     assertThat(pace.isExceeded()).isFalse();
+    commit(Pace.BACKLOG_BYTES);
+    assertThat(pace.isExceeded()).isTrue();
+  }
+
+  @Test
+  void aLongBacklogStillLetsWritersAddHalfAShipment() {
+    commit(10 * LEAVING_BYTES);
+    pace.set(LEAVING_BYTES);
+    commit(LEAVING_BYTES / 4);
+    assertThat(pace.isExceeded()).isFalse();
+    commit(LEAVING_BYTES / 4);
+    assertThat(pace.isExceeded()).isTrue();
   }
 
   @Test
   void thePaceLastsAsLongAsTheDcTakesBatches() {
-    commit(LEAVING_BYTES + 2 * Pace.BACKLOG_BYTES);
+    commit(3 * LEAVING_BYTES);
     pace.set(LEAVING_BYTES);
     commit(LEAVING_BYTES / 2);
 
