@@ -44,11 +44,12 @@ final class Checkpointer {
   }
 
   /** Makes durable every commit up to {@code version}, all of which the tree already holds. */
-  void checkpoint(long version) {
+  void checkpoint(long version, Rests rests) {
     for (int id = 0, limit = pages.idLimit(); id < limit; id++) {
       store.checkRoom(0);
       pages.flush(id);
       courtesy.offerCore();
+      rests.takeIfDue();
       // Flushing a large cache can double the log, so clean along the way.
       if (store.unretiredBytes() > limits.flushCeilingBytes() && cleaner.cleanIfDue()) {
         copyTable();

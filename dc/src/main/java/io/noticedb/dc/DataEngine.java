@@ -172,6 +172,7 @@ public final class DataEngine implements DataComponent, AutoCloseable {
     }
     try (home;
         store) {
+      housekeeping.hurry();
       sessions.close();
       evictor.stop(LONGEST_STEP);
       housekeeper.stop(LONGEST_STEP);

@@ -31,6 +31,7 @@ final class Housekeeping {
   private final Counter brakes;
 
   private volatile long checkpointedBytes;
+  private volatile boolean awaited;
   private long checkpointedAtNanos = System.nanoTime();
   private boolean tidy;
 
@@ -82,9 +83,11 @@ final class Housekeeping {
                 ? Math.min(options.segmentBytes(), options.checkpointBytes())
                 : options.checkpointBytes(),
             store.checkpointBytes());
-    if (unsavedBytes >= Math.max(spacingBytes, flushSpacingBytes())
+    long dueBytes = Math.max(spacingBytes, flushSpacingBytes());
+    if (unsavedBytes >= dueBytes
         || ((intervalOver || limits.isDiskShort()) && hasUnsavedCommits())) {
-      checkpoint();
+      long startBytes = applied.bytes();
+      takeCheckpoint(new Rests(() -> applied.bytes() - startBytes >= dueBytes || isPressed()));
     } else if (cleaner.cleanIfDue() || checkpointer.replayBytes() >= 4 * spacingBytes) {
       checkpointer.copyTable();
     } else if (intervalOver && !tidy) {
@@ -106,9 +109,31 @@ final class Housekeeping {
             UNSAVED_BYTES_PER_PAGE * pages.idLimit(), MOST_SPACINGS * options.checkpointBytes());
   }
 
-  synchronized void checkpoint() {
+  /** Whether resting would keep a caller waiting, or put off work that wins back space. */
+  private boolean isPressed() {
+    return awaited
+        || !options.background()
+        || limits.isTight()
+        || store.unretiredBytes() > limits.flushCeilingBytes();
+  }
+
+  /** Ends the rests of a checkpoint that is under way. */
+  void hurry() {
+    awaited = true;
+  }
+
+  /** Takes a checkpoint at full speed, for a caller that waits. */
+  void checkpoint() {
+    hurry();
+    synchronized (this) {
+      awaited = false;
+      takeCheckpoint(new Rests(() -> true));
+    }
+  }
+
+  private void takeCheckpoint(Rests rests) {
     long bytes = applied.bytes();
-    checkpointer.checkpoint(applied.version());
+    checkpointer.checkpoint(applied.version(), rests);
     checkpointedBytes = bytes;
     checkpointedAtNanos = System.nanoTime();
     tidy = false;

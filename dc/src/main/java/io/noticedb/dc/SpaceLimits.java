@@ -62,9 +62,9 @@ final class SpaceLimits {
         : liveBytes * 150 / 100 + 2 * segmentBytes;
   }
 
-  /** Above this a checkpoint stops flushing to clean. */
+  /** Above this a checkpoint stops flushing to clean, before writers have to be slowed. */
   long flushCeilingBytes() {
-    return isTight() ? targetBytes() + segmentBytes : ceilingBytes();
+    return isTight() ? targetBytes() + segmentBytes : (targetBytes() + ceilingBytes()) / 2;
   }
 
   /** Above this writers are slowed. */
