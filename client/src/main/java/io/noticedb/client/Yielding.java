@@ -1,5 +1,6 @@
 package io.noticedb.client;
 
+import io.noticedb.proto.transport.TransportThread;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
@@ -47,8 +48,7 @@ final class Yielding {
   }
 
   static Yielding of(ClientOptions options) {
-    int crowd =
-        options.yielding() ? 2 * Runtime.getRuntime().availableProcessors() : Integer.MAX_VALUE;
+    int crowd = options.yielding() ? TransportThread.CROWD : Integer.MAX_VALUE;
     return new Yielding(crowd, System::nanoTime);
   }
 

@@ -51,9 +51,6 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
     void closed(MultiplexedStream stream);
   }
 
-  /** A message with more requests is from a crowd of callers, who may share these cores. */
-  private static final int CROWD_REQUESTS = 2 * Runtime.getRuntime().availableProcessors();
-
   final Caller caller = Caller.current();
 
   private final Charge charge = Charge.current();
@@ -126,7 +123,7 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
                   .formatted(batch.getRequestsCount(), Batches.MAX_REQUESTS)));
       return;
     }
-    if (batch.getRequestsCount() > CROWD_REQUESTS) {
+    if (batch.getRequestsCount() > TransportThread.CROWD) {
       TransportThread.noteCrowd();
     }
     flushComing.set(true);

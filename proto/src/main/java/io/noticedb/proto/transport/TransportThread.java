@@ -9,6 +9,9 @@ import java.util.concurrent.RejectedExecutionException;
  * what those produce can leave together, and it writes without waking another thread.
  */
 public final class TransportThread {
+  /** More callers than this are a crowd, who keep the cores busy if they share them. */
+  public static final int CROWD = 2 * Runtime.getRuntime().availableProcessors();
+
   private TransportThread() {}
 
   /**
