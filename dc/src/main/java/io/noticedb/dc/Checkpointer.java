@@ -7,6 +7,7 @@ import io.noticedb.dc.tree.Pages;
 import io.noticedb.recovery.Courtesy;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.Segment;
+import java.util.function.BooleanSupplier;
 
 /**
  * Takes checkpoints, and deletes the segments that they leave behind. One thread at a time may
@@ -43,15 +44,21 @@ final class Checkpointer {
     this.checkpoints = metrics.counter("dc.checkpoints");
   }
 
-  /** Makes durable every commit up to {@code version}, all of which the tree already holds. */
-  void checkpoint(long version, Rests rests) {
+  /**
+   * Makes durable every commit up to {@code version}, all of which the tree already holds. Until
+   * that {@code isUrgent}, it spares callers by resting and by cleaning early.
+   */
+  void checkpoint(long version, BooleanSupplier isUrgent) {
+    Rests rests = new Rests(isUrgent);
     for (int id = 0, limit = pages.idLimit(); id < limit; id++) {
       store.checkRoom(0);
       pages.flush(id);
       courtesy.offerCore();
       rests.takeIfDue();
       // Flushing a large cache can double the log, so clean along the way.
-      if (store.unretiredBytes() > limits.flushCeilingBytes() && cleaner.cleanIfDue()) {
+      long mostBytes =
+          isUrgent.getAsBoolean() ? limits.flushCeilingBytes() : limits.earlyCleaningBytes();
+      if (store.unretiredBytes() > mostBytes && cleaner.cleanIfDue()) {
         copyTable();
       }
     }

@@ -9,7 +9,9 @@ import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.Failures;
 import io.noticedb.recovery.Home;
 import java.time.Duration;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 
 /**
  * Decides when to checkpoint, clean and tidy, and slows writers when that work falls behind. Any
@@ -29,9 +31,9 @@ final class Housekeeping {
   private final Checkpointer checkpointer;
   private final Cleaner cleaner;
   private final Counter brakes;
+  private final AtomicInteger waiters = new AtomicInteger();
 
   private volatile long checkpointedBytes;
-  private volatile boolean awaited;
   private long checkpointedAtNanos = System.nanoTime();
   private boolean tidy;
 
@@ -87,7 +89,7 @@ final class Housekeeping {
     if (unsavedBytes >= dueBytes
         || ((intervalOver || limits.isDiskShort()) && hasUnsavedCommits())) {
       long startBytes = applied.bytes();
-      takeCheckpoint(new Rests(() -> applied.bytes() - startBytes >= dueBytes || isPressed()));
+      takeCheckpoint(() -> applied.bytes() - startBytes >= dueBytes || isPressed());
     } else if (cleaner.cleanIfDue() || checkpointer.replayBytes() >= 4 * spacingBytes) {
       checkpointer.copyTable();
     } else if (intervalOver && !tidy) {
@@ -109,31 +111,28 @@ final class Housekeeping {
             UNSAVED_BYTES_PER_PAGE * pages.idLimit(), MOST_SPACINGS * options.checkpointBytes());
   }
 
-  /** Whether resting would keep a caller waiting, or put off work that wins back space. */
   private boolean isPressed() {
-    return awaited
-        || !options.background()
-        || limits.isTight()
-        || store.unretiredBytes() > limits.flushCeilingBytes();
+    return waiters.get() > 0 || limits.isTight() || !options.background();
   }
 
-  /** Ends the rests of a checkpoint that is under way. */
+  /** Has every checkpoint go at full speed from now on, for a close. */
   void hurry() {
-    awaited = true;
+    waiters.incrementAndGet();
   }
 
-  /** Takes a checkpoint at full speed, for a caller that waits. */
+  /** Takes a checkpoint for a caller that waits, so it and the one under way go at full speed. */
   void checkpoint() {
-    hurry();
-    synchronized (this) {
-      awaited = false;
-      takeCheckpoint(new Rests(() -> true));
+    waiters.incrementAndGet();
+    try {
+      takeCheckpoint(this::isPressed);
+    } finally {
+      waiters.decrementAndGet();
     }
   }
 
-  private void takeCheckpoint(Rests rests) {
+  private synchronized void takeCheckpoint(BooleanSupplier isUrgent) {
     long bytes = applied.bytes();
-    checkpointer.checkpoint(applied.version(), rests);
+    checkpointer.checkpoint(applied.version(), isUrgent);
     checkpointedBytes = bytes;
     checkpointedAtNanos = System.nanoTime();
     tidy = false;

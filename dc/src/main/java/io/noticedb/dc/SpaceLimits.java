@@ -62,9 +62,14 @@ final class SpaceLimits {
         : liveBytes * 150 / 100 + 2 * segmentBytes;
   }
 
-  /** Above this a checkpoint stops flushing to clean, before writers have to be slowed. */
+  /** Above this a checkpoint that has time to spare cleans, before writers have to be slowed. */
+  long earlyCleaningBytes() {
+    return (targetBytes() + ceilingBytes()) / 2;
+  }
+
+  /** Above this every checkpoint cleans before it flushes more. */
   long flushCeilingBytes() {
-    return isTight() ? targetBytes() + segmentBytes : (targetBytes() + ceilingBytes()) / 2;
+    return isTight() ? targetBytes() + segmentBytes : ceilingBytes();
   }
 
   /** Above this writers are slowed. */
