@@ -1,5 +1,9 @@
 package io.noticedb.bench;
 
+import static java.util.Comparator.comparingDouble;
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.toList;
+
 import io.noticedb.bench.engine.Contender;
 import io.noticedb.bench.load.Plan;
 import io.noticedb.bench.load.Workload;
@@ -7,7 +11,10 @@ import io.noticedb.bench.process.Fork;
 import io.noticedb.bench.report.Result;
 import io.noticedb.bench.report.Table;
 import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.TreeMap;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -21,6 +28,8 @@ import picocli.CommandLine.ParentCommand;
 @SuppressWarnings("NullAway.Init") // picocli sets the parent.
 final class ThreadsCommand implements Callable<Integer> {
   private static final List<Integer> COUNTS = List.of(1, 2, 4, 8, 16, 32, 64);
+  private static final int WINDOWS = 15;
+  private static final Duration THREADS_START = Duration.ofMillis(250);
   private static final double TWO_OVER_ONE = 1.8;
   private static final double MOST_OVER_PEAK = 0.8;
 
@@ -29,17 +38,37 @@ final class ThreadsCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException, InterruptedException {
-    Plan plan = options.plan(Workload.READ);
-    Fork fork = main.fork(options);
+    Plan read = options.plan(Workload.READ);
+    int windows = options.quick ? read.windows() : WINDOWS;
     List<Trial.Row> rows =
-        COUNTS.stream().map(count -> new Trial.Row(Workload.READ, count, plan)).toList();
+        inTurns(options.override(new Plan(read.records(), read.warmUp(), read.window(), windows)));
+    Fork fork = main.fork(options);
     Trial trial = new Trial(Contender.NOTICEDB, "", rows, fork.flags(), options.profiler());
     Table.print(markdown(fork.run(trial, trial.limit())));
     return 0;
   }
 
-  /** Takes results for one thread, for two, and for more. */
-  static String markdown(List<Result> results) {
+  /** The counts take turns, a window at a time, so that the host's drift falls on all alike. */
+  static List<Trial.Row> inTurns(Plan plan) {
+    List<Trial.Row> rows = new ArrayList<>();
+    for (int round = 0; round < plan.windows(); round++) {
+      Plan turn =
+          new Plan(plan.records(), round == 0 ? plan.warmUp() : THREADS_START, plan.window(), 1);
+      COUNTS.forEach(count -> rows.add(new Trial.Row(Workload.READ, count, turn)));
+    }
+    return rows;
+  }
+
+  /** Takes windows of one thread, of two, and of more, and shows the median one of each count. */
+  static String markdown(List<Result> windows) {
+    List<Result> results =
+        windows.stream()
+            .sorted(comparingDouble(Result::median))
+            .collect(groupingBy(Result::callers, TreeMap::new, toList()))
+            .values()
+            .stream()
+            .map(slowestFirst -> slowestFirst.get(slowestFirst.size() / 2))
+            .toList();
     double one = results.get(0).median();
     double peak = results.stream().mapToDouble(Result::median).max().orElseThrow();
     Table rates =

@@ -4,7 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.bench.engine.Contender;
 import io.noticedb.bench.load.Measurement;
+import io.noticedb.bench.load.Plan;
 import io.noticedb.bench.report.Result;
+import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -19,6 +21,25 @@ class VerdictsTest {
     assertThat(ThreadsCommand.markdown(results).replaceAll(" +", " "))
         .contains("| 2 threads over 1 | 1.90× | 1.8× | met |")
         .contains("| 64 threads over the peak | 0.75× | 0.8× | missed |");
+  }
+
+  @Test
+  void scalingJudgesEachCountByItsMedianWindow() {
+    List<Result> windows =
+        List.of(
+            reads(1, 100), reads(2, 900), reads(1, 10), reads(2, 170), reads(1, 120), reads(2, 50));
+
+    assertThat(ThreadsCommand.markdown(windows).replaceAll(" +", " "))
+        .contains("| 2 threads over 1 | 1.70× | 1.8× | missed |");
+  }
+
+  @Test
+  void theCountsOfThreadsTakeTurns() {
+    Plan twoWindows = new Plan(1, Duration.ZERO, Duration.ofSeconds(1), 2);
+
+    assertThat(ThreadsCommand.inTurns(twoWindows))
+        .extracting(Trial.Row::callers)
+        .containsExactly(1, 2, 4, 8, 16, 32, 64, 1, 2, 4, 8, 16, 32, 64);
   }
 
   @ParameterizedTest
