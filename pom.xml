@@ -44,8 +44,8 @@
     <grpc.version>1.85.1</grpc.version>
     <protobuf.version>4.36.2</protobuf.version>
     <errorprone>-Xplugin:ErrorProne -XepExcludedPaths:.*/target/generated-.*</errorprone>
-    <!-- Tests tagged "long" run only in the profile of that name; CI runs "group" apart. -->
-    <excludedGroups>long,group</excludedGroups>
+    <!-- Tests tagged "long" run only in the profile of that name; CI runs "group" and "slow" apart. -->
+    <excludedGroups>long,group,slow</excludedGroups>
   </properties>
 
   <dependencyManagement>
