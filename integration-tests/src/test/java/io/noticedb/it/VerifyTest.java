@@ -60,8 +60,11 @@ class VerifyTest extends ProcessTest {
       try (RandomAccessFile file =
           new RandomAccessFile(
               folder.resolve("store").resolve(half).resolve(FIRST_SEGMENT).toFile(), "rw")) {
-        file.seek(file.length() - 30);
-        file.write(0x55);
+        long offset = file.length() - 30;
+        file.seek(offset);
+        int sound = file.read();
+        file.seek(offset);
+        file.write(~sound);
       }
     }
 
