@@ -6,17 +6,21 @@ import io.noticedb.api.KeyRange;
 import io.noticedb.api.Reason;
 import io.noticedb.api.dc.Batch;
 import io.noticedb.api.dc.Clear;
+import io.noticedb.api.dc.DamagedKeys;
 import io.noticedb.api.dc.Handshake;
+import io.noticedb.api.dc.Problem;
 import io.noticedb.api.dc.Progress;
 import io.noticedb.api.dc.Stretch;
 import io.noticedb.api.dc.Write;
 import io.noticedb.proto.dc.v1.ApplyRequest;
 import io.noticedb.proto.dc.v1.AttachRequest;
 import io.noticedb.proto.dc.v1.LookupResponse;
+import io.noticedb.proto.dc.v1.Problem.Kind;
 import io.noticedb.proto.dc.v1.ProgressResponse;
 import io.noticedb.proto.dc.v1.StretchResponse;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
@@ -72,7 +76,25 @@ public final class DcMessages {
         .setCheckpointVersion(progress.checkpointVersion())
         .setShortOfSpace(progress.shortOfSpace())
         .setEarliestExpiryMillis(progress.earliestExpiryMillis())
+        .addAllProblems(progress.problems().stream().map(DcMessages::encode).toList())
         .build();
+  }
+
+  public static io.noticedb.proto.dc.v1.Problem encode(Problem problem) {
+    var message =
+        io.noticedb.proto.dc.v1.Problem.newBuilder()
+            .setKind(
+                switch (problem.kind()) {
+                  case DAMAGED_PAGE -> Kind.KIND_DAMAGED_PAGE;
+                  case CHECKPOINTS_STOPPED -> Kind.KIND_CHECKPOINTS_STOPPED;
+                  case MEMORY_FULL -> Kind.KIND_MEMORY_FULL;
+                })
+            .setMessage(problem.message());
+    KeyRange keys = problem.keys();
+    if (keys != null) {
+      message.setKeys(StoreMessages.encode(keys));
+    }
+    return message.build();
   }
 
   public static LookupResponse.Result encode(@Nullable Entry entry) {
@@ -125,7 +147,23 @@ public final class DcMessages {
         response.getAppliedVersion(),
         response.getCheckpointVersion(),
         response.getShortOfSpace(),
-        response.getEarliestExpiryMillis());
+        response.getEarliestExpiryMillis(),
+        response.getProblemsList().stream().flatMap(problem -> decode(problem).stream()).toList());
+  }
+
+  /** Empty for a kind that only a later release knows. */
+  private static Optional<Problem> decode(io.noticedb.proto.dc.v1.Problem problem) {
+    String message = problem.getMessage();
+    return switch (problem.getKind()) {
+      case KIND_DAMAGED_PAGE ->
+          Optional.of(
+              new Problem(
+                  Problem.Kind.DAMAGED_PAGE, message, StoreMessages.decode(problem.getKeys())));
+      case KIND_CHECKPOINTS_STOPPED ->
+          Optional.of(new Problem(Problem.Kind.CHECKPOINTS_STOPPED, message));
+      case KIND_MEMORY_FULL -> Optional.of(new Problem(Problem.Kind.MEMORY_FULL, message));
+      case KIND_UNSPECIFIED, UNRECOGNIZED -> Optional.empty();
+    };
   }
 
   public static @Nullable Entry decode(byte[] key, LookupResponse.Result result) {
@@ -135,7 +173,12 @@ public final class DcMessages {
         : null;
   }
 
+  /** Returns the stretch, or throws the failure that the response has in its place. */
   public static Stretch decode(StretchResponse response) {
+    if (response.hasDamage()) {
+      throw DamagedKeys.exception(
+          StoreMessages.decode(response.getDamage().getKeys()), response.getDamage().getMessage());
+    }
     return new Stretch(
         response.getRecordsList().stream().map(StoreMessages::decode).toList(),
         response.hasRest() ? StoreMessages.decode(response.getRest()) : null);

@@ -7,8 +7,10 @@ import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.api.dc.Batch;
 import io.noticedb.api.dc.Clear;
+import io.noticedb.api.dc.DamagedKeys;
 import io.noticedb.api.dc.DataComponent;
 import io.noticedb.api.dc.Handshake;
+import io.noticedb.api.dc.Problem;
 import io.noticedb.api.dc.Progress;
 import io.noticedb.api.dc.Session;
 import io.noticedb.api.dc.Stretch;
@@ -33,6 +35,10 @@ final class FakeDc implements DataComponent {
   volatile Runnable afterRead = () -> {};
   volatile boolean down;
   volatile boolean shortOfSpace;
+
+  /** Reported as they are. Reads of a damaged page's keys fail. */
+  volatile List<Problem> problems = List.of();
+
   volatile int stretchEntries = Integer.MAX_VALUE;
 
   /** The batches that held writes. */
@@ -91,7 +97,7 @@ final class FakeDc implements DataComponent {
             .filter(time -> time != Entry.NEVER)
             .min()
             .orElse(Long.MAX_VALUE);
-    return new Progress(applied, checkpointVersion, shortOfSpace, earliestExpiry);
+    return new Progress(applied, checkpointVersion, shortOfSpace, earliestExpiry, problems);
   }
 
   private synchronized Progress apply(int session, Batch batch) {
@@ -113,6 +119,28 @@ final class FakeDc implements DataComponent {
 
   private synchronized Stretch read(int session, Scan scan, long neededVersion) {
     checkSession(session, neededVersion);
+    for (Problem problem : problems) {
+      KeyRange lost = problem.keys();
+      if (lost != null && !lost.intersect(scan.range()).isEmpty()) {
+        return readUpTo(problem, scan);
+      }
+    }
+    return read(scan);
+  }
+
+  /** Only forward scans, and damaged pages in key order, are modelled. */
+  private Stretch readUpTo(Problem damage, Scan scan) {
+    byte[] start = scan.range().start();
+    if (damage.keys().contains(start)) {
+      throw DamagedKeys.exception(damage.keys(), damage.message());
+    }
+    byte[] end = damage.keys().start();
+    Stretch before = read(scan.over(KeyRange.of(start, end)));
+    byte[] next = before.rest() == null ? end : before.rest().start();
+    return new Stretch(before.entries(), KeyRange.of(next, scan.range().end()));
+  }
+
+  private synchronized Stretch read(Scan scan) {
     List<Entry> entries = new ArrayList<>();
     for (Write write : Scans.view(records, scan)) {
       if (write.value() != null) {
@@ -193,7 +221,8 @@ final class FakeDc implements DataComponent {
     @Override
     public List<Entry> findExpired(long nowMillis, int maxEntries, Duration timeout) {
       expirySearches.incrementAndGet();
-      return read(number, Scan.all().keysOnly(), 0).entries().stream()
+      checkSession(number, 0);
+      return read(Scan.all().keysOnly()).entries().stream()
           .filter(
               entry ->
                   entry.expiresAtMillis() != Entry.NEVER && entry.expiresAtMillis() <= nowMillis)

@@ -1,5 +1,7 @@
 package io.noticedb.api.dc;
 
+import java.util.List;
+
 /**
  * How far a DC has come.
  *
@@ -8,9 +10,22 @@ package io.noticedb.api.dc;
  * @param shortOfSpace the DC's disk is nearly full, so the TC should take no new data
  * @param earliestExpiryMillis no record expires before this time, which is {@link Long#MAX_VALUE}
  *     if none does
+ * @param problems what is wrong in the DC now: a few damaged pages, and one of each other kind
  */
 public record Progress(
-    long appliedVersion, long checkpointVersion, boolean shortOfSpace, long earliestExpiryMillis) {
+    long appliedVersion,
+    long checkpointVersion,
+    boolean shortOfSpace,
+    long earliestExpiryMillis,
+    List<Problem> problems) {
+  public Progress(
+      long appliedVersion,
+      long checkpointVersion,
+      boolean shortOfSpace,
+      long earliestExpiryMillis) {
+    this(appliedVersion, checkpointVersion, shortOfSpace, earliestExpiryMillis, List.of());
+  }
+
   public Progress(long appliedVersion, long checkpointVersion) {
     this(appliedVersion, checkpointVersion, false, Long.MAX_VALUE);
   }

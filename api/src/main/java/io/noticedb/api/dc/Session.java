@@ -55,6 +55,9 @@ public interface Session {
   /**
    * Returns the start of a scan. The stretch ends at the scan's limit, with the entry that brings
    * its keys and values to {@code maxBytes}, or sooner, and so may be empty with more to come.
+   *
+   * @throws io.noticedb.api.DataLossException if the scan starts in a damaged page, with {@link
+   *     DamagedKeys} as its cause. A stretch that comes to such a page ends before it
    */
   Stretch scan(Scan scan, int maxBytes, long neededVersion, Duration timeout);
 

@@ -3,12 +3,16 @@ package io.noticedb.dc.service;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.Message;
 import io.grpc.stub.StreamObserver;
+import io.noticedb.api.DataLossException;
+import io.noticedb.api.KeyRange;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.api.dc.AtHand;
+import io.noticedb.api.dc.DamagedKeys;
 import io.noticedb.api.dc.DataComponent;
 import io.noticedb.api.dc.Handshake;
+import io.noticedb.api.dc.Problem;
 import io.noticedb.api.dc.Session;
 import io.noticedb.api.dc.Stretch;
 import io.noticedb.proto.DcMessages;
@@ -166,8 +170,17 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
   private StretchResponse read(StretchRequest request, Duration timeout) {
     int maxBytes = (int) Math.min(Integer.toUnsignedLong(request.getMaxBytes()), MAX_STRETCH_BYTES);
     Scan scan = StoreMessages.decode(request.getScan());
-    return DcMessages.encode(
-        session(request.getSession()).scan(scan, maxBytes, request.getNeededVersion(), timeout));
+    try {
+      return DcMessages.encode(
+          session(request.getSession()).scan(scan, maxBytes, request.getNeededVersion(), timeout));
+    } catch (DataLossException e) {
+      KeyRange keys = DamagedKeys.of(e);
+      if (keys == null || !request.getReportsDamage()) {
+        throw e;
+      }
+      Problem damage = new Problem(Problem.Kind.DAMAGED_PAGE, String.valueOf(e.getMessage()), keys);
+      return StretchResponse.newBuilder().setDamage(DcMessages.encode(damage)).build();
+    }
   }
 
   private Session session(ByteString token) {

@@ -105,6 +105,7 @@ final class RemoteSession implements Session {
             .setNeededVersion(neededVersion)
             .setScan(StoreMessages.encode(scan))
             .setMaxBytes(maxBytes)
+            .setReportsDamage(true)
             .build();
     try {
       return DcMessages.decode(stub.withDeadlineAfter(timeout).stretch(request));
