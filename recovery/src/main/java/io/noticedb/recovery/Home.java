@@ -7,7 +7,9 @@ import io.noticedb.api.Reason;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +29,7 @@ public final class Home implements AutoCloseable {
       Set.of(LOCK, IDENTITY + AtomicFile.DRAFT_SUFFIX, "lost+found");
 
   private final Directory directory;
+  private final TimedDirectory timed;
   private final DiskReserve reserve;
   private final Component component;
   private final UUID id;
@@ -34,8 +37,9 @@ public final class Home implements AutoCloseable {
   private volatile @Nullable UUID partner;
 
   private Home(Directory directory, Component component, UUID id, Closeable lock) {
-    this.reserve = new DiskReserve(directory);
-    this.directory = new DrawingDirectory(directory, reserve);
+    this.timed = new TimedDirectory(directory);
+    this.reserve = new DiskReserve(timed);
+    this.directory = new DrawingDirectory(timed, reserve);
     this.component = component;
     this.id = id;
     this.lock = lock;
@@ -163,6 +167,28 @@ public final class Home implements AutoCloseable {
     } catch (IOException e) {
       return 0;
     }
+  }
+
+  /** As {@link #usableBytes} when the disk was last asked. Does not wait for the disk. */
+  public long lastUsableBytes() {
+    return timed.lastUsableBytes;
+  }
+
+  /** How long the oldest unfinished call to the disk has taken. Does not wait for the disk. */
+  public Duration diskWait() {
+    return timed.stalls.longestWait();
+  }
+
+  /** Present while a call to the disk has taken {@code patience}. Does not wait for the disk. */
+  public Optional<Alarm> stall(Duration patience) {
+    Duration wait = diskWait();
+    return wait.compareTo(patience) < 0
+        ? Optional.empty()
+        : Optional.of(
+            new Alarm(
+                Alarm.Kind.DISK_STALLED,
+                "the disk of %s has not answered for %s s; check the device"
+                    .formatted(directory, wait.toSeconds())));
   }
 
   Directory directory() {

@@ -2,13 +2,18 @@ package io.noticedb.recovery;
 
 import io.noticedb.api.NoticeDbException;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A background thread that takes a step each period, and whenever it is woken. */
+/**
+ * A background thread that takes a step each period, and whenever it is woken. It outlives any
+ * failure of a step.
+ */
 public final class Worker {
   private static final Logger LOG = LoggerFactory.getLogger(Worker.class);
 
@@ -22,6 +27,7 @@ public final class Worker {
   private String lastFailure = "";
   private volatile Runnable lastStep = () -> {};
   private volatile boolean stopping;
+  private volatile @Nullable Throwable failure;
 
   public Worker(String name, Duration period) {
     this.thread = new Thread(this::run, "noticedb-" + name);
@@ -38,6 +44,17 @@ public final class Worker {
     if (!woken.get() && !woken.getAndSet(true)) {
       LockSupport.unpark(thread);
     }
+  }
+
+  /** Present while the last finished step is one that failed. */
+  public Optional<Alarm> alarm() {
+    return Optional.ofNullable(failure)
+        .map(
+            cause ->
+                new Alarm(
+                    Alarm.Kind.WORKER_FAILING,
+                    "the steps of %s fail (%s); see the server's log"
+                        .formatted(thread.getName(), cause)));
   }
 
   /** Ends the thread after its current step. */
@@ -73,7 +90,9 @@ public final class Worker {
   private void take(Runnable action) {
     try {
       action.run();
-    } catch (RuntimeException | OutOfMemoryError e) {
+      failure = null;
+    } catch (RuntimeException | Error e) {
+      failure = e;
       if (!e.toString().equals(lastFailure)) { // A lasting fault is logged once, not at every step.
         lastFailure = e.toString();
         LOG.error(
