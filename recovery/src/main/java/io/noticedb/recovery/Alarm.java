@@ -19,6 +19,12 @@ public record Alarm(Kind kind, String detail) {
   /** No sound disk takes this long over one call. */
   public static final Duration STALL = Duration.ofSeconds(5);
 
+  /** A part of a server that can be asked for its alarms. */
+  public interface Source {
+    /** Empty if all is well. Must wait for no disk, and for no thread that may be using one. */
+    List<Alarm> alarms();
+  }
+
   /** What is wrong, with causes before their effects. Each has a metric, and so a lasting name. */
   public enum Kind {
     STORAGE_FAILED("a write or sync has failed"),
@@ -60,8 +66,7 @@ public record Alarm(Kind kind, String detail) {
           case CHECKPOINTS_STOPPED -> Kind.CHECKPOINTS_STOPPED;
           case MEMORY_FULL -> Kind.DC_MEMORY_FULL;
         };
-    KeyRange keys = problem.keys();
-    return new Alarm(kind, problem.message() + (keys == null ? "" : " (" + flagsOf(keys) + ")"));
+    return new Alarm(kind, problem.message());
   }
 
   /** The flags that give a command exactly this range, whose description cuts long keys short. */
