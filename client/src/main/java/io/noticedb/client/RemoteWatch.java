@@ -1,5 +1,6 @@
 package io.noticedb.client;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.grpc.Deadline;
@@ -79,6 +80,7 @@ final class RemoteWatch implements Watch {
 
   @Override
   public @Nullable Changes poll(Duration timeout) {
+    requireNonNull(timeout, "timeout is null");
     long startNanos = System.nanoTime();
     long timeoutNanos = Math.max(0, NANOSECONDS.convert(timeout));
     checkOpen();

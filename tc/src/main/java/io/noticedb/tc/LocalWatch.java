@@ -1,5 +1,6 @@
 package io.noticedb.tc;
 
+import static java.util.Objects.requireNonNull;
 import io.noticedb.api.Change;
 import io.noticedb.api.Changes;
 import io.noticedb.api.Entry;
@@ -63,6 +64,7 @@ public final class LocalWatch implements Watch {
 
   @Override
   public @Nullable Changes poll(Duration timeout) {
+    requireNonNull(timeout, "timeout is null");
     Deadline deadline = Deadline.after(timeout);
     do {
       signals.drainPermits();

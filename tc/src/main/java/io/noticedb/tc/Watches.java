@@ -2,8 +2,10 @@ package io.noticedb.tc;
 
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Reason;
+import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.Worker;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
@@ -48,6 +50,10 @@ final class Watches {
     LocalWatch watch = new LocalWatch(parts, range, after, tenure, open::remove);
     open.add(watch);
     return watch;
+  }
+
+  Optional<Alarm> alarm() {
+    return notifier.alarm();
   }
 
   /** Commits have become visible or durable. */
