@@ -5,6 +5,7 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
+import java.nio.file.OpenOption;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
@@ -34,6 +35,10 @@ public final class DiskDirectory implements Directory {
 
   /** Opens the folder, first creating it and its parents durably if they are missing. */
   public static DiskDirectory at(Path path) {
+    if (System.getProperty("os.name").startsWith("Windows")) {
+      throw Reason.UNIMPLEMENTED.exception(
+          "NoticeDB keeps no files on Windows, where Java cannot sync a directory and a power cut could undo a commit; use Linux, such as under WSL 2 or in a container");
+    }
     Path absolute = path.toAbsolutePath();
     try {
       createDurably(absolute);
@@ -65,8 +70,8 @@ public final class DiskDirectory implements Directory {
   @Override
   public StoredFile create(String name) throws IOException {
     try {
-      return new DiskFile(
-          path.resolve(name),
+      return openWith(
+          name,
           StandardOpenOption.CREATE,
           StandardOpenOption.TRUNCATE_EXISTING,
           StandardOpenOption.READ,
@@ -78,12 +83,16 @@ public final class DiskDirectory implements Directory {
 
   @Override
   public StoredFile open(String name) throws IOException {
-    return new DiskFile(path.resolve(name), StandardOpenOption.READ, StandardOpenOption.WRITE);
+    return openWith(name, StandardOpenOption.READ, StandardOpenOption.WRITE);
   }
 
   @Override
   public StoredFile openToRead(String name) throws IOException {
-    return new DiskFile(path.resolve(name), StandardOpenOption.READ);
+    return openWith(name, StandardOpenOption.READ);
+  }
+
+  private StoredFile openWith(String name, OpenOption... options) throws IOException {
+    return new CachedFile(FileCache.SHARED, path, DiskFile.open(path.resolve(name), options));
   }
 
   @Override

@@ -38,13 +38,26 @@ final class DiskFile implements StoredFile {
   private final Path path;
   private final AsynchronousFileChannel channel;
 
-  DiskFile(Path path, OpenOption... options) throws IOException {
+  private DiskFile(Path path, AsynchronousFileChannel channel) {
     this.path = path;
-    channel = AsynchronousFileChannel.open(path, Set.of(options), IN_PLACE);
+    this.channel = channel;
+  }
+
+  /** If the process is out of descriptors, this takes them from the files that can do without. */
+  static DiskFile open(Path path, OpenOption... options) throws IOException {
+    while (true) {
+      try {
+        return new DiskFile(path, AsynchronousFileChannel.open(path, Set.of(options), IN_PLACE));
+      } catch (IOException e) {
+        if (!Failures.isOutOfDescriptors(e) || !FileCache.SHARED.evictOne()) {
+          throw e;
+        }
+      }
+    }
   }
 
   static void syncFolder(Path folder) throws IOException {
-    try (DiskFile file = new DiskFile(folder, StandardOpenOption.READ)) {
+    try (DiskFile file = open(folder, StandardOpenOption.READ)) {
       file.channel.force(true);
     }
   }
@@ -67,7 +80,7 @@ final class DiskFile implements StoredFile {
 
   /** Opens the file with an exclusive lock that lasts until it is closed; null if that is taken. */
   static @Nullable DiskFile openLocked(Path path) throws IOException {
-    DiskFile file = new DiskFile(path, StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+    DiskFile file = open(path, StandardOpenOption.CREATE, StandardOpenOption.WRITE);
     try {
       if (file.channel.tryLock() != null) {
         return file;

@@ -145,6 +145,11 @@ final class DrawingDirectory implements Directory {
     }
 
     @Override
+    public void finish(String name) throws IOException {
+      file.finish(name);
+    }
+
+    @Override
     public void close() throws IOException {
       file.close();
     }

@@ -14,10 +14,18 @@ public final class Failures {
       return Reason.DISK_FULL.exception(
           "could not %s, as the disk is full; make room on it".formatted(action), cause);
     }
+    String advice =
+        isOutOfDescriptors(cause)
+            ? "raise the limit on open files (ulimit -n)"
+            : "check the disk and its permissions";
     return Reason.STORAGE_FAILED.exception(
-        "could not %s (%s); check the disk and its permissions, then restart"
-            .formatted(action, cause),
-        cause);
+        "could not %s (%s); %s, then restart".formatted(action, cause, advice), cause);
+  }
+
+  /** Java has only the system's message to tell this by, after the file's name if it gives one. */
+  static boolean isOutOfDescriptors(IOException failure) {
+    String message = String.valueOf(failure.getMessage());
+    return message.matches("(?s).*Too many open files( in system)?\\)?");
   }
 
   /** Bytes that had been synced are wrong or missing. */

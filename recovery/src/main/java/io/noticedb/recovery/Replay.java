@@ -20,11 +20,14 @@ final class Replay {
 
   private Replay() {}
 
-  /** Opens every segment into {@code segments}, which the caller closes even after a failure. */
+  /** Puts every segment into {@code segments}, which the caller closes even after a failure. */
   static void findSegments(Home home, NavigableMap<Long, Segment> segments) throws IOException {
     for (String name : home.directory().list()) {
       long start = Segment.startOf(name);
       if (start >= 0) {
+        if (!segments.isEmpty()) {
+          segments.lastEntry().getValue().finish();
+        }
         StoredFile file = home.directory().open(name);
         Segment segment = new Segment(home, start, file, start);
         segments.put(start, segment);

@@ -117,6 +117,11 @@ public final class Segment {
     }
   }
 
+  /** Call once the segment is synced and a later one exists. */
+  void finish() throws IOException {
+    file.finish(name());
+  }
+
   void close() throws IOException {
     unmap();
     file.close();

@@ -3,6 +3,7 @@ package io.noticedb.recovery;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import java.io.IOException;
+import java.nio.file.NoSuchFileException;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentNavigableMap;
@@ -23,6 +24,7 @@ import org.jspecify.annotations.Nullable;
  *   <li>No frame spans two segments.
  *   <li>After a failed write or sync, all later ones fail: the kernel may have dropped the pages. A
  *       write that only found the disk full is the exception.
+ *   <li>Only the last segment stays open. The others share the {@link FileCache}.
  * </ol>
  */
 public final class SegmentedLog implements AutoCloseable {
@@ -214,7 +216,7 @@ public final class SegmentedLog implements AutoCloseable {
         throw segment.damageAt(position, "it ends early");
       }
     } catch (IOException e) {
-      throw Failures.storage("read " + segment, e);
+      throw readFailure(segment, e);
     }
   }
 
@@ -229,12 +231,18 @@ public final class SegmentedLog implements AutoCloseable {
         position =
             Replay.readFrames(segment.appendedReader(stop - position), position, stop, reader);
       } catch (IOException e) {
-        throw Failures.storage("read " + segment, e);
+        throw readFailure(segment, e);
       }
       if (position < stop) {
         throw segment.damageAt(position, "a frame fails its checksum");
       }
     }
+  }
+
+  private NoticeDbException readFailure(Segment segment, IOException cause) {
+    return cause instanceof NoSuchFileException
+        ? Replay.missing(home, segment.start())
+        : Failures.storage("read " + segment, cause);
   }
 
   /** The segment with these bytes. Throws {@link io.noticedb.api.DataLossException} if none has. */
@@ -327,7 +335,9 @@ public final class SegmentedLog implements AutoCloseable {
       synchronized (syncLock) {
         checkWritable();
         try {
-          active = added(maker.make(active.end, roomBytes, allocation, active));
+          Segment full = active;
+          active = added(maker.make(full.end, roomBytes, allocation, full));
+          full.finish();
         } catch (IOException e) {
           throw appendFailure(e); // Under the lock, or a waiting thread would retry a failed sync.
         }

@@ -16,4 +16,10 @@ public interface StoredFile extends Closeable {
   void truncate(long size) throws IOException;
 
   void sync() throws IOException;
+
+  /**
+   * Promises that every write has been synced, that the file will only be read from now on, and
+   * that it keeps this name until it is closed. It then needs no descriptor between calls.
+   */
+  default void finish(String name) throws IOException {}
 }

@@ -113,6 +113,11 @@ final class TimedDirectory implements Directory {
     }
 
     @Override
+    public void finish(String name) throws IOException {
+      stalls.run(() -> file.finish(name));
+    }
+
+    @Override
     public void close() throws IOException {
       stalls.run(file::close);
     }

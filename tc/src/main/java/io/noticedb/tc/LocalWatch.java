@@ -1,6 +1,7 @@
 package io.noticedb.tc;
 
 import static java.util.Objects.requireNonNull;
+
 import io.noticedb.api.Change;
 import io.noticedb.api.Changes;
 import io.noticedb.api.Entry;
