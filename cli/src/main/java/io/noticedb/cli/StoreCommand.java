@@ -93,6 +93,7 @@ abstract class StoreCommand extends ServerCommand {
     StoreServer server =
         new StoreServer(endpoint, store.tc, standing, headroom(), role, metrics::snapshot);
     server.addMetricsTo(metrics.registry());
+    AlarmGauges.addTo(metrics.registry(), server);
     return server;
   }
 }

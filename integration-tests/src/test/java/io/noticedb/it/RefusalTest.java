@@ -4,14 +4,15 @@ import static io.noticedb.it.harness.Fixtures.assertFails;
 import static io.noticedb.it.harness.Fixtures.bytes;
 import static io.noticedb.it.harness.Fixtures.texts;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
-import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
+import io.noticedb.client.NoticeDbClient;
 import io.noticedb.embedded.NoticeDb;
 import io.noticedb.it.harness.Child;
+import io.noticedb.it.harness.Fixtures;
 import io.noticedb.it.harness.ProcessTest;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -105,14 +106,19 @@ class RefusalTest extends ProcessTest {
   void aDcThatComesBackEmptyUnderARunningTc() {
     Child dc = pair.startDc();
     Child tc = pair.startTc();
-    try (Store store = tc.connect()) {
+    try (NoticeDbClient store = tc.connect()) {
       assertThat(store.scan(Scan.all()).toList()).hasSize(1);
       dc.kill();
-      pair.startDc("--data", "empty");
+      Child empty = pair.startDc("--data", "empty");
+      await()
+          .atMost(Fixtures.PATIENCE)
+          .until(() -> String.valueOf(store.status().problem()).contains("is empty"));
 
-      assertThatThrownBy(() -> store.scan(Scan.all()).toList())
-          .isInstanceOf(NoticeDbException.class);
-      assertThat(tc.failsWith(3)).contains("DC");
+      empty.kill();
+      Child right = pair.startDc();
+      assertThat(store.scan(Scan.all()).toList()).hasSize(1);
+      tc.kill();
+      right.kill();
     }
   }
 

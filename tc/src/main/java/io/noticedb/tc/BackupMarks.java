@@ -1,5 +1,6 @@
 package io.noticedb.tc;
 
+import io.noticedb.api.DataLossException;
 import io.noticedb.recovery.AtomicFile;
 import io.noticedb.recovery.Home;
 import java.nio.ByteBuffer;
@@ -20,12 +21,30 @@ import java.util.TreeMap;
  * </pre>
  */
 final class BackupMarks {
+  /** Stands for the version of a backup, in a store that has had none. */
+  static final long NONE = -1;
+
   private static final int MOST_MARKS = 4096;
 
   private final AtomicFile file;
+  private volatile long newestVersion = NONE;
 
   BackupMarks(Home home) {
     file = home.file("backup-marks");
+    try {
+      noteNewest(read());
+    } catch (DataLossException damage) {
+      // The store can start without the marks. The next backup reports the damage.
+    }
+  }
+
+  /** Where the last backup ended, or {@link #NONE}. */
+  long newestVersion() {
+    return newestVersion;
+  }
+
+  private void noteNewest(NavigableMap<Long, Long> marks) {
+    newestVersion = marks.isEmpty() ? NONE : marks.lastKey();
   }
 
   /** Returns the mark of a durable version, once that is durable too. */
@@ -51,6 +70,7 @@ final class BackupMarks {
     ByteBuffer chunk = ByteBuffer.allocate(2 * Long.BYTES * marks.size());
     marks.forEach((at, each) -> chunk.putLong(at).putLong(each));
     file.write(chunk.flip());
+    noteNewest(marks);
   }
 
   synchronized boolean has(long version, long mark) {

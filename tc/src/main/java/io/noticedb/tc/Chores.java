@@ -1,7 +1,11 @@
 package io.noticedb.tc;
 
+import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.Worker;
 import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
 
 /** Runs the TC's background work: on threads, or in a simulation one step at a time. */
 final class Chores {
@@ -41,6 +45,16 @@ final class Chores {
       }
       case KEEP_HOUSE -> keepHouse();
     }
+  }
+
+  List<Alarm> alarms() {
+    return Stream.of(
+            parts.logWorker.alarm(),
+            parts.shipWorker.alarm(),
+            housekeeper.alarm(),
+            parts.watches.alarm())
+        .flatMap(Optional::stream)
+        .toList();
   }
 
   /** Ends the threads, and brings a reachable DC up to date. */

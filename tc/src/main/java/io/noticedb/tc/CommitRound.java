@@ -115,6 +115,10 @@ final class CommitRound {
       return parts.metrics.overloaded(
           "too many commit ids of the last minute are kept; back off, or raise the memory budget");
     }
+    String memoryFull = parts.links.whyMemoryIsFull();
+    if (memoryFull != null && putsAnything(effects)) {
+      return parts.metrics.overloaded(memoryFull);
+    }
     try {
       checkSpaceFor(effects);
       parts.log.makeRoom(effects);
@@ -128,12 +132,15 @@ final class CommitRound {
   }
 
   private void checkSpaceFor(Effects effects) {
-    if (parts.isShortOfSpace()
-        && effects.writes().stream().anyMatch(write -> write.value != null)) {
+    if (parts.isShortOfSpace() && putsAnything(effects)) {
       throw Reason.DISK_FULL.exception(
           "the %s's disk is nearly full; delete some keys or make room on it, and writes resume by themselves"
               .formatted(parts.links.isShortOfSpace() ? "DC" : "TC"));
     }
+  }
+
+  private static boolean putsAnything(Effects effects) {
+    return effects.writes().stream().anyMatch(write -> write.value != null);
   }
 
   /** What the commit leaves, or null after giving the request its failure. */

@@ -11,6 +11,7 @@ import io.noticedb.api.dc.Progress;
 import io.noticedb.api.dc.Session;
 import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
 import java.util.UUID;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -23,6 +24,10 @@ import org.slf4j.LoggerFactory;
  *
  * <p>After any failure but a full disk, the session is dropped. The next one fences it, so a batch
  * that is still on its way can never undo a later write.
+ *
+ * <p>A DC that does not fit ends a TC that is starting, as the TC's own directory may be the wrong
+ * one. Once every DC has vouched for that, the fault is the DC's: the TC treats it as away, and
+ * keeps the log, which may now be the only copy of the latest commits.
  */
 final class DcFeed {
   static final String DURING_REDO = "redo.after-apply";
@@ -72,7 +77,7 @@ final class DcFeed {
 
   /** Sends an empty batch, which finds a DC that has restarted, and hears of its checkpoints. */
   boolean probe(long version) {
-    return call(current -> current.apply(new Batch(version, version, List.of())));
+    return apply(current -> current.apply(new Batch(version, version, List.of())));
   }
 
   /** False if the DC may lack some of its part. */
@@ -80,7 +85,7 @@ final class DcFeed {
     if (link.progress.appliedVersion() >= outgoing.through.version) {
       return probe(outgoing.through.version); // Another DC has failed this shipment before.
     }
-    return call(
+    return apply(
         current -> {
           Shipment shipment = new Shipment(parts, current, link.range, outgoing.after.version);
           clears.forEach(shipment::add);
@@ -93,10 +98,19 @@ final class DcFeed {
     call(Session::checkpoint);
   }
 
+  private boolean apply(Function<Session, Progress> batches) {
+    boolean applied = call(batches);
+    if (applied) {
+      link.shippingFailure = null;
+    }
+    return applied;
+  }
+
   private boolean call(Function<Session, Progress> call) {
     try {
       if (session != null) {
-        link.note(call.apply(session));
+        Session current = session;
+        link.note(link.timed(() -> call.apply(current)));
         return true;
       }
     } catch (RuntimeException e) {
@@ -108,6 +122,9 @@ final class DcFeed {
   private void fail(RuntimeException failure) {
     if (failure instanceof CannotOpenException mismatch) {
       session = null;
+      if (!parts.links.hasShakenHands()) {
+        parts.health.refuseDc(mismatch);
+      }
       link.refused(mismatch);
       parts.logWorker.wake();
     } else if (session != null
@@ -117,6 +134,10 @@ final class DcFeed {
     } else {
       if (session != null) {
         parts.shipWorker.wake();
+        if (!(failure instanceof NoticeDbException known
+            && known.reason() == Reason.DC_UNAVAILABLE)) {
+          link.shippingFailure = Objects.toString(failure.getMessage(), failure.toString());
+        }
       }
       session = null;
       link.lost(failure);

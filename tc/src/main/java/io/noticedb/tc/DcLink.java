@@ -6,6 +6,7 @@ import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.UnavailableException;
 import io.noticedb.api.dc.AtHand;
+import io.noticedb.api.dc.Problem;
 import io.noticedb.api.dc.Progress;
 import io.noticedb.api.dc.Session;
 import io.noticedb.recovery.Worker;
@@ -16,6 +17,8 @@ import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
+import java.util.function.LongSupplier;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -38,15 +41,24 @@ final class DcLink {
 
   volatile boolean shortOfSpace;
 
+  /** Why the DC wants no new data in its memory, or null. */
+  volatile @Nullable String memoryFull;
+
+  /** Why the last batch failed, though the DC answers. Attaching again does not clear it. */
+  volatile @Nullable String shippingFailure;
+
   private final Health health;
   private final Worker shipper;
+  private final LongSupplier nanos;
   private volatile @Nullable Session session;
   private volatile TcStatus.DcState state = TcStatus.DcState.CONNECTING;
   private volatile @Nullable String problem;
   private volatile boolean shakenHands;
   private volatile boolean shipperRuns;
+  private volatile @Nullable Long callStartNanos;
 
-  DcLink(KeyRange range, Health health, Worker shipper) {
+  DcLink(KeyRange range, Health health, Worker shipper, LongSupplier nanos) {
+    this.nanos = nanos;
     this.range = range;
     this.health = health;
     this.shipper = shipper;
@@ -59,7 +71,28 @@ final class DcLink {
   /** Why the link last failed, or null if it has worked since. */
   @Nullable String problem() {
     String cause = problem;
-    return cause == null || range.equals(KeyRange.all()) ? cause : this + ": " + cause;
+    return cause == null ? null : naming(cause);
+  }
+
+  /** Says which DC a message is about, if there are several. */
+  String naming(String message) {
+    return range.equals(KeyRange.all()) ? message : this + ": " + message;
+  }
+
+  /** Makes one of the shipper's calls, so that {@link #callAge} counts it. */
+  Progress timed(Supplier<Progress> call) {
+    callStartNanos = nanos.getAsLong();
+    try {
+      return call.get();
+    } finally {
+      callStartNanos = null;
+    }
+  }
+
+  /** How long the shipper has been waiting for this DC's answer. */
+  Duration callAge() {
+    Long start = callStartNanos;
+    return start == null ? Duration.ZERO : Duration.ofNanos(nanos.getAsLong() - start);
   }
 
   /** Whether the DC has accepted this TC since the start, which shows that its log is current. */
@@ -69,6 +102,12 @@ final class DcLink {
 
   boolean isAttached() {
     return state == TcStatus.DcState.ATTACHED;
+  }
+
+  /** Whether there is no session, and none is being brought up to date. */
+  boolean isAway() {
+    TcStatus.DcState now = state;
+    return now == TcStatus.DcState.CONNECTING || now == TcStatus.DcState.REFUSED;
   }
 
   /** The shipper has a thread. Without one, a wait could change nothing, so calls never wait. */
@@ -122,6 +161,9 @@ final class DcLink {
 
   NoticeDbException unavailable() {
     String cause = problem;
+    if (state == TcStatus.DcState.REFUSED) {
+      return Reason.DC_UNAVAILABLE.exception(this + " was refused: " + cause);
+    }
     return Reason.DC_UNAVAILABLE.exception(
         state == TcStatus.DcState.REDOING
             ? this + " is still catching up; try again shortly"
@@ -132,6 +174,12 @@ final class DcLink {
   void note(Progress latest) {
     progress = latest;
     shortOfSpace = latest.shortOfSpace();
+    memoryFull =
+        latest.problems().stream()
+            .filter(each -> each.kind() == Problem.Kind.MEMORY_FULL)
+            .map(each -> naming(each.message()))
+            .findAny()
+            .orElse(null);
   }
 
   void redoing() {
@@ -152,7 +200,9 @@ final class DcLink {
   }
 
   void refused(NoticeDbException mismatch) {
-    health.refuseDc(mismatch);
+    if (health.isReadable() && !Objects.equals(mismatch.getMessage(), problem)) {
+      LOG.error("Refusing {}, and waiting for the right one: {}", this, mismatch.getMessage());
+    }
     change(TcStatus.DcState.REFUSED, null, mismatch.getMessage());
   }
 

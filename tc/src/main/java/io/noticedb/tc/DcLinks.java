@@ -1,9 +1,11 @@
 package io.noticedb.tc;
 
+import io.noticedb.api.DataLossException;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Scan;
 import io.noticedb.api.dc.AtHand;
+import io.noticedb.api.dc.DamagedKeys;
 import io.noticedb.api.dc.Progress;
 import io.noticedb.api.dc.Session;
 import io.noticedb.api.dc.Stretch;
@@ -13,6 +15,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
 import java.util.function.Function;
+import java.util.function.LongSupplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -27,12 +30,12 @@ final class DcLinks {
   private final Worker shipper;
   private volatile boolean shakenHands;
 
-  DcLinks(KeyLayout layout, Health health, Worker shipper) {
+  DcLinks(KeyLayout layout, Health health, Worker shipper, LongSupplier nanos) {
     this.layout = layout;
     this.shipper = shipper;
     each =
         IntStream.range(0, layout.size())
-            .mapToObj(dc -> new DcLink(layout.range(dc), health, shipper))
+            .mapToObj(dc -> new DcLink(layout.range(dc), health, shipper, nanos))
             .toList();
   }
 
@@ -91,6 +94,17 @@ final class DcLinks {
     return false;
   }
 
+  /** Why some DC wants no new data in its memory, or null. */
+  @Nullable String whyMemoryIsFull() {
+    for (int dc = 0; dc < each.size(); dc++) {
+      String cause = each.get(dc).memoryFull;
+      if (cause != null) {
+        return cause;
+      }
+    }
+    return null;
+  }
+
   /** How far all have come. */
   Progress progress() {
     return each.stream().map(link -> link.progress).reduce(DcLinks::least).orElseThrow();
@@ -126,7 +140,16 @@ final class DcLinks {
     }
     DcLink link = each.get(layout.firstOf(scan));
     KeyRange here = scan.range().intersect(link.range);
-    Stretch stretch = read(link, deadline, dc -> fetch.apply(dc, scan.over(here)));
+    Stretch stretch;
+    try {
+      stretch = read(link, deadline, dc -> fetch.apply(dc, scan.over(here)));
+    } catch (DataLossException damage) {
+      KeyRange page = DamagedKeys.of(damage); // It may reach beyond this DC's share.
+      throw page == null
+          ? damage
+          : DamagedKeys.exception(
+              page.intersect(link.range), link.naming(String.valueOf(damage.getMessage())));
+    }
     KeyRange unread = stretch.rest();
     return new Stretch(
         stretch.entries(),
@@ -138,7 +161,7 @@ final class DcLinks {
       DcLink link, Deadline deadline, Function<Session, T> read) {
     if (each.size() > 1) {
       awaitHandshake(deadline);
-      if (link.state() == TcStatus.DcState.CONNECTING) {
+      if (link.isAway()) {
         return link.<T>read(Deadline.after(Duration.ZERO), read);
       }
     }

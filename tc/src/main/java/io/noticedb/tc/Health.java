@@ -2,6 +2,8 @@ package io.noticedb.tc;
 
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.recovery.Alarm;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -20,7 +22,7 @@ final class Health {
     return Reason.CLOSED.exception("the store is closed; open it again");
   }
 
-  /** Throws if the TC is closed, or its DC is the wrong one. */
+  /** Throws if the TC is closed, or a DC was refused at its start. */
   void checkReadable() {
     NoticeDbException refusal = readRefusal;
     if (refusal != null) {
@@ -48,6 +50,12 @@ final class Health {
 
   boolean hasLogFailed() {
     return logFailure != null;
+  }
+
+  /** Present once the log has failed. */
+  Optional<Alarm> alarm() {
+    return Optional.ofNullable(logFailure)
+        .map(failure -> new Alarm(Alarm.Kind.STORAGE_FAILED, String.valueOf(failure.getMessage())));
   }
 
   /** Stops commits for good. Reads go on, since they see only what was acknowledged. */

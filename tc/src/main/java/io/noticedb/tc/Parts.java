@@ -46,7 +46,7 @@ final class Parts {
     this.compaction = new Compaction(this);
     this.timetable = new Timetable(table, options);
     this.pace = new Pace(table, options.clock());
-    this.links = new DcLinks(layout, health, shipWorker);
+    this.links = new DcLinks(layout, health, shipWorker, options.clock());
     this.cache = options.readCache() ? new ReadCache(options.readCacheBytes(), metrics) : null;
   }
 

@@ -57,9 +57,19 @@ final class Shipment {
   void add(Clear clear) {
     KeyRange part = clear.range().intersect(range);
     if (!part.isEmpty()) {
-      cleared = cleared.with(part, clear.version());
+      cleared = cleared.with(widened(part), clear.version());
       heapBytes += ClearedRanges.heapBytes(1, ClearedRanges.boundBytes(part));
     }
+  }
+
+  /**
+   * A DC has no keys beyond its range, but its outermost pages reach there. A damaged page goes
+   * only with a delete that covers all of it.
+   */
+  private KeyRange widened(KeyRange part) {
+    return KeyRange.of(
+        Arrays.equals(part.start(), range.start()) ? new byte[0] : part.start(),
+        Arrays.equals(part.end(), range.end()) ? null : part.end());
   }
 
   long heapBytes() {

@@ -3,6 +3,7 @@ package io.noticedb.tc;
 import io.noticedb.api.dc.Clear;
 import io.noticedb.api.dc.DataComponent;
 import io.noticedb.api.dc.Session;
+import java.time.Duration;
 import java.util.List;
 import java.util.UUID;
 import java.util.function.Consumer;
@@ -34,9 +35,20 @@ final class Shipper {
   private final VersionTable table;
   private final RedoLog log;
   private final List<DcFeed> feeds;
+  private final BackupMarks marks;
   private volatile boolean checkpointWanted;
 
-  Shipper(Parts parts, UUID tcId, Partners partners, List<? extends DataComponent> dcs) {
+  /** When the version table last had room, or the DCs last took what could be shipped. */
+  private volatile long unblockedNanos;
+
+  Shipper(
+      Parts parts,
+      UUID tcId,
+      Partners partners,
+      List<? extends DataComponent> dcs,
+      BackupMarks marks) {
+    this.marks = marks;
+    this.unblockedNanos = parts.options.clock().getAsLong();
     this.parts = parts;
     this.table = parts.table;
     this.log = parts.log;
@@ -48,6 +60,9 @@ final class Shipper {
 
   /** Sends one shipment if it can. Then compacts what must stay. */
   synchronized void step() {
+    if (parts.hasRoomForCommits()) {
+      noteUnblocked();
+    }
     feeds.forEach(DcFeed::attachIfDue);
     if ((parts.timetable.isDue() || checkpointWanted) && ship()) {
       parts.shipWorker.wake();
@@ -61,6 +76,15 @@ final class Shipper {
     if (table.bytes() < bytes) {
       parts.logWorker.wake();
     }
+  }
+
+  /** How long the DCs have kept the version table from getting room. Any thread may call. */
+  Duration blockedFor() {
+    return Duration.ofNanos(parts.options.clock().getAsLong() - unblockedNanos);
+  }
+
+  private void noteUnblocked() {
+    unblockedNanos = parts.options.clock().getAsLong();
   }
 
   /** Has the next step make the DCs checkpoint. Any thread may call. */
@@ -102,6 +126,9 @@ final class Shipper {
     CommitLink through = outgoing.through;
     if (through.version == after.version) {
       feeds.forEach(feed -> feed.probe(after.version));
+      if (areAllAttached()) {
+        noteUnblocked(); // Only a snapshot holds the commits, and it gives way to the next writer.
+      }
       truncate();
       return false;
     }
@@ -117,6 +144,7 @@ final class Shipper {
       parts.pace.lift();
       parts.logWorker.wake();
     }
+    noteUnblocked();
     truncate();
     if (log.wantsCheckpointAt(through.version)) {
       feeds.forEach(DcFeed::checkpoint);
@@ -167,7 +195,28 @@ final class Shipper {
 
   private void truncate() {
     if (areAllAttached()) {
-      parts.tendLog(redoLog -> redoLog.truncate(parts.links.progress().checkpointVersion()));
+      parts.tendLog(
+          redoLog -> {
+            Runnable release = keepForNextBackup();
+            try {
+              redoLog.truncate(parts.links.progress().checkpointVersion());
+            } finally {
+              release.run();
+            }
+          });
     }
+  }
+
+  /**
+   * With the commits since the last backup, the loss of a DC or a page costs nothing. So they stay,
+   * however old, while the log has them all and is within the size that history may take.
+   */
+  private Runnable keepForNextBackup() {
+    long backedUp = marks.newestVersion();
+    boolean kept =
+        backedUp != BackupMarks.NONE
+            && log.sizeBytes() < parts.options.watchHistoryBytes()
+            && backedUp >= log.truncatedVersion();
+    return kept ? log.keepAfter(backedUp) : () -> {};
   }
 }

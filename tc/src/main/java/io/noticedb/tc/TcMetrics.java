@@ -76,7 +76,7 @@ final class TcMetrics {
     gauge("tc.version-table.budget-bytes", parts.options::versionTableBytes);
     gauge("tc.cache.bytes", () -> parts.cache == null ? 0 : parts.cache.bytes());
     gauge("tc.cache.budget-bytes", parts.options::readCacheBytes);
-    gauge("tc.disk.free-bytes", home::usableBytes);
+    gauge("tc.disk.free-bytes", home::lastUsableBytes);
     gauge("tc.disk-short", () -> parts.log.isShortOfSpace() ? 1 : 0);
   }
 

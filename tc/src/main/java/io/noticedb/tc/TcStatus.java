@@ -41,7 +41,7 @@ public record TcStatus(
     /** The DC answers reads. */
     ATTACHED,
 
-    /** The two are not a pair, and the TC has given up. */
+    /** The two are not a pair. A TC that was already serving waits for the right DC. */
     REFUSED
   }
 }

@@ -14,6 +14,7 @@ import io.noticedb.api.Store;
 import io.noticedb.api.dc.AtHand;
 import io.noticedb.api.dc.DataComponent;
 import io.noticedb.api.dc.Progress;
+import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.Component;
 import io.noticedb.recovery.Directory;
 import io.noticedb.recovery.FailPoints;
@@ -49,19 +50,23 @@ public final class TransactionComponent implements Store {
   private final CommitQueue commits;
   private final Committer committer;
   private final Chores chores;
+  private final Alarms alarms;
   private final Replica replica;
   private final Duration defaultTimeout;
   private boolean closed;
 
-  private TransactionComponent(Home home, Parts parts, Shipper shipper) {
+  private TransactionComponent(
+      Home home, Parts parts, Partners partners, List<? extends DataComponent> dcs) {
     this.home = home;
     BackupMarks backupMarks = new BackupMarks(home);
+    Shipper shipper = new Shipper(parts, home.id(), partners, dcs, backupMarks);
     this.lineage = new Lineage(parts, backupMarks);
     this.parts = parts;
     this.state = new CommittedState(parts);
     this.commits = new CommitQueue(parts);
     this.committer = new Committer(parts, state, commits);
     this.chores = new Chores(parts, commits, committer, shipper);
+    this.alarms = new Alarms(home, parts, shipper, chores, dcs);
     Seeding seeding =
         new Seeding(
             parts,
@@ -112,8 +117,7 @@ public final class TransactionComponent implements Store {
       TcMetrics metrics = new TcMetrics(registry);
       Parts parts =
           new Parts(new LocalRedoLog(home, options, metrics), layout, options, metrics, failPoints);
-      TransactionComponent tc =
-          new TransactionComponent(home, parts, new Shipper(parts, home.id(), partners, dcs));
+      TransactionComponent tc = new TransactionComponent(home, parts, partners, dcs);
       tc.start();
       return tc;
     } catch (RuntimeException | Error e) {
@@ -247,6 +251,16 @@ public final class TransactionComponent implements Store {
     return parts.isShortOfSpace();
   }
 
+  /** What keeps this TC from doing all of its job. It answers at once, even if a disk hangs. */
+  public List<Alarm> alarms() {
+    return alarms.current();
+  }
+
+  /** How long the oldest unfinished call to the TC's disk has taken. */
+  public Duration diskWait() {
+    return home.diskWait();
+  }
+
   public Lineage lineage() {
     return lineage;
   }
@@ -347,7 +361,7 @@ public final class TransactionComponent implements Store {
     parts.links.awaitAttached(Deadline.after(timeout));
   }
 
-  /** Completes if the DC turns out to be the wrong one, or the log fails. Both need a restart. */
+  /** Completes if a DC is refused at the start, or the log fails. Both need a restart. */
   public CompletableFuture<NoticeDbException> fatalFailure() {
     return parts.health.fatalFailure();
   }

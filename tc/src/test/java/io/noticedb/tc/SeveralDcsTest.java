@@ -4,6 +4,7 @@ import static io.noticedb.tc.Rig.assertFails;
 import static io.noticedb.tc.Rig.bytes;
 import static io.noticedb.tc.Rig.keysOf;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.Commit;
@@ -12,6 +13,11 @@ import io.noticedb.api.Reads;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Transaction;
+import io.noticedb.api.dc.Clear;
+import io.noticedb.api.dc.DamagedKeys;
+import io.noticedb.api.dc.DataComponent;
+import io.noticedb.api.dc.Problem;
+import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.MemoryDirectory;
 import java.io.IOException;
@@ -23,6 +29,7 @@ import java.util.NavigableMap;
 import java.util.Random;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -209,7 +216,45 @@ class SeveralDcsTest {
     assertFails(Reason.COMPONENT_MISMATCH, () -> tc.get("a"));
   }
 
-  private void open(KeyLayout layout, List<FakeDc> inOrder) {
+  @Test
+  void aDcThatComesBackEmptyIsRefusedUntilTheRightOneReturns() {
+    AtomicReference<FakeDc> last = new AtomicReference<>(dcs.get(2));
+    DataComponent address = handshake -> last.get().attach(handshake);
+    open(THREE, List.of(dcs.get(0), dcs.get(1), address));
+    tc.commit(Commit.of(Rig.put("a", "1"), Rig.put("z", "1")));
+    settle();
+    dcs.get(2).crash();
+    last.set(new FakeDc());
+    settle();
+
+    assertThat(tc.alarms()).extracting(Alarm::kind).containsExactly(Alarm.Kind.DC_REFUSED);
+    assertThat(tc.get("a")).isEqualTo("1");
+    assertFails(Reason.DC_UNAVAILABLE, () -> tc.get("z"));
+    tc.put("y", "2");
+
+    last.set(dcs.get(2));
+    settle();
+    assertThat(tc.alarms()).isEmpty();
+    assertThat(Rig.keysOf(tc.scan(Scan.all()))).containsExactly("a", "y", "z");
+  }
+
+  @Test
+  void anOutermostPageIsReportedWithinItsDcAndDeletedWhole() {
+    open(THREE, dcs);
+    KeyRange page = KeyRange.from(bytes("m"));
+    dcs.get(1).problems = List.of(new Problem(Problem.Kind.DAMAGED_PAGE, "damaged", page));
+    settle();
+
+    assertThat(tc.alarms().get(0).detail()).endsWith("(--hex --start 6d --end 70)");
+    assertThat(DamagedKeys.of(catchThrowable(() -> tc.scan(Scan.all()).toList())))
+        .isEqualTo(KeyRange.of(bytes("m"), bytes("p")));
+    tc.commit(Commit.of(Rig.deleteRange("m", "p")));
+    settle();
+    assertThat(dcs.get(1).batches.remove().clears()).extracting(Clear::range).containsExactly(page);
+    assertThat(dcs.get(2).batches).isEmpty();
+  }
+
+  private void open(KeyLayout layout, List<? extends DataComponent> inOrder) {
     tc =
         TransactionComponent.open(
             directory, layout, inOrder, options, new MetricRegistry(), FailPoints.none());

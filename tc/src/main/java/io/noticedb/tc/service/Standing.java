@@ -1,8 +1,11 @@
 package io.noticedb.tc.service;
 
 import io.grpc.BindableService;
+import io.noticedb.recovery.Alarm;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A server's place in a group of replicas. Any thread may call, and no method blocks. */
@@ -29,6 +32,15 @@ public interface Standing {
   /** What an operator should know, in more detail, or null if all is well. */
   default @Nullable String problem() {
     return null;
+  }
+
+  /** All that is wrong with the server's part in its group. */
+  default List<Alarm> alarms() {
+    return Stream.of(problem(), whyNotReady())
+        .filter(Objects::nonNull)
+        .limit(1)
+        .map(detail -> new Alarm(Alarm.Kind.GROUP, detail))
+        .toList();
   }
 
   /** What the server offers besides the store. */

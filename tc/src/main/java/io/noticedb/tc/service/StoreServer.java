@@ -1,31 +1,30 @@
 package io.noticedb.tc.service;
 
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
-import static java.util.concurrent.TimeUnit.SECONDS;
-
 import com.codahale.metrics.MetricRegistry;
 import io.grpc.BindableService;
 import io.noticedb.proto.StoreMessages;
+import io.noticedb.proto.security.Caller;
 import io.noticedb.proto.transport.Address;
 import io.noticedb.proto.transport.Endpoint;
 import io.noticedb.proto.transport.Headroom;
 import io.noticedb.proto.transport.Listener;
-import io.noticedb.proto.transport.Workers;
 import io.noticedb.proto.v1.StatusResponse;
-import io.noticedb.tc.TcStatus;
+import io.noticedb.recovery.Alarm;
+import io.noticedb.recovery.Worker;
 import io.noticedb.tc.TransactionComponent;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import java.util.concurrent.Executors;
-import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A transaction component on a port. Closing it leaves the component open. */
-public final class StoreServer implements AutoCloseable {
+public final class StoreServer implements Alarm.Source, AutoCloseable {
+  private static final String STOPPING = "the server is stopping";
+  private static final Duration LONGEST_SWEEP = Duration.ofSeconds(1);
   private static final long DRAIN_POLL_NANOS = Duration.ofMillis(10).toNanos();
 
   private final TransactionComponent tc;
@@ -33,8 +32,11 @@ public final class StoreServer implements AutoCloseable {
   private final Transactions transactions;
   private final Pools pools;
   private final WatchStreams watches;
-  private final ScheduledExecutorService sweeper =
-      Executors.newSingleThreadScheduledExecutor(Workers.daemons("store-sweep"));
+  private final Worker sweeper = new Worker("store-sweep", Duration.ofSeconds(1));
+  private final Worker sampler =
+      new Worker(
+          "store-sample",
+          Duration.ofMillis(Math.min(WatchStreams.SWEEP_MILLIS, ShippingLag.SAMPLE_MILLIS)));
   private final MultiplexService multiplex;
   private final ServedMetrics served;
   private final Listener listener;
@@ -55,7 +57,6 @@ public final class StoreServer implements AutoCloseable {
   }
 
   /** As the other constructor, for a server that may be one of a group. */
-  @SuppressWarnings("FutureReturnValueIgnored") // The sweep ends with its executor.
   public StoreServer(
       Endpoint endpoint,
       TransactionComponent tc,
@@ -91,12 +92,17 @@ public final class StoreServer implements AutoCloseable {
             Stream.concat(
                     Stream.of(multiplex, new BackupService(calls)), standing.services().stream())
                 .toArray(BindableService[]::new));
-    sweeper.scheduleWithFixedDelay(transactions::forgetExpired, 1, 1, SECONDS);
-    sweeper.scheduleWithFixedDelay(scans::endStalled, 1, 1, SECONDS);
-
-    sweeper.scheduleWithFixedDelay(() -> multiplex.endStalled(tc.options()), 1, 1, SECONDS);
-    sweeper.scheduleWithFixedDelay(watches::sweep, 0, WatchStreams.SWEEP_MILLIS, MILLISECONDS);
-    sweeper.scheduleWithFixedDelay(served::sample, 0, ShippingLag.SAMPLE_MILLIS, MILLISECONDS);
+    sweeper.start(
+        () -> {
+          transactions.forgetExpired();
+          scans.endStalled();
+          multiplex.endStalled(tc.options());
+        });
+    sampler.start(
+        () -> {
+          served.sample();
+          watches.sweep();
+        });
   }
 
   /** Adds what only a server measures, such as the latency of commits. Call it once. */
@@ -108,10 +114,17 @@ public final class StoreServer implements AutoCloseable {
     return listener.address();
   }
 
-  /** A fixed phrase, or null if calls can be answered. With a full disk, most still can. */
+  /**
+   * A fixed phrase, or null if calls can be answered. With a full disk or a damaged page, most
+   * still can.
+   */
   public @Nullable String whyNotReady() {
     if (transactions.isDraining()) {
-      return "the server is stopping";
+      return STOPPING;
+    }
+    if (tc.diskWait().compareTo(Alarm.STALL) >= 0
+        || standing.alarms().stream().anyMatch(alarm -> alarm.kind() == Alarm.Kind.DISK_STALLED)) {
+      return Alarm.Kind.DISK_STALLED.phrase;
     }
     return tc.isAttached() ? standing.whyNotReady() : "the DC is away, or catching up";
   }
@@ -133,28 +146,28 @@ public final class StoreServer implements AutoCloseable {
         .build();
   }
 
+  /** A token with a prefix may not learn of other keys, which the details can quote. */
   private String problem() {
-    TcStatus status = tc.status();
-    return switch (status.dcState()) {
-      case ATTACHED ->
-          Stream.of(
-                  standing.problem(),
-                  whyNotReady(),
-                  tc.isShortOfSpace()
-                      ? "a disk is nearly full, so only reads and deletes work"
-                      : "")
-              .filter(Objects::nonNull)
-              .findFirst()
-              .orElseThrow();
-      case REDOING -> "the DC is catching up";
-      case CONNECTING, REFUSED -> Objects.toString(status.dcProblem(), "connecting to the DC");
-    };
+    String alarms = Alarm.describe(alarms(), Caller.current().prefix().isEmpty());
+    return alarms.isEmpty() && transactions.isDraining() ? STOPPING : alarms;
+  }
+
+  @Override
+  public List<Alarm> alarms() {
+    return Stream.of(
+            tc.alarms().stream(),
+            standing.alarms().stream(),
+            sweeper.alarm().stream(),
+            sampler.alarm().stream())
+        .flatMap(Function.identity())
+        .toList();
   }
 
   @Override
   public void close() {
     try (pools) {
-      sweeper.shutdownNow();
+      sweeper.stop(LONGEST_SWEEP);
+      sampler.stop(LONGEST_SWEEP);
       watches.stop();
       multiplex.stop();
       listener.close();

@@ -1,0 +1,144 @@
+package io.noticedb.tc;
+
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.dc.DataComponent;
+import io.noticedb.api.dc.Problem;
+import io.noticedb.recovery.Alarm;
+import io.noticedb.recovery.Alarm.Kind;
+import io.noticedb.recovery.Home;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * Works out what keeps a TC from doing all of its job. Any thread may call. It takes no lock and
+ * touches no file, so it answers while a disk hangs.
+ */
+final class Alarms {
+  /** A DC slows its TC on purpose, and a checkpoint of a large cache takes a while. */
+  static final Duration LONGEST_DC_CALL = Duration.ofSeconds(30);
+
+  /** Under load the table is often full for a moment. */
+  static final Duration LONGEST_FULL_TABLE = Duration.ofSeconds(5);
+
+  /** What a DC's progress does not tell, and one in this process can be asked for. */
+  private static final Set<Kind> UNREPORTED =
+      Set.of(Kind.STORAGE_FAILED, Kind.DISK_STALLED, Kind.WORKER_FAILING);
+
+  private final Home home;
+  private final Parts parts;
+  private final Shipper shipper;
+  private final Chores chores;
+  private final List<? extends DataComponent> dcs;
+
+  Alarms(
+      Home home, Parts parts, Shipper shipper, Chores chores, List<? extends DataComponent> dcs) {
+    this.home = home;
+    this.parts = parts;
+    this.shipper = shipper;
+    this.chores = chores;
+    this.dcs = List.copyOf(dcs);
+  }
+
+  /** Causes come before their effects. */
+  List<Alarm> current() {
+    List<Alarm> alarms = new ArrayList<>(chores.alarms());
+    parts.health.alarm().ifPresent(alarms::add);
+    home.stall(Alarm.STALL).ifPresent(alarms::add);
+    if (parts.log.isShortOfSpace()) {
+      alarms.add(diskShort("the TC"));
+    }
+    for (DataComponent dc : dcs) {
+      if (dc instanceof Alarm.Source local) {
+        local.alarms().stream().filter(it -> UNREPORTED.contains(it.kind())).forEach(alarms::add);
+      }
+    }
+    for (DcLink link : parts.links.each) {
+      connection(link).ifPresent(alarms::add);
+      if (link.shortOfSpace) {
+        alarms.add(diskShort(link.toString()));
+      }
+    }
+    reported().forEach(alarms::add);
+    addLimits(alarms);
+    alarms.sort(Comparator.comparing(Alarm::kind));
+    return alarms;
+  }
+
+  private static Alarm diskShort(String owner) {
+    return new Alarm(
+        Kind.DISK_SHORT,
+        "the disk of %s is nearly full, so only reads and deletes work".formatted(owner));
+  }
+
+  private static Optional<Alarm> connection(DcLink link) {
+    String cause = link.problem();
+    return switch (link.state()) {
+      case REFUSED ->
+          alarm(Kind.DC_REFUSED, cause + ". Keep the TC's directory, which has the latest commits");
+      case CONNECTING -> alarm(Kind.DC_AWAY, Objects.toString(cause, "connecting to " + link));
+      case REDOING -> alarm(Kind.DC_AWAY, link + " is catching up");
+      case ATTACHED -> shipping(link);
+    };
+  }
+
+  private static Optional<Alarm> shipping(DcLink link) {
+    String failure = link.shippingFailure;
+    Duration wait = link.callAge();
+    if (wait.compareTo(LONGEST_DC_CALL) >= 0) {
+      return alarm(
+          Kind.SHIPPING_STOPPED,
+          "%s has not answered for %s s; see its status, and check its disk"
+              .formatted(link, wait.toSeconds()));
+    }
+    return failure == null
+        ? Optional.empty()
+        : alarm(Kind.SHIPPING_STOPPED, link + " takes no commits: " + failure);
+  }
+
+  /** What the DCs last said. A reply has room for only so many ranges of keys. */
+  private Stream<Alarm> reported() {
+    List<Alarm> all = new ArrayList<>();
+    for (DcLink link : parts.links.each) {
+      link.progress.problems().forEach(problem -> all.add(describe(link, problem)));
+    }
+    return Stream.concat(
+        all.stream().filter(it -> it.kind() == Kind.DAMAGED_PAGE).limit(Problem.MAX_DAMAGED_PAGES),
+        all.stream().filter(it -> it.kind() != Kind.DAMAGED_PAGE));
+  }
+
+  /** A DC's first and last pages reach beyond its share, into keys that others have. */
+  private static Alarm describe(DcLink link, Problem problem) {
+    KeyRange keys = problem.keys();
+    String flags = keys == null ? "" : " (" + Alarm.flagsOf(keys.intersect(link.range)) + ")";
+    return new Alarm(Alarm.of(problem).kind(), link.naming(problem.message()) + flags);
+  }
+
+  private void addLimits(List<Alarm> alarms) {
+    TcOptions options = parts.options;
+    if (parts.table.bytes() >= options.versionTableBytes()
+        && shipper.blockedFor().compareTo(LONGEST_FULL_TABLE) >= 0) {
+      alarms.add(
+          new Alarm(
+              Kind.VERSION_TABLE_FULL,
+              "all writes are refused, as the %s bytes kept for commits that wait for a DC are full"
+                  .formatted(options.versionTableBytes())));
+    }
+    if (parts.snapshots.count() >= options.maxOpenTransactions()) {
+      alarms.add(
+          new Alarm(
+              Kind.TRANSACTIONS_FULL,
+              "no transaction or scan can begin, as %s are open; end some, or raise the limit"
+                  .formatted(options.maxOpenTransactions())));
+    }
+  }
+
+  private static Optional<Alarm> alarm(Kind kind, String detail) {
+    return Optional.of(new Alarm(kind, detail));
+  }
+}
