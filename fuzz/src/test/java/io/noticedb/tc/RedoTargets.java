@@ -4,10 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.recovery.Component;
 import io.noticedb.recovery.Forgery;
-import io.noticedb.recovery.Frame;
+import io.noticedb.recovery.Payload;
+import io.noticedb.recovery.PayloadBuilder;
 import io.noticedb.recovery.SegmentedLog;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.util.List;
 
 /** Fuzz targets for the TC's files. */
@@ -62,9 +62,10 @@ public final class RedoTargets {
             .map(write -> new Version(write.key(), write.value(), write.expiresAtMillis()))
             .toList();
     Effects effects = new Effects(commit.clears(), writes, commit.names(), commit.timeMillis());
-    ByteBuffer encoded = ByteBuffer.allocate(CommitCodec.sizeOf(effects));
+    PayloadBuilder encoded = new PayloadBuilder();
     CommitCodec.encode(commit.version(), effects, encoded);
-    assertThat(CommitCodec.decode(new Frame(0, CommitCodec.FRAME_TYPE, encoded.flip()), "the log"))
+    assertThat(encoded.length()).isEqualTo(CommitCodec.sizeOf(effects));
+    assertThat(CommitCodec.decode(Payload.of(encoded.pieces()), "the log"))
         .usingRecursiveComparison()
         .isEqualTo(List.of(commit));
   }

@@ -35,7 +35,7 @@ public final class Conditions {
     byte[] key = condition.getKey().toByteArray();
     return switch (condition.getExpectCase()) {
       case EXISTS -> new Condition.Exists(key, condition.getExists());
-      case VALUE -> Condition.hasValue(key, condition.getValue().toByteArray());
+      case VALUE -> Condition.hasValue(key, Values.share(condition.getValue()));
       case VERSION -> Condition.hasVersion(key, condition.getVersion());
       case EXPECT_NOT_SET ->
           throw Reason.MALFORMED_REQUEST.exception(

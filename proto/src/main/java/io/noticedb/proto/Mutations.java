@@ -89,6 +89,6 @@ public final class Mutations {
     // An unsigned time that looks negative is longer than any other.
     Duration timeToLive =
         put.getTtlMillis() < 0 ? LONGEST_TIME_TO_LIVE : Duration.ofMillis(put.getTtlMillis());
-    return new Mutation.Put(put.getKey().toByteArray(), put.getValue().toByteArray(), timeToLive);
+    return new Mutation.Put(put.getKey().toByteArray(), Values.share(put.getValue()), timeToLive);
   }
 }

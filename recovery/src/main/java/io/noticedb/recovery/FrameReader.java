@@ -6,6 +6,7 @@ import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
 import java.util.Objects;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
@@ -68,12 +69,27 @@ final class FrameReader {
     if (checksum(position, payloadStart + length) != expected) {
       return null;
     }
-    if (length <= window.capacity()) {
-      return new Frame(position, type, window.slice(show(payloadStart, length), length));
-    }
-    byte[] payload = new byte[length];
-    readFully(payloadStart, payload, length);
-    return new Frame(position, type, ByteBuffer.wrap(payload));
+    return new Frame(position, payloadStart + length, type, () -> payloadAt(payloadStart, length));
+  }
+
+  private Payload payloadAt(long position, int length) {
+    return new Payload(
+        length,
+        new Supplier<>() {
+          private int done;
+
+          @Override
+          public ByteBuffer get() {
+            int count = Math.min(window.capacity(), length - done);
+            try {
+              ByteBuffer piece = window.slice(show(position + done, count), count);
+              done += count;
+              return piece;
+            } catch (IOException e) {
+              throw Failures.storage("read " + name, e);
+            }
+          }
+        });
   }
 
   /** Gives a frame to its decoder, and reports a payload that it cannot read as damage. */

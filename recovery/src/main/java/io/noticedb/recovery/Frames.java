@@ -1,6 +1,7 @@
 package io.noticedb.recovery;
 
 import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.UUID;
 import java.util.zip.CRC32C;
 
@@ -34,12 +35,22 @@ public final class Frames {
 
   /** Fills in the header at {@code offset}, in front of a payload that is already in place. */
   void seal(byte[] bytes, int offset, byte type, int payloadBytes, long position, long synced) {
-    ByteBuffer frame = ByteBuffer.wrap(bytes);
-    frame.putInt(offset + LENGTH_AT, payloadBytes).put(offset + TYPE_AT, type);
-    frame.putLong(offset + SYNCED_AT, synced);
+    ByteBuffer payload = ByteBuffer.wrap(bytes, offset + HEADER_BYTES, payloadBytes);
+    putHeader(bytes, offset, type, List.of(payload), position, synced);
+  }
+
+  /** Fills in, at {@code offset}, the header for a payload that stands anywhere. */
+  void putHeader(
+      byte[] bytes, int offset, byte type, List<ByteBuffer> payload, long position, long synced) {
+    ByteBuffer header = ByteBuffer.wrap(bytes);
+    header.putInt(offset + LENGTH_AT, Payload.lengthOf(payload)).put(offset + TYPE_AT, type);
+    header.putLong(offset + SYNCED_AT, synced);
     CRC32C crc = checksumFor(position);
-    crc.update(bytes, offset + LENGTH_AT, HEADER_BYTES - LENGTH_AT + payloadBytes);
-    frame.putInt(offset, (int) crc.getValue());
+    crc.update(bytes, offset + LENGTH_AT, HEADER_BYTES - LENGTH_AT);
+    for (ByteBuffer piece : payload) {
+      crc.update(piece.duplicate());
+    }
+    header.putInt(offset, (int) crc.getValue());
   }
 
   /** A checksum that has taken in all but the frame's own bytes. */

@@ -21,11 +21,15 @@ public final class MalformedPayload extends RuntimeException {
 
   /** Reads a run of bytes whose stored length is not yet to be trusted. */
   public static byte[] take(ByteBuffer payload, int length, int longest) {
-    if (length < 0 || length > Math.min(longest, payload.remaining())) {
-      throw new MalformedPayload("a frame holds an impossible length of " + length);
-    }
-    byte[] bytes = new byte[length];
+    byte[] bytes = arrayOf(length, Math.min(longest, payload.remaining()));
     payload.get(bytes);
     return bytes;
+  }
+
+  static byte[] arrayOf(int length, int longest) {
+    if (length < 0 || length > longest) {
+      throw new MalformedPayload("a frame holds an impossible length of " + length);
+    }
+    return new byte[length];
   }
 }

@@ -103,10 +103,10 @@ public final class Segment {
   }
 
   /** Every write is offered to the mapping, which must know how far the file is blank. */
-  void writeAtEnd(byte[] bytes, int offset, int length) throws IOException {
+  void write(long position, byte[] bytes, int offset, int length) throws IOException {
     Mapping current = mapping;
-    if (current == null || !current.write(offsetOf(end), bytes, offset, length)) {
-      file.write(offsetOf(end), bytes, offset, length);
+    if (current == null || !current.write(offsetOf(position), bytes, offset, length)) {
+      file.write(offsetOf(position), bytes, offset, length);
     }
   }
 

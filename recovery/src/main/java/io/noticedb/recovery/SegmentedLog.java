@@ -3,6 +3,7 @@ package io.noticedb.recovery;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.NoSuchFileException;
 import java.util.List;
 import java.util.Map;
@@ -28,6 +29,8 @@ import org.jspecify.annotations.Nullable;
  * </ol>
  */
 public final class SegmentedLog implements AutoCloseable {
+  private static final int STAGING_BYTES = 256 << 10;
+
   /** Replays from the oldest segment there is. */
   public static final long OLDEST = -1;
 
@@ -43,6 +46,10 @@ public final class SegmentedLog implements AutoCloseable {
 
   private volatile Segment active;
   private volatile long synced;
+
+  /** Joins the pieces of a frame into large writes. Only the appending thread uses it. */
+  private byte[] staging = {};
+
   private volatile @Nullable NoticeDbException failure;
   private boolean mapped;
   private boolean closed;
@@ -162,6 +169,34 @@ public final class SegmentedLog implements AutoCloseable {
 
   /** Hands whole, sealed frames to the operating system. After DISK_FULL, append the same again. */
   public void append(byte[] bytes, int offset, int length) {
+    append(length, (segment, position) -> segment.write(position, bytes, offset, length));
+  }
+
+  /** Makes one frame of the pieces, however large, and appends it as {@link #append} does. */
+  public void appendFrame(byte type, List<ByteBuffer> pieces) {
+    Payload payload = Payload.of(pieces);
+    int length = Frames.HEADER_BYTES + payload.remaining();
+    if (staging.length == 0) {
+      staging = new byte[STAGING_BYTES];
+    }
+    frames.putHeader(staging, 0, type, pieces, end(), synced);
+    append(
+        length,
+        (segment, position) -> {
+          for (int done = 0; done < length; done += STAGING_BYTES) {
+            int count = Math.min(STAGING_BYTES, length - done);
+            int from = done == 0 ? Frames.HEADER_BYTES : 0;
+            payload.get(staging, from, count - from);
+            segment.write(position + done, staging, 0, count);
+          }
+        });
+  }
+
+  private interface Writer {
+    void writeAt(Segment segment, long position) throws IOException;
+  }
+
+  private void append(int length, Writer writer) {
     checkWritable();
     rollIfFull(length, 0, Allocation.FOR_WRITES);
     try {
@@ -170,7 +205,7 @@ public final class SegmentedLog implements AutoCloseable {
       if (mapped) {
         segment.mapFor(length);
       }
-      segment.writeAtEnd(bytes, offset, length);
+      writer.writeAt(segment, position);
       segment.end = position + length;
       sizeBytes.addAndGet(length);
     } catch (IOException e) {

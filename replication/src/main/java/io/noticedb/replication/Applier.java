@@ -3,11 +3,11 @@ package io.noticedb.replication;
 import io.noticedb.tc.Replica;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -113,13 +113,12 @@ final class Applier {
 
   /** The round that waits for its own commits stores them itself. */
   private boolean apply(LogEntry.Commits part, boolean own) {
-    Supplier<ByteBuffer> joined = assembly.add(part);
-    if (joined == null) {
+    List<ByteBuffer> commits = assembly.add(part);
+    if (commits == null) {
       return true;
     }
     if (!own) {
       leadership.abdicate();
-      ByteBuffer commits = joined.get();
       persist(() -> replica.tryFollow(part.afterVersion(), commits));
       version = replica.version();
       return true;

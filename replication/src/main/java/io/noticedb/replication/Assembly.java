@@ -1,9 +1,10 @@
 package io.noticedb.replication;
 
+import io.noticedb.recovery.Payload;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Supplier;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,19 +22,22 @@ final class Assembly {
   private final List<ByteBuffer> parts = new ArrayList<>();
   private int bytes;
 
-  static List<LogEntry.Commits> cut(long afterVersion, long throughVersion, ByteBuffer commits) {
-    int total = commits.remaining();
-    List<LogEntry.Commits> cut = new ArrayList<>(1);
+  /** Passes on one part at a time, so that the parts need not all be in memory. */
+  static void cut(
+      long afterVersion,
+      long throughVersion,
+      List<ByteBuffer> commits,
+      Consumer<LogEntry.Commits> parts) {
+    Payload rest = Payload.of(commits);
+    int total = rest.remaining();
     for (int offset = 0; offset < total; offset += PART_BYTES) {
-      ByteBuffer part =
-          commits.slice(commits.position() + offset, Math.min(PART_BYTES, total - offset));
-      cut.add(new LogEntry.Commits(afterVersion, throughVersion, offset, total, part));
+      ByteBuffer part = rest.slice(Math.min(PART_BYTES, total - offset));
+      parts.accept(new LogEntry.Commits(afterVersion, throughVersion, offset, total, part));
     }
-    return cut;
   }
 
-  /** Returns what joins the parts once this one completes them, or else null. */
-  @Nullable Supplier<ByteBuffer> add(LogEntry.Commits part) {
+  /** Returns the bytes of all parts once this one completes them, or else null. */
+  @Nullable List<ByteBuffer> add(LogEntry.Commits part) {
     if (part.offset() != bytes) {
       abandon();
       if (part.offset() != 0) {
@@ -46,9 +50,8 @@ final class Assembly {
       return null;
     }
     List<ByteBuffer> whole = List.copyOf(parts);
-    int wholeBytes = bytes;
     abandon();
-    return () -> whole.size() == 1 ? whole.get(0) : join(whole, wholeBytes);
+    return whole;
   }
 
   /** Drops the parts of a tenure that has ended. */
@@ -59,11 +62,5 @@ final class Assembly {
 
   boolean isEmpty() {
     return parts.isEmpty();
-  }
-
-  private static ByteBuffer join(List<ByteBuffer> parts, int bytes) {
-    ByteBuffer whole = ByteBuffer.allocate(bytes);
-    parts.forEach(part -> whole.put(part.duplicate()));
-    return whole.flip();
   }
 }

@@ -49,8 +49,8 @@ final class Office implements Tenure {
   }
 
   @Override
-  public void replicate(long afterVersion, long throughVersion, ByteBuffer commits) {
-    Assembly.cut(afterVersion, throughVersion, commits).forEach(this::commit);
+  public void replicate(long afterVersion, long throughVersion, List<ByteBuffer> commits) {
+    Assembly.cut(afterVersion, throughVersion, commits, this::commit);
   }
 
   @Override

@@ -8,7 +8,8 @@ import io.noticedb.api.Reason;
 import io.noticedb.api.dc.Write;
 import io.noticedb.recovery.Frame;
 import io.noticedb.recovery.MalformedPayload;
-import java.nio.ByteBuffer;
+import io.noticedb.recovery.Payload;
+import io.noticedb.recovery.PayloadBuilder;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Supplier;
@@ -60,7 +61,7 @@ final class CommitCodec {
     return bytes;
   }
 
-  static void encode(long version, Effects effects, ByteBuffer into) {
+  static void encode(long version, Effects effects, PayloadBuilder into) {
     into.put(COMMIT).putLong(version);
     if (effects.timeMillis() != StoreClock.NO_TIME) {
       into.put(TIME).putLong(effects.timeMillis());
@@ -87,7 +88,7 @@ final class CommitCodec {
     }
   }
 
-  private static void putKey(byte @Nullable [] key, ByteBuffer into) {
+  private static void putKey(byte @Nullable [] key, PayloadBuilder into) {
     if (key == null) {
       into.putShort((short) -1);
     } else {
@@ -102,40 +103,53 @@ final class CommitCodec {
    * @throws MalformedPayload for the log to report as damage
    */
   static List<LoggedCommit> decode(Frame frame, String where) {
+    return decode(payloadOf(frame, where), () -> placeOf(frame, where));
+  }
+
+  /** The version of a frame's first commit, without the cost of decoding that. */
+  static long firstVersion(Frame frame, String where) {
+    return decodeVersion(payloadOf(frame, where));
+  }
+
+  private static Payload payloadOf(Frame frame, String where) {
     if (frame.type() != FRAME_TYPE) {
       throw unknown("frame type " + frame.type(), placeOf(frame, where));
     }
-    return decode(frame.payload(), () -> placeOf(frame, where));
+    return frame.reader().get();
   }
 
   /** As {@link #decode(Frame, String)}, for a payload that has no frame. */
-  static List<LoggedCommit> decode(ByteBuffer payload, String where) {
+  static List<LoggedCommit> decode(Payload payload, String where) {
     return decode(payload, () -> where);
   }
 
-  private static List<LoggedCommit> decode(ByteBuffer payload, Supplier<String> place) {
+  private static List<LoggedCommit> decode(Payload payload, Supplier<String> place) {
     List<LoggedCommit> commits = new ArrayList<>();
     do {
       commits.add(decodeCommit(payload, place));
-    } while (payload.hasRemaining());
+    } while (payload.remaining() > 0);
     return commits;
   }
 
-  private static LoggedCommit decodeCommit(ByteBuffer payload, Supplier<String> place) {
+  private static long decodeVersion(Payload payload) {
     MalformedPayload.unless(payload.get() == COMMIT, "a frame does not begin with a commit");
-    long version = payload.getLong();
+    return payload.getLong();
+  }
+
+  private static LoggedCommit decodeCommit(Payload payload, Supplier<String> place) {
+    long version = decodeVersion(payload);
     List<KeyRange> clears = new ArrayList<>();
     List<Write> writes = new ArrayList<>();
     CommitNames names = new CommitNames(new ArrayList<>(), new ArrayList<>());
     long timeMillis = StoreClock.NO_TIME;
-    while (payload.hasRemaining() && payload.get(payload.position()) != COMMIT) {
+    while (payload.remaining() > 0 && payload.peek() != COMMIT) {
       byte tag = payload.get();
       switch (tag) {
         case PUT, DELETE, EXPIRING_PUT -> writes.add(decodeWrite(tag, payload, version));
         case RANGE_DELETE -> clears.add(decodeRange(payload));
         case ID -> names.ids().add(new CommitId(payload.getLong(), payload.getLong()));
         case SETTLED_ID -> names.settled().add(new CommitId(payload.getLong(), payload.getLong()));
-        case TIME -> timeMillis = StoreClock.decode(payload);
+        case TIME -> timeMillis = StoreClock.decode(payload.slice(Long.BYTES));
         default -> throw unknown("record tag " + tag, place.get());
       }
     }
@@ -143,21 +157,17 @@ final class CommitCodec {
     return new LoggedCommit(version, clears, writes, names, timeMillis);
   }
 
-  private static Write decodeWrite(byte tag, ByteBuffer payload, long version) {
-    byte[] key = MalformedPayload.take(payload, payload.getShort(), Limits.MAX_KEY_BYTES);
-    byte[] value =
-        tag == DELETE
-            ? null
-            : MalformedPayload.take(payload, payload.getInt(), Limits.MAX_VALUE_BYTES);
+  private static Write decodeWrite(byte tag, Payload payload, long version) {
+    byte[] key = payload.take(payload.getShort(), Limits.MAX_KEY_BYTES);
+    byte[] value = tag == DELETE ? null : payload.take(payload.getInt(), Limits.MAX_VALUE_BYTES);
     return new Write(key, value, version, tag == EXPIRING_PUT ? payload.getLong() : Entry.NEVER);
   }
 
-  private static KeyRange decodeRange(ByteBuffer payload) {
-    byte[] start = MalformedPayload.take(payload, payload.getShort(), Limits.MAX_BOUND_BYTES);
+  private static KeyRange decodeRange(Payload payload) {
+    byte[] start = payload.take(payload.getShort(), Limits.MAX_BOUND_BYTES);
     int endLength = payload.getShort();
     return KeyRange.of(
-        start,
-        endLength == -1 ? null : MalformedPayload.take(payload, endLength, Limits.MAX_BOUND_BYTES));
+        start, endLength == -1 ? null : payload.take(endLength, Limits.MAX_BOUND_BYTES));
   }
 
   private static String placeOf(Frame frame, String where) {

@@ -28,8 +28,7 @@ final class Committer {
   /** The request for one put or delete. */
   CommitRequest blind(Version write, CommitNames names, Deadline deadline) {
     check(write.dataBytes());
-    CommitRequest request =
-        new CommitRequest(Version.heapBytes(1, write.dataBytes()), names, deadline);
+    CommitRequest request = new CommitRequest(write.heapBytes(), names, deadline);
     request.writes = List.of(write);
     return request;
   }

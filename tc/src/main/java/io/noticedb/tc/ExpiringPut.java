@@ -32,6 +32,11 @@ record ExpiringPut(Version put, long timeToLiveMillis) implements Intent {
   }
 
   @Override
+  public int slackBytes() {
+    return put.slackBytes();
+  }
+
+  @Override
   public byte @Nullable [] valueOver(byte @Nullable [] committed) {
     return put.value;
   }

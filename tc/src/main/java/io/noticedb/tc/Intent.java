@@ -15,6 +15,11 @@ sealed interface Intent permits Version, ExpiringPut, Addition {
   /** What counts against the transaction limit. */
   int dataBytes();
 
+  /** The heap that a large value takes beyond its length. */
+  default int slackBytes() {
+    return 0;
+  }
+
   /**
    * The value to leave, or null for none. Nobody changes the array.
    *

@@ -4,6 +4,7 @@ import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.UnavailableException;
 import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
@@ -21,7 +22,7 @@ final class Lead {
   private static final Tenure SOLE =
       new Tenure() {
         @Override
-        public void replicate(long afterVersion, long throughVersion, ByteBuffer commits) {}
+        public void replicate(long afterVersion, long throughVersion, List<ByteBuffer> commits) {}
 
         @Override
         public void confirm() {}

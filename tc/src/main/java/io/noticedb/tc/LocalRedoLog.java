@@ -7,6 +7,8 @@ import io.noticedb.recovery.Failures;
 import io.noticedb.recovery.Frame;
 import io.noticedb.recovery.Frames;
 import io.noticedb.recovery.Home;
+import io.noticedb.recovery.Payload;
+import io.noticedb.recovery.PayloadBuilder;
 import io.noticedb.recovery.Segment;
 import io.noticedb.recovery.SegmentedLog;
 import java.nio.ByteBuffer;
@@ -25,7 +27,6 @@ import org.slf4j.LoggerFactory;
  */
 final class LocalRedoLog implements RedoLog {
   private static final Logger LOG = LoggerFactory.getLogger(LocalRedoLog.class);
-  private static final int GROUP_BUFFER_BYTES = 256 << 10;
   private static final int SEGMENTS_WORTH_A_CHECKPOINT = 32;
 
   private final String name;
@@ -42,8 +43,7 @@ final class LocalRedoLog implements RedoLog {
   private final SegmentVersions versions;
   private final AtomicLong durableVersion = new AtomicLong();
 
-  private final ByteBuffer usualGroup = ByteBuffer.allocate(GROUP_BUFFER_BYTES);
-  private ByteBuffer group = usualGroup.position(Frames.HEADER_BYTES);
+  private final PayloadBuilder group = new PayloadBuilder();
   private long lastVersion;
 
   /** Versions up to this one may have gone to commits that are lost. */
@@ -92,7 +92,7 @@ final class LocalRedoLog implements RedoLog {
     if (options.sync() == Sync.INTERVAL) {
       ceiling.cover(nextVersion());
     }
-    log.makeRoom(group.position() + CommitCodec.sizeOf(effects));
+    makeRoom(CommitCodec.sizeOf(effects));
   }
 
   @Override
@@ -102,7 +102,6 @@ final class LocalRedoLog implements RedoLog {
 
   @Override
   public long append(Effects effects) {
-    growGroupBy(CommitCodec.sizeOf(effects));
     lastVersion = nextVersion();
     CommitCodec.encode(lastVersion, effects, group);
     noteIds(effects.names(), lastVersion);
@@ -122,25 +121,21 @@ final class LocalRedoLog implements RedoLog {
 
   @Override
   public void replicate(Tenure tenure) {
-    tenure.replicate(
-        flushedVersion,
-        lastVersion,
-        group.slice(Frames.HEADER_BYTES, group.position() - Frames.HEADER_BYTES));
+    tenure.replicate(flushedVersion, lastVersion, group.pieces());
   }
 
   @Override
   public void discard() {
-    group = usualGroup.clear().position(Frames.HEADER_BYTES);
+    group.clear();
     ids.discardAfter(flushedVersion);
     lastVersion = flushedVersion;
   }
 
   @Override
-  public List<LoggedCommit> copy(ByteBuffer payload) {
-    List<LoggedCommit> commits = CommitCodec.decode(payload.duplicate(), "the group's log");
-    log.makeRoom(group.position() + payload.remaining());
-    growGroupBy(payload.remaining());
-    group.put(payload.duplicate());
+  public List<LoggedCommit> copy(List<ByteBuffer> payload) {
+    List<LoggedCommit> commits = CommitCodec.decode(Payload.of(payload), "the group's log");
+    makeRoom(Payload.lengthOf(payload));
+    payload.forEach(group::put);
     for (LoggedCommit commit : commits) {
       lastVersion = commit.version();
       noteIds(commit.names(), lastVersion);
@@ -182,10 +177,8 @@ final class LocalRedoLog implements RedoLog {
   @Override
   public void flush() {
     appendedVersion = lastVersion;
-    int payloadBytes = group.position() - Frames.HEADER_BYTES;
-    log.seal(group.array(), 0, CommitCodec.FRAME_TYPE, payloadBytes, log.end());
-    log.append(group.array(), 0, group.position());
-    group = usualGroup.clear().position(Frames.HEADER_BYTES);
+    log.appendFrame(CommitCodec.FRAME_TYPE, group.pieces());
+    group.clear();
     flushedVersion = lastVersion;
     metrics.logWrites.inc();
     if (syncsEachGroup()) {
@@ -323,10 +316,8 @@ final class LocalRedoLog implements RedoLog {
     return options.isReplica() ? log.end() : log.synced();
   }
 
-  private void growGroupBy(int bytes) {
-    if (bytes > group.remaining()) {
-      group = ByteBuffer.allocate(2 * group.position() + bytes).put(group.flip());
-    }
+  private void makeRoom(int moreBytes) {
+    log.makeRoom(Frames.HEADER_BYTES + group.length() + moreBytes);
   }
 
   private int countExpired(List<Segment> segments) {

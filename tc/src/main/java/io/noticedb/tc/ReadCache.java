@@ -5,6 +5,7 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import io.noticedb.api.Entry;
 import io.noticedb.api.dc.AtHand;
 import io.noticedb.api.dc.Clear;
+import io.noticedb.recovery.HeapBytes;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentMap;
@@ -147,7 +148,7 @@ final class ReadCache {
 
   private static int weigh(Key key, Cached cached) {
     int valueBytes = cached instanceof Known known && known.value != null ? known.value.length : 0;
-    return ENTRY_OVERHEAD_BYTES + key.bytes.length + valueBytes;
+    return ENTRY_OVERHEAD_BYTES + key.bytes.length + HeapBytes.ofArray(valueBytes);
   }
 
   private sealed interface Cached {}

@@ -42,7 +42,7 @@ interface RedoLog extends AutoCloseable {
    * Appends and flushes a group that a leader has replicated, and returns its commits. If this
    * throws DISK_FULL, the log is as it was.
    */
-  List<LoggedCommit> copy(ByteBuffer group);
+  List<LoggedCommit> copy(List<ByteBuffer> group);
 
   /** Does a part of a coming {@link #flush} now, beside any that is under way. */
   void touchAhead();

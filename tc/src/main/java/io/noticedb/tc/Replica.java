@@ -149,11 +149,11 @@ public final class Replica {
    *
    * @return false if there is no room just now, in memory or on disk, or if a seed is being loaded
    */
-  public boolean tryFollow(long afterVersion, ByteBuffer group) {
+  public boolean tryFollow(long afterVersion, List<ByteBuffer> group) {
     return commits.tryAlone(() -> !seeding.isLoading() && follow(afterVersion, group));
   }
 
-  private boolean follow(long afterVersion, ByteBuffer group) {
+  private boolean follow(long afterVersion, List<ByteBuffer> group) {
     if (afterVersion < version()) {
       return true;
     }
@@ -178,11 +178,11 @@ public final class Replica {
 
   private void addToTable(LoggedCommit commit) {
     List<Version> writes = new ArrayList<>(commit.writes().size());
-    long dataBytes = 0;
+    long heapBytes = 0;
     for (Write write : commit.writes()) {
       Version version = new Version(write.key(), write.value(), write.expiresAtMillis());
       writes.add(version);
-      dataBytes += version.dataBytes();
+      heapBytes += version.heapBytes();
     }
     long clearBytes =
         ClearedRanges.heapBytes(
@@ -191,7 +191,7 @@ public final class Replica {
     parts.table.add(
         commit.version(),
         new Effects(commit.clears(), writes, commit.names()),
-        Version.heapBytes(writes.size(), dataBytes) + clearBytes);
+        heapBytes + clearBytes);
   }
 
   /** The newest commit that this replica would keep without the group's log. */

@@ -28,7 +28,10 @@ final class SegmentVersions {
   long firstIn(Segment segment) {
     long start = segment.start();
     if (segment.end() > start && !firstVersions.containsKey(start)) {
-      readCommits(start, start + 1, commit -> firstVersions.putIfAbsent(start, commit.version()));
+      log.readFrames(
+          start,
+          start + 1,
+          frame -> firstVersions.put(start, CommitCodec.firstVersion(frame, name)));
     }
     return firstVersions.getOrDefault(start, Long.MAX_VALUE);
   }

@@ -7,6 +7,7 @@ import io.noticedb.api.dc.Progress;
 import io.noticedb.api.dc.Session;
 import io.noticedb.api.dc.Write;
 import io.noticedb.recovery.Courtesy;
+import io.noticedb.recovery.HeapBytes;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -49,7 +50,7 @@ final class Shipment {
   void add(Write write) {
     if (range.contains(write.key())) {
       writes.add(write);
-      heapBytes += Version.heapBytes(1, dataBytes(write));
+      heapBytes += Version.heapBytes(1, HeapBytes.ofArray(dataBytes(write)));
     }
   }
 

@@ -1,6 +1,7 @@
 package io.noticedb.tc;
 
 import java.nio.ByteBuffer;
+import java.util.List;
 
 /**
  * One stretch of time during which this replica leads its group. Any thread may call.
@@ -10,7 +11,7 @@ import java.nio.ByteBuffer;
  */
 public interface Tenure {
   /** Returns once a majority has on disk the commits in {@code (afterVersion, throughVersion]}. */
-  void replicate(long afterVersion, long throughVersion, ByteBuffer commits);
+  void replicate(long afterVersion, long throughVersion, List<ByteBuffer> commits);
 
   /**
    * Returns once a majority has shown that no other replica led at the time of this call, and has

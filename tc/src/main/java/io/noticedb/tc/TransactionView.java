@@ -162,7 +162,7 @@ final class TransactionView {
     reserve();
   }
 
-  /** Keys and values count twice, since the commit copies them for the log. */
+  /** Data counts twice: the commit copies small values for the log, and large ones have slack. */
   private void reserve() {
     long bytes = writes.heapBytes() + writes.dataBytes() + requireNonNull(reads).bytes();
     parts.snapshots.uncommitted.reserve(snapshot, bytes);

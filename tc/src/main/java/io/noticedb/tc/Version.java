@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.noticedb.api.Entry;
 import io.noticedb.api.Limits;
 import io.noticedb.api.dc.Write;
+import io.noticedb.recovery.HeapBytes;
 import org.jspecify.annotations.Nullable;
 
 /** One write to one key, from a transaction's buffer until the DC has it. */
@@ -131,7 +132,17 @@ final class Version implements Intent {
     return key.length + (value == null ? 0 : value.length);
   }
 
+  @Override
+  public int slackBytes() {
+    return value == null ? 0 : HeapBytes.ofArray(value.length) - value.length;
+  }
+
   /** What counts against the memory budget. */
+  long heapBytes() {
+    return heapBytes(1, dataBytes()) + slackBytes();
+  }
+
+  /** As {@link #heapBytes()}, for several writes and without their slack. */
   static long heapBytes(int count, long dataBytes) {
     return (long) count * OVERHEAD_BYTES + dataBytes;
   }

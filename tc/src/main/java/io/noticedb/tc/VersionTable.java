@@ -216,7 +216,7 @@ final class VersionTable {
           dropped++;
         } else {
           kept.add(write);
-          keptBytes += Version.heapBytes(1, write.dataBytes());
+          keptBytes += write.heapBytes();
         }
       }
       if (keptBytes >= linkBytes || commit.version == through.version) {

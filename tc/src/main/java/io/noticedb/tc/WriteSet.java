@@ -55,6 +55,7 @@ final class WriteSet {
     return dataBytes;
   }
 
+  /** Without the slack of large values, which is at most {@link #dataBytes} again. */
   long heapBytes() {
     return Version.heapBytes(byKey.size() + conditions.size() + replacedAdds.size(), dataBytes)
         + ClearedRanges.heapBytes(rangeCount, 0);
@@ -124,7 +125,11 @@ final class WriteSet {
 
   /** The request to commit this set, which must not change afterwards. */
   CommitRequest toRequest(CommitNames names, Deadline deadline) {
-    CommitRequest request = new CommitRequest(heapBytes(), names, deadline);
+    long heapBytes = heapBytes();
+    for (Intent write : byKey.values()) {
+      heapBytes += write.slackBytes();
+    }
+    CommitRequest request = new CommitRequest(heapBytes, names, deadline);
     if (rangeCount > 0) {
       request.clears =
           cleared.after(ClearedRanges.UNCOMMITTED - 1).toList().stream().map(Clear::range).toList();

@@ -94,7 +94,8 @@ class BoundsTest extends RigTest {
     dam.close();
     stall.awaitArrival();
 
-    int halfAShipment = (int) (shipmentBytes / 2 / value.length);
+    long writeBytes = new Version(bytes("k000"), value).heapBytes();
+    int halfAShipment = (int) Math.ceil(shipmentBytes / 2.0 / writeBytes);
     IntStream.range(0, halfAShipment).forEach(i -> tc.put(bytes("k%03d".formatted(i)), value));
     // If compaction has merged commits meanwhile, the shipment is larger and lets this one in too.
     CompletableFuture<Long> more = rig.setAsync("more", "x".repeat(value.length), Duration.ZERO);

@@ -12,6 +12,8 @@ import io.noticedb.recovery.Component;
 import io.noticedb.recovery.Frame;
 import io.noticedb.recovery.Frames;
 import io.noticedb.recovery.Home;
+import io.noticedb.recovery.Payload;
+import io.noticedb.recovery.PayloadBuilder;
 import io.noticedb.recovery.SegmentedLog;
 import io.noticedb.recovery.StoredFile;
 import java.io.IOException;
@@ -41,12 +43,12 @@ class LogFormatTest extends RigTest {
             CommitNames.NONE);
     Effects second =
         new Effects(List.of(), List.of(new Version(bytes(""), bytes(""))), CommitNames.NONE);
-    ByteBuffer payload =
-        ByteBuffer.allocate(CommitCodec.sizeOf(first) + CommitCodec.sizeOf(second));
+    PayloadBuilder payload = new PayloadBuilder();
     CommitCodec.encode(7, first, payload);
     CommitCodec.encode(264, second, payload);
 
-    assertThat(payload.array()).isEqualTo(hex(TWO_COMMITS));
+    assertThat(payload.pieces()).containsExactly(ByteBuffer.wrap(hex(TWO_COMMITS)));
+    assertThat(payload.length()).isEqualTo(CommitCodec.sizeOf(first) + CommitCodec.sizeOf(second));
     assertThat(decode(1, TWO_COMMITS).stream().flatMap(commit -> commit.writes().stream()))
         .extracting(write -> text(write.key()) + "=" + text(write.value()) + "@" + write.version())
         .containsExactly("a=xy@7", "bc=null@7", "=@264");
@@ -60,11 +62,12 @@ class LogFormatTest extends RigTest {
     List<KeyRange> clears = List.of(KeyRange.of(bytes("a"), bytes("b")), KeyRange.all());
     Effects effects =
         new Effects(clears, List.of(new Version(bytes("k"), bytes("v"), 1000)), names, 100);
-    ByteBuffer payload = ByteBuffer.allocate(CommitCodec.sizeOf(effects));
+    PayloadBuilder payload = new PayloadBuilder();
 
     CommitCodec.encode(9, effects, payload);
 
-    assertThat(payload.array()).isEqualTo(hex(golden));
+    assertThat(payload.pieces()).containsExactly(ByteBuffer.wrap(hex(golden)));
+    assertThat(payload.length()).isEqualTo(CommitCodec.sizeOf(effects));
     LoggedCommit read = decode(1, golden).get(0);
     assertThat(read.names()).isEqualTo(names);
     assertThat(read.timeMillis()).isEqualTo(100);
@@ -110,7 +113,8 @@ class LogFormatTest extends RigTest {
 
   private static List<LoggedCommit> decode(int frameType, String payload) {
     return CommitCodec.decode(
-        new Frame(0, (byte) frameType, ByteBuffer.wrap(hex(payload))), "the log");
+        new Frame(0, 0, (byte) frameType, () -> Payload.of(List.of(ByteBuffer.wrap(hex(payload))))),
+        "the log");
   }
 
   private static byte[] hex(String digits) {

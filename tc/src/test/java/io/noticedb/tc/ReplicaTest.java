@@ -16,6 +16,7 @@ import io.noticedb.api.Scan;
 import io.noticedb.api.UnavailableException;
 import io.noticedb.api.dc.Batch;
 import io.noticedb.api.dc.Write;
+import io.noticedb.recovery.Payload;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -32,7 +33,7 @@ class ReplicaTest {
   private final List<Round> log = new ArrayList<>();
   private FakeTenure tenure;
 
-  private record Round(long afterVersion, ByteBuffer commits) {}
+  private record Round(long afterVersion, List<ByteBuffer> commits) {}
 
   /** Puts every round in the log, and then answers or, if it is cut off, does not. */
   private final class FakeTenure implements Tenure {
@@ -45,9 +46,10 @@ class ReplicaTest {
     }
 
     @Override
-    public void replicate(long afterVersion, long throughVersion, ByteBuffer commits) {
-      log.add(
-          new Round(afterVersion, ByteBuffer.allocate(commits.remaining()).put(commits).flip()));
+    public void replicate(long afterVersion, long throughVersion, List<ByteBuffer> commits) {
+      ByteBuffer copy = ByteBuffer.allocate(Payload.lengthOf(commits));
+      commits.forEach(copy::put);
+      log.add(new Round(afterVersion, List.of(copy.flip())));
       confirm();
     }
 

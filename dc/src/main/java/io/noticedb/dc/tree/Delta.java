@@ -2,6 +2,7 @@ package io.noticedb.dc.tree;
 
 import io.noticedb.api.Entry;
 import io.noticedb.api.dc.Write;
+import io.noticedb.recovery.HeapBytes;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
@@ -53,7 +54,7 @@ final class Delta extends Node {
     this.packed = next.packed();
     this.keyBits = bitsOf(fingerprint) | (next instanceof Delta delta ? delta.keyBits : 0);
     this.depth = next.depth() + 1;
-    this.deltaBytes = next.deltaBytes() + recordBytes();
+    this.deltaBytes = next.deltaBytes() + recordHeapBytes();
   }
 
   static int fingerprint(byte[] key) {
@@ -80,8 +81,8 @@ final class Delta extends Node {
     return value == null ? null : new Entry(sameKey, value.clone(), version, expiresAtMillis);
   }
 
-  int recordBytes() {
-    return key.length + (value == null ? 0 : value.length);
+  int recordHeapBytes() {
+    return key.length + (value == null ? 0 : HeapBytes.ofArray(value.length));
   }
 
   @Override

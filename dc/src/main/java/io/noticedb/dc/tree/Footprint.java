@@ -1,6 +1,7 @@
 package io.noticedb.dc.tree;
 
 import io.noticedb.dc.store.StoredPage;
+import io.noticedb.recovery.HeapBytes;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
@@ -30,7 +31,7 @@ final class Footprint {
   }
 
   void addDelta(Delta delta) {
-    evictableBytes.addAndGet(DELTA_BYTES + delta.recordBytes());
+    evictableBytes.addAndGet(DELTA_BYTES + delta.recordHeapBytes());
   }
 
   void add(Base base) {
@@ -46,7 +47,8 @@ final class Footprint {
     Base base = chain.base();
     StoredPage stored = base.stored();
     long deltas = (long) DELTA_BYTES * chain.depth() + chain.deltaBytes();
-    long records = base instanceof Page page ? ARRAY_BYTES + page.bytes.length : 0;
+    long records =
+        base instanceof Page page ? ARRAY_BYTES + HeapBytes.ofArray(page.bytes.length) : 0;
     long stub =
         (long) BASE_BYTES
             + base.place.low().length

@@ -38,7 +38,7 @@ abstract sealed class Node permits Delta, Notice, DeathNotice, Base {
     return 0;
   }
 
-  /** The bytes of the keys and values in those deltas. */
+  /** The heap that the keys and values in those deltas take. */
   long deltaBytes() {
     return 0;
   }

@@ -7,6 +7,7 @@ import io.noticedb.api.Changes;
 import io.noticedb.api.Limits;
 import io.noticedb.proto.WatchMessages;
 import io.noticedb.proto.v1.WatchResponse;
+import io.noticedb.recovery.HeapBytes;
 import io.noticedb.tc.LocalWatch;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -110,7 +111,9 @@ final class WatchReplies {
 
   private static long heapBytes(Change change) {
     if (change instanceof Change.Put put) {
-      return (long) OVERHEAD_BYTES + put.entry().key().length + put.entry().value().length;
+      return (long) OVERHEAD_BYTES
+          + put.entry().key().length
+          + HeapBytes.ofArray(put.entry().value().length);
     }
     return (long) OVERHEAD_BYTES + WatchMessages.encode(change).getSerializedSize();
   }
