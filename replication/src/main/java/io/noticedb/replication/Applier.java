@@ -15,7 +15,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Every replica comes to the same commits. An entry is void if it reached the log in another
  * term than it was proposed in, or if other commits have followed the version that it was decided
- * on. The second rule also skips, after a restart, what the TC has already.
+ * on. Those can only be of its own term, since a tenure begins with all of earlier ones applied. If
+ * they are not, this replica has applied what the group discarded, and it stops.
  */
 final class Applier {
   private static final long PAUSE_NANOS = Duration.ofMillis(10).toNanos();
@@ -29,6 +30,17 @@ final class Applier {
   private volatile Roster roster;
   private volatile boolean stopped;
   private long version;
+
+  /** The TC had all up to here at the start. Which of the entries before it were void is unknown. */
+  private long startVersion;
+
+  /** Where the last commits that counted end, which after a restart is behind the TC. */
+  private long countedVersion;
+
+  /** What that was as {@link #latestTerm} began. */
+  private long inheritedVersion;
+
+  private long latestTerm;
 
   Applier(
       Position start,
@@ -53,6 +65,9 @@ final class Applier {
     assembly.abandon();
     trail.restartAt(position);
     roster = position.roster();
+    startVersion = position.version();
+    countedVersion = 0;
+    inheritedVersion = 0;
     version = replica.version();
   }
 
@@ -64,6 +79,10 @@ final class Applier {
   /** Never throws, since Ratis would then be unable to stop. */
   void apply(long term, long index, @Nullable ByteBuffer bytes) {
     int size = bytes == null ? 0 : bytes.remaining();
+    if (term != latestTerm) {
+      latestTerm = term;
+      inheritedVersion = countedVersion;
+    }
     try {
       if (!stopped && bytes != null) {
         LogEntry entry = LogEntry.decode(bytes);
@@ -117,14 +136,23 @@ final class Applier {
     if (commits == null) {
       return true;
     }
+    if (part.afterVersion() < inheritedVersion) {
+      throw replica.divergence(part.afterVersion());
+    }
     if (!own) {
       leadership.abdicate();
-      persist(() -> replica.tryFollow(part.afterVersion(), commits));
-      version = replica.version();
+      if (part.afterVersion() >= Math.max(startVersion, countedVersion)) {
+        persist(() -> replica.tryFollow(part.afterVersion(), commits));
+        countedVersion = part.throughVersion();
+      }
+      version = Math.max(version, replica.version());
       return true;
     }
     boolean counts = part.afterVersion() == version;
-    version = counts ? part.throughVersion() : version;
+    if (counts) {
+      version = part.throughVersion();
+      countedVersion = version;
+    }
     return counts;
   }
 

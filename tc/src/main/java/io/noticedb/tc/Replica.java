@@ -1,5 +1,6 @@
 package io.noticedb.tc;
 
+import io.noticedb.recovery.Payload;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.ResourceExhaustedException;
@@ -39,6 +40,7 @@ public final class Replica {
   private final Shipper shipper;
   private final Seeding seeding;
   private final BackupMarks marks;
+  private final ReplayCheck replayCheck;
 
   Replica(
       Home home,
@@ -53,6 +55,7 @@ public final class Replica {
     this.shipper = shipper;
     this.marks = marks;
     this.seeding = seeding;
+    this.replayCheck = new ReplayCheck(parts.log);
   }
 
   /** The file in which the group keeps this directory's place. A TC with one cannot stand alone. */
@@ -144,8 +147,8 @@ public final class Replica {
   }
 
   /**
-   * Applies what {@link Tenure#replicate} was given, unless other commits have followed {@code
-   * afterVersion} here. One thread may call, outside a tenure.
+   * Applies what {@link Tenure#replicate} was given. If commits have followed {@code afterVersion}
+   * here already, it throws unless they are these. One thread may call, outside a tenure.
    *
    * @return false if there is no room just now, in memory or on disk, or if a seed is being loaded
    */
@@ -153,8 +156,19 @@ public final class Replica {
     return commits.tryAlone(() -> !seeding.isLoading() && follow(afterVersion, group));
   }
 
+  /** Why a replica stops that has applied commits which its group has not made. */
+  public NoticeDbException divergence(long afterVersion) {
+    return Reason.DAMAGED.exception(
+        "the commits after version %s in %s differ from the group's; while a majority of the others runs, move this replica's directory aside and start it empty"
+            .formatted(afterVersion, home));
+  }
+
   private boolean follow(long afterVersion, List<ByteBuffer> group) {
     if (afterVersion < version()) {
+      List<LoggedCommit> again = CommitCodec.decode(Payload.of(group), "the group's log");
+      if (!replayCheck.agrees(afterVersion, again, version())) {
+        throw divergence(afterVersion);
+      }
       return true;
     }
     if (afterVersion > version()) {

@@ -1,0 +1,75 @@
+package io.noticedb.tc;
+
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
+import io.noticedb.api.dc.Write;
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Queue;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Compares the commits that a replica is given again with those in its redo log. They come in
+ * order, so the log is read once. One thread may call at a time.
+ */
+final class ReplayCheck {
+  private final RedoLog log;
+  private final Queue<LoggedCommit> readAhead = new ArrayDeque<>();
+  private RedoLog.@Nullable Tail tail;
+  private long comparedVersion;
+
+  ReplayCheck(RedoLog log) {
+    this.log = log;
+  }
+
+  /**
+   * False if the log, which ends at {@code lastVersion}, has anything else after that version. True
+   * also if it no longer reaches back there.
+   */
+  boolean agrees(long afterVersion, List<LoggedCommit> commits, long lastVersion) {
+    try {
+      RedoLog.Tail from = tail;
+      if (from == null || afterVersion != comparedVersion) {
+        readAhead.clear();
+        from = log.tail(afterVersion);
+      }
+      tail = null;
+      comparedVersion = afterVersion;
+      for (LoggedCommit commit : commits) {
+        while (readAhead.isEmpty() && comparedVersion < lastVersion) {
+          from.read(lastVersion, readAhead::add);
+        }
+        LoggedCommit held = readAhead.poll();
+        if (held == null || !same(held, commit)) {
+          return false;
+        }
+        comparedVersion = held.version();
+      }
+      tail = from;
+      return true;
+    } catch (NoticeDbException e) {
+      if (e.reason() != Reason.HISTORY_GONE) {
+        throw e;
+      }
+      return true;
+    }
+  }
+
+  private static boolean same(LoggedCommit one, LoggedCommit other) {
+    return one.version() == other.version()
+        && one.timeMillis() == other.timeMillis()
+        && one.names().equals(other.names())
+        && one.clears().equals(other.clears())
+        && one.writes().size() == other.writes().size()
+        && IntStream.range(0, one.writes().size())
+            .allMatch(i -> same(one.writes().get(i), other.writes().get(i)));
+  }
+
+  private static boolean same(Write one, Write other) {
+    return Arrays.equals(one.key(), other.key())
+        && Arrays.equals(one.value(), other.value())
+        && one.expiresAtMillis() == other.expiresAtMillis();
+  }
+}
