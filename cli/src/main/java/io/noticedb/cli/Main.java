@@ -1,5 +1,6 @@
 package io.noticedb.cli;
 
+import java.security.Security;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.noticedb.api.InvalidArgumentException;
@@ -46,6 +47,7 @@ import picocli.CommandLine.TypeConversionException;
       TortureCommand.class
     })
 public final class Main {
+  private static final String ADDRESS_TTL = "networkaddress.cache.ttl";
   private static final Map<String, String> SWITCHES = Map.of("1", "true", "0", "false");
 
   /** Whatever follows a flag that looks like a token's, even one that is misspelt or misplaced. */
@@ -75,11 +77,23 @@ public final class Main {
       System.getProperties()
           .putIfAbsent("java.util.concurrent.ForkJoinPool.common.parallelism", "2");
     }
+    shortenAddressCaches();
     SLF4JBridgeHandler.removeHandlersForRootLogger();
     SLF4JBridgeHandler.install();
     int exitCode = new Main().run(args);
     Termination.finished(exitCode);
     System.exit(exitCode);
+  }
+
+  /**
+   * A server that restarts may have a new address, as a pod does, and no address meanwhile. The JDK
+   * and gRPC would each keep the old answer for up to 30 s. They read these at the first lookup.
+   */
+  private static void shortenAddressCaches() {
+    System.getProperties().putIfAbsent(ADDRESS_TTL, "1");
+    String seconds = System.getProperty(ADDRESS_TTL);
+    Security.setProperty(ADDRESS_TTL, seconds);
+    Security.setProperty("networkaddress.cache.negative.ttl", seconds);
   }
 
   private int run(String[] args) {
