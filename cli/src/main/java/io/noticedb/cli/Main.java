@@ -1,11 +1,11 @@
 package io.noticedb.cli;
 
-import java.security.Security;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.noticedb.api.InvalidArgumentException;
 import io.noticedb.proto.transport.Address;
 import java.nio.file.Path;
+import java.security.Security;
 import java.util.Locale;
 import java.util.Map;
 import java.util.regex.Matcher;

@@ -31,7 +31,9 @@ final class Applier {
   private volatile boolean stopped;
   private long version;
 
-  /** The TC had all up to here at the start. Which of the entries before it were void is unknown. */
+  /**
+   * The TC had all up to here at the start. Which of the entries before it were void is unknown.
+   */
   private long startVersion;
 
   /** Where the last commits that counted end, which after a restart is behind the TC. */

@@ -4,6 +4,7 @@ import com.codahale.metrics.Counter;
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.Worker;
 import io.noticedb.tc.Replica;
@@ -11,10 +12,14 @@ import io.noticedb.tc.TcStatus;
 import io.noticedb.tc.TransactionComponent;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 
 /** What all parts of a replica share for as long as its process runs. */
 final class Context {
+  private static final Set<Alarm.Kind> STALLS =
+      Set.of(Alarm.Kind.DISK_STALLED, Alarm.Kind.SHIPPING_STOPPED, Alarm.Kind.VERSION_TABLE_FULL);
+
   final GroupOptions options;
   final Member self;
   final TransactionComponent tc;
@@ -39,7 +44,7 @@ final class Context {
     this.tc = tc;
     this.replica = tc.replica();
     this.files = new GroupFiles(directory, replica.file());
-    this.peers = new Peers(options.credentials());
+    this.peers = new Peers(self, options.credentials());
     this.failPoints = failPoints;
     this.leaderChanges = metrics.counter("group.leader-changes");
     this.seeds = metrics.counter("group.seeds");
@@ -48,6 +53,11 @@ final class Context {
 
   boolean hasAllDcs() {
     return tc.status().dcState() == TcStatus.DcState.ATTACHED;
+  }
+
+  /** Whether the TC's disk, or a DC, has long given no answer. */
+  boolean isTcStalled() {
+    return tc.alarms().stream().map(Alarm::kind).anyMatch(STALLS::contains);
   }
 
   /** Ends the server, since this replica can no longer keep up with its group. */

@@ -4,6 +4,7 @@ import com.codahale.metrics.MetricRegistry;
 import io.grpc.BindableService;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.proto.transport.Address;
+import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.Worker;
 import io.noticedb.tc.Replica;
@@ -11,6 +12,7 @@ import io.noticedb.tc.TransactionComponent;
 import io.noticedb.tc.service.Standing;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
@@ -121,6 +123,19 @@ public final class Group implements Standing, AutoCloseable {
                             && !it.getRoster().isEmpty()
                             && !Roster.parse(it.getRoster()).has(context.self));
     return removed ? "the group no longer lists this replica; stop it, or add it again" : null;
+  }
+
+  @Override
+  public List<Alarm> alarms() {
+    Seat seat = steward.seat();
+    List<Alarm> alarms = new ArrayList<>();
+    if (seat != null) {
+      seat.watchdog.stall().ifPresent(alarms::add);
+      seat.leadership.alarm().ifPresent(alarms::add);
+    }
+    recruiting.alarm().ifPresent(alarms::add);
+    alarms.addAll(Standing.super.alarms());
+    return alarms;
   }
 
   @Override

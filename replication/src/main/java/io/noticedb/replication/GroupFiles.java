@@ -12,6 +12,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.Comparator;
 import java.util.List;
 import java.util.UUID;
 import java.util.regex.Matcher;
@@ -139,7 +140,7 @@ public final class GroupFiles {
 
   /**
    * Clears what a crash may have left and Ratis cannot start from: a {@link TornTail}, and the old
-   * segments that it had yet to drop after a seed.
+   * segments that it had yet to drop after a seed, or whose deletion a power cut has undone.
    */
   void mendLog(Place stored) {
     List<Path> segments = segmentsOf(stored.groupId());
@@ -147,11 +148,12 @@ public final class GroupFiles {
         stored.seeded()
             && segments.stream()
                 .allMatch(segment -> firstIndexIn(segment) <= stored.position().index());
+    long firstKept = afterLastGap(segments, stored.position().index());
     try {
       for (Path segment : segments) {
-        if (outdated) {
+        if (outdated || firstIndexIn(segment) < firstKept) {
           Files.delete(segment);
-        } else if (segment.getFileName().toString().contains("inprogress")) {
+        } else if (isOpenSegment(segment)) {
           TornTail.cut(segment);
         }
       }
@@ -168,13 +170,39 @@ public final class GroupFiles {
   }
 
   private List<Path> segmentsOf(UUID groupId) {
-    try (Stream<Path> paths = Files.list(segmentFolder(groupId))) {
-      return paths.filter(path -> firstIndexIn(path) >= 0).toList();
+    try {
+      return segmentsIn(segmentFolder(groupId));
     } catch (NoSuchFileException e) {
       return List.of();
     } catch (IOException e) {
       throw Failures.storage("list " + logFolder(), e);
     }
+  }
+
+  /** Oldest first. */
+  static List<Path> segmentsIn(Path folder) throws IOException {
+    try (Stream<Path> paths = Files.list(folder)) {
+      return paths
+          .filter(path -> firstIndexIn(path) >= 0)
+          .sorted(Comparator.comparingLong(GroupFiles::firstIndexIn))
+          .toList();
+    }
+  }
+
+  static boolean isOpenSegment(Path segment) {
+    return segment.getFileName().toString().contains("inprogress");
+  }
+
+  /** The first index after the last gap that a purge up to there can have left, or else 0. */
+  private static long afterLastGap(List<Path> segments, long purgedIndex) {
+    for (int i = segments.size() - 1; i > 0; i--) {
+      long first = firstIndexIn(segments.get(i));
+      String before = segments.get(i - 1).getFileName().toString();
+      if (first <= purgedIndex + 1 && !before.endsWith("-" + (first - 1))) {
+        return first;
+      }
+    }
+    return 0;
   }
 
   private static long firstIndexIn(Path segment) {

@@ -20,6 +20,7 @@ final class GroupGauges {
                 seat ->
                     Math.max(
                         0, seat.log().getLastCommittedIndex() - seat.info().getLastAppliedIndex()),
+            "group.log.bytes", seat -> seat.watchdog.logBytes(),
             "group.log.first-index", seat -> Math.max(0, seat.log().getStartIndex()));
     ofSeat.forEach(
         (name, figure) ->
@@ -29,7 +30,6 @@ final class GroupGauges {
                   Seat seat = steward.seat();
                   return seat == null ? 0 : figure.applyAsLong(seat);
                 }));
-    registry.registerGauge("group.log.bytes", context.files::logBytes);
     registry.registerGauge("group.seeding", () -> context.replica.seeding().isLoading() ? 1L : 0L);
     registry.registerGauge("group.members", () -> (long) service.describe().getMembersCount());
     registry.registerGauge(

@@ -103,7 +103,7 @@ final class GroupService extends GroupGrpc.GroupImplBase implements AutoCloseabl
     String failure =
         recruiter.isFit(successor)
             ? seat.handOverTo(successor)
-            : "it is away, joining, or without its DC";
+            : "it is away, joining, stalled, or without its DC";
     if (failure != null) {
       throw Reason.CONDITION_FAILED.exception(
           "%s has not taken the lead (%s); see 'noticedb group list', and try again"

@@ -1,9 +1,11 @@
 package io.noticedb.replication;
 
 import com.codahale.metrics.Counter;
+import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.Worker;
 import io.noticedb.tc.Replica;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
@@ -43,6 +45,10 @@ final class Leadership {
             confirmations.inc();
           }
         });
+  }
+
+  Optional<Alarm> alarm() {
+    return confirmer.alarm();
   }
 
   /** Null unless the TC leads. */

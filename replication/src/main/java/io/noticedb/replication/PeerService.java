@@ -2,6 +2,7 @@ package io.noticedb.replication;
 
 import com.google.protobuf.Message;
 import io.noticedb.api.NoticeDbException;
+import io.noticedb.proto.peer.v1.GreetRequest;
 import io.noticedb.proto.peer.v1.Greeting;
 import io.noticedb.proto.peer.v1.Invitation;
 import io.noticedb.proto.peer.v1.InviteResponse;
@@ -25,7 +26,7 @@ import org.apache.ratis.thirdparty.io.grpc.stub.ServerCalls;
  * Handlers run on its pool, and may block.
  */
 record PeerService(
-    Supplier<Greeting> greet,
+    Function<GreetRequest, Greeting> greet,
     Supplier<Term> term,
     Consumer<Invitation> invite,
     Function<SeedRequest, SeedPart> seed) {
@@ -33,7 +34,7 @@ record PeerService(
   ServerServiceDefinition definition() {
     ServerServiceDefinition.Builder service =
         ServerServiceDefinition.builder(PeerGrpc.SERVICE_NAME);
-    bind(service, PeerGrpc.getGreetMethod(), request -> greet.get());
+    bind(service, PeerGrpc.getGreetMethod(), greet);
     bind(service, PeerGrpc.getGetTermMethod(), request -> term.get());
     bind(service, PeerGrpc.getSeedMethod(), seed);
     bind(

@@ -31,24 +31,29 @@ final class Peers implements AutoCloseable {
   private static final Duration BETWEEN_GREETINGS = Duration.ofMillis(400);
 
   private final Map<Member, Line> lines = new ConcurrentHashMap<>();
+  private final GreetRequest request;
   private final Credentials credentials;
 
   private final class Line {
     final Member member;
-    final Connection connection;
+    volatile Connection connection;
     final AtomicBoolean returned = new AtomicBoolean();
     volatile Greeting last = Greeting.getDefaultInstance();
+
+    /** The most that it has greeted with, in the group of its last greeting. */
+    volatile long committedEntries;
 
     /** Null while it answers. */
     volatile @Nullable String silence = "not asked yet";
 
     volatile boolean asking;
     volatile boolean missed;
+    volatile boolean unreachable;
     volatile long askedNanos = System.nanoTime() - BETWEEN_GREETINGS.toNanos();
 
     Line(Member member) {
       this.member = member;
-      this.connection = new Connection(member.address(), credentials, MAX_REPLY_BYTES);
+      this.connection = connect(member);
     }
 
     void hear(Greeting greeting) {
@@ -60,6 +65,8 @@ final class Peers implements AutoCloseable {
         LOG.info("{} answers", member);
         returned.set(true);
       }
+      boolean sameGroup = greeting.getGroupId().equals(last.getGroupId());
+      committedEntries = Math.max(sameGroup ? committedEntries : 0, greeting.getCommittedEntries());
       last = greeting;
       silence = null;
       missed = false;
@@ -96,7 +103,8 @@ final class Peers implements AutoCloseable {
     }
   }
 
-  Peers(Credentials credentials) {
+  Peers(Member self, Credentials credentials) {
+    this.request = GreetRequest.newBuilder().setMember(self.toString()).build();
     this.credentials = credentials;
   }
 
@@ -108,25 +116,32 @@ final class Peers implements AutoCloseable {
         line.connection.close();
       }
     }
-    members.stream().map(this::lineTo).forEach(Peers::greetIfDue);
+    members.stream().map(this::lineTo).forEach(this::greetIfDue);
   }
 
-  private static void greetIfDue(Line line) {
+  private void greetIfDue(Line line) {
     if (line.asking || System.nanoTime() - line.askedNanos < BETWEEN_GREETINGS.toNanos()) {
       return;
+    }
+    if (line.unreachable) {
+      // The member may have moved, and gRPC would wait at the old address for 20 s.
+      line.unreachable = false;
+      Connection old = line.connection;
+      line.connection = connect(line.member);
+      old.close();
     }
     line.asking = true;
     line.askedNanos = System.nanoTime();
     Reply<Greeting> reply = new Reply<>();
-    PeerGrpc.newStub(line.connection)
-        .withDeadlineAfter(GREETING_WAIT)
-        .greet(GreetRequest.getDefaultInstance(), reply);
+    PeerGrpc.newStub(line.connection).withDeadlineAfter(GREETING_WAIT).greet(request, reply);
     var unused =
         reply.whenComplete(
             (greeting, failure) -> {
               if (failure == null) {
                 line.hear(greeting);
               } else {
+                line.unreachable =
+                    Status.fromThrowable(failure).getCode() == Status.Code.DEADLINE_EXCEEDED;
                 line.miss(Errors.describe(failure));
               }
             });
@@ -144,6 +159,18 @@ final class Peers implements AutoCloseable {
     return line == null ? Greeting.getDefaultInstance() : line.last;
   }
 
+  /** Whether the member has answered a greeting, or has failed to. */
+  boolean hasAsked(Member member) {
+    Line line = lines.get(member);
+    return line != null && (line.silence == null || line.missed);
+  }
+
+  /** How many entries of a group's log the member is known to have had, committed and on disk. */
+  long committedEntriesOf(Member member, String groupId) {
+    Line line = lines.get(member);
+    return line != null && line.last.getGroupId().equals(groupId) ? line.committedEntries : 0;
+  }
+
   /** Why a member is not {@link #present}. */
   String silenceOf(Member member) {
     Line line = lines.get(member);
@@ -158,7 +185,7 @@ final class Peers implements AutoCloseable {
 
   /** A greeting that was given after this call began. Throws if there is none. */
   Greeting greetNow(Member member) {
-    return call(member, GREETING_WAIT).greet(GreetRequest.getDefaultInstance());
+    return call(member, GREETING_WAIT).greet(request);
   }
 
   /** Asks for the member's term, which is empty if there is no answer in time. Never fails. */

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.Collection;
 import java.util.concurrent.CompletableFuture;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
+import org.apache.ratis.proto.RaftProtos.RaftConfigurationProto;
 import org.apache.ratis.proto.RaftProtos.RoleInfoProto;
 import org.apache.ratis.protocol.Message;
 import org.apache.ratis.protocol.RaftGroupId;
@@ -27,16 +28,23 @@ final class RatisMachine extends BaseStateMachine {
   private final Applier applier;
   private final Leadership leadership;
   private final Seeder seeder;
+  private final LogSync sync;
   private final Context context;
   private volatile Position snapshot;
   private volatile Position offered = Position.START;
 
   RatisMachine(
-      Position snapshot, Applier applier, Leadership leadership, Seeder seeder, Context context) {
+      Position snapshot,
+      Applier applier,
+      Leadership leadership,
+      Seeder seeder,
+      LogSync sync,
+      Context context) {
     this.snapshot = snapshot;
     this.applier = applier;
     this.leadership = leadership;
     this.seeder = seeder;
+    this.sync = sync;
     this.context = context;
     setLastAppliedTermIndex(snapshot.getTermIndex());
   }
@@ -49,8 +57,20 @@ final class RatisMachine extends BaseStateMachine {
   @Override
   public void initialize(RaftServer server, RaftGroupId groupId, RaftStorage storage)
       throws IOException {
+    sync.start(storage);
     getLifeCycle()
         .startAndTransition(() -> super.initialize(server, groupId, storage), IOException.class);
+  }
+
+  /** Ratis calls this before each flush of its log, and fails the log if this fails. */
+  @Override
+  public CompletableFuture<Void> flush(long index) {
+    try {
+      sync.beforeFlush();
+      return CompletableFuture.completedFuture(null);
+    } catch (IOException e) {
+      return CompletableFuture.failedFuture(e);
+    }
   }
 
   @Override
@@ -109,9 +129,19 @@ final class RatisMachine extends BaseStateMachine {
     getLifeCycle().transition(LifeCycle.State.RUNNING);
   }
 
+  /** Ratis has just put the voters in a file, which must outlast the segment that names them. */
+  @Override
+  public void notifyConfigurationChanged(long term, long index, RaftConfigurationProto voters) {
+    sync.syncFolder();
+  }
+
+  /** A winner has sent nothing yet. Were its own vote lost, its term could get a second leader. */
   @Override
   public void notifyLeaderChanged(RaftGroupMemberId self, RaftPeerId leader) {
     context.leaderChanges.inc();
+    if (leader.equals(self.getPeerId())) {
+      sync.syncFolder();
+    }
   }
 
   @Override

@@ -13,6 +13,7 @@ import org.apache.ratis.conf.RaftProperties;
 import org.apache.ratis.grpc.GrpcConfigKeys;
 import org.apache.ratis.grpc.GrpcTlsConfig;
 import org.apache.ratis.server.RaftServerConfigKeys;
+import org.apache.ratis.thirdparty.io.netty.handler.ssl.SslProvider;
 import org.apache.ratis.util.SizeInBytes;
 import org.apache.ratis.util.TimeDuration;
 
@@ -40,7 +41,13 @@ final class RatisSettings {
     Identity identity = credentials.identity();
     if (trust != null && identity != null) {
       GrpcConfigKeys.TLS.setConf(
-          parameters, new GrpcTlsConfig(identity.managers()[0], trust.managers()[0], true));
+          parameters,
+          GrpcTlsConfig.newBuilder()
+              .setKeyManager(identity.managers()[0])
+              .setTrustManager(trust.managers()[0])
+              .setMutualTls(true)
+              .setSslProvider(SslProvider.JDK) // The default needs a native library.
+              .build());
     }
     return parameters;
   }
@@ -58,6 +65,8 @@ final class RatisSettings {
   }
 
   private static void setAppends(RaftProperties all) {
+    // Composing drops an append as a duplicate of any unsynced one that begins at the same index.
+    RaftServerConfigKeys.Log.setAppendEntriesComposeEnabled(all, false);
     // A round has gathered its commits already, and the next one waits for it.
     RaftServerConfigKeys.Log.Appender.setWaitTimeMin(all, TimeDuration.ZERO);
     // Recording the commit index would double the entries and the syncs.

@@ -49,6 +49,11 @@ final class Recruiter {
 
   void step() {
     Seat seat = steward.seat();
+    if (seat != null && seat.info().isLeader() && seat.isStalled() && successor(seat).isPresent()) {
+      LOG.warn("This replica's disk or DC does not answer");
+      handOver(seat);
+      return;
+    }
     if (seat == null || !isUnfitLeader(seat)) {
       fitNanos = System.nanoTime();
     } else if (System.nanoTime() - fitNanos > LONGEST_UNFIT.toNanos()) {

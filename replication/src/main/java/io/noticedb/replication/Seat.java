@@ -2,6 +2,7 @@ package io.noticedb.replication;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import io.noticedb.proto.peer.v1.Greeting;
 import io.noticedb.proto.peer.v1.Term;
 import io.noticedb.recovery.Failures;
 import io.noticedb.replication.RollCall.Electorate;
@@ -29,6 +30,7 @@ import org.apache.ratis.protocol.TransferLeadershipRequest;
 import org.apache.ratis.server.DivisionInfo;
 import org.apache.ratis.server.RaftConfiguration;
 import org.apache.ratis.server.RaftServer;
+import org.apache.ratis.server.protocol.TermIndex;
 import org.apache.ratis.server.raftlog.RaftLog;
 import org.apache.ratis.thirdparty.com.google.protobuf.UnsafeByteOperations;
 import org.jspecify.annotations.Nullable;
@@ -43,17 +45,20 @@ final class Seat implements AutoCloseable {
   final Applier applier;
   final Seeder seeder;
   final Seeds seeds;
+  final LogWatchdog watchdog;
   private final Context context;
   private final RaftGroupId raftGroupId;
   private final ClientId clientId = ClientId.randomId();
   private final AtomicLong callIds = new AtomicLong();
   private final AtomicInteger handOvers = new AtomicInteger();
   private final RatisMachine machine;
+  private final LogSync sync;
+  private final RpcGuard guard;
   private final Port port;
   private final RaftServer.Division division;
 
   /**
-   * Starts Ratis on its folder, or on a new one.
+   * Starts Ratis on its folder, or on a new one. It answers no peer before {@link #admitPeers}.
    *
    * @param voters the configuration until the log has one. With none, the replica neither votes nor
    *     stands, and waits for a leader
@@ -68,15 +73,29 @@ final class Seat implements AutoCloseable {
     applier = new Applier(start, context.replica, proposals, leadership, context::fail);
     seeder = new Seeder(context);
     seeds = new Seeds(context, applier.trail);
-    machine = new RatisMachine(start, applier, leadership, seeder, context);
-    port = new Port(context, service, RaftGroup.valueOf(raftGroupId, peersOf(voters)), machine);
+    sync = new LogSync(context::fail);
+    guard = new RpcGuard(sync, this::mayVoteFor);
+    machine = new RatisMachine(start, applier, leadership, seeder, sync, context);
+    port =
+        new Port(context, service, RaftGroup.valueOf(raftGroupId, peersOf(voters)), machine, guard);
     try {
       division = port.server.getDivision(raftGroupId);
     } catch (IOException e) {
       Failures.closeAfter(e, port);
       throw Failures.storage("open the group's log", e);
     }
+    watchdog = new LogWatchdog(division, sync, context.files);
+    watchdog.start();
     leadership.start();
+  }
+
+  void admitPeers() {
+    guard.admit(division);
+  }
+
+  /** Whether a disk or a DC has held this replica up for too long for it to lead. */
+  boolean isStalled() {
+    return watchdog.stall().isPresent() || context.isTcStalled();
   }
 
   DivisionInfo info() {
@@ -207,6 +226,23 @@ final class Seat implements AutoCloseable {
     port.server.getServerRpc().handleException(member.id(), new IOException("it is back"), true);
   }
 
+  /**
+   * Not for one that has lost entries which it once had. Nor for one that cannot serve, if this
+   * replica can, and could win in its place.
+   */
+  private boolean mayVoteFor(Member candidate, TermIndex itsLast) {
+    if (itsLast.getIndex() + 1 < context.peers.committedEntriesOf(candidate, groupId.toString())) {
+      return false;
+    }
+    TermIndex ownLast = log().getLastEntryTermIndex();
+    return context.peers.present(candidate).map(Greeting::getHasDcs).orElse(true)
+        || ownLast == null
+        || ownLast.compareTo(itsLast) < 0
+        || !voters().has(context.self)
+        || !context.hasAllDcs()
+        || isStalled();
+  }
+
   private @Nullable Electorate electorateIn(long term) {
     RaftConfiguration voters = division.getRaftConf();
     return isSettled(voters) && info().isLeader() && info().getCurrentTerm() == term
@@ -263,7 +299,9 @@ final class Seat implements AutoCloseable {
   public void close() {
     applier.stop();
     leadership.stop(PATIENCE);
-    try (seeds;
+    watchdog.close();
+    try (sync;
+        seeds;
         seeder) {
       port.close();
     } finally {

@@ -1,6 +1,7 @@
 package io.noticedb.replication;
 
 import io.noticedb.api.Reason;
+import io.noticedb.proto.peer.v1.GreetRequest;
 import io.noticedb.proto.peer.v1.Greeting;
 import io.noticedb.proto.peer.v1.Invitation;
 import io.noticedb.proto.peer.v1.SeedPart;
@@ -34,7 +35,7 @@ final class Steward implements AutoCloseable {
 
   private final Context context;
   private final PeerService service =
-      new PeerService(this::greeting, this::term, this::accept, this::seed);
+      new PeerService(this::greet, this::term, this::accept, this::seed);
   private final AtomicLong incarnation = new AtomicLong(new SecureRandom().nextLong());
   private volatile @Nullable Invitation invitation;
   private volatile String address = "";
@@ -43,6 +44,9 @@ final class Steward implements AutoCloseable {
   // At most one of the two is open.
   private volatile @Nullable Seat seat;
   private @Nullable Port waitingRoom;
+
+  /** Whether the seat's log was found on disk, and so may be an old copy. */
+  private boolean logWasFound;
 
   private long purgedNanos = System.nanoTime();
 
@@ -88,16 +92,29 @@ final class Steward implements AutoCloseable {
         .setMember(context.self.toString())
         .setAddress(address)
         .setGroupId(Objects.toString(groupId, ""))
-        .setHasLog(groupId != null && context.files.hasLogOf(groupId))
+        .setHasLog(now != null || (groupId != null && context.files.hasLogOf(groupId)))
         .setHasData(context.replica.hasData())
         .setIncarnation(present)
         .setVersion(context.replica.version())
         .setVotes(
             now != null && now.voters().has(context.self) && !context.replica.seeding().isLoading())
         .setLeads(now != null && now.leadership.held() != null)
-        .setHasDcs(context.hasAllDcs())
+        .setHasDcs(context.hasAllDcs() && !(now == null ? context.isTcStalled() : now.isStalled()))
+        .setCommittedEntries(now == null ? 0 : now.log().getLastCommittedIndex() + 1)
         .setRoster(now == null ? "" : now.applier.roster().toString())
         .build();
+  }
+
+  /** A caller of the first release does not name itself. */
+  private Greeting greet(GreetRequest request) {
+    Greeting own = greeting();
+    return request.getMember().isEmpty()
+        ? own
+        : own.toBuilder()
+            .setCallersCommittedEntries(
+                context.peers.committedEntriesOf(
+                    Member.parse(request.getMember()), own.getGroupId()))
+            .build();
   }
 
   private Term term() {
@@ -132,9 +149,10 @@ final class Steward implements AutoCloseable {
     if (place != null && context.files.hasLogOf(place.groupId())) {
       context.files.mendLog(place);
       seat = new Seat(context, service, place.groupId(), Roster.NONE, place.position());
+      logWasFound = true;
     } else {
       context.files.dropLog();
-      waitingRoom = new Port(context, service, null, new BaseStateMachine());
+      waitingRoom = new Port(context, service, null, new BaseStateMachine(), null);
     }
   }
 
@@ -165,6 +183,19 @@ final class Steward implements AutoCloseable {
     others.addAll(now.voters().members());
     others.remove(context.self);
     context.peers.greetAll(others);
+    // Asked first, so that no answer comes in between the check and the admission.
+    boolean allAsked = others.stream().allMatch(context.peers::hasAsked);
+    if (logWasFound && others.stream().anyMatch(peer -> knowsBetter(peer, now))) {
+      LOG.warn(
+          "This replica's directory is an old copy: a peer has seen it hold more of the group's log. It gives up its vote until it has been sent a copy of the store");
+      close();
+      context.files.dropLog();
+      reopen();
+      return;
+    }
+    if (allAsked || !logWasFound) {
+      now.admitPeers();
+    }
     others.stream().filter(context.peers::hasReturned).forEach(now::reconnect);
     if (context.files.place() == null && now.info().isLeaderReady()) {
       // Only now has Ratis stored the founder's vote. A crash before this begins anew.
@@ -177,6 +208,13 @@ final class Steward implements AutoCloseable {
       purgedNanos = System.nanoTime();
       Failures.unlessDiskFull(() -> purge(now));
     }
+  }
+
+  /** No crash takes a committed entry from a log that had flushed it. */
+  private boolean knowsBetter(Member peer, Seat now) {
+    Greeting greeting = context.peers.last(peer);
+    return greeting.getGroupId().equals(now.groupId.toString())
+        && greeting.getCallersCommittedEntries() > now.log().getFlushIndex() + 1;
   }
 
   private void purge(Seat now) {
@@ -242,6 +280,7 @@ final class Steward implements AutoCloseable {
     obstacle = "the replica is rejoining its group";
     seat = null;
     waitingRoom = null;
+    logWasFound = false;
     if (oldSeat != null) {
       oldSeat.close();
     }

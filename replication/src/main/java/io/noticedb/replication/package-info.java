@@ -5,7 +5,8 @@
  * {@code Proposals} into the log as a {@code LogEntry}, and comes out in {@code Applier}. A {@code
  * RollCall} confirms the lead for a read. {@code Steward} keeps this replica in the group, and
  * {@code Recruiter} keeps the others in it. {@code Seeds} and {@code Seeder} are the two ends of a
- * copy of the store.
+ * copy of the store. {@code RpcGuard} and {@code LogSync} keep the rules of Raft that Ratis does
+ * not, and {@code LogWatchdog} notices a disk that hangs.
  */
 @NullMarked
 package io.noticedb.replication;

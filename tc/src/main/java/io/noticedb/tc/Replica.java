@@ -1,12 +1,12 @@
 package io.noticedb.tc;
 
-import io.noticedb.recovery.Payload;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.ResourceExhaustedException;
 import io.noticedb.api.dc.Write;
 import io.noticedb.recovery.AtomicFile;
 import io.noticedb.recovery.Home;
+import io.noticedb.recovery.Payload;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;

@@ -66,7 +66,9 @@ class GroupSecurityTest {
             "replicas.pem",
             "--auth-file",
             "tokens");
+    trio.setJavaOptions("a", "-Dorg.apache.ratis.thirdparty.io.netty.handler.ssl.noOpenSsl=true");
     Trio.NAMES.forEach(trio::start);
+    trio.child("a").ready();
     Map<String, String> writer =
         Map.of(
             "NOTICEDB_SERVER",

@@ -22,12 +22,23 @@ public final class Trio {
   private final Sandbox sandbox;
   private final String[] flags;
   private final Map<String, String> addresses = new HashMap<>();
+  private final Map<String, String> javaOptions = new HashMap<>();
   private final Map<String, Child> running = new TreeMap<>();
 
   /** Each replica gets these flags, and has the directory of its name. */
   public Trio(Sandbox sandbox, String... flags) {
     this.sandbox = sandbox;
     this.flags = flags;
+  }
+
+  /** For that replica's JVM, from its next start on. */
+  public void setJavaOptions(String name, String options) {
+    javaOptions.put(name, options);
+  }
+
+  /** Has that replica's port listed under a host name, which it must be told not to bind. */
+  public void setPeerAddress(String name, String address) {
+    addresses.put(name + " as a peer", address);
   }
 
   /** Starts all three, and waits until each plays its part. */
@@ -49,8 +60,8 @@ public final class Trio {
   }
 
   private Child launch(String command, String name, String data, String... more) {
-    Child child =
-        sandbox.noticedb(
+    Map<String, String> environment =
+        new HashMap<>(
             Map.of(
                 "NOTICEDB_LISTEN",
                 address(name),
@@ -59,7 +70,13 @@ public final class Trio {
                 "NOTICEDB_NODE",
                 name,
                 "NOTICEDB_PEERS",
-                peers(name)),
+                peers(name)));
+    if (javaOptions.containsKey(name)) {
+      environment.put("JDK_JAVA_OPTIONS", javaOptions.get(name));
+    }
+    Child child =
+        sandbox.noticedb(
+            environment,
             Sandbox.join(
                 command, Stream.concat(Stream.of(flags), Stream.of(more)).toArray(String[]::new)));
     running.put(name, child);
