@@ -1,5 +1,8 @@
 package io.noticedb.dc;
 
+import io.noticedb.recovery.Alarm;
+import java.util.ArrayList;
+import java.util.Optional;
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
@@ -22,7 +25,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.LongSupplier;
 
 /** A data component in this process. Any thread may call. */
-public final class DataEngine implements DataComponent, AutoCloseable {
+public final class DataEngine implements DataComponent, Alarm.Source, AutoCloseable {
   /** The points at which a drill can halt a DC. */
   public static final List<String> FAIL_POINTS =
       List.of(
@@ -68,11 +71,12 @@ public final class DataEngine implements DataComponent, AutoCloseable {
     gauge(metrics, "dc.checkpoint-version", () -> store.checkpoint().version());
     gauge(metrics, "dc.disk-short", () -> home.reserve().isShortOfSpace() ? 1 : 0);
     gauge(metrics, "dc.storage-failed", () -> hasFailed() ? 1 : 0);
+    gauge(metrics, "dc.damaged-pages", tree.pages()::damagedCount);
     gauge(metrics, "dc.tree-height", tree::height);
     gauge(metrics, "dc.memory.tree-bytes", tree::memoryBytes);
     gauge(metrics, "dc.memory.resident-bytes", tree::residentBytes);
     gauge(metrics, "dc.memory.budget-bytes", options::treeBytes);
-    gauge(metrics, "dc.disk.free-bytes", home::usableBytes);
+    gauge(metrics, "dc.disk.free-bytes", home::lastUsableBytes);
     gauge(metrics, "dc.log.size-bytes", store::sizeBytes);
     gauge(metrics, "dc.log.live-bytes", housekeeping::liveBytes);
     gauge(metrics, "dc.log.written-bytes", store::writtenBytes);
@@ -152,12 +156,31 @@ public final class DataEngine implements DataComponent, AutoCloseable {
 
   /** Whether a write or a sync has failed, after which only a restart helps. */
   public boolean hasFailed() {
+    return storageFailure().isPresent();
+  }
+
+  private Optional<Alarm> storageFailure() {
     try {
       store.checkWritable();
-      return false;
+      return Optional.empty();
     } catch (NoticeDbException e) {
-      return e.reason() != Reason.CLOSED;
+      return e.reason() == Reason.CLOSED
+          ? Optional.empty()
+          : Optional.of(new Alarm(Alarm.Kind.STORAGE_FAILED, "the DC's disk has failed: " + e.getMessage()));
     }
+  }
+
+  @Override
+  public List<Alarm> alarms() {
+    List<Alarm> alarms = new ArrayList<>();
+    storageFailure().ifPresent(alarms::add);
+    home.stall(Alarm.STALL).ifPresent(alarms::add);
+    if (home.reserve().isShortOfSpace()) {
+      alarms.add(new Alarm(Alarm.Kind.DISK_SHORT));
+    }
+    housekeeping.problems().forEach(problem -> alarms.add(Alarm.of(problem)));
+    List.of(logWriter, housekeeper, evictor).forEach(worker -> worker.alarm().ifPresent(alarms::add));
+    return alarms;
   }
 
   BwTree tree() {

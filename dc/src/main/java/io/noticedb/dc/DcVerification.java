@@ -34,8 +34,12 @@ public record DcVerification(
   public static DcVerification of(DcFiles files) {
     List<String> problems = new ArrayList<>();
     List<Segment> segments = files.store.segments();
-    segments.forEach(segment -> attempt(() -> files.store.checkFrames(segment), problems));
     files.table.pages().forEach(page -> attempt(() -> PageCheck.run(files.store, page), problems));
+    boolean pagesAreSound = problems.isEmpty();
+    segments.forEach(segment -> attempt(() -> files.store.checkFrames(segment), problems));
+    if (pagesAreSound) {
+      problems.replaceAll(problem -> problem + " (no page needs these bytes, so no key is lost)");
+    }
     long pages = files.table.pages().count();
     if (problems.isEmpty()) {
       try {

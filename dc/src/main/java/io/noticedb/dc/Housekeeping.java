@@ -1,5 +1,9 @@
 package io.noticedb.dc;
 
+import org.jspecify.annotations.Nullable;
+import io.noticedb.api.dc.Problem;
+import java.util.ArrayList;
+import java.util.List;
 import com.codahale.metrics.Counter;
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.NoticeDbException;
@@ -36,6 +40,9 @@ final class Housekeeping {
   private volatile long checkpointedBytes;
   private long checkpointedAtNanos = System.nanoTime();
   private boolean tidy;
+
+  /** Why the last checkpoint failed, or null if it did not. */
+  private volatile @Nullable String failure;
 
   Housekeeping(
       Home home,
@@ -86,7 +93,7 @@ final class Housekeeping {
                 : options.checkpointBytes(),
             store.checkpointBytes());
     long dueBytes = Math.max(spacingBytes, flushSpacingBytes());
-    if (unsavedBytes >= dueBytes
+    if (unsavedBytes >= dueBytes || failure != null
         || ((intervalOver || limits.isDiskShort()) && hasUnsavedCommits())) {
       long startBytes = applied.bytes();
       takeCheckpoint(() -> applied.bytes() - startBytes >= dueBytes || isPressed());
@@ -132,7 +139,13 @@ final class Housekeeping {
 
   private synchronized void takeCheckpoint(BooleanSupplier isUrgent) {
     long bytes = applied.bytes();
-    checkpointer.checkpoint(applied.version(), isUrgent);
+    try {
+      checkpointer.checkpoint(applied.version(), isUrgent);
+    } catch (RuntimeException | Error e) {
+      failure = e instanceof NoticeDbException ? e.getMessage() : e.toString();
+      throw e;
+    }
+    failure = null;
     checkpointedBytes = bytes;
     checkpointedAtNanos = System.nanoTime();
     tidy = false;
@@ -184,6 +197,17 @@ final class Housekeeping {
         && System.nanoTime() - beginNanos < LONGEST_BRAKE.toNanos()) {
       LockSupport.parkNanos(BRAKE_NANOS);
     }
+  }
+
+  /** What is wrong now. Takes no lock, and reads no storage. */
+  List<Problem> problems() {
+    List<Problem> problems = new ArrayList<>(pages.damaged(Problem.MAX_DAMAGED_PAGES));
+    String cause = failure;
+    if (cause != null) {
+      problems.add(
+          new Problem(Problem.Kind.CHECKPOINTS_STOPPED, "the DC's checkpoints have stopped, so the TC's log grows: " + cause));
+    }
+    return problems;
   }
 
   long liveBytes() {

@@ -1,5 +1,7 @@
 package io.noticedb.dc;
 
+import io.noticedb.recovery.Alarm;
+import io.noticedb.api.dc.Problem;
 import io.noticedb.api.Entry;
 import io.noticedb.api.Limits;
 import io.noticedb.api.NoticeDbException;
@@ -119,11 +121,14 @@ final class Sessions {
 
   private Progress progress() {
     long checkpointVersion = store.checkpoint().version();
+    List<Problem> problems = new ArrayList<>(housekeeping.problems());
+    home.stall(Alarm.STALL)
+        .ifPresent(stall -> problems.add(new Problem(Problem.Kind.CHECKPOINTS_STOPPED, stall.detail())));
     return new Progress(
         applied.version(),
         checkpointVersion,
         home.reserve().isShortOfSpace(),
-        expiries.earliestMillis());
+        expiries.earliestMillis(), problems);
   }
 
   private NoticeDbException ended() {

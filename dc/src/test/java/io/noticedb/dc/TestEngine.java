@@ -48,15 +48,20 @@ final class TestEngine {
   private final List<Write> log;
 
   TestEngine(DcOptions options) {
-    this(new MemoryDirectory(), options, new ArrayList<>());
+    this(new MemoryDirectory(), options, 0);
   }
 
-  private TestEngine(MemoryDirectory directory, DcOptions options, List<Write> log) {
+  /** Opens files whose commits the caller keeps track of. */
+  TestEngine(MemoryDirectory directory, DcOptions options, long lastVersion) {
+    this(directory, options, new ArrayList<>(), lastVersion);
+  }
+
+  private TestEngine(MemoryDirectory directory, DcOptions options, List<Write> log, long lastVersion) {
     this.directory = directory;
     this.options = options;
     this.log = log;
     engine = DataEngine.open(directory, options, metrics, FailPoints.none());
-    session = engine.attach(new Handshake(TC, null, 0, log.size()));
+    session = engine.attach(new Handshake(TC, null, 0, lastVersion));
   }
 
   static byte[] key(int number) {
@@ -65,7 +70,7 @@ final class TestEngine {
 
   /** Opens a copy of the files, and redoes the commits after its checkpoint. */
   TestEngine recoverFrom(MemoryDirectory copy) {
-    TestEngine recovered = new TestEngine(copy, options, new ArrayList<>(log));
+    TestEngine recovered = new TestEngine(copy, options, new ArrayList<>(log), log.size());
     int had = (int) recovered.session.start().appliedVersion();
     recovered.session.apply(new Batch(had, log.size(), log.subList(had, log.size())));
     return recovered;

@@ -10,7 +10,7 @@ import java.util.List;
  * @param shortOfSpace the DC's disk is nearly full, so the TC should take no new data
  * @param earliestExpiryMillis no record expires before this time, which is {@link Long#MAX_VALUE}
  *     if none does
- * @param problems what is wrong in the DC now: a few damaged pages, and one of each other kind
+ * @param problems what is wrong in the DC now: a few damaged pages, and fewer of the other kinds
  */
 public record Progress(
     long appliedVersion,

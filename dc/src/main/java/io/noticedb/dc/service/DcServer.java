@@ -17,8 +17,6 @@ public final class DcServer implements AutoCloseable {
   /** The heaviest batch that a TC sends must fit, or shipping would stop for good. */
   private static final int LEAST_SHARE_BYTES = 32 << 20;
 
-  private static final String FAILED = "the disk has failed; see the log, mend it, and restart";
-
   private final Workers readers;
   private final Workers writer;
   private final Listener listener;
@@ -44,7 +42,7 @@ public final class DcServer implements AutoCloseable {
             enough,
             () -> !engine.hasFailed(),
             () -> endpoint.security().guardForAdmins(service.bindService()),
-            new StatusOnlyStore(() -> engine.hasFailed() ? FAILED : "", metrics));
+            new StatusOnlyStore(engine, metrics));
   }
 
   public Address address() {

@@ -1,5 +1,6 @@
 package io.noticedb.dc.service;
 
+import io.noticedb.recovery.Alarm;
 import io.grpc.BindableService;
 import io.grpc.MethodDescriptor;
 import io.grpc.ServerServiceDefinition;
@@ -15,11 +16,11 @@ import java.util.function.Supplier;
 
 /** The public service on a DC's port: answers Status, and sends other callers on to the TC. */
 final class StatusOnlyStore implements BindableService {
-  private final Supplier<String> problem;
+  private final Alarm.Source alarms;
   private final Supplier<Map<String, Long>> metrics;
 
-  StatusOnlyStore(Supplier<String> problem, Supplier<Map<String, Long>> metrics) {
-    this.problem = problem;
+  StatusOnlyStore(Alarm.Source alarms, Supplier<Map<String, Long>> metrics) {
+    this.alarms = alarms;
     this.metrics = metrics;
   }
 
@@ -37,11 +38,13 @@ final class StatusOnlyStore implements BindableService {
   }
 
   private void status(StatusRequest request, StreamObserver<StatusResponse> observer) {
-    new Call<>(observer)
-        .reply(
+    Call<StatusResponse> call = new Call<>(observer);
+    // A token with a prefix must not be shown the keys of others.
+    boolean details = call.caller().prefix().isEmpty();
+    call.reply(
             StatusResponse.newBuilder()
                 .setRole("dc")
-                .setProblem(problem.get())
+                .setProblem(Alarm.describe(alarms.alarms(), details))
                 .putAllMetrics(metrics.get())
                 .build());
   }

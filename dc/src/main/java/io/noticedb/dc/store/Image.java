@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
  * @param count the records in a whole page, or what a fragment adds to {@link StoredPage#deletes}
  * @param earliestExpiryMillis among its records; {@link Long#MAX_VALUE} if none expires
  * @param keyBits see {@link StoredPage#keyBits}
+ * @param incomplete see {@link StoredPage#isIncomplete}
  */
 @SuppressWarnings("ArrayRecordComponent") // Carried, never compared.
 public record Image(
@@ -17,9 +18,10 @@ public record Image(
     @Nullable StoredPage beneath,
     int count,
     long earliestExpiryMillis,
-    long keyBits) {
+    long keyBits,
+ boolean incomplete) {
   public static Image whole(Place place, byte[] bytes, int records, long earliestExpiryMillis) {
-    return new Image(place, bytes, null, records, earliestExpiryMillis, StoredPage.ANY_KEY);
+    return new Image(place, bytes, null, records, earliestExpiryMillis, StoredPage.ANY_KEY, false);
   }
 
   public static Image fragment(
@@ -30,6 +32,12 @@ public record Image(
         beneath,
         deletes,
         Math.min(earliestExpiryMillis, beneath.earliestExpiryMillis()),
-        keyBits);
+        keyBits,
+        beneath.isIncomplete());
+  }
+
+  /** The same image, of a page that has lost records if {@code lacking}. */
+  public Image incompleteIf(boolean lacking) {
+    return new Image(place, bytes, beneath, count, earliestExpiryMillis, keyBits, lacking);
   }
 }

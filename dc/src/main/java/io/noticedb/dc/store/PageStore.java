@@ -1,5 +1,9 @@
 package io.noticedb.dc.store;
 
+import io.noticedb.api.DataLossException;
+import java.util.concurrent.ConcurrentSkipListSet;
+import org.slf4j.LoggerFactory;
+import org.slf4j.Logger;
 import com.codahale.metrics.Counter;
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.NoticeDbException;
@@ -20,6 +24,8 @@ import java.util.function.Function;
  * only one at a time may take a checkpoint. Reading and reserving need an epoch.
  */
 public final class PageStore implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(PageStore.class);
+
   /** Far more ids than splits can have taken and not yet logged. */
   private static final int MOST_UNLOGGED_IDS = 1 << 16;
 
@@ -30,6 +36,7 @@ public final class PageStore implements AutoCloseable {
   private final Counter reads;
   private final AtomicLong highestVersion;
   private final Set<Segment> retired = ConcurrentHashMap.newKeySet();
+  private final Set<Integer> suspectIds = new ConcurrentSkipListSet<>();
   private volatile Checkpoint checkpoint;
   private volatile long checkpointBytes;
   private volatile Runnable onBufferFull = () -> {};
@@ -68,7 +75,9 @@ public final class PageStore implements AutoCloseable {
             frame -> PageFrame.replay(frame.payload(), table));
     try {
       table.pages().forEach(page -> checkPresent(log, page));
-      return new PageStore(home, log, checkpoint, table.highestVersion(), bufferBytes, metrics);
+      PageStore store = new PageStore(home, log, checkpoint, table.highestVersion(), bufferBytes, metrics);
+      table.pages().forEach(store::suspectIfIncomplete);
+      return store;
     } catch (RuntimeException e) {
       log.abandon();
       throw e;
@@ -120,6 +129,7 @@ public final class PageStore implements AutoCloseable {
     Reservation frame = buffers.reserve(PageFrame.payloadBytes(images));
     try {
       frame.fill(highestVersion.get(), images, freedId);
+      frame.pages().forEach(this::suspectIfIncomplete);
       return frame;
     } catch (RuntimeException | Error e) {
       frame.close();
@@ -134,6 +144,19 @@ public final class PageStore implements AutoCloseable {
 
   /** As {@link #read(StoredPage, int)}, into the start of an array that has room. */
   public byte[] read(StoredPage page, int extent, byte[] image) {
+    try {
+      return readAndCheck(page, extent, image);
+    } catch (DataLossException e) {
+      if (page.flaw() == null) {
+        LOG.warn("Cannot read {}: {}", page.place(), e.getMessage());
+      }
+      page.noteFlaw(String.valueOf(e.getMessage()));
+      suspectIds.add(page.place().id());
+      throw e;
+    }
+  }
+
+  private byte[] readAndCheck(StoredPage page, int extent, byte[] image) {
     long position = page.position(extent);
     int length = page.length(extent);
     if (!buffers.read(position, image, length)) {
@@ -144,6 +167,20 @@ public final class PageStore implements AutoCloseable {
       throw log.damageAt(position, "page " + page.place().id() + " fails its checksum");
     }
     return image;
+  }
+
+  /**
+   * The ids of the pages that have failed a read or been stored incomplete. The caller removes
+   * those that have since been mended or freed.
+   */
+  public Set<Integer> suspectIds() {
+    return suspectIds;
+  }
+
+  private void suspectIfIncomplete(StoredPage page) {
+    if (page.isIncomplete()) {
+      suspectIds.add(page.place().id());
+    }
   }
 
   /** The error for a page that is at odds with the rest of the tree. */

@@ -27,6 +27,11 @@ public record Place(int id, int level, byte[] low, byte @Nullable [] high, int r
     return level == 0;
   }
 
+  /** The keys that the page covers. */
+  public KeyRange keys() {
+    return KeyRange.of(low(), high());
+  }
+
   /** Whether {@code key}, or with {@code below} the keys just below it, lie to the right. */
   public boolean endsBefore(byte[] key, boolean below) {
     if (high == null) {
@@ -38,6 +43,6 @@ public record Place(int id, int level, byte[] low, byte @Nullable [] high, int r
 
   @Override
   public String toString() {
-    return "page " + id + " on level " + level + " " + KeyRange.of(low, high);
+    return "page " + id + " on level " + level + " " + keys();
   }
 }

@@ -1,5 +1,6 @@
 package io.noticedb.dc.store;
 
+import org.jspecify.annotations.Nullable;
 import io.noticedb.api.Limits;
 import io.noticedb.recovery.MalformedPayload;
 import java.nio.ByteBuffer;
@@ -8,13 +9,15 @@ import java.util.zip.CRC32C;
 
 /**
  * Where a page lies in the log: one extent for its last whole image, then one for each fragment
- * written since. Immutable.
+ * written since. Immutable, but for the note of a failed read.
  *
  * <pre>
  * int id | byte level | int right | short low length | low | short high length, or -1 | high
  * int records | int deletes | byte extents | for each: long position | int length | int CRC32C
  * long earliest expiry time, only if 128 was added to the level
  * </pre>
+ *
+ * <p>64 is added to the level of an incomplete leaf.
  *
  * <p>An image's checksum is kept with the pointer to it, so a read cannot mistake other bytes for
  * it.
@@ -26,6 +29,7 @@ public final class StoredPage {
   private static final int FIXED_BYTES = 22;
   private static final int EXTENT_BYTES = 16;
   private static final int EXPIRY_FLAG = 0x80;
+  private static final int INCOMPLETE_FLAG = 0x40;
 
   private final Place place;
   private final int records;
@@ -35,8 +39,12 @@ public final class StoredPage {
   /** Three words for each extent: its position; its length and checksum; its key bits. */
   private final long[] extents;
 
+  private final boolean incomplete;
+  private volatile @Nullable String flaw;
+
   private StoredPage(
-      Place place, int records, int deletes, long earliestExpiryMillis, long[] extents) {
+      Place place, int records, int deletes, long earliestExpiryMillis, long[] extents, boolean incomplete) {
+    this.incomplete = incomplete;
     this.earliestExpiryMillis = earliestExpiryMillis;
     this.place = place;
     this.records = records;
@@ -57,14 +65,18 @@ public final class StoredPage {
     extents[at + 1] =
         ((long) length << Integer.SIZE) | Integer.toUnsignedLong(checksum(image.bytes(), length));
     extents[at + 2] = image.keyBits();
-    return beneath == null
-        ? new StoredPage(image.place(), image.count(), 0, image.earliestExpiryMillis(), extents)
-        : new StoredPage(
+    StoredPage page =
+        new StoredPage(
             image.place(),
-            beneath.records,
-            beneath.deletes + image.count(),
+            beneath == null ? image.count() : beneath.records,
+            beneath == null ? 0 : beneath.deletes + image.count(),
             image.earliestExpiryMillis(),
-            extents);
+            extents,
+            image.incomplete());
+    if (beneath != null) {
+      page.flaw = beneath.flaw;
+    }
+    return page;
   }
 
   public Place place() {
@@ -74,7 +86,7 @@ public final class StoredPage {
   /** The same page, holding its low key in an equal array that a neighbour holds too. */
   public StoredPage sharingLow(byte[] low) {
     Place shared = new Place(place.id(), place.level(), low, place.high(), place.right());
-    return new StoredPage(shared, records, deletes, earliestExpiryMillis, extents);
+    return new StoredPage(shared, records, deletes, earliestExpiryMillis, extents, incomplete);
   }
 
   /** The records in the whole image. */
@@ -90,6 +102,20 @@ public final class StoredPage {
   /** No record of the page expires before this time; {@link Long#MAX_VALUE} if none expires. */
   public long earliestExpiryMillis() {
     return earliestExpiryMillis;
+  }
+
+  /** Whether the page was written without some records, which had been lost to damage. */
+  public boolean isIncomplete() {
+    return incomplete;
+  }
+
+  /** Where and how a read in this run found one of the images damaged, or null if none has. */
+  public @Nullable String flaw() {
+    return flaw;
+  }
+
+  void noteFlaw(String found) {
+    flaw = found;
   }
 
   public int extentCount() {
@@ -157,7 +183,7 @@ public final class StoredPage {
   void encode(ByteBuffer out) {
     boolean expires = earliestExpiryMillis != Long.MAX_VALUE;
     out.putInt(place.id())
-        .put((byte) (place.level() | (expires ? EXPIRY_FLAG : 0)))
+        .put((byte) (place.level() | (expires ? EXPIRY_FLAG : 0) | (incomplete ? INCOMPLETE_FLAG : 0)))
         .putInt(place.right());
     out.putShort((short) place.low().length).put(place.low());
     byte[] high = place.high();
@@ -178,7 +204,9 @@ public final class StoredPage {
   static StoredPage decode(ByteBuffer in) {
     int id = in.getInt();
     int flaggedLevel = Byte.toUnsignedInt(in.get());
-    int level = flaggedLevel & ~EXPIRY_FLAG;
+    int level = flaggedLevel & ~(EXPIRY_FLAG | INCOMPLETE_FLAG);
+    boolean incomplete = (flaggedLevel & INCOMPLETE_FLAG) != 0;
+    MalformedPayload.unless(level == 0 || !incomplete, "an index page is marked incomplete");
     int right = in.getInt();
     MalformedPayload.unless(id > Place.NONE, "a page has an impossible id");
     byte[] low = MalformedPayload.take(in, in.getShort(), Limits.MAX_KEY_BYTES);
@@ -189,14 +217,14 @@ public final class StoredPage {
     int deletes = in.getInt();
     long[] extents = new long[WORDS * Byte.toUnsignedInt(in.get())];
     Arrays.setAll(extents, word -> word % WORDS == 2 ? ANY_KEY : in.getLong());
-    long earliestExpiryMillis = flaggedLevel == level ? Long.MAX_VALUE : in.getLong();
+    long earliestExpiryMillis = (flaggedLevel & EXPIRY_FLAG) == 0 ? Long.MAX_VALUE : in.getLong();
     StoredPage page =
         new StoredPage(
             new Place(id, level, low, high, right),
             records,
             deletes,
             earliestExpiryMillis,
-            extents);
+            extents, incomplete);
     page.checkExtents();
     return page;
   }

@@ -20,4 +20,7 @@ abstract sealed class Base extends Node implements Beneath permits Page, Stub {
 
   /** Whether the base holds changes that the log lacks. */
   abstract boolean isDirty();
+
+  /** Whether the base is known to have lost records; see {@link Damage}. */
+  abstract boolean isDamaged();
 }

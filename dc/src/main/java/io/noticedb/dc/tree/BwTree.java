@@ -55,9 +55,9 @@ public final class BwTree {
           if (head.pending() == null && !cache.admitsForGet(stub)) {
             return EvictedRead.get(tree.store, stub.stored(), key);
           }
-          byte[] loaded = cache.load(head);
+          Page loaded = cache.load(head);
           if (loaded != null) {
-            return PageLayout.find(loaded, key);
+            return loaded.find(key);
           }
           continue;
         }
@@ -66,7 +66,7 @@ public final class BwTree {
         }
         if (found instanceof Page page) {
           page.touch();
-          return PageLayout.find(page.bytes, key);
+          return page.find(key);
         }
         return ((Delta) found).toEntry(key);
       }

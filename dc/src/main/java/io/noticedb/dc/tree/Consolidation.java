@@ -39,12 +39,13 @@ final class Consolidation extends Rewrite {
   void build() {
     Base base = frozen.base();
     StoredPage stored = base.stored();
-    byte[] bytes = Contents.packed(tree.store, frozen);
+    Contents contents = Contents.salvage(tree.store, frozen);
+ byte[] bytes = contents.pack();
     boolean clean = frozen.depth() == 0 && !base.isDirty();
     Page page =
         clean && stored != null
             ? Page.clean(stored, bytes)
             : Page.dirty(frozen.place, bytes, stored);
-    decide(page.succeeding(base));
+    decide(page.incompleteIf(contents.isIncomplete()).succeeding(base));
   }
 }

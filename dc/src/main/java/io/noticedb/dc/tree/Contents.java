@@ -1,5 +1,7 @@
 package io.noticedb.dc.tree;
 
+import io.noticedb.dc.store.Image;
+import io.noticedb.api.DataLossException;
 import io.noticedb.api.Keys;
 import io.noticedb.api.dc.Write;
 import io.noticedb.dc.store.PageStore;
@@ -23,29 +25,72 @@ final class Contents {
   private final PageStore store;
   private final List<Piece> pieces = new ArrayList<>();
 
+  /** The base that has lost records, if one has. */
+  private @Nullable Base damaged;
+
   private Contents(PageStore store) {
     this.store = store;
   }
 
   static List<Piece> of(PageStore store, Node head) {
-    return of(store, head, head.place.low(), head.place.high());
+    return salvage(store, head).orThrow().pieces;
   }
 
-  /** The records in {@code [from, to)}, which must lie within the page. */
+  /** The records in {@code [from, to)}, which must lie within the page. Throws if it is damaged. */
   static List<Piece> of(PageStore store, Node head, byte[] from, byte @Nullable [] to) {
+    return salvage(store, head, from, to).orThrow().pieces;
+  }
+
+  /** All the records, packed. Throws if the page is damaged. */
+  static byte[] packed(PageStore store, Node head) {
+    return salvage(store, head).orThrow().pack();
+  }
+
+  static Contents salvage(PageStore store, Node head) {
+    return salvage(store, head, head.place.low(), head.place.high());
+  }
+
+  /** As {@link #of}, but of a damaged page this gives what is known, deletes included. */
+  static Contents salvage(PageStore store, Node head, byte[] from, byte @Nullable [] to) {
     Contents contents = new Contents(store);
     contents.gather(head, from, to, List.of());
-    return contents.pieces;
+    return contents;
   }
 
-  /** All the records, packed. A base that needs no change is used as it is. */
-  static byte[] packed(PageStore store, Node head) {
-    List<Piece> pieces = of(store, head);
+  private Contents orThrow() {
+    if (damaged != null) {
+      throw Damage.failure(damaged.place, damaged.stored());
+    }
+    return this;
+  }
+
+  boolean isIncomplete() {
+    return damaged != null;
+  }
+
+  List<Piece> pieces() {
+    return pieces;
+  }
+
+  /** Packs the records. A base that needs no change is used as it is. */
+  byte[] pack() {
     return pieces.size() == 1
             && pieces.get(0) instanceof Piece.Run run
             && run.count() == PageLayout.count(run.page())
         ? run.page()
         : PageWriter.pack(pieces);
+  }
+
+  /** Packs the records as a whole page for the log. */
+  Image image(Place place) {
+    return PageLayout.image(place, pack()).incompleteIf(isIncomplete());
+  }
+
+  /** Adds the records of the right neighbour. */
+  Contents followedBy(Contents right) {
+    pieces.addAll(right.pieces);
+    damaged = damaged == null ? right.damaged : damaged;
+    return this;
   }
 
   /** The newest delta for each key, deletes included. */
@@ -61,9 +106,10 @@ final class Contents {
     addDeltas(node, writes);
     Beneath beneath = node.beneath();
     if (beneath instanceof Page page) {
+      damaged = page.isDamaged() ? page : damaged;
       overlay(page.bytes, page.place, writes, from, to);
     } else if (beneath instanceof Stub stub) {
-      overlay(read(stub.stored(), writes), stub.place, writes, from, to);
+      overlay(read(stub, writes), stub.place, writes, from, to);
     } else {
       Work<?> work = (Work<?>) beneath;
       Node first = work.frozen(from, false);
@@ -84,15 +130,25 @@ final class Contents {
     }
   }
 
-  /** Adds the fragments' records to {@code writes}, and returns the whole image beneath them. */
-  private byte[] read(StoredPage stored, List<Write> writes) {
-    for (int extent = stored.extentCount() - 1; extent > 0; extent--) {
-      byte[] fragment = store.read(stored, extent);
-      for (int index = 0; index < PageLayout.count(fragment); index++) {
-        writes.add(PageLayout.write(fragment, index));
+  /**
+   * Adds the fragments' records to {@code writes}, and returns the whole image beneath them. It
+   * stops at a damaged image, which may have replaced any older record.
+   */
+  private byte[] read(Stub stub, List<Write> writes) {
+    StoredPage stored = stub.stored();
+    damaged = stored.isIncomplete() ? stub : damaged;
+    try {
+      for (int extent = stored.extentCount() - 1; extent > 0; extent--) {
+        byte[] fragment = store.read(stored, extent);
+        for (int index = 0; index < PageLayout.count(fragment); index++) {
+          writes.add(PageLayout.write(fragment, index));
+        }
       }
+      return store.read(stored, 0);
+    } catch (DataLossException e) {
+      damaged = stub;
+      return PageWriter.pack(List.of());
     }
-    return store.read(stored, 0);
   }
 
   @SuppressWarnings("ReferenceEquality") // The page's own bound needs no search.
@@ -109,7 +165,7 @@ final class Contents {
       int found = PageLayout.search(base, key);
       addRun(base, next, found < 0 ? ~found : found);
       next = found < 0 ? ~found : found + 1;
-      if (write.value() != null) {
+      if (write.value() != null || isIncomplete()) {
         pieces.add(new Piece.Single(write));
       }
     }

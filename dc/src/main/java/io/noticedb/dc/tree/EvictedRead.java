@@ -1,5 +1,6 @@
 package io.noticedb.dc.tree;
 
+import io.noticedb.api.DataLossException;
 import io.noticedb.api.Entry;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.StoredPage;
@@ -22,18 +23,26 @@ final class EvictedRead {
     int fingerprint = Delta.fingerprint(key);
     for (int extent = page.extentCount() - 1; extent >= 0; extent--) {
       if (Delta.mayHave(page.keyBits(extent), fingerprint)) {
-        byte[] image =
-            page.length(extent) <= BUFFER_BYTES
-                ? store.read(page, extent, BUFFER.get())
-                : store.read(page, extent);
+        byte[] image = read(store, page, extent);
         int index = PageLayout.search(image, key);
         if (index >= 0) {
-          return PageLayout.isDelete(image, index)
-              ? null
-              : PageLayout.entry(image, index, key, false);
+          return PageLayout.entryUnlessDelete(image, index, key);
         }
       }
     }
+    if (page.isIncomplete()) {
+      throw Damage.failure(page.place(), page);
+    }
     return null;
+  }
+
+  private static byte[] read(PageStore store, StoredPage page, int extent) {
+    try {
+      return page.length(extent) <= BUFFER_BYTES
+          ? store.read(page, extent, BUFFER.get())
+          : store.read(page, extent);
+    } catch (DataLossException e) {
+      throw Damage.failure(page.place(), page);
+    }
   }
 }

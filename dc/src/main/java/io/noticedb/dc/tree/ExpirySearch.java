@@ -91,7 +91,7 @@ public final class ExpirySearch {
   /** Returns the earliest expiry time among the leaf's records. */
   private long collect(Node head, long nowMillis, List<Entry> found) {
     long earliest = Long.MAX_VALUE;
-    for (Piece piece : Contents.of(tree.store, head, position, head.place.high())) {
+    for (Piece piece : Contents.salvage(tree.store, head, position, head.place.high()).pieces()) {
       for (int index = 0; index < piece.count(); index++) {
         Entry entry = piece.entry(index, true);
         if (entry.expiresAtMillis() != Entry.NEVER) {

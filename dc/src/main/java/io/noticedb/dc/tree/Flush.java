@@ -67,15 +67,16 @@ final class Flush extends Rewrite {
 
   @Override
   void build() {
-    Image image = asFragment ? fragment() : wholeImage();
-    byte[] kept = evict ? null : asFragment ? Contents.packed(tree.store, frozen) : image.bytes();
+    Image image = asFragment ? fragment() : contents().image(frozen.place);
+    byte[] kept = evict ? null : asFragment ? contents().pack() : image.bytes();
+    Base base = frozen.base();
     decideWithFrame(
         List.of(image),
         Place.NONE,
         stored ->
             kept == null
                 ? new Stub(stored.get(0))
-                : Page.clean(stored.get(0), kept).succeeding(frozen.base()));
+                : Page.clean(stored.get(0), kept).incompleteIf(base.isDamaged()).succeeding(base));
   }
 
   private Image fragment() {
@@ -94,9 +95,8 @@ final class Flush extends Rewrite {
         ((Delta) frozen).keyBits);
   }
 
-  private Image wholeImage() {
-    byte[] bytes = Contents.packed(tree.store, frozen);
-    return PageLayout.image(frozen.place, bytes);
+  private Contents contents() {
+    return Contents.salvage(tree.store, frozen);
   }
 
   @Override

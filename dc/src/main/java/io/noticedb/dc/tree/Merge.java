@@ -1,5 +1,6 @@
 package io.noticedb.dc.tree;
 
+import io.noticedb.dc.store.Image;
 import io.noticedb.api.dc.Write;
 import io.noticedb.dc.store.Place;
 import java.util.ArrayList;
@@ -131,14 +132,13 @@ final class Merge extends Rewrite {
 
     @Override
     void build() {
-      List<Piece> pieces = new ArrayList<>(Contents.of(tree.store, left));
-      pieces.addAll(Contents.of(tree.store, right));
-      byte[] bytes = PageWriter.pack(pieces);
+      // Both were sound when the merge was chosen. If one no longer is, it must still finish.
+      Image image = Contents.salvage(tree.store, left).followedBy(Contents.salvage(tree.store, right)).image(notice.place);
       decideWithFrame(
-          List.of(PageLayout.image(notice.place, bytes)),
+          List.of(image),
           right.place.id(),
           stored ->
-              Page.clean(stored.get(0), bytes).succeeding(left.base()).succeeding(right.base()));
+              Page.clean(stored.get(0), image.bytes()).succeeding(left.base()).succeeding(right.base()));
     }
 
     @Override

@@ -28,7 +28,7 @@ abstract sealed class Node permits Delta, Notice, DeathNotice, Base {
   /** What lies under the deltas. Under a notice this changes once, so read it once per visit. */
   abstract Beneath beneath();
 
-  /** The records of the {@link Page} that ends the chain; null if a stub or a notice does. */
+  /** The records of the {@link Page} that ends the chain; null if a stub or a notice does, or the page is damaged. */
   byte @Nullable [] packed() {
     return null;
   }
@@ -51,5 +51,11 @@ abstract sealed class Node permits Delta, Notice, DeathNotice, Base {
   /** The base of a chain that is known to have no unfinished notice. */
   final Base base() {
     return (Base) beneath();
+  }
+
+  /** The chain's base, or under an unfinished notice the one from before the notice. */
+  final Base lastBase() {
+    Beneath beneath = beneath();
+    return beneath instanceof Work<?> work ? work.frozen(place.low(), false).base() : (Base) beneath;
   }
 }

@@ -1,5 +1,6 @@
 package io.noticedb.dc.tree;
 
+import io.noticedb.api.Entry;
 import io.noticedb.dc.store.Place;
 import io.noticedb.dc.store.StoredPage;
 import java.util.Arrays;
@@ -11,6 +12,7 @@ final class Page extends Base {
 
   private final @Nullable StoredPage stored;
   private final boolean dirty;
+  private final boolean incomplete;
 
   /** The cache's second chance. Plain, since a lost update costs only a worse eviction. */
   boolean referenced;
@@ -18,28 +20,34 @@ final class Page extends Base {
   /** An index page's children, unpacked once a get has come by. */
   private volatile int @Nullable [] children;
 
-  private Page(Place place, byte[] bytes, @Nullable StoredPage stored, boolean dirty) {
+  private Page(Place place, byte[] bytes, @Nullable StoredPage stored, boolean dirty, boolean incomplete) {
     super(place);
     this.bytes = bytes;
     this.stored = stored;
     this.dirty = dirty;
+    this.incomplete = incomplete;
   }
 
   /** A page that the log holds as it is. */
   static Page clean(StoredPage stored, byte[] bytes) {
-    return new Page(stored.place(), bytes, stored, false);
+    return new Page(stored.place(), bytes, stored, false, stored.isIncomplete());
   }
 
   /** A page that has changed since {@code stored}. */
   static Page dirty(Place place, byte[] bytes, @Nullable StoredPage stored) {
-    return new Page(place, bytes, stored, true);
+    return new Page(place, bytes, stored, true, false);
   }
 
   /**
    * An empty leaf or a new root. It needs no writing until it changes: recovery can make it again.
    */
   static Page fresh(Place place, byte[] bytes) {
-    return new Page(place, bytes, null, false);
+    return new Page(place, bytes, null, false, false);
+  }
+
+  /** The same page, marked as having lost records if {@code lacking}. */
+  Page incompleteIf(boolean lacking) {
+    return lacking ? new Page(place, bytes, stored, dirty, true) : this;
   }
 
   /** Takes over the cache standing of the base that this page replaces. */
@@ -65,13 +73,27 @@ final class Page extends Base {
     return ids[term];
   }
 
+  /** The key's record, or null if there is none. Throws if it may have been lost. */
+  @Nullable Entry find(byte[] key) {
+    int index = PageLayout.search(bytes, key);
+    if (index < 0 && incomplete) {
+      throw Damage.failure(place, stored);
+    }
+    return index < 0 ? null : PageLayout.entryUnlessDelete(bytes, index, key);
+  }
+
   int count() {
     return PageLayout.count(bytes);
   }
 
   @Override
-  byte[] packed() {
-    return bytes;
+  byte @Nullable [] packed() {
+    return incomplete ? null : bytes;
+  }
+
+  @Override
+  boolean isDamaged() {
+    return incomplete;
   }
 
   @Override

@@ -33,7 +33,7 @@ final class PageCache {
    * The records of a leaf that needs a read from storage. They are cached, unless the log's refusal
    * keeps an earlier notice from being finished. Null if the caller must look the page up again.
    */
-  byte @Nullable [] load(Node head) {
+  @Nullable Page load(Node head) {
     Work<?> pending = head.pending();
     if (pending != null) {
       try {
@@ -41,7 +41,8 @@ final class PageCache {
         return null;
       } catch (NoticeDbException e) {
         Upkeep.rethrowUnlessLogRefused(e);
-        return Contents.packed(tree.store, head);
+        Contents contents = Contents.salvage(tree.store, head);
+        return Page.fresh(head.place, contents.pack()).incompleteIf(contents.isIncomplete());
       }
     }
     Page page = Consolidation.run(tree, head);
@@ -55,7 +56,7 @@ final class PageCache {
     } catch (NoticeDbException e) {
       Upkeep.rethrowUnlessLogRefused(e);
     }
-    return page.bytes;
+    return page;
   }
 
   /**

@@ -1,5 +1,7 @@
 package io.noticedb.dc.tree;
 
+import io.noticedb.api.Reason;
+import io.noticedb.api.DataLossException;
 import io.noticedb.api.Keys;
 import io.noticedb.api.dc.Write;
 import io.noticedb.dc.store.PageStore;
@@ -14,7 +16,7 @@ public final class PageCheck {
   /** Throws {@link io.noticedb.api.DataLossException} at the first flaw. */
   public static void run(PageStore store, StoredPage page) {
     for (int extent = 0; extent < page.extentCount(); extent++) {
-      byte[] image = store.read(page, extent);
+      byte[] image = read(store, page, extent);
       String flaw = PageLayout.flaw(image);
       if (flaw == null) {
         flaw = flawInRecords(image, page, extent > 0, store.highestVersion());
@@ -22,6 +24,19 @@ public final class PageCheck {
       if (flaw != null) {
         throw store.damage(page, "is malformed: " + flaw);
       }
+    }
+    if (page.isIncomplete()) {
+      throw Damage.failure(page.place(), page);
+    }
+  }
+
+  private static byte[] read(PageStore store, StoredPage page, int extent) {
+    try {
+      return store.read(page, extent);
+    } catch (DataLossException e) {
+      throw page.place().isLeaf()
+          ? Damage.failure(page.place(), page)
+          : Reason.DAMAGED.exception(e.getMessage() + " (a start rebuilds this index page)", e);
     }
   }
 
@@ -43,7 +58,7 @@ public final class PageCheck {
       } else if (record.version() > highestVersion) {
         return Keys.describe(record.key()) + " has a version that the DC was never sent";
       } else if (value == null
-          ? !fragment || !place.isLeaf()
+          ? !(fragment || page.isIncomplete()) || !place.isLeaf()
           : !place.isLeaf() && value.length != Integer.BYTES) {
         return Keys.describe(record.key()) + " is a kind of record that cannot stand there";
       }

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Keys ascend. The prefix is common to all, and a record keeps the rest. A head is the first
  * four bytes of that rest, padded with zeros, so most steps of a search touch only the heads. Flag
- * 1 marks a delete, which only fragments hold. Flag 2 says that an expiry time follows. A value
+ * 1 marks a delete, which only fragments and incomplete pages hold. Flag 2 says that an expiry time follows. A value
  * ends at the next offset.
  */
 final class PageLayout {
@@ -145,6 +145,11 @@ final class PageLayout {
     int valueAt = valueAt(tagAt, tag);
     byte[] value = keyOnly ? NO_BYTES : Arrays.copyOfRange(page, valueAt, offset(page, index + 1));
     return new Entry(key, value, tag >>> FLAG_BITS, expiry(page, tag, valueAt));
+  }
+
+  /** The record of any image, or null if it is a delete. */
+  static @Nullable Entry entryUnlessDelete(byte[] page, int index, byte[] key) {
+    return isDelete(page, index) ? null : entry(page, index, key, false);
   }
 
   static int valueAt(int tagAt, long tag) {

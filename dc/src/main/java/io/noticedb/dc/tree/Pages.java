@@ -1,5 +1,7 @@
 package io.noticedb.dc.tree;
 
+import io.noticedb.api.dc.Problem;
+import java.util.List;
 import io.noticedb.dc.store.StoredPage;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Predicate;
@@ -34,11 +36,7 @@ public final class Pages {
     if (head == null) {
       return null;
     }
-    Beneath beneath = head.beneath();
-    Base base =
-        beneath instanceof Work<?> work
-            ? work.frozen(head.place.low(), false).base()
-            : (Base) beneath;
+    Base base = head.lastBase();
     return base.place.id() == id ? base.stored() : null; // A split's new half is not stored yet.
   }
 
@@ -93,6 +91,15 @@ public final class Pages {
           return true;
         });
     return changed.get();
+  }
+
+  /** Up to {@code most} of the leaves that have been found damaged. Reads no storage. */
+  public List<Problem> damaged(int most) {
+    return Damage.list(tree, most);
+  }
+
+  public long damagedCount() {
+    return Damage.count(tree);
   }
 
   /** Evicts until there is a little room to spare, or the hand has gone round once. */

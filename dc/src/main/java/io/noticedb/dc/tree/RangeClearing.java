@@ -1,5 +1,9 @@
 package io.noticedb.dc.tree;
 
+import io.noticedb.api.Limits;
+import java.util.Arrays;
+import static java.util.Objects.requireNonNullElse;
+import static java.util.Objects.requireNonNull;
 import io.noticedb.api.Keys;
 import io.noticedb.api.dc.Clear;
 import io.noticedb.dc.store.Place;
@@ -29,16 +33,24 @@ final class RangeClearing {
     this.cache = cache;
     this.clear = clear;
     this.allAreOlder = allAreOlder;
-    this.start = clear.range().start();
-    this.end = clear.range().end();
+    byte[] given = clear.range().end();
+    this.start = requireNonNullElse(keyAtOrAfter(clear.range().start()), RangeReader.ABOVE_ALL_KEYS);
+    this.end = given == null ? null : keyAtOrAfter(given);
+  }
+
+  /** A bound may be longer than any key, but a page's may not. Null if no key follows it. */
+  private static byte @Nullable [] keyAtOrAfter(byte[] bound) {
+    return bound.length <= Limits.MAX_KEY_BYTES
+        ? bound
+        : Keys.afterPrefix(Arrays.copyOf(bound, Limits.MAX_KEY_BYTES));
   }
 
   /** Runs {@code betweenLeaves} outside any epoch, so it may wait. */
   void run(Runnable betweenLeaves) {
-    if (!clear.range().isEmpty()) {
+    if (Keys.ORDER.compare(start, requireNonNullElse(end, RangeReader.ABOVE_ALL_KEYS)) < 0) {
       walk(start, this::clearLeaf, betweenLeaves);
       // From the right, so that empty leaves merge into each other and not each into a full one.
-      walk(end == null ? RangeReader.ABOVE_ALL_KEYS : end, this::mergeLeafBelow, betweenLeaves);
+      walk(requireNonNullElse(end, RangeReader.ABOVE_ALL_KEYS), this::mergeLeafBelow, betweenLeaves);
     }
   }
 
@@ -62,9 +74,16 @@ final class RangeClearing {
       work.finish();
       return position;
     }
-    byte[] bytes =
-        PageWriter.pack(allAreOlder && isWithinRange(head.place) ? List.of() : survivors(head));
-    Page page = Page.dirty(head.place, bytes, head.base().stored());
+    List<Piece> kept = List.of();
+    if (!allAreOlder || !isWithinRange(head.place)) {
+      Contents contents = Contents.salvage(tree.store, head);
+      if (contents.isIncomplete() && !isWithinRange(head.place)) {
+        cutAtBound(head);
+        return position;
+      }
+      kept = survivors(contents.pack());
+    }
+    Page page = Page.dirty(head.place, PageWriter.pack(kept), head.base().stored());
     if (!tree.table.compareAndSet(head, page)) {
       return position;
     }
@@ -78,13 +97,24 @@ final class RangeClearing {
         && (end == null || place.endsBefore(end, false));
   }
 
-  private List<Piece> survivors(Node head) {
-    byte[] page = Contents.packed(tree.store, head);
+  /** Takes a step towards a page of its own for the part of a damaged leaf that is in the range. */
+  private void cutAtBound(Node head) {
+    if (head.base() instanceof Stub) {
+      Consolidation.run(tree, head);
+    } else {
+      boolean startsInside = Keys.ORDER.compare(start, head.place.low()) > 0;
+      Split.runAt(tree, head, startsInside ? start : requireNonNull(end));
+    }
+  }
+
+  /** A damaged leaf may have lost newer records too, but the TC sends those after the clear. */
+  private List<Piece> survivors(byte[] page) {
     int from = PageLayout.ceiling(page, start);
     int to = end == null ? PageLayout.count(page) : PageLayout.ceiling(page, end);
     List<Piece> kept = new ArrayList<>();
     for (int index = 0; index < PageLayout.count(page); index++) {
-      if (index < from || index >= to || PageLayout.version(page, index) >= clear.version()) {
+      boolean spared = index < from || index >= to || PageLayout.version(page, index) >= clear.version();
+      if (spared && !PageLayout.isDelete(page, index)) {
         kept.add(new Piece.Run(page, index, index + 1));
       }
     }

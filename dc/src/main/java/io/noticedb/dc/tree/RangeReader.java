@@ -1,5 +1,6 @@
 package io.noticedb.dc.tree;
 
+import io.noticedb.api.DataLossException;
 import static java.util.Objects.requireNonNull;
 
 import io.noticedb.api.KeyRange;
@@ -60,6 +61,11 @@ final class RangeReader {
         if (scan.isReverse() || !readPackedLeaves()) {
           readLeaf();
         }
+      } catch (DataLossException e) {
+        if (leaves == 0) {
+          throw e;
+        }
+        break; // The damaged leaf leads the next stretch, which fails without these entries.
       } finally {
         tree.epochs.exit(ticket);
       }
@@ -108,7 +114,7 @@ final class RangeReader {
   }
 
   private @Nullable Page packedLeaf(int id) {
-    return id != Place.NONE && tree.table.get(id) instanceof Page page && page.count() > 0
+    return id != Place.NONE && tree.table.get(id) instanceof Page page && page.count() > 0 && !page.isDamaged()
         ? page
         : null;
   }
@@ -147,8 +153,8 @@ final class RangeReader {
     if (beneath instanceof Page page) {
       page.touch();
     } else if (beneath instanceof Stub stub && cache.admitsForScan(stub)) {
-      byte[] loaded = cache.load(head);
-      return loaded == null ? head : Page.fresh(head.place, loaded);
+      Page loaded = cache.load(head);
+      return loaded == null ? head : loaded;
     }
     return head;
   }

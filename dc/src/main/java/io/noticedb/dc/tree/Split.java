@@ -39,7 +39,12 @@ final class Split extends Work<Split.Halves> {
 
   /** Splits a chain whose base is {@code page}. Returns N's place, or null if the race is lost. */
   static @Nullable Place run(Tree tree, Node head, Page page) {
-    Split split = new Split(tree, head, separator(page), tree.table.allocate());
+    return runAt(tree, head, separator(page));
+  }
+
+  /** As {@link #run}, at a given key, which lies strictly within the page's bounds. */
+  static @Nullable Place runAt(Tree tree, Node head, byte[] separator) {
+    Split split = new Split(tree, head, separator, tree.table.allocate());
     Place added = split.right.place;
     tree.table.install(split.right);
     if (!tree.post(NoticeKind.SPLIT, head, split.left)) {
@@ -104,8 +109,7 @@ final class Split extends Work<Split.Halves> {
   }
 
   private Image half(Place place) {
-    byte[] bytes = PageWriter.pack(Contents.of(tree.store, frozen, place.low(), place.high()));
-    return PageLayout.image(place, bytes);
+    return Contents.salvage(tree.store, frozen, place.low(), place.high()).image(place);
   }
 
   @Override

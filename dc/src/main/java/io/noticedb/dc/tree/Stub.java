@@ -52,4 +52,9 @@ final class Stub extends Base {
   boolean isDirty() {
     return false;
   }
+
+  @Override
+  boolean isDamaged() {
+    return stored.isIncomplete() || stored.flaw() != null;
+  }
 }

@@ -1,5 +1,9 @@
 package io.noticedb.dc.tree;
 
+import io.noticedb.api.dc.Write;
+import io.noticedb.api.Keys;
+import java.util.Collections;
+import java.util.Comparator;
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.Place;
@@ -18,7 +22,7 @@ import org.slf4j.LoggerFactory;
  *
  * <p>Splits and merges are atomic in the log, so each level is whole and only index terms can be
  * behind. Index pages are read and compared with the level below; no leaf is read. A term whose
- * page was merged away is dropped. A page without a term gets one through {@link IndexTerms}, which
+ * page was merged away is dropped, and a damaged index page is made again. A page without a term gets one through {@link IndexTerms}, which
  * adds a root if need be. These are ordinary changes, so a crash during recovery leaves less of the
  * same work. One thread may call.
  */
@@ -57,7 +61,7 @@ public final class TreeRecovery {
         .pages()
         .forEach(
             page ->
-                restore(page.place().isLeaf() ? new Stub(page) : withoutStaleTerms(page, stored)));
+                restore(page.place().isLeaf() ? new Stub(page) : loadIndex(page, stored, levels)));
     makeRoot(levels.get(levels.size() - 1).get(0).place());
     for (int level = levels.size() - 1; level >= 0; level--) {
       levels.get(level).stream()
@@ -77,8 +81,35 @@ public final class TreeRecovery {
     hasTerm.set(place.id());
   }
 
-  private Page withoutStaleTerms(StoredPage index, StoredTable stored) {
-    byte[] bytes = Contents.packed(tree.store, new Stub(index));
+  private Page loadIndex(StoredPage index, StoredTable stored, List<List<StoredPage>> levels) {
+    Contents terms = Contents.salvage(tree.store, new Stub(index));
+    return terms.isIncomplete()
+        ? rebuilt(index, levels.get(index.place().level() - 1))
+        : withoutStaleTerms(index, terms.pack(), stored);
+  }
+
+  /** An index page only repeats the bounds of the level below, so its damage loses nothing. */
+  private Page rebuilt(StoredPage index, List<StoredPage> below) {
+    Place place = index.place();
+    Comparator<StoredPage> byLow = Comparator.comparing(page -> page.place().low(), Keys.ORDER);
+    int first = Collections.binarySearch(below, index, byLow);
+    if (first < 0) {
+      throw tree.store.damage(index, "lacks its first child");
+    }
+    List<Piece> terms = new ArrayList<>();
+    for (StoredPage page : below.subList(first, below.size())) {
+      Place child = page.place();
+      if (place.endsBefore(child.low(), false)) {
+        break;
+      }
+      terms.add(new Piece.Single(new Write(child.low(), PageLayout.termValue(child.id()), 0)));
+      hasTerm.set(child.id());
+    }
+    LOG.info("Rebuilt {} from the level below; no key is lost", place);
+    return Page.dirty(place, PageWriter.pack(terms), index);
+  }
+
+  private Page withoutStaleTerms(StoredPage index, byte[] bytes, StoredTable stored) {
     List<Piece> kept = new ArrayList<>();
     for (int term = 0; term < PageLayout.count(bytes); term++) {
       StoredPage child = stored.get(PageLayout.child(bytes, term));
@@ -120,11 +151,15 @@ public final class TreeRecovery {
     }
     metrics.counter("dc.recovery.index-terms-completed").inc(missingTerms());
     metrics.counter("dc.recovery.stale-terms-dropped").inc(staleTerms);
+    if (tree.store.writtenBytes() == 0 && tree.store.checkpoint().version() == 0) {
+      LOG.info("Created an empty tree");
+    } else {
     LOG.info(
         "Recovered the tree from the checkpoint at version {}: {} index terms completed, {} stale terms dropped",
         tree.store.checkpoint().version(),
         missingTerms(),
         staleTerms);
+    }
     return new BwTree(tree);
   }
 }

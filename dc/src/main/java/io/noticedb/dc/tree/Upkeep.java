@@ -189,20 +189,17 @@ final class Upkeep {
 
   /**
    * Whether merging the two would last, rather than be split again. Together they may share a
-   * shorter prefix and so be many times larger than apart, which only their records can tell.
+   * shorter prefix and so be many times larger than apart, which only their records can tell. Reading them also shows damage, which a merge would spread.
    */
   private static boolean fitTogether(Tree tree, Node left, Node right) {
     if (!(left.beneath() instanceof Base lower) || !(right.beneath() instanceof Base upper)) {
       return false;
     }
-    if (Tuning.isBare(lower) || Tuning.isBare(upper)) {
-      return true;
-    }
-    if (!tree.tuning.mayFitTogether(lower, upper)) {
+    boolean bare = Tuning.isBare(lower) || Tuning.isBare(upper);
+    if (lower.isDamaged() || upper.isDamaged() || !(bare || tree.tuning.mayFitTogether(lower, upper))) {
       return false;
     }
-    List<Piece> pieces = new ArrayList<>(Contents.of(tree.store, lower));
-    pieces.addAll(Contents.of(tree.store, upper));
-    return PageWriter.packedBytes(pieces) <= tree.tuning.pageBytes();
+    Contents both = Contents.salvage(tree.store, lower).followedBy(Contents.salvage(tree.store, upper));
+    return !both.isIncomplete() && (bare || PageWriter.packedBytes(both.pieces()) <= tree.tuning.pageBytes());
   }
 }
