@@ -1,8 +1,5 @@
 package io.noticedb.dc;
 
-import io.noticedb.recovery.Alarm;
-import java.util.ArrayList;
-import java.util.Optional;
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
@@ -13,6 +10,7 @@ import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.StoredTable;
 import io.noticedb.dc.tree.BwTree;
 import io.noticedb.dc.tree.TreeRecovery;
+import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.Component;
 import io.noticedb.recovery.Directory;
 import io.noticedb.recovery.FailPoints;
@@ -20,7 +18,9 @@ import io.noticedb.recovery.Failures;
 import io.noticedb.recovery.Home;
 import io.noticedb.recovery.Worker;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.LongSupplier;
 
@@ -166,7 +166,8 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
     } catch (NoticeDbException e) {
       return e.reason() == Reason.CLOSED
           ? Optional.empty()
-          : Optional.of(new Alarm(Alarm.Kind.STORAGE_FAILED, "the DC's disk has failed: " + e.getMessage()));
+          : Optional.of(
+              new Alarm(Alarm.Kind.STORAGE_FAILED, "the DC's disk has failed: " + e.getMessage()));
     }
   }
 
@@ -179,7 +180,8 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
       alarms.add(new Alarm(Alarm.Kind.DISK_SHORT));
     }
     housekeeping.problems().forEach(problem -> alarms.add(Alarm.of(problem)));
-    List.of(logWriter, housekeeper, evictor).forEach(worker -> worker.alarm().ifPresent(alarms::add));
+    List.of(logWriter, housekeeper, evictor)
+        .forEach(worker -> worker.alarm().ifPresent(alarms::add));
     return alarms;
   }
 

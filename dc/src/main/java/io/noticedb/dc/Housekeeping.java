@@ -1,21 +1,21 @@
 package io.noticedb.dc;
 
-import org.jspecify.annotations.Nullable;
-import io.noticedb.api.dc.Problem;
-import java.util.ArrayList;
-import java.util.List;
 import com.codahale.metrics.Counter;
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.dc.Problem;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.tree.Pages;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.Failures;
 import io.noticedb.recovery.Home;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Decides when to checkpoint, clean and tidy, and slows writers when that work falls behind. Any
@@ -93,7 +93,8 @@ final class Housekeeping {
                 : options.checkpointBytes(),
             store.checkpointBytes());
     long dueBytes = Math.max(spacingBytes, flushSpacingBytes());
-    if (unsavedBytes >= dueBytes || failure != null
+    if (unsavedBytes >= dueBytes
+        || failure != null
         || ((intervalOver || limits.isDiskShort()) && hasUnsavedCommits())) {
       long startBytes = applied.bytes();
       takeCheckpoint(() -> applied.bytes() - startBytes >= dueBytes || isPressed());
@@ -205,7 +206,9 @@ final class Housekeeping {
     String cause = failure;
     if (cause != null) {
       problems.add(
-          new Problem(Problem.Kind.CHECKPOINTS_STOPPED, "the DC's checkpoints have stopped, so the TC's log grows: " + cause));
+          new Problem(
+              Problem.Kind.CHECKPOINTS_STOPPED,
+              "the DC's checkpoints have stopped, so the TC's log grows: " + cause));
     }
     return problems;
   }

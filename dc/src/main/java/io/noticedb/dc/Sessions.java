@@ -1,7 +1,5 @@
 package io.noticedb.dc;
 
-import io.noticedb.recovery.Alarm;
-import io.noticedb.api.dc.Problem;
 import io.noticedb.api.Entry;
 import io.noticedb.api.Limits;
 import io.noticedb.api.NoticeDbException;
@@ -11,6 +9,7 @@ import io.noticedb.api.dc.AtHand;
 import io.noticedb.api.dc.Batch;
 import io.noticedb.api.dc.Clear;
 import io.noticedb.api.dc.Handshake;
+import io.noticedb.api.dc.Problem;
 import io.noticedb.api.dc.Progress;
 import io.noticedb.api.dc.Session;
 import io.noticedb.api.dc.Stretch;
@@ -18,6 +17,7 @@ import io.noticedb.api.dc.Write;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.tree.BwTree;
 import io.noticedb.dc.tree.ExpirySearch;
+import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.Courtesy;
 import io.noticedb.recovery.Home;
 import java.time.Duration;
@@ -123,12 +123,14 @@ final class Sessions {
     long checkpointVersion = store.checkpoint().version();
     List<Problem> problems = new ArrayList<>(housekeeping.problems());
     home.stall(Alarm.STALL)
-        .ifPresent(stall -> problems.add(new Problem(Problem.Kind.CHECKPOINTS_STOPPED, stall.detail())));
+        .ifPresent(
+            stall -> problems.add(new Problem(Problem.Kind.CHECKPOINTS_STOPPED, stall.detail())));
     return new Progress(
         applied.version(),
         checkpointVersion,
         home.reserve().isShortOfSpace(),
-        expiries.earliestMillis(), problems);
+        expiries.earliestMillis(),
+        problems);
   }
 
   private NoticeDbException ended() {

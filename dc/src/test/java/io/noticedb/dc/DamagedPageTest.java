@@ -1,6 +1,5 @@
 package io.noticedb.dc;
 
-import io.noticedb.recovery.Alarm;
 import static io.noticedb.dc.TestEngine.TIMEOUT;
 import static io.noticedb.dc.TestEngine.key;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -20,6 +19,7 @@ import io.noticedb.api.dc.Problem;
 import io.noticedb.api.dc.Stretch;
 import io.noticedb.api.dc.Write;
 import io.noticedb.dc.store.StoredPage;
+import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.MemoryDirectory;
 import io.noticedb.recovery.Segment;
 import io.noticedb.recovery.StoredFile;
@@ -67,7 +67,10 @@ class DamagedPageTest {
 
     assertThat(problems()).isEmpty();
     assertThat(scanAround()).isEmpty();
-    assertThat(DcVerification.of(closed()).problems()).singleElement().asString().contains("no page needs");
+    assertThat(DcVerification.of(closed()).problems())
+        .singleElement()
+        .asString()
+        .contains("no page needs");
   }
 
   @Test
@@ -82,7 +85,9 @@ class DamagedPageTest {
     assertThat(backwards.rest()).isEqualTo(KeyRange.of(new byte[0], lost.end()));
     assertThat(problems()).extracting(Problem::keys).containsExactly(lost);
     assertThat(test.gauge("dc.damaged-pages")).isOne();
-    assertThat(test.engine.alarms()).extracting(Alarm::kind).containsExactly(Alarm.Kind.DAMAGED_PAGE);
+    assertThat(test.engine.alarms())
+        .extracting(Alarm::kind)
+        .containsExactly(Alarm.Kind.DAMAGED_PAGE);
   }
 
   @Test
@@ -145,7 +150,10 @@ class DamagedPageTest {
     restart(closed());
     assertThat(problems()).extracting(Problem::keys).containsExactly(lost);
     assertThat(scanAround()).containsExactly(lost);
-    assertThat(DcVerification.of(closed()).problems()).singleElement().asString().contains(lost.toString());
+    assertThat(DcVerification.of(closed()).problems())
+        .singleElement()
+        .asString()
+        .contains(lost.toString());
   }
 
   @Test

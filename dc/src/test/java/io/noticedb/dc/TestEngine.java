@@ -56,7 +56,8 @@ final class TestEngine {
     this(directory, options, new ArrayList<>(), lastVersion);
   }
 
-  private TestEngine(MemoryDirectory directory, DcOptions options, List<Write> log, long lastVersion) {
+  private TestEngine(
+      MemoryDirectory directory, DcOptions options, List<Write> log, long lastVersion) {
     this.directory = directory;
     this.options = options;
     this.log = log;

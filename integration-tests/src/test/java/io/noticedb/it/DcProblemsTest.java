@@ -27,8 +27,8 @@ import io.noticedb.dc.DcOptions;
 import io.noticedb.dc.service.DcServer;
 import io.noticedb.dc.tree.TreeRecovery;
 import io.noticedb.it.harness.Sandbox;
-import io.noticedb.proto.transport.Address;
 import io.noticedb.proto.security.Credentials;
+import io.noticedb.proto.transport.Address;
 import io.noticedb.proto.transport.Endpoint;
 import io.noticedb.proto.transport.Headroom;
 import io.noticedb.proto.v1.StatusRequest;
@@ -70,7 +70,9 @@ class DcProblemsTest {
               .isInstanceOf(DataLossException.class)
               .extracting(DamagedKeys::of)
               .isEqualTo(KeyRange.all());
-          assertThat(session.apply(PROBE).problems()).extracting(Problem::keys).containsExactly(KeyRange.all());
+          assertThat(session.apply(PROBE).problems())
+              .extracting(Problem::keys)
+              .containsExactly(KeyRange.all());
           assertThat(status()).contains("damaged page", KeyRange.all().toString());
 
           Batch clear = new Batch(1, 2, List.of(new Clear(KeyRange.all(), 2)), List.of());
@@ -91,7 +93,9 @@ class DcProblemsTest {
           session.apply(ONE_PUT);
           assertThatThrownBy(session::checkpoint).hasMessageContaining("the planted cause");
 
-          assertThat(session.apply(PROBE).problems()).extracting(Problem::kind).containsExactly(Problem.Kind.CHECKPOINTS_STOPPED);
+          assertThat(session.apply(PROBE).problems())
+              .extracting(Problem::kind)
+              .containsExactly(Problem.Kind.CHECKPOINTS_STOPPED);
           assertThat(status()).contains("checkpoints have stopped", "the planted cause");
           assertThat(session.checkpoint().problems()).isEmpty();
           assertThat(status()).isEmpty();
@@ -120,7 +124,8 @@ class DcProblemsTest {
   }
 
   private DataEngine open(FailPoints failPoints) {
-    return DataEngine.open(directory, DcOptions.defaults().withoutBackground(), new MetricRegistry(), failPoints);
+    return DataEngine.open(
+        directory, DcOptions.defaults().withoutBackground(), new MetricRegistry(), failPoints);
   }
 
   private void storeOneKey() {
@@ -131,16 +136,21 @@ class DcProblemsTest {
 
   private void serve(FailPoints failPoints, Consumer<Session> test) {
     try (DataEngine engine = open(failPoints);
-        DcServer server = new DcServer(Endpoint.open(Address.parse(address)), engine, Headroom.byDefault(), Map::of);
+        DcServer server =
+            new DcServer(
+                Endpoint.open(Address.parse(address)), engine, Headroom.byDefault(), Map::of);
         RemoteDataComponent remote = new RemoteDataComponent(server.address(), Credentials.NONE)) {
       test.accept(remote.attach(HELLO));
     }
   }
 
   private String status() {
-    ManagedChannel channel = Grpc.newChannelBuilder(address, InsecureChannelCredentials.create()).build();
+    ManagedChannel channel =
+        Grpc.newChannelBuilder(address, InsecureChannelCredentials.create()).build();
     try {
-      return StoreGrpc.newBlockingStub(channel).status(StatusRequest.getDefaultInstance()).getProblem();
+      return StoreGrpc.newBlockingStub(channel)
+          .status(StatusRequest.getDefaultInstance())
+          .getProblem();
     } finally {
       channel.shutdownNow();
     }

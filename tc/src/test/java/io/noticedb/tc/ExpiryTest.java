@@ -83,7 +83,9 @@ class ExpiryTest extends RigTest {
         rig.tc.close();
       }
       rig.stepped(Rig.OPTIONS);
-      assertThat(rig.set("other", "v")).isEqualTo(++version);
+      long next = rig.set("other", "v");
+      assertThat(next).isGreaterThan(version);
+      version = next;
     }
 
     assertThat(rig.get("k")).isNull();

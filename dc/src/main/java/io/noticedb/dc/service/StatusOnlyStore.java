@@ -1,6 +1,5 @@
 package io.noticedb.dc.service;
 
-import io.noticedb.recovery.Alarm;
 import io.grpc.BindableService;
 import io.grpc.MethodDescriptor;
 import io.grpc.ServerServiceDefinition;
@@ -11,6 +10,7 @@ import io.noticedb.proto.transport.Call;
 import io.noticedb.proto.v1.StatusRequest;
 import io.noticedb.proto.v1.StatusResponse;
 import io.noticedb.proto.v1.StoreGrpc;
+import io.noticedb.recovery.Alarm;
 import java.util.Map;
 import java.util.function.Supplier;
 
@@ -42,11 +42,11 @@ final class StatusOnlyStore implements BindableService {
     // A token with a prefix must not be shown the keys of others.
     boolean details = call.caller().prefix().isEmpty();
     call.reply(
-            StatusResponse.newBuilder()
-                .setRole("dc")
-                .setProblem(Alarm.describe(alarms.alarms(), details))
-                .putAllMetrics(metrics.get())
-                .build());
+        StatusResponse.newBuilder()
+            .setRole("dc")
+            .setProblem(Alarm.describe(alarms.alarms(), details))
+            .putAllMetrics(metrics.get())
+            .build());
   }
 
   private static <Q, R> void refuse(Q request, StreamObserver<R> observer) {

@@ -19,7 +19,7 @@ public record Image(
     int count,
     long earliestExpiryMillis,
     long keyBits,
- boolean incomplete) {
+    boolean incomplete) {
   public static Image whole(Place place, byte[] bytes, int records, long earliestExpiryMillis) {
     return new Image(place, bytes, null, records, earliestExpiryMillis, StoredPage.ANY_KEY, false);
   }

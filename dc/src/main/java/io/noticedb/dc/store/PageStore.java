@@ -1,11 +1,8 @@
 package io.noticedb.dc.store;
 
-import io.noticedb.api.DataLossException;
-import java.util.concurrent.ConcurrentSkipListSet;
-import org.slf4j.LoggerFactory;
-import org.slf4j.Logger;
 import com.codahale.metrics.Counter;
 import com.codahale.metrics.MetricRegistry;
+import io.noticedb.api.DataLossException;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.recovery.Failures;
@@ -16,8 +13,11 @@ import io.noticedb.recovery.SegmentedLog;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentSkipListSet;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Keeps page images in a log, with a checkpoint of where each page lies. Any thread may call, but
@@ -75,7 +75,8 @@ public final class PageStore implements AutoCloseable {
             frame -> PageFrame.replay(frame.payload(), table));
     try {
       table.pages().forEach(page -> checkPresent(log, page));
-      PageStore store = new PageStore(home, log, checkpoint, table.highestVersion(), bufferBytes, metrics);
+      PageStore store =
+          new PageStore(home, log, checkpoint, table.highestVersion(), bufferBytes, metrics);
       table.pages().forEach(store::suspectIfIncomplete);
       return store;
     } catch (RuntimeException e) {

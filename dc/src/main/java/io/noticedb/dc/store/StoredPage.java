@@ -1,11 +1,11 @@
 package io.noticedb.dc.store;
 
-import org.jspecify.annotations.Nullable;
 import io.noticedb.api.Limits;
 import io.noticedb.recovery.MalformedPayload;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.zip.CRC32C;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Where a page lies in the log: one extent for its last whole image, then one for each fragment
@@ -43,7 +43,12 @@ public final class StoredPage {
   private volatile @Nullable String flaw;
 
   private StoredPage(
-      Place place, int records, int deletes, long earliestExpiryMillis, long[] extents, boolean incomplete) {
+      Place place,
+      int records,
+      int deletes,
+      long earliestExpiryMillis,
+      long[] extents,
+      boolean incomplete) {
     this.incomplete = incomplete;
     this.earliestExpiryMillis = earliestExpiryMillis;
     this.place = place;
@@ -183,7 +188,9 @@ public final class StoredPage {
   void encode(ByteBuffer out) {
     boolean expires = earliestExpiryMillis != Long.MAX_VALUE;
     out.putInt(place.id())
-        .put((byte) (place.level() | (expires ? EXPIRY_FLAG : 0) | (incomplete ? INCOMPLETE_FLAG : 0)))
+        .put(
+            (byte)
+                (place.level() | (expires ? EXPIRY_FLAG : 0) | (incomplete ? INCOMPLETE_FLAG : 0)))
         .putInt(place.right());
     out.putShort((short) place.low().length).put(place.low());
     byte[] high = place.high();
@@ -224,7 +231,8 @@ public final class StoredPage {
             records,
             deletes,
             earliestExpiryMillis,
-            extents, incomplete);
+            extents,
+            incomplete);
     page.checkExtents();
     return page;
   }

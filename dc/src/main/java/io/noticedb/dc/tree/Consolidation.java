@@ -40,7 +40,7 @@ final class Consolidation extends Rewrite {
     Base base = frozen.base();
     StoredPage stored = base.stored();
     Contents contents = Contents.salvage(tree.store, frozen);
- byte[] bytes = contents.pack();
+    byte[] bytes = contents.pack();
     boolean clean = frozen.depth() == 0 && !base.isDirty();
     Page page =
         clean && stored != null

@@ -1,9 +1,9 @@
 package io.noticedb.dc.tree;
 
-import io.noticedb.dc.store.Image;
 import io.noticedb.api.DataLossException;
 import io.noticedb.api.Keys;
 import io.noticedb.api.dc.Write;
+import io.noticedb.dc.store.Image;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.Place;
 import io.noticedb.dc.store.StoredPage;

@@ -45,7 +45,8 @@ final class Damage {
       Base damaged = findDamaged(tree, id, suspects);
       if (damaged != null) {
         KeyRange keys = damaged.place.keys();
-        problems.add(new Problem(Problem.Kind.DAMAGED_PAGE, describe(keys, damaged.stored()), keys));
+        problems.add(
+            new Problem(Problem.Kind.DAMAGED_PAGE, describe(keys, damaged.stored()), keys));
         if (problems.size() == most) {
           break;
         }

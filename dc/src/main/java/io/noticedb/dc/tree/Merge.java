@@ -1,9 +1,8 @@
 package io.noticedb.dc.tree;
 
-import io.noticedb.dc.store.Image;
 import io.noticedb.api.dc.Write;
+import io.noticedb.dc.store.Image;
 import io.noticedb.dc.store.Place;
-import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -133,12 +132,17 @@ final class Merge extends Rewrite {
     @Override
     void build() {
       // Both were sound when the merge was chosen. If one no longer is, it must still finish.
-      Image image = Contents.salvage(tree.store, left).followedBy(Contents.salvage(tree.store, right)).image(notice.place);
+      Image image =
+          Contents.salvage(tree.store, left)
+              .followedBy(Contents.salvage(tree.store, right))
+              .image(notice.place);
       decideWithFrame(
           List.of(image),
           right.place.id(),
           stored ->
-              Page.clean(stored.get(0), image.bytes()).succeeding(left.base()).succeeding(right.base()));
+              Page.clean(stored.get(0), image.bytes())
+                  .succeeding(left.base())
+                  .succeeding(right.base()));
     }
 
     @Override

@@ -28,7 +28,10 @@ abstract sealed class Node permits Delta, Notice, DeathNotice, Base {
   /** What lies under the deltas. Under a notice this changes once, so read it once per visit. */
   abstract Beneath beneath();
 
-  /** The records of the {@link Page} that ends the chain; null if a stub or a notice does, or the page is damaged. */
+  /**
+   * The records of the {@link Page} that ends the chain; null if a stub or a notice does, or the
+   * page is damaged.
+   */
   byte @Nullable [] packed() {
     return null;
   }
@@ -56,6 +59,8 @@ abstract sealed class Node permits Delta, Notice, DeathNotice, Base {
   /** The chain's base, or under an unfinished notice the one from before the notice. */
   final Base lastBase() {
     Beneath beneath = beneath();
-    return beneath instanceof Work<?> work ? work.frozen(place.low(), false).base() : (Base) beneath;
+    return beneath instanceof Work<?> work
+        ? work.frozen(place.low(), false).base()
+        : (Base) beneath;
   }
 }

@@ -20,7 +20,8 @@ final class Page extends Base {
   /** An index page's children, unpacked once a get has come by. */
   private volatile int @Nullable [] children;
 
-  private Page(Place place, byte[] bytes, @Nullable StoredPage stored, boolean dirty, boolean incomplete) {
+  private Page(
+      Place place, byte[] bytes, @Nullable StoredPage stored, boolean dirty, boolean incomplete) {
     super(place);
     this.bytes = bytes;
     this.stored = stored;

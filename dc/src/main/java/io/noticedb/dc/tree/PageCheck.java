@@ -1,8 +1,8 @@
 package io.noticedb.dc.tree;
 
-import io.noticedb.api.Reason;
 import io.noticedb.api.DataLossException;
 import io.noticedb.api.Keys;
+import io.noticedb.api.Reason;
 import io.noticedb.api.dc.Write;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.Place;

@@ -22,8 +22,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Keys ascend. The prefix is common to all, and a record keeps the rest. A head is the first
  * four bytes of that rest, padded with zeros, so most steps of a search touch only the heads. Flag
- * 1 marks a delete, which only fragments and incomplete pages hold. Flag 2 says that an expiry time follows. A value
- * ends at the next offset.
+ * 1 marks a delete, which only fragments and incomplete pages hold. Flag 2 says that an expiry time
+ * follows. A value ends at the next offset.
  */
 final class PageLayout {
   static final int PREFIX_LENGTH_AT = 4;

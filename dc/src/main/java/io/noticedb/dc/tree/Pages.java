@@ -1,8 +1,8 @@
 package io.noticedb.dc.tree;
 
 import io.noticedb.api.dc.Problem;
-import java.util.List;
 import io.noticedb.dc.store.StoredPage;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;

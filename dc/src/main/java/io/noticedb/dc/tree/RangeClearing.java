@@ -1,13 +1,14 @@
 package io.noticedb.dc.tree;
 
-import io.noticedb.api.Limits;
-import java.util.Arrays;
-import static java.util.Objects.requireNonNullElse;
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
 import io.noticedb.api.Keys;
+import io.noticedb.api.Limits;
 import io.noticedb.api.dc.Clear;
 import io.noticedb.dc.store.Place;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -34,7 +35,8 @@ final class RangeClearing {
     this.clear = clear;
     this.allAreOlder = allAreOlder;
     byte[] given = clear.range().end();
-    this.start = requireNonNullElse(keyAtOrAfter(clear.range().start()), RangeReader.ABOVE_ALL_KEYS);
+    this.start =
+        requireNonNullElse(keyAtOrAfter(clear.range().start()), RangeReader.ABOVE_ALL_KEYS);
     this.end = given == null ? null : keyAtOrAfter(given);
   }
 
@@ -50,7 +52,8 @@ final class RangeClearing {
     if (Keys.ORDER.compare(start, requireNonNullElse(end, RangeReader.ABOVE_ALL_KEYS)) < 0) {
       walk(start, this::clearLeaf, betweenLeaves);
       // From the right, so that empty leaves merge into each other and not each into a full one.
-      walk(requireNonNullElse(end, RangeReader.ABOVE_ALL_KEYS), this::mergeLeafBelow, betweenLeaves);
+      walk(
+          requireNonNullElse(end, RangeReader.ABOVE_ALL_KEYS), this::mergeLeafBelow, betweenLeaves);
     }
   }
 
@@ -113,7 +116,8 @@ final class RangeClearing {
     int to = end == null ? PageLayout.count(page) : PageLayout.ceiling(page, end);
     List<Piece> kept = new ArrayList<>();
     for (int index = 0; index < PageLayout.count(page); index++) {
-      boolean spared = index < from || index >= to || PageLayout.version(page, index) >= clear.version();
+      boolean spared =
+          index < from || index >= to || PageLayout.version(page, index) >= clear.version();
       if (spared && !PageLayout.isDelete(page, index)) {
         kept.add(new Piece.Run(page, index, index + 1));
       }

@@ -1,8 +1,8 @@
 package io.noticedb.dc.tree;
 
-import io.noticedb.api.DataLossException;
 import static java.util.Objects.requireNonNull;
 
+import io.noticedb.api.DataLossException;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Keys;
 import io.noticedb.api.Limits;
@@ -114,7 +114,10 @@ final class RangeReader {
   }
 
   private @Nullable Page packedLeaf(int id) {
-    return id != Place.NONE && tree.table.get(id) instanceof Page page && page.count() > 0 && !page.isDamaged()
+    return id != Place.NONE
+            && tree.table.get(id) instanceof Page page
+            && page.count() > 0
+            && !page.isDamaged()
         ? page
         : null;
   }

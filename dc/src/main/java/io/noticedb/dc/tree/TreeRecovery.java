@@ -1,10 +1,8 @@
 package io.noticedb.dc.tree;
 
-import io.noticedb.api.dc.Write;
-import io.noticedb.api.Keys;
-import java.util.Collections;
-import java.util.Comparator;
 import com.codahale.metrics.MetricRegistry;
+import io.noticedb.api.Keys;
+import io.noticedb.api.dc.Write;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.Place;
 import io.noticedb.dc.store.StoredPage;
@@ -12,6 +10,8 @@ import io.noticedb.dc.store.StoredTable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -22,9 +22,9 @@ import org.slf4j.LoggerFactory;
  *
  * <p>Splits and merges are atomic in the log, so each level is whole and only index terms can be
  * behind. Index pages are read and compared with the level below; no leaf is read. A term whose
- * page was merged away is dropped, and a damaged index page is made again. A page without a term gets one through {@link IndexTerms}, which
- * adds a root if need be. These are ordinary changes, so a crash during recovery leaves less of the
- * same work. One thread may call.
+ * page was merged away is dropped, and a damaged index page is made again. A page without a term
+ * gets one through {@link IndexTerms}, which adds a root if need be. These are ordinary changes, so
+ * a crash during recovery leaves less of the same work. One thread may call.
  */
 public final class TreeRecovery {
   private static final Logger LOG = LoggerFactory.getLogger(TreeRecovery.class);
@@ -154,11 +154,11 @@ public final class TreeRecovery {
     if (tree.store.writtenBytes() == 0 && tree.store.checkpoint().version() == 0) {
       LOG.info("Created an empty tree");
     } else {
-    LOG.info(
-        "Recovered the tree from the checkpoint at version {}: {} index terms completed, {} stale terms dropped",
-        tree.store.checkpoint().version(),
-        missingTerms(),
-        staleTerms);
+      LOG.info(
+          "Recovered the tree from the checkpoint at version {}: {} index terms completed, {} stale terms dropped",
+          tree.store.checkpoint().version(),
+          missingTerms(),
+          staleTerms);
     }
     return new BwTree(tree);
   }

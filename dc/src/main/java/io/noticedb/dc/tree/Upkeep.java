@@ -4,10 +4,8 @@ import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.dc.store.Place;
 import java.util.ArrayDeque;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Deque;
-import java.util.List;
 
 /**
  * Decides when a page is consolidated, flushed, split or merged, and when a notice is taken over.
@@ -189,17 +187,22 @@ final class Upkeep {
 
   /**
    * Whether merging the two would last, rather than be split again. Together they may share a
-   * shorter prefix and so be many times larger than apart, which only their records can tell. Reading them also shows damage, which a merge would spread.
+   * shorter prefix and so be many times larger than apart, which only their records can tell.
+   * Reading them also shows damage, which a merge would spread.
    */
   private static boolean fitTogether(Tree tree, Node left, Node right) {
     if (!(left.beneath() instanceof Base lower) || !(right.beneath() instanceof Base upper)) {
       return false;
     }
     boolean bare = Tuning.isBare(lower) || Tuning.isBare(upper);
-    if (lower.isDamaged() || upper.isDamaged() || !(bare || tree.tuning.mayFitTogether(lower, upper))) {
+    if (lower.isDamaged()
+        || upper.isDamaged()
+        || !(bare || tree.tuning.mayFitTogether(lower, upper))) {
       return false;
     }
-    Contents both = Contents.salvage(tree.store, lower).followedBy(Contents.salvage(tree.store, upper));
-    return !both.isIncomplete() && (bare || PageWriter.packedBytes(both.pieces()) <= tree.tuning.pageBytes());
+    Contents both =
+        Contents.salvage(tree.store, lower).followedBy(Contents.salvage(tree.store, upper));
+    return !both.isIncomplete()
+        && (bare || PageWriter.packedBytes(both.pieces()) <= tree.tuning.pageBytes());
   }
 }
