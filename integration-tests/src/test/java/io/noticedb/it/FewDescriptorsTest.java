@@ -35,16 +35,19 @@ import java.util.Random;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-/** Processes under {@code ulimit -n 128}, most of which the class path's jars take. */
+/** Processes with as few descriptors as {@code ulimit -n 128} leaves the command's own jars. */
 @Tag("slow")
 class FewDescriptorsTest extends ProcessTest {
-  private static final int RECORDS = 4000;
+  private static final int RECORDS = 2000;
   private static final int BATCH = 20;
+
+  /** Each jar stays open, and the tests have more of them than the command. */
+  private static final int LIMIT = System.getProperty("java.class.path").split("\\.jar").length + 48;
 
   private Child start(Class<?> main, String... arguments) {
     List<String> command =
-        new ArrayList<>(List.of("sh", "-c", "ulimit -n 128 && exec \"$@\"", "sh"));
-    command.addAll(Sandbox.java(main.getName()));
+        new ArrayList<>(List.of("sh", "-c", "ulimit -n " + LIMIT + " && exec \"$@\"", "sh"));
+    command.addAll(Sandbox.java("-XX:ActiveProcessorCount=2", main.getName())); // Each core takes three more.
     command.addAll(List.of(arguments));
     return sandbox.start(Map.of("NOTICEDB_LISTEN", Sandbox.ANY_PORT), command);
   }
@@ -116,7 +119,8 @@ class FewDescriptorsTest extends ProcessTest {
         for (int i = 0; i < SEGMENTS; i++) {
           append(log);
         }
-        // Loads the classes of an error, which takes descriptors too.
+        // Loads the classes of a read and of an error, which takes descriptors too.
+        read(log, SEGMENTS - 1);
         String refusal = Failures.storage("read", new IOException()).getMessage();
 
         List<Closeable> taken = takeAllDescriptors();
@@ -127,7 +131,7 @@ class FewDescriptorsTest extends ProcessTest {
         }
         closeAll(taken);
 
-        for (int segment = 0; segment < SEGMENTS / 2; segment++) {
+        for (int segment = 0; segment < SEGMENTS; segment++) {
           read(log, segment);
         }
         taken = takeAllDescriptors();

@@ -21,9 +21,12 @@ final class FileCache {
   /** Assumed where the runtime does not tell the limit on open files. */
   private static final long USUAL_LIMIT = 1024;
 
+  /** About what a JVM keeps open for itself, most of it jars. */
+  private static final long RUNTIME_FILES = 100;
+
   /** The limit is the process's, and most of it is left to connections and the host program. */
   static final FileCache SHARED =
-      new FileCache((int) Math.min(Integer.MAX_VALUE, Math.max(LEAST_CAPACITY, limit() / 8)));
+      new FileCache(Math.max(LEAST_CAPACITY, (int) ((limit() - RUNTIME_FILES) / 8)));
 
   private final int capacity;
 
@@ -43,7 +46,7 @@ final class FileCache {
   private static long limit() {
     return ModuleLayer.boot().findModule("jdk.management").isPresent()
             && ManagementFactory.getOperatingSystemMXBean() instanceof UnixOperatingSystemMXBean os
-        ? os.getMaxFileDescriptorCount()
+        ? Math.min(Integer.MAX_VALUE, os.getMaxFileDescriptorCount())
         : USUAL_LIMIT;
   }
 
