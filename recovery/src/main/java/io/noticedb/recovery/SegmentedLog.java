@@ -40,6 +40,7 @@ public final class SegmentedLog implements AutoCloseable {
   private final ConcurrentNavigableMap<Long, Segment> segments;
   private final AtomicLong sizeBytes = new AtomicLong();
   private final SegmentMaker maker;
+  private final boolean isNew;
 
   /** Held to sync a segment, or to change which segments there are. */
   private final Object syncLock = new Object();
@@ -61,8 +62,9 @@ public final class SegmentedLog implements AutoCloseable {
     this.segmentBytes = segmentBytes;
     this.segments = segments;
     this.maker = new SegmentMaker(home, segmentBytes);
+    this.isNew = segments.isEmpty();
     active =
-        segments.isEmpty()
+        isNew
             ? added(maker.make(0, 0, Allocation.FOR_WRITES, null))
             : segments.lastEntry().getValue();
     synced = active.end;
@@ -115,6 +117,11 @@ public final class SegmentedLog implements AutoCloseable {
           ? Failures.storage("open the log in " + home, io)
           : (RuntimeException) e;
     }
+  }
+
+  /** Whether this opening created the log. */
+  public boolean isNew() {
+    return isNew;
   }
 
   /** The position at which the next append lands. */

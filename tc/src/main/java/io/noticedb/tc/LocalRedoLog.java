@@ -1,6 +1,7 @@
 package io.noticedb.tc;
 
 import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
 import io.noticedb.api.ResourceExhaustedException;
 import io.noticedb.recovery.DiskReserve;
 import io.noticedb.recovery.Failures;
@@ -39,6 +40,7 @@ final class LocalRedoLog implements RedoLog {
   private final long restoredVersion;
   private final SeedPoint seedPoint;
   private final VersionCeiling ceiling;
+  private final VersionGaps gaps = new VersionGaps();
   private final SegmentedLog log;
   private final SegmentVersions versions;
   private final AtomicLong durableVersion = new AtomicLong();
@@ -73,7 +75,6 @@ final class LocalRedoLog implements RedoLog {
     this.reserve = home.reserve();
     this.seedPoint = new SeedPoint(home);
     this.ceiling = new VersionCeiling(home);
-    spentVersion = ceiling.get();
     this.restoredVersion = RestorePoint.read(home);
     durableVersion.set(restoredVersion);
     this.log =
@@ -84,6 +85,11 @@ final class LocalRedoLog implements RedoLog {
     this.versions = new SegmentVersions(log, name);
     clock.resumeFrom(loggedMillis);
     skipTo(Math.max(durableVersion.get(), seedPoint.version()));
+    spentVersion =
+        log.isNew()
+            ? ceiling.get()
+            : VersionGaps.leapFrom(
+                Math.max(lastVersion, ceiling.get()), options.wallClock().getAsLong());
     tendReserve();
   }
 
@@ -102,7 +108,7 @@ final class LocalRedoLog implements RedoLog {
 
   @Override
   public long append(Effects effects) {
-    lastVersion = nextVersion();
+    advanceTo(nextVersion());
     CommitCodec.encode(lastVersion, effects, group);
     noteIds(effects.names(), lastVersion);
     noteTime(effects.timeMillis());
@@ -128,6 +134,7 @@ final class LocalRedoLog implements RedoLog {
   public void discard() {
     group.clear();
     ids.discardAfter(flushedVersion);
+    gaps.discardAfter(flushedVersion);
     lastVersion = flushedVersion;
   }
 
@@ -137,7 +144,7 @@ final class LocalRedoLog implements RedoLog {
     makeRoom(Payload.lengthOf(payload));
     payload.forEach(group::put);
     for (LoggedCommit commit : commits) {
-      lastVersion = commit.version();
+      advanceTo(commit.version());
       noteIds(commit.names(), lastVersion);
       noteTime(commit.timeMillis());
     }
@@ -218,6 +225,11 @@ final class LocalRedoLog implements RedoLog {
   }
 
   @Override
+  public VersionGaps gaps() {
+    return gaps;
+  }
+
+  @Override
   public Runnable keepAfter(long version) {
     return history.hold(version);
   }
@@ -237,6 +249,11 @@ final class LocalRedoLog implements RedoLog {
     synchronized (versions) { // Keeps truncation out.
       if (afterVersion < truncatedVersion()) {
         throw LogTail.gone(afterVersion);
+      }
+      if (gaps.contains(afterVersion)) {
+        throw Reason.HISTORY_GONE.exception(
+            "the store has no commit with version %s, as after its files were put back from a copy; drop what was read before, scan, then watch from that snapshot"
+                .formatted(afterVersion));
       }
       return new LogTail(
           log,
@@ -274,6 +291,7 @@ final class LocalRedoLog implements RedoLog {
     }
     synchronized (versions) { // A backup may have begun meanwhile.
       segments.subList(0, Math.min(count, countExpired(segments))).forEach(versions::delete);
+      gaps.forgetThrough(truncatedVersion());
     }
   }
 
@@ -304,6 +322,11 @@ final class LocalRedoLog implements RedoLog {
     }
   }
 
+  private void advanceTo(long version) {
+    gaps.note(lastVersion, version);
+    lastVersion = version;
+  }
+
   private long nextVersion() {
     return Math.max(lastVersion, spentVersion) + 1;
   }
@@ -329,6 +352,7 @@ final class LocalRedoLog implements RedoLog {
       long version = commit.version();
       noteIds(commit.names(), version);
       noteTime(commit.timeMillis());
+      gaps.note(Math.max(durableVersion.get(), seedPoint.version()), version);
       if (version <= durableVersion.getAndSet(version)) {
         throw Failures.damage(name, frame.position(), "commit " + version + " is out of order");
       }

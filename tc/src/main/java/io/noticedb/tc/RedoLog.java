@@ -72,6 +72,9 @@ interface RedoLog extends AutoCloseable {
   /** The version at which the store began if it was restored from a backup, or else 0. */
   long restoredVersion();
 
+  /** The numbers that the commits which can be read have skipped. */
+  VersionGaps gaps();
+
   /** Keeps the commits after a version, as long as the disk has room, until the result is run. */
   Runnable keepAfter(long version);
 
@@ -84,7 +87,7 @@ interface RedoLog extends AutoCloseable {
     void read(long throughVersion, Consumer<LoggedCommit> reader);
   }
 
-  /** Follows the commits after a version. Throws HISTORY_GONE once they have been dropped. */
+  /** Follows the commits after a version. Throws HISTORY_GONE if they have been dropped, or if the version is of another history. */
   Tail tail(long afterVersion);
 
   /**

@@ -49,7 +49,7 @@ final class VersionCeiling {
     }
   }
 
-  /** Gives back the headroom at a clean shutdown, so that the next run leaves no gap. */
+  /** Gives back the headroom at a clean shutdown, so that versions stay behind the clock. */
   void lowerTo(long version) {
     if (version < ceiling) {
       store(version);

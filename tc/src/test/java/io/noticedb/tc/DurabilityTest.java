@@ -170,14 +170,14 @@ class DurabilityTest extends RigTest {
 
   @ParameterizedTest
   @EnumSource(Sync.class)
-  void aCleanCloseCheckpointsTheDcAndLeavesNoGapInTheVersions(Sync sync) {
+  void aCleanCloseCheckpointsTheDc(Sync sync) {
     rig.open(Rig.OPTIONS.withSync(sync));
     long last = rig.set("k", "v");
     rig.tc.close();
 
     assertThat(rig.dc.progress()).isEqualTo(new Progress(last, last));
     rig.open(Rig.OPTIONS.withSync(sync));
-    assertThat(rig.set("k", "w")).isEqualTo(last + 1);
+    assertThat(rig.set("k", "w")).isGreaterThan(last);
     assertThat(rig.count("tc.ship.redone-commits")).isZero();
   }
 

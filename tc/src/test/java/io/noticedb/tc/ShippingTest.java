@@ -134,7 +134,7 @@ class ShippingTest extends RigTest {
     assertThat(tc.status().checkpointVersion()).isEqualTo(last);
     rig.cutPower();
     assertThat(rig.open(Rig.OPTIONS).status().lastVersion()).isEqualTo(last);
-    assertThat(rig.set("k", "v")).isEqualTo(last + 1);
+    assertThat(rig.set("k", "v")).isGreaterThan(last);
   }
 
   @Test
