@@ -20,7 +20,7 @@ import java.util.zip.CRC32C;
  * @param startPosition the position of the file's first frame
  */
 record FileHeader(Component component, UUID id, long startPosition) {
-  static final int FORMAT = 1;
+  static final int FORMAT = 2;
   static final int BYTES = 44;
 
   private static final long MAGIC = 0x4e4f_5449_4345_4442L;

@@ -193,11 +193,11 @@ class SegmentedLogTest {
     assertThat(HexFormat.of().formatHex(bytes))
         .isEqualTo(
             "4e4f544943454442"
-                + "00000001"
+                + "00000002"
                 + "00000002"
                 + "0102030405060708090a0b0c0d0e0f10"
                 + "0000000000000020"
-                + "78ff062c"
+                + "657f2db2"
                 + "76f1181a"
                 + "00000001"
                 + "01"
