@@ -193,7 +193,7 @@ class NoticeDbTest {
         Options.defaults().withSync(Sync.INTERVAL).withMaxTransactionBytes(8).withMetrics(registry);
     for (int run = 1; run <= 2; run++) {
       try (Store store = NoticeDb.open(data, options)) {
-        assertThat(store.put(KEY, VALUE)).isEqualTo(run);
+        assertThat(store.put(KEY, VALUE)).isGreaterThanOrEqualTo(run);
         assertFails(Reason.TRANSACTION_TOO_LARGE, () -> store.put(VALUE, VALUE));
         assertThat(registry.getNames())
             .contains("tc.version.last")

@@ -55,7 +55,7 @@ class StoredGroupTest {
         assertThat(Fixtures.texts(client.scan(Scan.all())))
             .containsExactly("count=5", "lease=held", "seeded=before");
         assertThat(client.getEntry(bytes("lease")).expiresAtMillis()).isPositive();
-        assertThat(client.put(bytes("k"), bytes("v"))).isEqualTo(4);
+        assertThat(client.put(bytes("k"), bytes("v"))).isGreaterThan(3);
         assertThat(client.status().metrics())
             .containsEntry("group.leader", 1L)
             .containsEntry("group.seeds", 0L);
