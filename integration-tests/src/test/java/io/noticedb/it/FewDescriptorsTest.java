@@ -42,12 +42,14 @@ class FewDescriptorsTest extends ProcessTest {
   private static final int BATCH = 20;
 
   /** Each jar stays open, and the tests have more of them than the command. */
-  private static final int LIMIT = System.getProperty("java.class.path").split("\\.jar").length + 48;
+  private static final int LIMIT =
+      System.getProperty("java.class.path").split("\\.jar").length + 48;
 
   private Child start(Class<?> main, String... arguments) {
     List<String> command =
         new ArrayList<>(List.of("sh", "-c", "ulimit -n " + LIMIT + " && exec \"$@\"", "sh"));
-    command.addAll(Sandbox.java("-XX:ActiveProcessorCount=2", main.getName())); // Each core takes three more.
+    command.addAll(
+        Sandbox.java("-XX:ActiveProcessorCount=2", main.getName())); // Each core takes three more.
     command.addAll(List.of(arguments));
     return sandbox.start(Map.of("NOTICEDB_LISTEN", Sandbox.ANY_PORT), command);
   }

@@ -87,7 +87,10 @@ interface RedoLog extends AutoCloseable {
     void read(long throughVersion, Consumer<LoggedCommit> reader);
   }
 
-  /** Follows the commits after a version. Throws HISTORY_GONE if they have been dropped, or if the version is of another history. */
+  /**
+   * Follows the commits after a version. Throws HISTORY_GONE if they have been dropped, or if the
+   * version is of another history.
+   */
   Tail tail(long afterVersion);
 
   /**

@@ -29,8 +29,12 @@ final class Snapshots {
   /** Keeps the first choices of two threads off one cache line and one card of the collector. */
   private static final int SLOTS_BETWEEN_THREADS = 131;
 
+  /** The last slots, which no client can take. A backup or a seed needs one at a time. */
+  private static final int RESERVED_SLOTS = 32;
+
   final UncommittedWork uncommitted;
 
+  private final int clientSlots;
   private final AtomicReferenceArray<@Nullable Snapshot> slots;
   private final VersionTable table;
   private final LongSupplier storeTime;
@@ -38,7 +42,8 @@ final class Snapshots {
   private final TcMetrics metrics;
 
   Snapshots(VersionTable table, LongSupplier storeTime, TcOptions options, TcMetrics metrics) {
-    this.slots = new AtomicReferenceArray<>(options.maxOpenTransactions());
+    this.clientSlots = options.maxOpenTransactions();
+    this.slots = new AtomicReferenceArray<>(clientSlots + RESERVED_SLOTS);
     this.uncommitted = new UncommittedWork(options.uncommittedBytes(), metrics);
     this.table = table;
     this.storeTime = storeTime;
@@ -49,9 +54,24 @@ final class Snapshots {
   /** Takes a snapshot of the newest visible commit. */
   Snapshot pin() {
     Snapshot snapshot = new Snapshot(table.visible(), options.clock().getAsLong());
-    if (!tryOccupy(Thread.currentThread().getId() * SLOTS_BETWEEN_THREADS, snapshot)) {
+    if (!tryOccupy(clientSlot(Thread.currentThread().getId() * SLOTS_BETWEEN_THREADS), snapshot)) {
       occupyAny(snapshot);
     }
+    return settle(snapshot);
+  }
+
+  /** As {@link #pin}, for a backup or a seed, which clients must not crowd out. */
+  Snapshot pinReserved() {
+    Snapshot snapshot = new Snapshot(table.visible(), options.clock().getAsLong());
+    for (int slot = clientSlots; slot < slots.length(); slot++) {
+      if (tryOccupy(slot, snapshot)) {
+        return settle(snapshot);
+      }
+    }
+    throw metrics.overloaded("too many backups and seeds are under way; try again when one ends");
+  }
+
+  private Snapshot settle(Snapshot snapshot) {
     CommitLink base;
     do {
       base = table.visible();
@@ -116,19 +136,22 @@ final class Snapshots {
   }
 
   private void occupyAny(Snapshot snapshot) {
-    long first = ThreadLocalRandom.current().nextInt(slots.length());
-    for (int i = 0; i < slots.length(); i++) {
-      if (tryOccupy(first + i, snapshot)) {
+    long first = ThreadLocalRandom.current().nextInt(clientSlots);
+    for (int i = 0; i < clientSlots; i++) {
+      if (tryOccupy(clientSlot(first + i), snapshot)) {
         return;
       }
     }
     throw metrics.overloaded(
         "%s transactions are open, which is the limit; end some, or try again later"
-            .formatted(slots.length()));
+            .formatted(clientSlots));
   }
 
-  private boolean tryOccupy(long place, Snapshot snapshot) {
-    int slot = Math.floorMod(place, slots.length());
+  private int clientSlot(long place) {
+    return Math.floorMod(place, clientSlots);
+  }
+
+  private boolean tryOccupy(int slot, Snapshot snapshot) {
     snapshot.slot = slot;
     return slots.get(slot) == null && slots.compareAndSet(slot, null, snapshot);
   }

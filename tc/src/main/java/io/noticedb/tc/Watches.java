@@ -16,6 +16,10 @@ import org.jspecify.annotations.Nullable;
  */
 final class Watches {
   private final Set<LocalWatch> open = ConcurrentHashMap.newKeySet();
+
+  /** Those of backups and seeds, which have bounds of their own and count against no client. */
+  private final Set<LocalWatch> reserved = ConcurrentHashMap.newKeySet();
+
   private final Worker notifier = new Worker("tc-watches", Duration.ofMillis(100));
   private final Parts parts;
 
@@ -24,7 +28,7 @@ final class Watches {
   }
 
   void start() {
-    notifier.start(() -> open.forEach(LocalWatch::signalIfReady));
+    notifier.start(this::signalAll);
   }
 
   /** Watches the commits after {@code afterVersion}, or if that is null those from now on. */
@@ -35,6 +39,20 @@ final class Watches {
       throw parts.metrics.overloaded(
           "%s watches are open, which is the limit; close some".formatted(open.size()));
     }
+    return openIn(open, range, afterVersion, tenure);
+  }
+
+  /** As {@link #open}, of all keys, for a backup or a seed. */
+  LocalWatch openReserved(@Nullable Long afterVersion, @Nullable Tenure tenure) {
+    parts.health.checkReadable();
+    return openIn(reserved, KeyRange.all(), afterVersion, tenure);
+  }
+
+  private LocalWatch openIn(
+      Set<LocalWatch> watches,
+      KeyRange range,
+      @Nullable Long afterVersion,
+      @Nullable Tenure tenure) {
     long newest = parts.table.visible().version;
     long after = afterVersion == null ? newest : afterVersion;
     if (after >= 0 && after < parts.log.restoredVersion()) {
@@ -47,8 +65,8 @@ final class Watches {
           "cannot watch after version %s, as the newest is %s; scan, then watch from that snapshot"
               .formatted(Long.toUnsignedString(after), newest));
     }
-    LocalWatch watch = new LocalWatch(parts, range, after, tenure, open::remove);
-    open.add(watch);
+    LocalWatch watch = new LocalWatch(parts, range, after, tenure, watches::remove);
+    watches.add(watch);
     return watch;
   }
 
@@ -58,7 +76,7 @@ final class Watches {
 
   /** Commits have become visible or durable. */
   void wake() {
-    if (!open.isEmpty()) {
+    if (!open.isEmpty() || !reserved.isEmpty()) {
       notifier.wake();
     }
   }
@@ -66,6 +84,11 @@ final class Watches {
   /** Call once the TC refuses reads, so that the watches wake to that refusal. */
   void stop(Duration patience) {
     notifier.stop(patience);
+    signalAll();
+  }
+
+  private void signalAll() {
     open.forEach(LocalWatch::signalIfReady);
+    reserved.forEach(LocalWatch::signalIfReady);
   }
 }
