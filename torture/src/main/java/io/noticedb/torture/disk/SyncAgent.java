@@ -27,6 +27,7 @@ public final class SyncAgent implements ClassFileTransformer {
   private static final Map<String, String> SYNCS =
       Map.of(
           "java/nio/channels/FileChannel", "force",
+          "java/nio/channels/AsynchronousFileChannel", "force",
           "java/nio/MappedByteBuffer", "force",
           "java/io/FileDescriptor", "sync");
 

@@ -8,6 +8,7 @@ import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;
 import java.io.RandomAccessFile;
+import java.nio.channels.AsynchronousFileChannel;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -48,7 +49,7 @@ class DiskTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"channel", "mapping", "descriptor", "interrupted"})
+  @ValueSource(strings = {"channel", "asynchronous", "mapping", "descriptor", "interrupted"})
   void aHungSyncReturnsOnlyWhenTheDiskIsHealed(String way) throws IOException {
     disk.hang();
     sync(way);
@@ -94,13 +95,15 @@ class DiskTest {
   public static final class Syncer {
     public static void main(String[] arguments) throws IOException {
       BufferedReader ways = new BufferedReader(new InputStreamReader(System.in, UTF_8));
-      try (RandomAccessFile file = new RandomAccessFile(arguments[0], "rw")) {
+      try (RandomAccessFile file = new RandomAccessFile(arguments[0], "rw");
+          AsynchronousFileChannel other = AsynchronousFileChannel.open(Path.of(arguments[0]))) {
         for (String way; (way = ways.readLine()) != null; ) {
           if (way.equals("interrupted")) {
             Thread.currentThread().interrupt();
           }
           switch (way) {
             case "channel" -> file.getChannel().force(false);
+            case "asynchronous" -> other.force(false);
             case "mapping" -> file.getChannel().map(FileChannel.MapMode.READ_WRITE, 0, 1).force();
             default -> file.getFD().sync();
           }
