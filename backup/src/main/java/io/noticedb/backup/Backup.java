@@ -1,5 +1,7 @@
 package io.noticedb.backup;
 
+import java.util.List;
+import io.noticedb.api.KeyRange;
 import java.util.Locale;
 
 /**
@@ -8,8 +10,10 @@ import java.util.Locale;
  * @param number from 1, in the order in which they were taken
  * @param version the commit as of which it shows the store
  * @param mark by which the store knows it, when asked for an increment
+ * @param gaps the ranges in which a restore of it lacks keys. One of commits has the gaps of the
+ *     backup before it
  */
-public record Backup(int number, Kind kind, long version, long mark) {
+public record Backup(int number, Kind kind, long version, long mark, List<KeyRange> gaps) {
   /** What a backup needs, and holds. */
   public enum Kind {
     /** Every record. */

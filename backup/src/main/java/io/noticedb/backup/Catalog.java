@@ -1,5 +1,9 @@
 package io.noticedb.backup;
 
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.InvalidArgumentException;
+import io.noticedb.proto.StoreMessages;
+import com.google.protobuf.InvalidProtocolBufferException;
 import io.noticedb.recovery.AtomicFile;
 import io.noticedb.recovery.Home;
 import io.noticedb.recovery.MalformedPayload;
@@ -15,12 +19,14 @@ import org.jspecify.annotations.Nullable;
  *
  * <pre>
  * catalog:  for each backup, a chunk of  byte kind | long version | long mark
+ *           and before it, for each gap in its copies, a chunk of  byte 4 | a KeyRange message
  * </pre>
  */
 final class Catalog {
   static final int MOST_BACKUPS = 100_000;
 
   private static final String FILE = "catalog";
+  private static final byte GAP = 4;
   private static final long HIGHEST_VERSION = 1L << 59;
 
   private final List<Backup> backups;
@@ -31,12 +37,32 @@ final class Catalog {
 
   static Catalog read(Home home) {
     List<Backup> backups = new ArrayList<>();
-    home.file(FILE).read(chunk -> backups.add(decode(chunk, backups)));
+    List<KeyRange> gaps = new ArrayList<>();
+    home.file(FILE)
+        .read(
+            chunk -> {
+              byte tag = chunk.get();
+              if (tag == GAP) {
+                MalformedPayload.unless(gaps.size() < Gaps.MOST_RANGES, "there are too many gaps");
+                gaps.add(decodeGap(chunk));
+              } else {
+                backups.add(decode(tag, chunk, backups, gaps));
+                gaps.clear();
+              }
+            });
     return new Catalog(backups);
   }
 
-  private static Backup decode(ByteBuffer chunk, List<Backup> earlier) {
-    byte tag = chunk.get();
+  private static KeyRange decodeGap(ByteBuffer chunk) {
+    try {
+      return StoreMessages.decode(io.noticedb.proto.v1.KeyRange.parseFrom(chunk));
+    } catch (InvalidProtocolBufferException | InvalidArgumentException e) {
+      throw new MalformedPayload("a gap is not a range of keys");
+    }
+  }
+
+  private static Backup decode(
+      byte tag, ByteBuffer chunk, List<Backup> earlier, List<KeyRange> ownGaps) {
     Backup.Kind kind =
         Arrays.stream(Backup.Kind.values())
             .filter(known -> known.tag == tag)
@@ -48,19 +74,35 @@ final class Catalog {
         kind == Backup.Kind.FULL
             || (!earlier.isEmpty() && version > earlier.get(earlier.size() - 1).version()),
         "an increment does not follow the backup before it");
-    return new Backup(earlier.size() + 1, kind, version, chunk.getLong());
+    return following(earlier, kind, version, chunk.getLong(), ownGaps);
+  }
+
+  /** The backup that comes after these. */
+  static Backup following(
+      List<Backup> earlier, Backup.Kind kind, long version, long mark, List<KeyRange> ownGaps) {
+    List<KeyRange> gaps =
+        kind == Backup.Kind.COMMITS ? earlier.get(earlier.size() - 1).gaps() : List.copyOf(ownGaps);
+    return new Backup(earlier.size() + 1, kind, version, mark, gaps);
   }
 
   /** Durably lists one more. */
   void writeWith(Backup added, Home home) {
     try (AtomicFile.Draft draft = home.file(FILE).draft()) {
       for (Backup backup : Stream.concat(backups.stream(), Stream.of(added)).toList()) {
+        if (backup.kind() != Backup.Kind.COMMITS) {
+          backup.gaps().forEach(gap -> draft.add(encodeGap(gap)));
+        }
         ByteBuffer chunk = ByteBuffer.allocate(1 + 2 * Long.BYTES);
         draft.add(
             chunk.put(backup.kind().tag).putLong(backup.version()).putLong(backup.mark()).flip());
       }
       draft.commit();
     }
+  }
+
+  private static ByteBuffer encodeGap(KeyRange gap) {
+    byte[] message = StoreMessages.encode(gap).toByteArray();
+    return ByteBuffer.allocate(1 + message.length).put(GAP).put(message).flip();
   }
 
   List<Backup> backups() {

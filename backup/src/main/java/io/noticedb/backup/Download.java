@@ -1,5 +1,9 @@
 package io.noticedb.backup;
 
+import java.util.function.Consumer;
+import java.util.function.Function;
+import io.noticedb.tc.TcFiles;
+import io.noticedb.proto.StoreMessages;
 import io.grpc.Status;
 import io.grpc.StatusException;
 import io.noticedb.api.Reason;
@@ -25,7 +29,7 @@ import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Adds a server's backup to a directory. One thread may call.
+ * Adds a backup to a directory. One thread may call.
  *
  * <p>The replies go to a draft, which is synced and renamed, and then listed in the {@link
  * Catalog}. So a crash at any point leaves the earlier backups as they were.
@@ -37,6 +41,11 @@ public final class Download {
    * @param bytes 0 if the last backup was up to date, and is the one given here
    */
   public record Result(Backup backup, long bytes) {}
+
+  /** Passes on the parts of a backup, from its start to its end. */
+  private interface Source {
+    void read(BackupRequest request, Consumer<BackupResponse> parts);
+  }
 
   private static final int MAX_REPLY_BYTES = 4 << 20;
   private static final Duration LONGEST_SILENCE = Duration.ofMinutes(2);
@@ -66,39 +75,65 @@ public final class Download {
    */
   public static Result run(
       Servers servers, Credentials credentials, Path folder, boolean full, LongConsumer progress) {
+    return into(
+        folder,
+        progress,
+        download ->
+            servers.callLeader(
+                credentials,
+                MAX_REPLY_BYTES,
+                LEADER_WAIT,
+                leader -> download.add(full, (request, parts) -> receive(leader, request, parts))));
+  }
+
+  /** Adds the commits in the redo log of a TC that is not running, which is left as it is. */
+  public static Result fromLog(Directory tc, Path folder, LongConsumer progress) {
+    try (TcFiles files = TcFiles.open(tc)) {
+      Source log = (request, parts) -> new StoppedLog(files, parts).read(request);
+      return into(folder, progress, download -> download.add(false, log));
+    }
+  }
+
+  private static Result into(Path folder, LongConsumer progress, Function<Download, Result> work) {
     Directory directory = DiskDirectory.at(folder);
     try (Home home = Home.claim(directory, Component.BACKUP)) {
       Download download = new Download(home, progress);
       BackupFiles.checkListed(directory, download.catalog);
       BackupFiles.deleteUnfinished(directory, download.catalog);
-      Backup base = full ? null : download.catalog.last();
-      return servers.callLeader(
-          credentials, MAX_REPLY_BYTES, LEADER_WAIT, leader -> download.receive(leader, base));
+      return work.apply(download);
     }
   }
 
-  private Result receive(Connection connection, @Nullable Backup base) {
+  private Result add(boolean full, Source source) {
     if (catalog.nextNumber() > Catalog.MOST_BACKUPS) {
       throw Reason.OVERLOADED.exception(home + " is full of backups; go on in a new directory");
     }
-    ReplyStream<BackupResponse> replies =
-        new ReplyStream<>(connection, BackupGrpc.getReadMethod(), request(base));
+    Backup base = full ? null : catalog.last();
+    BackupResponse.Start.Builder start = BackupResponse.Start.newBuilder();
+    BackupResponse.End.Builder end = BackupResponse.End.newBuilder();
+    Gaps gaps = new Gaps();
     try (AtomicFile.Draft draft = home.file(Backup.fileName(catalog.nextNumber())).draft()) {
-      BackupResponse.Start start = next(replies, draft).getStart();
-      BackupResponse reply;
-      do {
-        reply = next(replies, draft);
-      } while (!reply.hasEnd());
-      long version = reply.getEnd().getVersion();
-      if (base != null && version == base.version()) {
+      source.read(
+          request(base),
+          part -> {
+            draft.add(ByteBuffer.wrap(part.toByteArray()));
+            progress.accept(part.getSerializedSize());
+            start.mergeFrom(part.getStart());
+            end.mergeFrom(part.getEnd());
+            if (part.getCopy().getUnreadable()) {
+              gaps.add(StoreMessages.decode(part.getCopy().getRange()));
+            }
+          });
+      if (base != null && end.getVersion() == base.version()) {
         return new Result(base, 0);
       }
       if (home.partner() == null) {
         home.pairWith(UUID.fromString(start.getStoreId()));
       }
       long bytes = draft.commit();
+      Backup.Kind kind = kindOf(base, start.getCopies());
       Backup backup =
-          new Backup(catalog.nextNumber(), kindOf(base, start), version, reply.getEnd().getMark());
+          Catalog.following(catalog.backups(), kind, end.getVersion(), end.getMark(), gaps.toList());
       catalog.writeWith(backup, home);
       return new Result(backup, bytes);
     }
@@ -108,29 +143,34 @@ public final class Download {
     BackupRequest.Builder request =
         BackupRequest.newBuilder()
             .setStoreId(Objects.toString(home.partner(), ""))
+            .setAcceptGaps(true)
             .setMaxWaitMillis((int) LONGEST_SILENCE.dividedBy(2).toMillis());
     if (base != null) {
-      request.setAfterVersion(base.version()).setAfterMark(base.mark());
+      request.setAfterVersion(base.version()).setAfterMark(base.mark()).setAfterGaps(!base.gaps().isEmpty());
     }
     return request.build();
   }
 
-  private static Backup.Kind kindOf(@Nullable Backup base, BackupResponse.Start start) {
-    if (base == null) {
+  private static Backup.Kind kindOf(@Nullable Backup base, boolean copies) {
+    if (base == null || (copies && !base.gaps().isEmpty())) {
       return Backup.Kind.FULL;
     }
-    return start.getCopies() ? Backup.Kind.CHANGED_RECORDS : Backup.Kind.COMMITS;
+    return copies ? Backup.Kind.CHANGED_RECORDS : Backup.Kind.COMMITS;
   }
 
-  private BackupResponse next(ReplyStream<BackupResponse> replies, AtomicFile.Draft draft) {
+  private static void receive(
+      Connection connection, BackupRequest request, Consumer<BackupResponse> parts) {
+    ReplyStream<BackupResponse> replies =
+        new ReplyStream<>(connection, BackupGrpc.getReadMethod(), request);
     try {
-      BackupResponse reply = replies.read(LONGEST_SILENCE);
-      if (reply == null) {
-        throw Status.UNAVAILABLE.withDescription("the stream ended early").asException();
-      }
-      draft.add(ByteBuffer.wrap(reply.toByteArray()));
-      progress.accept(reply.getSerializedSize());
-      return reply;
+      BackupResponse reply;
+      do {
+        reply = replies.read(LONGEST_SILENCE);
+        if (reply == null) {
+          throw Status.UNAVAILABLE.withDescription("the stream ended early").asException();
+        }
+        parts.accept(reply);
+      } while (!reply.hasEnd());
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
       throw Reason.INTERRUPTED.exception("the backup was interrupted; take it again", e);

@@ -1,5 +1,6 @@
 package io.noticedb.backup;
 
+import io.noticedb.api.KeyRange;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.codahale.metrics.MetricRegistry;
@@ -43,8 +44,9 @@ public final class Restore {
    *
    * @param version the commit of the old store whose state the new one has
    * @param firstVersion where the new store's own versions begin
+   * @param gaps the ranges in which the new store lacks keys that the old one had
    */
-  public record Result(long version, long firstVersion) {}
+  public record Result(long version, long firstVersion, List<KeyRange> gaps) {}
 
   private static final String WORKSHOP = "unfinished-restore";
   private static final Duration LONGEST_START = Duration.ofMinutes(1);
@@ -71,7 +73,7 @@ public final class Restore {
       long target = version == null ? files.lastVersion() : version;
       List<Backup> chain = files.chainTo(target);
       long newest = files.backups().stream().mapToLong(Backup::version).max().orElseThrow();
-      Result result = new Result(target, firstVersion(newest, now));
+      Result result = new Result(target, firstVersion(newest, now), chain.get(chain.size() - 1).gaps());
       Path workshop = openWorkshop(data);
       try {
         build(workshop, layout, result, loader -> load(files, chain, loader, progress));

@@ -82,6 +82,10 @@ final class TestStore implements AutoCloseable {
     return Download.run(server.address(), Credentials.NONE, folder, full, progress).backup();
   }
 
+  Address address() {
+    return server.address();
+  }
+
   long commit(CommitRequest request) {
     try (Connection connection = new Connection(server.address(), 1024)) {
       return StoreGrpc.newBlockingStub(connection).commit(request).getVersion();
@@ -95,6 +99,10 @@ final class TestStore implements AutoCloseable {
 
   /** Waits until the log no longer has the commits after a version. */
   void awaitHistoryGone(long version) {
+    awaitHistoryGone(tc, version);
+  }
+
+  static void awaitHistoryGone(TransactionComponent tc, long version) {
     await()
         .atMost(Duration.ofMinutes(2))
         .untilAsserted(

@@ -12,7 +12,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "restore", description = "Make a new store from backups, with no server running.")
+@Command(name = "restore", description = "Make a new store from backups, with no server running. Exits with 1 if it lacks keys.")
 final class RestoreCommand implements Callable<Integer> {
   @Parameters(paramLabel = "DIR", description = "The directory that 'backup' wrote.")
   Path folder = Path.of("");
@@ -49,7 +49,8 @@ final class RestoreCommand implements Callable<Integer> {
           Text.printable(
               "Restored version %s into %s. New commits follow version %s"
                   .formatted(result.version(), data, result.firstVersion())));
+      GapReport.lines("The new store", result.gaps()).forEach(out::line);
     }
-    return ExitCodes.DONE;
+    return GapReport.exitCode(result.gaps());
   }
 }

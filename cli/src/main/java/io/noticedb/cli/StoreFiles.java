@@ -1,5 +1,6 @@
 package io.noticedb.cli;
 
+import java.util.stream.Stream;
 import io.noticedb.api.Reason;
 import io.noticedb.recovery.Component;
 import io.noticedb.recovery.Directory;
@@ -35,6 +36,19 @@ final class StoreFiles {
           data + " holds no NoticeDB store; give the --data of a serve, tc or dc");
     }
     return found;
+  }
+
+  /** The TC in the directory of a serve or tc. It leaves the DC alone, which may be in ruins. */
+  static Directory tcIn(Path data) {
+    return Stream.of(data, data.resolve("tc"))
+        .filter(Files::isDirectory)
+        .<Directory>map(DiskDirectory::at)
+        .filter(directory -> Home.componentIn(directory) == Component.TC)
+        .findFirst()
+        .orElseThrow(
+            () ->
+                Reason.DIRECTORY_FOREIGN.exception(
+                    data + " holds no TC; give the --data of a serve or tc"));
   }
 
   /** Null unless the folder is a DC's. */

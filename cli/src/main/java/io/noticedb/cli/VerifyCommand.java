@@ -1,5 +1,6 @@
 package io.noticedb.cli;
 
+import io.noticedb.backup.Backup;
 import io.noticedb.api.DataLossException;
 import io.noticedb.backup.BackupFiles;
 import java.nio.file.Path;
@@ -46,6 +47,8 @@ final class VerifyCommand implements Callable<Integer> {
         out.line(
             "Backups: checked %s, which can restore version %s"
                 .formatted(files.backups().size(), files.describeVersions()));
+        Backup last = files.backups().get(files.backups().size() - 1);
+        problems.addAll(GapReport.lines("the last backup", last.gaps()));
       }
     } else {
       problems.addAll(StoreVerification.run(data, out));

@@ -1,5 +1,11 @@
 package io.noticedb.tc;
 
+import java.util.Map;
+import java.util.UUID;
+import java.util.stream.Stream;
+import io.noticedb.api.Change;
+import io.noticedb.api.Changes;
+import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.dc.Handshake;
 import io.noticedb.api.dc.Write;
@@ -24,6 +30,7 @@ public final class TcFiles implements AutoCloseable {
   private final Partners partners;
   private final long restoredVersion;
   private final SeedPoint seedPoint;
+  private final Map<Long, Long> backupMarks;
   private final SegmentedLog log;
   private final LongSummaryStatistics versions = new LongSummaryStatistics();
 
@@ -33,9 +40,9 @@ public final class TcFiles implements AutoCloseable {
     this.partners = Partners.read(home);
     this.restoredVersion = RestorePoint.read(home);
     this.seedPoint = new SeedPoint(home);
+    this.backupMarks = new BackupMarks(home).read();
     long unused =
         new VersionCeiling(home).get()
-            + new BackupMarks(home).read().size()
             + new CommitIds(home, TcOptions.defaults()).forgottenThrough()
             + new StoreClock(home, TcOptions.defaults()).now();
     this.log = SegmentedLog.openToRead(home, Long.MAX_VALUE, SegmentedLog.OLDEST, this::count);
@@ -59,7 +66,7 @@ public final class TcFiles implements AutoCloseable {
   static long lastVersionIn(Home home) {
     TcFiles files = new TcFiles(home);
     files.log.abandon();
-    return Math.max(files.seedPoint.version(), files.loggedVersion());
+    return files.lastVersion();
   }
 
   private void count(Frame frame) {
@@ -88,13 +95,10 @@ public final class TcFiles implements AutoCloseable {
 
   /** What this TC would say to a DC of its layout. */
   public Handshake handshake(int dc) {
-    Summary summary = summary();
     return new Handshake(
         home.id(),
         partners.idOf(dc),
-        Math.max(
-            seedPoint.version(),
-            oldestPosition() == 0 ? restoredVersion : summary.firstVersion() - 1),
+        truncatedVersion(),
         seedPoint.newestInDcs(loggedVersion()));
   }
 
@@ -105,17 +109,61 @@ public final class TcFiles implements AutoCloseable {
   public void forEachChange(Consumer<KeyRange> clears, Consumer<Write> writes) {
     long undoneVersion =
         seedPoint.isAheadOf(loggedVersion()) ? Long.MAX_VALUE : seedPoint.version();
+    readCommits(
+        undoneVersion,
+        commit -> {
+          commit.clears().forEach(clears);
+          commit.writes().forEach(writes);
+        });
+  }
+
+  /** As {@link Lineage#publicId}. */
+  public UUID publicId() {
+    return seedPoint.publicId();
+  }
+
+  /** The marks of the store's backups, by their versions. */
+  public Map<Long, Long> backupMarks() {
+    return Map.copyOf(backupMarks);
+  }
+
+  /** The log has every commit after this one. */
+  public long truncatedVersion() {
+    return Math.max(
+        seedPoint.version(),
+        oldestPosition() == 0 ? restoredVersion : summary().firstVersion() - 1);
+  }
+
+  public long lastVersion() {
+    return Math.max(seedPoint.version(), loggedVersion());
+  }
+
+  /** Passes on the commits after a version, in order. */
+  public void forEachCommit(long afterVersion, Consumer<Changes> reader) {
+    readCommits(afterVersion, commit -> reader.accept(changesOf(commit)));
+  }
+
+  private static Changes changesOf(LoggedCommit commit) {
+    Stream<Change> clears = commit.clears().stream().map(Change.DeleteRange::new);
+    Stream<Change> writes = commit.writes().stream().map(TcFiles::changeOf);
+    return new Changes(commit.version(), Stream.concat(clears, writes).toList());
+  }
+
+  private static Change changeOf(Write write) {
+    byte[] value = write.value();
+    return value == null
+        ? new Change.Delete(write.key())
+        : new Change.Put(new Entry(write.key(), value, write.version(), write.expiresAtMillis()));
+  }
+
+  private void readCommits(long afterVersion, Consumer<LoggedCommit> reader) {
     log.readFrames(
         oldestPosition(),
         log.end(),
         frame ->
             CommitCodec.decode(frame, name).stream()
-                .filter(commit -> commit.version() > undoneVersion)
-                .forEach(
-                    commit -> {
-                      commit.clears().forEach(clears);
-                      commit.writes().forEach(writes);
-                    }));
+                .filter(commit -> commit.version() > afterVersion)
+                .forEach(reader));
   }
 
   private long loggedVersion() {

@@ -261,6 +261,16 @@ public final class TransactionComponent implements Store {
     return home.diskWait();
   }
 
+  /** The keys of the first refused DC in a range. Null if there is none, or no DC can be read. */
+  public @Nullable KeyRange firstLostRangeIn(KeyRange keys) {
+    return parts.links.each.stream()
+        .filter(link -> link.state() == TcStatus.DcState.REFUSED && isAttached())
+        .map(link -> link.range)
+        .filter(range -> !range.intersect(keys).isEmpty())
+        .findFirst()
+        .orElse(null);
+  }
+
   public Lineage lineage() {
     return lineage;
   }

@@ -1,5 +1,8 @@
 package io.noticedb.tc.service;
 
+import io.noticedb.api.Keys;
+import io.noticedb.api.DataLossException;
+import io.noticedb.api.dc.DamagedKeys;
 import com.google.protobuf.UnsafeByteOperations;
 import io.noticedb.api.AbortedException;
 import io.noticedb.api.Cursor;
@@ -33,6 +36,9 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>An increment needs only commits, if the log still has them all. If not, it copies too, but
  * sends only the key of a record that has not changed.
+ *
+ * <p>Keys in a damaged page or a lost DC are a gap, which a copy marks as unreadable for a caller
+ * who accepts that. Commits read no page, so an increment of them has no gap.
  */
 final class BackupReplies extends Replies<BackupResponse> {
   private static final Duration LONGEST_STALL = Duration.ofHours(1);
@@ -52,6 +58,10 @@ final class BackupReplies extends Replies<BackupResponse> {
 
   private @Nullable WatchReplies commits;
   private @Nullable KeyRange uncopied;
+
+  /** A gap that was met, until the copies have passed it. */
+  private @Nullable KeyRange gap;
+
   private long startVersion;
   private long sentVersion;
   private long endVersion;
@@ -79,7 +89,7 @@ final class BackupReplies extends Replies<BackupResponse> {
     if (commits == null) {
       start();
     } else if (uncopied != null) {
-      copy(uncopied);
+      advance(uncopied);
     } else if (sentVersion < endVersion) {
       sendCommits(commits);
     } else if (tc.status().durableVersion() >= endVersion) {
@@ -121,7 +131,7 @@ final class BackupReplies extends Replies<BackupResponse> {
     if (request.hasAfterVersion()
         && !tc.lineage().hasBackup(request.getAfterVersion(), request.getAfterMark())) {
       throw Reason.COMPONENT_MISMATCH.exception(
-          "the store does not know the last backup, as after its files were put back from a copy; back up into a new directory");
+          "the store does not know the last backup, as after its files were put back from a copy; take a --full backup, or use a new directory");
     }
   }
 
@@ -140,26 +150,50 @@ final class BackupReplies extends Replies<BackupResponse> {
     startVersion = sentVersion;
   }
 
-  /** Sends nothing if the snapshot is refused or ended, so that the copy is tried again. */
-  private void copy(KeyRange rest) {
+  /** Copies up to the next gap, or reports the gap that it has come to. */
+  private void advance(KeyRange rest) {
+    if (gap == null && request.getAcceptGaps()) {
+      gap = tc.firstLostRangeIn(rest);
+    }
+    if (gap == null) {
+      copy(rest);
+    } else if (Keys.ORDER.compare(rest.start(), gap.start()) < 0) {
+      copy(KeyRange.of(rest.start(), gap.start()));
+    } else {
+      finishCopy(Copy.newBuilder().setUnreadable(true), rest.start(), gap.end());
+      gap = null;
+    }
+  }
+
+  /** Sends nothing if it meets a gap, or the snapshot is refused or ended, and is then repeated. */
+  private void copy(KeyRange range) {
     Copy.Builder copy = Copy.newBuilder();
     try (LocalTransaction snapshot = reads.snapshot(tryTimeout());
-        Cursor cursor = snapshot.scan(Scan.of(rest), this::tryTimeout)) {
+        Cursor cursor = snapshot.scan(Scan.of(range), this::tryTimeout)) {
       for (long bytes = 0; bytes < REPLY_BYTES && cursor.hasNext(); ) {
         bytes += add(cursor.next(), copy);
       }
-      byte[] next = cursor.hasNext() ? cursor.next().key() : null;
-      reply.setCopy(copy.setRange(StoreMessages.encode(KeyRange.of(rest.start(), next))));
-      uncopied = next == null ? null : KeyRange.from(next);
+      finishCopy(copy, range.start(), cursor.hasNext() ? cursor.next().key() : range.end());
       endVersion = snapshot.readVersion();
     } catch (AbortedException | ResourceExhaustedException passing) {
       reply.clear();
+    } catch (DataLossException damage) {
+      KeyRange page = DamagedKeys.of(damage);
+      if (!request.getAcceptGaps() || page == null || page.intersect(range).isEmpty()) {
+        throw damage;
+      }
+      gap = page;
     }
+  }
+
+  private void finishCopy(Copy.Builder copy, byte[] start, byte @Nullable [] end) {
+    reply.setCopy(copy.setRange(StoreMessages.encode(KeyRange.of(start, end))));
+    uncopied = end == null ? null : KeyRange.from(end);
   }
 
   /** Returns the size of what was read, which bounds how long a snapshot lasts. */
   private int add(Entry entry, Copy.Builder copy) {
-    if (request.hasAfterVersion() && entry.version() <= request.getAfterVersion()) {
+    if (request.hasAfterVersion() && !request.getAfterGaps() && entry.version() <= request.getAfterVersion()) {
       copy.addUnchangedKeys(UnsafeByteOperations.unsafeWrap(entry.key()));
     } else {
       copy.addRecords(StoreMessages.encode(entry));

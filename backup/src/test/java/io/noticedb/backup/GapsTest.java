@@ -1,0 +1,172 @@
+package io.noticedb.backup;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import com.codahale.metrics.MetricRegistry;
+import io.noticedb.api.Commit;
+import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Scan;
+import io.noticedb.api.dc.DataComponent;
+import io.noticedb.dc.DataEngine;
+import io.noticedb.dc.DcOptions;
+import io.noticedb.proto.security.Credentials;
+import io.noticedb.proto.transport.Address;
+import io.noticedb.proto.transport.Connection;
+import io.noticedb.proto.transport.Endpoint;
+import io.noticedb.proto.transport.Headroom;
+import io.noticedb.proto.v1.BackupGrpc;
+import io.noticedb.proto.v1.BackupRequest;
+import io.noticedb.recovery.FailPoints;
+import io.noticedb.recovery.MemoryDirectory;
+import io.noticedb.tc.KeyLayout;
+import io.noticedb.tc.TcOptions;
+import io.noticedb.tc.TcStatus;
+import io.noticedb.tc.TransactionComponent;
+import io.noticedb.tc.service.StoreServer;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicReference;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** A backup goes on past keys that cannot be read, and never passes for whole. */
+class GapsTest {
+  private static final int KEYS = 300;
+  private static final TcOptions NO_HISTORY =
+      TcOptions.defaults().withSegmentBytes(64 << 10).withWatchHistory(Duration.ZERO, 0);
+
+  @TempDir Path backups;
+  @TempDir Path stores;
+  private int restores;
+
+  @Test
+  void damagedPagesAreLeftOutAndNamedByTheBackupItsIncrementsAndTheirRestores() throws IOException {
+    Path data = stores.resolve("damaged");
+    List<Entry> records;
+    try (TestStore store = TestStore.at(data)) {
+      load(store.tc);
+      records = store.records();
+    }
+    Path log = data.resolve("dc/0000000000000000.log");
+    String pages = Files.readString(log, ISO_8859_1);
+    Files.writeString(log, pages.replace("<0>", "<?>").replace("<150>", "<???>"), ISO_8859_1);
+
+    try (TestStore store = TestStore.at(data)) {
+      Backup full = store.backUp(backups);
+      assertThat(full.gaps()).hasSize(2);
+      assertThat(full.gaps().get(0).contains(key(0))).isTrue();
+      assertThat(full.gaps().get(1).contains(key(150))).isTrue();
+      List<Entry> others =
+          records.stream()
+              .filter(entry -> full.gaps().stream().noneMatch(gap -> gap.contains(entry.key())))
+              .toList();
+      assertThat(restore(full.gaps())).isEqualTo(others).hasSizeGreaterThan(KEYS / 2);
+
+      store.tc.put("later", "v");
+      Backup increment = store.backUp(backups);
+      assertThat(increment.kind()).isEqualTo(Backup.Kind.COMMITS);
+      assertThat(increment.gaps()).isEqualTo(full.gaps());
+      assertThat(restore(full.gaps())).hasSize(others.size() + 1);
+
+      try (Connection connection = new Connection(store.address(), 4 << 20)) {
+        var parts = BackupGrpc.newBlockingStub(connection).read(BackupRequest.getDefaultInstance());
+        assertThatThrownBy(() -> parts.forEachRemaining(part -> {}))
+            .as("a caller who knows nothing of gaps")
+            .hasMessageContaining("DATA_LOSS");
+      }
+    }
+  }
+
+  @Test
+  void aLostDcIsAGapUntilItReturns() {
+    KeyLayout layout = KeyLayout.splitAt(List.of(key(100)));
+    MemoryDirectory lost = new MemoryDirectory();
+    AtomicReference<DataEngine> first = new AtomicReference<>(engine(lost));
+    DataComponent address = handshake -> first.get().attach(handshake);
+    try (DataEngine second = engine(new MemoryDirectory());
+        TransactionComponent tc =
+            TransactionComponent.open(
+                new MemoryDirectory(),
+                layout,
+                List.of(address, second),
+                NO_HISTORY,
+                new MetricRegistry(),
+                FailPoints.none());
+        StoreServer server =
+            new StoreServer(
+                Endpoint.open(Address.parse("127.0.0.1:0")),
+                tc,
+                Headroom.byDefault(),
+                "tc",
+                Map::of)) {
+      load(tc);
+      List<Entry> records = tc.scan(Scan.all()).toList();
+      first.getAndSet(engine(new MemoryDirectory())).close();
+      await().atMost(Duration.ofMinutes(2)).until(() -> tc.status().dcState() == TcStatus.DcState.REFUSED);
+
+      Backup partial = backUp(server);
+      assertThat(restore(List.of(layout.range(0)))).isEqualTo(records.subList(100, KEYS));
+
+      first.getAndSet(engine(lost)).close();
+      TestStore.awaitHistoryGone(tc, partial.version());
+      assertThat(backUp(server).kind()).isEqualTo(Backup.Kind.FULL);
+      assertThat(restore(List.of())).isEqualTo(tc.scan(Scan.all()).toList());
+    } finally {
+      first.get().close();
+    }
+  }
+
+  @Test
+  void neighboursMergeAndTheLastRangeCoversThoseThatDoNotFit() {
+    Gaps gaps = new Gaps();
+    gaps.add(KeyRange.of(key(0), key(1)));
+    for (int i = 1; i < 1000; i += 2) {
+      gaps.add(KeyRange.of(key(i), key(i + 1)));
+    }
+
+    assertThat(gaps.toList())
+        .hasSize(Gaps.MOST_RANGES)
+        .startsWith(KeyRange.of(key(0), key(2)), KeyRange.of(key(3), key(4)))
+        .endsWith(KeyRange.of(key(2 * Gaps.MOST_RANGES - 1), key(1000)));
+  }
+
+  private Backup backUp(StoreServer server) {
+    return Download.run(server.address(), Credentials.NONE, backups, false, bytes -> {}).backup();
+  }
+
+  private List<Entry> restore(List<KeyRange> expectedGaps) {
+    Path data = stores.resolve("restored" + restores++);
+    assertThat(Restore.run(backups, data, KeyLayout.WHOLE, null, Instant.now(), bytes -> {}).gaps())
+        .isEqualTo(expectedGaps);
+    try (TestStore store = TestStore.at(data)) {
+      return store.records();
+    }
+  }
+
+  private static DataEngine engine(MemoryDirectory directory) {
+    DcOptions options = DcOptions.defaults().withCheckpointEvery(1 << 20, Duration.ofMillis(10));
+    return DataEngine.open(directory, options, new MetricRegistry(), FailPoints.none());
+  }
+
+  private static void load(TransactionComponent tc) {
+    Commit commit = Commit.of();
+    for (int i = 0; i < KEYS; i++) {
+      commit.put(key(i), ("<" + i + ">" + ".".repeat(300)).getBytes(UTF_8));
+    }
+    tc.commit(commit);
+  }
+
+  private static byte[] key(int index) {
+    return "k%04d".formatted(index).getBytes(UTF_8);
+  }
+}

@@ -1,0 +1,21 @@
+package io.noticedb.cli;
+
+import io.noticedb.api.KeyRange;
+import io.noticedb.recovery.Alarm;
+import java.util.List;
+
+/** Says which keys a backup lacks, so that it never passes for whole. */
+final class GapReport {
+  private GapReport() {}
+
+  /** One line for each gap. */
+  static List<String> lines(String subject, List<KeyRange> gaps) {
+    return gaps.stream()
+        .map(gap -> "%s lacks keys in %s (%s)".formatted(subject, gap, Alarm.flagsOf(gap)))
+        .toList();
+  }
+
+  static int exitCode(List<KeyRange> gaps) {
+    return gaps.isEmpty() ? ExitCodes.DONE : ExitCodes.NEGATIVE;
+  }
+}
