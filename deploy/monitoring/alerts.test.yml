@@ -322,3 +322,152 @@ tests:
           - exp_labels: { severity: warning, job: noticedb-group, instance: a }
             exp_annotations:
               summary: a has been loading a copy of the store for half an hour
+
+  - name: a server that has refused a DC as empty, rolled back or another store's
+    interval: 30s
+    input_series:
+      - series: server_alarms_dc_refused{job="noticedb", instance="a"}
+        values: 0 1x2
+      - series: server_alarms_dc_refused{job="noticedb", instance="well"}
+        values: 0x2
+    alert_rule_test:
+      - { alertname: NoticeDbDcRefused, eval_time: 0m, exp_alerts: [] }
+      - alertname: NoticeDbDcRefused
+        eval_time: 30s
+        exp_alerts:
+          - exp_labels: { severity: critical, job: noticedb, instance: a }
+            exp_annotations:
+              summary: a has refused a DC as empty, rolled back or another store's
+
+  - name: a server that has a disk that does not answer
+    interval: 30s
+    input_series:
+      - series: server_alarms_disk_stalled{job="noticedb", instance="a"}
+        values: 0 1x3
+      - series: server_alarms_disk_stalled{job="noticedb", instance="brief"}
+        values: 0 1 0x3
+    alert_rule_test:
+      - { alertname: NoticeDbDiskStalled, eval_time: 30s, exp_alerts: [] }
+      - alertname: NoticeDbDiskStalled
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: { severity: critical, job: noticedb, instance: a }
+            exp_annotations:
+              summary: a has a disk that does not answer
+
+  - name: a server that has a damaged page, whose keys cannot be read
+    interval: 30s
+    input_series:
+      - series: server_alarms_damaged_page{job="noticedb", instance="a"}
+        values: 0 1x2
+      - series: server_alarms_damaged_page{job="noticedb", instance="well"}
+        values: 0x2
+    alert_rule_test:
+      - { alertname: NoticeDbDamagedPage, eval_time: 0m, exp_alerts: [] }
+      - alertname: NoticeDbDamagedPage
+        eval_time: 30s
+        exp_alerts:
+          - exp_labels: { severity: critical, job: noticedb, instance: a }
+            exp_annotations:
+              summary: a has a damaged page, whose keys cannot be read
+
+  - name: a server that is out of memory for writes, and refuses them
+    interval: 30s
+    input_series:
+      - series: server_alarms_version_table_full{job="noticedb", instance="a"}
+        values: 0 1x4
+      - series: server_alarms_dc_memory_full{job="noticedb", instance="b"}
+        values: 0 1x4
+      - series: server_alarms_version_table_full{job="noticedb", instance="brief"}
+        values: 0 1 0x4
+    alert_rule_test:
+      - { alertname: NoticeDbWritesRefused, eval_time: 1m, exp_alerts: [] }
+      - alertname: NoticeDbWritesRefused
+        eval_time: 90s
+        exp_alerts:
+          - exp_labels: { severity: critical, job: noticedb, instance: a }
+            exp_annotations:
+              summary: a is out of memory for writes, and refuses them
+          - exp_labels: { severity: critical, job: noticedb, instance: b }
+            exp_annotations:
+              summary: b is out of memory for writes, and refuses them
+
+  - name: a server that has a DC whose checkpoints have stopped
+    interval: 30s
+    input_series:
+      - series: server_alarms_checkpoints_stopped{job="noticedb", instance="a"}
+        values: 0 1x4
+      - series: server_alarms_checkpoints_stopped{job="noticedb", instance="brief"}
+        values: 0 1 0x4
+    alert_rule_test:
+      - { alertname: NoticeDbCheckpointsStopped, eval_time: 1m, exp_alerts: [] }
+      - alertname: NoticeDbCheckpointsStopped
+        eval_time: 90s
+        exp_alerts:
+          - exp_labels: { severity: critical, job: noticedb, instance: a }
+            exp_annotations:
+              summary: a has a DC whose checkpoints have stopped
+
+  - name: a server that has a DC that answers, but takes no commits
+    interval: 30s
+    input_series:
+      - series: server_alarms_shipping_stopped{job="noticedb", instance="a"}
+        values: 0 1x4
+      - series: server_alarms_shipping_stopped{job="noticedb", instance="brief"}
+        values: 0 1 0x4
+    alert_rule_test:
+      - { alertname: NoticeDbShippingStopped, eval_time: 1m, exp_alerts: [] }
+      - alertname: NoticeDbShippingStopped
+        eval_time: 90s
+        exp_alerts:
+          - exp_labels: { severity: critical, job: noticedb, instance: a }
+            exp_annotations:
+              summary: a has a DC that answers, but takes no commits
+
+  - name: a server that can open no more transactions
+    interval: 30s
+    input_series:
+      - series: server_alarms_transactions_full{job="noticedb", instance="a"}
+        values: 0 1x4
+      - series: server_alarms_transactions_full{job="noticedb", instance="brief"}
+        values: 0 1 0x4
+    alert_rule_test:
+      - { alertname: NoticeDbTransactionsFull, eval_time: 1m, exp_alerts: [] }
+      - alertname: NoticeDbTransactionsFull
+        eval_time: 90s
+        exp_alerts:
+          - exp_labels: { severity: warning, job: noticedb, instance: a }
+            exp_annotations:
+              summary: a can open no more transactions
+
+  - name: a server that has background work that keeps failing
+    interval: 30s
+    input_series:
+      - series: server_alarms_worker_failing{job="noticedb", instance="a"}
+        values: 0 1x4
+      - series: server_alarms_worker_failing{job="noticedb", instance="brief"}
+        values: 0 1 0x4
+    alert_rule_test:
+      - { alertname: NoticeDbWorkerFailing, eval_time: 1m, exp_alerts: [] }
+      - alertname: NoticeDbWorkerFailing
+        eval_time: 90s
+        exp_alerts:
+          - exp_labels: { severity: warning, job: noticedb, instance: a }
+            exp_annotations:
+              summary: a has background work that keeps failing
+
+  - name: a server that has had no vote or no leader for half an hour
+    interval: 30s
+    input_series:
+      - series: server_alarms_group{job="noticedb", instance="a"}
+        values: 0 1x62
+      - series: server_alarms_group{job="noticedb", instance="brief"}
+        values: 0 1 0x62
+    alert_rule_test:
+      - { alertname: NoticeDbReplicaOutOfGroup, eval_time: 30m, exp_alerts: [] }
+      - alertname: NoticeDbReplicaOutOfGroup
+        eval_time: 1830s
+        exp_alerts:
+          - exp_labels: { severity: warning, job: noticedb, instance: a }
+            exp_annotations:
+              summary: a has had no vote or no leader for half an hour

@@ -33,6 +33,70 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} has had a write or sync fail, and needs a restart"
 
+      - alert: NoticeDbDcRefused
+        expr: server_alarms_dc_refused{job=~"noticedb.*"} == 1
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} has refused a DC as empty, rolled back or another store's"
+
+      - alert: NoticeDbDiskStalled
+        expr: server_alarms_disk_stalled{job=~"noticedb.*"} == 1
+        for: 30s
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} has a disk that does not answer"
+
+      - alert: NoticeDbDamagedPage
+        expr: server_alarms_damaged_page{job=~"noticedb.*"} == 1
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} has a damaged page, whose keys cannot be read"
+
+      - alert: NoticeDbWritesRefused
+        expr: |
+          server_alarms_version_table_full{job=~"noticedb.*"} == 1
+          or server_alarms_dc_memory_full{job=~"noticedb.*"} == 1
+        for: 1m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} is out of memory for writes, and refuses them"
+
+      - alert: NoticeDbCheckpointsStopped
+        expr: server_alarms_checkpoints_stopped{job=~"noticedb.*"} == 1
+        for: 1m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} has a DC whose checkpoints have stopped"
+
+      - alert: NoticeDbShippingStopped
+        expr: server_alarms_shipping_stopped{job=~"noticedb.*"} == 1
+        for: 1m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} has a DC that answers, but takes no commits"
+
+      - alert: NoticeDbTransactionsFull
+        expr: server_alarms_transactions_full{job=~"noticedb.*"} == 1
+        for: 1m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} can open no more transactions"
+
+      - alert: NoticeDbWorkerFailing
+        expr: server_alarms_worker_failing{job=~"noticedb.*"} == 1
+        for: 1m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} has background work that keeps failing"
+
       - alert: NoticeDbDiskShort
         expr: |
           tc_disk_short{job=~"noticedb.*"} == 1
@@ -105,6 +169,14 @@ groups:
           severity: critical
         annotations:
           summary: "{{ $labels.instance }} knows no leader of its group"
+
+      - alert: NoticeDbReplicaOutOfGroup
+        expr: server_alarms_group{job=~"noticedb.*"} == 1
+        for: 30m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} has had no vote or no leader for half an hour"
 
       - alert: NoticeDbMemberAway
         expr: |

@@ -35,6 +35,7 @@ final class DcCommand extends ServerCommand {
     DcOptions options = DcOptions.defaults().withMemoryBytes(memoryBytes);
     try (DataEngine engine = DataEngine.open(directory, options, metrics.registry(), failPoints);
         DcServer server = new DcServer(endpoint, engine, headroom(), metrics::snapshot)) {
+      AlarmGauges.addTo(metrics.registry(), engine);
       serveUntilStopped(server.address(), () -> null, engine::hasFailed, new CompletableFuture<>());
     }
   }

@@ -10,6 +10,7 @@ const PATIENCE_MILLIS = 4000;
 // Not relative to the document, whose address may hold a password, which fetch refuses.
 const SOURCE = new URL("status.json", location.origin + location.pathname);
 
+const ALARM = "server.alarms.";
 const NO_READING = { metrics: {} };
 
 let role;
@@ -37,11 +38,18 @@ function placeInGroup(metrics) {
 
 const areAway = (count, noun) => (count === 1 ? `a ${noun} is away` : `${count} ${noun}s are away`);
 
+/** The kinds of the alarms that are raised. Their details may quote keys, so only `status` has them. */
+const alarmsIn = (metrics) =>
+  Object.keys(metrics)
+    .filter((name) => name.startsWith(ALARM) && metrics[name])
+    .map((name) => name.slice(ALARM.length).replaceAll("-", " ").replace(/^dc\b/, "DC"));
+
 function describe({ whyNotReady, metrics }) {
+  const alarms = alarmsIn(metrics);
   if (whyNotReady) {
     showState("troubled", `Not ready: ${whyNotReady}`);
-  } else if (metrics["tc.disk-short"] || metrics["dc.disk-short"]) {
-    showState("troubled", "The disk is nearly full, so only reads and deletes work");
+  } else if (alarms.some((kind) => kind !== "DC away")) {
+    showState("troubled", `Alarm: ${alarms.join(", ")}; see noticedb status`);
   } else if (metrics["tc.dc.away"]) {
     showState("troubled", `Ready, but ${areAway(metrics["tc.dc.away"], "DC")}`);
   } else if (metrics["group.members.away"]) {
@@ -53,6 +61,7 @@ function describe({ whyNotReady, metrics }) {
   const facts = [
     location.host,
     ...("group.term" in metrics ? [placeInGroup(metrics)] : []),
+    ...(whyNotReady && alarms.length ? [`alarm: ${alarms.join(", ")}`] : []),
     `up ${seconds.format(Math.floor(metrics["process.uptime-millis"] / 1000))}`,
     ...(version === undefined ? [] : [`version ${version}`]),
     `memory budget ${bytes.format(metrics["server.memory-budget-bytes"])}`,
