@@ -1,7 +1,7 @@
 package io.noticedb.backup;
 
-import java.util.List;
 import io.noticedb.api.KeyRange;
+import java.util.List;
 import java.util.Locale;
 
 /**

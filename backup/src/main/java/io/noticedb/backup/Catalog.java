@@ -1,9 +1,9 @@
 package io.noticedb.backup;
 
-import io.noticedb.api.KeyRange;
-import io.noticedb.api.InvalidArgumentException;
-import io.noticedb.proto.StoreMessages;
 import com.google.protobuf.InvalidProtocolBufferException;
+import io.noticedb.api.InvalidArgumentException;
+import io.noticedb.api.KeyRange;
+import io.noticedb.proto.StoreMessages;
 import io.noticedb.recovery.AtomicFile;
 import io.noticedb.recovery.Home;
 import io.noticedb.recovery.MalformedPayload;

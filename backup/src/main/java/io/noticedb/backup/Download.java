@@ -1,12 +1,9 @@
 package io.noticedb.backup;
 
-import java.util.function.Consumer;
-import java.util.function.Function;
-import io.noticedb.tc.TcFiles;
-import io.noticedb.proto.StoreMessages;
 import io.grpc.Status;
 import io.grpc.StatusException;
 import io.noticedb.api.Reason;
+import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.security.Credentials;
 import io.noticedb.proto.transport.Address;
 import io.noticedb.proto.transport.Connection;
@@ -20,11 +17,14 @@ import io.noticedb.recovery.Component;
 import io.noticedb.recovery.Directory;
 import io.noticedb.recovery.DiskDirectory;
 import io.noticedb.recovery.Home;
+import io.noticedb.tc.TcFiles;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.UUID;
+import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -133,7 +133,8 @@ public final class Download {
       long bytes = draft.commit();
       Backup.Kind kind = kindOf(base, start.getCopies());
       Backup backup =
-          Catalog.following(catalog.backups(), kind, end.getVersion(), end.getMark(), gaps.toList());
+          Catalog.following(
+              catalog.backups(), kind, end.getVersion(), end.getMark(), gaps.toList());
       catalog.writeWith(backup, home);
       return new Result(backup, bytes);
     }
@@ -146,7 +147,10 @@ public final class Download {
             .setAcceptGaps(true)
             .setMaxWaitMillis((int) LONGEST_SILENCE.dividedBy(2).toMillis());
     if (base != null) {
-      request.setAfterVersion(base.version()).setAfterMark(base.mark()).setAfterGaps(!base.gaps().isEmpty());
+      request
+          .setAfterVersion(base.version())
+          .setAfterMark(base.mark())
+          .setAfterGaps(!base.gaps().isEmpty());
     }
     return request.build();
   }

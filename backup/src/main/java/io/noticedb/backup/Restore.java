@@ -1,9 +1,9 @@
 package io.noticedb.backup;
 
-import io.noticedb.api.KeyRange;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.codahale.metrics.MetricRegistry;
+import io.noticedb.api.KeyRange;
 import io.noticedb.api.Keys;
 import io.noticedb.api.Reason;
 import io.noticedb.api.dc.Handshake;
@@ -73,7 +73,8 @@ public final class Restore {
       long target = version == null ? files.lastVersion() : version;
       List<Backup> chain = files.chainTo(target);
       long newest = files.backups().stream().mapToLong(Backup::version).max().orElseThrow();
-      Result result = new Result(target, firstVersion(newest, now), chain.get(chain.size() - 1).gaps());
+      Result result =
+          new Result(target, firstVersion(newest, now), chain.get(chain.size() - 1).gaps());
       Path workshop = openWorkshop(data);
       try {
         build(workshop, layout, result, loader -> load(files, chain, loader, progress));

@@ -143,7 +143,7 @@ class BackupTest {
 
     for (int run = 1; run <= 2; run++) {
       try (TestStore store = TestStore.at(data)) {
-        assertThat(store.tc.put("run", "" + run)).isEqualTo(first + run).isGreaterThan(lost);
+        assertThat(store.tc.put("run", "" + run)).isGreaterThan(first).isGreaterThan(lost);
         assertThat(store.tc.get("k")).isEqualTo("old");
         assertThatThrownBy(() -> store.tc.watch(KeyRange.all(), lost))
             .hasMessageContaining("restored");

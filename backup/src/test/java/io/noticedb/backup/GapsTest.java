@@ -112,7 +112,9 @@ class GapsTest {
       load(tc);
       List<Entry> records = tc.scan(Scan.all()).toList();
       first.getAndSet(engine(new MemoryDirectory())).close();
-      await().atMost(Duration.ofMinutes(2)).until(() -> tc.status().dcState() == TcStatus.DcState.REFUSED);
+      await()
+          .atMost(Duration.ofMinutes(2))
+          .until(() -> tc.status().dcState() == TcStatus.DcState.REFUSED);
 
       Backup partial = backUp(server);
       assertThat(restore(List.of(layout.range(0)))).isEqualTo(records.subList(100, KEYS));

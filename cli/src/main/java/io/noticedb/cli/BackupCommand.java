@@ -1,15 +1,15 @@
 package io.noticedb.cli;
 
 import com.google.gson.JsonArray;
-import io.noticedb.api.KeyRange;
-import io.noticedb.recovery.Directory;
-import org.jspecify.annotations.Nullable;
 import com.google.gson.JsonObject;
+import io.noticedb.api.KeyRange;
 import io.noticedb.backup.Backup;
 import io.noticedb.backup.Download;
+import io.noticedb.recovery.Directory;
 import java.nio.file.Path;
 import java.util.Locale;
 import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -17,7 +17,8 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "backup",
-    description = "Back up a running server: in full at first, and in increments after that. Exits with 1 if the backup lacks keys.")
+    description =
+        "Back up a running server: in full at first, and in increments after that. Exits with 1 if the backup lacks keys.")
 final class BackupCommand implements Callable<Integer> {
   @Parameters(paramLabel = "DIR", description = "The directory of this store's backups.")
   Path folder = Path.of("");
@@ -40,7 +41,10 @@ final class BackupCommand implements Callable<Integer> {
   public Integer call() {
     Download.Result result;
     try (Progress progress = Progress.of("Backing up", Progress.UNKNOWN)) {
-      result = data == null ? Download.run(access.servers(), access.credentials(), folder, full, progress) : Download.fromLog(tcIn(data), folder, progress);
+      result =
+          data == null
+              ? Download.run(access.servers(), access.credentials(), folder, full, progress)
+              : Download.fromLog(tcIn(data), folder, progress);
     }
     try (Output out = new Output()) {
       if (json) {

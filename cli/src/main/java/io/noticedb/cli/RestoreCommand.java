@@ -12,7 +12,10 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "restore", description = "Make a new store from backups, with no server running. Exits with 1 if it lacks keys.")
+@Command(
+    name = "restore",
+    description =
+        "Make a new store from backups, with no server running. Exits with 1 if it lacks keys.")
 final class RestoreCommand implements Callable<Integer> {
   @Parameters(paramLabel = "DIR", description = "The directory that 'backup' wrote.")
   Path folder = Path.of("");

@@ -1,6 +1,5 @@
 package io.noticedb.cli;
 
-import java.util.stream.Stream;
 import io.noticedb.api.Reason;
 import io.noticedb.recovery.Component;
 import io.noticedb.recovery.Directory;
@@ -11,6 +10,7 @@ import java.nio.file.Path;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Finds the components in a directory for an offline command, creating nothing. */

@@ -1,7 +1,7 @@
 package io.noticedb.cli;
 
-import io.noticedb.backup.Backup;
 import io.noticedb.api.DataLossException;
+import io.noticedb.backup.Backup;
 import io.noticedb.backup.BackupFiles;
 import java.nio.file.Path;
 import java.util.ArrayList;

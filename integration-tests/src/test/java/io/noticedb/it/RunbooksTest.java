@@ -211,7 +211,8 @@ class RunbooksTest extends ProcessTest {
     AtomicBoolean full = new AtomicBoolean();
     MetricRegistry metrics = new MetricRegistry();
     try (DataEngine dc =
-            DataEngine.open(disk("data/dc", full), DcOptions.defaults(), metrics, FailPoints.none());
+            DataEngine.open(
+                disk("data/dc", full), DcOptions.defaults(), metrics, FailPoints.none());
         TransactionComponent tc =
             TransactionComponent.open(
                 disk("data/tc", full), dc, TcOptions.defaults(), metrics, FailPoints.none());

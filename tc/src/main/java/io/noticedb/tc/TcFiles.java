@@ -1,8 +1,5 @@
 package io.noticedb.tc;
 
-import java.util.Map;
-import java.util.UUID;
-import java.util.stream.Stream;
 import io.noticedb.api.Change;
 import io.noticedb.api.Changes;
 import io.noticedb.api.Entry;
@@ -17,7 +14,10 @@ import io.noticedb.recovery.Home;
 import io.noticedb.recovery.ReadOnlyDirectory;
 import io.noticedb.recovery.SegmentedLog;
 import java.util.LongSummaryStatistics;
+import java.util.Map;
+import java.util.UUID;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /** The files of a TC that is not running, for the offline tools. Nothing here changes a byte. */
 public final class TcFiles implements AutoCloseable {
@@ -96,10 +96,7 @@ public final class TcFiles implements AutoCloseable {
   /** What this TC would say to a DC of its layout. */
   public Handshake handshake(int dc) {
     return new Handshake(
-        home.id(),
-        partners.idOf(dc),
-        truncatedVersion(),
-        seedPoint.newestInDcs(loggedVersion()));
+        home.id(), partners.idOf(dc), truncatedVersion(), seedPoint.newestInDcs(loggedVersion()));
   }
 
   /**

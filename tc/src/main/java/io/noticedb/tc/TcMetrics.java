@@ -71,13 +71,19 @@ final class TcMetrics {
     gauge("tc.log.bytes", () -> status.get().logBytes());
     gauge("tc.dc.attached", () -> status.get().dcState() == TcStatus.DcState.ATTACHED ? 1 : 0);
     gauge("tc.dc.away", () -> parts.links.each.stream().filter(link -> !link.isAttached()).count());
-    gauge("tc.ship.lag-versions", () -> status.get().unshippedVersions());
+    gauge("tc.ship.lag-versions", () -> unshippedCommits(status.get(), parts.log));
     gauge("tc.snapshot.oldest-age-millis", () -> parts.snapshots.oldestAge().toMillis());
     gauge("tc.version-table.budget-bytes", parts.options::versionTableBytes);
     gauge("tc.cache.bytes", () -> parts.cache == null ? 0 : parts.cache.bytes());
     gauge("tc.cache.budget-bytes", parts.options::readCacheBytes);
     gauge("tc.disk.free-bytes", home::lastUsableBytes);
     gauge("tc.disk-short", () -> parts.log.isShortOfSpace() ? 1 : 0);
+  }
+
+  /** Versions skip at a start, and those that were skipped wait for nothing. */
+  private static long unshippedCommits(TcStatus now, RedoLog log) {
+    return now.unshippedVersions()
+        - log.gaps().countBetween(now.shippedVersion(), now.lastVersion());
   }
 
   /** The registry may outlive the TC, and must not keep it in memory. */

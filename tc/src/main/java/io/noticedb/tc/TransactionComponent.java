@@ -285,7 +285,7 @@ public final class TransactionComponent implements Store {
 
       @Override
       public LocalWatch commitsAfter(@Nullable Long afterVersion) {
-        return watch(KeyRange.all(), afterVersion, Duration.ZERO);
+        return parts.watches.openReserved(afterVersion, parts.lead.require());
       }
 
       @Override

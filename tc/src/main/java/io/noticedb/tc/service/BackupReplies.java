@@ -1,17 +1,17 @@
 package io.noticedb.tc.service;
 
-import io.noticedb.api.Keys;
-import io.noticedb.api.DataLossException;
-import io.noticedb.api.dc.DamagedKeys;
 import com.google.protobuf.UnsafeByteOperations;
 import io.noticedb.api.AbortedException;
 import io.noticedb.api.Cursor;
+import io.noticedb.api.DataLossException;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
+import io.noticedb.api.Keys;
 import io.noticedb.api.OutOfRangeException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.ResourceExhaustedException;
 import io.noticedb.api.Scan;
+import io.noticedb.api.dc.DamagedKeys;
 import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.v1.BackupRequest;
 import io.noticedb.proto.v1.BackupResponse;
@@ -193,7 +193,9 @@ final class BackupReplies extends Replies<BackupResponse> {
 
   /** Returns the size of what was read, which bounds how long a snapshot lasts. */
   private int add(Entry entry, Copy.Builder copy) {
-    if (request.hasAfterVersion() && !request.getAfterGaps() && entry.version() <= request.getAfterVersion()) {
+    if (request.hasAfterVersion()
+        && !request.getAfterGaps()
+        && entry.version() <= request.getAfterVersion()) {
       copy.addUnchangedKeys(UnsafeByteOperations.unsafeWrap(entry.key()));
     } else {
       copy.addRecords(StoreMessages.encode(entry));
