@@ -6,6 +6,7 @@ import io.noticedb.cli.monitoring.MetricsPort;
 import io.noticedb.cli.monitoring.Vitals;
 import io.noticedb.proto.security.Security;
 import io.noticedb.proto.transport.Address;
+import io.noticedb.proto.transport.Descriptors;
 import io.noticedb.proto.transport.Endpoint;
 import io.noticedb.proto.transport.Headroom;
 import io.noticedb.recovery.FailPoints;
@@ -75,6 +76,8 @@ abstract class ServerCommand implements Callable<Integer> {
       }
       return ExitCodes.DONE;
     }
+    Termination.outlastHangUps();
+    limitEventLoops();
     FailPoints failPoints =
         failAt == null ? FailPoints.none() : Drill.arm(failAt, failPointNames());
     checkMemory();
@@ -87,6 +90,14 @@ abstract class ServerCommand implements Callable<Integer> {
       run(new Endpoint(listen, security), metrics, failPoints);
     }
     return ExitCodes.DONE;
+  }
+
+  /** gRPC and Ratis each have a copy of Netty, which starts event loops for every core. */
+  private static void limitEventLoops() {
+    for (String copy : List.of("io.grpc.netty.shaded", "org.apache.ratis.thirdparty")) {
+      System.getProperties()
+          .putIfAbsent(copy + ".io.netty.availableProcessors", "" + Descriptors.cores());
+    }
   }
 
   /** On loopback, or if the operator says so, the port is plain HTTP and asks for nothing. */

@@ -3,6 +3,9 @@ package io.noticedb.cli;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import java.util.concurrent.CompletableFuture;
+import org.jline.utils.Signals;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Turns SIGTERM and SIGINT into an orderly stop with the command's own exit code.
@@ -27,6 +30,12 @@ final class Termination {
           }
         };
     Runtime.getRuntime().addShutdownHook(new Thread(hook, "termination"));
+  }
+
+  /** Has SIGHUP, which a closed terminal or a rotation of logs may send, stop nothing. */
+  static void outlastHangUps() {
+    Logger log = LoggerFactory.getLogger(Termination.class);
+    Signals.register("HUP", () -> log.info("Ignored SIGHUP; send SIGTERM to stop the server"));
   }
 
   /** Called by the main thread once everything is closed. */

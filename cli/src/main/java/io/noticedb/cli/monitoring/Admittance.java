@@ -2,21 +2,19 @@ package io.noticedb.cli.monitoring;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.sun.net.httpserver.Authenticator;
-import com.sun.net.httpserver.HttpExchange;
-import com.sun.net.httpserver.HttpPrincipal;
-import com.sun.net.httpserver.HttpsExchange;
-import io.noticedb.api.Retry;
 import io.noticedb.proto.security.Security;
 import io.noticedb.proto.security.Tokens;
+import io.noticedb.proto.transport.HttpListener.Request;
+import io.noticedb.proto.transport.HttpListener.Response;
 import java.util.Base64;
-import javax.net.ssl.SSLPeerUnverifiedException;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Asks of an HTTPS request what the server asks of a call. A browser can send the token as the
  * password of any user.
  */
-final class Admittance extends Authenticator {
+final class Admittance {
   private static final int UNAUTHORIZED = 401;
   private static final int FORBIDDEN = 403;
   private static final String REALM = "NoticeDB";
@@ -27,27 +25,18 @@ final class Admittance extends Authenticator {
     this.security = security;
   }
 
-  @Override
-  public Result authenticate(HttpExchange exchange) {
-    if (security.clientTrust() != null && !hasCertificate(exchange)) {
-      return new Failure(FORBIDDEN);
+  /** Null if the request may go on. */
+  @Nullable Response refusalOf(Request request) {
+    if (security.clientTrust() != null && !request.certified()) {
+      return Response.line(FORBIDDEN, "the server asks for a certificate");
     }
     Tokens tokens = security.tokens();
-    String header = exchange.getRequestHeaders().getFirst("Authorization");
-    if (tokens != null && (header == null || tokens.find(tokenIn(header)) == null)) {
-      exchange.getResponseHeaders().set("WWW-Authenticate", "Basic realm=\"" + REALM + "\"");
-      return new Retry(UNAUTHORIZED);
+    List<String> shown = request.headers().apply("Authorization");
+    if (tokens != null && (shown.isEmpty() || tokens.find(tokenIn(shown.get(0))) == null)) {
+      return Response.line(UNAUTHORIZED, "the server asks for a token that it knows")
+          .with("WWW-Authenticate", "Basic realm=\"" + REALM + "\"");
     }
-    return new Success(new HttpPrincipal("caller", REALM));
-  }
-
-  /** The handshake has checked any certificate, but lets probes in without one. */
-  private static boolean hasCertificate(HttpExchange exchange) {
-    try {
-      return ((HttpsExchange) exchange).getSSLSession().getPeerCertificates().length > 0;
-    } catch (SSLPeerUnverifiedException none) {
-      return false;
-    }
+    return null;
   }
 
   private static String tokenIn(String header) {

@@ -4,14 +4,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.gson.Gson;
 import com.google.gson.JsonObject;
-import com.sun.net.httpserver.HttpExchange;
-import com.sun.net.httpserver.HttpHandler;
+import io.noticedb.proto.transport.HttpListener.Request;
+import io.noticedb.proto.transport.HttpListener.Response;
 import io.noticedb.tc.service.Latencies;
-import java.io.IOException;
 import java.lang.management.ManagementFactory;
 
 /** One reading for the status page: numbers and fixed phrases. The page keeps the history. */
-final class PageData implements HttpHandler {
+final class PageData implements Routes.Handler {
   private final Gson gson = new Gson();
   private final String role;
   private final Metrics metrics;
@@ -24,7 +23,7 @@ final class PageData implements HttpHandler {
   }
 
   @Override
-  public void handle(HttpExchange exchange) throws IOException {
+  public Response apply(Request request) {
     JsonObject reading = new JsonObject();
     reading.addProperty("role", role);
     reading.addProperty("started", ManagementFactory.getRuntimeMXBean().getStartTime());
@@ -35,6 +34,6 @@ final class PageData implements HttpHandler {
       reading.add("commitBoundsSeconds", gson.toJsonTree(Latencies.boundsSeconds()));
       reading.add("commitCounts", gson.toJsonTree(commits.counts()));
     }
-    Routes.send(exchange, 200, "application/json", reading.toString().getBytes(UTF_8));
+    return Response.of(200, "application/json", reading.toString().getBytes(UTF_8));
   }
 }

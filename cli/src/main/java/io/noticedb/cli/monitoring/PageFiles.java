@@ -1,6 +1,6 @@
 package io.noticedb.cli.monitoring;
 
-import com.sun.net.httpserver.HttpHandler;
+import io.noticedb.proto.transport.HttpListener.Response;
 import java.util.Map;
 
 /** The fixed files of the status page. No request names a resource. */
@@ -10,7 +10,7 @@ final class PageFiles {
 
   private PageFiles() {}
 
-  static Map<String, HttpHandler> byPath() {
+  static Map<String, Routes.Handler> byPath() {
     String release =
         Resources.properties("/META-INF/maven/org.webjars.npm/uplot/pom.properties")
             .getProperty("version");
@@ -27,8 +27,8 @@ final class PageFiles {
         "/uplot.js", file(uplot + "uPlot.iife.min.js", SCRIPT));
   }
 
-  private static HttpHandler file(String resource, String type) {
+  private static Routes.Handler file(String resource, String type) {
     byte[] body = Resources.bytes(resource);
-    return exchange -> Routes.send(exchange, 200, type, body);
+    return request -> Response.of(200, type, body);
   }
 }

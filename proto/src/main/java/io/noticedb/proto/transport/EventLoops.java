@@ -4,10 +4,12 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
 import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
+import io.grpc.netty.shaded.io.netty.bootstrap.ServerBootstrap;
 import io.grpc.netty.shaded.io.netty.channel.EventLoopGroup;
 import io.grpc.netty.shaded.io.netty.channel.IoHandlerFactory;
 import io.grpc.netty.shaded.io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.grpc.netty.shaded.io.netty.channel.SelectStrategyFactory;
+import io.grpc.netty.shaded.io.netty.channel.ServerChannel;
 import io.grpc.netty.shaded.io.netty.channel.epoll.Epoll;
 import io.grpc.netty.shaded.io.netty.channel.epoll.EpollIoHandler;
 import io.grpc.netty.shaded.io.netty.channel.epoll.EpollServerSocketChannel;
@@ -15,6 +17,7 @@ import io.grpc.netty.shaded.io.netty.channel.epoll.EpollSocketChannel;
 import io.grpc.netty.shaded.io.netty.channel.nio.NioIoHandler;
 import io.grpc.netty.shaded.io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.grpc.netty.shaded.io.netty.channel.socket.nio.NioSocketChannel;
+import io.grpc.netty.shaded.io.netty.util.NettyRuntime;
 import io.grpc.netty.shaded.io.netty.util.concurrent.DefaultThreadFactory;
 import java.nio.channels.spi.SelectorProvider;
 import java.time.Duration;
@@ -29,18 +32,22 @@ final class EventLoops {
 
   private static final EventLoopGroup GROUP =
       new MultiThreadIoEventLoopGroup(
-          Runtime.getRuntime().availableProcessors(),
+          NettyRuntime.availableProcessors(),
           new DefaultThreadFactory("noticedb-transport", true),
           handlers());
 
   private EventLoops() {}
 
   static NettyServerBuilder useFor(NettyServerBuilder server) {
-    return server
-        .bossEventLoopGroup(GROUP)
-        .workerEventLoopGroup(GROUP)
-        .channelType(
-            Epoll.isAvailable() ? EpollServerSocketChannel.class : NioServerSocketChannel.class);
+    return server.bossEventLoopGroup(GROUP).workerEventLoopGroup(GROUP);
+  }
+
+  static ServerBootstrap useFor(ServerBootstrap server) {
+    return server.group(GROUP);
+  }
+
+  static ServerChannel newServerChannel() {
+    return Epoll.isAvailable() ? new EpollServerSocketChannel() : new NioServerSocketChannel();
   }
 
   static NettyChannelBuilder useFor(NettyChannelBuilder channel) {
@@ -51,7 +58,8 @@ final class EventLoops {
 
   /** The task must not block. */
   static Future<?> repeat(Runnable task, Duration period) {
-    return GROUP.scheduleWithFixedDelay(task, period.toNanos(), period.toNanos(), NANOSECONDS);
+    return GROUP.scheduleWithFixedDelay(
+        Workers.loggingFailures(task), period.toNanos(), period.toNanos(), NANOSECONDS);
   }
 
   static void noteCrowd() {

@@ -4,6 +4,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.grpc.BindableService;
 import io.grpc.Server;
+import io.grpc.ServerInterceptors;
 import io.grpc.health.v1.HealthCheckResponse.ServingStatus;
 import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
 import io.grpc.netty.shaded.io.netty.channel.AdaptiveRecvByteBufAllocator;
@@ -22,6 +23,9 @@ import java.util.stream.Stream;
 /** A gRPC server with health and reflection. Its handlers run on transport threads. */
 public final class Listener implements AutoCloseable {
   static final int MAX_CALLS_PER_CONNECTION = 4096;
+
+  /** For backups and for changes to the group, beyond the connections of clients. */
+  private static final int OWN_CONNECTIONS = 4;
 
   private static final long KEEP_ALIVE_SECONDS = 30;
   private static final long PERMITTED_PING_SECONDS = 5;
@@ -60,10 +64,15 @@ public final class Listener implements AutoCloseable {
     String mainName = main.bindService().getServiceDescriptor().getName();
     Runnable report = () -> reportHealth(mainName, ready.getAsBoolean());
     report.run();
+    long sockets =
+        Math.min(Descriptors.forCalls(), ConnectionLimit.socketsFor(headroom.connections()));
+    ConnectionLimit limit = new ConnectionLimit((int) sockets, OWN_CONNECTIONS);
+    ConnectionAdmission admission = new ConnectionAdmission(limit);
     try {
       NettyServerBuilder builder =
           EventLoops.useFor(
                   NettyServerBuilder.forAddress(requested.resolve(), security.credentials()))
+              .channelFactory(() -> LimitedAcceptor.newChannel(limit))
               .directExecutor()
               .maxInboundMessageSize(maxRequestBytes)
               .maxConcurrentCallsPerConnection(MAX_CALLS_PER_CONNECTION)
@@ -72,16 +81,16 @@ public final class Listener implements AutoCloseable {
               .permitKeepAliveWithoutCalls(true)
               .handshakeTimeout(HANDSHAKE_SECONDS, SECONDS)
               .withChildOption(ChannelOption.RECVBUF_ALLOCATOR, shortReads())
-              .addTransportFilter(new ConnectionLimit(headroom.connections()))
+              .addTransportFilter(admission)
               .addStreamTracerFactory(new Intake(headroom));
+      // The token is checked first, so that a stranger's connection gets no place.
       Stream.concat(
+              Stream.concat(Stream.of(main), Stream.of(others))
+                  .map(service -> ServerInterceptors.intercept(service, admission)),
               Stream.of(
-                  main,
-                  ProtoReflectionServiceV1.newInstance(),
-                  ProtoReflectionService.newInstance()),
-              Stream.of(others))
-          .forEach(
-              service -> builder.addService(Intake.guard(security.guard(service.bindService()))));
+                      ProtoReflectionServiceV1.newInstance(), ProtoReflectionService.newInstance())
+                  .map(BindableService::bindService))
+          .forEach(service -> builder.addService(Intake.guard(security.guard(service))));
       builder.addService(Intake.guard(health.getHealthService().bindService()));
       server = builder.build().start();
     } catch (IOException e) {

@@ -82,15 +82,21 @@ public final class Workers implements AutoCloseable {
 
   /** Runs a step that is never refused. The caller must bound the number of these itself. */
   public void resume(Lane lane, Runnable step) {
-    lane.append(
-        pool,
-        () -> {
-          try {
-            step.run();
-          } catch (RuntimeException | Error e) {
-            LOG.error("A worker failed", e);
-          }
-        });
+    lane.append(pool, loggingFailures(step));
+  }
+
+  /**
+   * The same task, except that what it throws goes to the log. A scheduler would drop that, and
+   * never run the task again.
+   */
+  public static Runnable loggingFailures(Runnable task) {
+    return () -> {
+      try {
+        task.run();
+      } catch (RuntimeException | Error e) {
+        LOG.error("A worker failed", e);
+      }
+    };
   }
 
   /** As {@link #resume}, after a pause in which the step holds neither a thread nor the lane. */

@@ -14,7 +14,8 @@
  * or one of many on a {@link io.noticedb.proto.transport.MultiplexedStream}.
  *
  * <p>{@link io.noticedb.proto.transport.Headroom} sizes every bound. {@code Intake} gives each call
- * a {@code Charge} against them.
+ * a {@code Charge} against them. {@link io.noticedb.proto.transport.Descriptors} gives each port
+ * its sockets, and a {@link io.noticedb.proto.transport.ConnectionLimit} keeps it to those.
  */
 @NullMarked
 package io.noticedb.proto.transport;

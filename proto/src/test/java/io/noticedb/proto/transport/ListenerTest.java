@@ -1,18 +1,21 @@
 package io.noticedb.proto.transport;
 
-import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatNoException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import com.google.protobuf.ByteString;
-import io.grpc.StatusRuntimeException;
+import io.grpc.health.v1.HealthCheckRequest;
+import io.grpc.health.v1.HealthGrpc;
 import io.grpc.stub.StreamObserver;
 import io.noticedb.proto.v1.GetRequest;
 import io.noticedb.proto.v1.GetResponse;
 import io.noticedb.proto.v1.StoreGrpc;
 import java.io.IOException;
 import java.net.Socket;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import org.junit.jupiter.api.AutoClose;
@@ -49,15 +52,18 @@ class ListenerTest {
   }
 
   @Test
-  void aConnectionTooManyIsClosedUntilAnotherLeaves() throws IOException {
+  void aConnectionTooManyIsToldWhyUntilAnotherLeaves() {
     Connection[] admitted = new Connection[(int) HEADROOM.connections()];
     for (int i = 0; i < admitted.length; i++) {
       admitted[i] = connect();
       get(admitted[i], 0);
     }
 
-    assertThatThrownBy(() -> get(connection, 0)).isInstanceOf(StatusRuntimeException.class);
-    assertThat(answerToHandshake()).contains("which is the limit");
+    assertThatThrownBy(() -> get(connection, 0))
+        .hasMessageStartingWith("UNAVAILABLE: 8 connections are open, which is the limit");
+    assertThat(
+            HealthGrpc.newBlockingStub(connection).check(HealthCheckRequest.getDefaultInstance()))
+        .isNotNull();
 
     for (Connection each : admitted) {
       each.close();
@@ -65,17 +71,22 @@ class ListenerTest {
     await().ignoreExceptions().until(() -> get(connection, 0) != null);
   }
 
-  /**
-   * A gRPC client may miss the reason, if it is writing as the connection closes. This one is not.
-   */
-  private String answerToHandshake() throws IOException {
-    byte[] prefaceAndSettings =
-        "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n\0\0\0\4\0\0\0\0\0".getBytes(US_ASCII);
-    try (Socket socket = new Socket()) {
-      socket.setSoTimeout(30_000);
-      socket.connect(listener.address().resolve());
-      socket.getOutputStream().write(prefaceAndSettings);
-      return new String(socket.getInputStream().readAllBytes(), US_ASCII);
+  @Test
+  void connectionsThatSayNothingGiveWayToOneThatCalls() throws IOException {
+    List<Socket> silent = new ArrayList<>();
+    try {
+      for (int i = 0; i < 4 * HEADROOM.connections(); i++) {
+        silent.add(new Socket(listener.address().host(), listener.address().port()));
+      }
+
+      assertThat(get(connection, 0)).isNotNull();
+
+      silent.get(0).setSoTimeout(10_000); // Half of the time that a handshake may take.
+      assertThatNoException().isThrownBy(silent.get(0).getInputStream()::readAllBytes);
+    } finally {
+      for (Socket socket : silent) {
+        socket.close();
+      }
     }
   }
 
