@@ -32,6 +32,11 @@ final class Charge extends ServerStreamTracer {
   /** Up to this size, what every call counts for is near enough to cover a request's fields. */
   static final int UNWEIGHED_BYTES = 2 << 10;
 
+  private static final int USUAL_WRITE_BYTES = 1000;
+
+  /** The tags, lengths and time to live around a key and its value. */
+  private static final int FRAMING_BYTES = 24;
+
   private static final int LIGHT_REQUEST_BYTES = 64 << 10;
   private static final Context.Key<Charge> KEY = Context.key("charge");
 
@@ -54,6 +59,17 @@ final class Charge extends ServerStreamTracer {
     this.carried = carried;
     this.requests = requests;
     this.replies = replies;
+  }
+
+  /** The bytes of keys and values that are sure to fit, in writes of a usual length or longer. */
+  static long writeBytesWithin(long capacityBytes) {
+    long weight = weightOf(USUAL_WRITE_BYTES + FRAMING_BYTES) + FIELD_BYTES;
+    return Math.max(0, capacityBytes - 2 * CALL_BYTES) / weight * USUAL_WRITE_BYTES;
+  }
+
+  /** Counts bytes of a request twice: as they are parsed, and as the store copies them. */
+  private static long weightOf(long contentBytes) {
+    return 2 * contentBytes;
   }
 
   /** The charge of the call that is being handled. */
@@ -92,10 +108,9 @@ final class Charge extends ServerStreamTracer {
     addContent(bytes);
   }
 
-  /** Counts bytes of the request twice: as they are parsed, and as the store copies them. */
   boolean addContent(long bytes) {
     if (!streaming) {
-      return add(2 * bytes);
+      return add(weightOf(bytes));
     }
     messageBytes += bytes;
     if (messageBytes > Batches.MAX_REQUEST_BYTES && !refused) {
@@ -116,8 +131,9 @@ final class Charge extends ServerStreamTracer {
     if (weightBytes > requests.capacityBytes()) {
       refuse(
           Reason.TRANSACTION_TOO_LARGE.exception(
-              "the server's heap is too small for this request, which needs more than the %s bytes kept for requests; send less at a time, or raise the server's -Xmx"
-                  .formatted(requests.capacityBytes())));
+              "the server's heap is too small for this request, which needs more than the %s bytes kept for requests; send at most %s bytes of keys and values at a time, fewer if they are short, or raise the server's -Xmx"
+                  .formatted(
+                      requests.capacityBytes(), writeBytesWithin(requests.capacityBytes()))));
     } else if (!tryCoverWeight()) {
       refuse(overloaded());
     }
@@ -128,7 +144,7 @@ final class Charge extends ServerStreamTracer {
   long takeFor(int sizeBytes, int fields) {
     long bytes =
         CALL_BYTES
-            + 2L * sizeBytes
+            + weightOf(sizeBytes)
             + (sizeBytes > UNWEIGHED_BYTES ? (long) FIELD_BYTES * fields : 0);
     if (!carried.tryTake(bytes, bytes <= LIGHT_REQUEST_BYTES)) {
       throw overloaded();
@@ -191,7 +207,7 @@ final class Charge extends ServerStreamTracer {
   }
 
   /** The room goes back at once, or rivals that arrive together would all be refused. */
-  private void refuse(NoticeDbException reason) {
+  void refuse(NoticeDbException reason) {
     refused = true;
     streamClosed(Status.RESOURCE_EXHAUSTED);
     StatusRuntimeException status = Errors.encode(reason);

@@ -9,11 +9,26 @@ import io.grpc.ServerMethodDefinition;
 import io.grpc.ServerServiceDefinition;
 import io.grpc.ServerStreamTracer;
 import io.grpc.ServiceDescriptor;
+import io.grpc.health.v1.HealthGrpc;
+import io.noticedb.api.Reason;
+import io.noticedb.proto.v1.BackupGrpc;
 import io.noticedb.proto.v1.MultiplexGrpc;
+import io.noticedb.proto.v1.StoreGrpc;
 import java.util.List;
+import java.util.Set;
 
 /** Gives each call a {@link Charge}, and keeps a refused one from its handler. */
 final class Intake extends ServerStreamTracer.Factory {
+  /** Calls that must work when clients have taken all the room. The headroom sets theirs aside. */
+  private static final Set<String> OPERATORS_METHODS =
+      Set.of(
+          StoreGrpc.getStatusMethod().getFullMethodName(),
+          BackupGrpc.getReadMethod().getFullMethodName(),
+          HealthGrpc.getCheckMethod().getFullMethodName());
+
+  /** Two backups that each stall on the largest record, and some short calls. */
+  private final Allowance reserved = new Allowance(12 << 20);
+
   private final Allowance requests;
   private final Allowance replies;
 
@@ -28,6 +43,9 @@ final class Intake extends ServerStreamTracer.Factory {
 
   @Override
   public ServerStreamTracer newServerStreamTracer(String method, Metadata headers) {
+    if (OPERATORS_METHODS.contains(method)) {
+      return new Charge(reserved, reserved, reserved);
+    }
     boolean shared = method.equals(MultiplexGrpc.getExchangeMethod().getFullMethodName());
     return new Charge(shared ? streams : requests, requests, replies);
   }
@@ -61,8 +79,11 @@ final class Intake extends ServerStreamTracer.Factory {
       return new ServerCall.Listener<>() {};
     }
     return new SimpleForwardingServerCallListener<>(handler.startCall(call, headers)) {
+      private boolean received;
+
       @Override
       public void onMessage(Q request) {
+        received = true;
         if (!charge.isRefused()) {
           super.onMessage(request);
         }
@@ -70,6 +91,10 @@ final class Intake extends ServerStreamTracer.Factory {
 
       @Override
       public void onHalfClose() {
+        if (!received && !charge.isStreaming() && !charge.isRefused()) {
+          // Left to gRPC, this would be INTERNAL, which leaves open whether a commit applied.
+          charge.refuse(Reason.MALFORMED_REQUEST.exception("the call has no request; send one"));
+        }
         if (!charge.isRefused()) {
           super.onHalfClose();
         }

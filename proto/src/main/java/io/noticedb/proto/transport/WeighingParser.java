@@ -5,9 +5,11 @@ import com.google.protobuf.CodedInputStream;
 import com.google.protobuf.InvalidProtocolBufferException;
 import io.grpc.KnownLength;
 import io.grpc.MethodDescriptor.Marshaller;
+import io.grpc.StatusRuntimeException;
+import io.noticedb.api.Reason;
+import io.noticedb.proto.Errors;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.UncheckedIOException;
 
 /**
  * Charges a call for the objects that its request will become, and only then parses it. A mutation
@@ -40,8 +42,14 @@ final class WeighingParser<Q> implements Marshaller<Q> {
         charge.add(Charge.FIELD_BYTES * countFields(request));
       }
       return plain.parse(charge.isRefused() ? InputStream.nullInputStream() : request);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
+    } catch (IOException | StatusRuntimeException e) {
+      if (!charge.isRefused()) {
+        charge.refuse(
+            Reason.MALFORMED_REQUEST.exception(
+                "the request cannot be decoded (%s); check that the client was built from this server's .proto files"
+                    .formatted(e instanceof IOException ? e.getMessage() : Errors.describe(e))));
+      }
+      return plain.parse(InputStream.nullInputStream());
     }
   }
 
