@@ -213,7 +213,7 @@ public final class TcOptions {
     return values.memoryBytes - readCacheBytes();
   }
 
-  long uncommittedBytes() {
+  public long uncommittedBytes() {
     return values.uncommittedBytes;
   }
 

@@ -62,6 +62,14 @@ public final class Call<R> implements UnaryCall<R> {
             context.getDeadline() == null ? LONGEST_WAIT : timeout()));
   }
 
+  /**
+   * The bytes of keys and values that a transaction is sure to get through, where a request and
+   * uncommitted work may each take {@code shareBytes}. A write weighs more in a request.
+   */
+  public static long writeBytesWithin(long shareBytes) {
+    return Charge.writeBytesWithin(shareBytes);
+  }
+
   /** How long a server may wait, if its answer must arrive within {@code time}. */
   public static Duration shortOf(Duration time) {
     long nanos = Math.max(0, time.toNanos());

@@ -41,7 +41,7 @@ final class TransactionCalls {
         BeginResponse.newBuilder()
             .setTransactionId(served.id.encode())
             .setReadVersion(served.local.readVersion())
-            .setMaxWriteBytes(tc.options().maxTransactionBytes())
+            .setMaxWriteBytes(transactions.maxWriteBytes())
             .build());
   }
 

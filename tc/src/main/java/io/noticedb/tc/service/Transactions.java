@@ -3,9 +3,13 @@ package io.noticedb.tc.service;
 import com.google.protobuf.ByteString;
 import io.noticedb.api.AbortedException;
 import io.noticedb.api.CommitUnknownException;
+import io.noticedb.api.Condition;
+import io.noticedb.api.InvalidArgumentException;
+import io.noticedb.api.Mutation;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.proto.security.Caller;
+import io.noticedb.proto.transport.Call;
 import io.noticedb.proto.transport.Workers;
 import io.noticedb.tc.CommitNames;
 import io.noticedb.tc.Futures;
@@ -27,6 +31,7 @@ import org.jspecify.annotations.Nullable;
 final class Transactions {
   private final Map<TransactionId, ServedTransaction> open = new ConcurrentHashMap<>();
   private final int capacity;
+  private final long maxWriteBytes;
   private final Endings endings = new Endings();
   private final TransactionComponent tc;
   private final Workers workers;
@@ -34,6 +39,10 @@ final class Transactions {
 
   Transactions(TransactionComponent tc, Workers workers) {
     this.capacity = 2 * tc.options().maxOpenTransactions();
+    this.maxWriteBytes =
+        Math.min(
+            tc.options().maxTransactionBytes(),
+            Call.writeBytesWithin(tc.options().uncommittedBytes()));
     this.tc = tc;
     this.workers = workers;
   }
@@ -100,13 +109,35 @@ final class Transactions {
     }
   }
 
+  /** What one transaction is sure to be allowed. Under a small heap, more may or may not fit. */
+  long maxWriteBytes() {
+    return maxWriteBytes;
+  }
+
+  /** In the lane: adds writes. A refusal for their size names the limit that Begin gave. */
+  void buffer(ServedTransaction served, List<Mutation> mutations, List<Condition> conditions) {
+    try {
+      served.local.buffer(mutations, conditions);
+    } catch (InvalidArgumentException e) {
+      if (e.reason() != Reason.TRANSACTION_TOO_LARGE
+          || maxWriteBytes == tc.options().maxTransactionBytes()) {
+        throw e;
+      }
+      throw e.reason()
+          .exception(
+              "%s. This server's heap has room for %s bytes of keys and values in a transaction, fewer if they are short"
+                  .formatted(e.getMessage(), maxWriteBytes),
+              e);
+    }
+  }
+
   /** In the lane: commits, or joins the commit that has begun. Refused writes leave it open. */
   CompletableFuture<Long> commit(ServedTransaction served, DecodedCommit last, Duration timeout) {
     CompletableFuture<Long> begun = served.commit;
     if (begun != null) {
       return begun;
     }
-    served.local.buffer(last.mutations(), last.conditions());
+    buffer(served, last.mutations(), last.conditions());
     CompletableFuture<Long> outcome = new CompletableFuture<>();
     Futures.whenDecided(
         served.local.commitAsync(last.names(), timeout),
@@ -122,13 +153,17 @@ final class Transactions {
   }
 
   private void decided(TransactionId id, @Nullable Long version, @Nullable Throwable failure) {
-    if (version != null) {
-      endings.committed(id, version);
-    } else {
-      endings.failed(
-          id, failure instanceof NoticeDbException known ? known.reason() : Reason.COMMIT_UNKNOWN);
+    try {
+      if (version != null) {
+        endings.committed(id, version);
+      } else {
+        endings.failed(
+            id,
+            failure instanceof NoticeDbException known ? known.reason() : Reason.COMMIT_UNKNOWN);
+      }
+    } finally {
+      open.remove(id);
     }
-    open.remove(id);
   }
 
   /** In the lane: rolls back, unless a commit has begun. */

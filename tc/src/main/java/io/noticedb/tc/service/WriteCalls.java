@@ -49,8 +49,8 @@ final class WriteCalls {
     }
     Runnable write =
         () -> {
-          served.local.buffer(
-              Mutations.decode(request), Conditions.decode(request.getConditionsList()));
+          transactions.buffer(
+              served, Mutations.decode(request), Conditions.decode(request.getConditionsList()));
           call.reply(WriteResponse.getDefaultInstance());
         };
     if (served.staysBriefWith(request)) {
