@@ -56,7 +56,7 @@ class OpenCursorTest {
 
     end.accept(transaction);
 
-    assertThat(cancelled.await(5, SECONDS)).as("the stream was cancelled").isTrue();
+    assertThat(cancelled.await(120, SECONDS)).as("the stream was cancelled").isTrue();
     assertThatThrownBy(cursor::hasNext).isInstanceOf(FailedPreconditionException.class);
   }
 

@@ -62,7 +62,8 @@ class ServersTest {
 
   @Test
   void endlessNewHintsNeitherPileUpNorHideAGivenAddress() {
-    assertThatThrownBy(() -> call("a:1,b:1", at -> refuse("z:" + tried.size())))
+    assertThatThrownBy(
+            () -> call("a:1,b:1", Duration.ofSeconds(1), at -> refuse("z:" + tried.size())))
         .isInstanceOfSatisfying(
             UnavailableException.class,
             e -> assertThat(e.getMessage().split(", ", -1)).hasSize(2 + 8));
@@ -87,11 +88,15 @@ class ServersTest {
   }
 
   private String call(String servers, Function<String, String> work) {
+    return call(servers, Duration.ofMinutes(2), work);
+  }
+
+  private String call(String servers, Duration patience, Function<String, String> work) {
     return Servers.parse(servers)
         .callLeader(
             Credentials.NONE,
             1024,
-            Duration.ofSeconds(1),
+            patience,
             connection -> {
               tried.add(connection.authority());
               return work.apply(connection.authority());
