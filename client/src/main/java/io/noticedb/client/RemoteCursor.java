@@ -22,6 +22,7 @@ final class RemoteCursor implements Cursor {
   private final Duration timeout;
   private final Runnable checkOwnerOpen;
   private final Replies<ScanResponse> stream;
+  private final ScanProgress progress;
   private Iterator<Record> records = Collections.emptyIterator();
   private boolean finished;
 
@@ -33,9 +34,11 @@ final class RemoteCursor implements Cursor {
     this.scope = scope;
     this.timeout = timeout;
     this.checkOwnerOpen = checkOwnerOpen;
+    progress = new ScanProgress(scope.transactionId(), timeout);
     ScanRequest request =
         StoreMessages.encode(scan)
             .setTransactionId(scope.transactionId())
+            .setScanId(progress.scanId)
             .setMaxWaitMillis(Replies.maxWaitMillis(timeout))
             .build();
     stream =
@@ -51,6 +54,7 @@ final class RemoteCursor implements Cursor {
   public boolean hasNext() {
     while (!finished) {
       checkOwnerOpen.run();
+      progress.reportIfDue(stream.server());
       if (records.hasNext()) {
         return true;
       }
@@ -86,6 +90,7 @@ final class RemoteCursor implements Cursor {
     if (reply == null) {
       finished = true;
     } else {
+      progress.setMaxIdleMillis(reply.getMaxIdleMillis());
       records = reply.getRecordsList().iterator();
     }
   }

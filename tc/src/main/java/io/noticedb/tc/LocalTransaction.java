@@ -1,5 +1,7 @@
 package io.noticedb.tc;
 
+import static java.util.Objects.requireNonNull;
+
 import io.noticedb.api.Condition;
 import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
@@ -16,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A transaction of a {@link TransactionComponent}. One thread may call at a time, except that any
- * may ask {@link #isOpen}.
+ * may call {@link #isOpen} and {@link #keepAlive}.
  *
  * <p>It reads at a snapshot, buffers its writes, and records what it read for the commit to
  * validate. Until then it changes nothing that other transactions see.
@@ -35,10 +37,20 @@ public final class LocalTransaction implements Transaction {
       Committer committer,
       @Nullable Tenure tenure,
       boolean readOnly) {
+    this(parts, state, committer, tenure, parts.snapshots.pin(), readOnly);
+  }
+
+  LocalTransaction(
+      Parts parts,
+      CommittedState state,
+      Committer committer,
+      @Nullable Tenure tenure,
+      Snapshot snapshot,
+      boolean readOnly) {
     this.parts = parts;
     this.tenure = tenure;
     this.committer = committer;
-    this.snapshot = parts.snapshots.pin();
+    this.snapshot = snapshot;
     if (tenure == null) {
       snapshot.timeMillis = StoreClock.NO_TIME; // Only a leader may call a record expired.
     }
@@ -48,6 +60,11 @@ public final class LocalTransaction implements Transaction {
   /** False once the transaction has begun to commit, has rolled back, or has expired. */
   public boolean isOpen() {
     return !ended && snapshot.isPinned();
+  }
+
+  /** Counts as a use, so that the transaction is not idle. */
+  public void keepAlive() {
+    snapshot.used = true;
   }
 
   /** Whether it has read ranges, which take as long to validate as others have written since. */
@@ -62,12 +79,14 @@ public final class LocalTransaction implements Transaction {
 
   @Override
   public byte @Nullable [] get(byte[] key) {
+    requireNonNull(key, "key is null");
     Entry entry = read(key, Deadline.onceWaiting(parts.options.timeout()));
     return entry == null ? null : entry.value();
   }
 
   @Override
   public @Nullable Entry getEntry(byte[] key) {
+    requireNonNull(key, "key is null");
     return read(key.clone(), Deadline.onceWaiting(parts.options.timeout()));
   }
 
@@ -87,6 +106,8 @@ public final class LocalTransaction implements Transaction {
 
   @Override
   public List<@Nullable Entry> getAll(List<byte[]> keys) {
+    requireNonNull(keys, "keys is null");
+    keys.forEach(each -> requireNonNull(each, "keys has a null element"));
     return getAll(keys, parts.options.timeout());
   }
 
@@ -98,6 +119,7 @@ public final class LocalTransaction implements Transaction {
 
   @Override
   public Cursor scan(Scan scan) {
+    requireNonNull(scan, "scan is null");
     return scan(scan, parts.options.timeout());
   }
 
@@ -114,21 +136,26 @@ public final class LocalTransaction implements Transaction {
 
   @Override
   public void put(byte[] key, byte[] value) {
+    requireNonNull(key, "key is null");
+    requireNonNull(value, "value is null");
     buffer(List.of(new Mutation.Put(key.clone(), value.clone())), List.of());
   }
 
   @Override
   public void delete(byte[] key) {
+    requireNonNull(key, "key is null");
     buffer(List.of(new Mutation.Delete(key.clone())), List.of());
   }
 
   @Override
   public void write(Mutation mutation) {
+    requireNonNull(mutation, "mutation is null");
     buffer(List.of(Requests.copyOf(mutation)), List.of());
   }
 
   @Override
   public void require(Condition condition) {
+    requireNonNull(condition, "condition is null");
     buffer(List.of(), List.of(Requests.copyOf(condition)));
   }
 
@@ -150,6 +177,7 @@ public final class LocalTransaction implements Transaction {
 
   @Override
   public long commit(byte[] commitId) {
+    requireNonNull(commitId, "commitId is null");
     return commit(CommitNames.of(commitId));
   }
 

@@ -67,6 +67,7 @@ final class TransactionCursor implements Cursor {
 
   @Override
   public boolean next(EntryBuffer into) {
+    requireNonNull(into, "into is null");
     if (next != null || closed || reads != null) {
       return Cursor.super.next(into);
     }

@@ -28,7 +28,7 @@ final class GetAllReplies extends Replies<GetAllResponse> {
   private final Function<Duration, LocalTransaction> begin;
   private final Consumer<LocalTransaction> end;
   private final GetAllResponse.Builder reply = GetAllResponse.newBuilder();
-  private @Nullable LocalTransaction transaction;
+  private volatile @Nullable LocalTransaction transaction;
   private int done;
   private int fetched;
 
@@ -72,6 +72,14 @@ final class GetAllReplies extends Replies<GetAllResponse> {
       tc.prefetch(keys.get(fetched).toByteArray(), tryTimeout());
     }
     return snapshot.getEntry(key, tryTimeout());
+  }
+
+  @Override
+  void keepAlive() {
+    LocalTransaction open = transaction;
+    if (open != null) {
+      open.keepAlive();
+    }
   }
 
   @Override

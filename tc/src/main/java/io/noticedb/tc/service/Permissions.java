@@ -10,6 +10,7 @@ import io.noticedb.proto.v1.CommitRequest;
 import io.noticedb.proto.v1.Condition;
 import io.noticedb.proto.v1.GetAllRequest;
 import io.noticedb.proto.v1.GetRequest;
+import io.noticedb.proto.v1.KeepAliveRequest;
 import io.noticedb.proto.v1.Mutation;
 import io.noticedb.proto.v1.RollbackRequest;
 import io.noticedb.proto.v1.ScanRequest;
@@ -40,6 +41,10 @@ final class Permissions {
   static void scan(ScanRequest request, Caller caller) {
     checkBegan(request.getTransactionId(), caller);
     caller.checkOwns(StoreMessages.decode(request.getRange()));
+  }
+
+  static void keepAlive(KeepAliveRequest request, Caller caller) {
+    checkBegan(request.getTransactionId(), caller);
   }
 
   static void watch(WatchRequest request, Caller caller) {

@@ -1,5 +1,7 @@
 package io.noticedb.tc.service;
 
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
 import com.google.protobuf.ByteString;
 import io.noticedb.api.Scan;
 import io.noticedb.api.dc.AtHand;
@@ -15,10 +17,14 @@ import io.noticedb.proto.v1.GetAllRequest;
 import io.noticedb.proto.v1.GetAllResponse;
 import io.noticedb.proto.v1.GetRequest;
 import io.noticedb.proto.v1.GetResponse;
+import io.noticedb.proto.v1.KeepAliveRequest;
+import io.noticedb.proto.v1.KeepAliveResponse;
 import io.noticedb.proto.v1.ScanRequest;
 import io.noticedb.proto.v1.ScanResponse;
 import io.noticedb.tc.LocalTransaction;
 import io.noticedb.tc.TransactionComponent;
+import io.noticedb.tc.service.ScanReplies.Opened;
+import io.noticedb.tc.service.ScanReplies.Opener;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Semaphore;
@@ -103,22 +109,37 @@ final class ReadCalls {
   void scan(ScanRequest request, Call<ScanResponse> call) {
     Scan scan = StoreMessages.decode(request);
     Supplier<DcWait> waits = waits(call, request.getMaxWaitMillis());
+    long id = request.getScanId();
+    long idleMillis =
+        id == 0 ? 0 : Math.max(1, MILLISECONDS.convert(tc.options().maxTransactionIdle()));
     if (request.getTransactionId().isEmpty()) {
-      scans.start(
-          call,
-          new Lane(),
-          new ScanReplies(wait -> tc.begin(true, wait.get()).scanOnce(scan, wait), waits));
+      Opener alone =
+          wait -> {
+            LocalTransaction own = tc.begin(true, wait.get());
+            return new Opened(own.scanOnce(scan, wait), own::keepAlive);
+          };
+      scans.start(call, new Lane(), new ScanReplies(alone, waits, idleMillis), id);
     } else {
       ServedTransaction served = transactions.require(request.getTransactionId());
-
-      scans.start(call, served.lane, new ScanReplies(wait -> served.local.scan(scan, wait), waits));
+      Opener within = wait -> new Opened(served.local.scan(scan, wait), served.local::keepAlive);
+      scans.start(call, served.lane, new ScanReplies(within, waits, idleMillis), id);
     }
+  }
+
+  /** A transaction's scan may have been sent whole, and its reader still be at work on it. */
+  void keepAlive(KeepAliveRequest request, UnaryCall<KeepAliveResponse> call) {
+    ByteString id = request.getTransactionId();
+    ServedTransaction served = id.isEmpty() ? null : transactions.find(TransactionId.decode(id));
+    if (served != null) {
+      served.local.keepAlive();
+    }
+    scans.keepAlive(request.getScanId());
+    call.reply(KeepAliveResponse.getDefaultInstance());
   }
 
   void backup(BackupRequest request, Call<BackupResponse> call) {
     Supplier<DcWait> waits = waits(call, request.getMaxWaitMillis());
-    scans.start(
-        call, new Lane(), new BackupReplies(tc, tc.backupReads(), request, backupTurns, waits));
+    scans.startBackup(call, new BackupReplies(tc, tc.backupReads(), request, backupTurns, waits));
   }
 
   private Supplier<DcWait> waits(Call<?> call, int maxWaitMillis) {

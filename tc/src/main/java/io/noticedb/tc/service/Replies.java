@@ -29,6 +29,9 @@ abstract class Replies<R extends Message> implements AutoCloseable {
   @Override
   public abstract void close();
 
+  /** Keeps the snapshot that is being read from expiring as idle. Any thread may call. */
+  void keepAlive() {}
+
   /** How long the client may leave the replies unread. Any thread may call. */
   Duration longestStall(Duration usual) {
     return usual;

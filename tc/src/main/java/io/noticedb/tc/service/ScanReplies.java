@@ -12,22 +12,31 @@ import org.jspecify.annotations.Nullable;
 final class ScanReplies extends Replies<ScanResponse> {
   interface Opener {
     /** Opens a cursor that asks before each fetch how long it may wait for the DC. */
-    Cursor open(Supplier<Duration> timeout);
+    Opened open(Supplier<Duration> timeout);
   }
+
+  /** Any thread may run {@code keepAlive}. */
+  record Opened(Cursor cursor, Runnable keepAlive) {}
 
   private final Opener opener;
   private final ScanResponse.Builder reply = ScanResponse.newBuilder();
+  private final long maxIdleMillis;
   private @Nullable Cursor cursor;
+  private volatile Runnable keepAlive = () -> {};
 
-  ScanReplies(Opener opener, Supplier<DcWait> waits) {
+  /** Each reply names {@code maxIdleMillis}, unless that is 0. */
+  ScanReplies(Opener opener, Supplier<DcWait> waits, long maxIdleMillis) {
     super(waits);
     this.opener = opener;
+    this.maxIdleMillis = maxIdleMillis;
   }
 
   @Override
   boolean gather() {
     if (cursor == null) {
-      cursor = opener.open(this::tryTimeout);
+      Opened opened = opener.open(this::tryTimeout);
+      cursor = opened.cursor();
+      keepAlive = opened.keepAlive();
     }
     for (int bytes = 0; bytes < REPLY_BYTES && cursor.hasNext(); ) {
       Record record = StoreMessages.encode(cursor.next());
@@ -38,7 +47,15 @@ final class ScanReplies extends Replies<ScanResponse> {
   }
 
   @Override
+  void keepAlive() {
+    keepAlive.run();
+  }
+
+  @Override
   ScanResponse take() {
+    if (reply.getRecordsCount() > 0) { // An empty reply means that there is nothing to send yet.
+      reply.setMaxIdleMillis(maxIdleMillis);
+    }
     ScanResponse gathered = reply.build();
     reply.clear();
     return gathered;
@@ -51,6 +68,7 @@ final class ScanReplies extends Replies<ScanResponse> {
     if (cursor != null) {
       cursor.close();
       cursor = null;
+      keepAlive = () -> {};
     }
   }
 }

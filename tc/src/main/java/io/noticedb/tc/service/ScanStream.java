@@ -5,6 +5,7 @@ import io.noticedb.api.Reason;
 import io.noticedb.proto.transport.Call;
 import io.noticedb.proto.transport.Lane;
 import io.noticedb.proto.transport.Workers;
+import io.noticedb.tc.TcOptions;
 import java.time.Duration;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
@@ -19,6 +20,10 @@ import java.util.function.LongSupplier;
  * <p>Between steps the scan holds a reply in the transport, and in its cursor a stretch that may
  * end in a record as large as any so far. It claims room for that, and keeps it until it ends, so
  * that later scans are refused rather than one that is under way.
+ *
+ * <p>The transport has room again only when the reader has used half of its flow-control window,
+ * which may hold megabytes. So a reader either reports its progress, or is allowed the idle limit
+ * for each reply that it may have to get through before the transport shows any.
  */
 final class ScanStream<R extends Message> {
   private static final int STRETCH_BYTES = 256 << 10;
@@ -26,11 +31,18 @@ final class ScanStream<R extends Message> {
   /** Claims are made in these steps, so that a slightly longer reply needs no new one. */
   private static final int CLAIM_STEP_BYTES = 320 << 10;
 
+  /** Half of the largest window of gRPC's Java client, in replies, and the one being read. */
+  private static final int MOST_UNSEEN_REPLIES = (4 << 20) / Replies.REPLY_BYTES + 1;
+
+  /** What the reader calls the scan as it reports its progress, or 0 if it does not. */
+  final long id;
+
   private final Call<R> call;
   private final Steps steps;
   private final LongSupplier clock;
   private final Consumer<ScanStream<R>> onEnd;
-  private volatile long lastReplyNanos;
+  private volatile long progressNanos;
+  private volatile long sentReplies;
   private volatile boolean stalled;
 
   // Used only in the lane.
@@ -39,18 +51,20 @@ final class ScanStream<R extends Message> {
   private boolean ended;
 
   ScanStream(
+      long id,
       Call<R> call,
       Replies<R> replies,
       Workers workers,
       Lane lane,
       LongSupplier clock,
       Consumer<ScanStream<R>> onEnd) {
+    this.id = id;
     this.call = call;
     this.replies = replies;
     this.steps = new Steps(workers, lane, this::step);
     this.clock = clock;
     this.onEnd = onEnd;
-    lastReplyNanos = clock.getAsLong();
+    progressNanos = clock.getAsLong();
   }
 
   void start() {
@@ -58,11 +72,26 @@ final class ScanStream<R extends Message> {
     steps.queue();
   }
 
-  void endIfStalledFor(Duration limit) {
-    if (!call.isReady()
-        && clock.getAsLong() - lastReplyNanos > replies.longestStall(limit).toNanos()) {
+  void keepAlive() {
+    progressNanos = clock.getAsLong();
+    replies.keepAlive();
+  }
+
+  void endIfStalled(TcOptions options) {
+    if (call.isReady()) {
+      return;
+    }
+    Duration idle = options.maxTransactionIdle();
+    Duration stall = Duration.ofNanos(clock.getAsLong() - progressNanos);
+    long unseenReplies = id != 0 ? 1 : Math.min(MOST_UNSEEN_REPLIES, sentReplies / 2 + 1);
+    Duration age = options.maxTransactionAge(); // No snapshot outlasts it.
+    Duration patience =
+        age.dividedBy(unseenReplies).compareTo(idle) < 0 ? age : idle.multipliedBy(unseenReplies);
+    if (stall.compareTo(replies.longestStall(patience)) > 0) {
       stalled = true;
       steps.queue();
+    } else if (stall.compareTo(patience.minus(idle)) < 0) {
+      replies.keepAlive(); // The snapshot lasts through the final idle period by itself.
     }
   }
 
@@ -96,7 +125,9 @@ final class ScanStream<R extends Message> {
       call.reply(reply);
     } else {
       claimRoomFor(reply.getSerializedSize());
-      lastReplyNanos = clock.getAsLong();
+      progressNanos = clock.getAsLong();
+      long before = sentReplies; // Only the lane writes it.
+      sentReplies = before + 1;
       call.send(reply);
       steps.queue();
     }

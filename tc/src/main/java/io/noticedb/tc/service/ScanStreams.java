@@ -5,6 +5,7 @@ import io.noticedb.api.Reason;
 import io.noticedb.proto.transport.Call;
 import io.noticedb.proto.transport.Lane;
 import io.noticedb.proto.transport.Workers;
+import io.noticedb.proto.v1.BackupResponse;
 import io.noticedb.tc.TcOptions;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -24,17 +25,37 @@ final class ScanStreams {
 
   /** The replies are gathered in {@code lane}. */
   <R extends Message> void start(Call<R> call, Lane lane, Replies<R> replies) {
+    start(call, lane, replies, 0);
+  }
+
+  /** As the other, for a reader that reports its progress under {@code id}, unless that is 0. */
+  <R extends Message> void start(Call<R> call, Lane lane, Replies<R> replies, long id) {
     if (open.size() >= MAX_STREAMS) {
       throw Reason.OVERLOADED.exception(MAX_STREAMS + " scans are open; close some, or try later");
     }
+    add(call, lane, replies, id);
+  }
+
+  /** A backup has a bound of its own, so that scans cannot crowd it out. */
+  void startBackup(Call<BackupResponse> call, BackupReplies replies) {
+    add(call, new Lane(), replies, 0);
+  }
+
+  private <R extends Message> void add(Call<R> call, Lane lane, Replies<R> replies, long id) {
     ScanStream<R> stream =
-        new ScanStream<>(call, replies, workers, lane, options.clock(), open::remove);
+        new ScanStream<>(id, call, replies, workers, lane, options.clock(), open::remove);
     open.add(stream);
     stream.start();
   }
 
-  /** Ends the scans whose clients have read nothing for as long as a transaction may be idle. */
+  void keepAlive(long id) {
+    if (id != 0) {
+      open.stream().filter(stream -> stream.id == id).forEach(ScanStream::keepAlive);
+    }
+  }
+
+  /** Ends the scans whose readers have stopped. */
   void endStalled() {
-    open.forEach(stream -> stream.endIfStalledFor(options.maxTransactionIdle()));
+    open.forEach(stream -> stream.endIfStalled(options));
   }
 }

@@ -16,6 +16,8 @@ import io.noticedb.proto.v1.GetAllRequest;
 import io.noticedb.proto.v1.GetAllResponse;
 import io.noticedb.proto.v1.GetRequest;
 import io.noticedb.proto.v1.GetResponse;
+import io.noticedb.proto.v1.KeepAliveRequest;
+import io.noticedb.proto.v1.KeepAliveResponse;
 import io.noticedb.proto.v1.RollbackRequest;
 import io.noticedb.proto.v1.RollbackResponse;
 import io.noticedb.proto.v1.ScanRequest;
@@ -85,6 +87,10 @@ final class StoreCalls {
 
   void scan(ScanRequest request, Call<ScanResponse> call) {
     read(request.getTransactionId(), request, call, Permissions::scan, reads::scan);
+  }
+
+  void keepAlive(KeepAliveRequest request, UnaryCall<KeepAliveResponse> call) {
+    serve(request, call, Permissions::keepAlive, reads::keepAlive);
   }
 
   void write(WriteRequest request, UnaryCall<WriteResponse> call) {

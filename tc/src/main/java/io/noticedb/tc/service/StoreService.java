@@ -10,6 +10,8 @@ import io.noticedb.proto.v1.GetAllRequest;
 import io.noticedb.proto.v1.GetAllResponse;
 import io.noticedb.proto.v1.GetRequest;
 import io.noticedb.proto.v1.GetResponse;
+import io.noticedb.proto.v1.KeepAliveRequest;
+import io.noticedb.proto.v1.KeepAliveResponse;
 import io.noticedb.proto.v1.RollbackRequest;
 import io.noticedb.proto.v1.RollbackResponse;
 import io.noticedb.proto.v1.ScanRequest;
@@ -48,6 +50,11 @@ final class StoreService extends StoreGrpc.StoreImplBase {
   @Override
   public void scan(ScanRequest request, StreamObserver<ScanResponse> observer) {
     calls.scan(request, new Call<>(observer));
+  }
+
+  @Override
+  public void keepAlive(KeepAliveRequest request, StreamObserver<KeepAliveResponse> observer) {
+    calls.keepAlive(request, new Call<>(observer));
   }
 
   @Override

@@ -30,6 +30,7 @@ import org.junit.jupiter.api.Test;
 class ScanStreamsTest {
   private final AtomicLong nanos = new AtomicLong();
   private final AtomicInteger openCursors = new AtomicInteger();
+  private final AtomicInteger keptAlive = new AtomicInteger();
   private final TcOptions options = TcOptions.defaults().withClock(nanos::get);
   @AutoClose private final Workers workers = new Workers("test", 1, 1);
   private final ScanStreams scans = new ScanStreams(options, workers);
@@ -46,7 +47,9 @@ class ScanStreamsTest {
                   new Call<>(observer),
                   new Lane(),
                   new ScanReplies(
-                      timeout -> new Endless(), () -> new DcWait(() -> true, Duration.ZERO)));
+                      timeout -> new ScanReplies.Opened(new Endless(), keptAlive::incrementAndGet),
+                      () -> new DcWait(() -> true, Duration.ZERO),
+                      0));
             }
           });
 
@@ -79,6 +82,28 @@ class ScanStreamsTest {
               while (stream.read() != null) {}
             })
         .hasMessageContaining("ABORTED: the scan went unread");
+  }
+
+  @Test
+  void aReaderThatCannotReportHasLongerWhileItsWindowHidesItsProgress() throws Exception {
+    var stream = startScan();
+    for (int i = 0; i < 4; i++) {
+      stream.read();
+    }
+
+    await()
+        .until(
+            () -> {
+              scans.endStalled();
+              return keptAlive.get() > 0; // Which shows that the transport is full.
+            });
+    nanos.addAndGet(options.maxTransactionIdle().toNanos() * 2);
+    scans.endStalled();
+
+    for (int i = 0; i < 100; i++) {
+      assertThat(stream.read()).isNotNull();
+    }
+    stream.cancel("enough", null);
   }
 
   private BlockingClientCall<?, ScanResponse> startScan() throws Exception {
