@@ -24,7 +24,7 @@ public interface AsyncStore extends AsyncReads {
    * refuses more as {@link Reason#OVERLOADED}.
    */
   static AsyncStore over(Store store) {
-    return new PooledStore(requireNonNull(store));
+    return new PooledStore(requireNonNull(store, "store is null"));
   }
 
   /** See {@link Store#begin}. */

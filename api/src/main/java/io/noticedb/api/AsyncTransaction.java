@@ -26,7 +26,7 @@ public interface AsyncTransaction extends AsyncReads {
 
   /** Throws at once if either is not {@link Text}. */
   default void put(String key, String value) {
-    put(Text.encode(key), Text.encode(value));
+    put(Text.encodeKey(key), Text.encodeValue(value));
   }
 
   default void delete(byte[] key) {
@@ -35,7 +35,7 @@ public interface AsyncTransaction extends AsyncReads {
 
   /** Throws at once if the key is not {@link Text}. */
   default void delete(String key) {
-    delete(Text.encode(key));
+    delete(Text.encodeKey(key));
   }
 
   /** See {@link Transaction#commit()}. */

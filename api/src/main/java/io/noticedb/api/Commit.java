@@ -1,5 +1,7 @@
 package io.noticedb.api;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -17,17 +19,22 @@ public final class Commit {
   private Commit() {}
 
   public static Commit of(Mutation... mutations) {
+    requireNonNull(mutations, "mutations is null");
     Commit commit = new Commit();
-    Collections.addAll(commit.mutations, mutations);
+    for (Mutation mutation : mutations) {
+      commit.write(requireNonNull(mutation, "mutations has a null element"));
+    }
     return commit;
   }
 
   public Commit require(Condition condition) {
+    requireNonNull(condition, "condition is null");
     conditions.add(condition);
     return this;
   }
 
   public Commit write(Mutation mutation) {
+    requireNonNull(mutation, "mutation is null");
     mutations.add(mutation);
     return this;
   }
@@ -50,6 +57,7 @@ public final class Commit {
    * returns the first one's version.
    */
   public Commit withId(byte[] commitId) {
+    requireNonNull(commitId, "commitId is null");
     id = commitId.clone();
     return this;
   }

@@ -1,5 +1,7 @@
 package io.noticedb.api;
 
+import static java.util.Objects.requireNonNull;
+
 /**
  * What must be true of the committed state at the instant of a commit, before that commit's own
  * mutations. Later releases may add kinds.
@@ -25,9 +27,22 @@ public sealed interface Condition {
     return new HasVersion(key, version);
   }
 
-  record Exists(byte[] key, boolean exists) implements Condition {}
+  record Exists(byte[] key, boolean exists) implements Condition {
+    public Exists {
+      requireNonNull(key, "key is null");
+    }
+  }
 
-  record HasValue(byte[] key, byte[] value) implements Condition {}
+  record HasValue(byte[] key, byte[] value) implements Condition {
+    public HasValue {
+      requireNonNull(key, "key is null");
+      requireNonNull(value, "value is null");
+    }
+  }
 
-  record HasVersion(byte[] key, long version) implements Condition {}
+  record HasVersion(byte[] key, long version) implements Condition {
+    public HasVersion {
+      requireNonNull(key, "key is null");
+    }
+  }
 }

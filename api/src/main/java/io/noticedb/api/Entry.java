@@ -1,6 +1,7 @@
 package io.noticedb.api;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import java.util.Arrays;
 import java.util.Objects;
@@ -21,6 +22,8 @@ public final class Entry {
   }
 
   public Entry(byte[] key, byte[] value, long version, long expiresAtMillis) {
+    requireNonNull(key, "key is null");
+    requireNonNull(value, "value is null");
     this.expiresAtMillis = expiresAtMillis;
     this.key = key;
     this.value = value;

@@ -1,5 +1,7 @@
 package io.noticedb.api;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.Arrays;
 
 /**
@@ -54,6 +56,7 @@ public final class EntryBuffer {
 
   /** Copies an entry in. */
   public void set(Entry entry) {
+    requireNonNull(entry, "entry is null");
     prepare(entry.key().length, entry.value().length, entry.version(), entry.expiresAtMillis());
     System.arraycopy(entry.key(), 0, key, 0, keyLength);
     System.arraycopy(entry.value(), 0, value, 0, valueLength);

@@ -1,5 +1,7 @@
 package io.noticedb.api;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.Iterator;
 
 /** Entries that can be read into a buffer, as well as one by one into new objects. */
@@ -9,6 +11,7 @@ public interface EntryIterator extends Iterator<Entry> {
    * may write, an embedded store then allocates next to nothing for an entry.
    */
   default boolean next(EntryBuffer into) {
+    requireNonNull(into, "into is null");
     if (!hasNext()) {
       return false;
     }

@@ -1,5 +1,7 @@
 package io.noticedb.api;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
@@ -21,6 +23,7 @@ public final class KeyRange {
 
   /** The keys in {@code [start, end)}. A null end is no bound, and an inverted range is empty. */
   public static KeyRange of(byte[] start, byte @Nullable [] end) {
+    requireNonNull(start, "start is null");
     return new KeyRange(start.clone(), end == null ? null : end.clone());
   }
 
@@ -31,11 +34,13 @@ public final class KeyRange {
 
   /** The keys that begin with {@code prefix}. */
   public static KeyRange prefix(byte[] prefix) {
+    requireNonNull(prefix, "prefix is null");
     return new KeyRange(prefix.clone(), Keys.afterPrefix(prefix));
   }
 
   /** The keys that begin with {@code prefix} as {@link Text}. */
   public static KeyRange prefix(String prefix) {
+    requireNonNull(prefix, "prefix is null");
     return prefix(Text.encode(prefix));
   }
 
@@ -53,11 +58,13 @@ public final class KeyRange {
   }
 
   public boolean contains(byte[] key) {
+    requireNonNull(key, "key is null");
     return Arrays.compareUnsigned(start, key) <= 0 && endsAfter(key);
   }
 
   /** The keys that lie in both ranges. */
   public KeyRange intersect(KeyRange other) {
+    requireNonNull(other, "other is null");
     return new KeyRange(
         Arrays.compareUnsigned(start, other.start) >= 0 ? start : other.start,
         other.end != null && endsAfter(other.end) ? other.end : end);

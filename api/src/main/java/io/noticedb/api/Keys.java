@@ -1,5 +1,7 @@
 package io.noticedb.api;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HexFormat;
@@ -16,11 +18,13 @@ public final class Keys {
 
   /** The first key after {@code key}. */
   public static byte[] successor(byte[] key) {
+    requireNonNull(key, "key is null");
     return Arrays.copyOf(key, key.length + 1);
   }
 
   /** The first key after all that begin with {@code prefix}, or null if there is none. */
   public static byte @Nullable [] afterPrefix(byte[] prefix) {
+    requireNonNull(prefix, "prefix is null");
     for (int last = prefix.length - 1; last >= 0; last--) {
       if (prefix[last] != (byte) 0xff) {
         byte[] end = Arrays.copyOf(prefix, last + 1);
@@ -33,6 +37,7 @@ public final class Keys {
 
   /** Quotes the start of {@code bytes} in printable ASCII, for a message or a log. */
   public static String describe(byte[] bytes) {
+    requireNonNull(bytes, "bytes is null");
     StringBuilder text = new StringBuilder("\"");
     for (int i = 0; i < Math.min(bytes.length, DESCRIBED_BYTES); i++) {
       byte b = bytes[i];

@@ -1,5 +1,7 @@
 package io.noticedb.api;
 
+import static java.util.Objects.requireNonNull;
+
 /** The sizes that every store accepts. */
 public final class Limits {
   public static final int MAX_KEY_BYTES = 16 << 10;
@@ -20,11 +22,13 @@ public final class Limits {
 
   /** Throws {@link InvalidArgumentException} if the key is too long. */
   public static void checkKey(byte[] key) {
+    requireNonNull(key, "key is null");
     check(Reason.KEY_TOO_LARGE, "key", key.length, MAX_KEY_BYTES);
   }
 
   /** Throws {@link InvalidArgumentException} if the value is too long. */
   public static void checkValue(byte[] value) {
+    requireNonNull(value, "value is null");
     check(Reason.VALUE_TOO_LARGE, "value", value.length, MAX_VALUE_BYTES);
   }
 
@@ -35,6 +39,7 @@ public final class Limits {
 
   /** Throws {@link InvalidArgumentException} if a bound of a range to delete is too long. */
   public static void checkRange(KeyRange range) {
+    requireNonNull(range, "range is null");
     byte[] end = range.end();
     check(
         Reason.KEY_TOO_LARGE,
@@ -45,6 +50,7 @@ public final class Limits {
 
   /** Throws {@link InvalidArgumentException} if no store would take the mutation. */
   public static void check(Mutation mutation) {
+    requireNonNull(mutation, "mutation is null");
     if (mutation instanceof Mutation.Put put) {
       checkKey(put.key());
       checkValue(put.value());
@@ -62,12 +68,13 @@ public final class Limits {
   }
 
   /** Throws {@link InvalidArgumentException} if the id is empty or too long. */
-  public static void checkCommitId(byte[] id) {
-    if (id.length == 0) {
+  public static void checkCommitId(byte[] commitId) {
+    requireNonNull(commitId, "commitId is null");
+    if (commitId.length == 0) {
       throw Reason.MALFORMED_REQUEST.exception(
           "the commit id is empty; give it unique bytes, or give none");
     }
-    check(Reason.MALFORMED_REQUEST, "commit id", id.length, MAX_COMMIT_ID_BYTES);
+    check(Reason.MALFORMED_REQUEST, "commit id", commitId.length, MAX_COMMIT_ID_BYTES);
   }
 
   private static void check(Reason reason, String what, long bytes, long limitBytes) {

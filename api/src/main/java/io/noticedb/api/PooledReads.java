@@ -1,5 +1,7 @@
 package io.noticedb.api;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -28,6 +30,7 @@ abstract class PooledReads<S extends Reads> implements AsyncReads {
 
   @Override
   public final CompletableFuture<byte @Nullable []> get(byte[] key) {
+    requireNonNull(key, "key is null");
     return submit(
         arguments -> {
           byte[] copy = arguments.keep(key);
@@ -39,13 +42,14 @@ abstract class PooledReads<S extends Reads> implements AsyncReads {
   public final CompletableFuture<@Nullable String> get(String key) {
     return submit(
         arguments -> {
-          arguments.keep(Text.encode(key));
+          arguments.keep(Text.encodeKey(key));
           return reads -> reads.get(key);
         });
   }
 
   @Override
   public final CompletableFuture<@Nullable Entry> getEntry(byte[] key) {
+    requireNonNull(key, "key is null");
     return submit(
         arguments -> {
           byte[] copy = arguments.keep(key);
@@ -55,6 +59,8 @@ abstract class PooledReads<S extends Reads> implements AsyncReads {
 
   @Override
   public final CompletableFuture<List<@Nullable Entry>> getAll(List<byte[]> keys) {
+    requireNonNull(keys, "keys is null");
+    keys.forEach(each -> requireNonNull(each, "keys has a null element"));
     return submit(
         arguments -> {
           List<byte[]> copies = keys.stream().map(arguments::keep).toList();
@@ -64,6 +70,7 @@ abstract class PooledReads<S extends Reads> implements AsyncReads {
 
   @Override
   public final CompletableFuture<List<Entry>> scan(Scan scan) {
+    requireNonNull(scan, "scan is null");
     return submit(
         arguments -> {
           Scan copy = scan.over(arguments.keep(scan.range()));

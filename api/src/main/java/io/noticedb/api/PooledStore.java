@@ -1,5 +1,6 @@
 package io.noticedb.api;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import java.util.concurrent.CompletableFuture;
@@ -68,6 +69,7 @@ final class PooledStore extends PooledReads<Store> implements AsyncStore {
 
   @Override
   public CompletableFuture<Long> commit(Commit commit) {
+    requireNonNull(commit, "commit is null");
     return commit(() -> commit);
   }
 
@@ -81,17 +83,19 @@ final class PooledStore extends PooledReads<Store> implements AsyncStore {
 
   @Override
   public CompletableFuture<Long> put(String key, String value) {
-    return commit(() -> Commit.of().put(Text.encode(key), Text.encode(value)));
+    return commit(() -> Commit.of().put(Text.encodeKey(key), Text.encodeValue(value)));
   }
 
   @Override
   public CompletableFuture<Long> delete(String key) {
-    return commit(() -> Commit.of().delete(Text.encode(key)));
+    return commit(() -> Commit.of().delete(Text.encodeKey(key)));
   }
 
   @Override
   public <T extends @Nullable Object> CompletableFuture<T> call(
       Retry retry, Function<AsyncTransaction, ? extends CompletionStage<T>> body) {
+    requireNonNull(retry, "retry is null");
+    requireNonNull(body, "body is null");
     return admit(0, () -> new RetriedCall<T>(() -> open(Store::begin), retry, body, pool).start());
   }
 }

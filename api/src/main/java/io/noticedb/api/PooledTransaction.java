@@ -1,5 +1,7 @@
 package io.noticedb.api;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -40,6 +42,7 @@ final class PooledTransaction extends PooledReads<Transaction> implements AsyncT
 
   @Override
   public void write(Mutation mutation) {
+    requireNonNull(mutation, "mutation is null");
     Arguments arguments = new Arguments();
     Mutation copy = arguments.keep(mutation);
     gather(arguments.bytes(), () -> transaction.write(copy));
@@ -47,6 +50,7 @@ final class PooledTransaction extends PooledReads<Transaction> implements AsyncT
 
   @Override
   public void require(Condition condition) {
+    requireNonNull(condition, "condition is null");
     Arguments arguments = new Arguments();
     Condition copy = arguments.keep(condition);
     gather(arguments.bytes(), () -> transaction.require(copy));
@@ -73,6 +77,7 @@ final class PooledTransaction extends PooledReads<Transaction> implements AsyncT
 
   @Override
   public CompletableFuture<Long> commit(byte[] commitId) {
+    requireNonNull(commitId, "commitId is null");
     byte[] copy = commitId.clone();
     return handOut(start(target -> target.commit(copy)), () -> {});
   }

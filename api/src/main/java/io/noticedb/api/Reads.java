@@ -13,7 +13,7 @@ public interface Reads {
 
   /** As {@link #get(byte[])}, with key and value as {@link Text}. */
   default @Nullable String get(String key) {
-    byte[] value = get(Text.encode(key));
+    byte[] value = get(Text.encodeKey(key));
     return value == null ? null : Text.decode(value);
   }
 

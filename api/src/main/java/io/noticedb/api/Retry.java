@@ -1,5 +1,8 @@
 package io.noticedb.api;
 
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
 import java.time.Duration;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.LockSupport;
@@ -19,6 +22,8 @@ public record Retry(int maxAttempts, Duration firstPause, Duration longestPause)
       new Retry(100, Duration.ofNanos(50_000), Duration.ofMillis(200));
 
   public Retry {
+    requireNonNull(firstPause, "firstPause is null");
+    requireNonNull(longestPause, "longestPause is null");
     if (maxAttempts < 1 || firstPause.isNegative() || longestPause.compareTo(firstPause) < 0) {
       throw new IllegalArgumentException(
           "a retry needs maxAttempts >= 1 and 0 <= firstPause <= longestPause");
@@ -31,6 +36,8 @@ public record Retry(int maxAttempts, Duration firstPause, Duration longestPause)
    */
   public <T extends @Nullable Object> T call(
       Supplier<? extends Transaction> begin, Function<Transaction, T> body) {
+    requireNonNull(begin, "begin is null");
+    requireNonNull(body, "body is null");
     for (int attempt = 1; ; attempt++) {
       try (Transaction transaction = begin.get()) {
         T result = body.apply(transaction);
@@ -59,8 +66,8 @@ public record Retry(int maxAttempts, Duration firstPause, Duration longestPause)
   long pauseNanosAfter(int attempt) {
     double ceilingNanos =
         Math.min(
-            Math.scalb((double) firstPause.toNanos(), attempt - 1),
-            (double) longestPause.toNanos());
+            Math.scalb((double) NANOSECONDS.convert(firstPause), attempt - 1),
+            (double) NANOSECONDS.convert(longestPause));
     return (long) (ThreadLocalRandom.current().nextDouble() * ceilingNanos);
   }
 }

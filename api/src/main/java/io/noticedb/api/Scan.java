@@ -1,5 +1,7 @@
 package io.noticedb.api;
 
+import static java.util.Objects.requireNonNull;
+
 /** What to scan, such as {@code Scan.prefix(p).reverse().limit(10)}. Immutable. */
 public final class Scan {
   /** The limit of a scan that has none. */
@@ -19,6 +21,7 @@ public final class Scan {
 
   /** Every entry in {@code range}, in ascending order. */
   public static Scan of(KeyRange range) {
+    requireNonNull(range, "range is null");
     return new Scan(range, false, UNLIMITED, false);
   }
 
@@ -54,6 +57,7 @@ public final class Scan {
 
   /** This scan over another range. */
   public Scan over(KeyRange other) {
+    requireNonNull(other, "other is null");
     return new Scan(other, reverse, limit, keysOnly);
   }
 

@@ -1,5 +1,7 @@
 package io.noticedb.api;
 
+import static java.util.Objects.requireNonNull;
+
 import java.time.Duration;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -31,18 +33,18 @@ public interface Store extends Reads, AutoCloseable {
   }
 
   default long put(String key, String value) {
-    return put(Text.encode(key), Text.encode(value));
+    return put(Text.encodeKey(key), Text.encodeValue(value));
   }
 
   default long put(String key, String value, Duration timeToLive) {
-    return put(Text.encode(key), Text.encode(value), timeToLive);
+    return put(Text.encodeKey(key), Text.encodeValue(value), timeToLive);
   }
 
   /** Removes a key, present or not, and returns the version of the commit. */
   long delete(byte[] key);
 
   default long delete(String key) {
-    return delete(Text.encode(key));
+    return delete(Text.encodeKey(key));
   }
 
   /** Removes every key in a range, at the same cost however many there are. */
@@ -56,7 +58,7 @@ public interface Store extends Reads, AutoCloseable {
   }
 
   default long add(String key, long delta) {
-    return add(Text.encode(key), delta);
+    return add(Text.encodeKey(key), delta);
   }
 
   /**
@@ -84,6 +86,7 @@ public interface Store extends Reads, AutoCloseable {
 
   /** Runs {@code body} as {@link #call(Retry, Function)} does. */
   default void run(Retry retry, Consumer<Transaction> body) {
+    requireNonNull(body, "body is null");
     call(
         retry,
         transaction -> {
@@ -105,6 +108,7 @@ public interface Store extends Reads, AutoCloseable {
    * CommitUnknownException}, since running again could apply the work twice.
    */
   default <T extends @Nullable Object> T call(Retry retry, Function<Transaction, T> body) {
+    requireNonNull(retry, "retry is null");
     return retry.call(this::begin, body);
   }
 

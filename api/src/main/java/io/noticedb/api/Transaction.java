@@ -21,18 +21,18 @@ public interface Transaction extends Reads, AutoCloseable {
   }
 
   default void put(String key, String value) {
-    put(Text.encode(key), Text.encode(value));
+    put(Text.encodeKey(key), Text.encodeValue(value));
   }
 
   default void put(String key, String value, Duration timeToLive) {
-    put(Text.encode(key), Text.encode(value), timeToLive);
+    put(Text.encodeKey(key), Text.encodeValue(value), timeToLive);
   }
 
   /** Buffers the removal of a key, present or not. */
   void delete(byte[] key);
 
   default void delete(String key) {
-    delete(Text.encode(key));
+    delete(Text.encodeKey(key));
   }
 
   /** Removes every key in a range, at the same cost however many there are. */
@@ -46,7 +46,7 @@ public interface Transaction extends Reads, AutoCloseable {
   }
 
   default void add(String key, long delta) {
-    add(Text.encode(key), delta);
+    add(Text.encodeKey(key), delta);
   }
 
   /** Buffers a mutation of any kind. Reading a key after adding to it counts as a read of it. */

@@ -1,10 +1,13 @@
 package io.noticedb.client;
 
+import static java.util.Objects.requireNonNull;
+
 import io.noticedb.proto.security.Credentials;
 import io.noticedb.proto.security.Identity;
 import io.noticedb.proto.security.Trust;
 import java.nio.file.Path;
 import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 
 /** The settings of a {@link NoticeDbClient}. Immutable. */
 public final class ClientOptions {
@@ -28,6 +31,7 @@ public final class ClientOptions {
 
   /** How long a call, or a cursor's next step, waits for the server. 30 seconds by default. */
   public ClientOptions withTimeout(Duration timeout) {
+    requireNonNull(timeout, "timeout is null");
     if (timeout.isNegative() || timeout.isZero() || timeout.compareTo(LONGEST_TIMEOUT) > 0) {
       throw new IllegalArgumentException(
           "the time-out must be positive and at most a day, not " + timeout);
@@ -44,8 +48,11 @@ public final class ClientOptions {
     return new ClientOptions(timeout, yielding, credentials);
   }
 
-  /** Sends this token with every call. Without TLS, anyone on the way can read it. */
-  public ClientOptions withToken(String token) {
+  /**
+   * Sends this token with every call, or none if it is null. Without TLS, anyone on the way can
+   * read it.
+   */
+  public ClientOptions withToken(@Nullable String token) {
     return withCredentials(
         new Credentials(credentials.serverTrust(), credentials.identity(), token));
   }
@@ -62,6 +69,7 @@ public final class ClientOptions {
    * @throws io.noticedb.api.InvalidArgumentException if it has none
    */
   public ClientOptions withTls(Path authorities) {
+    requireNonNull(authorities, "authorities is null");
     return withCredentials(
         new Credentials(Trust.read(authorities), credentials.identity(), credentials.token()));
   }
@@ -73,6 +81,8 @@ public final class ClientOptions {
    * @throws io.noticedb.api.InvalidArgumentException if the two are not a valid pair
    */
   public ClientOptions withCertificate(Path certificate, Path key) {
+    requireNonNull(certificate, "certificate is null");
+    requireNonNull(key, "key is null");
     return withCredentials(
         new Credentials(
             credentials.serverTrust(), Identity.read(certificate, key), credentials.token()));
@@ -80,6 +90,7 @@ public final class ClientOptions {
 
   /** Replaces the token and all TLS settings. For NoticeDB's own tools, which have them ready. */
   public ClientOptions withCredentials(Credentials other) {
+    requireNonNull(other, "other is null");
     return new ClientOptions(timeout, yielding, other);
   }
 

@@ -1,5 +1,7 @@
 package io.noticedb.client;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.protobuf.ByteString;
 import io.noticedb.api.Commit;
 import io.noticedb.api.Cursor;
@@ -51,6 +53,7 @@ public final class NoticeDbClient implements Store {
 
   /** As {@link #connect(String)}, with other settings. */
   public static NoticeDbClient connect(String address, ClientOptions options) {
+    requireNonNull(address, "address is null");
     return connect(Servers.parse(address), options);
   }
 
@@ -61,10 +64,13 @@ public final class NoticeDbClient implements Store {
 
   /** As {@link #connect(List)}, with other settings. */
   public static NoticeDbClient connect(List<String> addresses, ClientOptions options) {
+    requireNonNull(addresses, "addresses is null");
+    addresses.forEach(each -> requireNonNull(each, "addresses has a null element"));
     return connect(Servers.parse(addresses), options);
   }
 
   private static NoticeDbClient connect(Servers servers, ClientOptions options) {
+    requireNonNull(options, "options is null");
     return new NoticeDbClient(new Link(servers, options));
   }
 
@@ -84,6 +90,7 @@ public final class NoticeDbClient implements Store {
    */
   @Override
   public <T extends @Nullable Object> T call(Retry retry, Function<Transaction, T> body) {
+    requireNonNull(retry, "retry is null");
     RecentReads recentReads = new RecentReads();
     return retry.call(() -> newTransaction(/* readOnly= */ false, recentReads), body);
   }
@@ -100,11 +107,14 @@ public final class NoticeDbClient implements Store {
 
   @Override
   public List<@Nullable Entry> getAll(List<byte[]> keys) {
+    requireNonNull(keys, "keys is null");
+    keys.forEach(each -> requireNonNull(each, "keys has a null element"));
     return RemoteGetAll.read(link, link.timeout(), keys);
   }
 
   @Override
   public Cursor scan(Scan scan) {
+    requireNonNull(scan, "scan is null");
     return new RemoteCursor(link, link.timeout(), scan, link::checkOpen);
   }
 
@@ -120,6 +130,7 @@ public final class NoticeDbClient implements Store {
 
   @Override
   public long commit(Commit commit) {
+    requireNonNull(commit, "commit is null");
     CommitRequest.Builder request = CommitRequest.newBuilder();
     commit.mutations().forEach(mutation -> request.addMutations(Mutations.encode(mutation)));
     commit.conditions().forEach(condition -> request.addConditions(Conditions.encode(condition)));
@@ -133,11 +144,13 @@ public final class NoticeDbClient implements Store {
 
   @Override
   public Watch watch(KeyRange range) {
+    requireNonNull(range, "range is null");
     return new RemoteWatch(link, range, null);
   }
 
   @Override
   public Watch watch(KeyRange range, long afterVersion) {
+    requireNonNull(range, "range is null");
     return new RemoteWatch(link, range, afterVersion);
   }
 

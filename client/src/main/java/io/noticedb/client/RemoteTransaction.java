@@ -1,5 +1,7 @@
 package io.noticedb.client;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.protobuf.ByteString;
 import io.noticedb.api.AbortedException;
 import io.noticedb.api.Condition;
@@ -60,6 +62,7 @@ final class RemoteTransaction implements Transaction {
 
   @Override
   public @Nullable Entry getEntry(byte[] key) {
+    requireNonNull(key, "key is null");
     checkOpen();
     if (writes != null) {
       writes.flushIfTouching(key);
@@ -86,11 +89,14 @@ final class RemoteTransaction implements Transaction {
 
   @Override
   public List<@Nullable Entry> getAll(List<byte[]> keys) {
+    requireNonNull(keys, "keys is null");
+    keys.forEach(each -> requireNonNull(each, "keys has a null element"));
     return RemoteGetAll.read(flushed(), link.timeout(), keys);
   }
 
   @Override
   public Cursor scan(Scan scan) {
+    requireNonNull(scan, "scan is null");
     RemoteCursor cursor = new RemoteCursor(flushed(), link.timeout(), scan, this::checkOpen);
     cursors.removeIf(earlier -> !earlier.isStreaming());
     cursors.add(cursor);
@@ -109,11 +115,13 @@ final class RemoteTransaction implements Transaction {
 
   @Override
   public void write(Mutation mutation) {
+    requireNonNull(mutation, "mutation is null");
     writes().add(mutation);
   }
 
   @Override
   public void require(Condition condition) {
+    requireNonNull(condition, "condition is null");
     writes().add(condition);
   }
 
@@ -131,6 +139,7 @@ final class RemoteTransaction implements Transaction {
 
   @Override
   public long commit(byte[] commitId) {
+    requireNonNull(commitId, "commitId is null");
     open();
     Limits.checkCommitId(commitId);
     return commit(writes(), ByteString.copyFrom(commitId));

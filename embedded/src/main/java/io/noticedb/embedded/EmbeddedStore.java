@@ -1,5 +1,7 @@
 package io.noticedb.embedded;
 
+import static java.util.Objects.requireNonNull;
+
 import io.noticedb.api.Commit;
 import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
@@ -49,46 +51,57 @@ public final class EmbeddedStore implements Store {
 
   @Override
   public byte @Nullable [] get(byte[] key) {
+    requireNonNull(key, "key is null");
     return tc.get(key);
   }
 
   @Override
   public @Nullable Entry getEntry(byte[] key) {
+    requireNonNull(key, "key is null");
     return tc.getEntry(key);
   }
 
   @Override
   public List<@Nullable Entry> getAll(List<byte[]> keys) {
+    requireNonNull(keys, "keys is null");
+    keys.forEach(each -> requireNonNull(each, "keys has a null element"));
     return tc.getAll(keys);
   }
 
   @Override
   public Cursor scan(Scan scan) {
+    requireNonNull(scan, "scan is null");
     return tc.scan(scan);
   }
 
   @Override
   public long put(byte[] key, byte[] value) {
+    requireNonNull(key, "key is null");
+    requireNonNull(value, "value is null");
     return tc.put(key, value);
   }
 
   @Override
   public long delete(byte[] key) {
+    requireNonNull(key, "key is null");
     return tc.delete(key);
   }
 
   @Override
   public long commit(Commit commit) {
+    requireNonNull(commit, "commit is null");
     return tc.commit(commit);
   }
 
   @Override
   public Watch watch(KeyRange range) {
+    requireNonNull(range, "range is null");
     return tc.watch(range);
   }
 
   @Override
   public Watch watch(KeyRange range, long afterVersion) {
+    requireNonNull(range, "range is null");
     return tc.watch(range, afterVersion);
   }
 

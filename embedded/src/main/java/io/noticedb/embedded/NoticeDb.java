@@ -1,5 +1,7 @@
 package io.noticedb.embedded;
 
+import static java.util.Objects.requireNonNull;
+
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.Reason;
 import io.noticedb.api.UnavailableException;
@@ -37,6 +39,8 @@ public final class NoticeDb {
    * @throws io.noticedb.api.DataLossException if stored bytes are damaged
    */
   public static EmbeddedStore open(Path directory, Options options) {
+    requireNonNull(directory, "directory is null");
+    requireNonNull(options, "options is null");
     Layout layout = Layout.check(directory);
     MetricRegistry metrics = options.metrics();
     DataEngine dc =

@@ -49,6 +49,7 @@ public final class Options {
 
   /** When the redo log is forced to disk. By default {@link Sync#ALWAYS}. */
   public Options withSync(Sync sync) {
+    requireNonNull(sync, "sync is null");
     return with(tc.withSync(sync));
   }
 
@@ -69,11 +70,13 @@ public final class Options {
 
   /** See {@link TcOptions#withMaxTransactionAge}. */
   public Options withMaxTransactionAge(Duration age) {
+    requireNonNull(age, "age is null");
     return with(tc.withMaxTransactionAge(age));
   }
 
   /** See {@link TcOptions#withMaxTransactionIdle}. */
   public Options withMaxTransactionIdle(Duration idle) {
+    requireNonNull(idle, "idle is null");
     return with(tc.withMaxTransactionIdle(idle));
   }
 
@@ -84,6 +87,7 @@ public final class Options {
 
   /** See {@link TcOptions#withWatchHistory}. */
   public Options withWatchHistory(Duration time, long bytes) {
+    requireNonNull(time, "time is null");
     return with(tc.withWatchHistory(time, bytes));
   }
 
@@ -94,18 +98,19 @@ public final class Options {
 
   /** See {@link TcOptions#withTimeout}. */
   public Options withTimeout(Duration timeout) {
+    requireNonNull(timeout, "timeout is null");
     return with(tc.withTimeout(timeout));
   }
 
   /** Where the store reports its metrics. One registry serves one open store at a time. */
   public Options withMetrics(MetricRegistry registry) {
-    requireNonNull(registry);
+    requireNonNull(registry, "registry is null");
     return new Options(memoryBytes, tc, () -> registry, failPoints);
   }
 
   /** Sets up a fault drill. By default there is none. */
   public Options withFailPoints(FailPoints points) {
-    return new Options(memoryBytes, tc, metrics, requireNonNull(points));
+    return new Options(memoryBytes, tc, metrics, requireNonNull(points, "points is null"));
   }
 
   /** For a server that joins the store to a group. See {@link TcOptions#asReplica}. */
