@@ -1,17 +1,12 @@
 package io.noticedb.it.harness;
 
 import java.util.Map;
-import java.util.stream.Stream;
 
 /** A TC and a DC that keep their addresses and directories across restarts. */
 public final class Pair {
   private final Sandbox sandbox;
   private final String tcAddress = Sandbox.freeAddress();
-  private final String dcAddress =
-      Stream.generate(Sandbox::freeAddress)
-          .filter(other -> !other.equals(tcAddress))
-          .findFirst()
-          .orElseThrow();
+  private final String dcAddress = Sandbox.freeAddress();
 
   /** The directories are {@code data/tc} and {@code data/dc}. */
   public Pair(Sandbox sandbox) {

@@ -3,6 +3,7 @@ package io.noticedb.it.harness;
 import io.noticedb.cli.Main;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Files;
@@ -11,12 +12,14 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.Random;
 import java.util.stream.Stream;
 
 /** Starts processes in one folder, and on closing kills those that are left. */
 public final class Sandbox implements AutoCloseable {
   public static final String ANY_PORT = "127.0.0.1:0";
+
+  /** Each holds a UDP port as a lock on the TCP port of that number, which stays free to use. */
+  private static final List<DatagramSocket> RESERVATIONS = new ArrayList<>();
 
   private final Path folder;
   private final List<Child> children = new ArrayList<>();
@@ -25,11 +28,17 @@ public final class Sandbox implements AutoCloseable {
     this.folder = folder;
   }
 
-  /** An address to use across restarts, below the ports that the system hands out by itself. */
-  public static String freeAddress() {
-    for (int port : new Random().ints(100, 20_000, 32_000).toArray()) {
-      try (ServerSocket free = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
-        return "127.0.0.1:" + free.getLocalPort();
+  /**
+   * An address to use across restarts, below the ports that the system hands out by itself. No
+   * other test gets it while this JVM runs, even in another JVM and while nothing listens there.
+   */
+  public static synchronized String freeAddress() {
+    InetAddress loopback = InetAddress.getLoopbackAddress();
+    for (int port = 20_000; port < 32_000; port++) {
+      try {
+        RESERVATIONS.add(new DatagramSocket(port, loopback));
+        new ServerSocket(port, 1, loopback).close();
+        return "127.0.0.1:" + port;
       } catch (IOException taken) {
         // Try the next.
       }
