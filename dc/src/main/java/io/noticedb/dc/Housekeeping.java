@@ -40,6 +40,7 @@ final class Housekeeping {
   private volatile long checkpointedBytes;
   private long checkpointedAtNanos = System.nanoTime();
   private boolean tidy;
+  private long shrunkAtBytes;
 
   /** Why the last checkpoint failed, or null if it did not. */
   private volatile @Nullable String failure;
@@ -100,6 +101,8 @@ final class Housekeeping {
       takeCheckpoint(() -> applied.bytes() - startBytes >= dueBytes || isPressed());
     } else if (cleaner.cleanIfDue() || checkpointer.replayBytes() >= 4 * spacingBytes) {
       checkpointer.copyTable();
+    } else if (pages.isMemoryFull() && applied.bytes() > shrunkAtBytes) {
+      shrinkTree();
     } else if (intervalOver && !tidy) {
       tidyIdleTree();
     } else {
@@ -169,6 +172,17 @@ final class Housekeeping {
     return applied.version() > store.checkpoint().version();
   }
 
+  /** Blind deletes free no stub until their leaves are read and merged, and puts wait for that. */
+  private void shrinkTree() {
+    long bytes = applied.bytes();
+    for (int id = 0; id < pages.idLimit(); id++) {
+      store.checkRoom(0);
+      pages.flush(id);
+      pages.tidy(id);
+    }
+    shrunkAtBytes = bytes;
+  }
+
   private void tidyIdleTree() {
     boolean changed = false;
     for (int id = 0; id < pages.idLimit(); id++) {
@@ -209,6 +223,13 @@ final class Housekeeping {
           new Problem(
               Problem.Kind.CHECKPOINTS_STOPPED,
               "the DC's checkpoints have stopped, so the TC's log grows: " + cause));
+    }
+    if (pages.isMemoryFull()) {
+      problems.add(
+          new Problem(
+              Problem.Kind.MEMORY_FULL,
+              "the DC's index and page bounds, which must stay in memory, have outgrown its budget of %s bytes; delete some keys, or restart it with more memory"
+                  .formatted(options.memoryBytes())));
     }
     return problems;
   }

@@ -47,7 +47,7 @@ public final class CheckpointFile implements AutoCloseable {
     switch (chunk.get()) {
       case PAGES -> {
         while (chunk.hasRemaining()) {
-          table.set(StoredPage.decode(chunk));
+          table.load(StoredPage.decode(chunk));
         }
       }
       case SUMMARY -> {

@@ -56,7 +56,7 @@ final class PageFrame {
       int imageBytes = page.length(page.extentCount() - 1);
       MalformedPayload.unless(imageBytes <= payload.remaining(), "an image overruns its frame");
       payload.position(payload.position() + imageBytes);
-      table.set(page);
+      table.load(page);
     }
     MalformedPayload.unless(!payload.hasRemaining(), "a frame goes on after its pages");
   }

@@ -88,10 +88,9 @@ public final class StoredPage {
     return place;
   }
 
-  /** The same page, holding its low key in an equal array that a neighbour holds too. */
-  public StoredPage sharingLow(byte[] low) {
-    Place shared = new Place(place.id(), place.level(), low, place.high(), place.right());
-    return new StoredPage(shared, records, deletes, earliestExpiryMillis, extents, incomplete);
+  /** The same page, in a place that is equal but shares its bounds with others. */
+  public StoredPage at(Place equal) {
+    return new StoredPage(equal, records, deletes, earliestExpiryMillis, extents, incomplete);
   }
 
   /** The records in the whole image. */
@@ -177,11 +176,9 @@ public final class StoredPage {
   }
 
   static int encodedBytes(Place place, int extentCount, long earliestExpiryMillis) {
-    byte[] high = place.high();
     return FIXED_BYTES
         + (earliestExpiryMillis == Long.MAX_VALUE ? 0 : Long.BYTES)
-        + place.low().length
-        + (high == null ? 0 : high.length)
+        + place.boundBytes()
         + EXTENT_BYTES * extentCount;
   }
 
@@ -192,7 +189,8 @@ public final class StoredPage {
             (byte)
                 (place.level() | (expires ? EXPIRY_FLAG : 0) | (incomplete ? INCOMPLETE_FLAG : 0)))
         .putInt(place.right());
-    out.putShort((short) place.low().length).put(place.low());
+    byte[] low = place.low();
+    out.putShort((short) low.length).put(low);
     byte[] high = place.high();
     if (high == null) {
       out.putShort((short) -1);

@@ -1,5 +1,7 @@
 package io.noticedb.dc.store;
 
+import java.util.WeakHashMap;
+import java.lang.ref.WeakReference;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.Objects;
@@ -10,12 +12,16 @@ import org.jspecify.annotations.Nullable;
 /**
  * The mapping table as the checkpoint and the frames after it describe it. One thread may call.
  *
- * <p>It is sparse, so that its size follows the pages read and not the ids that they claim.
+ * <p>It is sparse, so that its size follows the pages read and not the ids that they claim. Bounds share their prefixes from the moment that they are read.
  */
 public final class StoredTable {
   private static final int CHUNK_SLOTS = 256;
 
   private final Map<Integer, @Nullable StoredPage[]> chunks = new TreeMap<>();
+
+  /** Weak, as replay may free any number of pages. */
+  private final Map<Prefix, WeakReference<Prefix>> prefixes = new WeakHashMap<>();
+
   private long highestVersion;
 
   public @Nullable StoredPage get(int id) {
@@ -30,6 +36,21 @@ public final class StoredTable {
 
   public void set(StoredPage page) {
     put(page.place().id(), page);
+  }
+
+  /** Sets a page that has just been decoded. */
+  void load(StoredPage page) {
+    set(page.at(page.place().sharing(this::intern)));
+  }
+
+  private Prefix intern(Prefix link) {
+    WeakReference<Prefix> reference = prefixes.get(link);
+    Prefix known = reference == null ? null : reference.get();
+    if (known != null) {
+      return known;
+    }
+    prefixes.put(link, new WeakReference<>(link));
+    return link;
   }
 
   void free(int id) {

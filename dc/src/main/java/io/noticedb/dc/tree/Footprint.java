@@ -1,5 +1,6 @@
 package io.noticedb.dc.tree;
 
+import io.noticedb.dc.store.Prefix;
 import io.noticedb.dc.store.StoredPage;
 import io.noticedb.recovery.HeapBytes;
 import java.util.concurrent.atomic.AtomicLong;
@@ -17,6 +18,9 @@ final class Footprint {
 
   private static final int EXTENT_BYTES = 24;
   private static final int ARRAY_BYTES = 24;
+
+  /** So little endangers no heap, however small the budget. */
+  private static final int HARMLESS_BYTES = 1 << 20;
 
   private final long budgetBytes;
 
@@ -43,7 +47,7 @@ final class Footprint {
     change(chain, -1);
   }
 
-  private void change(Node chain, int sign) {
+  void change(Node chain, int sign) {
     Base base = chain.base();
     StoredPage stored = base.stored();
     long deltas = (long) DELTA_BYTES * chain.depth() + chain.deltaBytes();
@@ -51,8 +55,12 @@ final class Footprint {
         base instanceof Page page ? ARRAY_BYTES + HeapBytes.ofArray(page.bytes.length) : 0;
     long stub =
         (long) BASE_BYTES
-            + base.place.low().length
+            + base.place.lowRest().length
             + (stored == null ? 0 : EXTENT_BYTES * stored.extentCount());
+    Prefix prefix = base.place.lowPrefix(); // Its high key is the next page's low key.
+    if (prefix != null) {
+      residentBytes.addAndGet(prefix.addUser(sign));
+    }
     boolean leaf = base.place.isLeaf();
     evictableBytes.addAndGet(sign * (deltas + (leaf ? records : 0)));
     residentBytes.addAndGet(sign * (stub + (leaf ? 0 : records)));
@@ -64,6 +72,11 @@ final class Footprint {
 
   long residentBytes() {
     return residentBytes.get();
+  }
+
+  /** Whether what cannot be evicted has taken all of the budget that leaves can spare. */
+  boolean isFull() {
+    return residentBytes.get() > Math.max(budgetBytes - budgetBytes / 8, HARMLESS_BYTES);
   }
 
   boolean isOverBudget() {

@@ -42,11 +42,11 @@ final class Levels {
       List<StoredPage> pages, StoredTable table, PageStore store) {
     StoredPage page =
         pages.stream()
-            .filter(candidate -> candidate.place().low().length == 0)
+            .filter(candidate -> candidate.place().isFirst())
             .findFirst()
             .orElseThrow(
                 () -> store.damage(pages.get(0), "is on a level that lacks its first page"));
-    List<StoredPage> linked = new ArrayList<>(List.of(page));
+    List<StoredPage> linked = new ArrayList<>();
     for (byte[] high; (high = page.place().high()) != null; ) {
       Place place = page.place();
       StoredPage next = table.get(place.right());
@@ -56,10 +56,12 @@ final class Levels {
           || Keys.ORDER.compare(place.low(), high) >= 0) {
         throw store.damage(page, "has a side link that does not lead to its neighbour");
       }
-      page = next.sharingLow(high);
-      table.set(page);
-      linked.add(page);
+      StoredPage sharing = page.at(place.upTo(next.place())); // One copy of the bound will do.
+      table.set(sharing);
+      linked.add(sharing);
+      page = next;
     }
+    linked.add(page);
     if (linked.size() != pages.size()) {
       throw store.damage(linked.get(0), "begins a level in which some pages overlap");
     }

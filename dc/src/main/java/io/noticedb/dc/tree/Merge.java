@@ -116,12 +116,7 @@ final class Merge extends Rewrite {
       this.left = left;
       this.right = right;
       this.death = death;
-      Place kept = left.place;
-      notice =
-          new Notice(
-              new Place(
-                  kept.id(), kept.level(), kept.low(), right.place.high(), right.place.right()),
-              this);
+      notice = new Notice(left.place.through(right.place), this);
     }
 
     @Override

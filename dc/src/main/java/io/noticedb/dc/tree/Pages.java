@@ -102,6 +102,11 @@ public final class Pages {
     return Damage.count(tree);
   }
 
+  /** Whether index pages and stubs have outgrown the budget, so that no more may be added. */
+  public boolean isMemoryFull() {
+    return tree.footprint.isFull();
+  }
+
   /** Evicts until there is a little room to spare, or the hand has gone round once. */
   public void evictAhead() {
     boolean near = true;

@@ -32,9 +32,9 @@ final class Split extends Work<Split.Halves> {
   private Split(Tree tree, Node frozen, byte[] separator, int newId) {
     super(tree, NoticeKind.SPLIT, Thread.currentThread());
     this.frozen = frozen;
-    Place old = frozen.place;
-    left = new Notice(new Place(old.id(), old.level(), old.low(), separator, newId), this);
-    right = new Notice(new Place(newId, old.level(), separator, old.high(), old.right()), this);
+    Place added = frozen.place.upperHalf(separator, newId);
+    left = new Notice(frozen.place.upTo(added), this);
+    right = new Notice(added, this);
   }
 
   /** Splits a chain whose base is {@code page}. Returns N's place, or null if the race is lost. */

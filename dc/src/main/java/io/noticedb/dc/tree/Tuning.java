@@ -29,9 +29,12 @@ public record Tuning(int pageBytes, int fewRecords, int maxDeltas, int maxFragme
 
   boolean isOverfull(Page page) {
     int bytes = page.bytes.length;
+    // An index page stays in memory, so many terms must bear the cost of a long prefix.
+    boolean costly = !page.place.isLeaf() && PageLayout.prefixLength(page.bytes) > pageBytes / 4;
+    int few = costly ? 4 * fewRecords : fewRecords;
     return bytes > pageBytes
         && page.count() >= 2 * fewestInHalf(page.place)
-        && (page.count() >= fewRecords || bytes > 4L * pageBytes);
+        && (page.count() >= few || bytes > 4L * pageBytes);
   }
 
   boolean isUnderfull(Base base) {

@@ -152,7 +152,7 @@ final class Upkeep {
   /** Merges into the left neighbour or else, as a first child must, absorbs the right one. */
   private static boolean mergeWithNeighbour(
       Tree tree, Place place, Base base, Deque<Integer> affected) {
-    if (place.low().length == 0 && place.high() == null) {
+    if (place.isFirst() && place.high() == null) {
       return false;
     }
     Node parent = Descent.to(tree, place.level() + 1, place.low(), false);

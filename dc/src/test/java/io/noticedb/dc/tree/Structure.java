@@ -18,19 +18,19 @@ final class Structure {
   static List<List<Node>> check(TestTree test) {
     Tree tree = test.tree;
     List<List<Node>> levels = new ArrayList<>();
-    Footprint recounted = new Footprint(0);
     Set<Integer> linked = new HashSet<>();
     for (int first = tree.root().id, level = tree.root().level; level >= 0; level--) {
       List<Node> heads = level(tree, first, level);
       for (Node head : heads) {
         checkRecords(tree, head);
-        recounted.remove(head);
         linked.add(head.place.id());
       }
       levels.add(0, heads);
       first = level == 0 ? Place.NONE : Lookup.term(heads.get(0), new byte[0], false);
     }
-    assertThat(tree.footprint.bytes()).as("accounted memory").isEqualTo(-recounted.bytes());
+    levels.forEach(heads -> heads.forEach(tree.footprint::remove));
+    assertThat(tree.footprint.bytes()).as("accounted memory that no page holds").isZero();
+    levels.forEach(heads -> heads.forEach(head -> tree.footprint.change(head, 1)));
     test.passEpochs();
     for (int id = 0; id < tree.table.limit(); id++) {
       assertThat(tree.table.find(id) != null)
