@@ -103,9 +103,7 @@ final class Sessions {
         housekeeping.brake(begin);
       }
       courtesy.offerCore();
-      List<Write> some = lacking.subList(from, Math.min(from + WRITES_PER_STEP, lacking.size()));
-      some.forEach(write -> expiries.expect(write.expiresAtMillis()));
-      tree.apply(some);
+      tree.apply(lacking.subList(from, Math.min(from + WRITES_PER_STEP, lacking.size())));
     }
     applied.add(batch);
     return progress();

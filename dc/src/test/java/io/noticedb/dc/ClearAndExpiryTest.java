@@ -1,5 +1,13 @@
 package io.noticedb.dc;
 
+import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.ParameterizedTest;
+import io.noticedb.dc.tree.Tuning;
+import io.noticedb.api.Keys;
+import java.util.TreeMap;
+import java.util.NavigableMap;
+import java.util.Random;
+import java.util.ArrayList;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.codahale.metrics.MetricRegistry;
@@ -28,7 +36,11 @@ class ClearAndExpiryTest {
   }
 
   private static List<Entry> findInOneRound(Session session, long nowMillis) {
-    return session.findExpired(nowMillis, Integer.MAX_VALUE, TestEngine.TIMEOUT);
+    List<Entry> found = new ArrayList<>();
+    while (found.addAll(session.findExpired(nowMillis, 3, TestEngine.TIMEOUT))) {
+      assertThat(found).as("a round comes to an end").hasSizeLessThan(1_000);
+    }
+    return found;
   }
 
   @Test
@@ -66,6 +78,45 @@ class ClearAndExpiryTest {
               new Entry(TestEngine.key(1_001), new byte[0], 1, 1_101));
       assertThat(metrics.counter("dc.page-reads").getCount() - reads).isLessThan(10);
     }
+  }
+
+  @Test
+  void oneCallFindsARecordHoweverManyLeavesLieBeforeIt() {
+    TestEngine large = new TestEngine(TestEngine.SMALL.withTuning(new Tuning(80, 0, 2, 2)).withMemoryBytes(1 << 26));
+    large.apply(List.of(), puts(0, 9_000, i -> i == 8_999 ? 100L : 900L));
+    assertThat(large.count("dc.notices.split.posted")).isGreaterThan(9_000);
+
+    assertThat(large.session.findExpired(100, 1, TestEngine.TIMEOUT)).hasSize(1);
+  }
+
+  @ParameterizedTest(name = "seed {0}")
+  @ValueSource(longs = {1, 2})
+  void eachRoundFindsAllThatHasExpiredThroughSplitsAndMerges(long seed) {
+    Random random = new Random(seed);
+    NavigableMap<byte[], Long> expiries = new TreeMap<>(Keys.ORDER);
+    for (long now = 1; now < 150; now++) {
+      long time = now;
+      int from = random.nextInt(2_000);
+      List<Write> puts = puts(from, from + random.nextInt(60), i -> i % 7 > 0 ? Entry.NEVER : time + random.nextInt(40));
+      int cleared = random.nextInt(2_000);
+      KeyRange range = KeyRange.of(TestEngine.key(cleared), TestEngine.key(cleared + 30));
+      expiries.keySet().removeIf(range::contains);
+      puts.forEach(put -> expiries.put(put.key(), put.expiresAtMillis()));
+      expiries.values().removeIf(expiry -> expiry == Entry.NEVER);
+      long promised = test.apply(List.of(range), puts).earliestExpiryMillis();
+      assertThat(expiries.values()).allMatch(expiry -> expiry >= promised);
+
+      List<Entry> found = findInOneRound(test.session, now);
+
+      assertThat(found).extracting(entry -> Keys.describe(entry.key()))
+          .containsExactlyInAnyOrderElementsOf(
+              expiries.keySet().stream().filter(key -> expiries.get(key) <= time).map(Keys::describe).toList());
+      // Some deletes are lost on their way, so those records must be found again.
+      List<Write> deletes = found.stream().filter(entry -> random.nextBoolean()).map(entry -> new Write(entry.key(), null, 0)).toList();
+      deletes.forEach(delete -> expiries.remove(delete.key()));
+      test.apply(List.of(), deletes);
+    }
+    assertThat(test.count("dc.notices.merge.posted")).isPositive();
   }
 
   @Test

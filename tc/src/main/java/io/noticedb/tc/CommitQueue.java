@@ -75,7 +75,7 @@ final class CommitQueue {
   CompletableFuture<Long> commitAsync(CommitRequest request) {
     CompletableFuture<Long> future = new CompletableFuture<>();
     request.future = future;
-    if (unawaitedBytes.getAndAdd(queuedBytes(request)) > parts.options.uncommittedBytes()) {
+    if (unawaitedBytes.getAndAdd(queuedBytes(request)) > parts.options.uncommittedBytes() && !request.isOwnWork) {
       request.failure = parts.metrics.overloaded("too many commits are queued; try again later");
       finish(request);
       return future;
@@ -171,6 +171,6 @@ final class CommitQueue {
   }
 
   private static long queuedBytes(CommitRequest request) {
-    return REQUEST_OVERHEAD_BYTES + request.heapBytes;
+    return request.isOwnWork ? 0 : REQUEST_OVERHEAD_BYTES + request.heapBytes;
   }
 }

@@ -40,6 +40,9 @@ final class CommitRequest {
   /** The tenure in which its transaction began or, without one, its operands were fetched. */
   @Nullable Tenure tenure;
 
+  /** The store's own work bounds what it queues, and clients must not crowd it out. */
+  boolean isOwnWork;
+
   /** Set for a caller that does not wait. */
   @Nullable CompletableFuture<Long> future;
 

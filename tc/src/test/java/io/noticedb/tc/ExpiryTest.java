@@ -188,6 +188,25 @@ class ExpiryTest extends RigTest {
     eventually(() -> rig.count("tc.reaped-keys") == 3000);
   }
 
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void theReaperKeepsUpWithWritersWhoAddManyBatchesBetweenItsTurns(boolean shipped) {
+    TransactionComponent tc = rig.stepped(Rig.OPTIONS.withMemoryBytes(32 << 20));
+    int keysPerTurn = 5_000;
+    for (int turn = 1; turn <= 4; turn++) {
+      String prefix = turn + "/";
+      rig.commit(IntStream.range(0, keysPerTurn).mapToObj(i -> put(prefix + i, "", 100)).toArray(Mutation[]::new));
+      if (shipped) {
+        rig.ship();
+      }
+      rig.pass(100);
+
+      tc.step(Chore.REAP);
+
+      assertThat(rig.count("tc.reaped-keys")).isEqualTo((long) turn * keysPerTurn);
+    }
+  }
+
   @Test
   void aStoreWithNoTimeToLiveReadsNoWallClockAndKeepsNoTime() throws IOException {
     AtomicLong readings = new AtomicLong();

@@ -168,6 +168,7 @@ final class FakeDc implements DataComponent {
   private final class FakeSession implements Session {
     private final int number;
     private final Progress start;
+    private byte[] searchedTo = {};
 
     FakeSession(int number, Progress start) {
       this.number = number;
@@ -222,12 +223,14 @@ final class FakeDc implements DataComponent {
     public List<Entry> findExpired(long nowMillis, int maxEntries, Duration timeout) {
       expirySearches.incrementAndGet();
       checkSession(number, 0);
-      return read(Scan.all().keysOnly()).entries().stream()
+      List<Entry> found = read(Scan.of(KeyRange.from(searchedTo)).keysOnly()).entries().stream()
           .filter(
               entry ->
                   entry.expiresAtMillis() != Entry.NEVER && entry.expiresAtMillis() <= nowMillis)
           .limit(maxEntries)
           .toList();
+      searchedTo = found.isEmpty() ? new byte[0] : Keys.successor(found.get(found.size() - 1).key());
+      return found;
     }
   }
 }

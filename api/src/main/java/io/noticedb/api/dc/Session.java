@@ -63,8 +63,9 @@ public interface Session {
 
   /**
    * Returns about {@code maxEntries} records that expire by {@code nowMillis}, with empty values.
-   * Each call searches a further part of the keys, round and round, so one may find none though
-   * some exist. A record is found again in each round until it is deleted.
+   * The search goes in rounds, and each call takes it further. A call that finds none has ended a
+   * round, or has done all the work that one call may. A record is found again in each round until
+   * it is deleted.
    */
   List<Entry> findExpired(long nowMillis, int maxEntries, Duration timeout);
 }

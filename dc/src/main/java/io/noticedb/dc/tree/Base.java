@@ -18,6 +18,12 @@ abstract sealed class Base extends Node implements Beneath permits Page, Stub {
   /** The page's newest state in the log, or null if it has never been written. */
   abstract @Nullable StoredPage stored();
 
+  /** A time before which no record in the log expires; {@link Long#MAX_VALUE} if none does. */
+  final long storedExpiryMillis() {
+    StoredPage stored = stored();
+    return stored == null ? Long.MAX_VALUE : stored.earliestExpiryMillis();
+  }
+
   /** Whether the base holds changes that the log lacks. */
   abstract boolean isDirty();
 

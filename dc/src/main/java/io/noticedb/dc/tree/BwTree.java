@@ -106,6 +106,7 @@ public final class BwTree {
     Delta update;
     do {
       update = new Delta(Descent.toLeaf(tree, write.key(), likelyLeaf), write);
+      tree.expiries.add(update.place.id(), write.expiresAtMillis());
     } while (!tryPost(update));
     cache.evictToBudget();
   }
@@ -142,11 +143,9 @@ public final class BwTree {
     new RangeClearing(tree, cache, clear, allAreOlder).run(betweenLeaves);
   }
 
-  /**
-   * Starts a search for expired records, which must then be told of every expiry that is written.
-   */
+  /** Starts the search for expired records. A tree has one. */
   public ExpirySearch searchExpiries() {
-    return new ExpirySearch(tree);
+    return new ExpirySearch(tree, pages);
   }
 
   /** Returns the start of a scan: up to its limit, or until the entries reach {@code maxBytes}. */

@@ -1,103 +1,124 @@
 package io.noticedb.dc.tree;
 
+import io.noticedb.dc.store.Place;
+import java.util.BitSet;
 import io.noticedb.api.Entry;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds the records whose expiry time has come, with no index: every page knows a time before which
- * none of its records expires, even when it is evicted. One thread at a time may call, and not
- * during an update.
+ * Finds the records whose expiry time has come, visiting only the leaves that the {@link
+ * ExpiryQueue} says are due. One thread at a time may call, and not during an update.
  *
- * <p>The search goes round the leaves in key order, a part at each call. Its position is a key, so
- * a split or merge hides no record from a round.
+ * <p>The search goes in rounds, a part at each call. A round visits the leaves that were due when
+ * it began. Those with expired records stay out of the queue until it ends, so records whose deletes
+ * are still on their way do not stand in front of the others.
  */
 public final class ExpirySearch {
   private static final int MAX_LEAVES = 8192;
   private static final int MAX_KEY_BYTES = 1 << 20;
 
   private final Tree tree;
-  private byte[] position = new byte[0];
-  private long earliestInRound = Long.MAX_VALUE;
-  private volatile long earliestMillis = Long.MAX_VALUE;
+  private final Pages pages;
 
-  ExpirySearch(Tree tree) {
+  /** When the round began; {@link Long#MAX_VALUE} between rounds. */
+  private long roundMillis = Long.MAX_VALUE;
+
+  /** The leaves that wait for the next round, and a time no later than any of theirs. */
+  private final BitSet waiting = new BitSet();
+
+  private volatile long waitingMillis = Long.MAX_VALUE;
+
+  ExpirySearch(Tree tree, Pages pages) {
     this.tree = tree;
-    for (int id = 0; id < tree.table.limit(); id++) {
-      Node head = tree.table.find(id);
-      if (head != null && head.place.isLeaf()) {
-        earliestMillis = Math.min(earliestMillis, earliestIn(head));
-      }
-    }
+    this.pages = pages;
+  }
+
+  /** No record expires before this time; {@link Long#MAX_VALUE} if none expires. */
+  public long earliestMillis() {
+    return Math.min(waitingMillis, tree.expiries.earliestMillis());
   }
 
   /**
-   * No record expires before this time; {@link Long#MAX_VALUE} if none expires. Any thread may ask.
+   * Returns some records that expire by {@code nowMillis}, without their values. A round ends with
+   * a call that returns none.
    */
-  public long earliestMillis() {
-    return earliestMillis;
-  }
-
-  /** Call before a record with this expiry time is written. */
-  public void expect(long expiresAtMillis) {
-    if (expiresAtMillis != Entry.NEVER) {
-      earliestInRound = Math.min(earliestInRound, expiresAtMillis);
-      earliestMillis = Math.min(earliestMillis, expiresAtMillis);
-    }
-  }
-
-  /** Returns some records that expire by {@code nowMillis}, without their values. */
   public List<Entry> next(long nowMillis, int maxEntries) {
+    roundMillis = Math.min(roundMillis, nowMillis);
     List<Entry> found = new ArrayList<>();
     long keyBytes = 0;
     for (int leaves = 0;
         leaves < MAX_LEAVES && found.size() < maxEntries && keyBytes < MAX_KEY_BYTES;
         leaves++) {
-      int before = found.size();
-      byte[] high = searchLeaf(nowMillis, found);
-      for (Entry entry : found.subList(before, found.size())) {
-        keyBytes += entry.key().length;
-      }
-      position = high == null ? new byte[0] : high;
-      if (high == null) {
-        earliestMillis = earliestInRound;
-        earliestInRound = Long.MAX_VALUE;
+      long dueMillis = tree.expiries.earliestMillis();
+      int id = tree.expiries.take(roundMillis);
+      if (id == Place.NONE) {
+        if (found.isEmpty()) {
+          endRound();
+        }
         break;
+      }
+      for (Entry entry : search(id, dueMillis, nowMillis)) {
+        found.add(entry);
+        keyBytes += entry.key().length;
       }
     }
     return found;
   }
 
-  /** Returns the leaf's high key. */
-  private byte @Nullable [] searchLeaf(long nowMillis, List<Entry> found) {
-    int ticket = tree.epochs.enter();
+  private void endRound() {
+    waiting.stream().forEach(id -> tree.expiries.add(id, waitingMillis));
+    waiting.clear();
+    waitingMillis = Long.MAX_VALUE;
+    roundMillis = Long.MAX_VALUE;
+  }
+
+  /** Returns the leaf's expired records, and sees that it is visited again if need be. */
+  private List<Entry> search(int id, long dueMillis, long nowMillis) {
+    List<Entry> found = new ArrayList<>();
+    boolean settled = false;
     try {
-      Node head = Descent.to(tree, 0, position, false);
-      long earliest = earliestIn(head);
-      if (earliest <= nowMillis) {
-        earliest = collect(head, nowMillis, found);
-        if (earliest > nowMillis) { // The time came from records that are gone, so renew it.
-          Upkeep.refresh(tree, head);
+      pages.visit(id, head -> {
+        if (head.place.isLeaf()) { // The id may have been given out again.
+          searchLeaf(head, nowMillis, found);
         }
-      }
-      earliestInRound = Math.min(earliestInRound, earliest);
-      return head.place.high();
+        return true;
+      });
+      settled = found.isEmpty();
     } finally {
-      tree.epochs.exit(ticket);
+      if (!settled) {
+        waiting.set(id);
+        waitingMillis = Math.min(waitingMillis, dueMillis);
+      }
+    }
+    return found;
+  }
+
+  private void searchLeaf(Node head, long nowMillis, List<Entry> found) {
+    long earliest = earliestIn(head);
+    if (earliest <= nowMillis) {
+      Contents contents = Contents.salvage(tree.store, head);
+      earliest = collect(contents.pieces(), nowMillis, found);
+      if (earliest == Long.MAX_VALUE && head.base() instanceof Stub && !contents.isIncomplete()) {
+        Upkeep.refresh(tree, head); // This is the last visit, and the leaf may now be empty.
+      }
+    }
+    if (found.isEmpty()) {
+      tree.expiries.add(head.place.id(), earliest);
     }
   }
 
-  /** Returns the earliest expiry time among the leaf's records. */
-  private long collect(Node head, long nowMillis, List<Entry> found) {
+  /** Returns the earliest expiry time among the records. */
+  private static long collect(List<Piece> pieces, long nowMillis, List<Entry> found) {
     long earliest = Long.MAX_VALUE;
-    for (Piece piece : Contents.salvage(tree.store, head, position, head.place.high()).pieces()) {
+    for (Piece piece : pieces) {
       for (int index = 0; index < piece.count(); index++) {
-        Entry entry = piece.entry(index, true);
-        if (entry.expiresAtMillis() != Entry.NEVER) {
-          earliest = Math.min(earliest, entry.expiresAtMillis());
-          if (entry.expiresAtMillis() <= nowMillis) {
-            found.add(entry);
+        long expiry = piece.expiresAtMillis(index);
+        if (expiry != Entry.NEVER) {
+          earliest = Math.min(earliest, expiry);
+          if (expiry <= nowMillis) {
+            found.add(piece.entry(index, true));
           }
         }
       }
@@ -114,14 +135,11 @@ public final class ExpirySearch {
               ? earliest
               : Math.min(earliest, delta.expiresAtMillis);
     }
-    Beneath beneath = head.beneath();
-    if (beneath instanceof Work<?>) {
-      return 0;
-    }
+    Base base = head.base();
     return Math.min(
         earliest,
-        beneath instanceof Page page
+        base instanceof Page page
             ? PageLayout.earliestExpiry(page.bytes)
-            : ((Stub) beneath).stored().earliestExpiryMillis());
+            : base.storedExpiryMillis());
   }
 }

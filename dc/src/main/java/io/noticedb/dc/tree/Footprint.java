@@ -42,6 +42,11 @@ final class Footprint {
     change(base, 1);
   }
 
+  /** Counts other things that cannot be evicted or, with a negative size, forgets them. */
+  void addResident(long bytes) {
+    residentBytes.addAndGet(bytes);
+  }
+
   /** Forgets a chain that has no unfinished notice. */
   void remove(Node chain) {
     change(chain, -1);

@@ -142,6 +142,7 @@ final class Merge extends Rewrite {
 
     @Override
     void settle(Page merged) {
+      tree.expiries.add(notice.place.id(), merged.storedExpiryMillis());
       death.frozen = null;
       notice.settle(tree.table, merged);
     }

@@ -160,6 +160,12 @@ final class PageLayout {
     return (tag & EXPIRY_FLAG) == 0 ? Entry.NEVER : (long) LONG.get(page, valueAt - Long.BYTES);
   }
 
+  static long expiry(byte[] page, int index) {
+    int tagAt = tagAt(page, offset(page, index));
+    long tag = varint(page, tagAt);
+    return expiry(page, tag, valueAt(tagAt, tag));
+  }
+
   static long version(byte[] page, int index) {
     return varint(page, tagAt(page, offset(page, index))) >>> FLAG_BITS;
   }

@@ -128,7 +128,7 @@ public final class Pages {
   /**
    * Finishes the page's notice, if it has one, and repeats {@code step} until that returns true.
    */
-  private void visit(int id, Predicate<Node> step) {
+  void visit(int id, Predicate<Node> step) {
     int ticket = tree.epochs.enter();
     try {
       for (Node head; (head = tree.table.find(id)) != null && isInTree(head); ) {

@@ -15,6 +15,9 @@ sealed interface Piece {
   /** A key, which the caller must not change. */
   byte[] key(int index);
 
+  /** A record's expiry time, or {@link Entry#NEVER}. */
+  long expiresAtMillis(int index);
+
   /** A copy of a record that is not a delete. */
   Entry entry(int index, boolean keyOnly);
 
@@ -50,6 +53,11 @@ sealed interface Piece {
     }
 
     @Override
+    public long expiresAtMillis(int index) {
+      return PageLayout.expiry(page, from + index);
+    }
+
+    @Override
     public Entry entry(int index, boolean keyOnly) {
       return PageLayout.entry(page, from + index, key(index), keyOnly);
     }
@@ -77,6 +85,11 @@ sealed interface Piece {
     @Override
     public byte[] key(int index) {
       return write.key();
+    }
+
+    @Override
+    public long expiresAtMillis(int index) {
+      return write.value() == null ? Entry.NEVER : write.expiresAtMillis();
     }
 
     @Override

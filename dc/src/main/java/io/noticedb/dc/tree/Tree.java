@@ -28,6 +28,7 @@ final class Tree {
   final Epochs epochs;
   final Tuning tuning;
   final Footprint footprint;
+  final ExpiryQueue expiries;
   final TreeMetrics metrics;
   final Probe probe;
 
@@ -38,6 +39,7 @@ final class Tree {
     this.epochs = store.epochs();
     this.tuning = tuning;
     this.footprint = new Footprint(memoryBytes);
+    this.expiries = new ExpiryQueue(footprint);
     this.metrics = new TreeMetrics(metrics);
     this.probe = probe;
   }

@@ -74,6 +74,7 @@ public final class TreeRecovery {
   private void restore(Base base) {
     tree.table.restore(base);
     tree.footprint.add(base);
+    tree.expiries.add(base.place.id(), base.storedExpiryMillis());
   }
 
   private void makeRoot(Place place) {
