@@ -1,18 +1,11 @@
 package io.noticedb.dc;
 
-import org.junit.jupiter.params.provider.ValueSource;
-import org.junit.jupiter.params.ParameterizedTest;
-import io.noticedb.dc.tree.Tuning;
-import io.noticedb.api.Keys;
-import java.util.TreeMap;
-import java.util.NavigableMap;
-import java.util.Random;
-import java.util.ArrayList;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
+import io.noticedb.api.Keys;
 import io.noticedb.api.Scan;
 import io.noticedb.api.dc.Batch;
 import io.noticedb.api.dc.Clear;
@@ -20,11 +13,18 @@ import io.noticedb.api.dc.Handshake;
 import io.noticedb.api.dc.Progress;
 import io.noticedb.api.dc.Session;
 import io.noticedb.api.dc.Write;
+import io.noticedb.dc.tree.Tuning;
 import io.noticedb.recovery.FailPoints;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.NavigableMap;
+import java.util.Random;
+import java.util.TreeMap;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ClearAndExpiryTest {
   private final TestEngine test = new TestEngine(TestEngine.SMALL.withMemoryBytes(100_000));
@@ -82,7 +82,9 @@ class ClearAndExpiryTest {
 
   @Test
   void oneCallFindsARecordHoweverManyLeavesLieBeforeIt() {
-    TestEngine large = new TestEngine(TestEngine.SMALL.withTuning(new Tuning(80, 0, 2, 2)).withMemoryBytes(1 << 26));
+    TestEngine large =
+        new TestEngine(
+            TestEngine.SMALL.withTuning(new Tuning(80, 0, 2, 2)).withMemoryBytes(1 << 26));
     large.apply(List.of(), puts(0, 9_000, i -> i == 8_999 ? 100L : 900L));
     assertThat(large.count("dc.notices.split.posted")).isGreaterThan(9_000);
 
@@ -97,7 +99,11 @@ class ClearAndExpiryTest {
     for (long now = 1; now < 150; now++) {
       long time = now;
       int from = random.nextInt(2_000);
-      List<Write> puts = puts(from, from + random.nextInt(60), i -> i % 7 > 0 ? Entry.NEVER : time + random.nextInt(40));
+      List<Write> puts =
+          puts(
+              from,
+              from + random.nextInt(60),
+              i -> i % 7 > 0 ? Entry.NEVER : time + random.nextInt(40));
       int cleared = random.nextInt(2_000);
       KeyRange range = KeyRange.of(TestEngine.key(cleared), TestEngine.key(cleared + 30));
       expiries.keySet().removeIf(range::contains);
@@ -108,11 +114,19 @@ class ClearAndExpiryTest {
 
       List<Entry> found = findInOneRound(test.session, now);
 
-      assertThat(found).extracting(entry -> Keys.describe(entry.key()))
+      assertThat(found)
+          .extracting(entry -> Keys.describe(entry.key()))
           .containsExactlyInAnyOrderElementsOf(
-              expiries.keySet().stream().filter(key -> expiries.get(key) <= time).map(Keys::describe).toList());
+              expiries.keySet().stream()
+                  .filter(key -> expiries.get(key) <= time)
+                  .map(Keys::describe)
+                  .toList());
       // Some deletes are lost on their way, so those records must be found again.
-      List<Write> deletes = found.stream().filter(entry -> random.nextBoolean()).map(entry -> new Write(entry.key(), null, 0)).toList();
+      List<Write> deletes =
+          found.stream()
+              .filter(entry -> random.nextBoolean())
+              .map(entry -> new Write(entry.key(), null, 0))
+              .toList();
       deletes.forEach(delete -> expiries.remove(delete.key()));
       test.apply(List.of(), deletes);
     }

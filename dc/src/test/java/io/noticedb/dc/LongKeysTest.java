@@ -74,6 +74,8 @@ class LongKeysTest {
   }
 
   private List<Problem.Kind> problems() {
-    return test.session.apply(new Batch(0, 0, List.of())).problems().stream().map(Problem::kind).toList();
+    return test.session.apply(new Batch(0, 0, List.of())).problems().stream()
+        .map(Problem::kind)
+        .toList();
   }
 }

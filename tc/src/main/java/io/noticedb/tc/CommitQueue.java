@@ -75,7 +75,8 @@ final class CommitQueue {
   CompletableFuture<Long> commitAsync(CommitRequest request) {
     CompletableFuture<Long> future = new CompletableFuture<>();
     request.future = future;
-    if (unawaitedBytes.getAndAdd(queuedBytes(request)) > parts.options.uncommittedBytes() && !request.isOwnWork) {
+    if (unawaitedBytes.getAndAdd(queuedBytes(request)) > parts.options.uncommittedBytes()
+        && !request.isOwnWork) {
       request.failure = parts.metrics.overloaded("too many commits are queued; try again later");
       finish(request);
       return future;

@@ -1,18 +1,17 @@
 package io.noticedb.tc;
 
-import java.util.ArrayList;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicInteger;
 import static java.util.Objects.requireNonNull;
 
 import io.noticedb.api.Entry;
 import io.noticedb.api.ResourceExhaustedException;
 import io.noticedb.api.UnavailableException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 
 /**
  * Deletes expired records, so that watchers hear of them and their space returns. No read depends
@@ -23,9 +22,9 @@ import java.util.Map;
  * expired. As nothing is shipped between finding and enrolling them, the candidates are their own
  * operands.
  *
- * <p>A turn may delete twice as much as writers have added since the last, and a delete is no larger
- * than its put. The deletes compete with writers for the shipper and the version table, so writers
- * are slowed before expired records pile up.
+ * <p>A turn may delete twice as much as writers have added since the last, and a delete is no
+ * larger than its put. The deletes compete with writers for the shipper and the version table, so
+ * writers are slowed before expired records pile up.
  */
 final class Reaper {
   private static final int BATCH_RECORDS = 1024;
@@ -64,7 +63,8 @@ final class Reaper {
     }
     long totalBytes = table.last().totalBytes;
     long writtenBytes = Math.max(0, totalBytes - seenTotalBytes);
-    Turn turn = new Turn(tenure, BATCH_BYTES + 2 * Math.min(writtenBytes, parts.timetable.shipmentBytes));
+    Turn turn =
+        new Turn(tenure, BATCH_BYTES + 2 * Math.min(writtenBytes, parts.timetable.shipmentBytes));
     turn.run();
     seenTotalBytes = totalBytes + turn.takenBytes;
   }
@@ -90,15 +90,15 @@ final class Reaper {
     @SuppressWarnings("FutureReturnValueIgnored") // After a failure the records are found again.
     void run() {
       try {
-      findInTable();
-      for (DcLink link : parts.links.each) {
-        if (link.progress.earliestExpiryMillis() <= nowMillis) {
-          findInDc(link);
+        findInTable();
+        for (DcLink link : parts.links.each) {
+          if (link.progress.earliestExpiryMillis() <= nowMillis) {
+            findInDc(link);
+          }
         }
-      }
-      endBatch();
+        endBatch();
       } finally {
-      lastTurn = CompletableFuture.allOf(commits.toArray(CompletableFuture<?>[]::new));
+        lastTurn = CompletableFuture.allOf(commits.toArray(CompletableFuture<?>[]::new));
       }
       if (takenBytes >= mostBytes) {
         lastTurn.thenRun(parts.shipWorker::wake); // More may be waiting.
@@ -170,7 +170,8 @@ final class Reaper {
   }
 
   private CompletableFuture<Void> commit(Map<Key, Version> expired, long heapBytes, Tenure tenure) {
-    CommitRequest request = new CommitRequest(heapBytes, CommitNames.NONE, Deadline.after(parts.options.timeout()));
+    CommitRequest request =
+        new CommitRequest(heapBytes, CommitNames.NONE, Deadline.after(parts.options.timeout()));
     request.isOwnWork = true;
     Operands operands = new Operands();
     expired.keySet().forEach(key -> operands.want(key.bytes, 0));

@@ -195,7 +195,10 @@ class ExpiryTest extends RigTest {
     int keysPerTurn = 5_000;
     for (int turn = 1; turn <= 4; turn++) {
       String prefix = turn + "/";
-      rig.commit(IntStream.range(0, keysPerTurn).mapToObj(i -> put(prefix + i, "", 100)).toArray(Mutation[]::new));
+      rig.commit(
+          IntStream.range(0, keysPerTurn)
+              .mapToObj(i -> put(prefix + i, "", 100))
+              .toArray(Mutation[]::new));
       if (shipped) {
         rig.ship();
       }

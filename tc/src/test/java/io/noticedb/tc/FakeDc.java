@@ -223,13 +223,16 @@ final class FakeDc implements DataComponent {
     public List<Entry> findExpired(long nowMillis, int maxEntries, Duration timeout) {
       expirySearches.incrementAndGet();
       checkSession(number, 0);
-      List<Entry> found = read(Scan.of(KeyRange.from(searchedTo)).keysOnly()).entries().stream()
-          .filter(
-              entry ->
-                  entry.expiresAtMillis() != Entry.NEVER && entry.expiresAtMillis() <= nowMillis)
-          .limit(maxEntries)
-          .toList();
-      searchedTo = found.isEmpty() ? new byte[0] : Keys.successor(found.get(found.size() - 1).key());
+      List<Entry> found =
+          read(Scan.of(KeyRange.from(searchedTo)).keysOnly()).entries().stream()
+              .filter(
+                  entry ->
+                      entry.expiresAtMillis() != Entry.NEVER
+                          && entry.expiresAtMillis() <= nowMillis)
+              .limit(maxEntries)
+              .toList();
+      searchedTo =
+          found.isEmpty() ? new byte[0] : Keys.successor(found.get(found.size() - 1).key());
       return found;
     }
   }

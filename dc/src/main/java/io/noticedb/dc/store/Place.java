@@ -1,8 +1,7 @@
 package io.noticedb.dc.store;
 
-import java.util.function.UnaryOperator;
 import io.noticedb.api.KeyRange;
-import java.util.Arrays;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,7 +14,14 @@ import org.jspecify.annotations.Nullable;
  * @param right the side link: the page that begins at {@link #high}, or {@link #NONE}
  */
 @SuppressWarnings("ArrayRecordComponent") // Places are never compared.
-public record Place(int id, int level, @Nullable Prefix lowPrefix, byte[] lowRest, @Nullable Prefix highPrefix, byte @Nullable [] highRest, int right) {
+public record Place(
+    int id,
+    int level,
+    @Nullable Prefix lowPrefix,
+    byte[] lowRest,
+    @Nullable Prefix highPrefix,
+    byte @Nullable [] highRest,
+    int right) {
   /** The id of no page. */
   public static final int NONE = 0;
 
@@ -50,13 +56,17 @@ public record Place(int id, int level, @Nullable Prefix lowPrefix, byte[] lowRes
 
   /** The bytes of both bounds, written out. */
   int boundBytes() {
-    return Prefix.lengthOf(lowPrefix) + lowRest.length + Prefix.lengthOf(highPrefix) + (highRest == null ? 0 : highRest.length);
+    return Prefix.lengthOf(lowPrefix)
+        + lowRest.length
+        + Prefix.lengthOf(highPrefix)
+        + (highRest == null ? 0 : highRest.length);
   }
 
   /** The place of a new page that takes over the keys from {@code separator} on. */
   public Place upperHalf(byte[] separator, int newId) {
     Prefix prefix = Prefix.between(separator, lowPrefix, highPrefix);
-    return new Place(newId, level, prefix, Prefix.rest(prefix, separator), highPrefix, highRest, right);
+    return new Place(
+        newId, level, prefix, Prefix.rest(prefix, separator), highPrefix, highRest, right);
   }
 
   /** This place, cut back to end where {@code next} begins. */
@@ -75,7 +85,14 @@ public record Place(int id, int level, @Nullable Prefix lowPrefix, byte[] lowRes
     byte[] high = high();
     Prefix first = Prefix.extend(null, low, swap);
     Prefix last = high == null ? null : Prefix.extend(null, high, swap);
-    return new Place(id, level, first, Prefix.rest(first, low), last, high == null ? null : Prefix.rest(last, high), right);
+    return new Place(
+        id,
+        level,
+        first,
+        Prefix.rest(first, low),
+        last,
+        high == null ? null : Prefix.rest(last, high),
+        right);
   }
 
   /** The keys that the page covers. */

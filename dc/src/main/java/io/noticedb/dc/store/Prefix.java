@@ -44,7 +44,9 @@ public final class Prefix {
     return extend(lengthOf(below) >= lengthOf(above) ? below : above, key, link -> link);
   }
 
-  /** Adds the further whole blocks of {@code key}. Each new link may be swapped for an equal one. */
+  /**
+   * Adds the further whole blocks of {@code key}. Each new link may be swapped for an equal one.
+   */
   static @Nullable Prefix extend(@Nullable Prefix start, byte[] key, UnaryOperator<Prefix> swap) {
     Prefix prefix = start;
     while (lengthOf(prefix) + BLOCK_BYTES <= key.length) {
@@ -90,7 +92,9 @@ public final class Prefix {
       return Arrays.compareUnsigned(rest, key);
     }
     int order = prefix.compareBlocks(key);
-    return order != 0 ? order : Arrays.compareUnsigned(rest, 0, rest.length, key, prefix.length, key.length);
+    return order != 0
+        ? order
+        : Arrays.compareUnsigned(rest, 0, rest.length, key, prefix.length, key.length);
   }
 
   private int compareBlocks(byte[] key) {
@@ -122,7 +126,9 @@ public final class Prefix {
   @Override
   @SuppressWarnings("ReferenceEquality")
   public boolean equals(@Nullable Object other) {
-    return other instanceof Prefix that && parent == that.parent && Arrays.equals(block, that.block);
+    return other instanceof Prefix that
+        && parent == that.parent
+        && Arrays.equals(block, that.block);
   }
 
   @Override

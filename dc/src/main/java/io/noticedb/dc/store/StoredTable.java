@@ -1,18 +1,19 @@
 package io.noticedb.dc.store;
 
-import java.util.WeakHashMap;
 import java.lang.ref.WeakReference;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
+import java.util.WeakHashMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The mapping table as the checkpoint and the frames after it describe it. One thread may call.
  *
- * <p>It is sparse, so that its size follows the pages read and not the ids that they claim. Bounds share their prefixes from the moment that they are read.
+ * <p>It is sparse, so that its size follows the pages read and not the ids that they claim. Bounds
+ * share their prefixes from the moment that they are read.
  */
 public final class StoredTable {
   private static final int CHUNK_SLOTS = 256;

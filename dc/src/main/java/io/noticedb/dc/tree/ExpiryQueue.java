@@ -24,7 +24,8 @@ final class ExpiryQueue {
 
   private final ConcurrentNavigableMap<Integer, Due> byId = new ConcurrentSkipListMap<>();
   private final ConcurrentNavigableMap<Due, Integer> byTime =
-      new ConcurrentSkipListMap<>(Comparator.comparingLong(Due::millis).thenComparingLong(Due::serial));
+      new ConcurrentSkipListMap<>(
+          Comparator.comparingLong(Due::millis).thenComparingLong(Due::serial));
   private final AtomicLong serials = new AtomicLong();
   private final Footprint footprint;
 

@@ -1,19 +1,18 @@
 package io.noticedb.dc.tree;
 
-import io.noticedb.dc.store.Place;
-import java.util.BitSet;
 import io.noticedb.api.Entry;
+import io.noticedb.dc.store.Place;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Finds the records whose expiry time has come, visiting only the leaves that the {@link
  * ExpiryQueue} says are due. One thread at a time may call, and not during an update.
  *
  * <p>The search goes in rounds, a part at each call. A round visits the leaves that were due when
- * it began. Those with expired records stay out of the queue until it ends, so records whose deletes
- * are still on their way do not stand in front of the others.
+ * it began. Those with expired records stay out of the queue until it ends, so records whose
+ * deletes are still on their way do not stand in front of the others.
  */
 public final class ExpirySearch {
   private static final int MAX_LEAVES = 8192;
@@ -79,12 +78,14 @@ public final class ExpirySearch {
     List<Entry> found = new ArrayList<>();
     boolean settled = false;
     try {
-      pages.visit(id, head -> {
-        if (head.place.isLeaf()) { // The id may have been given out again.
-          searchLeaf(head, nowMillis, found);
-        }
-        return true;
-      });
+      pages.visit(
+          id,
+          head -> {
+            if (head.place.isLeaf()) { // The id may have been given out again.
+              searchLeaf(head, nowMillis, found);
+            }
+            return true;
+          });
       settled = found.isEmpty();
     } finally {
       if (!settled) {

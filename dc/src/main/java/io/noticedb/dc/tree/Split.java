@@ -115,7 +115,8 @@ final class Split extends Work<Split.Halves> {
   @Override
   void settle(Halves halves) {
     right.settle(tree.table, halves.right());
-    // Between the two, so that a search finds N in the tree, and cannot get past O before N is queued.
+    // Between the two, so that a search finds N in the tree, and cannot get past O before N is
+    // queued.
     tree.expiries.add(right.place.id(), halves.right().storedExpiryMillis());
     left.settle(tree.table, halves.left());
   }
