@@ -153,11 +153,6 @@
         <artifactId>metrics-core</artifactId>
         <version>4.2.40</version>
       </dependency>
-      <dependency>
-        <groupId>net.jqwik</groupId>
-        <artifactId>jqwik</artifactId>
-        <version>1.9.3</version>
-      </dependency>
     </dependencies>
   </dependencyManagement>
 
@@ -218,6 +213,10 @@
           <version>3.6.1</version>
           <configuration>
             <forkedProcessTimeoutInSeconds>3600</forkedProcessTimeoutInSeconds>
+            <systemPropertyVariables>
+              <!-- A wait's limit only keeps a broken test from hanging, so a slow machine must not reach it. -->
+              <awaitility.defaultTimeout>PT2M</awaitility.defaultTimeout>
+            </systemPropertyVariables>
           </configuration>
         </plugin>
       </plugins>
