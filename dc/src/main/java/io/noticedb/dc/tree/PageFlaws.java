@@ -1,5 +1,6 @@
 package io.noticedb.dc.tree;
 
+import io.noticedb.api.Entry;
 import io.noticedb.api.Keys;
 import io.noticedb.api.Limits;
 import org.jspecify.annotations.Nullable;
@@ -86,6 +87,10 @@ final class PageFlaws {
     int valueBytes = end - tagAt - tagBytes - (flags == PageLayout.EXPIRY_FLAG ? Long.BYTES : 0);
     if (valueBytes < 0) {
       return "has an expiry time that does not fit it";
+    }
+    if (flags == PageLayout.EXPIRY_FLAG
+        && PageLayout.expiry(image, tag, end - valueBytes) == Entry.NEVER) {
+      return "is marked as expiring, and has no time";
     }
     if (flags == PageLayout.DELETE_FLAG && valueBytes > 0) {
       return "is a delete with a value";
