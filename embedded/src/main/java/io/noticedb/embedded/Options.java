@@ -1,5 +1,6 @@
 package io.noticedb.embedded;
 
+import java.util.OptionalLong;
 import static java.util.Objects.requireNonNull;
 
 import com.codahale.metrics.MetricRegistry;
@@ -14,17 +15,25 @@ import java.util.function.Supplier;
 public final class Options {
   private static final long LEAST_MEMORY_BYTES = 1 << 20;
 
+  /** For the program, the reads under way, and the collector. */
+  private static final long SET_ASIDE_BYTES = 64 << 20;
+
+  /** Lets the largest record through, however small the heap. */
+  private static final long LEAST_UNCOMMITTED_BYTES = 10 << 20;
+
   /** The TC gets one part in this many. It holds only commits on their way to the DC. */
   private static final int TC_SHARE = 4;
 
   private final long memoryBytes;
+  private final OptionalLong uncommittedBytes;
   private final TcOptions tc;
   private final Supplier<MetricRegistry> metrics;
   private final FailPoints failPoints;
 
   private Options(
-      long memoryBytes, TcOptions tc, Supplier<MetricRegistry> metrics, FailPoints failPoints) {
+      long memoryBytes, OptionalLong uncommittedBytes, TcOptions tc, Supplier<MetricRegistry> metrics, FailPoints failPoints) {
     this.memoryBytes = memoryBytes;
+    this.uncommittedBytes = uncommittedBytes;
     this.tc = tc;
     this.metrics = metrics;
     this.failPoints = failPoints;
@@ -33,6 +42,7 @@ public final class Options {
   public static Options defaults() {
     return new Options(
         Runtime.getRuntime().maxMemory() / 2,
+ OptionalLong.empty(),
         TcOptions.defaults().withReadCache(false),
         MetricRegistry::new,
         FailPoints.none());
@@ -44,7 +54,7 @@ public final class Options {
       throw new IllegalArgumentException(
           "the memory budget must be at least 1 MiB, not " + bytes + " bytes");
     }
-    return new Options(bytes, tc, metrics, failPoints);
+    return new Options(bytes, uncommittedBytes, tc, metrics, failPoints);
   }
 
   /** When the redo log is forced to disk. By default {@link Sync#ALWAYS}. */
@@ -58,9 +68,9 @@ public final class Options {
     return with(tc.withMaxTransactionBytes(bytes));
   }
 
-  /** See {@link TcOptions#withUncommittedBytes}. */
+  /** See {@link TcOptions#withUncommittedBytes}. By default half of the heap that is left after the memory budget and 64 MiB, and at least 10 MiB. */
   public Options withUncommittedBytes(long bytes) {
-    return with(tc.withUncommittedBytes(bytes));
+    return new Options(memoryBytes, OptionalLong.of(bytes), tc.withUncommittedBytes(bytes), metrics, failPoints);
   }
 
   /** See {@link TcOptions#withMaxReadSetBytes}. */
@@ -105,12 +115,12 @@ public final class Options {
   /** Where the store reports its metrics. One registry serves one open store at a time. */
   public Options withMetrics(MetricRegistry registry) {
     requireNonNull(registry, "registry is null");
-    return new Options(memoryBytes, tc, () -> registry, failPoints);
+    return new Options(memoryBytes, uncommittedBytes, tc, () -> registry, failPoints);
   }
 
   /** Sets up a fault drill. By default there is none. */
   public Options withFailPoints(FailPoints points) {
-    return new Options(memoryBytes, tc, metrics, requireNonNull(points, "points is null"));
+    return new Options(memoryBytes, uncommittedBytes, tc, metrics, requireNonNull(points, "points is null"));
   }
 
   /** For a server that joins the store to a group. See {@link TcOptions#asReplica}. */
@@ -119,7 +129,10 @@ public final class Options {
   }
 
   TcOptions forTc() {
-    return tc.withMemoryBytes(memoryBytes / TC_SHARE);
+    long spareBytes = Runtime.getRuntime().maxMemory() - memoryBytes - SET_ASIDE_BYTES;
+    // The other half is for the last large commit, which is held until the DC has it.
+    long shareBytes = Math.max(spareBytes / 2, LEAST_UNCOMMITTED_BYTES);
+    return tc.withMemoryBytes(memoryBytes / TC_SHARE).withUncommittedBytes(uncommittedBytes.orElse(shareBytes));
   }
 
   DcOptions forDc() {
@@ -135,6 +148,6 @@ public final class Options {
   }
 
   private Options with(TcOptions changed) {
-    return new Options(memoryBytes, changed, metrics, failPoints);
+    return new Options(memoryBytes, uncommittedBytes, changed, metrics, failPoints);
   }
 }

@@ -1,5 +1,6 @@
 package io.noticedb.tc;
 
+import java.util.function.Predicate;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Limits;
@@ -103,7 +104,12 @@ final class CommitCodec {
    * @throws MalformedPayload for the log to report as damage
    */
   static List<LoggedCommit> decode(Frame frame, String where) {
-    return decode(payloadOf(frame, where), () -> placeOf(frame, where));
+    return decode(frame, where, write -> true);
+  }
+
+  /** As {@link #decode(Frame, String)}, but the commits keep only the wanted writes. */
+  static List<LoggedCommit> decode(Frame frame, String where, Predicate<Write> wanted) {
+    return decode(payloadOf(frame, where), () -> placeOf(frame, where), wanted);
   }
 
   /** The version of a frame's first commit, without the cost of decoding that. */
@@ -120,13 +126,13 @@ final class CommitCodec {
 
   /** As {@link #decode(Frame, String)}, for a payload that has no frame. */
   static List<LoggedCommit> decode(Payload payload, String where) {
-    return decode(payload, () -> where);
+    return decode(payload, () -> where, write -> true);
   }
 
-  private static List<LoggedCommit> decode(Payload payload, Supplier<String> place) {
+  private static List<LoggedCommit> decode(Payload payload, Supplier<String> place, Predicate<Write> wanted) {
     List<LoggedCommit> commits = new ArrayList<>();
     do {
-      commits.add(decodeCommit(payload, place));
+      commits.add(decodeCommit(payload, place, wanted));
     } while (payload.remaining() > 0);
     return commits;
   }
@@ -136,16 +142,23 @@ final class CommitCodec {
     return payload.getLong();
   }
 
-  private static LoggedCommit decodeCommit(Payload payload, Supplier<String> place) {
+  private static LoggedCommit decodeCommit(Payload payload, Supplier<String> place, Predicate<Write> wanted) {
     long version = decodeVersion(payload);
     List<KeyRange> clears = new ArrayList<>();
     List<Write> writes = new ArrayList<>();
     CommitNames names = new CommitNames(new ArrayList<>(), new ArrayList<>());
     long timeMillis = StoreClock.NO_TIME;
+    boolean hasWrites = false;
     while (payload.remaining() > 0 && payload.peek() != COMMIT) {
       byte tag = payload.get();
       switch (tag) {
-        case PUT, DELETE, EXPIRING_PUT -> writes.add(decodeWrite(tag, payload, version));
+        case PUT, DELETE, EXPIRING_PUT -> {
+          Write write = decodeWrite(tag, payload, version);
+          hasWrites = true;
+          if (wanted.test(write)) {
+            writes.add(write);
+          }
+        }
         case RANGE_DELETE -> clears.add(decodeRange(payload));
         case ID -> names.ids().add(new CommitId(payload.getLong(), payload.getLong()));
         case SETTLED_ID -> names.settled().add(new CommitId(payload.getLong(), payload.getLong()));
@@ -153,7 +166,7 @@ final class CommitCodec {
         default -> throw unknown("record tag " + tag, place.get());
       }
     }
-    MalformedPayload.unless(!writes.isEmpty() || !clears.isEmpty(), "a commit has no writes");
+    MalformedPayload.unless(hasWrites || !clears.isEmpty(), "a commit has no writes");
     return new LoggedCommit(version, clears, writes, names, timeMillis);
   }
 

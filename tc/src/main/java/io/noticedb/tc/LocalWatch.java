@@ -1,5 +1,6 @@
 package io.noticedb.tc;
 
+import java.util.function.Predicate;
 import static java.util.Objects.requireNonNull;
 
 import io.noticedb.api.Change;
@@ -32,6 +33,7 @@ public final class LocalWatch implements Watch {
   private final Semaphore signals = new Semaphore(0);
   private volatile Runnable listener = () -> {};
   private volatile boolean closed;
+  private Predicate<Write> window = write -> true;
 
   /** The last commit that was read from the log, and the last of which the caller has heard. */
   private volatile long readVersion;
@@ -63,6 +65,11 @@ public final class LocalWatch implements Watch {
     listener = wake;
   }
 
+  /** Has the polls deliver only those writes in the range that the window takes. */
+  public void readThrough(WriteWindow window) {
+    this.window = window;
+  }
+
   @Override
   public @Nullable Changes poll(Duration timeout) {
     requireNonNull(timeout, "timeout is null");
@@ -71,7 +78,7 @@ public final class LocalWatch implements Watch {
       signals.drainPermits();
       checkOpen();
       if (ready.isEmpty() && isBehind()) {
-        tail.read(deliverableVersion(), this::take);
+        tail.read(deliverableVersion(), write -> range.contains(write.key()) && window.test(write), this::take);
       }
       if (ready.isEmpty() && isMarkDue()) {
         ready.add(new Changes(readVersion, List.of()));
@@ -105,13 +112,11 @@ public final class LocalWatch implements Watch {
     }
     for (Write write : commit.writes()) {
       byte[] value = write.value();
-      if (range.contains(write.key())) {
         changes.add(
             value == null
                 ? new Change.Delete(write.key())
                 : new Change.Put(
                     new Entry(write.key(), value, write.version(), write.expiresAtMillis())));
-      }
     }
     if (!changes.isEmpty()) {
       ready.add(new Changes(commit.version(), changes));

@@ -1,5 +1,7 @@
 package io.noticedb.tc;
 
+import io.noticedb.api.dc.Write;
+import java.util.function.Predicate;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.recovery.Frame;
@@ -34,20 +36,20 @@ final class LogTail implements RedoLog.Tail {
   }
 
   @Override
-  public void read(long throughVersion, Consumer<LoggedCommit> reader) {
+  public void read(long throughVersion, Predicate<Write> wanted, Consumer<LoggedCommit> reader) {
     try {
       log.readFrames(
           position,
           Math.min(safeEnd.getAsLong(), position + READ_BYTES),
-          frame -> pass(frame, throughVersion, reader));
+          frame -> pass(frame, throughVersion, wanted, reader));
     } catch (NoticeDbException e) {
       throw position < log.segments().get(0).start() ? gone(readVersion) : e;
     }
   }
 
   /** A frame's commits become safe and visible together, so it is taken whole or left. */
-  private void pass(Frame frame, long throughVersion, Consumer<LoggedCommit> reader) {
-    List<LoggedCommit> commits = CommitCodec.decode(frame, name);
+  private void pass(Frame frame, long throughVersion, Predicate<Write> wanted, Consumer<LoggedCommit> reader) {
+    List<LoggedCommit> commits = CommitCodec.decode(frame, name, write -> write.version() > readVersion && wanted.test(write));
     if (commits.get(commits.size() - 1).version() > throughVersion) {
       return;
     }

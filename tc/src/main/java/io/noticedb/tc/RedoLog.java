@@ -1,5 +1,7 @@
 package io.noticedb.tc;
 
+import io.noticedb.api.dc.Write;
+import java.util.function.Predicate;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.function.Consumer;
@@ -84,7 +86,12 @@ interface RedoLog extends AutoCloseable {
   /** Reads commits in order as they become safe. Each may have a thread of its own. */
   interface Tail {
     /** Passes on some of the next commits, perhaps none, up to {@code throughVersion}. */
-    void read(long throughVersion, Consumer<LoggedCommit> reader);
+    default void read(long throughVersion, Consumer<LoggedCommit> reader) {
+      read(throughVersion, write -> true, reader);
+    }
+
+    /** As the other read, but the commits keep only the wanted writes. */
+    void read(long throughVersion, Predicate<Write> wanted, Consumer<LoggedCommit> reader);
   }
 
   /**

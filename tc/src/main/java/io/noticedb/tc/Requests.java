@@ -1,11 +1,25 @@
 package io.noticedb.tc;
 
+import io.noticedb.api.Commit;
 import io.noticedb.api.Condition;
 import io.noticedb.api.Mutation;
 
 /** Copies what a caller passes, so that the store can keep the arrays. */
 final class Requests {
   private Requests() {}
+
+  /** About what a commit would count for as a transaction, worked out before it is copied. */
+  static long uncommittedBytes(Commit commit) {
+    long dataBytes = 0;
+    for (Mutation mutation : commit.mutations()) {
+      if (mutation instanceof Mutation.Put put) {
+        dataBytes += (long) put.key().length + put.value().length;
+      } else if (mutation instanceof Mutation.Delete delete) {
+        dataBytes += delete.key().length;
+      }
+    }
+    return Version.heapBytes(commit.mutations().size(), 2 * dataBytes);
+  }
 
   static Mutation copyOf(Mutation mutation) {
     if (mutation instanceof Mutation.Put put) {

@@ -47,7 +47,7 @@ public final class TcOptions {
 
   /**
    * The memory that open transactions may hold together, outside the budget, until their commits
-   * are decided. A write counts for twice its size plus 160 bytes. By default a third of the heap.
+   * are decided. A write counts for twice its size plus 160 bytes.
    */
   public TcOptions withUncommittedBytes(long bytes) {
     long checked = inRange("the allowance for uncommitted work", bytes, Long.MAX_VALUE / 2);

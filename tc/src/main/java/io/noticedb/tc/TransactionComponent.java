@@ -217,6 +217,7 @@ public final class TransactionComponent implements Store {
     if (first != 0) {
       return first;
     }
+    parts.snapshots.uncommitted.checkFits(Requests.uncommittedBytes(commit));
     return committer.commit(
         committer.blind(
             commit.mutations().stream().map(Requests::copyOf).toList(),

@@ -29,16 +29,21 @@ final class UncommittedWork {
     if (bytes <= Math.max(heldBytes, UNCOUNTED_BYTES)) {
       return;
     }
-    if (bytes > allowanceBytes) {
-      throw Reason.TRANSACTION_TOO_LARGE.exception(
-          "the heap is too small for this transaction, which needs %s bytes where %s are kept for uncommitted work; make it smaller, or raise -Xmx"
-              .formatted(bytes, allowanceBytes));
-    }
+    checkFits(bytes);
     long moreBytes = Math.min(bytes + STEP_BYTES, allowanceBytes) - heldBytes;
     take(moreBytes, bytes <= SMALL_BYTES ? allowanceBytes + allowanceBytes / 4 : allowanceBytes);
     snapshot.addReserved(moreBytes);
     if (!snapshot.isPinned()) {
       giveBack(snapshot.takeReserved()); // Whoever ended it may have looked too early.
+    }
+  }
+
+  /** Throws if a transaction of this size could not fit even alone. */
+  void checkFits(long bytes) {
+    if (bytes > allowanceBytes) {
+      throw Reason.TRANSACTION_TOO_LARGE.exception(
+          "the heap is too small for this transaction, which needs %s bytes where %s are kept for uncommitted work; make it smaller, or raise -Xmx"
+              .formatted(bytes, allowanceBytes));
     }
   }
 

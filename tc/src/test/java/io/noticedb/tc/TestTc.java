@@ -1,0 +1,10 @@
+package io.noticedb.tc;
+
+/** A TC for the tests of other packages. */
+public final class TestTc {
+  private TestTc() {}
+
+  public static TransactionComponent inMemory() {
+    return new Rig().open(TcOptions.defaults());
+  }
+}
