@@ -1,6 +1,5 @@
 package io.noticedb.embedded;
 
-import java.util.OptionalLong;
 import static java.util.Objects.requireNonNull;
 
 import com.codahale.metrics.MetricRegistry;
@@ -9,6 +8,7 @@ import io.noticedb.recovery.FailPoints;
 import io.noticedb.tc.Sync;
 import io.noticedb.tc.TcOptions;
 import java.time.Duration;
+import java.util.OptionalLong;
 import java.util.function.Supplier;
 
 /** The settings of an embedded store. Immutable; start from {@link #defaults}. */
@@ -31,7 +31,11 @@ public final class Options {
   private final FailPoints failPoints;
 
   private Options(
-      long memoryBytes, OptionalLong uncommittedBytes, TcOptions tc, Supplier<MetricRegistry> metrics, FailPoints failPoints) {
+      long memoryBytes,
+      OptionalLong uncommittedBytes,
+      TcOptions tc,
+      Supplier<MetricRegistry> metrics,
+      FailPoints failPoints) {
     this.memoryBytes = memoryBytes;
     this.uncommittedBytes = uncommittedBytes;
     this.tc = tc;
@@ -42,7 +46,7 @@ public final class Options {
   public static Options defaults() {
     return new Options(
         Runtime.getRuntime().maxMemory() / 2,
- OptionalLong.empty(),
+        OptionalLong.empty(),
         TcOptions.defaults().withReadCache(false),
         MetricRegistry::new,
         FailPoints.none());
@@ -68,9 +72,13 @@ public final class Options {
     return with(tc.withMaxTransactionBytes(bytes));
   }
 
-  /** See {@link TcOptions#withUncommittedBytes}. By default half of the heap that is left after the memory budget and 64 MiB, and at least 10 MiB. */
+  /**
+   * See {@link TcOptions#withUncommittedBytes}. By default half of the heap that is left after the
+   * memory budget and 64 MiB, and at least 10 MiB.
+   */
   public Options withUncommittedBytes(long bytes) {
-    return new Options(memoryBytes, OptionalLong.of(bytes), tc.withUncommittedBytes(bytes), metrics, failPoints);
+    return new Options(
+        memoryBytes, OptionalLong.of(bytes), tc.withUncommittedBytes(bytes), metrics, failPoints);
   }
 
   /** See {@link TcOptions#withMaxReadSetBytes}. */
@@ -120,7 +128,8 @@ public final class Options {
 
   /** Sets up a fault drill. By default there is none. */
   public Options withFailPoints(FailPoints points) {
-    return new Options(memoryBytes, uncommittedBytes, tc, metrics, requireNonNull(points, "points is null"));
+    return new Options(
+        memoryBytes, uncommittedBytes, tc, metrics, requireNonNull(points, "points is null"));
   }
 
   /** For a server that joins the store to a group. See {@link TcOptions#asReplica}. */
@@ -132,7 +141,8 @@ public final class Options {
     long spareBytes = Runtime.getRuntime().maxMemory() - memoryBytes - SET_ASIDE_BYTES;
     // The other half is for the last large commit, which is held until the DC has it.
     long shareBytes = Math.max(spareBytes / 2, LEAST_UNCOMMITTED_BYTES);
-    return tc.withMemoryBytes(memoryBytes / TC_SHARE).withUncommittedBytes(uncommittedBytes.orElse(shareBytes));
+    return tc.withMemoryBytes(memoryBytes / TC_SHARE)
+        .withUncommittedBytes(uncommittedBytes.orElse(shareBytes));
   }
 
   DcOptions forDc() {

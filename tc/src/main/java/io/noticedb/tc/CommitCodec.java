@@ -1,6 +1,5 @@
 package io.noticedb.tc;
 
-import java.util.function.Predicate;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Limits;
@@ -13,6 +12,7 @@ import io.noticedb.recovery.Payload;
 import io.noticedb.recovery.PayloadBuilder;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -129,7 +129,8 @@ final class CommitCodec {
     return decode(payload, () -> where, write -> true);
   }
 
-  private static List<LoggedCommit> decode(Payload payload, Supplier<String> place, Predicate<Write> wanted) {
+  private static List<LoggedCommit> decode(
+      Payload payload, Supplier<String> place, Predicate<Write> wanted) {
     List<LoggedCommit> commits = new ArrayList<>();
     do {
       commits.add(decodeCommit(payload, place, wanted));
@@ -142,7 +143,8 @@ final class CommitCodec {
     return payload.getLong();
   }
 
-  private static LoggedCommit decodeCommit(Payload payload, Supplier<String> place, Predicate<Write> wanted) {
+  private static LoggedCommit decodeCommit(
+      Payload payload, Supplier<String> place, Predicate<Write> wanted) {
     long version = decodeVersion(payload);
     List<KeyRange> clears = new ArrayList<>();
     List<Write> writes = new ArrayList<>();

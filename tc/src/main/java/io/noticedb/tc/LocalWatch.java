@@ -1,6 +1,5 @@
 package io.noticedb.tc;
 
-import java.util.function.Predicate;
 import static java.util.Objects.requireNonNull;
 
 import io.noticedb.api.Change;
@@ -18,6 +17,7 @@ import java.util.List;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** A {@link Watch} that follows the redo log from a position of its own. */
@@ -78,7 +78,10 @@ public final class LocalWatch implements Watch {
       signals.drainPermits();
       checkOpen();
       if (ready.isEmpty() && isBehind()) {
-        tail.read(deliverableVersion(), write -> range.contains(write.key()) && window.test(write), this::take);
+        tail.read(
+            deliverableVersion(),
+            write -> range.contains(write.key()) && window.test(write),
+            this::take);
       }
       if (ready.isEmpty() && isMarkDue()) {
         ready.add(new Changes(readVersion, List.of()));
@@ -112,11 +115,11 @@ public final class LocalWatch implements Watch {
     }
     for (Write write : commit.writes()) {
       byte[] value = write.value();
-        changes.add(
-            value == null
-                ? new Change.Delete(write.key())
-                : new Change.Put(
-                    new Entry(write.key(), value, write.version(), write.expiresAtMillis())));
+      changes.add(
+          value == null
+              ? new Change.Delete(write.key())
+              : new Change.Put(
+                  new Entry(write.key(), value, write.version(), write.expiresAtMillis())));
     }
     if (!changes.isEmpty()) {
       ready.add(new Changes(commit.version(), changes));

@@ -1,14 +1,14 @@
 package io.noticedb.tc;
 
-import io.noticedb.api.dc.Write;
-import java.util.function.Predicate;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.api.dc.Write;
 import io.noticedb.recovery.Frame;
 import io.noticedb.recovery.SegmentedLog;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
+import java.util.function.Predicate;
 
 /** Follows a {@link LocalRedoLog} by position, while it is appended to and truncated. */
 final class LogTail implements RedoLog.Tail {
@@ -48,8 +48,11 @@ final class LogTail implements RedoLog.Tail {
   }
 
   /** A frame's commits become safe and visible together, so it is taken whole or left. */
-  private void pass(Frame frame, long throughVersion, Predicate<Write> wanted, Consumer<LoggedCommit> reader) {
-    List<LoggedCommit> commits = CommitCodec.decode(frame, name, write -> write.version() > readVersion && wanted.test(write));
+  private void pass(
+      Frame frame, long throughVersion, Predicate<Write> wanted, Consumer<LoggedCommit> reader) {
+    List<LoggedCommit> commits =
+        CommitCodec.decode(
+            frame, name, write -> write.version() > readVersion && wanted.test(write));
     if (commits.get(commits.size() - 1).version() > throughVersion) {
       return;
     }

@@ -1,10 +1,10 @@
 package io.noticedb.tc;
 
 import io.noticedb.api.dc.Write;
-import java.util.function.Predicate;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 
 /**
  * The record of commits, which gives each its version.

@@ -32,7 +32,8 @@ public final class WriteWindow implements Predicate<Write> {
     }
     byte[] value = write.value();
     bytes +=
-        Version.heapBytes(1, write.key().length + (value == null ? 0 : HeapBytes.ofArray(value.length)));
+        Version.heapBytes(
+            1, write.key().length + (value == null ? 0 : HeapBytes.ofArray(value.length)));
     return true;
   }
 

@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
 /** Starts processes in one folder, and on closing kills those that are left. */
@@ -22,10 +23,17 @@ public final class Sandbox implements AutoCloseable {
   private static final List<DatagramSocket> RESERVATIONS = new ArrayList<>();
 
   private final Path folder;
+  private final UnaryOperator<List<String>> confinement;
   private final List<Child> children = new ArrayList<>();
 
   public Sandbox(Path folder) {
+    this(folder, UnaryOperator.identity());
+  }
+
+  /** Every command line goes through {@code confinement} first. */
+  public Sandbox(Path folder, UnaryOperator<List<String>> confinement) {
     this.folder = folder;
+    this.confinement = confinement;
   }
 
   /**
@@ -80,7 +88,8 @@ public final class Sandbox implements AutoCloseable {
   }
 
   public Child start(Map<String, String> environment, List<String> command) {
-    ProcessBuilder builder = new ProcessBuilder(command).directory(folder.toFile());
+    ProcessBuilder builder =
+        new ProcessBuilder(confinement.apply(command)).directory(folder.toFile());
     builder.environment().keySet().removeIf(name -> name.matches("NOTICEDB_.*|.*JAVA_.*OPTIONS"));
     builder.environment().putAll(environment);
     try {

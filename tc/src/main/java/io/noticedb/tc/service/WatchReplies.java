@@ -1,6 +1,5 @@
 package io.noticedb.tc.service;
 
-import io.noticedb.tc.WriteWindow;
 import static java.util.Objects.requireNonNull;
 
 import io.noticedb.api.Change;
@@ -10,6 +9,7 @@ import io.noticedb.proto.WatchMessages;
 import io.noticedb.proto.v1.WatchResponse;
 import io.noticedb.recovery.HeapBytes;
 import io.noticedb.tc.LocalWatch;
+import io.noticedb.tc.WriteWindow;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;

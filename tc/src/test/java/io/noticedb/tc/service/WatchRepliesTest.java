@@ -53,8 +53,10 @@ class WatchRepliesTest {
   }
 
   /** A line for each change, and one for the end of each commit. */
-  private List<String> read(TransactionComponent tc, long last, long windowBytes, BooleanSupplier letGo) {
-    WatchReplies replies = new WatchReplies(after -> tc.watch(WATCHED, after, Duration.ZERO), 0L, windowBytes);
+  private List<String> read(
+      TransactionComponent tc, long last, long windowBytes, BooleanSupplier letGo) {
+    WatchReplies replies =
+        new WatchReplies(after -> tc.watch(WATCHED, after, Duration.ZERO), 0L, windowBytes);
     List<String> lines = new ArrayList<>();
     mostNeededBytes = 0;
     for (long sent = replies.greet().getVersion(); sent < last; ) {
@@ -63,7 +65,9 @@ class WatchRepliesTest {
       }
       mostNeededBytes = Math.max(mostNeededBytes, replies.neededBytes());
       WatchResponse reply = replies.next();
-      reply.getChangesList().forEach(change -> lines.add(reply.getVersion() + ": " + change.hashCode()));
+      reply
+          .getChangesList()
+          .forEach(change -> lines.add(reply.getVersion() + ": " + change.hashCode()));
       if (!reply.getContinued() && reply.getChangesCount() > 0) {
         sent = reply.getVersion();
         lines.add("end of " + sent);
