@@ -151,6 +151,15 @@ test("the server's text stays text", async () => {
   await page.unroute("**/status.json");
 });
 
+test("an alarm shows while the server is ready", async () => {
+  const reading = await readingOf(serve);
+  assert.equal(reading.metrics["server.alarms.damaged-page"], 0);
+  const metrics = { ...reading.metrics, "server.alarms.damaged-page": 1 };
+  await page.route("**/status.json", (route) => route.fulfill({ json: { ...reading, metrics } }));
+  await stateBecomes(/^Alarm: damaged page; see noticedb status$/);
+  await page.unroute("**/status.json");
+});
+
 test("no request left the origin, and no key or value was sent or shown", async () => {
   assert.ok(requests.some((url) => url.endsWith("/status.json")));
   assert.deepEqual(
