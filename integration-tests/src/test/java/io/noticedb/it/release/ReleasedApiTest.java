@@ -69,11 +69,14 @@ class ReleasedApiTest {
         .as("names that the release has")
         .allMatch(
             name -> compared.stream().anyMatch(type -> covers(name, type.getFullyQualifiedName())));
-    List<JApiClass> broken =
-        compared.stream()
-            .filter(type -> !type.isBinaryCompatible() || !type.isSourceCompatible())
-            .toList();
+    List<JApiClass> broken = compared.stream().filter(ReleasedApiTest::isBroken).toList();
     assertThat(broken).withFailMessage(() -> describe(broken)).isEmpty();
+  }
+
+  /** A new proto field adds methods to an interface that only generated code implements. */
+  private static boolean isBroken(JApiClass type) {
+    boolean generated = type.getFullyQualifiedName().matches(".*\\.v1\\..*OrBuilder");
+    return !type.isBinaryCompatible() || (!type.isSourceCompatible() && !generated);
   }
 
   private static boolean covers(String name, String className) {
