@@ -1,6 +1,5 @@
 package io.noticedb.tc;
 
-import io.noticedb.api.KeyRange;
 import io.noticedb.api.dc.Session;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -119,7 +118,7 @@ public final class Seeding {
 
       @Override
       public LocalWatch commitsAfter(@Nullable Long afterVersion) {
-        return parts.watches.open(KeyRange.all(), afterVersion, null);
+        return parts.watches.openReserved(afterVersion, null);
       }
 
       @Override
