@@ -94,7 +94,9 @@ public final class Group implements Standing, AutoCloseable {
   @Override
   public @Nullable String whyNotReady() {
     Seat seat = steward.seat();
-    if (context.replica.seeding().isLoading()) {
+    if (context.tc.alarms().stream().anyMatch(alarm -> alarm.kind() == Alarm.Kind.DISK_STALLED)) {
+      return Alarm.Kind.DISK_STALLED.phrase; // Its DC's too, since it then cannot lead.
+    } else if (context.replica.seeding().isLoading()) {
       return "the replica is being sent a copy of the store";
     } else if (seat == null || !seat.voters().has(context.self)) {
       return "the replica has no vote in its group";

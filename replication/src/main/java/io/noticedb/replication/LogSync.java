@@ -75,18 +75,15 @@ final class LogSync implements AutoCloseable {
 
   /**
    * Returns once the vote that Ratis has written, and a term no less than this, would survive a
-   * power cut. Ratis goes on in a term that it has failed to write.
+   * power cut. Ratis goes on in a term that it is still writing, or has failed to write.
    */
   void storeTerm(long term) throws IOException {
     RaftStorageMetadata written = written();
-    if (written.getTerm() < term || !written.equals(durable)) {
-      once(
-          () -> {
-            if (written.getTerm() < term) {
-              throw new IOException("term " + term + " could not be written");
-            }
-            requireNonNull(storage).folder.sync();
-          });
+    if (written.getTerm() < term) {
+      throw new IOException("term " + term + " has not been written");
+    }
+    if (!written.equals(durable)) {
+      once(requireNonNull(storage).folder::sync);
       durable = written;
     }
   }

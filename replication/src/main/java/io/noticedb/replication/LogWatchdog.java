@@ -45,7 +45,7 @@ final class LogWatchdog implements AutoCloseable {
         : Optional.of(
             new Alarm(
                 Alarm.Kind.DISK_STALLED,
-                "the group's log in %s has waited %s s for its disk; check that disk"
+                "the group's log in %s has waited %s s for its disk; check that disk, and restart this replica if the wait goes on"
                     .formatted(files.logFolder(), wait.toSeconds())));
   }
 

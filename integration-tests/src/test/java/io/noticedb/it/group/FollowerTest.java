@@ -134,7 +134,7 @@ class FollowerTest {
     for (int attempt = 0; attempt < 2; attempt++) {
       assertThat(append("b", 2, first, 0, put(2, 1, 0, 'y'))).failsWithin(Fixtures.PATIENCE);
     }
-    assertThat(failure().getMessage()).contains("term 2 could not be written");
+    patiently().untilAsserted(() -> assertThat(follower.problem()).contains("check that disk"));
   }
 
   @Test
