@@ -19,7 +19,11 @@ import java.util.concurrent.CompletableFuture;
 final class Context {
   /** A DC in another process reports a disk that hangs as checkpoints that have stopped. */
   private static final Set<Alarm.Kind> STALLS =
-      Set.of(Alarm.Kind.DISK_STALLED, Alarm.Kind.CHECKPOINTS_STOPPED, Alarm.Kind.SHIPPING_STOPPED, Alarm.Kind.VERSION_TABLE_FULL);
+      Set.of(
+          Alarm.Kind.DISK_STALLED,
+          Alarm.Kind.CHECKPOINTS_STOPPED,
+          Alarm.Kind.SHIPPING_STOPPED,
+          Alarm.Kind.VERSION_TABLE_FULL);
 
   final GroupOptions options;
   final Member self;

@@ -7,7 +7,9 @@ import io.noticedb.recovery.DiskDirectory;
 import io.noticedb.recovery.Home;
 import io.noticedb.tc.Replica;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.UUID;
 import org.apache.ratis.server.storage.RaftStorage;
 import org.apache.ratis.util.SizeInBytes;
@@ -16,6 +18,23 @@ import org.junit.jupiter.api.io.TempDir;
 
 class GroupFilesTest {
   @TempDir Path folder;
+
+  @Test
+  void purgedSegmentsThatAPowerCutBringsBackAreDeletedButALaterGapIsLeftToBeRefused()
+      throws IOException {
+    UUID groupId = new UUID(1, 2);
+    try (Home home = Home.claim(DiskDirectory.at(folder), Component.TC)) {
+      GroupFiles files = new GroupFiles(folder, Replica.fileIn(home));
+      Path current = Files.createDirectories(files.logFolder().resolve(groupId + "/current"));
+      for (String name : List.of("log_0-9", "log_20-29", "log_30-39", "log_50-59")) {
+        Files.createFile(current.resolve(name));
+      }
+      Position purged = new Position(1, 35, 7, Roster.NONE);
+      files.mendLog(new Place(groupId, Member.parse("a=host:1"), purged, false));
+      assertThat(current.toFile().list())
+          .containsExactlyInAnyOrder("log_20-29", "log_30-39", "log_50-59");
+    }
+  }
 
   @Test
   void anInvitedReplicasLogBeginsInTheLeadersTerm() throws IOException {
