@@ -11,7 +11,9 @@ import io.noticedb.proto.peer.v1.SeedPart;
 import io.noticedb.proto.peer.v1.SeedRequest;
 import io.noticedb.proto.peer.v1.Term;
 import java.io.ByteArrayInputStream;
+import java.io.IOException;
 import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -53,13 +55,22 @@ record PeerService(
       Function<Q, R> handler) {
     service.addMethod(
         MethodDescriptor.newBuilder(
-                new Marshaller<>(method.getRequestMarshaller()),
-                new Marshaller<>(method.getResponseMarshaller()))
+                new Undecoded(), new Marshaller<>(method.getResponseMarshaller()))
             .setType(MethodDescriptor.MethodType.UNARY)
             .setFullMethodName(method.getFullMethodName())
             .build(),
         ServerCalls.asyncUnaryCall(
-            (request, replies) -> {
+            (bytes, replies) -> {
+              Q request;
+              try {
+                request = method.parseRequest(new ByteArrayInputStream(bytes));
+              } catch (io.grpc.StatusRuntimeException garbled) {
+                replies.onError(
+                    Status.INVALID_ARGUMENT
+                        .withDescription("the request cannot be decoded")
+                        .asException());
+                return;
+              }
               try {
                 replies.onNext(handler.apply(request));
                 replies.onCompleted();
@@ -67,6 +78,23 @@ record PeerService(
                 replies.onError(Status.UNAVAILABLE.withDescription(e.getMessage()).asException());
               }
             }));
+  }
+
+  /** Leaves decoding to the handler. gRPC answers UNKNOWN for a marshaller that throws. */
+  private static final class Undecoded implements MethodDescriptor.Marshaller<byte[]> {
+    @Override
+    public InputStream stream(byte[] message) {
+      return new ByteArrayInputStream(message);
+    }
+
+    @Override
+    public byte[] parse(InputStream bytes) {
+      try {
+        return bytes.readAllBytes();
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    }
   }
 
   private record Marshaller<T extends Message>(io.grpc.MethodDescriptor.Marshaller<T> unshaded)

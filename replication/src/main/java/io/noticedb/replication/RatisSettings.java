@@ -36,7 +36,8 @@ final class RatisSettings {
   static Parameters parameters(Credentials credentials, PeerService service) {
     Parameters parameters = new Parameters();
     GrpcConfigKeys.Server.setServicesCustomizer(
-        parameters, (builder, types) -> builder.addService(service.definition()));
+        parameters,
+        (builder, types) -> PeerConnections.limit(builder).addService(service.definition()));
     Trust trust = credentials.serverTrust();
     Identity identity = credentials.identity();
     if (trust != null && identity != null) {
