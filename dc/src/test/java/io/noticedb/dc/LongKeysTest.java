@@ -6,6 +6,8 @@ import io.noticedb.api.Limits;
 import io.noticedb.api.dc.Batch;
 import io.noticedb.api.dc.Problem;
 import io.noticedb.api.dc.Write;
+import io.noticedb.recovery.StoredFile;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -20,7 +22,7 @@ class LongKeysTest {
   private long version;
 
   @Test
-  void boundsUnderOnePrefixShareItWhileRunningAndOnceLoaded() {
+  void boundsUnderOnePrefixShareItWhileRunningAndOnceLoaded() throws IOException {
     int keys = 300;
     for (int i = 0; i < keys; i++) {
       write(key(0, i * 7 % keys), VALUE);
@@ -29,6 +31,9 @@ class LongKeysTest {
     assertThat(test.gauge("dc.memory.resident-bytes")).isLessThan(mostBytes);
 
     test.session.checkpoint();
+    try (StoredFile checkpoint = test.directory.open("checkpoint")) {
+      assertThat(checkpoint.size()).isLessThan(mostBytes);
+    }
     test = new TestEngine(test.directory.afterKill(), OPTIONS, version);
 
     assertThat(test.gauge("dc.memory.resident-bytes")).isLessThan(mostBytes);

@@ -23,6 +23,7 @@ public final class CheckpointFile implements AutoCloseable {
   private static final int CHUNK_BYTES = 128 << 10;
 
   private final AtomicFile.Draft draft;
+  private final BoundCodec bounds = BoundCodec.sharing();
   private final ByteBuffer chunk = ByteBuffer.allocate(CHUNK_BYTES).put(PAGES);
 
   CheckpointFile(Home home) {
@@ -32,8 +33,9 @@ public final class CheckpointFile implements AutoCloseable {
   /** Loads the stored checkpoint, if there is one, into {@code table}. */
   static Checkpoint read(Home home, StoredTable table) {
     List<Checkpoint> summaries = new ArrayList<>();
+    BoundCodec bounds = BoundCodec.sharing();
     AtomicFile file = home.file(NAME);
-    if (!file.read(chunk -> decode(chunk, table, summaries))) {
+    if (!file.read(chunk -> decode(chunk, bounds, table, summaries))) {
       return Checkpoint.NONE;
     }
     if (summaries.isEmpty()) {
@@ -42,12 +44,13 @@ public final class CheckpointFile implements AutoCloseable {
     return summaries.get(0);
   }
 
-  private static void decode(ByteBuffer chunk, StoredTable table, List<Checkpoint> summaries) {
+  private static void decode(
+      ByteBuffer chunk, BoundCodec bounds, StoredTable table, List<Checkpoint> summaries) {
     MalformedPayload.unless(summaries.isEmpty(), "it goes on after its summary");
     switch (chunk.get()) {
       case PAGES -> {
         while (chunk.hasRemaining()) {
-          table.load(StoredPage.decode(chunk));
+          table.load(StoredPage.decode(chunk, bounds));
         }
       }
       case SUMMARY -> {
@@ -66,7 +69,7 @@ public final class CheckpointFile implements AutoCloseable {
       draft.add(chunk.flip());
       chunk.clear().put(PAGES);
     }
-    page.encode(chunk);
+    page.encode(chunk, bounds);
   }
 
   /** Durably replaces the last checkpoint, and returns the size of the file in bytes. */

@@ -1,6 +1,5 @@
 package io.noticedb.dc.store;
 
-import io.noticedb.api.Limits;
 import io.noticedb.recovery.MalformedPayload;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
@@ -12,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * written since. Immutable, but for the note of a failed read.
  *
  * <pre>
- * int id | byte level | int right | short low length | low | short high length, or -1 | high
+ * int id | byte level | int right | low key | high key, each as {@link BoundCodec} has it
  * int records | int deletes | byte extents | for each: long position | int length | int CRC32C
  * long earliest expiry time, only if 128 was added to the level
  * </pre>
@@ -183,20 +182,18 @@ public final class StoredPage {
   }
 
   void encode(ByteBuffer out) {
+    encode(out, BoundCodec.WHOLE);
+  }
+
+  void encode(ByteBuffer out, BoundCodec bounds) {
     boolean expires = earliestExpiryMillis != Long.MAX_VALUE;
     out.putInt(place.id())
         .put(
             (byte)
                 (place.level() | (expires ? EXPIRY_FLAG : 0) | (incomplete ? INCOMPLETE_FLAG : 0)))
         .putInt(place.right());
-    byte[] low = place.low();
-    out.putShort((short) low.length).put(low);
-    byte[] high = place.high();
-    if (high == null) {
-      out.putShort((short) -1);
-    } else {
-      out.putShort((short) high.length).put(high);
-    }
+    bounds.encode(place.low(), out);
+    bounds.encode(place.high(), out);
     out.putInt(records).putInt(deletes).put((byte) extentCount());
     for (int at = 0; at < extents.length; at += WORDS) {
       out.putLong(extents[at]).putLong(extents[at + 1]);
@@ -207,6 +204,10 @@ public final class StoredPage {
   }
 
   static StoredPage decode(ByteBuffer in) {
+    return decode(in, BoundCodec.WHOLE);
+  }
+
+  static StoredPage decode(ByteBuffer in, BoundCodec bounds) {
     int id = in.getInt();
     int flaggedLevel = Byte.toUnsignedInt(in.get());
     int level = flaggedLevel & ~(EXPIRY_FLAG | INCOMPLETE_FLAG);
@@ -214,10 +215,11 @@ public final class StoredPage {
     MalformedPayload.unless(level == 0 || !incomplete, "an index page is marked incomplete");
     int right = in.getInt();
     MalformedPayload.unless(id > Place.NONE, "a page has an impossible id");
-    byte[] low = MalformedPayload.take(in, in.getShort(), Limits.MAX_KEY_BYTES);
-    int highLength = in.getShort();
-    byte[] high =
-        highLength == -1 ? null : MalformedPayload.take(in, highLength, Limits.MAX_KEY_BYTES);
+    byte[] low = bounds.decode(in);
+    if (low == null) {
+      throw new MalformedPayload("a page has no low key");
+    }
+    byte[] high = bounds.decode(in);
     int records = in.getInt();
     int deletes = in.getInt();
     long[] extents = new long[WORDS * Byte.toUnsignedInt(in.get())];

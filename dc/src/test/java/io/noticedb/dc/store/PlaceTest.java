@@ -1,15 +1,21 @@
 package io.noticedb.dc.store;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.noticedb.api.Keys;
+import io.noticedb.recovery.MalformedPayload;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.TreeMap;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -52,6 +58,25 @@ class PlaceTest {
     Collections.shuffle(counts, random);
     counts.forEach(Runnable::run);
     assertThat(bytes).as("the heap counted, whatever the order").containsExactly(0);
+  }
+
+  @Test
+  void aCheckpointStoresALongStartOnce() {
+    byte[] first = new byte[300];
+    byte[] second = Arrays.copyOf(first, 258);
+    second[257] = 7;
+    ByteBuffer bytes = ByteBuffer.allocate(1_000);
+    BoundCodec writer = BoundCodec.sharing();
+    Stream.of(first, null, second).forEach(bound -> writer.encode(bound, bytes));
+
+    assertThat(HexFormat.of().formatHex(bytes.array(), 0, bytes.position()))
+        .isEqualTo("012c" + "00".repeat(300) + "ffff" + "fffe" + "0101" + "0001" + "07");
+    BoundCodec reader = BoundCodec.sharing();
+    bytes.flip();
+    Stream.of(first, null, second)
+        .forEach(bound -> assertThat(reader.decode(bytes)).isEqualTo(bound));
+    assertThatThrownBy(() -> BoundCodec.WHOLE.decode(bytes.position(304)))
+        .isInstanceOf(MalformedPayload.class);
   }
 
   /** Keys that end, and differ, on and around the edges of blocks. */
