@@ -95,13 +95,13 @@ public final class StoreServer implements Alarm.Source, AutoCloseable {
     sweeper.start(
         () -> {
           transactions.forgetExpired();
-          scans.endStalled();
           multiplex.endStalled(tc.options());
         });
     sampler.start(
         () -> {
           served.sample();
           watches.sweep();
+          scans.endStalled(); // This also keeps the snapshots of slow readers alive.
         });
   }
 
