@@ -154,6 +154,11 @@ final class DcFeed {
                 log.truncatedVersion(),
                 log.seedPoint().newestInDcs(log.durableVersion())));
     parts.health.checkReadable();
+    if (log.gaps().contains(fresh.start().appliedVersion())) {
+      throw Reason.COMPONENT_MISMATCH.exception(
+          "%s has version %s, which this TC never gave out, so it comes from another copy of the store; put back the directories of one copy"
+              .formatted(link, fresh.start().appliedVersion()));
+    }
     partners.meet(number, fresh.dcId());
     link.note(fresh.start());
     if (fresh.start().earliestExpiryMillis() != Long.MAX_VALUE) {

@@ -67,13 +67,7 @@ public final class TransactionComponent implements Store {
     this.committer = new Committer(parts, state, commits);
     this.chores = new Chores(parts, commits, committer, shipper);
     this.alarms = new Alarms(home, parts, shipper, chores, dcs);
-    Seeding seeding =
-        new Seeding(
-            parts,
-            commits,
-            shipper,
-            backupMarks,
-            () -> new LocalTransaction(parts, state, committer, null, true));
+    Seeding seeding = new Seeding(parts, commits, shipper, backupMarks, () -> beginReserved(null));
     this.replica = new Replica(home, parts, commits, shipper, backupMarks, seeding);
     this.defaultTimeout = parts.options.timeout();
   }
@@ -281,7 +275,9 @@ public final class TransactionComponent implements Store {
     return new BackupReads() {
       @Override
       public LocalTransaction snapshot(Duration timeout) {
-        return begin(true, timeout);
+        parts.health.checkReadable();
+        parts.links.awaitHandshake(Deadline.onceWaiting(timeout));
+        return beginReserved(parts.lead.require());
       }
 
       @Override
@@ -409,6 +405,12 @@ public final class TransactionComponent implements Store {
       chores.finish();
       parts.metrics.removeGauges();
     }
+  }
+
+  /** A snapshot for a backup or a seed, which counts against no limit of the clients. */
+  private LocalTransaction beginReserved(@Nullable Tenure tenure) {
+    return new LocalTransaction(
+        parts, state, committer, tenure, parts.snapshots.pinReserved(), true);
   }
 
   private void start() {
