@@ -17,7 +17,11 @@ final class Output implements AutoCloseable {
   private static final int FILE_TYPE_BITS = 0xf000;
   private static final int CHARACTER_DEVICE = 0x2000;
 
+  /** No more than a pipe's reader makes room for at a time. */
+  private static final int PIECE_BYTES = 4 << 10;
+
   private final OutputStream stream;
+  private Runnable onProgress = () -> {};
 
   Output() {
     this(new FileOutputStream(FileDescriptor.out));
@@ -51,6 +55,11 @@ final class Output implements AutoCloseable {
     return System.console() != null;
   }
 
+  /** Sets what runs between the pieces of a long line. */
+  void onProgress(Runnable action) {
+    onProgress = action;
+  }
+
   void line(String text) {
     exact((text + "\n").getBytes(UTF_8));
   }
@@ -61,7 +70,12 @@ final class Output implements AutoCloseable {
 
   void exact(byte[] bytes) {
     try {
-      stream.write(bytes);
+      for (int at = 0; at < bytes.length; at += PIECE_BYTES) {
+        if (at > 0) {
+          onProgress.run();
+        }
+        stream.write(bytes, at, Math.min(PIECE_BYTES, bytes.length - at));
+      }
     } catch (IOException e) {
       throw failed(e);
     }

@@ -3,6 +3,7 @@ package io.noticedb.cli;
 import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
 import io.noticedb.api.Scan;
+import io.noticedb.transfer.ScanOutput;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -24,9 +25,12 @@ final class ScanCommand extends Operation {
     }
     Scan scan = Scan.of(range.parse(encoding)).limit(limit);
     try (Cursor cursor = session.reads().scan(reverse ? scan.reverse() : scan)) {
+      out.onProgress(() -> ScanOutput.showProgress(cursor));
       while (!Thread.currentThread().isInterrupted() && cursor.hasNext()) {
         print(cursor.next(), out);
       }
+    } finally {
+      out.onProgress(() -> {});
     }
   }
 

@@ -76,9 +76,10 @@ public final class Export {
    * @throws TransferException after a last line that no import accepts, if that can be written
    */
   public long toStream(Supplier<Cursor> scan, WritableByteChannel channel) {
-    Writer out = writerOn(channel);
+    ScanOutput pieces = new ScanOutput(channel);
+    Writer out = writerOn(pieces);
     try {
-      return write(scan, out);
+      return write(() -> pieces.follow(scan.get()), out);
     } catch (IOException | NoticeDbException e) {
       TransferException failure =
           new TransferException(explain(e) + ". The output is incomplete; discard it", e);
