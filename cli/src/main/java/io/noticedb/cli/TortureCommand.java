@@ -21,7 +21,8 @@ import picocli.CommandLine.Option;
 
 @Command(
     name = "torture",
-    description = "Crash, pause and cut off a scratch store under load, and check every result.")
+    description =
+        "Crash, pause, stall and cut off a scratch store under load, and check every result.")
 final class TortureCommand implements Callable<Integer> {
   private static final int MOST_DCS = 5;
 
@@ -41,7 +42,7 @@ final class TortureCommand implements Callable<Integer> {
       names = "--faults",
       paramLabel = "LIST",
       description =
-          "all (the default), none, or some of kill-tc, kill-dc, kill-both, pause-tc, pause-dc, cut-client, cut-dc and fail-at, with commas between. A group has kill-leader, kill-follower, kill-all, pause-leader, pause-follower, isolate-leader, isolate-follower, isolate-all, cut-one-way, hand-over, strand, wipe, cut-client and fail-at, and with --dcs the faults of a DC.")
+          "all (the default), none, or some of kill-tc, kill-dc, kill-both, pause-tc, pause-dc, slow-tc, slow-dc, hang-tc, hang-dc, cut-client, cut-dc and fail-at, with commas between. A group has kill-leader, kill-follower, kill-all, pause-leader, pause-follower, slow-leader, slow-follower, hang-leader, hang-follower, hang-resend, isolate-leader, isolate-follower, isolate-all, cut-one-way, hand-over, strand, wipe, cut-client and fail-at, and with --dcs the faults of a DC.")
   String faults = "all";
 
   @Option(
@@ -54,7 +55,7 @@ final class TortureCommand implements Callable<Integer> {
       names = "--dcs",
       paramLabel = "N",
       description =
-          "How many DCs share the keys, from 1 to 5. Default: 1, but each replica of a group is then one serve.")
+          "How many DCs share the keys, up to 5, or 0 for one serve. Default: 1, and 0 for each replica of a group.")
   @Nullable Integer dcs;
 
   @Option(
@@ -63,16 +64,22 @@ final class TortureCommand implements Callable<Integer> {
       description = "Drill a group of 3 or 5 replicas. Default: 1, which is no group.")
   int replicas = 1;
 
+  @Option(
+      names = "--class-path",
+      paramLabel = "PATH",
+      description = "Run the servers of another build, such as 'DIR/lib/*'. Default: this build.")
+  String classPath = System.getProperty("java.class.path");
+
   @Override
   public Integer call() {
-    if (dcs != null && (dcs < 1 || dcs > MOST_DCS)) {
-      throw new UsageException("--dcs takes 1 to %s, not %s".formatted(MOST_DCS, dcs));
+    if (dcs != null && (dcs < 0 || dcs > MOST_DCS)) {
+      throw new UsageException("--dcs takes 0 to %s, not %s".formatted(MOST_DCS, dcs));
     }
     if (replicas != 1 && replicas != 3 && replicas != 5) {
       throw new UsageException("--replicas takes 1, 3 or 5, not " + replicas);
     }
     Plan plan =
-        new Plan(thisProgram(), scratch, parseDuration(), seed, parseFaults(), ownDcs(), replicas);
+        new Plan(program(), scratch, parseDuration(), seed, parseFaults(), ownDcs(), replicas);
     if (!Files.isDirectory(scratch) || !Files.isWritable(scratch)) {
       throw new UsageException(
           "cannot make a directory in %s; give --scratch a directory that you can write to"
@@ -134,8 +141,8 @@ final class TortureCommand implements Callable<Integer> {
             .formatted(possibleFaults(), name));
   }
 
-  /** This build, in a JVM that is small and quick to start. */
-  private static List<String> thisProgram() {
+  /** The build to drill, in a JVM that is small and quick to start. */
+  private List<String> program() {
     return List.of(
         Path.of(System.getProperty("java.home"), "bin", "java").toString(),
         "-Xmx384m",
@@ -146,7 +153,7 @@ final class TortureCommand implements Callable<Integer> {
         "--enable-native-access=ALL-UNNAMED",
         "-Dsun.misc.unsafe.memory.access=allow",
         "-cp",
-        System.getProperty("java.class.path"),
+        classPath,
         Main.class.getName());
   }
 }

@@ -10,6 +10,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -27,6 +28,15 @@ class TortureTest extends ProcessTest {
         .containsPattern("(?m)^split.before-index-term +\\d+ +\\d+$");
     assertThat(servers(drill)).isEmpty();
     assertThat(scratch(drill)).doesNotExist();
+  }
+
+  @Test
+  @Tag("slow")
+  void aServerWhoseDiskHangsSaysSoAndAcknowledgesNothing() {
+    Child drill = torture("--dcs", "0", "--faults", "hang-tc", "--duration", "1s", "--seed", "1");
+
+    assertThat(drill.exitCode()).as(drill.err() + drill.out()).isZero();
+    assertThat(drill.err()).contains("hang the syncs of serve").doesNotContain("has begun no sync");
   }
 
   @Test

@@ -31,14 +31,29 @@ public enum Fault {
   HAND_OVER,
   /** Keeps a follower away until the leader has purged the log that it lacks. */
   STRAND,
-  WIPE;
+  WIPE,
+  SLOW_TC,
+  SLOW_DC,
+  SLOW_LEADER,
+  SLOW_FOLLOWER,
+  HANG_TC,
+  HANG_DC,
+  HANG_LEADER,
+  HANG_FOLLOWER,
+  /** Has the leader send entries again to followers whose syncs hang, and then kills it. */
+  HANG_RESEND;
+
+  /** Whether it makes syncs slow, or hangs them. */
+  boolean strikesDisk() {
+    return name().startsWith("SLOW_") || name().startsWith("HANG_");
+  }
 
   /** Whether a store of this shape has what the fault needs. The numbers are a {@link Plan}'s. */
   public boolean suits(int replicas, int dcs) {
     return switch (this) {
       case CUT_CLIENT, FAIL_AT -> true;
-      case KILL_DC, PAUSE_DC, CUT_DC -> dcs > 0;
-      case KILL_TC, KILL_BOTH, PAUSE_TC -> replicas == 1;
+      case KILL_DC, PAUSE_DC, CUT_DC, SLOW_DC, HANG_DC -> dcs > 0;
+      case KILL_TC, KILL_BOTH, PAUSE_TC, SLOW_TC, HANG_TC -> replicas == 1;
       default -> replicas > 1;
     };
   }

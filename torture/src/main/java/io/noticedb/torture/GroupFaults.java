@@ -65,6 +65,10 @@ final class GroupFaults {
 
   void inject(Fault fault) throws IOException, InterruptedException {
     journal.accept("%s leads in term %s".formatted(leader.name, term));
+    if (fault.strikesDisk()) {
+      new GroupStalls(leadership, register, failovers, random, leader, followers).inject(fault);
+      return;
+    }
     switch (fault) {
       case KILL_LEADER -> killLeader();
       case KILL_FOLLOWER -> killFollowers();

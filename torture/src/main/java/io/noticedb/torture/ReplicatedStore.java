@@ -94,7 +94,10 @@ final class ReplicatedStore implements Subject {
   @Override
   public void inject(Fault fault, Random random, Vigil vigil)
       throws IOException, InterruptedException {
-    if (fault == Fault.FAIL_AT || fault == Fault.WIPE || fault == Fault.KILL_LEADER) {
+    if (fault == Fault.FAIL_AT
+        || fault == Fault.WIPE
+        || fault == Fault.KILL_LEADER
+        || fault.strikesDisk()) {
       disarm(); // A wipe needs the others healthy, and a failover is timed with a majority up.
     }
     Leadership leadership = new Leadership(group, vigil, journal);

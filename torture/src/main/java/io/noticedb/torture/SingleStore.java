@@ -1,8 +1,11 @@
 package io.noticedb.torture;
 
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Store;
 import io.noticedb.torture.cluster.Launcher;
 import io.noticedb.torture.cluster.Node;
 import io.noticedb.torture.cluster.Rota;
+import io.noticedb.torture.cluster.StoreFailure;
 import io.noticedb.torture.workload.Load;
 import io.noticedb.torture.workload.Recipe;
 import java.io.IOException;
@@ -10,7 +13,10 @@ import java.util.List;
 import java.util.Random;
 import java.util.function.Consumer;
 
-/** A TC and its DCs, which reach their fail points by themselves amid the other faults. */
+/**
+ * A TC and its DCs, or one {@code serve}, which reach their fail points by themselves amid the
+ * other faults.
+ */
 final class SingleStore implements Subject {
   private final Plan plan;
   private final Node node;
@@ -21,8 +27,9 @@ final class SingleStore implements Subject {
     this.plan = plan;
     this.journal = journal;
     boolean armed = plan.faults().contains(Fault.FAIL_AT);
-    List<String> dcPoints = armed ? launcher.failPoints("dc") : List.of();
-    List<String> tcPoints = armed ? launcher.failPoints("tc") : List.of();
+    List<String> dcPoints = armed && plan.dcs() > 0 ? launcher.failPoints("dc") : List.of();
+    List<String> tcPoints =
+        armed ? launcher.failPoints(plan.dcs() == 0 ? "serve" : "tc") : List.of();
     Random seeds = new Random(plan.seed());
     node =
         new Node(
@@ -66,7 +73,32 @@ final class SingleStore implements Subject {
   @Override
   public void inject(Fault fault, Random random, Vigil vigil)
       throws IOException, InterruptedException {
-    NodeFaults.inject(fault, node, random);
+    if (!fault.strikesDisk()) {
+      NodeFaults.inject(fault, node, random);
+      return;
+    }
+    boolean ofTc = fault == Fault.SLOW_TC || fault == Fault.HANG_TC;
+    Stall stall = new Stall(ofTc ? node.tc : node.nextDc(fault).server(), random, vigil, journal);
+    if (fault == Fault.SLOW_TC || fault == Fault.SLOW_DC) {
+      stall.slow();
+    } else {
+      stall.hang();
+      if (ofTc) {
+        checkNothingCommits();
+      }
+      stall.awaitReport();
+    }
+    stall.linger().end();
+  }
+
+  /** A kill keeps what was written and not synced, so no workload would miss such a commit. */
+  private void checkNothingCommits() {
+    try (Store store = Torture.connect(address(), Torture.CLIENT_TIMEOUT)) {
+      store.put("unsynced", "");
+    } catch (NoticeDbException expected) {
+      return;
+    }
+    throw new StoreFailure("a commit was acknowledged while no sync of the TC could return");
   }
 
   @Override

@@ -49,7 +49,9 @@ public final class Torture {
   }
 
   private static Verdict drill(Plan plan, Scratch scratch) throws IOException {
-    Launcher launcher = new Launcher(plan.program(), scratch.folder);
+    Launcher launcher =
+        new Launcher(
+            plan.program(), scratch.folder, plan.faults().stream().anyMatch(Fault::strikesDisk));
     try (Subject subject =
             plan.replicas() == 1
                 ? new SingleStore(plan, launcher, scratch::note)

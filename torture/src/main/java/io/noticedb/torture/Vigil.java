@@ -33,6 +33,24 @@ final class Vigil {
     }
   }
 
+  /**
+   * As {@link #await}, for a goal that the store promises to meet within a {@link FairDeadline}.
+   */
+  void awaitWithin(Duration promised, String failure, BooleanSupplier goal)
+      throws IOException, InterruptedException {
+    FairDeadline deadline = FairDeadline.after(promised);
+    await(
+        failure,
+        () -> {
+          boolean tooLate = deadline.hasPassed();
+          boolean met = goal.getAsBoolean();
+          if (tooLate && !met) {
+            throw new StoreFailure("%s in %s s".formatted(failure, promised.toSeconds()));
+          }
+          return met;
+        });
+  }
+
   /** As {@link #await}, for something to be there. */
   <T> T find(String failure, Supplier<Optional<T>> search)
       throws IOException, InterruptedException {

@@ -20,19 +20,8 @@ class GroupTortureTest extends ProcessTest {
 
   @Test
   void aGroupOutlastsTheDeathPauseAndIsolationOfItsLeader() {
-    Child drill =
-        sandbox.noticedb(
-            "torture",
-            "--replicas=3",
-            "--duration=1s",
-            "--faults=kill-leader,pause-leader,isolate-leader",
-            "--seed=1",
-            "--scratch=" + folder);
-    await()
-        .atMost(LONGEST_DRILL)
-        .until(() -> drill.out().contains(" with seed 1: ") || drill.err().contains("noticedb: "));
+    Child drill = passingDrill("kill-leader,pause-leader,isolate-leader");
 
-    assertThat(drill.exitCode()).as(drill.err() + drill.out()).isZero();
     assertThat(drill.out())
         .contains("PASSED with seed 1", "the replicas agree")
         .containsPattern("(?m)^kill-leader +1 +\\d+ +\\d+$")
@@ -41,5 +30,30 @@ class GroupTortureTest extends ProcessTest {
         .containsPattern(
             "[1-9]\\d* answered, and [1-9]\\d* sent to a leader that had been replaced");
     assertThat(drill.err()).containsPattern("each replica has the same [1-9]\\d* records");
+  }
+
+  @Test
+  void aGroupOutlastsTheHungDisksOfItsLeaderAndOfAFollowerThatItNeeds() {
+    Child drill = passingDrill("hang-leader,hang-resend");
+
+    assertThat(drill.out()).containsPattern("(?m)^hang-leader +1 +\\d+ +\\d+$");
+    assertThat(drill.err()).doesNotContain("has begun no sync");
+  }
+
+  private Child passingDrill(String faults) {
+    Child drill =
+        sandbox.noticedb(
+            "torture",
+            "--replicas=3",
+            "--duration=1s",
+            "--faults=" + faults,
+            "--seed=1",
+            "--scratch=" + folder);
+    await()
+        .atMost(LONGEST_DRILL)
+        .until(() -> drill.out().contains(" with seed 1: ") || drill.err().contains("noticedb: "));
+
+    assertThat(drill.exitCode()).as(drill.err() + drill.out()).isZero();
+    return drill;
   }
 }

@@ -39,7 +39,7 @@ public final class Group implements AutoCloseable {
     mesh = new Mesh(names);
     for (String name : names) {
       Path hosts = Files.write(launcher.folder().resolve("hosts-" + name), mesh.hosts(name));
-      Launcher own = launcher.withProperty("jdk.net.hosts.file", hosts.toString());
+      Launcher own = launcher.withJavaOption("-Djdk.net.hosts.file=" + hosts);
       Node node = new Node(name, own, firstKeys, role -> rota, journal);
       node.tc.addFlags("--node", name, "--peers", mesh.peers(), "--advertise", node.toTc.address());
       node.tc.addFlags("--catch-up-size", CATCH_UP_SIZE);

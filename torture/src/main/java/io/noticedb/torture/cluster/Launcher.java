@@ -14,15 +14,16 @@ import java.util.stream.Stream;
  *
  * @param program {@code java}, and the other words that come before the subcommand
  * @param folder where the output goes
+ * @param stallsDisks whether each server starts on a disk that the drill can stall
  */
-public record Launcher(List<String> program, Path folder) {
+public record Launcher(List<String> program, Path folder, boolean stallsDisks) {
   private static final long COMMAND_MINUTES = 5;
 
-  /** The same, with a system property set in each JVM. */
-  Launcher withProperty(String name, String value) {
+  /** The same, with one more option for each JVM. */
+  Launcher withJavaOption(String option) {
     List<String> words = new ArrayList<>(program);
-    words.add(1, "-D%s=%s".formatted(name, value));
-    return new Launcher(words, folder);
+    words.add(1, option);
+    return new Launcher(words, folder, stallsDisks);
   }
 
   /** The fail points of a server's subcommand, given these flags. */

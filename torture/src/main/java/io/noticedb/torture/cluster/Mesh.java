@@ -100,6 +100,16 @@ public final class Mesh implements AutoCloseable {
     cutOneWay(those, these);
   }
 
+  /** Closes the connections that the callers have opened, and drops their new ones. */
+  public void sever(Collection<String> callers, Collection<String> called) {
+    callers.forEach(caller -> called.forEach(each -> proxy(caller, each).sever()));
+  }
+
+  /** Lets the callers through again. */
+  public void mend(Collection<String> callers, Collection<String> called) {
+    callers.forEach(caller -> called.forEach(each -> proxy(caller, each).mend()));
+  }
+
   /** Mends every cut. What it held back arrives late, unless its connections are {@code reset}. */
   public void heal(boolean reset) {
     for (Proxy proxy : proxies.values()) {

@@ -3,6 +3,7 @@ package io.noticedb.torture.cluster;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import io.noticedb.torture.disk.Disk;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;
@@ -12,6 +13,8 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.Consumer;
 import java.util.regex.Matcher;
@@ -31,7 +34,9 @@ public final class Server {
   private static final int EXIT_HALTED = 3;
   private static final int EXIT_KILLED = 128 + 9;
 
-  private final String name;
+  public final String name;
+
+  private final @Nullable Disk disk;
   private final List<String> arguments = new ArrayList<>();
   private final Launcher launcher;
   private final Rota rota;
@@ -56,12 +61,18 @@ public final class Server {
     }
   }
 
-  Server(String name, String role, Launcher launcher, Rota rota, Consumer<String> journal) {
+  Server(String name, String role, Launcher launcher, Rota rota, Consumer<String> journal)
+      throws IOException {
     this.name = name;
-    this.launcher = launcher;
+    disk = launcher.stallsDisks() ? new Disk(launcher.folder().resolve("disk-" + name)) : null;
+    this.launcher = disk == null ? launcher : launcher.withJavaOption(disk.javaOption());
     this.rota = rota;
     this.journal = journal;
     Collections.addAll(arguments, role, "--listen", Proxy.HOST + ":0");
+  }
+
+  public Disk disk() {
+    return Objects.requireNonNull(disk, "the drill has no fault of a disk");
   }
 
   void addFlags(String... flags) {
@@ -91,6 +102,11 @@ public final class Server {
     return now != null && now.port != 0 && now.process.isAlive()
         ? OptionalInt.of(now.port)
         : OptionalInt.empty();
+  }
+
+  /** Its own address, with no proxy between, while it listens. */
+  public Optional<String> address() {
+    return port().stream().mapToObj(port -> Proxy.HOST + ":" + port).findAny();
   }
 
   /** Starts it if it is down, and notices if it has become ready or has exited. Does not wait. */

@@ -1,0 +1,168 @@
+package io.noticedb.torture;
+
+import io.noticedb.torture.cluster.Mesh;
+import io.noticedb.torture.cluster.Node;
+import io.noticedb.torture.cluster.Server;
+import io.noticedb.torture.cluster.StoreFailure;
+import io.noticedb.torture.workload.RegisterLoad;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
+
+/**
+ * One fault of a disk in a group whose replicas are all healthy voters. One thread may call.
+ *
+ * @param followers in random order
+ */
+record GroupStalls(
+    Leadership leadership,
+    RegisterLoad register,
+    Failovers failovers,
+    Random random,
+    Node leader,
+    List<Node> followers) {
+  /** How long one hung disk may keep a group from committing. */
+  private static final Duration LONGEST_OUTAGE = Duration.ofSeconds(10);
+
+  /** Time for a few rounds and heartbeats, and too little for an election. */
+  private static final int MOMENT_MILLIS = 400;
+
+  void inject(Fault fault) throws IOException, InterruptedException {
+    Node follower = followers.get(0);
+    Node any = random.nextBoolean() ? leader : follower;
+    switch (fault) {
+      case SLOW_LEADER -> slow(leader.tc);
+      case SLOW_FOLLOWER -> slow(follower.tc);
+      case SLOW_DC -> slow(any.nextDc(fault).server());
+      case HANG_LEADER -> hangLeader();
+      case HANG_FOLLOWER -> hang(follower.tc);
+      case HANG_DC -> hang(any.nextDc(fault).server());
+      case HANG_RESEND -> hangAcrossResend();
+      default -> throw new IllegalArgumentException(fault + " does not strike a replica's disk");
+    }
+  }
+
+  private void slow(Server server) throws IOException, InterruptedException {
+    upsetLeaderAndEnd(stall(server).slow().linger());
+  }
+
+  private void hang(Server server) throws IOException, InterruptedException {
+    Stall stall = stall(server).hang();
+    BooleanSupplier isOver = Vigil.after(stall.anyLength());
+    do {
+      awaitCommit(server);
+    } while (!isOver.getAsBoolean());
+    stall.awaitReport();
+    awaitCommit(server);
+    upsetLeaderAndEnd(stall);
+  }
+
+  private void hangLeader() throws IOException, InterruptedException {
+    long began = System.nanoTime();
+    Stall stall = stall(leader.tc).hang();
+    Duration outage = Duration.ofNanos(awaitCommit(leader.tc) - began);
+    failovers.add(Fault.HANG_LEADER, outage);
+    note("commits resumed after %s ms".formatted(outage.toMillis()));
+    stall.awaitReport().linger().end();
+  }
+
+  private long awaitCommit(Server hung) throws IOException, InterruptedException {
+    CompletableFuture<Long> commit = register.nextCommit();
+    String failure = "with the disk of %s hung, the group committed nothing".formatted(hung.name);
+    vigil().awaitWithin(LONGEST_OUTAGE, failure, commit::isDone);
+    return commit.join();
+  }
+
+  /** Waits for no successor, since the stalled replica may be needed to elect one. */
+  private void upsetLeaderAndEnd(Stall stall) throws IOException, InterruptedException {
+    switch (random.nextInt(5)) {
+      case 0 -> {
+        note("kill " + leader.name);
+        leader.kill();
+        stall.linger();
+      }
+      case 1 -> {
+        note("pause " + leader.name);
+        leader.tc.freeze();
+        stall.linger();
+        leader.tc.thaw();
+      }
+      case 2 -> {
+        note("cut off " + leader.name);
+        List<String> one = List.of(leader.name);
+        mesh().cut(one, mesh().others(one));
+        stall.linger();
+        mesh().heal(/* reset= */ random.nextBoolean());
+      }
+      case 3 -> leadership.offerTo(followers.get(0));
+      default -> {}
+    }
+    stall.end();
+  }
+
+  /**
+   * Tempts followers to acknowledge what they have not stored, and then makes that cost a commit.
+   *
+   * <p>The leader's majority depends on followers whose syncs hang, with appends queued behind
+   * them. Lost appends make the leader send those again, along with a newer round. If the followers
+   * take that for a duplicate, they acknowledge the newer round when their disks heal. The leader
+   * can send no more by then, and is killed, so its successor has only what they did store.
+   */
+  private void hangAcrossResend() throws IOException, InterruptedException {
+    List<String> one = List.of(leader.name);
+    List<Stall> stalls = new ArrayList<>();
+    List<String> hung = new ArrayList<>();
+    for (Node node : followers.subList(0, followers.size() / 2)) {
+      stalls.add(stall(node.tc).hang());
+      hung.add(node.name);
+    }
+    awaitCommit(followers.get(0).tc);
+    awaitCommit(followers.get(0).tc);
+
+    note("lose what %s sends, and let it reach only the hung replicas".formatted(leader.name));
+    List<String> sound = mesh().others(one).stream().filter(name -> !hung.contains(name)).toList();
+    mesh().cut(one, sound); // Both ways, or one of them could lead with its vote.
+    mesh().sever(one, hung);
+    CompletableFuture<Long> commit = register.nextCommit();
+    vigil().pass(MOMENT_MILLIS);
+    mesh().mend(one, hung);
+    if (vigil()
+        .awaitAtMost(
+            Duration.ofMillis(random.nextInt(2, 6) * (long) MOMENT_MILLIS), commit::isDone)) {
+      throw new StoreFailure("a commit was acknowledged that no majority could have synced");
+    }
+
+    mesh().cutOneWay(one, hung);
+    for (Stall stall : stalls) {
+      stall.heal();
+    }
+    vigil().pass(2 * MOMENT_MILLIS);
+
+    note("kill " + leader.name);
+    long term = leadership.group().termLedBy(leader);
+    leader.keepDown();
+    mesh().heal(/* reset= */ true);
+    leadership.awaitSuccessor(leader, term);
+    leader.revive();
+  }
+
+  private Stall stall(Server server) {
+    return new Stall(server, random, vigil(), leadership.journal());
+  }
+
+  private Vigil vigil() {
+    return leadership.vigil();
+  }
+
+  private Mesh mesh() {
+    return leadership.group().mesh;
+  }
+
+  private void note(String event) {
+    leadership.journal().accept(event);
+  }
+}
