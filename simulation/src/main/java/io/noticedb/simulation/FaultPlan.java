@@ -9,4 +9,7 @@ public interface FaultPlan {
 
   /** How the call fails, or null if it does not. */
   @Nullable Fault faultAt(Call call);
+
+  /** Sees a call that has not failed, once it has had its effect. */
+  default void beforeReturn(Call call) {}
 }

@@ -87,7 +87,9 @@ public final class SimulatedDisk {
     Call call = new Call(++steps, operation, directory, file);
     Fault fault = plan.faultAt(call);
     if (fault == null) {
-      return effect.apply();
+      T result = effect.apply();
+      plan.beforeReturn(call);
+      return result;
     }
     if (!fault.suits(operation)) {
       throw new IllegalArgumentException(call + " cannot fail with " + fault);

@@ -49,6 +49,21 @@ final class CheckedCommit {
         () -> {});
   }
 
+  /** Runs on the caller's thread, and returns only with the outcome. */
+  static CheckedCommit blocking(TransactionComponent tc, Model model, Commit commit) {
+    return new CheckedCommit(
+        model,
+        commit,
+        names -> {
+          try {
+            return CompletableFuture.completedFuture(tc.commit(commit));
+          } catch (NoticeDbException e) {
+            return CompletableFuture.failedFuture(e);
+          }
+        },
+        () -> {});
+  }
+
   /** Once the store has had its step: throws why the commit failed, or why it should have. */
   void checkOutcome() {
     try {

@@ -11,6 +11,7 @@ public final class Main {
         crash     crashes at each step, and at one step of each recovery
         recovery  crashes at each step, and at each step of each recovery
         error     fails each step in each way that it can fail
+        stall     hangs each sync, and makes it slow, while other work goes on
       """;
 
   private Main() {}
@@ -25,8 +26,8 @@ public final class Main {
     sweep.run(Long.parseLong(args[1]), step -> args.length == 2 || step == Long.parseLong(args[2]));
     System.out.println(sweep.tally);
     System.out.printf(
-        "Passed: %s crashes and %s errors%n",
-        sweep.tally.get("crashes"), sweep.tally.get("errors"));
+        "Passed: %s crashes, %s errors and %s stalls%n",
+        sweep.tally.get("crashes"), sweep.tally.get("errors"), sweep.tally.get("stalls"));
   }
 
   private static @Nullable Sweep sweepNamed(String name) {
@@ -34,6 +35,7 @@ public final class Main {
       case "crash" -> new CrashSweep(CrashSweep.Depth.ONE_STEP);
       case "recovery" -> new CrashSweep(CrashSweep.Depth.EVERY_STEP);
       case "error" -> new ErrorSweep();
+      case "stall" -> new StallSweep(Trial::of);
       default -> null;
     };
   }

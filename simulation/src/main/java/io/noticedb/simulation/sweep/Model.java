@@ -59,6 +59,10 @@ final class Model {
     return copy;
   }
 
+  long highestVersion() {
+    return highestVersion;
+  }
+
   State latest() {
     return states.get(states.size() - 1);
   }

@@ -42,6 +42,10 @@ final class SimulatedStore {
     return requireNonNull(tc);
   }
 
+  DataEngine dc() {
+    return requireNonNull(dc);
+  }
+
   /** Starts both components, and has the TC resend what the DC lacks. */
   void open() {
     startDc();
@@ -69,7 +73,7 @@ final class SimulatedStore {
   }
 
   void keepDcHouse() {
-    requireNonNull(dc).keepHouse();
+    dc().keepHouse();
   }
 
   void killDc() {

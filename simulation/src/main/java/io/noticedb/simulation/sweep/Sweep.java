@@ -3,7 +3,7 @@ package io.noticedb.simulation.sweep;
 import java.util.function.LongPredicate;
 
 /** Breaks the life of a {@link Trial} at one step after another. */
-abstract sealed class Sweep permits CrashSweep, ErrorSweep {
+abstract sealed class Sweep permits CrashSweep, ErrorSweep, StallSweep {
   /** Stands for the life in which nothing is broken. */
   static final long NO_STEP = 0;
 

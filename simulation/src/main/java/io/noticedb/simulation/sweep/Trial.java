@@ -8,6 +8,7 @@ import io.noticedb.api.Entry;
 import io.noticedb.api.Scan;
 import io.noticedb.dc.DcVerification;
 import io.noticedb.simulation.SimulatedDisk;
+import io.noticedb.tc.Sync;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.BooleanSupplier;
@@ -37,8 +38,12 @@ final class Trial {
 
   /** A trial on an empty disk. Nothing is running yet. */
   static Trial of(long seed) {
-    Settings settings = Settings.of(seed);
-    return new Trial(settings, new SimulatedDisk(), new Model(settings.tc().sync()), seed);
+    return of(seed, Settings.of(seed).tc().sync());
+  }
+
+  /** One that is held to the promise of this sync mode, whichever its store has. */
+  static Trial of(long seed, Sync promised) {
+    return new Trial(Settings.of(seed), new SimulatedDisk(), new Model(promised), seed);
   }
 
   /** A copy of the disk and the model as a kill would leave them now. This trial is unharmed. */

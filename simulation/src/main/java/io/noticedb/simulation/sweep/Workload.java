@@ -15,6 +15,7 @@ import java.util.random.RandomGenerator;
 final class Workload {
   private static final int MAX_OPEN_TRANSACTIONS = 4;
   private static final int MAX_GROUP_COMMITS = 3;
+  private static final int MAX_QUEUED_COMMITS = 3;
   private static final int LONGEST_TICK_MILLIS = 20;
 
   /**
@@ -38,6 +39,7 @@ final class Workload {
   private final RandomGenerator random;
   private final Requests requests;
   private final List<CheckedTransaction> open = new ArrayList<>();
+  private final List<CheckedCommit> queued = new ArrayList<>();
   private final Set<Reason> excused = EnumSet.noneOf(Reason.class);
 
   Workload(SimulatedStore store, Model model, RandomGenerator random) {
@@ -70,6 +72,7 @@ final class Workload {
     if (watcher.isFarBehind()) {
       attempt(this::keepTcHouse); // A watch is given only what has been synced.
       attempt(watcher::catchUp);
+      decideQueued(); // Those of a stall just now, before the clock can move.
     }
     attempt(
         switch (random.nextInt(26)) {
@@ -93,14 +96,48 @@ final class Workload {
     commit.checkOutcome();
   }
 
+  /** Reads in a new snapshot. */
+  void readOnce() {
+    readInNewSnapshot(requests.query());
+  }
+
+  /** Commits, and takes the TC's steps that give the DC the commits and heed its checkpoints. */
+  void commitAndShip() {
+    commitGroup();
+    keepTcHouse();
+    store.tc().step(Chore.SHIP);
+  }
+
+  /** Commits with no step of the TC's own. */
+  void commitAndWait() {
+    CheckedCommit.blocking(store.tc(), model, requests.anyCommit()).checkOutcome();
+  }
+
+  /** Sends a commit for {@link #decideQueued}. The first repeats one under way, if it can. */
+  void queueCommit() {
+    if (queued.size() < MAX_QUEUED_COMMITS) {
+      List<Commit> underWay = queued.isEmpty() ? model.worthRepeating() : List.of();
+      Commit commit = underWay.isEmpty() ? requests.anyCommit() : underWay.get(0);
+      queued.add(CheckedCommit.oneShot(store.tc(), model, commit));
+      model.reached.add("repeats.under-way", underWay.isEmpty() ? 0 : 1);
+    }
+  }
+
+  void decideQueued() {
+    decide(queued);
+    queued.clear();
+  }
+
   void rollBackAll() {
     open.forEach(CheckedTransaction::rollback);
     open.clear();
   }
 
   void keepTcHouse() {
+    long before = model.highestVersion();
     store.tc().step(Chore.KEEP_HOUSE);
-    if (!store.tc().fatalFailure().isDone()) {
+    // A sync that stalls need not cover what is committed meanwhile.
+    if (!store.tc().fatalFailure().isDone() && model.highestVersion() == before) {
       model.synced();
     }
   }
@@ -137,9 +174,13 @@ final class Workload {
     if (!open.isEmpty()) {
       open.get(0).read(requests.queryOfExpiring());
     }
+    readInNewSnapshot(requests.queryOfExpiring());
+  }
+
+  private void readInNewSnapshot(Query query) {
     CheckedTransaction reader = begin();
     try {
-      reader.read(requests.queryOfExpiring());
+      reader.read(query);
     } finally {
       reader.rollback();
     }
@@ -158,6 +199,10 @@ final class Workload {
         group.add(CheckedCommit.oneShot(store.tc(), model, commit));
       }
     }
+    decide(group);
+  }
+
+  private void decide(List<CheckedCommit> group) {
     for (CheckedCommit commit : group) {
       store.tc().step(Chore.COMMIT); // The first step decides all, unless the log fails part way.
       attempt(commit::checkOutcome);
