@@ -19,9 +19,13 @@ import io.noticedb.it.harness.Child;
 import io.noticedb.it.harness.Fixtures;
 import io.noticedb.it.harness.ProcessTest;
 import io.noticedb.it.harness.Sandbox;
+import io.noticedb.it.harness.Stubs;
+import io.noticedb.it.harness.Trio;
 import io.noticedb.proto.Errors;
 import io.noticedb.proto.dc.v1.DataComponentGrpc;
+import io.noticedb.proto.peer.v1.PeerGrpc;
 import io.noticedb.proto.v1.BackupGrpc;
+import io.noticedb.proto.v1.GroupGrpc;
 import io.noticedb.proto.v1.MultiplexGrpc;
 import io.noticedb.proto.v1.StoreGrpc;
 import java.io.ByteArrayInputStream;
@@ -31,6 +35,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class GarbledRequestTest extends ProcessTest {
@@ -56,6 +61,20 @@ class GarbledRequestTest extends ProcessTest {
         sandbox.noticedb("dc", "--data", "dc", "--listen", Sandbox.ANY_PORT),
         DataComponentGrpc.getServiceDescriptor(),
         StoreGrpc.getServiceDescriptor());
+  }
+
+  @Test
+  @Tag("slow")
+  void soDoThoseOfAReplica() {
+    Trio trio = new Trio(sandbox);
+    assertRefusedByAll(trio.start("a"), GroupGrpc.getServiceDescriptor());
+
+    try (Stubs peer = new Stubs(trio.member("a").substring("a=".length()))) {
+      for (var method : PeerGrpc.getServiceDescriptor().getMethods()) {
+        assertThat(endOf(peer.channel, method, CallOptions.DEFAULT, CUT_SHORT))
+            .hasMessageStartingWith("INVALID_ARGUMENT");
+      }
+    }
   }
 
   private static void assertRefusedByAll(Child server, ServiceDescriptor... services) {
@@ -85,6 +104,13 @@ class GarbledRequestTest extends ProcessTest {
 
   private static void assertRefused(
       ManagedChannel channel, MethodDescriptor<?, ?> method, CallOptions options, byte[]... sent) {
+    Exception failure = endOf(channel, method, options, sent);
+    assertThat(failure).as(method.getFullMethodName()).hasMessageStartingWith("INVALID_ARGUMENT");
+    assertThat(Errors.decode(failure).reason()).isEqualTo(Reason.MALFORMED_REQUEST);
+  }
+
+  private static Exception endOf(
+      ManagedChannel channel, MethodDescriptor<?, ?> method, CallOptions options, byte[]... sent) {
     CompletableFuture<Exception> end = new CompletableFuture<>();
     ClientCall<byte[], byte[]> call =
         channel.newCall(method.toBuilder(new Raw(), new Raw()).build(), options);
@@ -99,10 +125,7 @@ class GarbledRequestTest extends ProcessTest {
     call.request(2);
     List.of(sent).forEach(call::sendMessage);
     call.halfClose();
-
-    Exception failure = end.orTimeout(Fixtures.PATIENCE.toSeconds(), SECONDS).join();
-    assertThat(failure).as(method.getFullMethodName()).hasMessageStartingWith("INVALID_ARGUMENT");
-    assertThat(Errors.decode(failure).reason()).isEqualTo(Reason.MALFORMED_REQUEST);
+    return end.orTimeout(Fixtures.PATIENCE.toSeconds(), SECONDS).join();
   }
 
   private static final class Raw implements MethodDescriptor.Marshaller<byte[]> {
