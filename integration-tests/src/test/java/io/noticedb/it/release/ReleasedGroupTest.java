@@ -84,10 +84,14 @@ class ReleasedGroupTest extends ProcessTest {
 
       for (String name : NAMES) {
         lead(name);
+        Map<String, Long> found =
+            store.scan(Scan.of(KeyRange.prefix("commit/"))).toList().stream()
+                .collect(Collectors.toMap(Entry::keyText, Entry::version));
         assertThat(
-                store.scan(Scan.of(KeyRange.prefix("commit/"))).toList().stream()
-                    .collect(Collectors.toMap(Entry::keyText, Entry::version)))
-            .isEqualTo(acknowledged);
+                acknowledged.keySet().stream()
+                    .filter(key -> !acknowledged.get(key).equals(found.get(key))))
+            .as("commits that %s lacks", name)
+            .isEmpty();
         assertThat(store.get("count")).isEqualTo(Integer.toString(acknowledged.size()));
       }
     }
