@@ -2,7 +2,6 @@ package io.noticedb.dc.tree;
 
 import io.noticedb.api.Entry;
 import io.noticedb.dc.store.Place;
-import java.util.Comparator;
 import java.util.concurrent.ConcurrentNavigableMap;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.atomic.AtomicLong;
@@ -20,12 +19,17 @@ final class ExpiryQueue {
   private static final int ENTRY_BYTES = 128;
 
   /** No two are equal, so a thread that is late to remove an entry cannot remove a newer one. */
-  private record Due(long millis, long serial) {}
+  private record Due(long millis, long serial) implements Comparable<Due> {
+    @Override
+    public int compareTo(Due other) {
+      return millis == other.millis
+          ? Long.compare(serial, other.serial)
+          : Long.compare(millis, other.millis);
+    }
+  }
 
   private final ConcurrentNavigableMap<Integer, Due> byId = new ConcurrentSkipListMap<>();
-  private final ConcurrentNavigableMap<Due, Integer> byTime =
-      new ConcurrentSkipListMap<>(
-          Comparator.comparingLong(Due::millis).thenComparingLong(Due::serial));
+  private final ConcurrentNavigableMap<Due, Integer> byTime = new ConcurrentSkipListMap<>();
   private final AtomicLong serials = new AtomicLong();
   private final Footprint footprint;
 
