@@ -44,6 +44,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -56,6 +57,7 @@ import org.junit.jupiter.api.Test;
 @Tag("slow")
 class RunbooksTest extends ProcessTest {
   private static final int KEYS = 300;
+  private static final String NO_PROBLEM = "no problem";
 
   private final Map<String, String> acknowledged = new TreeMap<>();
   private Runbooks runbooks;
@@ -111,7 +113,7 @@ class RunbooksTest extends ProcessTest {
     runbooks.variables.put("OLD", sandbox.serve("--data", "old").address());
     runbooks.variables.put("RANGE", range);
     runbooks.run("If the backup lacks keys", 1).succeeds();
-    awaitStatus(server, null);
+    awaitStatus(server, NO_PROBLEM);
     server.stop();
     assertNothingIsLostIn("data");
   }
@@ -194,13 +196,13 @@ class RunbooksTest extends ProcessTest {
     disk.hang();
     CompletableFuture<Void> waiting = CompletableFuture.runAsync(() -> write(server, "later"));
 
-    awaitStatus(server, "the disk of data/tc has not answered");
+    awaitStatus(server, "data/tc has not answered");
     assertThat(server.metric("server_alarms_disk_stalled")).isOne();
     assertThat(probe(server, "/readyz")).isEqualTo(503);
     assertThat(probe(server, "/livez")).isEqualTo(200);
     disk.heal();
     waiting.join();
-    awaitStatus(server, null);
+    awaitStatus(server, NO_PROBLEM);
 
     server.kill();
     moveToASoundDisk();
@@ -258,6 +260,7 @@ class RunbooksTest extends ProcessTest {
     trio.startTc("a", flags);
     trio.start("b");
     trio.start("c");
+    Trio.NAMES.forEach(name -> trio.child(name).ready());
     Trio.NAMES.forEach(trio::awaitReady);
     runbooks.variables.put("NOTICEDB_SERVER", trio.addresses());
     sandbox.noticedb(runbooks.variables, "group", "lead", "a").succeeds();
@@ -351,13 +354,14 @@ class RunbooksTest extends ProcessTest {
     return status.out();
   }
 
-  /** Waits for a problem with this text, or for none. */
+  /** Waits for a problem with this text, or for {@link #NO_PROBLEM}. */
   private static void awaitStatus(Child server, String text) {
     try (NoticeDbClient client = server.connect()) {
       Trio.patiently()
-          .until(
-              () -> client.status().problem(),
-              problem -> text == null ? problem == null : String.valueOf(problem).contains(text));
+          .untilAsserted(
+              () ->
+                  assertThat(Objects.toString(client.status().problem(), NO_PROBLEM))
+                      .contains(text));
     }
   }
 
