@@ -1,5 +1,9 @@
 package io.noticedb.embedded;
 
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import io.noticedb.api.DataLossException;
+import org.junit.jupiter.api.Test;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -50,6 +54,11 @@ public class StoredFormatTest {
     return number == 0 ? new byte[0] : ("key/ÿ/" + number).getBytes(UTF_8);
   }
 
+  /** From format 2 on, versions skip at the restart to the time, which is 1,000 microseconds. */
+  private static long version(String format, int commit) {
+    return format.equals("1") || commit <= 300 ? commit : 700 + commit;
+  }
+
   /** Null for a delete. */
   private static byte[] value(int commit) {
     boolean delete = commit > 200 && (commit * 37 % 200 < 120 || commit % 7 == 0) && commit < 420;
@@ -57,14 +66,14 @@ public class StoredFormatTest {
   }
 
   @ParameterizedTest(name = "format {0}")
-  @ValueSource(strings = "1")
+  @ValueSource(strings = {"1", "2"})
   void opensWholeAndGoesOn(String format, @TempDir Path folder) throws IOException {
     copy(Path.of("src/test/resources/formats", format), folder);
     NavigableMap<byte[], Entry> expected = new TreeMap<>(Keys.ORDER);
     for (int commit = 1; commit <= COMMITS; commit++) {
       expected.put(
           key(commit),
-          value(commit) == null ? null : new Entry(key(commit), value(commit), commit));
+          value(commit) == null ? null : new Entry(key(commit), value(commit), version(format, commit)));
     }
     expected.values().removeIf(Objects::isNull);
 
@@ -73,13 +82,13 @@ public class StoredFormatTest {
         assertThat(store.scan(Scan.all()).toList())
             .hasSizeGreaterThan(100)
             .isEqualTo(List.copyOf(expected.values()));
-        assertThat(store.delete(new byte[] {1})).isGreaterThan(COMMITS);
+        assertThat(store.delete(new byte[] {1})).isGreaterThan(version(format, COMMITS));
       }
     }
   }
 
   @ParameterizedTest(name = "format {0}")
-  @ValueSource(strings = "1")
+  @ValueSource(strings = {"1", "2"})
   void keepsExpiriesRangeDeletesCommitIdsAndHistory(String format, @TempDir Path folder)
       throws IOException {
     copy(Path.of("src/test/resources/formats", format + "-operations"), folder);
@@ -99,6 +108,35 @@ public class StoredFormatTest {
     }
   }
 
+  /** A page was damaged, and then a range delete took the keys below "b" from it. */
+  @Test
+  void aPageThatLostRecordsStillSaysSo(@TempDir Path folder) throws IOException {
+    copy(Path.of("src/test/resources/formats/2-damaged"), folder);
+
+    try (Store store = NoticeDb.open(folder)) {
+      assertThat(store.get("new")).isEqualTo("since");
+      assertThatThrownBy(() -> store.get("lost")).isInstanceOf(DataLossException.class);
+    }
+  }
+
+  private static void writeDamaged(Path folder) throws IOException {
+    try (Store store = NoticeDb.open(folder)) {
+      store.commit(Commit.of().put(bytes("a"), bytes("1")).put(bytes("lost"), bytes("<2>")));
+    }
+    Path log = folder.resolve("dc/0000000000000000.log");
+    Files.writeString(log, Files.readString(log, ISO_8859_1).replace("<2>", "<?>"), ISO_8859_1);
+    try (Store store = NoticeDb.open(folder)) {
+      store.put("new", "since");
+      store.deleteRange(KeyRange.of(bytes("a"), bytes("b")));
+    }
+    deleteReserves(folder);
+  }
+
+  private static void deleteReserves(Path store) throws IOException {
+    Files.deleteIfExists(store.resolve("tc/reserve"));
+    Files.deleteIfExists(store.resolve("dc/reserve"));
+  }
+
   private static Commit everyOperation() {
     return Commit.of(
             new Mutation.DeleteRange(KeyRange.prefix("old/")),
@@ -116,8 +154,8 @@ public class StoredFormatTest {
       store.put("old/1", "gone");
       store.commit(everyOperation());
     }
-    Files.delete(Path.of(arguments[0] + "-operations", "tc", "reserve"));
-    Files.deleteIfExists(Path.of(arguments[0] + "-operations", "dc", "reserve"));
+    deleteReserves(Path.of(arguments[0] + "-operations"));
+    writeDamaged(Path.of(arguments[0] + "-damaged"));
 
     Path live = Files.createTempDirectory("format");
     MetricRegistry metrics = new MetricRegistry();
@@ -138,18 +176,19 @@ public class StoredFormatTest {
               TransactionComponent.open(
                   DiskDirectory.at(live.resolve("tc")),
                   dc,
-                  TcOptions.defaults().withSync(Sync.INTERVAL),
+                  TcOptions.defaults().withSync(Sync.INTERVAL).withWallClock(() -> 1),
                   metrics,
                   FailPoints.none())) {
         for (int commit = commits[0]; commit <= commits[1]; commit++) {
           long version =
               value(commit) == null ? tc.delete(key(commit)) : tc.put(key(commit), value(commit));
-          assertThat(version).isEqualTo(commit);
+          assertThat(version).isEqualTo(version("2", commit));
         }
-        await().until(() -> tc.status().shippedVersion() == commits[1]);
+        await().until(() -> tc.status().shippedVersion() == version("2", commits[1]));
         if (commits[1] == COMMITS) {
           dc.keepHouse();
           copy(live, Path.of(arguments[0]));
+          deleteReserves(Path.of(arguments[0]));
         }
       }
     }

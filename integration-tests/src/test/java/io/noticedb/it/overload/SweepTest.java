@@ -32,7 +32,8 @@ class SweepTest {
   /** What the manual asks a replica's heap to have besides. */
   private static final int REPLICA_MIB = 128;
 
-  private static final int OPEN_FILES = 128;
+  /** The jars that only tests use take about a quarter of these. */
+  private static final int OPEN_FILES = 176;
 
   @TempDir Path folder;
   private Sandbox sandbox;
