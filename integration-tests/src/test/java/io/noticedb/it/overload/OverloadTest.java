@@ -1,5 +1,6 @@
 package io.noticedb.it.overload;
 
+import io.noticedb.api.KeyRange;
 import static io.noticedb.it.harness.Fixtures.assertFails;
 import static io.noticedb.it.harness.Fixtures.bytes;
 import static io.noticedb.it.harness.Stubs.assertStatus;
@@ -166,7 +167,10 @@ class OverloadTest {
   void whatTheHeapCannotHoldIsToldSoAndAppliesNothing() {
     CommitRequest large = repeated(30, put("refused", Limits.MAX_VALUE_BYTES));
     CommitRequest tiny = repeated(1_000_000, put("refused", 0));
-    try (Stubs stubs = new Stubs(server.address())) {
+    try (Stubs stubs = new Stubs(server.address());
+        NoticeDbClient watcher = server.connect()) {
+      // Idle watches must not turn the answer into advice to try again.
+      IntStream.range(0, 100).forEach(i -> watcher.watch(KeyRange.prefix("idle/")));
       for (Runnable call :
           List.<Runnable>of(
               () -> stubs.store.commit(large),

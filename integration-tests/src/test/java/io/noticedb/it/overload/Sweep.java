@@ -1,5 +1,9 @@
 package io.noticedb.it.overload;
 
+import static org.awaitility.Awaitility.await;
+import static org.assertj.core.api.Assertions.assertThat;
+import io.noticedb.it.harness.Fixtures;
+import java.util.Optional;
 import io.noticedb.api.Changes;
 import io.noticedb.api.Commit;
 import io.noticedb.api.Cursor;
@@ -133,14 +137,11 @@ final class Sweep {
             IntStream.range(done, Math.min(records, done + batch))
                 .mapToObj(i -> key(number, i, shape))
                 .toList();
-        Reason refusal = refusalOf(() -> commit(keys, value, shape.oneShot));
-        if (refusal == null) {
+        if (isTaken(() -> commit(keys, value, shape.oneShot))) {
           done += keys.size();
-        } else if (refusal == Reason.TRANSACTION_TOO_LARGE) {
+        } else {
           batch = batch * 3 / 4; // Ends near the largest batch that is taken.
-          if (batch == 0) {
-            throw new AssertionError("not one record of " + shape + " is taken");
-          }
+          assertThat(batch).as("records of %s that are taken", shape).isPositive();
         }
       }
     } finally {
@@ -150,9 +151,20 @@ final class Sweep {
     int kept = records / KEPT_PART;
     IntStream.range(0, kept).forEach(i -> digest += checksum(key(number, i, shape), value));
     KeyRange rest = KeyRange.of(key(number, kept, shape), key(number, records, shape));
-    while (refusalOf(() -> store.deleteRange(rest)) != null) {
-      Thread.onSpinWait();
-    }
+    assertThat(isTaken(() -> store.deleteRange(rest))).isTrue();
+  }
+
+  /** False if the call is too large. Any other refusal must pass, as its message promises. */
+  private static boolean isTaken(Runnable call) {
+    return await()
+        .pollInSameThread()
+        .pollDelay(Duration.ZERO)
+        .pollInterval(Duration.ofMillis(20))
+        .atMost(Fixtures.PATIENCE)
+        .until(
+            () -> Optional.ofNullable(refusalOf(call)),
+            refusal -> refusal.stream().allMatch(Reason.TRANSACTION_TOO_LARGE::equals))
+        .isEmpty();
   }
 
   private void commit(List<byte[]> keys, byte[] value, boolean oneShot) {
@@ -178,10 +190,9 @@ final class Sweep {
 
   private static long checkNext(Watch watch, long version) {
     Changes next = watch.poll(Duration.ofMillis(50));
-    if (next != null && next.version() < version) {
-      throw new AssertionError("version " + next.version() + " came after " + version);
-    }
-    return next == null ? version : next.version();
+    long reached = next == null ? version : next.version();
+assertThat(reached).isGreaterThanOrEqualTo(version);
+return reached;
   }
 
   private static Reason refusalOf(Runnable call) {

@@ -61,6 +61,11 @@ public record Headroom(long shareBytes) {
     return connections() * Charge.CALL_BYTES;
   }
 
+  /** Lets each watch have a call, with the bounds of its range. */
+  long watchCallBytes() {
+    return watches() * 2 * Charge.CALL_BYTES;
+  }
+
   long connections() {
     return shareBytes / CONNECTION_BYTES;
   }

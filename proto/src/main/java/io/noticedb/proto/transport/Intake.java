@@ -35,16 +35,23 @@ final class Intake extends ServerStreamTracer.Factory {
   /** Apart from the requests, or an idle client would keep the heaviest of those out for good. */
   private final Allowance streams;
 
+  /** Apart for the same reason. A request that can never fit would else be told to try again. */
+  private final Allowance watches;
+
   Intake(Headroom headroom) {
     requests = new Allowance(headroom.shareBytes());
     replies = new Allowance(headroom.replyBytes());
     streams = new Allowance(headroom.streamBytes());
+    watches = new Allowance(headroom.watchCallBytes());
   }
 
   @Override
   public ServerStreamTracer newServerStreamTracer(String method, Metadata headers) {
     if (OPERATORS_METHODS.contains(method)) {
       return new Charge(reserved, reserved, reserved);
+    }
+    if (method.equals(StoreGrpc.getWatchMethod().getFullMethodName())) {
+      return new Charge(watches, watches, replies);
     }
     boolean shared = method.equals(MultiplexGrpc.getExchangeMethod().getFullMethodName());
     return new Charge(shared ? streams : requests, requests, replies);
