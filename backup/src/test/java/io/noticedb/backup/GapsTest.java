@@ -1,5 +1,6 @@
 package io.noticedb.backup;
 
+import java.util.stream.Stream;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -85,6 +86,20 @@ class GapsTest {
             .hasMessageContaining("DATA_LOSS");
       }
     }
+  }
+
+  /** The fixture is a full backup of a store whose only page was damaged, and an increment. */
+  @Test
+  void aBackupOfFormat2KeepsItsGap() throws IOException {
+    try (Stream<Path> files = Files.list(Path.of("src/test/resources/formats/2"))) {
+      for (Path file : files.toList()) {
+        Files.copy(file, backups.resolve(file.getFileName()));
+      }
+    }
+
+    assertThat(restore(List.of(KeyRange.all())))
+        .extracting(entry -> entry.keyText() + "=" + entry.valueText())
+        .containsExactly("later=v");
   }
 
   @Test

@@ -1,5 +1,6 @@
 package io.noticedb.it.group;
 
+import org.junit.jupiter.params.provider.CsvSource;
 import static io.noticedb.it.harness.Fixtures.bytes;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -30,8 +31,8 @@ class StoredGroupTest {
   private static final String PEERS = "a=127.0.0.1:19871,b=127.0.0.1:19872,c=127.0.0.1:19873";
 
   @ParameterizedTest(name = "format {0}")
-  @ValueSource(strings = "1")
-  void opensWholeAndGoesOn(String format, @TempDir Path folder) throws IOException {
+  @CsvSource({"1, 3", "2, 1798580934712002"})
+  void opensWholeAndGoesOn(String format, long counted, @TempDir Path folder) throws IOException {
     Path stored = Path.of("src/test/resources/formats", format + "-group");
     try (Stream<Path> paths = Files.walk(stored)) {
       for (Path file : paths.filter(Files::isRegularFile).toList()) {
@@ -51,11 +52,11 @@ class StoredGroupTest {
 
       try (NoticeDbClient client = c.connect()) {
         assertThat(client.commit(Commit.of().add(bytes("count"), 5).withId(bytes("once"))))
-            .isEqualTo(3);
+            .isEqualTo(counted);
         assertThat(Fixtures.texts(client.scan(Scan.all())))
             .containsExactly("count=5", "lease=held", "seeded=before");
         assertThat(client.getEntry(bytes("lease")).expiresAtMillis()).isPositive();
-        assertThat(client.put(bytes("k"), bytes("v"))).isGreaterThan(3);
+        assertThat(client.put(bytes("k"), bytes("v"))).isGreaterThan(counted);
         assertThat(client.status().metrics())
             .containsEntry("group.leader", 1L)
             .containsEntry("group.seeds", 0L);
