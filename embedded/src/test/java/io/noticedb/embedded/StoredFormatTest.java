@@ -1,16 +1,15 @@
 package io.noticedb.embedded;
 
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import io.noticedb.api.DataLossException;
-import org.junit.jupiter.api.Test;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.Change;
 import io.noticedb.api.Commit;
+import io.noticedb.api.DataLossException;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Keys;
@@ -34,6 +33,7 @@ import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.TreeMap;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -73,7 +73,9 @@ public class StoredFormatTest {
     for (int commit = 1; commit <= COMMITS; commit++) {
       expected.put(
           key(commit),
-          value(commit) == null ? null : new Entry(key(commit), value(commit), version(format, commit)));
+          value(commit) == null
+              ? null
+              : new Entry(key(commit), value(commit), version(format, commit)));
     }
     expected.values().removeIf(Objects::isNull);
 

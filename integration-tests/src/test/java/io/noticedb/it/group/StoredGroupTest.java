@@ -1,6 +1,5 @@
 package io.noticedb.it.group;
 
-import org.junit.jupiter.params.provider.CsvSource;
 import static io.noticedb.it.harness.Fixtures.bytes;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -18,7 +17,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /**
  * Starts two checked-in replicas of a group of three. Never change them.

@@ -1,6 +1,5 @@
 package io.noticedb.it.overload;
 
-import io.noticedb.api.KeyRange;
 import static io.noticedb.it.harness.Fixtures.assertFails;
 import static io.noticedb.it.harness.Fixtures.bytes;
 import static io.noticedb.it.harness.Stubs.assertStatus;
@@ -13,6 +12,7 @@ import static org.awaitility.Awaitility.await;
 
 import com.google.protobuf.ByteString;
 import io.grpc.Status;
+import io.noticedb.api.KeyRange;
 import io.noticedb.api.Limits;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;

@@ -1,9 +1,8 @@
 package io.noticedb.it.overload;
 
-import static org.awaitility.Awaitility.await;
 import static org.assertj.core.api.Assertions.assertThat;
-import io.noticedb.it.harness.Fixtures;
-import java.util.Optional;
+import static org.awaitility.Awaitility.await;
+
 import io.noticedb.api.Changes;
 import io.noticedb.api.Commit;
 import io.noticedb.api.Cursor;
@@ -16,12 +15,14 @@ import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
 import io.noticedb.api.Watch;
 import io.noticedb.embedded.NoticeDb;
+import io.noticedb.it.harness.Fixtures;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -191,8 +192,8 @@ final class Sweep {
   private static long checkNext(Watch watch, long version) {
     Changes next = watch.poll(Duration.ofMillis(50));
     long reached = next == null ? version : next.version();
-assertThat(reached).isGreaterThanOrEqualTo(version);
-return reached;
+    assertThat(reached).isGreaterThanOrEqualTo(version);
+    return reached;
   }
 
   private static Reason refusalOf(Runnable call) {
