@@ -31,7 +31,10 @@ final class ReplayCheck {
   boolean agrees(long afterVersion, List<LoggedCommit> commits, long lastVersion) {
     try {
       RedoLog.Tail from = tail;
-      if (from == null || afterVersion != comparedVersion) {
+      // A seed may have come since the last call, and the log lacks the commits that it skipped.
+      if (from == null
+          || afterVersion != comparedVersion
+          || afterVersion < log.seedPoint().version()) {
         readAhead.clear();
         from = log.tail(afterVersion);
       }

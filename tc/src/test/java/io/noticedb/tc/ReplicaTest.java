@@ -239,6 +239,28 @@ class ReplicaTest {
   }
 
   @Test
+  void aReplayThatASeedHasOvertakenGoesOn() {
+    one.set("held", "v");
+    follow(other);
+    follow(other); // As after a restart.
+    long version = one.set("seeded", "v");
+    other
+        .tc
+        .replica()
+        .seeding()
+        .receive(
+            (layout, dcs) -> {
+              other.tc.replica().seeding().expect(version);
+              dcs.get(0).apply(new Batch(0, version, List.of()));
+              return one.tc.replica().seeding().bequeath(version);
+            });
+
+    Round next = log.get(1);
+    assertThat(other.tc.replica().tryFollow(next.afterVersion, next.commits)).isTrue();
+    assertThat(other.tc.replica().version()).isEqualTo(version);
+  }
+
+  @Test
   void aSeedIsReadWithoutATenureAndKeepsExpiredRecords() {
     one.commit(put("lease", "v", 1000));
     one.tc.replica().stepDown(tenure);
