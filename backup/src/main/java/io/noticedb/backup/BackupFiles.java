@@ -147,7 +147,7 @@ public final class BackupFiles implements AutoCloseable {
     if (names.contains(Backup.fileName(catalog.nextNumber() + 1))) {
       throw missing(directory.describe("catalog"));
     }
-    for (Backup backup : last == null ? List.<Backup>of() : catalog.chainTo(last.version())) {
+    for (Backup backup : last == null ? List.<Backup>of() : catalog.chainOf(last)) {
       if (!names.contains(Backup.fileName(backup.number()))) {
         throw missing(directory.describe(Backup.fileName(backup.number())));
       }

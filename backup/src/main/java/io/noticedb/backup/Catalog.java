@@ -10,7 +10,9 @@ import io.noticedb.recovery.MalformedPayload;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -117,18 +119,26 @@ final class Catalog {
     return backups.isEmpty() ? null : backups.get(backups.size() - 1);
   }
 
-  /** The backups to apply for the store as of a version, from a full one on. Empty if none do. */
+  /**
+   * The backups to apply for the store as of a version, from a full one on. Empty if none do. Of
+   * several that show that version, a whole one comes before any with gaps.
+   */
   List<Backup> chainTo(long version) {
-    for (int last = backups.size() - 1; last >= 0; last--) {
-      if (version >= earliestOf(last) && version <= backups.get(last).version()) {
-        int first = last;
-        while (backups.get(first).kind() != Backup.Kind.FULL) {
-          first--;
-        }
-        return backups.subList(first, last + 1);
-      }
+    return IntStream.range(0, backups.size())
+        .filter(index -> version >= earliestOf(index) && version <= backups.get(index).version())
+        .mapToObj(backups::get)
+        .max(Comparator.comparing((Backup it) -> it.gaps().isEmpty()).thenComparing(Backup::number))
+        .map(this::chainOf)
+        .orElse(List.of());
+  }
+
+  /** The backups on which this one rests, from a full one on, and itself. */
+  List<Backup> chainOf(Backup last) {
+    int first = last.number() - 1;
+    while (backups.get(first).kind() != Backup.Kind.FULL) {
+      first--;
     }
-    return List.of();
+    return backups.subList(first, last.number());
   }
 
   /** The versions that can be restored, as in "7, 20 to 31". */

@@ -103,6 +103,24 @@ class GapsTest {
   }
 
   @Test
+  void aBackupWithGapsDoesNotHideAWholeOneOfTheSameVersion() throws IOException {
+    Path data = stores.resolve("damaged");
+    List<Entry> records;
+    try (TestStore store = TestStore.at(data)) {
+      load(store.tc);
+      records = store.records();
+      store.backUp(backups);
+    }
+    Path log = data.resolve("dc/0000000000000000.log");
+    Files.writeString(log, Files.readString(log, ISO_8859_1).replace("<0>", "<?>"), ISO_8859_1);
+    try (TestStore store = TestStore.at(data)) {
+      assertThat(store.backUp(backups, true, bytes -> {}).gaps()).isNotEmpty();
+    }
+
+    assertThat(restore(List.of())).isEqualTo(records);
+  }
+
+  @Test
   void aLostDcIsAGapUntilItReturns() {
     KeyLayout layout = KeyLayout.splitAt(List.of(key(100)));
     MemoryDirectory lost = new MemoryDirectory();
