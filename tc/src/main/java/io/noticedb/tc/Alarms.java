@@ -122,6 +122,7 @@ final class Alarms {
   private void addLimits(List<Alarm> alarms) {
     TcOptions options = parts.options;
     if (parts.table.bytes() >= options.versionTableBytes()
+        && parts.timetable.sinceLastFilled().compareTo(LONGEST_FULL_TABLE) >= 0
         && shipper.blockedFor().compareTo(LONGEST_FULL_TABLE) >= 0) {
       alarms.add(
           new Alarm(

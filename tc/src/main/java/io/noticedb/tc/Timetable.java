@@ -1,5 +1,8 @@
 package io.noticedb.tc;
 
+import java.time.Duration;
+import java.util.function.LongSupplier;
+
 /**
  * Says when a shipment is due: at each of the shipper's steps, but in a rush of writes only when it
  * is full. It then has each hot key only once, and those are read from the table meanwhile.
@@ -16,6 +19,8 @@ final class Timetable {
 
   private final VersionTable table;
   private final boolean stepsComeByThemselves;
+  private final LongSupplier nanos;
+  private volatile long filledNanos;
   private long wakeAtTotalBytes;
   private long seenTotalBytes;
 
@@ -23,6 +28,8 @@ final class Timetable {
     this.table = table;
     this.shipmentBytes = shipmentBytes(options);
     this.stepsComeByThemselves = options.background();
+    this.nanos = options.clock();
+    this.filledNanos = nanos.getAsLong();
   }
 
   static long shipmentBytes(TcOptions options) {
@@ -36,7 +43,13 @@ final class Timetable {
       return false;
     }
     wakeAtTotalBytes = totalBytes + shipmentBytes;
+    filledNanos = nanos.getAsLong();
     return true;
+  }
+
+  /** How long ago writers last filled a shipment, and so had room. Any thread may call. */
+  Duration sinceLastFilled() {
+    return Duration.ofNanos(nanos.getAsLong() - filledNanos);
   }
 
   /** Only the shipper may call, once a step. */

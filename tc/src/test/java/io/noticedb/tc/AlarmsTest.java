@@ -114,6 +114,18 @@ class AlarmsTest {
   }
 
   @Test
+  void aTableThatFillsDuringALongCallCountsFromWhenItFilled() {
+    rig.stepped(SMALL);
+    rig.ship();
+    rig.pass(Alarms.LONGEST_FULL_TABLE.toMillis()); // As while the shipper waits for a checkpoint.
+    fillTheTable();
+    assertThat(kinds()).isEmpty();
+
+    rig.pass(Alarms.LONGEST_FULL_TABLE.toMillis());
+    assertThat(kinds()).containsExactly(Kind.VERSION_TABLE_FULL);
+  }
+
+  @Test
   void aTableThatOnlyASnapshotFillsRefusesNothing() {
     rig.stepped(SMALL);
     try (Transaction snapshot = rig.tc.beginReadOnly()) {
