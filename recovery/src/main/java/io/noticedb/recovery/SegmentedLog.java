@@ -258,7 +258,8 @@ public final class SegmentedLog implements AutoCloseable {
         throw segment.damageAt(position, "it ends early");
       }
     } catch (IOException e) {
-      throw readFailure(segment, e);
+      // Not damage even if the file is gone. It may come back, and a DC gives up damaged pages.
+      throw Failures.storage("read " + segment, e);
     }
   }
 

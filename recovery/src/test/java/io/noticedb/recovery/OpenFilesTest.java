@@ -130,7 +130,7 @@ class OpenFilesTest {
       fill(log);
       Files.delete(folder.resolve(Segment.fileName(0)));
 
-      assertThatThrownBy(() -> log.read(0, new byte[1], 1))
+      assertThatThrownBy(() -> log.readFrames(0, 1, frame -> {}))
           .isInstanceOf(DataLossException.class)
           .hasMessageContaining("is missing");
     }

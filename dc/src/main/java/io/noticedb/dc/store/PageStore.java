@@ -146,7 +146,7 @@ public final class PageStore implements AutoCloseable {
   /** As {@link #read(StoredPage, int)}, into the start of an array that has room. */
   public byte[] read(StoredPage page, int extent, byte[] image) {
     try {
-      return readAndCheck(page, extent, image);
+      return readWithRetry(page, extent, image);
     } catch (DataLossException e) {
       if (page.flaw() == null) {
         LOG.warn("Cannot read {}: {}", page.place(), e.getMessage());
@@ -154,6 +154,17 @@ public final class PageStore implements AutoCloseable {
       page.noteFlaw(String.valueOf(e.getMessage()));
       suspectIds.add(page.place().id());
       throw e;
+    }
+  }
+
+  /** A page that is taken for damaged may be written without its records, so make sure first. */
+  private byte[] readWithRetry(StoredPage page, int extent, byte[] image) {
+    try {
+      return readAndCheck(page, extent, image);
+    } catch (DataLossException first) {
+      readAndCheck(page, extent, image);
+      LOG.warn("A read failed, and then worked; check the hardware: {}", first.getMessage());
+      return image;
     }
   }
 
