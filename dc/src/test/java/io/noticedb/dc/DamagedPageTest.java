@@ -33,6 +33,8 @@ import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.Timeout.ThreadMode;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -166,6 +168,18 @@ class DamagedPageTest {
 
     assertThat(get(VICTIM)).isNull();
     assertThat(scanAround()).singleElement().matches(left -> left.contains(key(VICTIM + 1)));
+  }
+
+  @Test
+  @Timeout(value = 60, threadMode = ThreadMode.SEPARATE_THREAD)
+  void aPageThatOutweighsTheCacheIsCutToo() throws IOException {
+    fillAndDamage();
+    write(key(VICTIM), new byte[100_000], Entry.NEVER);
+
+    clear(KeyRange.of(key(VICTIM), key(VICTIM + 1)));
+
+    assertThat(get(VICTIM)).isNull();
+    assertThat(scanAround()).isNotEmpty();
   }
 
   @Test

@@ -102,11 +102,11 @@ final class RangeClearing {
 
   /** Takes a step towards a page of its own for the part of a damaged leaf that is in the range. */
   private void cutAtBound(Node head) {
-    if (head.base() instanceof Stub) {
-      Consolidation.run(tree, head);
-    } else {
+    // Loads and splits in one step, since a page that outweighs the cache is evicted between steps.
+    Node loaded = head.base() instanceof Stub ? Consolidation.run(tree, head) : head;
+    if (loaded != null) {
       boolean startsInside = Keys.ORDER.compare(start, head.place.low()) > 0;
-      Split.runAt(tree, head, startsInside ? start : requireNonNull(end));
+      Split.runAt(tree, loaded, startsInside ? start : requireNonNull(end));
     }
   }
 
