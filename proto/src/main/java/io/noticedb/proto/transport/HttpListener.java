@@ -11,6 +11,7 @@ import io.grpc.netty.shaded.io.netty.channel.ChannelFuture;
 import io.grpc.netty.shaded.io.netty.channel.ChannelFutureListener;
 import io.grpc.netty.shaded.io.netty.channel.ChannelHandlerContext;
 import io.grpc.netty.shaded.io.netty.channel.ChannelInitializer;
+import io.grpc.netty.shaded.io.netty.channel.ChannelOption;
 import io.grpc.netty.shaded.io.netty.channel.ServerChannel;
 import io.grpc.netty.shaded.io.netty.channel.SimpleChannelInboundHandler;
 import io.grpc.netty.shaded.io.netty.handler.codec.http.DefaultFullHttpResponse;
@@ -179,6 +180,8 @@ public final class HttpListener implements AutoCloseable {
       if (!asked && message instanceof HttpRequest request) {
         asked = true;
         Channel socket = context.channel();
+        // A caller such as socat shuts its side now, and still waits for the answer.
+        socket.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
         limit.keep(new Ends(socket.remoteAddress(), socket.localAddress()));
         boolean certified = isCertified(socket.pipeline().get(SslHandler.class));
         threads.execute(() -> send(socket, answer(request, certified)));
