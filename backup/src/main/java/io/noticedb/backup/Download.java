@@ -112,10 +112,15 @@ public final class Download {
     BackupResponse.Start.Builder start = BackupResponse.Start.newBuilder();
     BackupResponse.End.Builder end = BackupResponse.End.newBuilder();
     Gaps gaps = new Gaps();
+    BackupRequest request = request(base);
     try (AtomicFile.Draft draft = home.file(Backup.fileName(catalog.nextNumber())).draft()) {
       source.read(
-          request(base),
+          request,
           part -> {
+            if (request.getAfterGaps() && part.getCopy().getUnchangedKeysCount() > 0) {
+              throw Reason.UNIMPLEMENTED.exception(
+                  "the last backup has gaps, and this server is too old to fill them; back up with --full");
+            }
             draft.add(ByteBuffer.wrap(part.toByteArray()));
             progress.accept(part.getSerializedSize());
             start.mergeFrom(part.getStart());

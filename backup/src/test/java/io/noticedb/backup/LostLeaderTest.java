@@ -1,6 +1,7 @@
 package io.noticedb.backup;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.protobuf.ByteString;
 import io.grpc.Status;
@@ -45,6 +46,27 @@ class LostLeaderTest {
       home.file(Backup.fileName(1)).read(part -> parts.add(ByteString.copyFrom(part)));
     }
     assertThat(parts).containsExactly(start.toByteString(), end.toByteString());
+  }
+
+  @Test
+  void aLeaderThatKnowsNothingOfGapsCannotBuildOnABackupWithOne(@TempDir Path folder) {
+    BackupResponse.Copy.Builder all = BackupResponse.Copy.newBuilder();
+    copyInto(folder, all.clone().setUnreadable(true), 5);
+
+    assertThatThrownBy(() -> copyInto(folder, all.addUnchangedKeys(ByteString.EMPTY), 6))
+        .hasMessageContaining("--full");
+  }
+
+  private void copyInto(Path folder, BackupResponse.Copy.Builder copy, long version) {
+    BackupResponse.End.Builder end = BackupResponse.End.newBuilder().setVersion(version);
+    try (Listener leader =
+        replica(
+            call -> {
+              call.onNext(BackupResponse.newBuilder().setCopy(copy).build());
+              call.onNext(BackupResponse.newBuilder().setEnd(end).build());
+            })) {
+      Download.run(leader.address(), Credentials.NONE, folder, false, bytes -> {});
+    }
   }
 
   private Listener replica(Consumer<StreamObserver<BackupResponse>> afterStart) {
