@@ -32,11 +32,15 @@ public final class FileTargets {
     StoredFile file = new MemoryDirectory().create("file");
     file.write(0, bytes, 0, bytes.length);
 
-    FileHeader.read(file, "memory:/file").writeTo(file);
+    FileHeader header = FileHeader.read(file, "memory:/file");
+    header.writeTo(file);
 
     byte[] rewritten = new byte[bytes.length];
     file.read(0, rewritten, 0, rewritten.length);
-    assertThat(rewritten).isEqualTo(bytes);
+    assertThat(FileHeader.read(file, "memory:/file")).isEqualTo(header);
+    if (ByteBuffer.wrap(bytes).getInt(Long.BYTES) == FileHeader.FORMAT) {
+      assertThat(rewritten).isEqualTo(bytes);
+    }
   }
 
   /** A log that opens has been mended: it opens again, with the same frames. */

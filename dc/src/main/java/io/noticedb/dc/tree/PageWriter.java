@@ -99,7 +99,7 @@ final class PageWriter {
   private void add(Write write) {
     beginRecord(write.key());
     long tag = tag(write);
-    for (; tag >= 0x80; tag >>>= 7) {
+    for (; tag >>> 7 != 0; tag >>>= 7) {
       page[at++] = (byte) (tag | 0x80);
     }
     page[at++] = (byte) tag;
