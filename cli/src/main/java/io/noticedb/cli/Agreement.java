@@ -41,6 +41,10 @@ final class Agreement {
     } catch (CannotOpenException mismatch) {
       return mismatch.getMessage();
     }
+    if (tc.skips(dc.checkpointVersion())) {
+      return "the DC has version %s, which the TC never gave out; restore both directories from one copy"
+          .formatted(dc.checkpointVersion());
+    }
     Agreement agreement = new Agreement(dc, tc.layout().range(number));
     tc.forEachChange(agreement::explainAbsence, agreement::compare);
     agreement.absent.forEach((key, version) -> agreement.disagree(key, version));

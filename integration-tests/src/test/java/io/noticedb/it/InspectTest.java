@@ -24,6 +24,8 @@ import org.junit.jupiter.api.Test;
 class InspectTest extends ProcessTest {
   private static final int RECORDS = 600;
 
+  private long lastVersion;
+
   /** Leaves a closed store of two levels, in which one page has a fragment. */
   @BeforeEach
   void makeStore() {
@@ -34,7 +36,7 @@ class InspectTest extends ProcessTest {
                   .forEach(i -> tx.put(bytes("\"&lt;\u001b\\%04d".formatted(i)), new byte[100])));
     }
     try (Store store = NoticeDb.open(folder.resolve("store"))) {
-      store.put(bytes("one more"), new byte[100]);
+      lastVersion = store.put(bytes("one more"), new byte[100]);
     }
   }
 
@@ -57,7 +59,7 @@ class InspectTest extends ProcessTest {
 
     assertThat(text)
         .contains(
-            "2 commits, versions 1 to 2",
+            "2 commits, versions 1 to " + lastVersion + ",",
             "height 2",
             "Fill",
             "Chain length",

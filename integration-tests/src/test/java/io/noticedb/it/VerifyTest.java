@@ -3,11 +3,18 @@ package io.noticedb.it;
 import static io.noticedb.it.harness.Fixtures.bytes;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.Store;
+import io.noticedb.dc.DataEngine;
+import io.noticedb.dc.DcOptions;
 import io.noticedb.embedded.NoticeDb;
 import io.noticedb.it.harness.Child;
 import io.noticedb.it.harness.Fixtures;
 import io.noticedb.it.harness.ProcessTest;
+import io.noticedb.recovery.DiskDirectory;
+import io.noticedb.recovery.FailPoints;
+import io.noticedb.tc.TcOptions;
+import io.noticedb.tc.TransactionComponent;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;
@@ -88,7 +95,36 @@ class VerifyTest extends ProcessTest {
     copy("store/dc", "old-tc/dc");
     assertThat(verify("old-tc", 1)).contains("the TC was rolled back");
     copy("store/dc", "fork/dc");
-    assertThat(verify("fork", 1)).contains("the DC lacks what commit 3 wrote to \"key");
+    assertThat(verify("fork", 1)).contains("which the TC never gave out");
+  }
+
+  /** A clock that stands still sends both copies to the same versions. */
+  @Test
+  void findsADcThatLacksWhatTheLogSays() throws IOException {
+    write("store", "a");
+    copy("store/tc", "fork/tc");
+    copy("store/dc", "fork/dc");
+    for (String name : List.of("store", "fork")) {
+      Path data = folder.resolve(name);
+      try (DataEngine dc =
+              DataEngine.open(
+                  DiskDirectory.at(data.resolve("dc")),
+                  DcOptions.defaults(),
+                  new MetricRegistry(),
+                  FailPoints.none());
+          TransactionComponent tc =
+              TransactionComponent.open(
+                  DiskDirectory.at(data.resolve("tc")),
+                  dc,
+                  TcOptions.defaults().withWallClock(() -> 1),
+                  new MetricRegistry(),
+                  FailPoints.none())) {
+        tc.put("key", name);
+      }
+    }
+
+    copy("store/dc", "fork/dc");
+    assertThat(verify("fork", 1)).contains("the DC lacks what commit 1001 wrote to \"key");
   }
 
   @Test

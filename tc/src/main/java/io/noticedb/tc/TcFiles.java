@@ -32,6 +32,7 @@ public final class TcFiles implements AutoCloseable {
   private final SeedPoint seedPoint;
   private final Map<Long, Long> backupMarks;
   private final SegmentedLog log;
+  private final VersionGaps gaps = new VersionGaps();
   private final LongSummaryStatistics versions = new LongSummaryStatistics();
 
   private TcFiles(Home home) {
@@ -75,6 +76,7 @@ public final class TcFiles implements AutoCloseable {
       if (version <= versions.getMax()) {
         throw Failures.damage(name, frame.position(), "commit " + version + " is out of order");
       }
+      gaps.note(Math.max(versions.getMax(), seedPoint.version()), version);
       versions.accept(version);
     }
   }
@@ -129,6 +131,13 @@ public final class TcFiles implements AutoCloseable {
     return Math.max(
         seedPoint.version(),
         oldestPosition() == 0 ? restoredVersion : summary().firstVersion() - 1);
+  }
+
+  /**
+   * Whether the log's versions skip this number, which then comes from another copy of the store.
+   */
+  public boolean skips(long version) {
+    return version > truncatedVersion() && gaps.contains(version);
   }
 
   public long lastVersion() {
