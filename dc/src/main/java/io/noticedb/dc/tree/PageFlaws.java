@@ -80,6 +80,9 @@ final class PageFlaws {
     if (PageLayout.varintBytes(tag) != tagBytes) {
       return "has a version with spare bytes";
     }
+    if (tagBytes == LONGEST_TAG_BYTES && image[tagAt + tagBytes - 1] > 1) {
+      return "has a version of more than 64 bits";
+    }
     long flags = tag & FLAGS;
     if (flags == FLAGS) {
       return "is a delete that expires";
