@@ -24,18 +24,18 @@
     <module>recovery</module>
     <module>dc</module>
     <module>tc</module>
-    <module>client</module>
+    <module>clients/java</module>
     <module>embedded</module>
-    <module>backup</module>
-    <module>replication</module>
-    <module>transfer</module>
-    <module>simulation</module>
-    <module>torture</module>
-    <module>cli</module>
+    <module>tools/backup</module>
+    <module>network/replication</module>
+    <module>tools/transfer</module>
+    <module>testing/simulation</module>
+    <module>testing/torture</module>
+    <module>tools/cli</module>
     <module>bench</module>
-    <module>fuzz</module>
+    <module>testing/fuzz</module>
     <module>integration-tests</module>
-    <module>dist</module>
+    <module>tools/dist</module>
   </modules>
 
   <properties>

@@ -28,9 +28,9 @@ jdks() {
 
 # Takes a directory to make, and unpacks there the archive that 'mvn package' built.
 unpack() {
-  local archives=(dist/target/noticedb-*.tar.gz)
+  local archives=(tools/dist/target/noticedb-*.tar.gz)
   [[ ${#archives[@]} == 1 && -f ${archives[0]} ]] ||
-    { echo "$check: dist/target should hold one archive; run 'mvn clean package'" >&2 && exit 1; }
+    { echo "$check: tools/dist/target should hold one archive; run 'mvn clean package'" >&2 && exit 1; }
   mkdir "$1"
   tar -xzf "${archives[0]}" -C "$1" --strip-components=1
 }

@@ -27,7 +27,7 @@ use_module() {
 }
 
 sources() {
-  find pom.xml .mvn ./*/pom.xml ./*/src/main -type f | LC_ALL=C sort
+  find pom.xml .mvn ./*/pom.xml ./*/src/main ./*/*/pom.xml ./*/*/src/main -type f | LC_ALL=C sort
 }
 
 has_flock() {
@@ -54,8 +54,8 @@ build_module() {
   work=$(mktemp -d "$root/.build/work.XXXXXX") || exit
   trap 'rm -rf "$work"' EXIT
   (cd "$root" && sources | tar -cf - -T -) | tar -xf - -C "$work" && cd "$work" || exit
-  mvn -B -Dquick -DskipTests -pl "$module" -am package dependency:build-classpath \
-    -DincludeScope=runtime -Dmdep.outputFile=target/classpath 2>&1 8<&- |
+  mvn -B -Dquick -DskipTests -pl ":$module" -am package dependency:build-classpath \
+    -DincludeScope=runtime -Dmdep.outputFile="$work/\${project.artifactId}.classpath" 2>&1 8<&- |
     tee "$root/.build/$module.log" |
     while IFS= read -r line; do
       case $line in
@@ -64,7 +64,7 @@ build_module() {
     done
   ((PIPESTATUS[0] == 0)) || fail "the build failed; see $root/.build/$module.log"
   mkdir -p "out/${build##*/}/lib" || exit
-  { tr : '\n' <"$module/target/classpath" && echo && ls "$module"/target/*.jar; } |
+  { tr : '\n' <"$module.classpath" && echo && find . -path "*/target/$module-*.jar"; } |
     while IFS= read -r jar; do
       cp "$jar" "out/${build##*/}/lib" || exit
     done || exit

@@ -202,7 +202,8 @@ class NullArgumentTest {
     Class<?> owner = member.getDeclaringClass();
     String file = owner.getNestHost().getName().replace('.', '/') + ".java";
     String module = owner.getPackageName().substring("io.noticedb.".length());
-    String source = Files.readString(Path.of("..", module, "src/main/java", file));
+    String folder = module.equals("client") ? "clients/java" : module;
+    String source = Files.readString(Path.of("..", folder, "src/main/java", file));
     String name = member instanceof Method ? member.getName() : owner.getSimpleName();
     return Pattern.compile(" " + name + "\\(([^)]*)\\)")
         .matcher(source.replaceAll("<[^<>()=]*(<[^<>]*>)?>", ""))

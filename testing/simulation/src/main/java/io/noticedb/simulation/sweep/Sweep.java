@@ -1,0 +1,49 @@
+package io.noticedb.simulation.sweep;
+
+import java.util.function.LongPredicate;
+
+/** Breaks the life of a {@link Trial} at one step after another. */
+abstract sealed class Sweep permits CrashSweep, ErrorSweep, StallSweep {
+  /** Stands for the life in which nothing is broken. */
+  static final long NO_STEP = 0;
+
+  final Tally tally = new Tally();
+
+  private final String name;
+
+  Sweep(String name) {
+    this.name = name;
+  }
+
+  /**
+   * Tries the chosen steps of one seed. What happens at a step does not depend on which others are
+   * chosen.
+   *
+   * @throws AssertionError at the first failure, with the command that replays it
+   */
+  abstract void run(long seed, LongPredicate steps);
+
+  /** Runs a part of the sweep, and says how to replay it if it fails. */
+  final void check(long seed, long step, Object what, Runnable part) {
+    try {
+      part.run();
+    } catch (RuntimeException | AssertionError e) {
+      throw new AssertionError(
+          "seed %s, step %s (%s): %s%nReplay it with: testing/simulation/run %s %s %s"
+              .formatted(seed, step, what, e.getMessage(), name, seed, step),
+          e);
+    }
+  }
+
+  /** Runs a life whose disk does not fail, which must itself be sound. */
+  final void liveUnbroken(long seed, Trial trial) {
+    check(
+        seed,
+        NO_STEP,
+        "no fault",
+        () -> {
+          trial.live(() -> false);
+          trial.checkStructure();
+        });
+  }
+}
