@@ -6,6 +6,7 @@ import io.grpc.StatusRuntimeException;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.proto.Errors;
+import io.noticedb.proto.transport.NoAnswer;
 import io.noticedb.proto.v1.BeginResponse;
 import io.noticedb.proto.v1.GetResponse;
 import io.noticedb.proto.v1.WriteRequest;
@@ -85,7 +86,7 @@ final class Begun implements Scope {
     } catch (StatusRuntimeException e) {
       if (Errors.decode(e) == null) {
         // These writes may yet arrive, on top of later ones.
-        abort(Errors.noAnswer(server.address(), e) + " to the transaction's writes", e);
+        abort(NoAnswer.message(server.address(), e) + " to the transaction's writes", e);
       }
       throw explain(server, e);
     }
@@ -99,7 +100,7 @@ final class Begun implements Scope {
     leaderLost = true;
     return abort(
         Errors.decode(failure) == null
-            ? Errors.noAnswer(from.address(), failure) + ", which held the transaction"
+            ? NoAnswer.message(from.address(), failure) + ", which held the transaction"
             : from.address() + " held the transaction, and no longer leads",
         failure);
   }

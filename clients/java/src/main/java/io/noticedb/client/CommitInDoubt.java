@@ -8,6 +8,7 @@ import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.proto.Errors;
 import io.noticedb.proto.transport.Address;
+import io.noticedb.proto.transport.NoAnswer;
 import io.noticedb.proto.transport.Search;
 import io.noticedb.proto.v1.CommitRequest;
 import java.util.HashSet;
@@ -67,7 +68,7 @@ final class CommitInDoubt {
       }
     }
     throw Reason.COMMIT_UNKNOWN.exception(
-        Errors.noAnswer(firstServer, first)
+        NoAnswer.message(firstServer, first)
             + ", so the commit may or may not have applied; read to find out",
         first);
   }

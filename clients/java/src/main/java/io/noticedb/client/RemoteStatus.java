@@ -5,7 +5,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import io.grpc.Deadline;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
-import io.noticedb.proto.Errors;
+import io.noticedb.proto.transport.NoAnswer;
 import io.noticedb.proto.v1.StatusRequest;
 import io.noticedb.proto.v1.StatusResponse;
 import io.noticedb.proto.v1.StoreGrpc;
@@ -78,7 +78,7 @@ final class RemoteStatus {
       if (failures.size() == 1 || failure.reason() != Reason.SERVER_UNAVAILABLE) {
         return failure;
       }
-      causes.add(Errors.noAnswer(each.getKey().address(), each.getValue()));
+      causes.add(NoAnswer.message(each.getKey().address(), each.getValue()));
     }
     return Reason.SERVER_UNAVAILABLE.exception(
         String.join(", ", causes) + "; check the addresses, and that the servers are running");

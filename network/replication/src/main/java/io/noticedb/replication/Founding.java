@@ -51,7 +51,7 @@ final class Founding {
   private static String whyNotTakenIn(Greeting own, Greeting ofGroup) {
     if (own.getHasData()) {
       return "the peers are a group already, and this replica holds another store; empty its"
-                 + " directory";
+          + " directory";
     }
     Roster roster = Roster.parse(ofGroup.getRoster());
     return roster.isEmpty() || roster.has(Member.parse(own.getMember()))

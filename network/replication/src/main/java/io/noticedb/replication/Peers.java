@@ -2,7 +2,6 @@ package io.noticedb.replication;
 
 import io.grpc.Status;
 import io.grpc.stub.StreamObserver;
-import io.noticedb.proto.Errors;
 import io.noticedb.proto.peer.v1.GreetRequest;
 import io.noticedb.proto.peer.v1.Greeting;
 import io.noticedb.proto.peer.v1.PeerGrpc;
@@ -10,6 +9,7 @@ import io.noticedb.proto.peer.v1.Term;
 import io.noticedb.proto.peer.v1.TermRequest;
 import io.noticedb.proto.security.Credentials;
 import io.noticedb.proto.transport.Connection;
+import io.noticedb.proto.transport.NoAnswer;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -142,7 +142,7 @@ final class Peers implements AutoCloseable {
               } else {
                 line.unreachable =
                     Status.fromThrowable(failure).getCode() == Status.Code.DEADLINE_EXCEEDED;
-                line.miss(Errors.describe(failure));
+                line.miss(NoAnswer.describe(failure));
               }
             });
   }

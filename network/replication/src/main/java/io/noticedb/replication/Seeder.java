@@ -7,11 +7,11 @@ import io.grpc.StatusRuntimeException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.dc.Session;
 import io.noticedb.backup.Loader;
-import io.noticedb.proto.Errors;
 import io.noticedb.proto.peer.v1.PeerGrpc;
 import io.noticedb.proto.peer.v1.SeedPart;
 import io.noticedb.proto.peer.v1.SeedRequest;
 import io.noticedb.proto.transport.Connection;
+import io.noticedb.proto.transport.NoAnswer;
 import io.noticedb.proto.transport.Workers;
 import io.noticedb.tc.KeyLayout;
 import io.noticedb.tc.Seeding;
@@ -85,7 +85,7 @@ final class Seeder implements AutoCloseable {
       LOG.warn(
           "The copy from {} has failed, and will begin again: {}",
           leader,
-          e instanceof StatusRuntimeException ? Errors.describe(e) : e.getMessage());
+          e instanceof StatusRuntimeException ? NoAnswer.describe(e) : e.getMessage());
       LockSupport.parkNanos(thread.isShutdown() ? 0 : PAUSE_AFTER_FAILURE.toNanos());
       throw e;
     }

@@ -163,7 +163,7 @@ final class Steward implements AutoCloseable {
     String why =
         context.files.place() != null
             ? "the group's log is gone from this replica; waiting for the leader to take it in"
-                  + " again"
+                + " again"
             : Founding.obstacle(
                 greeting(), peers, context.peers::present, context.peers::silenceOf);
     if (why == null) {

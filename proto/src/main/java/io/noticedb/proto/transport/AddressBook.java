@@ -88,7 +88,7 @@ public final class AddressBook<C extends Contact> implements AutoCloseable {
       return verdict;
     }
     checkReady();
-    return Errors.unanswered(server.address(), failure);
+    return NoAnswer.exception(server.address(), failure);
   }
 
   public void checkOpen() {

@@ -53,8 +53,8 @@ public class Contact {
       lastAnswer =
           "%s (%s)"
               .formatted(
-                  Errors.isOfTls(failure) ? "failed at TLS" : "gave no answer",
-                  Errors.describe(failure));
+                  NoAnswer.isOfTls(failure) ? "failed at TLS" : "gave no answer",
+                  NoAnswer.describe(failure));
     } else if (verdict.reason() == Reason.NOT_LEADER) {
       lastAnswer = DOES_NOT_LEAD;
     } else {

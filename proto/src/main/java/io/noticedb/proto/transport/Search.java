@@ -4,7 +4,6 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.grpc.Deadline;
 import io.grpc.StatusRuntimeException;
-import io.noticedb.proto.Errors;
 import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
@@ -58,7 +57,7 @@ public final class Search<C extends Contact> {
     Set<C> distrusted = new HashSet<>();
     StatusRuntimeException failure = first;
     while (book.isLeaderLost(failure)) {
-      if (Errors.isOfTls(failure)
+      if (NoAnswer.isOfTls(failure)
           && distrusted.add(target)
           && distrusted.containsAll(book.contacts())) {
         break; // No election will mend that.

@@ -7,7 +7,6 @@ import io.grpc.KnownLength;
 import io.grpc.MethodDescriptor.Marshaller;
 import io.grpc.StatusRuntimeException;
 import io.noticedb.api.Reason;
-import io.noticedb.proto.Errors;
 import java.io.IOException;
 import java.io.InputStream;
 
@@ -47,7 +46,7 @@ final class WeighingParser<Q> implements Marshaller<Q> {
         charge.refuse(
             Reason.MALFORMED_REQUEST.exception(
                 "the request cannot be decoded (%s); check that the client was built from this server's .proto files"
-                    .formatted(e instanceof IOException ? e.getMessage() : Errors.describe(e))));
+                    .formatted(e instanceof IOException ? e.getMessage() : NoAnswer.describe(e))));
       }
       return plain.parse(InputStream.nullInputStream());
     }

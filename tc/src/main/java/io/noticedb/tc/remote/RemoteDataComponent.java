@@ -16,6 +16,7 @@ import io.noticedb.proto.dc.v1.DataComponentGrpc;
 import io.noticedb.proto.security.Credentials;
 import io.noticedb.proto.transport.Address;
 import io.noticedb.proto.transport.Connection;
+import io.noticedb.proto.transport.NoAnswer;
 import java.time.Duration;
 
 /**
@@ -53,7 +54,7 @@ public final class RemoteDataComponent implements DataComponent, AutoCloseable {
   /** Whatever a later attempt may get past counts as the DC being unavailable. */
   private NoticeDbException explain(Throwable failure) {
     NoticeDbException verdict = Errors.decode(failure);
-    NoticeDbException cause = verdict != null ? verdict : Errors.unanswered(address, failure);
+    NoticeDbException cause = verdict != null ? verdict : NoAnswer.exception(address, failure);
     if (cause instanceof UnauthenticatedException || cause instanceof PermissionDeniedException) {
       // The TC's own caller is not the one who was refused.
       return Reason.DC_UNAVAILABLE.exception(
@@ -75,7 +76,7 @@ public final class RemoteDataComponent implements DataComponent, AutoCloseable {
     }
     return Reason.DC_UNAVAILABLE.exception(
         "no answer from the data component at %s (%s); check that it is running, and whether it asks for TLS"
-            .formatted(address, Errors.describe(failure)),
+            .formatted(address, NoAnswer.describe(failure)),
         failure);
   }
 

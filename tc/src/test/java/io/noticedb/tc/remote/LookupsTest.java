@@ -17,6 +17,7 @@ import io.noticedb.proto.transport.Address;
 import io.noticedb.proto.transport.Call;
 import io.noticedb.proto.transport.Connection;
 import io.noticedb.proto.transport.Listener;
+import io.noticedb.proto.transport.NoAnswer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -111,7 +112,7 @@ class LookupsTest {
 
   private static NoticeDbException explain(Throwable failure) {
     NoticeDbException verdict = Errors.decode(failure);
-    return verdict != null ? verdict : Reason.DC_UNAVAILABLE.exception(Errors.describe(failure));
+    return verdict != null ? verdict : Reason.DC_UNAVAILABLE.exception(NoAnswer.describe(failure));
   }
 
   private List<Received> holdEveryCall() throws InterruptedException {

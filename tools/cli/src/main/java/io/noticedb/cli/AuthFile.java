@@ -36,7 +36,7 @@ final class AuthFile {
       throw new UsageException(
           CONTENT.matcher(file.toString()).find()
               ? "cannot read the auth file, whose path looks like its lines; save those in a file,"
-                    + " and name that"
+                  + " and name that"
               : "cannot read the auth file (%s); check its path and permissions".formatted(e));
     }
   }

@@ -66,7 +66,7 @@ final class SecurityOptions {
                       : security.tokens() != null
                           ? "TLS (--tls-cert and --tls-key)"
                           : "TLS (--tls-cert and --tls-key) and authentication (--auth-file or"
-                                + " --tls-ca)"));
+                              + " --tls-ca)"));
     }
   }
 
