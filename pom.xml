@@ -20,12 +20,15 @@
 
   <modules>
     <module>api</module>
+    <module>spi</module>
     <module>proto</module>
+    <module>network/rpc</module>
     <module>recovery</module>
     <module>dc</module>
     <module>tc</module>
     <module>clients/java</module>
     <module>embedded</module>
+    <module>network/server</module>
     <module>tools/backup</module>
     <module>network/replication</module>
     <module>tools/transfer</module>
@@ -57,7 +60,22 @@
       </dependency>
       <dependency>
         <groupId>io.noticedb</groupId>
+        <artifactId>spi</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.noticedb</groupId>
         <artifactId>proto</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.noticedb</groupId>
+        <artifactId>rpc</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.noticedb</groupId>
+        <artifactId>server</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -16,11 +16,7 @@
   <dependencies>
     <dependency>
       <groupId>io.noticedb</groupId>
-      <artifactId>api</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>io.noticedb</groupId>
-      <artifactId>proto</artifactId>
+      <artifactId>spi</artifactId>
     </dependency>
     <dependency>
       <groupId>io.noticedb</groupId>

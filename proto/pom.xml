@@ -18,6 +18,7 @@
       <groupId>io.noticedb</groupId>
       <artifactId>api</artifactId>
     </dependency>
+    <!-- A program that calls the generated stubs gets its transport from here. -->
     <dependency>
       <groupId>io.grpc</groupId>
       <artifactId>grpc-netty-shaded</artifactId>

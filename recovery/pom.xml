@@ -16,7 +16,7 @@
   <dependencies>
     <dependency>
       <groupId>io.noticedb</groupId>
-      <artifactId>api</artifactId>
+      <artifactId>spi</artifactId>
     </dependency>
     <dependency>
       <groupId>org.slf4j</groupId>

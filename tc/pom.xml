@@ -16,11 +16,7 @@
   <dependencies>
     <dependency>
       <groupId>io.noticedb</groupId>
-      <artifactId>api</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>io.noticedb</groupId>
-      <artifactId>proto</artifactId>
+      <artifactId>spi</artifactId>
     </dependency>
     <dependency>
       <groupId>io.noticedb</groupId>
@@ -39,4 +35,20 @@
       <artifactId>slf4j-api</artifactId>
     </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-jar-plugin</artifactId>
+        <executions>
+          <!-- The servers' tests borrow this module's fake DC. -->
+          <execution>
+            <goals>
+              <goal>test-jar</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
 </project>

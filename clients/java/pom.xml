@@ -21,7 +21,7 @@
     </dependency>
     <dependency>
       <groupId>io.noticedb</groupId>
-      <artifactId>proto</artifactId>
+      <artifactId>rpc</artifactId>
     </dependency>
   </dependencies>
 </project>

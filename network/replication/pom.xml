@@ -21,7 +21,7 @@
   <dependencies>
     <dependency>
       <groupId>io.noticedb</groupId>
-      <artifactId>tc</artifactId>
+      <artifactId>server</artifactId>
     </dependency>
     <dependency>
       <groupId>io.noticedb</groupId>

@@ -23,5 +23,14 @@
       <groupId>io.noticedb</groupId>
       <artifactId>dc</artifactId>
     </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>rpc</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>server</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>

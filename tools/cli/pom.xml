@@ -25,6 +25,10 @@
     </dependency>
     <dependency>
       <groupId>io.noticedb</groupId>
+      <artifactId>server</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
       <artifactId>backup</artifactId>
     </dependency>
     <dependency>
@@ -80,27 +84,10 @@
       <groupId>org.slf4j</groupId>
       <artifactId>jul-to-slf4j</artifactId>
     </dependency>
-    <dependency>
-      <groupId>io.prometheus</groupId>
-      <artifactId>prometheus-metrics-model</artifactId>
-      <version>${prometheus.version}</version>
-    </dependency>
-    <dependency>
-      <groupId>io.prometheus</groupId>
-      <artifactId>prometheus-metrics-exporter-common</artifactId>
-      <version>${prometheus.version}</version>
-    </dependency>
-    <dependency>
-      <groupId>org.webjars.npm</groupId>
-      <artifactId>uplot</artifactId>
-      <version>1.6.30</version>
-      <scope>runtime</scope>
-    </dependency>
   </dependencies>
 
   <properties>
     <jline.version>4.6.0</jline.version>
-    <prometheus.version>1.4.3</prometheus.version>
   </properties>
 
   <build>

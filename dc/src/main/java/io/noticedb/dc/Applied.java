@@ -1,7 +1,7 @@
 package io.noticedb.dc;
 
-import io.noticedb.api.dc.Batch;
-import io.noticedb.api.dc.Write;
+import io.noticedb.spi.Batch;
+import io.noticedb.spi.Write;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** How much of the TC's log the tree holds. One thread at a time writes, and any may read. */

@@ -6,7 +6,7 @@ import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.tree.Pages;
 import io.noticedb.recovery.Courtesy;
 import io.noticedb.recovery.FailPoints;
-import io.noticedb.recovery.Segment;
+import io.noticedb.recovery.log.Segment;
 import java.util.function.BooleanSupplier;
 
 /**

@@ -1,15 +1,15 @@
 package io.noticedb.dc;
 
 import com.codahale.metrics.MetricRegistry;
-import io.noticedb.api.dc.Handshake;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.StoredTable;
 import io.noticedb.dc.tree.StoredTree;
-import io.noticedb.recovery.Component;
-import io.noticedb.recovery.Directory;
-import io.noticedb.recovery.Failures;
-import io.noticedb.recovery.Home;
-import io.noticedb.recovery.ReadOnlyDirectory;
+import io.noticedb.recovery.file.Directory;
+import io.noticedb.recovery.file.Failures;
+import io.noticedb.recovery.file.ReadOnlyDirectory;
+import io.noticedb.recovery.format.Component;
+import io.noticedb.recovery.format.Home;
+import io.noticedb.spi.Handshake;
 
 /** The files of a DC that is not running, for the offline tools. Nothing here changes a byte. */
 public final class DcFiles implements AutoCloseable {

@@ -4,7 +4,7 @@ import io.noticedb.dc.store.Checkpoint;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.StoredPage;
 import io.noticedb.dc.tree.StoredTree;
-import io.noticedb.recovery.Segment;
+import io.noticedb.recovery.log.Segment;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.NavigableMap;

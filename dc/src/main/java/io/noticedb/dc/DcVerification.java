@@ -6,8 +6,8 @@ import io.noticedb.dc.tree.PageCheck;
 import io.noticedb.dc.tree.Probe;
 import io.noticedb.dc.tree.TreeRecovery;
 import io.noticedb.dc.tree.Tuning;
-import io.noticedb.recovery.Directory;
-import io.noticedb.recovery.Segment;
+import io.noticedb.recovery.file.Directory;
+import io.noticedb.recovery.log.Segment;
 import java.util.ArrayList;
 import java.util.List;
 

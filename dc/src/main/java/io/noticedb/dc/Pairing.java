@@ -1,8 +1,8 @@
 package io.noticedb.dc;
 
 import io.noticedb.api.Reason;
-import io.noticedb.api.dc.Handshake;
-import io.noticedb.recovery.Home;
+import io.noticedb.recovery.format.Home;
+import io.noticedb.spi.Handshake;
 import java.util.UUID;
 
 /**

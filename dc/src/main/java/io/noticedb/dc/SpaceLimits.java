@@ -1,7 +1,7 @@
 package io.noticedb.dc;
 
 import io.noticedb.dc.store.PageStore;
-import io.noticedb.recovery.Home;
+import io.noticedb.recovery.format.Home;
 
 /**
  * How large the log may grow around its live data. The ceiling, one round of cleaning, the reserve

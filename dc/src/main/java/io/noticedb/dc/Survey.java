@@ -3,7 +3,7 @@ package io.noticedb.dc;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.StoredPage;
 import io.noticedb.dc.tree.Pages;
-import io.noticedb.recovery.Segment;
+import io.noticedb.recovery.log.Segment;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.noticedb.api.DataLossException;
-import io.noticedb.api.dc.Batch;
-import io.noticedb.recovery.StoredFile;
+import io.noticedb.recovery.file.StoredFile;
+import io.noticedb.spi.Batch;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;

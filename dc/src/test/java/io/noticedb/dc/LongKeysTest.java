@@ -3,10 +3,10 @@ package io.noticedb.dc;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.api.Limits;
-import io.noticedb.api.dc.Batch;
-import io.noticedb.api.dc.Problem;
-import io.noticedb.api.dc.Write;
-import io.noticedb.recovery.StoredFile;
+import io.noticedb.recovery.file.StoredFile;
+import io.noticedb.spi.Batch;
+import io.noticedb.spi.Problem;
+import io.noticedb.spi.Write;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.List;

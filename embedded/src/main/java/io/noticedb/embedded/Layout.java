@@ -4,11 +4,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.noticedb.api.Keys;
 import io.noticedb.api.Reason;
-import io.noticedb.recovery.Component;
-import io.noticedb.recovery.Directory;
-import io.noticedb.recovery.DiskDirectory;
-import io.noticedb.recovery.Failures;
-import io.noticedb.recovery.Home;
+import io.noticedb.recovery.file.Directory;
+import io.noticedb.recovery.file.DiskDirectory;
+import io.noticedb.recovery.file.Failures;
+import io.noticedb.recovery.format.Component;
+import io.noticedb.recovery.format.Home;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

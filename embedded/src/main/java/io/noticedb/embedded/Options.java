@@ -6,7 +6,7 @@ import com.codahale.metrics.MetricRegistry;
 import io.noticedb.dc.DcOptions;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.tc.Sync;
-import io.noticedb.tc.TcOptions;
+import io.noticedb.tc.base.TcOptions;
 import java.time.Duration;
 import java.util.OptionalLong;
 import java.util.function.Supplier;

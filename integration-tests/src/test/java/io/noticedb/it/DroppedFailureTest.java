@@ -11,7 +11,7 @@ import io.noticedb.api.Retry;
 import io.noticedb.api.Store;
 import io.noticedb.embedded.NoticeDb;
 import io.noticedb.it.harness.Fixtures;
-import io.noticedb.tc.Futures;
+import io.noticedb.tc.base.Futures;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;

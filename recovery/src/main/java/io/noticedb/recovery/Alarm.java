@@ -1,7 +1,7 @@
 package io.noticedb.recovery;
 
 import io.noticedb.api.KeyRange;
-import io.noticedb.api.dc.Problem;
+import io.noticedb.spi.Problem;
 import java.time.Duration;
 import java.util.HexFormat;
 import java.util.List;

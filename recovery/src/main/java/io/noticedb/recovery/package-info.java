@@ -1,11 +1,11 @@
 /**
  * What survives a crash, for both components.
  *
- * <p>Reading order: {@link io.noticedb.recovery.Directory} is the seam under all file access, and
- * {@link io.noticedb.recovery.Home} is one that a component has claimed. A file is a {@code
- * FileHeader} and then {@link io.noticedb.recovery.Frames}. It is either an {@link
- * io.noticedb.recovery.AtomicFile} or a segment of a {@link io.noticedb.recovery.SegmentedLog},
- * which {@code Replay} reads back.
+ * <p>Reading order: {@link io.noticedb.recovery.file.Directory} is the seam under all file access,
+ * and {@link io.noticedb.recovery.format.Home} is one that a component has claimed. A file is a
+ * {@code FileHeader} and then {@link io.noticedb.recovery.format.Frames}. It is either an {@link
+ * io.noticedb.recovery.format.AtomicFile} or a segment of a {@link
+ * io.noticedb.recovery.log.SegmentedLog}, which {@code Replay} reads back.
  */
 @NullMarked
 package io.noticedb.recovery;

@@ -1,18 +1,20 @@
 package io.noticedb.recovery;
 
+import io.noticedb.recovery.file.Directory;
+import io.noticedb.recovery.file.StoredFile;
 import java.io.IOException;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
 
 /** Shows each call on a directory's files to a watcher, which may fail it. */
-final class WatchedDirectory {
-  interface Watcher {
+public final class WatchedDirectory {
+  public interface Watcher {
     void before(StoredFile file, String method, Object[] arguments) throws IOException;
   }
 
   private WatchedDirectory() {}
 
-  static Directory of(Directory directory, Watcher watcher) {
+  public static Directory of(Directory directory, Watcher watcher) {
     return watch(Directory.class, directory, watcher);
   }
 

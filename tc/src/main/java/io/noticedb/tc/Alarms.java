@@ -1,11 +1,14 @@
 package io.noticedb.tc;
 
 import io.noticedb.api.KeyRange;
-import io.noticedb.api.dc.DataComponent;
-import io.noticedb.api.dc.Problem;
 import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.Alarm.Kind;
-import io.noticedb.recovery.Home;
+import io.noticedb.recovery.format.Home;
+import io.noticedb.spi.DataComponent;
+import io.noticedb.spi.Problem;
+import io.noticedb.tc.base.TcOptions;
+import io.noticedb.tc.route.DcLink;
+import io.noticedb.tc.ship.Shipper;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;

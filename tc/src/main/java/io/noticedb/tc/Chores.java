@@ -2,6 +2,13 @@ package io.noticedb.tc;
 
 import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.Worker;
+import io.noticedb.tc.base.Burst;
+import io.noticedb.tc.base.TcStatus;
+import io.noticedb.tc.commit.CommitQueue;
+import io.noticedb.tc.commit.Committer;
+import io.noticedb.tc.commit.Reaper;
+import io.noticedb.tc.log.RedoLog;
+import io.noticedb.tc.ship.Shipper;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;

@@ -3,6 +3,8 @@ package io.noticedb.tc;
 import static java.util.concurrent.TimeUnit.MICROSECONDS;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import io.noticedb.tc.log.BackupMarks;
+import io.noticedb.tc.log.CommitIds;
 import java.util.UUID;
 
 /** Where a store comes from, and which backups come from it. Any thread may call. */

@@ -4,6 +4,22 @@ import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.Worker;
+import io.noticedb.tc.base.Health;
+import io.noticedb.tc.base.KeyLayout;
+import io.noticedb.tc.base.Lead;
+import io.noticedb.tc.base.StoreClock;
+import io.noticedb.tc.base.TcMetrics;
+import io.noticedb.tc.base.TcOptions;
+import io.noticedb.tc.base.Tenure;
+import io.noticedb.tc.commit.Operands;
+import io.noticedb.tc.commit.Pace;
+import io.noticedb.tc.log.RedoLog;
+import io.noticedb.tc.mvcc.Snapshots;
+import io.noticedb.tc.mvcc.VersionTable;
+import io.noticedb.tc.read.ReadCache;
+import io.noticedb.tc.route.DcLinks;
+import io.noticedb.tc.ship.Compaction;
+import io.noticedb.tc.ship.Timetable;
 import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -11,27 +27,27 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** What the TC's read, commit and shipping paths share. */
-final class Parts {
-  final TcOptions options;
-  final TcMetrics metrics;
-  final FailPoints failPoints;
-  final RedoLog log;
-  final Health health = new Health();
-  final Worker logWorker = new Worker("tc-log", Duration.ofMillis(50));
-  final Worker shipWorker = new Worker("tc-shipper", Duration.ofMillis(100));
+public final class Parts {
+  public final TcOptions options;
+  public final TcMetrics metrics;
+  public final FailPoints failPoints;
+  public final RedoLog log;
+  public final Health health = new Health();
+  public final Worker logWorker = new Worker("tc-log", Duration.ofMillis(50));
+  public final Worker shipWorker = new Worker("tc-shipper", Duration.ofMillis(100));
   final Watches watches = new Watches(this);
-  final Lead lead;
-  final StoreClock clock;
-  final VersionTable table;
-  final Snapshots snapshots;
-  final Compaction compaction;
-  final Timetable timetable;
-  final Pace pace;
-  final DcLinks links;
-  final @Nullable ReadCache cache;
+  public final Lead lead;
+  public final StoreClock clock;
+  public final VersionTable table;
+  public final Snapshots snapshots;
+  public final Compaction compaction;
+  public final Timetable timetable;
+  public final Pace pace;
+  public final DcLinks links;
+  public final @Nullable ReadCache cache;
 
   /** The operands of the commits that are under way. */
-  final Set<Operands> enrolled = ConcurrentHashMap.newKeySet();
+  public final Set<Operands> enrolled = ConcurrentHashMap.newKeySet();
 
   Parts(
       RedoLog log, KeyLayout layout, TcOptions options, TcMetrics metrics, FailPoints failPoints) {
@@ -51,12 +67,12 @@ final class Parts {
   }
 
   /** Whether the DCs have accepted this TC, and the version table is under its budget. */
-  boolean hasRoomForCommits() {
+  public boolean hasRoomForCommits() {
     return links.hasShakenHands() && table.bytes() < options.versionTableBytes();
   }
 
   /** Makes the stored commits visible. Only the leader of a commit round may call. */
-  void publish() {
+  public void publish() {
     table.makeVisible();
     watches.wake();
     if (timetable.callsForStep()) {
@@ -65,7 +81,7 @@ final class Parts {
   }
 
   /** Ends a tenure, and all that began in it. */
-  void stepDown(Tenure tenure) {
+  public void stepDown(Tenure tenure) {
     if (lead.end(tenure)) {
       snapshots.endAll(Lead::abortion);
       watches.wake();
@@ -74,12 +90,12 @@ final class Parts {
   }
 
   /** Whether any disk is too full for new data. */
-  boolean isShortOfSpace() {
+  public boolean isShortOfSpace() {
     return links.isShortOfSpace() || log.isShortOfSpace();
   }
 
   /** Writes to the log outside a commit round. A failure stops commits and is not thrown. */
-  void tendLog(Consumer<RedoLog> action) {
+  public void tendLog(Consumer<RedoLog> action) {
     if (!health.hasLogFailed()) {
       try {
         action.accept(log);

@@ -2,7 +2,9 @@ package io.noticedb.tc;
 
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
-import io.noticedb.api.dc.Write;
+import io.noticedb.spi.Write;
+import io.noticedb.tc.log.LoggedCommit;
+import io.noticedb.tc.log.RedoLog;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.List;

@@ -3,6 +3,7 @@ package io.noticedb.tc;
 import io.noticedb.api.Commit;
 import io.noticedb.api.Condition;
 import io.noticedb.api.Mutation;
+import io.noticedb.tc.mvcc.Version;
 
 /** Copies what a caller passes, so that the store can keep the arrays. */
 final class Requests {

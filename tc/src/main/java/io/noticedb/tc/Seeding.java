@@ -1,6 +1,15 @@
 package io.noticedb.tc;
 
-import io.noticedb.api.dc.Session;
+import io.noticedb.spi.Session;
+import io.noticedb.tc.base.CommitNames;
+import io.noticedb.tc.base.Deadline;
+import io.noticedb.tc.base.KeyLayout;
+import io.noticedb.tc.base.Lead;
+import io.noticedb.tc.commit.CommitQueue;
+import io.noticedb.tc.log.BackupMarks;
+import io.noticedb.tc.log.SeedPoint;
+import io.noticedb.tc.mvcc.Effects;
+import io.noticedb.tc.ship.Shipper;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;

@@ -4,6 +4,7 @@ import io.noticedb.api.KeyRange;
 import io.noticedb.api.Reason;
 import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.Worker;
+import io.noticedb.tc.base.Tenure;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.Set;

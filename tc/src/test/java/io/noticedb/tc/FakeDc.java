@@ -5,16 +5,17 @@ import io.noticedb.api.KeyRange;
 import io.noticedb.api.Keys;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
-import io.noticedb.api.dc.Batch;
-import io.noticedb.api.dc.Clear;
-import io.noticedb.api.dc.DamagedKeys;
-import io.noticedb.api.dc.DataComponent;
-import io.noticedb.api.dc.Handshake;
-import io.noticedb.api.dc.Problem;
-import io.noticedb.api.dc.Progress;
-import io.noticedb.api.dc.Session;
-import io.noticedb.api.dc.Stretch;
-import io.noticedb.api.dc.Write;
+import io.noticedb.spi.Batch;
+import io.noticedb.spi.Clear;
+import io.noticedb.spi.DamagedKeys;
+import io.noticedb.spi.DataComponent;
+import io.noticedb.spi.Handshake;
+import io.noticedb.spi.Problem;
+import io.noticedb.spi.Progress;
+import io.noticedb.spi.Session;
+import io.noticedb.spi.Stretch;
+import io.noticedb.spi.Write;
+import io.noticedb.tc.base.Scans;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -26,14 +27,14 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /** A data component in a sorted map, which a test can stop, crash, stall and watch. */
-final class FakeDc implements DataComponent {
+public final class FakeDc implements DataComponent {
   /** Hooks run on the TC's threads with no lock held. */
-  volatile Runnable beforeApply = () -> {};
+  public volatile Runnable beforeApply = () -> {};
 
-  volatile Runnable afterApply = () -> {};
+  public volatile Runnable afterApply = () -> {};
   volatile Runnable beforeRead = () -> {};
   volatile Runnable afterRead = () -> {};
-  volatile boolean down;
+  public volatile boolean down;
   volatile boolean shortOfSpace;
 
   /** Reported as they are. Reads of a damaged page's keys fail. */
@@ -71,26 +72,26 @@ final class FakeDc implements DataComponent {
   }
 
   /** Loses all since the last checkpoint, and ends the session. */
-  synchronized void crash() {
+  public synchronized void crash() {
     liveSession++;
     records = new TreeMap<>(checkpointed);
     applied = checkpointVersion;
   }
 
-  synchronized Progress checkpoint() {
+  public synchronized Progress checkpoint() {
     checkpointed = new TreeMap<>(records);
     checkpointVersion = applied;
     return progress();
   }
 
   /** Goes back to an empty checkpoint under the same identity. */
-  synchronized void rollBack() {
+  public synchronized void rollBack() {
     checkpointed.clear();
     checkpointVersion = 0;
     crash();
   }
 
-  synchronized Progress progress() {
+  public synchronized Progress progress() {
     long earliestExpiry =
         records.values().stream()
             .mapToLong(Write::expiresAtMillis)

@@ -6,7 +6,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 
 /** A hook that stalls the threads that reach it until the test opens it. */
-final class Gate implements Runnable {
+public final class Gate implements Runnable {
   private final CompletableFuture<Void> reached = new CompletableFuture<>();
   private final CompletableFuture<Void> opened = new CompletableFuture<>();
 
@@ -16,11 +16,11 @@ final class Gate implements Runnable {
     opened.orTimeout(30, TimeUnit.SECONDS).join();
   }
 
-  void awaitArrival() {
+  public void awaitArrival() {
     eventually(reached::isDone);
   }
 
-  void open() {
+  public void open() {
     opened.complete(null);
   }
 }

@@ -13,6 +13,7 @@ import io.noticedb.api.Limits;
 import io.noticedb.api.Mutation;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
+import io.noticedb.tc.mvcc.ClearedRanges;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;

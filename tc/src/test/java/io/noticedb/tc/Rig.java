@@ -11,9 +11,11 @@ import io.noticedb.api.KeyRange;
 import io.noticedb.api.Mutation;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
-import io.noticedb.recovery.Directory;
 import io.noticedb.recovery.FailPoints;
-import io.noticedb.recovery.MemoryDirectory;
+import io.noticedb.recovery.file.Directory;
+import io.noticedb.recovery.file.MemoryDirectory;
+import io.noticedb.tc.base.CommitNames;
+import io.noticedb.tc.base.TcOptions;
 import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.util.List;
@@ -25,12 +27,12 @@ import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 
 /** A TC on a directory in memory, in front of a {@link FakeDc}. */
-final class Rig implements AutoCloseable {
-  static final Duration PATIENT = Duration.ofSeconds(20);
-  static final Duration HASTY = Duration.ofMillis(30);
+public final class Rig implements AutoCloseable {
+  public static final Duration PATIENT = Duration.ofSeconds(20);
+  public static final Duration HASTY = Duration.ofMillis(30);
 
   /** Small segments, since a directory in memory copies a file at each sync. */
-  static final TcOptions OPTIONS =
+  public static final TcOptions OPTIONS =
       TcOptions.defaults()
           .withSegmentBytes(16 << 10)
           .withWatchHistory(Duration.ZERO, 0)
@@ -42,20 +44,20 @@ final class Rig implements AutoCloseable {
 
   final AtomicLong wallMillis = new AtomicLong(1_000_000_000);
 
-  FakeDc dc = new FakeDc();
-  MemoryDirectory directory = new MemoryDirectory();
+  public FakeDc dc = new FakeDc();
+  public MemoryDirectory directory = new MemoryDirectory();
   FailPoints failPoints = FailPoints.none();
   final MetricRegistry metrics = new MetricRegistry();
-  TransactionComponent tc;
+  public TransactionComponent tc;
 
   /** Runs before each sync of a file, and may throw {@link UncheckedIOException}. */
   volatile Runnable beforeSync = () -> {};
 
-  static byte[] bytes(String text) {
+  public static byte[] bytes(String text) {
     return text.getBytes(UTF_8);
   }
 
-  static String text(byte[] bytes) {
+  public static String text(byte[] bytes) {
     return bytes == null ? null : new String(bytes, UTF_8);
   }
 
@@ -75,11 +77,11 @@ final class Rig implements AutoCloseable {
     return new Mutation.DeleteRange(KeyRange.of(bytes(start), bytes(end)));
   }
 
-  static List<String> keysOf(Cursor cursor) {
+  public static List<String> keysOf(Cursor cursor) {
     return cursor.toList().stream().map(entry -> text(entry.key())).toList();
   }
 
-  static void eventually(Callable<Boolean> condition) {
+  public static void eventually(Callable<Boolean> condition) {
     org.awaitility.Awaitility.await()
         .pollInSameThread()
         .pollInterval(Duration.ofMillis(2))
@@ -99,13 +101,13 @@ final class Rig implements AutoCloseable {
     return calls.stream().map(CompletableFuture::join).toList();
   }
 
-  static void assertFails(Reason reason, Runnable call) {
+  public static void assertFails(Reason reason, Runnable call) {
     assertThatThrownBy(call::run)
         .isInstanceOfSatisfying(
             NoticeDbException.class, e -> assertThat(e.reason()).isEqualTo(reason));
   }
 
-  static void assertFails(Reason reason, CompletableFuture<Long> commit) {
+  public static void assertFails(Reason reason, CompletableFuture<Long> commit) {
     Throwable failure = commit.handle((version, e) -> e).join();
     assertThat(failure)
         .isInstanceOfSatisfying(
@@ -113,13 +115,13 @@ final class Rig implements AutoCloseable {
   }
 
   /** Opens a TC without waiting for its handshake. */
-  TransactionComponent start(TcOptions options) {
+  public TransactionComponent start(TcOptions options) {
     Directory watched = new WatchedDirectory(directory, () -> beforeSync.run());
     tc = TransactionComponent.open(watched, dc, options, metrics, failPoints);
     return tc;
   }
 
-  TransactionComponent open(TcOptions options) {
+  public TransactionComponent open(TcOptions options) {
     start(options).awaitAttached(PATIENT);
     return tc;
   }
@@ -166,24 +168,24 @@ final class Rig implements AutoCloseable {
     replaceDirectory(directory.afterKill());
   }
 
-  long set(String key, String value) {
+  public long set(String key, String value) {
     return tc.put(bytes(key), bytes(value));
   }
 
-  CompletableFuture<Long> setAsync(String key, String value, Duration timeout) {
+  public CompletableFuture<Long> setAsync(String key, String value, Duration timeout) {
     return tc.commitAsync(List.of(put(key, value)), List.of(), CommitNames.NONE, timeout);
   }
 
-  String get(String key) {
+  public String get(String key) {
     return text(tc.get(bytes(key)));
   }
 
   /** Waits until every commit has gone to the DC and left the version table. */
-  void awaitShipped() {
+  public void awaitShipped() {
     eventually(() -> tc.status().shippedVersion() == tc.status().lastVersion());
   }
 
-  long count(String metric) {
+  public long count(String metric) {
     return metrics.getCounters().get(metric).getCount();
   }
 

@@ -5,8 +5,8 @@ import org.junit.jupiter.api.Timeout;
 
 /** Gives each test a rig, and closes it. */
 @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
-abstract class RigTest {
-  final Rig rig = new Rig();
+public abstract class RigTest {
+  public final Rig rig = new Rig();
 
   @AfterEach
   void closeRig() {

@@ -11,6 +11,7 @@ import io.noticedb.api.Reads;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Transaction;
+import io.noticedb.tc.base.CommitNames;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;

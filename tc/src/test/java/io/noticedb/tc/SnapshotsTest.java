@@ -4,6 +4,14 @@ import static io.noticedb.tc.Rig.bytes;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.codahale.metrics.MetricRegistry;
+import io.noticedb.tc.base.CommitNames;
+import io.noticedb.tc.base.TcMetrics;
+import io.noticedb.tc.base.TcOptions;
+import io.noticedb.tc.mvcc.Effects;
+import io.noticedb.tc.mvcc.Snapshot;
+import io.noticedb.tc.mvcc.Snapshots;
+import io.noticedb.tc.mvcc.Version;
+import io.noticedb.tc.mvcc.VersionTable;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;

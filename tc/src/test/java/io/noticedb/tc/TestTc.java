@@ -1,5 +1,7 @@
 package io.noticedb.tc;
 
+import io.noticedb.tc.base.TcOptions;
+
 /** A TC for the tests of other packages. */
 public final class TestTc {
   private TestTc() {}

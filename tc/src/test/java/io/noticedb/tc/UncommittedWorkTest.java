@@ -6,6 +6,8 @@ import static io.noticedb.tc.Rig.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.api.Reason;
+import io.noticedb.tc.base.CommitNames;
+import io.noticedb.tc.base.TcOptions;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicLong;
 import org.junit.jupiter.api.Test;

@@ -10,6 +10,8 @@ import io.noticedb.api.KeyRange;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Transaction;
+import io.noticedb.tc.base.CommitNames;
+import io.noticedb.tc.commit.RangeSet;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

@@ -13,6 +13,7 @@ import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Watch;
+import io.noticedb.tc.base.TcOptions;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;

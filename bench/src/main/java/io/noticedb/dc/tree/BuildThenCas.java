@@ -1,6 +1,6 @@
 package io.noticedb.dc.tree;
 
-import io.noticedb.api.dc.Write;
+import io.noticedb.spi.Write;
 import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.NullMarked;
 

@@ -1,12 +1,12 @@
 package io.noticedb.dc.tree;
 
 import com.codahale.metrics.MetricRegistry;
-import io.noticedb.api.dc.Write;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.StoredTable;
-import io.noticedb.recovery.Component;
-import io.noticedb.recovery.Home;
-import io.noticedb.recovery.MemoryDirectory;
+import io.noticedb.recovery.file.MemoryDirectory;
+import io.noticedb.recovery.format.Component;
+import io.noticedb.recovery.format.Home;
+import io.noticedb.spi.Write;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.concurrent.Executors;

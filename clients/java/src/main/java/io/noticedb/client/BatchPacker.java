@@ -1,7 +1,7 @@
 package io.noticedb.client;
 
-import io.noticedb.proto.transport.Batches;
 import io.noticedb.proto.v1.RequestBatch;
+import io.noticedb.rpc.Batches;
 
 /**
  * Fills one message of a {@link SharedStream}. Commits come first, so that the server syncs them

@@ -1,7 +1,7 @@
 package io.noticedb.client;
 
 import com.google.protobuf.ByteString;
-import io.noticedb.proto.transport.Batches;
+import io.noticedb.rpc.Batches;
 import java.util.ArrayList;
 import java.util.List;
 

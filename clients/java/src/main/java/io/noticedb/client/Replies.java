@@ -6,8 +6,8 @@ import io.grpc.Deadline;
 import io.grpc.MethodDescriptor;
 import io.grpc.StatusException;
 import io.noticedb.api.Reason;
-import io.noticedb.proto.transport.Call;
-import io.noticedb.proto.transport.ReplyStream;
+import io.noticedb.rpc.client.ReplyStream;
+import io.noticedb.rpc.server.Call;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 

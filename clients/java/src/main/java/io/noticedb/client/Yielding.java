@@ -1,6 +1,6 @@
 package io.noticedb.client;
 
-import io.noticedb.proto.transport.TransportThread;
+import io.noticedb.rpc.TransportThread;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;

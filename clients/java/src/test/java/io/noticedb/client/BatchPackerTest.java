@@ -3,10 +3,10 @@ package io.noticedb.client;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.ByteString;
-import io.noticedb.proto.transport.Batches;
 import io.noticedb.proto.v1.CommitRequest;
 import io.noticedb.proto.v1.GetRequest;
 import io.noticedb.proto.v1.Request;
+import io.noticedb.rpc.Batches;
 import org.junit.jupiter.api.Test;
 
 class BatchPackerTest {

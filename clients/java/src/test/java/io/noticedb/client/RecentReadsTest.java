@@ -3,7 +3,7 @@ package io.noticedb.client;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.ByteString;
-import io.noticedb.proto.transport.Batches;
+import io.noticedb.rpc.Batches;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;

@@ -4,11 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.grpc.stub.StreamObserver;
 import io.noticedb.api.Scan;
-import io.noticedb.proto.transport.Address;
-import io.noticedb.proto.transport.Listener;
 import io.noticedb.proto.v1.ScanRequest;
 import io.noticedb.proto.v1.ScanResponse;
 import io.noticedb.proto.v1.StoreGrpc;
+import io.noticedb.rpc.Address;
+import io.noticedb.rpc.server.Listener;
 import java.util.concurrent.atomic.AtomicLong;
 import org.junit.jupiter.api.Test;
 

@@ -1,7 +1,7 @@
 package io.noticedb.dc.store;
 
 import io.noticedb.api.Limits;
-import io.noticedb.recovery.MalformedPayload;
+import io.noticedb.recovery.format.MalformedPayload;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;

@@ -1,9 +1,9 @@
 package io.noticedb.dc.store;
 
-import io.noticedb.recovery.AtomicFile;
-import io.noticedb.recovery.Failures;
-import io.noticedb.recovery.Home;
-import io.noticedb.recovery.MalformedPayload;
+import io.noticedb.recovery.file.Failures;
+import io.noticedb.recovery.format.AtomicFile;
+import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.MalformedPayload;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;

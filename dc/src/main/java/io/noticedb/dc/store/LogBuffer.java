@@ -1,6 +1,6 @@
 package io.noticedb.dc.store;
 
-import io.noticedb.recovery.Frames;
+import io.noticedb.recovery.format.Frames;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;

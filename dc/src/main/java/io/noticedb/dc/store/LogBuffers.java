@@ -3,9 +3,9 @@ package io.noticedb.dc.store;
 import static java.util.Objects.requireNonNull;
 
 import io.noticedb.api.Reason;
-import io.noticedb.recovery.Failures;
-import io.noticedb.recovery.Frames;
-import io.noticedb.recovery.SegmentedLog;
+import io.noticedb.recovery.file.Failures;
+import io.noticedb.recovery.format.Frames;
+import io.noticedb.recovery.log.SegmentedLog;
 import java.time.Duration;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;

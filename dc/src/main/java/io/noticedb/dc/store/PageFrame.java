@@ -1,7 +1,7 @@
 package io.noticedb.dc.store;
 
-import io.noticedb.recovery.Frames;
-import io.noticedb.recovery.MalformedPayload;
+import io.noticedb.recovery.format.Frames;
+import io.noticedb.recovery.format.MalformedPayload;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;

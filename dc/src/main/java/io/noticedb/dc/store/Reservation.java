@@ -1,7 +1,7 @@
 package io.noticedb.dc.store;
 
-import io.noticedb.recovery.Frames;
-import io.noticedb.recovery.SegmentedLog;
+import io.noticedb.recovery.format.Frames;
+import io.noticedb.recovery.log.SegmentedLog;
 import java.nio.ByteBuffer;
 import java.util.List;
 

@@ -1,6 +1,6 @@
 package io.noticedb.dc.store;
 
-import io.noticedb.recovery.MalformedPayload;
+import io.noticedb.recovery.format.MalformedPayload;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.zip.CRC32C;

@@ -2,10 +2,10 @@ package io.noticedb.dc.tree;
 
 import io.noticedb.api.Entry;
 import io.noticedb.api.Scan;
-import io.noticedb.api.dc.AtHand;
-import io.noticedb.api.dc.Clear;
-import io.noticedb.api.dc.Stretch;
-import io.noticedb.api.dc.Write;
+import io.noticedb.spi.AtHand;
+import io.noticedb.spi.Clear;
+import io.noticedb.spi.Stretch;
+import io.noticedb.spi.Write;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

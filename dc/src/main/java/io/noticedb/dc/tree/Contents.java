@@ -2,11 +2,11 @@ package io.noticedb.dc.tree;
 
 import io.noticedb.api.DataLossException;
 import io.noticedb.api.Keys;
-import io.noticedb.api.dc.Write;
 import io.noticedb.dc.store.Image;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.Place;
 import io.noticedb.dc.store.StoredPage;
+import io.noticedb.spi.Write;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;

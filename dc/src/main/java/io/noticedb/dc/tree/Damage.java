@@ -2,10 +2,10 @@ package io.noticedb.dc.tree;
 
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.NoticeDbException;
-import io.noticedb.api.dc.DamagedKeys;
-import io.noticedb.api.dc.Problem;
 import io.noticedb.dc.store.Place;
 import io.noticedb.dc.store.StoredPage;
+import io.noticedb.spi.DamagedKeys;
+import io.noticedb.spi.Problem;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;

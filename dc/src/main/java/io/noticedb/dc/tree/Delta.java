@@ -1,8 +1,8 @@
 package io.noticedb.dc.tree;
 
 import io.noticedb.api.Entry;
-import io.noticedb.api.dc.Write;
 import io.noticedb.recovery.HeapBytes;
+import io.noticedb.spi.Write;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;

@@ -1,7 +1,7 @@
 package io.noticedb.dc.tree;
 
-import io.noticedb.api.dc.Write;
 import io.noticedb.dc.store.Place;
+import io.noticedb.spi.Write;
 import java.util.List;
 
 /**

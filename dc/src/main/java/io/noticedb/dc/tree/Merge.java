@@ -1,8 +1,8 @@
 package io.noticedb.dc.tree;
 
-import io.noticedb.api.dc.Write;
 import io.noticedb.dc.store.Image;
 import io.noticedb.dc.store.Place;
+import io.noticedb.spi.Write;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

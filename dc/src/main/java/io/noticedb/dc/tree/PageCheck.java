@@ -3,10 +3,10 @@ package io.noticedb.dc.tree;
 import io.noticedb.api.DataLossException;
 import io.noticedb.api.Keys;
 import io.noticedb.api.Reason;
-import io.noticedb.api.dc.Write;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.Place;
 import io.noticedb.dc.store.StoredPage;
+import io.noticedb.spi.Write;
 import org.jspecify.annotations.Nullable;
 
 /** Checks one stored page: its checksums, layout, key order, bounds and counts. */

@@ -1,9 +1,9 @@
 package io.noticedb.dc.tree;
 
 import io.noticedb.api.Entry;
-import io.noticedb.api.dc.Write;
 import io.noticedb.dc.store.Image;
 import io.noticedb.dc.store.Place;
+import io.noticedb.spi.Write;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;

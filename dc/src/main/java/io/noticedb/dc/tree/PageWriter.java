@@ -5,7 +5,7 @@ import static io.noticedb.dc.tree.PageLayout.PREFIX_AT;
 import static io.noticedb.dc.tree.PageLayout.SHORT;
 
 import io.noticedb.api.Entry;
-import io.noticedb.api.dc.Write;
+import io.noticedb.spi.Write;
 import java.util.Arrays;
 import java.util.List;
 

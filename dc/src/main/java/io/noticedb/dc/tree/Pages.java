@@ -1,7 +1,7 @@
 package io.noticedb.dc.tree;
 
-import io.noticedb.api.dc.Problem;
 import io.noticedb.dc.store.StoredPage;
+import io.noticedb.spi.Problem;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Predicate;

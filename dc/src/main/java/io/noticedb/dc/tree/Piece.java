@@ -3,7 +3,7 @@ package io.noticedb.dc.tree;
 import static java.util.Objects.requireNonNull;
 
 import io.noticedb.api.Entry;
-import io.noticedb.api.dc.Write;
+import io.noticedb.spi.Write;
 import java.util.ArrayList;
 import java.util.List;
 

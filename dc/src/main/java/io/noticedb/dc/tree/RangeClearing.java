@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.noticedb.api.Keys;
 import io.noticedb.api.Limits;
-import io.noticedb.api.dc.Clear;
 import io.noticedb.dc.store.Place;
+import io.noticedb.spi.Clear;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

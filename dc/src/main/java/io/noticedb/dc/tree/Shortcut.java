@@ -1,8 +1,8 @@
 package io.noticedb.dc.tree;
 
 import io.noticedb.api.Entry;
-import io.noticedb.api.dc.AtHand;
 import io.noticedb.dc.store.Place;
+import io.noticedb.spi.AtHand;
 import org.jspecify.annotations.Nullable;
 
 /**

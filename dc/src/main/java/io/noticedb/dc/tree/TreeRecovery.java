@@ -2,11 +2,11 @@ package io.noticedb.dc.tree;
 
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.Keys;
-import io.noticedb.api.dc.Write;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.Place;
 import io.noticedb.dc.store.StoredPage;
 import io.noticedb.dc.store.StoredTable;
+import io.noticedb.spi.Write;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -156,7 +156,8 @@ public final class TreeRecovery {
       LOG.info("Created an empty tree");
     } else {
       LOG.info(
-          "Recovered the tree from the checkpoint at version {}: {} index terms completed, {} stale terms dropped",
+          "Recovered the tree from the checkpoint at version {}: {} index terms completed, {} stale"
+              + " terms dropped",
           tree.store.checkpoint().version(),
           missingTerms(),
           staleTerms);

@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.codahale.metrics.MetricRegistry;
-import io.noticedb.recovery.Component;
-import io.noticedb.recovery.Home;
-import io.noticedb.recovery.MemoryDirectory;
+import io.noticedb.recovery.file.MemoryDirectory;
+import io.noticedb.recovery.format.Component;
+import io.noticedb.recovery.format.Home;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HexFormat;

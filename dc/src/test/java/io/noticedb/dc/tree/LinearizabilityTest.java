@@ -5,11 +5,11 @@ import static org.jetbrains.lincheck.datastructures.ManagedStrategyGuaranteeKt.f
 
 import com.codahale.metrics.Counter;
 import io.noticedb.api.Entry;
-import io.noticedb.api.dc.Write;
 import io.noticedb.dc.store.Image;
 import io.noticedb.dc.store.Place;
 import io.noticedb.dc.store.StoredPage;
-import io.noticedb.recovery.SegmentedLog;
+import io.noticedb.recovery.log.SegmentedLog;
+import io.noticedb.spi.Write;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.ArrayList;

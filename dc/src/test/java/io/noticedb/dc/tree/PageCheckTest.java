@@ -3,11 +3,11 @@ package io.noticedb.dc.tree;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.noticedb.api.dc.Write;
 import io.noticedb.dc.store.Image;
 import io.noticedb.dc.store.Place;
 import io.noticedb.dc.store.Reservation;
 import io.noticedb.dc.store.StoredPage;
+import io.noticedb.spi.Write;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 

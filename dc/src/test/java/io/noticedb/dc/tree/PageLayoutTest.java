@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.api.Entry;
 import io.noticedb.api.Keys;
-import io.noticedb.api.dc.Write;
+import io.noticedb.spi.Write;
 import java.util.Collections;
 import java.util.HexFormat;
 import java.util.List;

@@ -2,7 +2,7 @@ package io.noticedb.dc.tree;
 
 import io.noticedb.api.Entry;
 import io.noticedb.api.Keys;
-import io.noticedb.api.dc.Write;
+import io.noticedb.spi.Write;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.NavigableMap;

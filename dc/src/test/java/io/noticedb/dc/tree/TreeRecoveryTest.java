@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.noticedb.api.DataLossException;
 import io.noticedb.api.Keys;
-import io.noticedb.recovery.MemoryDirectory;
+import io.noticedb.recovery.file.MemoryDirectory;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.TreeMap;

@@ -14,7 +14,7 @@ import io.noticedb.proto.peer.v1.GreetRequest;
 import io.noticedb.proto.peer.v1.Greeting;
 import io.noticedb.proto.peer.v1.Invitation;
 import io.noticedb.proto.peer.v1.PeerGrpc;
-import io.noticedb.proto.transport.Connection;
+import io.noticedb.rpc.client.Connection;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;

@@ -13,8 +13,8 @@ import io.noticedb.proto.peer.v1.PeerGrpc;
 import io.noticedb.proto.security.Credentials;
 import io.noticedb.proto.security.Identity;
 import io.noticedb.proto.security.Trust;
-import io.noticedb.proto.transport.Connection;
 import io.noticedb.replication.Member;
+import io.noticedb.rpc.client.Connection;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -111,7 +111,8 @@ class GroupSecurityTest {
       value = {
         "--peer-listen 0.0.0.0:1                      | reaches beyond loopback",
         "--tls-cert replica.crt --tls-key replica.key | give all three",
-        "--peer-listen 0.0.0.0:1 --tls-cert replica.crt --tls-key replica.key --tls-ca replicas.pem --auth-file tokens | --peer-ca",
+        "--peer-listen 0.0.0.0:1 --tls-cert replica.crt --tls-key replica.key --tls-ca replicas.pem"
+            + " --auth-file tokens | --peer-ca",
         "--sync interval                              | leave out --sync interval",
         "--node x                                     | does not list the --node",
         "--peers a=127.0.0.1:1,b=127.0.0.1:2          | fewer than three"

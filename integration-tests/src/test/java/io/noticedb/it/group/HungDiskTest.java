@@ -36,7 +36,7 @@ class HungDiskTest extends ProcessTest {
       for (String caller :
           List.of(
               "org.apache.ratis.server.raftlog.",
-              "io.noticedb.tc.LocalRedoLog",
+              "io.noticedb.tc.log.LocalRedoLog",
               "io.noticedb.dc.")) {
         hangLeader(store, caller);
       }

@@ -7,7 +7,7 @@ import io.noticedb.api.Store;
 import io.noticedb.it.harness.ProcessTest;
 import io.noticedb.it.harness.Sandbox;
 import io.noticedb.it.harness.Trio;
-import io.noticedb.proto.transport.Address;
+import io.noticedb.rpc.Address;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;

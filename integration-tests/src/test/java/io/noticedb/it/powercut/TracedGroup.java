@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Store;
 import io.noticedb.it.harness.LocalGroup;
-import io.noticedb.recovery.DiskDirectory;
+import io.noticedb.recovery.file.DiskDirectory;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -1,6 +1,6 @@
 package io.noticedb.replication;
 
-import io.noticedb.recovery.Payload;
+import io.noticedb.recovery.format.Payload;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;

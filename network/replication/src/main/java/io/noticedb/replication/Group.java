@@ -3,13 +3,13 @@ package io.noticedb.replication;
 import com.codahale.metrics.MetricRegistry;
 import io.grpc.BindableService;
 import io.noticedb.api.NoticeDbException;
-import io.noticedb.proto.transport.Address;
 import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.Worker;
+import io.noticedb.rpc.Address;
+import io.noticedb.server.store.Standing;
 import io.noticedb.tc.Replica;
 import io.noticedb.tc.TransactionComponent;
-import io.noticedb.tc.service.Standing;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -36,7 +36,7 @@ public final class Group implements Standing, AutoCloseable {
   /**
    * Opens the replication port. Nothing is asked of the peers before {@link #start}.
    *
-   * @param tc opened {@linkplain io.noticedb.tc.TcOptions#asReplica as a replica}
+   * @param tc opened {@linkplain io.noticedb.tc.base.TcOptions#asReplica as a replica}
    * @param directory the TC's
    */
   public Group(

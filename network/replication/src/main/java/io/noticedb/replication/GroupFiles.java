@@ -1,12 +1,12 @@
 package io.noticedb.replication;
 
 import io.noticedb.api.Reason;
-import io.noticedb.recovery.AtomicFile;
-import io.noticedb.recovery.Component;
-import io.noticedb.recovery.Directory;
-import io.noticedb.recovery.DiskDirectory;
-import io.noticedb.recovery.Failures;
-import io.noticedb.recovery.Home;
+import io.noticedb.recovery.file.Directory;
+import io.noticedb.recovery.file.DiskDirectory;
+import io.noticedb.recovery.file.Failures;
+import io.noticedb.recovery.format.AtomicFile;
+import io.noticedb.recovery.format.Component;
+import io.noticedb.recovery.format.Home;
 import io.noticedb.tc.Replica;
 import java.io.IOException;
 import java.nio.file.Files;

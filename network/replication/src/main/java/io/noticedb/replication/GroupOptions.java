@@ -1,7 +1,7 @@
 package io.noticedb.replication;
 
 import io.noticedb.proto.security.Credentials;
-import io.noticedb.proto.transport.Address;
+import io.noticedb.rpc.Address;
 
 /**
  * How a replica joins its group.

@@ -2,9 +2,9 @@ package io.noticedb.replication;
 
 import static java.util.Objects.requireNonNull;
 
-import io.noticedb.recovery.Directory;
-import io.noticedb.recovery.DiskDirectory;
-import io.noticedb.recovery.Failures;
+import io.noticedb.recovery.file.Directory;
+import io.noticedb.recovery.file.DiskDirectory;
+import io.noticedb.recovery.file.Failures;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;

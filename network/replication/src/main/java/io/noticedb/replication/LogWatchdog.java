@@ -1,8 +1,8 @@
 package io.noticedb.replication;
 
 import io.noticedb.recovery.Alarm;
-import io.noticedb.recovery.Failures;
 import io.noticedb.recovery.Worker;
+import io.noticedb.recovery.file.Failures;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Optional;

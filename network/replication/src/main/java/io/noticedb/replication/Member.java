@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.noticedb.api.Keys;
 import io.noticedb.api.Reason;
-import io.noticedb.proto.transport.Address;
+import io.noticedb.rpc.Address;
 import java.util.regex.Pattern;
 import org.apache.ratis.protocol.RaftPeer;
 import org.apache.ratis.protocol.RaftPeerId;

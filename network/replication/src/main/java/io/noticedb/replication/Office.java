@@ -1,9 +1,9 @@
 package io.noticedb.replication;
 
-import io.noticedb.tc.Burst;
-import io.noticedb.tc.Gathering;
 import io.noticedb.tc.Replica;
-import io.noticedb.tc.Tenure;
+import io.noticedb.tc.base.Burst;
+import io.noticedb.tc.base.Tenure;
+import io.noticedb.tc.commit.Gathering;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,10 +1,10 @@
 package io.noticedb.replication;
 
-import io.noticedb.proto.transport.ConnectionLimit;
-import io.noticedb.proto.transport.ConnectionLimit.Acceptor;
-import io.noticedb.proto.transport.ConnectionLimit.Ends;
-import io.noticedb.proto.transport.ConnectionLimit.Entry;
-import io.noticedb.proto.transport.Descriptors;
+import io.noticedb.rpc.server.ConnectionLimit;
+import io.noticedb.rpc.server.ConnectionLimit.Acceptor;
+import io.noticedb.rpc.server.ConnectionLimit.Ends;
+import io.noticedb.rpc.server.ConnectionLimit.Entry;
+import io.noticedb.rpc.server.Descriptors;
 import java.util.Optional;
 import java.util.concurrent.ThreadFactory;
 import org.apache.ratis.thirdparty.io.grpc.Grpc;

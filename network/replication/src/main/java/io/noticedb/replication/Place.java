@@ -3,8 +3,8 @@ package io.noticedb.replication;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.noticedb.api.InvalidArgumentException;
-import io.noticedb.recovery.AtomicFile;
-import io.noticedb.recovery.MalformedPayload;
+import io.noticedb.recovery.format.AtomicFile;
+import io.noticedb.recovery.format.MalformedPayload;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,8 +1,8 @@
 package io.noticedb.replication;
 
 import io.noticedb.api.Reason;
-import io.noticedb.proto.transport.Address;
-import io.noticedb.recovery.Failures;
+import io.noticedb.recovery.file.Failures;
+import io.noticedb.rpc.Address;
 import java.io.EOFException;
 import java.io.IOException;
 import java.util.List;

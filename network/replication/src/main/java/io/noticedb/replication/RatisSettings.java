@@ -5,7 +5,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import io.noticedb.proto.security.Credentials;
 import io.noticedb.proto.security.Identity;
 import io.noticedb.proto.security.Trust;
-import io.noticedb.proto.transport.Address;
+import io.noticedb.rpc.Address;
 import java.nio.file.Path;
 import java.util.List;
 import org.apache.ratis.conf.Parameters;

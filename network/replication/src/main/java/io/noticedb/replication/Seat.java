@@ -4,7 +4,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.noticedb.proto.peer.v1.Greeting;
 import io.noticedb.proto.peer.v1.Term;
-import io.noticedb.recovery.Failures;
+import io.noticedb.recovery.file.Failures;
 import io.noticedb.replication.RollCall.Electorate;
 import java.io.IOException;
 import java.nio.ByteBuffer;

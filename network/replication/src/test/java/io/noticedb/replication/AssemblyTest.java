@@ -2,7 +2,7 @@ package io.noticedb.replication;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.noticedb.recovery.Payload;
+import io.noticedb.recovery.format.Payload;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;

@@ -2,9 +2,9 @@ package io.noticedb.replication;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.noticedb.recovery.Component;
-import io.noticedb.recovery.DiskDirectory;
-import io.noticedb.recovery.Home;
+import io.noticedb.recovery.file.DiskDirectory;
+import io.noticedb.recovery.format.Component;
+import io.noticedb.recovery.format.Home;
 import io.noticedb.tc.Replica;
 import java.io.IOException;
 import java.nio.file.Files;

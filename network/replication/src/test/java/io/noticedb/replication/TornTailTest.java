@@ -2,7 +2,7 @@ package io.noticedb.replication;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.noticedb.proto.transport.Address;
+import io.noticedb.rpc.Address;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;

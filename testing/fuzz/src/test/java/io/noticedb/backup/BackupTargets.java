@@ -2,8 +2,8 @@ package io.noticedb.backup;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.noticedb.recovery.Component;
-import io.noticedb.recovery.Forgery;
+import io.noticedb.recovery.format.Component;
+import io.noticedb.recovery.log.Forgery;
 import java.io.IOException;
 import java.time.Instant;
 

@@ -6,13 +6,13 @@ import com.sun.management.ThreadMXBean;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.backup.BackupTargets;
-import io.noticedb.cli.TextTargets;
+import io.noticedb.cli.text.TextTargets;
 import io.noticedb.dc.store.PageStoreTargets;
 import io.noticedb.dc.tree.PageImageTargets;
-import io.noticedb.recovery.FileTargets;
+import io.noticedb.recovery.log.FileTargets;
 import io.noticedb.replication.GroupTargets;
-import io.noticedb.tc.RedoTargets;
-import io.noticedb.tc.service.WireTargets;
+import io.noticedb.server.store.WireTargets;
+import io.noticedb.tc.log.RedoTargets;
 import java.lang.management.ManagementFactory;
 import java.util.Locale;
 

@@ -3,8 +3,8 @@ package io.noticedb.replication;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.noticedb.recovery.Component;
-import io.noticedb.recovery.Forgery;
+import io.noticedb.recovery.format.Component;
+import io.noticedb.recovery.log.Forgery;
 import io.noticedb.tc.Replica;
 import java.io.IOException;
 

@@ -1,6 +1,6 @@
 package io.noticedb.simulation;
 
-import io.noticedb.recovery.NoSpaceException;
+import io.noticedb.recovery.file.NoSpaceException;
 import java.io.IOException;
 
 /** The ways in which one call to a {@link SimulatedDisk} can fail. */

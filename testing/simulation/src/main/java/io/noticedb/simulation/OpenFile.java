@@ -2,8 +2,8 @@ package io.noticedb.simulation;
 
 import static java.lang.Math.toIntExact;
 
-import io.noticedb.recovery.NoSpaceException;
-import io.noticedb.recovery.StoredFile;
+import io.noticedb.recovery.file.NoSpaceException;
+import io.noticedb.recovery.file.StoredFile;
 import java.io.IOException;
 import java.util.function.Consumer;
 

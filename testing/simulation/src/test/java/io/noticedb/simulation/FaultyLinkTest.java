@@ -5,13 +5,13 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.UnavailableException;
-import io.noticedb.api.dc.Batch;
-import io.noticedb.api.dc.Handshake;
-import io.noticedb.api.dc.Session;
 import io.noticedb.dc.DataEngine;
 import io.noticedb.dc.DcOptions;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.simulation.FaultyLink.Mishap;
+import io.noticedb.spi.Batch;
+import io.noticedb.spi.Handshake;
+import io.noticedb.spi.Session;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.UUID;

@@ -3,9 +3,9 @@ package io.noticedb.simulation;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.noticedb.recovery.Directory;
-import io.noticedb.recovery.NoSpaceException;
-import io.noticedb.recovery.StoredFile;
+import io.noticedb.recovery.file.Directory;
+import io.noticedb.recovery.file.NoSpaceException;
+import io.noticedb.recovery.file.StoredFile;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.HashSet;

@@ -1,5 +1,7 @@
 package io.noticedb.cli;
 
+import io.noticedb.cli.process.UsageException;
+import io.noticedb.cli.text.Text;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;

@@ -3,7 +3,33 @@ package io.noticedb.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.noticedb.api.InvalidArgumentException;
-import io.noticedb.proto.transport.Address;
+import io.noticedb.cli.client.AddCommand;
+import io.noticedb.cli.client.BackupCommand;
+import io.noticedb.cli.client.DelCommand;
+import io.noticedb.cli.client.ExportCommand;
+import io.noticedb.cli.client.GetCommand;
+import io.noticedb.cli.client.GroupCommand;
+import io.noticedb.cli.client.ImportCommand;
+import io.noticedb.cli.client.PutCommand;
+import io.noticedb.cli.client.ScanCommand;
+import io.noticedb.cli.client.ServerAccess;
+import io.noticedb.cli.client.StatusCommand;
+import io.noticedb.cli.client.WatchCommand;
+import io.noticedb.cli.offline.InspectCommand;
+import io.noticedb.cli.offline.RestoreCommand;
+import io.noticedb.cli.offline.VerifyCommand;
+import io.noticedb.cli.process.CommandException;
+import io.noticedb.cli.process.ExitCodes;
+import io.noticedb.cli.process.Termination;
+import io.noticedb.cli.process.UsageException;
+import io.noticedb.cli.server.DcCommand;
+import io.noticedb.cli.server.ServeCommand;
+import io.noticedb.cli.server.ServerCommand;
+import io.noticedb.cli.server.TcCommand;
+import io.noticedb.cli.server.TortureCommand;
+import io.noticedb.cli.shell.ShellCommand;
+import io.noticedb.cli.text.Text;
+import io.noticedb.rpc.Address;
 import java.nio.file.Path;
 import java.security.Security;
 import java.util.Locale;
@@ -182,7 +208,7 @@ public final class Main {
     return known.exitCode();
   }
 
-  static void printError(String message) {
+  public static void printError(String message) {
     System.err.writeBytes(("noticedb: " + Text.printable(message) + "\n").getBytes(UTF_8));
     System.err.flush();
   }

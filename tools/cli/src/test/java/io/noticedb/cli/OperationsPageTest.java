@@ -3,6 +3,9 @@ package io.noticedb.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.api.Reason;
+import io.noticedb.cli.server.DcCommand;
+import io.noticedb.cli.server.ServeCommand;
+import io.noticedb.cli.server.TcCommand;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

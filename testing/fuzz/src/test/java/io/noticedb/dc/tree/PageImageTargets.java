@@ -2,8 +2,8 @@ package io.noticedb.dc.tree;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.noticedb.api.dc.Write;
-import io.noticedb.recovery.Failures;
+import io.noticedb.recovery.file.Failures;
+import io.noticedb.spi.Write;
 import java.util.ArrayList;
 import java.util.List;
 

@@ -3,7 +3,7 @@ package io.noticedb.simulation.sweep;
 import io.noticedb.dc.DcOptions;
 import io.noticedb.dc.tree.Tuning;
 import io.noticedb.tc.Sync;
-import io.noticedb.tc.TcOptions;
+import io.noticedb.tc.base.TcOptions;
 import java.time.Duration;
 import java.util.SplittableRandom;
 import java.util.function.LongSupplier;

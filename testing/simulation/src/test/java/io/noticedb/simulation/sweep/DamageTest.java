@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.noticedb.api.DataLossException;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
-import io.noticedb.recovery.Directory;
+import io.noticedb.recovery.file.Directory;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,7 +1,7 @@
 package io.noticedb.simulation.sweep;
 
-import io.noticedb.recovery.Directory;
-import io.noticedb.recovery.StoredFile;
+import io.noticedb.recovery.file.Directory;
+import io.noticedb.recovery.file.StoredFile;
 import java.io.IOException;
 import java.util.List;
 

@@ -4,7 +4,7 @@ import static io.noticedb.simulation.sweep.SimulatedStore.TC;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.api.Entry;
-import io.noticedb.recovery.Directory;
+import io.noticedb.recovery.file.Directory;
 import io.noticedb.simulation.Operation;
 import java.io.IOException;
 import java.util.ArrayList;

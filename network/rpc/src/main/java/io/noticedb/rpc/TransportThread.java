@@ -1,0 +1,39 @@
+package io.noticedb.rpc;
+
+import io.grpc.netty.shaded.io.netty.util.internal.ThreadExecutorMap;
+import java.util.concurrent.Executor;
+import java.util.concurrent.RejectedExecutionException;
+
+/**
+ * Reaches the thread that serves a connection. A task given to it runs after the reads in hand, so
+ * what those produce can leave together, and it writes without waking another thread.
+ */
+public final class TransportThread {
+  /** More callers than this are a crowd, who keep the cores busy if they share them. */
+  public static final int CROWD = 2 * Runtime.getRuntime().availableProcessors();
+
+  private TransportThread() {}
+
+  /**
+   * The calling transport thread. It drops tasks once it has stopped, as its connections are then
+   * closed. Any other thread gets an executor that runs them at once.
+   */
+  public static Executor current() {
+    Executor loop = ThreadExecutorMap.currentExecutor();
+    if (loop == null) {
+      return Runnable::run;
+    }
+    return task -> {
+      try {
+        loop.execute(task);
+      } catch (RejectedExecutionException ignored) {
+        // No one is left to hear from the task.
+      }
+    };
+  }
+
+  /** Says that a crowd of callers is at work, so that for a moment no such thread lingers. */
+  public static void noteCrowd() {
+    EventLoops.noteCrowd();
+  }
+}

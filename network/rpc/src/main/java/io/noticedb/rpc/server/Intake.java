@@ -1,0 +1,111 @@
+package io.noticedb.rpc.server;
+
+import io.grpc.ForwardingServerCallListener.SimpleForwardingServerCallListener;
+import io.grpc.Metadata;
+import io.grpc.MethodDescriptor;
+import io.grpc.ServerCall;
+import io.grpc.ServerCallHandler;
+import io.grpc.ServerMethodDefinition;
+import io.grpc.ServerServiceDefinition;
+import io.grpc.ServerStreamTracer;
+import io.grpc.ServiceDescriptor;
+import io.grpc.health.v1.HealthGrpc;
+import io.noticedb.api.Reason;
+import io.noticedb.proto.v1.BackupGrpc;
+import io.noticedb.proto.v1.MultiplexGrpc;
+import io.noticedb.proto.v1.StoreGrpc;
+import java.util.List;
+import java.util.Set;
+
+/** Gives each call a {@link Charge}, and keeps a refused one from its handler. */
+final class Intake extends ServerStreamTracer.Factory {
+  /** Calls that must work when clients have taken all the room. The headroom sets theirs aside. */
+  private static final Set<String> OPERATORS_METHODS =
+      Set.of(
+          StoreGrpc.getStatusMethod().getFullMethodName(),
+          BackupGrpc.getReadMethod().getFullMethodName(),
+          HealthGrpc.getCheckMethod().getFullMethodName());
+
+  /** Two backups that each stall on the largest record, and some short calls. */
+  private final Allowance reserved = new Allowance(12 << 20);
+
+  private final Allowance requests;
+  private final Allowance replies;
+
+  /** Apart from the requests, or an idle client would keep the heaviest of those out for good. */
+  private final Allowance streams;
+
+  /** Apart for the same reason. A request that can never fit would else be told to try again. */
+  private final Allowance watches;
+
+  Intake(Headroom headroom) {
+    requests = new Allowance(headroom.shareBytes());
+    replies = new Allowance(headroom.replyBytes());
+    streams = new Allowance(headroom.streamBytes());
+    watches = new Allowance(headroom.watchCallBytes());
+  }
+
+  @Override
+  public ServerStreamTracer newServerStreamTracer(String method, Metadata headers) {
+    if (OPERATORS_METHODS.contains(method)) {
+      return new Charge(reserved, reserved, reserved);
+    }
+    if (method.equals(StoreGrpc.getWatchMethod().getFullMethodName())) {
+      return new Charge(watches, watches, replies);
+    }
+    boolean shared = method.equals(MultiplexGrpc.getExchangeMethod().getFullMethodName());
+    return new Charge(shared ? streams : requests, requests, replies);
+  }
+
+  /** The same service, with every call charged. */
+  static ServerServiceDefinition guard(ServerServiceDefinition service) {
+    List<ServerMethodDefinition<?, ?>> methods =
+        service.getMethods().stream().<ServerMethodDefinition<?, ?>>map(Intake::guard).toList();
+    ServiceDescriptor.Builder descriptor =
+        ServiceDescriptor.newBuilder(service.getServiceDescriptor().getName())
+            .setSchemaDescriptor(service.getServiceDescriptor().getSchemaDescriptor());
+    methods.forEach(method -> descriptor.addMethod(method.getMethodDescriptor()));
+    ServerServiceDefinition.Builder guarded = ServerServiceDefinition.builder(descriptor.build());
+    methods.forEach(guarded::addMethod);
+    return guarded.build();
+  }
+
+  private static <Q, R> ServerMethodDefinition<Q, R> guard(ServerMethodDefinition<Q, R> method) {
+    MethodDescriptor<Q, R> plain = method.getMethodDescriptor();
+    return ServerMethodDefinition.create(
+        plain.toBuilder()
+            .setRequestMarshaller(new WeighingParser<>(plain.getRequestMarshaller()))
+            .build(),
+        (call, headers) -> start(call, headers, method.getServerCallHandler()));
+  }
+
+  private static <Q, R> ServerCall.Listener<Q> start(
+      ServerCall<Q, R> call, Metadata headers, ServerCallHandler<Q, R> handler) {
+    Charge charge = Charge.current();
+    if (!charge.begin(call)) {
+      return new ServerCall.Listener<>() {};
+    }
+    return new SimpleForwardingServerCallListener<>(handler.startCall(call, headers)) {
+      private boolean received;
+
+      @Override
+      public void onMessage(Q request) {
+        received = true;
+        if (!charge.isRefused()) {
+          super.onMessage(request);
+        }
+      }
+
+      @Override
+      public void onHalfClose() {
+        if (!received && !charge.isStreaming() && !charge.isRefused()) {
+          // Left to gRPC, this would be INTERNAL, which leaves open whether a commit applied.
+          charge.refuse(Reason.MALFORMED_REQUEST.exception("the call has no request; send one"));
+        }
+        if (!charge.isRefused()) {
+          super.onHalfClose();
+        }
+      }
+    };
+  }
+}

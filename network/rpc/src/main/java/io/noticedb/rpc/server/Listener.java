@@ -1,0 +1,145 @@
+package io.noticedb.rpc.server;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import io.grpc.BindableService;
+import io.grpc.Server;
+import io.grpc.ServerInterceptors;
+import io.grpc.health.v1.HealthCheckResponse.ServingStatus;
+import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
+import io.grpc.netty.shaded.io.netty.channel.AdaptiveRecvByteBufAllocator;
+import io.grpc.netty.shaded.io.netty.channel.ChannelOption;
+import io.grpc.netty.shaded.io.netty.channel.RecvByteBufAllocator;
+import io.grpc.protobuf.services.HealthStatusManager;
+import io.grpc.protobuf.services.ProtoReflectionService;
+import io.grpc.protobuf.services.ProtoReflectionServiceV1;
+import io.noticedb.proto.security.Security;
+import io.noticedb.rpc.Address;
+import io.noticedb.rpc.EventLoops;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.concurrent.Future;
+import java.util.function.BooleanSupplier;
+import java.util.stream.Stream;
+
+/** A gRPC server with health and reflection. Its handlers run on transport threads. */
+public final class Listener implements AutoCloseable {
+  static final int MAX_CALLS_PER_CONNECTION = 4096;
+
+  /** For backups and for changes to the group, beyond the connections of clients. */
+  private static final int OWN_CONNECTIONS = 4;
+
+  private static final long KEEP_ALIVE_SECONDS = 30;
+  private static final long PERMITTED_PING_SECONDS = 5;
+  private static final long HANDSHAKE_SECONDS = 20;
+  private static final long DRAIN_SECONDS = 3;
+  private static final Duration HEALTH_PERIOD = Duration.ofMillis(100);
+
+  private final HealthStatusManager health = new HealthStatusManager();
+  private final Server server;
+  private final Address address;
+  private final Future<?> healthReports;
+  private boolean closing;
+
+  /** Starts to listen to anyone, with the default headroom. */
+  public Listener(Address requested, int maxRequestBytes, BindableService service) {
+    this(Endpoint.open(requested), maxRequestBytes, Headroom.byDefault(), () -> true, service);
+  }
+
+  /**
+   * Starts to listen.
+   *
+   * @param ready what the health check says, which needs no token. It must not block
+   * @param main the service for which the health check answers, besides the server as a whole
+   * @throws java.io.UncheckedIOException if the address cannot be bound
+   */
+  @SuppressWarnings("deprecation") // Many tools still ask for the older reflection service.
+  public Listener(
+      Endpoint endpoint,
+      int maxRequestBytes,
+      Headroom headroom,
+      BooleanSupplier ready,
+      BindableService main,
+      BindableService... others) {
+    Address requested = endpoint.address();
+    Security security = endpoint.security();
+    String mainName = main.bindService().getServiceDescriptor().getName();
+    Runnable report = () -> reportHealth(mainName, ready.getAsBoolean());
+    report.run();
+    long sockets =
+        Math.min(Descriptors.forCalls(), ConnectionLimit.socketsFor(headroom.connections()));
+    ConnectionLimit limit = new ConnectionLimit((int) sockets, OWN_CONNECTIONS);
+    ConnectionAdmission admission = new ConnectionAdmission(limit);
+    try {
+      NettyServerBuilder builder =
+          EventLoops.useFor(
+                  NettyServerBuilder.forAddress(requested.resolve(), security.credentials()))
+              .channelFactory(() -> LimitedAcceptor.newChannel(limit))
+              .directExecutor()
+              .maxInboundMessageSize(maxRequestBytes)
+              .maxConcurrentCallsPerConnection(MAX_CALLS_PER_CONNECTION)
+              .keepAliveTime(KEEP_ALIVE_SECONDS, SECONDS)
+              .permitKeepAliveTime(PERMITTED_PING_SECONDS, SECONDS)
+              .permitKeepAliveWithoutCalls(true)
+              .handshakeTimeout(HANDSHAKE_SECONDS, SECONDS)
+              .withChildOption(ChannelOption.RECVBUF_ALLOCATOR, shortReads())
+              .addTransportFilter(admission)
+              .addStreamTracerFactory(new Intake(headroom));
+      // The token is checked first, so that a stranger's connection gets no place.
+      Stream.concat(
+              Stream.concat(Stream.of(main), Stream.of(others))
+                  .map(service -> ServerInterceptors.intercept(service, admission)),
+              Stream.of(
+                      ProtoReflectionServiceV1.newInstance(), ProtoReflectionService.newInstance())
+                  .map(BindableService::bindService))
+          .forEach(service -> builder.addService(Intake.guard(security.guard(service))));
+      builder.addService(Intake.guard(health.getHealthService().bindService()));
+      server = builder.build().start();
+    } catch (IOException e) {
+      throw requested.cannotListen(e);
+    }
+    address = requested.withPort(server.getPort());
+    healthReports = EventLoops.repeat(report, HEALTH_PERIOD);
+  }
+
+  private void reportHealth(String mainName, boolean ready) {
+    ServingStatus status = ready ? ServingStatus.SERVING : ServingStatus.NOT_SERVING;
+    synchronized (health) {
+      if (!closing) {
+        health.setStatus(HealthStatusManager.SERVICE_NAME_ALL_SERVICES, status);
+        health.setStatus(mainName, status);
+      }
+    }
+  }
+
+  /**
+   * A request that is still arriving pins every buffer in which it has a frame, along with other
+   * calls' frames. Reads no longer than a frame keep that close to what the request is charged.
+   */
+  private static RecvByteBufAllocator shortReads() {
+    return new AdaptiveRecvByteBufAllocator(64, 2 << 10, 16 << 10);
+  }
+
+  /** The address that was asked for, with the port that was bound. */
+  public Address address() {
+    return address;
+  }
+
+  /** Refuses new calls, gives those under way a moment to finish, and cancels the rest. */
+  @Override
+  public void close() {
+    healthReports.cancel(false);
+    synchronized (health) {
+      closing = true;
+      health.enterTerminalState();
+    }
+    try {
+      if (!server.shutdown().awaitTermination(DRAIN_SECONDS, SECONDS)) {
+        server.shutdownNow().awaitTermination(DRAIN_SECONDS, SECONDS);
+      }
+    } catch (InterruptedException e) {
+      server.shutdownNow();
+      Thread.currentThread().interrupt();
+    }
+  }
+}

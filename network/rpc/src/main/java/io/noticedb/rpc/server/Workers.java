@@ -1,0 +1,113 @@
+package io.noticedb.rpc.server;
+
+import com.google.protobuf.Message;
+import io.noticedb.api.Reason;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BooleanSupplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A bounded pool for the parts of calls that may block. Any thread may call. */
+public final class Workers implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Workers.class);
+
+  private final ThreadPoolExecutor pool;
+  private final int capacityBytes;
+  private final Semaphore room;
+
+  /** Admits calls, running and waiting, until their requests add up to {@code capacityBytes}. */
+  public Workers(String name, int threads, int capacityBytes) {
+    this.capacityBytes = capacityBytes;
+    room = new Semaphore(capacityBytes);
+    pool =
+        new ThreadPoolExecutor(
+            threads, threads, 1, TimeUnit.MINUTES, new LinkedBlockingQueue<>(), daemons(name));
+    pool.allowCoreThreadTimeOut(true);
+  }
+
+  /** Makes numbered threads that do not keep the JVM alive. */
+  public static ThreadFactory daemons(String name) {
+    AtomicInteger count = new AtomicInteger();
+    return task -> {
+      Thread thread = new Thread(task, name + "-" + count.incrementAndGet());
+      thread.setDaemon(true);
+      return thread;
+    };
+  }
+
+  /**
+   * Runs {@code work} in its turn, unless the caller has given up by then. If the pool is full or
+   * the work throws, the call fails.
+   */
+  public void submit(Lane lane, Message request, UnaryCall<?> call, Runnable work) {
+    int bytes =
+        (int) Math.min(capacityBytes, (long) Charge.CALL_BYTES + request.getSerializedSize());
+    if (!room.tryAcquire(bytes)) {
+      call.fail(Reason.OVERLOADED.exception("the server's queue is full; back off and try again"));
+      return;
+    }
+    resume(
+        lane,
+        () -> {
+          try {
+            if (!call.dropIfCancelled()) {
+              work.run();
+            }
+          } catch (RuntimeException | Error e) {
+            call.fail(e);
+          } finally {
+            room.release(bytes);
+          }
+        });
+  }
+
+  /** As {@link #submit}, for brief work that never waits: if the lane is free, it runs at once. */
+  public void runOrSubmit(Lane lane, Message request, UnaryCall<?> call, Runnable work) {
+    BooleanSupplier atOnce =
+        () -> {
+          work.run();
+          return true;
+        };
+    if (!lane.tryRun(atOnce)) {
+      submit(lane, request, call, work);
+    }
+  }
+
+  /** Runs a step that is never refused. The caller must bound the number of these itself. */
+  public void resume(Lane lane, Runnable step) {
+    lane.append(pool, loggingFailures(step));
+  }
+
+  /**
+   * The same task, except that what it throws goes to the log. A scheduler would drop that, and
+   * never run the task again.
+   */
+  public static Runnable loggingFailures(Runnable task) {
+    return () -> {
+      try {
+        task.run();
+      } catch (RuntimeException | Error e) {
+        LOG.error("A worker failed", e);
+      }
+    };
+  }
+
+  /** As {@link #resume}, after a pause in which the step holds neither a thread nor the lane. */
+  public void resumeAfter(Duration pause, Lane lane, Runnable step) {
+    CompletableFuture.delayedExecutor(pause.toNanos(), TimeUnit.NANOSECONDS, Runnable::run)
+        .execute(() -> resume(lane, step));
+  }
+
+  /** Drops the waiting work and interrupts the running. Close the listener first. */
+  @Override
+  public void close() {
+    pool.shutdownNow();
+  }
+}

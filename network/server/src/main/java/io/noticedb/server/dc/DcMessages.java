@@ -1,0 +1,195 @@
+package io.noticedb.server.dc;
+
+import com.google.protobuf.UnsafeByteOperations;
+import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Reason;
+import io.noticedb.proto.StoreMessages;
+import io.noticedb.proto.dc.v1.ApplyRequest;
+import io.noticedb.proto.dc.v1.AttachRequest;
+import io.noticedb.proto.dc.v1.LookupResponse;
+import io.noticedb.proto.dc.v1.Problem.Kind;
+import io.noticedb.proto.dc.v1.ProgressResponse;
+import io.noticedb.proto.dc.v1.StretchResponse;
+import io.noticedb.spi.Batch;
+import io.noticedb.spi.Clear;
+import io.noticedb.spi.DamagedKeys;
+import io.noticedb.spi.Handshake;
+import io.noticedb.spi.Problem;
+import io.noticedb.spi.Progress;
+import io.noticedb.spi.Stretch;
+import io.noticedb.spi.Write;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** What passes between the two components. Encoding shares arrays, which must not change. */
+public final class DcMessages {
+  /** Room for a batch or a stretch of tiny records, whose framing outweighs their bytes. */
+  public static final int MAX_BYTES = 64 << 20;
+
+  private DcMessages() {}
+
+  public static AttachRequest encode(Handshake handshake) {
+    AttachRequest.Builder request =
+        AttachRequest.newBuilder()
+            .setTcId(handshake.tcId().toString())
+            .setTruncatedVersion(handshake.truncatedVersion())
+            .setLastVersion(handshake.lastVersion());
+    UUID dcId = handshake.dcId();
+    if (dcId != null) {
+      request.setDcId(dcId.toString());
+    }
+    return request.build();
+  }
+
+  public static ApplyRequest.Builder encode(Batch batch) {
+    ApplyRequest.Builder request =
+        ApplyRequest.newBuilder()
+            .setAfterVersion(batch.afterVersion())
+            .setThroughVersion(batch.throughVersion());
+    for (Clear clear : batch.clears()) {
+      request.addClears(
+          ApplyRequest.Clear.newBuilder()
+              .setRange(StoreMessages.encode(clear.range()))
+              .setVersion(clear.version()));
+    }
+    for (Write write : batch.writes()) {
+      ApplyRequest.Write.Builder message =
+          ApplyRequest.Write.newBuilder()
+              .setKey(UnsafeByteOperations.unsafeWrap(write.key()))
+              .setVersion(write.version())
+              .setExpiresAtMillis(write.expiresAtMillis());
+      byte[] value = write.value();
+      if (value != null) {
+        message.setValue(UnsafeByteOperations.unsafeWrap(value));
+      }
+      request.addWrites(message);
+    }
+    return request;
+  }
+
+  public static ProgressResponse encode(Progress progress) {
+    return ProgressResponse.newBuilder()
+        .setAppliedVersion(progress.appliedVersion())
+        .setCheckpointVersion(progress.checkpointVersion())
+        .setShortOfSpace(progress.shortOfSpace())
+        .setEarliestExpiryMillis(progress.earliestExpiryMillis())
+        .addAllProblems(progress.problems().stream().map(DcMessages::encode).toList())
+        .build();
+  }
+
+  public static io.noticedb.proto.dc.v1.Problem encode(Problem problem) {
+    var message =
+        io.noticedb.proto.dc.v1.Problem.newBuilder()
+            .setKind(
+                switch (problem.kind()) {
+                  case DAMAGED_PAGE -> Kind.KIND_DAMAGED_PAGE;
+                  case CHECKPOINTS_STOPPED -> Kind.KIND_CHECKPOINTS_STOPPED;
+                  case MEMORY_FULL -> Kind.KIND_MEMORY_FULL;
+                })
+            .setMessage(problem.message());
+    KeyRange keys = problem.keys();
+    if (keys != null) {
+      message.setKeys(StoreMessages.encode(keys));
+    }
+    return message.build();
+  }
+
+  public static LookupResponse.Result encode(@Nullable Entry entry) {
+    return entry == null
+        ? LookupResponse.Result.getDefaultInstance()
+        : LookupResponse.Result.newBuilder()
+            .setValue(UnsafeByteOperations.unsafeWrap(entry.value()))
+            .setVersion(entry.version())
+            .setExpiresAtMillis(entry.expiresAtMillis())
+            .build();
+  }
+
+  public static StretchResponse encode(Stretch stretch) {
+    StretchResponse.Builder response = StretchResponse.newBuilder();
+    stretch.entries().forEach(entry -> response.addRecords(StoreMessages.encode(entry)));
+    KeyRange rest = stretch.rest();
+    if (rest != null) {
+      response.setRest(StoreMessages.encode(rest));
+    }
+    return response.build();
+  }
+
+  public static Handshake decode(AttachRequest request) {
+    return new Handshake(
+        decodeId(request.getTcId()),
+        request.hasDcId() ? decodeId(request.getDcId()) : null,
+        request.getTruncatedVersion(),
+        request.getLastVersion());
+  }
+
+  public static Batch decode(ApplyRequest request) {
+    List<Write> writes = new ArrayList<>(request.getWritesCount());
+    for (ApplyRequest.Write write : request.getWritesList()) {
+      writes.add(
+          new Write(
+              write.getKey().toByteArray(),
+              write.hasValue() ? write.getValue().toByteArray() : null,
+              write.getVersion(),
+              write.getExpiresAtMillis()));
+    }
+    List<Clear> clears =
+        request.getClearsList().stream()
+            .map(clear -> new Clear(StoreMessages.decode(clear.getRange()), clear.getVersion()))
+            .toList();
+    return new Batch(request.getAfterVersion(), request.getThroughVersion(), clears, writes);
+  }
+
+  public static Progress decode(ProgressResponse response) {
+    return new Progress(
+        response.getAppliedVersion(),
+        response.getCheckpointVersion(),
+        response.getShortOfSpace(),
+        response.getEarliestExpiryMillis(),
+        response.getProblemsList().stream().flatMap(problem -> decode(problem).stream()).toList());
+  }
+
+  /** Empty for a kind that only a later release knows. */
+  private static Optional<Problem> decode(io.noticedb.proto.dc.v1.Problem problem) {
+    String message = problem.getMessage();
+    return switch (problem.getKind()) {
+      case KIND_DAMAGED_PAGE ->
+          Optional.of(
+              new Problem(
+                  Problem.Kind.DAMAGED_PAGE, message, StoreMessages.decode(problem.getKeys())));
+      case KIND_CHECKPOINTS_STOPPED ->
+          Optional.of(new Problem(Problem.Kind.CHECKPOINTS_STOPPED, message));
+      case KIND_MEMORY_FULL -> Optional.of(new Problem(Problem.Kind.MEMORY_FULL, message));
+      case KIND_UNSPECIFIED, UNRECOGNIZED -> Optional.empty();
+    };
+  }
+
+  public static @Nullable Entry decode(byte[] key, LookupResponse.Result result) {
+    return result.hasValue()
+        ? new Entry(
+            key, result.getValue().toByteArray(), result.getVersion(), result.getExpiresAtMillis())
+        : null;
+  }
+
+  /** Returns the stretch, or throws the failure that the response has in its place. */
+  public static Stretch decode(StretchResponse response) {
+    if (response.hasDamage()) {
+      throw DamagedKeys.exception(
+          StoreMessages.decode(response.getDamage().getKeys()), response.getDamage().getMessage());
+    }
+    return new Stretch(
+        response.getRecordsList().stream().map(StoreMessages::decode).toList(),
+        response.hasRest() ? StoreMessages.decode(response.getRest()) : null);
+  }
+
+  public static UUID decodeId(String id) {
+    try {
+      return UUID.fromString(id);
+    } catch (IllegalArgumentException e) {
+      throw Reason.MALFORMED_REQUEST.exception("a directory id must be a UUID", e);
+    }
+  }
+}

@@ -1,0 +1,193 @@
+package io.noticedb.server.dc;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.Message;
+import io.grpc.stub.StreamObserver;
+import io.noticedb.api.DataLossException;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
+import io.noticedb.api.Scan;
+import io.noticedb.proto.StoreMessages;
+import io.noticedb.proto.dc.v1.ApplyRequest;
+import io.noticedb.proto.dc.v1.AttachRequest;
+import io.noticedb.proto.dc.v1.AttachResponse;
+import io.noticedb.proto.dc.v1.CheckpointRequest;
+import io.noticedb.proto.dc.v1.DataComponentGrpc;
+import io.noticedb.proto.dc.v1.FindExpiredRequest;
+import io.noticedb.proto.dc.v1.LookupRequest;
+import io.noticedb.proto.dc.v1.LookupResponse;
+import io.noticedb.proto.dc.v1.ProgressResponse;
+import io.noticedb.proto.dc.v1.StretchRequest;
+import io.noticedb.proto.dc.v1.StretchResponse;
+import io.noticedb.rpc.server.Call;
+import io.noticedb.rpc.server.Lane;
+import io.noticedb.rpc.server.Workers;
+import io.noticedb.spi.AtHand;
+import io.noticedb.spi.DamagedKeys;
+import io.noticedb.spi.DataComponent;
+import io.noticedb.spi.Handshake;
+import io.noticedb.spi.Problem;
+import io.noticedb.spi.Session;
+import io.noticedb.spi.Stretch;
+import java.time.Duration;
+import java.util.UUID;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gives the newest {@link Session} a token, and passes it the calls that carry that token.
+ *
+ * <p>Attaching, applying and checkpointing share one lane, so a batch of an older session is either
+ * finished before the next session begins, or refused.
+ */
+final class DcService extends DataComponentGrpc.DataComponentImplBase {
+  private static final int LOOKUP_REPLY_BYTES = 1 << 20;
+  private static final int MAX_STRETCH_BYTES = 4 << 20;
+
+  private record Attachment(ByteString token, Session session) {}
+
+  private final DataComponent component;
+  private final Workers readers;
+  private final Workers writer;
+  private final Lane changes = new Lane();
+  private volatile @Nullable Attachment newest;
+
+  DcService(DataComponent component, Workers readers, Workers writer) {
+    this.component = component;
+    this.readers = readers;
+    this.writer = writer;
+  }
+
+  @Override
+  public void attach(AttachRequest request, StreamObserver<AttachResponse> observer) {
+    change(request, observer, () -> open(DcMessages.decode(request)));
+  }
+
+  private AttachResponse open(Handshake handshake) {
+    Session session = component.attach(handshake);
+    ByteString token = ByteString.copyFromUtf8(UUID.randomUUID().toString());
+    newest = new Attachment(token, session);
+    return AttachResponse.newBuilder()
+        .setSession(token)
+        .setDcId(session.dcId().toString())
+        .setProgress(DcMessages.encode(session.start()))
+        .build();
+  }
+
+  @Override
+  public void apply(ApplyRequest request, StreamObserver<ProgressResponse> observer) {
+    change(
+        request,
+        observer,
+        () -> DcMessages.encode(session(request.getSession()).apply(DcMessages.decode(request))));
+  }
+
+  @Override
+  public void checkpoint(CheckpointRequest request, StreamObserver<ProgressResponse> observer) {
+    change(request, observer, () -> DcMessages.encode(session(request.getSession()).checkpoint()));
+  }
+
+  @Override
+  public void findExpired(FindExpiredRequest request, StreamObserver<StretchResponse> observer) {
+    change(
+        request,
+        observer,
+        () ->
+            DcMessages.encode(
+                new Stretch(
+                    session(request.getSession())
+                        .findExpired(
+                            request.getNowMillis(), request.getMaxEntries(), Duration.ZERO),
+                    null)));
+  }
+
+  private <R> void change(Message request, StreamObserver<R> observer, Supplier<R> work) {
+    Call<R> call = new Call<>(observer);
+    writer.submit(changes, request, call, () -> call.reply(work.get()));
+  }
+
+  @Override
+  public void lookup(LookupRequest request, StreamObserver<LookupResponse> observer) {
+    Call<LookupResponse> call = new Call<>(observer);
+    LookupResponse reply = readAtHand(request);
+    if (reply != null) {
+      call.reply(reply);
+    } else {
+      readers.submit(new Lane(), request, call, () -> call.reply(read(request, call.timeout())));
+    }
+  }
+
+  @Override
+  public void stretch(StretchRequest request, StreamObserver<StretchResponse> observer) {
+    Call<StretchResponse> call = new Call<>(observer);
+    readers.submit(new Lane(), request, call, () -> call.reply(read(request, call.timeout())));
+  }
+
+  /** Null if any key might have to wait. */
+  private @Nullable LookupResponse readAtHand(LookupRequest request) {
+    LookupResponse.Builder reply = LookupResponse.newBuilder();
+    try {
+      Session session = session(request.getSession());
+      int bytes = 0;
+      for (int i = 0; i < request.getKeysCount() && bytes < LOOKUP_REPLY_BYTES; i++) {
+        AtHand found =
+            session.getAtHand(request.getKeys(i).toByteArray(), request.getNeededVersion());
+        if (found == null) {
+          return null;
+        }
+        var result = DcMessages.encode(found.entry());
+        reply.addResults(result);
+        bytes += result.getSerializedSize();
+      }
+      return reply.build();
+    } catch (NoticeDbException e) {
+      return null; // The worker meets the same failure, and reports it.
+    }
+  }
+
+  private LookupResponse read(LookupRequest request, Duration timeout) {
+    Session session = session(request.getSession());
+    LookupResponse.Builder reply = LookupResponse.newBuilder();
+    int bytes = 0;
+    for (int i = 0; i < request.getKeysCount() && bytes < LOOKUP_REPLY_BYTES; i++) {
+      try {
+        byte[] key = request.getKeys(i).toByteArray();
+        var result = DcMessages.encode(session.get(key, request.getNeededVersion(), timeout));
+        reply.addResults(result);
+        bytes += result.getSerializedSize();
+      } catch (NoticeDbException e) {
+        if (i == 0) {
+          throw e;
+        }
+        break; // This key leads the next call, and fails there without its neighbours.
+      }
+    }
+    return reply.build();
+  }
+
+  private StretchResponse read(StretchRequest request, Duration timeout) {
+    int maxBytes = (int) Math.min(Integer.toUnsignedLong(request.getMaxBytes()), MAX_STRETCH_BYTES);
+    Scan scan = StoreMessages.decode(request.getScan());
+    try {
+      return DcMessages.encode(
+          session(request.getSession()).scan(scan, maxBytes, request.getNeededVersion(), timeout));
+    } catch (DataLossException e) {
+      KeyRange keys = DamagedKeys.of(e);
+      if (keys == null || !request.getReportsDamage()) {
+        throw e;
+      }
+      Problem damage = new Problem(Problem.Kind.DAMAGED_PAGE, String.valueOf(e.getMessage()), keys);
+      return StretchResponse.newBuilder().setDamage(DcMessages.encode(damage)).build();
+    }
+  }
+
+  private Session session(ByteString token) {
+    Attachment attachment = newest;
+    if (attachment == null || !attachment.token().equals(token)) {
+      throw Reason.DC_UNAVAILABLE.exception(
+          "the data component has restarted or was attached anew; try again");
+    }
+    return attachment.session();
+  }
+}

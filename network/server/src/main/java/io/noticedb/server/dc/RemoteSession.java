@@ -1,0 +1,130 @@
+package io.noticedb.server.dc;
+
+import com.google.protobuf.ByteString;
+import io.grpc.Channel;
+import io.grpc.StatusRuntimeException;
+import io.noticedb.api.Entry;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
+import io.noticedb.api.Scan;
+import io.noticedb.proto.Errors;
+import io.noticedb.proto.StoreMessages;
+import io.noticedb.proto.dc.v1.ApplyRequest;
+import io.noticedb.proto.dc.v1.AttachResponse;
+import io.noticedb.proto.dc.v1.CheckpointRequest;
+import io.noticedb.proto.dc.v1.DataComponentGrpc;
+import io.noticedb.proto.dc.v1.DataComponentGrpc.DataComponentBlockingStub;
+import io.noticedb.proto.dc.v1.FindExpiredRequest;
+import io.noticedb.proto.dc.v1.StretchRequest;
+import io.noticedb.spi.Batch;
+import io.noticedb.spi.Progress;
+import io.noticedb.spi.Session;
+import io.noticedb.spi.Stretch;
+import java.time.Duration;
+import java.util.List;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** One attachment to a DC in another process. */
+final class RemoteSession implements Session {
+  /** Long, since a DC slows its TC on purpose. Keep-alive notices a dead one far sooner. */
+  private static final Duration CHANGE_TIMEOUT = Duration.ofMinutes(5);
+
+  private final DataComponentBlockingStub stub;
+  private final AttachResponse attached;
+  private final Function<Throwable, NoticeDbException> explain;
+  private final Lookups lookups;
+
+  /** A batch got no answer and may yet arrive, so none may follow it in this session. */
+  private volatile boolean batchAstray;
+
+  RemoteSession(
+      Channel channel, AttachResponse attached, Function<Throwable, NoticeDbException> explain) {
+    this.attached = attached;
+    this.explain = explain;
+    stub = DataComponentGrpc.newBlockingStub(channel);
+    lookups = new Lookups(channel, attached.getSession(), explain);
+  }
+
+  @Override
+  public UUID dcId() {
+    return DcMessages.decodeId(attached.getDcId());
+  }
+
+  @Override
+  public Progress start() {
+    return DcMessages.decode(attached.getProgress());
+  }
+
+  @Override
+  public Progress apply(Batch batch) {
+    if (batchAstray) {
+      throw Reason.DC_UNAVAILABLE.exception("an earlier batch got no answer; attach again");
+    }
+    ApplyRequest request = DcMessages.encode(batch).setSession(attached.getSession()).build();
+    try {
+      return DcMessages.decode(stub.withDeadlineAfter(CHANGE_TIMEOUT).apply(request));
+    } catch (StatusRuntimeException e) {
+      batchAstray = Errors.decode(e) == null;
+      throw explain.apply(e);
+    }
+  }
+
+  @Override
+  public Progress checkpoint() {
+    CheckpointRequest request =
+        CheckpointRequest.newBuilder().setSession(attached.getSession()).build();
+    try {
+      return DcMessages.decode(stub.withDeadlineAfter(CHANGE_TIMEOUT).checkpoint(request));
+    } catch (StatusRuntimeException e) {
+      throw explain.apply(e);
+    }
+  }
+
+  @Override
+  public @Nullable Entry get(byte[] key, long neededVersion, Duration timeout) {
+    return DcMessages.decode(key, lookups.get(ByteString.copyFrom(key), neededVersion, timeout));
+  }
+
+  @Override
+  public CompletableFuture<@Nullable Entry> getLater(
+      byte[] key, long neededVersion, Duration timeout) {
+    return lookups
+        .getLater(ByteString.copyFrom(key), neededVersion, timeout)
+        .<@Nullable Entry>thenApply(result -> DcMessages.decode(key, result));
+  }
+
+  @Override
+  public Stretch scan(Scan scan, int maxBytes, long neededVersion, Duration timeout) {
+    StretchRequest request =
+        StretchRequest.newBuilder()
+            .setSession(attached.getSession())
+            .setNeededVersion(neededVersion)
+            .setScan(StoreMessages.encode(scan))
+            .setMaxBytes(maxBytes)
+            .setReportsDamage(true)
+            .build();
+    try {
+      return DcMessages.decode(stub.withDeadlineAfter(timeout).stretch(request));
+    } catch (StatusRuntimeException e) {
+      throw explain.apply(e);
+    }
+  }
+
+  @Override
+  public List<Entry> findExpired(long nowMillis, int maxEntries, Duration timeout) {
+    FindExpiredRequest request =
+        FindExpiredRequest.newBuilder()
+            .setSession(attached.getSession())
+            .setNowMillis(nowMillis)
+            .setMaxEntries(maxEntries)
+            .build();
+    try {
+      return DcMessages.decode(stub.withDeadlineAfter(timeout).findExpired(request)).entries();
+    } catch (StatusRuntimeException e) {
+      throw explain.apply(e);
+    }
+  }
+}

@@ -1,0 +1,249 @@
+package io.noticedb.server.store;
+
+import com.google.protobuf.UnsafeByteOperations;
+import io.noticedb.api.AbortedException;
+import io.noticedb.api.Cursor;
+import io.noticedb.api.DataLossException;
+import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Keys;
+import io.noticedb.api.OutOfRangeException;
+import io.noticedb.api.Reason;
+import io.noticedb.api.ResourceExhaustedException;
+import io.noticedb.api.Scan;
+import io.noticedb.proto.StoreMessages;
+import io.noticedb.proto.v1.BackupRequest;
+import io.noticedb.proto.v1.BackupResponse;
+import io.noticedb.proto.v1.BackupResponse.Copy;
+import io.noticedb.proto.v1.BackupResponse.End;
+import io.noticedb.proto.v1.BackupResponse.Start;
+import io.noticedb.proto.v1.WatchResponse;
+import io.noticedb.spi.DamagedKeys;
+import io.noticedb.tc.BackupReads;
+import io.noticedb.tc.LocalTransaction;
+import io.noticedb.tc.TransactionComponent;
+import java.time.Duration;
+import java.util.concurrent.Semaphore;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Makes the replies of a backup. One thread may call at a time.
+ *
+ * <p>No snapshot lasts for long. Each copy takes its own, so the copies disagree with each other.
+ * The commits made from before the first to after the last then follow from the log, which keeps
+ * them meanwhile. They hold only results, so replaying them all leaves every key as of the last.
+ *
+ * <p>An increment needs only commits, if the log still has them all. If not, it copies too, but
+ * sends only the key of a record that has not changed.
+ *
+ * <p>Keys in a damaged page or a lost DC are a gap, which a copy marks as unreadable for a caller
+ * who accepts that. Commits read no page, so an increment of them has no gap.
+ */
+final class BackupReplies extends Replies<BackupResponse> {
+  private static final Duration LONGEST_STALL = Duration.ofHours(1);
+  private static final int ENTRY_OVERHEAD_BYTES = 16;
+
+  /** Enough to find the first commit anywhere in a segment. */
+  private static final int MOST_FETCHES = 256;
+
+  private final TransactionComponent tc;
+  private final BackupReads reads;
+  private final BackupRequest request;
+  private final Semaphore turns;
+  private final BackupResponse.Builder reply = BackupResponse.newBuilder();
+
+  /** Set from the start to the close. */
+  private @Nullable Runnable letLogGo;
+
+  private @Nullable WatchReplies commits;
+  private @Nullable KeyRange uncopied;
+
+  /** A gap that was met, until the copies have passed it. */
+  private @Nullable KeyRange gap;
+
+  private long startVersion;
+  private long sentVersion;
+  private long endVersion;
+
+  BackupReplies(
+      TransactionComponent tc,
+      BackupReads reads,
+      BackupRequest request,
+      Semaphore turns,
+      Supplier<DcWait> waits) {
+    super(waits);
+    this.tc = tc;
+    this.reads = reads;
+    this.request = request;
+    this.turns = turns;
+  }
+
+  @Override
+  Duration longestStall(Duration usual) {
+    return LONGEST_STALL;
+  }
+
+  @Override
+  boolean gather() {
+    if (commits == null) {
+      start();
+    } else if (uncopied != null) {
+      advance(uncopied);
+    } else if (sentVersion < endVersion) {
+      sendCommits(commits);
+    } else if (tc.status().durableVersion() >= endVersion) {
+      reply.setEnd(End.newBuilder().setVersion(endVersion).setMark(reads.markAt(endVersion)));
+    }
+    return reply.hasEnd();
+  }
+
+  /** Once it has started: the commits that it sends are all those after this version. */
+  long startVersion() {
+    return startVersion;
+  }
+
+  private void start() {
+    try (LocalTransaction now = reads.snapshot(tryTimeout())) {
+      endVersion = now.readVersion();
+    }
+    checkRequest();
+    if (!turns.tryAcquire()) {
+      throw Reason.OVERLOADED.exception("other backups are under way; try again when one ends");
+    }
+    letLogGo = tc.keepLogAfter(request.hasAfterVersion() ? request.getAfterVersion() : endVersion);
+    if (!request.hasAfterVersion() || !tryFollow(request.getAfterVersion())) {
+      follow(endVersion);
+      uncopied = KeyRange.all();
+    }
+    reply.setStart(
+        Start.newBuilder()
+            .setStoreId(tc.lineage().publicId().toString())
+            .setCopies(uncopied != null));
+  }
+
+  private void checkRequest() {
+    if (!request.getStoreId().isEmpty()
+        && !request.getStoreId().equals(tc.lineage().publicId().toString())) {
+      throw Reason.COMPONENT_MISMATCH.exception(
+          "the earlier backups are of another store, or from before a restore; back up into a new"
+              + " directory");
+    }
+    if (request.hasAfterVersion()
+        && !tc.lineage().hasBackup(request.getAfterVersion(), request.getAfterMark())) {
+      throw Reason.COMPONENT_MISMATCH.exception(
+          "the store does not know the last backup, as after its files were put back from a copy;"
+              + " take a --full backup, or use a new directory");
+    }
+  }
+
+  private boolean tryFollow(long afterVersion) {
+    try {
+      follow(afterVersion);
+      return true;
+    } catch (OutOfRangeException historyGone) {
+      return false;
+    }
+  }
+
+  private void follow(long afterVersion) {
+    commits = new WatchReplies(reads::commitsAfter, afterVersion);
+    sentVersion = commits.greet().getVersion();
+    startVersion = sentVersion;
+  }
+
+  /** Copies up to the next gap, or reports the gap that it has come to. */
+  private void advance(KeyRange rest) {
+    if (gap == null && request.getAcceptGaps()) {
+      gap = tc.firstLostRangeIn(rest);
+    }
+    if (gap == null) {
+      copy(rest);
+    } else if (Keys.ORDER.compare(rest.start(), gap.start()) < 0) {
+      copy(KeyRange.of(rest.start(), gap.start()));
+    } else {
+      finishCopy(Copy.newBuilder().setUnreadable(true), rest.start(), gap.end());
+      gap = null;
+    }
+  }
+
+  /** Sends nothing if it meets a gap, or the snapshot is refused or ended, and is then repeated. */
+  private void copy(KeyRange range) {
+    Copy.Builder copy = Copy.newBuilder();
+    try (LocalTransaction snapshot = reads.snapshot(tryTimeout());
+        Cursor cursor = snapshot.scan(Scan.of(range), this::tryTimeout)) {
+      for (long bytes = 0; bytes < REPLY_BYTES && cursor.hasNext(); ) {
+        bytes += add(cursor.next(), copy);
+      }
+      finishCopy(copy, range.start(), cursor.hasNext() ? cursor.next().key() : range.end());
+      endVersion = snapshot.readVersion();
+    } catch (AbortedException | ResourceExhaustedException passing) {
+      reply.clear();
+    } catch (DataLossException damage) {
+      KeyRange page = DamagedKeys.of(damage);
+      if (!request.getAcceptGaps() || page == null || page.intersect(range).isEmpty()) {
+        throw damage;
+      }
+      gap = page;
+    }
+  }
+
+  private void finishCopy(Copy.Builder copy, byte[] start, byte @Nullable [] end) {
+    reply.setCopy(copy.setRange(StoreMessages.encode(KeyRange.of(start, end))));
+    uncopied = end == null ? null : KeyRange.from(end);
+  }
+
+  /** Returns the size of what was read, which bounds how long a snapshot lasts. */
+  private int add(Entry entry, Copy.Builder copy) {
+    if (request.hasAfterVersion()
+        && !request.getAfterGaps()
+        && entry.version() <= request.getAfterVersion()) {
+      copy.addUnchangedKeys(UnsafeByteOperations.unsafeWrap(entry.key()));
+    } else {
+      copy.addRecords(StoreMessages.encode(entry));
+    }
+    return ENTRY_OVERHEAD_BYTES + entry.key().length + entry.value().length;
+  }
+
+  private void sendCommits(WatchReplies log) {
+    try {
+      int fetches = 0;
+      for (long bytes = 0; bytes < REPLY_BYTES && sentVersion < endVersion; ) {
+        if (log.hasNext()) {
+          WatchResponse commit = log.next();
+          reply.getCommitsBuilder().addCommits(commit);
+          bytes += commit.getSerializedSize();
+          sentVersion = commit.getContinued() ? sentVersion : commit.getVersion();
+        } else if (fetches++ < MOST_FETCHES) {
+          log.fetch();
+        } else {
+          return;
+        }
+      }
+    } catch (OutOfRangeException e) {
+      throw Reason.DISK_FULL.exception(
+          "the server's disk had no room to keep the commits made during the backup; make room, and"
+              + " back up again",
+          e);
+    }
+  }
+
+  @Override
+  BackupResponse take() {
+    BackupResponse gathered = reply.build();
+    reply.clear();
+    return gathered;
+  }
+
+  @Override
+  public void close() {
+    if (commits != null) {
+      commits.release();
+    }
+    if (letLogGo != null) {
+      letLogGo.run();
+      letLogGo = null;
+      turns.release();
+    }
+  }
+}

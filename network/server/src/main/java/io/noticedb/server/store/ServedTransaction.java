@@ -1,0 +1,38 @@
+package io.noticedb.server.store;
+
+import com.google.protobuf.Message;
+import io.noticedb.rpc.server.Lane;
+import io.noticedb.tc.LocalTransaction;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+
+/** A transaction that a client holds. Only tasks in its lane may use it, so one does at a time. */
+final class ServedTransaction {
+  /** Up to this much, a change of thread would cost more than the work of a write or a commit. */
+  static final int BRIEF_BYTES = 16 << 10;
+
+  final TransactionId id;
+  final LocalTransaction local;
+  final Lane lane = new Lane();
+
+  /** Set by the first Commit that the transaction accepts, and shared by any others. */
+  volatile @Nullable CompletableFuture<Long> commit;
+
+  /** Whether a Write has brought an add or a condition, for which the commit may have to read. */
+  volatile boolean hasOperands;
+
+  private final AtomicLong writtenBytes = new AtomicLong();
+
+  ServedTransaction(TransactionId id, LocalTransaction local) {
+    this.id = id;
+    this.local = local;
+  }
+
+  /**
+   * Counts a request's writes. True if work on all so far is brief enough for a transport thread.
+   */
+  boolean staysBriefWith(Message request) {
+    return writtenBytes.addAndGet(request.getSerializedSize()) <= BRIEF_BYTES;
+  }
+}

@@ -1,0 +1,71 @@
+package io.noticedb.server.store;
+
+import com.google.protobuf.ByteString;
+import io.noticedb.api.Reason;
+import java.nio.ByteBuffer;
+import java.util.UUID;
+import java.util.zip.CRC32C;
+
+/**
+ * A transaction's name on the wire.
+ *
+ * <pre>
+ * 0              8        24      32       36
+ * | read version | secret | owner | CRC32C |
+ * </pre>
+ *
+ * <p>The checksum needs no key, so any run can tell another run's id from bytes that never were
+ * one.
+ *
+ * @param readVersion the commit comes after this, which tells whether it could have been forgotten
+ * @param secret random, so that the id cannot be guessed and is never issued twice
+ * @param owner the fingerprint of the token that began it
+ */
+record TransactionId(long readVersion, UUID secret, long owner) {
+  private static final int OWNER_AT = 24;
+  private static final int CHECKED_BYTES = OWNER_AT + Long.BYTES;
+  private static final int BYTES = CHECKED_BYTES + Integer.BYTES;
+
+  static TransactionId issue(long readVersion, long owner) {
+    return new TransactionId(readVersion, UUID.randomUUID(), owner);
+  }
+
+  /** Whoever writes another owner into an id makes it that of no transaction. */
+  static boolean isOfAnother(ByteString encoded, long fingerprint) {
+    return encoded.size() == BYTES
+        && encoded.asReadOnlyByteBuffer().slice().getLong(OWNER_AT) != fingerprint
+        && decode(encoded).owner != fingerprint;
+  }
+
+  ByteString encode() {
+    ByteBuffer bytes = ByteBuffer.allocate(BYTES).putLong(readVersion);
+    bytes
+        .putLong(secret.getMostSignificantBits())
+        .putLong(secret.getLeastSignificantBits())
+        .putLong(owner);
+    return ByteString.copyFrom(bytes.putInt(checksum(bytes.array())).array());
+  }
+
+  /** Throws if no server has issued these bytes. */
+  static TransactionId decode(ByteString encoded) {
+    if (encoded.isEmpty()) {
+      throw Reason.MALFORMED_REQUEST.exception(
+          "this call needs a transaction_id; get one from Begin");
+    }
+    if (encoded.size() == BYTES) {
+      ByteBuffer bytes = ByteBuffer.wrap(encoded.toByteArray());
+      if (bytes.getInt(CHECKED_BYTES) == checksum(bytes.array())) {
+        return new TransactionId(
+            bytes.getLong(), new UUID(bytes.getLong(), bytes.getLong()), bytes.getLong());
+      }
+    }
+    throw Reason.TRANSACTION_UNKNOWN.exception(
+        "no transaction has ever had this id; get one from Begin");
+  }
+
+  private static int checksum(byte[] bytes) {
+    CRC32C crc = new CRC32C();
+    crc.update(bytes, 0, CHECKED_BYTES);
+    return (int) crc.getValue();
+  }
+}

@@ -1,0 +1,196 @@
+package io.noticedb.server.store;
+
+import com.google.protobuf.ByteString;
+import io.noticedb.api.AbortedException;
+import io.noticedb.api.CommitUnknownException;
+import io.noticedb.api.Condition;
+import io.noticedb.api.InvalidArgumentException;
+import io.noticedb.api.Mutation;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
+import io.noticedb.proto.security.Caller;
+import io.noticedb.rpc.server.Call;
+import io.noticedb.rpc.server.Workers;
+import io.noticedb.tc.LocalTransaction;
+import io.noticedb.tc.TransactionComponent;
+import io.noticedb.tc.base.CommitNames;
+import io.noticedb.tc.base.Futures;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The transactions that clients hold, by id. Any thread may call, unless a method names the lane.
+ *
+ * <p>A transaction stays here until its commit is decided. So whoever misses it here, and then
+ * recalls it, cannot overlook a commit that is still under way.
+ */
+final class Transactions {
+  private final Map<TransactionId, ServedTransaction> open = new ConcurrentHashMap<>();
+  private final int capacity;
+  private final long maxWriteBytes;
+  private final Endings endings = new Endings();
+  private final TransactionComponent tc;
+  private final Workers workers;
+  private volatile boolean draining;
+
+  Transactions(TransactionComponent tc, Workers workers) {
+    this.capacity = 2 * tc.options().maxOpenTransactions();
+    this.maxWriteBytes =
+        Math.min(
+            tc.options().maxTransactionBytes(),
+            Call.writeBytesWithin(tc.options().uncommittedBytes()));
+    this.tc = tc;
+    this.workers = workers;
+  }
+
+  ServedTransaction add(LocalTransaction local, Caller owner) {
+    if (draining) {
+      local.rollback();
+      throw Reason.CLOSED.exception("the server is stopping");
+    }
+    if (open.size() >= capacity) {
+      local.rollback();
+      throw Reason.OVERLOADED.exception("too many transactions are open; end some, or try later");
+    }
+    ServedTransaction served =
+        new ServedTransaction(TransactionId.issue(local.readVersion(), owner.fingerprint()), local);
+    open.put(served.id, served);
+    return served;
+  }
+
+  @Nullable ServedTransaction find(TransactionId id) {
+    return open.get(id);
+  }
+
+  /** Finds the transaction for a read or a write, or throws what became of it. */
+  ServedTransaction require(ByteString encodedId) {
+    TransactionId id = TransactionId.decode(encodedId);
+    ServedTransaction served = open.get(id);
+    if (served == null) {
+      throw whyGone(id);
+    }
+    return served;
+  }
+
+  private NoticeDbException whyGone(TransactionId id) {
+    return id.readVersion() < tc.lineage().restoredVersion()
+        ? Reason.TRANSACTION_UNKNOWN.exception(
+            "the store has been restored from a backup since this transaction began; drop what was"
+                + " read before, and run it again")
+        : endings.whyGone(id);
+  }
+
+  /** From now on, no transaction begins. */
+  void drain() {
+    draining = true;
+  }
+
+  boolean isDraining() {
+    return draining;
+  }
+
+  boolean isEmpty() {
+    return open.isEmpty();
+  }
+
+  /** The version of a transaction that {@link #find} missed. Throws if it has none. */
+  long recall(TransactionId id, CommitNames names, boolean firstAttempt, Duration timeout) {
+    try {
+      return tc.recall(names.ids(), id.readVersion(), timeout);
+    } catch (AbortedException | CommitUnknownException notInTheLog) {
+      Long version = endings.versionOf(id);
+      if (version != null) {
+        return version;
+      }
+      throw firstAttempt ? whyGone(id) : notInTheLog;
+    }
+  }
+
+  /** What one transaction is sure to be allowed. Under a small heap, more may or may not fit. */
+  long maxWriteBytes() {
+    return maxWriteBytes;
+  }
+
+  /** In the lane: adds writes. A refusal for their size names the limit that Begin gave. */
+  void buffer(ServedTransaction served, List<Mutation> mutations, List<Condition> conditions) {
+    try {
+      served.local.buffer(mutations, conditions);
+    } catch (InvalidArgumentException e) {
+      if (e.reason() != Reason.TRANSACTION_TOO_LARGE
+          || maxWriteBytes == tc.options().maxTransactionBytes()) {
+        throw e;
+      }
+      throw e.reason()
+          .exception(
+              "%s. This server's heap has room for %s bytes of keys and values in a transaction, fewer if they are short"
+                  .formatted(e.getMessage(), maxWriteBytes),
+              e);
+    }
+  }
+
+  /** In the lane: commits, or joins the commit that has begun. Refused writes leave it open. */
+  CompletableFuture<Long> commit(ServedTransaction served, DecodedCommit last, Duration timeout) {
+    CompletableFuture<Long> begun = served.commit;
+    if (begun != null) {
+      return begun;
+    }
+    buffer(served, last.mutations(), last.conditions());
+    CompletableFuture<Long> outcome = new CompletableFuture<>();
+    Futures.whenDecided(
+        served.local.commitAsync(last.names(), timeout),
+        (version, failure) -> {
+          try {
+            decided(served.id, version, failure);
+          } finally {
+            Futures.settle(outcome, version, failure);
+          }
+        });
+    served.commit = outcome;
+    return outcome;
+  }
+
+  private void decided(TransactionId id, @Nullable Long version, @Nullable Throwable failure) {
+    try {
+      if (version != null) {
+        endings.committed(id, version);
+      } else {
+        endings.failed(
+            id,
+            failure instanceof NoticeDbException known ? known.reason() : Reason.COMMIT_UNKNOWN);
+      }
+    } finally {
+      open.remove(id);
+    }
+  }
+
+  /** In the lane: rolls back, unless a commit has begun. */
+  void rollback(ServedTransaction served) {
+    if (served.commit == null) {
+      served.local.rollback();
+      open.remove(served.id);
+    }
+  }
+
+  /** Lets go of the transactions that the component has ended, keeping only why. */
+  void forgetExpired() {
+    for (ServedTransaction served : open.values()) {
+      if (!served.local.isOpen() && served.commit == null) {
+        workers.resume(served.lane, () -> forgetIfExpired(served));
+      }
+    }
+  }
+
+  private void forgetIfExpired(ServedTransaction served) {
+    if (served.commit == null) {
+      try {
+        served.local.buffer(List.of(), List.of()); // Changes nothing, and throws the reason.
+      } catch (NoticeDbException e) {
+        decided(served.id, null, e);
+      }
+    }
+  }
+}

@@ -1,0 +1,89 @@
+package io.noticedb.recovery.log;
+
+import io.noticedb.recovery.Courtesy;
+import io.noticedb.recovery.file.Directory;
+import io.noticedb.recovery.file.Failures;
+import io.noticedb.recovery.file.StoredFile;
+import io.noticedb.recovery.format.FileHeader;
+import io.noticedb.recovery.format.Home;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Makes a log's segment files. A segment gets its name only once its header is durable. One thread
+ * at a time may make segments, and one other may prepare spares.
+ */
+final class SegmentMaker {
+  private static final String SPARE = "spare";
+  private static final String NEXT = "next-segment";
+  private static final int TURN_BYTES = 32 << 10;
+
+  private final Home home;
+  private final Directory directory;
+  private final long segmentBytes;
+  private volatile boolean spareReady;
+
+  SegmentMaker(Home home, long segmentBytes) {
+    this.home = home;
+    this.directory = home.directory();
+    this.segmentBytes = segmentBytes;
+  }
+
+  void prepareSpare() {
+    if (spareReady) {
+      return;
+    }
+    try (StoredFile spare = directory.create(SPARE)) {
+      fillInTurns(spare, FileHeader.BYTES + segmentBytes);
+      spare.sync();
+    } catch (IOException e) {
+      Failures.closeAfter(e, this::discardSpare);
+      throw Failures.storage("prepare " + directory.describe(SPARE), e);
+    }
+    spareReady = true;
+  }
+
+  private static void fillInTurns(StoredFile file, long bytes) throws IOException {
+    Courtesy courtesy = new Courtesy();
+    for (long offset = 0; offset < bytes; offset += TURN_BYTES) {
+      Allocation.FOR_WRITES.fillWithZeros(file, offset, Math.min(offset + TURN_BYTES, bytes));
+      courtesy.offerCore();
+    }
+  }
+
+  void discardSpare() throws IOException {
+    spareReady = false;
+    directory.delete(SPARE);
+  }
+
+  /**
+   * Makes a segment with space for {@code roomBytes} of frames. Only then is {@code previous}
+   * trimmed and synced, so it keeps the space that it has claimed if the disk is full.
+   */
+  Segment make(long start, long roomBytes, Allocation allocation, @Nullable Segment previous)
+      throws IOException {
+    boolean useSpare = spareReady;
+    StoredFile file = useSpare ? directory.open(SPARE) : directory.create(NEXT);
+    Segment segment = new Segment(home, start, file, start);
+    segment.allocatedEnd = useSpare ? start + segmentBytes : start;
+    try {
+      home.header(start).writeTo(file);
+      file.sync();
+      if (start + roomBytes > segment.allocatedEnd) {
+        segment.allocate(start + roomBytes, allocation);
+      }
+      if (previous != null) {
+        previous.trimAndSync();
+      }
+      directory.rename(useSpare ? SPARE : NEXT, Segment.fileName(start));
+      directory.sync();
+    } catch (IOException e) {
+      Failures.closeAfter(e, file);
+      throw e;
+    }
+    if (useSpare) {
+      spareReady = false;
+    }
+    return segment;
+  }
+}

@@ -1,0 +1,8 @@
+/**
+ * The append-only log under both the TC and the DC. Start at {@link
+ * io.noticedb.recovery.log.SegmentedLog}.
+ */
+@NullMarked
+package io.noticedb.recovery.log;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,13 @@
+package io.noticedb.spi;
+
+/** Ordered records, one version of each, kept for one transaction component. */
+public interface DataComponent {
+  /**
+   * Opens a session and ends every earlier one. Once this returns, no batch of an earlier session
+   * takes effect. The first attachment pairs the DC with that TC for good.
+   *
+   * @throws io.noticedb.api.CannotOpenException if the two are not a pair; the DC is unchanged
+   * @throws io.noticedb.api.UnavailableException if the DC cannot be reached
+   */
+  Session attach(Handshake handshake);
+}

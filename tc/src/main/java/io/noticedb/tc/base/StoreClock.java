@@ -1,0 +1,176 @@
+package io.noticedb.tc.base;
+
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.recovery.format.AtomicFile;
+import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.MalformedPayload;
+import java.nio.ByteBuffer;
+import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The store's time, by which keys expire, in milliseconds since 1970. Any thread may call.
+ *
+ * <p>It follows the wall clock forwards, and runs on by the monotonic clock while the wall clock is
+ * behind. Until a key gets a time to live, it reads no clock and has no file. Invariants:
+ *
+ * <ol>
+ *   <li>It stands still from when a round judges a commit by it until that commit is visible. So no
+ *       reader finds a key expired that an earlier commit, still unseen, found alive.
+ *   <li>A run starts no earlier than the time in the file and that of any commit in the log.
+ *   <li>The file has reached a key's expiry time before anyone learns that the key has expired.
+ * </ol>
+ *
+ * <pre>
+ * store-time:  long milliseconds
+ * </pre>
+ */
+public final class StoreClock {
+  /** Before every expiry time. */
+  public static final long NO_TIME = -1;
+
+  /** No wall clock gets this far, and any time to live can be added. */
+  static final long LATEST_MILLIS = 1L << 60;
+
+  private static final Logger LOG = LoggerFactory.getLogger(StoreClock.class);
+
+  /** What a crash can take of the time that only the monotonic clock has counted. */
+  private static final long SAVE_PERIOD_AHEAD_MILLIS = 500;
+
+  private static final long SAVE_PERIOD_MILLIS = 10_000;
+
+  private final LongSupplier wallMillis;
+  private final LongSupplier nanos;
+  private final AtomicFile file;
+  private final Object fileLock = new Object();
+  private volatile boolean inUse;
+
+  // The time was anchorMillis when the monotonic clock showed anchorNanos.
+  private long anchorMillis;
+  private long anchorNanos;
+  private long latestMillis;
+  private boolean held;
+
+  private volatile long savedMillis = NO_TIME;
+
+  /** The time of the last save that failed. */
+  private volatile long failedMillis = NO_TIME;
+
+  private boolean closed;
+
+  public StoreClock(Home home, TcOptions options) {
+    this.wallMillis = options.wallClock();
+    this.nanos = options.clock();
+    this.file = home.file("store-time");
+    file.read(chunk -> savedMillis = decode(chunk));
+    resumeFrom(savedMillis);
+  }
+
+  /** Reads a stored time. */
+  public static long decode(ByteBuffer from) {
+    long millis = from.getLong();
+    MalformedPayload.unless(millis >= 0 && millis <= LATEST_MILLIS, "the time is impossible");
+    return millis;
+  }
+
+  /** Puts the clock to use, no earlier than a time that it is known to have reached. */
+  public synchronized void resumeFrom(long millis) {
+    if (millis != NO_TIME && (!inUse || millis > anchorMillis)) {
+      anchorMillis = millis;
+      anchorNanos = nanos.getAsLong();
+      inUse = true;
+    }
+  }
+
+  /** As {@link #resumeFrom}, for a clock that is running: an earlier time does not slow it. */
+  public synchronized void advanceTo(long millis) {
+    if (!inUse || millis > countedAt(nanos.getAsLong())) {
+      resumeFrom(millis);
+    }
+  }
+
+  /** The time, or {@link #NO_TIME} in a store that has never had a key that expires. */
+  public long now() {
+    return inUse ? read() : NO_TIME;
+  }
+
+  /** Returns the time, and stops it until {@link #release}. Only the leader of a round may call. */
+  public synchronized long hold() {
+    resumeFrom(0);
+    long millis = read();
+    held = true;
+    return millis;
+  }
+
+  public synchronized void release() {
+    held = false;
+  }
+
+  /** Makes sure that no later run starts before a time that has been reached. May sync a file. */
+  public void secure(long millis) {
+    if (millis > savedMillis && millis > failedMillis) {
+      trySaveThrough(millis);
+    }
+  }
+
+  /** Saves the time now and then. Call while some key has yet to expire. */
+  public void tend() {
+    long millis = now();
+    boolean ahead = millis - wallMillis.getAsLong() > SAVE_PERIOD_AHEAD_MILLIS;
+    if (failedMillis > savedMillis
+        || millis - savedMillis >= (ahead ? SAVE_PERIOD_AHEAD_MILLIS : SAVE_PERIOD_MILLIS)) {
+      trySaveThrough(millis);
+    }
+  }
+
+  /** Saves the time, unless the file has reached {@code millis}. Throws if that fails. */
+  public void saveThrough(long millis) {
+    synchronized (fileLock) {
+      if (!closed && millis > savedMillis) {
+        long reached = now();
+        file.write(ByteBuffer.allocate(Long.BYTES).putLong(reached).flip());
+        savedMillis = reached;
+      }
+    }
+  }
+
+  /** Saves the time, and leaves the file alone from then on. */
+  public void close() {
+    synchronized (fileLock) {
+      trySaveThrough(now());
+      closed = true;
+    }
+  }
+
+  /** Reads must go on with a full or failing disk, so a failure is only logged and tried again. */
+  private void trySaveThrough(long millis) {
+    try {
+      saveThrough(millis);
+    } catch (NoticeDbException e) {
+      if (failedMillis <= savedMillis) {
+        LOG.warn("The store's time rests on the wall clock until it is saved: {}", e.getMessage());
+      }
+      failedMillis = now();
+    }
+  }
+
+  private long countedAt(long nowNanos) {
+    return anchorMillis + TimeUnit.NANOSECONDS.toMillis(nowNanos - anchorNanos);
+  }
+
+  private synchronized long read() {
+    if (!held) {
+      long wall = Math.min(wallMillis.getAsLong(), LATEST_MILLIS);
+      long nowNanos = nanos.getAsLong();
+      long counted = countedAt(nowNanos);
+      if (wall > counted) {
+        anchorMillis = wall;
+        anchorNanos = nowNanos;
+      }
+      latestMillis = Math.min(Math.max(latestMillis, Math.max(wall, counted)), LATEST_MILLIS);
+    }
+    return latestMillis;
+  }
+}

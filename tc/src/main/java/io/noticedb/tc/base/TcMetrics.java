@@ -1,0 +1,101 @@
+package io.noticedb.tc.base;
+
+import com.codahale.metrics.Counter;
+import com.codahale.metrics.MetricRegistry;
+import com.codahale.metrics.Timer;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
+import io.noticedb.recovery.format.Home;
+import io.noticedb.tc.Parts;
+import io.noticedb.tc.log.RedoLog;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.LongSupplier;
+import java.util.function.Supplier;
+
+/** The TC's metrics, named once. */
+public final class TcMetrics {
+  public final Counter commits;
+  public final Counter conflicts;
+  public final Counter commitsHeld;
+  public final Counter diskFull;
+  public final Counter expired;
+  public final Counter snapshotsTooOld;
+  public final Counter droppedVersions;
+  public final Counter reapedKeys;
+  public final Counter logWrites;
+  public final Timer logSyncs;
+  public final Counter shippedBatches;
+  public final Counter shippedWrites;
+  public final Counter redoneCommits;
+  public final Counter attachments;
+  public final Counter cacheHits;
+  public final Counter cacheMisses;
+
+  private final Counter overloads;
+  private final MetricRegistry registry;
+  private final List<String> gauges = new ArrayList<>();
+
+  public TcMetrics(MetricRegistry registry) {
+    this.registry = registry;
+    commits = registry.counter("tc.commits");
+    conflicts = registry.counter("tc.conflicts");
+    commitsHeld = registry.counter("tc.commits-held");
+    overloads = registry.counter("tc.overloads");
+    diskFull = registry.counter("tc.disk-full-refusals");
+    expired = registry.counter("tc.transactions.expired");
+    snapshotsTooOld = registry.counter("tc.transactions.too-old");
+    droppedVersions = registry.counter("tc.version-table.dropped");
+    reapedKeys = registry.counter("tc.reaped-keys");
+    logWrites = registry.counter("tc.log.writes");
+    logSyncs = registry.timer("tc.log.syncs");
+    shippedBatches = registry.counter("tc.ship.batches");
+    shippedWrites = registry.counter("tc.ship.writes");
+    redoneCommits = registry.counter("tc.ship.redone-commits");
+    attachments = registry.counter("tc.dc.attachments");
+    cacheHits = registry.counter("tc.cache.hits");
+    cacheMisses = registry.counter("tc.cache.misses");
+  }
+
+  /** Counts a refusal for lack of room, and returns its exception. */
+  public NoticeDbException overloaded(String message) {
+    overloads.inc();
+    return Reason.OVERLOADED.exception(message);
+  }
+
+  public void addGauges(Supplier<TcStatus> status, Parts parts, Home home) {
+    gauge("tc.version.last", () -> status.get().lastVersion());
+    gauge("tc.version.durable", () -> status.get().durableVersion());
+    gauge("tc.version.shipped", () -> status.get().shippedVersion());
+    gauge("tc.version.checkpointed", () -> status.get().checkpointVersion());
+    gauge("tc.transactions.open", () -> status.get().openTransactions());
+    gauge("tc.version-table.bytes", () -> status.get().versionTableBytes());
+    gauge("tc.log.bytes", () -> status.get().logBytes());
+    gauge("tc.dc.attached", () -> status.get().dcState() == TcStatus.DcState.ATTACHED ? 1 : 0);
+    gauge("tc.dc.away", () -> parts.links.each.stream().filter(link -> !link.isAttached()).count());
+    gauge("tc.ship.lag-versions", () -> unshippedCommits(status.get(), parts.log));
+    gauge("tc.snapshot.oldest-age-millis", () -> parts.snapshots.oldestAge().toMillis());
+    gauge("tc.version-table.budget-bytes", parts.options::versionTableBytes);
+    gauge("tc.cache.bytes", () -> parts.cache == null ? 0 : parts.cache.bytes());
+    gauge("tc.cache.budget-bytes", parts.options::readCacheBytes);
+    gauge("tc.disk.free-bytes", home::lastUsableBytes);
+    gauge("tc.disk-short", () -> parts.log.isShortOfSpace() ? 1 : 0);
+  }
+
+  /** Versions skip at a start, and those that were skipped wait for nothing. */
+  private static long unshippedCommits(TcStatus now, RedoLog log) {
+    return now.unshippedVersions()
+        - log.gaps().countBetween(now.shippedVersion(), now.lastVersion());
+  }
+
+  /** The registry may outlive the TC, and must not keep it in memory. */
+  public void removeGauges() {
+    gauges.forEach(registry::remove);
+  }
+
+  private void gauge(String name, LongSupplier value) {
+    registry.remove(name);
+    registry.registerGauge(name, value::getAsLong);
+    gauges.add(name);
+  }
+}

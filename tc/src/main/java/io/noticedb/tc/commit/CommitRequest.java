@@ -1,0 +1,132 @@
+package io.noticedb.tc.commit;
+
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Keys;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.tc.Parts;
+import io.noticedb.tc.base.CommitNames;
+import io.noticedb.tc.base.Deadline;
+import io.noticedb.tc.base.Tenure;
+import io.noticedb.tc.mvcc.Effects;
+import io.noticedb.tc.mvcc.Snapshot;
+import io.noticedb.tc.mvcc.Version;
+import io.noticedb.tc.mvcc.VersionTable;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A transaction on its way through the ordered step, and then its outcome.
+ *
+ * <p>The caller fills it in and queues it. From then on it belongs to the leader of a round, until
+ * {@link #finish} hands it back.
+ */
+public final class CommitRequest {
+  /** Works out the writes in the ordered step, or throws the reason why there are none. */
+  interface Resolver {
+    List<Version> resolve(VersionTable table, CommitTime time);
+  }
+
+  final long heapBytes;
+  final CommitNames names;
+  final Deadline deadline;
+
+  List<KeyRange> clears = List.of();
+  List<Version> writes = List.of();
+
+  /** Both are null for a commit whose writes are known from the start. */
+  @Nullable Resolver resolver;
+
+  @Nullable Operands operands;
+
+  /** Both are null for a blind commit, which has nothing to validate. */
+  public @Nullable Snapshot snapshot;
+
+  public @Nullable ReadSet reads;
+
+  /** The tenure in which its transaction began or, without one, its operands were fetched. */
+  public @Nullable Tenure tenure;
+
+  /** The store's own work bounds what it queues, and clients must not crowd it out. */
+  boolean isOwnWork;
+
+  /** Set for a caller that does not wait. */
+  @Nullable CompletableFuture<Long> future;
+
+  /** Set by a caller that waits, before it parks. */
+  volatile @Nullable Thread sleeper;
+
+  /** The version of the commit that this one was known to repeat on arrival, or 0. */
+  long repeatedVersion;
+
+  long version;
+  @Nullable NoticeDbException failure;
+  private volatile boolean finished;
+
+  CommitRequest(long heapBytes, CommitNames names, Deadline deadline) {
+    this.heapBytes = heapBytes;
+    this.names = names;
+    this.deadline = deadline;
+  }
+
+  /**
+   * Says what has become of something that was read, or returns null if nothing has. Throws if the
+   * snapshot has ended, since the write that conflicts may then have left the table unseen.
+   */
+  @Nullable String findConflict(VersionTable table, CommitTime time) {
+    if (snapshot == null || reads == null) {
+      return null;
+    }
+    byte[] changed = reads.findChange(table, snapshot.version());
+    snapshot.checkPinned();
+    if (changed != null) {
+      return "another commit wrote " + Keys.describe(changed);
+    }
+    byte[] expired = reads.findExpired(time);
+    return expired == null ? null : Keys.describe(expired) + " has expired";
+  }
+
+  /** What the commit leaves. Throws if a condition does not hold or an add fails. */
+  Effects resolve(VersionTable table, CommitTime time) {
+    if (resolver == null) {
+      return new Effects(clears, writes, names);
+    }
+    writes = resolver.resolve(table, time);
+    return new Effects(clears, writes, names, time.millisIfTaken());
+  }
+
+  /** Lets go of what the request needed for the ordered step. */
+  void release(Parts parts) {
+    if (snapshot != null) {
+      parts.snapshots.release(snapshot);
+    }
+    if (operands != null) {
+      parts.enrolled.remove(operands);
+    }
+  }
+
+  void finish() {
+    finished = true;
+    if (future == null) {
+      LockSupport.unpark(sleeper);
+    } else if (failure == null) {
+      future.complete(version);
+    } else {
+      future.completeExceptionally(failure);
+    }
+  }
+
+  boolean isFinished() {
+    return finished;
+  }
+
+  /** The version of a finished commit. A failure gets the stack of the caller, not the leader. */
+  long outcome() {
+    if (failure != null) {
+      failure.fillInStackTrace();
+      throw failure;
+    }
+    return version;
+  }
+}

@@ -1,0 +1,81 @@
+package io.noticedb.tc.commit;
+
+import static java.util.Objects.requireNonNull;
+
+import io.noticedb.tc.base.Key;
+import io.noticedb.tc.mvcc.CommitLink;
+import io.noticedb.tc.mvcc.Version;
+import io.noticedb.tc.mvcc.VersionTable;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The records that one commit's conditions and adds depend on, so that the ordered step needs no
+ * I/O. The committer fetches them, the shipper keeps them up to date, and the leader reads them.
+ *
+ * <p>A write that follows the fetch is in the version table, where the step looks first, or has
+ * been shipped. The commit enrols before it fetches, and the shipper hands every enrolled commit
+ * its keys' writes before those leave the table. So no snapshot is needed, and none can expire.
+ */
+public final class Operands {
+  /** Not changed once the commit has enrolled. */
+  private final Map<Key, Operand> byKey = new HashMap<>();
+
+  /** Asks for a record, whose value matters only if it is at most {@code valueBytes} long. */
+  void want(byte[] key, int valueBytes) {
+    Operand operand = byKey.computeIfAbsent(new Key(key), unused -> new Operand());
+    operand.valueBytes = Math.max(operand.valueBytes, valueBytes);
+  }
+
+  boolean isEmpty() {
+    return byKey.isEmpty();
+  }
+
+  /** Call after enrolling. The source gives the key's newest record, expired or not. */
+  void fetch(Function<byte[], Version> source) {
+    byKey.forEach((key, operand) -> operand.fetched = operand.cut(source.apply(key.bytes)));
+  }
+
+  /** Call after the DC has applied the commits up to {@code through}, and before they leave. */
+  public void catchUp(VersionTable table, CommitLink through) {
+    byKey.forEach(
+        (key, operand) -> {
+          Version leaving = table.find(key.bytes, through.version, through.cleared);
+          if (leaving != null) {
+            operand.shipped = operand.cut(leaving);
+          }
+        });
+  }
+
+  /** The key's record after the last commit, expired or not. Only the leader may call. */
+  Version current(byte[] key, VersionTable table) {
+    Version recent = table.findNewest(key);
+    if (recent != null) {
+      return recent;
+    }
+    Operand operand = requireNonNull(byKey.get(new Key(key)));
+    return Objects.requireNonNullElse(operand.shipped, operand.fetched);
+  }
+
+  private static final class Operand {
+    int valueBytes;
+    Version fetched = Version.ABSENT;
+    volatile @Nullable Version shipped;
+
+    /** Keeps one byte more than matters, so that operands take no more room than their request. */
+    Version cut(Version record) {
+      byte[] value = record.value;
+      if (value == null || value.length <= valueBytes) {
+        return record;
+      }
+      Version cut =
+          new Version(record.key, Arrays.copyOf(value, valueBytes + 1), record.expiresAtMillis);
+      cut.number = record.number;
+      return cut;
+    }
+  }
+}

@@ -1,0 +1,200 @@
+package io.noticedb.tc.commit;
+
+import static java.util.Objects.requireNonNull;
+
+import io.noticedb.api.Entry;
+import io.noticedb.api.ResourceExhaustedException;
+import io.noticedb.api.UnavailableException;
+import io.noticedb.tc.Parts;
+import io.noticedb.tc.base.CommitNames;
+import io.noticedb.tc.base.Deadline;
+import io.noticedb.tc.base.Key;
+import io.noticedb.tc.base.Tenure;
+import io.noticedb.tc.mvcc.Version;
+import io.noticedb.tc.mvcc.VersionTable;
+import io.noticedb.tc.route.DcLink;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+
+/**
+ * Deletes expired records, so that watchers hear of them and their space returns. No read depends
+ * on it. Only the shipper's thread may step.
+ *
+ * <p>In each turn it takes candidates from the version table and the DCs, and commits them in
+ * batches like any caller, without waiting. The ordered step leaves out each that is no longer
+ * expired. As nothing is shipped between finding and enrolling them, the candidates are their own
+ * operands.
+ *
+ * <p>A turn may delete twice as much as writers have added since the last, and a delete is no
+ * larger than its put. The deletes compete with writers for the shipper and the version table, so
+ * writers are slowed before expired records pile up.
+ */
+public final class Reaper {
+  private static final int BATCH_RECORDS = 1024;
+
+  /** The most for a batch of long keys, and the least for a turn. */
+  private static final long BATCH_BYTES = 256 << 10;
+
+  private final Parts parts;
+  private final VersionTable table;
+  private final Committer committer;
+  private CompletableFuture<Void> lastTurn = CompletableFuture.completedFuture(null);
+
+  /** What had been added to the table by the last turn, with that turn's own deletes. */
+  private long seenTotalBytes;
+
+  public Reaper(Parts parts, Committer committer) {
+    this.parts = parts;
+    this.table = parts.table;
+    this.committer = committer;
+  }
+
+  /** Whether some record may have an expiry time. Any thread may ask. */
+  public boolean hasWorkAhead() {
+    return !table.expiring.isEmpty()
+        || parts.links.progress().earliestExpiryMillis() != Long.MAX_VALUE;
+  }
+
+  public void step() {
+    Tenure tenure = parts.lead.current();
+    if (!lastTurn.isDone()
+        || !hasWorkAhead()
+        || tenure == null
+        || !parts.links.hasShakenHands()
+        || !parts.health.takesCommits()) {
+      return;
+    }
+    long totalBytes = table.last().totalBytes;
+    long writtenBytes = Math.max(0, totalBytes - seenTotalBytes);
+    Turn turn =
+        new Turn(tenure, BATCH_BYTES + 2 * Math.min(writtenBytes, parts.timetable.shipmentBytes));
+    turn.run();
+    seenTotalBytes = totalBytes + turn.takenBytes;
+  }
+
+  private final class Turn {
+    private final long nowMillis = parts.clock.now();
+
+    /** Shipping waits meanwhile, and a slow disk must not make writers time out. */
+    private final Deadline deadline = Deadline.after(parts.options.timeout().dividedBy(2));
+
+    private final Tenure tenure;
+    private final long mostBytes;
+    private final List<CompletableFuture<Void>> commits = new ArrayList<>();
+    private Map<Key, Version> batch = new HashMap<>();
+    private long takenBytes;
+    private long committedBytes;
+
+    Turn(Tenure tenure, long mostBytes) {
+      this.tenure = tenure;
+      this.mostBytes = mostBytes;
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored") // After a failure the records are found again.
+    void run() {
+      try {
+        findInTable();
+        for (DcLink link : parts.links.each) {
+          if (link.progress.earliestExpiryMillis() <= nowMillis) {
+            findInDc(link);
+          }
+        }
+        endBatch();
+      } finally {
+        lastTurn = CompletableFuture.allOf(commits.toArray(CompletableFuture<?>[]::new));
+      }
+      if (takenBytes >= mostBytes) {
+        lastTurn.thenRun(parts.shipWorker::wake); // More may be waiting.
+      }
+    }
+
+    private boolean isOver() {
+      return takenBytes >= mostBytes || deadline.hasPassed();
+    }
+
+    private void findInTable() {
+      for (Iterator<Version> each = table.expiring.iterator(); each.hasNext(); ) {
+        Version write = each.next();
+        if (write.expiresAtMillis > nowMillis || takenBytes >= mostBytes) {
+          return;
+        }
+        if (write.equals(table.findNewest(write.key))) {
+          take(write);
+        } else {
+          each.remove(); // A range delete has taken it.
+        }
+      }
+    }
+
+    /** Asks at least once, so that no DC waits for the others to be done. */
+    private void findInDc(DcLink link) {
+      // Records that have a write in the table come again in each round. More than the table can
+      // hold means that a second round has begun.
+      long repeatedBytes = 0;
+      List<Entry> found;
+      do {
+        found = search(link);
+        for (Entry entry : found) {
+          if (table.findNewest(entry.key()) == null) {
+            take(Version.of(entry));
+          } else {
+            repeatedBytes += Version.heapBytes(1, entry.key().length);
+          }
+        }
+      } while (!found.isEmpty() && !isOver() && repeatedBytes <= table.bytes());
+    }
+
+    private List<Entry> search(DcLink link) {
+      try {
+        return link.read(
+            Deadline.after(Duration.ZERO),
+            dc -> dc.findExpired(nowMillis, BATCH_RECORDS, parts.options.timeout()));
+      } catch (UnavailableException | ResourceExhaustedException e) {
+        return List.of(); // The shipper meets the same fault, and reports it.
+      }
+    }
+
+    private void take(Version record) {
+      batch.put(new Key(record.key), record);
+      takenBytes += Version.heapBytes(1, record.key.length);
+      if (batch.size() == BATCH_RECORDS || takenBytes - committedBytes >= BATCH_BYTES) {
+        endBatch();
+      }
+    }
+
+    private void endBatch() {
+      if (!batch.isEmpty()) {
+        parts.clock.secure(nowMillis); // Spares the round from doing so.
+        commits.add(commit(batch, takenBytes - committedBytes, tenure));
+        batch = new HashMap<>();
+        committedBytes = takenBytes;
+      }
+    }
+  }
+
+  private CompletableFuture<Void> commit(Map<Key, Version> expired, long heapBytes, Tenure tenure) {
+    CommitRequest request =
+        new CommitRequest(heapBytes, CommitNames.NONE, Deadline.after(parts.options.timeout()));
+    request.isOwnWork = true;
+    Operands operands = new Operands();
+    expired.keySet().forEach(key -> operands.want(key.bytes, 0));
+    request.operands = operands;
+    request.tenure = tenure;
+    request.resolver =
+        (current, time) ->
+            expired.keySet().stream()
+                .filter(
+                    key -> time.hasReached(operands.current(key.bytes, current).expiresAtMillis))
+                .sorted()
+                .map(key -> new Version(key.bytes, null, Entry.NEVER))
+                .toList();
+    return committer
+        .commitAsync(request, key -> requireNonNull(expired.get(new Key(key))))
+        .thenRun(() -> parts.metrics.reapedKeys.inc(request.writes.size()));
+  }
+}

@@ -1,0 +1,67 @@
+package io.noticedb.tc.log;
+
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
+import io.noticedb.recovery.format.Frame;
+import io.noticedb.recovery.log.SegmentedLog;
+import io.noticedb.spi.Write;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.LongSupplier;
+import java.util.function.Predicate;
+
+/** Follows a {@link LocalRedoLog} by position, while it is appended to and truncated. */
+final class LogTail implements RedoLog.Tail {
+  private static final int READ_BYTES = 64 << 10;
+
+  private final SegmentedLog log;
+  private final String name;
+  private final LongSupplier safeEnd;
+  private long position;
+  private long readVersion;
+
+  /** No commit after {@code afterVersion} lies before {@code position}. */
+  LogTail(SegmentedLog log, String name, LongSupplier safeEnd, long position, long afterVersion) {
+    this.safeEnd = safeEnd;
+    this.log = log;
+    this.name = name;
+    this.position = position;
+    this.readVersion = afterVersion;
+  }
+
+  static NoticeDbException gone(long afterVersion) {
+    return Reason.HISTORY_GONE.exception(
+        "the commits after version %s are no longer kept; scan, then watch from that snapshot"
+            .formatted(afterVersion));
+  }
+
+  @Override
+  public void read(long throughVersion, Predicate<Write> wanted, Consumer<LoggedCommit> reader) {
+    try {
+      log.readFrames(
+          position,
+          Math.min(safeEnd.getAsLong(), position + READ_BYTES),
+          frame -> pass(frame, throughVersion, wanted, reader));
+    } catch (NoticeDbException e) {
+      throw position < log.segments().get(0).start() ? gone(readVersion) : e;
+    }
+  }
+
+  /** A frame's commits become safe and visible together, so it is taken whole or left. */
+  private void pass(
+      Frame frame, long throughVersion, Predicate<Write> wanted, Consumer<LoggedCommit> reader) {
+    List<LoggedCommit> commits =
+        CommitCodec.decode(
+            frame, name, write -> write.version() > readVersion && wanted.test(write));
+    if (commits.get(commits.size() - 1).version() > throughVersion) {
+      return;
+    }
+    position = frame.end();
+    for (LoggedCommit commit : commits) {
+      if (commit.version() > readVersion) {
+        readVersion = commit.version();
+        reader.accept(commit);
+      }
+    }
+  }
+}

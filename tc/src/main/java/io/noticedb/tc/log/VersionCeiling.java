@@ -1,0 +1,64 @@
+package io.noticedb.tc.log;
+
+import io.noticedb.recovery.format.AtomicFile;
+import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.MalformedPayload;
+import java.nio.ByteBuffer;
+
+/**
+ * A durable bound on the versions that have been handed out. One thread may call at a time.
+ *
+ * <p>Under {@link io.noticedb.tc.Sync#INTERVAL} a power cut can take acknowledged commits out of
+ * the log. Their versions must not be given to other commits, so the next run starts above the
+ * ceiling.
+ */
+public final class VersionCeiling {
+  private static final long HEADROOM = 1 << 24;
+
+  /** No run gets this far, and a page has room for the versions that follow. */
+  private static final long HIGHEST = 1L << 60;
+
+  private final AtomicFile file;
+  private long ceiling;
+
+  public VersionCeiling(Home home) {
+    file = home.file("version-ceiling");
+    file.read(chunk -> ceiling = decode(chunk));
+  }
+
+  /** Reads a stored version. */
+  static long decode(ByteBuffer chunk) {
+    long stored = chunk.getLong();
+    MalformedPayload.unless(stored >= 0 && stored <= HIGHEST, "the version is impossible");
+    return stored;
+  }
+
+  public long get() {
+    return ceiling;
+  }
+
+  /** Call before a version that is not durable becomes known. */
+  void cover(long version) {
+    if (version > ceiling) {
+      store(version + HEADROOM);
+    }
+  }
+
+  public void raiseTo(long version) {
+    if (version > ceiling) {
+      store(version);
+    }
+  }
+
+  /** Gives back the headroom at a clean shutdown, so that versions stay behind the clock. */
+  void lowerTo(long version) {
+    if (version < ceiling) {
+      store(version);
+    }
+  }
+
+  private void store(long version) {
+    file.write(ByteBuffer.allocate(Long.BYTES).putLong(version).flip());
+    ceiling = version;
+  }
+}

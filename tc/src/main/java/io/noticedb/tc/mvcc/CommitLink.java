@@ -1,0 +1,77 @@
+package io.noticedb.tc.mvcc;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A link in the version table's list of commits, oldest first. After a {@link
+ * io.noticedb.tc.ship.Compaction} it stands for every commit since the link before it. A snapshot
+ * may outlive its link's stay in the table, so a link that leaves lets go of its writes and its
+ * successor.
+ */
+public final class CommitLink {
+  private static final int OVERHEAD_BYTES = 64;
+
+  public final long version;
+
+  /** The heap bytes of all commits since the TC started, up to and including this one. */
+  public final long totalBytes;
+
+  /** The range deletes up to and including this commit's, but for some that have left the table. */
+  public final ClearedRanges cleared;
+
+  /** What this link counts against the budget. Only the shipper changes it. */
+  public long heapBytes;
+
+  public volatile List<Version> writes;
+  public volatile @Nullable CommitLink next;
+
+  /** The head of an empty list, which stands for every commit up to {@code version}. */
+  CommitLink(long version) {
+    this.version = version;
+    this.totalBytes = 0;
+    this.cleared = ClearedRanges.NONE;
+    this.writes = List.of();
+  }
+
+  CommitLink(
+      CommitLink previous, long version, Effects effects, ClearedRanges cleared, long writeBytes) {
+    this.version = version;
+    this.heapBytes = OVERHEAD_BYTES + writeBytes;
+    this.totalBytes = previous.totalBytes + heapBytes;
+    this.cleared = cleared;
+    this.writes = effects.writes();
+  }
+
+  /**
+   * Takes the place of all links after {@code previous} up to this one, and returns the bytes that
+   * this frees. It gets the writes before the others lose theirs, so a thread that is walking the
+   * list meanwhile misses no key.
+   */
+  long absorbSince(CommitLink previous, List<Version> kept, long keptBytes) {
+    writes = kept;
+    long freedBytes = heapBytes;
+    heapBytes = OVERHEAD_BYTES + keptBytes + cleared.after(previous.version).heapBytes();
+    for (CommitLink commit = previous; commit.version < version; ) {
+      CommitLink following = requireNonNull(commit.next);
+      commit.next = this;
+      if (following.version < version) {
+        following.writes = List.of();
+        freedBytes += following.heapBytes;
+      }
+      commit = following;
+    }
+    return freedBytes - heapBytes;
+  }
+
+  /** Passes on the writes of the commits after this one, up to and including {@code last}. */
+  void forEachWriteUpTo(CommitLink last, Consumer<Version> action) {
+    for (CommitLink commit = this; commit.version < last.version; ) {
+      commit = requireNonNull(commit.next);
+      commit.writes.forEach(action);
+    }
+  }
+}

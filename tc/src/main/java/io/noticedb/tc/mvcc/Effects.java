@@ -1,0 +1,25 @@
+package io.noticedb.tc.mvcc;
+
+import io.noticedb.api.KeyRange;
+import io.noticedb.tc.base.CommitNames;
+import io.noticedb.tc.base.StoreClock;
+import java.util.List;
+
+/**
+ * All that the log keeps of a commit: results, never requests, so that replaying it twice is
+ * harmless.
+ *
+ * @param clears the ranges that it deletes, before its writes
+ * @param writes one for each key
+ * @param timeMillis the store's time if the commit depended on it, or {@link StoreClock#NO_TIME}
+ */
+public record Effects(
+    List<KeyRange> clears, List<Version> writes, CommitNames names, long timeMillis) {
+  public Effects(List<KeyRange> clears, List<Version> writes, CommitNames names) {
+    this(clears, writes, names, StoreClock.NO_TIME);
+  }
+
+  public boolean isEmpty() {
+    return clears.isEmpty() && writes.isEmpty();
+  }
+}

@@ -1,0 +1,59 @@
+package io.noticedb.tc.mvcc;
+
+import io.noticedb.recovery.Courtesy;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+
+/**
+ * The oldest commits of the version table, chosen for one shipment. Only the shipper may call.
+ *
+ * <p>Each step along the list of commits waits for memory, so the list is walked once, here.
+ */
+public final class Outgoing {
+  public final CommitLink after;
+
+  /** The last commit, or {@link #after} if none can go. */
+  public final CommitLink through;
+
+  /** Each key's last write in these commits. */
+  private final List<Version> newestWrites = new ArrayList<>();
+
+  private final Courtesy courtesy = new Courtesy();
+  private final List<CommitLink> commits = new ArrayList<>();
+
+  /** Takes commits up to {@code newestVersion}, and none past the one that reaches the total. */
+  public Outgoing(CommitLink after, long newestVersion, long fullTotalBytes) {
+    CommitLink last = after;
+    for (CommitLink next;
+        last.totalBytes < fullTotalBytes
+            && (next = last.next) != null
+            && next.version <= newestVersion; ) {
+      commits.add(next);
+      next.writes.forEach(newestWrites::add);
+      last = next;
+      courtesy.afterSmallStep();
+    }
+    this.after = after;
+    this.through = last;
+    newestWrites.removeIf(write -> write.isReplacedBy(through.version));
+  }
+
+  public void forEachNewestWrite(Consumer<Version> step) {
+    courtesy.forEach(newestWrites, step);
+  }
+
+  /** Has the links let go of their writes and successors, and returns the bytes that this frees. */
+  long unlink() {
+    long freedBytes = 0;
+    CommitLink previous = after;
+    for (CommitLink commit : commits) {
+      previous.next = null;
+      commit.writes = List.of();
+      freedBytes += commit.heapBytes;
+      previous = commit;
+      courtesy.afterSmallStep();
+    }
+    return freedBytes;
+  }
+}

@@ -1,0 +1,79 @@
+package io.noticedb.tc.mvcc;
+
+import io.noticedb.api.NoticeDbException;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An open transaction's hold on a version, which keeps newer commits from the DC.
+ *
+ * <p>Another thread may end it at any moment, and the DC may then move on. So the owner calls
+ * {@link #checkPinned} after a read, and trusts what it read only if that passes.
+ */
+public final class Snapshot {
+  final long startNanos;
+
+  /** The newest commit that the snapshot sees. Settled once {@link Snapshots#pin} has returned. */
+  public volatile CommitLink base;
+
+  /** The store's time, by which keys have expired or not. Only the owner reads it. */
+  public long timeMillis;
+
+  /** What the transaction has of {@link UncommittedWork}'s allowance. Written under this lock. */
+  volatile long reservedBytes;
+
+  /** Set by the owner and cleared by expiry, which spares each call a look at the clock. */
+  public volatile boolean used;
+
+  /** When expiry last found {@link #used} set. */
+  long usedNanos;
+
+  int slot;
+  private volatile @Nullable Supplier<NoticeDbException> ending;
+
+  Snapshot(CommitLink base, long nowNanos) {
+    this.base = base;
+    this.startNanos = nowNanos;
+    this.usedNanos = nowNanos;
+  }
+
+  public long version() {
+    return base.version;
+  }
+
+  public boolean isPinned() {
+    return ending == null;
+  }
+
+  /** Throws the reason for which the snapshot has ended, if it has. Counts as a use. */
+  public void checkPinned() {
+    Supplier<NoticeDbException> reason = ending;
+    if (reason != null) {
+      throw reason.get();
+    }
+    if (!used) {
+      used = true;
+    }
+  }
+
+  synchronized void addReserved(long bytes) {
+    long before = reservedBytes;
+    reservedBytes = before + bytes;
+  }
+
+  /** Passes the reserved bytes to the caller, who must give them back. */
+  public long takeReserved() {
+    if (reservedBytes == 0) {
+      return 0;
+    }
+    synchronized (this) {
+      long bytes = reservedBytes;
+      reservedBytes = 0;
+      return bytes;
+    }
+  }
+
+  void end(Supplier<NoticeDbException> reason) {
+    ending = reason;
+  }
+}

@@ -1,0 +1,204 @@
+package io.noticedb.tc.mvcc;
+
+import com.codahale.metrics.Counter;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
+import io.noticedb.tc.base.TcMetrics;
+import io.noticedb.tc.base.TcOptions;
+import java.time.Duration;
+import java.util.HashSet;
+import java.util.Set;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.function.LongSupplier;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The open snapshots, each in a slot of a fixed array. Any thread may call.
+ *
+ * <p>Pinning races with the shipper's search for the oldest snapshot. A pin takes its slot and then
+ * reads the visible version; the search reads the visible version and then the slots. So a snapshot
+ * that the search misses is no older than the version that the search began with. A {@link
+ * io.noticedb.tc.ship.Compaction} likewise announces its newest commit before it reads the slots.
+ *
+ * <p>The time is read while the version is the newest. An earlier time could show a key alive
+ * beside a commit made after it expired, and a later one could show it expired without its renewal.
+ */
+public final class Snapshots {
+  /** Keeps the first choices of two threads off one cache line and one card of the collector. */
+  private static final int SLOTS_BETWEEN_THREADS = 131;
+
+  /** The last slots, which no client can take. A backup or a seed needs one at a time. */
+  private static final int RESERVED_SLOTS = 32;
+
+  public final UncommittedWork uncommitted;
+
+  private final int clientSlots;
+  private final AtomicReferenceArray<@Nullable Snapshot> slots;
+  private final VersionTable table;
+  private final LongSupplier storeTime;
+  private final TcOptions options;
+  private final TcMetrics metrics;
+
+  public Snapshots(
+      VersionTable table, LongSupplier storeTime, TcOptions options, TcMetrics metrics) {
+    this.clientSlots = options.maxOpenTransactions();
+    this.slots = new AtomicReferenceArray<>(clientSlots + RESERVED_SLOTS);
+    this.uncommitted = new UncommittedWork(options.uncommittedBytes(), metrics);
+    this.table = table;
+    this.storeTime = storeTime;
+    this.options = options;
+    this.metrics = metrics;
+  }
+
+  /** Takes a snapshot of the newest visible commit. */
+  public Snapshot pin() {
+    Snapshot snapshot = new Snapshot(table.visible(), options.clock().getAsLong());
+    if (!tryOccupy(clientSlot(Thread.currentThread().getId() * SLOTS_BETWEEN_THREADS), snapshot)) {
+      occupyAny(snapshot);
+    }
+    return settle(snapshot);
+  }
+
+  /** As {@link #pin}, for a backup or a seed, which clients must not crowd out. */
+  public Snapshot pinReserved() {
+    Snapshot snapshot = new Snapshot(table.visible(), options.clock().getAsLong());
+    for (int slot = clientSlots; slot < slots.length(); slot++) {
+      if (tryOccupy(slot, snapshot)) {
+        return settle(snapshot);
+      }
+    }
+    throw metrics.overloaded("too many backups and seeds are under way; try again when one ends");
+  }
+
+  private Snapshot settle(Snapshot snapshot) {
+    CommitLink base;
+    do {
+      base = table.visible();
+      snapshot.base = base;
+      snapshot.timeMillis = storeTime.getAsLong();
+    } while (table.visible().version != base.version || !table.isSettledAt(base));
+    return snapshot;
+  }
+
+  public void release(Snapshot snapshot) {
+    end(snapshot, Snapshots::ended);
+  }
+
+  /** The newest version that may go to the DC: no snapshot, open or to come, is older. */
+  public long horizon() {
+    long visible = table.visible().version;
+    return open().mapToLong(Snapshot::version).reduce(visible, Math::min);
+  }
+
+  /** The versions of the open snapshots, in a set that the caller may change. */
+  public Set<Long> versions() {
+    return open().map(Snapshot::version).collect(Collectors.toCollection(HashSet::new));
+  }
+
+  public int count() {
+    return (int) open().count();
+  }
+
+  /** How long the oldest snapshot has been open, or zero if none is. */
+  public Duration oldestAge() {
+    long nowNanos = options.clock().getAsLong();
+    return Duration.ofNanos(
+        open().mapToLong(snapshot -> nowNanos - snapshot.startNanos).reduce(0, Math::max));
+  }
+
+  /** Ends the snapshots that are past the age or idle limit. One thread may call. */
+  public void expireAbandoned() {
+    long nowNanos = options.clock().getAsLong();
+    open().forEach(snapshot -> expireIfAbandoned(snapshot, nowNanos));
+  }
+
+  /** Ends the snapshots before a version, because they keep the version table full. */
+  public void expireOlderThan(long version) {
+    long budgetBytes = options.versionTableBytes();
+    Supplier<NoticeDbException> reason =
+        () ->
+            Reason.SNAPSHOT_TOO_OLD.exception(
+                "the commits made since this transaction began outgrew the %s bytes kept for them; run it again, or raise the memory budget"
+                    .formatted(budgetBytes));
+    open()
+        .filter(snapshot -> snapshot.version() < version)
+        .forEach(snapshot -> expire(snapshot, reason, metrics.snapshotsTooOld));
+  }
+
+  public void endAll(Supplier<NoticeDbException> reason) {
+    open().forEach(snapshot -> end(snapshot, reason));
+  }
+
+  public static NoticeDbException ended() {
+    return Reason.TRANSACTION_ENDED.exception(
+        "the transaction has committed or rolled back; begin a new one");
+  }
+
+  private void occupyAny(Snapshot snapshot) {
+    long first = ThreadLocalRandom.current().nextInt(clientSlots);
+    for (int i = 0; i < clientSlots; i++) {
+      if (tryOccupy(clientSlot(first + i), snapshot)) {
+        return;
+      }
+    }
+    throw metrics.overloaded(
+        "%s transactions are open, which is the limit; end some, or try again later"
+            .formatted(clientSlots));
+  }
+
+  private int clientSlot(long place) {
+    return Math.floorMod(place, clientSlots);
+  }
+
+  private boolean tryOccupy(int slot, Snapshot snapshot) {
+    snapshot.slot = slot;
+    return slots.get(slot) == null && slots.compareAndSet(slot, null, snapshot);
+  }
+
+  private void expireIfAbandoned(Snapshot snapshot, long nowNanos) {
+    if (snapshot.used) {
+      snapshot.used = false;
+      snapshot.usedNanos = nowNanos;
+    }
+    expireIfPast(snapshot, "open", nowNanos - snapshot.startNanos, options.maxTransactionAge());
+    expireIfPast(snapshot, "idle", nowNanos - snapshot.usedNanos, options.maxTransactionIdle());
+  }
+
+  private void expireIfPast(Snapshot snapshot, String state, long nanos, Duration limit) {
+    if (Duration.ofNanos(nanos).compareTo(limit) > 0) {
+      String message =
+          "the transaction was %s for more than %s ms and has expired; run it again"
+              .formatted(state, limit.toMillis());
+      expire(snapshot, () -> Reason.TRANSACTION_EXPIRED.exception(message), metrics.expired);
+    }
+  }
+
+  private void expire(Snapshot snapshot, Supplier<NoticeDbException> reason, Counter counter) {
+    if (snapshot.isPinned()) {
+      counter.inc();
+      end(snapshot, reason);
+    }
+  }
+
+  /** The owner can tell that the snapshot has ended before the shipper can. */
+  private void end(Snapshot snapshot, Supplier<NoticeDbException> reason) {
+    snapshot.end(reason);
+    uncommitted.giveBack(snapshot.takeReserved());
+    slots.compareAndSet(snapshot.slot, snapshot, null);
+  }
+
+  private Stream<Snapshot> open() {
+    Stream.Builder<Snapshot> open = Stream.builder();
+    for (int slot = 0; slot < slots.length(); slot++) {
+      Snapshot snapshot = slots.get(slot);
+      if (snapshot != null) {
+        open.add(snapshot);
+      }
+    }
+    return open.build();
+  }
+}

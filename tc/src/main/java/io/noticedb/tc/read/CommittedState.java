@@ -1,0 +1,172 @@
+package io.noticedb.tc.read;
+
+import io.noticedb.api.Entry;
+import io.noticedb.api.Scan;
+import io.noticedb.spi.AtHand;
+import io.noticedb.spi.Stretch;
+import io.noticedb.tc.Parts;
+import io.noticedb.tc.base.Deadline;
+import io.noticedb.tc.base.Key;
+import io.noticedb.tc.base.Lead;
+import io.noticedb.tc.base.StoreClock;
+import io.noticedb.tc.mvcc.CommitLink;
+import io.noticedb.tc.mvcc.Snapshot;
+import io.noticedb.tc.mvcc.Snapshots;
+import io.noticedb.tc.mvcc.Version;
+import io.noticedb.tc.mvcc.VersionTable;
+import io.noticedb.tc.route.DcLinks;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads committed data: the version table first, then the cache, then the DC. Any thread may call.
+ *
+ * <p>The DC has one value per key. That is a snapshot's value as long as the snapshot is pinned,
+ * which is checked after the read.
+ */
+public final class CommittedState {
+  private static final int STRETCH_BYTES = 256 << 10;
+
+  private final VersionTable table;
+  private final Snapshots snapshots;
+  private final StoreClock clock;
+  private final Lead lead;
+  private final DcLinks links;
+  private final @Nullable ReadCache cache;
+
+  public CommittedState(Parts parts) {
+    this.table = parts.table;
+    this.snapshots = parts.snapshots;
+    this.clock = parts.clock;
+    this.lead = parts.lead;
+    this.links = parts.links;
+    this.cache = parts.cache;
+  }
+
+  /**
+   * The key's current record. This seldom needs a snapshot: if the DC moves on meanwhile, it
+   * returns a value that was current at some moment of the call. One that has expired may have been
+   * renewed in time, which only a snapshot can tell.
+   */
+  public @Nullable Entry getLatest(byte[] key, Deadline deadline) {
+    CommitLink seen = table.visible();
+    Entry entry = getStored(key, seen, deadline);
+    if (isCurrent(entry, seen)) {
+      return entry;
+    }
+    Snapshot snapshot = snapshots.pin();
+    try {
+      return get(key, snapshot, deadline);
+    } finally {
+      snapshots.release(snapshot);
+    }
+  }
+
+  /** As {@link #getLatest}, or null if that might wait. */
+  public @Nullable AtHand getLatestAtHand(byte[] key) {
+    CommitLink seen = table.visible();
+    AtHand found = getStoredAtHand(key, seen);
+    return found != null && isCurrent(found.entry(), seen) ? found : null;
+  }
+
+  /** As {@link #get}, or null if that might wait, as it does to show that a key has expired. */
+  public @Nullable AtHand getAtHand(byte[] key, Snapshot snapshot) {
+    AtHand found = getStoredAtHand(key, snapshot.base);
+    snapshot.checkPinned();
+    Entry entry = found == null ? null : found.entry();
+    return entry != null && isPast(entry.expiresAtMillis(), snapshot) ? null : found;
+  }
+
+  /** See {@link io.noticedb.tc.TransactionComponent#prefetch}. */
+  public @Nullable CompletableFuture<?> prefetch(byte[] key, Duration timeout) {
+    return cache == null
+        ? null
+        : cache.fillLater(
+            new Key(key), () -> links.getLater(key, table.shipped().version, timeout));
+  }
+
+  /** The key's record in a snapshot. The entry has the key's own array. */
+  public @Nullable Entry get(byte[] key, Snapshot snapshot, Deadline deadline) {
+    Entry entry = getStored(key, snapshot.base, deadline);
+    snapshot.checkPinned();
+    return entry == null || hasExpired(entry.expiresAtMillis(), snapshot) ? null : entry;
+  }
+
+  /** The key's newest record, expired or not, for {@link io.noticedb.tc.commit.Operands}. */
+  public Version getOperand(byte[] key, Deadline deadline) {
+    Version recent = table.findNewest(key);
+    if (recent != null) {
+      return recent;
+    }
+    AtHand found = getShippedAtHand(key);
+    return Version.of(found != null ? found.entry() : fetchShipped(key, deadline));
+  }
+
+  /** If so, the entry stays expired whatever happens to the store and the wall clock. */
+  boolean hasExpired(long expiresAtMillis, Snapshot snapshot) {
+    if (!isPast(expiresAtMillis, snapshot)) {
+      return false;
+    }
+    clock.secure(expiresAtMillis);
+    lead.shareTime(expiresAtMillis);
+    return true;
+  }
+
+  long shippedVersion() {
+    return table.shipped().version;
+  }
+
+  List<Version> scanTable(Scan scan, int count, long version) {
+    return table.findFirst(scan, count, version);
+  }
+
+  Stretch scanDc(Scan scan, Deadline deadline) {
+    return links.scan(
+        scan,
+        deadline,
+        (dc, part) -> dc.scan(part, STRETCH_BYTES, table.shipped().version, deadline.remaining()));
+  }
+
+  private boolean isCurrent(@Nullable Entry entry, CommitLink seen) {
+    return table.isSettledAt(seen)
+        && (entry == null
+            || entry.expiresAtMillis() == Entry.NEVER
+            || entry.expiresAtMillis() > clock.now());
+  }
+
+  private static boolean isPast(long expiresAtMillis, Snapshot snapshot) {
+    return expiresAtMillis != Entry.NEVER && expiresAtMillis <= snapshot.timeMillis;
+  }
+
+  private @Nullable Entry getStored(byte[] key, CommitLink commit, Deadline deadline) {
+    AtHand found = getStoredAtHand(key, commit);
+    return found != null ? found.entry() : fetchShipped(key, deadline);
+  }
+
+  private @Nullable AtHand getStoredAtHand(byte[] key, CommitLink commit) {
+    Version recent =
+        commit.version <= table.shipped().version
+            ? null
+            : table.find(key, commit.version, commit.cleared);
+    return recent != null ? new AtHand(recent.toEntry(key, null, false)) : getShippedAtHand(key);
+  }
+
+  private @Nullable AtHand getShippedAtHand(byte[] key) {
+    return cache != null
+        ? cache.getAtHand(new Key(key))
+        : links.getAtHand(key, table.shipped().version);
+  }
+
+  private @Nullable Entry fetchShipped(byte[] key, Deadline deadline) {
+    return cache == null
+        ? getFromDc(key, deadline)
+        : cache.fill(new Key(key), () -> getFromDc(key, deadline));
+  }
+
+  private @Nullable Entry getFromDc(byte[] key, Deadline deadline) {
+    return links.get(
+        key, deadline, dc -> dc.get(key, table.shipped().version, deadline.remaining()));
+  }
+}

@@ -1,0 +1,176 @@
+package io.noticedb.tc.route;
+
+import io.noticedb.api.DataLossException;
+import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Scan;
+import io.noticedb.recovery.Worker;
+import io.noticedb.spi.AtHand;
+import io.noticedb.spi.DamagedKeys;
+import io.noticedb.spi.Progress;
+import io.noticedb.spi.Session;
+import io.noticedb.spi.Stretch;
+import io.noticedb.tc.base.Deadline;
+import io.noticedb.tc.base.Health;
+import io.noticedb.tc.base.KeyLayout;
+import io.noticedb.tc.base.Scans;
+import io.noticedb.tc.base.TcStatus;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.function.LongSupplier;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The links to all of a store's DCs. It sends each read to the DC that has its keys. Any thread may
+ * call.
+ */
+public final class DcLinks {
+  public final List<DcLink> each;
+
+  public final KeyLayout layout;
+  private final Worker shipper;
+  private volatile boolean shakenHands;
+
+  public DcLinks(KeyLayout layout, Health health, Worker shipper, LongSupplier nanos) {
+    this.layout = layout;
+    this.shipper = shipper;
+    each =
+        IntStream.range(0, layout.size())
+            .mapToObj(dc -> new DcLink(layout.range(dc), health, shipper, nanos))
+            .toList();
+  }
+
+  public void startShipper(Runnable step) {
+    each.forEach(DcLink::allowWaiting);
+    shipper.start(step);
+  }
+
+  public void wakeShipper() {
+    shipper.wake();
+  }
+
+  /** Whether every DC has accepted this TC since the start. Any one may know it to be stale. */
+  public boolean hasShakenHands() {
+    if (!shakenHands && each.stream().allMatch(DcLink::hasShakenHands)) {
+      shakenHands = true;
+    }
+    return shakenHands;
+  }
+
+  public void awaitHandshake(Deadline deadline) {
+    if (!hasShakenHands()) {
+      each.forEach(link -> link.awaitHandshake(deadline));
+    }
+  }
+
+  public void awaitAttached(Deadline deadline) {
+    each.forEach(link -> link.awaitAttached(deadline));
+  }
+
+  /** Whether some keys can be read. */
+  public boolean isAnyAttached() {
+    for (int dc = 0; dc < each.size(); dc++) {
+      if (each.get(dc).isAttached()) {
+        return hasShakenHands();
+      }
+    }
+    return false;
+  }
+
+  /** The link that most needs attention. */
+  public DcLink worst() {
+    return each.stream()
+        .filter(link -> link.state() == TcStatus.DcState.REFUSED)
+        .findFirst()
+        .or(() -> each.stream().filter(link -> !link.isAttached()).findFirst())
+        .orElse(each.get(0));
+  }
+
+  public boolean isShortOfSpace() {
+    for (int dc = 0; dc < each.size(); dc++) {
+      if (each.get(dc).shortOfSpace) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Why some DC wants no new data in its memory, or null. */
+  public @Nullable String whyMemoryIsFull() {
+    for (int dc = 0; dc < each.size(); dc++) {
+      String cause = each.get(dc).memoryFull;
+      if (cause != null) {
+        return cause;
+      }
+    }
+    return null;
+  }
+
+  /** How far all have come. */
+  public Progress progress() {
+    return each.stream().map(link -> link.progress).reduce(DcLinks::least).orElseThrow();
+  }
+
+  private static Progress least(Progress one, Progress other) {
+    return new Progress(
+        Math.min(one.appliedVersion(), other.appliedVersion()),
+        Math.min(one.checkpointVersion(), other.checkpointVersion()),
+        one.shortOfSpace() || other.shortOfSpace(),
+        Math.min(one.earliestExpiryMillis(), other.earliestExpiryMillis()));
+  }
+
+  public @Nullable AtHand getAtHand(byte[] key, long neededVersion) {
+    DcLink link = each.get(layout.ownerOf(key));
+    return hasShakenHands() ? link.getAtHand(key, neededVersion) : null;
+  }
+
+  public @Nullable CompletableFuture<@Nullable Entry> getLater(
+      byte[] key, long neededVersion, Duration timeout) {
+    DcLink link = each.get(layout.ownerOf(key));
+    return hasShakenHands() ? link.getLater(key, neededVersion, timeout) : null;
+  }
+
+  public @Nullable Entry get(
+      byte[] key, Deadline deadline, Function<Session, @Nullable Entry> get) {
+    return this.<@Nullable Entry>read(each.get(layout.ownerOf(key)), deadline, get);
+  }
+
+  /** Reads the start of a scan from one DC, and leaves what lies in others for later. */
+  public Stretch scan(Scan scan, Deadline deadline, BiFunction<Session, Scan, Stretch> fetch) {
+    if (each.size() == 1) {
+      return each.get(0).read(deadline, dc -> fetch.apply(dc, scan));
+    }
+    DcLink link = each.get(layout.firstOf(scan));
+    KeyRange here = scan.range().intersect(link.range);
+    Stretch stretch;
+    try {
+      stretch = read(link, deadline, dc -> fetch.apply(dc, scan.over(here)));
+    } catch (DataLossException damage) {
+      KeyRange page = DamagedKeys.of(damage); // It may reach beyond this DC's share.
+      throw page == null
+          ? damage
+          : DamagedKeys.exception(
+              page.intersect(link.range), link.naming(String.valueOf(damage.getMessage())));
+    }
+    KeyRange unread = stretch.rest();
+    return new Stretch(
+        stretch.entries(),
+        unread == null || unread.isEmpty() ? Scans.after(scan, here) : Scans.from(scan, unread));
+  }
+
+  /** One of several that is known to be away holds no thread, since the others' reads need them. */
+  private <T extends @Nullable Object> T read(
+      DcLink link, Deadline deadline, Function<Session, T> read) {
+    if (each.size() > 1) {
+      awaitHandshake(deadline);
+      if (link.isAway()) {
+        return link.<T>read(Deadline.after(Duration.ZERO), read);
+      }
+    }
+    return link.<T>read(deadline, read);
+  }
+}

@@ -1,0 +1,204 @@
+package io.noticedb.tc.ship;
+
+import io.noticedb.api.CannotOpenException;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
+import io.noticedb.spi.Batch;
+import io.noticedb.spi.Clear;
+import io.noticedb.spi.DataComponent;
+import io.noticedb.spi.Handshake;
+import io.noticedb.spi.Progress;
+import io.noticedb.spi.Session;
+import io.noticedb.tc.Parts;
+import io.noticedb.tc.base.Deadline;
+import io.noticedb.tc.log.RedoLog;
+import io.noticedb.tc.mvcc.Outgoing;
+import io.noticedb.tc.route.DcLink;
+import io.noticedb.tc.route.Partners;
+import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
+import java.util.UUID;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The shipper's dealings with one DC: it attaches, resends from the log what that DC lacks, and
+ * sends it its part of each shipment. Only the shipper's thread may call.
+ *
+ * <p>After any failure but a full disk, the session is dropped. The next one fences it, so a batch
+ * that is still on its way can never undo a later write.
+ *
+ * <p>A DC that does not fit ends a TC that is starting, as the TC's own directory may be the wrong
+ * one. Once every DC has vouched for that, the fault is the DC's: the TC treats it as away, and
+ * keeps the log, which may now be the only copy of the latest commits.
+ */
+public final class DcFeed {
+  public static final String DURING_REDO = "redo.after-apply";
+
+  private static final Logger LOG = LoggerFactory.getLogger(DcFeed.class);
+  private static final Duration ATTACH_PAUSE = Duration.ofMillis(50);
+
+  private final Parts parts;
+  private final UUID tcId;
+  private final Partners partners;
+  private final int number;
+  private final DataComponent dc;
+  private final DcLink link;
+  private @Nullable Session session;
+  private Deadline nextAttach = Deadline.after(Duration.ZERO);
+
+  DcFeed(Parts parts, UUID tcId, Partners partners, int number, DataComponent dc) {
+    this.parts = parts;
+    this.tcId = tcId;
+    this.partners = partners;
+    this.number = number;
+    this.dc = dc;
+    this.link = parts.links.each.get(number);
+  }
+
+  boolean isAttached() {
+    return session != null;
+  }
+
+  Session requireSession() {
+    if (session == null) {
+      throw link.unavailable();
+    }
+    return session;
+  }
+
+  void attachIfDue() {
+    if (session == null && parts.health.isReadable() && nextAttach.hasPassed()) {
+      try {
+        session = attach();
+      } catch (RuntimeException e) {
+        fail(e);
+      }
+      nextAttach = Deadline.after(parts.options.background() ? ATTACH_PAUSE : Duration.ZERO);
+    }
+  }
+
+  /** Sends an empty batch, which finds a DC that has restarted, and hears of its checkpoints. */
+  boolean probe(long version) {
+    return apply(current -> current.apply(new Batch(version, version, List.of())));
+  }
+
+  /** False if the DC may lack some of its part. */
+  boolean send(Outgoing outgoing, List<Clear> clears) {
+    if (link.progress.appliedVersion() >= outgoing.through.version) {
+      return probe(outgoing.through.version); // Another DC has failed this shipment before.
+    }
+    return apply(
+        current -> {
+          Shipment shipment = new Shipment(parts, current, link.range, outgoing.after.version);
+          clears.forEach(shipment::add);
+          outgoing.forEachNewestWrite(write -> shipment.add(write.toWrite()));
+          return shipment.send(outgoing.through.version);
+        });
+  }
+
+  void checkpoint() {
+    call(Session::checkpoint);
+  }
+
+  private boolean apply(Function<Session, Progress> batches) {
+    boolean applied = call(batches);
+    if (applied) {
+      link.shippingFailure = null;
+    }
+    return applied;
+  }
+
+  private boolean call(Function<Session, Progress> call) {
+    try {
+      if (session != null) {
+        Session current = session;
+        link.note(link.timed(() -> call.apply(current)));
+        return true;
+      }
+    } catch (RuntimeException e) {
+      fail(e);
+    }
+    return false;
+  }
+
+  private void fail(RuntimeException failure) {
+    if (failure instanceof CannotOpenException mismatch) {
+      session = null;
+      if (!parts.links.hasShakenHands()) {
+        parts.health.refuseDc(mismatch);
+      }
+      link.refused(mismatch);
+      parts.logWorker.wake();
+    } else if (session != null
+        && failure instanceof NoticeDbException refusal
+        && refusal.reason() == Reason.DISK_FULL) {
+      link.shortOfSpace = true; // The session still serves reads. The next step ships again.
+    } else {
+      if (session != null) {
+        parts.shipWorker.wake();
+        if (!(failure instanceof NoticeDbException known
+            && known.reason() == Reason.DC_UNAVAILABLE)) {
+          link.shippingFailure = Objects.toString(failure.getMessage(), failure.toString());
+        }
+      }
+      session = null;
+      link.lost(failure);
+    }
+  }
+
+  private Session attach() {
+    RedoLog log = parts.log;
+    Session fresh =
+        dc.attach(
+            new Handshake(
+                tcId,
+                partners.idOf(number),
+                log.truncatedVersion(),
+                log.seedPoint().newestInDcs(log.durableVersion())));
+    parts.health.checkReadable();
+    if (log.gaps().contains(fresh.start().appliedVersion())) {
+      throw Reason.COMPONENT_MISMATCH.exception(
+          "%s has version %s, which this TC never gave out, so it comes from another copy of the store; put back the directories of one copy"
+              .formatted(link, fresh.start().appliedVersion()));
+    }
+    partners.meet(number, fresh.dcId());
+    link.note(fresh.start());
+    if (fresh.start().earliestExpiryMillis() != Long.MAX_VALUE) {
+      parts.clock.resumeFrom(0); // The records may have come from another store.
+    }
+    parts.metrics.attachments.inc();
+    link.redoing();
+    parts.logWorker.wake();
+    redo(fresh, fresh.start().appliedVersion(), parts.table.shipped().version);
+    link.attached(fresh);
+    return fresh;
+  }
+
+  /** Resends the commits that neither the DC nor the version table has. */
+  private void redo(Session fresh, long afterVersion, long throughVersion) {
+    if (afterVersion >= throughVersion) {
+      return;
+    }
+    LOG.info("Resending the commits after {} up to {} to {}", afterVersion, throughVersion, link);
+    Shipment shipment = new Shipment(parts, fresh, link.range, afterVersion);
+    long fullBytes = parts.timetable.shipmentBytes;
+    parts.log.read(
+        afterVersion,
+        throughVersion,
+        commit -> {
+          long version = commit.version();
+          commit.clears().forEach(range -> shipment.add(new Clear(range, version)));
+          commit.writes().forEach(shipment::add);
+          parts.metrics.redoneCommits.inc();
+          if (version == throughVersion || shipment.heapBytes() >= fullBytes) {
+            link.note(shipment.send(version));
+            parts.failPoints.pass(DURING_REDO);
+            parts.health.checkReadable();
+          }
+        });
+  }
+}

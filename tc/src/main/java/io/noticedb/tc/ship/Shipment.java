@@ -1,0 +1,136 @@
+package io.noticedb.tc.ship;
+
+import io.noticedb.api.KeyRange;
+import io.noticedb.recovery.Courtesy;
+import io.noticedb.recovery.HeapBytes;
+import io.noticedb.spi.Batch;
+import io.noticedb.spi.Clear;
+import io.noticedb.spi.Progress;
+import io.noticedb.spi.Session;
+import io.noticedb.spi.Write;
+import io.noticedb.tc.Parts;
+import io.noticedb.tc.mvcc.ClearedRanges;
+import io.noticedb.tc.mvcc.KeySort;
+import io.noticedb.tc.mvcc.Version;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+
+/**
+ * The range deletes and writes of consecutive commits, gathered to go to one DC. One thread may
+ * call.
+ */
+public final class Shipment {
+  public static final String BETWEEN_BATCHES = "ship.between-batches";
+
+  /** With the largest record on top, a batch still fits a message of 4 MiB. */
+  private static final int BATCH_BYTES = 1536 << 10;
+
+  private static final int WRITE_FRAMING_BYTES = 32;
+
+  private final List<Write> writes = new ArrayList<>();
+  private final Courtesy courtesy = new Courtesy();
+  private final Parts parts;
+  private final Session session;
+  private final KeyRange range;
+  private ClearedRanges cleared = ClearedRanges.NONE;
+  private long afterVersion;
+  private long heapBytes;
+
+  // The batch that is being filled.
+  private List<Clear> batchClears = new ArrayList<>();
+  private List<Write> batchWrites = new ArrayList<>();
+  private long batchBytes;
+
+  /** Starts a shipment to a DC that has applied {@code afterVersion}. Only its range goes. */
+  Shipment(Parts parts, Session session, KeyRange range, long afterVersion) {
+    this.range = range;
+    this.parts = parts;
+    this.session = session;
+    this.afterVersion = afterVersion;
+  }
+
+  /** Adds a write that is no older than those before it. */
+  void add(Write write) {
+    if (range.contains(write.key())) {
+      writes.add(write);
+      heapBytes += Version.heapBytes(1, HeapBytes.ofArray(dataBytes(write)));
+    }
+  }
+
+  /** Adds a range delete that is no older than those before it that it overlaps. */
+  void add(Clear clear) {
+    KeyRange part = clear.range().intersect(range);
+    if (!part.isEmpty()) {
+      cleared = cleared.with(widened(part), clear.version());
+      heapBytes += ClearedRanges.heapBytes(1, ClearedRanges.boundBytes(part));
+    }
+  }
+
+  /**
+   * A DC has no keys beyond its range, but its outermost pages reach there. A damaged page goes
+   * only with a delete that covers all of it.
+   */
+  private KeyRange widened(KeyRange part) {
+    return KeyRange.of(
+        Arrays.equals(part.start(), range.start()) ? new byte[0] : part.start(),
+        Arrays.equals(part.end(), range.end()) ? null : part.end());
+  }
+
+  long heapBytes() {
+    return heapBytes;
+  }
+
+  /**
+   * Sends the range deletes, then in key order the newest write to each key that none of them
+   * hides, and starts over after those.
+   */
+  Progress send(long throughVersion) {
+    for (Clear clear : cleared.toList()) {
+      makeRoom(ClearedRanges.boundBytes(clear.range()));
+      batchClears.add(clear);
+    }
+    KeySort.sort(writes);
+    for (int i = 0; i < writes.size(); i++) {
+      Write write = writes.get(i);
+      boolean replaced =
+          i + 1 < writes.size() && Arrays.equals(write.key(), writes.get(i + 1).key());
+      if (!replaced && write.version() >= cleared.versionAt(write.key())) {
+        makeRoom(dataBytes(write));
+        batchWrites.add(write);
+      }
+      courtesy.afterSmallStep();
+    }
+    Progress progress = sendBatch(throughVersion);
+    writes.clear();
+    cleared = ClearedRanges.NONE;
+    heapBytes = 0;
+    afterVersion = throughVersion;
+    return progress;
+  }
+
+  private void makeRoom(int dataBytes) {
+    if (batchBytes >= BATCH_BYTES) {
+      sendBatch(afterVersion);
+      parts.failPoints.pass(BETWEEN_BATCHES);
+    }
+    batchBytes += WRITE_FRAMING_BYTES + dataBytes;
+  }
+
+  private Progress sendBatch(long throughVersion) {
+    Progress progress =
+        session.apply(new Batch(afterVersion, throughVersion, batchClears, batchWrites));
+    parts.pace.noteProgress();
+    parts.metrics.shippedBatches.inc();
+    parts.metrics.shippedWrites.inc(batchWrites.size());
+    batchClears = new ArrayList<>();
+    batchWrites = new ArrayList<>();
+    batchBytes = 0;
+    return progress;
+  }
+
+  private static int dataBytes(Write write) {
+    byte[] value = write.value();
+    return write.key().length + (value == null ? 0 : value.length);
+  }
+}

@@ -1,0 +1,64 @@
+package io.noticedb.cli.client;
+
+import io.noticedb.api.Entry;
+import io.noticedb.api.Keys;
+import io.noticedb.cli.process.CommandException;
+import io.noticedb.cli.process.ExitCodes;
+import io.noticedb.cli.text.Output;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "get", description = "Print a key's value, or several keys from one snapshot.")
+public final class GetCommand extends Operation {
+  @Parameters(arity = "1..*", paramLabel = "KEY")
+  List<String> keys = new ArrayList<>();
+
+  @Option(names = "--missing-ok", description = "Pass over an absent key, which is else an error.")
+  boolean missingOk;
+
+  @Override
+  public void apply(Session session, Output out) {
+    read(session, entry -> print(entry, out));
+  }
+
+  @Override
+  void applyAlone(Session session, Output out) {
+    if (keys.size() > 1 || json || encoding.hex || Output.isTerminal()) {
+      apply(session, out);
+    } else {
+      read(session, entry -> out.exact(entry.value()));
+    }
+  }
+
+  private void read(Session session, Consumer<Entry> found) {
+    List<byte[]> wanted = keys.stream().map(encoding::parse).toList();
+    List<@Nullable Entry> entries = session.reads().getAll(wanted);
+    List<byte[]> absent = new ArrayList<>();
+    for (int i = 0; i < wanted.size(); i++) {
+      Entry entry = entries.get(i);
+      if (entry == null) {
+        absent.add(wanted.get(i));
+      } else {
+        found.accept(entry);
+      }
+    }
+    if (!absent.isEmpty() && !missingOk) {
+      String others = absent.size() == 1 ? "" : " and %s more".formatted(absent.size() - 1);
+      throw new CommandException(
+          ExitCodes.NEGATIVE, "key " + Keys.describe(absent.get(0)) + others + " not found", null);
+    }
+  }
+
+  private void print(Entry entry, Output out) {
+    if (json) {
+      out.json(encoding.toJson(entry));
+    } else {
+      out.line(keys.size() == 1 ? encoding.show(entry.value()) : encoding.show(entry));
+    }
+  }
+}

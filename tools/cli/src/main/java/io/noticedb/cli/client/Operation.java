@@ -1,0 +1,26 @@
+package io.noticedb.cli.client;
+
+import io.noticedb.cli.process.ExitCodes;
+import io.noticedb.cli.text.Encoding;
+import io.noticedb.cli.text.Output;
+import io.noticedb.client.NoticeDbClient;
+import picocli.CommandLine.Mixin;
+
+/** A command on keys, which is the same on the command line and in the shell. */
+public abstract class Operation extends ClientCommand {
+  @Mixin public Encoding encoding = new Encoding();
+
+  /** Throws if it fails. */
+  public abstract void apply(Session session, Output out);
+
+  /** As {@link #apply}, where the process does nothing else. */
+  void applyAlone(Session session, Output out) {
+    apply(session, out);
+  }
+
+  @Override
+  protected final int run(NoticeDbClient client, Output out) {
+    applyAlone(new Session(client), out);
+    return ExitCodes.DONE;
+  }
+}

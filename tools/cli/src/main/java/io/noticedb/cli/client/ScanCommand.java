@@ -1,0 +1,46 @@
+package io.noticedb.cli.client;
+
+import io.noticedb.api.Cursor;
+import io.noticedb.api.Entry;
+import io.noticedb.api.Scan;
+import io.noticedb.cli.process.UsageException;
+import io.noticedb.cli.text.Output;
+import io.noticedb.transfer.ScanOutput;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(name = "scan", description = "Print keys and values in order, from one snapshot.")
+public final class ScanCommand extends Operation {
+  @Mixin RangeOptions range = new RangeOptions();
+
+  @Option(names = "--reverse", description = "Start from the last key.")
+  boolean reverse;
+
+  @Option(names = "--limit", paramLabel = "N", description = "Stop after N records.")
+  long limit = Scan.UNLIMITED;
+
+  @Override
+  public void apply(Session session, Output out) {
+    if (limit <= 0) {
+      throw new UsageException("--limit must be at least 1; leave it out to see every record");
+    }
+    Scan scan = Scan.of(range.parse(encoding)).limit(limit);
+    try (Cursor cursor = session.reads().scan(reverse ? scan.reverse() : scan)) {
+      out.onProgress(() -> ScanOutput.showProgress(cursor));
+      while (!Thread.currentThread().isInterrupted() && cursor.hasNext()) {
+        print(cursor.next(), out);
+      }
+    } finally {
+      out.onProgress(() -> {});
+    }
+  }
+
+  private void print(Entry entry, Output out) {
+    if (json) {
+      out.json(encoding.toJson(entry));
+    } else {
+      out.line(encoding.show(entry));
+    }
+  }
+}

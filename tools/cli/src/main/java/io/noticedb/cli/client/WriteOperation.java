@@ -1,0 +1,28 @@
+package io.noticedb.cli.client;
+
+import io.noticedb.api.Commit;
+import io.noticedb.api.Mutation;
+import io.noticedb.cli.text.Output;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+
+/** An operation that makes one mutation, perhaps on conditions. */
+public abstract class WriteOperation extends Operation {
+  @Mixin ConditionOptions conditions = new ConditionOptions();
+  @Mixin CommitIdOption commitId = new CommitIdOption();
+
+  abstract Mutation mutation();
+
+  /** The key that is written, or null if it is a range. */
+  abstract @Nullable String key();
+
+  @Override
+  public final void apply(Session session, Output out) {
+    Commit commit = Commit.of(mutation());
+    conditions.on(key(), encoding).forEach(commit::require);
+    byte[] id = commitId.bytes();
+    session
+        .write(id == null ? commit : commit.withId(id))
+        .ifPresent(version -> committed(version, out));
+  }
+}

@@ -1,9 +1,0 @@
-/**
- * What a server shows on its metrics port. Read {@link io.noticedb.cli.monitoring.MetricsPort}
- * first. The status page's own files, and the help text of each metric, are this package's
- * resources.
- */
-@NullMarked
-package io.noticedb.cli.monitoring;
-
-import org.jspecify.annotations.NullMarked;

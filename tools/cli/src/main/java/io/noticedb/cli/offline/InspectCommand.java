@@ -1,0 +1,125 @@
+package io.noticedb.cli.offline;
+
+import com.google.gson.FieldNamingPolicy;
+import com.google.gson.Gson;
+import com.google.gson.GsonBuilder;
+import com.google.gson.JsonObject;
+import io.noticedb.cli.process.ExitCodes;
+import io.noticedb.cli.process.UsageException;
+import io.noticedb.cli.text.Output;
+import io.noticedb.dc.DcFiles;
+import io.noticedb.dc.DcInspection;
+import io.noticedb.dc.tree.StoredTree;
+import io.noticedb.recovery.file.Directory;
+import io.noticedb.recovery.format.Component;
+import io.noticedb.tc.TcFiles;
+import java.nio.file.Path;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "inspect",
+    description = "Describe the files of a store that is not running, changing nothing.")
+public final class InspectCommand implements Callable<Integer> {
+  @Option(
+      names = "--data",
+      paramLabel = "DIR",
+      description = "The directory of a serve, tc or dc. Default: noticedb-data.")
+  Path data = Path.of("noticedb-data");
+
+  @Option(names = "--json", description = "Print one JSON object.")
+  boolean json;
+
+  @Option(
+      names = "--dot",
+      description =
+          "Draw the tree for Graphviz, if it has at most " + StoredTree.MAX_DRAWN_PAGES + " pages.")
+  boolean dot;
+
+  @Override
+  public Integer call() {
+    Map<Component, Directory> found = StoreFiles.find(data);
+    Directory tcDirectory = found.get(Component.TC);
+    Directory dcDirectory = found.get(Component.DC);
+    if (dot && (json || dcDirectory == null)) {
+      throw new UsageException(
+          "--dot needs the directory of a serve or dc, and cannot go with --json");
+    }
+    try (Output out = new Output();
+        TcFiles tc = tcDirectory == null || dot ? null : TcFiles.open(tcDirectory);
+        DcFiles dc = dcDirectory == null ? null : DcFiles.open(dcDirectory)) {
+      if (dot && dc != null) {
+        out.line(dc.tree().graphviz());
+      } else if (json) {
+        Gson gson =
+            new GsonBuilder()
+                .setFieldNamingPolicy(FieldNamingPolicy.LOWER_CASE_WITH_UNDERSCORES)
+                .create();
+        JsonObject object = new JsonObject();
+        object.add("tc", gson.toJsonTree(tc == null ? null : tc.summary()));
+        object.add("dc", gson.toJsonTree(dc == null ? null : DcInspection.of(dc)));
+        out.json(object);
+      } else {
+        if (tc != null) {
+          describe(tc.summary(), out);
+        }
+        if (dc != null) {
+          describe(DcInspection.of(dc), out);
+        }
+      }
+    }
+    return ExitCodes.DONE;
+  }
+
+  private static void describe(TcFiles.Summary tc, Output out) {
+    out.line(
+        String.format(
+            Locale.ROOT,
+            "Redo log: %,d commits, versions %d to %d, %,d bytes, %d segments",
+            tc.commits(),
+            tc.firstVersion(),
+            tc.lastVersion(),
+            tc.logBytes(),
+            tc.segments()));
+  }
+
+  private static void describe(DcInspection dc, Output out) {
+    out.line(
+        String.format(
+            Locale.ROOT,
+            "Tree: height %d, checkpoint at version %d, %,d bytes to replay",
+            dc.levels().size(),
+            dc.checkpointVersion(),
+            dc.replayBytes()));
+    out.line("\nLevel        Pages        Records            Bytes   Fill");
+    for (StoredTree.Level level : dc.levels()) {
+      out.line(
+          String.format(
+              Locale.ROOT,
+              "%5d %,12d %,14d %,16d %5.0f%%",
+              level.level(),
+              level.pages(),
+              level.records(),
+              level.bytes(),
+              100 * level.fill()));
+    }
+    out.line("\nChain length (fragments)        Pages");
+    dc.chains()
+        .forEach(
+            (fragments, pages) ->
+                out.line(String.format(Locale.ROOT, "%24d %,12d", fragments, pages)));
+    out.line("\nSegment                Live bytes   Dead bytes");
+    for (DcInspection.SegmentUse segment : dc.segments()) {
+      out.line(
+          String.format(
+              Locale.ROOT,
+              "%s %,12d %,12d",
+              segment.file(),
+              segment.liveBytes(),
+              segment.deadBytes()));
+    }
+  }
+}

@@ -1,0 +1,59 @@
+package io.noticedb.cli.offline;
+
+import io.noticedb.api.Reason;
+import io.noticedb.recovery.file.Directory;
+import io.noticedb.recovery.file.DiskDirectory;
+import io.noticedb.recovery.format.Component;
+import io.noticedb.recovery.format.Home;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Finds the components in a directory for an offline command, creating nothing. */
+public final class StoreFiles {
+  private StoreFiles() {}
+
+  /**
+   * The directory itself if it is a TC's or a DC's, or else those in its {@code tc} and {@code dc}.
+   */
+  public static Map<Component, Directory> find(Path data) {
+    Map<Component, Directory> found = new EnumMap<>(Component.class);
+    for (Path folder : List.of(data, data.resolve("tc"), data.resolve("dc"))) {
+      if (Files.isDirectory(folder)) {
+        Directory directory = DiskDirectory.at(folder);
+        Component component = Home.componentIn(directory);
+        if (component != null && component != Component.BACKUP) {
+          found.putIfAbsent(component, directory);
+        }
+      }
+    }
+    if (found.isEmpty()) {
+      throw Reason.DIRECTORY_FOREIGN.exception(
+          data + " holds no NoticeDB store; give the --data of a serve, tc or dc");
+    }
+    return found;
+  }
+
+  /** The TC in the directory of a serve or tc. It leaves the DC alone, which may be in ruins. */
+  public static Directory tcIn(Path data) {
+    return Stream.of(data, data.resolve("tc"))
+        .filter(Files::isDirectory)
+        .<Directory>map(DiskDirectory::at)
+        .filter(directory -> Home.componentIn(directory) == Component.TC)
+        .findFirst()
+        .orElseThrow(
+            () ->
+                Reason.DIRECTORY_FOREIGN.exception(
+                    data + " holds no TC; give the --data of a serve or tc"));
+  }
+
+  /** Null unless the folder is a DC's. */
+  static @Nullable Directory dcIn(Path folder) {
+    Directory directory = Files.isDirectory(folder) ? DiskDirectory.at(folder) : null;
+    return directory != null && Home.componentIn(directory) == Component.DC ? directory : null;
+  }
+}

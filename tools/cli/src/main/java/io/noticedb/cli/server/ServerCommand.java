@@ -1,0 +1,151 @@
+package io.noticedb.cli.server;
+
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.cli.process.ExitCodes;
+import io.noticedb.cli.process.Termination;
+import io.noticedb.cli.process.UsageException;
+import io.noticedb.cli.text.ByteSize;
+import io.noticedb.cli.text.Output;
+import io.noticedb.proto.security.Security;
+import io.noticedb.recovery.FailPoints;
+import io.noticedb.rpc.Address;
+import io.noticedb.rpc.server.Descriptors;
+import io.noticedb.rpc.server.Endpoint;
+import io.noticedb.rpc.server.Headroom;
+import io.noticedb.server.monitoring.Metrics;
+import io.noticedb.server.monitoring.MetricsPort;
+import io.noticedb.server.monitoring.Vitals;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** A subcommand that listens until it is told to stop, or cannot go on. */
+public abstract class ServerCommand implements Callable<Integer> {
+  public static final Address STORE_ADDRESS = new Address("127.0.0.1", 7420);
+  private static final long LEAST_MEMORY_BYTES = 1 << 20;
+
+  @Option(
+      names = "--listen",
+      paramLabel = "HOST:PORT",
+      description =
+          "Where to listen; port 0 takes any free one. Default: 127.0.0.1:7420, or :7421 for dc.")
+  Address listen;
+
+  @Option(
+      names = "--metrics-listen",
+      paramLabel = "HOST:PORT",
+      description = "Serve /metrics, /livez, /readyz and a status page here.")
+  @Nullable Address metricsListen;
+
+  @Option(
+      names = "--memory",
+      paramLabel = "SIZE",
+      converter = ByteSize.class,
+      description =
+          "The budget of all caches and tables, such as 64MiB. Default: half of the heap.")
+  long memoryBytes = Runtime.getRuntime().maxMemory() / 2;
+
+  @Option(
+      names = "--fail-at",
+      paramLabel = "POINT[:N]",
+      description = "For a drill, halt on the Nth pass of POINT. 'list' prints the points.")
+  @Nullable String failAt;
+
+  @Mixin SecurityOptions securityOptions = new SecurityOptions();
+
+  final String role;
+
+  private final Vitals vitals = new Vitals();
+  private final CompletableFuture<Void> stop = new CompletableFuture<>();
+
+  ServerCommand(String role, Address defaultAddress) {
+    this.role = role;
+    this.listen = defaultAddress;
+  }
+
+  abstract List<String> failPointNames();
+
+  /** Opens the components, calls {@link #serveUntilStopped}, and closes them. */
+  abstract void run(Endpoint endpoint, Metrics metrics, FailPoints failPoints);
+
+  @Override
+  public final Integer call() {
+    if ("list".equals(failAt)) {
+      try (Output out = new Output()) {
+        failPointNames().forEach(out::line);
+      }
+      return ExitCodes.DONE;
+    }
+    Termination.outlastHangUps();
+    limitEventLoops();
+    FailPoints failPoints =
+        failAt == null ? FailPoints.none() : Drill.arm(failAt, failPointNames());
+    checkMemory();
+    Security security = securityOptions.load();
+    securityOptions.checkMayListen(listen, "--listen", security);
+    Termination.onSignal(() -> stop.complete(null));
+    Metrics metrics = new Metrics(vitals, memoryBytes, security.identity());
+    MetricsPort port = metricsListen == null ? null : expose(metricsListen, security, metrics);
+    try (port) {
+      run(new Endpoint(listen, security), metrics, failPoints);
+    }
+    return ExitCodes.DONE;
+  }
+
+  /** gRPC and Ratis each have a copy of Netty, which starts event loops for every core. */
+  private static void limitEventLoops() {
+    for (String copy : List.of("io.grpc.netty.shaded", "org.apache.ratis.thirdparty")) {
+      System.getProperties()
+          .putIfAbsent(copy + ".io.netty.availableProcessors", "" + Descriptors.cores());
+    }
+  }
+
+  /** On loopback, or if the operator says so, the port is plain HTTP and asks for nothing. */
+  private MetricsPort expose(Address address, Security security, Metrics metrics) {
+    securityOptions.checkMayListen(address, "--metrics-listen", security);
+    boolean open = securityOptions.insecure || address.isLoopback();
+    return new MetricsPort(address, open ? Security.NONE : security, role, metrics, vitals);
+  }
+
+  final Headroom headroom() {
+    return Headroom.beyond(memoryBytes);
+  }
+
+  /** Announces the address and blocks until a signal, or throws the first fatal failure. */
+  final void serveUntilStopped(
+      Address bound,
+      Supplier<@Nullable String> whyNotReady,
+      BooleanSupplier failed,
+      CompletableFuture<NoticeDbException> fatalFailure) {
+    vitals.follow(whyNotReady, () -> failed.getAsBoolean() ? "the store has failed" : null);
+    try (Output out = new Output()) {
+      out.line("ready on " + bound);
+    }
+    if (CompletableFuture.anyOf(fatalFailure, stop).join() instanceof NoticeDbException failure) {
+      throw failure;
+    }
+    vitals.stopping();
+  }
+
+  /** Not left to the parser, since {@code --fail-at list} needs no other option. */
+  static <T> T required(@Nullable T value, String option) {
+    if (value == null) {
+      throw new UsageException("this command needs " + option + "; see --help");
+    }
+    return value;
+  }
+
+  private void checkMemory() {
+    long heapBytes = Runtime.getRuntime().maxMemory();
+    if (memoryBytes < LEAST_MEMORY_BYTES || memoryBytes >= heapBytes) {
+      throw new UsageException(
+          "--memory must be at least 1MiB and less than the heap of %sMiB; change it, or -Xmx in JAVA_OPTS"
+              .formatted(heapBytes >> 20));
+    }
+  }
+}

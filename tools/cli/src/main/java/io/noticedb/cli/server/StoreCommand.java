@@ -1,0 +1,99 @@
+package io.noticedb.cli.server;
+
+import io.noticedb.proto.security.Security;
+import io.noticedb.recovery.FailPoints;
+import io.noticedb.replication.Group;
+import io.noticedb.replication.GroupOptions;
+import io.noticedb.rpc.server.Endpoint;
+import io.noticedb.server.monitoring.Metrics;
+import io.noticedb.server.store.Standing;
+import io.noticedb.server.store.StoreServer;
+import io.noticedb.tc.TransactionComponent;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import picocli.CommandLine.Mixin;
+
+/** A server that offers a TC to clients, alone or as a replica. */
+abstract class StoreCommand extends ServerCommand {
+  @Mixin SyncOption sync = new SyncOption();
+  @Mixin DrainOption drain = new DrainOption();
+  @Mixin LimitOptions limits = new LimitOptions();
+  @Mixin ReplicaOptions replica = new ReplicaOptions();
+
+  private final List<String> ownFailPoints;
+
+  StoreCommand(String role, List<String> failPoints) {
+    super(role, STORE_ADDRESS);
+    this.ownFailPoints = failPoints;
+  }
+
+  /** An open TC, with its directory and what tells whether it has failed. */
+  record Opened(TransactionComponent tc, Path directory, BooleanSupplier failed) {}
+
+  /** Opens the components, passes them to {@code serve}, and closes them. */
+  abstract void open(
+      Security security, Metrics metrics, FailPoints failPoints, Consumer<Opened> serve);
+
+  @Override
+  final List<String> failPointNames() {
+    return replica.isGiven()
+        ? Stream.concat(ownFailPoints.stream(), Group.FAIL_POINTS.stream()).toList()
+        : ownFailPoints;
+  }
+
+  @Override
+  final void run(Endpoint endpoint, Metrics metrics, FailPoints failPoints) {
+    GroupOptions options = replica.load(endpoint.security(), securityOptions.insecure, sync.mode);
+    open(
+        endpoint.security(),
+        metrics,
+        failPoints,
+        store -> {
+          if (options == null) {
+            serveAlone(endpoint, store, metrics);
+          } else {
+            serveInGroup(endpoint, store, options, metrics, failPoints);
+          }
+        });
+  }
+
+  private void serveAlone(Endpoint endpoint, Opened store, Metrics metrics) {
+    try (StoreServer server = listen(endpoint, store, Standing.ALONE, metrics)) {
+      serveUntilStopped(
+          server.address(), server::whyNotReady, store.failed, store.tc.fatalFailure());
+      server.drain(drain.timeout());
+    }
+  }
+
+  private void serveInGroup(
+      Endpoint endpoint,
+      Opened store,
+      GroupOptions options,
+      Metrics metrics,
+      FailPoints failPoints) {
+    try (Group group =
+            new Group(options, store.tc, store.directory, metrics.registry(), failPoints);
+        StoreServer server = listen(endpoint, store, group, metrics)) {
+      group.start(replica.advertised(server.address(), options));
+      serveUntilStopped(
+          server.address(),
+          server::whyNotReady,
+          store.failed,
+          store.tc.fatalFailure().applyToEither(group.fatalFailure(), Function.identity()));
+      group.handOver(); // Open transactions then run again at the next leader.
+      server.drain(drain.timeout());
+    }
+  }
+
+  private StoreServer listen(Endpoint endpoint, Opened store, Standing standing, Metrics metrics) {
+    StoreServer server =
+        new StoreServer(endpoint, store.tc, standing, headroom(), role, metrics::snapshot);
+    server.addMetricsTo(metrics.registry());
+    AlarmGauges.addTo(metrics.registry(), server);
+    return server;
+  }
+}

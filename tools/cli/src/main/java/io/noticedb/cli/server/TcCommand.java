@@ -1,0 +1,66 @@
+package io.noticedb.cli.server;
+
+import io.noticedb.api.UnavailableException;
+import io.noticedb.proto.security.Credentials;
+import io.noticedb.proto.security.Security;
+import io.noticedb.recovery.FailPoints;
+import io.noticedb.recovery.file.DiskDirectory;
+import io.noticedb.server.dc.RemoteDataComponent;
+import io.noticedb.server.monitoring.Metrics;
+import io.noticedb.tc.TransactionComponent;
+import io.noticedb.tc.base.TcOptions;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(name = "tc", description = "Run a transaction component in front of one or more dcs.")
+public final class TcCommand extends StoreCommand {
+  /** Long enough to hear from a DC that is up, so that a wrong one is refused before "ready". */
+  private static final Duration FIRST_ATTACH_WAIT = Duration.ofSeconds(2);
+
+  @Mixin DcAccess dc = new DcAccess();
+
+  @Option(names = "--data", paramLabel = "DIR", description = "The redo log's directory. Required.")
+  @Nullable Path data;
+
+  public TcCommand() {
+    super("tc", TransactionComponent.FAIL_POINTS);
+  }
+
+  @Override
+  void open(Security security, Metrics metrics, FailPoints failPoints, Consumer<Opened> serve) {
+    TcOptions options =
+        limits
+            .applyTo(replica.isGiven() ? TcOptions.defaults().asReplica() : TcOptions.defaults())
+            .withMemoryBytes(memoryBytes)
+            .withUncommittedBytes(headroom().shareBytes())
+            .withSync(sync.mode);
+    DcAddresses dcs = DcAddresses.parse(dc.addresses);
+    Credentials credentials = dc.credentials(security);
+    Path directory = required(data, "--data DIR");
+    List<RemoteDataComponent> remotes =
+        dcs.addresses().stream().map(each -> new RemoteDataComponent(each, credentials)).toList();
+    try (TransactionComponent tc =
+        TransactionComponent.open(
+            DiskDirectory.at(directory),
+            dcs.layout(),
+            remotes,
+            options,
+            metrics.registry(),
+            failPoints)) {
+      try {
+        tc.awaitAttached(FIRST_ATTACH_WAIT);
+      } catch (UnavailableException ignored) {
+        // The component logs why, and keeps trying.
+      }
+      serve.accept(new Opened(tc, directory, tc::hasFailed));
+    } finally {
+      remotes.forEach(RemoteDataComponent::close);
+    }
+  }
+}

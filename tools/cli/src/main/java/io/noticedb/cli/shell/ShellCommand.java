@@ -1,0 +1,43 @@
+package io.noticedb.cli.shell;
+
+import io.noticedb.cli.client.ClientCommand;
+import io.noticedb.cli.client.Session;
+import io.noticedb.cli.process.ExitCodes;
+import io.noticedb.cli.text.Encoding;
+import io.noticedb.cli.text.Output;
+import io.noticedb.client.NoticeDbClient;
+import java.nio.file.Path;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(name = "shell", description = "Run commands and transactions, typed or piped in.")
+public final class ShellCommand extends ClientCommand {
+  @Mixin Encoding encoding = new Encoding();
+
+  @Option(names = "--no-history", description = "Neither read nor write ~/.noticedb_history.")
+  boolean noHistory;
+
+  @Override
+  protected int run(NoticeDbClient client, Output out) {
+    try (Session session = new Session(client)) {
+      Interpreter interpreter = new Interpreter(session, out, json, encoding.hex);
+      if (Output.isInteractive()) {
+        out.line(
+            "NoticeDB at %s. 'help' lists the commands; Ctrl-D leaves."
+                .formatted(access.servers()));
+        out.flush();
+        Completion completion = new Completion(interpreter.commands(), client, encoding.hex);
+        new Prompt(interpreter, session, completion).run(noHistory ? null : historyFile());
+      } else {
+        Script.run(System.in, interpreter, session);
+      }
+    }
+    return ExitCodes.DONE;
+  }
+
+  private static Path historyFile() {
+    String home = System.getenv().getOrDefault("HOME", System.getProperty("user.home"));
+    return Path.of(home, ".noticedb_history");
+  }
+}
