@@ -21,6 +21,7 @@
   <modules>
     <module>api</module>
     <module>spi</module>
+    <module>concurrent</module>
     <module>proto</module>
     <module>network/rpc</module>
     <module>recovery</module>
@@ -61,6 +62,11 @@
       <dependency>
         <groupId>io.noticedb</groupId>
         <artifactId>spi</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.noticedb</groupId>
+        <artifactId>concurrent</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

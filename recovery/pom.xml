@@ -19,6 +19,10 @@
       <artifactId>spi</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>concurrent</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.slf4j</groupId>
       <artifactId>slf4j-api</artifactId>
     </dependency>

@@ -19,5 +19,9 @@
       <groupId>io.noticedb</groupId>
       <artifactId>proto</artifactId>
     </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>concurrent</artifactId>
+    </dependency>
   </dependencies>
 </project>

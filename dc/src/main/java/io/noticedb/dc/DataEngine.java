@@ -13,10 +13,10 @@ import io.noticedb.recovery.Worker;
 import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.format.Component;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.spi.DataComponent;
+import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Handshake;
-import io.noticedb.spi.Session;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -41,7 +41,7 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
 
   private static final Duration LONGEST_STEP = Duration.ofMinutes(2);
 
-  private final Home home;
+  private final DataDirectory home;
   private final PageStore store;
   private final BwTree tree;
   private final Housekeeping housekeeping;
@@ -53,7 +53,7 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
   private final AtomicBoolean closed = new AtomicBoolean();
 
   private DataEngine(
-      Home home,
+      DataDirectory home,
       PageStore store,
       BwTree tree,
       DcOptions options,
@@ -90,7 +90,7 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
    */
   public static DataEngine open(
       Directory directory, DcOptions options, MetricRegistry metrics, FailPoints failPoints) {
-    Home home = Home.claim(directory, Component.DC);
+    DataDirectory home = DataDirectory.claim(directory, Component.DC);
     PageStore store = null;
     try {
       StoredTable table = new StoredTable();
@@ -138,7 +138,7 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
   }
 
   @Override
-  public Session attach(Handshake handshake) {
+  public DcSession attach(Handshake handshake) {
     return sessions.attach(handshake);
   }
 

@@ -8,17 +8,17 @@ import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.file.ReadOnlyDirectory;
 import io.noticedb.recovery.format.Component;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.spi.Handshake;
 
 /** The files of a DC that is not running, for the offline tools. Nothing here changes a byte. */
 public final class DcFiles implements AutoCloseable {
-  final Home home;
+  final DataDirectory home;
   final PageStore store;
   final StoredTable table;
   final StoredTree tree;
 
-  private DcFiles(Home home, PageStore store, StoredTable table) {
+  private DcFiles(DataDirectory home, PageStore store, StoredTable table) {
     this.home = home;
     this.store = store;
     this.table = table;
@@ -31,7 +31,7 @@ public final class DcFiles implements AutoCloseable {
    * @throws io.noticedb.api.DataLossException if they are damaged, or their pages make no tree
    */
   public static DcFiles open(Directory directory) {
-    Home home = Home.claim(new ReadOnlyDirectory(directory), Component.DC);
+    DataDirectory home = DataDirectory.claim(new ReadOnlyDirectory(directory), Component.DC);
     PageStore store = null;
     try {
       StoredTable table = new StoredTable();

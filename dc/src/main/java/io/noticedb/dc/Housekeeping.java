@@ -7,7 +7,7 @@ import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.tree.Pages;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.file.Failures;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.spi.Problem;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -46,7 +46,7 @@ final class Housekeeping {
   private volatile @Nullable String failure;
 
   Housekeeping(
-      Home home,
+      DataDirectory home,
       PageStore store,
       Pages pages,
       Applied applied,

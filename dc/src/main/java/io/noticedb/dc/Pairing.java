@@ -1,7 +1,7 @@
 package io.noticedb.dc;
 
 import io.noticedb.api.Reason;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.spi.Handshake;
 import java.util.UUID;
 
@@ -18,7 +18,7 @@ final class Pairing {
    * @param highestVersion the latest commit that may have left a trace in the DC
    * @throws io.noticedb.api.CannotOpenException if serving this TC could lose or mix up data
    */
-  static void check(Home home, Handshake tc, long appliedVersion, long highestVersion) {
+  static void check(DataDirectory home, Handshake tc, long appliedVersion, long highestVersion) {
     UUID partner = home.partner();
     UUID expected = tc.dcId();
     if (expected != null && partner == null) {

@@ -10,15 +10,15 @@ import io.noticedb.dc.tree.BwTree;
 import io.noticedb.dc.tree.ExpirySearch;
 import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.Courtesy;
-import io.noticedb.recovery.format.Home;
-import io.noticedb.spi.AtHand;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.spi.Batch;
+import io.noticedb.spi.CachedRead;
 import io.noticedb.spi.Clear;
+import io.noticedb.spi.DcProgress;
+import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Handshake;
 import io.noticedb.spi.Problem;
-import io.noticedb.spi.Progress;
-import io.noticedb.spi.Session;
-import io.noticedb.spi.Stretch;
+import io.noticedb.spi.ScanBatch;
 import io.noticedb.spi.Write;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -37,7 +37,7 @@ final class Sessions {
   private static final int WRITES_PER_STEP = 16;
 
   private final Courtesy courtesy = new Courtesy();
-  private final Home home;
+  private final DataDirectory home;
   private final BwTree tree;
   private final PageStore store;
   private final Applied applied;
@@ -46,7 +46,12 @@ final class Sessions {
   private volatile @Nullable Attached current;
   private volatile boolean closed;
 
-  Sessions(Home home, BwTree tree, PageStore store, Applied applied, Housekeeping housekeeping) {
+  Sessions(
+      DataDirectory home,
+      BwTree tree,
+      PageStore store,
+      Applied applied,
+      Housekeeping housekeeping) {
     this.home = home;
     this.tree = tree;
     this.store = store;
@@ -55,7 +60,7 @@ final class Sessions {
     this.housekeeping = housekeeping;
   }
 
-  synchronized Session attach(Handshake handshake) {
+  synchronized DcSession attach(Handshake handshake) {
     if (closed) {
       throw ended();
     }
@@ -74,7 +79,7 @@ final class Sessions {
     current = null;
   }
 
-  private synchronized Progress applyInOrder(Attached session, Batch batch) {
+  private synchronized DcProgress applyInOrder(Attached session, Batch batch) {
     session.checkHas(batch.afterVersion());
     store.checkWritable();
     long had = applied.version();
@@ -117,13 +122,13 @@ final class Sessions {
     }
   }
 
-  private Progress progress() {
+  private DcProgress progress() {
     long checkpointVersion = store.checkpoint().version();
     List<Problem> problems = new ArrayList<>(housekeeping.problems());
     home.stall(Alarm.STALL)
         .ifPresent(
             stall -> problems.add(new Problem(Problem.Kind.CHECKPOINTS_STOPPED, stall.detail())));
-    return new Progress(
+    return new DcProgress(
         applied.version(),
         checkpointVersion,
         home.reserve().isShortOfSpace(),
@@ -138,10 +143,10 @@ final class Sessions {
             : "a newer session has replaced this one; attach again");
   }
 
-  private final class Attached implements Session {
-    private final Progress start;
+  private final class Attached implements DcSession {
+    private final DcProgress start;
 
-    Attached(Progress start) {
+    Attached(DcProgress start) {
       this.start = start;
     }
 
@@ -151,17 +156,17 @@ final class Sessions {
     }
 
     @Override
-    public Progress start() {
+    public DcProgress start() {
       return start;
     }
 
     @Override
-    public Progress apply(Batch batch) {
+    public DcProgress apply(Batch batch) {
       return applyInOrder(this, batch);
     }
 
     @Override
-    public Progress checkpoint() {
+    public DcProgress checkpoint() {
       checkHas(0);
       housekeeping.checkpoint();
       return progress();
@@ -176,15 +181,15 @@ final class Sessions {
     }
 
     @Override
-    public @Nullable AtHand getAtHand(byte[] key, long neededVersion) {
-      AtHand found = has(neededVersion) ? tree.getAtHand(key) : null;
+    public @Nullable CachedRead getAtHand(byte[] key, long neededVersion) {
+      CachedRead found = has(neededVersion) ? tree.getAtHand(key) : null;
       return has(neededVersion) ? found : null;
     }
 
     @Override
-    public Stretch scan(Scan scan, int maxBytes, long neededVersion, Duration timeout) {
+    public ScanBatch scan(Scan scan, int maxBytes, long neededVersion, Duration timeout) {
       checkHas(neededVersion);
-      Stretch stretch = tree.scan(scan, maxBytes);
+      ScanBatch stretch = tree.scan(scan, maxBytes);
       checkHas(neededVersion);
       return stretch;
     }

@@ -1,7 +1,7 @@
 package io.noticedb.dc;
 
 import io.noticedb.dc.store.PageStore;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 
 /**
  * How large the log may grow around its live data. The ceiling, one round of cleaning, the reserve
@@ -11,7 +11,7 @@ import io.noticedb.recovery.format.Home;
 final class SpaceLimits {
   private static final int RESERVE_SEGMENTS = 3;
 
-  private final Home home;
+  private final DataDirectory home;
   private final long segmentBytes;
   private final long memoryBytes;
   private volatile long liveBytes;
@@ -19,7 +19,7 @@ final class SpaceLimits {
   /** Garbage goes before space is short, so that it never causes a refusal. */
   private volatile boolean nearlyShort;
 
-  SpaceLimits(Home home, DcOptions options) {
+  SpaceLimits(DataDirectory home, DcOptions options) {
     this.home = home;
     this.segmentBytes = options.segmentBytes();
     this.memoryBytes = options.memoryBytes();

@@ -10,7 +10,7 @@ import io.noticedb.dc.tree.TreeRecovery;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.recovery.format.Component;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.spi.Write;
 import java.util.List;
 import java.util.LongSummaryStatistics;
@@ -25,7 +25,7 @@ class CheckpointerTest {
   private static final int RECORDS = 10_000;
 
   private final MetricRegistry metrics = new MetricRegistry();
-  private final Home home = Home.claim(new MemoryDirectory(), Component.DC);
+  private final DataDirectory home = DataDirectory.claim(new MemoryDirectory(), Component.DC);
   private final SpaceLimits limits = new SpaceLimits(home, OPTIONS);
   private PageStore store;
   private BwTree tree;

@@ -11,9 +11,9 @@ import io.noticedb.dc.tree.Tuning;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.spi.Batch;
 import io.noticedb.spi.Clear;
+import io.noticedb.spi.DcProgress;
+import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Handshake;
-import io.noticedb.spi.Progress;
-import io.noticedb.spi.Session;
 import io.noticedb.spi.Write;
 import java.util.ArrayList;
 import java.util.List;
@@ -35,7 +35,7 @@ class ClearAndExpiryTest {
         .toList();
   }
 
-  private static List<Entry> findInOneRound(Session session, long nowMillis) {
+  private static List<Entry> findInOneRound(DcSession session, long nowMillis) {
     List<Entry> found = new ArrayList<>();
     while (found.addAll(session.findExpired(nowMillis, 3, TestEngine.TIMEOUT))) {
       assertThat(found).as("a round comes to an end").hasSizeLessThan(1_000);
@@ -58,7 +58,7 @@ class ClearAndExpiryTest {
 
   @Test
   void findsExpiredRecordsAfterARestartAndReadsOnlyTheirPages() {
-    Progress progress =
+    DcProgress progress =
         test.apply(List.of(), puts(0, 3_000, i -> i % 1_000 == 1 ? 100L + i : Entry.NEVER));
     assertThat(progress.earliestExpiryMillis()).isEqualTo(101);
     test.engine.close();
@@ -67,7 +67,7 @@ class ClearAndExpiryTest {
 
     try (DataEngine engine =
         DataEngine.open(test.directory, TestEngine.SMALL, metrics, FailPoints.none())) {
-      Session session = engine.attach(new Handshake(TestEngine.TC, null, 0, 1));
+      DcSession session = engine.attach(new Handshake(TestEngine.TC, null, 0, 1));
       long reads = metrics.counter("dc.page-reads").getCount();
 
       assertThat(session.start().earliestExpiryMillis()).isEqualTo(101);

@@ -21,7 +21,7 @@ import io.noticedb.spi.Batch;
 import io.noticedb.spi.Clear;
 import io.noticedb.spi.DamagedKeys;
 import io.noticedb.spi.Problem;
-import io.noticedb.spi.Stretch;
+import io.noticedb.spi.ScanBatch;
 import io.noticedb.spi.Write;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -83,7 +83,7 @@ class DamagedPageTest {
         .isInstanceOf(DataLossException.class)
         .hasMessageContainingAll(lost.toString(), ".log is damaged at offset");
     assertThat(scanAround()).containsExactly(lost);
-    Stretch backwards = test.session.scan(Scan.all().reverse(), 1 << 20, 0, TIMEOUT);
+    ScanBatch backwards = test.session.scan(Scan.all().reverse(), 1 << 20, 0, TIMEOUT);
     assertThat(backwards.rest()).isEqualTo(KeyRange.of(new byte[0], lost.end()));
     assertThat(problems()).extracting(Problem::keys).containsExactly(lost);
     assertThat(test.gauge("dc.damaged-pages")).isOne();
@@ -323,7 +323,7 @@ class DamagedPageTest {
     List<KeyRange> skipped = new ArrayList<>();
     for (KeyRange rest = KeyRange.all(); rest != null; ) {
       try {
-        Stretch stretch = test.session.scan(Scan.of(rest), 1 << 12, sent.size(), TIMEOUT);
+        ScanBatch stretch = test.session.scan(Scan.of(rest), 1 << 12, sent.size(), TIMEOUT);
         entries.addAll(stretch.entries());
         rest = stretch.rest();
       } catch (DataLossException e) {

@@ -12,8 +12,8 @@ import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.DiskDirectory;
 import io.noticedb.recovery.file.StoredFile;
 import io.noticedb.spi.Batch;
+import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Handshake;
-import io.noticedb.spi.Session;
 import io.noticedb.spi.Write;
 import java.io.IOException;
 import java.lang.reflect.Proxy;
@@ -39,7 +39,7 @@ class PassingReadErrorTest {
         directory.list().stream().filter(name -> name.endsWith(".log")).findFirst().orElseThrow();
 
     try (DataEngine engine = open(directory)) {
-      Session session = attach(engine);
+      DcSession session = attach(engine);
       Files.move(folder.resolve(oldest), elsewhere.resolve(oldest));
       assertThat(catchThrowable(() -> session.get(key(1), 1, TIMEOUT)))
           .isInstanceOf(NoticeDbException.class)
@@ -58,7 +58,7 @@ class PassingReadErrorTest {
     AtomicBoolean armed = new AtomicBoolean();
 
     try (DataEngine engine = open(flippingOnce(Directory.class, directory, armed))) {
-      Session session = attach(engine);
+      DcSession session = attach(engine);
       armed.set(true);
       overwriteFirstKey(session);
       assertThat(armed).as("the leaf was read").isFalse();
@@ -95,13 +95,13 @@ class PassingReadErrorTest {
   }
 
   /** The value is too large for a fragment, so the leaf is written whole. */
-  private static void overwriteFirstKey(Session session) {
+  private static void overwriteFirstKey(DcSession session) {
     session.apply(new Batch(1, 2, List.of(new Write(key(0), new byte[1_000], 2))));
   }
 
   private static void assertHoldsEveryKey(Directory directory) {
     try (DataEngine engine = open(directory)) {
-      Session session = attach(engine);
+      DcSession session = attach(engine);
       for (int i = 0; i < KEYS; i++) {
         assertThat(session.get(key(i), 2, TIMEOUT)).as("key %s", i).isNotNull();
       }
@@ -112,7 +112,7 @@ class PassingReadErrorTest {
     return DataEngine.open(directory, TestEngine.SMALL, new MetricRegistry(), FailPoints.none());
   }
 
-  private static Session attach(DataEngine engine) {
+  private static DcSession attach(DataEngine engine) {
     return engine.attach(new Handshake(TestEngine.TC, null, 0, 2));
   }
 }

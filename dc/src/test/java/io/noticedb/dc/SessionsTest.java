@@ -10,9 +10,9 @@ import io.noticedb.api.UnavailableException;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.spi.Batch;
+import io.noticedb.spi.DcProgress;
+import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Handshake;
-import io.noticedb.spi.Progress;
-import io.noticedb.spi.Session;
 import io.noticedb.spi.Write;
 import java.util.List;
 import java.util.Map;
@@ -24,7 +24,7 @@ class SessionsTest {
 
   private final TestEngine test = new TestEngine(TestEngine.SMALL);
 
-  private Entry get(Session session, int number, long neededVersion) {
+  private Entry get(DcSession session, int number, long neededVersion) {
     return session.get(TestEngine.key(number), neededVersion, TestEngine.TIMEOUT);
   }
 
@@ -33,7 +33,7 @@ class SessionsTest {
     test.write(1, VALUE);
     test.write(1, null);
 
-    Progress progress =
+    DcProgress progress =
         test.session.apply(new Batch(0, 1, List.of(new Write(TestEngine.key(1), VALUE, 1))));
 
     assertThat(progress.appliedVersion()).isEqualTo(2);
@@ -55,14 +55,14 @@ class SessionsTest {
   void aPartOfABatchDoesNotAdvanceTheVersionOrTheCheckpoint() {
     test.session.apply(new Batch(0, 0, List.of(new Write(TestEngine.key(1), VALUE, 1))));
 
-    assertThat(test.session.checkpoint()).isEqualTo(new Progress(0, 0));
+    assertThat(test.session.checkpoint()).isEqualTo(new DcProgress(0, 0));
   }
 
   @Test
   void aNewSessionFencesTheOldOne() {
     test.write(1, VALUE);
 
-    Session newer = test.engine.attach(new Handshake(TestEngine.TC, test.session.dcId(), 0, 1));
+    DcSession newer = test.engine.attach(new Handshake(TestEngine.TC, test.session.dcId(), 0, 1));
 
     assertThatThrownBy(() -> test.write(1, null)).isInstanceOf(UnavailableException.class);
     assertThatThrownBy(() -> get(test.session, 1, 0)).isInstanceOf(UnavailableException.class);
@@ -98,7 +98,7 @@ class SessionsTest {
       assertThatThrownBy(() -> empty.attach(new Handshake(TestEngine.TC, UUID.randomUUID(), 0, 5)))
           .hasMessageContaining("is empty");
       assertThat(empty.attach(new Handshake(UUID.randomUUID(), null, 0, 0)).start())
-          .isEqualTo(new Progress(0, 0));
+          .isEqualTo(new DcProgress(0, 0));
     }
   }
 
@@ -128,6 +128,6 @@ class SessionsTest {
     test.engine.close();
 
     assertThatThrownBy(() -> get(test.session, 1, 0)).hasMessageContaining("shut down");
-    assertThat(test.recoverFrom(test.directory).session.start()).isEqualTo(new Progress(1, 1));
+    assertThat(test.recoverFrom(test.directory).session.start()).isEqualTo(new DcProgress(1, 1));
   }
 }

@@ -13,10 +13,10 @@ import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.recovery.file.StoredFile;
 import io.noticedb.spi.Batch;
 import io.noticedb.spi.Clear;
+import io.noticedb.spi.DcProgress;
+import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Handshake;
-import io.noticedb.spi.Progress;
-import io.noticedb.spi.Session;
-import io.noticedb.spi.Stretch;
+import io.noticedb.spi.ScanBatch;
 import io.noticedb.spi.Write;
 import java.io.IOException;
 import java.time.Duration;
@@ -40,7 +40,7 @@ final class TestEngine {
   final MemoryDirectory directory;
   final MetricRegistry metrics = new MetricRegistry();
   final DataEngine engine;
-  final Session session;
+  final DcSession session;
 
   private final DcOptions options;
 
@@ -78,7 +78,7 @@ final class TestEngine {
   }
 
   /** Applies a batch as the next version, behind the model's back. */
-  Progress apply(List<KeyRange> ranges, List<Write> writes) {
+  DcProgress apply(List<KeyRange> ranges, List<Write> writes) {
     long version = session.apply(new Batch(0, 0, List.of())).appliedVersion() + 1;
     return session.apply(
         new Batch(
@@ -116,7 +116,7 @@ final class TestEngine {
                 (key, old) -> w.value() == null ? null : new Entry(key, w.value(), w.version())));
     List<Entry> entries = new ArrayList<>();
     for (KeyRange rest = KeyRange.all(); rest != null; ) {
-      Stretch stretch = session.scan(Scan.of(rest), 1 << 16, version(), TIMEOUT);
+      ScanBatch stretch = session.scan(Scan.of(rest), 1 << 16, version(), TIMEOUT);
       entries.addAll(stretch.entries());
       rest = stretch.rest();
     }

@@ -8,7 +8,7 @@ import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.DiskDirectory;
 import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.format.Component;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -52,12 +52,12 @@ final class Layout {
   }
 
   private boolean isClaimed(Component component) {
-    return Files.exists(folder(component)) && Home.existsIn(open(component));
+    return Files.exists(folder(component)) && DataDirectory.existsIn(open(component));
   }
 
   /** A half that has no partner yet was left by a crash during the store's creation. */
   private void refuseIfPaired(Component present, Component missing) {
-    try (Home home = Home.claim(open(present), present)) {
+    try (DataDirectory home = DataDirectory.claim(open(present), present)) {
       if (home.partner() != null) {
         throw Reason.COMPONENT_MISMATCH.exception(
             "%s is missing or emptied, but %s is half of a store; put the %s's directory back, or follow docs/runbooks.md"
@@ -76,7 +76,7 @@ final class Layout {
     }
     for (Component component : List.of(Component.TC, Component.DC)) {
       if (Files.exists(folder(component)) && !list(open(component)).isEmpty()) {
-        Home.claim(open(component), component).close(); // Refuses a folder of other files.
+        DataDirectory.claim(open(component), component).close(); // Refuses a folder of other files.
       }
     }
   }

@@ -13,7 +13,7 @@ import io.noticedb.api.Store;
 import io.noticedb.api.Transaction;
 import io.noticedb.recovery.file.DiskDirectory;
 import io.noticedb.recovery.format.Component;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.tc.Sync;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -181,7 +181,7 @@ class NoticeDbTest {
 
   @Test
   void aCreationThatWasCutShortIsFinished() {
-    Home.claim(DiskDirectory.at(data.resolve("dc")), Component.DC).close();
+    DataDirectory.claim(DiskDirectory.at(data.resolve("dc")), Component.DC).close();
     createStore(data);
     assertHoldsTheRecord();
   }

@@ -19,7 +19,7 @@ import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.server.Endpoint;
-import io.noticedb.rpc.server.Headroom;
+import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.server.store.StoreServer;
 import io.noticedb.tc.TransactionComponent;
 import io.noticedb.tc.base.TcOptions;
@@ -48,7 +48,7 @@ class AbandonedWorkTest {
       new StoreServer(
           Endpoint.open(Address.parse(Sandbox.ANY_PORT)),
           tc,
-          Headroom.byDefault(),
+          ServerLimits.byDefault(),
           "serve",
           Map::of);
   private final Store client = NoticeDbClient.connect(server.address().toString());

@@ -27,15 +27,15 @@ import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.recovery.file.StoredFile;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.server.Endpoint;
-import io.noticedb.rpc.server.Headroom;
+import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.server.dc.DcServer;
 import io.noticedb.server.dc.RemoteDataComponent;
 import io.noticedb.spi.Batch;
 import io.noticedb.spi.Clear;
 import io.noticedb.spi.DamagedKeys;
+import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Handshake;
 import io.noticedb.spi.Problem;
-import io.noticedb.spi.Session;
 import io.noticedb.spi.Write;
 import java.io.IOException;
 import java.time.Duration;
@@ -134,11 +134,11 @@ class DcProblemsTest {
     }
   }
 
-  private void serve(FailPoints failPoints, Consumer<Session> test) {
+  private void serve(FailPoints failPoints, Consumer<DcSession> test) {
     try (DataEngine engine = open(failPoints);
         DcServer server =
             new DcServer(
-                Endpoint.open(Address.parse(address)), engine, Headroom.byDefault(), Map::of);
+                Endpoint.open(Address.parse(address)), engine, ServerLimits.byDefault(), Map::of);
         RemoteDataComponent remote = new RemoteDataComponent(server.address(), Credentials.NONE)) {
       test.accept(remote.attach(HELLO));
     }

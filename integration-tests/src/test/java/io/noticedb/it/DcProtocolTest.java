@@ -18,13 +18,13 @@ import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.server.Endpoint;
-import io.noticedb.rpc.server.Headroom;
+import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.server.dc.DcServer;
 import io.noticedb.server.dc.RemoteDataComponent;
 import io.noticedb.spi.Batch;
+import io.noticedb.spi.DcProgress;
+import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Handshake;
-import io.noticedb.spi.Progress;
-import io.noticedb.spi.Session;
 import io.noticedb.spi.Write;
 import java.util.HashMap;
 import java.util.List;
@@ -44,9 +44,9 @@ class DcProtocolTest {
       DataEngine.open(
           new MemoryDirectory(), DcOptions.defaults(), new MetricRegistry(), FailPoints.none());
   private DcServer server =
-      new DcServer(Endpoint.open(address), engine, Headroom.byDefault(), Map::of);
+      new DcServer(Endpoint.open(address), engine, ServerLimits.byDefault(), Map::of);
   private final RemoteDataComponent remote = new RemoteDataComponent(address, Credentials.NONE);
-  private final Session session = remote.attach(HELLO);
+  private final DcSession session = remote.attach(HELLO);
 
   @AfterEach
   void close() {
@@ -59,12 +59,12 @@ class DcProtocolTest {
   @Test
   void anEmptyValueIsNotADelete() {
     session.apply(new Batch(0, 1, List.of(write("deleted", bytes("v"), 1))));
-    Progress progress =
+    DcProgress progress =
         session.apply(
             new Batch(1, 2, List.of(write("deleted", null, 2), write("empty", bytes(""), 2))));
 
     assertThat(progress.appliedVersion()).isEqualTo(2);
-    assertThat(session.checkpoint()).isEqualTo(new Progress(2, 2));
+    assertThat(session.checkpoint()).isEqualTo(new DcProgress(2, 2));
     assertThat(get(session, "deleted")).isNull();
     assertThat(get(session, "empty")).isEqualTo(new Entry(bytes("empty"), bytes(""), 2));
   }
@@ -97,14 +97,14 @@ class DcProtocolTest {
     assertEnded(session);
     assertEnded(session);
 
-    server = new DcServer(Endpoint.open(address), engine, Headroom.byDefault(), Map::of);
-    Session next = remote.attach(HELLO); // At the first try, with no back-off to wait out.
+    server = new DcServer(Endpoint.open(address), engine, ServerLimits.byDefault(), Map::of);
+    DcSession next = remote.attach(HELLO); // At the first try, with no back-off to wait out.
 
     assertFails(Reason.DC_UNAVAILABLE, session::checkpoint);
     assertThat(next.start().appliedVersion()).isZero();
   }
 
-  private static void assertEnded(Session ended) {
+  private static void assertEnded(DcSession ended) {
     assertFails(
         Reason.DC_UNAVAILABLE,
         () -> ended.apply(new Batch(0, 1, List.of(write("late", bytes(""), 1)))));
@@ -112,7 +112,7 @@ class DcProtocolTest {
     assertFails(Reason.DC_UNAVAILABLE, () -> ended.scan(Scan.all(), 1, 0, Fixtures.PATIENCE));
   }
 
-  private static Entry get(Session from, String key) {
+  private static Entry get(DcSession from, String key) {
     return from.get(bytes(key), 0, Fixtures.PATIENCE);
   }
 

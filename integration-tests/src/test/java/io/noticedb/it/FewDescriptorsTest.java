@@ -20,8 +20,8 @@ import io.noticedb.it.harness.Watching;
 import io.noticedb.recovery.file.DiskDirectory;
 import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.format.Component;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.Frames;
-import io.noticedb.recovery.format.Home;
 import io.noticedb.recovery.log.SegmentedLog;
 import java.io.Closeable;
 import java.io.FileInputStream;
@@ -116,7 +116,8 @@ class FewDescriptorsTest extends ProcessTest {
     private static final int SEGMENTS = 10;
 
     public static void main(String[] arguments) throws IOException {
-      try (Home home = Home.claim(DiskDirectory.at(Path.of("log")), Component.DC);
+      try (DataDirectory home =
+              DataDirectory.claim(DiskDirectory.at(Path.of("log")), Component.DC);
           SegmentedLog log = SegmentedLog.open(home, FRAME_BYTES, 0, frame -> {})) {
         for (int i = 0; i < SEGMENTS; i++) {
           append(log);

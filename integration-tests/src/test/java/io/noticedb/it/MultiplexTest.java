@@ -32,10 +32,10 @@ import io.noticedb.proto.v1.StoreGrpc;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.rpc.Address;
-import io.noticedb.rpc.Batches;
+import io.noticedb.rpc.MultiplexLimits;
 import io.noticedb.rpc.client.Connection;
 import io.noticedb.rpc.server.Endpoint;
-import io.noticedb.rpc.server.Headroom;
+import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.server.store.StoreServer;
 import io.noticedb.spi.DataComponent;
 import io.noticedb.tc.TransactionComponent;
@@ -56,7 +56,7 @@ import org.junit.jupiter.api.Test;
  * The multiplexed stream as a client in another language sees it. The server is in this process.
  */
 class MultiplexTest {
-  private static final Headroom HEADROOM = new Headroom(4 << 20);
+  private static final ServerLimits HEADROOM = new ServerLimits(4 << 20);
 
   private final AtomicLong skippedNanos = new AtomicLong();
   private final AtomicBoolean dcAway = new AtomicBoolean(true);
@@ -171,7 +171,7 @@ class MultiplexTest {
   void readingAheadStopsBeforeAKeyThatIsNotInMemoryOrDoesNotFit() throws Exception {
     attach();
     tc.put("short", "1");
-    tc.put(bytes("half"), new byte[Batches.MAX_READ_AHEAD_BYTES / 2]);
+    tc.put(bytes("half"), new byte[MultiplexLimits.MAX_READ_AHEAD_BYTES / 2]);
 
     assertThat(call(readingAhead("short", "in the DC", "short")).getReadAheadList()).hasSize(1);
     assertThat(call(readingAhead("half", "short", "half", "short")).getReadAheadList()).hasSize(2);
@@ -180,7 +180,7 @@ class MultiplexTest {
   @Test
   void readingAheadIsRefusedWithoutABeginAndAGetOrWithTooManyKeys() throws Exception {
     attach();
-    String[] tooMany = "k".repeat(Batches.MAX_READ_AHEAD_KEYS + 1).split("");
+    String[] tooMany = "k".repeat(MultiplexLimits.MAX_READ_AHEAD_KEYS + 1).split("");
 
     for (var bad :
         List.of(
@@ -226,7 +226,7 @@ class MultiplexTest {
     for (int i = 0; i < 3; i++) {
       RequestBatch.Builder batch = fullBatchOf(get("waits")).toBuilder();
       for (Request.Builder request : batch.getRequestsBuilderList()) {
-        request.setId(request.getId() + (long) i * Batches.MAX_REQUESTS);
+        request.setId(request.getId() + (long) i * MultiplexLimits.MAX_REQUESTS);
       }
       stream.write(batch.build());
     }
@@ -289,7 +289,7 @@ class MultiplexTest {
       IntStream.range(0, 100).forEach(i -> assertThat(other.get("last")).isNull());
     }
 
-    for (int unanswered = batches * Batches.MAX_REQUESTS + 1; unanswered > 0; ) {
+    for (int unanswered = batches * MultiplexLimits.MAX_REQUESTS + 1; unanswered > 0; ) {
       ReplyBatch batch = stream.read();
       assertThat(batch.getSerializedSize()).isLessThan(128 << 10);
       assertThat(batch.getRepliesList()).noneMatch(Reply::hasError);
@@ -300,7 +300,7 @@ class MultiplexTest {
 
   @Test
   void aMessagePastEitherLimitEndsTheStream() throws Exception {
-    send(get("k".repeat(Batches.MAX_REQUEST_BYTES)));
+    send(get("k".repeat(MultiplexLimits.MAX_REQUEST_BYTES)));
     assertThatThrownBy(stream::read)
         .hasMessageContaining("INVALID_ARGUMENT: a message on the stream");
 
@@ -349,7 +349,7 @@ class MultiplexTest {
   }
 
   private static RequestBatch fullBatchOf(Request.Builder request) {
-    return batchOf(Collections.nCopies(Batches.MAX_REQUESTS, request));
+    return batchOf(Collections.nCopies(MultiplexLimits.MAX_REQUESTS, request));
   }
 
   private static RequestBatch batchOf(List<Request.Builder> requests) {

@@ -29,7 +29,7 @@ import io.noticedb.embedded.NoticeDb;
 import io.noticedb.embedded.Options;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.server.Endpoint;
-import io.noticedb.rpc.server.Headroom;
+import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.server.store.StoreServer;
 import java.io.IOException;
 import java.lang.reflect.AnnotatedType;
@@ -78,7 +78,7 @@ class NullArgumentTest {
             new StoreServer(
                 Endpoint.open(Address.parse("127.0.0.1:0")),
                 embedded.transactionComponent(),
-                Headroom.byDefault(),
+                ServerLimits.byDefault(),
                 "serve",
                 Map::of);
         NoticeDbClient client = NoticeDbClient.connect(server.address().toString())) {

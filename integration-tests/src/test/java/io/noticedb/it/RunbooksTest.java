@@ -29,7 +29,7 @@ import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.DiskDirectory;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.server.Endpoint;
-import io.noticedb.rpc.server.Headroom;
+import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.server.store.StoreServer;
 import io.noticedb.tc.TransactionComponent;
 import io.noticedb.tc.base.TcOptions;
@@ -222,7 +222,7 @@ class RunbooksTest extends ProcessTest {
             new StoreServer(
                 Endpoint.open(Address.parse(Sandbox.ANY_PORT)),
                 tc,
-                Headroom.byDefault(),
+                ServerLimits.byDefault(),
                 "serve",
                 Map::of)) {
       runbooks.variables.put("NOTICEDB_SERVER", server.address().toString());

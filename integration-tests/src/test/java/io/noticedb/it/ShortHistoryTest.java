@@ -22,7 +22,7 @@ import io.noticedb.it.harness.Stubs;
 import io.noticedb.proto.v1.CommitRequest;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.server.Endpoint;
-import io.noticedb.rpc.server.Headroom;
+import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.server.store.StoreServer;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -100,7 +100,7 @@ class ShortHistoryTest {
             new StoreServer(
                 Endpoint.open(any),
                 store.transactionComponent(),
-                Headroom.byDefault(),
+                ServerLimits.byDefault(),
                 "serve",
                 Map::of);
         Stubs stubs = new Stubs(server.address().toString());

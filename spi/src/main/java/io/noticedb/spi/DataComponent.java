@@ -9,5 +9,5 @@ public interface DataComponent {
    * @throws io.noticedb.api.CannotOpenException if the two are not a pair; the DC is unchanged
    * @throws io.noticedb.api.UnavailableException if the DC cannot be reached
    */
-  Session attach(Handshake handshake);
+  DcSession attach(Handshake handshake);
 }

@@ -3,7 +3,7 @@ package io.noticedb.tc;
 import io.noticedb.api.KeyRange;
 import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.Alarm.Kind;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.spi.DataComponent;
 import io.noticedb.spi.Problem;
 import io.noticedb.tc.base.TcOptions;
@@ -33,14 +33,18 @@ final class Alarms {
   private static final Set<Kind> UNREPORTED =
       Set.of(Kind.STORAGE_FAILED, Kind.DISK_STALLED, Kind.WORKER_FAILING);
 
-  private final Home home;
+  private final DataDirectory home;
   private final Parts parts;
   private final Shipper shipper;
-  private final Chores chores;
+  private final BackgroundTasks chores;
   private final List<? extends DataComponent> dcs;
 
   Alarms(
-      Home home, Parts parts, Shipper shipper, Chores chores, List<? extends DataComponent> dcs) {
+      DataDirectory home,
+      Parts parts,
+      Shipper shipper,
+      BackgroundTasks chores,
+      List<? extends DataComponent> dcs) {
     this.home = home;
     this.parts = parts;
     this.shipper = shipper;

@@ -9,13 +9,13 @@ import io.noticedb.api.Mutation;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Transaction;
-import io.noticedb.spi.AtHand;
+import io.noticedb.spi.CachedRead;
 import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.base.Futures;
-import io.noticedb.tc.base.Lead;
+import io.noticedb.tc.base.LeaderState;
+import io.noticedb.tc.base.LeaderTerm;
 import io.noticedb.tc.base.StoreClock;
-import io.noticedb.tc.base.Tenure;
 import io.noticedb.tc.commit.CommitRequest;
 import io.noticedb.tc.commit.Committer;
 import io.noticedb.tc.mvcc.Snapshot;
@@ -36,7 +36,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class LocalTransaction implements Transaction {
   private final Parts parts;
-  private final @Nullable Tenure tenure;
+  private final @Nullable LeaderTerm tenure;
   private final Committer committer;
   private final Snapshot snapshot;
   private final TransactionView view;
@@ -46,7 +46,7 @@ public final class LocalTransaction implements Transaction {
       Parts parts,
       CommittedState state,
       Committer committer,
-      @Nullable Tenure tenure,
+      @Nullable LeaderTerm tenure,
       boolean readOnly) {
     this(parts, state, committer, tenure, parts.snapshots.pin(), readOnly);
   }
@@ -55,7 +55,7 @@ public final class LocalTransaction implements Transaction {
       Parts parts,
       CommittedState state,
       Committer committer,
-      @Nullable Tenure tenure,
+      @Nullable LeaderTerm tenure,
       Snapshot snapshot,
       boolean readOnly) {
     this.parts = parts;
@@ -110,7 +110,7 @@ public final class LocalTransaction implements Transaction {
    * As {@link #getEntry(byte[])}, for a thread that must not wait: null if the answer is not in
    * memory. The entry has the given array as its key.
    */
-  public @Nullable AtHand getAtHand(byte[] key) {
+  public @Nullable CachedRead getAtHand(byte[] key) {
     checkOpen();
     return view.getAtHand(key);
   }
@@ -293,7 +293,7 @@ public final class LocalTransaction implements Transaction {
     }
     snapshot.checkPinned();
     if (parts.lead.hasEnded(tenure)) {
-      throw Lead.abortion();
+      throw LeaderState.abortion();
     }
   }
 }

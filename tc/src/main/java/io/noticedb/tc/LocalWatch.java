@@ -10,7 +10,7 @@ import io.noticedb.api.Reason;
 import io.noticedb.api.Watch;
 import io.noticedb.spi.Write;
 import io.noticedb.tc.base.Deadline;
-import io.noticedb.tc.base.Tenure;
+import io.noticedb.tc.base.LeaderTerm;
 import io.noticedb.tc.log.LoggedCommit;
 import io.noticedb.tc.log.RedoLog;
 import io.noticedb.tc.log.WriteWindow;
@@ -30,7 +30,7 @@ public final class LocalWatch implements Watch {
   private static final Duration MARK_PERIOD = Duration.ofMillis(500);
 
   private final Parts parts;
-  private final @Nullable Tenure tenure;
+  private final @Nullable LeaderTerm tenure;
   private final KeyRange range;
   private final RedoLog.Tail tail;
   private final Consumer<LocalWatch> onClose;
@@ -50,7 +50,7 @@ public final class LocalWatch implements Watch {
       Parts parts,
       KeyRange range,
       long afterVersion,
-      @Nullable Tenure tenure,
+      @Nullable LeaderTerm tenure,
       Consumer<LocalWatch> onClose) {
     this.parts = parts;
     this.tenure = tenure;

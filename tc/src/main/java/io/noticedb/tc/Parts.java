@@ -6,20 +6,20 @@ import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.Worker;
 import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.KeyLayout;
-import io.noticedb.tc.base.Lead;
+import io.noticedb.tc.base.LeaderState;
+import io.noticedb.tc.base.LeaderTerm;
 import io.noticedb.tc.base.StoreClock;
 import io.noticedb.tc.base.TcMetrics;
 import io.noticedb.tc.base.TcOptions;
-import io.noticedb.tc.base.Tenure;
 import io.noticedb.tc.commit.Operands;
-import io.noticedb.tc.commit.Pace;
+import io.noticedb.tc.commit.WriteThrottle;
 import io.noticedb.tc.log.RedoLog;
 import io.noticedb.tc.mvcc.Snapshots;
 import io.noticedb.tc.mvcc.VersionTable;
 import io.noticedb.tc.read.ReadCache;
 import io.noticedb.tc.route.DcLinks;
-import io.noticedb.tc.ship.Compaction;
-import io.noticedb.tc.ship.Timetable;
+import io.noticedb.tc.ship.ShippingPolicy;
+import io.noticedb.tc.ship.VersionGc;
 import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -36,13 +36,13 @@ public final class Parts {
   public final Worker logWorker = new Worker("tc-log", Duration.ofMillis(50));
   public final Worker shipWorker = new Worker("tc-shipper", Duration.ofMillis(100));
   final Watches watches = new Watches(this);
-  public final Lead lead;
+  public final LeaderState lead;
   public final StoreClock clock;
   public final VersionTable table;
   public final Snapshots snapshots;
-  public final Compaction compaction;
-  public final Timetable timetable;
-  public final Pace pace;
+  public final VersionGc compaction;
+  public final ShippingPolicy timetable;
+  public final WriteThrottle pace;
   public final DcLinks links;
   public final @Nullable ReadCache cache;
 
@@ -55,13 +55,13 @@ public final class Parts {
     this.metrics = metrics;
     this.failPoints = failPoints;
     this.log = log;
-    this.lead = new Lead(options.isReplica());
+    this.lead = new LeaderState(options.isReplica());
     this.clock = log.clock();
     this.table = new VersionTable(log.durableVersion());
     this.snapshots = new Snapshots(table, clock::now, options, metrics);
-    this.compaction = new Compaction(this);
-    this.timetable = new Timetable(table, options);
-    this.pace = new Pace(table, options.clock());
+    this.compaction = new VersionGc(this);
+    this.timetable = new ShippingPolicy(table, options);
+    this.pace = new WriteThrottle(table, options.clock());
     this.links = new DcLinks(layout, health, shipWorker, options.clock());
     this.cache = options.readCache() ? new ReadCache(options.readCacheBytes(), metrics) : null;
   }
@@ -81,9 +81,9 @@ public final class Parts {
   }
 
   /** Ends a tenure, and all that began in it. */
-  public void stepDown(Tenure tenure) {
+  public void stepDown(LeaderTerm tenure) {
     if (lead.end(tenure)) {
-      snapshots.endAll(Lead::abortion);
+      snapshots.endAll(LeaderState::abortion);
       watches.wake();
       logWorker.wake();
     }

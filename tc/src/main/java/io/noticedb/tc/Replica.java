@@ -4,11 +4,11 @@ import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.ResourceExhaustedException;
 import io.noticedb.recovery.format.AtomicFile;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.Payload;
 import io.noticedb.spi.Write;
+import io.noticedb.tc.base.LeaderTerm;
 import io.noticedb.tc.base.StoreClock;
-import io.noticedb.tc.base.Tenure;
 import io.noticedb.tc.commit.CommitQueue;
 import io.noticedb.tc.log.BackupMarks;
 import io.noticedb.tc.log.CommitCodec;
@@ -17,7 +17,7 @@ import io.noticedb.tc.log.SeedPoint;
 import io.noticedb.tc.log.VersionCeiling;
 import io.noticedb.tc.mvcc.ClearedRanges;
 import io.noticedb.tc.mvcc.Effects;
-import io.noticedb.tc.mvcc.Version;
+import io.noticedb.tc.mvcc.VersionedWrite;
 import io.noticedb.tc.ship.Shipper;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -38,7 +38,8 @@ public final class Replica {
   static final String BEFORE_FOLLOWING = "follow.before-apply";
 
   /** The places at which a fault drill can halt a replica's TC, besides those of any TC. */
-  public static final List<String> FAIL_POINTS = List.of(BEFORE_FOLLOWING, Seeding.BEFORE_SWITCH);
+  public static final List<String> FAIL_POINTS =
+      List.of(BEFORE_FOLLOWING, SnapshotInstaller.BEFORE_SWITCH);
 
   /** The name of the {@linkplain #fileIn group's file}. */
   public static final String FILE = "replica";
@@ -46,21 +47,21 @@ public final class Replica {
   /** More versions than a group gives out while one of its members is away. */
   private static final long LEAP = 1L << 40;
 
-  private final Home home;
+  private final DataDirectory home;
   private final Parts parts;
   private final CommitQueue commits;
   private final Shipper shipper;
-  private final Seeding seeding;
+  private final SnapshotInstaller seeding;
   private final BackupMarks marks;
   private final ReplayCheck replayCheck;
 
   Replica(
-      Home home,
+      DataDirectory home,
       Parts parts,
       CommitQueue commits,
       Shipper shipper,
       BackupMarks marks,
-      Seeding seeding) {
+      SnapshotInstaller seeding) {
     this.home = home;
     this.parts = parts;
     this.commits = commits;
@@ -71,11 +72,11 @@ public final class Replica {
   }
 
   /** The file in which the group keeps this directory's place. A TC with one cannot stand alone. */
-  public static AtomicFile fileIn(Home home) {
+  public static AtomicFile fileIn(DataDirectory home) {
     return home.file(FILE);
   }
 
-  static void checkStandsAlone(Home home) {
+  static void checkStandsAlone(DataDirectory home) {
     if (fileIn(home).read(chunk -> {})) {
       throw Reason.COMPONENT_MISMATCH.exception(
           "%s belongs to a replica; start it with --node and --peers, or take it out with 'noticedb group leave'"
@@ -87,7 +88,7 @@ public final class Replica {
    * Readies the directory of a replica that is not running to stand alone, once its {@linkplain
    * #fileIn file} is deleted. Its versions leap, since the group may have gone further.
    */
-  public static void prepareToLeave(Home home) {
+  public static void prepareToLeave(DataDirectory home) {
     long lastVersion = TcFiles.lastVersionIn(home);
     if (new SeedPoint(home).isAheadOf(lastVersion)) {
       throw Reason.COMPONENT_MISMATCH.exception(
@@ -112,16 +113,16 @@ public final class Replica {
   }
 
   /** Call once every entry of the group's log has been applied. Waits for any round under way. */
-  public void lead(Tenure tenure) {
+  public void lead(LeaderTerm tenure) {
     commits.alone(() -> parts.lead.begin(tenure));
   }
 
-  public boolean leadsIn(Tenure tenure) {
+  public boolean leadsIn(LeaderTerm tenure) {
     return tenure.equals(parts.lead.current());
   }
 
   /** Ends a tenure, and with it the open transactions and watches. Does not block. */
-  public void stepDown(Tenure tenure) {
+  public void stepDown(LeaderTerm tenure) {
     parts.stepDown(tenure);
   }
 
@@ -159,8 +160,9 @@ public final class Replica {
   }
 
   /**
-   * Applies what {@link Tenure#replicate} was given. If commits have followed {@code afterVersion}
-   * here already, it throws unless they are these. One thread may call, outside a tenure.
+   * Applies what {@link LeaderTerm#replicate} was given. If commits have followed {@code
+   * afterVersion} here already, it throws unless they are these. One thread may call, outside a
+   * tenure.
    *
    * @return false if there is no room just now, in memory or on disk, or if a seed is being loaded
    */
@@ -203,10 +205,11 @@ public final class Replica {
   }
 
   private void addToTable(LoggedCommit commit) {
-    List<Version> writes = new ArrayList<>(commit.writes().size());
+    List<VersionedWrite> writes = new ArrayList<>(commit.writes().size());
     long heapBytes = 0;
     for (Write write : commit.writes()) {
-      Version version = new Version(write.key(), write.value(), write.expiresAtMillis());
+      VersionedWrite version =
+          new VersionedWrite(write.key(), write.value(), write.expiresAtMillis());
       writes.add(version);
       heapBytes += version.heapBytes();
     }
@@ -234,7 +237,7 @@ public final class Replica {
     parts.clock.saveThrough(parts.clock.now());
   }
 
-  public Seeding seeding() {
+  public SnapshotInstaller seeding() {
     return seeding;
   }
 }

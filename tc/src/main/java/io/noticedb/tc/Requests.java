@@ -3,7 +3,7 @@ package io.noticedb.tc;
 import io.noticedb.api.Commit;
 import io.noticedb.api.Condition;
 import io.noticedb.api.Mutation;
-import io.noticedb.tc.mvcc.Version;
+import io.noticedb.tc.mvcc.VersionedWrite;
 
 /** Copies what a caller passes, so that the store can keep the arrays. */
 final class Requests {
@@ -19,7 +19,7 @@ final class Requests {
         dataBytes += delete.key().length;
       }
     }
-    return Version.heapBytes(commit.mutations().size(), 2 * dataBytes);
+    return VersionedWrite.heapBytes(commit.mutations().size(), 2 * dataBytes);
   }
 
   static Mutation copyOf(Mutation mutation) {

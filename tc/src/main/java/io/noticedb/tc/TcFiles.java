@@ -8,8 +8,8 @@ import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.file.ReadOnlyDirectory;
 import io.noticedb.recovery.format.Component;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.Frame;
-import io.noticedb.recovery.format.Home;
 import io.noticedb.recovery.log.SegmentedLog;
 import io.noticedb.spi.Handshake;
 import io.noticedb.spi.Write;
@@ -24,7 +24,7 @@ import io.noticedb.tc.log.RestorePoint;
 import io.noticedb.tc.log.SeedPoint;
 import io.noticedb.tc.log.VersionCeiling;
 import io.noticedb.tc.log.VersionGaps;
-import io.noticedb.tc.route.Partners;
+import io.noticedb.tc.route.DcRegistry;
 import java.util.LongSummaryStatistics;
 import java.util.Map;
 import java.util.UUID;
@@ -37,9 +37,9 @@ public final class TcFiles implements AutoCloseable {
   public record Summary(
       long commits, long firstVersion, long lastVersion, int segments, long logBytes) {}
 
-  private final Home home;
+  private final DataDirectory home;
   private final String name;
-  private final Partners partners;
+  private final DcRegistry partners;
   private final long restoredVersion;
   private final SeedPoint seedPoint;
   private final Map<Long, Long> backupMarks;
@@ -47,10 +47,10 @@ public final class TcFiles implements AutoCloseable {
   private final VersionGaps gaps = new VersionGaps();
   private final LongSummaryStatistics versions = new LongSummaryStatistics();
 
-  private TcFiles(Home home) {
+  private TcFiles(DataDirectory home) {
     this.home = home;
     this.name = "the redo log in " + home;
-    this.partners = Partners.read(home);
+    this.partners = DcRegistry.read(home);
     this.restoredVersion = RestorePoint.read(home);
     this.seedPoint = new SeedPoint(home);
     this.backupMarks = new BackupMarks(home).read();
@@ -67,7 +67,7 @@ public final class TcFiles implements AutoCloseable {
    * @throws io.noticedb.api.DataLossException if one is damaged
    */
   public static TcFiles open(Directory directory) {
-    Home home = Home.claim(new ReadOnlyDirectory(directory), Component.TC);
+    DataDirectory home = DataDirectory.claim(new ReadOnlyDirectory(directory), Component.TC);
     try {
       return new TcFiles(home);
     } catch (RuntimeException e) {
@@ -76,7 +76,7 @@ public final class TcFiles implements AutoCloseable {
     }
   }
 
-  static long lastVersionIn(Home home) {
+  static long lastVersionIn(DataDirectory home) {
     TcFiles files = new TcFiles(home);
     files.log.abandon();
     return files.lastVersion();

@@ -16,29 +16,29 @@ import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.format.Component;
-import io.noticedb.recovery.format.Home;
-import io.noticedb.spi.AtHand;
+import io.noticedb.recovery.format.DataDirectory;
+import io.noticedb.spi.CachedRead;
 import io.noticedb.spi.DataComponent;
-import io.noticedb.spi.Progress;
+import io.noticedb.spi.DcProgress;
 import io.noticedb.tc.base.CommitId;
 import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.KeyLayout;
+import io.noticedb.tc.base.LeaderTerm;
 import io.noticedb.tc.base.TcMetrics;
 import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.base.TcStatus;
-import io.noticedb.tc.base.Tenure;
 import io.noticedb.tc.commit.CommitQueue;
-import io.noticedb.tc.commit.CommitRound;
 import io.noticedb.tc.commit.Committer;
+import io.noticedb.tc.commit.GroupCommit;
 import io.noticedb.tc.log.BackupMarks;
 import io.noticedb.tc.log.LocalRedoLog;
 import io.noticedb.tc.log.RedoLog;
-import io.noticedb.tc.mvcc.Version;
+import io.noticedb.tc.mvcc.VersionedWrite;
 import io.noticedb.tc.read.CommittedState;
 import io.noticedb.tc.route.DcLink;
-import io.noticedb.tc.route.Partners;
+import io.noticedb.tc.route.DcRegistry;
 import io.noticedb.tc.ship.DcFeed;
 import io.noticedb.tc.ship.Shipment;
 import io.noticedb.tc.ship.Shipper;
@@ -58,27 +58,27 @@ public final class TransactionComponent implements Store {
   /** The places at which a fault drill can halt a TC. */
   public static final List<String> FAIL_POINTS =
       List.of(
-          CommitRound.BEFORE_LOG,
-          CommitRound.BEFORE_ACKNOWLEDGE,
+          GroupCommit.BEFORE_LOG,
+          GroupCommit.BEFORE_ACKNOWLEDGE,
           Shipper.BEFORE_APPLY,
           Shipment.BETWEEN_BATCHES,
           Shipper.AFTER_APPLY,
           DcFeed.DURING_REDO);
 
-  private final Home home;
+  private final DataDirectory home;
   private final Lineage lineage;
   private final Parts parts;
   private final CommittedState state;
   private final CommitQueue commits;
   private final Committer committer;
-  private final Chores chores;
+  private final BackgroundTasks chores;
   private final Alarms alarms;
   private final Replica replica;
   private final Duration defaultTimeout;
   private boolean closed;
 
   private TransactionComponent(
-      Home home, Parts parts, Partners partners, List<? extends DataComponent> dcs) {
+      DataDirectory home, Parts parts, DcRegistry partners, List<? extends DataComponent> dcs) {
     this.home = home;
     BackupMarks backupMarks = new BackupMarks(home);
     Shipper shipper = new Shipper(parts, home.id(), partners, dcs, backupMarks);
@@ -87,9 +87,10 @@ public final class TransactionComponent implements Store {
     this.state = new CommittedState(parts);
     this.commits = new CommitQueue(parts);
     this.committer = new Committer(parts, state, commits);
-    this.chores = new Chores(parts, commits, committer, shipper);
+    this.chores = new BackgroundTasks(parts, commits, committer, shipper);
     this.alarms = new Alarms(home, parts, shipper, chores, dcs);
-    Seeding seeding = new Seeding(parts, commits, shipper, backupMarks, () -> beginReserved(null));
+    SnapshotInstaller seeding =
+        new SnapshotInstaller(parts, commits, shipper, backupMarks, () -> beginReserved(null));
     this.replica = new Replica(home, parts, commits, shipper, backupMarks, seeding);
     this.defaultTimeout = parts.options.timeout();
   }
@@ -124,12 +125,12 @@ public final class TransactionComponent implements Store {
     if (dcs.size() != layout.size()) {
       throw new IllegalArgumentException(dcs.size() + " DCs do not fit a layout of " + layout);
     }
-    Home home = Home.claim(directory, Component.TC);
+    DataDirectory home = DataDirectory.claim(directory, Component.TC);
     try {
       if (!options.isReplica()) {
         Replica.checkStandsAlone(home);
       }
-      Partners partners = Partners.expect(home, layout);
+      DcRegistry partners = DcRegistry.expect(home, layout);
       TcMetrics metrics = new TcMetrics(registry);
       Parts parts =
           new Parts(new LocalRedoLog(home, options, metrics), layout, options, metrics, failPoints);
@@ -179,7 +180,7 @@ public final class TransactionComponent implements Store {
    * As {@link #getEntry(byte[])}, for a thread that must not wait: null if the answer is not in
    * memory. The entry has the given array as its key.
    */
-  public @Nullable AtHand getAtHand(byte[] key) {
+  public @Nullable CachedRead getAtHand(byte[] key) {
     parts.health.checkReadable();
     Limits.checkKey(key);
     return state.getLatestAtHand(key);
@@ -218,12 +219,12 @@ public final class TransactionComponent implements Store {
 
   @Override
   public long put(byte[] key, byte[] value) {
-    return commitOne(new Version(key.clone(), value.clone()));
+    return commitOne(new VersionedWrite(key.clone(), value.clone()));
   }
 
   @Override
   public long delete(byte[] key) {
-    return commitOne(new Version(key.clone(), null));
+    return commitOne(new VersionedWrite(key.clone(), null));
   }
 
   @Override
@@ -364,7 +365,7 @@ public final class TransactionComponent implements Store {
   }
 
   public TcStatus status() {
-    Progress progress = parts.links.progress();
+    DcProgress progress = parts.links.progress();
     DcLink worst = parts.links.worst();
     return new TcStatus(
         home.id(),
@@ -401,7 +402,7 @@ public final class TransactionComponent implements Store {
   }
 
   /** Takes one step of a TC {@linkplain TcOptions#withoutBackground without background threads}. */
-  public synchronized void step(Chore chore) {
+  public synchronized void step(BackgroundTask chore) {
     if (parts.options.background()) {
       throw new IllegalStateException("this TC takes its own steps");
     }
@@ -430,7 +431,7 @@ public final class TransactionComponent implements Store {
   }
 
   /** A snapshot for a backup or a seed, which counts against no limit of the clients. */
-  private LocalTransaction beginReserved(@Nullable Tenure tenure) {
+  private LocalTransaction beginReserved(@Nullable LeaderTerm tenure) {
     return new LocalTransaction(
         parts, state, committer, tenure, parts.snapshots.pinReserved(), true);
   }
@@ -447,7 +448,7 @@ public final class TransactionComponent implements Store {
     return state.getLatest(key, deadline);
   }
 
-  private long commitOne(Version write) {
+  private long commitOne(VersionedWrite write) {
     return committer.commit(
         committer.blind(write, CommitNames.NONE, Deadline.onceWaiting(defaultTimeout)));
   }

@@ -10,7 +10,7 @@ import io.noticedb.api.Limits;
 import io.noticedb.api.Mutation;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
-import io.noticedb.spi.AtHand;
+import io.noticedb.spi.CachedRead;
 import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.commit.CommitRequest;
@@ -65,13 +65,13 @@ final class TransactionView {
   }
 
   /** As {@link #get}, or null if that might wait. */
-  @Nullable AtHand getAtHand(byte[] key) {
+  @Nullable CachedRead getAtHand(byte[] key) {
     Limits.checkKey(key);
     Intent own = writes.find(key);
     if (own != null) {
-      return own.needsOperand() ? null : new AtHand(own.toEntry(key, null, false));
+      return own.needsOperand() ? null : new CachedRead(own.toEntry(key, null, false));
     }
-    AtHand found = state.getAtHand(key, snapshot);
+    CachedRead found = state.getAtHand(key, snapshot);
     if (found != null) {
       recordRead(key, found.entry());
     }

@@ -4,7 +4,7 @@ import io.noticedb.api.KeyRange;
 import io.noticedb.api.Reason;
 import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.Worker;
-import io.noticedb.tc.base.Tenure;
+import io.noticedb.tc.base.LeaderTerm;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.Set;
@@ -34,7 +34,7 @@ final class Watches {
 
   /** Watches the commits after {@code afterVersion}, or if that is null those from now on. */
   synchronized LocalWatch open(
-      KeyRange range, @Nullable Long afterVersion, @Nullable Tenure tenure) {
+      KeyRange range, @Nullable Long afterVersion, @Nullable LeaderTerm tenure) {
     parts.health.checkReadable();
     if (open.size() >= parts.options.maxWatches()) {
       throw parts.metrics.overloaded(
@@ -44,7 +44,7 @@ final class Watches {
   }
 
   /** As {@link #open}, of all keys, for a backup or a seed. */
-  LocalWatch openReserved(@Nullable Long afterVersion, @Nullable Tenure tenure) {
+  LocalWatch openReserved(@Nullable Long afterVersion, @Nullable LeaderTerm tenure) {
     parts.health.checkReadable();
     return openIn(reserved, KeyRange.all(), afterVersion, tenure);
   }
@@ -53,7 +53,7 @@ final class Watches {
       Set<LocalWatch> watches,
       KeyRange range,
       @Nullable Long afterVersion,
-      @Nullable Tenure tenure) {
+      @Nullable LeaderTerm tenure) {
     long newest = parts.table.visible().version;
     long after = afterVersion == null ? newest : afterVersion;
     if (after >= 0 && after < parts.log.restoredVersion()) {

@@ -12,12 +12,12 @@
  *   <li>A commit: {@code Committer}, {@code Operands}, {@code CommitQueue}, {@code CommitRound},
  *       {@code Admission}, {@code ReadSet}, {@code Resolution}, {@code CommitIds}, {@code
  *       LocalRedoLog}, {@code CommitCodec}.
- *   <li>Afterwards: {@code Chores}, {@code Shipper}, {@code Timetable}, {@code DcFeed}, {@code
- *       Outgoing}, {@code Shipment}, {@code Pace}, {@code Compaction}.
+ *   <li>Afterwards: {@code BackgroundTasks}, {@code Shipper}, {@code Timetable}, {@code DcFeed},
+ *       {@code Outgoing}, {@code Shipment}, {@code Pace}, {@code Compaction}.
  *   <li>Expiry: {@code StoreClock}, {@code CommitTime}, {@code Reaper}.
  *   <li>A watch: {@code Watches}, {@code LocalWatch}, {@code LogTail}, {@code History}.
  *   <li>A backup: {@code BackupReads}, {@code Lineage}, {@code BackupMarks}, {@code RestorePoint}.
- *   <li>In a group: {@code Replica}, {@code Lead}, {@code Tenure}, {@code Seeding}.
+ *   <li>In a group: {@code Replica}, {@code Lead}, {@code Tenure}, {@code SnapshotInstaller}.
  * </ul>
  */
 @NullMarked

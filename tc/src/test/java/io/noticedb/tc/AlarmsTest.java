@@ -42,8 +42,8 @@ class AlarmsTest {
     rig.dc.checkpoint();
     rig.ship();
     rig.dc.rollBack();
-    rig.tc.step(Chore.SHIP);
-    rig.tc.step(Chore.SHIP);
+    rig.tc.step(BackgroundTask.SHIP);
+    rig.tc.step(BackgroundTask.SHIP);
 
     assertThat(detailOf(Kind.DC_REFUSED)).contains("not a pair");
     assertThat(rig.tc.hasFailed()).isFalse();
@@ -102,11 +102,11 @@ class AlarmsTest {
     rig.stepped(SMALL);
     rig.dc.down = true;
     fillTheTable();
-    rig.tc.step(Chore.SHIP);
+    rig.tc.step(BackgroundTask.SHIP);
     assertThat(kinds()).containsExactly(Kind.DC_AWAY);
 
     rig.pass(Alarms.LONGEST_FULL_TABLE.toMillis());
-    rig.tc.step(Chore.SHIP);
+    rig.tc.step(BackgroundTask.SHIP);
     assertThat(kinds()).containsExactly(Kind.DC_AWAY, Kind.VERSION_TABLE_FULL);
 
     rig.dc.down = false;
@@ -146,7 +146,7 @@ class AlarmsTest {
           throw Reason.STORAGE_FAILED.exception("the batch is cursed");
         };
     rig.set("k", "v");
-    rig.tc.step(Chore.SHIP);
+    rig.tc.step(BackgroundTask.SHIP);
     Gate retry = new Gate();
     rig.dc.beforeApply = retry;
     CompletableFuture<Void> step = stepOnAThread();
@@ -235,7 +235,7 @@ class AlarmsTest {
 
   private CompletableFuture<Void> stepOnAThread() {
     return CompletableFuture.runAsync(
-        () -> rig.tc.step(Chore.SHIP), step -> new Thread(step).start());
+        () -> rig.tc.step(BackgroundTask.SHIP), step -> new Thread(step).start());
   }
 
   private void report(Problem... problems) {

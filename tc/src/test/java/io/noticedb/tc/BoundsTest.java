@@ -19,9 +19,9 @@ import io.noticedb.tc.base.TcMetrics;
 import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.mvcc.Snapshot;
 import io.noticedb.tc.mvcc.Snapshots;
-import io.noticedb.tc.mvcc.Version;
 import io.noticedb.tc.mvcc.VersionTable;
-import io.noticedb.tc.ship.Timetable;
+import io.noticedb.tc.mvcc.VersionedWrite;
+import io.noticedb.tc.ship.ShippingPolicy;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -92,7 +92,7 @@ class BoundsTest extends RigTest {
         rig.open(Rig.OPTIONS.withMemoryBytes(256 << 20).withClock(nanos::get));
     LocalTransaction dam = tc.beginReadOnly();
     byte[] value = new byte[Limits.MAX_VALUE_BYTES];
-    long shipmentBytes = Timetable.shipmentBytes(tc.options());
+    long shipmentBytes = ShippingPolicy.shipmentBytes(tc.options());
     for (int i = 0; tc.status().versionTableBytes() < 3 * shipmentBytes; i++) {
       tc.put(bytes("k%03d".formatted(i)), value);
     }
@@ -102,7 +102,7 @@ class BoundsTest extends RigTest {
     dam.close();
     stall.awaitArrival();
 
-    long writeBytes = new Version(bytes("k000"), value).heapBytes();
+    long writeBytes = new VersionedWrite(bytes("k000"), value).heapBytes();
     int halfAShipment = (int) Math.ceil(shipmentBytes / 2.0 / writeBytes);
     IntStream.range(0, halfAShipment).forEach(i -> tc.put(bytes("k%03d".formatted(i)), value));
     // If compaction has merged commits meanwhile, the shipment is larger and lets this one in too.

@@ -95,9 +95,9 @@ class ExactlyOnceTest extends RigTest {
     CompletableFuture<Long> repeat =
         rig.tc.commitAsync(List.of(put("k", "first")), List.of(), names, Duration.ofMinutes(5));
     rig.pass(61_000);
-    rig.tc.step(Chore.KEEP_HOUSE);
+    rig.tc.step(BackgroundTask.KEEP_HOUSE);
     rig.ship();
-    rig.tc.step(Chore.COMMIT);
+    rig.tc.step(BackgroundTask.COMMIT);
 
     assertThat(repeat).isCompletedWithValue(first);
     assertThat(rig.get("k")).isEqualTo("later");
@@ -115,10 +115,10 @@ class ExactlyOnceTest extends RigTest {
       CompletableFuture<Long> commit =
           rig.tc.commitAsync(
               List.of(put("k", "v")), List.of(), new CommitNames(ids, List.of()), Rig.PATIENT);
-      rig.tc.step(Chore.COMMIT);
+      rig.tc.step(BackgroundTask.COMMIT);
       assertThat(commit).isCompleted();
       rig.pass(61_000);
-      rig.tc.step(Chore.KEEP_HOUSE);
+      rig.tc.step(BackgroundTask.KEEP_HOUSE);
     }
     long recent = rig.tc.commit(once("recent"));
     rig.ship();

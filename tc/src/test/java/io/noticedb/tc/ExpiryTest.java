@@ -76,7 +76,7 @@ class ExpiryTest extends RigTest {
       assertThat(rig.get("k")).isEqualTo("v");
       rig.wallMillis.addAndGet(-HOUR_MILLIS);
       rig.pass(2_000);
-      rig.tc.step(Chore.KEEP_HOUSE);
+      rig.tc.step(BackgroundTask.KEEP_HOUSE);
       if (crash) {
         rig.cutPower();
       } else {
@@ -143,7 +143,7 @@ class ExpiryTest extends RigTest {
     rig.pass(100);
     CompletableFuture<Long> renewal = rig.setAsync("renewed", "again", Rig.PATIENT);
 
-    tc.step(Chore.REAP);
+    tc.step(BackgroundTask.REAP);
 
     try (Watch watch = tc.watch(KeyRange.all(), renewal.join())) {
       assertThat(watch.poll(Duration.ZERO).changes()).isEmpty();
@@ -166,7 +166,7 @@ class ExpiryTest extends RigTest {
     assertThat(rig.get("k")).isNull();
 
     rig.beforeSync = () -> {};
-    rig.tc.step(Chore.KEEP_HOUSE);
+    rig.tc.step(BackgroundTask.KEEP_HOUSE);
     rig.cutPower();
     rig.wallMillis.addAndGet(-HOUR_MILLIS);
     rig.stepped(Rig.OPTIONS);
@@ -204,7 +204,7 @@ class ExpiryTest extends RigTest {
       }
       rig.pass(100);
 
-      tc.step(Chore.REAP);
+      tc.step(BackgroundTask.REAP);
 
       assertThat(rig.count("tc.reaped-keys")).isEqualTo((long) turn * keysPerTurn);
     }
@@ -218,7 +218,7 @@ class ExpiryTest extends RigTest {
     rig.ship();
     tc.commit(Commit.of(add("n", 1), deleteRange("a", "b")).require(Condition.absent(bytes("n"))));
     tc.run(tx -> tx.put(bytes("k"), tx.get(bytes("n"))));
-    Arrays.stream(Chore.values()).forEach(tc::step);
+    Arrays.stream(BackgroundTask.values()).forEach(tc::step);
     tc.close();
 
     assertThat(readings).hasValue(0);

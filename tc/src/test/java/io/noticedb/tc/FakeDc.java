@@ -9,11 +9,11 @@ import io.noticedb.spi.Batch;
 import io.noticedb.spi.Clear;
 import io.noticedb.spi.DamagedKeys;
 import io.noticedb.spi.DataComponent;
+import io.noticedb.spi.DcProgress;
+import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Handshake;
 import io.noticedb.spi.Problem;
-import io.noticedb.spi.Progress;
-import io.noticedb.spi.Session;
-import io.noticedb.spi.Stretch;
+import io.noticedb.spi.ScanBatch;
 import io.noticedb.spi.Write;
 import io.noticedb.tc.base.Scans;
 import java.time.Duration;
@@ -59,7 +59,7 @@ public final class FakeDc implements DataComponent {
   private int liveSession;
 
   @Override
-  public synchronized Session attach(Handshake tc) {
+  public synchronized DcSession attach(Handshake tc) {
     check(!down);
     if ((partner != null && !partner.equals(tc.tcId()))
         || (tc.dcId() != null && !tc.dcId().equals(id))
@@ -78,7 +78,7 @@ public final class FakeDc implements DataComponent {
     applied = checkpointVersion;
   }
 
-  public synchronized Progress checkpoint() {
+  public synchronized DcProgress checkpoint() {
     checkpointed = new TreeMap<>(records);
     checkpointVersion = applied;
     return progress();
@@ -91,17 +91,17 @@ public final class FakeDc implements DataComponent {
     crash();
   }
 
-  public synchronized Progress progress() {
+  public synchronized DcProgress progress() {
     long earliestExpiry =
         records.values().stream()
             .mapToLong(Write::expiresAtMillis)
             .filter(time -> time != Entry.NEVER)
             .min()
             .orElse(Long.MAX_VALUE);
-    return new Progress(applied, checkpointVersion, shortOfSpace, earliestExpiry, problems);
+    return new DcProgress(applied, checkpointVersion, shortOfSpace, earliestExpiry, problems);
   }
 
-  private synchronized Progress apply(int session, Batch batch) {
+  private synchronized DcProgress apply(int session, Batch batch) {
     checkSession(session, batch.afterVersion());
     for (Clear clear : batch.clears()) {
       records
@@ -118,7 +118,7 @@ public final class FakeDc implements DataComponent {
     return progress();
   }
 
-  private synchronized Stretch read(int session, Scan scan, long neededVersion) {
+  private synchronized ScanBatch read(int session, Scan scan, long neededVersion) {
     checkSession(session, neededVersion);
     for (Problem problem : problems) {
       KeyRange lost = problem.keys();
@@ -130,18 +130,18 @@ public final class FakeDc implements DataComponent {
   }
 
   /** Only forward scans, and damaged pages in key order, are modelled. */
-  private Stretch readUpTo(Problem damage, Scan scan) {
+  private ScanBatch readUpTo(Problem damage, Scan scan) {
     byte[] start = scan.range().start();
     if (damage.keys().contains(start)) {
       throw DamagedKeys.exception(damage.keys(), damage.message());
     }
     byte[] end = damage.keys().start();
-    Stretch before = read(scan.over(KeyRange.of(start, end)));
+    ScanBatch before = read(scan.over(KeyRange.of(start, end)));
     byte[] next = before.rest() == null ? end : before.rest().start();
-    return new Stretch(before.entries(), KeyRange.of(next, scan.range().end()));
+    return new ScanBatch(before.entries(), KeyRange.of(next, scan.range().end()));
   }
 
-  private synchronized Stretch read(Scan scan) {
+  private synchronized ScanBatch read(Scan scan) {
     List<Entry> entries = new ArrayList<>();
     for (Write write : Scans.view(records, scan)) {
       if (write.value() != null) {
@@ -149,11 +149,11 @@ public final class FakeDc implements DataComponent {
         entries.add(
             new Entry(write.key().clone(), value, write.version(), write.expiresAtMillis()));
         if (entries.size() == Math.min(scan.maxEntries(), stretchEntries)) {
-          return new Stretch(entries, Scans.beyond(scan, write.key()));
+          return new ScanBatch(entries, Scans.beyond(scan, write.key()));
         }
       }
     }
-    return new Stretch(entries, null);
+    return new ScanBatch(entries, null);
   }
 
   private synchronized void checkSession(int session, long neededVersion) {
@@ -166,12 +166,12 @@ public final class FakeDc implements DataComponent {
     }
   }
 
-  private final class FakeSession implements Session {
+  private final class FakeSession implements DcSession {
     private final int number;
-    private final Progress start;
+    private final DcProgress start;
     private byte[] searchedTo = {};
 
-    FakeSession(int number, Progress start) {
+    FakeSession(int number, DcProgress start) {
       this.number = number;
       this.start = start;
     }
@@ -182,24 +182,24 @@ public final class FakeDc implements DataComponent {
     }
 
     @Override
-    public Progress start() {
+    public DcProgress start() {
       return start;
     }
 
     @Override
-    public Progress apply(Batch batch) {
+    public DcProgress apply(Batch batch) {
       if (batch.writes().isEmpty() && batch.clears().isEmpty()) {
         return FakeDc.this.apply(number, batch);
       }
       beforeApply.run();
-      Progress progress = FakeDc.this.apply(number, batch);
+      DcProgress progress = FakeDc.this.apply(number, batch);
       batches.add(batch);
       afterApply.run();
       return progress;
     }
 
     @Override
-    public Progress checkpoint() {
+    public DcProgress checkpoint() {
       checkSession(number, 0);
       return FakeDc.this.checkpoint();
     }
@@ -211,10 +211,10 @@ public final class FakeDc implements DataComponent {
     }
 
     @Override
-    public Stretch scan(Scan scan, int maxBytes, long neededVersion, Duration timeout) {
+    public ScanBatch scan(Scan scan, int maxBytes, long neededVersion, Duration timeout) {
       reads.incrementAndGet();
       beforeRead.run();
-      Stretch stretch = read(number, scan, neededVersion);
+      ScanBatch stretch = read(number, scan, neededVersion);
       entriesRead.addAndGet(stretch.entries().size());
       afterRead.run();
       return stretch;

@@ -7,8 +7,8 @@ import io.noticedb.api.Changes;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Reason;
 import io.noticedb.recovery.file.MemoryDirectory;
+import io.noticedb.tc.base.LeaderTerm;
 import io.noticedb.tc.base.TcOptions;
-import io.noticedb.tc.base.Tenure;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
@@ -24,7 +24,7 @@ class GroupPutBackTest {
   @AutoClose private final Rig other = new Rig();
 
   /** Hands each round straight to the follower. */
-  private record Direct(Rig follower) implements Tenure {
+  private record Direct(Rig follower) implements LeaderTerm {
     @Override
     public void replicate(long afterVersion, long throughVersion, List<ByteBuffer> commits) {
       assertThat(follower.tc.replica().tryFollow(afterVersion, commits)).isTrue();
@@ -38,7 +38,7 @@ class GroupPutBackTest {
   }
 
   private static long commitAsLeader(Rig leader, Rig follower) {
-    Tenure tenure = new Direct(follower);
+    LeaderTerm tenure = new Direct(follower);
     leader.tc.replica().lead(tenure);
     long version = leader.set("k", "v");
     leader.tc.replica().stepDown(tenure);

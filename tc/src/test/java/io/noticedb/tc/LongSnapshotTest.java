@@ -85,7 +85,7 @@ class LongSnapshotTest extends RigTest {
     LocalTransaction old = rig.stepped(TIGHT).beginReadOnly();
     fillWithOneKey();
     CompletableFuture<Long> held = rig.setAsync("k", "v", Rig.PATIENT);
-    rig.tc.step(Chore.COMMIT);
+    rig.tc.step(BackgroundTask.COMMIT);
     assertThat(held).isNotDone();
 
     rig.ship();

@@ -13,7 +13,7 @@ import io.noticedb.api.Mutation;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
-import io.noticedb.spi.AtHand;
+import io.noticedb.spi.CachedRead;
 import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.Scans;
 import io.noticedb.tc.base.TcOptions;
@@ -90,7 +90,7 @@ class ModelTest extends RigTest {
     open.forEach(each -> each.tx.close());
     eventually(
         () -> {
-          rig.tc.step(Chore.REAP);
+          rig.tc.step(BackgroundTask.REAP);
           rig.ship();
           return rig.tc.status().versionTableBytes() == 0
               && rig.dc.progress().earliestExpiryMillis() > nowMillis;
@@ -109,7 +109,7 @@ class ModelTest extends RigTest {
       rig.ship();
       pass(random.nextInt(5));
     }
-    rig.tc.step(Chore.COMMIT);
+    rig.tc.step(BackgroundTask.COMMIT);
     settle(mutations, conditions, commit);
   }
 
@@ -163,7 +163,7 @@ class ModelTest extends RigTest {
     return entries;
   }
 
-  private static boolean checkIfAtHand(AtHand found, Entry expected) {
+  private static boolean checkIfAtHand(CachedRead found, Entry expected) {
     if (found != null) {
       assertThat(found.entry()).isEqualTo(expected);
     }
@@ -221,7 +221,7 @@ class ModelTest extends RigTest {
 
   private void commit(Open one) {
     CompletableFuture<Long> commit = one.tx.commitAsync(CommitNames.NONE, Rig.PATIENT);
-    rig.tc.step(Chore.COMMIT);
+    rig.tc.step(BackgroundTask.COMMIT);
     boolean validated =
         !one.conditions.isEmpty()
             || one.mutations.stream()
@@ -243,10 +243,10 @@ class ModelTest extends RigTest {
       pass(random.nextInt(20));
     } else if (choice < 83) {
       long before = rig.count("tc.reaped-keys");
-      rig.tc.step(Chore.REAP);
+      rig.tc.step(BackgroundTask.REAP);
       open.forEach(each -> each.reapedSince |= rig.count("tc.reaped-keys") > before);
     } else if (choice < 88) {
-      rig.tc.step(Chore.KEEP_HOUSE);
+      rig.tc.step(BackgroundTask.KEEP_HOUSE);
     } else if (choice < 95) {
       rig.dc.checkpoint();
     } else if (choice < 97) {

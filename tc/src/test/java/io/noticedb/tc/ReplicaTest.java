@@ -17,8 +17,8 @@ import io.noticedb.api.UnavailableException;
 import io.noticedb.recovery.format.Payload;
 import io.noticedb.spi.Batch;
 import io.noticedb.spi.Write;
+import io.noticedb.tc.base.LeaderTerm;
 import io.noticedb.tc.base.TcOptions;
-import io.noticedb.tc.base.Tenure;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -38,7 +38,7 @@ class ReplicaTest {
   private record Round(long afterVersion, List<ByteBuffer> commits) {}
 
   /** Puts every round in the log, and then answers or, if it is cut off, does not. */
-  private final class FakeTenure implements Tenure {
+  private final class FakeTenure implements LeaderTerm {
     final Replica replica;
     boolean cutOff;
     int confirmations;
@@ -154,7 +154,7 @@ class ReplicaTest {
     CompletableFuture<Long> queued = one.setAsync("queued", "v", Rig.PATIENT);
     one.tc.replica().stepDown(tenure);
     lead(one);
-    one.tc.step(Chore.COMMIT);
+    one.tc.step(BackgroundTask.COMMIT);
 
     assertFails(Reason.TRANSACTION_UNKNOWN, blind::commit);
     assertFails(Reason.NOT_LEADER, queued);
@@ -276,8 +276,8 @@ class ReplicaTest {
   void aSeedThatIsCutShortLeavesTheReplicaPartialUntilTheLogHasCaughtUp() {
     one.set("first", "v");
     long version = one.set("second", "v");
-    Seeding seeding = other.tc.replica().seeding();
-    Seeding.Load cutShort =
+    SnapshotInstaller seeding = other.tc.replica().seeding();
+    SnapshotInstaller.Load cutShort =
         (layout, dcs) -> {
           seeding.expect(version);
           dcs.get(0)

@@ -135,11 +135,11 @@ public final class Rig implements AutoCloseable {
 
   /** Takes shipping steps, at least one, until the DC is attached. */
   void ship() {
-    tc.step(Chore.SHIP);
+    tc.step(BackgroundTask.SHIP);
     if (!tc.isAttached()) {
       eventually(
           () -> {
-            tc.step(Chore.SHIP);
+            tc.step(BackgroundTask.SHIP);
             return tc.isAttached();
           });
     }

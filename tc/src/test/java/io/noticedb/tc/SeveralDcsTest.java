@@ -74,10 +74,10 @@ class SeveralDcsTest {
         }
         case 3 -> {
           dc.down = true;
-          tc.step(Chore.SHIP);
+          tc.step(BackgroundTask.SHIP);
           checkGets(model, dcs.indexOf(dc));
           dc.down = false;
-          tc.step(Chore.SHIP);
+          tc.step(BackgroundTask.SHIP);
         }
         case 4, 5, 6 -> {
           snapshot.close();
@@ -114,7 +114,7 @@ class SeveralDcsTest {
     Stream.of("a", "h", "p").forEach(key -> tc.put(key, "1"));
     settle();
     dcs.get(1).down = true;
-    tc.step(Chore.SHIP);
+    tc.step(BackgroundTask.SHIP);
 
     tc.put("i", "2");
     assertThat(tc.isAttached()).isTrue();
@@ -153,7 +153,7 @@ class SeveralDcsTest {
     settle();
     wallMillis.addAndGet(10);
 
-    tc.step(Chore.REAP);
+    tc.step(BackgroundTask.REAP);
 
     LocalWatch watch = tc.watch(KeyRange.all(), 1);
     watch.poll(Duration.ZERO);
@@ -260,13 +260,13 @@ class SeveralDcsTest {
     tc =
         TransactionComponent.open(
             directory, layout, inOrder, options, new MetricRegistry(), FailPoints.none());
-    tc.step(Chore.SHIP);
+    tc.step(BackgroundTask.SHIP);
   }
 
   /** The first step may only find that a session has ended. */
   private void settle() {
-    tc.step(Chore.SHIP);
-    tc.step(Chore.SHIP);
+    tc.step(BackgroundTask.SHIP);
+    tc.step(BackgroundTask.SHIP);
   }
 
   private static Commit randomCommit(

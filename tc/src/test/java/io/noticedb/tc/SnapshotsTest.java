@@ -10,8 +10,8 @@ import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.mvcc.Effects;
 import io.noticedb.tc.mvcc.Snapshot;
 import io.noticedb.tc.mvcc.Snapshots;
-import io.noticedb.tc.mvcc.Version;
 import io.noticedb.tc.mvcc.VersionTable;
+import io.noticedb.tc.mvcc.VersionedWrite;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
@@ -37,7 +37,8 @@ class SnapshotsTest {
         () -> {
           table.add(
               1,
-              new Effects(List.of(), List.of(new Version(bytes("k"), null)), CommitNames.NONE),
+              new Effects(
+                  List.of(), List.of(new VersionedWrite(bytes("k"), null)), CommitNames.NONE),
               1);
           table.makeVisible();
           horizon.set(snapshots.horizon());
@@ -55,7 +56,7 @@ class SnapshotsTest {
         () -> {
           long read = millis.getAndSet(200);
           if (read == 100) {
-            List<Version> blindWrite = List.of(new Version(bytes("k"), null));
+            List<VersionedWrite> blindWrite = List.of(new VersionedWrite(bytes("k"), null));
             table.add(1, new Effects(List.of(), blindWrite, CommitNames.NONE), 1);
             table.makeVisible();
           }

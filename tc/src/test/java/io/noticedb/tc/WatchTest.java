@@ -70,14 +70,14 @@ class WatchTest {
 
   @Test
   void holdsBackACommitThatIsNotYetDurable() {
-    rig.start(options.withSync(Sync.INTERVAL).withoutBackground()).step(Chore.SHIP);
+    rig.start(options.withSync(Sync.INTERVAL).withoutBackground()).step(BackgroundTask.SHIP);
     Watch watch = rig.tc.watch(WATCHED, 0);
     assertThat(watch.poll(Duration.ZERO).isProgressMark()).isTrue();
 
     long version = rig.set("w", "v");
 
     assertThat(watch.poll(Duration.ZERO)).isNull();
-    rig.tc.step(Chore.KEEP_HOUSE);
+    rig.tc.step(BackgroundTask.KEEP_HOUSE);
     assertThat(watch.poll(Duration.ZERO))
         .isEqualTo(
             new Changes(

@@ -5,7 +5,7 @@ import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.StoredTable;
 import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.recovery.format.Component;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.spi.Write;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
@@ -59,7 +59,11 @@ public class HotPages {
     StoredTable table = new StoredTable();
     PageStore store =
         PageStore.open(
-            Home.claim(new MemoryDirectory(), Component.DC), 16 << 20, 500 << 10, metrics, table);
+            DataDirectory.claim(new MemoryDirectory(), Component.DC),
+            16 << 20,
+            500 << 10,
+            metrics,
+            table);
     tree =
         new TreeRecovery(store, table, Tuning.DEFAULT, Long.MAX_VALUE, metrics, Probe.NONE)
             .finishSplits();

@@ -1,7 +1,7 @@
 package io.noticedb.client;
 
 import io.noticedb.proto.v1.RequestBatch;
-import io.noticedb.rpc.Batches;
+import io.noticedb.rpc.MultiplexLimits;
 
 /**
  * Fills one message of a {@link SharedStream}. Commits come first, so that the server syncs them
@@ -9,7 +9,7 @@ import io.noticedb.rpc.Batches;
  */
 final class BatchPacker {
   /** Leaves room in a message for the cancelled ids. */
-  static final int REQUEST_BYTES = Batches.MAX_REQUEST_BYTES - 1024;
+  static final int REQUEST_BYTES = MultiplexLimits.MAX_REQUEST_BYTES - 1024;
 
   private static final int MOST_CANCELS = 64;
 
@@ -26,7 +26,8 @@ final class BatchPacker {
   }
 
   boolean hasRoomFor(PendingCall call) {
-    return batch.getRequestsCount() < Batches.MAX_REQUESTS && bytes + call.bytes <= REQUEST_BYTES;
+    return batch.getRequestsCount() < MultiplexLimits.MAX_REQUESTS
+        && bytes + call.bytes <= REQUEST_BYTES;
   }
 
   void add(PendingCall call) {

@@ -10,7 +10,7 @@ import io.noticedb.proto.Errors;
 import io.noticedb.proto.v1.CommitRequest;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.NoAnswer;
-import io.noticedb.rpc.client.Search;
+import io.noticedb.rpc.client.FailoverPolicy;
 import java.util.HashSet;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
 final class CommitInDoubt {
   private final Link link;
   private final CommitRequest.Builder commit;
-  private final Search<ShortCalls> search;
+  private final FailoverPolicy<ShortCalls> search;
 
   /** Where an attempt may yet arrive. */
   private final Set<Address> unanswered = new HashSet<>();

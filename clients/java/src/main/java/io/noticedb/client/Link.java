@@ -12,7 +12,7 @@ import io.noticedb.api.ResourceExhaustedException;
 import io.noticedb.api.UnavailableException;
 import io.noticedb.proto.StoreMessages;
 import io.noticedb.rpc.client.AddressBook;
-import io.noticedb.rpc.client.Search;
+import io.noticedb.rpc.client.FailoverPolicy;
 import io.noticedb.rpc.client.Servers;
 import java.time.Duration;
 import java.util.function.BiFunction;
@@ -66,8 +66,8 @@ final class Link implements Scope, AutoCloseable {
     return book.explain(server, failure);
   }
 
-  Search<ShortCalls> searchFrom(ShortCalls server) {
-    return new Search<>(book, server);
+  FailoverPolicy<ShortCalls> searchFrom(ShortCalls server) {
+    return new FailoverPolicy<>(book, server);
   }
 
   /** Returns a request that a server will read. It drops a larger one without a verdict. */

@@ -1,7 +1,7 @@
 package io.noticedb.client;
 
 import com.google.protobuf.ByteString;
-import io.noticedb.rpc.Batches;
+import io.noticedb.rpc.MultiplexLimits;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -22,7 +22,7 @@ final class RecentReads {
   private boolean conflicted;
 
   void add(ByteString key) {
-    if (keys.size() < Batches.MAX_READ_AHEAD_KEYS
+    if (keys.size() < MultiplexLimits.MAX_READ_AHEAD_KEYS
         && bytes + key.size() <= MOST_BYTES
         && !keys.contains(key)) {
       keys.add(key);

@@ -18,8 +18,8 @@ import io.noticedb.proto.WatchMessages;
 import io.noticedb.proto.v1.StoreGrpc;
 import io.noticedb.proto.v1.WatchRequest;
 import io.noticedb.proto.v1.WatchResponse;
+import io.noticedb.rpc.client.FailoverPolicy;
 import io.noticedb.rpc.client.ReplyStream;
-import io.noticedb.rpc.client.Search;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -43,7 +43,7 @@ final class RemoteWatch implements Watch {
   private long resumeAtNanos;
 
   /** Its target is where the stream is, or is to be. */
-  private Search<ShortCalls> search;
+  private FailoverPolicy<ShortCalls> search;
 
   /** Thrown again by each later poll, lest a watch go on after a gap. */
   private @Nullable NoticeDbException failure;

@@ -6,7 +6,7 @@ import com.google.protobuf.ByteString;
 import io.noticedb.proto.v1.CommitRequest;
 import io.noticedb.proto.v1.GetRequest;
 import io.noticedb.proto.v1.Request;
-import io.noticedb.rpc.Batches;
+import io.noticedb.rpc.MultiplexLimits;
 import org.junit.jupiter.api.Test;
 
 class BatchPackerTest {
@@ -28,7 +28,7 @@ class BatchPackerTest {
   void smallRequestsFillAMessageByTheirNumber() {
     fillWith(get(1, 1));
 
-    assertThat(packer.build().getRequestsCount()).isEqualTo(Batches.MAX_REQUESTS);
+    assertThat(packer.build().getRequestsCount()).isEqualTo(MultiplexLimits.MAX_REQUESTS);
   }
 
   @Test
@@ -39,7 +39,7 @@ class BatchPackerTest {
     }
 
     assertThat(packer.build().getSerializedSize())
-        .isBetween(BatchPacker.REQUEST_BYTES, Batches.MAX_REQUEST_BYTES);
+        .isBetween(BatchPacker.REQUEST_BYTES, MultiplexLimits.MAX_REQUEST_BYTES);
   }
 
   private void fillWith(PendingCall call) {

@@ -38,8 +38,8 @@ import io.noticedb.proto.v1.WriteRequest;
 import io.noticedb.proto.v1.WriteResponse;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.server.Endpoint;
-import io.noticedb.rpc.server.Headroom;
 import io.noticedb.rpc.server.Listener;
+import io.noticedb.rpc.server.ServerLimits;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.BlockingQueue;
@@ -85,7 +85,7 @@ final class MockReplica implements AutoCloseable {
         new Listener(
             Endpoint.open(Address.parse("127.0.0.1:0")),
             1 << 20,
-            Headroom.byDefault(),
+            ServerLimits.byDefault(),
             () -> true,
             new Calls(),
             new Shared(),

@@ -3,7 +3,7 @@ package io.noticedb.client;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.ByteString;
-import io.noticedb.rpc.Batches;
+import io.noticedb.rpc.MultiplexLimits;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -34,7 +34,7 @@ class RecentReadsTest {
   void keepsNoMoreThanOneRequestMayCarry() {
     IntStream.range(0, 100).forEach(i -> reads.add(key("short" + i)));
     reads.noteConflict();
-    assertThat(reads.takeBeside(key(""))).hasSize(Batches.MAX_READ_AHEAD_KEYS);
+    assertThat(reads.takeBeside(key(""))).hasSize(MultiplexLimits.MAX_READ_AHEAD_KEYS);
 
     IntStream.range(0, 100).forEach(i -> reads.add(key("k".repeat(1000) + i)));
     reads.noteConflict();

@@ -27,11 +27,11 @@ import io.noticedb.proto.v1.Request;
 import io.noticedb.proto.v1.RequestBatch;
 import io.noticedb.proto.v1.StoreGrpc;
 import io.noticedb.rpc.Address;
-import io.noticedb.rpc.Batches;
+import io.noticedb.rpc.MultiplexLimits;
 import io.noticedb.rpc.server.Call;
 import io.noticedb.rpc.server.Endpoint;
-import io.noticedb.rpc.server.Headroom;
 import io.noticedb.rpc.server.Listener;
+import io.noticedb.rpc.server.ServerLimits;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -76,7 +76,7 @@ class SharedStreamTest {
       new Listener(
           Endpoint.open(Address.parse("127.0.0.1:0")),
           1 << 20,
-          Headroom.byDefault(),
+          ServerLimits.byDefault(),
           () -> true,
           new Alone(),
           new Shared());
@@ -252,7 +252,8 @@ class SharedStreamTest {
 
   @Test
   void largeRequestsAndRecordsTravelAlone() throws Exception {
-    assertThat(store.put(KEY, new byte[Batches.MAX_REQUEST_BYTES])).isEqualTo(VERSION_IF_ALONE);
+    assertThat(store.put(KEY, new byte[MultiplexLimits.MAX_REQUEST_BYTES]))
+        .isEqualTo(VERSION_IF_ALONE);
     int before = loneGets.get();
 
     Future<byte[]> get = start(() -> store.get(KEY));

@@ -2,7 +2,7 @@ package io.noticedb.dc.store;
 
 import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.format.AtomicFile;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.MalformedPayload;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -26,12 +26,12 @@ public final class CheckpointFile implements AutoCloseable {
   private final BoundCodec bounds = BoundCodec.sharing();
   private final ByteBuffer chunk = ByteBuffer.allocate(CHUNK_BYTES).put(PAGES);
 
-  CheckpointFile(Home home) {
+  CheckpointFile(DataDirectory home) {
     draft = home.file(NAME).draft();
   }
 
   /** Loads the stored checkpoint, if there is one, into {@code table}. */
-  static Checkpoint read(Home home, StoredTable table) {
+  static Checkpoint read(DataDirectory home, StoredTable table) {
     List<Checkpoint> summaries = new ArrayList<>();
     BoundCodec bounds = BoundCodec.sharing();
     AtomicFile file = home.file(NAME);

@@ -55,21 +55,21 @@ final class LogBuffers {
   }
 
   /** Reserves a frame. If the file lags too far behind, the caller first writes, or waits. */
-  Reservation reserve(int payloadBytes) {
+  FrameSlot reserve(int payloadBytes) {
     int length = Frames.HEADER_BYTES + payloadBytes;
     while (true) {
       pushBack();
       LogBuffer buffer = newest();
       long offset = buffer.reserve(length);
       if (offset + length <= buffer.capacity()) {
-        return new Reservation(log, buffer, (int) offset, payloadBytes);
+        return new FrameSlot(log, buffer, (int) offset, payloadBytes);
       }
       LogBuffer begun =
           offset <= buffer.capacity()
               ? beginAfterFrames(buffer, (int) offset, length)
               : begin(buffer, buffer.paddedEnd(), length);
       if (begun != null) {
-        return new Reservation(log, begun, 0, payloadBytes);
+        return new FrameSlot(log, begun, 0, payloadBytes);
       }
     }
   }
@@ -94,7 +94,7 @@ final class LogBuffers {
       return begun;
     } finally {
       if (begun == null) {
-        new Reservation(log, full, framesEnd, full.capacity() - framesEnd).close();
+        new FrameSlot(log, full, framesEnd, full.capacity() - framesEnd).close();
       }
     }
   }

@@ -6,8 +6,8 @@ import io.noticedb.api.DataLossException;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.recovery.file.Failures;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.Frames;
-import io.noticedb.recovery.format.Home;
 import io.noticedb.recovery.log.Segment;
 import io.noticedb.recovery.log.SegmentedLog;
 import java.util.List;
@@ -29,7 +29,7 @@ public final class PageStore implements AutoCloseable {
   /** Far more ids than splits can have taken and not yet logged. */
   private static final int MOST_UNLOGGED_IDS = 1 << 16;
 
-  private final Home home;
+  private final DataDirectory home;
   private final SegmentedLog log;
   private final Epochs epochs;
   private final LogBuffers buffers;
@@ -42,7 +42,7 @@ public final class PageStore implements AutoCloseable {
   private volatile Runnable onBufferFull = () -> {};
 
   private PageStore(
-      Home home,
+      DataDirectory home,
       SegmentedLog log,
       Checkpoint checkpoint,
       long highestVersion,
@@ -64,7 +64,11 @@ public final class PageStore implements AutoCloseable {
    * @throws io.noticedb.api.DataLossException if a file is damaged or missing
    */
   public static PageStore open(
-      Home home, long segmentBytes, int bufferBytes, MetricRegistry metrics, StoredTable table) {
+      DataDirectory home,
+      long segmentBytes,
+      int bufferBytes,
+      MetricRegistry metrics,
+      StoredTable table) {
     Checkpoint checkpoint = CheckpointFile.read(home, table);
     table.raiseHighestVersion(checkpoint.highestVersion());
     SegmentedLog log =
@@ -125,9 +129,9 @@ public final class PageStore implements AutoCloseable {
   }
 
   /** Copies the images, and the freeing of a page, into one frame that the caller must close. */
-  public Reservation reserve(List<Image> images, int freedId) {
+  public FrameSlot reserve(List<Image> images, int freedId) {
     log.checkWritable();
-    Reservation frame = buffers.reserve(PageFrame.payloadBytes(images));
+    FrameSlot frame = buffers.reserve(PageFrame.payloadBytes(images));
     try {
       frame.fill(highestVersion.get(), images, freedId);
       frame.pages().forEach(this::suspectIfIncomplete);

@@ -2,9 +2,9 @@ package io.noticedb.dc.tree;
 
 import io.noticedb.api.Entry;
 import io.noticedb.api.Scan;
-import io.noticedb.spi.AtHand;
+import io.noticedb.spi.CachedRead;
 import io.noticedb.spi.Clear;
-import io.noticedb.spi.Stretch;
+import io.noticedb.spi.ScanBatch;
 import io.noticedb.spi.Write;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -31,12 +31,12 @@ public final class BwTree {
 
   /** Returns the key's record, with a copy of the value, or null if there is none. */
   public @Nullable Entry get(byte[] key) {
-    AtHand found = getAtHand(key);
+    CachedRead found = getAtHand(key);
     return found != null ? found.entry() : getWithUpkeep(key);
   }
 
   /** As {@link #get}, or null if that would read storage or has upkeep to do on its way. */
-  public @Nullable AtHand getAtHand(byte[] key) {
+  public @Nullable CachedRead getAtHand(byte[] key) {
     int ticket = tree.epochs.enter();
     try {
       return Shortcut.get(tree, key);
@@ -149,7 +149,7 @@ public final class BwTree {
   }
 
   /** Returns the start of a scan: up to its limit, or until the entries reach {@code maxBytes}. */
-  public Stretch scan(Scan scan, int maxBytes) {
+  public ScanBatch scan(Scan scan, int maxBytes) {
     return new RangeReader(tree, cache, scan, maxBytes).read();
   }
 

@@ -8,7 +8,7 @@ import io.noticedb.api.Keys;
 import io.noticedb.api.Limits;
 import io.noticedb.api.Scan;
 import io.noticedb.dc.store.Place;
-import io.noticedb.spi.Stretch;
+import io.noticedb.spi.ScanBatch;
 import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -54,7 +54,7 @@ final class RangeReader {
     return key;
   }
 
-  Stretch read() {
+  ScanBatch read() {
     for (int leaves = 0; !exhausted && !isFull() && leaves < MAX_LEAVES; leaves++) {
       int ticket = tree.epochs.enter();
       try {
@@ -70,7 +70,7 @@ final class RangeReader {
         tree.epochs.exit(ticket);
       }
     }
-    return new Stretch(entries, exhausted ? null : KeyRange.of(start, end));
+    return new ScanBatch(entries, exhausted ? null : KeyRange.of(start, end));
   }
 
   /**

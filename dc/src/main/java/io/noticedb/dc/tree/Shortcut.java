@@ -2,7 +2,7 @@ package io.noticedb.dc.tree;
 
 import io.noticedb.api.Entry;
 import io.noticedb.dc.store.Place;
-import io.noticedb.spi.AtHand;
+import io.noticedb.spi.CachedRead;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -45,7 +45,7 @@ final class Shortcut {
     return id;
   }
 
-  static @Nullable AtHand get(Tree tree, byte[] key) {
+  static @Nullable CachedRead get(Tree tree, byte[] key) {
     int id = leafId(tree, key);
     if (id == Place.NONE) {
       return null;
@@ -57,7 +57,7 @@ final class Shortcut {
         return null;
       }
       if (Lookup.record(chain, key) instanceof Delta delta) {
-        return new AtHand(delta.toEntry(key));
+        return new CachedRead(delta.toEntry(key));
       }
     }
     byte[] packed = head.packed();
@@ -69,6 +69,6 @@ final class Shortcut {
       return null;
     }
     ((Page) head.beneath()).touch();
-    return new AtHand(entry);
+    return new CachedRead(entry);
   }
 }

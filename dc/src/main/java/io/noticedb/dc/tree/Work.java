@@ -2,8 +2,8 @@ package io.noticedb.dc.tree;
 
 import static java.util.Objects.requireNonNull;
 
+import io.noticedb.dc.store.FrameSlot;
 import io.noticedb.dc.store.Image;
-import io.noticedb.dc.store.Reservation;
 import io.noticedb.dc.store.StoredPage;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
@@ -95,7 +95,7 @@ abstract sealed class Work<O> implements Beneath
   /** Offers a result that is written as one frame, and is made from the images' addresses. */
   final void decideWithFrame(List<Image> images, int freedId, Function<List<StoredPage>, O> maker) {
     tree.probe.at(kind, Step.BUILT);
-    try (Reservation frame = tree.store.reserve(images, freedId)) {
+    try (FrameSlot frame = tree.store.reserve(images, freedId)) {
       tree.probe.at(kind, Step.COPIED);
       O result = maker.apply(frame.pages());
       if (win(result)) {

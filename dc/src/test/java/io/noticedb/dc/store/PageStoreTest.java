@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.recovery.format.Component;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HexFormat;
@@ -27,13 +27,17 @@ class PageStoreTest {
   private static PageStore open(MemoryDirectory directory, StoredTable table) {
     PageStore store =
         PageStore.open(
-            Home.claim(directory, Component.DC), 16 << 10, 1 << 10, new MetricRegistry(), table);
+            DataDirectory.claim(directory, Component.DC),
+            16 << 10,
+            1 << 10,
+            new MetricRegistry(),
+            table);
     store.startWriting();
     return store;
   }
 
   private StoredPage write(int id, byte[] bytes, boolean keep) {
-    try (Reservation frame =
+    try (FrameSlot frame =
         store.reserve(
             List.of(Image.whole(Place.whole(id, 0), bytes, 1, Long.MAX_VALUE)), Place.NONE)) {
       if (keep) {
@@ -82,7 +86,7 @@ class PageStoreTest {
 
   @Test
   void nothingIsWrittenPastAFrameThatIsStillHeld() {
-    Reservation held = store.reserve(List.of(), 7);
+    FrameSlot held = store.reserve(List.of(), 7);
     write(1, new byte[10], true);
 
     store.writeReady();

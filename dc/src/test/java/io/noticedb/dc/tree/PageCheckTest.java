@@ -3,9 +3,9 @@ package io.noticedb.dc.tree;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.noticedb.dc.store.FrameSlot;
 import io.noticedb.dc.store.Image;
 import io.noticedb.dc.store.Place;
-import io.noticedb.dc.store.Reservation;
 import io.noticedb.dc.store.StoredPage;
 import io.noticedb.spi.Write;
 import java.util.List;
@@ -23,7 +23,7 @@ class PageCheckTest {
     Place place = new Place(1, 0, "b".getBytes(UTF_8), "y".getBytes(UTF_8), 2);
     test.store.raiseHighestVersion(5);
     StoredPage stored;
-    try (Reservation frame =
+    try (FrameSlot frame =
         test.store.reserve(
             List.of(Image.whole(place, PageWriter.pack(List.of(pieces)), records, Long.MAX_VALUE)),
             Place.NONE)) {

@@ -13,8 +13,8 @@ import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.StoredTable;
 import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.recovery.format.Component;
-import io.noticedb.recovery.format.Home;
-import io.noticedb.spi.Stretch;
+import io.noticedb.recovery.format.DataDirectory;
+import io.noticedb.spi.ScanBatch;
 import io.noticedb.spi.Write;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -54,7 +54,8 @@ final class TestTree {
     this.memoryBytes = memoryBytes;
     StoredTable table = new StoredTable();
     store =
-        PageStore.open(Home.claim(directory, Component.DC), 256 << 10, 32 << 10, metrics, table);
+        PageStore.open(
+            DataDirectory.claim(directory, Component.DC), 256 << 10, 32 << 10, metrics, table);
     TreeRecovery recovery = new TreeRecovery(store, table, tuning, memoryBytes, metrics, probe);
     store.startWriting();
     map = recovery.finishSplits();
@@ -86,7 +87,7 @@ final class TestTree {
   List<Entry> scan(Scan scan, int maxBytes) {
     List<Entry> entries = new ArrayList<>();
     for (KeyRange rest = scan.range(); rest != null; ) {
-      Stretch stretch = map.scan(scan.over(rest), maxBytes);
+      ScanBatch stretch = map.scan(scan.over(rest), maxBytes);
       entries.addAll(stretch.entries());
       assertBufferGivesTheSame(stretch.entries());
       rest = stretch.rest();

@@ -14,11 +14,11 @@ import io.noticedb.recovery.file.Failures;
 import io.noticedb.replication.Group;
 import io.noticedb.replication.GroupOptions;
 import io.noticedb.replication.Member;
-import io.noticedb.replication.Roster;
+import io.noticedb.replication.Membership;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.client.Connection;
 import io.noticedb.rpc.server.Endpoint;
-import io.noticedb.rpc.server.Headroom;
+import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.server.store.StoreServer;
 import io.noticedb.tc.TransactionComponent;
 import java.nio.file.Path;
@@ -54,7 +54,7 @@ public final class LocalGroup implements AutoCloseable {
   }
 
   private final Path folder;
-  private final Roster peers;
+  private final Membership peers;
   private final Map<String, Replica> running = new ConcurrentSkipListMap<>();
 
   public LocalGroup(Path folder) {
@@ -63,7 +63,7 @@ public final class LocalGroup implements AutoCloseable {
     List<String> free =
         Stream.generate(Sandbox::freeAddress).distinct().limit(Trio.NAMES.size()).toList();
     peers =
-        new Roster(
+        new Membership(
             Trio.NAMES.stream()
                 .map(name -> Member.parse(name + "=" + free.get(Trio.NAMES.indexOf(name))))
                 .toList());
@@ -95,7 +95,7 @@ public final class LocalGroup implements AutoCloseable {
               FailPoints.none());
       Endpoint endpoint = Endpoint.open(Address.parse(Sandbox.ANY_PORT));
       StoreServer server =
-          new StoreServer(endpoint, tc, group, Headroom.byDefault(), "serve", Map::of);
+          new StoreServer(endpoint, tc, group, ServerLimits.byDefault(), "serve", Map::of);
       group.start(server.address());
       running.put(name, new Replica(store, group, server, metrics));
       return running.get(name);

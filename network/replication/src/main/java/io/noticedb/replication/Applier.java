@@ -21,13 +21,13 @@ import org.jspecify.annotations.Nullable;
 final class Applier {
   private static final long PAUSE_NANOS = Duration.ofMillis(10).toNanos();
 
-  final Trail trail;
+  final AppliedIndexes trail;
   private final Replica replica;
   private final Proposals proposals;
   private final Leadership leadership;
   private final Consumer<Throwable> onFailure;
-  private final Assembly assembly = new Assembly();
-  private volatile Roster roster;
+  private final EntryChunker assembly = new EntryChunker();
+  private volatile Membership roster;
   private volatile boolean stopped;
   private long version;
 
@@ -45,12 +45,12 @@ final class Applier {
   private long latestTerm;
 
   Applier(
-      Position start,
+      LogPosition start,
       Replica replica,
       Proposals proposals,
       Leadership leadership,
       Consumer<Throwable> onFailure) {
-    this.trail = new Trail(start);
+    this.trail = new AppliedIndexes(start);
     this.replica = replica;
     this.proposals = proposals;
     this.leadership = leadership;
@@ -59,11 +59,11 @@ final class Applier {
   }
 
   /** Any thread may call. */
-  Roster roster() {
+  Membership roster() {
     return roster;
   }
 
-  void restartAt(Position position) {
+  void restartAt(LogPosition position) {
     assembly.abandon();
     trail.restartAt(position);
     roster = position.roster();
@@ -97,7 +97,7 @@ final class Applier {
       onFailure.accept(e);
     }
     if (!stopped) {
-      trail.add(size, assembly.isEmpty() ? new Position(term, index, version, roster) : null);
+      trail.add(size, assembly.isEmpty() ? new LogPosition(term, index, version, roster) : null);
     }
   }
 

@@ -7,7 +7,7 @@ import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.Worker;
 import io.noticedb.rpc.Address;
-import io.noticedb.server.store.Standing;
+import io.noticedb.server.store.ReadBarrier;
 import io.noticedb.tc.Replica;
 import io.noticedb.tc.TransactionComponent;
 import java.nio.file.Path;
@@ -20,16 +20,16 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A TC's membership in a group of replicas. Any thread may call. Close it before the TC. */
-public final class Group implements Standing, AutoCloseable {
+public final class Group implements ReadBarrier, AutoCloseable {
   /** The places at which a fault drill can halt a replica, besides those of any TC. */
   public static final List<String> FAIL_POINTS =
-      Stream.concat(Replica.FAIL_POINTS.stream(), Stream.of(Seeder.PART_LOADED)).toList();
+      Stream.concat(Replica.FAIL_POINTS.stream(), Stream.of(SnapshotFetcher.PART_LOADED)).toList();
 
   private static final Duration PATIENCE = Duration.ofSeconds(30);
 
   private final Context context;
-  private final Steward steward;
-  private final Recruiter recruiter;
+  private final ReplicaSupervisor steward;
+  private final MembershipReconciler recruiter;
   private final Worker recruiting = new Worker("group-recruiter", Duration.ofMillis(200));
   private final GroupService service;
 
@@ -46,8 +46,8 @@ public final class Group implements Standing, AutoCloseable {
       MetricRegistry metrics,
       FailPoints failPoints) {
     context = new Context(options, tc, directory, metrics, failPoints);
-    steward = new Steward(context);
-    recruiter = new Recruiter(context, steward);
+    steward = new ReplicaSupervisor(context);
+    recruiter = new MembershipReconciler(context, steward);
     service = new GroupService(context, steward, recruiter);
     steward.open();
     context.replica.findLeaderWith(this::leaderAddress);
@@ -68,7 +68,7 @@ public final class Group implements Standing, AutoCloseable {
 
   /** If this replica leads, lets another do so. That spares the group an election's time-out. */
   public void handOver() {
-    Seat seat = steward.seat();
+    RaftNode seat = steward.seat();
     if (seat != null && seat.info().isLeader()) {
       recruiter.handOver(seat);
     }
@@ -83,7 +83,7 @@ public final class Group implements Standing, AutoCloseable {
 
   @Override
   public void whenConfirmed(Runnable then, Consumer<Throwable> otherwise) {
-    Office office = servingOffice();
+    RaftLeaderTerm office = servingOffice();
     if (office == null) {
       otherwise.accept(context.replica.refusal());
     } else {
@@ -93,7 +93,7 @@ public final class Group implements Standing, AutoCloseable {
 
   @Override
   public @Nullable String whyNotReady() {
-    Seat seat = steward.seat();
+    RaftNode seat = steward.seat();
     if (context.tc.alarms().stream().anyMatch(alarm -> alarm.kind() == Alarm.Kind.DISK_STALLED)) {
       return Alarm.Kind.DISK_STALLED.phrase; // Its DC's too, since it then cannot lead.
     } else if (context.replica.seeding().isLoading()) {
@@ -108,7 +108,7 @@ public final class Group implements Standing, AutoCloseable {
 
   @Override
   public @Nullable String problem() {
-    Seat seat = steward.seat();
+    RaftNode seat = steward.seat();
     if (seat == null) {
       return steward.obstacle();
     }
@@ -123,20 +123,20 @@ public final class Group implements Standing, AutoCloseable {
                     it ->
                         it.getLeads()
                             && !it.getRoster().isEmpty()
-                            && !Roster.parse(it.getRoster()).has(context.self));
+                            && !Membership.parse(it.getRoster()).has(context.self));
     return removed ? "the group no longer lists this replica; stop it, or add it again" : null;
   }
 
   @Override
   public List<Alarm> alarms() {
-    Seat seat = steward.seat();
+    RaftNode seat = steward.seat();
     List<Alarm> alarms = new ArrayList<>();
     if (seat != null) {
       seat.watchdog.stall().ifPresent(alarms::add);
       seat.leadership.alarm().ifPresent(alarms::add);
     }
     recruiting.alarm().ifPresent(alarms::add);
-    alarms.addAll(Standing.super.alarms());
+    alarms.addAll(ReadBarrier.super.alarms());
     return alarms;
   }
 
@@ -145,13 +145,13 @@ public final class Group implements Standing, AutoCloseable {
     return List.of(service);
   }
 
-  private @Nullable Office servingOffice() {
-    Seat seat = steward.seat();
+  private @Nullable RaftLeaderTerm servingOffice() {
+    RaftNode seat = steward.seat();
     return seat == null ? null : seat.servingOffice();
   }
 
   private @Nullable String leaderAddress() {
-    Seat seat = steward.seat();
+    RaftNode seat = steward.seat();
     Member leader = seat == null ? null : seat.leader();
     String address = leader == null ? "" : context.peers.last(leader).getAddress();
     return address.isEmpty() ? null : address;
@@ -164,7 +164,7 @@ public final class Group implements Standing, AutoCloseable {
         steward;
         service) {
       context.steward.stop(PATIENCE);
-      Seat seat = steward.seat();
+      RaftNode seat = steward.seat();
       if (seat != null) {
         seat.leadership.abdicate();
       }

@@ -6,7 +6,7 @@ import io.noticedb.recovery.file.DiskDirectory;
 import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.format.AtomicFile;
 import io.noticedb.recovery.format.Component;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.tc.Replica;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -25,8 +25,8 @@ import org.apache.ratis.util.SizeInBytes;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a group keeps in a TC's directory: this replica's {@link Place}, and Ratis's folder. Any
- * thread may call.
+ * What a group keeps in a TC's directory: this replica's {@link ReplicaMetadata}, and Ratis's
+ * folder. Any thread may call.
  */
 public final class GroupFiles {
   private static final String FOLDER = "raft";
@@ -39,12 +39,12 @@ public final class GroupFiles {
 
   private final Path directory;
   private final AtomicFile file;
-  private volatile @Nullable Place place;
+  private volatile @Nullable ReplicaMetadata place;
 
   GroupFiles(Path directory, AtomicFile file) {
     this.directory = directory;
     this.file = file;
-    this.place = Place.read(file);
+    this.place = ReplicaMetadata.read(file);
   }
 
   /**
@@ -53,7 +53,7 @@ public final class GroupFiles {
    */
   public static void leave(Path directory) {
     Directory disk = DiskDirectory.at(directory);
-    try (Home home = Home.claim(disk, Component.TC)) {
+    try (DataDirectory home = DataDirectory.claim(disk, Component.TC)) {
       GroupFiles files = new GroupFiles(directory, Replica.fileIn(home));
       if (files.place == null) {
         throw Reason.DIRECTORY_FOREIGN.exception(
@@ -68,22 +68,22 @@ public final class GroupFiles {
     }
   }
 
-  @Nullable Place place() {
+  @Nullable ReplicaMetadata place() {
     return place;
   }
 
-  synchronized void store(Place next) {
+  synchronized void store(ReplicaMetadata next) {
     file.write(next.encode());
     place = next;
   }
 
   /** Stores a position, unless a later one is stored. False then, or if there is no place yet. */
-  synchronized boolean advance(Position position, boolean seeded) {
-    Place old = place;
+  synchronized boolean advance(LogPosition position, boolean seeded) {
+    ReplicaMetadata old = place;
     if (old == null || position.index() < old.position().index()) {
       return false;
     }
-    store(new Place(old.groupId(), old.self(), position, seeded));
+    store(new ReplicaMetadata(old.groupId(), old.self(), position, seeded));
     return true;
   }
 
@@ -142,7 +142,7 @@ public final class GroupFiles {
    * Clears what a crash may have left and Ratis cannot start from: a {@link TornTail}, and the old
    * segments that it had yet to drop after a seed, or whose deletion a power cut has undone.
    */
-  void mendLog(Place stored) {
+  void mendLog(ReplicaMetadata stored) {
     List<Path> segments = segmentsOf(stored.groupId());
     boolean outdated =
         stored.seeded()
@@ -163,7 +163,7 @@ public final class GroupFiles {
   }
 
   long logBytes() {
-    Place now = place;
+    ReplicaMetadata now = place;
     return now == null
         ? 0
         : segmentsOf(now.groupId()).stream().mapToLong(path -> path.toFile().length()).sum();

@@ -10,8 +10,8 @@ final class GroupGauges {
   private GroupGauges() {}
 
   static void addTo(
-      MetricRegistry registry, Context context, Steward steward, GroupService service) {
-    Map<String, ToLongFunction<Seat>> ofSeat =
+      MetricRegistry registry, Context context, ReplicaSupervisor steward, GroupService service) {
+    Map<String, ToLongFunction<RaftNode>> ofSeat =
         Map.of(
             "group.leader", seat -> seat.servingOffice() != null ? 1 : 0,
             "group.has-leader", seat -> seat.leader() != null ? 1 : 0,
@@ -27,7 +27,7 @@ final class GroupGauges {
             registry.registerGauge(
                 name,
                 () -> {
-                  Seat seat = steward.seat();
+                  RaftNode seat = steward.seat();
                   return seat == null ? 0 : figure.applyAsLong(seat);
                 }));
     registry.registerGauge("group.seeding", () -> context.replica.seeding().isLoading() ? 1L : 0L);

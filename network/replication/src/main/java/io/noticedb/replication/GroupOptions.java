@@ -12,4 +12,4 @@ import io.noticedb.rpc.Address;
  * @param catchUpBytes how much of the group's log stays for members that are away
  */
 public record GroupOptions(
-    Member self, Roster peers, Address listen, Credentials credentials, long catchUpBytes) {}
+    Member self, Membership peers, Address listen, Credentials credentials, long catchUpBytes) {}

@@ -32,10 +32,10 @@ final class GroupService extends GroupGrpc.GroupImplBase implements AutoCloseabl
       new ThreadPoolExecutor(
           1, 1, 0, SECONDS, new ArrayBlockingQueue<>(MOST_QUEUED), Workers.daemons("group-admin"));
   private final Context context;
-  private final Steward steward;
-  private final Recruiter recruiter;
+  private final ReplicaSupervisor steward;
+  private final MembershipReconciler recruiter;
 
-  GroupService(Context context, Steward steward, Recruiter recruiter) {
+  GroupService(Context context, ReplicaSupervisor steward, MembershipReconciler recruiter) {
     this.context = context;
     this.steward = steward;
     this.recruiter = recruiter;
@@ -73,8 +73,8 @@ final class GroupService extends GroupGrpc.GroupImplBase implements AutoCloseabl
     change(request, observer, (seat, office) -> handOver(seat, request.getName()));
   }
 
-  private void remove(Seat seat, Office office, Member member) {
-    Roster rest = seat.roster().without(member);
+  private void remove(RaftNode seat, RaftLeaderTerm office, Member member) {
+    Membership rest = seat.roster().without(member);
     if (rest.members().stream().filter(seat.voters()::has).count() < FEWEST_VOTERS) {
       throw Reason.CONDITION_FAILED.exception(
           "a group keeps at least two members that vote; add one first, or stop all and use"
@@ -88,7 +88,7 @@ final class GroupService extends GroupGrpc.GroupImplBase implements AutoCloseabl
     office.commit(new LogEntry.NewRoster(rest));
   }
 
-  private void handOver(Seat seat, String name) {
+  private void handOver(RaftNode seat, String name) {
     Member successor =
         (name.isEmpty() ? recruiter.successor(seat) : seat.roster().named(name))
             .orElseThrow(
@@ -115,7 +115,7 @@ final class GroupService extends GroupGrpc.GroupImplBase implements AutoCloseabl
   private void change(
       com.google.protobuf.Message request,
       StreamObserver<GroupDescription> observer,
-      BiConsumer<Seat, Office> work) {
+      BiConsumer<RaftNode, RaftLeaderTerm> work) {
     Call<GroupDescription> call = new Call<>(observer);
     try {
       call.caller().checkIsAdmin();
@@ -129,10 +129,10 @@ final class GroupService extends GroupGrpc.GroupImplBase implements AutoCloseabl
     }
   }
 
-  private void perform(Call<GroupDescription> call, BiConsumer<Seat, Office> work) {
+  private void perform(Call<GroupDescription> call, BiConsumer<RaftNode, RaftLeaderTerm> work) {
     try {
-      Seat seat = steward.seat();
-      Office office = seat == null ? null : seat.servingOffice();
+      RaftNode seat = steward.seat();
+      RaftLeaderTerm office = seat == null ? null : seat.servingOffice();
       if (seat == null || office == null) {
         throw context.replica.refusal();
       }
@@ -147,7 +147,7 @@ final class GroupService extends GroupGrpc.GroupImplBase implements AutoCloseabl
   }
 
   GroupDescription describe() {
-    Seat seat = steward.seat();
+    RaftNode seat = steward.seat();
     GroupDescription.Builder group = GroupDescription.newBuilder().setNode(context.self.name());
     for (Member member : (seat == null ? context.options.peers() : seat.roster()).members()) {
       boolean self = member.equals(context.self);
@@ -166,7 +166,7 @@ final class GroupService extends GroupGrpc.GroupImplBase implements AutoCloseabl
     return group.build();
   }
 
-  private static State stateOf(Member member, Greeting greeting, @Nullable Seat seat) {
+  private static State stateOf(Member member, Greeting greeting, @Nullable RaftNode seat) {
     Member leader = seat == null ? null : seat.leader();
     if (leader == null ? greeting.getLeads() : leader.equals(member)) {
       return State.STATE_LEADING;

@@ -23,13 +23,13 @@ final class Leadership {
 
   private final Replica replica;
   private final Proposals proposals;
-  private final RollCall rollCall;
+  private final QuorumCheck rollCall;
   private final Counter confirmations;
   private final Worker confirmer = new Worker("group-confirmer", Duration.ofMillis(100));
   private final AtomicBoolean opening = new AtomicBoolean();
-  private volatile @Nullable Office office;
+  private volatile @Nullable RaftLeaderTerm office;
 
-  Leadership(Replica replica, Proposals proposals, RollCall rollCall, Counter confirmations) {
+  Leadership(Replica replica, Proposals proposals, QuorumCheck rollCall, Counter confirmations) {
     this.rollCall = rollCall;
     this.replica = replica;
     this.proposals = proposals;
@@ -40,7 +40,7 @@ final class Leadership {
     confirmer.start(
         () -> {
           proposals.failOverdue();
-          Office latest = office;
+          RaftLeaderTerm latest = office;
           if (latest != null && latest.confirmReaders(rollCall)) {
             confirmations.inc();
           }
@@ -52,15 +52,15 @@ final class Leadership {
   }
 
   /** Null unless the TC leads. */
-  @Nullable Office held() {
-    Office latest = office;
+  @Nullable RaftLeaderTerm held() {
+    RaftLeaderTerm latest = office;
     return latest != null && latest.isHeld() ? latest : null;
   }
 
   /** Asks for a tenure in a term that Ratis has given this replica, unless it has one. */
   @SuppressWarnings("FutureReturnValueIgnored") // The outcome never fails.
   void open(long term) {
-    Office current = held();
+    RaftLeaderTerm current = held();
     if ((current == null || current.term != term) && opening.compareAndSet(false, true)) {
       resign();
       CompletableFuture<Boolean> outcome = new CompletableFuture<>();
@@ -71,7 +71,7 @@ final class Leadership {
 
   /** For the applying thread, at this replica's own opening. */
   void begin(long term) {
-    Office next = new Office(term, replica, proposals, confirmer::wake);
+    RaftLeaderTerm next = new RaftLeaderTerm(term, replica, proposals, confirmer::wake);
     replica.lead(next);
     office = next;
     LOG.info("Leading the group in term {}, from version {}", term, replica.version());
@@ -79,7 +79,7 @@ final class Leadership {
 
   /** Ends the tenure. Does not block. */
   void resign() {
-    Office latest = office;
+    RaftLeaderTerm latest = office;
     if (latest != null) {
       latest.resign();
     }

@@ -45,7 +45,7 @@ record LogEntry(long term, long serial, long timeMillis, Body body) {
       long afterVersion, long throughVersion, int offset, int totalBytes, ByteBuffer bytes)
       implements Body {}
 
-  record NewRoster(Roster roster) implements Body {}
+  record NewRoster(Membership roster) implements Body {}
 
   record BackupMark(long version, long mark) implements Body {}
 
@@ -90,7 +90,7 @@ record LogEntry(long term, long serial, long timeMillis, Body body) {
       case CONFIRMATION -> new Confirmation();
       case COMMITS ->
           new Commits(from.getLong(), from.getLong(), from.getInt(), from.getInt(), from.slice());
-      case ROSTER -> new NewRoster(Roster.parse(UTF_8.decode(from).toString()));
+      case ROSTER -> new NewRoster(Membership.parse(UTF_8.decode(from).toString()));
       case BACKUP_MARK -> new BackupMark(from.getLong(), from.getLong());
       default ->
           throw Reason.FORMAT_TOO_NEW.exception(

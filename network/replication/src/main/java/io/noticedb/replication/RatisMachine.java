@@ -27,17 +27,17 @@ final class RatisMachine extends BaseStateMachine {
 
   private final Applier applier;
   private final Leadership leadership;
-  private final Seeder seeder;
+  private final SnapshotFetcher seeder;
   private final LogSync sync;
   private final Context context;
-  private volatile Position snapshot;
-  private volatile Position offered = Position.START;
+  private volatile LogPosition snapshot;
+  private volatile LogPosition offered = LogPosition.START;
 
   RatisMachine(
-      Position snapshot,
+      LogPosition snapshot,
       Applier applier,
       Leadership leadership,
-      Seeder seeder,
+      SnapshotFetcher seeder,
       LogSync sync,
       Context context) {
     this.snapshot = snapshot;
@@ -50,7 +50,7 @@ final class RatisMachine extends BaseStateMachine {
   }
 
   /** Lets Ratis purge up to a stored position, when it is next asked for a snapshot. */
-  void offer(Position stored) {
+  void offer(LogPosition stored) {
     offered = stored;
   }
 
@@ -92,13 +92,13 @@ final class RatisMachine extends BaseStateMachine {
 
   @Override
   public @Nullable SnapshotInfo getLatestSnapshot() {
-    Position latest = snapshot;
+    LogPosition latest = snapshot;
     return latest.index() < 0 ? null : latest;
   }
 
   @Override
   public synchronized long takeSnapshot() {
-    Position next = offered;
+    LogPosition next = offered;
     if (next.index() <= snapshot.index()) {
       return RaftLog.INVALID_LOG_INDEX;
     }
@@ -110,7 +110,7 @@ final class RatisMachine extends BaseStateMachine {
   public CompletableFuture<TermIndex> notifyInstallSnapshotFromLeader(
       RoleInfoProto role, TermIndex firstInLog) {
     RaftPeerId leader = RaftPeerId.valueOf(role.getFollowerInfo().getLeaderInfo().getId().getId());
-    return seeder.fetchFrom(Member.of(leader)).thenApply(Position::getTermIndex);
+    return seeder.fetchFrom(Member.of(leader)).thenApply(LogPosition::getTermIndex);
   }
 
   /** Ratis pauses its machine only to take over a seed. */

@@ -75,7 +75,7 @@ final class RatisSettings {
     RaftServerConfigKeys.Log.Appender.setRetryPolicy(all, "5ms,10, 200ms,2000000000");
   }
 
-  /** {@link Trail} says when, and a member that this leaves behind asks for a seed. */
+  /** {@link AppliedIndexes} says when, and a member that this leaves behind asks for a seed. */
   private static void setPurging(RaftProperties all) {
     RaftServerConfigKeys.Log.Appender.setInstallSnapshotEnabled(all, false);
     RaftServerConfigKeys.Log.setPurgeUptoSnapshotIndex(all, true);

@@ -11,7 +11,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 class FoundingTest {
-  private static final Roster PEERS = Roster.parse("a=h:1,b=h:2,c=h:3");
+  private static final Membership PEERS = Membership.parse("a=h:1,b=h:2,c=h:3");
 
   private final Map<String, Greeting.Builder> running = new HashMap<>();
 
@@ -58,13 +58,13 @@ class FoundingTest {
     assertThat(obstacle("b")).contains("noticedb group add b=h:2");
     running.get("a").setHasData(true);
     assertThat(obstacle("a")).contains("holds another store");
-    assertThat(Steward.fits(running.get("a").build(), "some")).isFalse();
-    assertThat(Steward.fits(running.get("c").build(), "another")).isFalse();
-    assertThat(Steward.fits(running.get("b").build(), "some")).isTrue();
+    assertThat(ReplicaSupervisor.fits(running.get("a").build(), "some")).isFalse();
+    assertThat(ReplicaSupervisor.fits(running.get("c").build(), "another")).isFalse();
+    assertThat(ReplicaSupervisor.fits(running.get("b").build(), "some")).isTrue();
   }
 
   private String obstacle(String name) {
-    return Founding.obstacle(
+    return Bootstrap.obstacle(
         running.get(name).build(),
         PEERS,
         member -> Optional.ofNullable(running.get(member.name())).map(Greeting.Builder::build),

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.recovery.file.DiskDirectory;
 import io.noticedb.recovery.format.Component;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.tc.Replica;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -23,14 +23,14 @@ class GroupFilesTest {
   void purgedSegmentsThatAPowerCutBringsBackAreDeletedButALaterGapIsLeftToBeRefused()
       throws IOException {
     UUID groupId = new UUID(1, 2);
-    try (Home home = Home.claim(DiskDirectory.at(folder), Component.TC)) {
+    try (DataDirectory home = DataDirectory.claim(DiskDirectory.at(folder), Component.TC)) {
       GroupFiles files = new GroupFiles(folder, Replica.fileIn(home));
       Path current = Files.createDirectories(files.logFolder().resolve(groupId + "/current"));
       for (String name : List.of("log_0-9", "log_20-29", "log_30-39", "log_50-59")) {
         Files.createFile(current.resolve(name));
       }
-      Position purged = new Position(1, 35, 7, Roster.NONE);
-      files.mendLog(new Place(groupId, Member.parse("a=host:1"), purged, false));
+      LogPosition purged = new LogPosition(1, 35, 7, Membership.NONE);
+      files.mendLog(new ReplicaMetadata(groupId, Member.parse("a=host:1"), purged, false));
       assertThat(current.toFile().list())
           .containsExactlyInAnyOrder("log_20-29", "log_30-39", "log_50-59");
     }
@@ -39,7 +39,7 @@ class GroupFilesTest {
   @Test
   void anInvitedReplicasLogBeginsInTheLeadersTerm() throws IOException {
     UUID groupId = new UUID(1, 2);
-    try (Home home = Home.claim(DiskDirectory.at(folder), Component.TC)) {
+    try (DataDirectory home = DataDirectory.claim(DiskDirectory.at(folder), Component.TC)) {
       GroupFiles files = new GroupFiles(folder, Replica.fileIn(home));
       for (long term : new long[] {7, 9}) {
         files.dropLog();

@@ -26,7 +26,9 @@ class StoredFormatTest {
           new LogEntry.Commits(6, 7, 1, 3, ByteBuffer.wrap(new byte[] {8, 9})),
           "03" + HEADER + "0000000000000006" + "0000000000000007" + "00000001" + "00000003" + "0809"
         },
-        new Object[] {new LogEntry.NewRoster(Roster.parse("a=h:1")), "04" + HEADER + "613d683a31"},
+        new Object[] {
+          new LogEntry.NewRoster(Membership.parse("a=h:1")), "04" + HEADER + "613d683a31"
+        },
         new Object[] {
           new LogEntry.BackupMark(4, 5), "05" + HEADER + "0000000000000004" + "0000000000000005"
         });
@@ -52,11 +54,11 @@ class StoredFormatTest {
 
   @Test
   void aPlaceHasTheseBytes() {
-    Place place =
-        new Place(
+    ReplicaMetadata place =
+        new ReplicaMetadata(
             new UUID(1, 2),
             Member.parse("a=h:1"),
-            new Position(3, 4, 5, Roster.parse("b=h:2,a=h:1")),
+            new LogPosition(3, 4, 5, Membership.parse("b=h:2,a=h:1")),
             true);
     String hex =
         "0000000000000001"
@@ -67,7 +69,7 @@ class StoredFormatTest {
             + "01"
             + HEX.formatHex("a=h:1\na=h:1,b=h:2".getBytes(UTF_8));
     assertThat(place.encode()).isEqualTo(bytes(hex));
-    assertThat(Place.decode(bytes(hex))).isEqualTo(place);
+    assertThat(ReplicaMetadata.decode(bytes(hex))).isEqualTo(place);
   }
 
   private static ByteBuffer bytes(String hex) {

@@ -53,7 +53,7 @@ class TornTailTest {
 
   @Test
   void ratisReadsTheLargestEntryBackFromBeforeItsZeros() throws IOException {
-    Files.write(segment(), write(FILE_BYTES, Assembly.PART_BYTES + 200));
+    Files.write(segment(), write(FILE_BYTES, EntryChunker.PART_BYTES + 200));
     assertThat(countEntries()).isEqualTo(1);
   }
 

@@ -25,11 +25,11 @@ import java.time.Duration;
 import java.util.concurrent.Future;
 
 /**
- * The transport threads of this process, one for each core. They are daemons, and {@link Linger}.
+ * The transport threads of this process, one for each core. They are daemons, and {@link BusyPoll}.
  */
 public final class EventLoops {
   /** When this process last had more callers waiting than its cores can run. */
-  private static volatile long crowdSeenNanos = System.nanoTime() - Linger.CROWD_NANOS;
+  private static volatile long crowdSeenNanos = System.nanoTime() - BusyPoll.CROWD_NANOS;
 
   private static final EventLoopGroup GROUP =
       new MultiThreadIoEventLoopGroup(
@@ -68,7 +68,7 @@ public final class EventLoops {
   }
 
   private static IoHandlerFactory handlers() {
-    SelectStrategyFactory linger = () -> new Linger(System::nanoTime, () -> crowdSeenNanos);
+    SelectStrategyFactory linger = () -> new BusyPoll(System::nanoTime, () -> crowdSeenNanos);
     return Epoll.isAvailable()
         ? EpollIoHandler.newFactory(0, linger)
         : NioIoHandler.newFactory(SelectorProvider.provider(), linger);

@@ -2,7 +2,7 @@ package io.noticedb.recovery.log;
 
 import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.format.AtomicFile;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.MalformedPayload;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -20,7 +20,7 @@ record LogMark(long newestSegment, long syncedPosition) {
   private static final String FILE = "log-mark";
 
   /** The stored mark, or null for a log that has never been opened to the end. */
-  static @Nullable LogMark read(Home home) {
+  static @Nullable LogMark read(DataDirectory home) {
     List<LogMark> marks = new ArrayList<>();
     AtomicFile file = home.file(FILE);
     if (file.read(chunk -> marks.add(decode(chunk))) && marks.size() != 1) {
@@ -36,7 +36,7 @@ record LogMark(long newestSegment, long syncedPosition) {
     return mark;
   }
 
-  void write(Home home) {
+  void write(DataDirectory home) {
     ByteBuffer chunk = ByteBuffer.allocate(2 * Long.BYTES);
     home.file(FILE).write(chunk.putLong(newestSegment).putLong(syncedPosition).flip());
   }

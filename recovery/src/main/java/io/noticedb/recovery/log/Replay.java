@@ -3,11 +3,11 @@ package io.noticedb.recovery.log;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.file.StoredFile;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.FileHeader;
 import io.noticedb.recovery.format.Frame;
 import io.noticedb.recovery.format.FrameReader;
 import io.noticedb.recovery.format.Frames;
-import io.noticedb.recovery.format.Home;
 import java.io.IOException;
 import java.util.NavigableMap;
 import java.util.function.Consumer;
@@ -28,7 +28,8 @@ final class Replay {
   private Replay() {}
 
   /** Puts every segment into {@code segments}, which the caller closes even after a failure. */
-  static void findSegments(Home home, NavigableMap<Long, Segment> segments) throws IOException {
+  static void findSegments(DataDirectory home, NavigableMap<Long, Segment> segments)
+      throws IOException {
     for (String name : home.directory().list()) {
       long start = Segment.startOf(name);
       if (start >= 0) {
@@ -46,7 +47,7 @@ final class Replay {
 
   /** Passes on the frames from {@code from}, and sets each segment's end to that of its frames. */
   static void run(
-      Home home, NavigableMap<Long, Segment> segments, long from, Consumer<Frame> reader)
+      DataDirectory home, NavigableMap<Long, Segment> segments, long from, Consumer<Frame> reader)
       throws IOException {
     LogMark mark = LogMark.read(home);
     if (mark != null && segments.ceilingKey(mark.newestSegment()) == null) {
@@ -108,7 +109,7 @@ final class Replay {
     }
   }
 
-  static NoticeDbException missing(Home home, long position) {
+  static NoticeDbException missing(DataDirectory home, long position) {
     return Failures.damage(
         home.directory().describe(Segment.fileName(position)),
         0,

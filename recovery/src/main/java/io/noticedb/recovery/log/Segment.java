@@ -6,9 +6,9 @@ import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.file.Mapping;
 import io.noticedb.recovery.file.NoSpaceException;
 import io.noticedb.recovery.file.StoredFile;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.FileHeader;
 import io.noticedb.recovery.format.FrameReader;
-import io.noticedb.recovery.format.Home;
 import java.io.IOException;
 import java.util.HexFormat;
 import org.jspecify.annotations.Nullable;
@@ -36,7 +36,7 @@ public final class Segment {
   /** Where the last stretch ends that was mapped, or could not be. */
   private long mappedEnd;
 
-  Segment(Home home, long start, StoredFile file, long end) {
+  Segment(DataDirectory home, long start, StoredFile file, long end) {
     this.file = file;
     this.directory = home.directory();
     this.header = home.header(start);

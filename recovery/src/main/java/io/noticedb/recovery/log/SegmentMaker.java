@@ -4,8 +4,8 @@ import io.noticedb.recovery.Courtesy;
 import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.file.StoredFile;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.FileHeader;
-import io.noticedb.recovery.format.Home;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
@@ -18,12 +18,12 @@ final class SegmentMaker {
   private static final String NEXT = "next-segment";
   private static final int TURN_BYTES = 32 << 10;
 
-  private final Home home;
+  private final DataDirectory home;
   private final Directory directory;
   private final long segmentBytes;
   private volatile boolean spareReady;
 
-  SegmentMaker(Home home, long segmentBytes) {
+  SegmentMaker(DataDirectory home, long segmentBytes) {
     this.home = home;
     this.directory = home.directory();
     this.segmentBytes = segmentBytes;

@@ -4,9 +4,9 @@ import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.file.NoSpaceException;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.Frame;
 import io.noticedb.recovery.format.Frames;
-import io.noticedb.recovery.format.Home;
 import io.noticedb.recovery.format.Payload;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -41,7 +41,7 @@ public final class SegmentedLog implements AutoCloseable {
   /** Replays from the oldest segment there is. */
   public static final long OLDEST = -1;
 
-  private final Home home;
+  private final DataDirectory home;
   private final Frames frames;
   private final long segmentBytes;
   private final ConcurrentNavigableMap<Long, Segment> segments;
@@ -62,7 +62,8 @@ public final class SegmentedLog implements AutoCloseable {
   private boolean mapped;
   private boolean closed;
 
-  private SegmentedLog(Home home, long segmentBytes, ConcurrentNavigableMap<Long, Segment> segments)
+  private SegmentedLog(
+      DataDirectory home, long segmentBytes, ConcurrentNavigableMap<Long, Segment> segments)
       throws IOException {
     this.home = home;
     this.frames = new Frames(home.id());
@@ -85,7 +86,8 @@ public final class SegmentedLog implements AutoCloseable {
    * @param from the position of the first frame to replay, or {@link #OLDEST}
    * @throws io.noticedb.api.DataLossException if synced frames are damaged or missing
    */
-  public static SegmentedLog open(Home home, long segmentBytes, long from, Consumer<Frame> reader) {
+  public static SegmentedLog open(
+      DataDirectory home, long segmentBytes, long from, Consumer<Frame> reader) {
     SegmentedLog log = openToRead(home, segmentBytes, from, reader);
     try {
       log.trimAndMark();
@@ -102,7 +104,7 @@ public final class SegmentedLog implements AutoCloseable {
    * than a write.
    */
   public static SegmentedLog openMapped(
-      Home home, long segmentBytes, long from, Consumer<Frame> reader) {
+      DataDirectory home, long segmentBytes, long from, Consumer<Frame> reader) {
     SegmentedLog log = open(home, segmentBytes, from, reader);
     log.mapped = true;
     return log;
@@ -113,7 +115,7 @@ public final class SegmentedLog implements AutoCloseable {
    * write nothing at all, end with {@link #abandon}.
    */
   public static SegmentedLog openToRead(
-      Home home, long segmentBytes, long from, Consumer<Frame> reader) {
+      DataDirectory home, long segmentBytes, long from, Consumer<Frame> reader) {
     ConcurrentNavigableMap<Long, Segment> segments = new ConcurrentSkipListMap<>();
     try {
       Replay.findSegments(home, segments);

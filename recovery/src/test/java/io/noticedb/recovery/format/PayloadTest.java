@@ -54,7 +54,7 @@ class PayloadTest {
         };
 
     readAll.accept(Payload.of(builder.pieces()));
-    try (Home home = Home.claim(new MemoryDirectory(), Component.TC);
+    try (DataDirectory home = DataDirectory.claim(new MemoryDirectory(), Component.TC);
         SegmentedLog log = SegmentedLog.open(home, 1 << 30, SegmentedLog.OLDEST, frame -> {})) {
       log.appendFrame(TYPE, builder.pieces());
       log.readFrames(0, log.end(), frame -> readAll.accept(frame.reader().get()));

@@ -9,8 +9,8 @@ import io.noticedb.recovery.file.Mapper;
 import io.noticedb.recovery.file.Mapping;
 import io.noticedb.recovery.file.StoredFile;
 import io.noticedb.recovery.format.Component;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.Frames;
-import io.noticedb.recovery.format.Home;
 import java.io.IOException;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
@@ -49,7 +49,7 @@ class MappedAppendTest {
     written.add(ByteBuffer.wrap(frame, Frames.HEADER_BYTES, payloadBytes));
   }
 
-  private static SegmentedLog open(Home home, List<ByteBuffer> replayed) {
+  private static SegmentedLog open(DataDirectory home, List<ByteBuffer> replayed) {
     return SegmentedLog.openMapped(
         home,
         SEGMENT_BYTES,
@@ -59,13 +59,13 @@ class MappedAppendTest {
                 ByteBuffer.allocate(frame.payload().remaining()).put(frame.payload()).flip()));
   }
 
-  private Home claim() {
-    return Home.claim(DiskDirectory.at(folder), Component.TC);
+  private DataDirectory claim() {
+    return DataDirectory.claim(DiskDirectory.at(folder), Component.TC);
   }
 
   private void assertReplaysAll() {
     List<ByteBuffer> replayed = new ArrayList<>();
-    try (Home home = claim()) {
+    try (DataDirectory home = claim()) {
       open(home, replayed).close();
     }
     assertThat(replayed).isNotEmpty().isEqualTo(written);
@@ -80,7 +80,7 @@ class MappedAppendTest {
 
   @Test
   void smallAndLargeFramesOutliveALogThatIsNeverSynced() {
-    try (Home home = claim()) {
+    try (DataDirectory home = claim()) {
       SegmentedLog log = open(home, new ArrayList<>());
       for (int i = 0; i < 600; i++) {
         append(log, random.nextInt(i % 10 == 0 ? 3 * Mapping.MAX_WRITE_BYTES : 300));
@@ -93,7 +93,7 @@ class MappedAppendTest {
 
   @Test
   void touchingAheadFromAnotherThreadHarmsNoFrame() {
-    try (Home home = claim();
+    try (DataDirectory home = claim();
         SegmentedLog log = open(home, new ArrayList<>())) {
       CompletableFuture<Void> appends =
           CompletableFuture.runAsync(
@@ -108,7 +108,7 @@ class MappedAppendTest {
 
   @Test
   void touchingAheadHarmsNoFrameThatWentPastTheMapping() {
-    try (Home home = claim();
+    try (DataDirectory home = claim();
         SegmentedLog log = open(home, new ArrayList<>())) {
       for (int i = 0; i < 20; i++) {
         append(log, 100);
@@ -121,7 +121,7 @@ class MappedAppendTest {
 
   @Test
   void anInterruptedCallerAppendsAndKeepsItsInterrupt() {
-    try (Home home = claim();
+    try (DataDirectory home = claim();
         SegmentedLog log = open(home, new ArrayList<>())) {
       for (int i = 0; i < 600; i++) {
         Thread.currentThread().interrupt();
@@ -135,7 +135,7 @@ class MappedAppendTest {
   @Test
   void oneStretchIsMappedAtATimeAndNoneAfterClosing() throws IOException {
     assumeTrue(Mapper.isSafeIn(folder));
-    try (Home home = claim();
+    try (DataDirectory home = claim();
         SegmentedLog log = open(home, new ArrayList<>())) {
       for (int i = 0; i < 1000; i++) {
         append(log, 200);
@@ -164,7 +164,7 @@ class MappedAppendTest {
                     throw e.getCause();
                   }
                 });
-    try (Home home = Home.claim(gauged, Component.TC);
+    try (DataDirectory home = DataDirectory.claim(gauged, Component.TC);
         SegmentedLog log = open(home, new ArrayList<>())) {
       append(log, 100);
       Segment active = log.segments().get(0);
@@ -203,7 +203,7 @@ class MappedAppendTest {
   @Test
   void anAppendRunsNoOtherTaskOfItsCallersPool() throws Exception {
     ForkJoinPool pool = new ForkJoinPool(1);
-    try (Home home = claim();
+    try (DataDirectory home = claim();
         SegmentedLog log = open(home, new ArrayList<>())) {
       Callable<Boolean> otherRan =
           () -> {

@@ -6,8 +6,8 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import io.noticedb.recovery.file.Mapper;
 import io.noticedb.recovery.file.Mapping;
 import io.noticedb.recovery.format.Component;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.Frames;
-import io.noticedb.recovery.format.Home;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -38,7 +38,7 @@ class MappedPowerCutTest {
     Path left = folder.resolve("new");
     for (int cut = 0; cut < CUTS; cut++) {
       ForgetfulDirectory directory = new ForgetfulDirectory(left);
-      try (Home home = Home.claim(directory, Component.TC)) {
+      try (DataDirectory home = DataDirectory.claim(directory, Component.TC)) {
         SegmentedLog log = recover(home);
         appendSome(log, directory);
         syncedPosition = log.synced();
@@ -51,7 +51,7 @@ class MappedPowerCutTest {
     assertThat(lostAppends).isPositive();
   }
 
-  private SegmentedLog recover(Home home) {
+  private SegmentedLog recover(DataDirectory home) {
     List<ByteBuffer> replayed = new ArrayList<>();
     SegmentedLog log =
         SegmentedLog.openMapped(

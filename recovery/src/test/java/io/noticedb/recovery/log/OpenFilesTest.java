@@ -15,8 +15,8 @@ import io.noticedb.recovery.file.FileCache;
 import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.recovery.file.StoredFile;
 import io.noticedb.recovery.format.Component;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.Frames;
-import io.noticedb.recovery.format.Home;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
@@ -45,7 +45,7 @@ class OpenFilesTest {
 
   @TempDir Path folder;
 
-  private static SegmentedLog open(Home home) {
+  private static SegmentedLog open(DataDirectory home) {
     return SegmentedLog.open(home, FRAME_BYTES, SegmentedLog.OLDEST, frame -> {});
   }
 
@@ -94,7 +94,7 @@ class OpenFilesTest {
 
   @Test
   void aLogKeepsOnlyItsLastSegmentOpenUntilOthersAreRead() throws IOException {
-    try (Home home = Home.claim(DiskDirectory.at(folder), Component.DC)) {
+    try (DataDirectory home = DataDirectory.claim(DiskDirectory.at(folder), Component.DC)) {
       try (SegmentedLog log = open(home)) {
         fill(log);
         assertThat(countOpenSegments()).isOne();
@@ -130,14 +130,14 @@ class OpenFilesTest {
                 default -> {}
               }
             });
-    fill(open(Home.claim(watched, Component.DC)));
+    fill(open(DataDirectory.claim(watched, Component.DC)));
 
     assertThat(finished).hasValue(SEGMENTS - 1);
   }
 
   @Test
   void aSegmentThatVanishesWhileItIsNotOpenIsMissing() throws IOException {
-    try (Home home = Home.claim(DiskDirectory.at(folder), Component.DC);
+    try (DataDirectory home = DataDirectory.claim(DiskDirectory.at(folder), Component.DC);
         SegmentedLog log = open(home)) {
       fill(log);
       Files.delete(folder.resolve(Segment.fileName(0)));

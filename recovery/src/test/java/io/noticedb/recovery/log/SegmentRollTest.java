@@ -9,9 +9,9 @@ import io.noticedb.recovery.WatchedDirectory;
 import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.recovery.file.NoSpaceException;
 import io.noticedb.recovery.format.Component;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.FileHeader;
 import io.noticedb.recovery.format.Frames;
-import io.noticedb.recovery.format.Home;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -27,7 +27,7 @@ class SegmentRollTest {
   private WatchedDirectory.Watcher faults = (file, method, arguments) -> {};
   private final SegmentedLog log =
       SegmentedLog.open(
-          Home.claim(
+          DataDirectory.claim(
               WatchedDirectory.of(
                   directory, (file, method, arguments) -> faults.before(file, method, arguments)),
               Component.TC),
@@ -61,7 +61,7 @@ class SegmentRollTest {
 
     List<Long> positions = new ArrayList<>();
     SegmentedLog.open(
-        Home.claim(directory.afterPowerCut(), Component.TC),
+        DataDirectory.claim(directory.afterPowerCut(), Component.TC),
         SEGMENT_BYTES,
         SegmentedLog.OLDEST,
         frame -> positions.add(frame.position()));

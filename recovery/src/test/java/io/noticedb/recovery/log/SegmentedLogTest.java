@@ -11,10 +11,10 @@ import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.recovery.file.StoredFile;
 import io.noticedb.recovery.format.Component;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.FileHeader;
 import io.noticedb.recovery.format.Frame;
 import io.noticedb.recovery.format.Frames;
-import io.noticedb.recovery.format.Home;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HexFormat;
@@ -33,7 +33,7 @@ class SegmentedLogTest {
 
   private static SegmentedLog open(Directory directory, List<String> replayed) {
     return SegmentedLog.open(
-        Home.claim(directory, Component.TC),
+        DataDirectory.claim(directory, Component.TC),
         SEGMENT_BYTES,
         SegmentedLog.OLDEST,
         frame -> replayed.add(text(frame)));

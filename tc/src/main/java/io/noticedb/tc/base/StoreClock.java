@@ -2,7 +2,7 @@ package io.noticedb.tc.base;
 
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.recovery.format.AtomicFile;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.MalformedPayload;
 import java.nio.ByteBuffer;
 import java.util.concurrent.TimeUnit;
@@ -60,7 +60,7 @@ public final class StoreClock {
 
   private boolean closed;
 
-  public StoreClock(Home home, TcOptions options) {
+  public StoreClock(DataDirectory home, TcOptions options) {
     this.wallMillis = options.wallClock();
     this.nanos = options.clock();
     this.file = home.file("store-time");

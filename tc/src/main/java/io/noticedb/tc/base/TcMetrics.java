@@ -5,7 +5,7 @@ import com.codahale.metrics.MetricRegistry;
 import com.codahale.metrics.Timer;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.tc.Parts;
 import io.noticedb.tc.log.RedoLog;
 import java.util.ArrayList;
@@ -63,7 +63,7 @@ public final class TcMetrics {
     return Reason.OVERLOADED.exception(message);
   }
 
-  public void addGauges(Supplier<TcStatus> status, Parts parts, Home home) {
+  public void addGauges(Supplier<TcStatus> status, Parts parts, DataDirectory home) {
     gauge("tc.version.last", () -> status.get().lastVersion());
     gauge("tc.version.durable", () -> status.get().durableVersion());
     gauge("tc.version.shipped", () -> status.get().shippedVersion());

@@ -5,7 +5,7 @@ import io.noticedb.tc.Parts;
 import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.TcMetrics;
 import io.noticedb.tc.route.DcLinks;
-import io.noticedb.tc.ship.Compaction;
+import io.noticedb.tc.ship.VersionGc;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Iterator;
@@ -15,7 +15,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Holds commits back, in order, before the first handshake, while the version table is full, and to
- * keep the {@link Pace}. Only the leader of a commit round may call, except for {@link #isHolding}.
+ * keep the {@link WriteThrottle}. Only the leader of a commit round may call, except for {@link
+ * #isHolding}.
  *
  * <p>A commit of any size is let in while the table is under its budget. So the table overshoots by
  * one transaction at most, and a transaction larger than the whole budget still commits.
@@ -23,8 +24,8 @@ import org.jspecify.annotations.Nullable;
 final class Admission {
   private final Deque<CommitRequest> held = new ArrayDeque<>();
   private final Parts parts;
-  private final Compaction compaction;
-  private final Pace pace;
+  private final VersionGc compaction;
+  private final WriteThrottle pace;
   private final DcLinks links;
   private final Health health;
   private final TcMetrics metrics;

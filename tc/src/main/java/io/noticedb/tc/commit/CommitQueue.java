@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Combines concurrent commits. Any thread may call.
  *
- * <p>A caller tries to become the leader, who runs one {@link CommitRound} for itself and all that
+ * <p>A caller tries to become the leader, who runs one {@link GroupCommit} for itself and all that
  * are queued. If that fails, it queues its request and tries again. A lone commit thus runs on its
  * caller's thread from start to end, and a thread that loses the race is woken once: with its
  * outcome, or to lead. The log's thread leads on behalf of callers that do not wait, and of commits
@@ -37,15 +37,15 @@ public final class CommitQueue {
   private final AtomicLong unawaitedBytes = new AtomicLong();
   private final Parts parts;
   private final Admission admission;
-  private final CommitRound round;
-  private final @Nullable Gathering gathering;
+  private final GroupCommit round;
+  private final @Nullable GroupCommitDelay gathering;
   private final int spins;
 
   public CommitQueue(Parts parts) {
     this.parts = parts;
     this.admission = new Admission(parts);
-    this.round = new CommitRound(parts, admission);
-    this.gathering = parts.lead.isReplica ? new Gathering() : null;
+    this.round = new GroupCommit(parts, admission);
+    this.gathering = parts.lead.isReplica ? new GroupCommitDelay() : null;
     this.spins = parts.options.sync() == Sync.INTERVAL ? SPINS_WITHOUT_SYNC : 0;
   }
 
@@ -149,7 +149,7 @@ public final class CommitQueue {
     return true;
   }
 
-  private List<CommitRequest> runGathered(Gathering callers, @Nullable CommitRequest own) {
+  private List<CommitRequest> runGathered(GroupCommitDelay callers, @Nullable CommitRequest own) {
     callers.awaitCallers();
     long startNanos = System.nanoTime();
     List<CommitRequest> decided = round.run(own, arrivals);

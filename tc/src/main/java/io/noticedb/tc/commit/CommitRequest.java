@@ -6,11 +6,11 @@ import io.noticedb.api.NoticeDbException;
 import io.noticedb.tc.Parts;
 import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.Deadline;
-import io.noticedb.tc.base.Tenure;
+import io.noticedb.tc.base.LeaderTerm;
 import io.noticedb.tc.mvcc.Effects;
 import io.noticedb.tc.mvcc.Snapshot;
-import io.noticedb.tc.mvcc.Version;
 import io.noticedb.tc.mvcc.VersionTable;
+import io.noticedb.tc.mvcc.VersionedWrite;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.LockSupport;
@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 public final class CommitRequest {
   /** Works out the writes in the ordered step, or throws the reason why there are none. */
   interface Resolver {
-    List<Version> resolve(VersionTable table, CommitTime time);
+    List<VersionedWrite> resolve(VersionTable table, CommitTime time);
   }
 
   final long heapBytes;
@@ -33,7 +33,7 @@ public final class CommitRequest {
   final Deadline deadline;
 
   List<KeyRange> clears = List.of();
-  List<Version> writes = List.of();
+  List<VersionedWrite> writes = List.of();
 
   /** Both are null for a commit whose writes are known from the start. */
   @Nullable Resolver resolver;
@@ -46,7 +46,7 @@ public final class CommitRequest {
   public @Nullable ReadSet reads;
 
   /** The tenure in which its transaction began or, without one, its operands were fetched. */
-  public @Nullable Tenure tenure;
+  public @Nullable LeaderTerm tenure;
 
   /** The store's own work bounds what it queues, and clients must not crowd it out. */
   boolean isOwnWork;

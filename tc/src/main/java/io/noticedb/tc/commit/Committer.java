@@ -11,7 +11,7 @@ import io.noticedb.tc.base.CommitId;
 import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.mvcc.ClearedRanges;
-import io.noticedb.tc.mvcc.Version;
+import io.noticedb.tc.mvcc.VersionedWrite;
 import io.noticedb.tc.read.CommittedState;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -34,7 +34,7 @@ public final class Committer {
   }
 
   /** The request for one put or delete. */
-  public CommitRequest blind(Version write, CommitNames names, Deadline deadline) {
+  public CommitRequest blind(VersionedWrite write, CommitNames names, Deadline deadline) {
     check(write.dataBytes());
     CommitRequest request = new CommitRequest(write.heapBytes(), names, deadline);
     request.writes = List.of(write);
@@ -48,7 +48,7 @@ public final class Committer {
         && mutations.size() == 1
         && mutations.get(0) instanceof Mutation.Put put
         && put.timeToLive().isZero()) {
-      return blind(new Version(put.key(), put.value()), names, deadline);
+      return blind(new VersionedWrite(put.key(), put.value()), names, deadline);
     }
     WriteSet set = new WriteSet(ClearedRanges.NONE);
     set.add(mutations, conditions);
@@ -116,7 +116,8 @@ public final class Committer {
   }
 
   /** Commits without waiting, with operands from {@code source}. */
-  CompletableFuture<Long> commitAsync(CommitRequest request, Function<byte[], Version> source) {
+  CompletableFuture<Long> commitAsync(
+      CommitRequest request, Function<byte[], VersionedWrite> source) {
     noteTenure(request);
     if (!noteRepeat(request)) {
       enrol(request, source);
@@ -138,7 +139,7 @@ public final class Committer {
     return request.repeatedVersion != 0;
   }
 
-  private void enrol(CommitRequest request, Function<byte[], Version> source) {
+  private void enrol(CommitRequest request, Function<byte[], VersionedWrite> source) {
     Operands operands = request.operands;
     if (operands != null && !operands.isEmpty()) {
       parts.enrolled.add(operands);

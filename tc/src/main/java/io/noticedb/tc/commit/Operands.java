@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import io.noticedb.tc.base.Key;
 import io.noticedb.tc.mvcc.CommitLink;
-import io.noticedb.tc.mvcc.Version;
 import io.noticedb.tc.mvcc.VersionTable;
+import io.noticedb.tc.mvcc.VersionedWrite;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
@@ -36,7 +36,7 @@ public final class Operands {
   }
 
   /** Call after enrolling. The source gives the key's newest record, expired or not. */
-  void fetch(Function<byte[], Version> source) {
+  void fetch(Function<byte[], VersionedWrite> source) {
     byKey.forEach((key, operand) -> operand.fetched = operand.cut(source.apply(key.bytes)));
   }
 
@@ -44,7 +44,7 @@ public final class Operands {
   public void catchUp(VersionTable table, CommitLink through) {
     byKey.forEach(
         (key, operand) -> {
-          Version leaving = table.find(key.bytes, through.version, through.cleared);
+          VersionedWrite leaving = table.find(key.bytes, through.version, through.cleared);
           if (leaving != null) {
             operand.shipped = operand.cut(leaving);
           }
@@ -52,8 +52,8 @@ public final class Operands {
   }
 
   /** The key's record after the last commit, expired or not. Only the leader may call. */
-  Version current(byte[] key, VersionTable table) {
-    Version recent = table.findNewest(key);
+  VersionedWrite current(byte[] key, VersionTable table) {
+    VersionedWrite recent = table.findNewest(key);
     if (recent != null) {
       return recent;
     }
@@ -63,17 +63,18 @@ public final class Operands {
 
   private static final class Operand {
     int valueBytes;
-    Version fetched = Version.ABSENT;
-    volatile @Nullable Version shipped;
+    VersionedWrite fetched = VersionedWrite.ABSENT;
+    volatile @Nullable VersionedWrite shipped;
 
     /** Keeps one byte more than matters, so that operands take no more room than their request. */
-    Version cut(Version record) {
+    VersionedWrite cut(VersionedWrite record) {
       byte[] value = record.value;
       if (value == null || value.length <= valueBytes) {
         return record;
       }
-      Version cut =
-          new Version(record.key, Arrays.copyOf(value, valueBytes + 1), record.expiresAtMillis);
+      VersionedWrite cut =
+          new VersionedWrite(
+              record.key, Arrays.copyOf(value, valueBytes + 1), record.expiresAtMillis);
       cut.number = record.number;
       return cut;
     }

@@ -7,8 +7,8 @@ import io.noticedb.api.Scan;
 import io.noticedb.tc.mvcc.ClearedRanges;
 import io.noticedb.tc.mvcc.CommitLink;
 import io.noticedb.tc.mvcc.Snapshot;
-import io.noticedb.tc.mvcc.Version;
 import io.noticedb.tc.mvcc.VersionTable;
+import io.noticedb.tc.mvcc.VersionedWrite;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -79,7 +79,7 @@ public final class ReadSet {
       return null;
     }
     for (byte[] key : keys) {
-      Version newest = table.newest(key);
+      VersionedWrite newest = table.newest(key);
       if (newest != null && newest.number > snapshotVersion) {
         return key;
       }
@@ -97,7 +97,7 @@ public final class ReadSet {
   public byte @Nullable [] findChangeInRanges() {
     if (ranges != null) {
       for (CommitLink next; (next = checked.next) != null; checked = next) {
-        for (Version write : next.writes) {
+        for (VersionedWrite write : next.writes) {
           if (ranges.contains(write.key)) {
             return write.key;
           }

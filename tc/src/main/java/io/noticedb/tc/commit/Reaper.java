@@ -9,9 +9,9 @@ import io.noticedb.tc.Parts;
 import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.base.Key;
-import io.noticedb.tc.base.Tenure;
-import io.noticedb.tc.mvcc.Version;
+import io.noticedb.tc.base.LeaderTerm;
 import io.noticedb.tc.mvcc.VersionTable;
+import io.noticedb.tc.mvcc.VersionedWrite;
 import io.noticedb.tc.route.DcLink;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -61,7 +61,7 @@ public final class Reaper {
   }
 
   public void step() {
-    Tenure tenure = parts.lead.current();
+    LeaderTerm tenure = parts.lead.current();
     if (!lastTurn.isDone()
         || !hasWorkAhead()
         || tenure == null
@@ -83,14 +83,14 @@ public final class Reaper {
     /** Shipping waits meanwhile, and a slow disk must not make writers time out. */
     private final Deadline deadline = Deadline.after(parts.options.timeout().dividedBy(2));
 
-    private final Tenure tenure;
+    private final LeaderTerm tenure;
     private final long mostBytes;
     private final List<CompletableFuture<Void>> commits = new ArrayList<>();
-    private Map<Key, Version> batch = new HashMap<>();
+    private Map<Key, VersionedWrite> batch = new HashMap<>();
     private long takenBytes;
     private long committedBytes;
 
-    Turn(Tenure tenure, long mostBytes) {
+    Turn(LeaderTerm tenure, long mostBytes) {
       this.tenure = tenure;
       this.mostBytes = mostBytes;
     }
@@ -118,8 +118,8 @@ public final class Reaper {
     }
 
     private void findInTable() {
-      for (Iterator<Version> each = table.expiring.iterator(); each.hasNext(); ) {
-        Version write = each.next();
+      for (Iterator<VersionedWrite> each = table.expiring.iterator(); each.hasNext(); ) {
+        VersionedWrite write = each.next();
         if (write.expiresAtMillis > nowMillis || takenBytes >= mostBytes) {
           return;
         }
@@ -141,9 +141,9 @@ public final class Reaper {
         found = search(link);
         for (Entry entry : found) {
           if (table.findNewest(entry.key()) == null) {
-            take(Version.of(entry));
+            take(VersionedWrite.of(entry));
           } else {
-            repeatedBytes += Version.heapBytes(1, entry.key().length);
+            repeatedBytes += VersionedWrite.heapBytes(1, entry.key().length);
           }
         }
       } while (!found.isEmpty() && !isOver() && repeatedBytes <= table.bytes());
@@ -159,9 +159,9 @@ public final class Reaper {
       }
     }
 
-    private void take(Version record) {
+    private void take(VersionedWrite record) {
       batch.put(new Key(record.key), record);
-      takenBytes += Version.heapBytes(1, record.key.length);
+      takenBytes += VersionedWrite.heapBytes(1, record.key.length);
       if (batch.size() == BATCH_RECORDS || takenBytes - committedBytes >= BATCH_BYTES) {
         endBatch();
       }
@@ -177,7 +177,8 @@ public final class Reaper {
     }
   }
 
-  private CompletableFuture<Void> commit(Map<Key, Version> expired, long heapBytes, Tenure tenure) {
+  private CompletableFuture<Void> commit(
+      Map<Key, VersionedWrite> expired, long heapBytes, LeaderTerm tenure) {
     CommitRequest request =
         new CommitRequest(heapBytes, CommitNames.NONE, Deadline.after(parts.options.timeout()));
     request.isOwnWork = true;
@@ -191,7 +192,7 @@ public final class Reaper {
                 .filter(
                     key -> time.hasReached(operands.current(key.bytes, current).expiresAtMillis))
                 .sorted()
-                .map(key -> new Version(key.bytes, null, Entry.NEVER))
+                .map(key -> new VersionedWrite(key.bytes, null, Entry.NEVER))
                 .toList();
     return committer
         .commitAsync(request, key -> requireNonNull(expired.get(new Key(key))))

@@ -5,8 +5,8 @@ import io.noticedb.api.Keys;
 import io.noticedb.api.Reason;
 import io.noticedb.tc.mvcc.Addition;
 import io.noticedb.tc.mvcc.Intent;
-import io.noticedb.tc.mvcc.Version;
 import io.noticedb.tc.mvcc.VersionTable;
+import io.noticedb.tc.mvcc.VersionedWrite;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -36,7 +36,7 @@ final class Resolution {
   }
 
   /** The commit's writes. Throws if a condition does not hold or an add fails. */
-  List<Version> resolve(VersionTable table, CommitTime time) {
+  List<VersionedWrite> resolve(VersionTable table, CommitTime time) {
     for (int index = 0; index < conditions.size(); index++) {
       Condition condition = conditions.get(index);
       String problem = problemWith(condition, live(condition.key(), table, time));
@@ -49,23 +49,24 @@ final class Resolution {
     for (Addition replaced : replacedAdds) {
       resolve(replaced, table, time);
     }
-    List<Version> writes = new ArrayList<>(intents.size());
+    List<VersionedWrite> writes = new ArrayList<>(intents.size());
     for (Intent intent : intents) {
-      writes.add(intent instanceof Version known ? known : resolve(intent, table, time));
+      writes.add(intent instanceof VersionedWrite known ? known : resolve(intent, table, time));
     }
     return writes;
   }
 
-  private Version resolve(Intent intent, VersionTable table, CommitTime time) {
-    Version operand = intent.needsOperand() ? live(intent.key(), table, time) : Version.ABSENT;
+  private VersionedWrite resolve(Intent intent, VersionTable table, CommitTime time) {
+    VersionedWrite operand =
+        intent.needsOperand() ? live(intent.key(), table, time) : VersionedWrite.ABSENT;
     long timeToLive = intent.timeToLiveMillis();
     long expiresAtMillis = timeToLive == 0 ? operand.expiresAtMillis : time.millis() + timeToLive;
-    return new Version(intent.key(), intent.valueOver(operand.value), expiresAtMillis);
+    return new VersionedWrite(intent.key(), intent.valueOver(operand.value), expiresAtMillis);
   }
 
-  private Version live(byte[] key, VersionTable table, CommitTime time) {
-    Version current = operands.current(key, table);
-    return time.hasReached(current.expiresAtMillis) ? Version.ABSENT : current;
+  private VersionedWrite live(byte[] key, VersionTable table, CommitTime time) {
+    VersionedWrite current = operands.current(key, table);
+    return time.hasReached(current.expiresAtMillis) ? VersionedWrite.ABSENT : current;
   }
 
   private void wantOperand(Intent intent) {
@@ -75,7 +76,7 @@ final class Resolution {
   }
 
   /** Why the condition does not hold, or null if it does. */
-  private static @Nullable String problemWith(Condition condition, Version current) {
+  private static @Nullable String problemWith(Condition condition, VersionedWrite current) {
     boolean present = !current.isDelete();
     if (condition instanceof Condition.Exists exists) {
       return exists.exists() == present ? null : present ? "exists" : "is absent";

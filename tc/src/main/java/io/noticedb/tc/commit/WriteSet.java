@@ -14,7 +14,7 @@ import io.noticedb.tc.mvcc.Addition;
 import io.noticedb.tc.mvcc.ClearedRanges;
 import io.noticedb.tc.mvcc.ExpiringPut;
 import io.noticedb.tc.mvcc.Intent;
-import io.noticedb.tc.mvcc.Version;
+import io.noticedb.tc.mvcc.VersionedWrite;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -65,7 +65,8 @@ public final class WriteSet {
 
   /** Without the slack of large values, which is at most {@link #dataBytes} again. */
   public long heapBytes() {
-    return Version.heapBytes(byKey.size() + conditions.size() + replacedAdds.size(), dataBytes)
+    return VersionedWrite.heapBytes(
+            byKey.size() + conditions.size() + replacedAdds.size(), dataBytes)
         + ClearedRanges.heapBytes(rangeCount, 0);
   }
 
@@ -78,7 +79,7 @@ public final class WriteSet {
   public @Nullable Intent find(byte[] key) {
     Intent own = byKey.get(key);
     return own == null && rangeCount > 0 && cleared.versionAt(key) == ClearedRanges.UNCOMMITTED
-        ? Version.ABSENT
+        ? VersionedWrite.ABSENT
         : own;
   }
 
@@ -147,17 +148,17 @@ public final class WriteSet {
       request.operands = resolution.operands;
       request.resolver = resolution::resolve;
     } else {
-      request.writes = List.of(byKey.values().toArray(new Version[0]));
+      request.writes = List.of(byKey.values().toArray(new VersionedWrite[0]));
     }
     return request;
   }
 
   private void add(Mutation mutation) {
     if (mutation instanceof Mutation.Put put) {
-      Version write = new Version(put.key(), put.value());
+      VersionedWrite write = new VersionedWrite(put.key(), put.value());
       replace(put.timeToLive().isZero() ? write : ExpiringPut.of(write, put.timeToLive()));
     } else if (mutation instanceof Mutation.Delete delete) {
-      replace(new Version(delete.key(), null));
+      replace(new VersionedWrite(delete.key(), null));
     } else if (mutation instanceof Mutation.Add add) {
       Limits.checkKey(add.key());
       set(Addition.of(add.key(), find(add.key()), add.delta()));
@@ -199,7 +200,7 @@ public final class WriteSet {
     Intent earlier = byKey.put(write.key(), write);
     noteChange(write.key(), earlier);
     dataBytes += write.dataBytes();
-    deferred |= !(write instanceof Version);
+    deferred |= !(write instanceof VersionedWrite);
     return earlier;
   }
 

@@ -2,7 +2,7 @@ package io.noticedb.tc.log;
 
 import io.noticedb.api.DataLossException;
 import io.noticedb.recovery.format.AtomicFile;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import java.nio.ByteBuffer;
 import java.security.SecureRandom;
 import java.util.Map;
@@ -29,7 +29,7 @@ public final class BackupMarks {
   private final AtomicFile file;
   private volatile long newestVersion = NONE;
 
-  public BackupMarks(Home home) {
+  public BackupMarks(DataDirectory home) {
     file = home.file("backup-marks");
     try {
       noteNewest(read());

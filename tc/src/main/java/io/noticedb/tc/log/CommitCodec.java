@@ -15,7 +15,7 @@ import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.StoreClock;
 import io.noticedb.tc.mvcc.ClearedRanges;
 import io.noticedb.tc.mvcc.Effects;
-import io.noticedb.tc.mvcc.Version;
+import io.noticedb.tc.mvcc.VersionedWrite;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
@@ -61,7 +61,7 @@ public final class CommitCodec {
     for (KeyRange range : effects.clears()) {
       bytes += 1 + 2 * Short.BYTES + ClearedRanges.boundBytes(range);
     }
-    for (Version write : effects.writes()) {
+    for (VersionedWrite write : effects.writes()) {
       bytes += 1 + Short.BYTES + (write.value == null ? 0 : Integer.BYTES) + write.dataBytes();
       bytes += write.expiresAtMillis == Entry.NEVER ? 0 : Long.BYTES;
     }
@@ -83,7 +83,7 @@ public final class CommitCodec {
       putKey(range.start(), into.put(RANGE_DELETE));
       putKey(range.end(), into);
     }
-    for (Version write : effects.writes()) {
+    for (VersionedWrite write : effects.writes()) {
       boolean expires = write.expiresAtMillis != Entry.NEVER;
       putKey(write.key, into.put(write.value == null ? DELETE : expires ? EXPIRING_PUT : PUT));
       if (write.value != null) {

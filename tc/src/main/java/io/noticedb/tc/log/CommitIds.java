@@ -1,7 +1,7 @@
 package io.noticedb.tc.log;
 
 import io.noticedb.recovery.format.AtomicFile;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.MalformedPayload;
 import io.noticedb.tc.base.CommitId;
 import io.noticedb.tc.base.CommitNames;
@@ -60,7 +60,7 @@ public final class CommitIds {
   /** How many ids have been forgotten that a restart would bring back from the file or the log. */
   private long forgottenSinceSave;
 
-  public CommitIds(Home home, TcOptions options) {
+  public CommitIds(DataDirectory home, TcOptions options) {
     this.file = home.file("commit-ids");
     this.clock = options.clock();
     this.capacity = Math.max(FEWEST_IDS, options.memoryBytes() / 4 / HEAP_BYTES_PER_ID);

@@ -5,19 +5,19 @@ import io.noticedb.api.Reason;
 import io.noticedb.api.ResourceExhaustedException;
 import io.noticedb.recovery.file.DiskReserve;
 import io.noticedb.recovery.file.Failures;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.Frame;
 import io.noticedb.recovery.format.Frames;
-import io.noticedb.recovery.format.Home;
 import io.noticedb.recovery.format.Payload;
 import io.noticedb.recovery.format.PayloadBuilder;
 import io.noticedb.recovery.log.Segment;
 import io.noticedb.recovery.log.SegmentedLog;
 import io.noticedb.tc.Sync;
 import io.noticedb.tc.base.CommitNames;
+import io.noticedb.tc.base.LeaderTerm;
 import io.noticedb.tc.base.StoreClock;
 import io.noticedb.tc.base.TcMetrics;
 import io.noticedb.tc.base.TcOptions;
-import io.noticedb.tc.base.Tenure;
 import io.noticedb.tc.mvcc.Effects;
 import java.nio.ByteBuffer;
 import java.util.List;
@@ -30,8 +30,8 @@ import org.slf4j.LoggerFactory;
  * A {@link RedoLog} in the TC's directory, with one frame for each group of commits.
  *
  * <p>A segment is deleted only when the DC's checkpoint includes the first commit of the next one,
- * and it has passed out of the {@link History}. The log therefore always keeps a durable commit,
- * and with it the last version.
+ * and it has passed out of the {@link LogRetention}. The log therefore always keeps a durable
+ * commit, and with it the last version.
  */
 public final class LocalRedoLog implements RedoLog {
   private static final Logger LOG = LoggerFactory.getLogger(LocalRedoLog.class);
@@ -43,7 +43,7 @@ public final class LocalRedoLog implements RedoLog {
   private final DiskReserve reserve;
   private final CommitIds ids;
   private final StoreClock clock;
-  private final History history;
+  private final LogRetention history;
   private final long restoredVersion;
   private final SeedPoint seedPoint;
   private final VersionCeiling ceiling;
@@ -72,13 +72,13 @@ public final class LocalRedoLog implements RedoLog {
   private long sparePreparedIn = -1;
 
   /** Checks the whole log and finds its last version. The commits stay on disk. */
-  public LocalRedoLog(Home home, TcOptions options, TcMetrics metrics) {
+  public LocalRedoLog(DataDirectory home, TcOptions options, TcMetrics metrics) {
     this.name = "the redo log in " + home;
     this.options = options;
     this.metrics = metrics;
     this.ids = new CommitIds(home, options);
     this.clock = new StoreClock(home, options);
-    this.history = new History(home, options);
+    this.history = new LogRetention(home, options);
     this.reserve = home.reserve();
     this.seedPoint = new SeedPoint(home);
     this.ceiling = new VersionCeiling(home);
@@ -133,7 +133,7 @@ public final class LocalRedoLog implements RedoLog {
   }
 
   @Override
-  public void replicate(Tenure tenure) {
+  public void replicate(LeaderTerm tenure) {
     tenure.replicate(flushedVersion, lastVersion, group.pieces());
   }
 

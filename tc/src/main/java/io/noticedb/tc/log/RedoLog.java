@@ -1,8 +1,8 @@
 package io.noticedb.tc.log;
 
 import io.noticedb.spi.Write;
+import io.noticedb.tc.base.LeaderTerm;
 import io.noticedb.tc.base.StoreClock;
-import io.noticedb.tc.base.Tenure;
 import io.noticedb.tc.mvcc.Effects;
 import java.nio.ByteBuffer;
 import java.util.List;
@@ -35,7 +35,7 @@ public interface RedoLog extends AutoCloseable {
   StoreClock clock();
 
   /** Has the tenure's majority store the current group. */
-  void replicate(Tenure tenure);
+  void replicate(LeaderTerm tenure);
 
   /** Takes back the commits of the current group, with their ids and versions. */
   void discard();

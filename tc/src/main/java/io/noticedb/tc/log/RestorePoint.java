@@ -1,6 +1,6 @@
 package io.noticedb.tc.log;
 
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import java.nio.ByteBuffer;
 import java.util.concurrent.atomic.AtomicLong;
 
@@ -18,12 +18,12 @@ public final class RestorePoint {
   private RestorePoint() {}
 
   /** Marks a TC's directory that has never been opened. */
-  public static void write(Home home, long version) {
+  public static void write(DataDirectory home, long version) {
     home.file(FILE).write(ByteBuffer.allocate(Long.BYTES).putLong(version).flip());
   }
 
   /** 0 for a store that was not restored. */
-  public static long read(Home home) {
+  public static long read(DataDirectory home) {
     AtomicLong version = new AtomicLong();
     home.file(FILE).read(chunk -> version.set(VersionCeiling.decode(chunk)));
     return version.get();

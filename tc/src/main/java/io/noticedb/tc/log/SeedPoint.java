@@ -3,7 +3,7 @@ package io.noticedb.tc.log;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.noticedb.recovery.format.AtomicFile;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import java.nio.ByteBuffer;
 import java.util.UUID;
 
@@ -20,7 +20,7 @@ public final class SeedPoint {
   private volatile long shownVersion;
   private volatile UUID publicId;
 
-  public SeedPoint(Home home) {
+  public SeedPoint(DataDirectory home) {
     file = home.file("seed");
     publicId = UUID.nameUUIDFromBytes(home.id().toString().getBytes(UTF_8));
     file.read(

@@ -1,7 +1,7 @@
 package io.noticedb.tc.log;
 
 import io.noticedb.recovery.format.AtomicFile;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.MalformedPayload;
 import java.nio.ByteBuffer;
 
@@ -21,7 +21,7 @@ public final class VersionCeiling {
   private final AtomicFile file;
   private long ceiling;
 
-  public VersionCeiling(Home home) {
+  public VersionCeiling(DataDirectory home) {
     file = home.file("version-ceiling");
     file.read(chunk -> ceiling = decode(chunk));
   }

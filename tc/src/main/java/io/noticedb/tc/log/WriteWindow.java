@@ -2,7 +2,7 @@ package io.noticedb.tc.log;
 
 import io.noticedb.recovery.HeapBytes;
 import io.noticedb.spi.Write;
-import io.noticedb.tc.mvcc.Version;
+import io.noticedb.tc.mvcc.VersionedWrite;
 import java.util.function.Predicate;
 
 /**
@@ -33,7 +33,7 @@ public final class WriteWindow implements Predicate<Write> {
     }
     byte[] value = write.value();
     bytes +=
-        Version.heapBytes(
+        VersionedWrite.heapBytes(
             1, write.key().length + (value == null ? 0 : HeapBytes.ofArray(value.length)));
     return true;
   }

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A link in the version table's list of commits, oldest first. After a {@link
- * io.noticedb.tc.ship.Compaction} it stands for every commit since the link before it. A snapshot
+ * io.noticedb.tc.ship.VersionGc} it stands for every commit since the link before it. A snapshot
  * may outlive its link's stay in the table, so a link that leaves lets go of its writes and its
  * successor.
  */
@@ -26,7 +26,7 @@ public final class CommitLink {
   /** What this link counts against the budget. Only the shipper changes it. */
   public long heapBytes;
 
-  public volatile List<Version> writes;
+  public volatile List<VersionedWrite> writes;
   public volatile @Nullable CommitLink next;
 
   /** The head of an empty list, which stands for every commit up to {@code version}. */
@@ -51,7 +51,7 @@ public final class CommitLink {
    * this frees. It gets the writes before the others lose theirs, so a thread that is walking the
    * list meanwhile misses no key.
    */
-  long absorbSince(CommitLink previous, List<Version> kept, long keptBytes) {
+  long absorbSince(CommitLink previous, List<VersionedWrite> kept, long keptBytes) {
     writes = kept;
     long freedBytes = heapBytes;
     heapBytes = OVERHEAD_BYTES + keptBytes + cleared.after(previous.version).heapBytes();
@@ -68,7 +68,7 @@ public final class CommitLink {
   }
 
   /** Passes on the writes of the commits after this one, up to and including {@code last}. */
-  void forEachWriteUpTo(CommitLink last, Consumer<Version> action) {
+  void forEachWriteUpTo(CommitLink last, Consumer<VersionedWrite> action) {
     for (CommitLink commit = this; commit.version < last.version; ) {
       commit = requireNonNull(commit.next);
       commit.writes.forEach(action);

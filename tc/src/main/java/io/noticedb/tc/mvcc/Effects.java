@@ -14,8 +14,8 @@ import java.util.List;
  * @param timeMillis the store's time if the commit depended on it, or {@link StoreClock#NO_TIME}
  */
 public record Effects(
-    List<KeyRange> clears, List<Version> writes, CommitNames names, long timeMillis) {
-  public Effects(List<KeyRange> clears, List<Version> writes, CommitNames names) {
+    List<KeyRange> clears, List<VersionedWrite> writes, CommitNames names, long timeMillis) {
+  public Effects(List<KeyRange> clears, List<VersionedWrite> writes, CommitNames names) {
     this(clears, writes, names, StoreClock.NO_TIME);
   }
 

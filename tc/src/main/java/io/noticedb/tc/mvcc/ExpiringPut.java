@@ -6,12 +6,12 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** A put whose expiry time follows from the time of its commit. */
-public record ExpiringPut(Version put, long timeToLiveMillis) implements Intent {
+public record ExpiringPut(VersionedWrite put, long timeToLiveMillis) implements Intent {
   /** A longer time to live counts as this one, so that no expiry time overflows. */
   private static final Duration LONGEST = Duration.ofDays(365_000);
 
   /** Rounds the time to live up to whole milliseconds. */
-  public static ExpiringPut of(Version put, Duration timeToLive) {
+  public static ExpiringPut of(VersionedWrite put, Duration timeToLive) {
     if (timeToLive.isNegative()) {
       throw Reason.MALFORMED_REQUEST.exception(
           "the time to live of %s is negative; give a positive one, or zero for none"

@@ -6,10 +6,10 @@ import io.noticedb.api.Entry;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a transaction's mutations, taken in order, do to one key. A {@link Version} is one whose
- * result is known; the others become versions in the ordered step.
+ * What a transaction's mutations, taken in order, do to one key. A {@link VersionedWrite} is one
+ * whose result is known; the others become versions in the ordered step.
  */
-public sealed interface Intent permits Version, ExpiringPut, Addition {
+public sealed interface Intent permits VersionedWrite, ExpiringPut, Addition {
   byte[] key();
 
   /** What counts against the transaction limit. */

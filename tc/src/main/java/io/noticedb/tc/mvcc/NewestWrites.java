@@ -41,11 +41,11 @@ final class NewestWrites {
     Arrays.setAll(stripes, Stripe::new);
   }
 
-  @Nullable Version get(byte[] key) {
+  @Nullable VersionedWrite get(byte[] key) {
     int hash = hashOf(key);
     Slots in = slots.get(stripeOf(hash));
     for (int at = in.first(hash), seen; (seen = in.hashAt(at)) != 0; at = in.next(at)) {
-      Version write = seen == hash ? in.writeAt(at) : null;
+      VersionedWrite write = seen == hash ? in.writeAt(at) : null;
       if (write != null && Arrays.equals(write.key, key)) {
         return write;
       }
@@ -56,7 +56,7 @@ final class NewestWrites {
   /**
    * Makes a write its key's newest. Before a reader can find it, it is chained to the one before.
    */
-  void push(Version write) {
+  void push(VersionedWrite write) {
     int hash = hashOf(write.key);
     stripes[stripeOf(hash)].push(hash, write);
   }
@@ -65,7 +65,7 @@ final class NewestWrites {
    * Puts another write of the same key in the place of this one, or none. False if it is not the
    * newest.
    */
-  boolean replace(Version write, @Nullable Version other) {
+  boolean replace(VersionedWrite write, @Nullable VersionedWrite other) {
     int hash = hashOf(write.key);
     return stripes[stripeOf(hash)].replace(hash, write, other);
   }
@@ -99,7 +99,7 @@ final class NewestWrites {
       slots.set(number, new Slots(FEWEST_SLOTS));
     }
 
-    synchronized void push(int hash, Version write) {
+    synchronized void push(int hash, VersionedWrite write) {
       if (hashes >= slots.get(number).count() / 2) {
         rebuild();
       }
@@ -108,7 +108,7 @@ final class NewestWrites {
       int at = in.first(hash);
       for (int seen; (seen = in.hashAt(at)) != 0; at = in.next(at)) {
         if (seen == hash) {
-          Version older = in.writeAt(at);
+          VersionedWrite older = in.writeAt(at);
           if (older == null) {
             vacated = at;
           } else if (Arrays.equals(older.key, write.key)) {
@@ -124,7 +124,7 @@ final class NewestWrites {
     }
 
     @SuppressWarnings("ReferenceEquality") // Each write is one object.
-    synchronized boolean replace(int hash, Version write, @Nullable Version other) {
+    synchronized boolean replace(int hash, VersionedWrite write, @Nullable VersionedWrite other) {
       Slots in = slots.get(number);
       for (int at = in.first(hash), seen; (seen = in.hashAt(at)) != 0; at = in.next(at)) {
         if (seen == hash && in.writeAt(at) == write) {
@@ -159,15 +159,16 @@ final class NewestWrites {
    */
   private static final class Slots {
     private static final VarHandle HASH = MethodHandles.arrayElementVarHandle(int[].class);
-    private static final VarHandle WRITE = MethodHandles.arrayElementVarHandle(Version[].class);
+    private static final VarHandle WRITE =
+        MethodHandles.arrayElementVarHandle(VersionedWrite[].class);
 
     private final int[] hashes;
-    private final @Nullable Version[] writes;
+    private final @Nullable VersionedWrite[] writes;
 
     /** The count is a power of two. */
     Slots(int count) {
       hashes = new int[count];
-      writes = new Version[count];
+      writes = new VersionedWrite[count];
     }
 
     int count() {
@@ -186,11 +187,11 @@ final class NewestWrites {
       return (int) HASH.getAcquire(hashes, at);
     }
 
-    @Nullable Version writeAt(int at) {
-      return (Version) WRITE.getAcquire(writes, at);
+    @Nullable VersionedWrite writeAt(int at) {
+      return (VersionedWrite) WRITE.getAcquire(writes, at);
     }
 
-    void set(int at, int hash, @Nullable Version write) {
+    void set(int at, int hash, @Nullable VersionedWrite write) {
       WRITE.setRelease(writes, at, write);
       if (hashes[at] == 0) { // Leaves a hot key's cache line shared.
         HASH.setRelease(hashes, at, hash);

@@ -16,7 +16,7 @@ import java.util.function.Supplier;
  * write that is shipped before any scan comes by never pays for order. Any thread may call.
  */
 final class OrderedIndex {
-  private final ConcurrentNavigableMap<byte[], Version> newest =
+  private final ConcurrentNavigableMap<byte[], VersionedWrite> newest =
       new ConcurrentSkipListMap<>(Keys.ORDER);
 
   private final Supplier<CommitLink> visible;
@@ -56,13 +56,13 @@ final class OrderedIndex {
    * Leaves out the shipped writes that have yet to be removed. One of them may have been replaced
    * by a write that was shipped without ever being indexed, and would hide that in the DC.
    */
-  List<Version> findFirst(Scan scan, int count, long shippedVersion, long snapshotVersion) {
+  List<VersionedWrite> findFirst(Scan scan, int count, long shippedVersion, long snapshotVersion) {
     if (newest.isEmpty()) {
       return List.of();
     }
-    List<Version> found = new ArrayList<>();
-    for (Version version : Scans.view(newest, scan)) {
-      Version seen = version.asOf(snapshotVersion);
+    List<VersionedWrite> found = new ArrayList<>();
+    for (VersionedWrite version : Scans.view(newest, scan)) {
+      VersionedWrite seen = version.asOf(snapshotVersion);
       if (seen != null && seen.number > shippedVersion) {
         found.add(seen);
         if (found.size() == count) {

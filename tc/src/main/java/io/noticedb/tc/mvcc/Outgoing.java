@@ -17,7 +17,7 @@ public final class Outgoing {
   public final CommitLink through;
 
   /** Each key's last write in these commits. */
-  private final List<Version> newestWrites = new ArrayList<>();
+  private final List<VersionedWrite> newestWrites = new ArrayList<>();
 
   private final Courtesy courtesy = new Courtesy();
   private final List<CommitLink> commits = new ArrayList<>();
@@ -39,7 +39,7 @@ public final class Outgoing {
     newestWrites.removeIf(write -> write.isReplacedBy(through.version));
   }
 
-  public void forEachNewestWrite(Consumer<Version> step) {
+  public void forEachNewestWrite(Consumer<VersionedWrite> step) {
     courtesy.forEach(newestWrites, step);
   }
 

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Pinning races with the shipper's search for the oldest snapshot. A pin takes its slot and then
  * reads the visible version; the search reads the visible version and then the slots. So a snapshot
  * that the search misses is no older than the version that the search began with. A {@link
- * io.noticedb.tc.ship.Compaction} likewise announces its newest commit before it reads the slots.
+ * io.noticedb.tc.ship.VersionGc} likewise announces its newest commit before it reads the slots.
  *
  * <p>The time is read while the version is the newest. An earlier time could show a key alive
  * beside a commit made after it expired, and a later one could show it expired without its renewal.

@@ -38,9 +38,9 @@ public final class VersionTable {
   private final NewestWrites newest = new NewestWrites(new SecretHash(new SecureRandom()));
 
   /** The writes that expire and have not been replaced, soonest first. */
-  public final NavigableSet<Version> expiring =
+  public final NavigableSet<VersionedWrite> expiring =
       new ConcurrentSkipListSet<>(
-          Comparator.<Version>comparingLong(write -> write.expiresAtMillis)
+          Comparator.<VersionedWrite>comparingLong(write -> write.expiresAtMillis)
               .thenComparingLong(write -> write.number)
               .thenComparing(write -> write.key, Keys.ORDER));
 
@@ -87,31 +87,33 @@ public final class VersionTable {
   }
 
   /** The key's newest write, visible or not, or null if the table has none. */
-  public @Nullable Version newest(byte[] key) {
+  public @Nullable VersionedWrite newest(byte[] key) {
     return newest.get(key);
   }
 
   /**
-   * The key's write that a snapshot sees, {@link Version#ABSENT} if a range delete hides the key,
-   * or null if it is for the DC to say.
+   * The key's write that a snapshot sees, {@link VersionedWrite#ABSENT} if a range delete hides the
+   * key, or null if it is for the DC to say.
    */
-  public @Nullable Version find(byte[] key, long snapshotVersion, ClearedRanges cleared) {
-    Version head = newest.get(key);
-    Version seen = head == null ? null : head.asOf(snapshotVersion);
+  public @Nullable VersionedWrite find(byte[] key, long snapshotVersion, ClearedRanges cleared) {
+    VersionedWrite head = newest.get(key);
+    VersionedWrite seen = head == null ? null : head.asOf(snapshotVersion);
     if (cleared.isEmpty()) {
       return seen;
     }
     long clearedAt = cleared.versionAt(key);
-    return clearedAt > (seen == null ? shipped.version : seen.number) ? Version.ABSENT : seen;
+    return clearedAt > (seen == null ? shipped.version : seen.number)
+        ? VersionedWrite.ABSENT
+        : seen;
   }
 
   /** As {@link #find}, after the last commit, visible or not. */
-  public @Nullable Version findNewest(byte[] key) {
+  public @Nullable VersionedWrite findNewest(byte[] key) {
     return find(key, Long.MAX_VALUE, last.cleared);
   }
 
   /** Up to {@code count} unshipped writes that a snapshot sees, from the start of a scan. */
-  public List<Version> findFirst(Scan scan, int count, long snapshotVersion) {
+  public List<VersionedWrite> findFirst(Scan scan, int count, long snapshotVersion) {
     index.extendTo(snapshotVersion);
     // Read after extending, so that it covers every commit that the index has passed over.
     long shippedVersion = shipped.version;
@@ -134,7 +136,7 @@ public final class VersionTable {
   }
 
   /** Brings into the caller's cache what {@link #add} will need for a few writes. */
-  public void prefetch(List<Version> writes) {
+  public void prefetch(List<VersionedWrite> writes) {
     for (int i = 0; i < Math.min(writes.size(), MOST_PREFETCHED); i++) {
       var unused = newest.get(writes.get(i).key);
     }
@@ -142,10 +144,10 @@ public final class VersionTable {
 
   /** Adds a commit that validation sees at once, and readers after {@link #makeVisible}. */
   public void add(long version, Effects effects, long heapBytes) {
-    for (Version write : effects.writes()) {
+    for (VersionedWrite write : effects.writes()) {
       write.number = version;
       newest.push(write);
-      Version replaced = write.older;
+      VersionedWrite replaced = write.older;
       if (replaced != null && replaced.expires()) {
         expiring.remove(replaced);
       }
@@ -171,11 +173,11 @@ public final class VersionTable {
    * The lock keeps the shipper off the chains meanwhile.
    */
   public synchronized void discardInvisible() {
-    Deque<Version> newestFirst = new ArrayDeque<>();
+    Deque<VersionedWrite> newestFirst = new ArrayDeque<>();
     visible.forEachWriteUpTo(last, newestFirst::push);
-    for (Version write : newestFirst) {
+    for (VersionedWrite write : newestFirst) {
       expiring.remove(write);
-      Version older = write.older;
+      VersionedWrite older = write.older;
       newest.replace(write, older);
       if (older != null) {
         older.newer = null;
@@ -206,12 +208,12 @@ public final class VersionTable {
   public synchronized int merge(CommitLink after, CommitLink through, long linkBytes) {
     index.moveOutOf(after, through);
     int dropped = 0;
-    List<Version> kept = new ArrayList<>();
+    List<VersionedWrite> kept = new ArrayList<>();
     long keptBytes = 0;
     CommitLink previous = after;
     for (CommitLink commit = after; commit.version < through.version; ) {
       commit = requireNonNull(commit.next);
-      for (Version write : commit.writes) {
+      for (VersionedWrite write : commit.writes) {
         if (write.isReplacedBy(through.version)) {
           write.leaveChain();
           dropped++;
@@ -231,7 +233,7 @@ public final class VersionTable {
   }
 
   /** Cuts a write, and with it the older ones, off its key's chain. */
-  private void unchain(Version write) {
+  private void unchain(VersionedWrite write) {
     if (write.expires()) {
       expiring.remove(write);
     }

@@ -2,18 +2,18 @@ package io.noticedb.tc.read;
 
 import io.noticedb.api.Entry;
 import io.noticedb.api.Scan;
-import io.noticedb.spi.AtHand;
-import io.noticedb.spi.Stretch;
+import io.noticedb.spi.CachedRead;
+import io.noticedb.spi.ScanBatch;
 import io.noticedb.tc.Parts;
 import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.base.Key;
-import io.noticedb.tc.base.Lead;
+import io.noticedb.tc.base.LeaderState;
 import io.noticedb.tc.base.StoreClock;
 import io.noticedb.tc.mvcc.CommitLink;
 import io.noticedb.tc.mvcc.Snapshot;
 import io.noticedb.tc.mvcc.Snapshots;
-import io.noticedb.tc.mvcc.Version;
 import io.noticedb.tc.mvcc.VersionTable;
+import io.noticedb.tc.mvcc.VersionedWrite;
 import io.noticedb.tc.route.DcLinks;
 import java.time.Duration;
 import java.util.List;
@@ -32,7 +32,7 @@ public final class CommittedState {
   private final VersionTable table;
   private final Snapshots snapshots;
   private final StoreClock clock;
-  private final Lead lead;
+  private final LeaderState lead;
   private final DcLinks links;
   private final @Nullable ReadCache cache;
 
@@ -65,15 +65,15 @@ public final class CommittedState {
   }
 
   /** As {@link #getLatest}, or null if that might wait. */
-  public @Nullable AtHand getLatestAtHand(byte[] key) {
+  public @Nullable CachedRead getLatestAtHand(byte[] key) {
     CommitLink seen = table.visible();
-    AtHand found = getStoredAtHand(key, seen);
+    CachedRead found = getStoredAtHand(key, seen);
     return found != null && isCurrent(found.entry(), seen) ? found : null;
   }
 
   /** As {@link #get}, or null if that might wait, as it does to show that a key has expired. */
-  public @Nullable AtHand getAtHand(byte[] key, Snapshot snapshot) {
-    AtHand found = getStoredAtHand(key, snapshot.base);
+  public @Nullable CachedRead getAtHand(byte[] key, Snapshot snapshot) {
+    CachedRead found = getStoredAtHand(key, snapshot.base);
     snapshot.checkPinned();
     Entry entry = found == null ? null : found.entry();
     return entry != null && isPast(entry.expiresAtMillis(), snapshot) ? null : found;
@@ -95,13 +95,13 @@ public final class CommittedState {
   }
 
   /** The key's newest record, expired or not, for {@link io.noticedb.tc.commit.Operands}. */
-  public Version getOperand(byte[] key, Deadline deadline) {
-    Version recent = table.findNewest(key);
+  public VersionedWrite getOperand(byte[] key, Deadline deadline) {
+    VersionedWrite recent = table.findNewest(key);
     if (recent != null) {
       return recent;
     }
-    AtHand found = getShippedAtHand(key);
-    return Version.of(found != null ? found.entry() : fetchShipped(key, deadline));
+    CachedRead found = getShippedAtHand(key);
+    return VersionedWrite.of(found != null ? found.entry() : fetchShipped(key, deadline));
   }
 
   /** If so, the entry stays expired whatever happens to the store and the wall clock. */
@@ -118,11 +118,11 @@ public final class CommittedState {
     return table.shipped().version;
   }
 
-  List<Version> scanTable(Scan scan, int count, long version) {
+  List<VersionedWrite> scanTable(Scan scan, int count, long version) {
     return table.findFirst(scan, count, version);
   }
 
-  Stretch scanDc(Scan scan, Deadline deadline) {
+  ScanBatch scanDc(Scan scan, Deadline deadline) {
     return links.scan(
         scan,
         deadline,
@@ -141,19 +141,21 @@ public final class CommittedState {
   }
 
   private @Nullable Entry getStored(byte[] key, CommitLink commit, Deadline deadline) {
-    AtHand found = getStoredAtHand(key, commit);
+    CachedRead found = getStoredAtHand(key, commit);
     return found != null ? found.entry() : fetchShipped(key, deadline);
   }
 
-  private @Nullable AtHand getStoredAtHand(byte[] key, CommitLink commit) {
-    Version recent =
+  private @Nullable CachedRead getStoredAtHand(byte[] key, CommitLink commit) {
+    VersionedWrite recent =
         commit.version <= table.shipped().version
             ? null
             : table.find(key, commit.version, commit.cleared);
-    return recent != null ? new AtHand(recent.toEntry(key, null, false)) : getShippedAtHand(key);
+    return recent != null
+        ? new CachedRead(recent.toEntry(key, null, false))
+        : getShippedAtHand(key);
   }
 
-  private @Nullable AtHand getShippedAtHand(byte[] key) {
+  private @Nullable CachedRead getShippedAtHand(byte[] key) {
     return cache != null
         ? cache.getAtHand(new Key(key))
         : links.getAtHand(key, table.shipped().version);

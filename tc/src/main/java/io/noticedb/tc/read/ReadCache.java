@@ -4,12 +4,12 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.noticedb.api.Entry;
 import io.noticedb.recovery.HeapBytes;
-import io.noticedb.spi.AtHand;
+import io.noticedb.spi.CachedRead;
 import io.noticedb.spi.Clear;
 import io.noticedb.tc.base.Key;
 import io.noticedb.tc.base.TcMetrics;
 import io.noticedb.tc.mvcc.ClearedRanges;
-import io.noticedb.tc.mvcc.Version;
+import io.noticedb.tc.mvcc.VersionedWrite;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentMap;
@@ -50,7 +50,7 @@ public final class ReadCache {
   }
 
   /** The key's record, or null on a miss. */
-  @Nullable AtHand getAtHand(Key key) {
+  @Nullable CachedRead getAtHand(Key key) {
     ClearedRanges unswept = cleared; // Read first: a sweep forgets them last.
     if (!(map.get(key) instanceof Known known)) {
       return null;
@@ -60,7 +60,7 @@ public final class ReadCache {
     } else {
       metrics.cacheHits.inc();
     }
-    return new AtHand(
+    return new CachedRead(
         known.value == null || known.isHiddenBy(unswept, key)
             ? null
             : new Entry(key.bytes, known.value.clone(), known.version, known.expiresAtMillis));
@@ -117,7 +117,7 @@ public final class ReadCache {
   }
 
   /** Call after the DC has applied a write, and before that leaves the version table. */
-  public void refresh(Version write) {
+  public void refresh(VersionedWrite write) {
     map.replace(new Key(write.key), new Known(write.value, write.number, write.expiresAtMillis));
   }
 

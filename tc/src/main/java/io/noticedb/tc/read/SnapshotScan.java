@@ -5,12 +5,12 @@ import io.noticedb.api.EntryBuffer;
 import io.noticedb.api.EntryIterator;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Scan;
-import io.noticedb.spi.Stretch;
+import io.noticedb.spi.ScanBatch;
 import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.base.Scans;
 import io.noticedb.tc.mvcc.ClearedRanges;
 import io.noticedb.tc.mvcc.Snapshot;
-import io.noticedb.tc.mvcc.Version;
+import io.noticedb.tc.mvcc.VersionedWrite;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.Iterator;
@@ -90,7 +90,7 @@ public final class SnapshotScan implements EntrySource {
   }
 
   private void beginPart(Scan rest) {
-    List<Version> recent = state.scanTable(rest, fetchEntries, snapshot.version());
+    List<VersionedWrite> recent = state.scanTable(rest, fetchEntries, snapshot.version());
     KeyRange range = rest.range();
     afterPart = null;
     if (recent.size() == fetchEntries) {
@@ -175,7 +175,7 @@ public final class SnapshotScan implements EntrySource {
 
     private @Nullable KeyRange fetch(Scan range) {
       snapshot.checkPinned(); // An ended transaction should not wait for the DC to hear so.
-      Stretch stretch =
+      ScanBatch stretch =
           state.scanDc(range.limit(fetchEntries), Deadline.onceWaiting(timeout.get()));
       snapshot.checkPinned();
       fetched = stretch.entries().iterator();

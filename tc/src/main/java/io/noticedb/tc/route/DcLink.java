@@ -6,10 +6,10 @@ import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.UnavailableException;
 import io.noticedb.recovery.Worker;
-import io.noticedb.spi.AtHand;
+import io.noticedb.spi.CachedRead;
+import io.noticedb.spi.DcProgress;
+import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Problem;
-import io.noticedb.spi.Progress;
-import io.noticedb.spi.Session;
 import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.TcStatus;
@@ -40,7 +40,7 @@ public final class DcLink {
   public final KeyRange range;
 
   /** What the DC last said of itself. */
-  public volatile Progress progress = new Progress(0, 0);
+  public volatile DcProgress progress = new DcProgress(0, 0);
 
   public volatile boolean shortOfSpace;
 
@@ -53,7 +53,7 @@ public final class DcLink {
   private final Health health;
   private final Worker shipper;
   private final LongSupplier nanos;
-  private volatile @Nullable Session session;
+  private volatile @Nullable DcSession session;
   private volatile TcStatus.DcState state = TcStatus.DcState.CONNECTING;
   private volatile @Nullable String problem;
   private volatile boolean shakenHands;
@@ -83,7 +83,7 @@ public final class DcLink {
   }
 
   /** Makes one of the shipper's calls, so that {@link #callAge} counts it. */
-  public Progress timed(Supplier<Progress> call) {
+  public DcProgress timed(Supplier<DcProgress> call) {
     callStartNanos = nanos.getAsLong();
     try {
       return call.get();
@@ -119,9 +119,9 @@ public final class DcLink {
   }
 
   /** Reads from the DC, trying again while it is away, until the deadline. */
-  public <T extends @Nullable Object> T read(Deadline deadline, Function<Session, T> read) {
+  public <T extends @Nullable Object> T read(Deadline deadline, Function<DcSession, T> read) {
     while (true) {
-      Session current = session;
+      DcSession current = session;
       if (current != null) {
         try {
           return read.apply(current);
@@ -138,15 +138,15 @@ public final class DcLink {
   }
 
   /** Null unless the DC is attached and has the key at hand. */
-  @Nullable AtHand getAtHand(byte[] key, long neededVersion) {
-    Session current = session;
+  @Nullable CachedRead getAtHand(byte[] key, long neededVersion) {
+    DcSession current = session;
     return current == null ? null : current.getAtHand(key, neededVersion);
   }
 
   /** Null unless the DC is attached and can be read with no thread waiting. */
   @Nullable CompletableFuture<@Nullable Entry> getLater(
       byte[] key, long neededVersion, Duration timeout) {
-    Session current = session;
+    DcSession current = session;
     return current == null ? null : current.getLater(key, neededVersion, timeout);
   }
 
@@ -174,7 +174,7 @@ public final class DcLink {
                 .formatted(this, cause == null ? "" : " (" + cause + ")"));
   }
 
-  public void note(Progress latest) {
+  public void note(DcProgress latest) {
     progress = latest;
     shortOfSpace = latest.shortOfSpace();
     memoryFull =
@@ -190,7 +190,7 @@ public final class DcLink {
     change(TcStatus.DcState.REDOING, null, problem);
   }
 
-  public void attached(Session ready) {
+  public void attached(DcSession ready) {
     change(TcStatus.DcState.ATTACHED, ready, null);
   }
 
@@ -215,7 +215,7 @@ public final class DcLink {
   }
 
   private synchronized void change(
-      TcStatus.DcState newState, @Nullable Session newSession, @Nullable String newProblem) {
+      TcStatus.DcState newState, @Nullable DcSession newSession, @Nullable String newProblem) {
     problem = newProblem;
     state = newState;
     session = newSession;
@@ -224,7 +224,7 @@ public final class DcLink {
 
   /** Waits a moment for a session other than {@code seen}, or throws if waiting is of no use. */
   @SuppressWarnings("ReferenceEquality") // A session has no other identity.
-  private synchronized void pause(Deadline deadline, @Nullable Session seen) {
+  private synchronized void pause(Deadline deadline, @Nullable DcSession seen) {
     health.checkReadable();
     if (deadline.hasPassed() || !shipperRuns) {
       throw unavailable();

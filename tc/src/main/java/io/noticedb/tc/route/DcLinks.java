@@ -5,11 +5,11 @@ import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Scan;
 import io.noticedb.recovery.Worker;
-import io.noticedb.spi.AtHand;
+import io.noticedb.spi.CachedRead;
 import io.noticedb.spi.DamagedKeys;
-import io.noticedb.spi.Progress;
-import io.noticedb.spi.Session;
-import io.noticedb.spi.Stretch;
+import io.noticedb.spi.DcProgress;
+import io.noticedb.spi.DcSession;
+import io.noticedb.spi.ScanBatch;
 import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.KeyLayout;
@@ -111,19 +111,19 @@ public final class DcLinks {
   }
 
   /** How far all have come. */
-  public Progress progress() {
+  public DcProgress progress() {
     return each.stream().map(link -> link.progress).reduce(DcLinks::least).orElseThrow();
   }
 
-  private static Progress least(Progress one, Progress other) {
-    return new Progress(
+  private static DcProgress least(DcProgress one, DcProgress other) {
+    return new DcProgress(
         Math.min(one.appliedVersion(), other.appliedVersion()),
         Math.min(one.checkpointVersion(), other.checkpointVersion()),
         one.shortOfSpace() || other.shortOfSpace(),
         Math.min(one.earliestExpiryMillis(), other.earliestExpiryMillis()));
   }
 
-  public @Nullable AtHand getAtHand(byte[] key, long neededVersion) {
+  public @Nullable CachedRead getAtHand(byte[] key, long neededVersion) {
     DcLink link = each.get(layout.ownerOf(key));
     return hasShakenHands() ? link.getAtHand(key, neededVersion) : null;
   }
@@ -135,18 +135,19 @@ public final class DcLinks {
   }
 
   public @Nullable Entry get(
-      byte[] key, Deadline deadline, Function<Session, @Nullable Entry> get) {
+      byte[] key, Deadline deadline, Function<DcSession, @Nullable Entry> get) {
     return this.<@Nullable Entry>read(each.get(layout.ownerOf(key)), deadline, get);
   }
 
   /** Reads the start of a scan from one DC, and leaves what lies in others for later. */
-  public Stretch scan(Scan scan, Deadline deadline, BiFunction<Session, Scan, Stretch> fetch) {
+  public ScanBatch scan(
+      Scan scan, Deadline deadline, BiFunction<DcSession, Scan, ScanBatch> fetch) {
     if (each.size() == 1) {
       return each.get(0).read(deadline, dc -> fetch.apply(dc, scan));
     }
     DcLink link = each.get(layout.firstOf(scan));
     KeyRange here = scan.range().intersect(link.range);
-    Stretch stretch;
+    ScanBatch stretch;
     try {
       stretch = read(link, deadline, dc -> fetch.apply(dc, scan.over(here)));
     } catch (DataLossException damage) {
@@ -157,14 +158,14 @@ public final class DcLinks {
               page.intersect(link.range), link.naming(String.valueOf(damage.getMessage())));
     }
     KeyRange unread = stretch.rest();
-    return new Stretch(
+    return new ScanBatch(
         stretch.entries(),
         unread == null || unread.isEmpty() ? Scans.after(scan, here) : Scans.from(scan, unread));
   }
 
   /** One of several that is known to be away holds no thread, since the others' reads need them. */
   private <T extends @Nullable Object> T read(
-      DcLink link, Deadline deadline, Function<Session, T> read) {
+      DcLink link, Deadline deadline, Function<DcSession, T> read) {
     if (each.size() > 1) {
       awaitHandshake(deadline);
       if (link.isAway()) {

@@ -6,15 +6,15 @@ import io.noticedb.api.Reason;
 import io.noticedb.spi.Batch;
 import io.noticedb.spi.Clear;
 import io.noticedb.spi.DataComponent;
+import io.noticedb.spi.DcProgress;
+import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Handshake;
-import io.noticedb.spi.Progress;
-import io.noticedb.spi.Session;
 import io.noticedb.tc.Parts;
 import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.log.RedoLog;
 import io.noticedb.tc.mvcc.Outgoing;
 import io.noticedb.tc.route.DcLink;
-import io.noticedb.tc.route.Partners;
+import io.noticedb.tc.route.DcRegistry;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
@@ -43,14 +43,14 @@ public final class DcFeed {
 
   private final Parts parts;
   private final UUID tcId;
-  private final Partners partners;
+  private final DcRegistry partners;
   private final int number;
   private final DataComponent dc;
   private final DcLink link;
-  private @Nullable Session session;
+  private @Nullable DcSession session;
   private Deadline nextAttach = Deadline.after(Duration.ZERO);
 
-  DcFeed(Parts parts, UUID tcId, Partners partners, int number, DataComponent dc) {
+  DcFeed(Parts parts, UUID tcId, DcRegistry partners, int number, DataComponent dc) {
     this.parts = parts;
     this.tcId = tcId;
     this.partners = partners;
@@ -63,7 +63,7 @@ public final class DcFeed {
     return session != null;
   }
 
-  Session requireSession() {
+  DcSession requireSession() {
     if (session == null) {
       throw link.unavailable();
     }
@@ -101,10 +101,10 @@ public final class DcFeed {
   }
 
   void checkpoint() {
-    call(Session::checkpoint);
+    call(DcSession::checkpoint);
   }
 
-  private boolean apply(Function<Session, Progress> batches) {
+  private boolean apply(Function<DcSession, DcProgress> batches) {
     boolean applied = call(batches);
     if (applied) {
       link.shippingFailure = null;
@@ -112,10 +112,10 @@ public final class DcFeed {
     return applied;
   }
 
-  private boolean call(Function<Session, Progress> call) {
+  private boolean call(Function<DcSession, DcProgress> call) {
     try {
       if (session != null) {
-        Session current = session;
+        DcSession current = session;
         link.note(link.timed(() -> call.apply(current)));
         return true;
       }
@@ -150,9 +150,9 @@ public final class DcFeed {
     }
   }
 
-  private Session attach() {
+  private DcSession attach() {
     RedoLog log = parts.log;
-    Session fresh =
+    DcSession fresh =
         dc.attach(
             new Handshake(
                 tcId,
@@ -179,7 +179,7 @@ public final class DcFeed {
   }
 
   /** Resends the commits that neither the DC nor the version table has. */
-  private void redo(Session fresh, long afterVersion, long throughVersion) {
+  private void redo(DcSession fresh, long afterVersion, long throughVersion) {
     if (afterVersion >= throughVersion) {
       return;
     }

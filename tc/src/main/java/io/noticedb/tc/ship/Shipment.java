@@ -5,13 +5,13 @@ import io.noticedb.recovery.Courtesy;
 import io.noticedb.recovery.HeapBytes;
 import io.noticedb.spi.Batch;
 import io.noticedb.spi.Clear;
-import io.noticedb.spi.Progress;
-import io.noticedb.spi.Session;
+import io.noticedb.spi.DcProgress;
+import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Write;
 import io.noticedb.tc.Parts;
 import io.noticedb.tc.mvcc.ClearedRanges;
 import io.noticedb.tc.mvcc.KeySort;
-import io.noticedb.tc.mvcc.Version;
+import io.noticedb.tc.mvcc.VersionedWrite;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -31,7 +31,7 @@ public final class Shipment {
   private final List<Write> writes = new ArrayList<>();
   private final Courtesy courtesy = new Courtesy();
   private final Parts parts;
-  private final Session session;
+  private final DcSession session;
   private final KeyRange range;
   private ClearedRanges cleared = ClearedRanges.NONE;
   private long afterVersion;
@@ -43,7 +43,7 @@ public final class Shipment {
   private long batchBytes;
 
   /** Starts a shipment to a DC that has applied {@code afterVersion}. Only its range goes. */
-  Shipment(Parts parts, Session session, KeyRange range, long afterVersion) {
+  Shipment(Parts parts, DcSession session, KeyRange range, long afterVersion) {
     this.range = range;
     this.parts = parts;
     this.session = session;
@@ -54,7 +54,7 @@ public final class Shipment {
   void add(Write write) {
     if (range.contains(write.key())) {
       writes.add(write);
-      heapBytes += Version.heapBytes(1, HeapBytes.ofArray(dataBytes(write)));
+      heapBytes += VersionedWrite.heapBytes(1, HeapBytes.ofArray(dataBytes(write)));
     }
   }
 
@@ -85,7 +85,7 @@ public final class Shipment {
    * Sends the range deletes, then in key order the newest write to each key that none of them
    * hides, and starts over after those.
    */
-  Progress send(long throughVersion) {
+  DcProgress send(long throughVersion) {
     for (Clear clear : cleared.toList()) {
       makeRoom(ClearedRanges.boundBytes(clear.range()));
       batchClears.add(clear);
@@ -101,7 +101,7 @@ public final class Shipment {
       }
       courtesy.afterSmallStep();
     }
-    Progress progress = sendBatch(throughVersion);
+    DcProgress progress = sendBatch(throughVersion);
     writes.clear();
     cleared = ClearedRanges.NONE;
     heapBytes = 0;
@@ -117,8 +117,8 @@ public final class Shipment {
     batchBytes += WRITE_FRAMING_BYTES + dataBytes;
   }
 
-  private Progress sendBatch(long throughVersion) {
-    Progress progress =
+  private DcProgress sendBatch(long throughVersion) {
+    DcProgress progress =
         session.apply(new Batch(afterVersion, throughVersion, batchClears, batchWrites));
     parts.pace.noteProgress();
     parts.metrics.shippedBatches.inc();

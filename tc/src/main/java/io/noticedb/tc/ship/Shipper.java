@@ -2,14 +2,14 @@ package io.noticedb.tc.ship;
 
 import io.noticedb.spi.Clear;
 import io.noticedb.spi.DataComponent;
-import io.noticedb.spi.Session;
+import io.noticedb.spi.DcSession;
 import io.noticedb.tc.Parts;
 import io.noticedb.tc.log.BackupMarks;
 import io.noticedb.tc.log.RedoLog;
 import io.noticedb.tc.mvcc.CommitLink;
 import io.noticedb.tc.mvcc.Outgoing;
 import io.noticedb.tc.mvcc.VersionTable;
-import io.noticedb.tc.route.Partners;
+import io.noticedb.tc.route.DcRegistry;
 import java.time.Duration;
 import java.util.List;
 import java.util.UUID;
@@ -20,7 +20,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Keeps the DCs up to date: ships new commits from the version table, and truncates the log. The
- * lock is for a {@link io.noticedb.tc.Seeding}, which takes the DCs from the one thread that steps.
+ * lock is for a {@link io.noticedb.tc.SnapshotInstaller}, which takes the DCs from the one thread
+ * that steps.
  *
  * <p>Invariants:
  *
@@ -51,7 +52,7 @@ public final class Shipper {
   public Shipper(
       Parts parts,
       UUID tcId,
-      Partners partners,
+      DcRegistry partners,
       List<? extends DataComponent> dcs,
       BackupMarks marks) {
     this.marks = marks;
@@ -110,9 +111,9 @@ public final class Shipper {
   }
 
   /** Ships all, and then leaves the DCs to {@code work}. No commit may be added meanwhile. */
-  public synchronized void lendDcs(Consumer<List<Session>> work) {
+  public synchronized void lendDcs(Consumer<List<DcSession>> work) {
     while (ship()) {}
-    List<Session> sessions = feeds.stream().map(DcFeed::requireSession).toList();
+    List<DcSession> sessions = feeds.stream().map(DcFeed::requireSession).toList();
     if (table.shipped().version < table.visible().version) {
       throw parts.links.worst().unavailable();
     }

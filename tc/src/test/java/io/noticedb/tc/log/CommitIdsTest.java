@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.recovery.format.Component;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.tc.base.CommitId;
 import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.TcOptions;
@@ -17,7 +17,7 @@ import org.junit.jupiter.api.Test;
 class CommitIdsTest {
   private final AtomicLong nanos = new AtomicLong();
   private final TcOptions options = TcOptions.defaults().withMemoryBytes(1).withClock(nanos::get);
-  private final Home home = Home.claim(new MemoryDirectory(), Component.TC);
+  private final DataDirectory home = DataDirectory.claim(new MemoryDirectory(), Component.TC);
   private final CommitIds ids = new CommitIds(home, options);
 
   private static CommitNames chosen(int number) {

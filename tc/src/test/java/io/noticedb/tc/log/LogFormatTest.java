@@ -9,9 +9,9 @@ import io.noticedb.api.KeyRange;
 import io.noticedb.api.Reason;
 import io.noticedb.recovery.file.StoredFile;
 import io.noticedb.recovery.format.Component;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.Frame;
 import io.noticedb.recovery.format.Frames;
-import io.noticedb.recovery.format.Home;
 import io.noticedb.recovery.format.Payload;
 import io.noticedb.recovery.format.PayloadBuilder;
 import io.noticedb.recovery.log.SegmentedLog;
@@ -21,7 +21,7 @@ import io.noticedb.tc.RigTest;
 import io.noticedb.tc.base.CommitId;
 import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.mvcc.Effects;
-import io.noticedb.tc.mvcc.Version;
+import io.noticedb.tc.mvcc.VersionedWrite;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.HexFormat;
@@ -45,10 +45,11 @@ class LogFormatTest extends RigTest {
     Effects first =
         new Effects(
             List.of(),
-            List.of(new Version(bytes("a"), bytes("xy")), new Version(bytes("bc"), null)),
+            List.of(
+                new VersionedWrite(bytes("a"), bytes("xy")), new VersionedWrite(bytes("bc"), null)),
             CommitNames.NONE);
     Effects second =
-        new Effects(List.of(), List.of(new Version(bytes(""), bytes(""))), CommitNames.NONE);
+        new Effects(List.of(), List.of(new VersionedWrite(bytes(""), bytes(""))), CommitNames.NONE);
     PayloadBuilder payload = new PayloadBuilder();
     CommitCodec.encode(7, first, payload);
     CommitCodec.encode(264, second, payload);
@@ -69,7 +70,7 @@ class LogFormatTest extends RigTest {
     CommitNames names = new CommitNames(List.of(new CommitId(1, 2)), List.of(new CommitId(3, 4)));
     List<KeyRange> clears = List.of(KeyRange.of(bytes("a"), bytes("b")), KeyRange.all());
     Effects effects =
-        new Effects(clears, List.of(new Version(bytes("k"), bytes("v"), 1000)), names, 100);
+        new Effects(clears, List.of(new VersionedWrite(bytes("k"), bytes("v"), 1000)), names, 100);
     PayloadBuilder payload = new PayloadBuilder();
 
     CommitCodec.encode(9, effects, payload);
@@ -95,7 +96,7 @@ class LogFormatTest extends RigTest {
     "1, 01 0000000000000007 02 0000 7fffffff, DAMAGED",
   })
   void whatCannotBeReadIsRefused(int frameType, String payload, Reason reason) {
-    try (Home home = Home.claim(rig.directory, Component.TC);
+    try (DataDirectory home = DataDirectory.claim(rig.directory, Component.TC);
         SegmentedLog log = SegmentedLog.open(home, 1024, SegmentedLog.OLDEST, frame -> {})) {
       byte[] frame = hex("00".repeat(Frames.HEADER_BYTES) + payload);
       log.seal(frame, 0, (byte) frameType, frame.length - Frames.HEADER_BYTES, 0);

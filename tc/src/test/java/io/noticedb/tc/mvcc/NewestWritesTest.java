@@ -32,19 +32,19 @@ class NewestWritesTest {
         Named.of("scattered", SCATTERED), Named.of("colliding", NewestWritesTest::collide));
   }
 
-  private static Version write(int key) {
-    return new Version(ByteBuffer.allocate(Integer.BYTES).putInt(key).array(), null);
+  private static VersionedWrite write(int key) {
+    return new VersionedWrite(ByteBuffer.allocate(Integer.BYTES).putInt(key).array(), null);
   }
 
   @ParameterizedTest
   @MethodSource("hashings")
   void agreesWithAMap(ToIntFunction<byte[]> hashing) {
     NewestWrites table = new NewestWrites(hashing);
-    Map<Key, Version> model = new HashMap<>();
+    Map<Key, VersionedWrite> model = new HashMap<>();
     Random random = new Random(7);
     for (int step = 0; step < 30_000; step++) {
-      Version write = write(random.nextInt(1500));
-      Version newest = model.get(new Key(write.key));
+      VersionedWrite write = write(random.nextInt(1500));
+      VersionedWrite newest = model.get(new Key(write.key));
       assertThat(table.get(write.key)).as("step %s", step).isSameAs(newest);
       assertThat(table.replace(write, null)).isFalse();
       boolean filling = step / 5000 % 2 == 0;
@@ -52,7 +52,7 @@ class NewestWritesTest {
         table.push(write);
         assertThat(write.older).isSameAs(model.put(new Key(write.key), write));
       } else if (newest != null) {
-        Version other = random.nextInt(4) == 0 ? newest.older : null;
+        VersionedWrite other = random.nextInt(4) == 0 ? newest.older : null;
         assertThat(table.replace(newest, other)).isTrue();
         model.compute(new Key(write.key), (key, old) -> other);
       }
@@ -66,7 +66,8 @@ class NewestWritesTest {
   void givesItsSlotsBackOnceEmptied() {
     NewestWrites table = new NewestWrites(SCATTERED);
     long fewest = table.countSlots();
-    List<Version> writes = IntStream.range(0, 20_000).mapToObj(NewestWritesTest::write).toList();
+    List<VersionedWrite> writes =
+        IntStream.range(0, 20_000).mapToObj(NewestWritesTest::write).toList();
     writes.forEach(table::push);
     assertThat(table.countSlots()).isBetween(2L * writes.size(), 6L * writes.size());
 
@@ -81,7 +82,7 @@ class NewestWritesTest {
     NewestWrites table = new NewestWrites(SCATTERED);
     long fewest = table.countSlots();
     for (int key = 0; key < 20_000; key++) {
-      Version write = write(key);
+      VersionedWrite write = write(key);
       table.push(write);
       table.replace(write, null);
     }
@@ -98,7 +99,7 @@ class NewestWritesTest {
         onANewThread(
             () -> {
               for (int round = 0; round < 5000; round++) {
-                List<Version> others =
+                List<VersionedWrite> others =
                     IntStream.range(1, 40).mapToObj(NewestWritesTest::write).toList();
                 others.forEach(table::push);
                 others.forEach(write -> assertThat(table.replace(write, null)).isTrue());
@@ -109,7 +110,7 @@ class NewestWritesTest {
         onANewThread(
             () -> {
               for (int number = 1; number <= 100_000; number++) {
-                Version write = write(0);
+                VersionedWrite write = write(0);
                 write.number = number;
                 table.push(write);
                 finished.set(number);
@@ -119,7 +120,7 @@ class NewestWritesTest {
     CompletableFuture<Void> both = CompletableFuture.allOf(churn, overwrites);
     do {
       long least = finished.get();
-      Version found = table.get(kept);
+      VersionedWrite found = table.get(kept);
       assertThat(found.number).isGreaterThanOrEqualTo(least);
       assertThat(found.older == null).isEqualTo(found.number == 0);
     } while (!both.isDone());

@@ -36,7 +36,7 @@ class VersionTableTest {
   void aShippedWriteThatACursorOrACommitKeepsDoesNotHoldThoseItReplaced() {
     commit(1, "k", "old");
     commit(2, "k", "new");
-    Version kept = table.newest(bytes("k"));
+    VersionedWrite kept = table.newest(bytes("k"));
 
     table.remove(new Outgoing(table.shipped(), 2, Long.MAX_VALUE));
 
@@ -50,11 +50,11 @@ class VersionTableTest {
   }
 
   private CommitLink commit(long version, String key, String value) {
-    Version write = new Version(bytes(key), bytes(value));
-    List<Version> writes =
+    VersionedWrite write = new VersionedWrite(bytes(key), bytes(value));
+    List<VersionedWrite> writes =
         new AbstractList<>() {
           @Override
-          public Version get(int index) {
+          public VersionedWrite get(int index) {
             Runnable hook = duringWalk;
             duringWalk = () -> {};
             hook.run();

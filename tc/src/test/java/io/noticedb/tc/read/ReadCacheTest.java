@@ -7,7 +7,7 @@ import io.noticedb.api.Entry;
 import io.noticedb.api.Reason;
 import io.noticedb.tc.base.Key;
 import io.noticedb.tc.base.TcMetrics;
-import io.noticedb.tc.mvcc.Version;
+import io.noticedb.tc.mvcc.VersionedWrite;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 
@@ -38,7 +38,7 @@ class ReadCacheTest {
   void aFillNeverReplacesWhatWasShippedMeanwhile() {
     assertThat(cache.fillLater(KEY, () -> dc)).isNotDone();
 
-    cache.refresh(new Version(KEY.bytes, new byte[] {3}));
+    cache.refresh(new VersionedWrite(KEY.bytes, new byte[] {3}));
     dc.complete(OLD);
 
     assertThat(cache.getAtHand(KEY).entry().value()).containsExactly(3);

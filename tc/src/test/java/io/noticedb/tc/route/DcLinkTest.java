@@ -9,7 +9,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.recovery.file.MemoryDirectory;
-import io.noticedb.spi.Progress;
+import io.noticedb.spi.DcProgress;
 import io.noticedb.tc.FakeDc;
 import io.noticedb.tc.Gate;
 import io.noticedb.tc.Rig;
@@ -127,7 +127,7 @@ class DcLinkTest extends RigTest {
       case "other DC" -> rig.dc = new FakeDc();
       default -> rig.dc.rollBack();
     }
-    Progress before = rig.dc.progress();
+    DcProgress before = rig.dc.progress();
     TransactionComponent tc = rig.start(Rig.OPTIONS);
 
     assertFails(Reason.COMPONENT_MISMATCH, () -> rig.set("k", "v"));

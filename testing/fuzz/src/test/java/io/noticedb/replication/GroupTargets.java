@@ -15,15 +15,15 @@ public final class GroupTargets {
   /** The input is the chunks of the file. Written again, it must read the same. */
   public static void place(byte[] input) throws IOException {
     Forgery forgery = new Forgery(Component.TC).atomicFile(Replica.FILE, Forgery.pieces(input));
-    Place place = Place.read(Replica.fileIn(forgery.claim()));
+    ReplicaMetadata place = ReplicaMetadata.read(Replica.fileIn(forgery.claim()));
     if (place != null) {
-      assertThat(Place.decode(place.encode())).isEqualTo(place);
+      assertThat(ReplicaMetadata.decode(place.encode())).isEqualTo(place);
     }
   }
 
   /** The input is the value of --peers. */
   public static void roster(byte[] input) {
-    Roster roster = Roster.parse(new String(input, UTF_8));
-    assertThat(Roster.parse(roster.toString())).isEqualTo(roster);
+    Membership roster = Membership.parse(new String(input, UTF_8));
+    assertThat(Membership.parse(roster.toString())).isEqualTo(roster);
   }
 }

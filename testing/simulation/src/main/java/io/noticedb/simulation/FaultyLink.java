@@ -6,10 +6,10 @@ import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.spi.Batch;
 import io.noticedb.spi.DataComponent;
+import io.noticedb.spi.DcProgress;
+import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Handshake;
-import io.noticedb.spi.Progress;
-import io.noticedb.spi.Session;
-import io.noticedb.spi.Stretch;
+import io.noticedb.spi.ScanBatch;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.EnumMap;
@@ -86,7 +86,7 @@ public final class FaultyLink implements DataComponent {
   }
 
   @Override
-  public synchronized Session attach(Handshake handshake) {
+  public synchronized DcSession attach(Handshake handshake) {
     DataComponent target = dc;
     if (target == null) {
       throw unavailable("the DC is down");
@@ -162,11 +162,11 @@ public final class FaultyLink implements DataComponent {
     return Reason.DC_UNAVAILABLE.exception(why + "; try again");
   }
 
-  private final class LinkedSession implements Session {
+  private final class LinkedSession implements DcSession {
     private final DataComponent target;
-    private final Session session;
+    private final DcSession session;
 
-    LinkedSession(DataComponent target, Session session) {
+    LinkedSession(DataComponent target, DcSession session) {
       this.target = target;
       this.session = session;
     }
@@ -177,17 +177,17 @@ public final class FaultyLink implements DataComponent {
     }
 
     @Override
-    public Progress start() {
+    public DcProgress start() {
       return session.start();
     }
 
     @Override
-    public Progress apply(Batch batch) {
+    public DcProgress apply(Batch batch) {
       return send(target, () -> session.apply(batch));
     }
 
     @Override
-    public Progress checkpoint() {
+    public DcProgress checkpoint() {
       return send(target, session::checkpoint);
     }
 
@@ -198,7 +198,7 @@ public final class FaultyLink implements DataComponent {
     }
 
     @Override
-    public Stretch scan(Scan scan, int maxBytes, long neededVersion, Duration timeout) {
+    public ScanBatch scan(Scan scan, int maxBytes, long neededVersion, Duration timeout) {
       return send(target, () -> session.scan(scan, maxBytes, neededVersion, timeout));
     }
 

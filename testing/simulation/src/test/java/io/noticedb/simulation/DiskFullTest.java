@@ -11,7 +11,7 @@ import io.noticedb.dc.DataEngine;
 import io.noticedb.dc.DcOptions;
 import io.noticedb.dc.DcVerification;
 import io.noticedb.recovery.FailPoints;
-import io.noticedb.tc.Chore;
+import io.noticedb.tc.BackgroundTask;
 import io.noticedb.tc.Sync;
 import io.noticedb.tc.TransactionComponent;
 import io.noticedb.tc.base.TcOptions;
@@ -67,7 +67,7 @@ class DiskFullTest {
   }
 
   private void work() {
-    Arrays.stream(Chore.values()).forEach(tc::step);
+    Arrays.stream(BackgroundTask.values()).forEach(tc::step);
     dc.keepHouse();
   }
 

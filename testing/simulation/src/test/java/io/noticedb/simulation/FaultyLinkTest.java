@@ -10,8 +10,8 @@ import io.noticedb.dc.DcOptions;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.simulation.FaultyLink.Mishap;
 import io.noticedb.spi.Batch;
+import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Handshake;
-import io.noticedb.spi.Session;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.UUID;
@@ -25,7 +25,7 @@ class FaultyLinkTest {
 
   private final FaultyLink link = new FaultyLink(new SplittableRandom(1));
   private final AtomicInteger attachments = new AtomicInteger();
-  private Session session;
+  private DcSession session;
 
   @BeforeEach
   void attach() {

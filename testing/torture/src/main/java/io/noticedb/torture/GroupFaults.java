@@ -31,7 +31,7 @@ final class GroupFaults {
 
   private final Group group;
   private final Leadership leadership;
-  private final Vigil vigil;
+  private final Watchdog vigil;
   private final Consumer<String> journal;
   private final RegisterLoad register;
   private final Failovers failovers;

@@ -1,8 +1,8 @@
 package io.noticedb.torture;
 
+import io.noticedb.torture.cluster.FailPointSchedule;
 import io.noticedb.torture.cluster.Launcher;
 import io.noticedb.torture.cluster.Node;
-import io.noticedb.torture.cluster.Rota;
 import io.noticedb.torture.cluster.Server;
 import java.io.IOException;
 import java.time.Duration;
@@ -23,7 +23,7 @@ final class GroupHalts {
   private static final String OF_LEADER = "commit.";
   private static final String OF_FOLLOWER = "follow.";
 
-  final Rota rota;
+  final FailPointSchedule rota;
 
   private final List<String> dcPoints = new ArrayList<>();
 
@@ -39,7 +39,7 @@ final class GroupHalts {
     if (!plan.faults().contains(Fault.WIPE)) {
       points.removeIf(point -> point.startsWith(OF_SEEDING));
     }
-    rota = new Rota(points, new Random(plan.seed()), System::nanoTime);
+    rota = new FailPointSchedule(points, new Random(plan.seed()), System::nanoTime);
   }
 
   /** Arms the next point in a follower. The group must be whole, with no point armed. */

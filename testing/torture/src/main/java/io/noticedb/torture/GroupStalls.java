@@ -52,7 +52,7 @@ record GroupStalls(
 
   private void hang(Server server) throws IOException, InterruptedException {
     Stall stall = stall(server).hang();
-    BooleanSupplier isOver = Vigil.after(stall.anyLength());
+    BooleanSupplier isOver = Watchdog.after(stall.anyLength());
     do {
       awaitCommit(server);
     } while (!isOver.getAsBoolean());
@@ -154,7 +154,7 @@ record GroupStalls(
     return new Stall(server, random, vigil(), leadership.journal());
   }
 
-  private Vigil vigil() {
+  private Watchdog vigil() {
     return leadership.vigil();
   }
 

@@ -7,7 +7,7 @@ import java.io.IOException;
 import java.util.function.Consumer;
 
 /** Waits for a group to have a leader, and chooses which. One thread may call. */
-record Leadership(Group group, Vigil vigil, Consumer<String> journal) {
+record Leadership(Group group, Watchdog vigil, Consumer<String> journal) {
   /** On a busy machine a hand-over can run out of time, or lose to an election. */
   private static final int MOST_HAND_OVERS = 5;
 

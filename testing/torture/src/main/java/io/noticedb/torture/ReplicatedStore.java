@@ -4,10 +4,10 @@ import io.noticedb.api.AbortedException;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Store;
 import io.noticedb.api.UnavailableException;
+import io.noticedb.torture.cluster.FailPointSchedule;
 import io.noticedb.torture.cluster.Group;
 import io.noticedb.torture.cluster.Launcher;
 import io.noticedb.torture.cluster.Node;
-import io.noticedb.torture.cluster.Rota;
 import io.noticedb.torture.cluster.StoreFailure;
 import io.noticedb.torture.workload.Load;
 import io.noticedb.torture.workload.Pin;
@@ -92,7 +92,7 @@ final class ReplicatedStore implements Subject {
   }
 
   @Override
-  public void inject(Fault fault, Random random, Vigil vigil)
+  public void inject(Fault fault, Random random, Watchdog vigil)
       throws IOException, InterruptedException {
     if (fault == Fault.FAIL_AT
         || fault == Fault.WIPE
@@ -117,7 +117,7 @@ final class ReplicatedStore implements Subject {
   }
 
   @Override
-  public void conclude(Vigil vigil) throws IOException, InterruptedException {
+  public void conclude(Watchdog vigil) throws IOException, InterruptedException {
     journal.accept("compare the replicas' records");
     compareReplicas(new Leadership(group, vigil, journal));
     journal.accept("stop the servers and verify their files");
@@ -168,7 +168,7 @@ final class ReplicatedStore implements Subject {
   }
 
   @Override
-  public List<Rota.Tally> failPointTallies() {
+  public List<FailPointSchedule.Tally> failPointTallies() {
     return halts.rota.tallies();
   }
 

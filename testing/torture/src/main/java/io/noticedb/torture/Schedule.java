@@ -27,7 +27,7 @@ final class Schedule {
   private final Subject subject;
   private final List<Load> workloads;
   private final List<Load> loads;
-  private final Vigil vigil;
+  private final Watchdog vigil;
   private final Consumer<String> journal;
   private final Random random;
   private final Map<Fault, Integer> injected = new EnumMap<>(Fault.class);
@@ -39,7 +39,7 @@ final class Schedule {
     this.workloads = workloads;
     this.journal = journal;
     loads = Stream.concat(workloads.stream(), subject.ownLoads().stream()).toList();
-    vigil = new Vigil(subject, loads);
+    vigil = new Watchdog(subject, loads);
     random = new Random(plan.seed());
     subject.cards().forEach(fault -> injected.put(fault, 0));
   }
@@ -56,7 +56,7 @@ final class Schedule {
 
   void run() throws IOException, InterruptedException {
     vigil.await("nothing committed", () -> commits() > 0);
-    BooleanSupplier timeIsUp = Vigil.after(plan.duration());
+    BooleanSupplier timeIsUp = Watchdog.after(plan.duration());
     // A group's faults are many and slow, so a short drill would leave most of them out.
     BooleanSupplier isOver =
         () -> timeIsUp.getAsBoolean() && (plan.replicas() == 1 || !injected.containsValue(0));

@@ -2,9 +2,9 @@ package io.noticedb.torture;
 
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Store;
+import io.noticedb.torture.cluster.FailPointSchedule;
 import io.noticedb.torture.cluster.Launcher;
 import io.noticedb.torture.cluster.Node;
-import io.noticedb.torture.cluster.Rota;
 import io.noticedb.torture.cluster.StoreFailure;
 import io.noticedb.torture.workload.Load;
 import io.noticedb.torture.workload.Recipe;
@@ -37,7 +37,7 @@ final class SingleStore implements Subject {
             launcher,
             Recipe.firstKeys(plan.dcs()),
             role ->
-                new Rota(
+                new FailPointSchedule(
                     role.equals("dc") ? dcPoints : tcPoints,
                     new Random(seeds.nextLong()),
                     System::nanoTime),
@@ -71,7 +71,7 @@ final class SingleStore implements Subject {
   }
 
   @Override
-  public void inject(Fault fault, Random random, Vigil vigil)
+  public void inject(Fault fault, Random random, Watchdog vigil)
       throws IOException, InterruptedException {
     if (!fault.strikesDisk()) {
       NodeFaults.inject(fault, node, random);
@@ -112,14 +112,14 @@ final class SingleStore implements Subject {
   }
 
   @Override
-  public void conclude(Vigil vigil) throws IOException, InterruptedException {
+  public void conclude(Watchdog vigil) throws IOException, InterruptedException {
     journal.accept("stop the servers and verify their files");
     node.stop();
     node.verify();
   }
 
   @Override
-  public List<Rota.Tally> failPointTallies() {
+  public List<FailPointSchedule.Tally> failPointTallies() {
     return node.failPointTallies();
   }
 

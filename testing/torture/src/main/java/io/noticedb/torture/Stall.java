@@ -10,7 +10,7 @@ import java.util.Random;
 import java.util.function.Consumer;
 
 /** One server's slow or hung disk, from the first sync that it holds. One thread may call. */
-record Stall(Server server, Random random, Vigil vigil, Consumer<String> journal) {
+record Stall(Server server, Random random, Watchdog vigil, Consumer<String> journal) {
   /** A DC syncs only now and then. */
   private static final Duration LONGEST_WAIT_FOR_SYNC = Duration.ofSeconds(15);
 

@@ -1,6 +1,6 @@
 package io.noticedb.torture;
 
-import io.noticedb.torture.cluster.Rota;
+import io.noticedb.torture.cluster.FailPointSchedule;
 import io.noticedb.torture.workload.Load;
 import java.io.IOException;
 import java.util.List;
@@ -23,7 +23,7 @@ interface Subject extends AutoCloseable {
   boolean isUp();
 
   /** Does the harm, and returns once the store is free to recover. */
-  void inject(Fault fault, Random random, Vigil vigil) throws IOException, InterruptedException;
+  void inject(Fault fault, Random random, Watchdog vigil) throws IOException, InterruptedException;
 
   /** Moves on from fail points that have not fired in good time. */
   default void rotateFailPoints() throws IOException, InterruptedException {}
@@ -32,9 +32,9 @@ interface Subject extends AutoCloseable {
   void disarm() throws IOException, InterruptedException;
 
   /** Makes the checks that need a store at rest, stops it cleanly, and verifies its files. */
-  void conclude(Vigil vigil) throws IOException, InterruptedException;
+  void conclude(Watchdog vigil) throws IOException, InterruptedException;
 
-  List<Rota.Tally> failPointTallies();
+  List<FailPointSchedule.Tally> failPointTallies();
 
   /** What else it has measured, as lines of the verdict. */
   List<String> figures();

@@ -2,7 +2,7 @@ package io.noticedb.torture;
 
 import static java.util.stream.Collectors.joining;
 
-import io.noticedb.torture.cluster.Rota;
+import io.noticedb.torture.cluster.FailPointSchedule;
 import io.noticedb.torture.cluster.StoreFailure;
 import io.noticedb.torture.history.Outcome;
 import io.noticedb.torture.workload.Load;
@@ -29,7 +29,7 @@ public record Verdict(Result result, List<String> lines) {
       Path folder,
       List<Load> workloads,
       Map<Fault, Integer> faults,
-      List<Rota.Tally> points,
+      List<FailPointSchedule.Tally> points,
       List<String> figures,
       @Nullable Exception stoppedBy) {
     List<String> lines = new ArrayList<>(counts(workloads, faults, points));
@@ -66,7 +66,7 @@ public record Verdict(Result result, List<String> lines) {
   }
 
   private static List<String> counts(
-      List<Load> workloads, Map<Fault, Integer> faults, List<Rota.Tally> points) {
+      List<Load> workloads, Map<Fault, Integer> faults, List<FailPointSchedule.Tally> points) {
     List<String> lines = new ArrayList<>();
     table(
         lines,
@@ -89,7 +89,10 @@ public record Verdict(Result result, List<String> lines) {
         row("Fail point", "armed", "fired"),
         points.stream().map(each -> row(each.point(), each.armed(), each.fired())).toList());
     List<String> unfired =
-        points.stream().filter(each -> each.fired() == 0).map(Rota.Tally::point).toList();
+        points.stream()
+            .filter(each -> each.fired() == 0)
+            .map(FailPointSchedule.Tally::point)
+            .toList();
     if (!unfired.isEmpty()) {
       lines.add("Never fired, so not tested by this run: " + String.join(", ", unfired));
     }

@@ -3,7 +3,7 @@ package io.noticedb.torture;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.noticedb.torture.cluster.Rota;
+import io.noticedb.torture.cluster.FailPointSchedule;
 import io.noticedb.torture.cluster.StoreFailure;
 import io.noticedb.torture.history.Anomaly;
 import io.noticedb.torture.history.Outcome;
@@ -77,7 +77,7 @@ class ScheduleTest {
     }
 
     @Override
-    public void inject(Fault fault, Random random, Vigil vigil) {
+    public void inject(Fault fault, Random random, Watchdog vigil) {
       events.add(fault.toString());
       harm.run();
     }
@@ -88,12 +88,12 @@ class ScheduleTest {
     }
 
     @Override
-    public void conclude(Vigil vigil) {
+    public void conclude(Watchdog vigil) {
       events.add("conclude");
     }
 
     @Override
-    public List<Rota.Tally> failPointTallies() {
+    public List<FailPointSchedule.Tally> failPointTallies() {
       return List.of();
     }
 

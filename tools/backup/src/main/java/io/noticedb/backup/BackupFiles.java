@@ -10,7 +10,7 @@ import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.file.ReadOnlyDirectory;
 import io.noticedb.recovery.format.AtomicFile;
 import io.noticedb.recovery.format.Component;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.MalformedPayload;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -24,10 +24,10 @@ import java.util.function.Consumer;
 /** A backup directory, opened only to be read. One thread may call. */
 public final class BackupFiles implements AutoCloseable {
   private final Directory directory;
-  private final Home home;
+  private final DataDirectory home;
   private final Catalog catalog;
 
-  private BackupFiles(Directory directory, Home home) {
+  private BackupFiles(Directory directory, DataDirectory home) {
     this.directory = directory;
     this.home = home;
     this.catalog = Catalog.read(home);
@@ -45,7 +45,7 @@ public final class BackupFiles implements AutoCloseable {
           folder + " holds no backup; give the directory that 'noticedb backup' wrote");
     }
     Directory directory = new ReadOnlyDirectory(DiskDirectory.at(folder));
-    Home home = Home.claim(directory, Component.BACKUP);
+    DataDirectory home = DataDirectory.claim(directory, Component.BACKUP);
     try {
       return new BackupFiles(directory, home);
     } catch (RuntimeException e) {
@@ -56,7 +56,7 @@ public final class BackupFiles implements AutoCloseable {
 
   public static boolean isIn(Path folder) {
     return Files.isDirectory(folder)
-        && Home.componentIn(DiskDirectory.at(folder)) == Component.BACKUP;
+        && DataDirectory.componentIn(DiskDirectory.at(folder)) == Component.BACKUP;
   }
 
   public List<Backup> backups() {

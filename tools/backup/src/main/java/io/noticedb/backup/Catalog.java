@@ -5,7 +5,7 @@ import io.noticedb.api.InvalidArgumentException;
 import io.noticedb.api.KeyRange;
 import io.noticedb.proto.StoreMessages;
 import io.noticedb.recovery.format.AtomicFile;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.MalformedPayload;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -37,7 +37,7 @@ final class Catalog {
     this.backups = List.copyOf(backups);
   }
 
-  static Catalog read(Home home) {
+  static Catalog read(DataDirectory home) {
     List<Backup> backups = new ArrayList<>();
     List<KeyRange> gaps = new ArrayList<>();
     home.file(FILE)
@@ -88,7 +88,7 @@ final class Catalog {
   }
 
   /** Durably lists one more. */
-  void writeWith(Backup added, Home home) {
+  void writeWith(Backup added, DataDirectory home) {
     try (AtomicFile.Draft draft = home.file(FILE).draft()) {
       for (Backup backup : Stream.concat(backups.stream(), Stream.of(added)).toList()) {
         if (backup.kind() != Backup.Kind.COMMITS) {

@@ -12,7 +12,7 @@ import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.DiskDirectory;
 import io.noticedb.recovery.format.AtomicFile;
 import io.noticedb.recovery.format.Component;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.client.Connection;
 import io.noticedb.rpc.client.ReplyStream;
@@ -51,11 +51,11 @@ public final class Download {
   private static final Duration LONGEST_SILENCE = Duration.ofMinutes(2);
   private static final Duration LEADER_WAIT = Duration.ofSeconds(30);
 
-  private final Home home;
+  private final DataDirectory home;
   private final Catalog catalog;
   private final LongConsumer progress;
 
-  private Download(Home home, LongConsumer progress) {
+  private Download(DataDirectory home, LongConsumer progress) {
     this.home = home;
     this.catalog = Catalog.read(home);
     this.progress = progress;
@@ -96,7 +96,7 @@ public final class Download {
 
   private static Result into(Path folder, LongConsumer progress, Function<Download, Result> work) {
     Directory directory = DiskDirectory.at(folder);
-    try (Home home = Home.claim(directory, Component.BACKUP)) {
+    try (DataDirectory home = DataDirectory.claim(directory, Component.BACKUP)) {
       Download download = new Download(home, progress);
       BackupFiles.checkListed(directory, download.catalog);
       BackupFiles.deleteUnfinished(directory, download.catalog);

@@ -14,8 +14,8 @@ import io.noticedb.proto.v1.WatchResponse;
 import io.noticedb.recovery.format.MalformedPayload;
 import io.noticedb.spi.Batch;
 import io.noticedb.spi.Clear;
-import io.noticedb.spi.Session;
-import io.noticedb.spi.Stretch;
+import io.noticedb.spi.DcSession;
+import io.noticedb.spi.ScanBatch;
 import io.noticedb.spi.Write;
 import io.noticedb.tc.base.KeyLayout;
 import java.time.Duration;
@@ -39,7 +39,7 @@ public final class Loader {
   private static final Duration LONGEST_READ = Duration.ofSeconds(30);
 
   private final KeyLayout layout;
-  private final List<Session> dcs;
+  private final List<DcSession> dcs;
   private final long version;
   private final long deleteVersion;
   private List<Write> writes = new ArrayList<>();
@@ -51,7 +51,7 @@ public final class Loader {
    * @param deleteVersion for the deletes of keys that a copy lacks. For DCs that have applied
    *     commits, it must be the version after which the backup's own commits begin
    */
-  public Loader(KeyLayout layout, List<Session> dcs, long version, long deleteVersion) {
+  public Loader(KeyLayout layout, List<DcSession> dcs, long version, long deleteVersion) {
     this.deleteVersion = deleteVersion;
     this.layout = layout;
     this.dcs = dcs;
@@ -74,7 +74,7 @@ public final class Loader {
   /** Makes all durable, as of the version after which the store goes on. */
   public void finish(long firstVersion) {
     flush();
-    for (Session dc : dcs) {
+    for (DcSession dc : dcs) {
       dc.apply(new Batch(0, firstVersion, List.of()));
       dc.checkpoint();
     }
@@ -98,9 +98,9 @@ public final class Loader {
   }
 
   private void forEachKey(KeyRange range, Consumer<byte[]> action) {
-    for (Session dc : dcs) {
+    for (DcSession dc : dcs) {
       for (KeyRange rest = range; rest != null; ) {
-        Stretch held = dc.scan(Scan.of(rest).keysOnly(), BATCH_BYTES, 0, LONGEST_READ);
+        ScanBatch held = dc.scan(Scan.of(rest).keysOnly(), BATCH_BYTES, 0, LONGEST_READ);
         held.entries().forEach(entry -> action.accept(entry.key()));
         rest = held.rest();
       }

@@ -11,9 +11,9 @@ import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.DiskDirectory;
 import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.format.Component;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
+import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Handshake;
-import io.noticedb.spi.Session;
 import io.noticedb.tc.TransactionComponent;
 import io.noticedb.tc.base.KeyLayout;
 import io.noticedb.tc.base.TcOptions;
@@ -112,10 +112,10 @@ public final class Restore {
   private static void build(Path workshop, KeyLayout layout, Result result, Consumer<Loader> load) {
     Directory tcDirectory = DiskDirectory.at(workshop.resolve("tc"));
     try (NewDcs dcs = new NewDcs(workshop, layout.size())) {
-      try (Home tc = Home.claim(tcDirectory, Component.TC)) {
+      try (DataDirectory tc = DataDirectory.claim(tcDirectory, Component.TC)) {
         RestorePoint.write(tc, result.firstVersion());
         Handshake handshake = new Handshake(tc.id(), null, 0, result.firstVersion());
-        List<Session> sessions = dcs.engines.stream().map(dc -> dc.attach(handshake)).toList();
+        List<DcSession> sessions = dcs.engines.stream().map(dc -> dc.attach(handshake)).toList();
         Loader loader = new Loader(layout, sessions, result.version(), result.version());
         load.accept(loader);
         loader.finish(result.firstVersion());

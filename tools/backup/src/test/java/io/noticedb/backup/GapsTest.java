@@ -21,7 +21,7 @@ import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.client.Connection;
 import io.noticedb.rpc.server.Endpoint;
-import io.noticedb.rpc.server.Headroom;
+import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.server.store.StoreServer;
 import io.noticedb.spi.DataComponent;
 import io.noticedb.tc.TransactionComponent;
@@ -139,7 +139,7 @@ class GapsTest {
             new StoreServer(
                 Endpoint.open(Address.parse("127.0.0.1:0")),
                 tc,
-                Headroom.byDefault(),
+                ServerLimits.byDefault(),
                 "tc",
                 Map::of)) {
       load(tc);

@@ -12,7 +12,7 @@ import io.noticedb.proto.v1.BackupRequest;
 import io.noticedb.proto.v1.BackupResponse;
 import io.noticedb.recovery.file.DiskDirectory;
 import io.noticedb.recovery.format.Component;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.client.Servers;
 import io.noticedb.rpc.server.Listener;
@@ -42,7 +42,7 @@ class LostLeaderTest {
     }
 
     List<ByteString> parts = new ArrayList<>();
-    try (Home home = Home.claim(DiskDirectory.at(folder), Component.BACKUP)) {
+    try (DataDirectory home = DataDirectory.claim(DiskDirectory.at(folder), Component.BACKUP)) {
       home.file(Backup.fileName(1)).read(part -> parts.add(ByteString.copyFrom(part)));
     }
     assertThat(parts).containsExactly(start.toByteString(), end.toByteString());

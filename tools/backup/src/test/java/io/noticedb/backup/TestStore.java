@@ -21,7 +21,7 @@ import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.client.Connection;
 import io.noticedb.rpc.server.Endpoint;
-import io.noticedb.rpc.server.Headroom;
+import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.server.store.StoreServer;
 import io.noticedb.tc.TransactionComponent;
 import io.noticedb.tc.base.TcOptions;
@@ -58,7 +58,7 @@ final class TestStore implements AutoCloseable {
         new StoreServer(
             Endpoint.open(Address.parse("127.0.0.1:0")),
             tc,
-            Headroom.byDefault(),
+            ServerLimits.byDefault(),
             "serve",
             Map::of);
   }

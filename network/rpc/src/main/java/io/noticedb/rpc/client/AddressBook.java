@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * <ol>
  *   <li>The given addresses come first and stay. Of those that replicas name, the newest stay.
  *   <li>This is a group once it has several addresses, or a server has said that it does not lead.
- *       Until then no failure is taken for a lost leader, and no {@link Lookout} runs.
+ *       Until then no failure is taken for a lost leader, and no {@link FailureDetector} runs.
  * </ol>
  */
 public final class AddressBook<C extends Contact> implements AutoCloseable {
@@ -170,7 +170,7 @@ public final class AddressBook<C extends Contact> implements AutoCloseable {
 
   private synchronized void becomeGroup() {
     if (lookout == null && !closed) {
-      lookout = EventLoops.repeat(new Lookout<>(this)::tick, Lookout.TICK);
+      lookout = EventLoops.repeat(new FailureDetector<>(this)::tick, FailureDetector.TICK);
     }
   }
 

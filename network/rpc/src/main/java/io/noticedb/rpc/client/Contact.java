@@ -19,9 +19,9 @@ public class Contact {
   private final Address address;
   private final Connection connection;
 
-  final Silence silence = new Silence();
+  final IdleTimer silence = new IdleTimer();
 
-  /** Set while the {@link Lookout} waits for this server's answer. */
+  /** Set while the {@link FailureDetector} waits for this server's answer. */
   final AtomicBoolean probed = new AtomicBoolean();
 
   /** Follows the address in the error of a call that found no leader. */

@@ -70,7 +70,7 @@ public final class Servers {
         return work.apply(first.connection());
       } catch (StatusRuntimeException failure) {
         Patience left = new Patience(patience);
-        return new Search<>(book, first)
+        return new FailoverPolicy<>(book, first)
             .finish(failure, () -> left.end, at -> left.spendOn(() -> work.apply(at.connection())));
       }
     }

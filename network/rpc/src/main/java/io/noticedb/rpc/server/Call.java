@@ -22,7 +22,7 @@ public final class Call<R> implements UnaryCall<R> {
   private static final int LIGHT_STREAM_BYTES = 256 << 10;
 
   private final Context context = Context.current();
-  private final Charge charge = Charge.current();
+  private final Reservation charge = Reservation.current();
   private final Caller caller = Caller.current();
   private final ServerCallStreamObserver<R> observer;
 
@@ -67,7 +67,7 @@ public final class Call<R> implements UnaryCall<R> {
    * uncommitted work may each take {@code shareBytes}. A write weighs more in a request.
    */
   public static long writeBytesWithin(long shareBytes) {
-    return Charge.writeBytesWithin(shareBytes);
+    return Reservation.writeBytesWithin(shareBytes);
   }
 
   /** How long a server may wait, if its answer must arrive within {@code time}. */
@@ -98,7 +98,7 @@ public final class Call<R> implements UnaryCall<R> {
 
   @Override
   public void holdLastReply(long bytes) {
-    charge.holdForReply(bytes <= Charge.CALL_BYTES ? 0 : bytes, /* light= */ true);
+    charge.holdForReply(bytes <= Reservation.CALL_BYTES ? 0 : bytes, /* light= */ true);
   }
 
   /**
@@ -111,7 +111,7 @@ public final class Call<R> implements UnaryCall<R> {
   /** As {@link #holdStream}, for a stream that can do without: false if there is no room. */
   public boolean tryHoldStream(long bytes) {
     return charge.tryHoldForReply(
-        bytes <= Charge.CALL_BYTES ? 0 : bytes, /* light= */ bytes <= LIGHT_STREAM_BYTES);
+        bytes <= Reservation.CALL_BYTES ? 0 : bytes, /* light= */ bytes <= LIGHT_STREAM_BYTES);
   }
 
   /** Sends a reply that more will follow. */

@@ -11,13 +11,14 @@ import io.grpc.ServerStreamTracer;
 import io.grpc.ServiceDescriptor;
 import io.grpc.health.v1.HealthGrpc;
 import io.noticedb.api.Reason;
+import io.noticedb.concurrent.MemoryPool;
 import io.noticedb.proto.v1.BackupGrpc;
 import io.noticedb.proto.v1.MultiplexGrpc;
 import io.noticedb.proto.v1.StoreGrpc;
 import java.util.List;
 import java.util.Set;
 
-/** Gives each call a {@link Charge}, and keeps a refused one from its handler. */
+/** Gives each call a {@link Reservation}, and keeps a refused one from its handler. */
 final class Intake extends ServerStreamTracer.Factory {
   /** Calls that must work when clients have taken all the room. The headroom sets theirs aside. */
   private static final Set<String> OPERATORS_METHODS =
@@ -27,34 +28,34 @@ final class Intake extends ServerStreamTracer.Factory {
           HealthGrpc.getCheckMethod().getFullMethodName());
 
   /** Two backups that each stall on the largest record, and some short calls. */
-  private final Allowance reserved = new Allowance(12 << 20);
+  private final MemoryPool reserved = new MemoryPool(12 << 20);
 
-  private final Allowance requests;
-  private final Allowance replies;
+  private final MemoryPool requests;
+  private final MemoryPool replies;
 
   /** Apart from the requests, or an idle client would keep the heaviest of those out for good. */
-  private final Allowance streams;
+  private final MemoryPool streams;
 
   /** Apart for the same reason. A request that can never fit would else be told to try again. */
-  private final Allowance watches;
+  private final MemoryPool watches;
 
-  Intake(Headroom headroom) {
-    requests = new Allowance(headroom.shareBytes());
-    replies = new Allowance(headroom.replyBytes());
-    streams = new Allowance(headroom.streamBytes());
-    watches = new Allowance(headroom.watchCallBytes());
+  Intake(ServerLimits headroom) {
+    requests = new MemoryPool(headroom.shareBytes());
+    replies = new MemoryPool(headroom.replyBytes());
+    streams = new MemoryPool(headroom.streamBytes());
+    watches = new MemoryPool(headroom.watchCallBytes());
   }
 
   @Override
   public ServerStreamTracer newServerStreamTracer(String method, Metadata headers) {
     if (OPERATORS_METHODS.contains(method)) {
-      return new Charge(reserved, reserved, reserved);
+      return new Reservation(reserved, reserved, reserved);
     }
     if (method.equals(StoreGrpc.getWatchMethod().getFullMethodName())) {
-      return new Charge(watches, watches, replies);
+      return new Reservation(watches, watches, replies);
     }
     boolean shared = method.equals(MultiplexGrpc.getExchangeMethod().getFullMethodName());
-    return new Charge(shared ? streams : requests, requests, replies);
+    return new Reservation(shared ? streams : requests, requests, replies);
   }
 
   /** The same service, with every call charged. */
@@ -81,7 +82,7 @@ final class Intake extends ServerStreamTracer.Factory {
 
   private static <Q, R> ServerCall.Listener<Q> start(
       ServerCall<Q, R> call, Metadata headers, ServerCallHandler<Q, R> handler) {
-    Charge charge = Charge.current();
+    Reservation charge = Reservation.current();
     if (!charge.begin(call)) {
       return new ServerCall.Listener<>() {};
     }

@@ -43,7 +43,7 @@ public final class Listener implements AutoCloseable {
 
   /** Starts to listen to anyone, with the default headroom. */
   public Listener(Address requested, int maxRequestBytes, BindableService service) {
-    this(Endpoint.open(requested), maxRequestBytes, Headroom.byDefault(), () -> true, service);
+    this(Endpoint.open(requested), maxRequestBytes, ServerLimits.byDefault(), () -> true, service);
   }
 
   /**
@@ -57,7 +57,7 @@ public final class Listener implements AutoCloseable {
   public Listener(
       Endpoint endpoint,
       int maxRequestBytes,
-      Headroom headroom,
+      ServerLimits headroom,
       BooleanSupplier ready,
       BindableService main,
       BindableService... others) {

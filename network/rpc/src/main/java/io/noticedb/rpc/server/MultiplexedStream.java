@@ -13,7 +13,7 @@ import io.noticedb.proto.v1.Reply;
 import io.noticedb.proto.v1.ReplyBatch;
 import io.noticedb.proto.v1.Request;
 import io.noticedb.proto.v1.RequestBatch;
-import io.noticedb.rpc.Batches;
+import io.noticedb.rpc.MultiplexLimits;
 import io.noticedb.rpc.TransportThread;
 import java.time.Duration;
 import java.util.HashMap;
@@ -55,7 +55,7 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
 
   final Caller caller = Caller.current();
 
-  private final Charge charge = Charge.current();
+  private final Reservation charge = Reservation.current();
   private final Executor transport = TransportThread.current();
   private final ServerCallStreamObserver<ReplyBatch> client;
   private final Handler handler;
@@ -118,11 +118,11 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
     if (stopping || closed) {
       return;
     }
-    if (batch.getRequestsCount() > Batches.MAX_REQUESTS) {
+    if (batch.getRequestsCount() > MultiplexLimits.MAX_REQUESTS) {
       fail(
           Reason.MALFORMED_REQUEST.exception(
               "the message has %s requests; send at most %s in each"
-                  .formatted(batch.getRequestsCount(), Batches.MAX_REQUESTS)));
+                  .formatted(batch.getRequestsCount(), MultiplexLimits.MAX_REQUESTS)));
       return;
     }
     if (batch.getRequestsCount() > TransportThread.CROWD) {
@@ -190,7 +190,7 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
 
   private static int countBytes(Request request) {
     return request.getSerializedSize()
-        + (request.getReadAheadCount() > 0 ? Batches.MAX_READ_AHEAD_BYTES : 0);
+        + (request.getReadAheadCount() > 0 ? MultiplexLimits.MAX_READ_AHEAD_BYTES : 0);
   }
 
   private static int countFields(Request request) {
@@ -229,7 +229,8 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
   private ReplyBatch takeReplies() {
     ReplyBatch.Builder batch = ReplyBatch.newBuilder();
     MultiplexedCall call;
-    for (int bytes = 0; bytes < Batches.FULL_REPLY_BYTES && (call = endedCalls.poll()) != null; ) {
+    for (int bytes = 0;
+        bytes < MultiplexLimits.FULL_REPLY_BYTES && (call = endedCalls.poll()) != null; ) {
       Reply reply = requireNonNull(call.answer());
       batch.addReplies(reply);
       bytes += CodedOutputStream.computeMessageSize(ReplyBatch.REPLIES_FIELD_NUMBER, reply);

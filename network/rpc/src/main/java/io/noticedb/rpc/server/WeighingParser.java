@@ -32,14 +32,14 @@ final class WeighingParser<Q> implements Marshaller<Q> {
   /** A refused request comes out empty, and {@link Intake} drops it. */
   @Override
   public Q parse(InputStream wire) {
-    Charge charge = Charge.current();
+    Reservation charge = Reservation.current();
     try {
       InputStream request =
           wire instanceof KnownLength && wire.markSupported() ? wire : inflate(wire, charge);
       if (!charge.isRefused()
           && !charge.isStreaming()
-          && request.available() > Charge.UNWEIGHED_BYTES) {
-        charge.add(Charge.FIELD_BYTES * countFields(request));
+          && request.available() > Reservation.UNWEIGHED_BYTES) {
+        charge.add(Reservation.FIELD_BYTES * countFields(request));
       }
       return plain.parse(charge.isRefused() ? InputStream.nullInputStream() : request);
     } catch (IOException | StatusRuntimeException e) {
@@ -53,7 +53,7 @@ final class WeighingParser<Q> implements Marshaller<Q> {
     }
   }
 
-  private static InputStream inflate(InputStream wire, Charge charge) throws IOException {
+  private static InputStream inflate(InputStream wire, Reservation charge) throws IOException {
     charge.startMessage();
     ByteString.Output whole = ByteString.newOutput();
     byte[] chunk = wire.readNBytes(CHUNK_BYTES);

@@ -46,9 +46,9 @@ public final class Workers implements AutoCloseable {
    * Runs {@code work} in its turn, unless the caller has given up by then. If the pool is full or
    * the work throws, the call fails.
    */
-  public void submit(Lane lane, Message request, UnaryCall<?> call, Runnable work) {
+  public void submit(SerialExecutor lane, Message request, UnaryCall<?> call, Runnable work) {
     int bytes =
-        (int) Math.min(capacityBytes, (long) Charge.CALL_BYTES + request.getSerializedSize());
+        (int) Math.min(capacityBytes, (long) Reservation.CALL_BYTES + request.getSerializedSize());
     if (!room.tryAcquire(bytes)) {
       call.fail(Reason.OVERLOADED.exception("the server's queue is full; back off and try again"));
       return;
@@ -69,7 +69,7 @@ public final class Workers implements AutoCloseable {
   }
 
   /** As {@link #submit}, for brief work that never waits: if the lane is free, it runs at once. */
-  public void runOrSubmit(Lane lane, Message request, UnaryCall<?> call, Runnable work) {
+  public void runOrSubmit(SerialExecutor lane, Message request, UnaryCall<?> call, Runnable work) {
     BooleanSupplier atOnce =
         () -> {
           work.run();
@@ -81,7 +81,7 @@ public final class Workers implements AutoCloseable {
   }
 
   /** Runs a step that is never refused. The caller must bound the number of these itself. */
-  public void resume(Lane lane, Runnable step) {
+  public void resume(SerialExecutor lane, Runnable step) {
     lane.append(pool, loggingFailures(step));
   }
 
@@ -100,7 +100,7 @@ public final class Workers implements AutoCloseable {
   }
 
   /** As {@link #resume}, after a pause in which the step holds neither a thread nor the lane. */
-  public void resumeAfter(Duration pause, Lane lane, Runnable step) {
+  public void resumeAfter(Duration pause, SerialExecutor lane, Runnable step) {
     CompletableFuture.delayedExecutor(pause.toNanos(), TimeUnit.NANOSECONDS, Runnable::run)
         .execute(() -> resume(lane, step));
   }

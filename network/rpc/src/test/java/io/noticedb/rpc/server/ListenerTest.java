@@ -25,7 +25,7 @@ import org.junit.jupiter.api.Test;
 
 class ListenerTest {
   private static final int HEAVY_BYTES = 100_000;
-  private static final Headroom HEADROOM = new Headroom(256 << 10);
+  private static final ServerLimits HEADROOM = new ServerLimits(256 << 10);
 
   private final CompletableFuture<Void> holding = new CompletableFuture<>();
 

@@ -26,11 +26,11 @@ class WorkersTest {
     List<Integer> order = new CopyOnWriteArrayList<>();
     try (Workers one = new Workers("one", 2, 1);
         Workers other = new Workers("other", 2, 1)) {
-      Lane lane = new Lane();
+      SerialExecutor lane = new SerialExecutor();
       one.resume(lane, gate::join);
       IntStream.range(0, 100)
           .forEach(i -> (i % 2 == 0 ? one : other).resume(lane, () -> order.add(i)));
-      one.resume(new Lane(), () -> gate.complete(null));
+      one.resume(new SerialExecutor(), () -> gate.complete(null));
 
       await().until(() -> order.size() == 100);
       assertThat(order).isSorted();
@@ -40,7 +40,7 @@ class WorkersTest {
   @Test
   void aLaneRunsATaskAtOnceOnlyIfItIsFreeAndKeepsOthersOutMeanwhile() {
     List<String> order = new CopyOnWriteArrayList<>();
-    Lane lane = new Lane();
+    SerialExecutor lane = new SerialExecutor();
 
     lane.tryRun(
         () -> {
@@ -81,7 +81,7 @@ class WorkersTest {
           public void status(StatusRequest request, StreamObserver<StatusResponse> observer) {
             Call<StatusResponse> call = new Call<>(observer);
             workers.submit(
-                new Lane(),
+                new SerialExecutor(),
                 request,
                 call,
                 () -> {

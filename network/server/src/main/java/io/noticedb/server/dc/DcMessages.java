@@ -14,10 +14,10 @@ import io.noticedb.proto.dc.v1.StretchResponse;
 import io.noticedb.spi.Batch;
 import io.noticedb.spi.Clear;
 import io.noticedb.spi.DamagedKeys;
+import io.noticedb.spi.DcProgress;
 import io.noticedb.spi.Handshake;
 import io.noticedb.spi.Problem;
-import io.noticedb.spi.Progress;
-import io.noticedb.spi.Stretch;
+import io.noticedb.spi.ScanBatch;
 import io.noticedb.spi.Write;
 import java.util.ArrayList;
 import java.util.List;
@@ -71,7 +71,7 @@ public final class DcMessages {
     return request;
   }
 
-  public static ProgressResponse encode(Progress progress) {
+  public static ProgressResponse encode(DcProgress progress) {
     return ProgressResponse.newBuilder()
         .setAppliedVersion(progress.appliedVersion())
         .setCheckpointVersion(progress.checkpointVersion())
@@ -108,7 +108,7 @@ public final class DcMessages {
             .build();
   }
 
-  public static StretchResponse encode(Stretch stretch) {
+  public static StretchResponse encode(ScanBatch stretch) {
     StretchResponse.Builder response = StretchResponse.newBuilder();
     stretch.entries().forEach(entry -> response.addRecords(StoreMessages.encode(entry)));
     KeyRange rest = stretch.rest();
@@ -143,8 +143,8 @@ public final class DcMessages {
     return new Batch(request.getAfterVersion(), request.getThroughVersion(), clears, writes);
   }
 
-  public static Progress decode(ProgressResponse response) {
-    return new Progress(
+  public static DcProgress decode(ProgressResponse response) {
+    return new DcProgress(
         response.getAppliedVersion(),
         response.getCheckpointVersion(),
         response.getShortOfSpace(),
@@ -175,12 +175,12 @@ public final class DcMessages {
   }
 
   /** Returns the stretch, or throws the failure that the response has in its place. */
-  public static Stretch decode(StretchResponse response) {
+  public static ScanBatch decode(StretchResponse response) {
     if (response.hasDamage()) {
       throw DamagedKeys.exception(
           StoreMessages.decode(response.getDamage().getKeys()), response.getDamage().getMessage());
     }
-    return new Stretch(
+    return new ScanBatch(
         response.getRecordsList().stream().map(StoreMessages::decode).toList(),
         response.hasRest() ? StoreMessages.decode(response.getRest()) : null);
   }

@@ -3,8 +3,8 @@ package io.noticedb.server.dc;
 import io.noticedb.dc.DataEngine;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.server.Endpoint;
-import io.noticedb.rpc.server.Headroom;
 import io.noticedb.rpc.server.Listener;
+import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.rpc.server.Workers;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -28,9 +28,9 @@ public final class DcServer implements AutoCloseable {
   public DcServer(
       Endpoint endpoint,
       DataEngine engine,
-      Headroom headroom,
+      ServerLimits headroom,
       Supplier<Map<String, Long>> metrics) {
-    Headroom enough = headroom.atLeast(LEAST_SHARE_BYTES);
+    ServerLimits enough = headroom.atLeast(LEAST_SHARE_BYTES);
     readers = new Workers("dc-read", headroom.readThreads(MOST_READ_THREADS), enough.queueBytes());
     writer = new Workers("dc-apply", 1, enough.queueBytes());
     DcService service = new DcService(engine, readers, writer);

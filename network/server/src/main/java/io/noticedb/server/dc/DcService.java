@@ -21,22 +21,22 @@ import io.noticedb.proto.dc.v1.ProgressResponse;
 import io.noticedb.proto.dc.v1.StretchRequest;
 import io.noticedb.proto.dc.v1.StretchResponse;
 import io.noticedb.rpc.server.Call;
-import io.noticedb.rpc.server.Lane;
+import io.noticedb.rpc.server.SerialExecutor;
 import io.noticedb.rpc.server.Workers;
-import io.noticedb.spi.AtHand;
+import io.noticedb.spi.CachedRead;
 import io.noticedb.spi.DamagedKeys;
 import io.noticedb.spi.DataComponent;
+import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Handshake;
 import io.noticedb.spi.Problem;
-import io.noticedb.spi.Session;
-import io.noticedb.spi.Stretch;
+import io.noticedb.spi.ScanBatch;
 import java.time.Duration;
 import java.util.UUID;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gives the newest {@link Session} a token, and passes it the calls that carry that token.
+ * Gives the newest {@link DcSession} a token, and passes it the calls that carry that token.
  *
  * <p>Attaching, applying and checkpointing share one lane, so a batch of an older session is either
  * finished before the next session begins, or refused.
@@ -45,12 +45,12 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
   private static final int LOOKUP_REPLY_BYTES = 1 << 20;
   private static final int MAX_STRETCH_BYTES = 4 << 20;
 
-  private record Attachment(ByteString token, Session session) {}
+  private record Attachment(ByteString token, DcSession session) {}
 
   private final DataComponent component;
   private final Workers readers;
   private final Workers writer;
-  private final Lane changes = new Lane();
+  private final SerialExecutor changes = new SerialExecutor();
   private volatile @Nullable Attachment newest;
 
   DcService(DataComponent component, Workers readers, Workers writer) {
@@ -65,7 +65,7 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
   }
 
   private AttachResponse open(Handshake handshake) {
-    Session session = component.attach(handshake);
+    DcSession session = component.attach(handshake);
     ByteString token = ByteString.copyFromUtf8(UUID.randomUUID().toString());
     newest = new Attachment(token, session);
     return AttachResponse.newBuilder()
@@ -95,7 +95,7 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
         observer,
         () ->
             DcMessages.encode(
-                new Stretch(
+                new ScanBatch(
                     session(request.getSession())
                         .findExpired(
                             request.getNowMillis(), request.getMaxEntries(), Duration.ZERO),
@@ -114,24 +114,26 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
     if (reply != null) {
       call.reply(reply);
     } else {
-      readers.submit(new Lane(), request, call, () -> call.reply(read(request, call.timeout())));
+      readers.submit(
+          new SerialExecutor(), request, call, () -> call.reply(read(request, call.timeout())));
     }
   }
 
   @Override
   public void stretch(StretchRequest request, StreamObserver<StretchResponse> observer) {
     Call<StretchResponse> call = new Call<>(observer);
-    readers.submit(new Lane(), request, call, () -> call.reply(read(request, call.timeout())));
+    readers.submit(
+        new SerialExecutor(), request, call, () -> call.reply(read(request, call.timeout())));
   }
 
   /** Null if any key might have to wait. */
   private @Nullable LookupResponse readAtHand(LookupRequest request) {
     LookupResponse.Builder reply = LookupResponse.newBuilder();
     try {
-      Session session = session(request.getSession());
+      DcSession session = session(request.getSession());
       int bytes = 0;
       for (int i = 0; i < request.getKeysCount() && bytes < LOOKUP_REPLY_BYTES; i++) {
-        AtHand found =
+        CachedRead found =
             session.getAtHand(request.getKeys(i).toByteArray(), request.getNeededVersion());
         if (found == null) {
           return null;
@@ -147,7 +149,7 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
   }
 
   private LookupResponse read(LookupRequest request, Duration timeout) {
-    Session session = session(request.getSession());
+    DcSession session = session(request.getSession());
     LookupResponse.Builder reply = LookupResponse.newBuilder();
     int bytes = 0;
     for (int i = 0; i < request.getKeysCount() && bytes < LOOKUP_REPLY_BYTES; i++) {
@@ -182,7 +184,7 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
     }
   }
 
-  private Session session(ByteString token) {
+  private DcSession session(ByteString token) {
     Attachment attachment = newest;
     if (attachment == null || !attachment.token().equals(token)) {
       throw Reason.DC_UNAVAILABLE.exception(

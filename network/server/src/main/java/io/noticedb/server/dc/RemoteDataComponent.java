@@ -14,8 +14,8 @@ import io.noticedb.rpc.Address;
 import io.noticedb.rpc.NoAnswer;
 import io.noticedb.rpc.client.Connection;
 import io.noticedb.spi.DataComponent;
+import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Handshake;
-import io.noticedb.spi.Session;
 import java.time.Duration;
 
 /**
@@ -34,7 +34,7 @@ public final class RemoteDataComponent implements DataComponent, AutoCloseable {
   }
 
   @Override
-  public Session attach(Handshake handshake) {
+  public DcSession attach(Handshake handshake) {
     try {
       AttachResponse attached =
           DataComponentGrpc.newBlockingStub(connection)

@@ -17,9 +17,9 @@ import io.noticedb.proto.dc.v1.DataComponentGrpc.DataComponentBlockingStub;
 import io.noticedb.proto.dc.v1.FindExpiredRequest;
 import io.noticedb.proto.dc.v1.StretchRequest;
 import io.noticedb.spi.Batch;
-import io.noticedb.spi.Progress;
-import io.noticedb.spi.Session;
-import io.noticedb.spi.Stretch;
+import io.noticedb.spi.DcProgress;
+import io.noticedb.spi.DcSession;
+import io.noticedb.spi.ScanBatch;
 import java.time.Duration;
 import java.util.List;
 import java.util.UUID;
@@ -28,7 +28,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** One attachment to a DC in another process. */
-final class RemoteSession implements Session {
+final class RemoteSession implements DcSession {
   /** Long, since a DC slows its TC on purpose. Keep-alive notices a dead one far sooner. */
   private static final Duration CHANGE_TIMEOUT = Duration.ofMinutes(5);
 
@@ -54,12 +54,12 @@ final class RemoteSession implements Session {
   }
 
   @Override
-  public Progress start() {
+  public DcProgress start() {
     return DcMessages.decode(attached.getProgress());
   }
 
   @Override
-  public Progress apply(Batch batch) {
+  public DcProgress apply(Batch batch) {
     if (batchAstray) {
       throw Reason.DC_UNAVAILABLE.exception("an earlier batch got no answer; attach again");
     }
@@ -73,7 +73,7 @@ final class RemoteSession implements Session {
   }
 
   @Override
-  public Progress checkpoint() {
+  public DcProgress checkpoint() {
     CheckpointRequest request =
         CheckpointRequest.newBuilder().setSession(attached.getSession()).build();
     try {
@@ -97,7 +97,7 @@ final class RemoteSession implements Session {
   }
 
   @Override
-  public Stretch scan(Scan scan, int maxBytes, long neededVersion, Duration timeout) {
+  public ScanBatch scan(Scan scan, int maxBytes, long neededVersion, Duration timeout) {
     StretchRequest request =
         StretchRequest.newBuilder()
             .setSession(attached.getSession())

@@ -6,7 +6,7 @@ import io.noticedb.api.Limits;
 import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.v1.GetAllResponse;
 import io.noticedb.proto.v1.GetResponse;
-import io.noticedb.spi.AtHand;
+import io.noticedb.spi.CachedRead;
 import io.noticedb.tc.LocalTransaction;
 import io.noticedb.tc.TransactionComponent;
 import java.time.Duration;
@@ -63,7 +63,7 @@ final class GetAllReplies extends Replies<GetAllResponse> {
   @SuppressWarnings("FutureReturnValueIgnored") // Each key's own read meets any failure again.
   private @Nullable Entry readNext(LocalTransaction snapshot) {
     byte[] key = keys.get(done).toByteArray();
-    AtHand found = snapshot.getAtHand(key);
+    CachedRead found = snapshot.getAtHand(key);
     if (found != null) {
       return found.entry();
     }

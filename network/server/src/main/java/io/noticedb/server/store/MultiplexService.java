@@ -13,7 +13,7 @@ import io.noticedb.proto.v1.Reply;
 import io.noticedb.proto.v1.ReplyBatch;
 import io.noticedb.proto.v1.Request;
 import io.noticedb.proto.v1.RequestBatch;
-import io.noticedb.rpc.Batches;
+import io.noticedb.rpc.MultiplexLimits;
 import io.noticedb.rpc.server.MultiplexedCall;
 import io.noticedb.rpc.server.MultiplexedStream;
 import io.noticedb.tc.base.Burst;
@@ -111,9 +111,10 @@ final class MultiplexService extends MultiplexGrpc.MultiplexImplBase
       throw Reason.MALFORMED_REQUEST.exception(
           "read_ahead goes only with begin and get; set both, or leave it out");
     }
-    if (keys > Batches.MAX_READ_AHEAD_KEYS) {
+    if (keys > MultiplexLimits.MAX_READ_AHEAD_KEYS) {
       throw Reason.MALFORMED_REQUEST.exception(
-          "read_ahead has %s keys; send at most %s".formatted(keys, Batches.MAX_READ_AHEAD_KEYS));
+          "read_ahead has %s keys; send at most %s"
+              .formatted(keys, MultiplexLimits.MAX_READ_AHEAD_KEYS));
     }
   }
 
@@ -137,7 +138,7 @@ final class MultiplexService extends MultiplexGrpc.MultiplexImplBase
   }
 
   private static void setResult(Reply.Builder reply, GetResponse result) {
-    if (result.getRecord().getSerializedSize() <= Batches.MAX_RECORD_BYTES) {
+    if (result.getRecord().getSerializedSize() <= MultiplexLimits.MAX_RECORD_BYTES) {
       reply.setGet(result);
     } else {
       reply.setRecordTooLarge(true);

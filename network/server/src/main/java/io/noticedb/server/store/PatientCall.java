@@ -1,7 +1,7 @@
 package io.noticedb.server.store;
 
 import com.google.protobuf.Message;
-import io.noticedb.rpc.server.Lane;
+import io.noticedb.rpc.server.SerialExecutor;
 import io.noticedb.rpc.server.UnaryCall;
 import io.noticedb.rpc.server.Workers;
 import io.noticedb.tc.TransactionComponent;
@@ -14,12 +14,12 @@ import java.util.function.Consumer;
  * @param work answers the call, blocking for no longer than it is told
  */
 record PatientCall(
-    Workers workers, Lane lane, UnaryCall<?> call, DcWait dcWait, Consumer<Duration> work)
+    Workers workers, SerialExecutor lane, UnaryCall<?> call, DcWait dcWait, Consumer<Duration> work)
     implements Runnable {
   static void submit(
       TransactionComponent tc,
       Workers workers,
-      Lane lane,
+      SerialExecutor lane,
       Message request,
       UnaryCall<?> call,
       Consumer<Duration> work) {

@@ -4,10 +4,10 @@ import io.noticedb.api.Entry;
 import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.v1.GetRequest;
 import io.noticedb.proto.v1.GetResponse;
-import io.noticedb.rpc.server.Lane;
+import io.noticedb.rpc.server.SerialExecutor;
 import io.noticedb.rpc.server.UnaryCall;
 import io.noticedb.rpc.server.Workers;
-import io.noticedb.spi.AtHand;
+import io.noticedb.spi.CachedRead;
 import io.noticedb.tc.TransactionComponent;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
@@ -58,7 +58,12 @@ record PointRead(
   private void submitTo(Workers workers) {
     if (served == null) {
       PatientCall.submit(
-          tc, workers, new Lane(), request, call, wait -> reply(tc.getEntry(key(), wait)));
+          tc,
+          workers,
+          new SerialExecutor(),
+          request,
+          call,
+          wait -> reply(tc.getEntry(key(), wait)));
     } else {
       PatientCall.submit(
           tc,
@@ -74,7 +79,7 @@ record PointRead(
     return request.getKey().toByteArray();
   }
 
-  private boolean replyIfAtHand(@Nullable AtHand found) {
+  private boolean replyIfAtHand(@Nullable CachedRead found) {
     if (found != null) {
       reply(found.entry());
     }

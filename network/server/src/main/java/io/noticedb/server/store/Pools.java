@@ -1,6 +1,6 @@
 package io.noticedb.server.store;
 
-import io.noticedb.rpc.server.Headroom;
+import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.rpc.server.Workers;
 import java.util.List;
 
@@ -18,7 +18,7 @@ record Pools(Workers readers, Workers writers, Workers operands, Workers watcher
   private static final int MOST_WATCH_THREADS = 4;
   private static final long SHARE_BYTES_PER_WATCH_THREAD = 256 << 20;
 
-  static Pools within(Headroom headroom) {
+  static Pools within(ServerLimits headroom) {
     int readThreads = headroom.readThreads(MOST_READ_THREADS);
     long watchThreads =
         Math.min(MOST_WATCH_THREADS, 1 + headroom.shareBytes() / SHARE_BYTES_PER_WATCH_THREAD);

@@ -15,14 +15,14 @@ import io.noticedb.proto.v1.KeepAliveRequest;
 import io.noticedb.proto.v1.KeepAliveResponse;
 import io.noticedb.proto.v1.ScanRequest;
 import io.noticedb.proto.v1.ScanResponse;
-import io.noticedb.rpc.Batches;
+import io.noticedb.rpc.MultiplexLimits;
 import io.noticedb.rpc.server.Call;
-import io.noticedb.rpc.server.Lane;
+import io.noticedb.rpc.server.SerialExecutor;
 import io.noticedb.rpc.server.UnaryCall;
 import io.noticedb.rpc.server.Workers;
 import io.noticedb.server.store.ScanReplies.Opened;
 import io.noticedb.server.store.ScanReplies.Opener;
-import io.noticedb.spi.AtHand;
+import io.noticedb.spi.CachedRead;
 import io.noticedb.tc.LocalTransaction;
 import io.noticedb.tc.TransactionComponent;
 import java.util.ArrayList;
@@ -72,9 +72,9 @@ final class ReadCalls {
   /** True if every key got its result. */
   private static boolean addAtHand(
       LocalTransaction transaction, List<ByteString> keys, List<GetResponse> results) {
-    int room = Batches.MAX_READ_AHEAD_BYTES;
+    int room = MultiplexLimits.MAX_READ_AHEAD_BYTES;
     for (ByteString key : keys) {
-      AtHand found = transaction.getAtHand(key.toByteArray());
+      CachedRead found = transaction.getAtHand(key.toByteArray());
       if (found == null) {
         return false;
       }
@@ -94,7 +94,7 @@ final class ReadCalls {
     if (request.getTransactionId().isEmpty()) {
       scans.start(
           call,
-          new Lane(),
+          new SerialExecutor(),
           new GetAllReplies(
               tc, keys, waits, wait -> tc.begin(true, wait), LocalTransaction::rollback));
     } else {
@@ -118,7 +118,7 @@ final class ReadCalls {
             LocalTransaction own = tc.begin(true, wait.get());
             return new Opened(own.scanOnce(scan, wait), own::keepAlive);
           };
-      scans.start(call, new Lane(), new ScanReplies(alone, waits, idleMillis), id);
+      scans.start(call, new SerialExecutor(), new ScanReplies(alone, waits, idleMillis), id);
     } else {
       ServedTransaction served = transactions.require(request.getTransactionId());
       Opener within = wait -> new Opened(served.local.scan(scan, wait), served.local::keepAlive);

@@ -3,7 +3,7 @@ package io.noticedb.server.store;
 import com.google.protobuf.Message;
 import io.noticedb.api.Reason;
 import io.noticedb.rpc.server.Call;
-import io.noticedb.rpc.server.Lane;
+import io.noticedb.rpc.server.SerialExecutor;
 import io.noticedb.rpc.server.Workers;
 import io.noticedb.tc.base.TcOptions;
 import java.time.Duration;
@@ -55,7 +55,7 @@ final class ScanStream<R extends Message> {
       Call<R> call,
       Replies<R> replies,
       Workers workers,
-      Lane lane,
+      SerialExecutor lane,
       LongSupplier clock,
       Consumer<ScanStream<R>> onEnd) {
     this.id = id;

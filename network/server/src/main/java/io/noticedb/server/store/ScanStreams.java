@@ -4,7 +4,7 @@ import com.google.protobuf.Message;
 import io.noticedb.api.Reason;
 import io.noticedb.proto.v1.BackupResponse;
 import io.noticedb.rpc.server.Call;
-import io.noticedb.rpc.server.Lane;
+import io.noticedb.rpc.server.SerialExecutor;
 import io.noticedb.rpc.server.Workers;
 import io.noticedb.tc.base.TcOptions;
 import java.util.Set;
@@ -24,12 +24,12 @@ final class ScanStreams {
   }
 
   /** The replies are gathered in {@code lane}. */
-  <R extends Message> void start(Call<R> call, Lane lane, Replies<R> replies) {
+  <R extends Message> void start(Call<R> call, SerialExecutor lane, Replies<R> replies) {
     start(call, lane, replies, 0);
   }
 
   /** As the other, for a reader that reports its progress under {@code id}, unless that is 0. */
-  <R extends Message> void start(Call<R> call, Lane lane, Replies<R> replies, long id) {
+  <R extends Message> void start(Call<R> call, SerialExecutor lane, Replies<R> replies, long id) {
     if (open.size() >= MAX_STREAMS) {
       throw Reason.OVERLOADED.exception(MAX_STREAMS + " scans are open; close some, or try later");
     }
@@ -38,10 +38,11 @@ final class ScanStreams {
 
   /** A backup has a bound of its own, so that scans cannot crowd it out. */
   void startBackup(Call<BackupResponse> call, BackupReplies replies) {
-    add(call, new Lane(), replies, 0);
+    add(call, new SerialExecutor(), replies, 0);
   }
 
-  private <R extends Message> void add(Call<R> call, Lane lane, Replies<R> replies, long id) {
+  private <R extends Message> void add(
+      Call<R> call, SerialExecutor lane, Replies<R> replies, long id) {
     ScanStream<R> stream =
         new ScanStream<>(id, call, replies, workers, lane, options.clock(), open::remove);
     open.add(stream);

@@ -1,7 +1,7 @@
 package io.noticedb.server.store;
 
 import com.google.protobuf.Message;
-import io.noticedb.rpc.server.Lane;
+import io.noticedb.rpc.server.SerialExecutor;
 import io.noticedb.tc.LocalTransaction;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
@@ -14,7 +14,7 @@ final class ServedTransaction {
 
   final TransactionId id;
   final LocalTransaction local;
-  final Lane lane = new Lane();
+  final SerialExecutor lane = new SerialExecutor();
 
   /** Set by the first Commit that the transaction accepts, and shared by any others. */
   volatile @Nullable CompletableFuture<Long> commit;

@@ -1,17 +1,17 @@
 package io.noticedb.server.store;
 
-import io.noticedb.rpc.server.Lane;
+import io.noticedb.rpc.server.SerialExecutor;
 import io.noticedb.rpc.server.Workers;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /** Runs a stream's steps in its lane, with at most one queued. Any thread may call. */
 final class Steps {
   private final Workers workers;
-  private final Lane lane;
+  private final SerialExecutor lane;
   private final Runnable step;
   private final AtomicBoolean queued = new AtomicBoolean();
 
-  Steps(Workers workers, Lane lane, Runnable step) {
+  Steps(Workers workers, SerialExecutor lane, Runnable step) {
     this.workers = workers;
     this.lane = lane;
     this.step = step;

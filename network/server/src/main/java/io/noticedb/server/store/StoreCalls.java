@@ -45,7 +45,7 @@ final class StoreCalls {
   private final WriteCalls writes;
   private final WatchStreams watches;
   private final ServedMetrics metrics;
-  private final Standing standing;
+  private final ReadBarrier standing;
   private final Supplier<StatusResponse> status;
 
   StoreCalls(
@@ -55,7 +55,7 @@ final class StoreCalls {
       WatchStreams watches,
       Pools pools,
       ServedMetrics metrics,
-      Standing standing,
+      ReadBarrier standing,
       Supplier<StatusResponse> status) {
     this.lifetimes = new TransactionCalls(tc, transactions, pools.writers());
     this.reads = new ReadCalls(tc, transactions, scans, pools.readers());
@@ -127,7 +127,7 @@ final class StoreCalls {
       C call,
       BiConsumer<Q, Caller> permission,
       BiConsumer<Q, C> handler) {
-    if (standing.equals(Standing.ALONE)) {
+    if (standing.equals(ReadBarrier.ALONE)) {
       serve(request, call, permission, handler);
       return;
     }

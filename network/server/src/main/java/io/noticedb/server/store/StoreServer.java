@@ -9,8 +9,8 @@ import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.Worker;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.server.Endpoint;
-import io.noticedb.rpc.server.Headroom;
 import io.noticedb.rpc.server.Listener;
+import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.tc.TransactionComponent;
 import java.time.Duration;
 import java.util.List;
@@ -28,7 +28,7 @@ public final class StoreServer implements Alarm.Source, AutoCloseable {
   private static final long DRAIN_POLL_NANOS = Duration.ofMillis(10).toNanos();
 
   private final TransactionComponent tc;
-  private final Standing standing;
+  private final ReadBarrier standing;
   private final Transactions transactions;
   private final Pools pools;
   private final WatchStreams watches;
@@ -50,18 +50,18 @@ public final class StoreServer implements Alarm.Source, AutoCloseable {
   public StoreServer(
       Endpoint endpoint,
       TransactionComponent tc,
-      Headroom headroom,
+      ServerLimits headroom,
       String role,
       Supplier<Map<String, Long>> metrics) {
-    this(endpoint, tc, Standing.ALONE, headroom, role, metrics);
+    this(endpoint, tc, ReadBarrier.ALONE, headroom, role, metrics);
   }
 
   /** As the other constructor, for a server that may be one of a group. */
   public StoreServer(
       Endpoint endpoint,
       TransactionComponent tc,
-      Standing standing,
-      Headroom headroom,
+      ReadBarrier standing,
+      ServerLimits headroom,
       String role,
       Supplier<Map<String, Long>> metrics) {
     this.tc = tc;

@@ -4,7 +4,7 @@ import io.noticedb.proto.v1.BeginRequest;
 import io.noticedb.proto.v1.BeginResponse;
 import io.noticedb.proto.v1.RollbackRequest;
 import io.noticedb.proto.v1.RollbackResponse;
-import io.noticedb.rpc.server.Lane;
+import io.noticedb.rpc.server.SerialExecutor;
 import io.noticedb.rpc.server.UnaryCall;
 import io.noticedb.rpc.server.Workers;
 import io.noticedb.tc.TransactionComponent;
@@ -26,7 +26,8 @@ final class TransactionCalls {
     if (tc.isAttached()) {
       open(request, call, Duration.ZERO); // Only the first handshake can hold up a Begin.
     } else {
-      PatientCall.submit(tc, workers, new Lane(), request, call, wait -> open(request, call, wait));
+      PatientCall.submit(
+          tc, workers, new SerialExecutor(), request, call, wait -> open(request, call, wait));
     }
   }
 

@@ -3,7 +3,7 @@ package io.noticedb.server.store;
 import io.noticedb.api.Reason;
 import io.noticedb.proto.v1.WatchResponse;
 import io.noticedb.rpc.server.Call;
-import io.noticedb.rpc.server.Lane;
+import io.noticedb.rpc.server.SerialExecutor;
 import io.noticedb.rpc.server.Workers;
 import io.noticedb.tc.LocalWatch;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -54,7 +54,7 @@ final class WatchStream {
       long largestClaimBytes,
       Consumer<WatchStream> onEnd) {
     this.call = call;
-    this.steps = new Steps(workers, new Lane(), this::step);
+    this.steps = new Steps(workers, new SerialExecutor(), this::step);
     this.largestClaimBytes = largestClaimBytes;
     this.onEnd = onEnd;
     opening = new DcWait(() -> false, call.timeout());

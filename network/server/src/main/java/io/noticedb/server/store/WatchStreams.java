@@ -6,7 +6,7 @@ import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.v1.WatchRequest;
 import io.noticedb.proto.v1.WatchResponse;
 import io.noticedb.rpc.server.Call;
-import io.noticedb.rpc.server.Headroom;
+import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.rpc.server.Workers;
 import io.noticedb.tc.TransactionComponent;
 import java.time.Duration;
@@ -22,11 +22,11 @@ final class WatchStreams {
 
   private final Set<WatchStream> open = ConcurrentHashMap.newKeySet();
   private final TransactionComponent tc;
-  private final Headroom headroom;
+  private final ServerLimits headroom;
   private final Workers workers;
   private boolean stopped;
 
-  WatchStreams(TransactionComponent tc, Headroom headroom, Workers workers) {
+  WatchStreams(TransactionComponent tc, ServerLimits headroom, Workers workers) {
     this.tc = tc;
     this.headroom = headroom;
     this.workers = workers;

@@ -6,7 +6,7 @@ import io.noticedb.proto.v1.CommitRequest;
 import io.noticedb.proto.v1.CommitResponse;
 import io.noticedb.proto.v1.WriteRequest;
 import io.noticedb.proto.v1.WriteResponse;
-import io.noticedb.rpc.server.Lane;
+import io.noticedb.rpc.server.SerialExecutor;
 import io.noticedb.rpc.server.UnaryCall;
 import io.noticedb.rpc.server.Workers;
 import io.noticedb.tc.TransactionComponent;
@@ -24,7 +24,7 @@ final class WriteCalls {
   private final TransactionComponent tc;
   private final Transactions transactions;
   private final Pools pools;
-  private final Standing standing;
+  private final ReadBarrier standing;
   private final Latencies latencies;
   private final Attempts attempts = new Attempts();
 
@@ -32,7 +32,7 @@ final class WriteCalls {
       TransactionComponent tc,
       Transactions transactions,
       Pools pools,
-      Standing standing,
+      ReadBarrier standing,
       Latencies latencies) {
     this.standing = standing;
     this.tc = tc;
@@ -69,7 +69,7 @@ final class WriteCalls {
       if (!hasOperands && request.getSerializedSize() <= ServedTransaction.BRIEF_BYTES) {
         commit.run();
       } else {
-        poolFor(hasOperands).submit(new Lane(), request, call, commit);
+        poolFor(hasOperands).submit(new SerialExecutor(), request, call, commit);
       }
       return;
     }
@@ -126,7 +126,7 @@ final class WriteCalls {
     standing.whenConfirmed(
         () -> {
           try {
-            PatientCall.submit(tc, pools.writers(), new Lane(), request, call, recall);
+            PatientCall.submit(tc, pools.writers(), new SerialExecutor(), request, call, recall);
           } catch (RuntimeException e) {
             call.fail(e);
           }

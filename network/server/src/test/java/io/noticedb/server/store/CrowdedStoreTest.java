@@ -19,10 +19,10 @@ import io.noticedb.proto.v1.StoreGrpc;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.client.Connection;
 import io.noticedb.rpc.server.Endpoint;
-import io.noticedb.rpc.server.Headroom;
+import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.tc.Rig;
 import io.noticedb.tc.RigTest;
-import io.noticedb.tc.base.Tenure;
+import io.noticedb.tc.base.LeaderTerm;
 import java.nio.ByteBuffer;
 import java.util.Iterator;
 import java.util.List;
@@ -58,7 +58,7 @@ class CrowdedStoreTest extends RigTest {
 
   private void serve(long shareBytes) {
     Endpoint endpoint = Endpoint.open(Address.parse("127.0.0.1:0"));
-    server = new StoreServer(endpoint, rig.tc, new Headroom(shareBytes), "tc", Map::of);
+    server = new StoreServer(endpoint, rig.tc, new ServerLimits(shareBytes), "tc", Map::of);
     clients = new Connection(server.address(), 4 << 20);
     operator = new Connection(server.address(), 4 << 20);
   }
@@ -165,7 +165,7 @@ class CrowdedStoreTest extends RigTest {
     assertCopies(1, backup);
   }
 
-  private static final class Unopposed implements Tenure {
+  private static final class Unopposed implements LeaderTerm {
     @Override
     public void replicate(long afterVersion, long throughVersion, List<ByteBuffer> commits) {}
 

@@ -14,8 +14,8 @@ import io.noticedb.proto.v1.StoreGrpc;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.client.Connection;
 import io.noticedb.rpc.server.Call;
-import io.noticedb.rpc.server.Lane;
 import io.noticedb.rpc.server.Listener;
+import io.noticedb.rpc.server.SerialExecutor;
 import io.noticedb.rpc.server.Workers;
 import io.noticedb.tc.base.TcOptions;
 import java.time.Duration;
@@ -45,7 +45,7 @@ class ScanStreamsTest {
             public void scan(ScanRequest request, StreamObserver<ScanResponse> observer) {
               scans.start(
                   new Call<>(observer),
-                  new Lane(),
+                  new SerialExecutor(),
                   new ScanReplies(
                       timeout -> new ScanReplies.Opened(new Endless(), keptAlive::incrementAndGet),
                       () -> new DcWait(() -> true, Duration.ZERO),

@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.recovery.file.StoredFile;
 import io.noticedb.recovery.format.Component;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.FileHeader;
-import io.noticedb.recovery.format.Home;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -60,7 +60,7 @@ public final class FileTargets {
         append(piece, segment);
       }
     }
-    Home home = forgery.claim();
+    DataDirectory home = forgery.claim();
     assertThat(replay(home)).isEqualTo(replay(home));
   }
 
@@ -88,7 +88,7 @@ public final class FileTargets {
     }
   }
 
-  private static List<Long> replay(Home home) {
+  private static List<Long> replay(DataDirectory home) {
     List<Long> ends = new ArrayList<>();
     SegmentedLog.open(home, SEGMENT_BYTES, SegmentedLog.OLDEST, frame -> ends.add(frame.end()))
         .close();

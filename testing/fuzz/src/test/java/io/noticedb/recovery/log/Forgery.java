@@ -3,9 +3,9 @@ package io.noticedb.recovery.log;
 import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.recovery.file.StoredFile;
 import io.noticedb.recovery.format.Component;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.FileHeader;
 import io.noticedb.recovery.format.Frames;
-import io.noticedb.recovery.format.Home;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -56,8 +56,8 @@ public final class Forgery {
     return this;
   }
 
-  public Home claim() {
-    return Home.claim(directory, component);
+  public DataDirectory claim() {
+    return DataDirectory.claim(directory, component);
   }
 
   Appender create(String name, long start) throws IOException {

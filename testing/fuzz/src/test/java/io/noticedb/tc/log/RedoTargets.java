@@ -12,8 +12,8 @@ import io.noticedb.tc.base.KeyLayout;
 import io.noticedb.tc.base.StoreClock;
 import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.mvcc.Effects;
-import io.noticedb.tc.mvcc.Version;
-import io.noticedb.tc.route.Partners;
+import io.noticedb.tc.mvcc.VersionedWrite;
+import io.noticedb.tc.route.DcRegistry;
 import java.io.IOException;
 import java.util.List;
 
@@ -47,7 +47,7 @@ public final class RedoTargets {
   /** The input is the chunks of the file. Each DC owns the key at which it begins. */
   public static void layout(byte[] input) throws IOException {
     Forgery forgery = new Forgery(Component.TC).atomicFile("layout", Forgery.pieces(input));
-    KeyLayout layout = Partners.read(forgery.claim()).layout;
+    KeyLayout layout = DcRegistry.read(forgery.claim()).layout;
     for (int dc = 0; dc < layout.size(); dc++) {
       assertThat(layout.ownerOf(layout.range(dc).start())).isEqualTo(dc);
     }
@@ -64,9 +64,9 @@ public final class RedoTargets {
   }
 
   private static void checkRoundTrip(LoggedCommit commit) {
-    List<Version> writes =
+    List<VersionedWrite> writes =
         commit.writes().stream()
-            .map(write -> new Version(write.key(), write.value(), write.expiresAtMillis()))
+            .map(write -> new VersionedWrite(write.key(), write.value(), write.expiresAtMillis()))
             .toList();
     Effects effects = new Effects(commit.clears(), writes, commit.names(), commit.timeMillis());
     PayloadBuilder encoded = new PayloadBuilder();

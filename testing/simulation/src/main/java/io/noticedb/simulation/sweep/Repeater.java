@@ -3,7 +3,7 @@ package io.noticedb.simulation.sweep;
 import io.noticedb.api.Commit;
 import io.noticedb.api.FailedPreconditionException;
 import io.noticedb.simulation.sweep.NamedCommits.Applied;
-import io.noticedb.tc.Chore;
+import io.noticedb.tc.BackgroundTask;
 import java.util.List;
 import java.util.random.RandomGenerator;
 
@@ -54,7 +54,7 @@ final class Repeater {
 
   private void repeat(Commit commit) {
     CheckedCommit repeat = CheckedCommit.oneShot(store.tc(), model, commit);
-    store.tc().step(Chore.COMMIT);
+    store.tc().step(BackgroundTask.COMMIT);
     repeat.checkOutcome();
   }
 }

@@ -7,7 +7,7 @@ import io.noticedb.dc.DataEngine;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.simulation.FaultyLink;
 import io.noticedb.simulation.SimulatedDisk;
-import io.noticedb.tc.Chore;
+import io.noticedb.tc.BackgroundTask;
 import io.noticedb.tc.TransactionComponent;
 import io.noticedb.tc.base.TcStatus;
 import java.time.Duration;
@@ -59,7 +59,7 @@ final class SimulatedStore {
   void attach() {
     link.setMishapRate(0);
     for (int step = 0; step < STEPS_TO_ATTACH; step++) {
-      tc().step(Chore.SHIP);
+      tc().step(BackgroundTask.SHIP);
       if (tc().status().dcState() == TcStatus.DcState.ATTACHED) {
         break;
       }

@@ -3,7 +3,7 @@ package io.noticedb.simulation.sweep;
 import io.noticedb.api.Commit;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
-import io.noticedb.tc.Chore;
+import io.noticedb.tc.BackgroundTask;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.EnumSet;
@@ -79,10 +79,10 @@ final class Workload {
           case 0, 1, 2, 3, 4, 5, 6 -> this::commitGroup;
           case 7 -> this::beginAndRead;
           case 8, 9, 10 -> this::readAgain;
-          case 11, 12, 13, 14 -> () -> store.tc().step(Chore.SHIP);
+          case 11, 12, 13, 14 -> () -> store.tc().step(BackgroundTask.SHIP);
           case 15 -> this::keepTcHouse;
           case 16, 17 -> this::stepClock;
-          case 18, 19 -> () -> store.tc().step(Chore.REAP);
+          case 18, 19 -> () -> store.tc().step(BackgroundTask.REAP);
           case 20 -> watcher::catchUp;
           case 21 -> () -> repeater.repeatAny(random);
           default -> store::keepDcHouse;
@@ -92,7 +92,7 @@ final class Workload {
   /** Commits one blind transaction, which must succeed. */
   void commitOne() {
     CheckedCommit commit = begin().send(requests.plainCommit());
-    store.tc().step(Chore.COMMIT);
+    store.tc().step(BackgroundTask.COMMIT);
     commit.checkOutcome();
   }
 
@@ -105,7 +105,7 @@ final class Workload {
   void commitAndShip() {
     commitGroup();
     keepTcHouse();
-    store.tc().step(Chore.SHIP);
+    store.tc().step(BackgroundTask.SHIP);
   }
 
   /** Commits with no step of the TC's own. */
@@ -135,7 +135,7 @@ final class Workload {
 
   void keepTcHouse() {
     long before = model.highestVersion();
-    store.tc().step(Chore.KEEP_HOUSE);
+    store.tc().step(BackgroundTask.KEEP_HOUSE);
     // A sync that stalls need not cover what is committed meanwhile.
     if (!store.tc().fatalFailure().isDone() && model.highestVersion() == before) {
       model.synced();
@@ -204,7 +204,10 @@ final class Workload {
 
   private void decide(List<CheckedCommit> group) {
     for (CheckedCommit commit : group) {
-      store.tc().step(Chore.COMMIT); // The first step decides all, unless the log fails part way.
+      store
+          .tc()
+          .step(
+              BackgroundTask.COMMIT); // The first step decides all, unless the log fails part way.
       attempt(commit::checkOutcome);
     }
   }

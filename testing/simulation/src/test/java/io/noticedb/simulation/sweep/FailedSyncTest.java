@@ -11,7 +11,7 @@ import io.noticedb.api.UnavailableException;
 import io.noticedb.simulation.Call;
 import io.noticedb.simulation.Fault;
 import io.noticedb.simulation.Operation;
-import io.noticedb.tc.Chore;
+import io.noticedb.tc.BackgroundTask;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -28,7 +28,7 @@ class FailedSyncTest {
   void theCommitIsNotAcknowledgedAndTheSyncIsNotRetried(Fault fault) {
     failSyncOfACommit(fault);
     assertThatThrownBy(trial.workload::commitOne).isInstanceOf(UnavailableException.class);
-    for (Chore chore : Chore.values()) {
+    for (BackgroundTask chore : BackgroundTask.values()) {
       trial.store.tc().step(chore);
     }
     assertThat(trial.store.tc().scan(Scan.all()).toList())
@@ -57,7 +57,7 @@ class FailedSyncTest {
     Commit claim = Commit.of().put(key, key).require(Condition.absent(key));
     CheckedCommit first = CheckedCommit.oneShot(trial.store.tc(), trial.model, claim);
     CheckedCommit second = CheckedCommit.oneShot(trial.store.tc(), trial.model, claim);
-    trial.store.tc().step(Chore.COMMIT);
+    trial.store.tc().step(BackgroundTask.COMMIT);
 
     assertThatThrownBy(first::checkOutcome).isInstanceOf(CommitUnknownException.class);
     assertThatThrownBy(second::checkOutcome).isInstanceOf(UnavailableException.class);

@@ -31,7 +31,11 @@ public final class Group implements AutoCloseable {
    * @param rota is told of every halt
    */
   public Group(
-      Launcher launcher, int replicas, List<String> firstKeys, Rota rota, Consumer<String> journal)
+      Launcher launcher,
+      int replicas,
+      List<String> firstKeys,
+      FailPointSchedule rota,
+      Consumer<String> journal)
       throws IOException {
     this.launcher = launcher;
     List<String> names =

@@ -53,7 +53,7 @@ public final class Node implements AutoCloseable {
       String name,
       Launcher launcher,
       List<String> firstKeys,
-      Function<String, Rota> rotas,
+      Function<String, FailPointSchedule> rotas,
       Consumer<String> journal)
       throws IOException {
     this.name = name;
@@ -159,11 +159,11 @@ public final class Node implements AutoCloseable {
   }
 
   /** One for each point, summed over the servers that have it. */
-  public List<Rota.Tally> failPointTallies() {
-    Map<String, Rota.Tally> byPoint = new LinkedHashMap<>();
+  public List<FailPointSchedule.Tally> failPointTallies() {
+    Map<String, FailPointSchedule.Tally> byPoint = new LinkedHashMap<>();
     Stream.concat(Stream.of(tc), dcs.stream().map(Dc::server))
         .flatMap(server -> server.tallies().stream())
-        .forEach(tally -> byPoint.merge(tally.point(), tally, Rota.Tally::plus));
+        .forEach(tally -> byPoint.merge(tally.point(), tally, FailPointSchedule.Tally::plus));
     return List.copyOf(byPoint.values());
   }
 

@@ -39,7 +39,7 @@ public final class Server {
   private final @Nullable Disk disk;
   private final List<String> arguments = new ArrayList<>();
   private final Launcher launcher;
-  private final Rota rota;
+  private final FailPointSchedule rota;
   private final Consumer<String> journal;
   private boolean arming;
   private @Nullable String nextFailAt;
@@ -61,7 +61,8 @@ public final class Server {
     }
   }
 
-  Server(String name, String role, Launcher launcher, Rota rota, Consumer<String> journal)
+  Server(
+      String name, String role, Launcher launcher, FailPointSchedule rota, Consumer<String> journal)
       throws IOException {
     this.name = name;
     disk = launcher.stallsDisks() ? new Disk(launcher.folder().resolve("disk-" + name)) : null;
@@ -211,7 +212,7 @@ public final class Server {
     }
   }
 
-  List<Rota.Tally> tallies() {
+  List<FailPointSchedule.Tally> tallies() {
     return rota.tallies();
   }
 

@@ -4,7 +4,7 @@ import io.noticedb.api.Reason;
 import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.DiskDirectory;
 import io.noticedb.recovery.format.Component;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.EnumMap;
@@ -25,7 +25,7 @@ public final class StoreFiles {
     for (Path folder : List.of(data, data.resolve("tc"), data.resolve("dc"))) {
       if (Files.isDirectory(folder)) {
         Directory directory = DiskDirectory.at(folder);
-        Component component = Home.componentIn(directory);
+        Component component = DataDirectory.componentIn(directory);
         if (component != null && component != Component.BACKUP) {
           found.putIfAbsent(component, directory);
         }
@@ -43,7 +43,7 @@ public final class StoreFiles {
     return Stream.of(data, data.resolve("tc"))
         .filter(Files::isDirectory)
         .<Directory>map(DiskDirectory::at)
-        .filter(directory -> Home.componentIn(directory) == Component.TC)
+        .filter(directory -> DataDirectory.componentIn(directory) == Component.TC)
         .findFirst()
         .orElseThrow(
             () ->
@@ -54,6 +54,8 @@ public final class StoreFiles {
   /** Null unless the folder is a DC's. */
   static @Nullable Directory dcIn(Path folder) {
     Directory directory = Files.isDirectory(folder) ? DiskDirectory.at(folder) : null;
-    return directory != null && Home.componentIn(directory) == Component.DC ? directory : null;
+    return directory != null && DataDirectory.componentIn(directory) == Component.DC
+        ? directory
+        : null;
   }
 }

@@ -7,7 +7,7 @@ import io.noticedb.dc.DcVerification;
 import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.DiskDirectory;
 import io.noticedb.recovery.format.Component;
-import io.noticedb.recovery.format.Home;
+import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.tc.TcFiles;
 import io.noticedb.tc.base.KeyLayout;
 import java.nio.file.Path;
@@ -38,7 +38,7 @@ final class StoreVerification {
   }
 
   private void verify(@Nullable Directory tcDirectory, @Nullable Directory firstDc) {
-    boolean whole = Home.componentIn(DiskDirectory.at(data)) == null;
+    boolean whole = DataDirectory.componentIn(DiskDirectory.at(data)) == null;
     try (TcFiles tc = tcDirectory == null ? null : unlessDamaged(() -> TcFiles.open(tcDirectory))) {
       if (tc != null) {
         out.line(

@@ -7,7 +7,7 @@ import io.noticedb.proto.security.Security;
 import io.noticedb.proto.security.Trust;
 import io.noticedb.replication.GroupOptions;
 import io.noticedb.replication.Member;
-import io.noticedb.replication.Roster;
+import io.noticedb.replication.Membership;
 import io.noticedb.rpc.Address;
 import io.noticedb.tc.Sync;
 import java.nio.file.Path;
@@ -81,7 +81,7 @@ final class ReplicaOptions {
           "a group acknowledges only what a majority has synced; leave out --sync interval");
     }
     String list = peers;
-    Roster roster = UsageException.ifInvalid(() -> Roster.parse(list));
+    Membership roster = UsageException.ifInvalid(() -> Membership.parse(list));
     Member self =
         roster
             .named(node)

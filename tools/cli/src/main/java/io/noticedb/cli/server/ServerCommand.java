@@ -11,7 +11,7 @@ import io.noticedb.recovery.FailPoints;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.server.Descriptors;
 import io.noticedb.rpc.server.Endpoint;
-import io.noticedb.rpc.server.Headroom;
+import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.server.monitoring.Metrics;
 import io.noticedb.server.monitoring.MetricsPort;
 import io.noticedb.server.monitoring.Vitals;
@@ -112,8 +112,8 @@ public abstract class ServerCommand implements Callable<Integer> {
     return new MetricsPort(address, open ? Security.NONE : security, role, metrics, vitals);
   }
 
-  final Headroom headroom() {
-    return Headroom.beyond(memoryBytes);
+  final ServerLimits headroom() {
+    return ServerLimits.beyond(memoryBytes);
   }
 
   /** Announces the address and blocks until a signal, or throws the first fatal failure. */

@@ -6,7 +6,7 @@ import io.noticedb.replication.Group;
 import io.noticedb.replication.GroupOptions;
 import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.server.monitoring.Metrics;
-import io.noticedb.server.store.Standing;
+import io.noticedb.server.store.ReadBarrier;
 import io.noticedb.server.store.StoreServer;
 import io.noticedb.tc.TransactionComponent;
 import java.nio.file.Path;
@@ -62,7 +62,7 @@ abstract class StoreCommand extends ServerCommand {
   }
 
   private void serveAlone(Endpoint endpoint, Opened store, Metrics metrics) {
-    try (StoreServer server = listen(endpoint, store, Standing.ALONE, metrics)) {
+    try (StoreServer server = listen(endpoint, store, ReadBarrier.ALONE, metrics)) {
       serveUntilStopped(
           server.address(), server::whyNotReady, store.failed, store.tc.fatalFailure());
       server.drain(drain.timeout());
@@ -89,7 +89,8 @@ abstract class StoreCommand extends ServerCommand {
     }
   }
 
-  private StoreServer listen(Endpoint endpoint, Opened store, Standing standing, Metrics metrics) {
+  private StoreServer listen(
+      Endpoint endpoint, Opened store, ReadBarrier standing, Metrics metrics) {
     StoreServer server =
         new StoreServer(endpoint, store.tc, standing, headroom(), role, metrics::snapshot);
     server.addMetricsTo(metrics.registry());

@@ -1,0 +1,61 @@
+package io.noticedb.replication;
+
+import io.noticedb.proto.peer.v1.Greeting;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides whether a replica that has never been in a group founds one.
+ *
+ * <p>It must have heard from every peer. A majority would not do: two emptied replicas of three
+ * would then serve an empty store while the third is away.
+ */
+final class Bootstrap {
+  private Bootstrap() {}
+
+  /** What this replica waits for, or null if it is to found the group now. */
+  static @Nullable String obstacle(
+      Greeting own,
+      Membership peers,
+      Function<Member, Optional<Greeting>> greetings,
+      Function<Member, String> silences) {
+    Member self = Member.parse(own.getMember());
+    List<Member> withData = new ArrayList<>(own.getHasData() ? List.of(self) : List.of());
+    String silent = null;
+    for (Member peer : peers.without(self).members()) {
+      Greeting greeting = greetings.apply(peer).orElse(null);
+      if (greeting == null) {
+        silent =
+            "founding the group needs every peer, and %s does not answer (%s)"
+                .formatted(peer, silences.apply(peer));
+      } else if (!greeting.getGroupId().isEmpty()) {
+        return whyNotTakenIn(own, greeting);
+      } else if (greeting.getHasData()) {
+        withData.add(peer);
+      }
+    }
+    if (silent != null) {
+      return silent;
+    }
+    if (withData.size() > 1) {
+      return "only one replica may bring data to a new group, and %s do; empty all but one"
+          .formatted(withData);
+    }
+    Member founder = withData.isEmpty() ? peers.members().get(0) : withData.get(0);
+    return founder.equals(self) ? null : "waiting for " + founder + " to found the group";
+  }
+
+  private static String whyNotTakenIn(Greeting own, Greeting ofGroup) {
+    if (own.getHasData()) {
+      return "the peers are a group already, and this replica holds another store; empty its"
+          + " directory";
+    }
+    Membership roster = Membership.parse(ofGroup.getRoster());
+    return roster.isEmpty() || roster.has(Member.parse(own.getMember()))
+        ? "waiting for the group's leader to take this replica in"
+        : "the group does not list this replica; run 'noticedb group add " + own.getMember() + "'";
+  }
+}

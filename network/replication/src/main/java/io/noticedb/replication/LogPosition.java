@@ -1,0 +1,27 @@
+package io.noticedb.replication;
+
+import java.util.List;
+import org.apache.ratis.server.protocol.TermIndex;
+import org.apache.ratis.server.storage.FileInfo;
+import org.apache.ratis.statemachine.SnapshotInfo;
+
+/**
+ * A place in the group's log from which applying can resume. To Ratis it is a snapshot.
+ *
+ * @param version no entry up to here has a later commit
+ */
+record LogPosition(long term, long index, long version, Membership roster) implements SnapshotInfo {
+  /** Before the first entry. */
+  static final LogPosition START = new LogPosition(0, -1, 0, Membership.NONE);
+
+  @Override
+  public TermIndex getTermIndex() {
+    return TermIndex.valueOf(term, index);
+  }
+
+  /** The DCs hold the state, so Ratis has no file to send. */
+  @Override
+  public List<FileInfo> getFiles() {
+    return List.of();
+  }
+}

@@ -1,0 +1,63 @@
+package io.noticedb.replication;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.noticedb.api.InvalidArgumentException;
+import io.noticedb.recovery.format.AtomicFile;
+import io.noticedb.recovery.format.MalformedPayload;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A directory's place in a group, as stored.
+ *
+ * <pre>
+ * replica:  group id: 16 | term: 8 | index: 8 | version: 8 | seeded: 1 | member, a line feed, roster
+ * </pre>
+ *
+ * @param position the TC and its DCs have all up to here, durably
+ * @param seeded whether that is the end of a seed
+ */
+record ReplicaMetadata(UUID groupId, Member self, LogPosition position, boolean seeded) {
+  private static final int NUMBER_BYTES = 41;
+
+  /** Null for a directory that has never been in a group. */
+  static @Nullable ReplicaMetadata read(AtomicFile file) {
+    List<ReplicaMetadata> found = new ArrayList<>();
+    file.read(chunk -> found.add(decode(chunk)));
+    return found.isEmpty() ? null : found.get(0);
+  }
+
+  ByteBuffer encode() {
+    byte[] text = (self + "\n" + position.roster()).getBytes(UTF_8);
+    return ByteBuffer.allocate(NUMBER_BYTES + text.length)
+        .putLong(groupId.getMostSignificantBits())
+        .putLong(groupId.getLeastSignificantBits())
+        .putLong(position.term())
+        .putLong(position.index())
+        .putLong(position.version())
+        .put((byte) (seeded ? 1 : 0))
+        .put(text)
+        .flip();
+  }
+
+  static ReplicaMetadata decode(ByteBuffer chunk) {
+    UUID groupId = new UUID(chunk.getLong(), chunk.getLong());
+    long term = chunk.getLong();
+    long index = chunk.getLong();
+    long version = chunk.getLong();
+    boolean seeded = chunk.get() != 0;
+    String[] lines = UTF_8.decode(chunk).toString().split("\n", -1);
+    MalformedPayload.unless(
+        lines.length == 2 && term >= 0 && index >= -1, "the place is impossible");
+    try {
+      LogPosition position = new LogPosition(term, index, version, Membership.parse(lines[1]));
+      return new ReplicaMetadata(groupId, Member.parse(lines[0]), position, seeded);
+    } catch (InvalidArgumentException e) {
+      throw new MalformedPayload("the members are impossible");
+    }
+  }
+}

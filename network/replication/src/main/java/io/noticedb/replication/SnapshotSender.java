@@ -1,0 +1,189 @@
+package io.noticedb.replication;
+
+import com.google.protobuf.UnsafeByteOperations;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
+import io.noticedb.proto.peer.v1.SeedPart;
+import io.noticedb.proto.peer.v1.SeedRequest;
+import io.noticedb.proto.v1.BackupResponse;
+import io.noticedb.server.store.BackupSource;
+import io.noticedb.tc.SnapshotInstaller;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Map;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.locks.LockSupport;
+import org.apache.ratis.server.DivisionInfo;
+
+/**
+ * The leader's end of the seeds under way, one for each member at most. Any thread may call.
+ *
+ * <p>A seed is a full backup, with the position in the group's log at which its last copy was
+ * taken. The log is kept from there until the receiver has caught up, but after the end for no
+ * longer than the seed took.
+ *
+ * <p>It shows what has been applied, and needs no tenure: the receiver may be the very member
+ * without which the leader has no majority.
+ */
+final class SnapshotSender implements AutoCloseable {
+  private static final Duration LONGEST_STALL = Duration.ofMinutes(1);
+  private static final Duration LEAST_KEPT_AFTER_END = Duration.ofSeconds(10);
+  private static final Duration DC_WAIT = Duration.ofSeconds(10);
+  private static final int MOST_SEEDS = 16;
+  private static final long PAUSE_NANOS = 100_000;
+
+  private final Map<Member, Source> sources = new ConcurrentHashMap<>();
+  private final Context context;
+  private final AppliedIndexes trail;
+  private long versionAtLastLook;
+
+  SnapshotSender(Context context, AppliedIndexes trail) {
+    this.context = context;
+    this.trail = trail;
+  }
+
+  SeedPart read(DivisionInfo ratis, SeedRequest request) {
+    Member receiver = Member.parse(request.getMember());
+    if (request.getPart() == 0) {
+      if (sources.size() >= MOST_SEEDS) {
+        throw Reason.OVERLOADED.exception("too many seeds are under way");
+      }
+      Source replaced = sources.put(receiver, new Source(ratis, request.getSeed()));
+      if (replaced != null) {
+        replaced.close();
+      }
+    }
+    Source source = sources.get(receiver);
+    if (source == null) {
+      throw givenUp();
+    }
+    return source.next(request);
+  }
+
+  /**
+   * Gives up the seeds that have stalled or ended, and returns the last index that none needs. One
+   * thread may call, every few seconds.
+   */
+  long lastUnneededIndex() {
+    sources.forEach(
+        (member, source) -> {
+          boolean caughtUp =
+              source.ended && context.peers.last(member).getVersion() > versionAtLastLook;
+          if ((caughtUp || System.nanoTime() - source.expiryNanos > 0)
+              && sources.remove(member, source)) {
+            source.close();
+          }
+        });
+    versionAtLastLook = context.replica.version();
+    return sources.values().stream()
+        .mapToLong(source -> source.position.index())
+        .min()
+        .orElse(Long.MAX_VALUE);
+  }
+
+  @Override
+  public void close() {
+    sources.values().forEach(Source::close);
+  }
+
+  private static NoticeDbException givenUp() {
+    return Reason.SERVER_UNAVAILABLE.exception("the leader has given this seed up");
+  }
+
+  private final class Source {
+    private final DivisionInfo ratis;
+    private final long term;
+    private final long seed;
+    private final BackupSource backup = new BackupSource(context.tc, DC_WAIT);
+    private final Queue<SeedPart.Builder> last = new ArrayDeque<>();
+    private final long startNanos = System.nanoTime();
+    private long nextPart;
+    volatile boolean ended;
+    volatile LogPosition position = trail.latest();
+    volatile long expiryNanos = System.nanoTime() + LONGEST_STALL.toNanos();
+
+    Source(DivisionInfo ratis, long seed) {
+      this.ratis = ratis;
+      this.term = ratis.getCurrentTerm();
+      this.seed = seed;
+    }
+
+    synchronized SeedPart next(SeedRequest request) {
+      if (request.getSeed() != seed || request.getPart() != nextPart) {
+        throw givenUp();
+      }
+      nextPart++;
+      expiryNanos = System.nanoTime() + LONGEST_STALL.toNanos();
+      SeedPart.Builder next = last.isEmpty() ? nextOfBackup() : last.remove();
+      checkSound();
+      if (next.hasEnd()) {
+        close();
+        long nowNanos = System.nanoTime();
+        expiryNanos = nowNanos + Math.max(LEAST_KEPT_AFTER_END.toNanos(), nowNanos - startNanos);
+        ended = true;
+      }
+      return next.setStartVersion(backup.startVersion())
+          .setNewestVersion(context.replica.version())
+          .build();
+    }
+
+    /** Within one term as leader, no seed of this replica's own can begin. */
+    private void checkSound() {
+      if (!ratis.isLeader()
+          || ratis.getCurrentTerm() != term
+          || !context.replica.seeding().isWhole()
+          || context.tc.hasFailed()) {
+        throw givenUp();
+      }
+    }
+
+    private SeedPart.Builder nextOfBackup() {
+      LogPosition before = visiblePosition();
+      BackupResponse part = backup.next();
+      if (part == null) {
+        LockSupport.parkNanos(10 * PAUSE_NANOS);
+        return SeedPart.newBuilder();
+      }
+      if (part.hasCopy()) {
+        position = before;
+      } else if (part.hasEnd()) {
+        queueLast(context.replica.seeding().bequeath(part.getEnd().getVersion()));
+      }
+      return SeedPart.newBuilder().setBackup(part);
+    }
+
+    private void queueLast(SnapshotInstaller.Heritage heritage) {
+      heritage
+          .ids()
+          .forEach(
+              ids -> last.add(SeedPart.newBuilder().setIds(UnsafeByteOperations.unsafeWrap(ids))));
+      last.add(
+          SeedPart.newBuilder()
+              .setEnd(
+                  SeedPart.End.newBuilder()
+                      .setTerm(position.term())
+                      .setIndex(position.index())
+                      .setRoster(position.roster().toString())
+                      .setVersion(heritage.version())
+                      .setVersionCeiling(heritage.versionCeiling())
+                      .setTimeMillis(heritage.timeMillis())
+                      .setPublicId(heritage.publicId().toString())
+                      .putAllBackupMarks(heritage.backupMarks())));
+    }
+
+    /** A leader's own commits become visible just after their entry is applied. */
+    private LogPosition visiblePosition() {
+      LogPosition latest = trail.latest();
+      for (checkSound(); context.replica.version() < latest.version(); checkSound()) {
+        LockSupport.parkNanos(PAUSE_NANOS);
+      }
+      return latest;
+    }
+
+    synchronized void close() {
+      nextPart = -1;
+      backup.close();
+    }
+  }
+}

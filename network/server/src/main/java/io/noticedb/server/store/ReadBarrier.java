@@ -1,0 +1,50 @@
+package io.noticedb.server.store;
+
+import io.grpc.BindableService;
+import io.noticedb.recovery.Alarm;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A server's place in a group of replicas. Any thread may call, and no method blocks. */
+public interface ReadBarrier {
+  /** That of a server which is in no group. */
+  ReadBarrier ALONE = new ReadBarrier() {};
+
+  /** Throws {@code NOT_LEADER} unless this server believes that it leads. */
+  default void checkLeads() {}
+
+  /**
+   * Runs {@code then} once it is known that no other server led at the time of this call, or else
+   * {@code otherwise}. Neither may block or throw.
+   */
+  default void whenConfirmed(Runnable then, Consumer<Throwable> otherwise) {
+    then.run();
+  }
+
+  /** A fixed phrase, or null if the server plays its part, as the leader or as a follower. */
+  default @Nullable String whyNotReady() {
+    return null;
+  }
+
+  /** What an operator should know, in more detail, or null if all is well. */
+  default @Nullable String problem() {
+    return null;
+  }
+
+  /** All that is wrong with the server's part in its group. */
+  default List<Alarm> alarms() {
+    return Stream.of(problem(), whyNotReady())
+        .filter(Objects::nonNull)
+        .limit(1)
+        .map(detail -> new Alarm(Alarm.Kind.GROUP, detail))
+        .toList();
+  }
+
+  /** What the server offers besides the store. */
+  default List<BindableService> services() {
+    return List.of();
+  }
+}

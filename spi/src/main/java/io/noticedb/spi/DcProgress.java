@@ -1,0 +1,32 @@
+package io.noticedb.spi;
+
+import java.util.List;
+
+/**
+ * How far a DC has come.
+ *
+ * @param appliedVersion reads see every commit up to this one
+ * @param checkpointVersion every commit up to this one survives a crash of the DC
+ * @param shortOfSpace the DC's disk is nearly full, so the TC should take no new data
+ * @param earliestExpiryMillis no record expires before this time, which is {@link Long#MAX_VALUE}
+ *     if none does
+ * @param problems what is wrong in the DC now: a few damaged pages, and fewer of the other kinds
+ */
+public record DcProgress(
+    long appliedVersion,
+    long checkpointVersion,
+    boolean shortOfSpace,
+    long earliestExpiryMillis,
+    List<Problem> problems) {
+  public DcProgress(
+      long appliedVersion,
+      long checkpointVersion,
+      boolean shortOfSpace,
+      long earliestExpiryMillis) {
+    this(appliedVersion, checkpointVersion, shortOfSpace, earliestExpiryMillis, List.of());
+  }
+
+  public DcProgress(long appliedVersion, long checkpointVersion) {
+    this(appliedVersion, checkpointVersion, false, Long.MAX_VALUE);
+  }
+}

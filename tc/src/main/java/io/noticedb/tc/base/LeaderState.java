@@ -1,0 +1,101 @@
+package io.noticedb.tc.base;
+
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
+import io.noticedb.api.UnavailableException;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Whether this TC may decide commits: always if it stands alone, and as a replica only during a
+ * {@link LeaderTerm}. Any thread may call.
+ *
+ * <p>Transactions and commit requests note the tenure in which they began, and commit in no other.
+ * What they saw may since have been discarded, and another leader may have called them aborted.
+ */
+public final class LeaderState {
+  /** A TC that stands alone is its own majority. */
+  private static final LeaderTerm SOLE =
+      new LeaderTerm() {
+        @Override
+        public void replicate(long afterVersion, long throughVersion, List<ByteBuffer> commits) {}
+
+        @Override
+        public void confirm() {}
+
+        @Override
+        public void shareMark(long version, long mark) {}
+      };
+
+  public final boolean isReplica;
+  private final AtomicReference<@Nullable LeaderTerm> tenure;
+  private final AtomicLong sharedMillis;
+  private volatile Supplier<@Nullable String> leader = () -> null;
+
+  public LeaderState(boolean isReplica) {
+    this.isReplica = isReplica;
+    this.tenure = new AtomicReference<>(isReplica ? null : SOLE);
+    this.sharedMillis = new AtomicLong(isReplica ? StoreClock.NO_TIME : Long.MAX_VALUE);
+  }
+
+  /** Null while another replica leads, or none does. */
+  public @Nullable LeaderTerm current() {
+    return tenure.get();
+  }
+
+  public LeaderTerm require() {
+    LeaderTerm current = tenure.get();
+    if (current == null) {
+      throw refusal();
+    }
+    return current;
+  }
+
+  /** Whether what began in a tenure must end. The reads for a seed begin in none. */
+  public boolean hasEnded(@Nullable LeaderTerm began) {
+    return began != null && !began.equals(tenure.get());
+  }
+
+  public void begin(LeaderTerm next) {
+    tenure.set(next);
+  }
+
+  /** False if that tenure had ended already. */
+  public boolean end(LeaderTerm ending) {
+    return tenure.compareAndSet(ending, null);
+  }
+
+  public void findLeaderWith(Supplier<@Nullable String> address) {
+    leader = address;
+  }
+
+  public NoticeDbException refusal() {
+    String address = leader.get();
+    return UnavailableException.notLeader(
+        address == null
+            ? "this replica does not lead, and knows of no leader; check that a majority of the"
+                + " group is running, and try again"
+            : "this replica does not lead; call the leader at " + address,
+        address);
+  }
+
+  public static NoticeDbException abortion() {
+    return Reason.TRANSACTION_UNKNOWN.exception(
+        "the group's leader has changed since this transaction began; run it again");
+  }
+
+  /** Makes sure that no later leader's time is before one that this store's has reached. */
+  public void shareTime(long millis) {
+    if (millis > sharedMillis.get()) {
+      require().confirm();
+    }
+  }
+
+  public void noteSharedTime(long millis) {
+    sharedMillis.accumulateAndGet(millis, Math::max);
+  }
+}

@@ -1,0 +1,120 @@
+package io.noticedb.tc.ship;
+
+import static java.util.Objects.requireNonNull;
+
+import io.noticedb.tc.Parts;
+import io.noticedb.tc.log.RedoLog;
+import io.noticedb.tc.mvcc.CommitLink;
+import io.noticedb.tc.mvcc.Snapshots;
+import io.noticedb.tc.mvcc.VersionTable;
+import java.util.Collections;
+import java.util.Set;
+
+/**
+ * Keeps the version table small while an old snapshot stops it from being shipped. Only the shipper
+ * may step.
+ *
+ * <p>Between one open snapshot and the next, only the newest write to each key can be read or
+ * validated against, so the others are dropped and their commits merged. Each step merges the
+ * commits made since the last, which keeps a hot key's chain short. The whole table is merged once
+ * it has grown by a quarter, so the work per write stays constant. If the table is full even so,
+ * the snapshots that fill it are ended.
+ *
+ * <p>Merged links stay small, so that they can be shipped a few at a time. The DC may then count a
+ * commit as applied without a write that was dropped. That is safe because the write that replaced
+ * it is durable: readers find it in the table, and redo in the log.
+ */
+public final class VersionGc {
+  private final VersionTable table;
+  private final Snapshots snapshots;
+  private final Parts parts;
+  private final long budgetBytes;
+  private volatile boolean roomWanted;
+  private long lastHorizon = -1;
+  private CommitLink mergedThrough;
+
+  // As of the last time that the whole table was merged.
+  private long mergedBytes;
+  private Set<Long> mergedBounds = Set.of();
+
+  public VersionGc(Parts parts) {
+    this.parts = parts;
+    this.table = parts.table;
+    this.snapshots = parts.snapshots;
+    this.budgetBytes = parts.options.versionTableBytes();
+    this.mergedThrough = table.shipped();
+  }
+
+  /** Commits are waiting for room in the table. Any thread may call. */
+  public void askForRoom() {
+    roomWanted = true;
+  }
+
+  void step() {
+    boolean full = roomWanted && table.bytes() >= budgetBytes;
+    roomWanted = false;
+    mergedBytes = Math.min(mergedBytes, table.bytes());
+    CommitLink newest = table.visible();
+    long horizon = table.bytes() == 0 ? newest.version : snapshots.horizon();
+    boolean stalled = horizon == lastHorizon;
+    lastHorizon = horizon;
+    if (horizon >= newest.version || !(stalled || full)) {
+      return;
+    }
+    parts.tendLog(RedoLog::sync);
+    if (parts.log.durableVersion() < newest.version) {
+      return; // The log has failed, so the table grows no more.
+    }
+    table.unsettleThrough(newest.version); // From here on, a new snapshot is listed or no older.
+    Set<Long> bounds = snapshots.versions();
+    bounds.add(newest.version);
+    if (!full && table.bytes() <= mergedBytes + mergedBytes / 4) {
+      CommitLink shipped = table.shipped();
+      merge(mergedThrough.version > shipped.version ? mergedThrough : shipped, newest, bounds);
+    } else if (!bounds.equals(mergedBounds)) {
+      merge(table.shipped(), newest, bounds);
+      mergedBytes = table.bytes();
+      mergedBounds = bounds;
+    }
+    if (full) {
+      expireTooOld(newest);
+    }
+  }
+
+  /** Merges the commits between each bound and the next. Those before the first can be shipped. */
+  private void merge(CommitLink from, CommitLink newest, Set<Long> bounds) {
+    CommitLink start = from.version >= Collections.min(bounds) ? from : null;
+    long linkBytes = parts.timetable.shipmentBytes / 8;
+    int links = 0;
+    for (CommitLink commit = from; commit.version < newest.version; ) {
+      commit = requireNonNull(commit.next);
+      links++;
+      if (bounds.contains(commit.version)) {
+        if (start != null && links > 1) {
+          parts.metrics.droppedVersions.inc(table.merge(start, commit, linkBytes));
+        }
+        start = commit;
+        links = 0;
+      }
+    }
+    mergedThrough = newest;
+  }
+
+  /**
+   * An eighth of the budget must come free, or a nearly full table would be merged without end. The
+   * commits after {@code newest} do not count, as they have yet to be merged.
+   */
+  private void expireTooOld(CommitLink newest) {
+    long heldBytes = 0;
+    for (CommitLink commit = table.shipped(); commit.version < newest.version; ) {
+      commit = requireNonNull(commit.next);
+      heldBytes += commit.heapBytes;
+    }
+    CommitLink commit = table.shipped();
+    while (heldBytes >= budgetBytes - budgetBytes / 8 && commit.version < newest.version) {
+      commit = requireNonNull(commit.next);
+      heldBytes -= commit.heapBytes;
+    }
+    snapshots.expireOlderThan(commit.version);
+  }
+}
