@@ -3,6 +3,7 @@ package io.noticedb.tc;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.ResourceExhaustedException;
+import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.format.AtomicFile;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.Payload;
@@ -47,6 +48,7 @@ public final class Replica {
   /** More versions than a group gives out while one of its members is away. */
   private static final long LEAP = 1L << 40;
 
+  private final TransactionComponent tc;
   private final DataDirectory home;
   private final Parts parts;
   private final CommitQueue commits;
@@ -56,12 +58,14 @@ public final class Replica {
   private final ReplayCheck replayCheck;
 
   Replica(
+      TransactionComponent tc,
       DataDirectory home,
       Parts parts,
       CommitQueue commits,
       Shipper shipper,
       BackupMarks marks,
       SnapshotInstaller seeding) {
+    this.tc = tc;
     this.home = home;
     this.parts = parts;
     this.commits = commits;
@@ -96,6 +100,22 @@ public final class Replica {
     }
     VersionCeiling ceiling = new VersionCeiling(home);
     ceiling.raiseTo(Math.max(ceiling.get(), lastVersion) + LEAP);
+  }
+
+  public BackupAccess forBackup() {
+    return new BackupAccess(tc, seeding.reads());
+  }
+
+  public List<Alarm> alarms() {
+    return tc.alarms();
+  }
+
+  public boolean hasFailed() {
+    return tc.hasFailed();
+  }
+
+  public boolean areAllDcsAttached() {
+    return parts.links.worst().isAttached();
   }
 
   public AtomicFile file() {

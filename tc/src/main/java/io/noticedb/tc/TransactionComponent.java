@@ -75,6 +75,7 @@ public final class TransactionComponent implements Store {
   private final Alarms alarms;
   private final Replica replica;
   private final Duration defaultTimeout;
+  private final ServerAccess server = new ServerAccess(this);
   private boolean closed;
 
   private TransactionComponent(
@@ -91,7 +92,7 @@ public final class TransactionComponent implements Store {
     this.alarms = new Alarms(home, parts, shipper, chores, dcs);
     SnapshotInstaller seeding =
         new SnapshotInstaller(parts, commits, shipper, backupMarks, () -> beginReserved(null));
-    this.replica = new Replica(home, parts, commits, shipper, backupMarks, seeding);
+    this.replica = new Replica(this, home, parts, commits, shipper, backupMarks, seeding);
     this.defaultTimeout = parts.options.timeout();
   }
 
@@ -287,6 +288,14 @@ public final class TransactionComponent implements Store {
         .filter(range -> !range.intersect(keys).isEmpty())
         .findFirst()
         .orElse(null);
+  }
+
+  public ServerAccess forServer() {
+    return server;
+  }
+
+  public BackupAccess forBackup() {
+    return new BackupAccess(this, backupReads());
   }
 
   public Lineage lineage() {
