@@ -1,10 +1,9 @@
 package io.noticedb.api;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import io.noticedb.concurrent.Backoff;
 import java.time.Duration;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -64,10 +63,6 @@ public record Retry(int maxAttempts, Duration firstPause, Duration longestPause)
   }
 
   long pauseNanosAfter(int attempt) {
-    double ceilingNanos =
-        Math.min(
-            Math.scalb((double) NANOSECONDS.convert(firstPause), attempt - 1),
-            (double) NANOSECONDS.convert(longestPause));
-    return (long) (ThreadLocalRandom.current().nextDouble() * ceilingNanos);
+    return new Backoff(firstPause, longestPause, 1).pauseNanos(attempt);
   }
 }

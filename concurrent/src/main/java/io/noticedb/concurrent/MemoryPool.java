@@ -3,13 +3,11 @@ package io.noticedb.concurrent;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * Memory that calls share. Any thread may call.
- *
- * <p>Heavy calls may fill it. Light ones may go a quarter beyond, so heavy ones never shut them
- * out.
+ * A budget of bytes that callers share. Any thread may call, and none ever waits: a reservation
+ * that does not fit is refused.
  */
 public final class MemoryPool {
-  private final AtomicLong takenBytes = new AtomicLong();
+  private final AtomicLong reservedBytes = new AtomicLong();
   private final long capacityBytes;
 
   public MemoryPool(long capacityBytes) {
@@ -20,19 +18,38 @@ public final class MemoryPool {
     return capacityBytes;
   }
 
-  public boolean tryTake(long bytes, boolean light) {
-    long limit = light ? capacityBytes + capacityBytes / 4 : capacityBytes;
-    for (long taken; (taken = takenBytes.get()) + bytes <= limit; ) {
-      if (takenBytes.compareAndSet(taken, taken + bytes)) {
+  public long reservedBytes() {
+    return reservedBytes.get();
+  }
+
+  /**
+   * Reserves the bytes if they fit. A {@code small} caller may go a quarter beyond the capacity, so
+   * that large ones never shut it out.
+   */
+  public boolean tryReserve(long bytes, boolean small) {
+    return tryAdd(bytes, (small ? capacityBytes + capacityBytes / 4 : capacityBytes) - bytes);
+  }
+
+  /**
+   * Reserves any number of bytes unless the pool is already beyond its capacity, which it thus
+   * exceeds by one reservation at most.
+   */
+  public boolean tryOvercommit(long bytes) {
+    return tryAdd(bytes, capacityBytes);
+  }
+
+  public void release(long bytes) {
+    if (bytes != 0) {
+      reservedBytes.addAndGet(-bytes);
+    }
+  }
+
+  private boolean tryAdd(long bytes, long mostBytesBefore) {
+    for (long before; (before = reservedBytes.get()) <= mostBytesBefore; ) {
+      if (reservedBytes.compareAndSet(before, before + bytes)) {
         return true;
       }
     }
     return false;
-  }
-
-  public void giveBack(long bytes) {
-    if (bytes != 0) {
-      takenBytes.addAndGet(-bytes);
-    }
   }
 }

@@ -23,15 +23,16 @@ import org.jspecify.annotations.Nullable;
  * caller cannot reach, neither spin nor hide the leader.
  */
 public final class FailoverPolicy<C extends Contact> {
-  private static final Duration LONGEST_PAUSE_IN_GROUP = Duration.ofMillis(150);
-  private static final Duration LONGEST_PAUSE_ALONE = Duration.ofMillis(500);
+  private static final Duration FIRST_PAUSE = Duration.ofMillis(5);
+  private static final Backoff IN_GROUP = new Backoff(FIRST_PAUSE, Duration.ofMillis(150), 0.5);
+  private static final Backoff ALONE = new Backoff(FIRST_PAUSE, Duration.ofMillis(500), 0.5);
 
   /** No round starts with less time left, lest the deadline put a refused commit in doubt. */
   private static final long ROUND_NANOS = Duration.ofMillis(200).toNanos();
 
   private final AddressBook<C> book;
   private final Set<C> tried = new HashSet<>();
-  private Backoff backoff = new Backoff();
+  private int pauses;
   private C target;
 
   /** Starts at the server that has the call now. */
@@ -97,16 +98,16 @@ public final class FailoverPolicy<C extends Contact> {
   public long nanosToNextTry(Exception failure) {
     C named = book.note(target, failure);
     if (!book.isGroup()) {
-      return backoff.nextNanos(LONGEST_PAUSE_ALONE);
+      return ALONE.pauseNanos(++pauses);
     } else if (!book.isLeaderLost(failure) && !AddressBook.isTimeOut(failure)) {
-      return backoff.nextNanos(LONGEST_PAUSE_IN_GROUP);
+      return IN_GROUP.pauseNanos(++pauses);
     }
     List<C> contacts = book.contacts();
     long pauseNanos = 0;
     tried.add(target);
     if (tried.size() >= contacts.size() && tried.containsAll(book.given())) {
       tried.clear();
-      pauseNanos = backoff.nextNanos(LONGEST_PAUSE_IN_GROUP);
+      pauseNanos = IN_GROUP.pauseNanos(++pauses);
     }
     target = chooseUntried(named, contacts);
     book.prefer(target);
@@ -116,7 +117,7 @@ public final class FailoverPolicy<C extends Contact> {
   /** Forgets the failures so far, since the target has served. */
   public void reset() {
     tried.clear();
-    backoff = new Backoff();
+    pauses = 0;
   }
 
   private C chooseUntried(@Nullable C named, List<C> contacts) {

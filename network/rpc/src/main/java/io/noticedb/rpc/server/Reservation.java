@@ -148,14 +148,14 @@ public final class Reservation extends ServerStreamTracer {
         CALL_BYTES
             + weightOf(sizeBytes)
             + (sizeBytes > UNWEIGHED_BYTES ? (long) FIELD_BYTES * fields : 0);
-    if (!carried.tryTake(bytes, bytes <= LIGHT_REQUEST_BYTES)) {
+    if (!carried.tryReserve(bytes, bytes <= LIGHT_REQUEST_BYTES)) {
       throw overloaded();
     }
     return bytes;
   }
 
   void giveBack(long bytes) {
-    carried.giveBack(bytes);
+    carried.release(bytes);
   }
 
   boolean isRefused() {
@@ -175,8 +175,8 @@ public final class Reservation extends ServerStreamTracer {
       return true;
     }
     if (bytes <= replyBytes) {
-      replies.giveBack(replyBytes - bytes);
-    } else if (!replies.tryTake(bytes - replyBytes, light)) {
+      replies.release(replyBytes - bytes);
+    } else if (!replies.tryReserve(bytes - replyBytes, light)) {
       return false;
     }
     replyBytes = bytes;
@@ -186,8 +186,8 @@ public final class Reservation extends ServerStreamTracer {
   @Override
   public synchronized void streamClosed(Status status) {
     closed = true;
-    requests.giveBack(requestBytes);
-    replies.giveBack(replyBytes);
+    requests.release(requestBytes);
+    replies.release(replyBytes);
     requestBytes = 0;
     replyBytes = 0;
   }
@@ -196,7 +196,7 @@ public final class Reservation extends ServerStreamTracer {
     if (closed) {
       return true;
     }
-    if (requests.tryTake(weightBytes - requestBytes, weightBytes <= LIGHT_REQUEST_BYTES)) {
+    if (requests.tryReserve(weightBytes - requestBytes, weightBytes <= LIGHT_REQUEST_BYTES)) {
       requestBytes = weightBytes;
       return true;
     }

@@ -2,10 +2,10 @@ package io.noticedb.rpc.server;
 
 import com.google.protobuf.Message;
 import io.noticedb.api.Reason;
+import io.noticedb.concurrent.MemoryPool;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -19,13 +19,11 @@ public final class Workers implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Workers.class);
 
   private final ThreadPoolExecutor pool;
-  private final int capacityBytes;
-  private final Semaphore room;
+  private final MemoryPool memory;
 
   /** Admits calls, running and waiting, until their requests add up to {@code capacityBytes}. */
-  public Workers(String name, int threads, int capacityBytes) {
-    this.capacityBytes = capacityBytes;
-    room = new Semaphore(capacityBytes);
+  public Workers(String name, int threads, long capacityBytes) {
+    memory = new MemoryPool(capacityBytes);
     pool =
         new ThreadPoolExecutor(
             threads, threads, 1, TimeUnit.MINUTES, new LinkedBlockingQueue<>(), daemons(name));
@@ -47,9 +45,10 @@ public final class Workers implements AutoCloseable {
    * the work throws, the call fails.
    */
   public void submit(SerialExecutor lane, Message request, UnaryCall<?> call, Runnable work) {
-    int bytes =
-        (int) Math.min(capacityBytes, (long) Reservation.CALL_BYTES + request.getSerializedSize());
-    if (!room.tryAcquire(bytes)) {
+    long bytes =
+        Math.min(
+            memory.capacityBytes(), (long) Reservation.CALL_BYTES + request.getSerializedSize());
+    if (!memory.tryReserve(bytes, false)) {
       call.fail(Reason.OVERLOADED.exception("the server's queue is full; back off and try again"));
       return;
     }
@@ -63,7 +62,7 @@ public final class Workers implements AutoCloseable {
           } catch (RuntimeException | Error e) {
             call.fail(e);
           } finally {
-            room.release(bytes);
+            memory.release(bytes);
           }
         });
   }

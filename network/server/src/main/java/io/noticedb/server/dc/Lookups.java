@@ -12,6 +12,7 @@ import io.grpc.Status;
 import io.grpc.stub.StreamObserver;
 import io.noticedb.api.DataLossException;
 import io.noticedb.api.NoticeDbException;
+import io.noticedb.concurrent.Combiner;
 import io.noticedb.proto.Errors;
 import io.noticedb.proto.dc.v1.DataComponentGrpc;
 import io.noticedb.proto.dc.v1.LookupRequest;
@@ -65,11 +66,12 @@ final class Lookups {
   private final DataComponentGrpc.DataComponentStub stub;
   private final ByteString session;
   private final Function<Throwable, NoticeDbException> explain;
+  private final Combiner sender = new Combiner(this::sendWaiting);
 
   // All guarded by this.
   private final Deque<Get> waiting = new ArrayDeque<>();
   private final List<Answer> calls = new ArrayList<>();
-  private boolean sendComing;
+
   private boolean ticking;
 
   Lookups(Channel channel, ByteString session, Function<Throwable, NoticeDbException> explain) {
@@ -106,19 +108,16 @@ final class Lookups {
   CompletableFuture<LookupResponse.Result> getLater(
       ByteString key, long neededVersion, Duration timeout) {
     Get get = new Get(key, neededVersion, timeout);
-    boolean first;
+
     synchronized (this) {
       waiting.add(get);
-      first = !sendComing;
-      sendComing = true;
+
       if (!ticking) {
         ticking = true;
         AFTER_A_TICK.execute(this::endOverdue);
       }
     }
-    if (first) {
-      TransportThread.current().execute(this::sendWaiting);
-    }
+    sender.schedule(send -> TransportThread.current().execute(send));
     return get.result()
         .exceptionallyCompose(failure -> CompletableFuture.failedFuture(explain.apply(failure)));
   }
@@ -155,7 +154,7 @@ final class Lookups {
   }
 
   private synchronized @Nullable Answer take() {
-    sendComing = false;
+
     if (calls.size() == MAX_CALLS || waiting.isEmpty()) {
       return null;
     }
