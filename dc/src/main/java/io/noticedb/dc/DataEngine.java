@@ -7,6 +7,7 @@ import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.StoredTable;
 import io.noticedb.dc.tree.BwTree;
 import io.noticedb.dc.tree.TreeRecovery;
+import io.noticedb.recovery.Activity;
 import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.Worker;
@@ -46,9 +47,10 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
   private final BwTree tree;
   private final Housekeeping housekeeping;
   private final Sessions sessions;
-  private final Worker logWriter = new Worker("dc-log", EPOCH);
-  private final Worker housekeeper = new Worker("dc-housekeeper", HOUSEKEEPING_PAUSE);
-  private final Worker evictor = new Worker("dc-evictor", HOUSEKEEPING_PAUSE);
+  private final Activity activity = new Activity();
+  private final Worker logWriter = new Worker("dc-log", EPOCH, activity);
+  private final Worker housekeeper = new Worker("dc-housekeeper", HOUSEKEEPING_PAUSE, activity);
+  private final Worker evictor = new Worker("dc-evictor", HOUSEKEEPING_PAUSE, activity);
 
   private final AtomicBoolean closed = new AtomicBoolean();
 
@@ -65,7 +67,7 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
     Applied applied = new Applied(store.checkpoint().version());
     housekeeping =
         new Housekeeping(home, store, tree.pages(), applied, options, metrics, failPoints);
-    sessions = new Sessions(home, tree, store, applied, housekeeping);
+    sessions = new Sessions(home, tree, store, applied, housekeeping, activity);
 
     gauge(metrics, "dc.applied-version", applied::version);
     gauge(metrics, "dc.checkpoint-version", () -> store.checkpoint().version());
@@ -127,6 +129,7 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
     housekeeper.start(
         () -> {
           if (housekeeping.step()) {
+            activity.note();
             housekeeper.wake();
           }
         });

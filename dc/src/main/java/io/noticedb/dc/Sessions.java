@@ -8,6 +8,7 @@ import io.noticedb.api.Scan;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.tree.BwTree;
 import io.noticedb.dc.tree.ExpirySearch;
+import io.noticedb.recovery.Activity;
 import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.Courtesy;
 import io.noticedb.recovery.format.DataDirectory;
@@ -43,6 +44,7 @@ final class Sessions {
   private final Applied applied;
   private final ExpirySearch expiries;
   private final Housekeeping housekeeping;
+  private final Activity activity;
   private volatile @Nullable Attached current;
   private volatile boolean closed;
 
@@ -51,7 +53,9 @@ final class Sessions {
       BwTree tree,
       PageStore store,
       Applied applied,
-      Housekeeping housekeeping) {
+      Housekeeping housekeeping,
+      Activity activity) {
+    this.activity = activity;
     this.home = home;
     this.tree = tree;
     this.store = store;
@@ -100,6 +104,7 @@ final class Sessions {
     long begin = System.nanoTime();
     for (Clear clear : batch.clears()) {
       if (clear.version() > had) {
+        activity.note();
         tree.clear(clear, clear.version() > highestBefore, () -> housekeeping.brake(begin));
       }
     }
@@ -107,6 +112,7 @@ final class Sessions {
       if (from % WRITES_BETWEEN_BRAKES == 0) {
         housekeeping.brake(begin);
       }
+      activity.note();
       courtesy.offerCore();
       tree.apply(lacking.subList(from, Math.min(from + WRITES_PER_STEP, lacking.size())));
     }
@@ -174,6 +180,7 @@ final class Sessions {
 
     @Override
     public @Nullable Entry get(byte[] key, long neededVersion, Duration timeout) {
+      activity.note();
       checkHas(neededVersion);
       Entry entry = tree.get(key);
       checkHas(neededVersion); // A newer session's writes must not pass for this one's.
@@ -182,12 +189,14 @@ final class Sessions {
 
     @Override
     public @Nullable CachedRead getAtHand(byte[] key, long neededVersion) {
+      activity.note();
       CachedRead found = has(neededVersion) ? tree.getAtHand(key) : null;
       return has(neededVersion) ? found : null;
     }
 
     @Override
     public ScanBatch scan(Scan scan, int maxBytes, long neededVersion, Duration timeout) {
+      activity.note();
       checkHas(neededVersion);
       ScanBatch stretch = tree.scan(scan, maxBytes);
       checkHas(neededVersion);

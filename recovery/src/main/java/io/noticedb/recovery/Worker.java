@@ -6,6 +6,7 @@ import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -19,6 +20,7 @@ public final class Worker {
 
   private final Thread thread;
   private final long periodNanos;
+  private final BooleanSupplier isIdle;
 
   /** A step may itself park and so use up the thread's permit. This flag outlasts that. */
   private final AtomicBoolean woken = new AtomicBoolean();
@@ -29,7 +31,19 @@ public final class Worker {
   private volatile boolean stopping;
   private volatile @Nullable Throwable failure;
 
+  /** A worker that keeps its period whatever happens. */
   public Worker(String name, Duration period) {
+    this(name, period, () -> false);
+  }
+
+  /** A worker that steps only once in each {@link Activity#IDLE_PERIOD} while all is idle. */
+  public Worker(String name, Duration period, Activity activity) {
+    this(name, period, activity::isIdle);
+    activity.whenActiveAgain(this::wake);
+  }
+
+  private Worker(String name, Duration period, BooleanSupplier isIdle) {
+    this.isIdle = isIdle;
     this.thread = new Thread(this::run, "noticedb-" + name);
     this.periodNanos = period.toNanos();
     thread.setDaemon(true);
@@ -77,10 +91,12 @@ public final class Worker {
 
   private void run() {
     while (!stopping) {
+      boolean idle =
+          isIdle.getAsBoolean(); // Asked first, so this step sees what the last use left.
       take(step);
       if (!woken.get() && !stopping) {
         Thread.interrupted(); // A callback may have set the flag, which would defeat parking.
-        LockSupport.parkNanos(this, periodNanos);
+        LockSupport.parkNanos(this, idle ? Activity.IDLE_PERIOD.toNanos() : periodNanos);
       }
       woken.set(false);
     }

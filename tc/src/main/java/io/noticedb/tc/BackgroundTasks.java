@@ -1,5 +1,6 @@
 package io.noticedb.tc;
 
+import io.noticedb.recovery.Activity;
 import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.Worker;
 import io.noticedb.tc.base.Burst;
@@ -20,10 +21,11 @@ final class BackgroundTasks {
   private final CommitQueue commits;
   private final Shipper shipper;
   private final Reaper reaper;
-  private final Worker housekeeper = new Worker("tc-housekeeper", Duration.ofMillis(100));
+  private final Worker housekeeper;
 
   BackgroundTasks(Parts parts, CommitQueue commits, Committer committer, Shipper shipper) {
     this.parts = parts;
+    this.housekeeper = new Worker("tc-housekeeper", Duration.ofMillis(100), parts.activity);
     this.commits = commits;
     this.shipper = shipper;
     this.reaper = new Reaper(parts, committer);
@@ -35,6 +37,9 @@ final class BackgroundTasks {
           () -> {
             shipper.step();
             reaper.step();
+            if (shipper.isBehind() || reaper.isDueWithin(Activity.IDLE_PERIOD)) {
+              parts.activity.note();
+            }
           });
       parts.logWorker.start(() -> Burst.run(commits::leadIfNeeded));
       housekeeper.start(this::keepHouse);
@@ -81,8 +86,8 @@ final class BackgroundTasks {
   private void keepHouse() {
     parts.snapshots.expireAbandoned();
     parts.tendLog(RedoLog::maintain);
-    if (reaper.hasWorkAhead()) {
-      parts.clock.tend();
+    if (reaper.hasWorkAhead() && parts.clock.tend()) {
+      parts.activity.note();
     }
   }
 }

@@ -2,6 +2,7 @@ package io.noticedb.tc;
 
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.recovery.Activity;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.Worker;
 import io.noticedb.tc.base.Health;
@@ -33,8 +34,9 @@ public final class Parts {
   public final FailPoints failPoints;
   public final RedoLog log;
   public final Health health = new Health();
-  public final Worker logWorker = new Worker("tc-log", Duration.ofMillis(50));
-  public final Worker shipWorker = new Worker("tc-shipper", Duration.ofMillis(100));
+  public final Activity activity = new Activity();
+  public final Worker logWorker = new Worker("tc-log", Duration.ofMillis(50), activity);
+  public final Worker shipWorker = new Worker("tc-shipper", Duration.ofMillis(100), activity);
   final Watches watches = new Watches(this);
   public final LeaderState lead;
   public final StoreClock clock;
@@ -74,6 +76,7 @@ public final class Parts {
   /** Makes the stored commits visible. Only the leader of a commit round may call. */
   public void publish() {
     table.makeVisible();
+    activity.note();
     watches.wake();
     if (timetable.callsForStep()) {
       links.wakeShipper();

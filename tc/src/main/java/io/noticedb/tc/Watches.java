@@ -21,11 +21,12 @@ final class Watches {
   /** Those of backups and seeds, which have bounds of their own and count against no client. */
   private final Set<LocalWatch> reserved = ConcurrentHashMap.newKeySet();
 
-  private final Worker notifier = new Worker("tc-watches", Duration.ofMillis(100));
+  private final Worker notifier;
   private final Parts parts;
 
   Watches(Parts parts) {
     this.parts = parts;
+    this.notifier = new Worker("tc-watches", Duration.ofMillis(100), parts.activity);
   }
 
   void start() {

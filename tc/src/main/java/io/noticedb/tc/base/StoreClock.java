@@ -115,14 +115,18 @@ public final class StoreClock {
     }
   }
 
-  /** Saves the time now and then. Call while some key has yet to expire. */
-  public void tend() {
+  /**
+   * Saves the time now and then. Call while some key has yet to expire. True if the clock is ahead
+   * of the wall clock, and so must be saved often.
+   */
+  public boolean tend() {
     long millis = now();
     boolean ahead = millis - wallMillis.getAsLong() > SAVE_PERIOD_AHEAD_MILLIS;
     if (failedMillis > savedMillis
         || millis - savedMillis >= (ahead ? SAVE_PERIOD_AHEAD_MILLIS : SAVE_PERIOD_MILLIS)) {
       trySaveThrough(millis);
     }
+    return ahead;
   }
 
   /** Saves the time, unless the file has reached {@code millis}. Throws if that fails. */

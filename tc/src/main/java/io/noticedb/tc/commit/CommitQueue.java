@@ -163,6 +163,8 @@ public final class CommitQueue {
       LockSupport.unpark(next.sleeper);
     } else if (next != null || (admission.isHolding() && admission.isOpen())) {
       parts.logWorker.wake();
+    } else if (admission.isHolding()) {
+      parts.activity.note(); // The log's thread must look out for their deadlines.
     }
   }
 

@@ -60,6 +60,11 @@ public final class Reaper {
         || parts.links.progress().earliestExpiryMillis() != Long.MAX_VALUE;
   }
 
+  /** Whether a record in a DC may expire that soon. */
+  public boolean isDueWithin(Duration time) {
+    return parts.links.progress().earliestExpiryMillis() <= parts.clock.now() + time.toMillis();
+  }
+
   public void step() {
     LeaderTerm tenure = parts.lead.current();
     if (!lastTurn.isDone()

@@ -86,6 +86,11 @@ public final class Shipper {
     }
   }
 
+  /** Whether a DC is away or lacks a commit. */
+  public boolean isBehind() {
+    return !areAllAttached() || table.shipped().version < table.visible().version;
+  }
+
   /** How long the DCs have kept the version table from getting room. Any thread may call. */
   public Duration blockedFor() {
     return Duration.ofNanos(parts.options.clock().getAsLong() - unblockedNanos);

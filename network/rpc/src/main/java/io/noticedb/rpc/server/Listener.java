@@ -33,7 +33,7 @@ public final class Listener implements AutoCloseable {
   private static final long PERMITTED_PING_SECONDS = 5;
   private static final long HANDSHAKE_SECONDS = 20;
   private static final long DRAIN_SECONDS = 3;
-  private static final Duration HEALTH_PERIOD = Duration.ofMillis(100);
+  private static final Duration HEALTH_PERIOD = Duration.ofMillis(500);
 
   private final HealthStatusManager health = new HealthStatusManager();
   private final Server server;
