@@ -31,7 +31,7 @@ public final class Failures {
   /** Bytes that had been synced are wrong or missing. */
   public static NoticeDbException damage(String file, long offset, String what) {
     return Reason.DAMAGED.exception(
-        "%s is damaged at offset %s: %s; keep the files, and follow docs/runbooks.md"
+        "%s is damaged at offset %s: %s; keep the files, and follow docs/operating/runbooks.md"
             .formatted(file, offset, what));
   }
 

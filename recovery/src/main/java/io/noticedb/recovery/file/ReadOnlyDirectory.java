@@ -3,20 +3,13 @@ package io.noticedb.recovery.file;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.FileSystemException;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A view of a directory through which no byte can change, for the offline tools. */
-public final class ReadOnlyDirectory implements Directory {
-  private final Directory directory;
+public final class ReadOnlyDirectory extends ForwardingDirectory {
 
   public ReadOnlyDirectory(Directory directory) {
-    this.directory = directory;
-  }
-
-  @Override
-  public List<String> list() throws IOException {
-    return directory.list();
+    super(directory);
   }
 
   @Override
@@ -30,8 +23,8 @@ public final class ReadOnlyDirectory implements Directory {
   }
 
   @Override
-  public StoredFile openToRead(String name) throws IOException {
-    return directory.openToRead(name);
+  public @Nullable Mapping map(String name, long start, int length) {
+    return null;
   }
 
   @Override
@@ -66,10 +59,5 @@ public final class ReadOnlyDirectory implements Directory {
     return new IOException(
         describe(name)
             + " is missing or unfinished, and a store that is only being read cannot write it");
-  }
-
-  @Override
-  public String toString() {
-    return directory.toString();
   }
 }

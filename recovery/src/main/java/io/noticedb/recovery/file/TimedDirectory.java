@@ -1,125 +1,82 @@
 package io.noticedb.recovery.file;
 
-import java.io.Closeable;
 import java.io.IOException;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
+import java.time.Duration;
+import java.util.concurrent.atomic.AtomicLongArray;
 
-/** A directory whose calls pass through a {@link StallDetector}. */
-public final class TimedDirectory implements Directory {
-  public final StallDetector stalls = new StallDetector();
+/**
+ * A directory that knows how long its oldest unfinished call has taken. Any thread may call, and
+ * none waits for another.
+ *
+ * <p>A call keeps its start in a slot while it runs. One that finds no free slot goes untimed,
+ * which loses little: all the slots then hold older calls.
+ */
+public final class TimedDirectory extends ForwardingDirectory {
 
-  /** The last answer of {@link #usableBytes}. */
-  public volatile long lastUsableBytes;
+  private static final int SLOTS = 64;
 
-  private final Directory directory;
+  /** Gives each slot a cache line of its own. */
+  private static final int STRIDE = 8;
+
+  private static final long FREE = 0;
+
+  private final AtomicLongArray startNanos = new AtomicLongArray(SLOTS * STRIDE);
+
+  private volatile long lastUsableBytes;
 
   public TimedDirectory(Directory directory) {
-    this.directory = directory;
-  }
-
-  @Override
-  public List<String> list() throws IOException {
-    return stalls.call(directory::list);
-  }
-
-  @Override
-  public StoredFile create(String name) throws IOException {
-    return new TimedFile(stalls.call(() -> directory.create(name)));
-  }
-
-  @Override
-  public StoredFile open(String name) throws IOException {
-    return new TimedFile(stalls.call(() -> directory.open(name)));
-  }
-
-  @Override
-  public StoredFile openToRead(String name) throws IOException {
-    return new TimedFile(stalls.call(() -> directory.openToRead(name)));
-  }
-
-  @Override
-  public @Nullable Mapping map(String name, long start, int length) {
-    return directory.map(name, start, length);
-  }
-
-  @Override
-  public void rename(String from, String to) throws IOException {
-    stalls.run(() -> directory.rename(from, to));
-  }
-
-  @Override
-  public void delete(String name) throws IOException {
-    stalls.run(() -> directory.delete(name));
-  }
-
-  @Override
-  public void sync() throws IOException {
-    stalls.run(directory::sync);
+    super(directory);
   }
 
   @Override
   public long usableBytes() throws IOException {
-    long bytes = stalls.call(directory::usableBytes);
+    long bytes = super.usableBytes();
     lastUsableBytes = bytes;
     return bytes;
   }
 
-  @Override
-  public @Nullable Closeable tryLock(String name) throws IOException {
-    return directory.tryLock(name);
+  /** The last answer of {@link #usableBytes}. */
+  public long lastUsableBytes() {
+    return lastUsableBytes;
   }
 
   @Override
-  public String describe(String name) {
-    return directory.describe(name);
+  protected <T> T forward(Access access, String name, Call<T> call) throws IOException {
+    int slot = enter();
+    try {
+      return call.run();
+    } finally {
+      leave(slot);
+    }
   }
 
-  @Override
-  public String toString() {
-    return directory.toString();
+  /** Zero while no call is under way. */
+  public Duration longestWait() {
+    long nowNanos = System.nanoTime();
+    long longest = 0;
+    for (int slot = 0; slot < SLOTS * STRIDE; slot += STRIDE) {
+      long start = startNanos.get(slot);
+      longest = start == FREE ? longest : Math.max(longest, nowNanos - start);
+    }
+    return Duration.ofNanos(longest);
   }
 
-  private final class TimedFile implements StoredFile {
-    private final StoredFile file;
-
-    TimedFile(StoredFile file) {
-      this.file = file;
+  private int enter() {
+    long start = System.nanoTime() | 1; // Never FREE.
+    int first = Thread.currentThread().hashCode();
+    for (int tried = 0; tried < SLOTS; tried++) {
+      int slot = Math.floorMod(first + tried, SLOTS) * STRIDE;
+      if (startNanos.compareAndSet(slot, FREE, start)) {
+        return slot;
+      }
     }
+    return -1;
+  }
 
-    @Override
-    public long size() throws IOException {
-      return stalls.call(file::size);
-    }
-
-    @Override
-    public int read(long position, byte[] into, int offset, int length) throws IOException {
-      return stalls.call(() -> file.read(position, into, offset, length));
-    }
-
-    @Override
-    public void write(long position, byte[] from, int offset, int length) throws IOException {
-      stalls.run(() -> file.write(position, from, offset, length));
-    }
-
-    @Override
-    public void truncate(long size) throws IOException {
-      stalls.run(() -> file.truncate(size));
-    }
-
-    @Override
-    public void sync() throws IOException {
-      stalls.run(file::sync);
-    }
-
-    @Override
-    public void finish(String name) throws IOException {
-      stalls.run(() -> file.finish(name));
-    }
-
-    @Override
-    public void close() throws IOException {
-      stalls.run(file::close);
+  private void leave(int slot) {
+    if (slot >= 0) {
+      // A reader may see this late, but by far less than a stall.
+      startNanos.setRelease(slot, FREE);
     }
   }
 }

@@ -179,12 +179,12 @@ public final class DataDirectory implements AutoCloseable {
 
   /** As {@link #usableBytes} when the disk was last asked. Does not wait for the disk. */
   public long lastUsableBytes() {
-    return timed.lastUsableBytes;
+    return timed.lastUsableBytes();
   }
 
   /** How long the oldest unfinished call to the disk has taken. Does not wait for the disk. */
   public Duration diskWait() {
-    return timed.stalls.longestWait();
+    return timed.longestWait();
   }
 
   /** Present while a call to the disk has taken {@code patience}. Does not wait for the disk. */

@@ -1,15 +1,12 @@
 package io.noticedb.recovery.log;
 
-import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.DiskDirectory;
-import io.noticedb.recovery.file.Mapping;
+import io.noticedb.recovery.file.ForwardingDirectory;
 import io.noticedb.recovery.file.StoredFile;
-import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
-import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.TreeMap;
@@ -18,7 +15,7 @@ import java.util.TreeMap;
  * Real files and real mappings, of which a power cut keeps for sure only what was synced. A sync
  * notes all that the file then holds, by whichever way it came. One thread may call.
  */
-final class ForgetfulDirectory implements Directory {
+final class ForgetfulDirectory extends ForwardingDirectory {
   private static final int SECTOR_BYTES = 512;
 
   private static final class Inode {
@@ -27,7 +24,6 @@ final class ForgetfulDirectory implements Directory {
   }
 
   private final Path folder;
-  private final Directory real;
   private final Map<String, Inode> names = new TreeMap<>();
   private Map<String, Inode> syncedNames;
 
@@ -36,9 +32,9 @@ final class ForgetfulDirectory implements Directory {
 
   /** Whatever the folder holds already is durable. */
   ForgetfulDirectory(Path folder) throws IOException {
+    super(DiskDirectory.at(folder));
     this.folder = folder;
-    this.real = DiskDirectory.at(folder);
-    for (String name : real.list()) {
+    for (String name : directory.list()) {
       inode(name).synced = Files.readAllBytes(folder.resolve(name));
     }
     sync();
@@ -71,33 +67,18 @@ final class ForgetfulDirectory implements Directory {
   }
 
   @Override
-  public List<String> list() throws IOException {
-    return real.list();
-  }
-
-  @Override
   public StoredFile create(String name) throws IOException {
-    return new Handle(real.create(name), inode(name));
+    return new Handle(name, directory.create(name));
   }
 
   @Override
   public StoredFile open(String name) throws IOException {
-    return new Handle(real.open(name), inode(name));
-  }
-
-  @Override
-  public StoredFile openToRead(String name) throws IOException {
-    return real.openToRead(name);
-  }
-
-  @Override
-  public Mapping map(String name, long start, int length) {
-    return real.map(name, start, length);
+    return new Handle(name, directory.open(name));
   }
 
   @Override
   public void rename(String from, String to) throws IOException {
-    real.rename(from, to);
+    directory.rename(from, to);
     Inode moved = names.remove(from);
     moved.path = folder.resolve(to);
     names.put(to, moved);
@@ -105,7 +86,7 @@ final class ForgetfulDirectory implements Directory {
 
   @Override
   public void delete(String name) throws IOException {
-    real.delete(name);
+    directory.delete(name);
     names.remove(name);
   }
 
@@ -114,54 +95,23 @@ final class ForgetfulDirectory implements Directory {
     syncedNames = new TreeMap<>(names);
   }
 
-  @Override
-  public long usableBytes() throws IOException {
-    return real.usableBytes();
-  }
-
-  @Override
-  public Closeable tryLock(String name) throws IOException {
-    return real.tryLock(name);
-  }
-
-  private final class Handle implements StoredFile {
-    private final StoredFile file;
+  private final class Handle extends ForwardingFile {
     private final Inode inode;
 
-    Handle(StoredFile file, Inode inode) {
-      this.file = file;
-      this.inode = inode;
-    }
-
-    @Override
-    public long size() throws IOException {
-      return file.size();
-    }
-
-    @Override
-    public int read(long position, byte[] into, int offset, int length) throws IOException {
-      return file.read(position, into, offset, length);
+    Handle(String name, StoredFile file) {
+      super(name, file);
+      inode = inode(name);
     }
 
     @Override
     public void write(long position, byte[] from, int offset, int length) throws IOException {
       writes++;
-      file.write(position, from, offset, length);
-    }
-
-    @Override
-    public void truncate(long size) throws IOException {
-      file.truncate(size);
+      super.write(position, from, offset, length);
     }
 
     @Override
     public void sync() throws IOException {
       inode.synced = Files.readAllBytes(inode.path);
-    }
-
-    @Override
-    public void close() throws IOException {
-      file.close();
     }
   }
 }
