@@ -53,7 +53,7 @@ public final class BwTree {
         Node found = Lookup.record(head, key);
         if (found instanceof Stub stub) {
           if (head.pending() == null && !cache.admitsForGet(stub)) {
-            return EvictedRead.get(tree.store, stub.stored(), key);
+            return stub.find(tree.store, key);
           }
           Page loaded = cache.load(head);
           if (loaded != null) {
@@ -92,7 +92,7 @@ public final class BwTree {
         for (int i = 0; i < leaves.length; i++) {
           leaves[i] = Shortcut.leafId(tree, writes.get(from + i).key());
         }
-        Prefetch.heads(tree.table, leaves);
+        Shortcut.prefetchHeads(tree.table, leaves);
         for (int i = 0; i < leaves.length; i++) {
           apply(writes.get(from + i), leaves[i]);
         }
@@ -145,7 +145,7 @@ public final class BwTree {
 
   /** Starts the search for expired records. A tree has one. */
   public ExpirySearch searchExpiries() {
-    return new ExpirySearch(tree, pages);
+    return new ExpirySearch(tree.expiries, pages::findExpired);
   }
 
   /** Returns the start of a scan: up to its limit, or until the entries reach {@code maxBytes}. */

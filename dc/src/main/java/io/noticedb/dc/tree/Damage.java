@@ -5,10 +5,6 @@ import io.noticedb.api.NoticeDbException;
 import io.noticedb.dc.store.Place;
 import io.noticedb.dc.store.StoredPage;
 import io.noticedb.spi.DamagedKeys;
-import io.noticedb.spi.Problem;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,11 +19,11 @@ import org.jspecify.annotations.Nullable;
  *       Nothing is known of any other key within its bounds, so a get of one fails, as do scans.
  *   <li>It is not merged, which would spread the doubt to its neighbour's keys.
  *   <li>Only a range delete of all its keys takes the mark away. One that covers a part splits the
- *       page at its bound first ({@link RangeClearing}).
+ *       page at its bound first ({@code RangeClearing}).
  *   <li>Loading it leaves its address alone, so after mere reads a sound copy of the file mends it.
  * </ol>
  *
- * <p>An index page is read only by {@link TreeRecovery}, which makes a damaged one again.
+ * <p>An index page is read only by {@code TreeRecovery}, which makes a damaged one again.
  */
 final class Damage {
   private Damage() {}
@@ -37,50 +33,7 @@ final class Damage {
     return DamagedKeys.exception(place.keys(), describe(place.keys(), stored));
   }
 
-  /** Up to {@code most} of the leaves that are known to be damaged. Reads no storage. */
-  static List<Problem> list(Tree tree, int most) {
-    List<Problem> problems = new ArrayList<>();
-    Set<Integer> suspects = tree.store.suspectIds();
-    for (Integer id : suspects) {
-      Base damaged = findDamaged(tree, id, suspects);
-      if (damaged != null) {
-        KeyRange keys = damaged.place.keys();
-        problems.add(
-            new Problem(Problem.Kind.DAMAGED_PAGE, describe(keys, damaged.stored()), keys));
-        if (problems.size() == most) {
-          break;
-        }
-      }
-    }
-    return problems;
-  }
-
-  /** The number of leaves that are known to be damaged. */
-  static long count(Tree tree) {
-    Set<Integer> suspects = tree.store.suspectIds();
-    return suspects.stream().filter(id -> findDamaged(tree, id, suspects) != null).count();
-  }
-
-  /** The page's base if it is damaged. A page that is plainly sound is no longer suspected. */
-  private static @Nullable Base findDamaged(Tree tree, int id, Set<Integer> suspects) {
-    Node head = tree.table.find(id);
-    if (isSound(head)) {
-      suspects.remove(id);
-      if (!isSound(tree.table.find(id))) { // Damage was found meanwhile.
-        suspects.add(id);
-      }
-    } else if (head != null && !(head instanceof DeathNotice)) {
-      Base base = head.lastBase();
-      return base.isDamaged() && base.place.id() == id ? base : null;
-    }
-    return null;
-  }
-
-  private static boolean isSound(@Nullable Node head) {
-    return head == null || (head.beneath() instanceof Base base && !base.isDamaged());
-  }
-
-  private static String describe(KeyRange keys, @Nullable StoredPage stored) {
+  static String describe(KeyRange keys, @Nullable StoredPage stored) {
     String flaw = stored == null ? null : stored.flaw();
     return "the keys %s are in a damaged page, and cannot be read until a range delete covers them%s"
         .formatted(keys, flaw == null ? "" : ": " + flaw);

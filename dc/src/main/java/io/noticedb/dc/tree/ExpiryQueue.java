@@ -5,6 +5,7 @@ import io.noticedb.dc.store.Place;
 import java.util.concurrent.ConcurrentNavigableMap;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.LongConsumer;
 
 /**
  * The leaves that have expiring records, soonest first. Any thread may add, and none waits; one at
@@ -31,10 +32,11 @@ final class ExpiryQueue {
   private final ConcurrentNavigableMap<Integer, Due> byId = new ConcurrentSkipListMap<>();
   private final ConcurrentNavigableMap<Due, Integer> byTime = new ConcurrentSkipListMap<>();
   private final AtomicLong serials = new AtomicLong();
-  private final Footprint footprint;
+  private final LongConsumer account;
 
-  ExpiryQueue(Footprint footprint) {
-    this.footprint = footprint;
+  /** {@code account} is told of each change in the heap that the queue holds, in bytes. */
+  ExpiryQueue(LongConsumer account) {
+    this.account = account;
   }
 
   /** Sees that the leaf is due by this time, unless the time is one that never comes. */
@@ -47,7 +49,7 @@ final class ExpiryQueue {
       if (old == null ? byId.putIfAbsent(id, due) == null : byId.replace(id, old, due)) {
         byTime.put(due, id);
         if (old == null) {
-          footprint.addResident(ENTRY_BYTES);
+          account.accept(ENTRY_BYTES);
         } else {
           byTime.remove(old);
         }
@@ -73,7 +75,7 @@ final class ExpiryQueue {
     }
     byTime.remove(first.getKey());
     if (byId.remove(first.getValue(), first.getKey())) {
-      footprint.addResident(-ENTRY_BYTES);
+      account.accept(-ENTRY_BYTES);
     }
     return first.getValue();
   }

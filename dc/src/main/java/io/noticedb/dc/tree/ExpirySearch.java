@@ -15,11 +15,17 @@ import java.util.List;
  * deletes are still on their way do not stand in front of the others.
  */
 public final class ExpirySearch {
+  /** The tree, as the search sees it. */
+  public interface Leaves {
+    /** Adds a leaf's expired records to {@code found} or, if it has none, queues it again. */
+    void findExpired(int id, long nowMillis, List<Entry> found);
+  }
+
   private static final int MAX_LEAVES = 8192;
   private static final int MAX_KEY_BYTES = 1 << 20;
 
-  private final Tree tree;
-  private final Pages pages;
+  private final ExpiryQueue queue;
+  private final Leaves leaves;
 
   /** When the round began; {@link Long#MAX_VALUE} between rounds. */
   private long roundMillis = Long.MAX_VALUE;
@@ -29,14 +35,14 @@ public final class ExpirySearch {
 
   private volatile long waitingMillis = Long.MAX_VALUE;
 
-  ExpirySearch(Tree tree, Pages pages) {
-    this.tree = tree;
-    this.pages = pages;
+  ExpirySearch(ExpiryQueue queue, Leaves leaves) {
+    this.queue = queue;
+    this.leaves = leaves;
   }
 
   /** No record expires before this time; {@link Long#MAX_VALUE} if none expires. */
   public long earliestMillis() {
-    return Math.min(waitingMillis, tree.expiries.earliestMillis());
+    return Math.min(waitingMillis, queue.earliestMillis());
   }
 
   /**
@@ -47,11 +53,11 @@ public final class ExpirySearch {
     roundMillis = Math.min(roundMillis, nowMillis);
     List<Entry> found = new ArrayList<>();
     long keyBytes = 0;
-    for (int leaves = 0;
-        leaves < MAX_LEAVES && found.size() < maxEntries && keyBytes < MAX_KEY_BYTES;
-        leaves++) {
-      long dueMillis = tree.expiries.earliestMillis();
-      int id = tree.expiries.take(roundMillis);
+    for (int visits = 0;
+        visits < MAX_LEAVES && found.size() < maxEntries && keyBytes < MAX_KEY_BYTES;
+        visits++) {
+      long dueMillis = queue.earliestMillis();
+      int id = queue.take(roundMillis);
       if (id == Place.NONE) {
         if (found.isEmpty()) {
           endRound();
@@ -67,7 +73,7 @@ public final class ExpirySearch {
   }
 
   private void endRound() {
-    waiting.stream().forEach(id -> tree.expiries.add(id, waitingMillis));
+    waiting.stream().forEach(id -> queue.add(id, waitingMillis));
     waiting.clear();
     waitingMillis = Long.MAX_VALUE;
     roundMillis = Long.MAX_VALUE;
@@ -78,14 +84,7 @@ public final class ExpirySearch {
     List<Entry> found = new ArrayList<>();
     boolean settled = false;
     try {
-      pages.visit(
-          id,
-          head -> {
-            if (head.place.isLeaf()) { // The id may have been given out again.
-              searchLeaf(head, nowMillis, found);
-            }
-            return true;
-          });
+      leaves.findExpired(id, nowMillis, found);
       settled = found.isEmpty();
     } finally {
       if (!settled) {
@@ -96,22 +95,8 @@ public final class ExpirySearch {
     return found;
   }
 
-  private void searchLeaf(Node head, long nowMillis, List<Entry> found) {
-    long earliest = earliestIn(head);
-    if (earliest <= nowMillis) {
-      Contents contents = Contents.salvage(tree.store, head);
-      earliest = collect(contents.pieces(), nowMillis, found);
-      if (earliest == Long.MAX_VALUE && head.base() instanceof Stub && !contents.isIncomplete()) {
-        Upkeep.refresh(tree, head); // This is the last visit, and the leaf may now be empty.
-      }
-    }
-    if (found.isEmpty()) {
-      tree.expiries.add(head.place.id(), earliest);
-    }
-  }
-
-  /** Returns the earliest expiry time among the records. */
-  private static long collect(List<Piece> pieces, long nowMillis, List<Entry> found) {
+  /** Adds the expired records to {@code found}, and returns the earliest expiry time of all. */
+  static long collect(List<Piece> pieces, long nowMillis, List<Entry> found) {
     long earliest = Long.MAX_VALUE;
     for (Piece piece : pieces) {
       for (int index = 0; index < piece.count(); index++) {
@@ -125,22 +110,5 @@ public final class ExpirySearch {
       }
     }
     return earliest;
-  }
-
-  /** A time before which no record of the leaf expires. Reads no storage. */
-  private static long earliestIn(Node head) {
-    long earliest = Long.MAX_VALUE;
-    for (Node node = head; node instanceof Delta delta; node = delta.next) {
-      earliest =
-          delta.expiresAtMillis == Entry.NEVER
-              ? earliest
-              : Math.min(earliest, delta.expiresAtMillis);
-    }
-    Base base = head.base();
-    return Math.min(
-        earliest,
-        base instanceof Page page
-            ? PageLayout.earliestExpiry(page.bytes)
-            : base.storedExpiryMillis());
   }
 }

@@ -17,7 +17,7 @@ public final class PageCheck {
   public static void run(PageStore store, StoredPage page) {
     for (int extent = 0; extent < page.extentCount(); extent++) {
       byte[] image = read(store, page, extent);
-      String flaw = PageLayout.flaw(image);
+      String flaw = PageFlaws.first(image);
       if (flaw == null) {
         flaw = flawInRecords(image, page, extent > 0, store.highestVersion());
       }

@@ -12,6 +12,10 @@ final class PageFlaws {
 
   private PageFlaws() {}
 
+  /**
+   * What is wrong with the layout or the key order of any bytes, or null if {@link PageLayout} can
+   * read them. It visits every record, so reads rely on the checksum instead.
+   */
   static @Nullable String first(byte[] image) {
     String flaw = inTables(image);
     for (int index = 0; flaw == null && index < PageLayout.count(image); index++) {

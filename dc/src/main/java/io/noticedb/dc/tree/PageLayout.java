@@ -43,14 +43,6 @@ final class PageLayout {
 
   private PageLayout() {}
 
-  /**
-   * What is wrong with the layout or the key order of any bytes, or null if the other methods can
-   * read them. It visits every record, so reads rely on the checksum instead.
-   */
-  static @Nullable String flaw(byte[] image) {
-    return PageFlaws.first(image);
-  }
-
   static int count(byte[] page) {
     return (int) INT.get(page, 0);
   }

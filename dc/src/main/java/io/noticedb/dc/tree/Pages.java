@@ -1,15 +1,20 @@
 package io.noticedb.dc.tree;
 
+import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
+import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.StoredPage;
 import io.noticedb.spi.Problem;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The tree as the checkpoint and the cleaner see it: slot by slot, while updates, splits and merges
- * go on. Any thread may call, with any id below {@link #idLimit}.
+ * The tree as the checkpoint, the cleaner and the search for expired records see it: slot by slot,
+ * while updates, splits and merges go on. Any thread may call, with any id below {@link #idLimit}.
  */
 public final class Pages {
   private final Tree tree;
@@ -18,6 +23,11 @@ public final class Pages {
   Pages(Tree tree, PageCache cache) {
     this.tree = tree;
     this.cache = cache;
+  }
+
+  /** Reads a stored page, and reunites it with its fragments. Throws if it is damaged. */
+  public static byte[] read(PageStore store, StoredPage page) {
+    return Contents.packed(store, new Stub(page));
   }
 
   public int idLimit() {
@@ -93,13 +103,47 @@ public final class Pages {
     return changed.get();
   }
 
-  /** Up to {@code most} of the leaves that have been found damaged. Reads no storage. */
+  /** Up to {@code most} of the leaves that are known to be damaged. Reads no storage. */
   public List<Problem> damaged(int most) {
-    return Damage.list(tree, most);
+    List<Problem> problems = new ArrayList<>();
+    Set<Integer> suspects = tree.store.suspectIds();
+    for (Integer id : suspects) {
+      Base damaged = findDamaged(id, suspects);
+      if (damaged != null) {
+        KeyRange keys = damaged.place.keys();
+        problems.add(
+            new Problem(Problem.Kind.DAMAGED_PAGE, Damage.describe(keys, damaged.stored()), keys));
+        if (problems.size() == most) {
+          break;
+        }
+      }
+    }
+    return problems;
   }
 
+  /** The number of leaves that are known to be damaged. */
   public long damagedCount() {
-    return Damage.count(tree);
+    Set<Integer> suspects = tree.store.suspectIds();
+    return suspects.stream().filter(id -> findDamaged(id, suspects) != null).count();
+  }
+
+  /** The page's base if it is damaged. A page that is plainly sound is no longer suspected. */
+  private @Nullable Base findDamaged(int id, Set<Integer> suspects) {
+    Node head = tree.table.find(id);
+    if (isSound(head)) {
+      suspects.remove(id);
+      if (!isSound(tree.table.find(id))) { // Damage was found meanwhile.
+        suspects.add(id);
+      }
+    } else if (head != null && !(head instanceof DeathNotice)) {
+      Base base = head.lastBase();
+      return base.isDamaged() && base.place.id() == id ? base : null;
+    }
+    return null;
+  }
+
+  private static boolean isSound(@Nullable Node head) {
+    return head == null || (head.beneath() instanceof Base base && !base.isDamaged());
   }
 
   /** Whether index pages and stubs have outgrown the budget, so that no more may be added. */
@@ -125,10 +169,52 @@ public final class Pages {
     return stored.deletes() > 0 && stored.liveImageBytes() < tree.tuning.pageBytes() / 4;
   }
 
+  void findExpired(int id, long nowMillis, List<Entry> found) {
+    visit(
+        id,
+        head -> {
+          if (head.place.isLeaf()) { // The id may have been given out again.
+            searchLeaf(head, nowMillis, found);
+          }
+          return true;
+        });
+  }
+
+  private void searchLeaf(Node head, long nowMillis, List<Entry> found) {
+    long earliest = earliestIn(head);
+    if (earliest <= nowMillis) {
+      Contents contents = Contents.salvage(tree.store, head);
+      earliest = ExpirySearch.collect(contents.pieces(), nowMillis, found);
+      if (earliest == Long.MAX_VALUE && head.base() instanceof Stub && !contents.isIncomplete()) {
+        Upkeep.refresh(tree, head); // This is the last visit, and the leaf may now be empty.
+      }
+    }
+    if (found.isEmpty()) {
+      tree.expiries.add(head.place.id(), earliest);
+    }
+  }
+
+  /** A time before which no record of the leaf expires. Reads no storage. */
+  private static long earliestIn(Node head) {
+    long earliest = Long.MAX_VALUE;
+    for (Node node = head; node instanceof Delta delta; node = delta.next) {
+      earliest =
+          delta.expiresAtMillis == Entry.NEVER
+              ? earliest
+              : Math.min(earliest, delta.expiresAtMillis);
+    }
+    Base base = head.base();
+    return Math.min(
+        earliest,
+        base instanceof Page page
+            ? PageLayout.earliestExpiry(page.bytes)
+            : base.storedExpiryMillis());
+  }
+
   /**
    * Finishes the page's notice, if it has one, and repeats {@code step} until that returns true.
    */
-  void visit(int id, Predicate<Node> step) {
+  private void visit(int id, Predicate<Node> step) {
     int ticket = tree.epochs.enter();
     try {
       for (Node head; (head = tree.table.find(id)) != null && isInTree(head); ) {

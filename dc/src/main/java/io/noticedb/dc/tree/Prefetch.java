@@ -1,6 +1,6 @@
 package io.noticedb.dc.tree;
 
-import io.noticedb.dc.store.Place;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Asks for cache lines before they are needed, so that their misses overlap. A search that meets
@@ -24,8 +24,7 @@ final class Prefetch {
   private Prefetch() {}
 
   /** A leaf's first lines, and the address translations of the rest. */
-  static void leaf(MappingTable table, int id) {
-    byte[] page = id == Place.NONE ? null : table.hint(id);
+  static void leaf(byte @Nullable [] page) {
     if (page != null && page.length >= DIRECTORY_BYTES) {
       int sum = 0;
       for (int at = LINE_BYTES; at < DIRECTORY_BYTES; at += LINE_BYTES) {
@@ -37,13 +36,6 @@ final class Prefetch {
       }
       keep(sum);
     }
-  }
-
-  /** Two leaves that a scan is about to read: their heads, first lines and address translations. */
-  static void neighbours(MappingTable table, int left, int right) {
-    leaf(table, left);
-    leaf(table, right);
-    keep(table.get(left).place.right() + table.get(right).place.right());
   }
 
   /** The two lines after the one in which a record begins. */
@@ -64,23 +56,8 @@ final class Prefetch {
     keep(sum);
   }
 
-  /** What an update needs of each page: its head, its base and its high key. */
-  static void heads(MappingTable table, int[] ids) {
-    int sum = 0;
-    for (int id : ids) {
-      sum += id == Place.NONE ? 0 : table.get(id).depth();
-    }
-    for (int id : ids) {
-      if (id != Place.NONE) {
-        Node head = table.get(id);
-        byte[] high = head.place.high();
-        sum += (high == null ? 0 : high.length) + (head.beneath() instanceof Page ? 1 : 0);
-      }
-    }
-    keep(sum);
-  }
-
-  private static void keep(int sum) {
+  /** Makes the compiler keep the reads that went into {@code sum}. */
+  static void keep(int sum) {
     if (sum == impossibleSum) {
       impossibleSum++;
     }

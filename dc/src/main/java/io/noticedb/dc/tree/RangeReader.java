@@ -79,7 +79,7 @@ final class RangeReader {
    */
   private boolean readPackedLeaves() {
     int id = Shortcut.leafId(tree, start, scan.maxEntries() > FEW_ENTRIES);
-    Prefetch.leaf(tree.table, id);
+    Shortcut.prefetchLeaf(tree.table, id);
     Page leaf = packedLeaf(id);
     int from = leaf == null ? 0 : PageLayout.ceiling(leaf.bytes, start);
     if (leaf == null || from == leaf.count()) {
@@ -96,7 +96,7 @@ final class RangeReader {
     leaf.touch();
     int to = end == null ? leaf.count() : PageLayout.ceiling(leaf.bytes, end);
     if (to - from < scan.maxEntries() - entries.size()) {
-      Prefetch.leaf(tree.table, leaf.place.right());
+      Shortcut.prefetchLeaf(tree.table, leaf.place.right());
     }
     if (from < to && take(new Piece.Run(leaf.bytes, from, to)) < to - from) {
       start = Keys.successor(entries.lastKey());

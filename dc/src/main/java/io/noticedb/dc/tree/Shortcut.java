@@ -39,7 +39,7 @@ final class Shortcut {
       }
       id = index.child(term);
       if (readingOn && level == 1 && term + 1 < index.count()) {
-        Prefetch.neighbours(tree.table, id, index.child(term + 1));
+        prefetchNeighbours(tree.table, id, index.child(term + 1));
       }
     }
     return id;
@@ -51,7 +51,7 @@ final class Shortcut {
       return null;
     }
     Node head = tree.table.get(id);
-    Prefetch.leaf(tree.table, id);
+    prefetchLeaf(tree.table, id);
     if (head instanceof Delta chain && Delta.mayHave(chain.keyBits, Delta.fingerprint(key))) {
       if (chain.packed() == null || Upkeep.countWalk(chain, 1)) {
         return null;
@@ -70,5 +70,32 @@ final class Shortcut {
     }
     ((Page) head.beneath()).touch();
     return new CachedRead(entry);
+  }
+
+  static void prefetchLeaf(MappingTable table, int id) {
+    Prefetch.leaf(id == Place.NONE ? null : table.hint(id));
+  }
+
+  /** Two leaves that a scan is about to read: their heads, first lines and address translations. */
+  private static void prefetchNeighbours(MappingTable table, int left, int right) {
+    prefetchLeaf(table, left);
+    prefetchLeaf(table, right);
+    Prefetch.keep(table.get(left).place.right() + table.get(right).place.right());
+  }
+
+  /** What an update needs of each page: its head, its base and its high key. */
+  static void prefetchHeads(MappingTable table, int[] ids) {
+    int sum = 0;
+    for (int id : ids) {
+      sum += id == Place.NONE ? 0 : table.get(id).depth();
+    }
+    for (int id : ids) {
+      if (id != Place.NONE) {
+        Node head = table.get(id);
+        byte[] high = head.place.high();
+        sum += (high == null ? 0 : high.length) + (head.beneath() instanceof Page ? 1 : 0);
+      }
+    }
+    Prefetch.keep(sum);
   }
 }

@@ -41,7 +41,7 @@ public final class StoredTree {
       long records = 0;
       long bytes = 0;
       for (StoredPage page : pages) {
-        byte[] reunited = page.extentCount() == 1 ? null : read(page);
+        byte[] reunited = page.extentCount() == 1 ? null : Pages.read(store, page);
         records += reunited == null ? page.records() : PageLayout.count(reunited);
         bytes += reunited == null ? page.length(0) : reunited.length;
       }
@@ -66,7 +66,7 @@ public final class StoredTree {
         high = middle;
       }
     }
-    return PageLayout.find(read(leaves.get(low)), key);
+    return PageLayout.find(Pages.read(store, leaves.get(low)), key);
   }
 
   /** Draws the pages, their index terms and, dashed, their side links, in the DOT language. */
@@ -91,7 +91,7 @@ public final class StoredTree {
 
   private void draw(StoredPage page, StringBuilder dot) {
     Place place = page.place();
-    byte[] records = read(page);
+    byte[] records = Pages.read(store, page);
     // DOT reads backslashes, quotes and HTML entities in a label.
     String low =
         Keys.describe(place.low())
@@ -113,9 +113,5 @@ public final class StoredTree {
     for (int term = 0; !place.isLeaf() && term < PageLayout.count(records); term++) {
       dot.append("  p%s -> p%s;\n".formatted(place.id(), PageLayout.child(records, term)));
     }
-  }
-
-  private byte[] read(StoredPage page) {
-    return Contents.packed(store, new Stub(page));
   }
 }

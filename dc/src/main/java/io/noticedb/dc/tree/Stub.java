@@ -1,6 +1,10 @@
 package io.noticedb.dc.tree;
 
+import io.noticedb.api.DataLossException;
+import io.noticedb.api.Entry;
+import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.StoredPage;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What an evicted leaf leaves in its slot: its place, which is all that a blind update needs
@@ -9,6 +13,12 @@ import io.noticedb.dc.store.StoredPage;
 final class Stub extends Base {
   private static final int SCANS_TO_ADMIT = 3;
   private static final int WINDOW_EPOCHS = 512;
+
+  private static final int BUFFER_BYTES = 32 << 10;
+
+  /** A new array for each image would cost as much as the read itself. */
+  private static final ThreadLocal<byte[]> BUFFER =
+      ThreadLocal.withInitial(() -> new byte[BUFFER_BYTES]);
 
   private final StoredPage stored;
 
@@ -20,6 +30,37 @@ final class Stub extends Base {
   Stub(StoredPage stored) {
     super(stored.place());
     this.stored = stored;
+  }
+
+  /**
+   * Gets one record, and leaves the leaf evicted. It reads only the images that may have the key,
+   * newest first. The caller is inside an epoch.
+   */
+  @Nullable Entry find(PageStore store, byte[] key) {
+    int fingerprint = Delta.fingerprint(key);
+    for (int extent = stored.extentCount() - 1; extent >= 0; extent--) {
+      if (Delta.mayHave(stored.keyBits(extent), fingerprint)) {
+        byte[] image = read(store, extent);
+        int index = PageLayout.search(image, key);
+        if (index >= 0) {
+          return PageLayout.entryUnlessDelete(image, index, key);
+        }
+      }
+    }
+    if (stored.isIncomplete()) {
+      throw Damage.failure(place, stored);
+    }
+    return null;
+  }
+
+  private byte[] read(PageStore store, int extent) {
+    try {
+      return stored.length(extent) <= BUFFER_BYTES
+          ? store.read(stored, extent, BUFFER.get())
+          : store.read(stored, extent);
+    } catch (DataLossException e) {
+      throw Damage.failure(place, stored);
+    }
   }
 
   /**

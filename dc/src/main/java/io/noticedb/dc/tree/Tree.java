@@ -39,7 +39,7 @@ final class Tree {
     this.epochs = store.epochs();
     this.tuning = tuning;
     this.footprint = new Footprint(memoryBytes);
-    this.expiries = new ExpiryQueue(footprint);
+    this.expiries = new ExpiryQueue(footprint::addResident);
     this.metrics = new TreeMetrics(metrics);
     this.probe = probe;
   }

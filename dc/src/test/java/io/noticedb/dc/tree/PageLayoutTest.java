@@ -63,15 +63,15 @@ class PageLayoutTest {
     byte[] page = PageWriter.pack(List.of(single("apple", "x", 1), single("apricot", null, 300)));
     page[at] = wrong;
 
-    assertThat(PageLayout.flaw(page)).contains(flaw);
+    assertThat(PageFlaws.first(page)).contains(flaw);
   }
 
   @Test
   void keysMustAscend() {
     Piece one = single("a", "x", 1);
 
-    assertThat(PageLayout.flaw(PageWriter.pack(List.of()))).isNull();
-    assertThat(PageLayout.flaw(PageWriter.pack(List.of(one, one)))).contains("out of key order");
+    assertThat(PageFlaws.first(PageWriter.pack(List.of()))).isNull();
+    assertThat(PageFlaws.first(PageWriter.pack(List.of(one, one)))).contains("out of key order");
   }
 
   @ParameterizedTest(name = "seed {0}")
@@ -90,7 +90,7 @@ class PageLayoutTest {
 
       byte[] slice = PageWriter.pack(List.of(new Piece.Run(whole, from, to)));
 
-      assertThat(PageLayout.flaw(slice)).isNull();
+      assertThat(PageFlaws.first(slice)).isNull();
       List<byte[]> kept = keys.subList(from, to);
       for (int i = 0; i < kept.size(); i++) {
         byte[] key = kept.get(i);

@@ -13,7 +13,7 @@ public final class PageImageTargets {
 
   /** In an image without a flaw, a search finds each record, and the records pack again. */
   public static void image(byte[] image) {
-    String flaw = PageLayout.flaw(image);
+    String flaw = PageFlaws.first(image);
     if (flaw != null) {
       throw Failures.damage("memory:/image", 0, flaw);
     }
@@ -25,7 +25,7 @@ public final class PageImageTargets {
     }
     if (!records.isEmpty()) {
       byte[] packed = PageWriter.pack(List.of(new Piece.Run(image, 0, records.size())));
-      assertThat(PageLayout.flaw(packed)).isNull();
+      assertThat(PageFlaws.first(packed)).isNull();
       assertThat(PageWriter.pack(records)).isEqualTo(packed);
     }
   }
