@@ -2,7 +2,7 @@ package io.noticedb.bench;
 
 import io.noticedb.bench.engine.Contender;
 import io.noticedb.bench.engine.Setting;
-import io.noticedb.bench.load.Workload;
+import io.noticedb.bench.load.BenchWorkload;
 import io.noticedb.bench.process.Fork;
 import io.noticedb.bench.process.JetcdClasspath;
 import io.noticedb.bench.process.NotInstalledException;
@@ -45,11 +45,11 @@ final class Comparison {
   }
 
   /** Within a setting, the workloads that only read go first, and so meet the store as loaded. */
-  void run(List<Workload> workloads, List<Contender> systems, ToIntFunction<Setting> callers)
+  void run(List<BenchWorkload> workloads, List<Contender> systems, ToIntFunction<Setting> callers)
       throws InterruptedException {
     for (boolean remote : List.of(false, true)) {
       for (Contender system : ORDER) {
-        List<List<Trial.Row>> rows =
+        List<List<SettingRun.Row>> rows =
             Arrays.stream(Setting.values())
                 .filter(setting -> setting.isRemote() == remote)
                 .filter(setting -> systems.contains(system) && system.runs(setting))
@@ -63,11 +63,11 @@ final class Comparison {
     }
   }
 
-  private List<Trial.Row> rowsOf(Setting setting, List<Workload> workloads, int callers) {
-    return Arrays.stream(Workload.values())
+  private List<SettingRun.Row> rowsOf(Setting setting, List<BenchWorkload> workloads, int callers) {
+    return Arrays.stream(BenchWorkload.values())
         .filter(workload -> workload.setting == setting && workloads.contains(workload))
-        .sorted(Comparator.comparing(Workload::writes))
-        .map(workload -> new Trial.Row(workload, callers, options.plan(workload)))
+        .sorted(Comparator.comparing(BenchWorkload::writes))
+        .map(workload -> new SettingRun.Row(workload, callers, options.plan(workload)))
         .toList();
   }
 
@@ -76,12 +76,12 @@ final class Comparison {
     return failed;
   }
 
-  private void run(Contender system, List<List<Trial.Row>> rowsBySetting, boolean remote)
+  private void run(Contender system, List<List<SettingRun.Row>> rowsBySetting, boolean remote)
       throws InterruptedException {
-    List<Trial> trials = new ArrayList<>();
+    List<SettingRun> trials = new ArrayList<>();
     for (String variant : system.variants()) {
-      for (List<Trial.Row> rows : rowsBySetting) {
-        trials.add(new Trial(system, variant, rows, fork.flags(), options.profiler()));
+      for (List<SettingRun.Row> rows : rowsBySetting) {
+        trials.add(new SettingRun(system, variant, rows, fork.flags(), options.profiler()));
       }
     }
     Series series = new Series(trials);
@@ -100,17 +100,17 @@ final class Comparison {
       }
       failed |= !(e instanceof NotInstalledException);
       System.err.println(system + ": " + e.getMessage());
-      List<Workload> workloads =
-          rowsBySetting.stream().flatMap(List::stream).map(Trial.Row::workload).toList();
+      List<BenchWorkload> workloads =
+          rowsBySetting.stream().flatMap(List::stream).map(SettingRun.Row::workload).toList();
       keepWholeRows(system, workloads, results, String.valueOf(e.getMessage()));
     }
   }
 
   /** A row counts only if every variant has run it, since the fastest may be the one missing. */
   private void keepWholeRows(
-      Contender system, List<Workload> workloads, List<Result> results, String failure) {
-    List<Workload> missing = new ArrayList<>();
-    for (Workload workload : workloads) {
+      Contender system, List<BenchWorkload> workloads, List<Result> results, String failure) {
+    List<BenchWorkload> missing = new ArrayList<>();
+    for (BenchWorkload workload : workloads) {
       List<Result> variants =
           results.stream().filter(result -> result.workload().equals(workload.toString())).toList();
       if (variants.size() == system.variants().size()) {

@@ -1,10 +1,10 @@
 package io.noticedb.bench;
 
+import io.noticedb.bench.engine.DataSet;
 import io.noticedb.bench.engine.NoticeDbEngine;
-import io.noticedb.bench.engine.Records;
 import io.noticedb.bench.engine.Setting;
 import io.noticedb.bench.load.Loading;
-import io.noticedb.bench.load.Plan;
+import io.noticedb.bench.load.RunPlan;
 import io.noticedb.bench.process.Fork;
 import io.noticedb.bench.process.Job;
 import io.noticedb.bench.report.Table;
@@ -29,7 +29,7 @@ final class HeapCommand implements Callable<Integer> {
   private static final double MOST_HEAP_PER_BYTE = 1.5;
   private static final int OVERWRITES_PER_RECORD = 2;
 
-  @ParentCommand private Main main;
+  @ParentCommand private BenchCommand main;
   @Mixin private JvmOptions options;
 
   /**
@@ -81,7 +81,7 @@ final class HeapCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException, InterruptedException {
     int records = options.records(Setting.EMBEDDED.usualRecords());
-    long rawBytes = Records.rawBytes(records);
+    long rawBytes = DataSet.rawBytes(records);
     // By default a full collection leaves up to a twentieth of a region's garbage in place.
     Fork fork = main.fork(options).withFlag("-XX:MarkSweepDeadRatio=0");
     Table table =
@@ -95,7 +95,7 @@ final class HeapCommand implements Callable<Integer> {
             "Heap per raw byte",
             "Target",
             "Verdict");
-    for (Weight weight : fork.run(new Weighing(records), Plan.limitForLoading(records))) {
+    for (Weight weight : fork.run(new Weighing(records), RunPlan.limitForLoading(records))) {
       double ratio = (double) weight.heapBytes() / (double) rawBytes;
       table.add(
           weight.when(),

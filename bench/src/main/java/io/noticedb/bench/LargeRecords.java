@@ -6,7 +6,7 @@ import io.noticedb.api.Keys;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
 import io.noticedb.api.Transaction;
-import io.noticedb.bench.engine.Records;
+import io.noticedb.bench.engine.DataSet;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Collections;
@@ -25,7 +25,7 @@ import java.util.stream.IntStream;
 /** Records with hashed keys and 1,000-byte values, each of which can be checked by itself. */
 final class LargeRecords {
   static final int VALUE_BYTES = 1_000;
-  static final int RECORD_BYTES = Records.KEY_BYTES + VALUE_BYTES;
+  static final int RECORD_BYTES = DataSet.KEY_BYTES + VALUE_BYTES;
 
   private static final int CALLERS = 4;
   private static final int WRITES_PER_TRANSACTION = 200;
@@ -39,7 +39,7 @@ final class LargeRecords {
         steps,
         (transaction, step) -> {
           int chosen = number.applyAsInt(step);
-          transaction.put(Records.key(chosen), value(chosen));
+          transaction.put(DataSet.key(chosen), value(chosen));
         });
   }
 
@@ -81,7 +81,7 @@ final class LargeRecords {
         if (Keys.ORDER.compare(previous, entry.key()) >= 0
             || number >= records
             || !expected.test(number)
-            || !Arrays.equals(entry.key(), Records.key(number))
+            || !Arrays.equals(entry.key(), DataSet.key(number))
             || !Arrays.equals(entry.value(), value(number))) {
           throw new IllegalStateException("the scan returned a wrong record: " + entry);
         }

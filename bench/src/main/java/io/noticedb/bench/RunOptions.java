@@ -1,8 +1,8 @@
 package io.noticedb.bench;
 
 import io.noticedb.bench.engine.Setting;
-import io.noticedb.bench.load.Plan;
-import io.noticedb.bench.load.Workload;
+import io.noticedb.bench.load.BenchWorkload;
+import io.noticedb.bench.load.RunPlan;
 import io.noticedb.bench.process.FlightRecording;
 import io.noticedb.dc.DcOptions;
 import java.time.Duration;
@@ -41,7 +41,7 @@ final class RunOptions extends JvmOptions {
    * A row's plan, which is the same for every system. Warm-ups are longer for the rows that leave
    * the JIT compiler the most new code.
    */
-  Plan plan(Workload workload) {
+  RunPlan plan(BenchWorkload workload) {
     Setting setting = workload.setting;
     WarmUp usual = warmUpOf(setting);
     WarmUp warmUp =
@@ -54,7 +54,7 @@ final class RunOptions extends JvmOptions {
     return plan(setting, setting.usualRecords(), warmUp, workload.writes());
   }
 
-  Plan plan(Setting setting, int usualRecords) {
+  RunPlan plan(Setting setting, int usualRecords) {
     return plan(setting, usualRecords, warmUpOf(setting), true);
   }
 
@@ -62,12 +62,12 @@ final class RunOptions extends JvmOptions {
    * Each window must hold a checkpoint, or the median would leave those out. Only unsynced writes
    * to cached data are fast enough to bring one every few seconds.
    */
-  private Plan plan(Setting setting, int usualRecords, WarmUp warmUp, boolean writes) {
+  private RunPlan plan(Setting setting, int usualRecords, WarmUp warmUp, boolean writes) {
     Duration window =
         Duration.ofMillis((quick ? 500L : 1_500L) * (setting == Setting.COLD ? 2 : 1));
     boolean spansCheckpoints = writes && setting != Setting.EMBEDDED && !quick;
     return override(
-        new Plan(
+        new RunPlan(
             usualRecords,
             Duration.ofSeconds(quick ? warmUp.quickSeconds() : warmUp.seconds()),
             spansCheckpoints ? DcOptions.defaults().checkpointInterval() : window,
@@ -85,8 +85,8 @@ final class RunOptions extends JvmOptions {
   }
 
   /** The usual plan, but for what the flags say. */
-  Plan override(Plan usual) {
-    return new Plan(
+  RunPlan override(RunPlan usual) {
+    return new RunPlan(
         records(usual.records()),
         warmUpSeconds == null ? usual.warmUp() : Flags.seconds("--warm-up", warmUpSeconds, 0),
         windowSeconds == null ? usual.window() : Flags.seconds("--window", windowSeconds, 0.01),

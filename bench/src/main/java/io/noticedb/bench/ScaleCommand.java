@@ -1,6 +1,6 @@
 package io.noticedb.bench;
 
-import io.noticedb.bench.process.Scratch;
+import io.noticedb.bench.process.TempDirectory;
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
@@ -13,12 +13,13 @@ import picocli.CommandLine.ParentCommand;
 @Command(
     name = "scale",
     description =
-        "Load in random order, kill, restart and scan, with a 192 MiB heap and a 64 MiB budget for each GB.")
+        "Load in random order, kill, restart and scan, with a 192 MiB heap and a 64 MiB budget for"
+            + " each GB.")
 @SuppressWarnings("NullAway.Init") // picocli sets the parent.
 final class ScaleCommand implements Callable<Integer> {
   private static final int RECORDS_PER_GB = 1_000_000;
 
-  @ParentCommand private Main main;
+  @ParentCommand private BenchCommand main;
 
   @Option(
       names = "--gigabytes",
@@ -30,17 +31,19 @@ final class ScaleCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException, InterruptedException {
     System.out.println(
-        "| Data | Heap | Budget | Load per record | Ready after kill | Scan per record | DC files |");
+        "| Data | Heap | Budget | Load per record | Ready after kill | Scan per record | DC files"
+            + " |");
     System.out.println("|--:|--:|--:|--:|--:|--:|--:|");
     for (int gigabytes : sizes) {
-      try (Scratch scratch = main.scratch()) {
+      try (TempDirectory scratch = main.scratch()) {
         run(gigabytes, scratch);
       }
     }
     return 0;
   }
 
-  private static void run(int gigabytes, Scratch scratch) throws IOException, InterruptedException {
+  private static void run(int gigabytes, TempDirectory scratch)
+      throws IOException, InterruptedException {
     int records = Math.multiplyExact(gigabytes, RECORDS_PER_GB);
     long heap = 192L * gigabytes;
     long budget = 64L * gigabytes;

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * Trials of one system that share a JVM. They also share a store, which is loaded once, but for the
  * cold rows, which have their own.
  */
-record Series(List<Trial> trials) implements Job<Series.Outcome> {
+record Series(List<SettingRun> trials) implements Job<Series.Outcome> {
   /** The results of the trials that ended well, and why the next did not. */
   record Outcome(List<Result> results, @Nullable String failure) implements Serializable {}
 
@@ -27,7 +27,7 @@ record Series(List<Trial> trials) implements Job<Series.Outcome> {
     try {
       runOnOneStore(trials.stream().filter(trial -> !trial.isCold()).toList(), directory, results);
       runOnOneStore(
-          trials.stream().filter(Trial::isCold).toList(), directory.resolve("cold"), results);
+          trials.stream().filter(SettingRun::isCold).toList(), directory.resolve("cold"), results);
       return new Outcome(results, null);
     } catch (IOException | RuntimeException e) {
       if (Fork.isStopping()) {
@@ -39,14 +39,14 @@ record Series(List<Trial> trials) implements Job<Series.Outcome> {
     }
   }
 
-  private static void runOnOneStore(List<Trial> sharing, Path directory, List<Result> results)
+  private static void runOnOneStore(List<SettingRun> sharing, Path directory, List<Result> results)
       throws IOException, InterruptedException {
     if (sharing.isEmpty()) {
       return;
     }
-    try (Subject subject =
-        new Subject(sharing.get(0).system(), Files.createDirectories(directory))) {
-      for (Trial trial : sharing) {
+    try (LoadedStore subject =
+        new LoadedStore(sharing.get(0).system(), Files.createDirectories(directory))) {
+      for (SettingRun trial : sharing) {
         results.addAll(trial.run(subject));
       }
     }
@@ -54,6 +54,6 @@ record Series(List<Trial> trials) implements Job<Series.Outcome> {
 
   /** Only a hang reaches this. */
   Duration limit() {
-    return trials.stream().map(Trial::limit).reduce(Duration.ZERO, Duration::plus);
+    return trials.stream().map(SettingRun::limit).reduce(Duration.ZERO, Duration::plus);
   }
 }

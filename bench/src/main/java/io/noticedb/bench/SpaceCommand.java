@@ -1,8 +1,8 @@
 package io.noticedb.bench;
 
 import io.noticedb.api.Store;
-import io.noticedb.bench.engine.Records;
-import io.noticedb.bench.process.Scratch;
+import io.noticedb.bench.engine.DataSet;
+import io.noticedb.bench.process.TempDirectory;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -29,15 +29,16 @@ final class SpaceCommand implements Callable<Integer> {
   private static final Duration LONGEST_IDLE = Duration.ofMinutes(5);
   private static final double MIB = 1 << 20;
 
-  @ParentCommand private Main main;
+  @ParentCommand private BenchCommand main;
 
   @Override
   public Integer call() throws IOException, InterruptedException {
     System.out.println(
-        "| Budget | Live data | Largest under overwrites | Of the bound | Under 128 MiB after | Size then |");
+        "| Budget | Live data | Largest under overwrites | Of the bound | Under 128 MiB after |"
+            + " Size then |");
     System.out.println("|--:|--:|--:|--:|--:|--:|");
     for (long budget : List.of(64L, 1024L)) {
-      try (Scratch scratch = main.scratch();
+      try (TempDirectory scratch = main.scratch();
           BudgetedServer server = new BudgetedServer(scratch.directory, 3 * budget, budget)) {
         run(server.store, scratch, budget);
       }
@@ -45,7 +46,8 @@ final class SpaceCommand implements Callable<Integer> {
     return 0;
   }
 
-  private static void run(Store store, Scratch scratch, long budget) throws InterruptedException {
+  private static void run(Store store, TempDirectory scratch, long budget)
+      throws InterruptedException {
     LargeRecords.put(store, RECORDS, step -> step);
     long largest = largestWhileOverwriting(store, scratch);
     LargeRecords.write(
@@ -53,7 +55,7 @@ final class SpaceCommand implements Callable<Integer> {
         RECORDS,
         (transaction, number) -> {
           if (number % 100 != 0) {
-            transaction.delete(Records.key(number));
+            transaction.delete(DataSet.key(number));
           }
         });
     long idleSince = System.nanoTime();
@@ -74,7 +76,7 @@ final class SpaceCommand implements Callable<Integer> {
     LargeRecords.check(store, RECORDS, number -> number % 100 == 0);
   }
 
-  private static long largestWhileOverwriting(Store store, Scratch scratch)
+  private static long largestWhileOverwriting(Store store, TempDirectory scratch)
       throws InterruptedException {
     AtomicLong largest = new AtomicLong();
     ScheduledExecutorService sampler = Executors.newSingleThreadScheduledExecutor();

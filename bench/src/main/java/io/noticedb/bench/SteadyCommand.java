@@ -2,13 +2,13 @@ package io.noticedb.bench;
 
 import io.noticedb.bench.engine.NoticeDbEngine;
 import io.noticedb.bench.engine.Setting;
-import io.noticedb.bench.load.Caller;
-import io.noticedb.bench.load.Callers;
+import io.noticedb.bench.load.BenchWorkload;
 import io.noticedb.bench.load.CpuMeter;
+import io.noticedb.bench.load.LoadGenerator;
+import io.noticedb.bench.load.LoadTask;
 import io.noticedb.bench.load.Loading;
 import io.noticedb.bench.load.Measurement;
-import io.noticedb.bench.load.Plan;
-import io.noticedb.bench.load.Workload;
+import io.noticedb.bench.load.RunPlan;
 import io.noticedb.bench.process.Job;
 import io.noticedb.bench.report.Table;
 import java.io.IOException;
@@ -39,7 +39,7 @@ final class SteadyCommand implements Callable<Integer> {
   private static final String CHECKPOINTS = "dc.checkpoints";
   private static final String CLEANED = "dc.cleaner.segments-cleaned";
 
-  @ParentCommand private Main main;
+  @ParentCommand private BenchCommand main;
 
   @Option(
       names = "--rates",
@@ -53,10 +53,10 @@ final class SteadyCommand implements Callable<Integer> {
   record Outcome(Measurement measured, long checkpoints, long segmentsCleaned)
       implements Serializable {}
 
-  record LongRun(Plan plan, Profiler profiler) implements Job<Outcome> {
+  record LongRun(RunPlan plan, Profiler profiler) implements Job<Outcome> {
     @Override
     public Outcome run(Path directory) throws IOException, InterruptedException {
-      Setting setting = Workload.MIXED.setting;
+      Setting setting = BenchWorkload.MIXED.setting;
 
       try (NoticeDbEngine engine = NoticeDbEngine.embedded(directory, setting.syncs())) {
         Loading.fill(engine, plan.records());
@@ -66,8 +66,9 @@ final class SteadyCommand implements Callable<Integer> {
     }
 
     private Outcome measure(NoticeDbEngine engine, Setting setting) throws InterruptedException {
-      IntFunction<Caller> mixed = number -> Workload.MIXED.caller(engine, plan.records(), number);
-      try (Callers callers = new Callers(setting, setting.usualCallers(), mixed)) {
+      IntFunction<LoadTask> mixed =
+          number -> BenchWorkload.MIXED.caller(engine, plan.records(), number);
+      try (LoadGenerator callers = new LoadGenerator(setting, setting.usualCallers(), mixed)) {
         callers.runFor(plan.warmUp());
         long checkpoints = engine.metric(CHECKPOINTS);
         long cleaned = engine.metric(CLEANED);
@@ -81,9 +82,9 @@ final class SteadyCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException, InterruptedException {
     Flags.checkOutput(rates);
-    Plan plan =
+    RunPlan plan =
         options.override(
-            new Plan(
+            new RunPlan(
                 Setting.EMBEDDED.usualRecords(),
                 Duration.ofSeconds(10),
                 Duration.ofSeconds(1),

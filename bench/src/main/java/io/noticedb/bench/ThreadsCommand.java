@@ -5,8 +5,8 @@ import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toList;
 
 import io.noticedb.bench.engine.Contender;
-import io.noticedb.bench.load.Plan;
-import io.noticedb.bench.load.Workload;
+import io.noticedb.bench.load.BenchWorkload;
+import io.noticedb.bench.load.RunPlan;
 import io.noticedb.bench.process.Fork;
 import io.noticedb.bench.report.Result;
 import io.noticedb.bench.report.Table;
@@ -33,28 +33,30 @@ final class ThreadsCommand implements Callable<Integer> {
   private static final double TWO_OVER_ONE = 1.8;
   private static final double MOST_OVER_PEAK = 0.8;
 
-  @ParentCommand private Main main;
+  @ParentCommand private BenchCommand main;
   @Mixin private RunOptions options;
 
   @Override
   public Integer call() throws IOException, InterruptedException {
-    Plan read = options.plan(Workload.READ);
+    RunPlan read = options.plan(BenchWorkload.READ);
     int windows = options.quick ? read.windows() : WINDOWS;
-    List<Trial.Row> rows =
-        inTurns(options.override(new Plan(read.records(), read.warmUp(), read.window(), windows)));
+    List<SettingRun.Row> rows =
+        inTurns(
+            options.override(new RunPlan(read.records(), read.warmUp(), read.window(), windows)));
     Fork fork = main.fork(options);
-    Trial trial = new Trial(Contender.NOTICEDB, "", rows, fork.flags(), options.profiler());
+    SettingRun trial =
+        new SettingRun(Contender.NOTICEDB, "", rows, fork.flags(), options.profiler());
     Table.print(markdown(fork.run(trial, trial.limit())));
     return 0;
   }
 
   /** The counts take turns, a window at a time, so that the host's drift falls on all alike. */
-  static List<Trial.Row> inTurns(Plan plan) {
-    List<Trial.Row> rows = new ArrayList<>();
+  static List<SettingRun.Row> inTurns(RunPlan plan) {
+    List<SettingRun.Row> rows = new ArrayList<>();
     for (int round = 0; round < plan.windows(); round++) {
-      Plan turn =
-          new Plan(plan.records(), round == 0 ? plan.warmUp() : THREADS_START, plan.window(), 1);
-      COUNTS.forEach(count -> rows.add(new Trial.Row(Workload.READ, count, turn)));
+      RunPlan turn =
+          new RunPlan(plan.records(), round == 0 ? plan.warmUp() : THREADS_START, plan.window(), 1);
+      COUNTS.forEach(count -> rows.add(new SettingRun.Row(BenchWorkload.READ, count, turn)));
     }
     return rows;
   }

@@ -2,11 +2,11 @@ package io.noticedb.bench;
 
 import io.noticedb.bench.engine.Contender;
 import io.noticedb.bench.engine.Setting;
-import io.noticedb.bench.load.Caller;
-import io.noticedb.bench.load.Callers;
 import io.noticedb.bench.load.CpuMeter;
+import io.noticedb.bench.load.LoadGenerator;
+import io.noticedb.bench.load.LoadTask;
 import io.noticedb.bench.load.Measurement;
-import io.noticedb.bench.load.Plan;
+import io.noticedb.bench.load.RunPlan;
 import io.noticedb.bench.process.Job;
 import io.noticedb.bench.report.Report;
 import io.noticedb.bench.report.Result;
@@ -35,7 +35,7 @@ final class YcsbCommand implements Callable<Integer> {
   /** With what D and E insert, these still fit the caches. */
   private static final int RECORDS = 250_000;
 
-  @ParentCommand private Main main;
+  @ParentCommand private BenchCommand main;
 
   @Option(
       names = "--workloads",
@@ -56,7 +56,7 @@ final class YcsbCommand implements Callable<Integer> {
       List<CoreMix> mixes,
       Setting setting,
       int callers,
-      Plan plan,
+      RunPlan plan,
       Profiler profiler)
       implements Job<List<Result>> {
     @Override
@@ -65,13 +65,13 @@ final class YcsbCommand implements Callable<Integer> {
       try (Driver driver = new Driver(system, directory, setting.syncs(), plan.records())) {
         for (CoreMix mix : mixes) {
           String name = "ycsb-" + mix.name().toLowerCase(Locale.ROOT);
-          IntFunction<Caller> each = driver.callersOf(mix);
+          IntFunction<LoadTask> each = driver.callersOf(mix);
           Measurement measured =
               profiler.record(
                   name + "-" + system,
                   List.of(),
                   plan.warmUp(),
-                  () -> Callers.measure(setting, callers, each, plan, CpuMeter.NONE));
+                  () -> LoadGenerator.measure(setting, callers, each, plan, CpuMeter.NONE));
           results.add(Result.of(name, system, "", callers, measured, null));
           System.err.println(system + ": " + name + " " + Table.whole(measured.median()) + "/s");
         }
@@ -84,7 +84,7 @@ final class YcsbCommand implements Callable<Integer> {
   public Integer call() throws IOException, InterruptedException {
     comparison.check();
     Setting setting = sync ? Setting.DURABLE : Setting.EMBEDDED;
-    Plan plan = options.plan(setting, RECORDS);
+    RunPlan plan = options.plan(setting, RECORDS);
     List<CoreMix> inOrder = mixes.stream().distinct().sorted().toList();
     Report report = new Report();
     for (Contender system : List.of(Contender.NOTICEDB, Contender.ROCKSDB)) {

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.bench.engine.Contender;
 import io.noticedb.bench.load.Measurement;
-import io.noticedb.bench.load.Plan;
+import io.noticedb.bench.load.RunPlan;
 import io.noticedb.bench.report.Result;
 import java.time.Duration;
 import java.util.List;
@@ -35,10 +35,10 @@ class VerdictsTest {
 
   @Test
   void theCountsOfThreadsTakeTurns() {
-    Plan twoWindows = new Plan(1, Duration.ZERO, Duration.ofSeconds(1), 2);
+    RunPlan twoWindows = new RunPlan(1, Duration.ZERO, Duration.ofSeconds(1), 2);
 
     assertThat(ThreadsCommand.inTurns(twoWindows))
-        .extracting(Trial.Row::callers)
+        .extracting(SettingRun.Row::callers)
         .containsExactly(1, 2, 4, 8, 16, 32, 64, 1, 2, 4, 8, 16, 32, 64);
   }
 

@@ -65,7 +65,7 @@ public final class DcFiles implements AutoCloseable {
 
   /** Throws {@link io.noticedb.api.CannotOpenException} if the DC would refuse this TC. */
   public void checkBelongsTo(Handshake tc) {
-    Pairing.check(home, tc, checkpointVersion(), store.highestVersion());
+    HandshakeCheck.check(home, tc, checkpointVersion(), store.highestVersion());
   }
 
   @Override

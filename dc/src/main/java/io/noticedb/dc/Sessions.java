@@ -5,9 +5,9 @@ import io.noticedb.api.Limits;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
+import io.noticedb.dc.expiry.ExpirySearch;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.tree.BwTree;
-import io.noticedb.dc.tree.ExpirySearch;
 import io.noticedb.recovery.Activity;
 import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.Courtesy;
@@ -68,7 +68,7 @@ final class Sessions {
     if (closed) {
       throw ended();
     }
-    Pairing.check(home, handshake, applied.version(), store.highestVersion());
+    HandshakeCheck.check(home, handshake, applied.version(), store.highestVersion());
     if (home.partner() == null) {
       home.pairWith(handshake.tcId());
     }
@@ -190,7 +190,7 @@ final class Sessions {
     @Override
     public @Nullable CachedRead getAtHand(byte[] key, long neededVersion) {
       activity.note();
-      CachedRead found = has(neededVersion) ? tree.getAtHand(key) : null;
+      CachedRead found = has(neededVersion) ? tree.getCached(key) : null;
       return has(neededVersion) ? found : null;
     }
 

@@ -7,7 +7,7 @@ import java.util.List;
 /** A store under test, with its servers if it has any. Any thread may call. */
 public interface Engine extends AutoCloseable {
   /** Opens a session for one caller. */
-  Session session();
+  EngineSession session();
 
   /** Finishes the work that loading has left, so that none of it falls into the measurement. */
   void settle() throws IOException, InterruptedException;

@@ -43,7 +43,7 @@ final class EtcdEngine implements Engine {
   }
 
   @Override
-  public Session session() {
+  public EngineSession session() {
     return new EtcdSession(client.getKVClient());
   }
 

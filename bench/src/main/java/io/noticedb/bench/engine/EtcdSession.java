@@ -26,16 +26,16 @@ import java.util.concurrent.TimeoutException;
  * Go client does: its first read fixes a revision for the others, its writes wait in the client,
  * and one request applies them if no key that was read has changed.
  */
-record EtcdSession(KV kv) implements Session {
+record EtcdSession(KV kv) implements EngineSession {
   private static final Duration PATIENCE = Duration.ofMinutes(1);
 
   /** As the end of a range, this means the last key. */
   private static final ByteSequence NO_END = ByteSequence.from(new byte[1]);
 
   @Override
-  public void load(List<Operation> records) {
-    for (List<Operation> batch : Lists.partition(records, EtcdServer.BATCH_OPERATIONS)) {
-      Session.super.load(batch);
+  public void load(List<TransactionStep> records) {
+    for (List<TransactionStep> batch : Lists.partition(records, EtcdServer.BATCH_OPERATIONS)) {
+      EngineSession.super.load(batch);
     }
   }
 
@@ -68,21 +68,21 @@ record EtcdSession(KV kv) implements Session {
     GetOption range = GetOption.builder().withRange(NO_END).withLimit(count).build();
     List<KeyValue> records = await(kv.get(ByteSequence.from(start), range)).getKvs();
     records.forEach(
-        record -> Records.check(record.getKey().getBytes(), record.getValue().getBytes()));
+        record -> DataSet.check(record.getKey().getBytes(), record.getValue().getBytes()));
     return records.size();
   }
 
   @Override
-  public boolean transact(List<Operation> operations) {
+  public boolean transact(List<TransactionStep> operations) {
     List<Cmp> unchanged = new ArrayList<>();
     Map<ByteSequence, byte[]> writes = new HashMap<>();
     GetOption snapshot = GetOption.DEFAULT;
-    for (Operation operation : operations) {
+    for (TransactionStep operation : operations) {
       ByteSequence key = ByteSequence.from(operation.key());
       if (operation.value() != null) {
         writes.put(key, operation.value());
       } else if (writes.containsKey(key)) {
-        Records.check(operation.key(), writes.get(key));
+        DataSet.check(operation.key(), writes.get(key));
       } else {
         GetResponse reply = await(kv.get(key, snapshot));
         check(operation.key(), reply);
@@ -109,7 +109,7 @@ record EtcdSession(KV kv) implements Session {
 
   private static void check(byte[] key, GetResponse reply) {
     List<KeyValue> found = reply.getKvs();
-    Records.check(key, found.isEmpty() ? null : found.get(0).getValue().getBytes());
+    DataSet.check(key, found.isEmpty() ? null : found.get(0).getValue().getBytes());
   }
 
   private static <T> T await(Future<T> reply) {

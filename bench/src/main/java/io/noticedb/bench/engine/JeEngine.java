@@ -68,7 +68,7 @@ final class JeEngine implements Engine {
   }
 
   @Override
-  public Session session() {
+  public EngineSession session() {
     return new JeSession();
   }
 
@@ -84,13 +84,13 @@ final class JeEngine implements Engine {
     environment.close();
   }
 
-  private final class JeSession implements Session {
+  private final class JeSession implements EngineSession {
     private final DatabaseEntry keyEntry = new DatabaseEntry();
     private final DatabaseEntry valueEntry = new DatabaseEntry();
 
     /** With one loader there is no need to lock the gaps between keys. */
     @Override
-    public void load(List<Operation> records) {
+    public void load(List<TransactionStep> records) {
       Transaction transaction = environment.beginTransaction(null, null);
       records.forEach(record -> write(transaction, record.key(), requireNonNull(record.value())));
       transaction.commit();
@@ -115,7 +115,7 @@ final class JeEngine implements Engine {
         int read = 0;
         Get step = Get.SEARCH_GTE;
         for (; read < count && cursor.get(keyEntry, valueEntry, step, null) != null; read++) {
-          Records.check(keyEntry.getData(), valueEntry.getData());
+          DataSet.check(keyEntry.getData(), valueEntry.getData());
           step = Get.NEXT;
         }
         return read;
@@ -125,12 +125,12 @@ final class JeEngine implements Engine {
     }
 
     @Override
-    public boolean transact(List<Operation> operations) {
+    public boolean transact(List<TransactionStep> operations) {
       Transaction transaction =
           environment.beginTransaction(
-              null, Operation.onlyReads(operations) ? readOnly : readWrite);
+              null, TransactionStep.onlyReads(operations) ? readOnly : readWrite);
       try {
-        for (Operation operation : operations) {
+        for (TransactionStep operation : operations) {
           byte[] value = operation.value();
           if (value == null) {
             read(transaction, operation.key());
@@ -152,7 +152,7 @@ final class JeEngine implements Engine {
     private void read(@Nullable Transaction transaction, byte[] key) {
       keyEntry.setData(key);
       boolean found = db.get(transaction, keyEntry, valueEntry, Get.SEARCH, null) != null;
-      Records.check(key, found ? valueEntry.getData() : null);
+      DataSet.check(key, found ? valueEntry.getData() : null);
     }
 
     private void write(@Nullable Transaction transaction, byte[] key, byte[] value) {

@@ -64,7 +64,7 @@ final class LmdbEngine implements Engine {
   }
 
   @Override
-  public Session session() {
+  public EngineSession session() {
     return new LmdbSession();
   }
 
@@ -107,11 +107,11 @@ final class LmdbEngine implements Engine {
     }
   }
 
-  private final class LmdbSession implements Session {
-    private final ByteBuffer keyIn = ByteBuffer.allocateDirect(Records.KEY_BYTES);
-    private final ByteBuffer valueIn = ByteBuffer.allocateDirect(Records.VALUE_BYTES);
-    private final byte[] keyCopy = new byte[Records.KEY_BYTES];
-    private final byte[] valueCopy = new byte[Records.VALUE_BYTES];
+  private final class LmdbSession implements EngineSession {
+    private final ByteBuffer keyIn = ByteBuffer.allocateDirect(DataSet.KEY_BYTES);
+    private final ByteBuffer valueIn = ByteBuffer.allocateDirect(DataSet.VALUE_BYTES);
+    private final byte[] keyCopy = new byte[DataSet.KEY_BYTES];
+    private final byte[] valueCopy = new byte[DataSet.VALUE_BYTES];
     private final Txn<ByteBuffer> reader = env.txnRead();
     private final Cursor<ByteBuffer> cursor = db.openCursor(reader);
 
@@ -153,8 +153,8 @@ final class LmdbEngine implements Engine {
 
     /** There is one writer at a time, so nothing conflicts. */
     @Override
-    public boolean transact(List<Operation> operations) {
-      if (Operation.onlyReads(operations)) {
+    public boolean transact(List<TransactionStep> operations) {
+      if (TransactionStep.onlyReads(operations)) {
         reader.renew();
         try {
           perform(reader, operations);
@@ -167,8 +167,8 @@ final class LmdbEngine implements Engine {
       return true;
     }
 
-    private void perform(Txn<ByteBuffer> transaction, List<Operation> operations) {
-      for (Operation operation : operations) {
+    private void perform(Txn<ByteBuffer> transaction, List<TransactionStep> operations) {
+      for (TransactionStep operation : operations) {
         byte[] value = operation.value();
         if (value == null) {
           read(transaction, operation.key());
@@ -191,7 +191,7 @@ final class LmdbEngine implements Engine {
       if (mapped != null && length == valueCopy.length) {
         mapped.get(0, valueCopy);
       }
-      Records.check(key, valueCopy, length);
+      DataSet.check(key, valueCopy, length);
     }
 
     @Override

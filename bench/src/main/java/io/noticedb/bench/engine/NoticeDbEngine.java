@@ -93,7 +93,7 @@ public final class NoticeDbEngine implements Engine {
   }
 
   @Override
-  public Session session() {
+  public EngineSession session() {
     return new NoticeDbSession(store);
   }
 

@@ -54,7 +54,7 @@ final class NoticeDbGroupEngine implements Engine {
   }
 
   @Override
-  public Session session() {
+  public EngineSession session() {
     return new NoticeDbSession(replicas.get(0).client());
   }
 

@@ -16,7 +16,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** The calls on NoticeDB, which are the same whether it is embedded or served. */
-record NoticeDbSession(Store store, EntryBuffer scanned) implements Session {
+record NoticeDbSession(Store store, EntryBuffer scanned) implements EngineSession {
   private static final Retry ONE_ATTEMPT = new Retry(1, Duration.ZERO, Duration.ZERO);
   private static final Retry AT_ONCE = new Retry(MAX_RETRIES, Duration.ZERO, Duration.ZERO);
 
@@ -25,13 +25,13 @@ record NoticeDbSession(Store store, EntryBuffer scanned) implements Session {
   }
 
   @Override
-  public void load(List<Operation> records) {
+  public void load(List<TransactionStep> records) {
     store.run(transaction -> perform(transaction, records));
   }
 
   @Override
   public void get(byte[] key) {
-    Records.check(key, store.get(key));
+    DataSet.check(key, store.get(key));
   }
 
   @Override
@@ -39,7 +39,7 @@ record NoticeDbSession(Store store, EntryBuffer scanned) implements Session {
     List<@Nullable Entry> entries = store.getAll(keys);
     for (int i = 0; i < keys.size(); i++) {
       Entry entry = entries.get(i);
-      Records.check(keys.get(i), entry == null ? null : entry.value());
+      DataSet.check(keys.get(i), entry == null ? null : entry.value());
     }
   }
 
@@ -53,16 +53,16 @@ record NoticeDbSession(Store store, EntryBuffer scanned) implements Session {
     int read = 0;
     try (Cursor cursor = store.scan(Scan.of(KeyRange.from(start)).limit(count))) {
       for (; cursor.next(scanned); read++) {
-        Records.check(scanned.keyArray(), scanned.valueArray(), scanned.valueLength());
+        DataSet.check(scanned.keyArray(), scanned.valueArray(), scanned.valueLength());
       }
     }
     return read;
   }
 
   @Override
-  public boolean transact(List<Operation> operations) {
+  public boolean transact(List<TransactionStep> operations) {
     try {
-      if (!Operation.onlyReads(operations)) {
+      if (!TransactionStep.onlyReads(operations)) {
         store.run(ONE_ATTEMPT, transaction -> perform(transaction, operations));
       } else {
         try (Transaction transaction = store.beginReadOnly()) {
@@ -78,9 +78,9 @@ record NoticeDbSession(Store store, EntryBuffer scanned) implements Session {
 
   /** Over the wire this sends the begin with the first read, as PostgreSQL's driver does. */
   @Override
-  public int commit(List<Operation> operations) {
+  public int commit(List<TransactionStep> operations) {
     if (!(store instanceof NoticeDbClient)) {
-      return Session.super.commit(operations);
+      return EngineSession.super.commit(operations);
     }
     AtomicInteger attempts = new AtomicInteger();
     store.run(
@@ -92,11 +92,11 @@ record NoticeDbSession(Store store, EntryBuffer scanned) implements Session {
     return attempts.get() - 1;
   }
 
-  private static void perform(Transaction transaction, List<Operation> operations) {
-    for (Operation operation : operations) {
+  private static void perform(Transaction transaction, List<TransactionStep> operations) {
+    for (TransactionStep operation : operations) {
       byte[] value = operation.value();
       if (value == null) {
-        Records.check(operation.key(), transaction.get(operation.key()));
+        DataSet.check(operation.key(), transaction.get(operation.key()));
       } else {
         transaction.put(operation.key(), value);
       }

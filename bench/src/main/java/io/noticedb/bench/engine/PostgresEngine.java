@@ -19,7 +19,7 @@ final class PostgresEngine implements Engine {
   }
 
   @Override
-  public Session session() {
+  public EngineSession session() {
     try {
       return new PostgresSession(server.connect());
     } catch (SQLException e) {

@@ -21,7 +21,7 @@ import org.postgresql.PGConnection;
  * One connection with prepared statements. Transactions are {@code SERIALIZABLE}. A lone get or put
  * is one statement on one row, which is atomic at the cheaper default level.
  */
-final class PostgresSession implements Session {
+final class PostgresSession implements EngineSession {
   /** The SQLSTATEs of a serialization failure and a deadlock. */
   private static final Set<String> CONFLICTS = Set.of("40001", "40P01");
 
@@ -44,14 +44,15 @@ final class PostgresSession implements Session {
     update = connection.prepareStatement(UPDATE);
     insert =
         connection.prepareStatement(
-            "INSERT INTO records (v, k) VALUES (?, ?) ON CONFLICT (k) DO UPDATE SET v = excluded.v");
+            "INSERT INTO records (v, k) VALUES (?, ?) ON CONFLICT (k) DO UPDATE SET v ="
+                + " excluded.v");
   }
 
   @Override
-  public void load(List<Operation> records) {
+  public void load(List<TransactionStep> records) {
     HexFormat hex = HexFormat.of();
     StringBuilder rows = new StringBuilder();
-    for (Operation record : records) {
+    for (TransactionStep record : records) {
       rows.append("\\x").append(hex.formatHex(record.key()));
       rows.append(",\\x").append(hex.formatHex(requireNonNull(record.value()))).append('\n');
     }
@@ -111,10 +112,10 @@ final class PostgresSession implements Session {
   }
 
   @Override
-  public boolean transact(List<Operation> operations) {
+  public boolean transact(List<TransactionStep> operations) {
     try {
       useTransactions(true);
-      connection.setReadOnly(Operation.onlyReads(operations)); // Rides on the BEGIN.
+      connection.setReadOnly(TransactionStep.onlyReads(operations)); // Rides on the BEGIN.
       return attempt(operations);
     } catch (SQLException e) {
       throw new IllegalStateException(e);
@@ -125,15 +126,15 @@ final class PostgresSession implements Session {
    * Writes wait in the client, as NoticeDB's and etcd's do. Their row locks are then held briefly,
    * and taken in key order.
    */
-  private boolean attempt(List<Operation> operations) throws SQLException {
+  private boolean attempt(List<TransactionStep> operations) throws SQLException {
     Map<byte[], byte[]> writes = new TreeMap<>(Arrays::compareUnsigned);
     try {
-      for (Operation operation : operations) {
+      for (TransactionStep operation : operations) {
         byte[] key = operation.key();
         if (operation.value() != null) {
           writes.put(key, operation.value());
         } else if (writes.containsKey(key)) {
-          Records.check(key, writes.get(key));
+          DataSet.check(key, writes.get(key));
         } else {
           read(key);
         }
@@ -185,7 +186,7 @@ final class PostgresSession implements Session {
   private void read(byte[] key) throws SQLException {
     select.setBytes(1, key);
     try (ResultSet row = select.executeQuery()) {
-      Records.check(key, row.next() ? row.getBytes(1) : null);
+      DataSet.check(key, row.next() ? row.getBytes(1) : null);
     }
   }
 
@@ -207,7 +208,7 @@ final class PostgresSession implements Session {
     int read = 0;
     try (ResultSet rows = query.executeQuery()) {
       for (; rows.next(); read++) {
-        Records.check(rows.getBytes(1), rows.getBytes(2));
+        DataSet.check(rows.getBytes(1), rows.getBytes(2));
       }
     }
     return read;

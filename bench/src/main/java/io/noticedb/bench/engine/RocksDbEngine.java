@@ -26,7 +26,7 @@ final class RocksDbEngine implements Engine {
   }
 
   @Override
-  public Session session() {
+  public EngineSession session() {
     return new RocksDbSession();
   }
 
@@ -40,20 +40,20 @@ final class RocksDbEngine implements Engine {
     rocks.close();
   }
 
-  private final class RocksDbSession implements Session {
+  private final class RocksDbSession implements EngineSession {
     private final ReadOptions latest = new ReadOptions();
     private final ReadOptions atSnapshot = new ReadOptions();
-    private final byte[] keyCopy = new byte[Records.KEY_BYTES];
-    private final byte[] valueCopy = new byte[Records.VALUE_BYTES];
+    private final byte[] keyCopy = new byte[DataSet.KEY_BYTES];
+    private final byte[] valueCopy = new byte[DataSet.VALUE_BYTES];
     private Transaction transaction = db.beginTransaction(writeOptions);
 
     /** Made by the first scan, since it keeps old memtables and files alive. */
     private @Nullable RocksIterator iterator;
 
     @Override
-    public void load(List<Operation> records) {
+    public void load(List<TransactionStep> records) {
       try (WriteBatch batch = new WriteBatch()) {
-        for (Operation record : records) {
+        for (TransactionStep record : records) {
           batch.put(record.key(), record.value());
         }
         db.write(writeOptions, batch);
@@ -65,7 +65,7 @@ final class RocksDbEngine implements Engine {
     @Override
     public void get(byte[] key) {
       try {
-        Records.check(key, valueCopy, db.get(latest, key, valueCopy));
+        DataSet.check(key, valueCopy, db.get(latest, key, valueCopy));
       } catch (RocksDBException e) {
         throw new IllegalStateException(e);
       }
@@ -90,7 +90,7 @@ final class RocksDbEngine implements Engine {
         int read = 0;
         for (iterator.seek(start); read < count && iterator.isValid(); iterator.next(), read++) {
           iterator.key(keyCopy);
-          Records.check(keyCopy, valueCopy, iterator.value(valueCopy));
+          DataSet.check(keyCopy, valueCopy, iterator.value(valueCopy));
         }
         iterator.status();
         return read;
@@ -100,9 +100,9 @@ final class RocksDbEngine implements Engine {
     }
 
     @Override
-    public boolean transact(List<Operation> operations) {
+    public boolean transact(List<TransactionStep> operations) {
       try {
-        if (Operation.onlyReads(operations)) {
+        if (TransactionStep.onlyReads(operations)) {
           readAtSnapshot(operations);
         } else {
           readAndWrite(operations);
@@ -117,12 +117,12 @@ final class RocksDbEngine implements Engine {
     }
 
     /** A snapshot is serializable by itself, and spares RocksDB a validation and a log write. */
-    private void readAtSnapshot(List<Operation> operations) throws RocksDBException {
+    private void readAtSnapshot(List<TransactionStep> operations) throws RocksDBException {
       Snapshot snapshot = db.getSnapshot();
       try {
         atSnapshot.setSnapshot(snapshot);
-        for (Operation operation : operations) {
-          Records.check(operation.key(), valueCopy, db.get(atSnapshot, operation.key(), valueCopy));
+        for (TransactionStep operation : operations) {
+          DataSet.check(operation.key(), valueCopy, db.get(atSnapshot, operation.key(), valueCopy));
         }
       } finally {
         db.releaseSnapshot(snapshot);
@@ -134,12 +134,12 @@ final class RocksDbEngine implements Engine {
      * needed. Writes are tracked too: commits validate in parallel, and exclude each other only by
      * the keys that they track.
      */
-    private void readAndWrite(List<Operation> operations) throws RocksDBException {
+    private void readAndWrite(List<TransactionStep> operations) throws RocksDBException {
       transaction = db.beginTransaction(writeOptions, transaction);
-      for (Operation operation : operations) {
+      for (TransactionStep operation : operations) {
         byte[] key = operation.key();
         if (operation.value() == null) {
-          Records.check(key, transaction.getForUpdate(latest, key, false));
+          DataSet.check(key, transaction.getForUpdate(latest, key, false));
         } else {
           transaction.put(key, operation.value());
         }

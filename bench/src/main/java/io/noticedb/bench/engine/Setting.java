@@ -45,7 +45,7 @@ public enum Setting {
     return switch (this) {
       case EMBEDDED, DURABLE -> fullCacheBytes();
       case SERVED, REPLICATED -> Math.max(SERVER_CACHE_BYTES, fullCacheBytes());
-      case COLD -> Math.max(LEAST_CACHE_BYTES, Records.rawBytes(records) / COLD_FACTOR);
+      case COLD -> Math.max(LEAST_CACHE_BYTES, DataSet.rawBytes(records) / COLD_FACTOR);
     };
   }
 

@@ -1,7 +1,7 @@
 /**
  * The stores under test. A {@code Contender} opens an {@code Engine} for a {@code Setting}, and
- * each caller works through a {@code Session} on the data of {@code Records}. Each engine's comment
- * says how it is tuned.
+ * each caller works through a {@code EngineSession} on the data of {@code DataSet}. Each engine's
+ * comment says how it is tuned.
  */
 @NullMarked
 package io.noticedb.bench.engine;

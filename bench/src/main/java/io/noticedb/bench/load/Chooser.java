@@ -1,6 +1,6 @@
 package io.noticedb.bench.load;
 
-import io.noticedb.bench.engine.Records;
+import io.noticedb.bench.engine.DataSet;
 import java.util.SplittableRandom;
 
 /** One caller's seeded choices of keys and operations. */
@@ -16,15 +16,15 @@ final class Chooser {
   }
 
   byte[] uniformKey() {
-    return Records.key(random.nextInt(records));
+    return DataSet.key(random.nextInt(records));
   }
 
   byte[] zipfianKey() {
-    return Records.key(zipfian.next());
+    return DataSet.key(zipfian.next());
   }
 
   byte[] valueFor(byte[] key) {
-    return Records.value(key, random.nextLong());
+    return DataSet.value(key, random.nextLong());
   }
 
   boolean percent(int chance) {

@@ -1,9 +1,9 @@
 package io.noticedb.bench.load;
 
+import io.noticedb.bench.engine.DataSet;
 import io.noticedb.bench.engine.Engine;
-import io.noticedb.bench.engine.Operation;
-import io.noticedb.bench.engine.Records;
-import io.noticedb.bench.engine.Session;
+import io.noticedb.bench.engine.EngineSession;
+import io.noticedb.bench.engine.TransactionStep;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.concurrent.CompletableFuture;
@@ -41,14 +41,15 @@ public final class Loading {
         records,
         Math.min(MOST_BATCH_RECORDS, records / FEWEST_BATCHES + 1),
         (session, keys) ->
-            session.load(keys.map(key -> new Operation(key, Records.value(key, 0))).toList()));
+            session.load(
+                keys.map(key -> new TransactionStep(key, DataSet.value(key, 0))).toList()));
   }
 
   /** Puts uniformly chosen records, one to a commit, and lets the store settle. */
   public static void overwrite(Engine engine, int records, long puts)
       throws IOException, InterruptedException {
     Chooser chooser = new Chooser(records, /* seed= */ 0);
-    try (Session session = engine.session()) {
+    try (EngineSession session = engine.session()) {
       for (long put = 0; put < puts; put++) {
         byte[] key = chooser.uniformKey();
         session.put(key, chooser.valueFor(key));
@@ -72,13 +73,13 @@ public final class Loading {
       int threads,
       int records,
       int batch,
-      BiConsumer<Session, Stream<byte[]>> work) {
+      BiConsumer<EngineSession, Stream<byte[]>> work) {
     AtomicInteger next = new AtomicInteger();
     Runnable share =
         () -> {
-          try (Session session = engine.session()) {
+          try (EngineSession session = engine.session()) {
             for (int first; (first = next.getAndAdd(batch)) < records; ) {
-              work.accept(session, Records.sortedKeys(first, Math.min(records, first + batch)));
+              work.accept(session, DataSet.sortedKeys(first, Math.min(records, first + batch)));
             }
           }
         };
@@ -86,7 +87,7 @@ public final class Loading {
     Arrays.setAll(
         shares, unused -> CompletableFuture.runAsync(share, task -> new Thread(task).start()));
     CompletableFuture.allOf(shares)
-        .orTimeout(Plan.limitForLoading(records).toSeconds(), TimeUnit.SECONDS)
+        .orTimeout(RunPlan.limitForLoading(records).toSeconds(), TimeUnit.SECONDS)
         .join();
   }
 }

@@ -31,7 +31,7 @@ public final class EtcdServer implements AutoCloseable {
   private final Path directory;
   private final String name;
   private final String peerUrl;
-  private @Nullable Child child;
+  private @Nullable ChildProcess child;
 
   /** Chooses the ports, and starts nothing. The member is named after its directory. */
   public EtcdServer(Path directory) throws IOException {
@@ -84,7 +84,7 @@ public final class EtcdServer implements AutoCloseable {
             "--log-level=error");
     builder.command().addAll(List.of(flags));
     builder.environment().keySet().removeIf(variable -> variable.startsWith("ETCD_"));
-    child = Child.logged("etcd", builder);
+    child = ChildProcess.logged("etcd", builder);
     child.awaitReady(this::isHealthy, PATIENCE);
   }
 

@@ -41,6 +41,6 @@ public final class FlightRecording {
     ProcessBuilder jcmd =
         new ProcessBuilder(
             Programs.ofJdk("jcmd"), String.valueOf(pid), command, "name=bench", options);
-    Child.run("jcmd", jcmd, PATIENCE);
+    ChildProcess.run("jcmd", jcmd, PATIENCE);
   }
 }

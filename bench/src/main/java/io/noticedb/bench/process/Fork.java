@@ -35,13 +35,14 @@ public record Fork(Path scratchParent, List<String> flags, String classpath) {
   /** Returns the job's figures once its JVM has ended well. */
   @SuppressWarnings("unchecked") // The result is what the job returned.
   public <R> R run(Job<R> job, Duration limit) throws IOException, InterruptedException {
-    try (Scratch scratch = Scratch.in(scratchParent)) {
+    try (TempDirectory scratch = TempDirectory.in(scratchParent)) {
       write(scratch.directory.resolve(JOB_FILE), job);
       List<String> command = new ArrayList<>(List.of(Programs.ofJdk("java")));
       command.addAll(flags);
       command.add("-D" + Programs.ROOT_PROPERTY + "=" + Programs.inCheckout(""));
       command.addAll(List.of("-cp", classpath, Fork.class.getName(), scratch.directory.toString()));
-      try (Child jvm = Child.heard("the measuring JVM", new ProcessBuilder(command))) {
+      try (ChildProcess jvm =
+          ChildProcess.heard("the measuring JVM", new ProcessBuilder(command))) {
         jvm.awaitSuccess(limit);
       }
       return (R) read(scratch.directory.resolve(RESULT_FILE));

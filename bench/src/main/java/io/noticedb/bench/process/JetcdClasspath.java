@@ -17,7 +17,7 @@ public final class JetcdClasspath {
 
   /** Asks Maven, which downloads what is missing. */
   public static String resolve(Fork fork) throws IOException, InterruptedException {
-    try (Scratch scratch = Scratch.in(fork.scratchParent())) {
+    try (TempDirectory scratch = TempDirectory.in(fork.scratchParent())) {
       Path list = scratch.directory.resolve("classpath");
       ProcessBuilder maven =
           new ProcessBuilder(
@@ -27,7 +27,7 @@ public final class JetcdClasspath {
               "--file=" + Programs.inCheckout("bench/jetcd/pom.xml"),
               "dependency:build-classpath",
               "-Dmdep.outputFile=" + list);
-      Child.run("Maven, fetching jetcd,", maven, LONGEST_DOWNLOAD);
+      ChildProcess.run("Maven, fetching jetcd,", maven, LONGEST_DOWNLOAD);
       Stream<String> ours =
           Arrays.stream(fork.classpath().split(File.pathSeparator))
               .filter(jar -> !new File(jar).getName().matches("(grpc|protobuf)-.*"));

@@ -14,7 +14,7 @@ public final class NoticeDbServer implements AutoCloseable {
   public final String role;
   public final String address;
 
-  private final Child child;
+  private final ChildProcess child;
 
   private NoticeDbServer(
       String role, Path data, String address, List<String> jvmFlags, String... arguments)
@@ -29,7 +29,7 @@ public final class NoticeDbServer implements AutoCloseable {
         .merge("JAVA_OPTS", String.join(" ", jvmFlags), (given, ours) -> given + " " + ours);
     this.role = role;
     this.address = address;
-    this.child = Child.logged("noticedb " + role, builder);
+    this.child = ChildProcess.logged("noticedb " + role, builder);
   }
 
   /** Returns once the server is ready. */

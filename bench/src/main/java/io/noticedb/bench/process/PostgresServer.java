@@ -18,23 +18,23 @@ public final class PostgresServer implements AutoCloseable {
   private static final String CLUSTER = "--pgdata=cluster";
   private static final String USER = "bench";
 
-  private final PostgresHome home;
+  private final PostgresDirectory home;
   private final String password = UUID.randomUUID().toString();
   private final int port = Loopback.freePorts(1).get(0);
-  private final Child child;
+  private final ChildProcess child;
   private final AutoCloseable stop = this::stop;
 
   /** Returns once the server is ready. */
   public PostgresServer(Path directory, long cacheBytes, int callers)
       throws IOException, InterruptedException {
-    home = new PostgresHome(directory);
+    home = new PostgresDirectory(directory);
     Path passwordFile = Files.writeString(home.directory.resolve("password"), password);
     Files.setOwner(passwordFile, Files.getOwner(home.directory));
     Files.setPosixFilePermissions(passwordFile, PosixFilePermissions.fromString("r--------"));
     home.run(
         "initdb", CLUSTER, "--username=" + USER, "--pwfile=password", "--auth=md5", "--no-locale");
     child =
-        Child.logged(
+        ChildProcess.logged(
             "postgres",
             home.command(
                 "postgres",

@@ -1,8 +1,8 @@
 package io.noticedb.bench.report;
 
 import io.noticedb.bench.engine.Contender;
+import io.noticedb.bench.load.BenchWorkload;
 import io.noticedb.bench.load.CpuTime;
-import io.noticedb.bench.load.Workload;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -30,14 +30,18 @@ public final class Report {
     results.add(result);
   }
 
-  public void addGap(Contender system, List<Workload> workloads, String why) {
-    String names = workloads.stream().map(Workload::toString).collect(Collectors.joining(", "));
+  public void addGap(Contender system, List<BenchWorkload> workloads, String why) {
+    String names =
+        workloads.stream().map(BenchWorkload::toString).collect(Collectors.joining(", "));
     gaps.add("Not measured: " + system + " on " + names + ": " + why + ".\n");
   }
 
-  /** In the order of {@link Workload}, then by name, then in the order of {@link Contender}. */
+  /**
+   * In the order of {@link BenchWorkload}, then by name, then in the order of {@link Contender}.
+   */
   public List<Result> results() {
-    List<String> order = Arrays.stream(Workload.values()).map(Workload::toString).toList();
+    List<String> order =
+        Arrays.stream(BenchWorkload.values()).map(BenchWorkload::toString).toList();
     List<String> systems = Arrays.stream(Contender.values()).map(Contender::toString).toList();
     return results.stream()
         .sorted(

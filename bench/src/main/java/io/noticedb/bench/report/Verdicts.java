@@ -1,7 +1,7 @@
 package io.noticedb.bench.report;
 
 import io.noticedb.bench.engine.Contender;
-import io.noticedb.bench.load.Workload;
+import io.noticedb.bench.load.BenchWorkload;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
@@ -13,8 +13,8 @@ record Verdicts(Report report) {
   /** Each rate over that of its fastest rival. */
   Table rates() {
     Table table = new Table(3, "Workload", "System", "Against", "Ratio", "Target", "Verdict");
-    for (Workload workload : Workload.values()) {
-      for (Target target : Target.of(workload)) {
+    for (BenchWorkload workload : BenchWorkload.values()) {
+      for (RateTarget target : RateTarget.of(workload)) {
         compare(
             workload,
             target.ours(),
@@ -38,8 +38,8 @@ record Verdicts(Report report) {
   Table tails() {
     Table table =
         new Table(3, "Workload", "System", "Fastest peer", "Our p99 µs", "Its p99 µs", "Verdict");
-    for (Workload workload : Workload.values()) {
-      List<Contender> peers = Target.peersOn(workload);
+    for (BenchWorkload workload : BenchWorkload.values()) {
+      List<Contender> peers = RateTarget.peersOn(workload);
       for (Contender system : List.of(Contender.NOTICEDB, Contender.NOTICEDB_SPLIT)) {
         compare(
             workload,
@@ -60,7 +60,10 @@ record Verdicts(Report report) {
 
   /** Passes on our result and the fastest rival's, if the run has both. */
   private void compare(
-      Workload workload, Contender ours, List<Contender> rivals, BiConsumer<Result, Result> row) {
+      BenchWorkload workload,
+      Contender ours,
+      List<Contender> rivals,
+      BiConsumer<Result, Result> row) {
     Optional<Result> fastest =
         rivals.stream()
             .flatMap(rival -> report.find(workload.toString(), rival).stream())
@@ -70,7 +73,7 @@ record Verdicts(Report report) {
         .ifPresent(result -> fastest.ifPresent(rival -> row.accept(result, rival)));
   }
 
-  private String verdict(boolean met, Workload workload, List<Contender> rivals) {
+  private String verdict(boolean met, BenchWorkload workload, List<Contender> rivals) {
     String absent =
         rivals.stream()
             .filter(rival -> report.find(workload.toString(), rival).isEmpty())

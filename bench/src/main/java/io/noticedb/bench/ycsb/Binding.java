@@ -50,7 +50,7 @@ abstract class Binding extends DB {
           if (record == null) {
             return Status.NOT_FOUND;
           }
-          Fields.decode(record, fields, result);
+          FieldCodec.decode(record, fields, result);
           return Status.OK;
         });
   }
@@ -68,7 +68,7 @@ abstract class Binding extends DB {
           byte[] tableEnd = (table + '\1').getBytes(UTF_8);
           for (byte[] record : backend().scan(keyOf(table, startKey), tableEnd, count)) {
             HashMap<String, ByteIterator> decoded = new HashMap<>();
-            Fields.decode(record, fields, decoded);
+            FieldCodec.decode(record, fields, decoded);
             result.add(decoded);
           }
           return Status.OK;
@@ -78,11 +78,12 @@ abstract class Binding extends DB {
   /** Changes the given fields and keeps the others, atomically. */
   @Override
   public Status update(String table, String key, Map<String, ByteIterator> values) {
-    Map<String, byte[]> changes = Fields.drain(values);
+    Map<String, byte[]> changes = FieldCodec.drain(values);
     return status(
         () -> {
           for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-            if (backend().tryUpdate(keyOf(table, key), record -> Fields.with(record, changes))) {
+            if (backend()
+                .tryUpdate(keyOf(table, key), record -> FieldCodec.with(record, changes))) {
               return Status.OK;
             }
             retries++;
@@ -95,7 +96,7 @@ abstract class Binding extends DB {
   public Status insert(String table, String key, Map<String, ByteIterator> values) {
     return status(
         () -> {
-          backend().put(keyOf(table, key), Fields.encode(Fields.drain(values)));
+          backend().put(keyOf(table, key), FieldCodec.encode(FieldCodec.drain(values)));
           return Status.OK;
         });
   }

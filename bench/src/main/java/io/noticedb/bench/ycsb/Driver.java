@@ -1,7 +1,7 @@
 package io.noticedb.bench.ycsb;
 
 import io.noticedb.bench.engine.Contender;
-import io.noticedb.bench.load.Caller;
+import io.noticedb.bench.load.LoadTask;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Properties;
@@ -63,14 +63,14 @@ public final class Driver implements AutoCloseable {
   }
 
   /** Call between mixes: the new one takes in the records that earlier ones have inserted. */
-  public IntFunction<Caller> callersOf(CoreMix mix) {
+  public IntFunction<LoadTask> callersOf(CoreMix mix) {
     CoreWorkload workload = workload(mix.properties(records.sum()));
     return number -> caller(workload, open());
   }
 
-  private Caller caller(CoreWorkload workload, Binding binding) {
+  private LoadTask caller(CoreWorkload workload, Binding binding) {
     DB checked = new CheckedBinding(binding, records);
-    return new Caller() {
+    return new LoadTask() {
       @Override
       public int call() {
         long before = binding.retries();

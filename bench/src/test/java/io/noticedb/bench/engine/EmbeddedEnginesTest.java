@@ -18,7 +18,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** Each engine returns what it was given, and notices when it does not. */
 class EmbeddedEnginesTest {
   private static final int RECORDS = 200;
-  private static final byte[] KEY = Records.key(1);
+  private static final byte[] KEY = DataSet.key(1);
 
   @TempDir Path directory;
 
@@ -29,17 +29,17 @@ class EmbeddedEnginesTest {
     try (Engine engine = system.open(setup(Setting.EMBEDDED, variant))) {
       Loading.fill(engine, RECORDS);
       Loading.readOnce(engine, RECORDS);
-      try (Session session = engine.session()) {
-        assertThat(session.scan(new byte[Records.KEY_BYTES], RECORDS + 1)).isEqualTo(RECORDS);
-        assertThat(session.scan(new byte[Records.KEY_BYTES], 7)).isEqualTo(7);
-        assertCaught(() -> session.get(Records.key(RECORDS)));
+      try (EngineSession session = engine.session()) {
+        assertThat(session.scan(new byte[DataSet.KEY_BYTES], RECORDS + 1)).isEqualTo(RECORDS);
+        assertThat(session.scan(new byte[DataSet.KEY_BYTES], 7)).isEqualTo(7);
+        assertCaught(() -> session.get(DataSet.key(RECORDS)));
 
-        session.put(KEY, Records.value(Records.key(2), 0));
+        session.put(KEY, DataSet.value(DataSet.key(2), 0));
         assertEveryReadIsCaught(session);
-        session.put(KEY, Arrays.copyOf(Records.value(KEY, 0), Records.VALUE_BYTES - 1));
+        session.put(KEY, Arrays.copyOf(DataSet.value(KEY, 0), DataSet.VALUE_BYTES - 1));
         assertEveryReadIsCaught(session);
 
-        assertThat(session.transact(List.of(write(KEY), new Operation(KEY, null)))).isTrue();
+        assertThat(session.transact(List.of(write(KEY), new TransactionStep(KEY, null)))).isTrue();
         assertThat(session.scan(KEY, 1)).isEqualTo(1);
       }
     }
@@ -48,7 +48,7 @@ class EmbeddedEnginesTest {
   @Test
   void jeSyncsItsCommitsOnceItHasSwitchedToDurable() {
     try (JeEngine engine = new JeEngine(setup(Setting.EMBEDDED, ""));
-        Session session = engine.session()) {
+        EngineSession session = engine.session()) {
       long before = engine.syncRequests();
       session.transact(List.of(write(KEY)));
       assertThat(engine.syncRequests()).isEqualTo(before);
@@ -84,16 +84,17 @@ class EmbeddedEnginesTest {
     return new Setup(directory, setting, variant, RECORDS, 1, List.of());
   }
 
-  private static void assertEveryReadIsCaught(Session session) {
+  private static void assertEveryReadIsCaught(EngineSession session) {
     assertCaught(() -> session.get(KEY));
     assertCaught(() -> session.getAll(List.of(KEY)));
     assertCaught(() -> session.scan(KEY, 1));
-    assertCaught(() -> session.transact(List.of(new Operation(KEY, null))));
-    assertCaught(() -> session.transact(List.of(write(Records.key(3)), new Operation(KEY, null))));
+    assertCaught(() -> session.transact(List.of(new TransactionStep(KEY, null))));
+    assertCaught(
+        () -> session.transact(List.of(write(DataSet.key(3)), new TransactionStep(KEY, null))));
   }
 
-  private static Operation write(byte[] key) {
-    return new Operation(key, Records.value(key, 1));
+  private static TransactionStep write(byte[] key) {
+    return new TransactionStep(key, DataSet.value(key, 1));
   }
 
   private static void assertCaught(Runnable read) {

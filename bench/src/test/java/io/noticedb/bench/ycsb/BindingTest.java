@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.noticedb.bench.engine.Contender;
-import io.noticedb.bench.load.Caller;
+import io.noticedb.bench.load.LoadTask;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
@@ -86,7 +86,7 @@ class BindingTest {
   void everyCoreWorkloadFindsItsRecords() throws Exception {
     try (Driver driver = new Driver(Contender.NOTICEDB, directory, false, 200)) {
       for (CoreMix mix : CoreMix.values()) {
-        try (Caller caller = driver.callersOf(mix).apply(0)) {
+        try (LoadTask caller = driver.callersOf(mix).apply(0)) {
           assertThat(IntStream.range(0, 200).map(call -> caller.call()).sum())
               .as("retries")
               .isZero();

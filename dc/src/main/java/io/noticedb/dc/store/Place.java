@@ -7,7 +7,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Where a page stands in the tree. Immutable; nobody changes the arrays.
  *
- * <p>Each bound is a {@link Prefix}, which is null for a short one, and the rest of its bytes.
+ * <p>Each bound is a {@link SharedPrefix}, which is null for a short one, and the rest of its
+ * bytes.
  *
  * @param id its slot in the mapping table
  * @param level 0 for a leaf
@@ -17,9 +18,9 @@ import org.jspecify.annotations.Nullable;
 public record Place(
     int id,
     int level,
-    @Nullable Prefix lowPrefix,
+    @Nullable SharedPrefix lowPrefix,
     byte[] lowRest,
-    @Nullable Prefix highPrefix,
+    @Nullable SharedPrefix highPrefix,
     byte @Nullable [] highRest,
     int right) {
   /** The id of no page. */
@@ -46,27 +47,27 @@ public record Place(
 
   /** The first key that the page covers; empty for the first page of a level. */
   public byte[] low() {
-    return Prefix.join(lowPrefix, lowRest);
+    return SharedPrefix.join(lowPrefix, lowRest);
   }
 
   /** The first key that the page does not cover; null for the last page of a level. */
   public byte @Nullable [] high() {
-    return highRest == null ? null : Prefix.join(highPrefix, highRest);
+    return highRest == null ? null : SharedPrefix.join(highPrefix, highRest);
   }
 
   /** The bytes of both bounds, written out. */
   int boundBytes() {
-    return Prefix.lengthOf(lowPrefix)
+    return SharedPrefix.lengthOf(lowPrefix)
         + lowRest.length
-        + Prefix.lengthOf(highPrefix)
+        + SharedPrefix.lengthOf(highPrefix)
         + (highRest == null ? 0 : highRest.length);
   }
 
   /** The place of a new page that takes over the keys from {@code separator} on. */
   public Place upperHalf(byte[] separator, int newId) {
-    Prefix prefix = Prefix.between(separator, lowPrefix, highPrefix);
+    SharedPrefix prefix = SharedPrefix.between(separator, lowPrefix, highPrefix);
     return new Place(
-        newId, level, prefix, Prefix.rest(prefix, separator), highPrefix, highRest, right);
+        newId, level, prefix, SharedPrefix.rest(prefix, separator), highPrefix, highRest, right);
   }
 
   /** This place, cut back to end where {@code next} begins. */
@@ -80,18 +81,18 @@ public record Place(
   }
 
   /** The same place, with each link of its prefixes passed through {@code swap}. */
-  Place sharing(UnaryOperator<Prefix> swap) {
+  Place sharing(UnaryOperator<SharedPrefix> swap) {
     byte[] low = low();
     byte[] high = high();
-    Prefix first = Prefix.extend(null, low, swap);
-    Prefix last = high == null ? null : Prefix.extend(null, high, swap);
+    SharedPrefix first = SharedPrefix.extend(null, low, swap);
+    SharedPrefix last = high == null ? null : SharedPrefix.extend(null, high, swap);
     return new Place(
         id,
         level,
         first,
-        Prefix.rest(first, low),
+        SharedPrefix.rest(first, low),
         last,
-        high == null ? null : Prefix.rest(last, high),
+        high == null ? null : SharedPrefix.rest(last, high),
         right);
   }
 
@@ -105,7 +106,7 @@ public record Place(
     if (highRest == null) {
       return false;
     }
-    int order = Prefix.compare(highPrefix, highRest, key);
+    int order = SharedPrefix.compare(highPrefix, highRest, key);
     return below ? order < 0 : order <= 0;
   }
 

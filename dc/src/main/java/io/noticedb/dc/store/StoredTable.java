@@ -21,7 +21,7 @@ public final class StoredTable {
   private final Map<Integer, @Nullable StoredPage[]> chunks = new TreeMap<>();
 
   /** Weak, as replay may free any number of pages. */
-  private final Map<Prefix, WeakReference<Prefix>> prefixes = new WeakHashMap<>();
+  private final Map<SharedPrefix, WeakReference<SharedPrefix>> prefixes = new WeakHashMap<>();
 
   private long highestVersion;
 
@@ -44,9 +44,9 @@ public final class StoredTable {
     set(page.at(page.place().sharing(this::intern)));
   }
 
-  private Prefix intern(Prefix link) {
-    WeakReference<Prefix> reference = prefixes.get(link);
-    Prefix known = reference == null ? null : reference.get();
+  private SharedPrefix intern(SharedPrefix link) {
+    WeakReference<SharedPrefix> reference = prefixes.get(link);
+    SharedPrefix known = reference == null ? null : reference.get();
     if (known != null) {
       return known;
     }

@@ -2,6 +2,7 @@ package io.noticedb.dc.tree;
 
 import io.noticedb.api.Entry;
 import io.noticedb.api.Scan;
+import io.noticedb.dc.expiry.ExpirySearch;
 import io.noticedb.spi.CachedRead;
 import io.noticedb.spi.Clear;
 import io.noticedb.spi.ScanBatch;
@@ -31,21 +32,21 @@ public final class BwTree {
 
   /** Returns the key's record, with a copy of the value, or null if there is none. */
   public @Nullable Entry get(byte[] key) {
-    CachedRead found = getAtHand(key);
-    return found != null ? found.entry() : getWithUpkeep(key);
+    CachedRead found = getCached(key);
+    return found != null ? found.entry() : getWithMaintenance(key);
   }
 
   /** As {@link #get}, or null if that would read storage or has upkeep to do on its way. */
-  public @Nullable CachedRead getAtHand(byte[] key) {
+  public @Nullable CachedRead getCached(byte[] key) {
     int ticket = tree.epochs.enter();
     try {
-      return Shortcut.get(tree, key);
+      return FastPath.get(tree, key);
     } finally {
       tree.epochs.exit(ticket);
     }
   }
 
-  private @Nullable Entry getWithUpkeep(byte[] key) {
+  private @Nullable Entry getWithMaintenance(byte[] key) {
     int ticket = tree.epochs.enter();
     try {
       while (true) {
@@ -62,7 +63,7 @@ public final class BwTree {
           continue;
         }
         if (!(head instanceof Page)) {
-          Upkeep.afterRead(tree, head);
+          PageMaintenance.afterRead(tree, head);
         }
         if (found instanceof Page page) {
           page.touch();
@@ -90,9 +91,9 @@ public final class BwTree {
       int ticket = tree.epochs.enter();
       try {
         for (int i = 0; i < leaves.length; i++) {
-          leaves[i] = Shortcut.leafId(tree, writes.get(from + i).key());
+          leaves[i] = FastPath.leafId(tree, writes.get(from + i).key());
         }
-        Shortcut.prefetchHeads(tree.table, leaves);
+        FastPath.prefetchHeads(tree.table, leaves);
         for (int i = 0; i < leaves.length; i++) {
           apply(writes.get(from + i), leaves[i]);
         }
@@ -118,7 +119,7 @@ public final class BwTree {
       if (tree.tuning.hasLongChain(update)) {
         boolean posted = Consolidation.runWith(tree, update);
         if (posted) {
-          Upkeep.reshape(tree, update.place.id());
+          PageMaintenance.reshape(tree, update.place.id());
         }
         return posted;
       }
@@ -129,7 +130,7 @@ public final class BwTree {
     if (beneath instanceof Stub) {
       tree.metrics.blindUpdates.inc();
     }
-    Upkeep.afterUpdate(tree, update);
+    PageMaintenance.afterUpdate(tree, update);
     return true;
   }
 

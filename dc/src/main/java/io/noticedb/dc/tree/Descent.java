@@ -6,7 +6,7 @@ import io.noticedb.dc.store.Place;
 final class Descent {
   private Descent() {}
 
-  /** As {@link #to}, trying first a leaf that {@link Shortcut#leafId} has named in this epoch. */
+  /** As {@link #to}, trying first a leaf that {@link FastPath#leafId} has named in this epoch. */
   static Node toLeaf(Tree tree, byte[] key, int likelyId) {
     Node head = likelyId == Place.NONE ? null : tree.table.get(likelyId);
     return head == null || head instanceof DeathNotice || head.place.endsBefore(key, false)
@@ -28,10 +28,10 @@ final class Descent {
         node = tree.table.get(tree.root().id);
       } else if (place.endsBefore(key, below)) {
         node = tree.table.get(place.right());
-        Upkeep.afterSideStep(tree, node);
+        PageMaintenance.afterSideStep(tree, node);
       } else if (place.level() > level) {
         if (!(node instanceof Page)) {
-          Upkeep.afterRead(tree, node);
+          PageMaintenance.afterRead(tree, node);
         }
         node = tree.table.get(Lookup.child(node, key, below));
       } else {

@@ -1,6 +1,6 @@
 package io.noticedb.dc.tree;
 
-import io.noticedb.dc.store.Prefix;
+import io.noticedb.dc.store.SharedPrefix;
 import io.noticedb.dc.store.StoredPage;
 import io.noticedb.recovery.HeapBytes;
 import java.util.concurrent.atomic.AtomicLong;
@@ -62,7 +62,7 @@ final class Footprint {
         (long) BASE_BYTES
             + base.place.lowRest().length
             + (stored == null ? 0 : EXTENT_BYTES * stored.extentCount());
-    Prefix prefix = base.place.lowPrefix(); // Its high key is the next page's low key.
+    SharedPrefix prefix = base.place.lowPrefix(); // Its high key is the next page's low key.
     if (prefix != null) {
       residentBytes.addAndGet(prefix.addUser(sign));
     }

@@ -42,7 +42,7 @@ final class IndexTerms {
       tree.probe.at(NoticeKind.SPLIT, Step.TERM_PREPARED);
       if (tree.post(term)) {
         tree.metrics.termsPosted.inc();
-        Upkeep.afterUpdate(tree, term);
+        PageMaintenance.afterUpdate(tree, term);
         return;
       }
     }

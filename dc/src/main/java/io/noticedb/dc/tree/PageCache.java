@@ -40,7 +40,7 @@ final class PageCache {
         pending.finish();
         return null;
       } catch (NoticeDbException e) {
-        Upkeep.rethrowUnlessLogRefused(e);
+        PageMaintenance.rethrowUnlessLogRefused(e);
         Contents contents = Contents.salvage(tree.store, head);
         return Page.fresh(head.place, contents.pack()).incompleteIf(contents.isIncomplete());
       }
@@ -50,11 +50,11 @@ final class PageCache {
       return null;
     }
     page.touch();
-    Upkeep.reshapeForReader(tree, head.place.id());
+    PageMaintenance.reshapeForReader(tree, head.place.id());
     try {
       evictToBudget();
     } catch (NoticeDbException e) {
-      Upkeep.rethrowUnlessLogRefused(e);
+      PageMaintenance.rethrowUnlessLogRefused(e);
     }
     return page;
   }
@@ -109,7 +109,8 @@ final class PageCache {
     if (!Flush.isClean(head) && !Flush.fitsFragment(tree, head)) {
       // The page must be written whole, so see first whether it should be split or merged.
       int id = head.place.id();
-      if ((head.depth() > 0 && Consolidation.run(tree, head) == null) || Upkeep.reshape(tree, id)) {
+      if ((head.depth() > 0 && Consolidation.run(tree, head) == null)
+          || PageMaintenance.reshape(tree, id)) {
         return;
       }
       head = tree.table.get(id);

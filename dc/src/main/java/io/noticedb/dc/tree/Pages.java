@@ -2,6 +2,7 @@ package io.noticedb.dc.tree;
 
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
+import io.noticedb.dc.expiry.ExpirySearch;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.StoredPage;
 import io.noticedb.spi.Problem;
@@ -63,7 +64,7 @@ public final class Pages {
             return true;
           }
           boolean written = Flush.changes(tree, head, false);
-          Upkeep.reshape(tree, id);
+          PageMaintenance.reshape(tree, id);
           return written;
         });
   }
@@ -81,7 +82,7 @@ public final class Pages {
             return true;
           }
           evicted.compareAndSet(false, head.base() instanceof Stub);
-          return !Upkeep.reshape(tree, id) && Flush.whole(tree, head, evicted.get());
+          return !PageMaintenance.reshape(tree, id) && Flush.whole(tree, head, evicted.get());
         });
   }
 
@@ -97,7 +98,7 @@ public final class Pages {
           if (head.base() instanceof Stub stub && hasLostMuch(stub.stored())) {
             Consolidation.run(tree, head);
           }
-          changed.set(Upkeep.reshape(tree, id));
+          changed.set(PageMaintenance.reshape(tree, id));
           return true;
         });
     return changed.get();
@@ -186,7 +187,8 @@ public final class Pages {
       Contents contents = Contents.salvage(tree.store, head);
       earliest = ExpirySearch.collect(contents.pieces(), nowMillis, found);
       if (earliest == Long.MAX_VALUE && head.base() instanceof Stub && !contents.isIncomplete()) {
-        Upkeep.refresh(tree, head); // This is the last visit, and the leaf may now be empty.
+        PageMaintenance.refresh(
+            tree, head); // This is the last visit, and the leaf may now be empty.
       }
     }
     if (found.isEmpty()) {

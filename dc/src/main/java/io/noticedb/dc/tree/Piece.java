@@ -8,7 +8,7 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** Consecutive records of a page, left where they lie. */
-sealed interface Piece {
+public sealed interface Piece {
 
   int count();
 

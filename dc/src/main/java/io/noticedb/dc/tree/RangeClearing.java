@@ -127,7 +127,7 @@ final class RangeClearing {
 
   private byte @Nullable [] mergeLeafBelow(byte[] position) {
     Place place = Descent.to(tree, 0, position, true).place;
-    Upkeep.reshape(tree, place.id());
+    PageMaintenance.reshape(tree, place.id());
     return Keys.ORDER.compare(place.low(), start) > 0 ? place.low() : null;
   }
 }

@@ -75,11 +75,11 @@ final class RangeReader {
 
   /**
    * The usual way forwards: along the side links of leaves that have no deltas. As in {@link
-   * Shortcut}, their records stand in for their bounds. False if the first leaf is not such a one.
+   * FastPath}, their records stand in for their bounds. False if the first leaf is not such a one.
    */
   private boolean readPackedLeaves() {
-    int id = Shortcut.leafId(tree, start, scan.maxEntries() > FEW_ENTRIES);
-    Shortcut.prefetchLeaf(tree.table, id);
+    int id = FastPath.leafId(tree, start, scan.maxEntries() > FEW_ENTRIES);
+    FastPath.prefetchLeaf(tree.table, id);
     Page leaf = packedLeaf(id);
     int from = leaf == null ? 0 : PageLayout.ceiling(leaf.bytes, start);
     if (leaf == null || from == leaf.count()) {
@@ -96,7 +96,7 @@ final class RangeReader {
     leaf.touch();
     int to = end == null ? leaf.count() : PageLayout.ceiling(leaf.bytes, end);
     if (to - from < scan.maxEntries() - entries.size()) {
-      Shortcut.prefetchLeaf(tree.table, leaf.place.right());
+      FastPath.prefetchLeaf(tree.table, leaf.place.right());
     }
     if (from < to && take(new Piece.Run(leaf.bytes, from, to)) < to - from) {
       start = Keys.successor(entries.lastKey());
@@ -144,9 +144,9 @@ final class RangeReader {
     } else {
       narrow(reverse ? place.low() : requireNonNull(place.high()));
     }
-    Upkeep.afterRead(tree, head);
+    PageMaintenance.afterRead(tree, head);
     if (pieces.isEmpty() && !hasStart && !hasEnd) {
-      Upkeep.reshapeForReader(tree, place.id());
+      PageMaintenance.reshapeForReader(tree, place.id());
     }
   }
 

@@ -5,6 +5,7 @@ import io.noticedb.api.Keys;
 import io.noticedb.api.Reason;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.Place;
+import io.noticedb.dc.store.StoredLevels;
 import io.noticedb.dc.store.StoredPage;
 import io.noticedb.dc.store.StoredTable;
 import java.util.ArrayList;
@@ -31,7 +32,7 @@ public final class StoredTree {
   /** Throws {@link io.noticedb.api.DataLossException} if the pages do not make a tree. */
   public StoredTree(PageStore store, StoredTable table) {
     this.store = store;
-    this.levels = Levels.of(table, store);
+    this.levels = StoredLevels.of(table, store);
   }
 
   /** From the root down. Reads only the pages that have fragments. */

@@ -3,6 +3,7 @@ package io.noticedb.dc.tree;
 import static java.util.Objects.requireNonNull;
 
 import com.codahale.metrics.MetricRegistry;
+import io.noticedb.dc.expiry.ExpiryQueue;
 import io.noticedb.dc.store.Epochs;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.Place;

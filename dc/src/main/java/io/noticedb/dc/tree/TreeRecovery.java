@@ -4,6 +4,7 @@ import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.Keys;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.Place;
+import io.noticedb.dc.store.StoredLevels;
 import io.noticedb.dc.store.StoredPage;
 import io.noticedb.dc.store.StoredTable;
 import io.noticedb.spi.Write;
@@ -50,7 +51,7 @@ public final class TreeRecovery {
       Probe probe) {
     this.tree = new Tree(store, tuning, memoryBytes, metrics, probe);
     this.metrics = metrics;
-    List<List<StoredPage>> levels = Levels.of(stored, store);
+    List<List<StoredPage>> levels = StoredLevels.of(stored, store);
     if (levels.isEmpty()) {
       Page leaf = Page.fresh(Place.whole(tree.table.limit(), 0), PageWriter.pack(List.of()));
       restore(leaf);

@@ -8,10 +8,10 @@
  * <p>Reading order: {@code Node} for what a page is made of; {@link io.noticedb.dc.tree.BwTree} and
  * {@code Descent} for reads and updates; {@code Work} for what all notices share; then one protocol
  * a file: {@code Consolidation}, {@code Split}, {@code IndexTerms}, {@code Merge}, {@code
- * RootRemoval} and {@code Flush}. {@code Upkeep} decides when each runs, {@code PageCache} evicts,
- * and {@link io.noticedb.dc.tree.TreeRecovery} repairs the index after a crash. {@code Damage} says
- * what becomes of a page that cannot be read. {@code Shortcut}, {@code Prefetch}, {@code
- * EvictedRead} and {@code PackedEntries} only make reads faster.
+ * RootRemoval} and {@code Flush}. {@code PageMaintenance} decides when each runs, {@code PageCache}
+ * evicts, and {@link io.noticedb.dc.tree.TreeRecovery} repairs the index after a crash. {@code
+ * Damage} says what becomes of a page that cannot be read. {@code FastPath}, {@code Prefetch},
+ * {@code EvictedRead} and {@code PackedEntries} only make reads faster.
  */
 @NullMarked
 package io.noticedb.dc.tree;

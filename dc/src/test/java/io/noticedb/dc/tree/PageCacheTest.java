@@ -91,17 +91,17 @@ class PageCacheTest {
 
     IntStream.range(0, 500).forEach(i -> assertThat(test.get(i * 1_009 % 6_000)).isEqualTo(VALUE));
     assertThat(test.count("evictions")).isEqualTo(evictions);
-    assertThat(test.map.getAtHand(TestTree.key(3))).isNull();
+    assertThat(test.map.getCached(TestTree.key(3))).isNull();
 
     test.get(3);
     test.get(3);
-    assertThat(test.map.getAtHand(TestTree.key(3)).entry().valueText()).isEqualTo(VALUE);
+    assertThat(test.map.getCached(TestTree.key(3)).entry().valueText()).isEqualTo(VALUE);
   }
 
   @Test
   void aGetReadsOnlyTheImageThatHasItsKey() {
     TestTree test = withFullCache();
-    int leaf = Shortcut.leafId(test.tree, TestTree.key(0));
+    int leaf = FastPath.leafId(test.tree, TestTree.key(0));
 
     Runnable[] changes = {
       () -> test.put(1, "old"),

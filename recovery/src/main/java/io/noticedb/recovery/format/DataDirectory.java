@@ -7,8 +7,8 @@ import io.noticedb.api.Reason;
 import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.DiskReserve;
-import io.noticedb.recovery.file.DrawingDirectory;
 import io.noticedb.recovery.file.Failures;
+import io.noticedb.recovery.file.ReserveBackedDirectory;
 import io.noticedb.recovery.file.StoredFile;
 import io.noticedb.recovery.file.TimedDirectory;
 import java.io.Closeable;
@@ -46,7 +46,7 @@ public final class DataDirectory implements AutoCloseable {
   private DataDirectory(Directory directory, Component component, UUID id, Closeable lock) {
     this.timed = new TimedDirectory(directory);
     this.reserve = new DiskReserve(timed);
-    this.directory = new DrawingDirectory(timed, reserve);
+    this.directory = new ReserveBackedDirectory(timed, reserve);
     this.component = component;
     this.id = id;
     this.lock = lock;

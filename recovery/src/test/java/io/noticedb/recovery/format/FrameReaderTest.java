@@ -2,7 +2,7 @@ package io.noticedb.recovery.format;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.noticedb.recovery.WatchedDirectory;
+import io.noticedb.recovery.InterceptedDirectory;
 import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.recovery.file.StoredFile;
@@ -23,7 +23,7 @@ class FrameReaderTest {
 
   private boolean provesSynced() throws IOException {
     Directory directory =
-        WatchedDirectory.of(
+        InterceptedDirectory.of(
             new MemoryDirectory(),
             (file, method, arguments) ->
                 readBytes += method.equals("read") ? (int) arguments[3] : 0);

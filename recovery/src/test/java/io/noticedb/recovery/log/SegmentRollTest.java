@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.noticedb.api.ResourceExhaustedException;
 import io.noticedb.api.UnavailableException;
-import io.noticedb.recovery.WatchedDirectory;
+import io.noticedb.recovery.InterceptedDirectory;
 import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.recovery.file.NoSpaceException;
 import io.noticedb.recovery.format.Component;
@@ -24,11 +24,11 @@ class SegmentRollTest {
   private static final int FRAME_BYTES = 40;
 
   private final MemoryDirectory directory = new MemoryDirectory();
-  private WatchedDirectory.Watcher faults = (file, method, arguments) -> {};
+  private InterceptedDirectory.Watcher faults = (file, method, arguments) -> {};
   private final SegmentedLog log =
       SegmentedLog.open(
           DataDirectory.claim(
-              WatchedDirectory.of(
+              InterceptedDirectory.of(
                   directory, (file, method, arguments) -> faults.before(file, method, arguments)),
               Component.TC),
           SEGMENT_BYTES,

@@ -1,8 +1,8 @@
 package io.noticedb.torture;
 
-import io.noticedb.torture.cluster.Group;
-import io.noticedb.torture.cluster.Node;
+import io.noticedb.torture.cluster.Cluster;
 import io.noticedb.torture.cluster.StoreFailure;
+import io.noticedb.torture.cluster.StoreNode;
 import io.noticedb.torture.workload.RegisterLoad;
 import java.io.IOException;
 import java.time.Duration;
@@ -29,21 +29,21 @@ final class GroupFaults {
   /** The first purges may take only what the follower has. */
   private static final int PURGES_TO_STRAND = 3;
 
-  private final Group group;
-  private final Leadership leadership;
+  private final Cluster group;
+  private final LeaderControl leadership;
   private final Watchdog vigil;
   private final Consumer<String> journal;
   private final RegisterLoad register;
   private final Failovers failovers;
   private final Random random;
-  private final Node leader;
+  private final StoreNode leader;
   private final long term;
 
   /** In random order. */
-  private final List<Node> followers;
+  private final List<StoreNode> followers;
 
   /** Waits until the group is whole. */
-  GroupFaults(Leadership leadership, RegisterLoad register, Failovers failovers, Random random)
+  GroupFaults(LeaderControl leadership, RegisterLoad register, Failovers failovers, Random random)
       throws IOException, InterruptedException {
     this.leadership = leadership;
     this.register = register;
@@ -59,7 +59,7 @@ final class GroupFaults {
     Collections.shuffle(followers, random);
   }
 
-  Node follower() {
+  StoreNode follower() {
     return followers.get(0);
   }
 
@@ -96,13 +96,13 @@ final class GroupFaults {
 
   /** As many as the group can spare. */
   private void killFollowers() throws IOException, InterruptedException {
-    for (Node node : followers.subList(0, followers.size() / 2)) {
+    for (StoreNode node : followers.subList(0, followers.size() / 2)) {
       named("kill", node).kill();
     }
   }
 
   private void killAll() throws IOException, InterruptedException {
-    for (Node node : group.nodes()) {
+    for (StoreNode node : group.nodes()) {
       node.kill();
     }
   }
@@ -144,7 +144,7 @@ final class GroupFaults {
   }
 
   private void isolateAll() throws IOException, InterruptedException {
-    for (Node node : group.nodes()) {
+    for (StoreNode node : group.nodes()) {
       group.mesh.cutOneWay(List.of(node.name), group.mesh.others(List.of(node.name)));
     }
     CompletableFuture<Long> commit = register.nextCommit();
@@ -170,7 +170,7 @@ final class GroupFaults {
   }
 
   private void strand() throws IOException, InterruptedException {
-    Node node = named("strand", follower());
+    StoreNode node = named("strand", follower());
     node.keepDown();
     Set<Long> logStarts = new HashSet<>();
     vigil.awaitAtMost(
@@ -184,12 +184,12 @@ final class GroupFaults {
 
   /** No other fault comes until it votes again, since the group cannot spare a second copy. */
   private void wipe() throws IOException, InterruptedException {
-    Node node = named("wipe", anyReplica());
+    StoreNode node = named("wipe", anyReplica());
     node.wipe();
     awaitRejoin(node);
   }
 
-  private void awaitRejoin(Node node) throws IOException, InterruptedException {
+  private void awaitRejoin(StoreNode node) throws IOException, InterruptedException {
     leadership.awaitWhole();
     journal.accept(
         "%s is back, %s"
@@ -199,7 +199,7 @@ final class GroupFaults {
   private void awaitFailover(Fault fault, long beganNanos)
       throws IOException, InterruptedException {
     CompletableFuture<Long> commit = register.nextCommit();
-    Node successor = leadership.awaitSuccessor(leader, term);
+    StoreNode successor = leadership.awaitSuccessor(leader, term);
     vigil.await("commits did not resume under " + successor.name, commit::isDone);
     Duration outage = Duration.ofNanos(commit.join() - beganNanos);
     failovers.add(fault, outage);
@@ -213,11 +213,11 @@ final class GroupFaults {
     group.mesh.heal(reset);
   }
 
-  private Node anyReplica() {
+  private StoreNode anyReplica() {
     return random.nextBoolean() ? leader : follower();
   }
 
-  private Node named(String action, Node node) {
+  private StoreNode named(String action, StoreNode node) {
     journal.accept(action + " " + node.name);
     return node;
   }

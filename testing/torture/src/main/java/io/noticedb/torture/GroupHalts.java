@@ -2,8 +2,8 @@ package io.noticedb.torture;
 
 import io.noticedb.torture.cluster.FailPointSchedule;
 import io.noticedb.torture.cluster.Launcher;
-import io.noticedb.torture.cluster.Node;
-import io.noticedb.torture.cluster.Server;
+import io.noticedb.torture.cluster.StoreNode;
+import io.noticedb.torture.cluster.SupervisedServer;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -43,7 +43,7 @@ final class GroupHalts {
   }
 
   /** Arms the next point in a follower. The group must be whole, with no point armed. */
-  void haltNext(Node node, Leadership leadership, Random random)
+  void haltNext(StoreNode node, LeaderControl leadership, Random random)
       throws IOException, InterruptedException {
     String failAt = rota.armNext().orElseThrow();
     String point = failAt.substring(0, failAt.indexOf(':'));
@@ -54,7 +54,8 @@ final class GroupHalts {
       leadership.awaitWhole();
       return;
     }
-    Server server = dcPoints.contains(point) ? node.nextDc(Fault.FAIL_AT).server() : node.tc;
+    SupervisedServer server =
+        dcPoints.contains(point) ? node.nextDc(Fault.FAIL_AT).server() : node.tc;
     server.restartArmed(failAt);
     leadership.awaitWhole();
     boolean toLead =

@@ -1,9 +1,9 @@
 package io.noticedb.torture;
 
 import io.noticedb.torture.cluster.Mesh;
-import io.noticedb.torture.cluster.Node;
-import io.noticedb.torture.cluster.Server;
 import io.noticedb.torture.cluster.StoreFailure;
+import io.noticedb.torture.cluster.StoreNode;
+import io.noticedb.torture.cluster.SupervisedServer;
 import io.noticedb.torture.workload.RegisterLoad;
 import java.io.IOException;
 import java.time.Duration;
@@ -19,12 +19,12 @@ import java.util.function.BooleanSupplier;
  * @param followers in random order
  */
 record GroupStalls(
-    Leadership leadership,
+    LeaderControl leadership,
     RegisterLoad register,
     Failovers failovers,
     Random random,
-    Node leader,
-    List<Node> followers) {
+    StoreNode leader,
+    List<StoreNode> followers) {
   /** How long one hung disk may keep a group from committing. */
   private static final Duration LONGEST_OUTAGE = Duration.ofSeconds(10);
 
@@ -32,8 +32,8 @@ record GroupStalls(
   private static final int MOMENT_MILLIS = 400;
 
   void inject(Fault fault) throws IOException, InterruptedException {
-    Node follower = followers.get(0);
-    Node any = random.nextBoolean() ? leader : follower;
+    StoreNode follower = followers.get(0);
+    StoreNode any = random.nextBoolean() ? leader : follower;
     switch (fault) {
       case SLOW_LEADER -> slow(leader.tc);
       case SLOW_FOLLOWER -> slow(follower.tc);
@@ -46,12 +46,12 @@ record GroupStalls(
     }
   }
 
-  private void slow(Server server) throws IOException, InterruptedException {
+  private void slow(SupervisedServer server) throws IOException, InterruptedException {
     upsetLeaderAndEnd(stall(server).slow().linger());
   }
 
-  private void hang(Server server) throws IOException, InterruptedException {
-    Stall stall = stall(server).hang();
+  private void hang(SupervisedServer server) throws IOException, InterruptedException {
+    DiskStall stall = stall(server).hang();
     BooleanSupplier isOver = Watchdog.after(stall.anyLength());
     do {
       awaitCommit(server);
@@ -63,14 +63,14 @@ record GroupStalls(
 
   private void hangLeader() throws IOException, InterruptedException {
     long began = System.nanoTime();
-    Stall stall = stall(leader.tc).hang();
+    DiskStall stall = stall(leader.tc).hang();
     Duration outage = Duration.ofNanos(awaitCommit(leader.tc) - began);
     failovers.add(Fault.HANG_LEADER, outage);
     note("commits resumed after %s ms".formatted(outage.toMillis()));
     stall.awaitReport().linger().end();
   }
 
-  private long awaitCommit(Server hung) throws IOException, InterruptedException {
+  private long awaitCommit(SupervisedServer hung) throws IOException, InterruptedException {
     CompletableFuture<Long> commit = register.nextCommit();
     String failure = "with the disk of %s hung, the group committed nothing".formatted(hung.name);
     vigil().awaitWithin(LONGEST_OUTAGE, failure, commit::isDone);
@@ -78,7 +78,7 @@ record GroupStalls(
   }
 
   /** Waits for no successor, since the stalled replica may be needed to elect one. */
-  private void upsetLeaderAndEnd(Stall stall) throws IOException, InterruptedException {
+  private void upsetLeaderAndEnd(DiskStall stall) throws IOException, InterruptedException {
     switch (random.nextInt(5)) {
       case 0 -> {
         note("kill " + leader.name);
@@ -114,9 +114,9 @@ record GroupStalls(
    */
   private void hangAcrossResend() throws IOException, InterruptedException {
     List<String> one = List.of(leader.name);
-    List<Stall> stalls = new ArrayList<>();
+    List<DiskStall> stalls = new ArrayList<>();
     List<String> hung = new ArrayList<>();
-    for (Node node : followers.subList(0, followers.size() / 2)) {
+    for (StoreNode node : followers.subList(0, followers.size() / 2)) {
       stalls.add(stall(node.tc).hang());
       hung.add(node.name);
     }
@@ -137,7 +137,7 @@ record GroupStalls(
     }
 
     mesh().cutOneWay(one, hung);
-    for (Stall stall : stalls) {
+    for (DiskStall stall : stalls) {
       stall.heal();
     }
     vigil().pass(2 * MOMENT_MILLIS);
@@ -150,8 +150,8 @@ record GroupStalls(
     leader.revive();
   }
 
-  private Stall stall(Server server) {
-    return new Stall(server, random, vigil(), leadership.journal());
+  private DiskStall stall(SupervisedServer server) {
+    return new DiskStall(server, random, vigil(), leadership.journal());
   }
 
   private Watchdog vigil() {

@@ -1,7 +1,7 @@
 package io.noticedb.torture;
 
-import io.noticedb.torture.cluster.Node;
 import io.noticedb.torture.cluster.Proxy;
+import io.noticedb.torture.cluster.StoreNode;
 import java.io.IOException;
 import java.util.Random;
 
@@ -10,7 +10,7 @@ final class NodeFaults {
   private NodeFaults() {}
 
   /** Does the harm, and returns once the node is free to recover. */
-  static void inject(Fault fault, Node node, Random random)
+  static void inject(Fault fault, StoreNode node, Random random)
       throws IOException, InterruptedException {
     switch (fault) {
       case KILL_TC -> node.tc.kill();

@@ -4,13 +4,13 @@ import io.noticedb.api.AbortedException;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Store;
 import io.noticedb.api.UnavailableException;
+import io.noticedb.torture.cluster.Cluster;
 import io.noticedb.torture.cluster.FailPointSchedule;
-import io.noticedb.torture.cluster.Group;
 import io.noticedb.torture.cluster.Launcher;
-import io.noticedb.torture.cluster.Node;
 import io.noticedb.torture.cluster.StoreFailure;
+import io.noticedb.torture.cluster.StoreNode;
 import io.noticedb.torture.workload.Load;
-import io.noticedb.torture.workload.Pin;
+import io.noticedb.torture.workload.PinnedReplica;
 import io.noticedb.torture.workload.Recipe;
 import io.noticedb.torture.workload.RegisterLoad;
 import java.io.IOException;
@@ -25,7 +25,7 @@ import java.util.Random;
 import java.util.function.Consumer;
 
 /** A group of replicas, which must end with the same records. */
-final class ReplicatedStore implements Subject {
+final class ReplicatedStore implements StoreUnderTest {
   private static final Duration PINNED_TIMEOUT = Duration.ofSeconds(1);
   private static final Duration SCAN_TIMEOUT = Duration.ofSeconds(30);
   private static final int MOST_SCANS = 5;
@@ -34,7 +34,7 @@ final class ReplicatedStore implements Subject {
   private final Path folder;
   private final Consumer<String> journal;
   private final GroupHalts halts;
-  private final Group group;
+  private final Cluster group;
   private final Store client;
   private final RegisterLoad register;
   private final Failovers failovers = new Failovers();
@@ -45,16 +45,17 @@ final class ReplicatedStore implements Subject {
     this.journal = journal;
     folder = launcher.folder();
     halts = new GroupHalts(plan, launcher);
-    group = new Group(launcher, plan.replicas(), Recipe.firstKeys(plan.dcs()), halts.rota, journal);
+    group =
+        new Cluster(launcher, plan.replicas(), Recipe.firstKeys(plan.dcs()), halts.rota, journal);
     client = Torture.connect(group.addresses(), Torture.CLIENT_TIMEOUT);
     register = RegisterLoad.start(client, pins(group));
   }
 
-  private static List<Pin> pins(Group group) {
+  private static List<PinnedReplica> pins(Cluster group) {
     return group.nodes().stream()
         .map(
             node ->
-                new Pin(
+                new PinnedReplica(
                     node.name,
                     () -> Torture.connect(node.toTc.address(), PINNED_TIMEOUT),
                     () -> group.termLedBy(node)))
@@ -100,7 +101,7 @@ final class ReplicatedStore implements Subject {
         || fault.strikesDisk()) {
       disarm(); // A wipe needs the others healthy, and a failover is timed with a majority up.
     }
-    Leadership leadership = new Leadership(group, vigil, journal);
+    LeaderControl leadership = new LeaderControl(group, vigil, journal);
     GroupFaults faults = new GroupFaults(leadership, register, failovers, random);
     if (fault == Fault.FAIL_AT) {
       halts.haltNext(faults.follower(), leadership, random);
@@ -111,7 +112,7 @@ final class ReplicatedStore implements Subject {
 
   @Override
   public void disarm() throws IOException, InterruptedException {
-    for (Node node : group.nodes()) {
+    for (StoreNode node : group.nodes()) {
       node.disarm();
     }
   }
@@ -119,23 +120,23 @@ final class ReplicatedStore implements Subject {
   @Override
   public void conclude(Watchdog vigil) throws IOException, InterruptedException {
     journal.accept("compare the replicas' records");
-    compareReplicas(new Leadership(group, vigil, journal));
+    compareReplicas(new LeaderControl(group, vigil, journal));
     journal.accept("stop the servers and verify their files");
-    for (Node node : group.nodes()) {
+    for (StoreNode node : group.nodes()) {
       node.stop();
     }
-    for (Node node : group.nodes()) {
+    for (StoreNode node : group.nodes()) {
       node.verify();
     }
   }
 
   /** The leader comes last, so that a hand-over ends any commit that is still on its way. */
-  private void compareReplicas(Leadership leadership) throws IOException, InterruptedException {
-    List<Node> nodes = new ArrayList<>(group.nodes());
+  private void compareReplicas(LeaderControl leadership) throws IOException, InterruptedException {
+    List<StoreNode> nodes = new ArrayList<>(group.nodes());
     Collections.rotate(nodes, -1 - nodes.indexOf(leadership.awaitWhole()));
-    Node first = nodes.remove(0);
-    Contents expected = contentsOf(first, leadership);
-    for (Node node : nodes) {
+    StoreNode first = nodes.remove(0);
+    StoreDump expected = contentsOf(first, leadership);
+    for (StoreNode node : nodes) {
       Optional<String> difference = contentsOf(node, leadership).differenceFrom(expected);
       if (difference.isPresent()) {
         throw new StoreFailure(
@@ -146,13 +147,13 @@ final class ReplicatedStore implements Subject {
   }
 
   /** Only a leader is read, and a scan counts only if this replica led from before it to after. */
-  private Contents contentsOf(Node node, Leadership leadership)
+  private StoreDump contentsOf(StoreNode node, LeaderControl leadership)
       throws IOException, InterruptedException {
     for (int left = MOST_SCANS; left > 0; left--) {
       leadership.handTo(node);
       long term = group.termLedBy(node);
       try (Store store = Torture.connect(node.toTc.address(), SCAN_TIMEOUT)) {
-        Contents contents = Contents.of(store);
+        StoreDump contents = StoreDump.of(store);
         if (leadership.awaitWhole().equals(node) && group.termLedBy(node) == term) {
           Files.write(folder.resolve("records-" + node.name), contents.lines());
           return contents;

@@ -24,7 +24,7 @@ final class Schedule {
   private static final int LONGEST_CALM_MILLIS = 3000;
 
   private final Plan plan;
-  private final Subject subject;
+  private final StoreUnderTest subject;
   private final List<Load> workloads;
   private final List<Load> loads;
   private final Watchdog vigil;
@@ -33,7 +33,7 @@ final class Schedule {
   private final Map<Fault, Integer> injected = new EnumMap<>(Fault.class);
   private final List<Fault> deck = new ArrayList<>();
 
-  Schedule(Plan plan, Subject subject, List<Load> workloads, Consumer<String> journal) {
+  Schedule(Plan plan, StoreUnderTest subject, List<Load> workloads, Consumer<String> journal) {
     this.plan = plan;
     this.subject = subject;
     this.workloads = workloads;

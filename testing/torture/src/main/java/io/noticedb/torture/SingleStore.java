@@ -4,8 +4,8 @@ import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Store;
 import io.noticedb.torture.cluster.FailPointSchedule;
 import io.noticedb.torture.cluster.Launcher;
-import io.noticedb.torture.cluster.Node;
 import io.noticedb.torture.cluster.StoreFailure;
+import io.noticedb.torture.cluster.StoreNode;
 import io.noticedb.torture.workload.Load;
 import io.noticedb.torture.workload.Recipe;
 import java.io.IOException;
@@ -17,9 +17,9 @@ import java.util.function.Consumer;
  * A TC and its DCs, or one {@code serve}, which reach their fail points by themselves amid the
  * other faults.
  */
-final class SingleStore implements Subject {
+final class SingleStore implements StoreUnderTest {
   private final Plan plan;
-  private final Node node;
+  private final StoreNode node;
   private final Consumer<String> journal;
 
   SingleStore(Plan plan, Launcher launcher, Consumer<String> journal)
@@ -32,7 +32,7 @@ final class SingleStore implements Subject {
         armed ? launcher.failPoints(plan.dcs() == 0 ? "serve" : "tc") : List.of();
     Random seeds = new Random(plan.seed());
     node =
-        new Node(
+        new StoreNode(
             "",
             launcher,
             Recipe.firstKeys(plan.dcs()),
@@ -78,7 +78,8 @@ final class SingleStore implements Subject {
       return;
     }
     boolean ofTc = fault == Fault.SLOW_TC || fault == Fault.HANG_TC;
-    Stall stall = new Stall(ofTc ? node.tc : node.nextDc(fault).server(), random, vigil, journal);
+    DiskStall stall =
+        new DiskStall(ofTc ? node.tc : node.nextDc(fault).server(), random, vigil, journal);
     if (fault == Fault.SLOW_TC || fault == Fault.SLOW_DC) {
       stall.slow();
     } else {

@@ -31,7 +31,7 @@ public final class Torture {
    * @throws IOException if the drill itself cannot go on, which says nothing of the store
    */
   public static Verdict run(Plan plan, Consumer<String> progress) throws IOException {
-    Scratch scratch = new Scratch(plan.scratchParent(), progress);
+    DrillDirectory scratch = new DrillDirectory(plan.scratchParent(), progress);
     scratch.note(
         "drill for %s s with seed %s in %s"
             .formatted(plan.duration().toSeconds(), plan.seed(), scratch.folder));
@@ -48,11 +48,11 @@ public final class Torture {
     }
   }
 
-  private static Verdict drill(Plan plan, Scratch scratch) throws IOException {
+  private static Verdict drill(Plan plan, DrillDirectory scratch) throws IOException {
     Launcher launcher =
         new Launcher(
             plan.program(), scratch.folder, plan.faults().stream().anyMatch(Fault::strikesDisk));
-    try (Subject subject =
+    try (StoreUnderTest subject =
             plan.replicas() == 1
                 ? new SingleStore(plan, launcher, scratch::note)
                 : new ReplicatedStore(plan, launcher, scratch::note);

@@ -18,10 +18,10 @@ final class Watchdog {
   private static final Duration PATIENCE = Duration.ofMinutes(3);
   private static final long POLL_MILLIS = 20;
 
-  private final Subject subject;
+  private final StoreUnderTest subject;
   private final List<Load> loads;
 
-  Watchdog(Subject subject, List<Load> loads) {
+  Watchdog(StoreUnderTest subject, List<Load> loads) {
     this.subject = subject;
     this.loads = loads;
   }

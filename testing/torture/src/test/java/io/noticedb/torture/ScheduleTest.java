@@ -48,7 +48,7 @@ class ScheduleTest {
   }
 
   /** A store that is always up, and a load that always commits. */
-  private final class Recorder implements Subject, Load {
+  private final class Recorder implements StoreUnderTest, Load {
     private long commits;
 
     @Override

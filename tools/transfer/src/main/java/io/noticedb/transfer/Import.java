@@ -79,7 +79,7 @@ public final class Import implements AutoCloseable {
 
   private Result run(Batches batches, Supplier<String> account) {
     try {
-      Lines lines = new Lines(new Decoding(in, layout.encoding(), progress));
+      Lines lines = new Lines(new TextDecoder(in, layout.encoding(), progress));
       lines.skip(layout.skipLines());
       Source source =
           layout.format() == Format.JSONL

@@ -21,11 +21,11 @@ final class Lines {
 
   record Line(long number, String text, String ending) {}
 
-  private final Decoding in;
+  private final TextDecoder in;
   private final Queue<Line> ahead = new ArrayDeque<>();
   private long number;
 
-  Lines(Decoding in) {
+  Lines(TextDecoder in) {
     this.in = in;
   }
 
@@ -58,8 +58,8 @@ final class Lines {
 
   private @Nullable Line read() {
     StringBuilder text = new StringBuilder();
-    for (int c = in.peek(); c != Decoding.END; c = in.peek()) {
-      if (c == Decoding.BAD_BYTE) {
+    for (int c = in.peek(); c != TextDecoder.END; c = in.peek()) {
+      if (c == TextDecoder.BAD_BYTE) {
         throw new BadLine(number + 1, in.explainBadByte());
       }
       in.advance();

@@ -12,7 +12,8 @@ import java.util.Locale;
  * @param began a reading of a clock that all callers share, taken before the first request
  * @param ended a reading taken once the outcome was known, or given up on
  */
-public record Attempt(int id, long began, long ended, Outcome outcome, List<Operation> operations) {
+public record Attempt(
+    int id, long began, long ended, Outcome outcome, List<ListOperation> operations) {
   String name() {
     return "T" + id;
   }
@@ -25,6 +26,6 @@ public record Attempt(int id, long began, long ended, Outcome outcome, List<Oper
             began,
             ended,
             outcome.name().toLowerCase(Locale.ROOT),
-            operations.stream().map(Operation::toString).collect(joining("; ")));
+            operations.stream().map(ListOperation::toString).collect(joining("; ")));
   }
 }

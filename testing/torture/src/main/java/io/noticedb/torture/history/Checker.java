@@ -27,7 +27,7 @@ public final class Checker {
   private record Element(int key, int value) {}
 
   private final Map<Integer, List<Integer>> finalLists;
-  private final Map<Element, Effects> writers = new HashMap<>();
+  private final Map<Element, ReadsAndAppends> writers = new HashMap<>();
   private final List<Anomaly> anomalies = new ArrayList<>();
 
   private Checker(Map<Integer, List<Integer>> finalLists) {
@@ -45,7 +45,8 @@ public final class Checker {
   }
 
   private List<Anomaly> check(List<Attempt> history) {
-    List<Effects> all = history.stream().map(each -> new Effects(each, this::report)).toList();
+    List<ReadsAndAppends> all =
+        history.stream().map(each -> new ReadsAndAppends(each, this::report)).toList();
     all.forEach(this::indexAppends);
     all.forEach(this::checkAppends);
     finalLists.forEach((key, list) -> checkElements("the final read", key, list));
@@ -61,7 +62,7 @@ public final class Checker {
     return List.copyOf(anomalies);
   }
 
-  private void indexAppends(Effects writer) {
+  private void indexAppends(ReadsAndAppends writer) {
     writer.appends.forEach(
         (key, values) -> {
           for (int value : values) {
@@ -73,7 +74,7 @@ public final class Checker {
         });
   }
 
-  private void checkAppends(Effects writer) {
+  private void checkAppends(ReadsAndAppends writer) {
     Attempt attempt = writer.attempt;
     boolean acknowledged = attempt.outcome() == Outcome.COMMITTED;
     if (!acknowledged && !(attempt.outcome() == Outcome.UNKNOWN && leftATrace(writer))) {
@@ -93,19 +94,19 @@ public final class Checker {
         });
   }
 
-  private boolean leftATrace(Effects writer) {
+  private boolean leftATrace(ReadsAndAppends writer) {
     return writer.appends.keySet().stream()
         .anyMatch(key -> !Collections.disjoint(writer.appendsTo(key), finalList(key)));
   }
 
-  private void checkRead(Effects reader, int key, List<Integer> list) {
+  private void checkRead(ReadsAndAppends reader, int key, List<Integer> list) {
     String name = reader.attempt.name();
     if (list.isEmpty() || !checkElements(name, key, list)) {
       return;
     }
     List<Integer> order = finalList(key);
     int last = list.get(list.size() - 1);
-    Effects writer = writerOf(key, last);
+    ReadsAndAppends writer = writerOf(key, last);
     List<Integer> written = writer.appendsTo(key);
     if (!Collections.disjoint(list, reader.appendsTo(key))) {
       report(
@@ -124,7 +125,7 @@ public final class Checker {
     }
   }
 
-  private void checkFailedConditions(Effects refused) {
+  private void checkFailedConditions(ReadsAndAppends refused) {
     refused.outgrown.forEach(
         (key, list) -> {
           if (finalList(key).size() <= list.size()) {
@@ -140,7 +141,7 @@ public final class Checker {
   private boolean checkElements(String reader, int key, List<Integer> list) {
     Set<Integer> seen = new HashSet<>();
     for (int value : list) {
-      Effects writer = writers.get(new Element(key, value));
+      ReadsAndAppends writer = writers.get(new Element(key, value));
       if (writer == null) {
         report(
             Kind.WRONG_DATA.of(
@@ -168,7 +169,7 @@ public final class Checker {
     }
   }
 
-  private void orderReads(Precedence precedence, Effects reader) {
+  private void orderReads(Precedence precedence, ReadsAndAppends reader) {
     reader.reads.forEach(
         (key, list) -> {
           if (!list.isEmpty()) {
@@ -188,7 +189,7 @@ public final class Checker {
         });
   }
 
-  private void orderFailedConditions(Precedence precedence, Effects refused) {
+  private void orderFailedConditions(Precedence precedence, ReadsAndAppends refused) {
     refused.outgrown.forEach(
         (key, list) -> {
           int next = finalList(key).get(list.size());
@@ -199,7 +200,7 @@ public final class Checker {
         });
   }
 
-  private Effects writerOf(int key, int value) {
+  private ReadsAndAppends writerOf(int key, int value) {
     return requireNonNull(writers.get(new Element(key, value)));
   }
 

@@ -17,16 +17,16 @@ import java.util.zip.CRC32C;
 final class Archive {
   private static final int DELETES_PER_COMMIT = 400;
 
-  private record Kept(Prefix keys, int records, long checksum) {}
+  private record Kept(KeyPrefix keys, int records, long checksum) {}
 
   private final Transactor transactor;
-  private final Prefix workload;
+  private final KeyPrefix workload;
   private final int capacity;
   private final Deque<Kept> kept = new ArrayDeque<>();
   private KeyRange deleted;
   private boolean byRange;
 
-  Archive(Transactor transactor, Prefix workload, int capacity) {
+  Archive(Transactor transactor, KeyPrefix workload, int capacity) {
     this.transactor = transactor;
     this.workload = workload;
     this.capacity = capacity;
@@ -34,7 +34,7 @@ final class Archive {
   }
 
   /** Adds a round whose keys follow all before it. If that makes too many, the oldest goes. */
-  void add(Prefix keys, List<Entry> stored) throws InterruptedException {
+  void add(KeyPrefix keys, List<Entry> stored) throws InterruptedException {
     kept.add(new Kept(keys, stored.size(), checksum(stored)));
     if (kept.size() <= capacity) {
       return;
@@ -53,7 +53,7 @@ final class Archive {
   }
 
   /** Deletes rounds by range and key by key, in turn. No late try can reach a later round. */
-  private void delete(Prefix keys, List<Entry> entries) throws InterruptedException {
+  private void delete(KeyPrefix keys, List<Entry> entries) throws InterruptedException {
     byRange = !byRange;
     if (byRange) {
       transactor.shutOutStragglers(transaction -> transaction.deleteRange(keys.range()));

@@ -27,11 +27,11 @@ final class BankRound implements Round {
   private static final int ACCOUNTS = 20;
   private static final int ATTEMPTS_PER_AUDIT = 8;
 
-  private final Prefix accounts;
-  private final Prefix receipts;
+  private final KeyPrefix accounts;
+  private final KeyPrefix receipts;
   private final Ledger ledger = new Ledger();
 
-  BankRound(Prefix keys) {
+  BankRound(KeyPrefix keys) {
     accounts = keys.child("account");
     receipts = keys.child("receipt");
   }

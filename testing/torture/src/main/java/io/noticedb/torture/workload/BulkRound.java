@@ -23,10 +23,10 @@ final class BulkRound implements Round {
   private static final String PADDING = "x".repeat(3000);
   private static final int VALUE_BYTES = 6000;
 
-  private final Prefix keys;
+  private final KeyPrefix keys;
   private final Ledger ledger = new Ledger();
 
-  BulkRound(Prefix keys) {
+  BulkRound(KeyPrefix keys) {
     this.keys = keys;
   }
 

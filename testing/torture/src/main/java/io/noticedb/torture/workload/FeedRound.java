@@ -18,8 +18,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 
 /**
- * Commits of every kind of mutation, followed by a watch. The {@link Replica} checks each delivery,
- * and must end up equal to the store once every key with a time to live has gone from it.
+ * Commits of every kind of mutation, followed by a watch. The {@link WatchMirror} checks each
+ * delivery, and must end up equal to the store once every key with a time to live has gone from it.
  */
 final class FeedRound implements Round {
   private static final int CELLS = 16;
@@ -27,23 +27,23 @@ final class FeedRound implements Round {
   private static final int LONGEST_LIFE_MILLIS = 1500;
   private static final int TURNS_PER_WATCH = 30;
 
-  private final Prefix cells;
-  private final Prefix stamps;
-  private final Prefix leaseKeys;
+  private final KeyPrefix cells;
+  private final KeyPrefix stamps;
+  private final KeyPrefix leaseKeys;
   private final Ledger ledger = new Ledger();
   private final Map<Integer, List<Mutation>> sent = new ConcurrentHashMap<>();
   private final Map<Integer, Long> versions = new ConcurrentHashMap<>();
   private final Leases leases;
-  private final Replica replica;
-  private final Follower follower;
+  private final WatchMirror replica;
+  private final WatchReader follower;
 
-  FeedRound(Prefix keys) {
+  FeedRound(KeyPrefix keys) {
     cells = keys.child("cell");
     stamps = keys.child("stamp");
     leaseKeys = keys.child("lease");
     leases = new Leases(leaseKeys, System::currentTimeMillis);
-    replica = new Replica(stamps, number -> sent.getOrDefault(number, List.of()));
-    follower = new Follower(keys.range(), replica);
+    replica = new WatchMirror(stamps, number -> sent.getOrDefault(number, List.of()));
+    follower = new WatchReader(keys.range(), replica);
   }
 
   @Override
@@ -99,7 +99,7 @@ final class FeedRound implements Round {
 
   @Override
   public void settle(Transactor transactor, long version) throws InterruptedException {
-    Patience patience = new Patience();
+    RetryDeadline patience = new RetryDeadline();
     while (replica.version() < version || replica.awaitsExpiry()) {
       patience.check("a watch did not catch up, or was not told of an expiry,");
       follower.follow(transactor);

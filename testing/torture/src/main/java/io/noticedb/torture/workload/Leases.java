@@ -20,7 +20,7 @@ import java.util.function.Supplier;
  * behind the clock. It is never behind the sending of a commit that has been acknowledged.
  */
 final class Leases {
-  private final Prefix keys;
+  private final KeyPrefix keys;
   private final LongSupplier clockMillis;
 
   /** For each acknowledged key, the time before which it cannot expire. */
@@ -31,7 +31,7 @@ final class Leases {
   private final AtomicLong reachedMillis = new AtomicLong();
 
   /** The clock must be the store's. */
-  Leases(Prefix keys, LongSupplier clockMillis) {
+  Leases(KeyPrefix keys, LongSupplier clockMillis) {
     this.keys = keys;
     this.clockMillis = clockMillis;
   }

@@ -2,7 +2,7 @@ package io.noticedb.torture.workload;
 
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
-import io.noticedb.torture.history.Operation;
+import io.noticedb.torture.history.ListOperation;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The numbered keys of a {@link ListRound}: lists, and after them the tokens that {@link
- * Operation.DeleteRange} needs. Any thread may call.
+ * ListOperation.DeleteRange} needs. Any thread may call.
  *
  * <p>Calls fall in a narrow window that slides over each kind, so that lists stay short,
  * transactions collide, and reads keep crossing keys that are about to appear or go.
@@ -25,11 +25,11 @@ final class ListKeys {
   private static final int APPENDS_PER_SLIDE = 6;
   private static final int MOST_TOKENS_PER_DELETE = 3;
 
-  private final Prefix prefix;
+  private final KeyPrefix prefix;
   private final AtomicInteger nextElement = new AtomicInteger();
   private final AtomicInteger nextToken = new AtomicInteger(FIRST_TOKEN);
 
-  ListKeys(Prefix prefix) {
+  ListKeys(KeyPrefix prefix) {
     this.prefix = prefix;
   }
 
@@ -48,10 +48,10 @@ final class ListKeys {
   }
 
   /** Some tokens that no other caller will get. The range is empty once all are given out. */
-  Operation.DeleteRange claimTokens(Random random) {
+  ListOperation.DeleteRange claimTokens(Random random) {
     int count = 1 + random.nextInt(MOST_TOKENS_PER_DELETE);
     int from = nextToken.getAndUpdate(next -> Math.min(END, next + count));
-    return new Operation.DeleteRange(from, Math.min(END, from + count));
+    return new ListOperation.DeleteRange(from, Math.min(END, from + count));
   }
 
   byte[] key(int number) {
@@ -69,7 +69,7 @@ final class ListKeys {
   /** The list that the history records for a key that has this entry, or none. */
   List<Integer> listOf(int key, @Nullable Entry entry) {
     if (key >= FIRST_TOKEN && key < END) {
-      return entry == null ? Operation.DeleteRange.DELETED : List.of();
+      return entry == null ? ListOperation.DeleteRange.DELETED : List.of();
     }
     return Numbers.decode(entry == null ? null : entry.value());
   }

@@ -7,7 +7,7 @@ import io.noticedb.api.Transaction;
 import io.noticedb.torture.history.Anomaly;
 import io.noticedb.torture.history.Attempt;
 import io.noticedb.torture.history.Checker;
-import io.noticedb.torture.history.Operation;
+import io.noticedb.torture.history.ListOperation;
 import io.noticedb.torture.history.Outcome;
 import java.util.List;
 import java.util.Queue;
@@ -24,7 +24,7 @@ final class ListRound implements Round {
   private final AtomicLong clock = new AtomicLong();
   private final Queue<Attempt> attempts = new ConcurrentLinkedQueue<>();
 
-  ListRound(Prefix keys) {
+  ListRound(KeyPrefix keys) {
     this.keys = new ListKeys(keys);
   }
 
@@ -60,13 +60,16 @@ final class ListRound implements Round {
     Answer answer = transactor.commit(commit);
     if (answer.reason() == Reason.CONDITION_FAILED
         && oneCondition
-        && steps.done.get(0) instanceof Operation.Get read) {
-      note(sent, Outcome.ABORTED, List.of(new Operation.FailedCondition(read.key(), read.list())));
+        && steps.done.get(0) instanceof ListOperation.Get read) {
+      note(
+          sent,
+          Outcome.ABORTED,
+          List.of(new ListOperation.FailedCondition(read.key(), read.list())));
     }
     return answer.outcome();
   }
 
-  private void note(long began, Outcome outcome, List<Operation> done) {
+  private void note(long began, Outcome outcome, List<ListOperation> done) {
     attempts.add(
         new Attempt(nextId.getAndIncrement(), began, clock.incrementAndGet(), outcome, done));
   }

@@ -10,7 +10,7 @@ import io.noticedb.api.Reads;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Transaction;
 import io.noticedb.torture.history.Anomaly;
-import io.noticedb.torture.history.Operation;
+import io.noticedb.torture.history.ListOperation;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 final class ListSteps {
   private static final int MOST_STEPS = 4;
 
-  final List<Operation> done = new ArrayList<>();
+  final List<ListOperation> done = new ArrayList<>();
 
   private final ListKeys keys;
   private final Random random;
@@ -45,7 +45,7 @@ final class ListSteps {
         int key = keys.anyList(random);
         transaction.write(append(key, get(transaction, key)));
       } else if (random.nextInt(4) == 0) {
-        Operation.DeleteRange tokens = keys.claimTokens(random);
+        ListOperation.DeleteRange tokens = keys.claimTokens(random);
         transaction.deleteRange(keys.range(tokens.from(), tokens.to()));
         done.add(tokens);
       } else {
@@ -84,14 +84,14 @@ final class ListSteps {
 
   private List<Integer> get(Reads reads, int key) {
     List<Integer> list = keys.listOf(key, reads.getEntry(keys.key(key)));
-    done.add(new Operation.Get(key, list));
+    done.add(new ListOperation.Get(key, list));
     return list;
   }
 
   private List<@Nullable Entry> getAll(Reads reads, List<Integer> numbers) {
     List<@Nullable Entry> entries = reads.getAll(numbers.stream().map(keys::key).toList());
     for (int i = 0; i < numbers.size(); i++) {
-      done.add(new Operation.Get(numbers.get(i), keys.listOf(numbers.get(i), entries.get(i))));
+      done.add(new ListOperation.Get(numbers.get(i), keys.listOf(numbers.get(i), entries.get(i))));
     }
     return entries;
   }
@@ -100,7 +100,7 @@ final class ListSteps {
     int element = keys.newElement();
     List<Integer> list = new ArrayList<>(before);
     list.add(element);
-    done.add(new Operation.Append(key, element));
+    done.add(new ListOperation.Append(key, element));
     return new Mutation.Put(keys.key(key), Numbers.encode(list));
   }
 
@@ -127,6 +127,6 @@ final class ListSteps {
     boolean full = found.size() == limit; // It then says nothing of the keys past its last.
     int low = full && reverse ? found.get(limit - 1) : from;
     int high = full && !reverse ? found.get(limit - 1) + 1 : to;
-    done.add(new Operation.Range(low, high, keys.listsIn(low, high, entries)));
+    done.add(new ListOperation.Range(low, high, keys.listsIn(low, high, entries)));
   }
 }

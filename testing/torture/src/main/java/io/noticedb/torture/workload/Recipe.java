@@ -41,7 +41,7 @@ public enum Recipe {
       /* restMillis= */ 5);
 
   @SuppressWarnings("ImmutableEnumChecker") // A constructor reference has no state.
-  final Function<Prefix, Round> newRound;
+  final Function<KeyPrefix, Round> newRound;
 
   final int callers;
 
@@ -55,7 +55,11 @@ public enum Recipe {
   final int restMillis;
 
   Recipe(
-      Function<Prefix, Round> newRound, int callers, int commits, int roundsKept, int restMillis) {
+      Function<KeyPrefix, Round> newRound,
+      int callers,
+      int commits,
+      int roundsKept,
+      int restMillis) {
     this.newRound = newRound;
     this.callers = callers;
     this.commits = commits;
@@ -70,11 +74,11 @@ public enum Recipe {
         .toList();
   }
 
-  Prefix keys() {
-    return new Prefix(this + "/");
+  KeyPrefix keys() {
+    return new KeyPrefix(this + "/");
   }
 
-  Prefix keysOf(int round) {
+  KeyPrefix keysOf(int round) {
     return keys().child(this == CROSS ? 0 : round);
   }
 

@@ -63,7 +63,7 @@ public final class RegisterLoad implements Load {
   }
 
   private final Register register = new Register();
-  private final List<Pin> pins;
+  private final List<PinnedReplica> pins;
   private final ExecutorService threads;
   private final AtomicLong answered = new AtomicLong();
   private final AtomicLong sentToDeposed = new AtomicLong();
@@ -71,16 +71,16 @@ public final class RegisterLoad implements Load {
   private volatile CompletableFuture<Long> nextCommit = new CompletableFuture<>();
   private volatile boolean finishing;
 
-  private RegisterLoad(List<Pin> pins) {
+  private RegisterLoad(List<PinnedReplica> pins) {
     this.pins = pins;
     threads = Executors.newFixedThreadPool(1 + (1 + READERS_PER_REPLICA) * pins.size());
   }
 
   /** Starts on an empty store. Nothing else should use the client of the {@code group}. */
-  public static RegisterLoad start(Store group, List<Pin> pins) {
+  public static RegisterLoad start(Store group, List<PinnedReplica> pins) {
     RegisterLoad load = new RegisterLoad(pins);
     load.spawn(() -> load.pulse(group));
-    for (Pin pin : pins) {
+    for (PinnedReplica pin : pins) {
       load.spawn(
           () ->
               load.stayWith(
@@ -142,7 +142,7 @@ public final class RegisterLoad implements Load {
     }
   }
 
-  private void stayWith(Pin pin, Predicate<Store> call, boolean asksFollower)
+  private void stayWith(PinnedReplica pin, Predicate<Store> call, boolean asksFollower)
       throws InterruptedException {
     for (long rests = 1; !finishing; rests++) {
       long term = pin.termLed().getAsLong();
@@ -167,7 +167,7 @@ public final class RegisterLoad implements Load {
         () -> Transactor.answerTo(() -> store.commit(Commit.of().add(KEY, 1))).outcome());
   }
 
-  private boolean read(Pin pin, Read kind, Store store) {
+  private boolean read(PinnedReplica pin, Read kind, Store store) {
     long term = pin.termLed().getAsLong();
     if (term != 0 && pins.stream().anyMatch(other -> other.termLed().getAsLong() > term)) {
       sentToDeposed.incrementAndGet();

@@ -120,7 +120,7 @@ final class Transactor {
 
   /** Repeats a transaction until it is acknowledged. Applying it twice must do no harm. */
   long insist(Consumer<Transaction> body) throws InterruptedException {
-    Patience patience = new Patience();
+    RetryDeadline patience = new RetryDeadline();
     while (true) {
       Answer answer = once(store::begin, body);
       if (answer.outcome() == Outcome.COMMITTED) {

@@ -38,7 +38,7 @@ public final class Workload implements Load {
   private static final long CLOSE_SECONDS = 10;
 
   private final Recipe recipe;
-  private final Prefix keys;
+  private final KeyPrefix keys;
   private final Transactor transactor;
   private final Random seeds;
   private final Path evidence;
@@ -101,7 +101,7 @@ public final class Workload implements Load {
   private List<Anomaly> runRounds() throws InterruptedException, IOException {
     Archive archive = new Archive(transactor, keys, recipe.roundsKept);
     for (int number = 0; !finishing; number++) {
-      Prefix roundKeys = recipe.keysOf(number);
+      KeyPrefix roundKeys = recipe.keysOf(number);
       try (Round round = recipe.newRound.apply(roundKeys)) {
         List<Entry> stored = new ArrayList<>();
         List<Anomaly> anomalies = playAndJudge(round, roundKeys, stored);
@@ -120,7 +120,7 @@ public final class Workload implements Load {
   }
 
   /** Adds the round's records to {@code stored}, if it gets as far as reading them. */
-  private List<Anomaly> playAndJudge(Round round, Prefix roundKeys, List<Entry> stored)
+  private List<Anomaly> playAndJudge(Round round, KeyPrefix roundKeys, List<Entry> stored)
       throws InterruptedException {
     try {
       transactor.shutOutStragglers(round::prepare);

@@ -1,6 +1,6 @@
 package io.noticedb.torture.history;
 
-import static io.noticedb.torture.history.Operation.DeleteRange.DELETED;
+import static io.noticedb.torture.history.ListOperation.DeleteRange.DELETED;
 import static io.noticedb.torture.history.Outcome.ABORTED;
 import static io.noticedb.torture.history.Outcome.COMMITTED;
 import static io.noticedb.torture.history.Outcome.UNKNOWN;
@@ -174,7 +174,7 @@ class CheckerTest {
 
   @Test
   void aRangeDeleteAppliesWhollyAndLasts() {
-    overlapping(COMMITTED, new Operation.DeleteRange(0, 2));
+    overlapping(COMMITTED, new ListOperation.DeleteRange(0, 2));
     assertPasses(Map.of(0, DELETED, 1, DELETED));
     assertFinds(Kind.LOST_WRITE, Map.of(0, DELETED));
     assertFinds(Kind.WRONG_DATA, Map.of(0, DELETED, 1, DELETED, 2, DELETED));
@@ -183,14 +183,14 @@ class CheckerTest {
   @Test
   void aRangeDeleteMustConflictWithAReaderOfItsRange() {
     overlapping(COMMITTED, get(1), append(5, 1));
-    overlapping(COMMITTED, get(5), new Operation.DeleteRange(0, 2));
+    overlapping(COMMITTED, get(5), new ListOperation.DeleteRange(0, 2));
     assertThat(cycle(Map.of(0, DELETED, 1, DELETED, 5, List.of(1))))
         .containsExactly("read-write", "read-write");
   }
 
   @Test
   void aConditionFailsOnlyIfTheListHasGrown() {
-    overlapping(ABORTED, new Operation.FailedCondition(0, List.of()));
+    overlapping(ABORTED, new ListOperation.FailedCondition(0, List.of()));
     assertFinds(Kind.WRONG_DATA, Map.of());
     overlapping(COMMITTED, append(0, 1));
     assertPasses(Map.of(0, List.of(1)));
@@ -198,16 +198,16 @@ class CheckerTest {
 
   @Test
   void aConditionDoesNotFailForAnAppendThatIsYetToCome() {
-    during(1, 2, ABORTED, new Operation.FailedCondition(0, List.of()));
+    during(1, 2, ABORTED, new ListOperation.FailedCondition(0, List.of()));
     during(3, 4, COMMITTED, append(0, 1));
     assertThat(cycle(Map.of(0, List.of(1)))).containsExactly("real time", "write-read");
   }
 
-  private void overlapping(Outcome outcome, Operation... operations) {
+  private void overlapping(Outcome outcome, ListOperation... operations) {
     during(1, 9, outcome, operations);
   }
 
-  private void during(long began, long ended, Outcome outcome, Operation... operations) {
+  private void during(long began, long ended, Outcome outcome, ListOperation... operations) {
     history.add(new Attempt(history.size(), began, ended, outcome, List.of(operations)));
   }
 
@@ -230,15 +230,15 @@ class CheckerTest {
         .toList();
   }
 
-  private static Operation append(int key, int element) {
-    return new Operation.Append(key, element);
+  private static ListOperation append(int key, int element) {
+    return new ListOperation.Append(key, element);
   }
 
-  private static Operation get(int key, Integer... list) {
-    return new Operation.Get(key, List.of(list));
+  private static ListOperation get(int key, Integer... list) {
+    return new ListOperation.Get(key, List.of(list));
   }
 
-  private static Operation scan(int from, int to, Map<Integer, List<Integer>> lists) {
-    return new Operation.Range(from, to, lists);
+  private static ListOperation scan(int from, int to, Map<Integer, List<Integer>> lists) {
+    return new ListOperation.Range(from, to, lists);
   }
 }

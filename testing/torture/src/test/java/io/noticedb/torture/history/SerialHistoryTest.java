@@ -31,7 +31,7 @@ class SerialHistoryTest {
     Collections.shuffle(history, random);
     assertThat(Checker.check(history, lists)).isEmpty();
 
-    Operation stale = new Operation.Range(0, KEYS, Map.of());
+    ListOperation stale = new ListOperation.Range(0, KEYS, Map.of());
     history.add(new Attempt(ATTEMPTS, 300, 301, Outcome.COMMITTED, List.of(stale)));
     assertThat(Checker.check(history, lists))
         .singleElement()
@@ -45,18 +45,18 @@ class SerialHistoryTest {
   /** The attempt takes effect at the tick of its id. */
   private void runOne(int id, Random random) {
     TreeMap<Integer, List<Integer>> view = new TreeMap<>(lists);
-    List<Operation> operations = new ArrayList<>();
+    List<ListOperation> operations = new ArrayList<>();
     for (int left = random.nextInt(5); left >= 0; left--) {
       int key = random.nextInt(KEYS);
       List<Integer> list = view.getOrDefault(key, List.of());
       switch (random.nextInt(3)) {
-        case 0 -> operations.add(new Operation.Get(key, list));
+        case 0 -> operations.add(new ListOperation.Get(key, list));
         case 1 ->
             operations.add(
-                new Operation.Range(key, key + 5, Map.copyOf(view.subMap(key, key + 5))));
+                new ListOperation.Range(key, key + 5, Map.copyOf(view.subMap(key, key + 5))));
         default -> {
           view.put(key, Stream.concat(list.stream(), Stream.of(nextElement)).toList());
-          operations.add(new Operation.Append(key, nextElement++));
+          operations.add(new ListOperation.Append(key, nextElement++));
         }
       }
     }

@@ -9,7 +9,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 class LeasesTest {
-  private static final Prefix KEYS = new Prefix("lease/");
+  private static final KeyPrefix KEYS = new KeyPrefix("lease/");
   private static final Entry LEASE = new Entry(KEYS.child(0).key(), new byte[0], 1, 110);
 
   private final AtomicLong nowMillis = new AtomicLong();

@@ -1,0 +1,131 @@
+package io.noticedb.bench;
+
+import io.noticedb.bench.engine.Contender;
+import io.noticedb.bench.engine.DataSet;
+import io.noticedb.bench.engine.Engine;
+import io.noticedb.bench.engine.Setting;
+import io.noticedb.bench.engine.Setup;
+import io.noticedb.bench.load.BenchWorkload;
+import io.noticedb.bench.load.CpuMeter;
+import io.noticedb.bench.load.DeviceBytes;
+import io.noticedb.bench.load.LoadGenerator;
+import io.noticedb.bench.load.LoadTask;
+import io.noticedb.bench.load.Measurement;
+import io.noticedb.bench.load.RunPlan;
+import io.noticedb.bench.process.Job;
+import io.noticedb.bench.process.ServerProcess;
+import io.noticedb.bench.process.TempDirectory;
+import io.noticedb.bench.report.Result;
+import io.noticedb.bench.report.Storage;
+import io.noticedb.bench.report.Table;
+import java.io.IOException;
+import java.io.Serializable;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.IntFunction;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Measures the rows of one setting on one system, in turn. */
+record SettingRun(
+    Contender system, String variant, List<Row> rows, List<String> jvmFlags, Profiler profiler)
+    implements Job<List<Result>> {
+  /** A workload, how many threads run it, and for how long. All rows have the same records. */
+  record Row(BenchWorkload workload, int callers, RunPlan plan) implements Serializable {}
+
+  @Override
+  public List<Result> run(Path directory) throws IOException, InterruptedException {
+    try (LoadedStore subject = new LoadedStore(system, directory)) {
+      return run(subject);
+    }
+  }
+
+  List<Result> run(LoadedStore subject) throws IOException, InterruptedException {
+    Setting setting = rows.get(0).workload().setting;
+    int mostCallers = rows.stream().mapToInt(Row::callers).max().orElseThrow();
+    Engine engine =
+        subject.prepare(
+            name(),
+            new Setup(subject.directory, setting, variant, records(), mostCallers, jvmFlags));
+    List<Result> results = new ArrayList<>();
+    for (Row row : rows) {
+      Measurement measured =
+          measure(engine, row, /* firstSeed= */ (long) results.size() * mostCallers);
+      Storage storage =
+          isCold() ? storage(row, measured, subject.loading(), subject.directory) : null;
+      results.add(
+          Result.of(row.workload().toString(), system, variant, row.callers(), measured, storage));
+      System.err.println(
+          name()
+              + ": "
+              + row.workload()
+              + " x"
+              + row.callers()
+              + " "
+              + Table.whole(measured.median())
+              + "/s");
+    }
+    return results;
+  }
+
+  /** Only a hang reaches this. */
+  Duration limit() {
+    return rows.stream()
+        .map(row -> row.plan().limitForRow())
+        .reduce(RunPlan.limitForLoading(records()), Duration::plus);
+  }
+
+  boolean isCold() {
+    return rows.get(0).workload().setting == Setting.COLD;
+  }
+
+  private int records() {
+    return rows.get(0).plan().records();
+  }
+
+  private Measurement measure(Engine engine, Row row, long firstSeed)
+      throws IOException, InterruptedException {
+    BenchWorkload workload = row.workload();
+    int records = records();
+    IntFunction<LoadTask> callers = number -> workload.caller(engine, records, firstSeed + number);
+    List<ServerProcess> servers = engine.servers();
+    CpuMeter meter = workload.isRemotePut() ? meter(servers) : CpuMeter.NONE;
+    Measurement measured =
+        profiler.record(
+            workload + "-" + row.callers() + "-" + name(),
+            system.isPeer() ? List.of() : servers, // A peer's servers are no JVMs.
+            row.plan().warmUp(),
+            () ->
+                LoadGenerator.measure(workload.setting, row.callers(), callers, row.plan(), meter));
+    engine.servers(); // Throws if the row did not stay on the leader.
+    return measured;
+  }
+
+  /** The callers share the cores with the servers, so their time is shown beside them. */
+  private static CpuMeter meter(List<ServerProcess> servers) {
+    ServerProcess callers = new ServerProcess("callers", ProcessHandle.current().pid());
+    return servers.isEmpty()
+        ? CpuMeter.NONE
+        : new CpuMeter(Stream.concat(servers.stream(), Stream.of(callers)).toList());
+  }
+
+  private Storage storage(
+      Row row, Measurement measured, @Nullable DeviceBytes loading, Path directory) {
+    long rawBytes = DataSet.rawBytes(records());
+    long spaceBytes = TempDirectory.bytesUnder(directory);
+    return row.workload().writes()
+        ? Storage.of(
+            rawBytes,
+            spaceBytes,
+            measured.device(),
+            DataSet.rawBytes(measured.completed()),
+            measured)
+        : Storage.of(rawBytes, spaceBytes, loading, rawBytes, measured);
+  }
+
+  private String name() {
+    return (system + " " + variant).strip();
+  }
+}

@@ -1,0 +1,50 @@
+package io.noticedb.dc;
+
+import io.noticedb.api.Reason;
+import io.noticedb.recovery.format.DataDirectory;
+import io.noticedb.spi.Handshake;
+import java.util.UUID;
+
+/**
+ * Decides whether a TC and this DC hold two halves of one store. Knowing the TC's random id is what
+ * proves a caller to be that TC, so no message shows it.
+ */
+final class HandshakeCheck {
+  private HandshakeCheck() {}
+
+  /**
+   * Returns if the DC may serve this TC. Changes nothing.
+   *
+   * @param highestVersion the latest commit that may have left a trace in the DC
+   * @throws io.noticedb.api.CannotOpenException if serving this TC could lose or mix up data
+   */
+  static void check(DataDirectory home, Handshake tc, long appliedVersion, long highestVersion) {
+    UUID partner = home.partner();
+    UUID expected = tc.dcId();
+    if (expected != null && partner == null) {
+      throw Reason.COMPONENT_MISMATCH.exception(
+          "the DC in %s is empty, but the TC keeps its data in DC %s; start the DC on its own directory"
+              .formatted(home, expected));
+    }
+    if (expected != null && !expected.equals(home.id())) {
+      throw Reason.COMPONENT_MISMATCH.exception(
+          "wrong DC: %s holds DC %s of another store, and the TC needs DC %s; check the address and directory"
+              .formatted(home, home.id(), expected));
+    }
+    if (partner != null && !partner.equals(tc.tcId())) {
+      throw Reason.COMPONENT_MISMATCH.exception(
+          "the DC in %s belongs to another TC, and this one is empty or of another store; start the TC on its own directory"
+              .formatted(home));
+    }
+    if (appliedVersion < tc.truncatedVersion()) {
+      throw Reason.COMPONENT_MISMATCH.exception(
+          "the DC in %s was rolled back: it is at version %s, and the TC's log begins after %s; put its newest directory back"
+              .formatted(home, appliedVersion, tc.truncatedVersion()));
+    }
+    if (highestVersion > tc.lastVersion()) {
+      throw Reason.COMPONENT_MISMATCH.exception(
+          "the TC was rolled back: its log ends at version %s, and the DC in %s has seen %s; put the TC's newest directory back"
+              .formatted(tc.lastVersion(), home, highestVersion));
+    }
+  }
+}

@@ -1,0 +1,126 @@
+package io.noticedb.torture.cluster;
+
+import static java.util.stream.Collectors.joining;
+
+import io.noticedb.torture.cluster.StatusPoller.Sighting;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+
+/** The replicas of one store, and who leads them. One thread may call, except for the terms. */
+public final class Cluster implements AutoCloseable {
+  /** Small, so that the log is purged all the time and a long absence needs a copy of the store. */
+  private static final String CATCH_UP_SIZE = "4MiB";
+
+  public final Mesh mesh;
+
+  private final List<StoreNode> nodes = new ArrayList<>();
+  private final List<StatusPoller> lookouts = new ArrayList<>();
+  private final Launcher launcher;
+
+  /**
+   * Prepares the replicas, which {@link #tend} starts.
+   *
+   * @param firstKeys as for each {@link StoreNode}
+   * @param rota is told of every halt
+   */
+  public Cluster(
+      Launcher launcher,
+      int replicas,
+      List<String> firstKeys,
+      FailPointSchedule rota,
+      Consumer<String> journal)
+      throws IOException {
+    this.launcher = launcher;
+    List<String> names =
+        IntStream.range(0, replicas).mapToObj(i -> Character.toString('a' + i)).toList();
+    mesh = new Mesh(names);
+    for (String name : names) {
+      Path hosts = Files.write(launcher.folder().resolve("hosts-" + name), mesh.hosts(name));
+      Launcher own = launcher.withJavaOption("-Djdk.net.hosts.file=" + hosts);
+      StoreNode node = new StoreNode(name, own, firstKeys, role -> rota, journal);
+      node.tc.addFlags("--node", name, "--peers", mesh.peers(), "--advertise", node.toTc.address());
+      node.tc.addFlags("--catch-up-size", CATCH_UP_SIZE);
+      nodes.add(node);
+    }
+    nodes.forEach(node -> lookouts.add(new StatusPoller(node)));
+  }
+
+  public List<StoreNode> nodes() {
+    return List.copyOf(nodes);
+  }
+
+  /** Every replica's address for clients, with commas between. */
+  public String addresses() {
+    return nodes.stream().map(node -> node.toTc.address()).collect(joining(","));
+  }
+
+  public void tend() throws IOException, InterruptedException {
+    for (StoreNode node : nodes) {
+      node.tend();
+    }
+  }
+
+  public boolean isUp() {
+    return nodes.stream().allMatch(StoreNode::isUp);
+  }
+
+  /** The term in which a replica last said that it leads, or 0. Any thread may call. */
+  public long termLedBy(StoreNode node) {
+    return sighting(node).termLed();
+  }
+
+  /** The replica that claims the lead in the latest term. */
+  public Optional<StoreNode> leader() {
+    return nodes.stream()
+        .filter(node -> termLedBy(node) > 0)
+        .max(Comparator.comparingLong(this::termLedBy));
+  }
+
+  /** One of the metrics that a replica last reported, or 0. */
+  public long metric(StoreNode node, String name) {
+    return sighting(node).get(name);
+  }
+
+  /** The leader, if all have said since that time that they are healthy voters in its term. */
+  public Optional<StoreNode> leaderOfAll(long sinceNanos) {
+    return leader()
+        .filter(
+            leader -> {
+              Sighting led = sighting(leader);
+              return isUp()
+                  && led.get("group.members") == nodes.size()
+                  && led.get("group.members.away") == 0
+                  && lookouts.stream()
+                      .map(StatusPoller::last)
+                      .allMatch(
+                          seen ->
+                              seen.askedNanos() - sinceNanos > 0
+                                  && seen.isHealthyVoter()
+                                  && seen.get("group.term") == led.termLed());
+            });
+  }
+
+  /** Runs {@code noticedb group lead}, and says whether it succeeded. */
+  public boolean handLeadTo(StoreNode node) throws IOException, InterruptedException {
+    return launcher.exitCodeOf("group-lead", "group", "lead", node.name, "--server", addresses())
+        == 0;
+  }
+
+  private Sighting sighting(StoreNode node) {
+    return lookouts.get(nodes.indexOf(node)).last();
+  }
+
+  @Override
+  public void close() {
+    lookouts.forEach(StatusPoller::close);
+    nodes.forEach(StoreNode::close);
+    mesh.close();
+  }
+}

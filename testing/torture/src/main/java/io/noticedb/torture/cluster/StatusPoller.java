@@ -1,0 +1,67 @@
+package io.noticedb.torture.cluster;
+
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.client.ClientOptions;
+import io.noticedb.client.NoticeDbClient;
+import java.time.Duration;
+import java.util.Map;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * Keeps asking one replica for its status, so that nobody else has to wait for one that is silent.
+ * Any thread may call.
+ */
+final class StatusPoller implements AutoCloseable {
+  private static final long REST_MILLIS = 150;
+  private static final Duration TIMEOUT = Duration.ofSeconds(2);
+
+  /** What a replica said. It has no metrics if the replica was down. */
+  record Sighting(long askedNanos, Map<String, Long> metrics) {
+    long get(String metric) {
+      return metrics.getOrDefault(metric, 0L);
+    }
+
+    /** The term in which it believes that it leads, or 0. */
+    long termLed() {
+      return get("group.leader") == 1 ? get("group.term") : 0;
+    }
+
+    boolean isHealthyVoter() {
+      return get("server.ready") == 1 && get("group.has-leader") == 1 && get("group.seeding") == 0;
+    }
+  }
+
+  private final SupervisedServer server;
+  private final NoticeDbClient client;
+  private final ScheduledExecutorService thread = Executors.newSingleThreadScheduledExecutor();
+  private volatile Sighting last = new Sighting(System.nanoTime(), Map.of());
+
+  @SuppressWarnings("FutureReturnValueIgnored") // It runs until it is closed.
+  StatusPoller(StoreNode node) {
+    server = node.tc;
+    client =
+        NoticeDbClient.connect(node.toTc.address(), ClientOptions.defaults().withTimeout(TIMEOUT));
+    thread.scheduleWithFixedDelay(this::look, 0, REST_MILLIS, TimeUnit.MILLISECONDS);
+  }
+
+  Sighting last() {
+    return last;
+  }
+
+  private void look() {
+    long asked = System.nanoTime();
+    try {
+      last = new Sighting(asked, server.port().isEmpty() ? Map.of() : client.status().metrics());
+    } catch (NoticeDbException ignored) {
+      // A paused replica goes on believing what it last said.
+    }
+  }
+
+  @Override
+  public void close() {
+    thread.shutdownNow();
+    client.close();
+  }
+}

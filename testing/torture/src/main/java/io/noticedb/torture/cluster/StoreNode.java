@@ -1,0 +1,181 @@
+package io.noticedb.torture.cluster;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/**
+ * The processes on one copy of the store, each reached through a proxy: a TC and its DCs, or one
+ * {@code serve}. One thread may call.
+ */
+public final class StoreNode implements AutoCloseable {
+  /** A DC, and the TC's way to it. */
+  public record Dc(SupervisedServer server, Proxy link) {}
+
+  /** Both budgets are below one round of bulk writes, so pages are evicted and writers held. */
+  private static final String TC_MEMORY = "16MiB";
+
+  private static final String DC_MEMORY = "4MiB";
+  private static final String SERVE_MEMORY = "20MiB";
+
+  /** Outlasts a watcher's absence in any fault, and is soon outgrown, so the log is truncated. */
+  private static final String WATCH_HISTORY = "96MiB";
+
+  /** Empty unless it is a replica. */
+  public final String name;
+
+  /** The process that clients call. */
+  public final SupervisedServer tc;
+
+  public final Proxy toTc;
+
+  private final List<Dc> dcs = new ArrayList<>();
+  private final Map<Object, Integer> turns = new HashMap<>();
+  private final Launcher launcher;
+  private final Path data;
+  private boolean keptDown;
+
+  /**
+   * Prepares the servers, which {@link #tend} starts.
+   *
+   * @param firstKeys the first key of each DC, which is empty for the first; none for {@code serve}
+   * @param rotas gives a server its fail points, by its subcommand
+   */
+  public StoreNode(
+      String name,
+      Launcher launcher,
+      List<String> firstKeys,
+      Function<String, FailPointSchedule> rotas,
+      Consumer<String> journal)
+      throws IOException {
+    this.name = name;
+    this.launcher = launcher;
+    data = launcher.folder().resolve("data").resolve(name);
+    String role = firstKeys.isEmpty() ? "serve" : "tc";
+    tc = new SupervisedServer(title(name, role), role, launcher, rotas.apply(role), journal);
+    tc.addFlags("--watch-history-size", WATCH_HISTORY);
+    if (firstKeys.isEmpty()) {
+      tc.addFlags("--memory", SERVE_MEMORY, "--data", data.toString());
+    } else {
+      tc.addFlags("--memory", TC_MEMORY, "--data", data.resolve("tc").toString());
+    }
+    for (String key : firstKeys) {
+      String folder = dcs.isEmpty() ? "dc" : "dc" + dcs.size();
+      SupervisedServer dc =
+          new SupervisedServer(title(name, folder), "dc", launcher, rotas.apply("dc"), journal);
+      dc.addFlags("--memory", DC_MEMORY, "--data", data.resolve(folder).toString());
+      Proxy link = new Proxy(dc::port);
+      dcs.add(new Dc(dc, link));
+      tc.addFlags("--dc", (key.isEmpty() ? "" : key + "=") + link.address());
+    }
+    toTc = new Proxy(tc::port);
+  }
+
+  private static String title(String node, String part) {
+    return node.isEmpty() ? part : part + "-" + node;
+  }
+
+  /** Each DC in turn, counted apart for each kind of fault. */
+  public Dc nextDc(Object fault) {
+    return dcs.get((turns.merge(fault, 1, Integer::sum) - 1) % dcs.size());
+  }
+
+  /** Starts whichever server is down, and throws if one went down without cause. Does not wait. */
+  public void tend() throws IOException, InterruptedException {
+    if (keptDown) {
+      return;
+    }
+    for (SupervisedServer server : servers()) {
+      server.tend();
+    }
+  }
+
+  public boolean isUp() {
+    return servers().stream().allMatch(server -> server.port().isPresent());
+  }
+
+  /** Kills the process that clients call first, so that it does not see its DCs go. */
+  public void kill() throws IOException, InterruptedException {
+    tc.kill();
+    for (Dc dc : dcs) {
+      dc.server().kill();
+    }
+  }
+
+  /** Kills it, and starts nothing until {@link #revive}. */
+  public void keepDown() throws IOException, InterruptedException {
+    kill();
+    keptDown = true;
+  }
+
+  public void revive() {
+    keptDown = false;
+  }
+
+  /** Kills it, and deletes all that it has stored. */
+  public void wipe() throws IOException, InterruptedException {
+    kill();
+    Folders.delete(data);
+    Files.createDirectory(data);
+  }
+
+  /** Moves on from fail points that have not fired in good time. */
+  public void rotateFailPoints() throws IOException, InterruptedException {
+    for (SupervisedServer server : servers()) {
+      server.stopIfOverdue();
+    }
+  }
+
+  /** From now on each start of each server has a fail point armed. */
+  public void armAlways() {
+    servers().forEach(SupervisedServer::armAlways);
+  }
+
+  /** No fail point fires after this, until one is armed again. */
+  public void disarm() throws IOException, InterruptedException {
+    for (SupervisedServer server : servers()) {
+      server.disarm();
+    }
+  }
+
+  /** Stops the servers cleanly. */
+  public void stop() throws IOException, InterruptedException {
+    tc.stop();
+    for (Dc dc : dcs) {
+      dc.server().stop();
+    }
+  }
+
+  /** Has {@code noticedb verify} check the files of the stopped servers. */
+  public void verify() throws IOException, InterruptedException {
+    launcher.run(title(name, "verify"), "verify", "--data", data.toString());
+  }
+
+  /** One for each point, summed over the servers that have it. */
+  public List<FailPointSchedule.Tally> failPointTallies() {
+    Map<String, FailPointSchedule.Tally> byPoint = new LinkedHashMap<>();
+    Stream.concat(Stream.of(tc), dcs.stream().map(Dc::server))
+        .flatMap(server -> server.tallies().stream())
+        .forEach(tally -> byPoint.merge(tally.point(), tally, FailPointSchedule.Tally::plus));
+    return List.copyOf(byPoint.values());
+  }
+
+  private List<SupervisedServer> servers() {
+    return Stream.concat(dcs.stream().map(Dc::server), Stream.of(tc)).toList();
+  }
+
+  @Override
+  public void close() {
+    servers().forEach(SupervisedServer::destroy);
+    toTc.close();
+    dcs.forEach(dc -> dc.link().close());
+  }
+}
