@@ -48,8 +48,10 @@
     <grpc.version>1.85.1</grpc.version>
     <protobuf.version>4.36.2</protobuf.version>
     <errorprone>-Xplugin:ErrorProne -XepExcludedPaths:.*/target/generated-.*</errorprone>
-    <!-- Tests tagged "long" run only in the profile of that name; CI runs "group" and "slow" apart. -->
+    <!-- The profile "ci" adds the tests tagged "group" and "slow", and the profile "long" all three. -->
     <excludedGroups>long,group,slow</excludedGroups>
+    <!-- Most tests end before the optimizing compiler repays its cost. Both profiles turn it on. -->
+    <test.flags>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</test.flags>
   </properties>
 
   <dependencyManagement>
@@ -236,6 +238,7 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.6.1</version>
           <configuration>
+            <argLine>${test.flags}</argLine>
             <forkedProcessTimeoutInSeconds>3600</forkedProcessTimeoutInSeconds>
             <systemPropertyVariables>
               <!-- A wait's limit only keeps a broken test from hanging, so a slow machine must not reach it. -->
@@ -249,9 +252,18 @@
 
   <profiles>
     <profile>
+      <id>ci</id>
+      <properties>
+        <excludedGroups>long</excludedGroups>
+        <test.flags>-XX:+TieredCompilation</test.flags>
+      </properties>
+    </profile>
+
+    <profile>
       <id>long</id>
       <properties>
         <excludedGroups/>
+        <test.flags>-XX:+TieredCompilation</test.flags>
       </properties>
     </profile>
 
@@ -306,14 +318,9 @@
       </build>
     </profile>
 
-    <!-- Formatter, linter and null checker: on unless -Dquick is given. -->
+    <!-- Formatter, linter and null checker. The last two see only what is compiled, so clean first. -->
     <profile>
       <id>checks</id>
-      <activation>
-        <property>
-          <name>!quick</name>
-        </property>
-      </activation>
       <build>
         <plugins>
           <plugin>

@@ -54,7 +54,7 @@ build_module() {
   work=$(mktemp -d "$root/.build/work.XXXXXX") || exit
   trap 'rm -rf "$work"' EXIT
   (cd "$root" && sources | tar -cf - -T -) | tar -xf - -C "$work" && cd "$work" || exit
-  mvn -B -Dquick -DskipTests -pl ":$module" -am package dependency:build-classpath \
+  mvn -B -DskipTests -pl ":$module" -am package dependency:build-classpath \
     -DincludeScope=runtime -Dmdep.outputFile="$work/\${project.artifactId}.classpath" 2>&1 8<&- |
     tee "$root/.build/$module.log" |
     while IFS= read -r line; do

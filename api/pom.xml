@@ -11,5 +11,5 @@
   </parent>
 
   <artifactId>api</artifactId>
-  <description>What programs call, and what a TC asks of a DC</description>
+  <description>What programs call</description>
 </project>
