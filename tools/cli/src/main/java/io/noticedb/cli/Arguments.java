@@ -1,7 +1,7 @@
 package io.noticedb.cli;
 
 import io.noticedb.cli.process.UsageException;
-import io.noticedb.cli.text.Text;
+import io.noticedb.cli.text.SafeText;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
@@ -42,7 +42,7 @@ final class Arguments {
     Charset locale = Charset.forName(System.getProperty("sun.jnu.encoding", "UTF-8"));
     // The two differ if the JVM took the argument from a file.
     if (raw != null && new String(raw, locale).equals(decoded)) {
-      return Text.utf8(raw);
+      return SafeText.utf8(raw);
     }
     return decoded.indexOf(REPLACEMENT) < 0 ? decoded : null;
   }

@@ -28,7 +28,7 @@ import io.noticedb.cli.server.ServerCommand;
 import io.noticedb.cli.server.TcCommand;
 import io.noticedb.cli.server.TortureCommand;
 import io.noticedb.cli.shell.ShellCommand;
-import io.noticedb.cli.text.Text;
+import io.noticedb.cli.text.SafeText;
 import io.noticedb.rpc.Address;
 import java.nio.file.Path;
 import java.security.Security;
@@ -209,7 +209,7 @@ public final class Main {
   }
 
   public static void printError(String message) {
-    System.err.writeBytes(("noticedb: " + Text.printable(message) + "\n").getBytes(UTF_8));
+    System.err.writeBytes(("noticedb: " + SafeText.printable(message) + "\n").getBytes(UTF_8));
     System.err.flush();
   }
 }

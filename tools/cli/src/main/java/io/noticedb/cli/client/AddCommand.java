@@ -5,7 +5,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "add", description = "Add to a number atomically. An absent key counts as 0.")
-public final class AddCommand extends WriteOperation {
+public final class AddCommand extends WriteCommand {
   @Parameters(index = "0", paramLabel = "KEY")
   String key = "";
 

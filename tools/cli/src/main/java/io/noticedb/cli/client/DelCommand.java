@@ -10,7 +10,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "del", description = "Remove a key, if it exists, or every key in a range.")
-public final class DelCommand extends WriteOperation {
+public final class DelCommand extends WriteCommand {
   @Parameters(arity = "0..1", paramLabel = "KEY")
   @Nullable String key;
 

@@ -10,7 +10,7 @@ import io.noticedb.cli.process.UsageException;
 import io.noticedb.cli.text.Encoding;
 import io.noticedb.cli.text.Output;
 import io.noticedb.cli.text.Progress;
-import io.noticedb.cli.text.Text;
+import io.noticedb.cli.text.SafeText;
 import io.noticedb.client.NoticeDbClient;
 import io.noticedb.transfer.Export;
 import io.noticedb.transfer.Format;
@@ -80,7 +80,8 @@ public final class ExportCommand extends ClientCommand {
       object.addProperty("records", records);
       out.json(object);
     } else {
-      out.line(Text.printable("Exported %s to %s".formatted(Import.records(records), file.path)));
+      out.line(
+          SafeText.printable("Exported %s to %s".formatted(Import.records(records), file.path)));
     }
   }
 }

@@ -14,7 +14,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "get", description = "Print a key's value, or several keys from one snapshot.")
-public final class GetCommand extends Operation {
+public final class GetCommand extends KeyCommand {
   @Parameters(arity = "1..*", paramLabel = "KEY")
   List<String> keys = new ArrayList<>();
 
@@ -22,22 +22,22 @@ public final class GetCommand extends Operation {
   boolean missingOk;
 
   @Override
-  public void apply(Session session, Output out) {
-    read(session, entry -> print(entry, out));
+  public void apply(TransactionScope scope, Output out) {
+    read(scope, entry -> print(entry, out));
   }
 
   @Override
-  void applyAlone(Session session, Output out) {
+  void applyAlone(TransactionScope scope, Output out) {
     if (keys.size() > 1 || json || encoding.hex || Output.isTerminal()) {
-      apply(session, out);
+      apply(scope, out);
     } else {
-      read(session, entry -> out.exact(entry.value()));
+      read(scope, entry -> out.exact(entry.value()));
     }
   }
 
-  private void read(Session session, Consumer<Entry> found) {
+  private void read(TransactionScope scope, Consumer<Entry> found) {
     List<byte[]> wanted = keys.stream().map(encoding::parse).toList();
-    List<@Nullable Entry> entries = session.reads().getAll(wanted);
+    List<@Nullable Entry> entries = scope.reads().getAll(wanted);
     List<byte[]> absent = new ArrayList<>();
     for (int i = 0; i < wanted.size(); i++) {
       Entry entry = entries.get(i);

@@ -6,7 +6,7 @@ import io.noticedb.cli.offline.StoreFiles;
 import io.noticedb.cli.process.ExitCodes;
 import io.noticedb.cli.process.UsageException;
 import io.noticedb.cli.text.Output;
-import io.noticedb.cli.text.Text;
+import io.noticedb.cli.text.SafeText;
 import io.noticedb.recovery.format.Component;
 import io.noticedb.replication.GroupClient;
 import io.noticedb.replication.GroupFiles;
@@ -145,7 +145,8 @@ public final class GroupCommand {
                     rows.stream().mapToInt(row -> row.get(column).length()).max().orElseThrow())
             .mapToObj(width -> "%-" + width + "s")
             .collect(Collectors.joining("  "));
-    rows.forEach(row -> out.line(Text.printable(layout.formatted(row.toArray()).stripTrailing())));
+    rows.forEach(
+        row -> out.line(SafeText.printable(layout.formatted(row.toArray()).stripTrailing())));
   }
 
   private static List<String> toRow(GroupClient.Listing member) {

@@ -10,7 +10,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "put", description = "Store a value.")
-public final class PutCommand extends WriteOperation {
+public final class PutCommand extends WriteCommand {
   @Parameters(index = "0", paramLabel = "KEY")
   String key = "";
 

@@ -11,7 +11,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(name = "scan", description = "Print keys and values in order, from one snapshot.")
-public final class ScanCommand extends Operation {
+public final class ScanCommand extends KeyCommand {
   @Mixin RangeOptions range = new RangeOptions();
 
   @Option(names = "--reverse", description = "Start from the last key.")
@@ -21,12 +21,12 @@ public final class ScanCommand extends Operation {
   long limit = Scan.UNLIMITED;
 
   @Override
-  public void apply(Session session, Output out) {
+  public void apply(TransactionScope scope, Output out) {
     if (limit <= 0) {
       throw new UsageException("--limit must be at least 1; leave it out to see every record");
     }
     Scan scan = Scan.of(range.parse(encoding)).limit(limit);
-    try (Cursor cursor = session.reads().scan(reverse ? scan.reverse() : scan)) {
+    try (Cursor cursor = scope.reads().scan(reverse ? scan.reverse() : scan)) {
       out.onProgress(() -> ScanOutput.showProgress(cursor));
       while (!Thread.currentThread().isInterrupted() && cursor.hasNext()) {
         print(cursor.next(), out);

@@ -3,7 +3,7 @@ package io.noticedb.cli.client;
 import com.google.gson.JsonObject;
 import io.noticedb.cli.process.ExitCodes;
 import io.noticedb.cli.text.Output;
-import io.noticedb.cli.text.Text;
+import io.noticedb.cli.text.SafeText;
 import io.noticedb.client.NoticeDbClient;
 import io.noticedb.client.ServerStatus;
 import picocli.CommandLine.Command;
@@ -30,12 +30,13 @@ public final class StatusCommand extends ClientCommand {
       out.json(object);
     } else {
       String state = problem == null ? "ok" : problem;
-      out.line(Text.printable("%s on %s: %s".formatted(status.role(), status.address(), state)));
+      out.line(
+          SafeText.printable("%s on %s: %s".formatted(status.role(), status.address(), state)));
       if (all) {
         status
             .metrics()
             .forEach(
-                (name, value) -> out.line(Text.printable("  %-44s %s".formatted(name, value))));
+                (name, value) -> out.line(SafeText.printable("  %-44s %s".formatted(name, value))));
       } else {
         StatusSummary.lines(status.metrics()).forEach(out::line);
       }

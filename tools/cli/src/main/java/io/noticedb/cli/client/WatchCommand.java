@@ -17,7 +17,7 @@ import picocli.CommandLine.Option;
 
 /** Ends on an interrupt, and then only between two commits. */
 @Command(name = "watch", description = "Print the changes in a range as they commit.")
-public final class WatchCommand extends Operation {
+public final class WatchCommand extends KeyCommand {
   private static final Duration POLL = Duration.ofSeconds(1);
 
   @Mixin RangeOptions range = new RangeOptions();
@@ -37,23 +37,23 @@ public final class WatchCommand extends Operation {
   boolean progress;
 
   @Override
-  void applyAlone(Session session, Output out) {
+  void applyAlone(TransactionScope scope, Output out) {
     Termination.onSignal(Thread.currentThread()::interrupt);
-    apply(session, out);
+    apply(scope, out);
   }
 
   @Override
-  public void apply(Session session, Output out) {
+  public void apply(TransactionScope scope, Output out) {
     if (limit <= 0) {
       throw new UsageException("--limit must be at least 1; leave it out to watch until stopped");
     }
     if (after != null && after < 0) {
       throw new UsageException("--after must not be negative; leave it out to watch from now");
     }
-    if (session.inTransaction()) {
+    if (scope.inTransaction()) {
       throw new UsageException("a watch is no part of a transaction; commit or roll back first");
     }
-    try (Watch watch = open(session.store(), range.parse(encoding))) {
+    try (Watch watch = open(scope.store(), range.parse(encoding))) {
       follow(watch, out);
     } catch (NoticeDbException e) {
       if (e.reason() != Reason.INTERRUPTED) {

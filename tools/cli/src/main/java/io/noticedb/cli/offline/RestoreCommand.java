@@ -4,7 +4,7 @@ import io.noticedb.backup.Restore;
 import io.noticedb.cli.process.UsageException;
 import io.noticedb.cli.text.Output;
 import io.noticedb.cli.text.Progress;
-import io.noticedb.cli.text.Text;
+import io.noticedb.cli.text.SafeText;
 import io.noticedb.cli.text.Words;
 import io.noticedb.tc.base.KeyLayout;
 import java.nio.file.Path;
@@ -54,7 +54,7 @@ public final class RestoreCommand implements Callable<Integer> {
     }
     try (Output out = new Output()) {
       out.line(
-          Text.printable(
+          SafeText.printable(
               "Restored version %s into %s. New commits follow version %s"
                   .formatted(result.version(), data, result.firstVersion())));
       GapReport.lines("The new store", result.gaps()).forEach(out::line);

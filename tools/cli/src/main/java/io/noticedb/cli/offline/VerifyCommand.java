@@ -5,7 +5,7 @@ import io.noticedb.backup.Backup;
 import io.noticedb.backup.BackupFiles;
 import io.noticedb.cli.process.ExitCodes;
 import io.noticedb.cli.text.Output;
-import io.noticedb.cli.text.Text;
+import io.noticedb.cli.text.SafeText;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -35,7 +35,7 @@ public final class VerifyCommand implements Callable<Integer> {
       } catch (DataLossException e) {
         problems.add(String.valueOf(e.getMessage()));
       }
-      problems.forEach(problem -> out.line("Problem: " + Text.printable(problem)));
+      problems.forEach(problem -> out.line("Problem: " + SafeText.printable(problem)));
       out.line(
           problems.isEmpty()
               ? "Sound."

@@ -5,7 +5,7 @@ import io.noticedb.cli.process.ExitCodes;
 import io.noticedb.cli.process.Termination;
 import io.noticedb.cli.process.UsageException;
 import io.noticedb.cli.text.Output;
-import io.noticedb.cli.text.Text;
+import io.noticedb.cli.text.SafeText;
 import io.noticedb.torture.Fault;
 import io.noticedb.torture.Plan;
 import io.noticedb.torture.Torture;
@@ -101,14 +101,14 @@ public final class TortureCommand implements Callable<Integer> {
     Termination.onSignal(Thread.currentThread()::interrupt);
     Verdict verdict;
     try {
-      verdict = Torture.run(plan, event -> System.err.println(Text.printable(event)));
+      verdict = Torture.run(plan, event -> System.err.println(SafeText.printable(event)));
     } catch (IOException e) {
       throw new UncheckedIOException(
           "the drill could not go on (%s); mend that and run it again".formatted(e.getMessage()),
           e);
     }
     try (Output out = new Output()) {
-      verdict.lines().forEach(line -> out.line(Text.printable(line)));
+      verdict.lines().forEach(line -> out.line(SafeText.printable(line)));
     }
     return switch (verdict.result()) {
       case PASSED -> ExitCodes.DONE;

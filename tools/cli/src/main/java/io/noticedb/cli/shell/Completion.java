@@ -5,8 +5,8 @@ import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reads;
 import io.noticedb.api.Scan;
 import io.noticedb.cli.client.GetCommand;
-import io.noticedb.cli.client.WriteOperation;
-import io.noticedb.cli.text.Text;
+import io.noticedb.cli.client.WriteCommand;
+import io.noticedb.cli.text.SafeText;
 import io.noticedb.cli.text.Words;
 import java.util.Collection;
 import java.util.List;
@@ -55,7 +55,7 @@ final class Completion {
     boolean takesKey =
         KEY_OPTIONS.contains(before.get(before.size() - 1))
             || kind instanceof GetCommand
-            || (kind instanceof WriteOperation && before.size() == 1);
+            || (kind instanceof WriteCommand && before.size() == 1);
     return takesKey && !hex && !before.contains("--hex") ? keys(word) : List.of();
   }
 
@@ -67,7 +67,7 @@ final class Completion {
       return found.size() > MAX_KEYS
           ? List.of()
           : found.stream()
-              .map(entry -> Text.escape(entry.key()))
+              .map(entry -> SafeText.escape(entry.key()))
               .filter(PLAIN.asMatchPredicate())
               .toList();
     } catch (NoticeDbException e) {

@@ -5,11 +5,11 @@ import io.noticedb.cli.client.AddCommand;
 import io.noticedb.cli.client.CommitIdOption;
 import io.noticedb.cli.client.DelCommand;
 import io.noticedb.cli.client.GetCommand;
-import io.noticedb.cli.client.Operation;
+import io.noticedb.cli.client.KeyCommand;
 import io.noticedb.cli.client.PutCommand;
 import io.noticedb.cli.client.ScanCommand;
 import io.noticedb.cli.client.ServerAccess;
-import io.noticedb.cli.client.Session;
+import io.noticedb.cli.client.TransactionScope;
 import io.noticedb.cli.client.WatchCommand;
 import io.noticedb.cli.process.UsageException;
 import io.noticedb.cli.text.Encoding;
@@ -30,7 +30,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Parameters;
 
-/** Runs one line of the shell at a time: an {@link Operation}, or one of the shell's own words. */
+/** Runs one line of the shell at a time: an {@link KeyCommand}, or one of the shell's own words. */
 final class Interpreter {
   private static final String SYNTAX =
       """
@@ -66,14 +66,14 @@ final class Interpreter {
   static final class Exit {}
 
   private final Map<String, CommandLine> commands = new LinkedHashMap<>();
-  private final Session session;
+  private final TransactionScope scope;
   private final Output out;
   private final boolean json;
   private final boolean hex;
 
   /** With {@code json} or {@code hex}, every line acts as if it had that option. */
-  Interpreter(Session session, Output out, boolean json, boolean hex) {
-    this.session = session;
+  Interpreter(TransactionScope scope, Output out, boolean json, boolean hex) {
+    this.scope = scope;
     this.out = out;
     this.json = json;
     this.hex = hex;
@@ -124,19 +124,19 @@ final class Interpreter {
   }
 
   private void run(Object command) {
-    if (command instanceof Operation operation) {
-      operation.json |= json;
-      operation.encoding.hex |= hex;
-      operation.apply(session, out);
+    if (command instanceof KeyCommand onKeys) {
+      onKeys.json |= json;
+      onKeys.encoding.hex |= hex;
+      onKeys.apply(scope, out);
     } else if (command instanceof Begin begin) {
-      session.begin(begin.readOnly);
+      scope.begin(begin.readOnly);
     } else if (command instanceof Commit commit) {
-      long version = session.commit(commit.id.bytes());
+      long version = scope.commit(commit.id.bytes());
       if (json || commit.json) {
         out.json(Encoding.versionToJson(version));
       }
     } else if (command instanceof Rollback) {
-      session.rollback();
+      scope.rollback();
     } else if (command instanceof Help help) {
       help(help.command);
     }
@@ -166,7 +166,7 @@ final class Interpreter {
   private void register(Object command) {
     CommandLine parser = new CommandLine(command).setExpandAtFiles(false);
     CommandSpec spec = parser.getCommandSpec();
-    if (command instanceof Operation) {
+    if (command instanceof KeyCommand) {
       ServerAccess.FLAGS.forEach(flag -> spec.remove(spec.findOption(flag)));
     }
     spec.addOption(OptionSpec.builder("--help").usageHelp(true).hidden(true).build());

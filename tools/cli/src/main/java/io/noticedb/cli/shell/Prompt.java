@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.cli.Main;
-import io.noticedb.cli.client.Session;
+import io.noticedb.cli.client.TransactionScope;
 import io.noticedb.cli.process.CommandException;
 import io.noticedb.cli.process.UsageException;
 import java.io.IOException;
@@ -27,12 +27,12 @@ final class Prompt {
   private static final int REPLACEMENT = 0xfffd;
 
   private final Interpreter interpreter;
-  private final Session session;
+  private final TransactionScope scope;
   private final Completion completion;
 
-  Prompt(Interpreter interpreter, Session session, Completion completion) {
+  Prompt(Interpreter interpreter, TransactionScope scope, Completion completion) {
     this.interpreter = interpreter;
-    this.session = session;
+    this.scope = scope;
     this.completion = completion;
   }
 
@@ -51,7 +51,7 @@ final class Prompt {
       throw new UncheckedIOException(
           "cannot use the terminal (%s); pipe the commands in".formatted(e.getMessage()), e);
     }
-    if (session.inTransaction()) {
+    if (scope.inTransaction()) {
       Main.printError("the open transaction was rolled back");
     }
   }
@@ -59,7 +59,7 @@ final class Prompt {
   /** Runs what was typed or pasted, up to its first error. Returns false to leave. */
   private boolean step(LineReader reader) {
     try {
-      String typed = reader.readLine(session.inTransaction() ? "noticedb*> " : "noticedb> ");
+      String typed = reader.readLine(scope.inTransaction() ? "noticedb*> " : "noticedb> ");
       if (typed.indexOf(REPLACEMENT) >= 0) {
         throw new UsageException("the terminal did not send UTF-8; write such bytes as \\xNN");
       }

@@ -1,6 +1,6 @@
 package io.noticedb.cli.shell;
 
-import io.noticedb.cli.client.Session;
+import io.noticedb.cli.client.TransactionScope;
 import io.noticedb.cli.process.CommandException;
 import io.noticedb.cli.process.ExitCodes;
 import io.noticedb.cli.process.UsageException;
@@ -13,12 +13,12 @@ final class Script {
   private Script() {}
 
   /** Throws if a line fails or a transaction is left open. The caller then rolls back. */
-  static void run(InputStream in, Interpreter interpreter, Session session) {
+  static void run(InputStream in, Interpreter interpreter, TransactionScope scope) {
     ScriptLines lines = new ScriptLines(in, "script");
     long begunOn = 0;
     try {
       for (String line = lines.next(); line != null; line = lines.next()) {
-        if (!session.inTransaction()) {
+        if (!scope.inTransaction()) {
           begunOn = lines.number();
         }
         if (!interpreter.execute(line)) {
@@ -33,7 +33,7 @@ final class Script {
     } catch (RuntimeException e) {
       CommandException failure = CommandException.of(e);
       String undone =
-          session.inTransaction()
+          scope.inTransaction()
               ? " (the transaction begun on line %s was rolled back)".formatted(begunOn)
               : "";
       throw new CommandException(
@@ -41,7 +41,7 @@ final class Script {
           "line %s: %s%s".formatted(lines.number(), failure.getMessage(), undone),
           e);
     }
-    if (session.inTransaction()) {
+    if (scope.inTransaction()) {
       throw new UsageException(
           "line %s: this transaction never ends, and was rolled back; end it with 'commit'"
               .formatted(begunOn));

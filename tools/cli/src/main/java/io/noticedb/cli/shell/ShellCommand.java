@@ -1,7 +1,7 @@
 package io.noticedb.cli.shell;
 
 import io.noticedb.cli.client.ClientCommand;
-import io.noticedb.cli.client.Session;
+import io.noticedb.cli.client.TransactionScope;
 import io.noticedb.cli.process.ExitCodes;
 import io.noticedb.cli.text.Encoding;
 import io.noticedb.cli.text.Output;
@@ -20,17 +20,17 @@ public final class ShellCommand extends ClientCommand {
 
   @Override
   protected int run(NoticeDbClient client, Output out) {
-    try (Session session = new Session(client)) {
-      Interpreter interpreter = new Interpreter(session, out, json, encoding.hex);
+    try (TransactionScope scope = new TransactionScope(client)) {
+      Interpreter interpreter = new Interpreter(scope, out, json, encoding.hex);
       if (Output.isInteractive()) {
         out.line(
             "NoticeDB at %s. 'help' lists the commands; Ctrl-D leaves."
                 .formatted(access.servers()));
         out.flush();
         Completion completion = new Completion(interpreter.commands(), client, encoding.hex);
-        new Prompt(interpreter, session, completion).run(noHistory ? null : historyFile());
+        new Prompt(interpreter, scope, completion).run(noHistory ? null : historyFile());
       } else {
-        Script.run(System.in, interpreter, session);
+        Script.run(System.in, interpreter, scope);
       }
     }
     return ExitCodes.DONE;

@@ -24,7 +24,7 @@ public final class Encoding {
   }
 
   public String show(byte[] bytes) {
-    return hex ? HexFormat.of().formatHex(bytes) : Text.escape(bytes);
+    return hex ? HexFormat.of().formatHex(bytes) : SafeText.escape(bytes);
   }
 
   public String show(Entry entry) {
@@ -53,7 +53,7 @@ public final class Encoding {
   }
 
   public void add(JsonObject object, String name, byte[] bytes) {
-    String text = Text.utf8(bytes);
+    String text = SafeText.utf8(bytes);
     if (hex) {
       object.addProperty(name + "_hex", show(bytes));
     } else if (text != null) {

@@ -65,7 +65,7 @@ public final class Output implements AutoCloseable {
   }
 
   public void json(JsonObject object) {
-    line(Text.printableJson(object.toString()));
+    line(SafeText.printableJson(object.toString()));
   }
 
   public void exact(byte[] bytes) {

@@ -15,8 +15,9 @@ import java.util.regex.Pattern;
  * Splits a line of the shell into words.
  *
  * <p>A quote counts only where a word or an option's value begins, so that <code>{"a":1}</code> and
- * {@code O'Brien} mean what they say. Outside quotes the only escapes are the two that {@link Text}
- * prints, so that output can be pasted back and {@code C:\temp} does not quietly gain a tab.
+ * {@code O'Brien} mean what they say. Outside quotes the only escapes are the two that {@link
+ * SafeText} prints, so that output can be pasted back and {@code C:\temp} does not quietly gain a
+ * tab.
  *
  * <p>A word is a string, for the option parser. A byte that is not text travels in it as the lone
  * surrogate U+DC00 plus the byte, which no decoded input holds; {@link #bytes} turns it back. So

@@ -6,7 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Store;
-import io.noticedb.cli.client.Session;
+import io.noticedb.cli.client.TransactionScope;
 import io.noticedb.cli.process.CommandException;
 import io.noticedb.cli.text.Output;
 import io.noticedb.embedded.NoticeDb;
@@ -42,11 +42,11 @@ abstract class ShellFixture {
   /** Returns what the lines print. */
   static String run(String... lines) {
     ByteArrayOutputStream printed = new ByteArrayOutputStream();
-    try (Session session = new Session(store)) {
+    try (TransactionScope scope = new TransactionScope(store)) {
       Script.run(
           new ByteArrayInputStream(String.join("\n", lines).getBytes(UTF_8)),
-          new Interpreter(session, new Output(printed), /* json= */ false, /* hex= */ false),
-          session);
+          new Interpreter(scope, new Output(printed), /* json= */ false, /* hex= */ false),
+          scope);
     }
     return printed.toString(UTF_8);
   }

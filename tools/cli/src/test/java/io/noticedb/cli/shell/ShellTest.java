@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.noticedb.api.AbortedException;
-import io.noticedb.cli.client.Session;
+import io.noticedb.cli.client.TransactionScope;
 import io.noticedb.cli.text.Output;
 import java.io.OutputStream;
 import java.util.List;
@@ -49,12 +49,12 @@ class ShellTest extends ShellFixture {
   @Test
   void aConflictEndsTheTransaction() {
     store.put("k", "1");
-    try (Session session = new Session(store)) {
-      Interpreter shell = quiet(session);
+    try (TransactionScope scope = new TransactionScope(store)) {
+      Interpreter shell = quiet(scope);
       List.of("begin", "get k", "put k mine").forEach(shell::execute);
       store.put("k", "theirs");
       assertThatThrownBy(() -> shell.execute("commit")).isInstanceOf(AbortedException.class);
-      assertThat(session.inTransaction()).isFalse();
+      assertThat(scope.inTransaction()).isFalse();
     }
     assertThat(store.get("k")).isEqualTo("theirs");
   }
@@ -68,15 +68,16 @@ class ShellTest extends ShellFixture {
   @Test
   void completesCommandsOptionsAndOnlyHarmlessKeys() {
     run("put key1 v", "put key\\x1b[2J v", "put 'key 3' v");
-    Completion completion = new Completion(quiet(new Session(store)).commands(), store, false);
+    Completion completion =
+        new Completion(quiet(new TransactionScope(store)).commands(), store, false);
     assertThat(completion.of(List.of(), "ro")).containsExactly("rollback");
     assertThat(completion.of(List.of("put", "k", "v"), "--t")).containsExactly("--ttl");
     assertThat(completion.of(List.of("get"), "ke")).containsExactly("key1");
     assertThat(completion.of(List.of("put", "k"), "ke")).isEmpty();
   }
 
-  private static Interpreter quiet(Session session) {
+  private static Interpreter quiet(TransactionScope scope) {
     Output nowhere = new Output(OutputStream.nullOutputStream());
-    return new Interpreter(session, nowhere, /* json= */ false, /* hex= */ false);
+    return new Interpreter(scope, nowhere, /* json= */ false, /* hex= */ false);
   }
 }

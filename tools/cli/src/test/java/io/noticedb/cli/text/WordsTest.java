@@ -22,7 +22,7 @@ class WordsTest {
     for (int i = 0; i < 2000; i++) {
       byte[] bytes = new byte[random.nextInt(12)];
       random.nextBytes(bytes);
-      String quoted = '"' + Text.escape(bytes).replace("\"", "\\\"") + '"';
+      String quoted = '"' + SafeText.escape(bytes).replace("\"", "\\\"") + '"';
       assertThat(Words.bytes(Words.split(quoted).get(0))).as(quoted).isEqualTo(bytes);
     }
   }

@@ -13,12 +13,12 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Turns stored bytes into text that cannot move a cursor, break a line or reorder one. */
-public final class Text {
+public final class SafeText {
   private static final Pattern UNSAFE =
       Pattern.compile("[\\p{Cc}\\p{Zl}\\p{Zp}\\x{202a}-\\x{202e}\\x{2066}-\\x{2069}]");
   private static final HexFormat ESCAPES = HexFormat.of().withPrefix("\\x");
 
-  private Text() {}
+  private SafeText() {}
 
   /** The text that {@code bytes} encode, or null if they are not UTF-8. */
   public static @Nullable String utf8(byte[] bytes) {

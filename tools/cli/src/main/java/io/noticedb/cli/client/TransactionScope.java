@@ -14,11 +14,11 @@ import org.jspecify.annotations.Nullable;
  * <p>A transaction that the store has aborted stays open here until its user ends it, so that the
  * writes that were meant for it fail instead of committing one by one.
  */
-public final class Session implements AutoCloseable {
+public final class TransactionScope implements AutoCloseable {
   private final Store store;
   private @Nullable Transaction open;
 
-  public Session(Store store) {
+  public TransactionScope(Store store) {
     this.store = store;
   }
 

@@ -9,7 +9,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class OperationsTest extends ShellFixture {
+class KeyCommandsTest extends ShellFixture {
   @Test
   void aWriteAppliesOnlyIfItsConditionHolds() {
     long version = store.put("k", "1");

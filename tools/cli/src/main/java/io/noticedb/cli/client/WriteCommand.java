@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 
 /** An operation that makes one mutation, perhaps on conditions. */
-public abstract class WriteOperation extends Operation {
+public abstract class WriteCommand extends KeyCommand {
   @Mixin ConditionOptions conditions = new ConditionOptions();
   @Mixin CommitIdOption commitId = new CommitIdOption();
 
@@ -17,11 +17,11 @@ public abstract class WriteOperation extends Operation {
   abstract @Nullable String key();
 
   @Override
-  public final void apply(Session session, Output out) {
+  public final void apply(TransactionScope scope, Output out) {
     Commit commit = Commit.of(mutation());
     conditions.on(key(), encoding).forEach(commit::require);
     byte[] id = commitId.bytes();
-    session
+    scope
         .write(id == null ? commit : commit.withId(id))
         .ifPresent(version -> committed(version, out));
   }

@@ -10,11 +10,11 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 
-class TextTest {
+class SafeTextTest {
   @Test
   void keepsLettersAndEscapesWhatATerminalWouldObey() {
     String stored = "é日本👍\033[2J\t\n\\" + (char) 0x9b + (char) 0x202e;
-    assertThat(Text.escape(stored.getBytes(UTF_8)))
+    assertThat(SafeText.escape(stored.getBytes(UTF_8)))
         .isEqualTo("é日本👍\\x1b[2J\\x09\\x0a\\\\\\xc2\\x9b\\xe2\\x80\\xae");
   }
 
@@ -24,7 +24,7 @@ class TextTest {
     for (int i = 0; i < 5000; i++) {
       byte[] bytes = new byte[random.nextInt(12)];
       random.nextBytes(bytes);
-      String escaped = Text.escape(bytes);
+      String escaped = SafeText.escape(bytes);
       assertThat(escaped.chars()).noneMatch(Character::isISOControl);
       assertThat(unescape(escaped)).isEqualTo(bytes);
     }
@@ -32,7 +32,7 @@ class TextTest {
 
   @Test
   void jsonEscapesTheControlCharactersThatItWouldAllow() {
-    assertThat(Text.printableJson("\"" + (char) 0x9b + "é\"")).isEqualTo("\"\\u009bé\"");
+    assertThat(SafeText.printableJson("\"" + (char) 0x9b + "é\"")).isEqualTo("\"\\u009bé\"");
   }
 
   private static byte[] unescape(String text) {

@@ -7,20 +7,20 @@ import io.noticedb.client.NoticeDbClient;
 import picocli.CommandLine.Mixin;
 
 /** A command on keys, which is the same on the command line and in the shell. */
-public abstract class Operation extends ClientCommand {
+public abstract class KeyCommand extends ClientCommand {
   @Mixin public Encoding encoding = new Encoding();
 
   /** Throws if it fails. */
-  public abstract void apply(Session session, Output out);
+  public abstract void apply(TransactionScope scope, Output out);
 
   /** As {@link #apply}, where the process does nothing else. */
-  void applyAlone(Session session, Output out) {
-    apply(session, out);
+  void applyAlone(TransactionScope scope, Output out) {
+    apply(scope, out);
   }
 
   @Override
   protected final int run(NoticeDbClient client, Output out) {
-    applyAlone(new Session(client), out);
+    applyAlone(new TransactionScope(client), out);
     return ExitCodes.DONE;
   }
 }
