@@ -15,6 +15,8 @@ import io.noticedb.cli.client.ScanCommand;
 import io.noticedb.cli.client.ServerAccess;
 import io.noticedb.cli.client.StatusCommand;
 import io.noticedb.cli.client.WatchCommand;
+import io.noticedb.cli.command.Invocation;
+import io.noticedb.cli.command.Subcommand;
 import io.noticedb.cli.offline.InspectCommand;
 import io.noticedb.cli.offline.RestoreCommand;
 import io.noticedb.cli.offline.VerifyCommand;
@@ -28,18 +30,23 @@ import io.noticedb.cli.server.ServerCommand;
 import io.noticedb.cli.server.TcCommand;
 import io.noticedb.cli.server.TortureCommand;
 import io.noticedb.cli.shell.ShellCommand;
-import io.noticedb.cli.text.SafeText;
 import io.noticedb.rpc.Address;
+import io.noticedb.rpc.client.Servers;
+import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.security.Security;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.bridge.SLF4JBridgeHandler;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.IFactory;
+import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.Model.ArgSpec;
 import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.Option;
@@ -106,9 +113,14 @@ public final class Main {
     shortenAddressCaches();
     SLF4JBridgeHandler.removeHandlersForRootLogger();
     SLF4JBridgeHandler.install();
-    int exitCode = new Main().run(args);
+    int exitCode = new Main().execute(() -> Arguments.asUtf8(args), Invocation.ofProcess());
     Termination.finished(exitCode);
     System.exit(exitCode);
+  }
+
+  /** Runs a command in the calling thread, and returns its exit code. */
+  public static int run(Invocation invocation, String... args) {
+    return new Main().execute(() -> args, invocation);
   }
 
   /**
@@ -122,28 +134,41 @@ public final class Main {
     Security.setProperty("networkaddress.cache.negative.ttl", seconds);
   }
 
-  private int run(String[] args) {
+  private int execute(Supplier<String[]> args, Invocation invocation) {
+    IFactory factory =
+        new IFactory() {
+          @Override
+          public <K> K create(Class<K> type) throws Exception {
+            K made = CommandLine.defaultFactory().create(type);
+            if (made instanceof Subcommand command) {
+              command.bind(invocation);
+            }
+            return made;
+          }
+        };
     try {
       CommandLine line =
-          new CommandLine(this)
+          new CommandLine(this, factory)
+              .setOut(new PrintWriter(invocation.out(), true, UTF_8))
               .setExpandAtFiles(false)
               .setInterpolateVariables(false)
               .setCaseInsensitiveEnumValuesAllowed(true)
-              .setDefaultValueProvider(Main::fromEnvironment)
-              .registerConverter(Address.class, Main::address)
-              .registerConverter(Path.class, Main::path)
-              .setParameterExceptionHandler((e, all) -> reportUsage(e, all))
-              .setExecutionExceptionHandler((e, command, parsed) -> report(e));
+              .setDefaultValueProvider(option -> fromEnvironment(option, invocation.environment()))
+              .registerConverter(Address.class, converter(Address::parse))
+              .registerConverter(Servers.class, converter(Servers::parse))
+              .registerConverter(Path.class, text -> path(text, invocation.directory()))
+              .setParameterExceptionHandler((e, all) -> reportUsage(e, all, invocation))
+              .setExecutionExceptionHandler((e, command, parsed) -> report(e, invocation));
       line.getCommandSpec()
           .version("NoticeDB " + Main.class.getPackage().getImplementationVersion());
-      return line.execute(Arguments.asUtf8(args));
+      return line.execute(args.get());
     } catch (RuntimeException | Error e) {
-      return report(e);
+      return report(e, invocation);
     }
   }
 
   /** The value of {@code NOTICEDB_FAIL_AT} for {@code --fail-at}, and so on. */
-  private static @Nullable String fromEnvironment(ArgSpec argument) {
+  private static @Nullable String fromEnvironment(ArgSpec argument, Map<String, String> variables) {
     if (!(argument instanceof OptionSpec option)
         || option.inherited()
         || !(ServerAccess.FLAGS.contains(option.longestName())
@@ -151,7 +176,7 @@ public final class Main {
       return null;
     }
     String name = option.longestName().substring(2).replace('-', '_').toUpperCase(Locale.ROOT);
-    String value = System.getenv("NOTICEDB_" + name);
+    String value = variables.get("NOTICEDB_" + name);
     if (name.equals("AUTH_FILE") && "".equals(value)) { // Taken for unset, it would let anyone in.
       throw new UsageException("NOTICEDB_AUTH_FILE is empty; name the file, or unset the variable");
     }
@@ -161,31 +186,33 @@ public final class Main {
     return option.typeInfo().isBoolean() ? SWITCHES.getOrDefault(value, value) : value;
   }
 
-  private static Address address(String text) {
-    try {
-      return Address.parse(text);
-    } catch (InvalidArgumentException e) {
-      throw new TypeConversionException(e.getMessage());
-    }
+  private static <T> ITypeConverter<T> converter(Function<String, T> parser) {
+    return text -> {
+      try {
+        return parser.apply(text);
+      } catch (InvalidArgumentException e) {
+        throw new TypeConversionException(e.getMessage());
+      }
+    };
   }
 
   /** An empty path, as from an unset shell variable, would mean the working directory. */
-  private static Path path(String text) {
+  private static Path path(String text, Path directory) {
     if (text.isEmpty()) {
       throw new TypeConversionException("the path is empty");
     }
-    return Path.of(text);
+    return text.equals("-") ? Path.of(text) : directory.resolve(text); // "-" is a standard stream.
   }
 
-  private static int reportUsage(ParameterException failure, String[] args) {
+  private static int reportUsage(ParameterException failure, String[] args, Invocation invocation) {
     String command = failure.getCommandLine().getCommandSpec().qualifiedName();
-    printError(
+    invocation.printError(
         "%s; see '%s --help'"
             .formatted(withoutTokens(String.valueOf(failure.getMessage()), args), command));
     return ExitCodes.USAGE;
   }
 
-  /** The parser quotes the arguments that it cannot place, and a service's errors are logged. */
+  /** Hides tokens, since the parser quotes stray arguments and the message may reach a log. */
   private static String withoutTokens(String message, String[] args) {
     String safe = message;
     for (int i = 0; i < args.length; i++) {
@@ -199,17 +226,12 @@ public final class Main {
     return safe;
   }
 
-  private int report(Throwable failure) {
+  private int report(Throwable failure, Invocation invocation) {
     CommandException known = CommandException.of(failure);
-    printError(String.valueOf(known.getMessage()));
+    invocation.printError(String.valueOf(known.getMessage()));
     if (verbose) {
-      failure.printStackTrace(System.err);
+      failure.printStackTrace(invocation.err());
     }
     return known.exitCode();
-  }
-
-  public static void printError(String message) {
-    System.err.writeBytes(("noticedb: " + SafeText.printable(message) + "\n").getBytes(UTF_8));
-    System.err.flush();
   }
 }

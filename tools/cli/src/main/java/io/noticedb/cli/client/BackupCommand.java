@@ -5,6 +5,7 @@ import com.google.gson.JsonObject;
 import io.noticedb.api.KeyRange;
 import io.noticedb.backup.Backup;
 import io.noticedb.backup.Download;
+import io.noticedb.cli.command.Subcommand;
 import io.noticedb.cli.offline.GapReport;
 import io.noticedb.cli.offline.StoreFiles;
 import io.noticedb.cli.process.UsageException;
@@ -14,7 +15,6 @@ import io.noticedb.cli.text.Progress;
 import io.noticedb.recovery.file.Directory;
 import java.nio.file.Path;
 import java.util.Locale;
-import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -26,7 +26,7 @@ import picocli.CommandLine.Parameters;
     description =
         "Back up a running server: in full at first, and in increments after that. Exits with 1 if"
             + " the backup lacks keys.")
-public final class BackupCommand implements Callable<Integer> {
+public final class BackupCommand extends Subcommand {
   @Parameters(paramLabel = "DIR", description = "The directory of this store's backups.")
   Path folder = Path.of("");
 
@@ -45,21 +45,19 @@ public final class BackupCommand implements Callable<Integer> {
   @Mixin ServerAccess access = new ServerAccess();
 
   @Override
-  public Integer call() {
+  protected int run(Output out) {
     Download.Result result;
-    try (Progress progress = Progress.of("Backing up", Progress.UNKNOWN)) {
+    try (Progress progress = invocation().progress("Backing up", Progress.UNKNOWN)) {
       result =
           data == null
               ? Download.run(access.servers(), access.credentials(), folder, full, progress)
               : Download.fromLog(tcIn(data), folder, progress);
     }
-    try (Output out = new Output()) {
-      if (json) {
-        out.json(toJson(result));
-      } else {
-        out.line(describe(result));
-        GapReport.lines("The backup", result.backup().gaps()).forEach(out::line);
-      }
+    if (json) {
+      out.json(toJson(result));
+    } else {
+      out.line(describe(result));
+      GapReport.lines("The backup", result.backup().gaps()).forEach(out::line);
     }
     return GapReport.exitCode(result.backup().gaps());
   }

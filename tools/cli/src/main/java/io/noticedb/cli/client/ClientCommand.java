@@ -1,15 +1,14 @@
 package io.noticedb.cli.client;
 
+import io.noticedb.cli.command.Subcommand;
 import io.noticedb.cli.process.ExitCodes;
-import io.noticedb.cli.text.Encoding;
 import io.noticedb.cli.text.Output;
 import io.noticedb.client.NoticeDbClient;
-import java.util.concurrent.Callable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** A subcommand that calls a server. */
-public abstract class ClientCommand implements Callable<Integer> {
+public abstract class ClientCommand extends Subcommand {
   @Mixin public ServerAccess access = new ServerAccess();
 
   @Option(names = "--json", description = "Print one JSON object a line.")
@@ -19,19 +18,18 @@ public abstract class ClientCommand implements Callable<Integer> {
   protected abstract int run(NoticeDbClient client, Output out);
 
   @Override
-  public final Integer call() {
-    try (NoticeDbClient client = access.connect();
-        Output out = new Output()) {
+  protected final int run(Output out) {
+    try (NoticeDbClient client = access.connect()) {
       return run(client, out);
-    } catch (Output.ReaderGone e) {
-      return ExitCodes.DONE;
     }
   }
 
-  /** Reports a commit, which is silent unless JSON was asked for. */
-  final void committed(long version, Output out) {
-    if (json) {
-      out.json(Encoding.versionToJson(version));
+  @Override
+  public final Integer call() {
+    try {
+      return super.call();
+    } catch (Output.ReaderGone e) {
+      return ExitCodes.DONE;
     }
   }
 }

@@ -28,7 +28,7 @@ public final class GetCommand extends KeyCommand {
 
   @Override
   void applyAlone(TransactionScope scope, Output out) {
-    if (keys.size() > 1 || json || encoding.hex || Output.isTerminal()) {
+    if (keys.size() > 1 || json || encoding.hex || invocation().isTerminal()) {
       apply(scope, out);
     } else {
       read(scope, entry -> out.exact(entry.value()));

@@ -2,6 +2,7 @@ package io.noticedb.cli.client;
 
 import com.google.gson.JsonObject;
 import io.noticedb.api.Reason;
+import io.noticedb.cli.command.Subcommand;
 import io.noticedb.cli.offline.StoreFiles;
 import io.noticedb.cli.process.ExitCodes;
 import io.noticedb.cli.process.UsageException;
@@ -14,7 +15,6 @@ import io.noticedb.replication.Member;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.concurrent.Callable;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -38,7 +38,7 @@ public final class GroupCommand {
       List.of("NAME", "STATE", "ADDRESS", "REPLICATION PORT", "VERSION");
 
   /** Calls a running group, and prints its members. */
-  abstract static class Online implements Callable<Integer> {
+  abstract static class Online extends Subcommand {
     @Mixin ServerAccess access = new ServerAccess();
 
     @Option(names = "--json", description = "Print one JSON object a line.")
@@ -47,18 +47,13 @@ public final class GroupCommand {
     abstract List<GroupClient.Listing> run(GroupClient group);
 
     @Override
-    public final Integer call() {
+    protected final int run(Output out) {
       List<GroupClient.Listing> members =
           run(new GroupClient(access.servers(), access.credentials()));
-      try (Output out = new Output()) {
-        if (json) {
-          members.forEach(member -> out.json(toJson(member)));
-        } else {
-          printTable(
-              Stream.concat(Stream.of(HEADINGS), members.stream().map(GroupCommand::toRow))
-                  .toList(),
-              out);
-        }
+      if (json) {
+        members.forEach(member -> out.json(toJson(member)));
+      } else {
+        printTable(members, out);
       }
       return ExitCodes.DONE;
     }
@@ -116,7 +111,7 @@ public final class GroupCommand {
       name = "leave",
       description =
           "Make a store that stands alone of a stopped replica, as when its group is lost.")
-  static final class Leave implements Callable<Integer> {
+  static final class Leave extends Subcommand {
     @Option(
         names = "--data",
         paramLabel = "DIR",
@@ -125,19 +120,19 @@ public final class GroupCommand {
     Path data = Path.of("");
 
     @Override
-    public Integer call() {
+    protected int run(Output out) {
       if (!StoreFiles.find(data).containsKey(Component.TC)) {
         throw new UsageException(data + " holds no TC; give the --data of a serve or tc");
       }
       GroupFiles.leave(Files.isDirectory(data.resolve("tc")) ? data.resolve("tc") : data);
-      try (Output out = new Output()) {
-        out.line("The store stands alone, with the commits that this replica had applied.");
-      }
+      out.line("The store stands alone, with the commits that this replica had applied.");
       return ExitCodes.DONE;
     }
   }
 
-  private static void printTable(List<List<String>> rows, Output out) {
+  private static void printTable(List<GroupClient.Listing> members, Output out) {
+    List<List<String>> rows =
+        Stream.concat(Stream.of(HEADINGS), members.stream().map(GroupCommand::toRow)).toList();
     String layout =
         IntStream.range(0, HEADINGS.size())
             .map(

@@ -1,10 +1,8 @@
 package io.noticedb.cli.client;
 
 import com.google.gson.JsonObject;
-import io.noticedb.cli.Main;
 import io.noticedb.cli.process.CommandException;
 import io.noticedb.cli.process.ExitCodes;
-import io.noticedb.cli.process.Termination;
 import io.noticedb.cli.process.UsageException;
 import io.noticedb.cli.text.Output;
 import io.noticedb.cli.text.Progress;
@@ -12,8 +10,6 @@ import io.noticedb.client.NoticeDbClient;
 import io.noticedb.transfer.Import;
 import io.noticedb.transfer.Layout;
 import io.noticedb.transfer.TransferException;
-import java.io.FileDescriptor;
-import java.io.FileInputStream;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.time.InstantSource;
@@ -62,21 +58,19 @@ public final class ImportCommand extends ClientCommand {
   private Import.Result load(NoticeDbClient client, Layout layout) {
     // A channel, unlike System.in, can be closed under a thread that waits for it.
     FileChannel in =
-        file.isStandardStream()
-            ? new FileInputStream(FileDescriptor.in).getChannel()
-            : Import.open(file.path);
+        file.isStandardStream() ? invocation().in().getChannel() : Import.open(file.path);
     try (Progress progress = progressThrough(in);
         Import work =
             new Import(
                 file.isStandardStream() ? new PipedInput(in) : in, layout, fromLine, progress)) {
-      Termination.onSignal(work::close);
+      invocation().onStop().accept(work::close);
       InstantSource clock = InstantSource.system();
       return dryRun ? work.check(clock) : work.into(client::commit, batchRecords, clock);
     }
   }
 
   private Progress progressThrough(FileChannel in) {
-    if (file.isStandardStream() && Output.isInteractive()) {
+    if (file.isStandardStream() && invocation().isInteractive()) {
       return Progress.hidden();
     }
     long bytes;
@@ -85,11 +79,12 @@ public final class ImportCommand extends ClientCommand {
     } catch (IOException notAFile) {
       bytes = 0;
     }
-    return Progress.of(dryRun ? "Checking" : "Importing", bytes > 0 ? bytes : Progress.UNKNOWN);
+    return invocation()
+        .progress(dryRun ? "Checking" : "Importing", bytes > 0 ? bytes : Progress.UNKNOWN);
   }
 
   private void report(Import.Result result, Output out) {
-    result.notes().forEach(note -> Main.printError("note: " + note));
+    result.notes().forEach(note -> invocation().printError("note: " + note));
     if (json) {
       JsonObject object = new JsonObject();
       object.addProperty("records", result.records());

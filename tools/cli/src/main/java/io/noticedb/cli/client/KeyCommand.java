@@ -13,7 +13,7 @@ public abstract class KeyCommand extends ClientCommand {
   /** Throws if it fails. */
   public abstract void apply(TransactionScope scope, Output out);
 
-  /** As {@link #apply}, where the process does nothing else. */
+  /** Runs it from the command line, where it has the output and the signals to itself. */
   void applyAlone(TransactionScope scope, Output out) {
     apply(scope, out);
   }

@@ -8,9 +8,9 @@ import java.time.Duration;
 import java.util.concurrent.locks.LockSupport;
 
 /**
- * Standard input, which tells of its end a moment late. Ctrl-C ends the program that feeds a pipe
- * too, perhaps within a line, and that must not pass for the end of its output before the signal
- * has reached this process.
+ * Standard input that reports its end a moment late. Ctrl-C also ends the program that feeds the
+ * pipe, perhaps within a line. The delay lets the signal arrive first, so that the cut input is not
+ * taken for complete.
  */
 record PipedInput(ReadableByteChannel pipe) implements ReadableByteChannel {
   private static final Duration SIGNAL_TIME = Duration.ofMillis(200);

@@ -1,6 +1,5 @@
 package io.noticedb.cli.client;
 
-import io.noticedb.api.InvalidArgumentException;
 import io.noticedb.cli.process.UsageException;
 import io.noticedb.cli.server.SecurityOptions;
 import io.noticedb.cli.server.ServerCommand;
@@ -12,11 +11,9 @@ import io.noticedb.rpc.client.Servers;
 import java.nio.file.Path;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.TypeConversionException;
 
-/** Where a client command finds its server, and what it shows there. */
+/** Where a client command finds its server, and the credentials that it presents. */
 public final class ServerAccess {
   /** The flags that may also come from the environment. */
   public static final Set<String> FLAGS =
@@ -25,7 +22,6 @@ public final class ServerAccess {
   @Option(
       names = "--server",
       paramLabel = "HOST:PORT[,...]",
-      converter = Converter.class,
       description = "The server to call, or the replicas of a group. Default: 127.0.0.1:7420.")
   Servers server = Servers.of(ServerCommand.STORE_ADDRESS);
 
@@ -71,16 +67,5 @@ public final class ServerAccess {
           Trust trust = ca != null ? Trust.read(ca) : tls ? Trust.ofJvm() : null;
           return new Credentials(trust, SecurityOptions.identity(certificate, key), token);
         });
-  }
-
-  static final class Converter implements ITypeConverter<Servers> {
-    @Override
-    public Servers convert(String text) {
-      try {
-        return Servers.parse(text);
-      } catch (InvalidArgumentException e) {
-        throw new TypeConversionException(e.getMessage());
-      }
-    }
   }
 }

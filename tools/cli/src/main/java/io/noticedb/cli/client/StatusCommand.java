@@ -33,10 +33,7 @@ public final class StatusCommand extends ClientCommand {
       out.line(
           SafeText.printable("%s on %s: %s".formatted(status.role(), status.address(), state)));
       if (all) {
-        status
-            .metrics()
-            .forEach(
-                (name, value) -> out.line(SafeText.printable("  %-44s %s".formatted(name, value))));
+        status.metrics().forEach((name, value) -> out.format("  %-44s %s", name, value));
       } else {
         StatusSummary.lines(status.metrics()).forEach(out::line);
       }

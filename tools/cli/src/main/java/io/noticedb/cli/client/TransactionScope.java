@@ -9,7 +9,7 @@ import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where operations go: into the open transaction, or else straight to the store.
+ * Sends reads and writes to the open transaction, or else straight to the store.
  *
  * <p>A transaction that the store has aborted stays open here until its user ends it, so that the
  * writes that were meant for it fail instead of committing one by one.

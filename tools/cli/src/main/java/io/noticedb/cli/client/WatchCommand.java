@@ -6,7 +6,6 @@ import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Store;
 import io.noticedb.api.Watch;
-import io.noticedb.cli.process.Termination;
 import io.noticedb.cli.process.UsageException;
 import io.noticedb.cli.text.Output;
 import java.time.Duration;
@@ -38,7 +37,7 @@ public final class WatchCommand extends KeyCommand {
 
   @Override
   void applyAlone(TransactionScope scope, Output out) {
-    Termination.onSignal(Thread.currentThread()::interrupt);
+    invocation().interruptOnStop();
     apply(scope, out);
   }
 

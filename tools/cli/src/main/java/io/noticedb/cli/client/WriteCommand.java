@@ -3,10 +3,11 @@ package io.noticedb.cli.client;
 import io.noticedb.api.Commit;
 import io.noticedb.api.Mutation;
 import io.noticedb.cli.text.Output;
+import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 
-/** An operation that makes one mutation, perhaps on conditions. */
+/** A command that makes one mutation, perhaps on conditions. */
 public abstract class WriteCommand extends KeyCommand {
   @Mixin ConditionOptions conditions = new ConditionOptions();
   @Mixin CommitIdOption commitId = new CommitIdOption();
@@ -21,8 +22,9 @@ public abstract class WriteCommand extends KeyCommand {
     Commit commit = Commit.of(mutation());
     conditions.on(key(), encoding).forEach(commit::require);
     byte[] id = commitId.bytes();
-    scope
-        .write(id == null ? commit : commit.withId(id))
-        .ifPresent(version -> committed(version, out));
+    OptionalLong version = scope.write(id == null ? commit : commit.withId(id));
+    if (json && version.isPresent()) {
+      out.json("version", version.getAsLong());
+    }
   }
 }

@@ -1,4 +1,7 @@
-/** The commands that call a server. */
+/**
+ * The commands that call a server. Read {@code ClientCommand}, then {@code KeyCommand}, whose
+ * subclasses the shell shares.
+ */
 @NullMarked
 package io.noticedb.cli.client;
 

@@ -4,6 +4,7 @@ import com.google.gson.FieldNamingPolicy;
 import com.google.gson.Gson;
 import com.google.gson.GsonBuilder;
 import com.google.gson.JsonObject;
+import io.noticedb.cli.command.Subcommand;
 import io.noticedb.cli.process.ExitCodes;
 import io.noticedb.cli.process.UsageException;
 import io.noticedb.cli.text.Output;
@@ -14,21 +15,20 @@ import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.format.Component;
 import io.noticedb.tc.TcFiles;
 import java.nio.file.Path;
-import java.util.Locale;
 import java.util.Map;
-import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
 @Command(
     name = "inspect",
     description = "Describe the files of a store that is not running, changing nothing.")
-public final class InspectCommand implements Callable<Integer> {
+public final class InspectCommand extends Subcommand {
   @Option(
       names = "--data",
       paramLabel = "DIR",
+      defaultValue = "noticedb-data",
       description = "The directory of a serve, tc or dc. Default: noticedb-data.")
-  Path data = Path.of("noticedb-data");
+  Path data = Path.of("");
 
   @Option(names = "--json", description = "Print one JSON object.")
   boolean json;
@@ -40,7 +40,7 @@ public final class InspectCommand implements Callable<Integer> {
   boolean dot;
 
   @Override
-  public Integer call() {
+  protected int run(Output out) {
     Map<Component, Directory> found = StoreFiles.find(data);
     Directory tcDirectory = found.get(Component.TC);
     Directory dcDirectory = found.get(Component.DC);
@@ -48,8 +48,7 @@ public final class InspectCommand implements Callable<Integer> {
       throw new UsageException(
           "--dot needs the directory of a serve or dc, and cannot go with --json");
     }
-    try (Output out = new Output();
-        TcFiles tc = tcDirectory == null || dot ? null : TcFiles.open(tcDirectory);
+    try (TcFiles tc = tcDirectory == null || dot ? null : TcFiles.open(tcDirectory);
         DcFiles dc = dcDirectory == null ? null : DcFiles.open(dcDirectory)) {
       if (dot && dc != null) {
         out.line(dc.tree().graphviz());
@@ -75,51 +74,26 @@ public final class InspectCommand implements Callable<Integer> {
   }
 
   private static void describe(TcFiles.Summary tc, Output out) {
-    out.line(
-        String.format(
-            Locale.ROOT,
-            "Redo log: %,d commits, versions %d to %d, %,d bytes, %d segments",
-            tc.commits(),
-            tc.firstVersion(),
-            tc.lastVersion(),
-            tc.logBytes(),
-            tc.segments()));
+    out.format(
+        "Redo log: %,d commits, versions %d to %d, %,d bytes, %d segments",
+        tc.commits(), tc.firstVersion(), tc.lastVersion(), tc.logBytes(), tc.segments());
   }
 
   private static void describe(DcInspection dc, Output out) {
-    out.line(
-        String.format(
-            Locale.ROOT,
-            "Tree: height %d, checkpoint at version %d, %,d bytes to replay",
-            dc.levels().size(),
-            dc.checkpointVersion(),
-            dc.replayBytes()));
+    out.format(
+        "Tree: height %d, checkpoint at version %d, %,d bytes to replay",
+        dc.levels().size(), dc.checkpointVersion(), dc.replayBytes());
     out.line("\nLevel        Pages        Records            Bytes   Fill");
     for (StoredTree.Level level : dc.levels()) {
-      out.line(
-          String.format(
-              Locale.ROOT,
-              "%5d %,12d %,14d %,16d %5.0f%%",
-              level.level(),
-              level.pages(),
-              level.records(),
-              level.bytes(),
-              100 * level.fill()));
+      out.format(
+          "%5d %,12d %,14d %,16d %5.0f%%",
+          level.level(), level.pages(), level.records(), level.bytes(), 100 * level.fill());
     }
     out.line("\nChain length (fragments)        Pages");
-    dc.chains()
-        .forEach(
-            (fragments, pages) ->
-                out.line(String.format(Locale.ROOT, "%24d %,12d", fragments, pages)));
+    dc.chains().forEach((fragments, pages) -> out.format("%24d %,12d", fragments, pages));
     out.line("\nSegment                Live bytes   Dead bytes");
     for (DcInspection.SegmentUse segment : dc.segments()) {
-      out.line(
-          String.format(
-              Locale.ROOT,
-              "%s %,12d %,12d",
-              segment.file(),
-              segment.liveBytes(),
-              segment.deadBytes()));
+      out.format("%s %,12d %,12d", segment.file(), segment.liveBytes(), segment.deadBytes());
     }
   }
 }

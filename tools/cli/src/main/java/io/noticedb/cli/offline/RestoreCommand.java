@@ -1,17 +1,16 @@
 package io.noticedb.cli.offline;
 
 import io.noticedb.backup.Restore;
+import io.noticedb.cli.command.Subcommand;
 import io.noticedb.cli.process.UsageException;
 import io.noticedb.cli.text.Output;
 import io.noticedb.cli.text.Progress;
-import io.noticedb.cli.text.SafeText;
 import io.noticedb.cli.text.Words;
 import io.noticedb.tc.base.KeyLayout;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -21,7 +20,7 @@ import picocli.CommandLine.Parameters;
     name = "restore",
     description =
         "Make a new store from backups, with no server running. Exits with 1 if it lacks keys.")
-public final class RestoreCommand implements Callable<Integer> {
+public final class RestoreCommand extends Subcommand {
   @Parameters(paramLabel = "DIR", description = "The directory that 'backup' wrote.")
   Path folder = Path.of("");
 
@@ -45,20 +44,17 @@ public final class RestoreCommand implements Callable<Integer> {
   List<String> boundaries = new ArrayList<>();
 
   @Override
-  public Integer call() {
+  protected int run(Output out) {
     List<byte[]> keys = boundaries.stream().map(Words::unescape).toList();
     KeyLayout layout = UsageException.ifInvalid(() -> KeyLayout.splitAt(keys));
     Restore.Result result;
-    try (Progress progress = Progress.of("Restoring", Progress.UNKNOWN)) {
+    try (Progress progress = invocation().progress("Restoring", Progress.UNKNOWN)) {
       result = Restore.run(folder, data, layout, version, Instant.now(), progress);
     }
-    try (Output out = new Output()) {
-      out.line(
-          SafeText.printable(
-              "Restored version %s into %s. New commits follow version %s"
-                  .formatted(result.version(), data, result.firstVersion())));
-      GapReport.lines("The new store", result.gaps()).forEach(out::line);
-    }
+    out.format(
+        "Restored version %s into %s. New commits follow version %s",
+        result.version(), data, result.firstVersion());
+    GapReport.lines("The new store", result.gaps()).forEach(out::line);
     return GapReport.exitCode(result.gaps());
   }
 }

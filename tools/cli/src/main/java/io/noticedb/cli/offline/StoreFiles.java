@@ -10,7 +10,6 @@ import java.nio.file.Path;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Finds the components in a directory for an offline command, creating nothing. */
@@ -38,23 +37,22 @@ public final class StoreFiles {
     return found;
   }
 
-  /** The TC in the directory of a serve or tc. It leaves the DC alone, which may be in ruins. */
+  /** The TC in the directory of a serve or tc. It does not read the DC, which may be damaged. */
   public static Directory tcIn(Path data) {
-    return Stream.of(data, data.resolve("tc"))
-        .filter(Files::isDirectory)
-        .<Directory>map(DiskDirectory::at)
-        .filter(directory -> DataDirectory.componentIn(directory) == Component.TC)
-        .findFirst()
-        .orElseThrow(
-            () ->
-                Reason.DIRECTORY_FOREIGN.exception(
-                    data + " holds no TC; give the --data of a serve or tc"));
+    for (Path folder : List.of(data, data.resolve("tc"))) {
+      Directory directory = holding(Component.TC, folder);
+      if (directory != null) {
+        return directory;
+      }
+    }
+    throw Reason.DIRECTORY_FOREIGN.exception(
+        data + " holds no TC; give the --data of a serve or tc");
   }
 
-  /** Null unless the folder is a DC's. */
-  static @Nullable Directory dcIn(Path folder) {
+  /** Null unless the folder belongs to such a component. */
+  static @Nullable Directory holding(Component component, Path folder) {
     Directory directory = Files.isDirectory(folder) ? DiskDirectory.at(folder) : null;
-    return directory != null && DataDirectory.componentIn(directory) == Component.DC
+    return directory != null && DataDirectory.componentIn(directory) == component
         ? directory
         : null;
   }

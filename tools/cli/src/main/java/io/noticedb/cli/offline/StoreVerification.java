@@ -41,14 +41,14 @@ final class StoreVerification {
     boolean whole = DataDirectory.componentIn(DiskDirectory.at(data)) == null;
     try (TcFiles tc = tcDirectory == null ? null : unlessDamaged(() -> TcFiles.open(tcDirectory))) {
       if (tc != null) {
-        out.line(
-            "Redo log: checked %s commits in %s segments"
-                .formatted(tc.summary().commits(), tc.summary().segments()));
+        out.format(
+            "Redo log: checked %s commits in %s segments",
+            tc.summary().commits(), tc.summary().segments());
       }
       int dcs = tc == null || !whole ? 1 : tc.layout().size();
       for (int number = 0; number < dcs; number++) {
         Path folder = data.resolve(KeyLayout.folderName(number));
-        Directory directory = number == 0 ? firstDc : StoreFiles.dcIn(folder);
+        Directory directory = number == 0 ? firstDc : StoreFiles.holding(Component.DC, folder);
         if (directory != null) {
           verifyDc(directory, number, tc, whole && tcDirectory == null);
         } else if (whole && tc != null && tc.handshake(number).dcId() != null) {
@@ -77,11 +77,12 @@ final class StoreVerification {
   private void verifyPages(DcFiles dc) {
     DcVerification result = DcVerification.of(dc);
     problems.addAll(result.problems());
-    out.line("Tree: checked %s pages in %s segments".formatted(result.pages(), result.segments()));
+    out.format("Tree: checked %s pages in %s segments", result.pages(), result.segments());
     if (result.missingTerms() + result.staleTerms() > 0) {
-      out.line(
-          "Index: the next start will post %s missing terms and drop %s stale ones, as usual after a crash"
-              .formatted(result.missingTerms(), result.staleTerms()));
+      out.format(
+          "Index: the next start will post %s missing terms and drop %s stale ones, as usual after"
+              + " a crash",
+          result.missingTerms(), result.staleTerms());
     }
   }
 

@@ -2,6 +2,7 @@ package io.noticedb.cli.process;
 
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.transfer.TransferException;
 import java.io.UncheckedIOException;
 import org.jspecify.annotations.Nullable;
 
@@ -20,7 +21,9 @@ public class CommandException extends RuntimeException {
     if (failure instanceof CommandException known) {
       return known;
     }
-    if (failure instanceof NoticeDbException || failure instanceof UncheckedIOException) {
+    if (failure instanceof NoticeDbException
+        || failure instanceof UncheckedIOException
+        || failure instanceof TransferException) {
       boolean unmet =
           failure instanceof NoticeDbException store && store.reason() == Reason.CONDITION_FAILED;
       return new CommandException(

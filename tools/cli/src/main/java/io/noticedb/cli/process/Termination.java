@@ -19,7 +19,7 @@ public final class Termination {
 
   private Termination() {}
 
-  /** Has a signal run {@code requestStop}, which must make the main thread finish. */
+  /** Makes a signal run {@code requestStop}, which must make the main thread finish. */
   public static void onSignal(Runnable requestStop) {
     Runnable hook =
         () -> {
@@ -32,8 +32,8 @@ public final class Termination {
     Runtime.getRuntime().addShutdownHook(new Thread(hook, "termination"));
   }
 
-  /** Has SIGHUP, which a closed terminal or a rotation of logs may send, stop nothing. */
-  public static void outlastHangUps() {
+  /** Ignores SIGHUP, which a closed terminal or a rotation of logs may send. */
+  public static void ignoreHangUps() {
     Logger log = LoggerFactory.getLogger(Termination.class);
     Signals.register("HUP", () -> log.info("Ignored SIGHUP; send SIGTERM to stop the server"));
   }

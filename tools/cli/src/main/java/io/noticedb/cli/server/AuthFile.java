@@ -23,7 +23,7 @@ import java.util.regex.Pattern;
 final class AuthFile {
   private static final int MOST_LINES = 100_000;
 
-  /** What the file's lines look like, should they be given in place of its path. */
+  /** Finds the file's content given in place of its path, which no message may show. */
   private static final Pattern CONTENT = Pattern.compile("(?i)\\s(ro|rw|admin)(\\s|$)");
 
   /** Taken for a comment, such a prefix would leave its token with every key. */

@@ -10,7 +10,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** Where a TC finds its DCs, and what it shows there. */
+/** Where a TC finds its DCs, and the credentials that it presents. */
 final class DcAccess {
   @Option(
       names = "--dc",
@@ -39,7 +39,7 @@ final class DcAccess {
       description = "For a DC with an auth file. NOTICEDB_DC_TOKEN keeps it out of process lists.")
   @Nullable String token;
 
-  /** The TC shows the DC the certificate that it shows its clients. */
+  /** The TC presents the same certificate to its DCs as to its clients. */
   Credentials credentials(Security own) {
     if (plaintext && ca != null) {
       throw new UsageException("--dc-ca and --dc-plaintext contradict each other; give one");

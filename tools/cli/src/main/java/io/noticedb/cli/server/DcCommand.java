@@ -34,7 +34,7 @@ public final class DcCommand extends ServerCommand {
     Directory directory = DiskDirectory.at(required(data, "--data DIR"));
     DcOptions options = DcOptions.defaults().withMemoryBytes(memoryBytes);
     try (DataEngine engine = DataEngine.open(directory, options, metrics.registry(), failPoints);
-        DcServer server = new DcServer(endpoint, engine, headroom(), metrics::snapshot)) {
+        DcServer server = new DcServer(endpoint, engine, serverLimits(), metrics::snapshot)) {
       AlarmGauges.addTo(metrics.registry(), engine);
       serveUntilStopped(server.address(), () -> null, engine::hasFailed, new CompletableFuture<>());
     }

@@ -81,23 +81,23 @@ final class ReplicaOptions {
           "a group acknowledges only what a majority has synced; leave out --sync interval");
     }
     String list = peers;
-    Membership roster = UsageException.ifInvalid(() -> Membership.parse(list));
+    Membership membership = UsageException.ifInvalid(() -> Membership.parse(list));
     Member self =
-        roster
+        membership
             .named(node)
             .orElseThrow(
                 () ->
                     new UsageException("--peers does not list the --node; add its NAME=HOST:PORT"));
-    if (roster.members().size() < FEWEST_PEERS) {
+    if (membership.members().size() < FEWEST_PEERS) {
       throw new UsageException(
           "a group of fewer than three cannot lose a member; list three or five in --peers");
     }
     Address bound = listen == null ? self.address() : listen;
     return new GroupOptions(
-        self, roster, bound, credentials(bound, security, insecure), catchUpBytes);
+        self, membership, bound, credentials(bound, security, insecure), catchUpBytes);
   }
 
-  /** Whoever may call the replication port has the whole store, and no token is asked there. */
+  /** The replication port asks for no token, and gives its callers the whole store. */
   private Credentials credentials(Address bound, Security security, boolean insecure) {
     Path file = ca;
     Trust trust =

@@ -19,8 +19,9 @@ public final class ServeCommand extends StoreCommand {
   @Option(
       names = "--data",
       paramLabel = "DIR",
+      defaultValue = "noticedb-data",
       description = "The store's directory. Default: noticedb-data.")
-  Path data = Path.of("noticedb-data");
+  Path data = Path.of("");
 
   public ServeCommand() {
     super(
@@ -35,8 +36,8 @@ public final class ServeCommand extends StoreCommand {
         limits
             .applyTo(replica.isGiven() ? Options.defaults().asReplica() : Options.defaults())
             .withMemoryBytes(memoryBytes)
-            .withUncommittedBytes(headroom().shareBytes())
-            .withSync(sync.mode)
+            .withUncommittedBytes(serverLimits().shareBytes())
+            .withSync(sync)
             .withMetrics(metrics.registry())
             .withFailPoints(failPoints);
     try (EmbeddedStore store = NoticeDb.open(data, options)) {

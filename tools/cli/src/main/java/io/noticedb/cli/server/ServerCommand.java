@@ -1,6 +1,7 @@
 package io.noticedb.cli.server;
 
 import io.noticedb.api.NoticeDbException;
+import io.noticedb.cli.command.Subcommand;
 import io.noticedb.cli.process.ExitCodes;
 import io.noticedb.cli.process.Termination;
 import io.noticedb.cli.process.UsageException;
@@ -16,16 +17,17 @@ import io.noticedb.server.monitoring.Metrics;
 import io.noticedb.server.monitoring.MetricsPort;
 import io.noticedb.server.monitoring.Vitals;
 import java.util.List;
-import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** A subcommand that listens until it is told to stop, or cannot go on. */
-public abstract class ServerCommand implements Callable<Integer> {
+public abstract class ServerCommand extends Subcommand {
   public static final Address STORE_ADDRESS = new Address("127.0.0.1", 7420);
   private static final long LEAST_MEMORY_BYTES = 1 << 20;
 
@@ -74,27 +76,38 @@ public abstract class ServerCommand implements Callable<Integer> {
   abstract void run(Endpoint endpoint, Metrics metrics, FailPoints failPoints);
 
   @Override
-  public final Integer call() {
+  protected final int run(Output out) {
     if ("list".equals(failAt)) {
-      try (Output out = new Output()) {
-        failPointNames().forEach(out::line);
-      }
+      failPointNames().forEach(out::line);
       return ExitCodes.DONE;
     }
-    Termination.outlastHangUps();
-    limitEventLoops();
-    FailPoints failPoints =
-        failAt == null ? FailPoints.none() : Drill.arm(failAt, failPointNames());
+    if (invocation().ownsProcess()) {
+      Termination.ignoreHangUps();
+      limitEventLoops();
+    }
+    FailPoints failPoints = failAt == null ? FailPoints.none() : arm(failAt);
     checkMemory();
     Security security = securityOptions.load();
     securityOptions.checkMayListen(listen, "--listen", security);
-    Termination.onSignal(() -> stop.complete(null));
+    invocation().onStop().accept(() -> stop.complete(null));
     Metrics metrics = new Metrics(vitals, memoryBytes, security.identity());
     MetricsPort port = metricsListen == null ? null : expose(metricsListen, security, metrics);
     try (port) {
       run(new Endpoint(listen, security), metrics, failPoints);
     }
     return ExitCodes.DONE;
+  }
+
+  private FailPoints arm(String text) {
+    Matcher parts = Pattern.compile("([^:]+)(?::([1-9][0-9]{0,17}))?").matcher(text);
+    if (!parts.matches() || !failPointNames().contains(parts.group(1))) {
+      throw new UsageException(
+          "--fail-at takes POINT or POINT:N with N from 1, not '%s'; --fail-at list names the points"
+              .formatted(text));
+    }
+    long pass = parts.group(2) == null ? 1 : Long.parseLong(parts.group(2));
+    return FailPoints.haltAt(
+        parts.group(1), pass, () -> Runtime.getRuntime().halt(ExitCodes.FAILED));
   }
 
   /** gRPC and Ratis each have a copy of Netty, which starts event loops for every core. */
@@ -112,7 +125,7 @@ public abstract class ServerCommand implements Callable<Integer> {
     return new MetricsPort(address, open ? Security.NONE : security, role, metrics, vitals);
   }
 
-  final ServerLimits headroom() {
+  final ServerLimits serverLimits() {
     return ServerLimits.beyond(memoryBytes);
   }
 
@@ -123,7 +136,7 @@ public abstract class ServerCommand implements Callable<Integer> {
       BooleanSupplier failed,
       CompletableFuture<NoticeDbException> fatalFailure) {
     vitals.follow(whyNotReady, () -> failed.getAsBoolean() ? "the store has failed" : null);
-    try (Output out = new Output()) {
+    try (Output out = new Output(invocation().out())) {
       out.line("ready on " + bound);
     }
     if (CompletableFuture.anyOf(fatalFailure, stop).join() instanceof NoticeDbException failure) {

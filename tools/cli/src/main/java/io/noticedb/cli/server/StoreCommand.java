@@ -1,5 +1,7 @@
 package io.noticedb.cli.server;
 
+import io.noticedb.cli.process.UsageException;
+import io.noticedb.cli.text.TimeSpan;
 import io.noticedb.proto.security.Security;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.replication.Group;
@@ -8,27 +10,50 @@ import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.server.monitoring.Metrics;
 import io.noticedb.server.store.ReadBarrier;
 import io.noticedb.server.store.StoreServer;
+import io.noticedb.tc.Sync;
 import io.noticedb.tc.TransactionComponent;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 
 /** A server that offers a TC to clients, alone or as a replica. */
 abstract class StoreCommand extends ServerCommand {
-  @Mixin SyncOption sync = new SyncOption();
-  @Mixin DrainOption drain = new DrainOption();
+  /** Leaves half of the time that a signal allows for closing the store. */
+  private static final Duration LONGEST_DRAIN = Duration.ofSeconds(30);
+
+  @Option(
+      names = "--sync",
+      paramLabel = "always|interval",
+      description = "With 'interval', a power cut may lose the latest commits. Default: always.")
+  Sync sync = Sync.ALWAYS;
+
   @Mixin LimitOptions limits = new LimitOptions();
   @Mixin ReplicaOptions replica = new ReplicaOptions();
 
   private final List<String> ownFailPoints;
+  private Duration drainTimeout = Duration.ofSeconds(5);
 
   StoreCommand(String role, List<String> failPoints) {
     super(role, STORE_ADDRESS);
     this.ownFailPoints = failPoints;
+  }
+
+  @Option(
+      names = "--drain-timeout",
+      paramLabel = "TIME",
+      converter = TimeSpan.class,
+      description = "How long open transactions may go on after SIGTERM, up to 30s. Default: 5s.")
+  void setDrainTimeout(Duration time) {
+    if (time.compareTo(LONGEST_DRAIN) > 0) {
+      throw new UsageException("--drain-timeout is at most 30s; give less");
+    }
+    drainTimeout = time;
   }
 
   /** An open TC, with its directory and what tells whether it has failed. */
@@ -47,7 +72,7 @@ abstract class StoreCommand extends ServerCommand {
 
   @Override
   final void run(Endpoint endpoint, Metrics metrics, FailPoints failPoints) {
-    GroupOptions options = replica.load(endpoint.security(), securityOptions.insecure, sync.mode);
+    GroupOptions options = replica.load(endpoint.security(), securityOptions.insecure, sync);
     open(
         endpoint.security(),
         metrics,
@@ -65,7 +90,7 @@ abstract class StoreCommand extends ServerCommand {
     try (StoreServer server = listen(endpoint, store, ReadBarrier.ALONE, metrics)) {
       serveUntilStopped(
           server.address(), server::whyNotReady, store.failed, store.tc.fatalFailure());
-      server.drain(drain.timeout());
+      server.drain(drainTimeout);
     }
   }
 
@@ -85,14 +110,14 @@ abstract class StoreCommand extends ServerCommand {
           store.failed,
           store.tc.fatalFailure().applyToEither(group.fatalFailure(), Function.identity()));
       group.handOver(); // Open transactions then run again at the next leader.
-      server.drain(drain.timeout());
+      server.drain(drainTimeout);
     }
   }
 
   private StoreServer listen(
-      Endpoint endpoint, Opened store, ReadBarrier standing, Metrics metrics) {
+      Endpoint endpoint, Opened store, ReadBarrier barrier, Metrics metrics) {
     StoreServer server =
-        new StoreServer(endpoint, store.tc, standing, headroom(), role, metrics::snapshot);
+        new StoreServer(endpoint, store.tc, barrier, serverLimits(), role, metrics::snapshot);
     server.addMetricsTo(metrics.registry());
     AlarmGauges.addTo(metrics.registry(), server);
     return server;

@@ -38,8 +38,8 @@ public final class TcCommand extends StoreCommand {
         limits
             .applyTo(replica.isGiven() ? TcOptions.defaults().asReplica() : TcOptions.defaults())
             .withMemoryBytes(memoryBytes)
-            .withUncommittedBytes(headroom().shareBytes())
-            .withSync(sync.mode);
+            .withUncommittedBytes(serverLimits().shareBytes())
+            .withSync(sync);
     DcAddresses dcs = DcAddresses.parse(dc.addresses);
     Credentials credentials = dc.credentials(security);
     Path directory = required(data, "--data DIR");

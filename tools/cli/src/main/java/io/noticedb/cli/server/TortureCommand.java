@@ -1,8 +1,7 @@
 package io.noticedb.cli.server;
 
-import io.noticedb.cli.Main;
+import io.noticedb.cli.command.Subcommand;
 import io.noticedb.cli.process.ExitCodes;
-import io.noticedb.cli.process.Termination;
 import io.noticedb.cli.process.UsageException;
 import io.noticedb.cli.text.Output;
 import io.noticedb.cli.text.SafeText;
@@ -17,7 +16,6 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.Callable;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -29,7 +27,7 @@ import picocli.CommandLine.Option;
     name = "torture",
     description =
         "Crash, pause, stall and cut off a scratch store under load, and check every result.")
-public final class TortureCommand implements Callable<Integer> {
+public final class TortureCommand extends Subcommand {
   private static final int MOST_DCS = 5;
 
   @Option(
@@ -84,7 +82,7 @@ public final class TortureCommand implements Callable<Integer> {
   String classPath = System.getProperty("java.class.path");
 
   @Override
-  public Integer call() {
+  protected int run(Output out) {
     if (dcs != null && (dcs < 0 || dcs > MOST_DCS)) {
       throw new UsageException("--dcs takes 0 to %s, not %s".formatted(MOST_DCS, dcs));
     }
@@ -98,18 +96,16 @@ public final class TortureCommand implements Callable<Integer> {
           "cannot make a directory in %s; give --scratch a directory that you can write to"
               .formatted(scratch));
     }
-    Termination.onSignal(Thread.currentThread()::interrupt);
+    invocation().interruptOnStop();
     Verdict verdict;
     try {
-      verdict = Torture.run(plan, event -> System.err.println(SafeText.printable(event)));
+      verdict = Torture.run(plan, event -> invocation().err().println(SafeText.printable(event)));
     } catch (IOException e) {
       throw new UncheckedIOException(
           "the drill could not go on (%s); mend that and run it again".formatted(e.getMessage()),
           e);
     }
-    try (Output out = new Output()) {
-      verdict.lines().forEach(line -> out.line(SafeText.printable(line)));
-    }
+    verdict.lines().forEach(line -> out.line(SafeText.printable(line)));
     return switch (verdict.result()) {
       case PASSED -> ExitCodes.DONE;
       case FAILED -> ExitCodes.NEGATIVE;
@@ -154,7 +150,7 @@ public final class TortureCommand implements Callable<Integer> {
             .formatted(possibleFaults(), name));
   }
 
-  /** The build to drill, in a JVM that is small and quick to start. */
+  /** The command that runs the build under test, in a JVM that is small and quick to start. */
   private List<String> program() {
     return List.of(
         Path.of(System.getProperty("java.home"), "bin", "java").toString(),
@@ -167,6 +163,6 @@ public final class TortureCommand implements Callable<Integer> {
         "-Dsun.misc.unsafe.memory.access=allow",
         "-cp",
         classPath,
-        Main.class.getName());
+        "io.noticedb.cli.Main");
   }
 }

@@ -1,4 +1,4 @@
-/** The commands that run servers. */
+/** The commands that run servers. Read {@code ServerCommand}, then {@code StoreCommand}. */
 @NullMarked
 package io.noticedb.cli.server;
 

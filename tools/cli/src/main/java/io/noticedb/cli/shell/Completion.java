@@ -63,7 +63,7 @@ final class Completion {
     try {
       List<Entry> found =
           store.scan(Scan.prefix(Words.bytes(prefix)).keysOnly().limit(MAX_KEYS + 1)).toList();
-      // What only some of the keys share would be completed as if all of them did.
+      // Given part of the list, the reader would complete a prefix that other keys lack.
       return found.size() > MAX_KEYS
           ? List.of()
           : found.stream()

@@ -12,7 +12,6 @@ import io.noticedb.cli.client.ServerAccess;
 import io.noticedb.cli.client.TransactionScope;
 import io.noticedb.cli.client.WatchCommand;
 import io.noticedb.cli.process.UsageException;
-import io.noticedb.cli.text.Encoding;
 import io.noticedb.cli.text.Output;
 import io.noticedb.cli.text.Words;
 import java.util.LinkedHashMap;
@@ -30,7 +29,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Parameters;
 
-/** Runs one line of the shell at a time: an {@link KeyCommand}, or one of the shell's own words. */
+/** Runs one line of the shell at a time: a {@link KeyCommand}, or one of the shell's own words. */
 final class Interpreter {
   private static final String SYNTAX =
       """
@@ -133,7 +132,7 @@ final class Interpreter {
     } else if (command instanceof Commit commit) {
       long version = scope.commit(commit.id.bytes());
       if (json || commit.json) {
-        out.json(Encoding.versionToJson(version));
+        out.json("version", version);
       }
     } else if (command instanceof Rollback) {
       scope.rollback();
@@ -149,9 +148,7 @@ final class Interpreter {
     }
     commands.forEach(
         (name, parser) ->
-            out.line(
-                "  %-9s %s"
-                    .formatted(name, parser.getCommandSpec().usageMessage().description()[0])));
+            out.format("  %-9s %s", name, parser.getCommandSpec().usageMessage().description()[0]));
     out.line(SYNTAX);
   }
 

@@ -3,8 +3,8 @@ package io.noticedb.cli.shell;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.noticedb.api.NoticeDbException;
-import io.noticedb.cli.Main;
 import io.noticedb.cli.client.TransactionScope;
+import io.noticedb.cli.command.Invocation;
 import io.noticedb.cli.process.CommandException;
 import io.noticedb.cli.process.UsageException;
 import java.io.IOException;
@@ -26,11 +26,17 @@ final class Prompt {
   private static final int HISTORY_LINES = 1000;
   private static final int REPLACEMENT = 0xfffd;
 
+  private final Invocation invocation;
   private final Interpreter interpreter;
   private final TransactionScope scope;
   private final Completion completion;
 
-  Prompt(Interpreter interpreter, TransactionScope scope, Completion completion) {
+  Prompt(
+      Invocation invocation,
+      Interpreter interpreter,
+      TransactionScope scope,
+      Completion completion) {
+    this.invocation = invocation;
     this.interpreter = interpreter;
     this.scope = scope;
     this.completion = completion;
@@ -52,7 +58,7 @@ final class Prompt {
           "cannot use the terminal (%s); pipe the commands in".formatted(e.getMessage()), e);
     }
     if (scope.inTransaction()) {
-      Main.printError("the open transaction was rolled back");
+      invocation.printError("the open transaction was rolled back");
     }
   }
 
@@ -73,7 +79,7 @@ final class Prompt {
     } catch (UserInterruptException ignored) {
       // Ctrl-C drops the line.
     } catch (CommandException | NoticeDbException e) {
-      Main.printError(String.valueOf(e.getMessage()));
+      invocation.printError(String.valueOf(e.getMessage()));
     }
     return true;
   }
@@ -96,7 +102,7 @@ final class Prompt {
   }
 
   /** Creates the file for its owner alone, since it will hold values. */
-  private static boolean canKeep(Path history) {
+  private boolean canKeep(Path history) {
     try {
       Files.createFile(
           history,
@@ -106,7 +112,7 @@ final class Prompt {
     }
     boolean usable = Files.isRegularFile(history) && Files.isWritable(history);
     if (!usable) {
-      Main.printError("cannot keep the history in " + history + "; use --no-history");
+      invocation.printError("cannot keep the history in " + history + "; use --no-history");
     }
     return usable;
   }

@@ -22,22 +22,21 @@ public final class ShellCommand extends ClientCommand {
   protected int run(NoticeDbClient client, Output out) {
     try (TransactionScope scope = new TransactionScope(client)) {
       Interpreter interpreter = new Interpreter(scope, out, json, encoding.hex);
-      if (Output.isInteractive()) {
-        out.line(
-            "NoticeDB at %s. 'help' lists the commands; Ctrl-D leaves."
-                .formatted(access.servers()));
+      if (invocation().isInteractive()) {
+        out.format("NoticeDB at %s. 'help' lists the commands; Ctrl-D leaves.", access.servers());
         out.flush();
         Completion completion = new Completion(interpreter.commands(), client, encoding.hex);
-        new Prompt(interpreter, scope, completion).run(noHistory ? null : historyFile());
+        new Prompt(invocation(), interpreter, scope, completion)
+            .run(noHistory ? null : historyFile());
       } else {
-        Script.run(System.in, interpreter, scope);
+        Script.run(invocation().in(), interpreter, scope);
       }
     }
     return ExitCodes.DONE;
   }
 
-  private static Path historyFile() {
-    String home = System.getenv().getOrDefault("HOME", System.getProperty("user.home"));
+  private Path historyFile() {
+    String home = invocation().environment().getOrDefault("HOME", System.getProperty("user.home"));
     return Path.of(home, ".noticedb_history");
   }
 }

@@ -40,12 +40,6 @@ public final class Encoding {
     return object;
   }
 
-  public static JsonObject versionToJson(long version) {
-    JsonObject object = new JsonObject();
-    object.addProperty("version", version);
-    return object;
-  }
-
   public static void addExpiry(JsonObject object, long expiresAtMillis) {
     if (expiresAtMillis != Entry.NEVER) {
       object.addProperty("expires_at_unix_millis", expiresAtMillis);

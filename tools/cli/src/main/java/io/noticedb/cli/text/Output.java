@@ -4,55 +4,21 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.gson.JsonObject;
 import java.io.BufferedOutputStream;
-import java.io.FileDescriptor;
-import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
+import java.util.Locale;
 
 /** Standard output: UTF-8 under any locale, and never silent about a failed write. */
 public final class Output implements AutoCloseable {
-  private static final int FILE_TYPE_BITS = 0xf000;
-  private static final int CHARACTER_DEVICE = 0x2000;
-
-  /** No more than a pipe's reader makes room for at a time. */
+  /** The reader of a full pipe makes room for this much at a time. */
   private static final int PIECE_BYTES = 4 << 10;
 
   private final OutputStream stream;
   private Runnable onProgress = () -> {};
 
-  public Output() {
-    this(new FileOutputStream(FileDescriptor.out));
-  }
-
   public Output(OutputStream destination) {
     stream = new BufferedOutputStream(destination);
-  }
-
-  /** Unlike {@link System#console}, this does not depend on where the input comes from. */
-  public static boolean isTerminal() {
-    return isDevice("/dev/stdout");
-  }
-
-  /** Whether both the input and the output are a terminal. */
-  public static boolean isInteractive() {
-    return hasConsole() && isDevice("/dev/stdin") && isTerminal();
-  }
-
-  private static boolean isDevice(String stream) {
-    try {
-      int mode = (Integer) Files.getAttribute(Path.of(stream), "unix:mode");
-      return (mode & FILE_TYPE_BITS) == CHARACTER_DEVICE;
-    } catch (IOException | UnsupportedOperationException e) {
-      return hasConsole();
-    }
-  }
-
-  @SuppressWarnings("SystemConsoleNull") // Where that is never null, we escape, which is safe.
-  private static boolean hasConsole() {
-    return System.console() != null;
   }
 
   /** Sets what runs between the pieces of a long line. */
@@ -62,6 +28,19 @@ public final class Output implements AutoCloseable {
 
   public void line(String text) {
     exact((text + "\n").getBytes(UTF_8));
+  }
+
+  /** Prints a line, with any unsafe characters in the arguments escaped. */
+  @SuppressWarnings("AnnotateFormatMethod")
+  public void format(String format, Object... arguments) {
+    line(SafeText.printable(String.format(Locale.ROOT, format, arguments)));
+  }
+
+  /** Prints an object of one number. */
+  public void json(String name, long value) {
+    JsonObject object = new JsonObject();
+    object.addProperty(name, value);
+    json(object);
   }
 
   public void json(JsonObject object) {

@@ -13,7 +13,7 @@ import org.jline.terminal.spi.SystemStream;
 import org.jline.terminal.spi.TerminalProvider;
 import org.jspecify.annotations.Nullable;
 
-/** A bar on standard error, if that is a terminal. It hears the size of each piece of work. */
+/** A bar on standard error, if that is a terminal. It accepts the bytes of each step. */
 public final class Progress implements LongConsumer, AutoCloseable {
   /** The total of work whose end is not known. */
   public static final long UNKNOWN = -1;
@@ -89,7 +89,7 @@ public final class Progress implements LongConsumer, AutoCloseable {
   @Override
   public void close() {
     if (shown != null) {
-      boolean interrupted = Thread.interrupted(); // Or the last drawing would not be waited for.
+      boolean interrupted = Thread.interrupted(); // Closing must wait for the last redraw.
       shown.bar().close();
       shown.line().clear();
       shown.line().close();

@@ -41,7 +41,7 @@ public final class Quantity {
     return millis >= 999.5 ? rounded(millis / 1000) + " s" : rounded(millis) + " ms";
   }
 
-  /** Only the whole is 100%. */
+  /** Never rounds up to 100%. */
   public static String percent(long part, long whole) {
     return rounded(Math.min(100.0 * (double) part / (double) whole, part < whole ? 99.9 : 100))
         + "%";
