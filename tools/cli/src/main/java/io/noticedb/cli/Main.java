@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.noticedb.api.InvalidArgumentException;
 import io.noticedb.cli.client.AddCommand;
 import io.noticedb.cli.client.BackupCommand;
+import io.noticedb.cli.client.ConnectionOptions;
 import io.noticedb.cli.client.DelCommand;
 import io.noticedb.cli.client.ExportCommand;
 import io.noticedb.cli.client.GetCommand;
@@ -12,7 +13,6 @@ import io.noticedb.cli.client.GroupCommand;
 import io.noticedb.cli.client.ImportCommand;
 import io.noticedb.cli.client.PutCommand;
 import io.noticedb.cli.client.ScanCommand;
-import io.noticedb.cli.client.ServerAccess;
 import io.noticedb.cli.client.StatusCommand;
 import io.noticedb.cli.client.WatchCommand;
 import io.noticedb.cli.command.Invocation;
@@ -171,7 +171,7 @@ public final class Main {
   private static @Nullable String fromEnvironment(ArgSpec argument, Map<String, String> variables) {
     if (!(argument instanceof OptionSpec option)
         || option.inherited()
-        || !(ServerAccess.FLAGS.contains(option.longestName())
+        || !(ConnectionOptions.FLAGS.contains(option.longestName())
             || option.command().userObject() instanceof ServerCommand)) {
       return null;
     }

@@ -42,7 +42,7 @@ public final class BackupCommand extends Subcommand {
   @Option(names = "--json", description = "Print the outcome as a JSON object.")
   boolean json;
 
-  @Mixin ServerAccess access = new ServerAccess();
+  @Mixin ConnectionOptions access = new ConnectionOptions();
 
   @Override
   protected int run(Output out) {

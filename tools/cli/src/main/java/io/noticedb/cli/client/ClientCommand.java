@@ -9,7 +9,7 @@ import picocli.CommandLine.Option;
 
 /** A subcommand that calls a server. */
 public abstract class ClientCommand extends Subcommand {
-  @Mixin public ServerAccess access = new ServerAccess();
+  @Mixin public ConnectionOptions access = new ConnectionOptions();
 
   @Option(names = "--json", description = "Print one JSON object a line.")
   public boolean json;

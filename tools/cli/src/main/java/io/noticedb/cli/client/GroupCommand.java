@@ -39,7 +39,7 @@ public final class GroupCommand {
 
   /** Calls a running group, and prints its members. */
   abstract static class Online extends Subcommand {
-    @Mixin ServerAccess access = new ServerAccess();
+    @Mixin ConnectionOptions access = new ConnectionOptions();
 
     @Option(names = "--json", description = "Print one JSON object a line.")
     boolean json;

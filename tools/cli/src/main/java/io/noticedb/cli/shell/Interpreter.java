@@ -3,12 +3,12 @@ package io.noticedb.cli.shell;
 import io.noticedb.api.Keys;
 import io.noticedb.cli.client.AddCommand;
 import io.noticedb.cli.client.CommitIdOption;
+import io.noticedb.cli.client.ConnectionOptions;
 import io.noticedb.cli.client.DelCommand;
 import io.noticedb.cli.client.GetCommand;
 import io.noticedb.cli.client.KeyCommand;
 import io.noticedb.cli.client.PutCommand;
 import io.noticedb.cli.client.ScanCommand;
-import io.noticedb.cli.client.ServerAccess;
 import io.noticedb.cli.client.TransactionScope;
 import io.noticedb.cli.client.WatchCommand;
 import io.noticedb.cli.process.UsageException;
@@ -164,7 +164,7 @@ final class Interpreter {
     CommandLine parser = new CommandLine(command).setExpandAtFiles(false);
     CommandSpec spec = parser.getCommandSpec();
     if (command instanceof KeyCommand) {
-      ServerAccess.FLAGS.forEach(flag -> spec.remove(spec.findOption(flag)));
+      ConnectionOptions.FLAGS.forEach(flag -> spec.remove(spec.findOption(flag)));
     }
     spec.addOption(OptionSpec.builder("--help").usageHelp(true).hidden(true).build());
     spec.names().forEach(name -> commands.put(name, parser));

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** Where a client command finds its server, and the credentials that it presents. */
-public final class ServerAccess {
+public final class ConnectionOptions {
   /** The flags that may also come from the environment. */
   public static final Set<String> FLAGS =
       Set.of("--server", "--token", "--tls", "--tls-ca", "--tls-cert", "--tls-key");
