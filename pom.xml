@@ -19,9 +19,9 @@
   </licenses>
 
   <modules>
+    <module>concurrent</module>
     <module>api</module>
     <module>spi</module>
-    <module>concurrent</module>
     <module>proto</module>
     <module>network/rpc</module>
     <module>recovery</module>

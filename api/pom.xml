@@ -12,4 +12,11 @@
 
   <artifactId>api</artifactId>
   <description>What programs call</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>concurrent</artifactId>
+    </dependency>
+  </dependencies>
 </project>

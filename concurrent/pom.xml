@@ -12,11 +12,4 @@
 
   <artifactId>concurrent</artifactId>
   <description>The ways in which threads wait, retry, batch work and share memory</description>
-
-  <dependencies>
-    <dependency>
-      <groupId>io.noticedb</groupId>
-      <artifactId>api</artifactId>
-    </dependency>
-  </dependencies>
 </project>
