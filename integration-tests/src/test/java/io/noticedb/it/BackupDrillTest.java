@@ -19,6 +19,7 @@ import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The commands, on a store that is busy. */
@@ -29,6 +30,7 @@ class BackupDrillTest extends ProcessTest {
   private static final String PADDING = " ".repeat(2000);
 
   @Test
+  @Tag("slow")
   void backupsTakenUnderTransfersRestoreToBalancesThatAddUp() throws Exception {
     String address = Sandbox.freeAddress();
     Child server = sandbox.serve("--listen", address, "--drain-timeout", "0");
@@ -37,8 +39,8 @@ class BackupDrillTest extends ProcessTest {
       AtomicBoolean stop = new AtomicBoolean();
       CompletableFuture<Void> transfers = CompletableFuture.runAsync(() -> transfer(store, stop));
 
-      assertThat(sandbox.noticedb("backup", "b", "--server", address).succeeds()).contains("full");
-      String second = sandbox.noticedb("backup", "b", "--server", address, "--json").succeeds();
+      assertThat(sandbox.run("backup", "b", "--server", address).succeeds()).contains("full");
+      String second = sandbox.run("backup", "b", "--server", address, "--json").succeeds();
       stop.set(true);
       transfers.get();
       assertThat(second).contains("\"kind\":\"commits\"");
@@ -48,9 +50,9 @@ class BackupDrillTest extends ProcessTest {
       watch.poll(Duration.ZERO);
       Transaction open = store.begin();
       server.kill();
-      sandbox.noticedb("restore", "b", "--data", "new").succeeds();
-      Child verifyBackups = sandbox.noticedb("verify", "--data", "b");
-      assertThat(sandbox.noticedb("verify", "--data", "new").succeeds()).endsWith("Sound.\n");
+      sandbox.run("restore", "b", "--data", "new").succeeds();
+      Child verifyBackups = sandbox.run("verify", "--data", "b");
+      assertThat(sandbox.run("verify", "--data", "new").succeeds()).endsWith("Sound.\n");
       assertThat(verifyBackups.succeeds()).contains("checked 2");
       sandbox.serve("--listen", address, "--data", "new").ready();
 

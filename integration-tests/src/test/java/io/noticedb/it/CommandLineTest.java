@@ -72,7 +72,7 @@ class CommandLineTest {
 
     byte[] value = {0x1b, -1, 0, '\n'};
     store.put(bytes("exact"), value);
-    Child piped = run("get", "exact");
+    Child piped = sandbox.noticedb(environment, "get", "exact");
     piped.succeeds();
     assertThat(piped.outBytes()).isEqualTo(value);
   }
@@ -80,8 +80,10 @@ class CommandLineTest {
   @Test
   void scansBackwardsToALimit() {
     IntStream.rangeClosed(1, 3).forEach(i -> store.put(bytes("n" + i), bytes("é" + i)));
-    assertThat(run("scan", "--prefix", "n", "--reverse", "--limit", "2").succeeds())
-        .isEqualTo("n3\té3\nn2\té2\n");
+    Child inTheCLocale =
+        sandbox.noticedb(environment, "scan", "--prefix", "n", "--reverse", "--limit", "2");
+
+    assertThat(inTheCLocale.succeeds()).isEqualTo("n3\té3\nn2\té2\n");
   }
 
   @Test
@@ -101,7 +103,8 @@ class CommandLineTest {
 
   @Test
   void aWatchPrintsEachCommitAsItComesAndStopsCleanly() {
-    Child watch = run("watch", "--prefix", "w/", "--after", "" + store.put("w/old", ""));
+    String after = "" + store.put("w/old", "");
+    Child watch = sandbox.noticedb(environment, "watch", "--prefix", "w/", "--after", after);
     String line = store.put("w/new", "") + "\tput\tw/new\t\n";
     await().atMost(Fixtures.PATIENCE).until(watch::out, line::equals);
     watch.stop();
@@ -162,6 +165,6 @@ class CommandLineTest {
   }
 
   private static Child run(String... arguments) {
-    return sandbox.noticedb(environment, arguments);
+    return sandbox.run(environment, arguments);
   }
 }

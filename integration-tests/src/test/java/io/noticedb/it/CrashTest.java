@@ -15,7 +15,9 @@ import io.noticedb.api.Store;
 import io.noticedb.api.Transaction;
 import io.noticedb.it.harness.Child;
 import io.noticedb.it.harness.Fixtures;
+import io.noticedb.it.harness.Pair;
 import io.noticedb.it.harness.ProcessTest;
+import io.noticedb.it.harness.Sandbox;
 import io.noticedb.it.harness.Stubs;
 import io.noticedb.torture.history.Outcome;
 import io.noticedb.torture.workload.Recipe;
@@ -23,6 +25,7 @@ import io.noticedb.torture.workload.Workload;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Processes die under load, and no acknowledged commit is lost or applied in part. */
@@ -30,7 +33,10 @@ class CrashTest extends ProcessTest {
   private static final int TRANSFERS = 150;
 
   @Test
+  @Tag("slow")
   void transfersSurviveKillsOfTheTcTheDcAndBoth() {
+    sandbox = Sandbox.optimizing(folder);
+    pair = new Pair(sandbox);
     Child dc = pair.startDc();
     Child tc = pair.startTc();
     try (Store store = tc.connect();

@@ -41,7 +41,7 @@ class InspectTest extends ProcessTest {
   }
 
   private Child inspect(String data, String... flags) {
-    return sandbox.noticedb(
+    return sandbox.run(
         Stream.concat(Stream.of("inspect", "--data", data), Stream.of(flags))
             .toArray(String[]::new));
   }
@@ -90,7 +90,7 @@ class InspectTest extends ProcessTest {
     assertThat(folder.resolve("nowhere")).doesNotExist();
     assertThat(inspect("store/tc", "--dot").failsWith(2)).contains("serve or dc");
     try (Store running = NoticeDb.open(folder.resolve("store"))) {
-      assertThat(inspect("store").failsWith(3)).contains("locked");
+      assertThat(sandbox.noticedb("inspect", "--data", "store").failsWith(3)).contains("locked");
       running.run(
           tx -> IntStream.range(0, 300).forEach(i -> tx.put(bytes("big" + i), new byte[40_000])));
     }

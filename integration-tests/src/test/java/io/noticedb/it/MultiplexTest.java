@@ -255,7 +255,7 @@ class MultiplexTest {
     await()
         .untilAsserted(
             () -> {
-              skippedNanos.addAndGet(tc.options().maxTransactionIdle().toNanos());
+              skippedNanos.addAndGet(tc.forServer().options().maxTransactionIdle().toNanos());
               assertHeavyCallEndsAs("ABORTED");
             });
     assertThatThrownBy(

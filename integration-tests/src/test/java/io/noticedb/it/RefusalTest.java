@@ -47,7 +47,7 @@ class RefusalTest extends ProcessTest {
   void aBusyPort(String flag) throws IOException {
     try (ServerSocket busy = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
       String address = "127.0.0.1:" + busy.getLocalPort();
-      assertThat(sandbox.serve("--data", "data", flag, address).failsWith(3))
+      assertThat(sandbox.tryToServe("--data", "data", flag, address).failsWith(3))
           .contains("cannot listen on " + address);
     }
   }
@@ -71,8 +71,8 @@ class RefusalTest extends ProcessTest {
     Path notes =
         Files.writeString(Files.createDirectory(folder.resolve("mine")).resolve("notes"), "keep");
 
-    assertThat(sandbox.serve("--data", "mine").failsWith(3)).contains("notes");
-    assertThat(pair.startDc("--data", "data/tc").failsWith(3)).contains("belongs to a TC");
+    assertThat(sandbox.tryToServe("--data", "mine").failsWith(3)).contains("notes");
+    assertThat(pair.tryDc("--data", "data/tc").failsWith(3)).contains("belongs to a TC");
     assertThat(notes.getParent().toFile().list()).containsExactly("notes");
   }
 
@@ -85,7 +85,7 @@ class RefusalTest extends ProcessTest {
     checksum.update(later.array(), 0, 40);
     Files.write(identity, later.putInt(40, (int) checksum.getValue()).array());
 
-    assertThat(sandbox.serve("--data", "data").failsWith(3))
+    assertThat(sandbox.tryToServe("--data", "data").failsWith(3))
         .contains("format version 99", "upgrade");
 
     Files.write(identity, original);
@@ -97,7 +97,7 @@ class RefusalTest extends ProcessTest {
     store("other");
     Child dc = pair.startDc("--data", dcData).ready();
 
-    assertThat(pair.startTc("--data", tcData).failsWith(3)).contains("DC");
+    assertThat(pair.tryTc("--data", tcData).failsWith(3)).contains("DC");
 
     dc.stop();
   }
@@ -125,7 +125,7 @@ class RefusalTest extends ProcessTest {
   @Test
   void aDcAddressThatIsAnotherKindOfServer() {
     String address = sandbox.serve().address();
-    assertThat(pair.startTc("--dc", address).failsWith(3)).contains("is not a data component");
+    assertThat(pair.tryTc("--dc", address).failsWith(3)).contains("is not a data component");
   }
 
   private void store(String name) {

@@ -24,6 +24,7 @@ import io.noticedb.it.harness.ProcessTest;
 import io.noticedb.it.harness.Runbooks;
 import io.noticedb.it.harness.Sandbox;
 import io.noticedb.it.harness.Trio;
+import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.DiskDirectory;
@@ -229,7 +230,9 @@ class RunbooksTest extends ProcessTest {
       write(tc, "old");
       write(tc, "new");
       full.set(true);
-      Trio.patiently().until(tc::isShortOfSpace);
+      Trio.patiently()
+          .until(
+              () -> tc.alarms().stream().anyMatch(alarm -> alarm.kind() == Alarm.Kind.DISK_SHORT));
       assertFails(Reason.DISK_FULL, () -> tc.put("k", "v"));
 
       runbooks.run("A disk is full").succeeds();

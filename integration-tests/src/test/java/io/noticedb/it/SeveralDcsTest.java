@@ -26,14 +26,14 @@ class SeveralDcsTest extends ProcessTest {
     try (Store store = whole.connect()) {
       store.run(tx -> List.of("a", "l", "m", "z").forEach(key -> tx.put(key, "old")));
     }
-    sandbox.noticedb("backup", "b", "--server", whole.address()).succeeds();
+    sandbox.run("backup", "b", "--server", whole.address()).succeeds();
     whole.kill();
-    sandbox.noticedb("restore", "b", "--data", "data", "--split-at", "m").succeeds();
+    sandbox.run("restore", "b", "--data", "data", "--split-at", "m").succeeds();
 
     String[] secondDc = {"dc", "--data", "data/dc1", "--listen", Sandbox.freeAddress()};
     Child first = sandbox.noticedb("dc", "--data", "data/dc", "--listen", Sandbox.ANY_PORT);
     Child second = sandbox.noticedb(secondDc);
-    assertThat(pair.startTc().failsWith(3)).contains("2 DCs split at \"m\", not one DC");
+    assertThat(pair.tryTc().failsWith(3)).contains("2 DCs split at \"m\", not one DC");
     Child tc = pair.startTc("--dc", "m=" + second.address(), "--dc", first.address());
     try (NoticeDbClient store = tc.connect();
         Store hasty =
@@ -54,7 +54,7 @@ class SeveralDcsTest extends ProcessTest {
           .containsExactly("z=old", "y=new", "a=old");
     }
     List.of(tc, first, second).forEach(Child::stop);
-    assertThat(sandbox.noticedb("verify", "--data", "data").succeeds().lines())
+    assertThat(sandbox.run("verify", "--data", "data").succeeds().lines())
         .filteredOn(line -> line.startsWith("TC and DC"))
         .hasSize(2);
   }

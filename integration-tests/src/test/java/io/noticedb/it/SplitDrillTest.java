@@ -13,18 +13,25 @@ import io.noticedb.it.harness.Sandbox;
 import java.io.IOException;
 import java.util.Map;
 import java.util.TreeMap;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class SplitDrillTest extends ProcessTest {
+  @Test
+  void aDcHaltedInASplitPostsTheMissingTermAndHasEveryRecord() throws IOException {
+    haltAndRecover("split.before-index-term:5");
+  }
+
+  @Tag("slow")
   @ParameterizedTest
-  @ValueSource(
-      strings = {
-        "split.before-index-term:5",
-        "index-split.before-index-term:2",
-        "root-split.before-index-term:2"
-      })
-  void aDcHaltedInASplitPostsTheMissingTermAndHasEveryRecord(String point) throws IOException {
+  @ValueSource(strings = {"index-split.before-index-term:2", "root-split.before-index-term:2"})
+  void soDoesOneHaltedInTheSplitOfAnIndexPage(String point) throws IOException {
+    haltAndRecover(point);
+  }
+
+  private void haltAndRecover(String point) throws IOException {
     Map<byte[], byte[]> records = recordsForATallTree();
     Child dc = pair.startDc("--fail-at", point);
     Child tc = pair.startTc();

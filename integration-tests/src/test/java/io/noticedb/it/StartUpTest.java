@@ -39,7 +39,7 @@ class StartUpTest extends ProcessTest {
     try (NoticeDbClient patient = tc.connect();
         Store impatient = NoticeDbClient.connect(tc.address(), hasty)) {
       assertThatThrownBy(() -> impatient.get(bytes("k"))).isInstanceOf(UnavailableException.class);
-      Child status = sandbox.noticedb("status", "--server", tc.address());
+      Child status = sandbox.run("status", "--server", tc.address());
       assertThat(status.exitCode()).isEqualTo(1);
       assertThat(status.out()).startsWith("tc on ").contains("no answer from the data component");
       CompletableFuture<Long> waiting =

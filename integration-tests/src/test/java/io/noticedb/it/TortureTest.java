@@ -18,6 +18,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** The {@code torture} command, as its user meets it. */
 class TortureTest extends ProcessTest {
   @Test
+  @Tag("slow")
   void aSeededDrillPassesAndLeavesNothingBehind() {
     Child drill = torture("--duration", "20s", "--seed", "1");
 
@@ -73,7 +74,7 @@ class TortureTest extends ProcessTest {
     "--scratch, missing"
   })
   void aBadValueIsRefusedInOneLine(String flag, String value) {
-    assertThat(sandbox.noticedb("torture", flag, value).failsWith(2)).contains(flag, value);
+    assertThat(sandbox.run("torture", flag, value).failsWith(2)).contains(flag, value);
   }
 
   private Child quietDrillUnderWay() {

@@ -44,7 +44,7 @@ class TransferTest extends ProcessTest {
       assertThat(store.get("c")).isNull();
 
       Files.writeString(folder.resolve("all.jsonl"), lines);
-      Child resumed = sandbox.noticedb("import", "all.jsonl", "--from-line=3", "--server", address);
+      Child resumed = sandbox.run("import", "all.jsonl", "--from-line=3", "--server", address);
       Child exported =
           sandbox.noticedb("export", "-", "--format=csv", "--end=c", "--server", address);
 

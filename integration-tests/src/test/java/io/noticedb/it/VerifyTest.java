@@ -40,7 +40,7 @@ class VerifyTest extends ProcessTest {
 
   private String verify(String data, int exitCode) throws IOException {
     Map<Path, String> before = Fixtures.filesUnder(folder.resolve(data));
-    Child child = sandbox.noticedb("verify", "--data", data);
+    Child child = sandbox.run("verify", "--data", data);
     assertThat(child.exitCode()).as(child.out() + child.err()).isEqualTo(exitCode);
     assertThat(Fixtures.filesUnder(folder.resolve(data))).isEqualTo(before);
     return child.out();

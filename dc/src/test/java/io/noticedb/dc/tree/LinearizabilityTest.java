@@ -154,15 +154,25 @@ public class LinearizabilityTest {
     assertThat(Reached.KINDS).containsExactlyInAnyOrder(NoticeKind.values());
   }
 
-  /** Short races, whose interleavings can be tried densely. Keys 2 and 4 begin on two leaves. */
   @Test
   void modelCheckingFindsItLinearizableAndObstructionFree() throws NoSuchMethodException {
+    checkShortRaces(20);
+  }
+
+  @Tag("slow")
+  @Test
+  void soDoesModelCheckingOfManyMoreInterleavings() throws NoSuchMethodException {
+    checkShortRaces(300);
+  }
+
+  /** Short races, whose interleavings can be tried densely. Keys 2 and 4 begin on two leaves. */
+  private static void checkShortRaces(int interleavings) throws NoSuchMethodException {
     modelChecking()
         .addCustomScenario(race(call("put", 1, 1), call("put", 3, 1))) // Two splits of one leaf.
         .addCustomScenario(race(call("delete", 4), call("put", 5, 1))) // A put into a dying leaf.
         .addCustomScenario(race(call("delete", 2), call("get", 4))) // A read while the root goes.
         .iterations(0)
-        .invocationsPerIteration(300)
+        .invocationsPerIteration(interleavings)
         .check(Checked.class);
   }
 

@@ -18,6 +18,7 @@ import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Conditions, commit ids, and the size of a commit. */
@@ -94,6 +95,7 @@ interface CommitContract extends StoreUnderTest {
   }
 
   @Test
+  @Tag("slow")
   default void aMillionSmallKeysCommitAtOnce() {
     byte[] last = ByteBuffer.allocate(4).putInt(999_999).array();
     long version;

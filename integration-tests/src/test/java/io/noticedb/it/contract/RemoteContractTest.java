@@ -15,7 +15,7 @@ class RemoteContractTest extends StoreContract {
 
   @BeforeAll
   static void start(@TempDir Path folder) {
-    sandbox = new Sandbox(folder);
+    sandbox = Sandbox.optimizing(folder);
     Pair pair = new Pair(sandbox);
     pair.startDc();
     // Leaves heap for a transaction of a million keys.

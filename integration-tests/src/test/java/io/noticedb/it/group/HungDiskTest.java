@@ -34,10 +34,7 @@ class HungDiskTest extends ProcessTest {
     trio.startAll();
     try (Store store = trio.connect()) {
       for (String caller :
-          List.of(
-              "org.apache.ratis.server.raftlog.",
-              "io.noticedb.tc.log.LocalRedoLog",
-              "io.noticedb.dc.")) {
+          List.of("org.apache.ratis.server.raftlog.", "io.noticedb.tc.log.", "io.noticedb.dc.")) {
         hangLeader(store, caller);
       }
     }

@@ -18,16 +18,16 @@ import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** A process that a test started. Its output goes to files. */
+/** A process that a test started, or a command on a thread. Its output goes to files. */
 public final class Child {
   private final Process process;
   private final Path out;
   private final Path err;
 
-  Child(ProcessBuilder builder, Path out, Path err) throws IOException {
+  Child(Process process, Path out, Path err) {
+    this.process = process;
     this.out = out;
     this.err = err;
-    process = builder.redirectOutput(out.toFile()).redirectError(err.toFile()).start();
   }
 
   /** Waits until the server listens. */

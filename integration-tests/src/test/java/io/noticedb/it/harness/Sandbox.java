@@ -19,6 +19,8 @@ import java.util.stream.Stream;
 public final class Sandbox implements AutoCloseable {
   public static final String ANY_PORT = "127.0.0.1:0";
 
+  private static final String QUICK_COMPILER = "-XX:TieredStopAtLevel=1";
+
   /** Each holds a UDP port as a lock on the TCP port of that number, which stays free to use. */
   private static final List<DatagramSocket> RESERVATIONS = new ArrayList<>();
 
@@ -34,6 +36,12 @@ public final class Sandbox implements AutoCloseable {
   public Sandbox(Path folder, UnaryOperator<List<String>> confinement) {
     this.folder = folder;
     this.confinement = confinement;
+  }
+
+  /** Its JVMs use the optimizing compiler, as those in production do, and so start more slowly. */
+  public static Sandbox optimizing(Path folder) {
+    return new Sandbox(
+        folder, command -> command.stream().filter(word -> !word.equals(QUICK_COMPILER)).toList());
   }
 
   /**
@@ -69,7 +77,7 @@ public final class Sandbox implements AutoCloseable {
         Path.of(System.getProperty("java.home"), "bin", "java").toString(),
         "-Xmx768m",
         "-XX:+UseSerialGC",
-        "-XX:TieredStopAtLevel=1",
+        QUICK_COMPILER,
         "--enable-native-access=ALL-UNNAMED",
         "-Dsun.misc.unsafe.memory.access=allow");
     return command;
@@ -77,6 +85,23 @@ public final class Sandbox implements AutoCloseable {
 
   public Child serve(String... flags) {
     return noticedb(Map.of("NOTICEDB_LISTEN", ANY_PORT), join("serve", flags));
+  }
+
+  public Child run(String... arguments) {
+    return run(Map.of(), arguments);
+  }
+
+  /**
+   * Runs a command in this JVM. Use {@link #noticedb} for one that needs a process: to serve, to
+   * get a signal, to halt, or to meet a lock, a locale or a limit.
+   */
+  public Child run(Map<String, String> environment, String... arguments) {
+    return add((out, err) -> new CommandThread(environment, folder, out, err, arguments));
+  }
+
+  /** Runs in this JVM a {@code serve} that should refuse to start. */
+  public Child tryToServe(String... flags) {
+    return run(Map.of("NOTICEDB_LISTEN", ANY_PORT), join("serve", flags));
   }
 
   public Child noticedb(String... arguments) {
@@ -92,12 +117,19 @@ public final class Sandbox implements AutoCloseable {
         new ProcessBuilder(confinement.apply(command)).directory(folder.toFile());
     builder.environment().keySet().removeIf(name -> name.matches("NOTICEDB_.*|.*JAVA_.*OPTIONS"));
     builder.environment().putAll(environment);
+    return add(
+        (out, err) -> builder.redirectOutput(out.toFile()).redirectError(err.toFile()).start());
+  }
+
+  private interface Starter {
+    Process start(Path out, Path err) throws IOException;
+  }
+
+  private Child add(Starter starter) {
     try {
-      Child child =
-          new Child(
-              builder,
-              Files.createTempFile(folder, "out", ""),
-              Files.createTempFile(folder, "err", ""));
+      Path out = Files.createTempFile(folder, "out", "");
+      Path err = Files.createTempFile(folder, "err", "");
+      Child child = new Child(starter.start(out, err), out, err);
       children.add(child);
       return child;
     } catch (IOException e) {

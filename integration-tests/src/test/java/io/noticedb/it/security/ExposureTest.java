@@ -24,14 +24,13 @@ class ExposureTest extends ProcessTest {
     new Authority(folder, "ca").issue("server");
     Files.writeString(folder.resolve("auth"), "secret admin\n");
 
-    Child noTls = sandbox.serve("--listen", "0.0.0.0:0", "--auth-file", "auth");
+    Child noTls = sandbox.tryToServe("--listen", "0.0.0.0:0", "--auth-file", "auth");
     Child noTokens =
-        pair.startDc(
-            "--listen", "0.0.0.0:0", "--tls-cert", "server.crt", "--tls-key", "server.key");
-    Child metrics = pair.startTc("--metrics-listen", "0.0.0.0:0");
+        pair.tryDc("--listen", "0.0.0.0:0", "--tls-cert", "server.crt", "--tls-key", "server.key");
+    Child metrics = pair.tryTc("--metrics-listen", "0.0.0.0:0");
 
     Child noFile =
-        sandbox.noticedb(Map.of("NOTICEDB_AUTH_FILE", ""), "serve", "--listen", Sandbox.ANY_PORT);
+        sandbox.run(Map.of("NOTICEDB_AUTH_FILE", ""), "serve", "--listen", Sandbox.ANY_PORT);
 
     assertThat(noFile.failsWith(2)).contains("NOTICEDB_AUTH_FILE is empty");
     assertThat(noTls.failsWith(2)).contains("without TLS", "--insecure");
@@ -46,7 +45,7 @@ class ExposureTest extends ProcessTest {
 
   @Test
   void aMisspeltFlagDoesNotShowItsToken() {
-    assertThat(pair.startTc("--dc-tokn", "secret", "--token=secret").failsWith(2))
+    assertThat(pair.tryTc("--dc-tokn", "secret", "--token=secret").failsWith(2))
         .contains("--dc-tokn")
         .doesNotContain("secret");
   }

@@ -327,8 +327,8 @@ class SecurityTest {
             "NOTICEDB_TLS_CERT", "client.crt",
             "NOTICEDB_TLS_KEY", "client.key",
             "NOTICEDB_TOKEN", READER);
-    Child get = pair.sandbox.noticedb(environment, "get", "other/kept");
-    Child backup = pair.sandbox.noticedb(environment, "backup", "backups", "--token", ADMIN);
+    Child get = pair.sandbox.run(environment, "get", "other/kept");
+    Child backup = pair.sandbox.run(environment, "backup", "backups", "--token", ADMIN);
 
     assertThat(get.succeeds()).isEqualTo("1");
     assertThat(backup.succeeds()).contains("full");

@@ -50,6 +50,7 @@ class CrashSweepTest {
   }
 
   @Test
+  @Tag("slow")
   void aSecondCrashAtAnyStepOfRecoveryLosesNothingMore() {
     CrashSweep sweep = new CrashSweep(Depth.EVERY_STEP);
     sweep.run(4, step -> step % 1201 == 0);

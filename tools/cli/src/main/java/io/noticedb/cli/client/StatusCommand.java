@@ -3,7 +3,6 @@ package io.noticedb.cli.client;
 import com.google.gson.JsonObject;
 import io.noticedb.cli.process.ExitCodes;
 import io.noticedb.cli.text.Output;
-import io.noticedb.cli.text.SafeText;
 import io.noticedb.client.NoticeDbClient;
 import io.noticedb.client.ServerStatus;
 import picocli.CommandLine.Command;
@@ -30,8 +29,7 @@ public final class StatusCommand extends ClientCommand {
       out.json(object);
     } else {
       String state = problem == null ? "ok" : problem;
-      out.line(
-          SafeText.printable("%s on %s: %s".formatted(status.role(), status.address(), state)));
+      out.format("%s on %s: %s", status.role(), status.address(), state);
       if (all) {
         status.metrics().forEach((name, value) -> out.format("  %-44s %s", name, value));
       } else {
