@@ -1,76 +1,128 @@
 package io.noticedb.it;
 
+import static com.tngtech.archunit.base.DescribedPredicate.alwaysTrue;
+import static com.tngtech.archunit.base.DescribedPredicate.describe;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.equivalentTo;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static java.util.stream.Collectors.counting;
+import static java.util.stream.Collectors.groupingBy;
+import static org.assertj.core.api.Assertions.assertThat;
 
+import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import com.tngtech.archunit.library.Architectures;
-import java.util.List;
+import io.noticedb.tc.Sync;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
+/** Holds the modules and packages to their layout. */
 class LayeringTest {
+  private static final int MOST_FILES = 32;
+
+  /** Generated code is left out, though its uses are seen. */
   private static final JavaClasses PRODUCT =
       new ClassFileImporter()
           .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
+          .withImportOption(location -> !location.contains("/v1/"))
           .importPackages("io.noticedb");
 
-  private static final Map<String, List<String>> MAY_USE =
+  /** Every module may also use {@code concurrent}. */
+  private static final Map<String, String> MAY_USE =
       Map.ofEntries(
-          Map.entry("api", List.of()),
-          Map.entry("proto", List.of("api")),
-          Map.entry("recovery", List.of("api")),
-          Map.entry("dc", List.of("api", "proto", "recovery")),
-          Map.entry("tc", List.of("api", "proto", "recovery")),
-          Map.entry("client", List.of("api", "proto")),
-          Map.entry("embedded", List.of("api", "recovery", "tc", "dc")),
-          Map.entry("backup", List.of("api", "proto", "recovery", "tc", "dc")),
-          Map.entry("replication", List.of("api", "proto", "recovery", "tc", "backup")),
-          Map.entry("transfer", List.of("api")),
-          Map.entry("torture", List.of("api", "client")),
+          Map.entry("concurrent", ""),
+          Map.entry("api", ""),
+          Map.entry("spi", "api"),
+          Map.entry("proto", "api"),
+          Map.entry("rpc", "api proto"),
+          Map.entry("recovery", "api spi"),
+          Map.entry("dc", "api spi recovery"),
+          Map.entry("tc", "api spi recovery"),
+          Map.entry("embedded", "api spi recovery tc dc"),
+          Map.entry("client", "api proto rpc"),
+          Map.entry("server", "api spi proto rpc recovery tc dc"),
+          Map.entry("backup", "api spi proto rpc recovery tc dc"),
+          Map.entry("replication", "api spi proto rpc recovery tc server backup"),
+          Map.entry("transfer", "api"),
+          Map.entry("torture", "api client"),
           Map.entry(
               "cli",
-              List.of(
-                  "api",
-                  "proto",
-                  "recovery",
-                  "tc",
-                  "dc",
-                  "client",
-                  "embedded",
-                  "backup",
-                  "replication",
-                  "transfer",
-                  "torture")));
+              "api spi proto rpc recovery tc dc embedded client server backup replication transfer"
+                  + " torture"));
 
   @Test
   void modulesDependOneWay() {
     var layers = Architectures.layeredArchitecture().consideringOnlyDependenciesInLayers();
     for (String module : MAY_USE.keySet()) {
-      layers = layers.layer(module).definedBy("io.noticedb." + module + "..");
+      layers =
+          layers.layer(module).definedBy(describe(module, type -> moduleOf(type).equals(module)));
     }
     for (var module : MAY_USE.entrySet()) {
-      var layer = layers.whereLayer(module.getKey());
-      layers =
-          module.getValue().isEmpty()
-              ? layer.mayNotAccessAnyLayer()
-              : layer.mayOnlyAccessLayers(module.getValue().toArray(String[]::new));
+      String[] allowed = ("concurrent " + module.getValue()).split(" ");
+      layers = layers.whereLayer(module.getKey()).mayOnlyAccessLayers(allowed);
     }
     layers.ensureAllClassesAreContainedInArchitecture().check(PRODUCT);
   }
 
+  /** The package {@code proto.security} is public API, so it kept its name in {@code rpc}. */
+  private static String moduleOf(JavaClass type) {
+    String name = type.getPackageName().replace("noticedb.proto.security", "noticedb.rpc");
+    return name.startsWith("io.noticedb.") ? name.split("\\.", -1)[2] : "";
+  }
+
+  /** {@link Sync} is public API, so it cannot move down to the packages that use it. */
+  @Test
+  void packagesDependOneWay() {
+    slices()
+        .matching("io.noticedb.(**)")
+        .should()
+        .beFreeOfCycles()
+        .ignoreDependency(alwaysTrue(), equivalentTo(Sync.class))
+        .check(PRODUCT);
+  }
+
+  @Test
+  void packagesAreSmallButForThePublicApi() {
+    Map<String, Long> files =
+        PRODUCT.stream()
+            .filter(type -> type.isTopLevelClass() && !type.getName().endsWith("package-info"))
+            .collect(groupingBy(JavaClass::getPackageName, counting()));
+    files.remove("io.noticedb.api");
+
+    assertThat(files.entrySet()).isNotEmpty().noneMatch(each -> each.getValue() > MOST_FILES);
+  }
+
+  @Test
+  void theEnginesKnowNothingOfTheNetworksLibraries() {
+    noClasses()
+        .that()
+        .resideInAnyPackage(
+            packages("concurrent", "api", "spi", "recovery", "tc", "dc", "embedded"))
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage(
+            "io.grpc..", "..netty..", "com.google.protobuf..", "com.google.common..")
+        .check(PRODUCT);
+  }
+
+  /** So {@code server.store} has none, and can serve a front end other than gRPC. */
   @Test
   void wireTypesStayAtTheEdge() {
     noClasses()
         .that()
         .resideOutsideOfPackages(
-            "io.noticedb.proto..",
-            "io.noticedb.client",
-            "io.noticedb.backup",
-            "io.noticedb.replication",
-            "io.noticedb.*.service",
-            "io.noticedb.tc.remote")
+            packages(
+                "proto",
+                "rpc",
+                "client",
+                "backup",
+                "replication",
+                "server.grpc",
+                "server.dc",
+                "server.monitoring"))
         .should()
         .dependOnClassesThat()
         .resideInAnyPackage("com.google.protobuf..", "io.grpc..", "io.noticedb.proto..v1")
@@ -81,23 +133,15 @@ class LayeringTest {
   void onlyReplicationKnowsRatis() {
     noClasses()
         .that()
-        .resideOutsideOfPackage("io.noticedb.replication")
+        .resideOutsideOfPackages(packages("replication"))
         .should()
         .dependOnClassesThat()
         .resideInAPackage("org.apache.ratis..")
         .check(PRODUCT);
   }
 
-  @Test
-  void theEnginesKnowNothingOfTheNetwork() {
-    noClasses()
-        .that()
-        .resideInAnyPackage("io.noticedb.tc..", "io.noticedb.dc..", "io.noticedb.embedded..")
-        .and()
-        .resideOutsideOfPackages("..service", "..remote")
-        .should()
-        .dependOnClassesThat()
-        .resideInAnyPackage("io.noticedb.proto..", "io.noticedb.*.service", "io.noticedb.tc.remote")
-        .check(PRODUCT);
+  /** Patterns for these packages and those below them. */
+  private static String[] packages(String... names) {
+    return Stream.of(names).map(name -> "io.noticedb." + name + "..").toArray(String[]::new);
   }
 }
