@@ -26,11 +26,27 @@ jdks() {
   } | uniq
 }
 
-# Takes a directory to make, and unpacks there the archive that 'mvn package' built.
+# Makes $cache, a local repository for 'maven' that shares the usual one's downloads, but not its io.noticedb.
+use_scratch_repository() {
+  local group name
+  cache=$scratch/cache
+  mkdir -p "$cache/io"
+  for group in ~/.m2/repository/* ~/.m2/repository/io/*; do
+    name=${group#~/.m2/repository/}
+    [[ ! -d $group || $name == io || $name == io/noticedb ]] || ln -s "$group" "$cache/$name"
+  done
+}
+
+maven() {
+  timeout 600 mvn -B -q -Dmaven.repo.local="$cache" "$@"
+}
+
+# Takes a directory to make, and unpacks there the archive that 'mvn package' built in tools/dist, or in $2.
 unpack() {
-  local archives=(tools/dist/target/noticedb-*.tar.gz)
+  local target=${2:-tools/dist}/target
+  local archives=("$target"/noticedb-*.tar.gz)
   [[ ${#archives[@]} == 1 && -f ${archives[0]} ]] ||
-    { echo "$check: tools/dist/target should hold one archive; run 'mvn clean package'" >&2 && exit 1; }
+    { echo "$check: $target should hold one archive; run 'mvn clean package'" >&2 && exit 1; }
   mkdir "$1"
   tar -xzf "${archives[0]}" -C "$1" --strip-components=1
 }
