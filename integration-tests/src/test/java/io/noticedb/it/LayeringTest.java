@@ -92,7 +92,10 @@ class LayeringTest {
             .collect(groupingBy(JavaClass::getPackageName, counting()));
     files.remove("io.noticedb.api");
 
-    assertThat(files.entrySet()).isNotEmpty().noneMatch(each -> each.getValue() > MOST_FILES);
+    assertThat(files.entrySet())
+        .isNotEmpty()
+        .filteredOn(each -> each.getValue() > MOST_FILES)
+        .isEmpty();
   }
 
   @Test

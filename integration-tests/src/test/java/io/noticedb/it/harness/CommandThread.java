@@ -32,7 +32,7 @@ final class CommandThread extends Process {
               var errors = new PrintStream(err.toFile(), UTF_8)) {
             exitCode.complete(
                 Main.run(
-                    new Invocation(environment, folder, input, output, errors, stop::thenRun),
+                    new Invocation(environment, folder, input, output, errors, this::onStop),
                     arguments));
           } catch (IOException e) {
             exitCode.completeExceptionally(e);
@@ -41,6 +41,10 @@ final class CommandThread extends Process {
     Thread thread = new Thread(command, "command");
     thread.setDaemon(true);
     thread.start();
+  }
+
+  private void onStop(Runnable action) {
+    var unused = stop.thenRun(action);
   }
 
   @Override
