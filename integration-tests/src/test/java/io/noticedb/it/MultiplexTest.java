@@ -56,7 +56,7 @@ import org.junit.jupiter.api.Test;
  * The multiplexed stream as a client in another language sees it. The server is in this process.
  */
 class MultiplexTest {
-  private static final ServerLimits HEADROOM = new ServerLimits(4 << 20);
+  private static final ServerLimits LIMITS = new ServerLimits(4 << 20);
 
   private final AtomicLong skippedNanos = new AtomicLong();
   private final AtomicBoolean dcAway = new AtomicBoolean(true);
@@ -79,7 +79,7 @@ class MultiplexTest {
           FailPoints.none());
   private final StoreServer server =
       new StoreServer(
-          Endpoint.open(Address.parse(Sandbox.ANY_PORT)), tc, HEADROOM, "serve", Map::of);
+          Endpoint.open(Address.parse(Sandbox.ANY_PORT)), tc, LIMITS, "serve", Map::of);
   private final Connection connection = new Connection(server.address(), 4 << 20);
   private BlockingClientCall<RequestBatch, ReplyBatch> stream;
 

@@ -145,7 +145,7 @@ class NullArgumentTest {
 
   private void sweep(Class<?> type, Map<Class<?>, Object> samples) throws Exception {
     if (Store.class.isAssignableFrom(type) && !samples.containsKey(type)) {
-      return; // The other kind of store has its own turn.
+      return; // The other kind of store is tested in its own run.
     }
     for (Executable member :
         Stream.concat(Stream.of(type.getMethods()), Stream.of(type.getConstructors())).toList()) {

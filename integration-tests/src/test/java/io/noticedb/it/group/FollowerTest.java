@@ -48,7 +48,7 @@ class FollowerTest {
   private static final UUID GROUP = new UUID(1, 2);
 
   /** An answer from memory comes in far less. */
-  private static final Duration SILENCE = Duration.ofMillis(500);
+  private static final Duration QUIET_TIME = Duration.ofMillis(500);
 
   @TempDir Path folder;
   private LocalGroup group;
@@ -234,8 +234,8 @@ class FollowerTest {
 
   private static void assertUnanswered(CompletableFuture<?>... replies) {
     await()
-        .during(SILENCE)
-        .atMost(SILENCE.multipliedBy(20))
+        .during(QUIET_TIME)
+        .atMost(QUIET_TIME.multipliedBy(20))
         .until(() -> !CompletableFuture.anyOf(replies).isDone());
   }
 

@@ -5,8 +5,8 @@ import static io.noticedb.it.harness.Fixtures.bytes;
 import static io.noticedb.it.harness.Stubs.assertStatus;
 import static io.noticedb.it.harness.Stubs.commitOf;
 import static io.noticedb.it.harness.Stubs.put;
-import static io.noticedb.it.overload.Crowd.DONE;
-import static io.noticedb.it.overload.Crowd.OVERLOADED;
+import static io.noticedb.it.overload.ConcurrentCallers.DONE;
+import static io.noticedb.it.overload.ConcurrentCallers.OVERLOADED;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -66,7 +66,7 @@ class OverloadTest {
     await()
         .atMost(Fixtures.PATIENCE)
         .until(() -> store.status().metrics().get("tc.transactions.open") == 0);
-    await().atMost(Fixtures.PATIENCE).until(() -> Crowd.outcome(this::useFully).equals(DONE));
+    await().atMost(Fixtures.PATIENCE).until(() -> ConcurrentCallers.outcome(this::useFully).equals(DONE));
   }
 
   private void useFully() {
@@ -87,7 +87,7 @@ class OverloadTest {
   @Test
   void tenTimesTheUsualCallersAreAllServed() throws Exception {
     Map<String, Integer> outcomes =
-        Crowd.run(
+        ConcurrentCallers.run(
             CALLERS,
             caller -> {
               for (int round = 0; round < 3; round++) {
@@ -109,7 +109,7 @@ class OverloadTest {
   void scansThatNobodyReadsAreRefusedAndOtherCallsGoOn() throws Exception {
     for (String prefix : List.of("small/", "large/")) {
       try (NoticeDbClient deaf = server.connect()) {
-        assertThat(Crowd.run(CALLERS / 2, caller -> deaf.scan(Scan.prefix(bytes(prefix)))))
+        assertThat(ConcurrentCallers.run(CALLERS / 2, caller -> deaf.scan(Scan.prefix(bytes(prefix)))))
             .containsOnlyKeys(DONE, OVERLOADED);
 
         assertThat(store.get(bytes("large/1"))).hasSameSizeAs(LARGEST_VALUE);
@@ -123,7 +123,7 @@ class OverloadTest {
   void transactionsThatNeverFinishAreRefusedAndSmallOnesGoOn() throws Exception {
     Queue<Transaction> open = new ConcurrentLinkedQueue<>();
     Map<String, Integer> outcomes =
-        Crowd.run(
+        ConcurrentCallers.run(
             CALLERS,
             caller -> {
               for (int i = 0; i < 10; i++) {
@@ -148,7 +148,7 @@ class OverloadTest {
     List<Stubs> clients = Stream.generate(() -> new Stubs(server.address())).limit(16).toList();
     try {
       Map<String, Integer> outcomes =
-          Crowd.run(
+          ConcurrentCallers.run(
               64,
               caller -> {
                 var commit =

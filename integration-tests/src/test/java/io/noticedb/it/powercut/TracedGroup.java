@@ -16,7 +16,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.apache.ratis.server.raftlog.segmented.LogHold;
 
-/** Takes a group through a founding, elections, rolls of segments, restarts and a truncation. */
+/** Takes a group through its bootstrap, elections, rolls of segments, restarts and a truncation. */
 final class TracedGroup {
   private TracedGroup() {}
 

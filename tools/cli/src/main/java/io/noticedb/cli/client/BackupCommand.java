@@ -42,7 +42,7 @@ public final class BackupCommand extends Subcommand {
   @Option(names = "--json", description = "Print the outcome as a JSON object.")
   boolean json;
 
-  @Mixin ConnectionOptions access = new ConnectionOptions();
+  @Mixin ConnectionOptions connection = new ConnectionOptions();
 
   @Override
   protected int run(Output out) {
@@ -50,7 +50,7 @@ public final class BackupCommand extends Subcommand {
     try (Progress progress = invocation().progress("Backing up", Progress.UNKNOWN)) {
       result =
           data == null
-              ? Download.run(access.servers(), access.credentials(), folder, full, progress)
+              ? Download.run(connection.servers(), connection.credentials(), folder, full, progress)
               : Download.fromLog(tcIn(data), folder, progress);
     }
     if (json) {

@@ -9,7 +9,7 @@ import picocli.CommandLine.Option;
 
 /** A subcommand that calls a server. */
 public abstract class ClientCommand extends Subcommand {
-  @Mixin public ConnectionOptions access = new ConnectionOptions();
+  @Mixin public ConnectionOptions connection = new ConnectionOptions();
 
   @Option(names = "--json", description = "Print one JSON object a line.")
   public boolean json;
@@ -19,7 +19,7 @@ public abstract class ClientCommand extends Subcommand {
 
   @Override
   protected final int run(Output out) {
-    try (NoticeDbClient client = access.connect()) {
+    try (NoticeDbClient client = connection.connect()) {
       return run(client, out);
     }
   }

@@ -39,7 +39,7 @@ public final class GroupCommand {
 
   /** Calls a running group, and prints its members. */
   abstract static class Online extends Subcommand {
-    @Mixin ConnectionOptions access = new ConnectionOptions();
+    @Mixin ConnectionOptions connection = new ConnectionOptions();
 
     @Option(names = "--json", description = "Print one JSON object a line.")
     boolean json;
@@ -49,7 +49,7 @@ public final class GroupCommand {
     @Override
     protected final int run(Output out) {
       List<GroupClient.Listing> members =
-          run(new GroupClient(access.servers(), access.credentials()));
+          run(new GroupClient(connection.servers(), connection.credentials()));
       if (json) {
         members.forEach(member -> out.json(toJson(member)));
       } else {

@@ -115,7 +115,7 @@ final class StatusSummary {
       share("read-hits", value("tc.cache.hits"), value("tc.cache.hits") + value("tc.cache.misses"));
       row("Read cache", "{tc.cache.bytes} of {tc.cache.budget-bytes}", "hits {read-hits}");
     }
-    // Each get that misses reads a page, but so do scans and upkeep.
+    // Each get that misses reads a page, but so do scans and maintenance.
     share("page-hits", Math.max(0, value("tc.gets") - value("dc.page-reads")), value("tc.gets"));
     if (metrics.containsKey("dc.page-reads")) {
       row(

@@ -65,7 +65,7 @@ final class StoreVerification {
       }
       verifyPages(dc);
       if (tc != null && problems.isEmpty()) {
-        Optional.ofNullable(Agreement.check(tc, number, dc)).ifPresent(problems::add);
+        Optional.ofNullable(ConsistencyCheck.check(tc, number, dc)).ifPresent(problems::add);
         out.line("TC and DC: compared the log with the tree");
       }
       if (lacksTc && dc.isPaired()) {

@@ -3,7 +3,7 @@ package io.noticedb.cli.server;
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.recovery.Alarm;
 
-/** Shows a server's alarms as one gauge for each kind, from which alerts and the page go on. */
+/** Exposes one gauge for each kind of alarm, which the alert rules and the status page read. */
 final class AlarmGauges {
   private AlarmGauges() {}
 

@@ -21,7 +21,7 @@ import java.util.regex.Pattern;
  * shell's scripts. Any word may be a token that is out of place, so no message shows one.
  */
 final class AuthFile {
-  private static final int MOST_LINES = 100_000;
+  private static final int MAX_LINES = 100_000;
 
   /** Finds the file's content given in place of its path, which no message may show. */
   private static final Pattern CONTENT = Pattern.compile("(?i)\\s(ro|rw|admin)(\\s|$)");
@@ -49,8 +49,8 @@ final class AuthFile {
     boolean empty = true;
     try {
       for (String line; (line = lines.next()) != null; ) {
-        if (lines.number() > MOST_LINES) {
-          throw new UsageException("an auth file has at most " + MOST_LINES + " lines");
+        if (lines.number() > MAX_LINES) {
+          throw new UsageException("an auth file has at most " + MAX_LINES + " lines");
         }
         List<String> words = Words.split(line);
         if (words.size() == 2 && HASH_AS_PREFIX.matcher(line).lookingAt()) {

@@ -19,7 +19,7 @@ import picocli.CommandLine.Option;
 /** What makes a server one replica of a group. */
 final class ReplicaOptions {
   private static final Logger LOG = LoggerFactory.getLogger(ReplicaOptions.class);
-  private static final int FEWEST_PEERS = 3;
+  private static final int MIN_PEERS = 3;
 
   @Option(
       names = "--node",
@@ -88,7 +88,7 @@ final class ReplicaOptions {
             .orElseThrow(
                 () ->
                     new UsageException("--peers does not list the --node; add its NAME=HOST:PORT"));
-    if (membership.members().size() < FEWEST_PEERS) {
+    if (membership.members().size() < MIN_PEERS) {
       throw new UsageException(
           "a group of fewer than three cannot lose a member; list three or five in --peers");
     }

@@ -29,7 +29,7 @@ import picocli.CommandLine.Option;
 /** A subcommand that listens until it is told to stop, or cannot go on. */
 public abstract class ServerCommand extends Subcommand {
   public static final Address STORE_ADDRESS = new Address("127.0.0.1", 7420);
-  private static final long LEAST_MEMORY_BYTES = 1 << 20;
+  private static final long MIN_MEMORY_BYTES = 1 << 20;
 
   @Option(
       names = "--listen",
@@ -155,7 +155,7 @@ public abstract class ServerCommand extends Subcommand {
 
   private void checkMemory() {
     long heapBytes = Runtime.getRuntime().maxMemory();
-    if (memoryBytes < LEAST_MEMORY_BYTES || memoryBytes >= heapBytes) {
+    if (memoryBytes < MIN_MEMORY_BYTES || memoryBytes >= heapBytes) {
       throw new UsageException(
           "--memory must be at least 1MiB and less than the heap of %sMiB; change it, or -Xmx in JAVA_OPTS"
               .formatted(heapBytes >> 20));

@@ -25,7 +25,7 @@ import picocli.CommandLine.Option;
 /** A server that offers a TC to clients, alone or as a replica. */
 abstract class StoreCommand extends ServerCommand {
   /** Leaves half of the time that a signal allows for closing the store. */
-  private static final Duration LONGEST_DRAIN = Duration.ofSeconds(30);
+  private static final Duration MAX_DRAIN = Duration.ofSeconds(30);
 
   @Option(
       names = "--sync",
@@ -50,7 +50,7 @@ abstract class StoreCommand extends ServerCommand {
       converter = TimeSpan.class,
       description = "How long open transactions may go on after SIGTERM, up to 30s. Default: 5s.")
   void setDrainTimeout(Duration time) {
-    if (time.compareTo(LONGEST_DRAIN) > 0) {
+    if (time.compareTo(MAX_DRAIN) > 0) {
       throw new UsageException("--drain-timeout is at most 30s; give less");
     }
     drainTimeout = time;

@@ -23,7 +23,7 @@ public final class TcCommand extends StoreCommand {
   /** Long enough to hear from a DC that is up, so that a wrong one is refused before "ready". */
   private static final Duration FIRST_ATTACH_WAIT = Duration.ofSeconds(2);
 
-  @Mixin DcAccess dc = new DcAccess();
+  @Mixin DcConnectionOptions dc = new DcConnectionOptions();
 
   @Option(names = "--data", paramLabel = "DIR", description = "The redo log's directory. Required.")
   @Nullable Path data;

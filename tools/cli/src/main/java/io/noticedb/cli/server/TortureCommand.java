@@ -28,7 +28,7 @@ import picocli.CommandLine.Option;
     description =
         "Crash, pause, stall and cut off a scratch store under load, and check every result.")
 public final class TortureCommand extends Subcommand {
-  private static final int MOST_DCS = 5;
+  private static final int MAX_DCS = 5;
 
   @Option(
       names = "--duration",
@@ -83,8 +83,8 @@ public final class TortureCommand extends Subcommand {
 
   @Override
   protected int run(Output out) {
-    if (dcs != null && (dcs < 0 || dcs > MOST_DCS)) {
-      throw new UsageException("--dcs takes 0 to %s, not %s".formatted(MOST_DCS, dcs));
+    if (dcs != null && (dcs < 0 || dcs > MAX_DCS)) {
+      throw new UsageException("--dcs takes 0 to %s, not %s".formatted(MAX_DCS, dcs));
     }
     if (replicas != 1 && replicas != 3 && replicas != 5) {
       throw new UsageException("--replicas takes 1, 3 or 5, not " + replicas);

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** Where a TC finds its DCs, and the credentials that it presents. */
-final class DcAccess {
+final class DcConnectionOptions {
   @Option(
       names = "--dc",
       paramLabel = "[KEY=]HOST:PORT",

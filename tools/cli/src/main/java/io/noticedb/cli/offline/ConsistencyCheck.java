@@ -14,7 +14,7 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** Checks that a DC holds what its TC's log says that it should. */
-final class Agreement {
+final class ConsistencyCheck {
   /** Bounds the memory of the check. Absent keys beyond this many are not followed up. */
   private static final long MAX_ABSENT_BYTES = 32 << 20;
 
@@ -29,7 +29,7 @@ final class Agreement {
   private long absentBytes;
   private @Nullable String problem;
 
-  private Agreement(DcFiles dc, KeyRange range) {
+  private ConsistencyCheck(DcFiles dc, KeyRange range) {
     this.range = range;
     this.dc = dc;
   }
@@ -45,10 +45,10 @@ final class Agreement {
       return "the DC has version %s, which the TC never gave out; restore both directories from one copy"
           .formatted(dc.checkpointVersion());
     }
-    Agreement agreement = new Agreement(dc, tc.layout().range(number));
-    tc.forEachChange(agreement::explainAbsence, agreement::compare);
-    agreement.absent.forEach((key, version) -> agreement.disagree(key, version));
-    return agreement.problem;
+    ConsistencyCheck check = new ConsistencyCheck(dc, tc.layout().range(number));
+    tc.forEachChange(check::explainAbsence, check::compare);
+    check.absent.forEach((key, version) -> check.disagree(key, version));
+    return check.problem;
   }
 
   private void explainAbsence(KeyRange deleted) {

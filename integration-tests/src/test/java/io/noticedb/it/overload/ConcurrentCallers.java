@@ -16,11 +16,11 @@ import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
 
 /** Callers who all go at once, each with a thread of its own. */
-final class Crowd {
+final class ConcurrentCallers {
   static final String DONE = "done";
   static final String OVERLOADED = Reason.OVERLOADED.name();
 
-  private Crowd() {}
+  private ConcurrentCallers() {}
 
   /** Runs each caller's work once, and counts the outcomes: {@link #DONE}, or why it failed. */
   static Map<String, Integer> run(int callers, IntConsumer work) throws Exception {
