@@ -99,7 +99,7 @@ class ConnectionFloodTest extends ProcessTest {
   }
 
   @Test
-  void aTcGetsThroughToACrowdedDc() throws IOException {
+  void aTcGetsThroughToAFloodedDc() throws IOException {
     Child dc = limitedTo(FEW, "dc", "--data", "dc");
     stayQuiet(dc.address(), FEW);
     Child tc = limitedTo(FEW, "tc", "--data", "tc", "--dc", dc.address());
@@ -115,7 +115,7 @@ class ConnectionFloodTest extends ProcessTest {
   }
 
   @Test
-  void aPeerGetsThroughToACrowdedReplica() throws IOException {
+  void aPeerGetsThroughToAFloodedReplica() throws IOException {
     Trio trio = new Trio(sandbox);
     Child first = limitedTo(FEW, "serve", "--data=a", "--node=a", "--peers=" + trio.peers("a"));
     String peerAddress = trio.member("a").substring("a=".length());

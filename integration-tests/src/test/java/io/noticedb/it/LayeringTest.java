@@ -21,7 +21,7 @@ import org.junit.jupiter.api.Test;
 
 /** Holds the modules and packages to their layout. */
 class LayeringTest {
-  private static final int MOST_FILES = 32;
+  private static final int MAX_FILES = 32;
 
   /** Generated code is left out, though its uses are seen. */
   private static final JavaClasses PRODUCT =
@@ -64,7 +64,7 @@ class LayeringTest {
       String[] allowed = ("concurrent " + module.getValue()).split(" ");
       layers = layers.whereLayer(module.getKey()).mayOnlyAccessLayers(allowed);
     }
-    layers.ensureAllClassesAreContainedInArchitecture().check(PRODUCT);
+    layers.ensureAllClassesAreContainedInArchitecture().as("modules follow MAY_USE").check(PRODUCT);
   }
 
   /** The package {@code proto.security} is public API, so it kept its name in {@code rpc}. */
@@ -94,7 +94,7 @@ class LayeringTest {
 
     assertThat(files.entrySet())
         .isNotEmpty()
-        .filteredOn(each -> each.getValue() > MOST_FILES)
+        .filteredOn(each -> each.getValue() > MAX_FILES)
         .isEmpty();
   }
 

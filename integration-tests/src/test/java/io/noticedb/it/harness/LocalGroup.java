@@ -61,7 +61,7 @@ public final class LocalGroup implements AutoCloseable {
     LogHold.prepare();
     this.folder = folder;
     List<String> free =
-        Stream.generate(Sandbox::freeAddress).distinct().limit(Trio.NAMES.size()).toList();
+        Stream.generate(Sandbox::freeAddress).limit(Trio.NAMES.size()).toList();
     peers =
         new Membership(
             Trio.NAMES.stream()

@@ -14,6 +14,7 @@ import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.awaitility.Awaitility;
+import org.awaitility.core.ConditionFactory;
 
 /** Three replicas, named a, b and c, that keep their addresses and directories across restarts. */
 public final class Trio {
@@ -96,13 +97,7 @@ public final class Trio {
   }
 
   public String address(String name) {
-    while (!addresses.containsKey(name)) {
-      String free = Sandbox.freeAddress();
-      if (!addresses.containsValue(free)) {
-        addresses.put(name, free);
-      }
-    }
-    return addresses.get(name);
+    return addresses.computeIfAbsent(name, unused -> Sandbox.freeAddress());
   }
 
   /** The three addresses, as --server takes them. */
@@ -160,7 +155,7 @@ public final class Trio {
     return running.keySet().stream().filter(name -> !name.equals(leader)).toList();
   }
 
-  public static org.awaitility.core.ConditionFactory patiently() {
+  public static ConditionFactory patiently() {
     return Awaitility.await().atMost(Fixtures.PATIENCE).pollInterval(Duration.ofMillis(200));
   }
 }

@@ -23,7 +23,7 @@ public final class GetCommand extends KeyCommand {
 
   @Override
   public void apply(TransactionScope scope, Output out) {
-    read(scope, entry -> print(entry, out));
+    read(scope, entry -> print(entry, keys.size() > 1, out));
   }
 
   @Override
@@ -51,14 +51,6 @@ public final class GetCommand extends KeyCommand {
       String others = absent.size() == 1 ? "" : " and %s more".formatted(absent.size() - 1);
       throw new CommandException(
           ExitCodes.NEGATIVE, "key " + Keys.describe(absent.get(0)) + others + " not found", null);
-    }
-  }
-
-  private void print(Entry entry, Output out) {
-    if (json) {
-      out.json(encoding.toJson(entry));
-    } else {
-      out.line(keys.size() == 1 ? encoding.show(entry.value()) : encoding.show(entry));
     }
   }
 }

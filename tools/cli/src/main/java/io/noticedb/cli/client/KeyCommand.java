@@ -1,5 +1,6 @@
 package io.noticedb.cli.client;
 
+import io.noticedb.api.Entry;
 import io.noticedb.cli.process.ExitCodes;
 import io.noticedb.cli.text.Encoding;
 import io.noticedb.cli.text.Output;
@@ -16,6 +17,15 @@ public abstract class KeyCommand extends ClientCommand {
   /** Runs it from the command line, where it has the output and the signals to itself. */
   void applyAlone(TransactionScope scope, Output out) {
     apply(scope, out);
+  }
+
+  /** JSON always includes the key. */
+  final void print(Entry entry, boolean withKey, Output out) {
+    if (json) {
+      out.json(encoding.toJson(entry));
+    } else {
+      out.line(withKey ? encoding.show(entry) : encoding.show(entry.value()));
+    }
   }
 
   @Override

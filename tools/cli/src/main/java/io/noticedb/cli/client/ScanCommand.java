@@ -1,7 +1,6 @@
 package io.noticedb.cli.client;
 
 import io.noticedb.api.Cursor;
-import io.noticedb.api.Entry;
 import io.noticedb.api.Scan;
 import io.noticedb.cli.process.UsageException;
 import io.noticedb.cli.text.Output;
@@ -29,18 +28,10 @@ public final class ScanCommand extends KeyCommand {
     try (Cursor cursor = scope.reads().scan(reverse ? scan.reverse() : scan)) {
       out.onProgress(() -> ScanOutput.showProgress(cursor));
       while (!Thread.currentThread().isInterrupted() && cursor.hasNext()) {
-        print(cursor.next(), out);
+        print(cursor.next(), true, out);
       }
     } finally {
       out.onProgress(() -> {});
-    }
-  }
-
-  private void print(Entry entry, Output out) {
-    if (json) {
-      out.json(encoding.toJson(entry));
-    } else {
-      out.line(encoding.show(entry));
     }
   }
 }
