@@ -1,4 +1,4 @@
-"""Reads the pods of the Kubernetes manifests, with the secrets that docs/deployment.md makes."""
+"""Reads the pods of the Kubernetes manifests, with the secrets that docs/operating/deploy.md makes."""
 
 import json
 from collections import defaultdict

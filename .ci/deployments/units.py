@@ -1,4 +1,4 @@
-"""Reads the systemd units, as docs/deployment.md installs them."""
+"""Reads the systemd units, as docs/operating/deploy.md installs them."""
 
 import re
 import shlex

@@ -9,7 +9,9 @@ import { fileURLToPath } from "node:url";
 import { ANY_PORT, eventually, group, noticedb, scratch, server, start } from "./sandbox.js";
 
 const path = (name) => fileURLToPath(new URL(`../../${name}`, import.meta.url));
-const docs = readFileSync(path("docs/monitoring.md"), "utf8");
+const docs = ["docs/reference/metrics.md", "docs/operating/alerts.md"]
+  .map((page) => readFileSync(path(page), "utf8"))
+  .join("\n");
 const dashboard = JSON.parse(readFileSync(path("deploy/monitoring/dashboard.json"), "utf8"));
 const queries = dashboard.panels
   .flatMap((panel) => panel.targets ?? [])

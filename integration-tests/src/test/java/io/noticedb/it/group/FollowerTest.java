@@ -258,7 +258,7 @@ class FollowerTest {
     return entry.build();
   }
 
-  /** An entry with one commit, which puts the key k. See docs/formats.md. */
+  /** An entry with one commit, which puts the key k. See docs/internals/formats.md. */
   private static LogEntryProto put(long term, long index, long afterVersion, char value) {
     ByteBuffer commit = ByteBuffer.allocate(18).put((byte) 1).putLong(afterVersion + 1);
     commit.put((byte) 2).putShort((short) 1).put((byte) 'k').putInt(1).put((byte) value);
