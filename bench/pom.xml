@@ -20,6 +20,26 @@
   <dependencies>
     <dependency>
       <groupId>io.noticedb</groupId>
+      <artifactId>api</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>spi</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>recovery</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>dc</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>tc</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
       <artifactId>client</artifactId>
     </dependency>
     <dependency>

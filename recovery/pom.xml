@@ -16,11 +16,11 @@
   <dependencies>
     <dependency>
       <groupId>io.noticedb</groupId>
-      <artifactId>spi</artifactId>
+      <artifactId>api</artifactId>
     </dependency>
     <dependency>
       <groupId>io.noticedb</groupId>
-      <artifactId>concurrent</artifactId>
+      <artifactId>spi</artifactId>
     </dependency>
     <dependency>
       <groupId>org.slf4j</groupId>

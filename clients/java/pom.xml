@@ -21,6 +21,10 @@
     </dependency>
     <dependency>
       <groupId>io.noticedb</groupId>
+      <artifactId>proto</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
       <artifactId>rpc</artifactId>
     </dependency>
   </dependencies>

@@ -21,6 +21,30 @@
   <dependencies>
     <dependency>
       <groupId>io.noticedb</groupId>
+      <artifactId>api</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>spi</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>proto</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>rpc</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>recovery</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>tc</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
       <artifactId>server</artifactId>
     </dependency>
     <dependency>

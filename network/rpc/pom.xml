@@ -17,11 +17,15 @@
   <dependencies>
     <dependency>
       <groupId>io.noticedb</groupId>
-      <artifactId>proto</artifactId>
+      <artifactId>concurrent</artifactId>
     </dependency>
     <dependency>
       <groupId>io.noticedb</groupId>
-      <artifactId>concurrent</artifactId>
+      <artifactId>api</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>proto</artifactId>
     </dependency>
   </dependencies>
 </project>

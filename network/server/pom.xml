@@ -17,7 +17,27 @@
   <dependencies>
     <dependency>
       <groupId>io.noticedb</groupId>
-      <artifactId>tc</artifactId>
+      <artifactId>concurrent</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>api</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>spi</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>proto</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>rpc</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>recovery</artifactId>
     </dependency>
     <dependency>
       <groupId>io.noticedb</groupId>
@@ -25,7 +45,7 @@
     </dependency>
     <dependency>
       <groupId>io.noticedb</groupId>
-      <artifactId>rpc</artifactId>
+      <artifactId>tc</artifactId>
     </dependency>
     <dependency>
       <groupId>com.google.code.gson</groupId>

@@ -17,11 +17,23 @@
   <dependencies>
     <dependency>
       <groupId>io.noticedb</groupId>
-      <artifactId>tc</artifactId>
+      <artifactId>api</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>spi</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>recovery</artifactId>
     </dependency>
     <dependency>
       <groupId>io.noticedb</groupId>
       <artifactId>dc</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>tc</artifactId>
     </dependency>
   </dependencies>
 </project>

@@ -17,7 +17,23 @@
   <dependencies>
     <dependency>
       <groupId>io.noticedb</groupId>
-      <artifactId>tc</artifactId>
+      <artifactId>api</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>spi</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>proto</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>rpc</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
+      <artifactId>recovery</artifactId>
     </dependency>
     <dependency>
       <groupId>io.noticedb</groupId>
@@ -25,7 +41,7 @@
     </dependency>
     <dependency>
       <groupId>io.noticedb</groupId>
-      <artifactId>rpc</artifactId>
+      <artifactId>tc</artifactId>
     </dependency>
     <dependency>
       <groupId>io.noticedb</groupId>
