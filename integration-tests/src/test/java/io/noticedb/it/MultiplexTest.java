@@ -78,8 +78,7 @@ class MultiplexTest {
           new MetricRegistry(),
           FailPoints.none());
   private final StoreServer server =
-      new StoreServer(
-          Endpoint.open(Address.parse(Sandbox.ANY_PORT)), tc, LIMITS, "serve", Map::of);
+      new StoreServer(Endpoint.open(Address.parse(Sandbox.ANY_PORT)), tc, LIMITS, "serve", Map::of);
   private final Connection connection = new Connection(server.address(), 4 << 20);
   private BlockingClientCall<RequestBatch, ReplyBatch> stream;
 

@@ -60,8 +60,7 @@ public final class LocalGroup implements AutoCloseable {
   public LocalGroup(Path folder) {
     LogHold.prepare();
     this.folder = folder;
-    List<String> free =
-        Stream.generate(Sandbox::freeAddress).limit(Trio.NAMES.size()).toList();
+    List<String> free = Stream.generate(Sandbox::freeAddress).limit(Trio.NAMES.size()).toList();
     peers =
         new Membership(
             Trio.NAMES.stream()

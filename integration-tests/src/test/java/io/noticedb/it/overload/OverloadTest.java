@@ -66,7 +66,9 @@ class OverloadTest {
     await()
         .atMost(Fixtures.PATIENCE)
         .until(() -> store.status().metrics().get("tc.transactions.open") == 0);
-    await().atMost(Fixtures.PATIENCE).until(() -> ConcurrentCallers.outcome(this::useFully).equals(DONE));
+    await()
+        .atMost(Fixtures.PATIENCE)
+        .until(() -> ConcurrentCallers.outcome(this::useFully).equals(DONE));
   }
 
   private void useFully() {
@@ -109,7 +111,8 @@ class OverloadTest {
   void scansThatNobodyReadsAreRefusedAndOtherCallsGoOn() throws Exception {
     for (String prefix : List.of("small/", "large/")) {
       try (NoticeDbClient deaf = server.connect()) {
-        assertThat(ConcurrentCallers.run(CALLERS / 2, caller -> deaf.scan(Scan.prefix(bytes(prefix)))))
+        assertThat(
+                ConcurrentCallers.run(CALLERS / 2, caller -> deaf.scan(Scan.prefix(bytes(prefix)))))
             .containsOnlyKeys(DONE, OVERLOADED);
 
         assertThat(store.get(bytes("large/1"))).hasSameSizeAs(LARGEST_VALUE);

@@ -23,7 +23,8 @@ public final class ShellCommand extends ClientCommand {
     try (TransactionScope scope = new TransactionScope(client)) {
       Interpreter interpreter = new Interpreter(scope, out, json, encoding.hex);
       if (invocation().isInteractive()) {
-        out.format("NoticeDB at %s. 'help' lists the commands; Ctrl-D leaves.", connection.servers());
+        out.format(
+            "NoticeDB at %s. 'help' lists the commands; Ctrl-D leaves.", connection.servers());
         out.flush();
         Completion completion = new Completion(interpreter.commands(), client, encoding.hex);
         new Prompt(invocation(), interpreter, scope, completion)
