@@ -11,8 +11,8 @@ import io.noticedb.api.Watch;
 import io.noticedb.spi.Write;
 import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.base.LeaderTerm;
+import io.noticedb.tc.log.LogTail;
 import io.noticedb.tc.log.LoggedCommit;
-import io.noticedb.tc.log.RedoLog;
 import io.noticedb.tc.log.WriteWindow;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -32,7 +32,7 @@ public final class LocalWatch implements Watch {
   private final Parts parts;
   private final @Nullable LeaderTerm tenure;
   private final KeyRange range;
-  private final RedoLog.Tail tail;
+  private final LogTail tail;
   private final Consumer<LocalWatch> onClose;
   private final Deque<Changes> ready = new ArrayDeque<>();
   private final Semaphore signals = new Semaphore(0);

@@ -3,6 +3,7 @@ package io.noticedb.tc;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.spi.Write;
+import io.noticedb.tc.log.LogTail;
 import io.noticedb.tc.log.LoggedCommit;
 import io.noticedb.tc.log.RedoLog;
 import java.util.ArrayDeque;
@@ -19,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 final class ReplayCheck {
   private final RedoLog log;
   private final Queue<LoggedCommit> readAhead = new ArrayDeque<>();
-  private RedoLog.@Nullable Tail tail;
+  private @Nullable LogTail tail;
   private long comparedVersion;
 
   ReplayCheck(RedoLog log) {
@@ -32,7 +33,7 @@ final class ReplayCheck {
    */
   boolean agrees(long afterVersion, List<LoggedCommit> commits, long lastVersion) {
     try {
-      RedoLog.Tail from = tail;
+      LogTail from = tail;
       // A seed may have come since the last call, and the log lacks the commits that it skipped.
       if (from == null
           || afterVersion != comparedVersion
@@ -44,7 +45,7 @@ final class ReplayCheck {
       comparedVersion = afterVersion;
       for (LoggedCommit commit : commits) {
         while (readAhead.isEmpty() && comparedVersion < lastVersion) {
-          from.read(lastVersion, readAhead::add);
+          from.read(lastVersion, write -> true, readAhead::add);
         }
         LoggedCommit held = readAhead.poll();
         if (held == null || !same(held, commit)) {

@@ -13,8 +13,8 @@ import io.noticedb.tc.base.StoreClock;
 import io.noticedb.tc.commit.CommitQueue;
 import io.noticedb.tc.log.BackupMarks;
 import io.noticedb.tc.log.CommitCodec;
+import io.noticedb.tc.log.InstalledSnapshot;
 import io.noticedb.tc.log.LoggedCommit;
-import io.noticedb.tc.log.SeedPoint;
 import io.noticedb.tc.log.VersionCeiling;
 import io.noticedb.tc.mvcc.ClearedRanges;
 import io.noticedb.tc.mvcc.Effects;
@@ -94,7 +94,7 @@ public final class Replica {
    */
   public static void prepareToLeave(DataDirectory home) {
     long lastVersion = TcFiles.lastVersionIn(home);
-    if (new SeedPoint(home).isAheadOf(lastVersion)) {
+    if (new InstalledSnapshot(home).isAheadOf(lastVersion)) {
       throw Reason.COMPONENT_MISMATCH.exception(
           home + " holds only a part of a copy of the store; choose another replica");
     }

@@ -7,7 +7,7 @@ import io.noticedb.tc.base.KeyLayout;
 import io.noticedb.tc.base.LeaderState;
 import io.noticedb.tc.commit.CommitQueue;
 import io.noticedb.tc.log.BackupMarks;
-import io.noticedb.tc.log.SeedPoint;
+import io.noticedb.tc.log.InstalledSnapshot;
 import io.noticedb.tc.mvcc.Effects;
 import io.noticedb.tc.ship.Shipper;
 import java.nio.ByteBuffer;
@@ -55,7 +55,7 @@ public final class SnapshotInstaller {
   private final Shipper shipper;
   private final BackupMarks marks;
   private final Supplier<LocalTransaction> snapshots;
-  private final SeedPoint point;
+  private final InstalledSnapshot point;
   private volatile boolean loading;
 
   SnapshotInstaller(

@@ -19,9 +19,9 @@ import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.log.BackupMarks;
 import io.noticedb.tc.log.CommitCodec;
 import io.noticedb.tc.log.CommitIds;
+import io.noticedb.tc.log.InstalledSnapshot;
 import io.noticedb.tc.log.LoggedCommit;
 import io.noticedb.tc.log.RestorePoint;
-import io.noticedb.tc.log.SeedPoint;
 import io.noticedb.tc.log.VersionCeiling;
 import io.noticedb.tc.log.VersionGaps;
 import io.noticedb.tc.route.DcRegistry;
@@ -41,7 +41,7 @@ public final class TcFiles implements AutoCloseable {
   private final String name;
   private final DcRegistry partners;
   private final long restoredVersion;
-  private final SeedPoint seedPoint;
+  private final InstalledSnapshot seedPoint;
   private final Map<Long, Long> backupMarks;
   private final SegmentedLog log;
   private final VersionGaps gaps = new VersionGaps();
@@ -52,7 +52,7 @@ public final class TcFiles implements AutoCloseable {
     this.name = "the redo log in " + home;
     this.partners = DcRegistry.read(home);
     this.restoredVersion = RestorePoint.read(home);
-    this.seedPoint = new SeedPoint(home);
+    this.seedPoint = new InstalledSnapshot(home);
     this.backupMarks = new BackupMarks(home).read();
     long unused =
         new VersionCeiling(home).get()

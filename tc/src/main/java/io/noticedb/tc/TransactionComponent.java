@@ -33,7 +33,6 @@ import io.noticedb.tc.commit.CommitQueue;
 import io.noticedb.tc.commit.Committer;
 import io.noticedb.tc.commit.GroupCommit;
 import io.noticedb.tc.log.BackupMarks;
-import io.noticedb.tc.log.LocalRedoLog;
 import io.noticedb.tc.log.RedoLog;
 import io.noticedb.tc.mvcc.VersionedWrite;
 import io.noticedb.tc.read.CommittedState;
@@ -134,7 +133,7 @@ public final class TransactionComponent implements Store {
       DcRegistry partners = DcRegistry.expect(home, layout);
       TcMetrics metrics = new TcMetrics(registry);
       Parts parts =
-          new Parts(new LocalRedoLog(home, options, metrics), layout, options, metrics, failPoints);
+          new Parts(new RedoLog(home, options, metrics), layout, options, metrics, failPoints);
       TransactionComponent tc = new TransactionComponent(home, parts, partners, dcs);
       tc.start();
       return tc;

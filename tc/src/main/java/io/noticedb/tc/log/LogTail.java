@@ -10,8 +10,11 @@ import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import java.util.function.Predicate;
 
-/** Follows a {@link LocalRedoLog} by position, while it is appended to and truncated. */
-final class LogTail implements RedoLog.Tail {
+/**
+ * Reads the commits of a {@link RedoLog} in order as they become safe, while the log is appended to
+ * and truncated. One thread may call at a time.
+ */
+public final class LogTail {
   private static final int READ_BYTES = 64 << 10;
 
   private final SegmentedLog log;
@@ -35,7 +38,7 @@ final class LogTail implements RedoLog.Tail {
             .formatted(afterVersion));
   }
 
-  @Override
+  /** Passes on some of the next commits, perhaps none, with only their wanted writes. */
   public void read(long throughVersion, Predicate<Write> wanted, Consumer<LoggedCommit> reader) {
     try {
       log.readFrames(

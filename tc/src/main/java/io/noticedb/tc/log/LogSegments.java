@@ -11,7 +11,7 @@ import java.util.function.Consumer;
  * Finds commits in the redo log's segments, by the first version in each. Any thread may call, and
  * holds this object's lock to keep segments from being deleted.
  */
-final class SegmentVersions {
+final class LogSegments {
   private final SegmentedLog log;
   private final String name;
 
@@ -19,7 +19,7 @@ final class SegmentVersions {
   private final Map<Long, Long> firstVersions = new ConcurrentHashMap<>();
 
   /** The name is the log's, for messages. */
-  SegmentVersions(SegmentedLog log, String name) {
+  LogSegments(SegmentedLog log, String name) {
     this.log = log;
     this.name = name;
   }

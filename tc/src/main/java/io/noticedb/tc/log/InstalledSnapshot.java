@@ -14,13 +14,13 @@ import java.util.UUID;
  * seed:  long version | long newest version shown | 16-byte public id
  * </pre>
  */
-public final class SeedPoint {
+public final class InstalledSnapshot {
   private final AtomicFile file;
   private volatile long version;
   private volatile long shownVersion;
   private volatile UUID publicId;
 
-  public SeedPoint(DataDirectory home) {
+  public InstalledSnapshot(DataDirectory home) {
     file = home.file("seed");
     publicId = UUID.nameUUIDFromBytes(home.id().toString().getBytes(UTF_8));
     file.read(
