@@ -6,8 +6,12 @@ import io.noticedb.recovery.Alarm.Kind;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.spi.DataComponent;
 import io.noticedb.spi.Problem;
+import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.TcOptions;
+import io.noticedb.tc.log.RedoLog;
+import io.noticedb.tc.mvcc.Snapshots;
 import io.noticedb.tc.route.DcLink;
+import io.noticedb.tc.route.DcLinks;
 import io.noticedb.tc.ship.Shipper;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -34,30 +38,42 @@ final class Alarms {
       Set.of(Kind.STORAGE_FAILED, Kind.DISK_STALLED, Kind.WORKER_FAILING);
 
   private final DataDirectory home;
-  private final Parts parts;
+  private final TcOptions options;
+  private final Health health;
+  private final Snapshots snapshots;
+  private final RedoLog log;
+  private final DcLinks links;
   private final Shipper shipper;
-  private final BackgroundTasks chores;
+  private final BackgroundTasks tasks;
   private final List<? extends DataComponent> dcs;
 
   Alarms(
       DataDirectory home,
-      Parts parts,
+      TcOptions options,
+      Health health,
+      Snapshots snapshots,
+      RedoLog log,
+      DcLinks links,
       Shipper shipper,
-      BackgroundTasks chores,
+      BackgroundTasks tasks,
       List<? extends DataComponent> dcs) {
     this.home = home;
-    this.parts = parts;
+    this.options = options;
+    this.health = health;
+    this.snapshots = snapshots;
+    this.log = log;
+    this.links = links;
     this.shipper = shipper;
-    this.chores = chores;
-    this.dcs = List.copyOf(dcs);
+    this.tasks = tasks;
+    this.dcs = dcs;
   }
 
   /** Causes come before their effects. */
   List<Alarm> current() {
-    List<Alarm> alarms = new ArrayList<>(chores.alarms());
-    parts.health.alarm().ifPresent(alarms::add);
+    List<Alarm> alarms = new ArrayList<>(tasks.alarms());
+    health.alarm().ifPresent(alarms::add);
     home.stall(Alarm.STALL).ifPresent(alarms::add);
-    if (parts.log.isShortOfSpace()) {
+    if (log.isShortOfSpace()) {
       alarms.add(diskShort("the TC"));
     }
     for (DataComponent dc : dcs) {
@@ -65,7 +81,7 @@ final class Alarms {
         local.alarms().stream().filter(it -> UNREPORTED.contains(it.kind())).forEach(alarms::add);
       }
     }
-    for (DcLink link : parts.links.each) {
+    for (DcLink link : links.each) {
       connection(link).ifPresent(alarms::add);
       if (link.shortOfSpace) {
         alarms.add(diskShort(link.toString()));
@@ -111,7 +127,7 @@ final class Alarms {
   /** What the DCs last said. A reply has room for only so many ranges of keys. */
   private Stream<Alarm> reported() {
     List<Alarm> all = new ArrayList<>();
-    for (DcLink link : parts.links.each) {
+    for (DcLink link : links.each) {
       link.progress.problems().forEach(problem -> all.add(describe(link, problem)));
     }
     return Stream.concat(
@@ -127,17 +143,14 @@ final class Alarms {
   }
 
   private void addLimits(List<Alarm> alarms) {
-    TcOptions options = parts.options;
-    if (parts.table.bytes() >= options.versionTableBytes()
-        && parts.timetable.sinceLastFilled().compareTo(LONGEST_FULL_TABLE) >= 0
-        && shipper.blockedFor().compareTo(LONGEST_FULL_TABLE) >= 0) {
+    if (shipper.hasBeenFullFor(LONGEST_FULL_TABLE)) {
       alarms.add(
           new Alarm(
               Kind.VERSION_TABLE_FULL,
               "all writes are refused, as the %s bytes kept for commits that wait for a DC are full"
                   .formatted(options.versionTableBytes())));
     }
-    if (parts.snapshots.count() >= options.maxOpenTransactions()) {
+    if (snapshots.count() >= options.maxOpenTransactions()) {
       alarms.add(
           new Alarm(
               Kind.TRANSACTIONS_FULL,

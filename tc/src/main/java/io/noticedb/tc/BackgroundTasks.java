@@ -4,11 +4,14 @@ import io.noticedb.recovery.Activity;
 import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.Worker;
 import io.noticedb.tc.base.Burst;
+import io.noticedb.tc.base.StoreClock;
+import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.base.TcStatus;
 import io.noticedb.tc.commit.CommitQueue;
-import io.noticedb.tc.commit.Committer;
 import io.noticedb.tc.commit.Reaper;
 import io.noticedb.tc.log.RedoLog;
+import io.noticedb.tc.mvcc.Snapshots;
+import io.noticedb.tc.route.DcLinks;
 import io.noticedb.tc.ship.Shipper;
 import java.time.Duration;
 import java.util.List;
@@ -17,33 +20,62 @@ import java.util.stream.Stream;
 
 /** Runs the TC's background work: on threads, or in a simulation one step at a time. */
 final class BackgroundTasks {
-  private final Parts parts;
+
+  private final TcOptions options;
+  private final StoreClock clock;
+  private final Snapshots snapshots;
+  private final RedoLog log;
+  private final DcLinks links;
   private final CommitQueue commits;
   private final Shipper shipper;
   private final Reaper reaper;
+  private final Watches watches;
+  private final Worker logWorker;
+  private final Worker shipWorker;
+  private final Activity activity;
   private final Worker housekeeper;
 
-  BackgroundTasks(Parts parts, CommitQueue commits, Committer committer, Shipper shipper) {
-    this.parts = parts;
-    this.housekeeper = new Worker("tc-housekeeper", Duration.ofMillis(100), parts.activity);
+  BackgroundTasks(
+      TcOptions options,
+      StoreClock clock,
+      Snapshots snapshots,
+      RedoLog log,
+      DcLinks links,
+      CommitQueue commits,
+      Shipper shipper,
+      Reaper reaper,
+      Watches watches,
+      Worker logWorker,
+      Worker shipWorker,
+      Activity activity) {
+    this.options = options;
+    this.clock = clock;
+    this.snapshots = snapshots;
+    this.log = log;
+    this.links = links;
     this.commits = commits;
     this.shipper = shipper;
-    this.reaper = new Reaper(parts, committer);
+    this.reaper = reaper;
+    this.watches = watches;
+    this.logWorker = logWorker;
+    this.shipWorker = shipWorker;
+    this.activity = activity;
+    this.housekeeper = new Worker("tc-housekeeper", Duration.ofMillis(100), activity);
   }
 
   void start() {
-    if (parts.options.background()) {
-      parts.links.startShipper(
+    if (options.background()) {
+      links.startShipper(
           () -> {
             shipper.step();
             reaper.step();
             if (shipper.isBehind() || reaper.isDueWithin(Activity.IDLE_PERIOD)) {
-              parts.activity.note();
+              activity.note();
             }
           });
-      parts.logWorker.start(() -> Burst.run(commits::leadIfNeeded));
+      logWorker.start(() -> Burst.run(commits::leadIfNeeded));
       housekeeper.start(this::keepHouse);
-      parts.watches.start();
+      watches.start();
     }
   }
 
@@ -60,34 +92,30 @@ final class BackgroundTasks {
   }
 
   List<Alarm> alarms() {
-    return Stream.of(
-            parts.logWorker.alarm(),
-            parts.shipWorker.alarm(),
-            housekeeper.alarm(),
-            parts.watches.alarm())
+    return Stream.of(logWorker.alarm(), shipWorker.alarm(), housekeeper.alarm(), watches.alarm())
         .flatMap(Optional::stream)
         .toList();
   }
 
   /** Ends the threads, and brings a reachable DC up to date. */
   void finish() {
-    if (!parts.options.background()) {
+    if (!options.background()) {
       shipper.finish();
       return;
     }
-    Duration patience = parts.options.timeout();
-    parts.logWorker.stop(patience);
+    Duration patience = options.timeout();
+    logWorker.stop(patience);
     housekeeper.stop(patience);
-    parts.watches.stop(patience);
-    boolean connecting = parts.links.worst().state() == TcStatus.DcState.CONNECTING;
-    parts.shipWorker.stopAfter(shipper::finish, connecting ? Duration.ZERO : patience);
+    watches.stop(patience);
+    boolean connecting = links.worst().state() == TcStatus.DcState.CONNECTING;
+    shipWorker.stopAfter(shipper::finish, connecting ? Duration.ZERO : patience);
   }
 
   private void keepHouse() {
-    parts.snapshots.expireAbandoned();
-    parts.tendLog(RedoLog::maintain);
-    if (reaper.hasWorkAhead() && parts.clock.tend()) {
-      parts.activity.note();
+    snapshots.expireAbandoned();
+    log.maintain();
+    if (reaper.hasWorkAhead() && clock.tend()) {
+      activity.note();
     }
   }
 }

@@ -1,53 +1,109 @@
 package io.noticedb.tc;
 
 import io.noticedb.api.KeyRange;
+import io.noticedb.tc.base.LeaderState;
+import io.noticedb.tc.base.TcStatus;
+import io.noticedb.tc.log.LogRetention;
+import io.noticedb.tc.log.MetadataFiles;
+import io.noticedb.tc.log.RedoLog;
+import io.noticedb.tc.route.DcLinks;
 import java.time.Duration;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
-/** What a backup takes from a TC. Any thread may call. */
-public final class BackupAccess {
-  private final TransactionComponent tc;
-  private final BackupReads reads;
+/**
+ * What a backup needs of a TC. Any thread may call. These methods may change in any release.
+ *
+ * <p>A client's backup needs the leader, and ends with its term. The copy that a replica sends as a
+ * snapshot shows what has been applied, expired records too, whether or not that replica leads. It
+ * gets no mark.
+ */
+public final class BackupAccess implements BackupReads {
+  private final LeaderState leadership;
+  private final MetadataFiles metadata;
+  private final RedoLog log;
+  private final LogRetention retention;
+  private final DcLinks links;
+  private final Watches watches;
+  private final ServerAccess server;
+  private final boolean forClient;
 
-  BackupAccess(TransactionComponent tc, BackupReads reads) {
-    this.tc = tc;
-    this.reads = reads;
+  BackupAccess(
+      LeaderState leadership,
+      MetadataFiles metadata,
+      RedoLog log,
+      LogRetention retention,
+      DcLinks links,
+      Watches watches,
+      ServerAccess server,
+      boolean forClient) {
+    this.leadership = leadership;
+    this.metadata = metadata;
+    this.log = log;
+    this.retention = retention;
+    this.links = links;
+    this.watches = watches;
+    this.server = server;
+    this.forClient = forClient;
   }
 
-  public LocalTransaction snapshot(Duration timeout) {
-    return reads.snapshot(timeout);
-  }
-
-  public LocalWatch commitsAfter(@Nullable Long afterVersion) {
-    return reads.commitsAfter(afterVersion);
-  }
-
-  public long markAt(long version) {
-    return reads.markAt(version);
-  }
-
-  public boolean hasBackup(long version, long mark) {
-    return tc.lineage().hasBackup(version, mark);
-  }
-
+  /** Tells this store from all others. */
   public UUID publicId() {
-    return tc.lineage().publicId();
+    return metadata.installed.publicId();
+  }
+
+  /** A read-only transaction. Waits for the first handshake up to {@code timeout}. */
+  @Override
+  public LocalTransaction snapshot(Duration timeout) {
+    return server.beginReserved(forClient, timeout);
+  }
+
+  /** Watches all keys, from now if {@code afterVersion} is null. */
+  @Override
+  public LocalWatch commitsAfter(@Nullable Long afterVersion) {
+    return watches.openReserved(afterVersion, forClient ? leadership.require() : null);
+  }
+
+  /**
+   * Lets watches start after this version, if they still can, until the result is run once. Only a
+   * full disk overrides that.
+   */
+  public Runnable keepLogAfter(long version) {
+    return retention.hold(version);
   }
 
   public long durableVersion() {
-    return tc.status().durableVersion();
+    return log.durableVersion();
   }
 
-  public Runnable keepLogAfter(long version) {
-    return tc.keepLogAfter(version);
+  /** Returns the mark of a backup that ends at a durable version, once that is durable too. */
+  @Override
+  public long markAt(long version) {
+    if (!forClient) {
+      return 0;
+    }
+    long mark = metadata.marks.markAt(version);
+    leadership.require().shareMark(version, mark);
+    return mark;
   }
 
+  /** Whether a backup of this store ended at that version, with that mark. */
+  public boolean hasBackup(long version, long mark) {
+    return metadata.marks.has(version, mark);
+  }
+
+  /** Whether some DC can be read, as far as is known. */
   public boolean isAttached() {
-    return tc.isAttached();
+    return links.isAnyAttached();
   }
 
+  /** The keys of the first refused DC in a range. Null if there is none, or no DC can be read. */
   public @Nullable KeyRange firstLostRangeIn(KeyRange keys) {
-    return tc.firstLostRangeIn(keys);
+    return links.each.stream()
+        .filter(link -> link.state() == TcStatus.DcState.REFUSED && isAttached())
+        .map(link -> link.range)
+        .filter(range -> !range.intersect(keys).isEmpty())
+        .findFirst()
+        .orElse(null);
   }
 }

@@ -13,9 +13,11 @@ import io.noticedb.spi.CachedRead;
 import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.base.Futures;
+import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.LeaderState;
 import io.noticedb.tc.base.LeaderTerm;
 import io.noticedb.tc.base.StoreClock;
+import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.commit.CommitRequest;
 import io.noticedb.tc.commit.Committer;
 import io.noticedb.tc.mvcc.Snapshot;
@@ -35,37 +37,37 @@ import org.jspecify.annotations.Nullable;
  * validate. Until then it changes nothing that other transactions see.
  */
 public final class LocalTransaction implements Transaction {
-  private final Parts parts;
-  private final @Nullable LeaderTerm tenure;
+  private final TcOptions options;
+  private final Health health;
+  private final LeaderState leadership;
+  private final Snapshots snapshots;
   private final Committer committer;
+  private final @Nullable LeaderTerm tenure;
   private final Snapshot snapshot;
   private final TransactionView view;
   private volatile boolean ended;
 
   LocalTransaction(
-      Parts parts,
-      CommittedState state,
-      Committer committer,
-      @Nullable LeaderTerm tenure,
-      boolean readOnly) {
-    this(parts, state, committer, tenure, parts.snapshots.pin(), readOnly);
-  }
-
-  LocalTransaction(
-      Parts parts,
+      TcOptions options,
+      Health health,
+      LeaderState leadership,
+      Snapshots snapshots,
       CommittedState state,
       Committer committer,
       @Nullable LeaderTerm tenure,
       Snapshot snapshot,
       boolean readOnly) {
-    this.parts = parts;
-    this.tenure = tenure;
+    this.options = options;
+    this.health = health;
+    this.leadership = leadership;
+    this.snapshots = snapshots;
     this.committer = committer;
+    this.tenure = tenure;
     this.snapshot = snapshot;
     if (tenure == null) {
       snapshot.timeMillis = StoreClock.NO_TIME; // Only a leader may call a record expired.
     }
-    this.view = new TransactionView(parts, state, snapshot, readOnly);
+    this.view = new TransactionView(options, snapshots, state, snapshot, readOnly);
   }
 
   /** False once the transaction has begun to commit, has rolled back, or has expired. */
@@ -91,14 +93,14 @@ public final class LocalTransaction implements Transaction {
   @Override
   public byte @Nullable [] get(byte[] key) {
     requireNonNull(key, "key is null");
-    Entry entry = read(key, Deadline.onceWaiting(parts.options.timeout()));
+    Entry entry = read(key, Deadline.onceWaiting(options.timeout()));
     return entry == null ? null : entry.value();
   }
 
   @Override
   public @Nullable Entry getEntry(byte[] key) {
     requireNonNull(key, "key is null");
-    return read(key.clone(), Deadline.onceWaiting(parts.options.timeout()));
+    return read(key.clone(), Deadline.onceWaiting(options.timeout()));
   }
 
   /** As {@link #getEntry(byte[])}, waiting for the DC no longer than {@code timeout}. */
@@ -119,7 +121,7 @@ public final class LocalTransaction implements Transaction {
   public List<@Nullable Entry> getAll(List<byte[]> keys) {
     requireNonNull(keys, "keys is null");
     keys.forEach(each -> requireNonNull(each, "keys has a null element"));
-    return getAll(keys, parts.options.timeout());
+    return getAll(keys, options.timeout());
   }
 
   /** As {@link #getAll(List)}, waiting for the DC no longer than {@code timeout} in all. */
@@ -131,7 +133,7 @@ public final class LocalTransaction implements Transaction {
   @Override
   public Cursor scan(Scan scan) {
     requireNonNull(scan, "scan is null");
-    return scan(scan, parts.options.timeout());
+    return scan(scan, options.timeout());
   }
 
   /** As {@link #scan(Scan)}, with each fetch waiting for the DC no longer than {@code timeout}. */
@@ -192,11 +194,6 @@ public final class LocalTransaction implements Transaction {
     return commit(CommitNames.of(commitId));
   }
 
-  /** As {@link #commitAsync(CommitNames, Duration)}, with no names. */
-  public CompletableFuture<Long> commitAsync(Duration timeout) {
-    return commitAsync(CommitNames.NONE, timeout);
-  }
-
   /**
    * Commits, and waits only to fetch the operands of adds and conditions. The thread that wrote the
    * log completes the future, so its callbacks must be brief and must not wait for the store. Every
@@ -220,7 +217,7 @@ public final class LocalTransaction implements Transaction {
     Futures.whenDecided(
         decided,
         (version, failure) -> {
-          parts.snapshots.uncommitted.giveBack(reservedBytes);
+          snapshots.uncommitted.giveBack(reservedBytes);
           if (failure == null) {
             outcome.complete(versionToReport(version, names));
           } else {
@@ -234,7 +231,7 @@ public final class LocalTransaction implements Transaction {
   public void rollback() {
     if (!ended) {
       ended = true;
-      parts.snapshots.release(snapshot);
+      snapshots.release(snapshot);
     }
   }
 
@@ -263,18 +260,16 @@ public final class LocalTransaction implements Transaction {
     }
     long reservedBytes = snapshot.takeReserved(); // The writes may outlast the snapshot.
     try {
-      Deadline deadline = Deadline.onceWaiting(parts.options.timeout());
+      Deadline deadline = Deadline.onceWaiting(options.timeout());
       return versionToReport(committer.commit(toRequest(names, deadline)), names);
     } finally {
-      parts.snapshots.uncommitted.giveBack(reservedBytes);
+      snapshots.uncommitted.giveBack(reservedBytes);
     }
   }
 
   /** A transaction with nothing but conditions reports its read version, unless it is a repeat. */
   private long versionToReport(long decided, CommitNames names) {
-    return view.writes.hasMutations() || parts.log.ids().versionOf(names.ids()) != 0
-        ? decided
-        : readVersion();
+    return view.writes.hasMutations() || committer.isKnown(names) ? decided : readVersion();
   }
 
   /** Ends the transaction. */
@@ -287,12 +282,12 @@ public final class LocalTransaction implements Transaction {
   }
 
   private void checkOpen() {
-    parts.health.checkReadable();
+    health.checkReadable();
     if (ended) {
       throw Snapshots.ended();
     }
     snapshot.checkPinned();
-    if (parts.lead.hasEnded(tenure)) {
+    if (leadership.hasEnded(tenure)) {
       throw LeaderState.abortion();
     }
   }

@@ -2,9 +2,7 @@ package io.noticedb.tc;
 
 import static java.util.Objects.requireNonNull;
 
-import io.noticedb.api.Change;
 import io.noticedb.api.Changes;
-import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Watch;
@@ -29,7 +27,7 @@ import org.jspecify.annotations.Nullable;
 public final class LocalWatch implements Watch {
   private static final Duration MARK_PERIOD = Duration.ofMillis(500);
 
-  private final Parts parts;
+  private final Watches watches;
   private final @Nullable LeaderTerm tenure;
   private final KeyRange range;
   private final LogTail tail;
@@ -47,15 +45,16 @@ public final class LocalWatch implements Watch {
   private volatile Deadline nextMark = Deadline.after(MARK_PERIOD);
 
   LocalWatch(
-      Parts parts,
+      Watches watches,
       KeyRange range,
       long afterVersion,
+      LogTail tail,
       @Nullable LeaderTerm tenure,
       Consumer<LocalWatch> onClose) {
-    this.parts = parts;
+    this.watches = watches;
     this.tenure = tenure;
     this.range = range;
-    this.tail = parts.log.tail(afterVersion);
+    this.tail = tail;
     this.onClose = onClose;
     readVersion = afterVersion;
     ready.add(new Changes(afterVersion, List.of()));
@@ -84,7 +83,7 @@ public final class LocalWatch implements Watch {
       checkOpen();
       if (ready.isEmpty() && isBehind()) {
         tail.read(
-            deliverableVersion(),
+            watches.deliverableVersion(),
             write -> range.contains(write.key()) && window.test(write),
             this::take);
       }
@@ -112,33 +111,15 @@ public final class LocalWatch implements Watch {
   }
 
   private void take(LoggedCommit commit) {
-    List<Change> changes = new ArrayList<>();
-    for (KeyRange cleared : commit.clears()) {
-      if (!cleared.intersect(range).isEmpty()) {
-        changes.add(new Change.DeleteRange(cleared.intersect(range)));
-      }
-    }
-    for (Write write : commit.writes()) {
-      byte[] value = write.value();
-      changes.add(
-          value == null
-              ? new Change.Delete(write.key())
-              : new Change.Put(
-                  new Entry(write.key(), value, write.version(), write.expiresAtMillis())));
-    }
-    if (!changes.isEmpty()) {
-      ready.add(new Changes(commit.version(), changes));
+    Changes inRange = commit.changesIn(range);
+    if (!inRange.changes().isEmpty()) {
+      ready.add(inRange);
     }
     readVersion = commit.version();
   }
 
-  /** Safe, so that no crash takes it back, and visible, so that a read then finds it. */
-  private long deliverableVersion() {
-    return Math.min(parts.log.safeVersion(), parts.table.visible().version);
-  }
-
   private boolean isBehind() {
-    return readVersion < deliverableVersion();
+    return readVersion < watches.deliverableVersion();
   }
 
   private boolean isMarkDue() {
@@ -146,7 +127,7 @@ public final class LocalWatch implements Watch {
   }
 
   void signalIfReady() {
-    if (isBehind() || isMarkDue() || !parts.health.isReadable() || parts.lead.hasEnded(tenure)) {
+    if (isBehind() || isMarkDue() || watches.haveEnded(tenure)) {
       signal();
     }
   }
@@ -161,7 +142,7 @@ public final class LocalWatch implements Watch {
   /** False once the time is up. */
   private boolean awaitSignal(Deadline deadline) {
     if (isBehind()) {
-      parts.watches.wake();
+      watches.wake();
       return !deadline.hasPassed();
     }
     try {
@@ -175,10 +156,7 @@ public final class LocalWatch implements Watch {
   }
 
   private void checkOpen() {
-    parts.health.checkReadable();
-    if (parts.lead.hasEnded(tenure)) {
-      throw parts.lead.refusal();
-    }
+    watches.checkOpen(tenure);
     if (closed) {
       throw Reason.CLOSED.exception("the watch is closed; open another");
     }

@@ -3,6 +3,7 @@ package io.noticedb.tc;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.spi.Write;
+import io.noticedb.tc.log.InstalledSnapshot;
 import io.noticedb.tc.log.LogTail;
 import io.noticedb.tc.log.LoggedCommit;
 import io.noticedb.tc.log.RedoLog;
@@ -19,12 +20,14 @@ import org.jspecify.annotations.Nullable;
  */
 final class ReplayCheck {
   private final RedoLog log;
+  private final InstalledSnapshot installed;
   private final Queue<LoggedCommit> readAhead = new ArrayDeque<>();
   private @Nullable LogTail tail;
   private long comparedVersion;
 
-  ReplayCheck(RedoLog log) {
+  ReplayCheck(RedoLog log, InstalledSnapshot installed) {
     this.log = log;
+    this.installed = installed;
   }
 
   /**
@@ -35,9 +38,7 @@ final class ReplayCheck {
     try {
       LogTail from = tail;
       // A seed may have come since the last call, and the log lacks the commits that it skipped.
-      if (from == null
-          || afterVersion != comparedVersion
-          || afterVersion < log.seedPoint().version()) {
+      if (from == null || afterVersion != comparedVersion || afterVersion < installed.version()) {
         readAhead.clear();
         from = log.tail(afterVersion);
       }

@@ -4,24 +4,26 @@ import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.ResourceExhaustedException;
 import io.noticedb.recovery.Alarm;
+import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.format.AtomicFile;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.Payload;
-import io.noticedb.spi.Write;
+import io.noticedb.tc.base.Health;
+import io.noticedb.tc.base.LeaderState;
 import io.noticedb.tc.base.LeaderTerm;
 import io.noticedb.tc.base.StoreClock;
+import io.noticedb.tc.commit.Admission;
 import io.noticedb.tc.commit.CommitQueue;
-import io.noticedb.tc.log.BackupMarks;
 import io.noticedb.tc.log.CommitCodec;
 import io.noticedb.tc.log.InstalledSnapshot;
 import io.noticedb.tc.log.LoggedCommit;
+import io.noticedb.tc.log.MetadataFiles;
+import io.noticedb.tc.log.RedoLog;
 import io.noticedb.tc.log.VersionCeiling;
-import io.noticedb.tc.mvcc.ClearedRanges;
-import io.noticedb.tc.mvcc.Effects;
-import io.noticedb.tc.mvcc.VersionedWrite;
+import io.noticedb.tc.mvcc.VersionTable;
+import io.noticedb.tc.route.DcLinks;
 import io.noticedb.tc.ship.Shipper;
 import java.nio.ByteBuffer;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -48,31 +50,55 @@ public final class Replica {
   /** More versions than a group gives out while one of its members is away. */
   private static final long LEAP = 1L << 40;
 
-  private final TransactionComponent tc;
   private final DataDirectory home;
-  private final Parts parts;
+  private final FailPoints failPoints;
+  private final Health health;
+  private final LeaderState leadership;
+  private final MetadataFiles metadata;
+  private final VersionTable table;
+  private final RedoLog log;
+  private final DcLinks links;
+  private final Admission admission;
   private final CommitQueue commits;
   private final Shipper shipper;
+  private final Runnable publish;
+  private final Alarms alarms;
   private final SnapshotInstaller seeding;
-  private final BackupMarks marks;
+  private final BackupAccess backup;
   private final ReplayCheck replayCheck;
 
   Replica(
-      TransactionComponent tc,
       DataDirectory home,
-      Parts parts,
+      FailPoints failPoints,
+      Health health,
+      LeaderState leadership,
+      MetadataFiles metadata,
+      VersionTable table,
+      RedoLog log,
+      DcLinks links,
+      Admission admission,
       CommitQueue commits,
       Shipper shipper,
-      BackupMarks marks,
-      SnapshotInstaller seeding) {
-    this.tc = tc;
+      Runnable publish,
+      Alarms alarms,
+      SnapshotInstaller seeding,
+      BackupAccess backup) {
     this.home = home;
-    this.parts = parts;
+    this.failPoints = failPoints;
+    this.health = health;
+    this.leadership = leadership;
+    this.metadata = metadata;
+    this.table = table;
+    this.log = log;
+    this.links = links;
+    this.admission = admission;
     this.commits = commits;
     this.shipper = shipper;
-    this.marks = marks;
+    this.publish = publish;
+    this.alarms = alarms;
     this.seeding = seeding;
-    this.replayCheck = new ReplayCheck(parts.log);
+    this.backup = backup;
+    this.replayCheck = new ReplayCheck(log, metadata.installed);
   }
 
   /** The file in which the group keeps this directory's place. A TC with one cannot stand alone. */
@@ -102,20 +128,21 @@ public final class Replica {
     ceiling.raiseTo(Math.max(ceiling.get(), lastVersion) + LEAP);
   }
 
+  /** Reads the store for a snapshot that goes to another replica. */
   public BackupAccess forBackup() {
-    return new BackupAccess(tc, seeding.reads());
+    return backup;
   }
 
   public List<Alarm> alarms() {
-    return tc.alarms();
+    return alarms.current();
   }
 
   public boolean hasFailed() {
-    return tc.hasFailed();
+    return health.hasFailed();
   }
 
   public boolean areAllDcsAttached() {
-    return parts.links.worst().isAttached();
+    return links.worst().isAttached();
   }
 
   public AtomicFile file() {
@@ -124,55 +151,55 @@ public final class Replica {
 
   /** Has refusals name the leader's address, or none if this gives null. It must not block. */
   public void findLeaderWith(Supplier<@Nullable String> address) {
-    parts.lead.findLeaderWith(address);
+    leadership.findLeaderWith(address);
   }
 
   /** What a caller is told who needs the leader. */
   public NoticeDbException refusal() {
-    return parts.lead.refusal();
+    return leadership.refusal();
   }
 
   /** Call once every entry of the group's log has been applied. Waits for any round under way. */
   public void lead(LeaderTerm tenure) {
-    commits.alone(() -> parts.lead.begin(tenure));
+    commits.alone(() -> leadership.begin(tenure));
   }
 
   public boolean leadsIn(LeaderTerm tenure) {
-    return tenure.equals(parts.lead.current());
+    return tenure.equals(leadership.current());
   }
 
   /** Ends a tenure, and with it the open transactions and watches. Does not block. */
   public void stepDown(LeaderTerm tenure) {
-    parts.stepDown(tenure);
+    leadership.stepDown(tenure);
   }
 
   /** The newest commit that has been applied. */
   public long version() {
-    return parts.table.visible().version;
+    return table.visible().version;
   }
 
   /** Whether the directory holds any of a store, whole or in part. */
   public boolean hasData() {
-    return parts.log.seedPoint().newestInDcs(version()) > 0;
+    return metadata.installed.newestInDcs(version()) > 0;
   }
 
   /** The store's time, or a negative number while no key has had a time to live. */
   public long timeMillis() {
-    return parts.clock.now();
+    return metadata.clock.now();
   }
 
   /** Notes a time that is in the group's log. */
   public void reach(long timeMillis) {
     if (timeMillis != StoreClock.NO_TIME) {
-      parts.clock.advanceTo(timeMillis);
-      parts.lead.noteSharedTime(timeMillis);
+      metadata.clock.advanceTo(timeMillis);
+      leadership.noteSharedTime(timeMillis);
     }
   }
 
   /** Keeps the mark of a backup. False if the disk is full. */
   public boolean tryNoteMark(long version, long mark) {
     try {
-      marks.putAll(Map.of(version, mark));
+      metadata.marks.putAll(Map.of(version, mark));
       return true;
     } catch (ResourceExhaustedException diskFull) {
       return false;
@@ -210,42 +237,23 @@ public final class Replica {
           "the group's log goes on after version %s, and %s ends at %s; empty this replica's directory, and it catches up by itself"
               .formatted(afterVersion, home, version()));
     }
-    if (!parts.hasRoomForCommits()) {
-      parts.links.wakeShipper();
+    if (!admission.hasRoom()) {
+      links.wakeShipper();
       return false;
     }
-    parts.failPoints.pass(BEFORE_FOLLOWING);
+    failPoints.pass(BEFORE_FOLLOWING);
     try {
-      parts.log.copy(group).forEach(this::addToTable);
+      log.copy(group).forEach(commit -> commit.addTo(table));
     } catch (ResourceExhaustedException diskFull) {
       return false;
     }
-    parts.publish();
+    publish.run();
     return true;
-  }
-
-  private void addToTable(LoggedCommit commit) {
-    List<VersionedWrite> writes = new ArrayList<>(commit.writes().size());
-    long heapBytes = 0;
-    for (Write write : commit.writes()) {
-      VersionedWrite version =
-          new VersionedWrite(write.key(), write.value(), write.expiresAtMillis());
-      writes.add(version);
-      heapBytes += version.heapBytes();
-    }
-    long clearBytes =
-        ClearedRanges.heapBytes(
-            commit.clears().size(),
-            commit.clears().stream().mapToLong(ClearedRanges::boundBytes).sum());
-    parts.table.add(
-        commit.version(),
-        new Effects(commit.clears(), writes, commit.names()),
-        heapBytes + clearBytes);
   }
 
   /** The newest commit that this replica would keep without the group's log. */
   public long checkpointVersion() {
-    return Math.min(parts.links.progress().checkpointVersion(), parts.log.durableVersion());
+    return Math.min(links.progress().checkpointVersion(), log.durableVersion());
   }
 
   public void askForCheckpoint() {
@@ -254,7 +262,7 @@ public final class Replica {
 
   /** Makes the store's time durable, so that the group's log need not keep it. */
   public void saveTime() {
-    parts.clock.saveThrough(parts.clock.now());
+    metadata.clock.saveThrough(metadata.clock.now());
   }
 
   public SnapshotInstaller seeding() {

@@ -7,62 +7,158 @@ import io.noticedb.api.Mutation;
 import io.noticedb.spi.CachedRead;
 import io.noticedb.tc.base.CommitId;
 import io.noticedb.tc.base.CommitNames;
+import io.noticedb.tc.base.Deadline;
+import io.noticedb.tc.base.Health;
+import io.noticedb.tc.base.LeaderState;
+import io.noticedb.tc.base.LeaderTerm;
 import io.noticedb.tc.base.TcOptions;
+import io.noticedb.tc.commit.Committer;
+import io.noticedb.tc.log.CommitIds;
+import io.noticedb.tc.mvcc.Snapshot;
+import io.noticedb.tc.mvcc.Snapshots;
+import io.noticedb.tc.read.CommittedState;
+import io.noticedb.tc.route.DcLinks;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** What a server needs of a TC: calls with their own time-outs, and calls that never wait. */
+/**
+ * What a server needs of a TC beyond a {@link io.noticedb.api.Store}: calls that take their own
+ * time-outs, and calls that never wait. Any thread may call. These methods may change in any
+ * release.
+ */
 public final class ServerAccess {
-  private final TransactionComponent tc;
+  private final TcOptions options;
+  private final Health health;
+  private final LeaderState leadership;
+  private final Snapshots snapshots;
+  private final DcLinks links;
+  private final CommittedState state;
+  private final Committer committer;
+  private final Watches watches;
+  private final long restoredVersion;
 
-  ServerAccess(TransactionComponent tc) {
-    this.tc = tc;
-  }
-
-  public LocalTransaction begin(boolean readOnly, Duration timeout) {
-    return tc.begin(readOnly, timeout);
-  }
-
-  public @Nullable Entry getEntry(byte[] key, Duration timeout) {
-    return tc.getEntry(key, timeout);
-  }
-
-  public @Nullable CachedRead getCached(byte[] key) {
-    return tc.getAtHand(key);
-  }
-
-  public @Nullable CompletableFuture<?> prefetch(byte[] key, Duration timeout) {
-    return tc.prefetch(key, timeout);
-  }
-
-  public CompletableFuture<Long> commitAsync(
-      List<Mutation> mutations, List<Condition> conditions, CommitNames names, Duration timeout) {
-    return tc.commitAsync(mutations, conditions, names, timeout);
-  }
-
-  public long recall(List<CommitId> ids, long readVersion, Duration timeout) {
-    return tc.recall(ids, readVersion, timeout);
-  }
-
-  public LocalWatch watch(KeyRange range, @Nullable Long afterVersion, Duration timeout) {
-    return tc.watch(range, afterVersion, timeout);
+  ServerAccess(
+      TcOptions options,
+      Health health,
+      LeaderState leadership,
+      Snapshots snapshots,
+      DcLinks links,
+      CommittedState state,
+      Committer committer,
+      Watches watches,
+      long restoredVersion) {
+    this.options = options;
+    this.health = health;
+    this.leadership = leadership;
+    this.snapshots = snapshots;
+    this.links = links;
+    this.state = state;
+    this.committer = committer;
+    this.watches = watches;
+    this.restoredVersion = restoredVersion;
   }
 
   public TcOptions options() {
-    return tc.options();
+    return options;
   }
 
+  /** Whether some DC can be read, as far as is known. */
   public boolean isAttached() {
-    return tc.isAttached();
+    return links.isAnyAttached();
   }
 
+  /** Starts a transaction, waiting for the first handshake no longer than {@code timeout}. */
+  public LocalTransaction begin(boolean readOnly, Duration timeout) {
+    awaitHandshake(timeout);
+    return newTransaction(leadership.require(), snapshots.pin(), readOnly);
+  }
+
+  /** Reads a key's latest record, waiting for the DC no longer than {@code timeout}. */
+  public @Nullable Entry getEntry(byte[] key, Duration timeout) {
+    return state.getLatest(key.clone(), Deadline.after(timeout));
+  }
+
+  /**
+   * As {@link #getEntry}, for a thread that must not wait: null if the answer is not in memory. The
+   * entry has the given array as its key.
+   */
+  public @Nullable CachedRead getCached(byte[] key) {
+    return state.getLatestAtHand(key);
+  }
+
+  /**
+   * Reads a key with no thread waiting, so that it is likely to be cached once the future is done.
+   * Null if that cannot help. The store keeps the array.
+   */
+  public @Nullable CompletableFuture<?> prefetch(byte[] key, Duration timeout) {
+    return state.prefetch(key, timeout);
+  }
+
+  /**
+   * Commits without a transaction, in the way of {@link LocalTransaction#commitAsync}. The store
+   * keeps the arrays.
+   *
+   * @param timeout how long the commit may wait for the first handshake, operands or memory
+   */
+  public CompletableFuture<Long> commitAsync(
+      List<Mutation> mutations, List<Condition> conditions, CommitNames names, Duration timeout) {
+    return committer.commitAsync(
+        names, () -> committer.blind(mutations, conditions, names, Deadline.after(timeout)));
+  }
+
+  /**
+   * What became of a commit that is no longer under way, of a transaction that began at {@code
+   * readVersion}.
+   *
+   * @return its version
+   * @throws io.noticedb.api.AbortedException if it was not applied
+   * @throws io.noticedb.api.CommitUnknownException if it is too old to tell
+   */
+  public long recall(List<CommitId> ids, long readVersion, Duration timeout) {
+    awaitHandshake(timeout);
+    return committer.recall(ids, readVersion);
+  }
+
+  /**
+   * Watches from now if {@code afterVersion} is null. Waits for the first handshake up to {@code
+   * timeout}.
+   */
+  public LocalWatch watch(KeyRange range, @Nullable Long afterVersion, Duration timeout) {
+    links.awaitHandshake(Deadline.after(timeout));
+    return watches.open(range, afterVersion, leadership.require());
+  }
+
+  /** The version at which the store began if it was restored from a backup, or else 0. */
   public long restoredVersion() {
-    return tc.lineage().restoredVersion();
+    return restoredVersion;
   }
 
+  /** Whether a commit that the store before a restore took may still be repeated. */
   public boolean wasJustRestored() {
-    return tc.lineage().wasJustRestored();
+    long ageMillis =
+        options.wallClock().getAsLong() - TimeUnit.MICROSECONDS.toMillis(restoredVersion);
+    return restoredVersion != 0
+        && ageMillis >= 0
+        && TimeUnit.MILLISECONDS.toNanos(ageMillis) < CommitIds.KEPT_NANOS;
+  }
+
+  /** A read-only transaction for a backup, which counts against no limit of the clients. */
+  LocalTransaction beginReserved(boolean asLeader, Duration timeout) {
+    awaitHandshake(timeout);
+    return newTransaction(asLeader ? leadership.require() : null, snapshots.pinReserved(), true);
+  }
+
+  private void awaitHandshake(Duration timeout) {
+    health.checkReadable();
+    links.awaitHandshake(Deadline.onceWaiting(timeout));
+  }
+
+  private LocalTransaction newTransaction(
+      @Nullable LeaderTerm tenure, Snapshot snapshot, boolean readOnly) {
+    return new LocalTransaction(
+        options, health, leadership, snapshots, state, committer, tenure, snapshot, readOnly);
   }
 }

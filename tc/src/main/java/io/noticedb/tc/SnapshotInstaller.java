@@ -1,22 +1,22 @@
 package io.noticedb.tc;
 
+import io.noticedb.recovery.FailPoints;
 import io.noticedb.spi.DcSession;
 import io.noticedb.tc.base.CommitNames;
-import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.base.KeyLayout;
 import io.noticedb.tc.base.LeaderState;
 import io.noticedb.tc.commit.CommitQueue;
-import io.noticedb.tc.log.BackupMarks;
-import io.noticedb.tc.log.InstalledSnapshot;
+import io.noticedb.tc.log.MetadataFiles;
+import io.noticedb.tc.log.RedoLog;
 import io.noticedb.tc.mvcc.Effects;
+import io.noticedb.tc.mvcc.Snapshots;
+import io.noticedb.tc.mvcc.VersionTable;
+import io.noticedb.tc.read.CommittedState;
 import io.noticedb.tc.ship.Shipper;
 import java.nio.ByteBuffer;
-import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
-import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Brings a replica to a version of its leader's without the commits in between. One seed may be
@@ -50,48 +50,64 @@ public final class SnapshotInstaller {
     Heritage into(KeyLayout layout, List<DcSession> dcs);
   }
 
-  private final Parts parts;
+  private final FailPoints failPoints;
+  private final KeyLayout layout;
+  private final MetadataFiles metadata;
+  private final VersionTable table;
+  private final Snapshots snapshots;
+  private final RedoLog log;
+  private final CommittedState state;
   private final CommitQueue commits;
   private final Shipper shipper;
-  private final BackupMarks marks;
-  private final Supplier<LocalTransaction> snapshots;
-  private final InstalledSnapshot point;
+  private final Runnable publish;
+  private final BackupReads reads;
   private volatile boolean loading;
 
   SnapshotInstaller(
-      Parts parts,
+      FailPoints failPoints,
+      KeyLayout layout,
+      MetadataFiles metadata,
+      VersionTable table,
+      Snapshots snapshots,
+      RedoLog log,
+      CommittedState state,
       CommitQueue commits,
       Shipper shipper,
-      BackupMarks marks,
-      Supplier<LocalTransaction> snapshots) {
+      Runnable publish,
+      BackupReads reads) {
+    this.failPoints = failPoints;
+    this.layout = layout;
+    this.metadata = metadata;
+    this.table = table;
     this.snapshots = snapshots;
-    this.parts = parts;
+    this.log = log;
+    this.state = state;
     this.commits = commits;
     this.shipper = shipper;
-    this.marks = marks;
-    this.point = parts.log.seedPoint();
+    this.publish = publish;
+    this.reads = reads;
   }
 
   /** What goes with a seed that ends at a durable version. */
   public Heritage bequeath(long version) {
     return new Heritage(
         version,
-        parts.log.versionCeiling(),
-        parts.clock.now(),
-        point.publicId(),
-        marks.read(),
-        parts.log.ids().encode(version, parts.log.restoredVersion()));
+        metadata.ceiling.spentVersion(),
+        metadata.clock.now(),
+        metadata.installed.publicId(),
+        metadata.marks.read(),
+        metadata.ids.encode(version, metadata.restoredVersion));
   }
 
   /** Throws if a DC is away, or the load fails. Another seed may then follow. */
   public void receive(Load load) {
     commits.alone(() -> loading = true);
     try {
-      parts.snapshots.endAll(LeaderState::abortion);
+      snapshots.endAll(LeaderState::abortion);
       shipper.lendDcs(
           dcs -> {
-            Heritage heritage = load.into(parts.links.layout, dcs);
-            parts.failPoints.pass(BEFORE_SWITCH);
+            Heritage heritage = load.into(layout, dcs);
+            failPoints.pass(BEFORE_SWITCH);
             commits.alone(() -> inherit(heritage));
           });
     } finally {
@@ -105,56 +121,34 @@ public final class SnapshotInstaller {
 
   /** Whether the DCs hold nothing that the log lacks, so that the store can be read. */
   public boolean isWhole() {
-    return !loading && !point.isAheadOf(parts.table.visible().version);
+    return !loading && !metadata.installed.isAheadOf(table.visible().version);
   }
 
   /** For a {@link Load}, before it gives the DCs anything of commits up to this version. */
   public void expect(long version) {
-    point.show(version);
+    metadata.installed.show(version);
   }
 
-  /**
-   * Reads what has been applied, expired records too, whether or not this replica leads. Its
-   * backups get no mark.
-   */
   public BackupReads reads() {
-    return new BackupReads() {
-      @Override
-      public LocalTransaction snapshot(Duration timeout) {
-        parts.links.awaitHandshake(Deadline.after(timeout));
-        return snapshots.get();
-      }
-
-      @Override
-      public LocalWatch commitsAfter(@Nullable Long afterVersion) {
-        return parts.watches.openReserved(afterVersion, null);
-      }
-
-      @Override
-      public long markAt(long version) {
-        return 0;
-      }
-    };
+    return reads;
   }
 
   private void inherit(Heritage heritage) {
     long version = heritage.version();
-    boolean jumps = version > parts.table.visible().version;
-    marks.putAll(heritage.backupMarks());
-    parts.clock.advanceTo(heritage.timeMillis());
-    parts.clock.saveThrough(heritage.timeMillis());
-    parts.log.raiseCeilingTo(heritage.versionCeiling());
+    boolean jumps = version > table.visible().version;
+    metadata.marks.putAll(heritage.backupMarks());
+    metadata.clock.advanceTo(heritage.timeMillis());
+    metadata.clock.saveThrough(heritage.timeMillis());
+    metadata.ceiling.raiseTo(heritage.versionCeiling());
     if (jumps) {
-      parts.log.ids().replaceWith(heritage.ids());
+      metadata.ids.replaceWith(heritage.ids());
     }
-    point.finish(jumps ? version : point.version(), heritage.publicId());
+    metadata.installed.finish(jumps ? version : metadata.installed.version(), heritage.publicId());
     if (jumps) {
-      if (parts.cache != null) {
-        parts.cache.forgetAll();
-      }
-      parts.log.skipTo(version);
-      parts.table.add(version, new Effects(List.of(), List.of(), CommitNames.NONE), 0);
-      parts.publish();
+      state.emptyCache();
+      log.skipTo(version);
+      table.add(version, new Effects(List.of(), List.of(), CommitNames.NONE), 0);
+      publish.run();
     }
   }
 }

@@ -6,13 +6,14 @@ import io.noticedb.api.Condition;
 import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
-import io.noticedb.api.Limits;
 import io.noticedb.api.Mutation;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
+import io.noticedb.recovery.Activity;
 import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.FailPoints;
+import io.noticedb.recovery.Worker;
 import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.format.Component;
@@ -25,23 +26,33 @@ import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.KeyLayout;
-import io.noticedb.tc.base.LeaderTerm;
+import io.noticedb.tc.base.LeaderState;
+import io.noticedb.tc.base.StoreClock;
 import io.noticedb.tc.base.TcMetrics;
 import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.base.TcStatus;
+import io.noticedb.tc.commit.Admission;
 import io.noticedb.tc.commit.CommitQueue;
 import io.noticedb.tc.commit.Committer;
 import io.noticedb.tc.commit.GroupCommit;
-import io.noticedb.tc.log.BackupMarks;
+import io.noticedb.tc.commit.Reaper;
+import io.noticedb.tc.commit.WriteThrottle;
+import io.noticedb.tc.log.LogRetention;
+import io.noticedb.tc.log.MetadataFiles;
 import io.noticedb.tc.log.RedoLog;
+import io.noticedb.tc.mvcc.Snapshots;
+import io.noticedb.tc.mvcc.VersionTable;
 import io.noticedb.tc.mvcc.VersionedWrite;
 import io.noticedb.tc.read.CommittedState;
 import io.noticedb.tc.route.DcLink;
+import io.noticedb.tc.route.DcLinks;
 import io.noticedb.tc.route.DcRegistry;
 import io.noticedb.tc.ship.DcFeed;
-import io.noticedb.tc.ship.Shipment;
 import io.noticedb.tc.ship.Shipper;
+import io.noticedb.tc.ship.ShippingPolicy;
+import io.noticedb.tc.ship.VersionGc;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -60,39 +71,183 @@ public final class TransactionComponent implements Store {
           GroupCommit.BEFORE_LOG,
           GroupCommit.BEFORE_ACKNOWLEDGE,
           Shipper.BEFORE_APPLY,
-          Shipment.BETWEEN_BATCHES,
+          DcFeed.BETWEEN_BATCHES,
           Shipper.AFTER_APPLY,
           DcFeed.DURING_REDO);
 
   private final DataDirectory home;
-  private final Lineage lineage;
-  private final Parts parts;
+  private final TcOptions options;
+  private final TcMetrics metrics;
+  private final Health health = new Health();
+  private final Activity activity = new Activity();
+  private final Worker logWorker = new Worker("tc-log", Duration.ofMillis(50), activity);
+  private final StoreClock clock;
+  private final RedoLog log;
+  private final VersionTable table;
+  private final Snapshots snapshots;
+  private final DcLinks links;
   private final CommittedState state;
   private final CommitQueue commits;
   private final Committer committer;
-  private final BackgroundTasks chores;
+  private final Shipper shipper;
+  private final Watches watches;
+  private final BackgroundTasks tasks;
   private final Alarms alarms;
+  private final ServerAccess server;
+  private final BackupAccess backup;
   private final Replica replica;
   private final Duration defaultTimeout;
-  private final ServerAccess server = new ServerAccess(this);
   private boolean closed;
 
+  /** Wires the parts, each from those before it. The few calls that go back are callbacks. */
   private TransactionComponent(
-      DataDirectory home, Parts parts, DcRegistry partners, List<? extends DataComponent> dcs) {
+      DataDirectory home,
+      KeyLayout layout,
+      List<? extends DataComponent> dcs,
+      TcOptions options,
+      TcMetrics metrics,
+      FailPoints failPoints) {
     this.home = home;
-    BackupMarks backupMarks = new BackupMarks(home);
-    Shipper shipper = new Shipper(parts, home.id(), partners, dcs, backupMarks);
-    this.lineage = new Lineage(parts, backupMarks);
-    this.parts = parts;
-    this.state = new CommittedState(parts);
-    this.commits = new CommitQueue(parts);
-    this.committer = new Committer(parts, state, commits);
-    this.chores = new BackgroundTasks(parts, commits, committer, shipper);
-    this.alarms = new Alarms(home, parts, shipper, chores, dcs);
-    SnapshotInstaller seeding =
-        new SnapshotInstaller(parts, commits, shipper, backupMarks, () -> beginReserved(null));
-    this.replica = new Replica(this, home, parts, commits, shipper, backupMarks, seeding);
-    this.defaultTimeout = parts.options.timeout();
+    this.options = options;
+    this.metrics = metrics;
+    defaultTimeout = options.timeout();
+    var leadership = new LeaderState(options.isReplica(), this::endWorkOfTerm);
+    var shipWorker = new Worker("tc-shipper", Duration.ofMillis(100), activity);
+
+    var registry = DcRegistry.expect(home, layout);
+    var metadata = new MetadataFiles(home, options);
+    clock = metadata.clock;
+    log = new RedoLog(home, metadata, options, metrics, health);
+    var retention = new LogRetention(home, options, metadata, log);
+
+    table = new VersionTable(log.durableVersion());
+    snapshots = new Snapshots(table, clock::now, options, metrics);
+    links = new DcLinks(layout, health, shipWorker, options.clock(), metrics);
+    state =
+        new CommittedState(options, metrics, health, leadership, clock, table, snapshots, links);
+
+    var gc = new VersionGc(options, metrics, table, snapshots, log);
+    var throttle = new WriteThrottle(table, options.clock());
+    var admission =
+        new Admission(options, metrics, health, leadership, table, links, throttle, gc::askForRoom);
+    var groupCommit =
+        new GroupCommit(
+            metrics,
+            failPoints,
+            health,
+            leadership,
+            metadata,
+            table,
+            log,
+            links,
+            admission,
+            this::publish);
+    commits =
+        new CommitQueue(
+            options, metrics, health, snapshots, log, admission, groupCommit, logWorker, activity);
+    committer =
+        new Committer(
+            options, health, leadership, metadata, table, snapshots, links, state, commits);
+    var reaper =
+        new Reaper(
+            options,
+            metrics,
+            health,
+            leadership,
+            clock,
+            table,
+            links,
+            committer,
+            ShippingPolicy.shipmentBytes(options));
+
+    List<DcFeed> feeds = new ArrayList<>();
+    for (DataComponent dc : dcs) {
+      feeds.add(
+          new DcFeed(
+              options,
+              metrics,
+              failPoints,
+              health,
+              clock,
+              log,
+              registry,
+              links,
+              throttle,
+              logWorker,
+              feeds.size(),
+              dc));
+    }
+    shipper =
+        new Shipper(
+            options,
+            metrics,
+            failPoints,
+            table,
+            snapshots,
+            log,
+            retention,
+            links,
+            state,
+            committer,
+            throttle,
+            gc,
+            logWorker,
+            feeds);
+
+    long restored = metadata.restoredVersion;
+    watches = new Watches(options, metrics, health, leadership, table, log, restored, activity);
+    tasks =
+        new BackgroundTasks(
+            options,
+            clock,
+            snapshots,
+            log,
+            links,
+            commits,
+            shipper,
+            reaper,
+            watches,
+            logWorker,
+            shipWorker,
+            activity);
+    alarms =
+        new Alarms(home, options, health, snapshots, log, links, shipper, tasks, List.copyOf(dcs));
+    server =
+        new ServerAccess(
+            options, health, leadership, snapshots, links, state, committer, watches, restored);
+    backup = new BackupAccess(leadership, metadata, log, retention, links, watches, server, true);
+    var source =
+        new BackupAccess(leadership, metadata, log, retention, links, watches, server, false);
+    var installer =
+        new SnapshotInstaller(
+            failPoints,
+            layout,
+            metadata,
+            table,
+            snapshots,
+            log,
+            state,
+            commits,
+            shipper,
+            this::publish,
+            source);
+    replica =
+        new Replica(
+            home,
+            failPoints,
+            health,
+            leadership,
+            metadata,
+            table,
+            log,
+            links,
+            admission,
+            commits,
+            shipper,
+            this::publish,
+            alarms,
+            installer,
+            source);
   }
 
   /**
@@ -126,95 +281,71 @@ public final class TransactionComponent implements Store {
       throw new IllegalArgumentException(dcs.size() + " DCs do not fit a layout of " + layout);
     }
     DataDirectory home = DataDirectory.claim(directory, Component.TC);
+    TcMetrics metrics = new TcMetrics(registry);
     try {
       if (!options.isReplica()) {
         Replica.checkStandsAlone(home);
       }
-      DcRegistry partners = DcRegistry.expect(home, layout);
-      TcMetrics metrics = new TcMetrics(registry);
-      Parts parts =
-          new Parts(new RedoLog(home, options, metrics), layout, options, metrics, failPoints);
-      TransactionComponent tc = new TransactionComponent(home, parts, partners, dcs);
-      tc.start();
+      TransactionComponent tc =
+          new TransactionComponent(home, layout, dcs, options, metrics, failPoints);
+      failPoints.forceBeforeHalt(tc.log::trySync);
+      tc.tasks.start();
       return tc;
     } catch (RuntimeException | Error e) {
+      metrics.removeGauges();
       Failures.closeAfter(e, home);
       throw e;
     }
   }
 
-  @Override
-  public LocalTransaction begin() {
-    return begin(false, defaultTimeout);
+  public ServerAccess forServer() {
+    return server;
   }
 
-  /** Starts a transaction, waiting for the first handshake no longer than {@code timeout}. */
-  public LocalTransaction begin(boolean readOnly, Duration timeout) {
-    parts.health.checkReadable();
-    parts.links.awaitHandshake(Deadline.onceWaiting(timeout));
-    return new LocalTransaction(parts, state, committer, parts.lead.require(), readOnly);
+  /** For a client's backup. */
+  public BackupAccess forBackup() {
+    return backup;
+  }
+
+  /** For the group of a TC that was opened {@linkplain TcOptions#asReplica as a replica}. */
+  public Replica replica() {
+    if (!options.isReplica()) {
+      throw new IllegalStateException("this TC stands alone");
+    }
+    return replica;
+  }
+
+  @Override
+  public LocalTransaction begin() {
+    return server.begin(false, defaultTimeout);
   }
 
   @Override
   public LocalTransaction beginReadOnly() {
-    return begin(true, defaultTimeout);
+    return server.begin(true, defaultTimeout);
   }
 
   @Override
   public byte @Nullable [] get(byte[] key) {
-    Entry entry = read(key, Deadline.onceWaiting(defaultTimeout));
+    Entry entry = state.getLatest(key, Deadline.onceWaiting(defaultTimeout));
     return entry == null ? null : entry.value();
   }
 
   @Override
   public @Nullable Entry getEntry(byte[] key) {
-    return read(key.clone(), Deadline.onceWaiting(defaultTimeout));
-  }
-
-  /** As {@link #getEntry(byte[])}, waiting for the DC no longer than {@code timeout}. */
-  public @Nullable Entry getEntry(byte[] key, Duration timeout) {
-    return read(key.clone(), Deadline.after(timeout));
-  }
-
-  /**
-   * As {@link #getEntry(byte[])}, for a thread that must not wait: null if the answer is not in
-   * memory. The entry has the given array as its key.
-   */
-  public @Nullable CachedRead getAtHand(byte[] key) {
-    parts.health.checkReadable();
-    Limits.checkKey(key);
-    return state.getLatestAtHand(key);
-  }
-
-  /**
-   * Brings a key into the read cache with no thread waiting, so that it is likely to be at hand
-   * once the future is done. Null if that cannot help. The store keeps the array.
-   */
-  public @Nullable CompletableFuture<?> prefetch(byte[] key, Duration timeout) {
-    Limits.checkKey(key);
-    return state.prefetch(key, timeout);
+    return state.getLatest(key.clone(), Deadline.onceWaiting(defaultTimeout));
   }
 
   @Override
   public List<@Nullable Entry> getAll(List<byte[]> keys) {
-    return getAll(keys, defaultTimeout);
-  }
-
-  /** As {@link #getAll(List)}, waiting for the DC no longer than {@code timeout}. */
-  public List<@Nullable Entry> getAll(List<byte[]> keys, Duration timeout) {
-    try (LocalTransaction snapshot = begin(true, timeout)) {
-      return snapshot.getAll(keys, timeout);
+    try (LocalTransaction snapshot = beginReadOnly()) {
+      return snapshot.getAll(keys, defaultTimeout);
     }
   }
 
   @Override
   public Cursor scan(Scan scan) {
-    return scan(scan, defaultTimeout);
-  }
-
-  /** As {@link #scan(Scan)}, with each fetch waiting for the DC no longer than {@code timeout}. */
-  public Cursor scan(Scan scan, Duration timeout) {
-    return begin(true, timeout).scanOnce(scan, () -> timeout);
+    return beginReadOnly().scanOnce(scan, () -> defaultTimeout);
   }
 
   @Override
@@ -234,7 +365,7 @@ public final class TransactionComponent implements Store {
     if (first != 0) {
       return first;
     }
-    parts.snapshots.uncommitted.checkFits(Requests.uncommittedBytes(commit));
+    snapshots.uncommitted.checkFits(Requests.uncommittedBytes(commit));
     return committer.commit(
         committer.blind(
             commit.mutations().stream().map(Requests::copyOf).toList(),
@@ -243,30 +374,30 @@ public final class TransactionComponent implements Store {
             Deadline.onceWaiting(defaultTimeout)));
   }
 
-  /**
-   * As {@link #commit}, in the way of {@link LocalTransaction#commitAsync}. The store keeps the
-   * arrays.
-   *
-   * @param timeout how long the commit may wait for the first handshake, operands or memory
-   */
-  public CompletableFuture<Long> commitAsync(
-      List<Mutation> mutations, List<Condition> conditions, CommitNames names, Duration timeout) {
-    return committer.commitAsync(
-        names, () -> committer.blind(mutations, conditions, names, Deadline.after(timeout)));
+  @Override
+  public LocalWatch watch(KeyRange range) {
+    return server.watch(range, null, defaultTimeout);
   }
 
-  public TcOptions options() {
-    return parts.options;
+  @Override
+  public LocalWatch watch(KeyRange range, long afterVersion) {
+    return server.watch(range, afterVersion, defaultTimeout);
   }
 
-  /** Whether some DC can be read, as far as is known. Far cheaper than {@link #status}. */
-  public boolean isAttached() {
-    return parts.links.isAnyAttached();
-  }
-
-  /** Whether either disk is too full for new data. */
-  public boolean isShortOfSpace() {
-    return parts.isShortOfSpace();
+  public TcStatus status() {
+    DcProgress progress = links.progress();
+    DcLink worst = links.worst();
+    return new TcStatus(
+        home.id(),
+        table.visible().version,
+        log.durableVersion(),
+        progress.appliedVersion(),
+        progress.checkpointVersion(),
+        snapshots.count(),
+        table.bytes(),
+        log.segments.sizeBytes(),
+        worst.state(),
+        worst.problem());
   }
 
   /** What keeps this TC from doing all of its job. It answers at once, even if a disk hangs. */
@@ -279,115 +410,6 @@ public final class TransactionComponent implements Store {
     return home.diskWait();
   }
 
-  /** The keys of the first refused DC in a range. Null if there is none, or no DC can be read. */
-  public @Nullable KeyRange firstLostRangeIn(KeyRange keys) {
-    return parts.links.each.stream()
-        .filter(link -> link.state() == TcStatus.DcState.REFUSED && isAttached())
-        .map(link -> link.range)
-        .filter(range -> !range.intersect(keys).isEmpty())
-        .findFirst()
-        .orElse(null);
-  }
-
-  public ServerAccess forServer() {
-    return server;
-  }
-
-  public BackupAccess forBackup() {
-    return new BackupAccess(this, backupReads());
-  }
-
-  public Lineage lineage() {
-    return lineage;
-  }
-
-  /** For a client's backup. */
-  public BackupReads backupReads() {
-    return new BackupReads() {
-      @Override
-      public LocalTransaction snapshot(Duration timeout) {
-        parts.health.checkReadable();
-        parts.links.awaitHandshake(Deadline.onceWaiting(timeout));
-        return beginReserved(parts.lead.require());
-      }
-
-      @Override
-      public LocalWatch commitsAfter(@Nullable Long afterVersion) {
-        return parts.watches.openReserved(afterVersion, parts.lead.require());
-      }
-
-      @Override
-      public long markAt(long version) {
-        return lineage.markAt(version);
-      }
-    };
-  }
-
-  /** For the group of a TC that was opened {@linkplain TcOptions#asReplica as a replica}. */
-  public Replica replica() {
-    if (!parts.lead.isReplica) {
-      throw new IllegalStateException("this TC stands alone");
-    }
-    return replica;
-  }
-
-  /**
-   * Lets watches start after this version, if they still can, until the result is run once. Only a
-   * full disk overrides that.
-   */
-  public Runnable keepLogAfter(long version) {
-    return parts.log.keepAfter(version);
-  }
-
-  @Override
-  public LocalWatch watch(KeyRange range) {
-    return watch(range, null, defaultTimeout);
-  }
-
-  @Override
-  public LocalWatch watch(KeyRange range, long afterVersion) {
-    return watch(range, afterVersion, defaultTimeout);
-  }
-
-  /**
-   * Watches from now if {@code afterVersion} is null. Waits for the first handshake up to {@code
-   * timeout}.
-   */
-  public LocalWatch watch(KeyRange range, @Nullable Long afterVersion, Duration timeout) {
-    parts.links.awaitHandshake(Deadline.after(timeout));
-    return parts.watches.open(range, afterVersion, parts.lead.require());
-  }
-
-  /**
-   * What became of a commit that is no longer under way, of a transaction that began at {@code
-   * readVersion}.
-   *
-   * @return its version
-   * @throws io.noticedb.api.AbortedException if it was not applied
-   * @throws io.noticedb.api.CommitUnknownException if it is too old to tell
-   */
-  public long recall(List<CommitId> ids, long readVersion, Duration timeout) {
-    parts.health.checkReadable();
-    parts.links.awaitHandshake(Deadline.after(timeout));
-    return committer.recall(ids, readVersion);
-  }
-
-  public TcStatus status() {
-    DcProgress progress = parts.links.progress();
-    DcLink worst = parts.links.worst();
-    return new TcStatus(
-        home.id(),
-        parts.table.visible().version,
-        parts.log.durableVersion(),
-        progress.appliedVersion(),
-        progress.checkpointVersion(),
-        parts.snapshots.count(),
-        parts.table.bytes(),
-        parts.log.sizeBytes(),
-        worst.state(),
-        worst.problem());
-  }
-
   /**
    * Waits until the DC has accepted this TC and caught up with it.
    *
@@ -395,29 +417,29 @@ public final class TransactionComponent implements Store {
    * @throws io.noticedb.api.UnavailableException if the time runs out
    */
   public void awaitAttached(Duration timeout) {
-    parts.health.checkReadable();
-    parts.links.awaitAttached(Deadline.after(timeout));
+    health.checkReadable();
+    links.awaitAttached(Deadline.after(timeout));
   }
 
   /** Completes if a DC is refused at the start, or the log fails. Both need a restart. */
   public CompletableFuture<NoticeDbException> fatalFailure() {
-    return parts.health.fatalFailure();
+    return health.fatalFailure();
   }
 
   /** Whether {@link #fatalFailure} has come. */
   public boolean hasFailed() {
-    return parts.health.hasFailed();
+    return health.hasFailed();
   }
 
   /** Takes one step of a TC {@linkplain TcOptions#withoutBackground without background threads}. */
   public synchronized void step(BackgroundTask chore) {
-    if (parts.options.background()) {
+    if (options.background()) {
       throw new IllegalStateException("this TC takes its own steps");
     }
     if (closed) {
       throw Health.closed();
     }
-    chores.step(chore);
+    tasks.step(chore);
   }
 
   /** Ends all transactions, brings a reachable DC up to date, and seals the log. */
@@ -427,33 +449,89 @@ public final class TransactionComponent implements Store {
       return;
     }
     closed = true;
-    RedoLog log = parts.log;
     try (home;
-        log) {
-      parts.health.close();
+        log;
+        clock) {
+      health.close();
       commits.drain();
-      parts.snapshots.endAll(Health::closed);
-      chores.finish();
-      parts.metrics.removeGauges();
+      snapshots.endAll(Health::closed);
+      tasks.finish();
+      metrics.removeGauges();
     }
   }
 
-  /** A snapshot for a backup or a seed, which counts against no limit of the clients. */
-  private LocalTransaction beginReserved(@Nullable LeaderTerm tenure) {
-    return new LocalTransaction(
-        parts, state, committer, tenure, parts.snapshots.pinReserved(), true);
+  // Members for callers that have yet to switch.
+
+  public LocalTransaction begin(boolean readOnly, Duration timeout) {
+    return server.begin(readOnly, timeout);
   }
 
-  private void start() {
-    parts.metrics.addGauges(this::status, parts, home);
-    parts.failPoints.forceBeforeHalt(() -> parts.tendLog(RedoLog::sync));
-    chores.start();
+  public @Nullable Entry getEntry(byte[] key, Duration timeout) {
+    return server.getEntry(key, timeout);
   }
 
-  private @Nullable Entry read(byte[] key, Deadline deadline) {
-    parts.health.checkReadable();
-    Limits.checkKey(key);
-    return state.getLatest(key, deadline);
+  public @Nullable CachedRead getAtHand(byte[] key) {
+    return server.getCached(key);
+  }
+
+  public @Nullable CompletableFuture<?> prefetch(byte[] key, Duration timeout) {
+    return server.prefetch(key, timeout);
+  }
+
+  public CompletableFuture<Long> commitAsync(
+      List<Mutation> mutations, List<Condition> conditions, CommitNames names, Duration timeout) {
+    return server.commitAsync(mutations, conditions, names, timeout);
+  }
+
+  public long recall(List<CommitId> ids, long readVersion, Duration timeout) {
+    return server.recall(ids, readVersion, timeout);
+  }
+
+  public LocalWatch watch(KeyRange range, @Nullable Long afterVersion, Duration timeout) {
+    return server.watch(range, afterVersion, timeout);
+  }
+
+  public TcOptions options() {
+    return options;
+  }
+
+  public boolean isAttached() {
+    return server.isAttached();
+  }
+
+  public boolean isShortOfSpace() {
+    return links.isShortOfSpace() || log.isShortOfSpace();
+  }
+
+  public @Nullable KeyRange firstLostRangeIn(KeyRange keys) {
+    return backup.firstLostRangeIn(keys);
+  }
+
+  public Lineage lineage() {
+    return new Lineage(server, backup);
+  }
+
+  public BackupReads backupReads() {
+    return backup;
+  }
+
+  public Runnable keepLogAfter(long version) {
+    return backup.keepLogAfter(version);
+  }
+
+  /** Makes the stored commits visible. Only the committing thread may call. */
+  private void publish() {
+    table.makeVisible();
+    activity.note();
+    watches.wake();
+    shipper.notePublished();
+  }
+
+  /** Ends the transactions, watches and waiting commits of a leader's term that is over. */
+  private void endWorkOfTerm() {
+    snapshots.endAll(LeaderState::abortion);
+    watches.wake();
+    logWorker.wake();
   }
 
   private long commitOne(VersionedWrite write) {

@@ -13,11 +13,13 @@ import io.noticedb.api.Scan;
 import io.noticedb.spi.CachedRead;
 import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.Deadline;
+import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.commit.CommitRequest;
 import io.noticedb.tc.commit.ReadSet;
 import io.noticedb.tc.commit.WriteSet;
 import io.noticedb.tc.mvcc.Intent;
 import io.noticedb.tc.mvcc.Snapshot;
+import io.noticedb.tc.mvcc.Snapshots;
 import io.noticedb.tc.read.CommittedState;
 import io.noticedb.tc.read.EntrySource;
 import io.noticedb.tc.read.Overlay;
@@ -40,7 +42,8 @@ final class TransactionView {
 
   final WriteSet writes;
 
-  private final Parts parts;
+  private final TcOptions options;
+  private final Snapshots snapshots;
   private final CommittedState state;
   private final Snapshot snapshot;
   private final List<TransactionCursor> openCursors = new ArrayList<>();
@@ -48,12 +51,18 @@ final class TransactionView {
   /** Null if the transaction is read-only. */
   private final @Nullable ReadSet reads;
 
-  TransactionView(Parts parts, CommittedState state, Snapshot snapshot, boolean readOnly) {
-    this.parts = parts;
+  TransactionView(
+      TcOptions options,
+      Snapshots snapshots,
+      CommittedState state,
+      Snapshot snapshot,
+      boolean readOnly) {
+    this.options = options;
+    this.snapshots = snapshots;
     this.state = state;
     this.snapshot = snapshot;
     this.writes = new WriteSet(snapshot.base.cleared);
-    this.reads = readOnly ? null : new ReadSet(snapshot, parts.options.maxReadSetBytes());
+    this.reads = readOnly ? null : new ReadSet(snapshot, options.maxReadSetBytes());
   }
 
   /** The entry has the given array as its key. */
@@ -134,7 +143,7 @@ final class TransactionView {
     }
     CommitRequest request = writes.toRequest(names, deadline);
     if (requireNonNull(reads).bytes() == 0 || writes.isEmpty()) {
-      parts.snapshots.release(snapshot);
+      snapshots.release(snapshot);
     } else {
       reads.findChangeInRanges(); // The ordered step resumes where this stops.
       request.snapshot = snapshot;
@@ -169,13 +178,13 @@ final class TransactionView {
   }
 
   private void checkSize() {
-    Limits.checkTransaction(writes.dataBytes(), parts.options.maxTransactionBytes());
+    Limits.checkTransaction(writes.dataBytes(), options.maxTransactionBytes());
     reserve();
   }
 
   /** Data counts twice: the commit copies small values for the log, and large ones have slack. */
   private void reserve() {
     long bytes = writes.heapBytes() + writes.dataBytes() + requireNonNull(reads).bytes();
-    parts.snapshots.uncommitted.reserve(snapshot, bytes);
+    snapshots.uncommitted.reserve(snapshot, bytes);
   }
 }

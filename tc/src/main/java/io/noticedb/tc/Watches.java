@@ -2,9 +2,16 @@ package io.noticedb.tc;
 
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Reason;
+import io.noticedb.recovery.Activity;
 import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.Worker;
+import io.noticedb.tc.base.Health;
+import io.noticedb.tc.base.LeaderState;
 import io.noticedb.tc.base.LeaderTerm;
+import io.noticedb.tc.base.TcMetrics;
+import io.noticedb.tc.base.TcOptions;
+import io.noticedb.tc.log.RedoLog;
+import io.noticedb.tc.mvcc.VersionTable;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.Set;
@@ -16,17 +23,36 @@ import org.jspecify.annotations.Nullable;
  * object's thread, and each watch reads the log for itself, so no watcher holds up a writer.
  */
 final class Watches {
+  private final TcOptions options;
+  private final TcMetrics metrics;
+  private final Health health;
+  private final LeaderState leadership;
+  private final VersionTable table;
+  private final RedoLog log;
+  private final long restoredVersion;
+  private final Worker notifier;
   private final Set<LocalWatch> open = ConcurrentHashMap.newKeySet();
 
   /** Those of backups and seeds, which have bounds of their own and count against no client. */
   private final Set<LocalWatch> reserved = ConcurrentHashMap.newKeySet();
 
-  private final Worker notifier;
-  private final Parts parts;
-
-  Watches(Parts parts) {
-    this.parts = parts;
-    this.notifier = new Worker("tc-watches", Duration.ofMillis(100), parts.activity);
+  Watches(
+      TcOptions options,
+      TcMetrics metrics,
+      Health health,
+      LeaderState leadership,
+      VersionTable table,
+      RedoLog log,
+      long restoredVersion,
+      Activity activity) {
+    this.notifier = new Worker("tc-watches", Duration.ofMillis(100), activity);
+    this.options = options;
+    this.metrics = metrics;
+    this.health = health;
+    this.leadership = leadership;
+    this.table = table;
+    this.log = log;
+    this.restoredVersion = restoredVersion;
   }
 
   void start() {
@@ -36,9 +62,9 @@ final class Watches {
   /** Watches the commits after {@code afterVersion}, or if that is null those from now on. */
   synchronized LocalWatch open(
       KeyRange range, @Nullable Long afterVersion, @Nullable LeaderTerm tenure) {
-    parts.health.checkReadable();
-    if (open.size() >= parts.options.maxWatches()) {
-      throw parts.metrics.overloaded(
+    health.checkReadable();
+    if (open.size() >= options.maxWatches()) {
+      throw metrics.overloaded(
           "%s watches are open, which is the limit; close some".formatted(open.size()));
     }
     return openIn(open, range, afterVersion, tenure);
@@ -46,7 +72,7 @@ final class Watches {
 
   /** As {@link #open}, of all keys, for a backup or a seed. */
   LocalWatch openReserved(@Nullable Long afterVersion, @Nullable LeaderTerm tenure) {
-    parts.health.checkReadable();
+    health.checkReadable();
     return openIn(reserved, KeyRange.all(), afterVersion, tenure);
   }
 
@@ -55,9 +81,9 @@ final class Watches {
       KeyRange range,
       @Nullable Long afterVersion,
       @Nullable LeaderTerm tenure) {
-    long newest = parts.table.visible().version;
+    long newest = table.visible().version;
     long after = afterVersion == null ? newest : afterVersion;
-    if (after >= 0 && after < parts.log.restoredVersion()) {
+    if (after >= 0 && after < restoredVersion) {
       throw Reason.HISTORY_GONE.exception(
           "the store has been restored from a backup since version %s; drop what was read before, scan, then watch from that snapshot"
               .formatted(after));
@@ -67,9 +93,27 @@ final class Watches {
           "cannot watch after version %s, as the newest is %s; scan, then watch from that snapshot"
               .formatted(Long.toUnsignedString(after), newest));
     }
-    LocalWatch watch = new LocalWatch(parts, range, after, tenure, watches::remove);
+    LocalWatch watch = new LocalWatch(this, range, after, log.tail(after), tenure, watches::remove);
     watches.add(watch);
     return watch;
+  }
+
+  /** Safe, so that no crash takes it back, and visible, so that a read then finds it. */
+  long deliverableVersion() {
+    return Math.min(log.safeVersion(), table.visible().version);
+  }
+
+  /** Whether the watches that began in a term must end. */
+  boolean haveEnded(@Nullable LeaderTerm tenure) {
+    return !health.isReadable() || leadership.hasEnded(tenure);
+  }
+
+  /** Throws the reason for which they must. */
+  void checkOpen(@Nullable LeaderTerm tenure) {
+    health.checkReadable();
+    if (leadership.hasEnded(tenure)) {
+      throw leadership.refusal();
+    }
   }
 
   Optional<Alarm> alarm() {

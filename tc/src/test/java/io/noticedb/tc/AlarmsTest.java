@@ -62,7 +62,7 @@ class AlarmsTest {
     assertThat(detailOf(Kind.DAMAGED_PAGE))
         .isEqualTo("a page is damaged (--hex --start %s --end 62)", "61".repeat(100));
     assertThat(Alarm.describe(rig.tc.alarms(), false)).doesNotContain("61");
-    assertThat(rig.tc.isAttached()).isTrue();
+    assertThat(rig.tc.forServer().isAttached()).isTrue();
     report();
     assertThat(rig.tc.alarms()).isEmpty();
   }

@@ -92,7 +92,7 @@ class BoundsTest extends RigTest {
         rig.open(Rig.OPTIONS.withMemoryBytes(256 << 20).withClock(nanos::get));
     LocalTransaction dam = tc.beginReadOnly();
     byte[] value = new byte[Limits.MAX_VALUE_BYTES];
-    long shipmentBytes = ShippingPolicy.shipmentBytes(tc.options());
+    long shipmentBytes = ShippingPolicy.shipmentBytes(tc.forServer().options());
     for (int i = 0; tc.status().versionTableBytes() < 3 * shipmentBytes; i++) {
       tc.put(bytes("k%03d".formatted(i)), value);
     }

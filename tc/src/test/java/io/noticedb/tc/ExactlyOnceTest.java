@@ -44,8 +44,9 @@ class ExactlyOnceTest extends RigTest {
     TransactionComponent tc = rig.stepped(Rig.OPTIONS);
     Commit commit = once("id");
     CompletableFuture<Long> first =
-        tc.commitAsync(
-            commit.mutations(), commit.conditions(), CommitNames.of(commit.id()), Rig.PATIENT);
+        tc.forServer()
+            .commitAsync(
+                commit.mutations(), commit.conditions(), CommitNames.of(commit.id()), Rig.PATIENT);
 
     assertThat(tc.commit(commit)).isEqualTo(first.join());
     assertThat(rig.get("n")).isEqualTo("1");
@@ -93,7 +94,9 @@ class ExactlyOnceTest extends RigTest {
     rig.start(Rig.OPTIONS.withoutBackground().withClock(rig.nanos::get));
 
     CompletableFuture<Long> repeat =
-        rig.tc.commitAsync(List.of(put("k", "first")), List.of(), names, Duration.ofMinutes(5));
+        rig.tc
+            .forServer()
+            .commitAsync(List.of(put("k", "first")), List.of(), names, Duration.ofMinutes(5));
     rig.pass(61_000);
     rig.tc.step(BackgroundTask.KEEP_HOUSE);
     rig.ship();
@@ -113,8 +116,10 @@ class ExactlyOnceTest extends RigTest {
               .mapToObj(number -> new CommitId(number, 0))
               .toList();
       CompletableFuture<Long> commit =
-          rig.tc.commitAsync(
-              List.of(put("k", "v")), List.of(), new CommitNames(ids, List.of()), Rig.PATIENT);
+          rig.tc
+              .forServer()
+              .commitAsync(
+                  List.of(put("k", "v")), List.of(), new CommitNames(ids, List.of()), Rig.PATIENT);
       rig.tc.step(BackgroundTask.COMMIT);
       assertThat(commit).isCompleted();
       rig.pass(61_000);

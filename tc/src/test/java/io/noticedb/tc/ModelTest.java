@@ -104,7 +104,7 @@ class ModelTest extends RigTest {
     List<Condition> conditions =
         random.nextInt(3) == 0 ? List.of(workload.condition(model.liveAt(nowMillis))) : List.of();
     CompletableFuture<Long> commit =
-        rig.tc.commitAsync(mutations, conditions, CommitNames.NONE, Rig.PATIENT);
+        rig.tc.forServer().commitAsync(mutations, conditions, CommitNames.NONE, Rig.PATIENT);
     if (random.nextInt(4) == 0) { // The operands go out of date, and may leave the table.
       rig.ship();
       pass(random.nextInt(5));
@@ -152,7 +152,7 @@ class ModelTest extends RigTest {
         .isEqualTo(keys.stream().map(live::get).toList());
     assertThat(rig.tc.scan(scan).toList()).isEqualTo(live.scan(scan));
     assertThat(throughBuffer(rig.tc.scan(scan))).isEqualTo(live.scan(scan));
-    checkIfAtHand(rig.tc.getAtHand(bytes(keys.get(1))), live.get(keys.get(1)));
+    checkIfAtHand(rig.tc.forServer().getCached(bytes(keys.get(1))), live.get(keys.get(1)));
   }
 
   private static List<Entry> throughBuffer(Cursor cursor) {

@@ -15,7 +15,8 @@ class PrefetchTest {
   void aKeyThatIsTooLargeIsRefused() {
     TransactionComponent tc = rig.stepped(Rig.OPTIONS.withReadCache(true));
 
-    assertThatThrownBy(() -> tc.prefetch(new byte[Limits.MAX_KEY_BYTES + 1], Rig.PATIENT))
+    assertThatThrownBy(
+            () -> tc.forServer().prefetch(new byte[Limits.MAX_KEY_BYTES + 1], Rig.PATIENT))
         .isInstanceOf(InvalidArgumentException.class);
   }
 }

@@ -233,7 +233,7 @@ class ReplicaTest {
       lead(other);
       assertThat(other.get("k")).isEqualTo("new");
       assertThat(other.tc.commit(once)).isEqualTo(version);
-      assertThat(other.tc.lineage().publicId()).isEqualTo(one.tc.lineage().publicId());
+      assertThat(other.tc.forBackup().publicId()).isEqualTo(one.tc.forBackup().publicId());
       assertFails(Reason.HISTORY_GONE, () -> other.tc.watch(KeyRange.all(), version - 1));
       other.cutPower();
       other.stepped(OPTIONS);
@@ -267,7 +267,7 @@ class ReplicaTest {
     one.commit(put("lease", "v", 1000));
     one.tc.replica().stepDown(tenure);
     one.pass(1000);
-    try (LocalTransaction copy = one.tc.replica().seeding().reads().snapshot(Rig.PATIENT)) {
+    try (LocalTransaction copy = one.tc.replica().forBackup().snapshot(Rig.PATIENT)) {
       assertThat(Rig.keysOf(copy.scan(Scan.all()))).containsExactly("lease");
     }
   }

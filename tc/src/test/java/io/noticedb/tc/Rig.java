@@ -136,11 +136,11 @@ public final class Rig implements AutoCloseable {
   /** Takes shipping steps, at least one, until the DC is attached. */
   void ship() {
     tc.step(BackgroundTask.SHIP);
-    if (!tc.isAttached()) {
+    if (!tc.forServer().isAttached()) {
       eventually(
           () -> {
             tc.step(BackgroundTask.SHIP);
-            return tc.isAttached();
+            return tc.forServer().isAttached();
           });
     }
   }
@@ -173,7 +173,8 @@ public final class Rig implements AutoCloseable {
   }
 
   public CompletableFuture<Long> setAsync(String key, String value, Duration timeout) {
-    return tc.commitAsync(List.of(put(key, value)), List.of(), CommitNames.NONE, timeout);
+    return tc.forServer()
+        .commitAsync(List.of(put(key, value)), List.of(), CommitNames.NONE, timeout);
   }
 
   public String get(String key) {

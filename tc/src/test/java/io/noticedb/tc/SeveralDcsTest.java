@@ -117,7 +117,7 @@ class SeveralDcsTest {
     tc.step(BackgroundTask.SHIP);
 
     tc.put("i", "2");
-    assertThat(tc.isAttached()).isTrue();
+    assertThat(tc.forServer().isAttached()).isTrue();
     assertThat(tc.status().dcProblem()).contains("[\"h\", \"p\")");
     assertThat(keysOf(tc.scan(Scan.of(KeyRange.of(bytes(""), bytes("h")))))).containsExactly("a");
     assertThat(keysOf(tc.scan(Scan.of(KeyRange.from(bytes("p"))).reverse()))).containsExactly("p");
@@ -167,7 +167,7 @@ class SeveralDcsTest {
 
     assertFails(Reason.DC_UNAVAILABLE, () -> tc.get("a"));
     assertFails(Reason.DC_UNAVAILABLE, tc::begin);
-    assertThat(tc.isAttached()).isFalse();
+    assertThat(tc.forServer().isAttached()).isFalse();
   }
 
   @Test

@@ -12,7 +12,6 @@ import io.noticedb.api.Scan;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.spi.Batch;
 import io.noticedb.tc.ship.DcFeed;
-import io.noticedb.tc.ship.Shipment;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -55,7 +54,7 @@ class ShippingTest extends RigTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {Shipment.BETWEEN_BATCHES, DcFeed.DURING_REDO})
+  @ValueSource(strings = {DcFeed.BETWEEN_BATCHES, DcFeed.DURING_REDO})
   void aDcThatCrashesPartWayThroughRedoEndsWithEveryCommit(String point) {
     rig.open(Rig.OPTIONS);
     byte[] large = new byte[Limits.MAX_VALUE_BYTES];

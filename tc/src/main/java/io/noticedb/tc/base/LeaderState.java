@@ -34,9 +34,12 @@ public final class LeaderState {
   public final boolean isReplica;
   private final AtomicReference<@Nullable LeaderTerm> tenure;
   private final AtomicLong sharedMillis;
+  private final Runnable afterTerm;
   private volatile Supplier<@Nullable String> leader = () -> null;
 
-  public LeaderState(boolean isReplica) {
+  /** Runs {@code afterTerm} whenever a term has ended, on the thread that ended it. */
+  public LeaderState(boolean isReplica, Runnable afterTerm) {
+    this.afterTerm = afterTerm;
     this.isReplica = isReplica;
     this.tenure = new AtomicReference<>(isReplica ? null : SOLE);
     this.sharedMillis = new AtomicLong(isReplica ? StoreClock.NO_TIME : Long.MAX_VALUE);
@@ -64,9 +67,11 @@ public final class LeaderState {
     tenure.set(next);
   }
 
-  /** False if that tenure had ended already. */
-  public boolean end(LeaderTerm ending) {
-    return tenure.compareAndSet(ending, null);
+  /** Ends a term, unless it has ended already. Does not block. */
+  public void stepDown(LeaderTerm ending) {
+    if (tenure.compareAndSet(ending, null)) {
+      afterTerm.run();
+    }
   }
 
   public void findLeaderWith(Supplier<@Nullable String> address) {

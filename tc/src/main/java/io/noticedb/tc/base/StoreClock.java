@@ -27,7 +27,7 @@ import org.slf4j.LoggerFactory;
  * store-time:  long milliseconds
  * </pre>
  */
-public final class StoreClock {
+public final class StoreClock implements AutoCloseable {
   /** Before every expiry time. */
   public static final long NO_TIME = -1;
 
@@ -141,6 +141,7 @@ public final class StoreClock {
   }
 
   /** Saves the time, and leaves the file alone from then on. */
+  @Override
   public void close() {
     synchronized (fileLock) {
       trySaveThrough(now());

@@ -5,15 +5,11 @@ import com.codahale.metrics.MetricRegistry;
 import com.codahale.metrics.Timer;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
-import io.noticedb.recovery.format.DataDirectory;
-import io.noticedb.tc.Parts;
-import io.noticedb.tc.log.RedoLog;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.LongSupplier;
-import java.util.function.Supplier;
 
-/** The TC's metrics, named once. */
+/** The TC's counters and timers. Each gauge is registered by the part that it measures. */
 public final class TcMetrics {
   public final Counter commits;
   public final Counter conflicts;
@@ -63,37 +59,13 @@ public final class TcMetrics {
     return Reason.OVERLOADED.exception(message);
   }
 
-  public void addGauges(Supplier<TcStatus> status, Parts parts, DataDirectory home) {
-    gauge("tc.version.last", () -> status.get().lastVersion());
-    gauge("tc.version.durable", () -> status.get().durableVersion());
-    gauge("tc.version.shipped", () -> status.get().shippedVersion());
-    gauge("tc.version.checkpointed", () -> status.get().checkpointVersion());
-    gauge("tc.transactions.open", () -> status.get().openTransactions());
-    gauge("tc.version-table.bytes", () -> status.get().versionTableBytes());
-    gauge("tc.log.bytes", () -> status.get().logBytes());
-    gauge("tc.dc.attached", () -> status.get().dcState() == TcStatus.DcState.ATTACHED ? 1 : 0);
-    gauge("tc.dc.away", () -> parts.links.each.stream().filter(link -> !link.isAttached()).count());
-    gauge("tc.ship.lag-versions", () -> unshippedCommits(status.get(), parts.log));
-    gauge("tc.snapshot.oldest-age-millis", () -> parts.snapshots.oldestAge().toMillis());
-    gauge("tc.version-table.budget-bytes", parts.options::versionTableBytes);
-    gauge("tc.cache.bytes", () -> parts.cache == null ? 0 : parts.cache.bytes());
-    gauge("tc.cache.budget-bytes", parts.options::readCacheBytes);
-    gauge("tc.disk.free-bytes", home::lastUsableBytes);
-    gauge("tc.disk-short", () -> parts.log.isShortOfSpace() ? 1 : 0);
-  }
-
-  /** Versions skip at a start, and those that were skipped wait for nothing. */
-  private static long unshippedCommits(TcStatus now, RedoLog log) {
-    return now.unshippedVersions()
-        - log.gaps().countBetween(now.shippedVersion(), now.lastVersion());
-  }
-
   /** The registry may outlive the TC, and must not keep it in memory. */
   public void removeGauges() {
     gauges.forEach(registry::remove);
   }
 
-  private void gauge(String name, LongSupplier value) {
+  /** For the part that owns the value to call while the TC opens. */
+  public void gauge(String name, LongSupplier value) {
     registry.remove(name);
     registry.registerGauge(name, value::getAsLong);
     gauges.add(name);

@@ -1,11 +1,12 @@
 package io.noticedb.tc.commit;
 
 import io.noticedb.api.NoticeDbException;
-import io.noticedb.tc.Parts;
 import io.noticedb.tc.base.Health;
+import io.noticedb.tc.base.LeaderState;
 import io.noticedb.tc.base.TcMetrics;
+import io.noticedb.tc.base.TcOptions;
+import io.noticedb.tc.mvcc.VersionTable;
 import io.noticedb.tc.route.DcLinks;
-import io.noticedb.tc.ship.VersionGc;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Iterator;
@@ -16,30 +17,48 @@ import org.jspecify.annotations.Nullable;
 /**
  * Holds commits back, in order, before the first handshake, while the version table is full, and to
  * keep the {@link WriteThrottle}. Only the leader of a commit round may call, except for {@link
- * #isHolding}.
+ * #hasRoom} and {@link #isHolding}.
  *
  * <p>A commit of any size is let in while the table is under its budget. So the table overshoots by
  * one transaction at most, and a transaction larger than the whole budget still commits.
  */
-final class Admission {
-  private final Deque<CommitRequest> held = new ArrayDeque<>();
-  private final Parts parts;
-  private final VersionGc compaction;
-  private final WriteThrottle pace;
-  private final DcLinks links;
-  private final Health health;
+public final class Admission {
   private final TcMetrics metrics;
+  private final Health health;
+  private final LeaderState leadership;
+  private final VersionTable table;
+  private final DcLinks links;
+  private final WriteThrottle throttle;
+  private final Runnable askForRoom;
   private final long budgetBytes;
+  private final Deque<CommitRequest> held = new ArrayDeque<>();
   private volatile boolean holding;
 
-  Admission(Parts parts) {
-    this.parts = parts;
-    this.compaction = parts.compaction;
-    this.pace = parts.pace;
-    this.links = parts.links;
-    this.health = parts.health;
-    this.metrics = parts.metrics;
-    this.budgetBytes = parts.options.versionTableBytes();
+  /** Runs {@code askForRoom}, which must not block, while commits wait for a full table. */
+  public Admission(
+      TcOptions options,
+      TcMetrics metrics,
+      Health health,
+      LeaderState leadership,
+      VersionTable table,
+      DcLinks links,
+      WriteThrottle throttle,
+      Runnable askForRoom) {
+    this.metrics = metrics;
+    this.health = health;
+    this.leadership = leadership;
+    this.table = table;
+    this.links = links;
+    this.throttle = throttle;
+    this.askForRoom = askForRoom;
+    this.budgetBytes = options.versionTableBytes();
+    metrics.gauge("tc.version-table.bytes", table::bytes);
+    metrics.gauge("tc.version-table.budget-bytes", options::versionTableBytes);
+  }
+
+  /** Whether the DCs have accepted this TC, and the version table is under its budget. */
+  public boolean hasRoom() {
+    return links.hasShakenHands() && table.bytes() < budgetBytes;
   }
 
   boolean isHolding() {
@@ -48,9 +67,9 @@ final class Admission {
 
   /** Whether the next commit can be decided now. Refusing it needs no room. */
   boolean isOpen() {
-    return (hasRoom() && !pace.isExceeded())
+    return (hasRoom() && !throttle.isExceeded())
         || !health.takesCommits()
-        || parts.lead.current() == null;
+        || leadership.current() == null;
   }
 
   /** As {@link #next}, once the leader's own request, if it has one, has arrived. */
@@ -79,7 +98,7 @@ final class Admission {
   /** Ends a round: makes room for the held requests, and fails into {@code decided} the overdue. */
   void review(List<CommitRequest> decided) {
     if (!held.isEmpty() && !hasRoom() && health.takesCommits()) {
-      compaction.askForRoom();
+      askForRoom.run();
       links.wakeShipper();
       for (Iterator<CommitRequest> each = held.iterator(); each.hasNext(); ) {
         CommitRequest request = each.next();
@@ -93,10 +112,6 @@ final class Admission {
     if (holding == held.isEmpty()) {
       holding = !held.isEmpty();
     }
-  }
-
-  private boolean hasRoom() {
-    return parts.hasRoomForCommits();
   }
 
   private NoticeDbException refusal() {

@@ -1,8 +1,14 @@
 package io.noticedb.tc.commit;
 
-import io.noticedb.tc.Parts;
+import io.noticedb.recovery.Activity;
+import io.noticedb.recovery.Worker;
 import io.noticedb.tc.Sync;
 import io.noticedb.tc.base.Burst;
+import io.noticedb.tc.base.Health;
+import io.noticedb.tc.base.TcMetrics;
+import io.noticedb.tc.base.TcOptions;
+import io.noticedb.tc.log.RedoLog;
+import io.noticedb.tc.mvcc.Snapshots;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
@@ -32,21 +38,42 @@ public final class CommitQueue {
   /** The request, its future and its callback. */
   private static final int REQUEST_OVERHEAD_BYTES = 1024;
 
+  private final TcOptions options;
+  private final TcMetrics metrics;
+  private final Health health;
+  private final Snapshots snapshots;
+  private final RedoLog log;
+  private final Admission admission;
+  private final GroupCommit round;
+  private final Worker logWorker;
+  private final Activity activity;
+  private final @Nullable GroupCommitDelay gathering;
+  private final int spins;
   private final Queue<CommitRequest> arrivals = new ConcurrentLinkedQueue<>();
   private final AtomicBoolean leading = new AtomicBoolean();
   private final AtomicLong unawaitedBytes = new AtomicLong();
-  private final Parts parts;
-  private final Admission admission;
-  private final GroupCommit round;
-  private final @Nullable GroupCommitDelay gathering;
-  private final int spins;
 
-  public CommitQueue(Parts parts) {
-    this.parts = parts;
-    this.admission = new Admission(parts);
-    this.round = new GroupCommit(parts, admission);
-    this.gathering = parts.lead.isReplica ? new GroupCommitDelay() : null;
-    this.spins = parts.options.sync() == Sync.INTERVAL ? SPINS_WITHOUT_SYNC : 0;
+  public CommitQueue(
+      TcOptions options,
+      TcMetrics metrics,
+      Health health,
+      Snapshots snapshots,
+      RedoLog log,
+      Admission admission,
+      GroupCommit round,
+      Worker logWorker,
+      Activity activity) {
+    this.options = options;
+    this.metrics = metrics;
+    this.health = health;
+    this.snapshots = snapshots;
+    this.log = log;
+    this.admission = admission;
+    this.round = round;
+    this.logWorker = logWorker;
+    this.activity = activity;
+    this.gathering = options.isReplica() ? new GroupCommitDelay() : null;
+    this.spins = options.sync() == Sync.INTERVAL ? SPINS_WITHOUT_SYNC : 0;
   }
 
   /** Commits and returns the version. An interrupt does not end the wait, and stays set. */
@@ -78,9 +105,9 @@ public final class CommitQueue {
   CompletableFuture<Long> commitAsync(CommitRequest request) {
     CompletableFuture<Long> future = new CompletableFuture<>();
     request.future = future;
-    if (unawaitedBytes.getAndAdd(queuedBytes(request)) > parts.options.uncommittedBytes()
+    if (unawaitedBytes.getAndAdd(queuedBytes(request)) > options.uncommittedBytes()
         && !request.isOwnWork) {
-      request.failure = parts.metrics.overloaded("too many commits are queued; try again later");
+      request.failure = metrics.overloaded("too many commits are queued; try again later");
       finish(request);
       return future;
     }
@@ -88,8 +115,8 @@ public final class CommitQueue {
     if (gathering != null) {
       gathering.noteArrival();
     }
-    Burst.atEnd(parts.logWorker::wake);
-    if (!parts.health.isReadable()) {
+    Burst.atEnd(logWorker::wake);
+    if (!health.isReadable()) {
       drain(); // The log's thread may be gone.
     }
     return future;
@@ -124,7 +151,7 @@ public final class CommitQueue {
       LockSupport.parkNanos(this, 100_000);
     }
     try {
-      parts.health.checkReadable();
+      health.checkReadable();
       return work.getAsBoolean();
     } finally {
       leading.set(false);
@@ -145,7 +172,7 @@ public final class CommitQueue {
       wakeSuccessor();
     }
     decided.forEach(this::finish);
-    parts.log.touchAhead();
+    log.touchAhead();
     return true;
   }
 
@@ -162,14 +189,14 @@ public final class CommitQueue {
     if (next != null && next.future == null) {
       LockSupport.unpark(next.sleeper);
     } else if (next != null || (admission.isHolding() && admission.isOpen())) {
-      parts.logWorker.wake();
+      logWorker.wake();
     } else if (admission.isHolding()) {
-      parts.activity.note(); // The log's thread must look out for their deadlines.
+      activity.note(); // The log's thread must look out for their deadlines.
     }
   }
 
   private void finish(CommitRequest request) {
-    request.release(parts);
+    request.release(snapshots);
     if (request.future != null) {
       unawaitedBytes.addAndGet(-queuedBytes(request));
     }

@@ -3,12 +3,12 @@ package io.noticedb.tc.commit;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Keys;
 import io.noticedb.api.NoticeDbException;
-import io.noticedb.tc.Parts;
 import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.base.LeaderTerm;
 import io.noticedb.tc.mvcc.Effects;
 import io.noticedb.tc.mvcc.Snapshot;
+import io.noticedb.tc.mvcc.Snapshots;
 import io.noticedb.tc.mvcc.VersionTable;
 import io.noticedb.tc.mvcc.VersionedWrite;
 import java.util.List;
@@ -97,12 +97,12 @@ public final class CommitRequest {
   }
 
   /** Lets go of what the request needed for the ordered step. */
-  void release(Parts parts) {
+  void release(Snapshots snapshots) {
     if (snapshot != null) {
-      parts.snapshots.release(snapshot);
+      snapshots.release(snapshot);
     }
     if (operands != null) {
-      parts.enrolled.remove(operands);
+      operands.withdraw();
     }
   }
 

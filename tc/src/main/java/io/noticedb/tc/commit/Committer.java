@@ -1,20 +1,32 @@
 package io.noticedb.tc.commit;
 
+import static java.util.Objects.requireNonNull;
+
 import io.noticedb.api.Condition;
 import io.noticedb.api.Limits;
 import io.noticedb.api.Mutation;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
-import io.noticedb.tc.Parts;
 import io.noticedb.tc.Sync;
 import io.noticedb.tc.base.CommitId;
 import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.Deadline;
+import io.noticedb.tc.base.Health;
+import io.noticedb.tc.base.LeaderState;
+import io.noticedb.tc.base.TcOptions;
+import io.noticedb.tc.log.CommitIds;
+import io.noticedb.tc.log.MetadataFiles;
 import io.noticedb.tc.mvcc.ClearedRanges;
+import io.noticedb.tc.mvcc.CommitLink;
+import io.noticedb.tc.mvcc.Snapshots;
+import io.noticedb.tc.mvcc.VersionTable;
 import io.noticedb.tc.mvcc.VersionedWrite;
 import io.noticedb.tc.read.CommittedState;
+import io.noticedb.tc.route.DcLinks;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
@@ -23,14 +35,41 @@ import java.util.function.Supplier;
  * whether it is a repeat, and fetches its operands. Any thread may call.
  */
 public final class Committer {
-  private final Parts parts;
+
+  private final TcOptions options;
+  private final Health health;
+  private final LeaderState leadership;
+  private final VersionTable table;
+  private final Snapshots snapshots;
+  private final DcLinks links;
   private final CommittedState state;
   private final CommitQueue queue;
+  private final CommitIds ids;
+  private final long restoredVersion;
 
-  public Committer(Parts parts, CommittedState state, CommitQueue queue) {
-    this.parts = parts;
+  /** The operands of the commits that are under way. */
+  private final Set<Operands> enrolled = ConcurrentHashMap.newKeySet();
+
+  public Committer(
+      TcOptions options,
+      Health health,
+      LeaderState leadership,
+      MetadataFiles metadata,
+      VersionTable table,
+      Snapshots snapshots,
+      DcLinks links,
+      CommittedState state,
+      CommitQueue queue) {
+    this.options = options;
+    this.health = health;
+    this.leadership = leadership;
+    this.table = table;
+    this.snapshots = snapshots;
+    this.links = links;
     this.state = state;
     this.queue = queue;
+    this.ids = metadata.ids;
+    this.restoredVersion = metadata.restoredVersion;
   }
 
   /** The request for one put or delete. */
@@ -61,42 +100,47 @@ public final class Committer {
    * early spares a repeat from needing the DC, its snapshot or room in the version table.
    */
   public long firstVersionOf(CommitNames names) {
-    if (names.ids().isEmpty() || !parts.links.hasShakenHands()) {
+    if (names.ids().isEmpty() || !links.hasShakenHands()) {
       return 0;
     }
-    parts.health.checkReadable();
-    long visible = parts.table.visible().version; // First, as a later version may yet be discarded.
-    long version = parts.log.ids().versionOf(names.ids());
+    health.checkReadable();
+    long visible = table.visible().version; // First, as a later version may yet be discarded.
+    long version = ids.versionOf(names.ids());
     return version <= visible ? version : 0;
   }
 
-  /** See {@link io.noticedb.tc.TransactionComponent#recall}. */
-  public long recall(List<CommitId> ids, long readVersion) {
-    long visible = parts.table.visible().version;
-    long version = parts.log.ids().versionOf(ids);
+  /**
+   * The version of a commit that is no longer under way. Throws if it was not applied, or may not
+   * have been.
+   */
+  public long recall(List<CommitId> named, long readVersion) {
+    long visible = table.visible().version;
+    long version = ids.versionOf(named);
     if (version != 0 && version <= visible) {
       return version;
     }
-    if (readVersion < parts.log.restoredVersion()) {
+    if (readVersion < restoredVersion) {
       throw Reason.COMMIT_UNKNOWN.exception(
           "the store has been restored from a backup, which may or may not hold this commit; read,"
               + " then decide");
     }
-    throw version == 0 && parts.log.ids().forgottenThrough() <= readVersion
+    throw version == 0 && ids.forgottenThrough() <= readVersion
         ? Reason.TRANSACTION_UNKNOWN.exception(
             "the transaction is not open here, and did not commit; run it again")
         : Reason.COMMIT_UNKNOWN.exception(
             "there is no telling any more whether this commit was applied; read, then decide");
   }
 
+  /** Whether a commit with one of these names has been given a version. */
+  public boolean isKnown(CommitNames names) {
+    return ids.versionOf(names.ids()) != 0;
+  }
+
   /** Commits and returns the version. */
   public long commit(CommitRequest request) {
-    noteTenure(request);
-    if (!noteRepeat(request) && request.operands != null) {
-      enrol(request, key -> state.getOperand(key, request.deadline));
-    }
-    if (parts.options.sync() == Sync.INTERVAL) {
-      parts.table.prefetch(request.writes); // Others would wait for these misses in the round.
+    prepare(request);
+    if (options.sync() == Sync.INTERVAL) {
+      table.prefetch(request.writes); // Others would wait for these misses in the round.
     }
     return queue.commit(request);
   }
@@ -109,51 +153,45 @@ public final class Committer {
         return CompletableFuture.completedFuture(first);
       }
       CommitRequest request = maker.get();
-      return commitAsync(request, key -> state.getOperand(key, request.deadline));
+      prepare(request);
+      return queue.commitAsync(request);
     } catch (NoticeDbException e) {
       return CompletableFuture.failedFuture(e);
     }
   }
 
-  /** Commits without waiting, with operands from {@code source}. */
-  CompletableFuture<Long> commitAsync(
+  /** Commits a request of the store's own without waiting, with operands from {@code source}. */
+  CompletableFuture<Long> commitOwn(
       CommitRequest request, Function<byte[], VersionedWrite> source) {
-    noteTenure(request);
-    if (!noteRepeat(request)) {
-      enrol(request, source);
-    }
+    request.isOwnWork = true;
+    requireNonNull(request.operands).enrol(enrolled, source);
     return queue.commitAsync(request);
   }
 
-  private void noteTenure(CommitRequest request) {
+  /** Hands the commits under way the writes that are about to leave the version table. */
+  public void noteShipped(CommitLink through) {
+    enrolled.forEach(operands -> operands.catchUp(table, through));
+  }
+
+  /** Notes the request's term and whether it is a repeat. If it is none, fetches its operands. */
+  private void prepare(CommitRequest request) {
     if (request.tenure == null) {
-      request.tenure = parts.lead.current();
+      request.tenure = leadership.current();
     }
-  }
-
-  /** A repeat that cannot be answered yet may wait until its id is forgotten, so it keeps note. */
-  private boolean noteRepeat(CommitRequest request) {
-    if (!request.names.ids().isEmpty()) {
-      request.repeatedVersion = parts.log.ids().versionOf(request.names.ids());
-    }
-    return request.repeatedVersion != 0;
-  }
-
-  private void enrol(CommitRequest request, Function<byte[], VersionedWrite> source) {
-    Operands operands = request.operands;
-    if (operands != null && !operands.isEmpty()) {
-      parts.enrolled.add(operands);
+    // A repeat that cannot be answered yet may wait until its id is forgotten, so it keeps note.
+    request.repeatedVersion = ids.versionOf(request.names.ids());
+    if (request.repeatedVersion == 0 && request.operands != null) {
       try {
-        operands.fetch(source);
+        request.operands.enrol(enrolled, key -> state.getOperand(key, request.deadline));
       } catch (RuntimeException | Error e) {
-        request.release(parts);
+        request.release(snapshots);
         throw e;
       }
     }
   }
 
   private void check(long dataBytes) {
-    parts.health.checkReadable();
-    Limits.checkTransaction(dataBytes, parts.options.maxTransactionBytes());
+    health.checkReadable();
+    Limits.checkTransaction(dataBytes, options.maxTransactionBytes());
   }
 }

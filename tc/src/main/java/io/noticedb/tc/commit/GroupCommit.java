@@ -5,10 +5,17 @@ import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.ResourceExhaustedException;
 import io.noticedb.api.UnavailableException;
-import io.noticedb.tc.Parts;
+import io.noticedb.recovery.FailPoints;
+import io.noticedb.tc.base.Health;
+import io.noticedb.tc.base.LeaderState;
 import io.noticedb.tc.base.LeaderTerm;
+import io.noticedb.tc.base.TcMetrics;
+import io.noticedb.tc.log.CommitIds;
+import io.noticedb.tc.log.MetadataFiles;
+import io.noticedb.tc.log.RedoLog;
 import io.noticedb.tc.mvcc.Effects;
 import io.noticedb.tc.mvcc.VersionTable;
+import io.noticedb.tc.route.DcLinks;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
@@ -34,22 +41,48 @@ public final class GroupCommit {
   /** A group takes no more commits once it holds this much. */
   private static final int GROUP_BYTES = 1 << 20;
 
-  private final Parts parts;
+  private final TcMetrics metrics;
+  private final FailPoints failPoints;
+  private final Health health;
+  private final LeaderState leadership;
   private final VersionTable table;
+  private final RedoLog log;
+  private final DcLinks links;
   private final Admission admission;
+  private final Runnable publish;
+  private final CommitIds ids;
   private final CommitTime time;
 
-  GroupCommit(Parts parts, Admission admission) {
-    this.parts = parts;
-    this.table = parts.table;
+  /** Runs {@code publish} to make the stored commits visible. */
+  public GroupCommit(
+      TcMetrics metrics,
+      FailPoints failPoints,
+      Health health,
+      LeaderState leadership,
+      MetadataFiles metadata,
+      VersionTable table,
+      RedoLog log,
+      DcLinks links,
+      Admission admission,
+      Runnable publish) {
+    this.metrics = metrics;
+    this.failPoints = failPoints;
+    this.health = health;
+    this.leadership = leadership;
+    this.table = table;
+    this.log = log;
+    this.links = links;
     this.admission = admission;
-    this.time = new CommitTime(parts.clock);
+    this.publish = publish;
+    this.ids = metadata.ids;
+    this.time = new CommitTime(metadata.clock);
+    metrics.gauge("tc.version.last", () -> table.visible().version);
   }
 
   /** Takes the leader's request and queued ones, and returns those that now have their outcome. */
   List<CommitRequest> run(@Nullable CommitRequest own, Queue<CommitRequest> arrivals) {
     List<CommitRequest> group = new ArrayList<>(2);
-    LeaderTerm tenure = parts.lead.current();
+    LeaderTerm tenure = leadership.current();
     try {
       int accepted = 0;
       long bytes = 0;
@@ -62,14 +95,14 @@ public final class GroupCommit {
       }
       time.secure();
       if (accepted > 0) {
-        parts.failPoints.pass(BEFORE_LOG);
+        failPoints.pass(BEFORE_LOG);
       }
       if (tenure != null && agree(tenure, group, accepted > 0) && accepted > 0) {
         store();
-        parts.metrics.commits.inc(accepted);
+        metrics.commits.inc(accepted);
       }
     } catch (RuntimeException | Error e) {
-      parts.health.failLog(e);
+      health.failLog(e);
       group.forEach(request -> failWithLog(request, e));
     }
     time.release();
@@ -79,12 +112,12 @@ public final class GroupCommit {
 
   /** True if the commit was added to the log's buffer. */
   private boolean decide(CommitRequest request, @Nullable LeaderTerm tenure) {
-    if (!parts.health.takesCommits()) {
-      request.failure = parts.health.commitRefusal();
+    if (!health.takesCommits()) {
+      request.failure = health.commitRefusal();
       return false;
     }
     if (tenure == null || !tenure.equals(request.tenure)) {
-      request.failure = parts.lead.refusal();
+      request.failure = leadership.refusal();
       return false;
     }
     if (isRepeat(request)) {
@@ -99,7 +132,7 @@ public final class GroupCommit {
     if (request.failure != null) {
       return false;
     }
-    request.version = parts.log.append(effects);
+    request.version = log.append(effects);
     table.add(request.version, effects, request.heapBytes);
     return true;
   }
@@ -107,39 +140,39 @@ public final class GroupCommit {
   /** Gives a repeat the first commit's version. If that is in this group, they share its fate. */
   private boolean isRepeat(CommitRequest request) {
     request.version = request.repeatedVersion;
-    if (request.version == 0 && !request.names.ids().isEmpty()) {
-      request.version = parts.log.ids().versionOf(request.names.ids());
+    if (request.version == 0) {
+      request.version = ids.versionOf(request.names.ids());
     }
     return request.version != 0;
   }
 
   /** Claims log space ahead of the append, which cannot be undone. Returns the refusal, if any. */
   private @Nullable NoticeDbException makeRoom(Effects effects) {
-    if (!effects.names().ids().isEmpty() && !parts.log.ids().makeRoom(effects.names())) {
-      return parts.metrics.overloaded(
+    if (!effects.names().ids().isEmpty() && !ids.makeRoom(effects.names())) {
+      return metrics.overloaded(
           "too many commit ids of the last minute are kept; back off, or raise the memory budget");
     }
-    String memoryFull = parts.links.whyMemoryIsFull();
+    String memoryFull = links.whyMemoryIsFull();
     if (memoryFull != null && putsAnything(effects)) {
-      return parts.metrics.overloaded(memoryFull);
+      return metrics.overloaded(memoryFull);
     }
     try {
       checkSpaceFor(effects);
-      parts.log.makeRoom(effects);
-      checkSpaceFor(
-          effects); // The space may have come from the reserve, which is kept for deletes.
+      log.makeRoom(effects);
+      // The space may have come from the reserve, which is kept for deletes.
+      checkSpaceFor(effects);
       return null;
     } catch (ResourceExhaustedException diskFull) {
-      parts.metrics.diskFull.inc();
+      metrics.diskFull.inc();
       return diskFull;
     }
   }
 
   private void checkSpaceFor(Effects effects) {
-    if (parts.isShortOfSpace() && putsAnything(effects)) {
+    if ((links.isShortOfSpace() || log.isShortOfSpace()) && putsAnything(effects)) {
       throw Reason.DISK_FULL.exception(
           "the %s's disk is nearly full; delete some keys or make room on it, and writes resume by themselves"
-              .formatted(parts.links.isShortOfSpace() ? "DC" : "TC"));
+              .formatted(links.isShortOfSpace() ? "DC" : "TC"));
     }
   }
 
@@ -154,7 +187,7 @@ public final class GroupCommit {
       if (conflict == null) {
         return request.resolve(table, time);
       }
-      parts.metrics.conflicts.inc();
+      metrics.conflicts.inc();
       request.failure =
           Reason.CONFLICT.exception(conflict + ", within what this transaction read; run it again");
     } catch (NoticeDbException refusal) {
@@ -165,29 +198,29 @@ public final class GroupCommit {
 
   /** False if the round has been taken back, and its requests failed. */
   private boolean agree(LeaderTerm tenure, List<CommitRequest> group, boolean wrote) {
-    if (!parts.lead.isReplica || group.isEmpty()) {
+    if (!leadership.isReplica || group.isEmpty()) {
       return true;
     }
     try {
       if (wrote) {
-        parts.log.replicate(tenure);
+        log.replicate(tenure);
       } else {
         tenure.confirm();
       }
       return true;
     } catch (UnavailableException unanswered) {
-      parts.log.discard();
+      log.discard();
       table.discardInvisible();
-      parts.stepDown(tenure);
+      leadership.stepDown(tenure);
       group.forEach(request -> failWithLead(request, wrote));
       return false;
     }
   }
 
   private void store() {
-    parts.log.flush();
-    parts.failPoints.pass(BEFORE_ACKNOWLEDGE);
-    parts.publish();
+    log.flush();
+    failPoints.pass(BEFORE_ACKNOWLEDGE);
+    publish.run();
   }
 
   private void failWithLead(CommitRequest request, boolean wrote) {
@@ -197,14 +230,14 @@ public final class GroupCommit {
               "this replica lost the lead while the commit was under way; repeat it at the leader"
                   + " with the same id, or read");
     } else if (request.failure == null || request.failure instanceof FailedPreconditionException) {
-      request.failure = parts.lead.refusal();
+      request.failure = leadership.refusal();
     }
   }
 
   /** A failed condition or add may rest on a commit of this group, which may now be lost. */
   private void failWithLog(CommitRequest request, Throwable cause) {
     if (request.failure instanceof FailedPreconditionException) {
-      request.failure = parts.health.commitRefusal();
+      request.failure = health.commitRefusal();
     } else if (request.failure == null) {
       request.failure =
           Reason.COMMIT_UNKNOWN.exception(

@@ -10,6 +10,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -21,9 +22,11 @@ import org.jspecify.annotations.Nullable;
  * been shipped. The commit enrols before it fetches, and the shipper hands every enrolled commit
  * its keys' writes before those leave the table. So no snapshot is needed, and none can expire.
  */
-public final class Operands {
+final class Operands {
   /** Not changed once the commit has enrolled. */
   private final Map<Key, Operand> byKey = new HashMap<>();
+
+  private @Nullable Set<Operands> enrolled;
 
   /** Asks for a record, whose value matters only if it is at most {@code valueBytes} long. */
   void want(byte[] key, int valueBytes) {
@@ -31,17 +34,23 @@ public final class Operands {
     operand.valueBytes = Math.max(operand.valueBytes, valueBytes);
   }
 
-  boolean isEmpty() {
-    return byKey.isEmpty();
+  /** Enrols, and then fetches. The source gives a key's newest record, expired or not. */
+  void enrol(Set<Operands> all, Function<byte[], VersionedWrite> source) {
+    if (!byKey.isEmpty()) {
+      enrolled = all;
+      all.add(this);
+      byKey.forEach((key, operand) -> operand.fetched = operand.cut(source.apply(key.bytes)));
+    }
   }
 
-  /** Call after enrolling. The source gives the key's newest record, expired or not. */
-  void fetch(Function<byte[], VersionedWrite> source) {
-    byKey.forEach((key, operand) -> operand.fetched = operand.cut(source.apply(key.bytes)));
+  void withdraw() {
+    if (enrolled != null) {
+      enrolled.remove(this);
+    }
   }
 
   /** Call after the DC has applied the commits up to {@code through}, and before they leave. */
-  public void catchUp(VersionTable table, CommitLink through) {
+  void catchUp(VersionTable table, CommitLink through) {
     byKey.forEach(
         (key, operand) -> {
           VersionedWrite leaving = table.find(key.bytes, through.version, through.cleared);

@@ -5,14 +5,19 @@ import static java.util.Objects.requireNonNull;
 import io.noticedb.api.Entry;
 import io.noticedb.api.ResourceExhaustedException;
 import io.noticedb.api.UnavailableException;
-import io.noticedb.tc.Parts;
 import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.Deadline;
+import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.Key;
+import io.noticedb.tc.base.LeaderState;
 import io.noticedb.tc.base.LeaderTerm;
+import io.noticedb.tc.base.StoreClock;
+import io.noticedb.tc.base.TcMetrics;
+import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.mvcc.VersionTable;
 import io.noticedb.tc.mvcc.VersionedWrite;
 import io.noticedb.tc.route.DcLink;
+import io.noticedb.tc.route.DcLinks;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -40,53 +45,72 @@ public final class Reaper {
   /** The most for a batch of long keys, and the least for a turn. */
   private static final long BATCH_BYTES = 256 << 10;
 
-  private final Parts parts;
+  private final TcOptions options;
+  private final TcMetrics metrics;
+  private final Health health;
+  private final LeaderState leadership;
+  private final StoreClock clock;
   private final VersionTable table;
+  private final DcLinks links;
   private final Committer committer;
+  private final long shipmentBytes;
   private CompletableFuture<Void> lastTurn = CompletableFuture.completedFuture(null);
 
   /** What had been added to the table by the last turn, with that turn's own deletes. */
   private long seenTotalBytes;
 
-  public Reaper(Parts parts, Committer committer) {
-    this.parts = parts;
-    this.table = parts.table;
+  public Reaper(
+      TcOptions options,
+      TcMetrics metrics,
+      Health health,
+      LeaderState leadership,
+      StoreClock clock,
+      VersionTable table,
+      DcLinks links,
+      Committer committer,
+      long shipmentBytes) {
+    this.options = options;
+    this.metrics = metrics;
+    this.health = health;
+    this.leadership = leadership;
+    this.clock = clock;
+    this.table = table;
+    this.links = links;
     this.committer = committer;
+    this.shipmentBytes = shipmentBytes;
   }
 
   /** Whether some record may have an expiry time. Any thread may ask. */
   public boolean hasWorkAhead() {
-    return !table.expiring.isEmpty()
-        || parts.links.progress().earliestExpiryMillis() != Long.MAX_VALUE;
+    return !table.expiring.isEmpty() || links.progress().earliestExpiryMillis() != Long.MAX_VALUE;
   }
 
   /** Whether a record in a DC may expire that soon. */
   public boolean isDueWithin(Duration time) {
-    return parts.links.progress().earliestExpiryMillis() <= parts.clock.now() + time.toMillis();
+    return links.progress().earliestExpiryMillis() <= clock.now() + time.toMillis();
   }
 
   public void step() {
-    LeaderTerm tenure = parts.lead.current();
+    LeaderTerm tenure = leadership.current();
     if (!lastTurn.isDone()
         || !hasWorkAhead()
         || tenure == null
-        || !parts.links.hasShakenHands()
-        || !parts.health.takesCommits()) {
+        || !links.hasShakenHands()
+        || !health.takesCommits()) {
       return;
     }
     long totalBytes = table.last().totalBytes;
     long writtenBytes = Math.max(0, totalBytes - seenTotalBytes);
-    Turn turn =
-        new Turn(tenure, BATCH_BYTES + 2 * Math.min(writtenBytes, parts.timetable.shipmentBytes));
+    Turn turn = new Turn(tenure, BATCH_BYTES + 2 * Math.min(writtenBytes, shipmentBytes));
     turn.run();
     seenTotalBytes = totalBytes + turn.takenBytes;
   }
 
   private final class Turn {
-    private final long nowMillis = parts.clock.now();
+    private final long nowMillis = clock.now();
 
     /** Shipping waits meanwhile, and a slow disk must not make writers time out. */
-    private final Deadline deadline = Deadline.after(parts.options.timeout().dividedBy(2));
+    private final Deadline deadline = Deadline.after(options.timeout().dividedBy(2));
 
     private final LeaderTerm tenure;
     private final long mostBytes;
@@ -104,7 +128,7 @@ public final class Reaper {
     void run() {
       try {
         findInTable();
-        for (DcLink link : parts.links.each) {
+        for (DcLink link : links.each) {
           if (link.progress.earliestExpiryMillis() <= nowMillis) {
             findInDc(link);
           }
@@ -114,7 +138,7 @@ public final class Reaper {
         lastTurn = CompletableFuture.allOf(commits.toArray(CompletableFuture<?>[]::new));
       }
       if (takenBytes >= mostBytes) {
-        lastTurn.thenRun(parts.shipWorker::wake); // More may be waiting.
+        lastTurn.thenRun(links::wakeShipper); // More may be waiting.
       }
     }
 
@@ -158,7 +182,7 @@ public final class Reaper {
       try {
         return link.read(
             Deadline.after(Duration.ZERO),
-            dc -> dc.findExpired(nowMillis, BATCH_RECORDS, parts.options.timeout()));
+            dc -> dc.findExpired(nowMillis, BATCH_RECORDS, options.timeout()));
       } catch (UnavailableException | ResourceExhaustedException e) {
         return List.of(); // The shipper meets the same fault, and reports it.
       }
@@ -174,7 +198,7 @@ public final class Reaper {
 
     private void endBatch() {
       if (!batch.isEmpty()) {
-        parts.clock.secure(nowMillis); // Spares the round from doing so.
+        clock.secure(nowMillis); // Spares the round from doing so.
         commits.add(commit(batch, takenBytes - committedBytes, tenure));
         batch = new HashMap<>();
         committedBytes = takenBytes;
@@ -185,8 +209,8 @@ public final class Reaper {
   private CompletableFuture<Void> commit(
       Map<Key, VersionedWrite> expired, long heapBytes, LeaderTerm tenure) {
     CommitRequest request =
-        new CommitRequest(heapBytes, CommitNames.NONE, Deadline.after(parts.options.timeout()));
-    request.isOwnWork = true;
+        new CommitRequest(heapBytes, CommitNames.NONE, Deadline.after(options.timeout()));
+
     Operands operands = new Operands();
     expired.keySet().forEach(key -> operands.want(key.bytes, 0));
     request.operands = operands;
@@ -200,7 +224,7 @@ public final class Reaper {
                 .map(key -> new VersionedWrite(key.bytes, null, Entry.NEVER))
                 .toList();
     return committer
-        .commitAsync(request, key -> requireNonNull(expired.get(new Key(key))))
-        .thenRun(() -> parts.metrics.reapedKeys.inc(request.writes.size()));
+        .commitOwn(request, key -> requireNonNull(expired.get(new Key(key))))
+        .thenRun(() -> metrics.reapedKeys.inc(request.writes.size()));
   }
 }

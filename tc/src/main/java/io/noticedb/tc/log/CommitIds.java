@@ -80,14 +80,19 @@ public final class CommitIds {
   }
 
   /** The version of the commit that had one of these ids, or 0 if none is remembered. */
-  public synchronized long versionOf(List<CommitId> ids) {
-    for (CommitId id : ids) {
-      Kept kept = tableOf(id).get(id);
-      if (kept != null) {
-        return kept.version();
-      }
+  public long versionOf(List<CommitId> ids) {
+    if (ids.isEmpty()) {
+      return 0; // Most commits have no id, and take no lock.
     }
-    return 0;
+    synchronized (this) {
+      for (CommitId id : ids) {
+        Kept kept = tableOf(id).get(id);
+        if (kept != null) {
+          return kept.version();
+        }
+      }
+      return 0;
+    }
   }
 
   /** No commit after this version has been forgotten, unless its caller settled it. */
@@ -106,11 +111,16 @@ public final class CommitIds {
   }
 
   /** Notes a commit that is being appended to the log, or read back from it. */
-  synchronized void add(CommitNames names, long version) {
-    if (version > savedThrough) {
-      makeRoom(names);
-      names.ids().forEach(id -> keep(id, version));
-      lastNamed = version;
+  void add(CommitNames names, long version) {
+    if (names.ids().isEmpty() && names.settled().isEmpty()) {
+      return;
+    }
+    synchronized (this) {
+      if (version > savedThrough) {
+        makeRoom(names);
+        names.ids().forEach(id -> keep(id, version));
+        lastNamed = version;
+      }
     }
   }
 

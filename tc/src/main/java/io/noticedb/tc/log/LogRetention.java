@@ -1,5 +1,6 @@
 package io.noticedb.tc.log;
 
+import io.noticedb.api.ResourceExhaustedException;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.log.Segment;
 import io.noticedb.tc.base.TcOptions;
@@ -9,43 +10,104 @@ import java.util.NavigableMap;
 import java.util.Queue;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
- * Decides how much of the redo log stays for watchers and backups once the DC no longer needs it.
- * One thread may count, and any may hold.
+ * Truncates the redo log. One thread may truncate, and any may hold.
+ *
+ * <p>A segment is deleted only when the DCs' checkpoints include the first commit of the next one,
+ * and watchers and backups can do without it. The log therefore always keeps a durable commit, and
+ * with it the last version.
  */
-final class LogRetention {
+public final class LogRetention {
   /**
    * History goes once the disk has less room than this many segments, or than the history takes.
    */
   private static final int FREE_SEGMENTS = 32;
 
+  private static final int SEGMENTS_WORTH_A_CHECKPOINT = 32;
+  private static final Logger LOG = LoggerFactory.getLogger(LogRetention.class);
+
   private final DataDirectory home;
   private final TcOptions options;
+  private final MetadataFiles metadata;
+  private final RedoLog log;
   private final Queue<Long> holds = new ConcurrentLinkedQueue<>();
 
   /** When each segment, by its start, was first seen to be finished. A restart makes all new. */
   private final NavigableMap<Long, Long> finishedNanos = new TreeMap<>();
 
-  LogRetention(DataDirectory home, TcOptions options) {
+  private long checkpointedVersion;
+
+  public LogRetention(DataDirectory home, TcOptions options, MetadataFiles metadata, RedoLog log) {
     this.home = home;
     this.options = options;
+    this.metadata = metadata;
+    this.log = log;
   }
 
-  /** Keeps the commits after a version, whatever their age and size, until the result is run. */
-  Runnable hold(long afterVersion) {
+  /**
+   * Keeps the commits after a version, whatever their age and size, until the result is run once.
+   * Only a full disk overrides that.
+   */
+  public Runnable hold(long afterVersion) {
     holds.add(afterVersion);
     return () -> holds.remove(afterVersion);
   }
 
-  long oldestHeld() {
-    return holds.stream().min(Long::compare).orElse(Long.MAX_VALUE);
+  /** Whether a checkpoint at {@code version} would free enough to be worth asking for. */
+  public boolean wantsCheckpointAt(long version) {
+    return log.segments.countCoveredBy(version) - log.segments.countCoveredBy(checkpointedVersion)
+        >= SEGMENTS_WORTH_A_CHECKPOINT;
   }
 
   /**
-   * How many of the oldest segments have passed out of the history, given how many are not held.
+   * Drops old commits, none of them after the checkpoint. Fails as {@link RedoLog#trySync} does.
    */
-  int countExpired(List<Segment> segments, int unheld) {
+  public void truncate(long checkpointVersion) {
+    checkpointedVersion = checkpointVersion;
+    log.guard(this::deleteExpired);
+  }
+
+  private void deleteExpired() {
+    List<Segment> segments = log.segments.log.segments();
+    int count = Math.min(countExpired(segments), log.segments.countCoveredBy(checkpointedVersion));
+    try {
+      metadata.ids.saveIfStale(log.durableVersion());
+    } catch (ResourceExhaustedException diskFull) {
+      LOG.debug("Forgotten commit ids would come back at a restart: {}", diskFull.getMessage());
+    }
+    if (count == 0) {
+      return;
+    }
+    try {
+      metadata.ids.saveThrough(log.segments.firstIn(segments.get(count)) - 1, log.durableVersion());
+      metadata.clock.saveThrough(log.loggedMillis);
+    } catch (ResourceExhaustedException diskFull) {
+      return; // The segments must keep the ids and the time until there is room.
+    }
+    synchronized (log.segments) { // A backup may have begun meanwhile.
+      log.segments.delete(segments.subList(0, Math.min(count, countExpired(segments))));
+    }
+  }
+
+  /**
+   * With the commits since the last backup, the loss of a DC or a page costs nothing. So they count
+   * as held, however old, while the log has them all and is within the size that history may take.
+   */
+  private long oldestHeld() {
+    long backedUp = metadata.marks.newestVersion();
+    boolean kept =
+        backedUp != BackupMarks.NONE
+            && log.segments.sizeBytes() < options.watchHistoryBytes()
+            && backedUp >= log.segments.truncatedVersion();
+    return holds.stream().reduce(kept ? backedUp : Long.MAX_VALUE, Math::min);
+  }
+
+  /** How many of the oldest segments have passed out of the history. */
+  private int countExpired(List<Segment> segments) {
+    int unheld = log.segments.countCoveredBy(oldestHeld());
     long nowNanos = options.clock().getAsLong();
     finishedNanos.headMap(segments.get(0).start()).clear();
     List<Segment> finished = segments.subList(0, segments.size() - 1);

@@ -1,27 +1,88 @@
 package io.noticedb.tc.log;
 
+import io.noticedb.api.Reason;
+import io.noticedb.recovery.file.Failures;
+import io.noticedb.recovery.format.DataDirectory;
+import io.noticedb.recovery.format.Frame;
 import io.noticedb.recovery.log.Segment;
 import io.noticedb.recovery.log.SegmentedLog;
+import io.noticedb.spi.Handshake;
 import java.util.List;
 import java.util.Map;
+import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Finds commits in the redo log's segments, by the first version in each. Any thread may call, and
- * holds this object's lock to keep segments from being deleted.
+ * The redo log's files, seen as commits. A running TC and the offline tools both read through it.
+ * Any thread may call, and holds this object's lock to keep segments from being deleted.
  */
-final class LogSegments {
-  private final SegmentedLog log;
-  private final String name;
+public final class LogSegments {
+  /** The numbers that the commits which can be read have skipped. */
+  public final VersionGaps gaps = new VersionGaps();
+
+  final SegmentedLog log;
+
+  /** The log's name in messages. */
+  final String name;
+
+  private final UUID tcId;
+  private final MetadataFiles metadata;
 
   /** The first version in each segment that has been looked at, by the segment's start. */
   private final Map<Long, Long> firstVersions = new ConcurrentHashMap<>();
 
-  /** The name is the log's, for messages. */
-  LogSegments(SegmentedLog log, String name) {
-    this.log = log;
-    this.name = name;
+  private long recoveredVersion;
+
+  /**
+   * Checks the whole log, and passes each commit to {@code recovered}.
+   *
+   * @param open opens the files, and passes each frame to its argument
+   */
+  public LogSegments(
+      DataDirectory home,
+      MetadataFiles metadata,
+      Function<Consumer<Frame>, SegmentedLog> open,
+      Consumer<LoggedCommit> recovered) {
+    this.name = "the redo log in " + home;
+    this.tcId = home.id();
+    this.metadata = metadata;
+    this.recoveredVersion = metadata.restoredVersion;
+    this.log = open.apply(frame -> recover(frame, recovered));
+  }
+
+  /** The last commit that the files held when they were opened. */
+  public long recoveredVersion() {
+    return recoveredVersion;
+  }
+
+  /** Only the commits after this version can be read. */
+  public long truncatedVersion() {
+    Segment oldest = log.segments().get(0);
+    return Math.max(
+        metadata.installed.version(),
+        oldest.start() == 0 ? metadata.restoredVersion : firstIn(oldest) - 1);
+  }
+
+  /** What a DC is told of this log, which is durable up to {@code durableVersion}. */
+  public Handshake handshake(@Nullable UUID dcId, long durableVersion) {
+    return new Handshake(
+        tcId, dcId, truncatedVersion(), metadata.installed.newestInDcs(durableVersion));
+  }
+
+  public int count() {
+    return log.segments().size();
+  }
+
+  public long sizeBytes() {
+    return log.sizeBytes();
+  }
+
+  /** Closes the files without writing to them. */
+  public void abandon() {
+    log.abandon();
   }
 
   /** The version of the segment's first commit. One that is still empty sorts after all. */
@@ -47,29 +108,55 @@ final class LogSegments {
   }
 
   /** Passes on each commit in {@code (afterVersion, throughVersion]}. */
-  void read(long afterVersion, long throughVersion, Consumer<LoggedCommit> reader) {
+  public void read(long afterVersion, long throughVersion, Consumer<LoggedCommit> reader) {
     List<Segment> segments = log.segments();
     for (Segment segment : segments.subList(countCoveredBy(afterVersion), segments.size())) {
       if (firstIn(segment) > throughVersion) {
         return;
       }
-      readCommits(
+      log.readFrames(
           segment.start(),
           segment.end(),
-          commit -> {
-            if (commit.version() > afterVersion && commit.version() <= throughVersion) {
-              reader.accept(commit);
+          frame -> {
+            for (LoggedCommit commit : CommitCodec.decode(frame, name)) {
+              if (commit.version() > afterVersion && commit.version() <= throughVersion) {
+                reader.accept(commit);
+              }
             }
           });
     }
   }
 
-  synchronized void delete(Segment segment) {
-    log.delete(segment);
-    firstVersions.remove(segment.start());
+  /** A position before every commit after a version. Throws HISTORY_GONE if the log lacks any. */
+  synchronized long positionAfter(long version) {
+    if (version < truncatedVersion()) {
+      throw LogTail.gone(version);
+    }
+    if (gaps.contains(version)) {
+      throw Reason.HISTORY_GONE.exception(
+          "the store has no commit with version %s, as after its files were put back from a copy; drop what was read before, scan, then watch from that snapshot"
+              .formatted(version));
+    }
+    return log.segments().get(countCoveredBy(version)).start();
   }
 
-  private void readCommits(long from, long to, Consumer<LoggedCommit> reader) {
-    log.readFrames(from, to, frame -> CommitCodec.decode(frame, name).forEach(reader));
+  synchronized void delete(List<Segment> oldest) {
+    for (Segment segment : oldest) {
+      log.delete(segment);
+      firstVersions.remove(segment.start());
+    }
+    gaps.forgetThrough(truncatedVersion());
+  }
+
+  private void recover(Frame frame, Consumer<LoggedCommit> recovered) {
+    for (LoggedCommit commit : CommitCodec.decode(frame, name)) {
+      long version = commit.version();
+      if (version <= recoveredVersion) {
+        throw Failures.damage(name, frame.position(), "commit " + version + " is out of order");
+      }
+      gaps.note(Math.max(recoveredVersion, metadata.installed.version()), version);
+      recoveredVersion = version;
+      recovered.accept(commit);
+    }
   }
 }

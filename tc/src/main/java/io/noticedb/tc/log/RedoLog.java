@@ -4,9 +4,7 @@ import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.ResourceExhaustedException;
 import io.noticedb.recovery.file.DiskReserve;
-import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.format.DataDirectory;
-import io.noticedb.recovery.format.Frame;
 import io.noticedb.recovery.format.Frames;
 import io.noticedb.recovery.format.Payload;
 import io.noticedb.recovery.format.PayloadBuilder;
@@ -14,6 +12,7 @@ import io.noticedb.recovery.log.Segment;
 import io.noticedb.recovery.log.SegmentedLog;
 import io.noticedb.tc.Sync;
 import io.noticedb.tc.base.CommitNames;
+import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.LeaderTerm;
 import io.noticedb.tc.base.StoreClock;
 import io.noticedb.tc.base.TcMetrics;
@@ -22,41 +21,31 @@ import io.noticedb.tc.mvcc.Effects;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The record of commits, which gives each its version, with one frame for each group of commits.
+ * The record of commits, which gives each its version. Each batch of commits is one frame.
  *
- * <p>A segment is deleted only when the DC's checkpoint includes the first commit of the next one,
- * and it has passed out of the {@link LogRetention}. The log therefore always keeps a durable
- * commit, and with it the last version.
+ * <p>Only the committing thread appends, flushes and discards. Any thread may do the rest. After a
+ * failed write or sync, all later ones fail.
  */
 public final class RedoLog implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(RedoLog.class);
-  private static final int SEGMENTS_WORTH_A_CHECKPOINT = 32;
 
-  private final String name;
+  public final LogSegments segments;
+
   private final TcOptions options;
   private final TcMetrics metrics;
+  private final Health health;
   private final DiskReserve reserve;
   private final CommitIds ids;
-  private final StoreClock clock;
-  private final LogRetention history;
-  private final long restoredVersion;
-  private final InstalledSnapshot seedPoint;
   private final VersionCeiling ceiling;
-  private final VersionGaps gaps = new VersionGaps();
   private final SegmentedLog log;
-  private final LogSegments versions;
   private final AtomicLong durableVersion = new AtomicLong();
 
   private final PayloadBuilder group = new PayloadBuilder();
   private long lastVersion;
-
-  /** Versions up to this one may have gone to commits that are lost. */
-  private volatile long spentVersion;
 
   private volatile long flushedVersion;
 
@@ -64,40 +53,45 @@ public final class RedoLog implements AutoCloseable {
   private volatile long appendedVersion;
 
   /** The latest time in any commit. */
-  private volatile long loggedMillis = StoreClock.NO_TIME;
-
-  private long checkpointedVersion;
+  volatile long loggedMillis = StoreClock.NO_TIME;
 
   /** The start of the last segment during which a spare was prepared. */
   private long sparePreparedIn = -1;
 
-  /** Checks the whole log and finds its last version. The commits stay on disk. */
-  public RedoLog(DataDirectory home, TcOptions options, TcMetrics metrics) {
-    this.name = "the redo log in " + home;
+  /** Checks the whole log, and gives the metadata what it holds. The commits stay on disk. */
+  public RedoLog(
+      DataDirectory home,
+      MetadataFiles metadata,
+      TcOptions options,
+      TcMetrics metrics,
+      Health health) {
     this.options = options;
     this.metrics = metrics;
-    this.ids = new CommitIds(home, options);
-    this.clock = new StoreClock(home, options);
-    this.history = new LogRetention(home, options);
+    this.health = health;
     this.reserve = home.reserve();
-    this.seedPoint = new InstalledSnapshot(home);
-    this.ceiling = new VersionCeiling(home);
-    this.restoredVersion = RestorePoint.read(home);
-    durableVersion.set(restoredVersion);
-    this.log =
-        options.sync() == Sync.INTERVAL
-            ? SegmentedLog.openMapped(
-                home, options.segmentBytes(), SegmentedLog.OLDEST, this::recover)
-            : SegmentedLog.open(home, options.segmentBytes(), SegmentedLog.OLDEST, this::recover);
-    this.versions = new LogSegments(log, name);
-    clock.resumeFrom(loggedMillis);
-    skipTo(Math.max(durableVersion.get(), seedPoint.version()));
-    spentVersion =
-        log.isNew()
-            ? ceiling.get()
-            : VersionGaps.leapFrom(
-                Math.max(lastVersion, ceiling.get()), options.wallClock().getAsLong());
+    this.ids = metadata.ids;
+    this.ceiling = metadata.ceiling;
+    this.segments =
+        new LogSegments(
+            home,
+            metadata,
+            frames ->
+                options.sync() == Sync.INTERVAL
+                    ? SegmentedLog.openMapped(
+                        home, options.segmentBytes(), SegmentedLog.OLDEST, frames)
+                    : SegmentedLog.open(home, options.segmentBytes(), SegmentedLog.OLDEST, frames),
+            commit -> note(commit.version(), commit.names(), commit.timeMillis()));
+    this.log = segments.log;
+    skipTo(Math.max(segments.recoveredVersion(), metadata.installed.version()));
+    metadata.clock.resumeFrom(loggedMillis);
+    if (!log.isNew()) {
+      ceiling.leap(lastVersion, options.wallClock().getAsLong());
+    }
     tendReserve();
+    metrics.gauge("tc.version.durable", durableVersion::get);
+    metrics.gauge("tc.log.bytes", log::sizeBytes);
+    metrics.gauge("tc.disk.free-bytes", home::lastUsableBytes);
+    metrics.gauge("tc.disk-short", () -> isShortOfSpace() ? 1 : 0);
   }
 
   /**
@@ -118,21 +112,10 @@ public final class RedoLog implements AutoCloseable {
 
   /** Adds a commit to the current group, in memory, and returns its version. */
   public long append(Effects effects) {
-    advanceTo(nextVersion());
+    advanceTo(nextVersion(), effects.names(), effects.timeMillis());
     CommitCodec.encode(lastVersion, effects, group);
-    noteIds(effects.names(), lastVersion);
-    noteTime(effects.timeMillis());
+
     return lastVersion;
-  }
-
-  /** The ids of the commits that were appended lately. */
-  public CommitIds ids() {
-    return ids;
-  }
-
-  /** The store's time, which resumes from that of the commits in the log. */
-  public StoreClock clock() {
-    return clock;
   }
 
   /** Has the tenure's majority store the current group. */
@@ -144,7 +127,7 @@ public final class RedoLog implements AutoCloseable {
   public void discard() {
     group.clear();
     ids.discardAfter(flushedVersion);
-    gaps.discardAfter(flushedVersion);
+    segments.gaps.discardAfter(flushedVersion);
     lastVersion = flushedVersion;
   }
 
@@ -156,11 +139,7 @@ public final class RedoLog implements AutoCloseable {
     List<LoggedCommit> commits = CommitCodec.decode(Payload.of(payload), "the group's log");
     makeRoom(Payload.lengthOf(payload));
     payload.forEach(group::put);
-    for (LoggedCommit commit : commits) {
-      advanceTo(commit.version());
-      noteIds(commit.names(), lastVersion);
-      noteTime(commit.timeMillis());
-    }
+    commits.forEach(commit -> advanceTo(commit.version(), commit.names(), commit.timeMillis()));
     flush();
     return commits;
   }
@@ -170,26 +149,12 @@ public final class RedoLog implements AutoCloseable {
     log.touchAhead();
   }
 
-  public InstalledSnapshot seedPoint() {
-    return seedPoint;
-  }
-
-  /** Goes on after the version of a seed, once that is the {@link #seedPoint}. */
+  /** Goes on after the version of a snapshot, once that is the {@link InstalledSnapshot}. */
   public void skipTo(long version) {
     durableVersion.set(version);
     flushedVersion = version;
     appendedVersion = version;
     lastVersion = version;
-  }
-
-  /** No version up to this one is given out, though the log may lack it. */
-  public long versionCeiling() {
-    return spentVersion;
-  }
-
-  public void raiseCeilingTo(long version) {
-    ceiling.raiseTo(version);
-    spentVersion = Math.max(spentVersion, version);
   }
 
   /** Stores the current group. Once this returns, its commits may be acknowledged. */
@@ -204,13 +169,9 @@ public final class RedoLog implements AutoCloseable {
     }
   }
 
-  /** Makes every flushed commit durable. */
-  public void sync() {
-    long version = flushedVersion;
-    if (version > durableVersion.get()) {
-      metrics.logSyncs.timeSupplier(log::sync);
-      durableVersion.accumulateAndGet(version, Math::max);
-    }
+  /** Makes every flushed commit durable. A failure stops commits and is not thrown. */
+  public void trySync() {
+    guard(this::sync);
   }
 
   /** The newest commit that no crash can take from this log. */
@@ -223,114 +184,33 @@ public final class RedoLog implements AutoCloseable {
     return options.isReplica() ? flushedVersion : durableVersion.get();
   }
 
-  /** Only the commits after this version can be read. */
-  public long truncatedVersion() {
-    Segment oldest = log.segments().get(0);
-    return Math.max(
-        seedPoint.version(), oldest.start() == 0 ? restoredVersion : versions.firstIn(oldest) - 1);
-  }
-
-  /** The version at which the store began if it was restored from a backup, or else 0. */
-  public long restoredVersion() {
-    return restoredVersion;
-  }
-
-  /** The numbers that the commits which can be read have skipped. */
-  public VersionGaps gaps() {
-    return gaps;
-  }
-
-  /** Keeps the commits after a version, as long as the disk has room, until the result is run. */
-  public Runnable keepAfter(long version) {
-    return history.hold(version);
-  }
-
-  /** Passes on each durable commit in {@code (afterVersion, throughVersion]}. */
-  public void read(long afterVersion, long throughVersion, Consumer<LoggedCommit> reader) {
-    versions.read(afterVersion, throughVersion, reader);
-  }
-
   /**
    * Follows the commits after a version. Throws HISTORY_GONE if they have been dropped, or if the
    * version is of another history.
    */
   public LogTail tail(long afterVersion) {
-    long end =
-        log.end(); // Read first: no frame before it has a commit after the version read next.
-    if (afterVersion >= appendedVersion) {
-      return new LogTail(log, name, this::safeEnd, end, afterVersion);
-    }
-    synchronized (versions) { // Keeps truncation out.
-      if (afterVersion < truncatedVersion()) {
-        throw LogTail.gone(afterVersion);
-      }
-      if (gaps.contains(afterVersion)) {
-        throw Reason.HISTORY_GONE.exception(
-            "the store has no commit with version %s, as after its files were put back from a copy; drop what was read before, scan, then watch from that snapshot"
-                .formatted(afterVersion));
-      }
-      return new LogTail(
-          log,
-          name,
-          this::safeEnd,
-          log.segments().get(versions.countCoveredBy(afterVersion)).start(),
-          afterVersion);
-    }
+    long end = log.end(); // Read first: no frame before it has a commit after appendedVersion.
+    long position = afterVersion >= appendedVersion ? end : segments.positionAfter(afterVersion);
+    return new LogTail(log, segments.name, this::safeEnd, position, afterVersion);
   }
 
-  /**
-   * Whether a checkpoint at {@code version} would free enough of the log to be worth asking for.
-   */
-  public boolean wantsCheckpointAt(long version) {
-    return versions.countCoveredBy(version) - versions.countCoveredBy(checkpointedVersion)
-        >= SEGMENTS_WORTH_A_CHECKPOINT;
-  }
-
-  /**
-   * Drops the commits that watchers can do without, none of them after {@code checkpointVersion}.
-   */
-  public void truncate(long checkpointVersion) {
-    checkpointedVersion = checkpointVersion;
-    List<Segment> segments = log.segments();
-    int count = Math.min(countExpired(segments), versions.countCoveredBy(checkpointVersion));
-    try {
-      ids.saveIfStale(durableVersion.get());
-    } catch (ResourceExhaustedException diskFull) {
-      LOG.debug("Forgotten commit ids would come back at a restart: {}", diskFull.getMessage());
-    }
-    if (count == 0) {
-      return;
-    }
-    try {
-      ids.saveThrough(versions.firstIn(segments.get(count)) - 1, durableVersion.get());
-      clock.saveThrough(loggedMillis);
-    } catch (ResourceExhaustedException diskFull) {
-      return; // The segments must keep the ids and the time until there is room.
-    }
-    synchronized (versions) { // A backup may have begun meanwhile.
-      segments.subList(0, Math.min(count, countExpired(segments))).forEach(versions::delete);
-      gaps.forgetThrough(truncatedVersion());
-    }
-  }
-
-  /** Does the log's periodic work. One thread may call. */
+  /** Does the log's periodic work, and fails as {@link #trySync} does. One thread may call. */
   public void maintain() {
-    ids.forgetOld();
-    tendReserve();
-    if (!syncsEachGroup()) {
-      sync();
-    } else if (!isShortOfSpace()) {
-      maybePrepareSpare();
-    }
-  }
-
-  public long sizeBytes() {
-    return log.sizeBytes();
+    guard(
+        () -> {
+          ids.forgetOld();
+          tendReserve();
+          if (!syncsEachGroup()) {
+            sync();
+          } else if (!isShortOfSpace()) {
+            maybePrepareSpare();
+          }
+        });
   }
 
   @Override
   public void close() {
-    clock.close();
+
     log.close();
     try {
       ceiling.lowerTo(nextVersion() - 1);
@@ -339,13 +219,42 @@ public final class RedoLog implements AutoCloseable {
     }
   }
 
-  private void advanceTo(long version) {
-    gaps.note(lastVersion, version);
+  /** Writes to the log outside a group commit. A failure stops commits and is not thrown. */
+  void guard(Runnable work) {
+    try {
+      if (!health.hasLogFailed()) {
+        work.run();
+      }
+    } catch (NoticeDbException e) {
+      if (e.reason() != Reason.CLOSED) {
+        health.failLog(e);
+      }
+    }
+  }
+
+  private void sync() {
+    long version = flushedVersion;
+    if (version > durableVersion.get()) {
+      metrics.logSyncs.timeSupplier(log::sync);
+      durableVersion.accumulateAndGet(version, Math::max);
+    }
+  }
+
+  private void advanceTo(long version, CommitNames names, long timeMillis) {
+    segments.gaps.note(lastVersion, version);
     lastVersion = version;
+    note(version, names, timeMillis);
+  }
+
+  private void note(long version, CommitNames names, long timeMillis) {
+    ids.add(names, version);
+    if (timeMillis > loggedMillis) {
+      loggedMillis = timeMillis;
+    }
   }
 
   private long nextVersion() {
-    return Math.max(lastVersion, spentVersion) + 1;
+    return Math.max(lastVersion, ceiling.spentVersion()) + 1;
   }
 
   private boolean syncsEachGroup() {
@@ -358,34 +267,6 @@ public final class RedoLog implements AutoCloseable {
 
   private void makeRoom(int moreBytes) {
     log.makeRoom(Frames.HEADER_BYTES + group.length() + moreBytes);
-  }
-
-  private int countExpired(List<Segment> segments) {
-    return history.countExpired(segments, versions.countCoveredBy(history.oldestHeld()));
-  }
-
-  private void recover(Frame frame) {
-    for (LoggedCommit commit : CommitCodec.decode(frame, name)) {
-      long version = commit.version();
-      noteIds(commit.names(), version);
-      noteTime(commit.timeMillis());
-      gaps.note(Math.max(durableVersion.get(), seedPoint.version()), version);
-      if (version <= durableVersion.getAndSet(version)) {
-        throw Failures.damage(name, frame.position(), "commit " + version + " is out of order");
-      }
-    }
-  }
-
-  private void noteIds(CommitNames names, long version) {
-    if (!names.ids().isEmpty() || !names.settled().isEmpty()) {
-      ids.add(names, version);
-    }
-  }
-
-  private void noteTime(long timeMillis) {
-    if (timeMillis > loggedMillis) {
-      loggedMillis = timeMillis;
-    }
   }
 
   /** Two segments let deletes go on while older ones are truncated. A small log needs less. */

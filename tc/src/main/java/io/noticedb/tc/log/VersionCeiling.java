@@ -21,9 +21,13 @@ public final class VersionCeiling {
   private final AtomicFile file;
   private long ceiling;
 
+  /** Versions up to this one may have gone to commits that are lost. Any thread may read it. */
+  private volatile long spentVersion;
+
   public VersionCeiling(DataDirectory home) {
     file = home.file("version-ceiling");
     file.read(chunk -> ceiling = decode(chunk));
+    spentVersion = ceiling;
   }
 
   /** Reads a stored version. */
@@ -37,6 +41,18 @@ public final class VersionCeiling {
     return ceiling;
   }
 
+  /** No version up to this one is given out, though the log may lack it. */
+  public long spentVersion() {
+    return spentVersion;
+  }
+
+  /**
+   * Starts a run past all versions that an earlier one can have given out. See {@link VersionGaps}.
+   */
+  void leap(long lastVersion, long nowMillis) {
+    spentVersion = VersionGaps.leapFrom(Math.max(lastVersion, ceiling), nowMillis);
+  }
+
   /** Call before a version that is not durable becomes known. */
   void cover(long version) {
     if (version > ceiling) {
@@ -48,6 +64,7 @@ public final class VersionCeiling {
     if (version > ceiling) {
       store(version);
     }
+    spentVersion = Math.max(spentVersion, version);
   }
 
   /** Gives back the headroom at a clean shutdown, so that versions stay behind the clock. */

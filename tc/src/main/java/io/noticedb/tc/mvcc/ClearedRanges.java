@@ -40,10 +40,12 @@ public final class ClearedRanges {
     return count == 0 ? 0 : PATH_BYTES + count * RANGE_OVERHEAD_BYTES + 2 * boundBytes;
   }
 
+  public static long heapBytes(List<KeyRange> ranges) {
+    return heapBytes(ranges.size(), ranges.stream().mapToLong(ClearedRanges::boundBytes).sum());
+  }
+
   long heapBytes() {
-    List<Clear> clears = toList();
-    return heapBytes(
-        clears.size(), clears.stream().mapToLong(clear -> boundBytes(clear.range())).sum());
+    return heapBytes(toList().stream().map(Clear::range).toList());
   }
 
   public static int boundBytes(KeyRange range) {

@@ -52,6 +52,8 @@ public final class Snapshots {
     this.storeTime = storeTime;
     this.options = options;
     this.metrics = metrics;
+    metrics.gauge("tc.transactions.open", this::count);
+    metrics.gauge("tc.snapshot.oldest-age-millis", () -> oldestAge().toMillis());
   }
 
   /** Takes a snapshot of the newest visible commit. */
@@ -103,13 +105,6 @@ public final class Snapshots {
     return (int) open().count();
   }
 
-  /** How long the oldest snapshot has been open, or zero if none is. */
-  public Duration oldestAge() {
-    long nowNanos = options.clock().getAsLong();
-    return Duration.ofNanos(
-        open().mapToLong(snapshot -> nowNanos - snapshot.startNanos).reduce(0, Math::max));
-  }
-
   /** Ends the snapshots that are past the age or idle limit. One thread may call. */
   public void expireAbandoned() {
     long nowNanos = options.clock().getAsLong();
@@ -136,6 +131,13 @@ public final class Snapshots {
   public static NoticeDbException ended() {
     return Reason.TRANSACTION_ENDED.exception(
         "the transaction has committed or rolled back; begin a new one");
+  }
+
+  /** How long the oldest snapshot has been open, or zero if none is. */
+  private Duration oldestAge() {
+    long nowNanos = options.clock().getAsLong();
+    return Duration.ofNanos(
+        open().mapToLong(snapshot -> nowNanos - snapshot.startNanos).reduce(0, Math::max));
   }
 
   private void occupyAny(Snapshot snapshot) {

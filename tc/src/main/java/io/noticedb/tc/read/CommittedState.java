@@ -1,15 +1,20 @@
 package io.noticedb.tc.read;
 
 import io.noticedb.api.Entry;
+import io.noticedb.api.Limits;
 import io.noticedb.api.Scan;
 import io.noticedb.spi.CachedRead;
+import io.noticedb.spi.Clear;
 import io.noticedb.spi.ScanBatch;
-import io.noticedb.tc.Parts;
 import io.noticedb.tc.base.Deadline;
+import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.Key;
 import io.noticedb.tc.base.LeaderState;
 import io.noticedb.tc.base.StoreClock;
+import io.noticedb.tc.base.TcMetrics;
+import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.mvcc.CommitLink;
+import io.noticedb.tc.mvcc.Outgoing;
 import io.noticedb.tc.mvcc.Snapshot;
 import io.noticedb.tc.mvcc.Snapshots;
 import io.noticedb.tc.mvcc.VersionTable;
@@ -29,20 +34,32 @@ import org.jspecify.annotations.Nullable;
 public final class CommittedState {
   private static final int STRETCH_BYTES = 256 << 10;
 
+  private final Health health;
+  private final LeaderState leadership;
+  private final StoreClock clock;
   private final VersionTable table;
   private final Snapshots snapshots;
-  private final StoreClock clock;
-  private final LeaderState lead;
   private final DcLinks links;
   private final @Nullable ReadCache cache;
 
-  public CommittedState(Parts parts) {
-    this.table = parts.table;
-    this.snapshots = parts.snapshots;
-    this.clock = parts.clock;
-    this.lead = parts.lead;
-    this.links = parts.links;
-    this.cache = parts.cache;
+  public CommittedState(
+      TcOptions options,
+      TcMetrics metrics,
+      Health health,
+      LeaderState leadership,
+      StoreClock clock,
+      VersionTable table,
+      Snapshots snapshots,
+      DcLinks links) {
+    this.health = health;
+    this.leadership = leadership;
+    this.clock = clock;
+    this.table = table;
+    this.snapshots = snapshots;
+    this.links = links;
+    this.cache = options.readCache() ? new ReadCache(options.readCacheBytes(), metrics) : null;
+    metrics.gauge("tc.cache.bytes", () -> cache == null ? 0 : cache.bytes());
+    metrics.gauge("tc.cache.budget-bytes", options::readCacheBytes);
   }
 
   /**
@@ -51,6 +68,8 @@ public final class CommittedState {
    * renewed in time, which only a snapshot can tell.
    */
   public @Nullable Entry getLatest(byte[] key, Deadline deadline) {
+    health.checkReadable();
+    Limits.checkKey(key);
     CommitLink seen = table.visible();
     Entry entry = getStored(key, seen, deadline);
     if (isCurrent(entry, seen)) {
@@ -66,6 +85,8 @@ public final class CommittedState {
 
   /** As {@link #getLatest}, or null if that might wait. */
   public @Nullable CachedRead getLatestAtHand(byte[] key) {
+    health.checkReadable();
+    Limits.checkKey(key);
     CommitLink seen = table.visible();
     CachedRead found = getStoredAtHand(key, seen);
     return found != null && isCurrent(found.entry(), seen) ? found : null;
@@ -79,8 +100,9 @@ public final class CommittedState {
     return entry != null && isPast(entry.expiresAtMillis(), snapshot) ? null : found;
   }
 
-  /** See {@link io.noticedb.tc.TransactionComponent#prefetch}. */
+  /** Brings a key into the cache with no thread waiting. Null if that cannot help. */
   public @Nullable CompletableFuture<?> prefetch(byte[] key, Duration timeout) {
+    Limits.checkKey(key);
     return cache == null
         ? null
         : cache.fillLater(
@@ -104,13 +126,28 @@ public final class CommittedState {
     return VersionedWrite.of(found != null ? found.entry() : fetchShipped(key, deadline));
   }
 
+  /** Call after the DCs have applied a shipment, and before it leaves the version table. */
+  public void refreshCache(Outgoing shipped, List<Clear> clears) {
+    if (cache != null) {
+      shipped.forEachNewestWrite(cache::refresh);
+      cache.clear(clears);
+    }
+  }
+
+  /** Call once a snapshot install has given the DCs other records. */
+  public void emptyCache() {
+    if (cache != null) {
+      cache.forgetAll();
+    }
+  }
+
   /** If so, the entry stays expired whatever happens to the store and the wall clock. */
   boolean hasExpired(long expiresAtMillis, Snapshot snapshot) {
     if (!isPast(expiresAtMillis, snapshot)) {
       return false;
     }
     clock.secure(expiresAtMillis);
-    lead.shareTime(expiresAtMillis);
+    leadership.shareTime(expiresAtMillis);
     return true;
   }
 

@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * copy that is older than one of them counts as absent. When they are many, one sweep removes such
  * copies and all claims, after which the ranges can be forgotten.
  */
-public final class ReadCache {
+final class ReadCache {
   private static final int ENTRY_OVERHEAD_BYTES = 184;
 
   private final Cache<Key, Cached> cache;
@@ -37,7 +37,7 @@ public final class ReadCache {
   private volatile ClearedRanges cleared = ClearedRanges.NONE;
   private long clearedBytes;
 
-  public ReadCache(long budgetBytes, TcMetrics metrics) {
+  ReadCache(long budgetBytes, TcMetrics metrics) {
     this.cache =
         Caffeine.newBuilder()
             .maximumWeight(budgetBytes)
@@ -117,12 +117,12 @@ public final class ReadCache {
   }
 
   /** Call after the DC has applied a write, and before that leaves the version table. */
-  public void refresh(VersionedWrite write) {
+  void refresh(VersionedWrite write) {
     map.replace(new Key(write.key), new Known(write.value, write.number, write.expiresAtMillis));
   }
 
   /** As {@link #refresh}, for a shipment's range deletes. Call after refreshing its writes. */
-  public void clear(List<Clear> clears) {
+  void clear(List<Clear> clears) {
     ClearedRanges all = cleared;
     for (Clear clear : clears) {
       all = all.with(clear.range(), clear.version());
@@ -142,11 +142,11 @@ public final class ReadCache {
   }
 
   /** Drops every copy and claim, once the DC holds other records. */
-  public void forgetAll() {
+  void forgetAll() {
     cache.invalidateAll();
   }
 
-  public long bytes() {
+  long bytes() {
     return cache.policy().eviction().orElseThrow().weightedSize().orElseThrow();
   }
 

@@ -14,6 +14,7 @@ import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.KeyLayout;
 import io.noticedb.tc.base.Scans;
+import io.noticedb.tc.base.TcMetrics;
 import io.noticedb.tc.base.TcStatus;
 import java.time.Duration;
 import java.util.List;
@@ -35,13 +36,18 @@ public final class DcLinks {
   private final Worker shipper;
   private volatile boolean shakenHands;
 
-  public DcLinks(KeyLayout layout, Health health, Worker shipper, LongSupplier nanos) {
+  public DcLinks(
+      KeyLayout layout, Health health, Worker shipper, LongSupplier nanos, TcMetrics metrics) {
     this.layout = layout;
     this.shipper = shipper;
     each =
         IntStream.range(0, layout.size())
             .mapToObj(dc -> new DcLink(layout.range(dc), health, shipper, nanos))
             .toList();
+    metrics.gauge("tc.version.shipped", () -> progress().appliedVersion());
+    metrics.gauge("tc.version.checkpointed", () -> progress().checkpointVersion());
+    metrics.gauge("tc.dc.attached", () -> worst().isAttached() ? 1 : 0);
+    metrics.gauge("tc.dc.away", () -> each.stream().filter(link -> !link.isAttached()).count());
   }
 
   public void startShipper(Runnable step) {

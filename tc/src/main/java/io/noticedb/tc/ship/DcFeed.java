@@ -3,22 +3,27 @@ package io.noticedb.tc.ship;
 import io.noticedb.api.CannotOpenException;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.recovery.FailPoints;
+import io.noticedb.recovery.Worker;
 import io.noticedb.spi.Batch;
 import io.noticedb.spi.Clear;
 import io.noticedb.spi.DataComponent;
 import io.noticedb.spi.DcProgress;
 import io.noticedb.spi.DcSession;
-import io.noticedb.spi.Handshake;
-import io.noticedb.tc.Parts;
 import io.noticedb.tc.base.Deadline;
+import io.noticedb.tc.base.Health;
+import io.noticedb.tc.base.StoreClock;
+import io.noticedb.tc.base.TcMetrics;
+import io.noticedb.tc.base.TcOptions;
+import io.noticedb.tc.commit.WriteThrottle;
 import io.noticedb.tc.log.RedoLog;
 import io.noticedb.tc.mvcc.Outgoing;
 import io.noticedb.tc.route.DcLink;
+import io.noticedb.tc.route.DcLinks;
 import io.noticedb.tc.route.DcRegistry;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
-import java.util.UUID;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -36,27 +41,54 @@ import org.slf4j.LoggerFactory;
  * keeps the log, which may now be the only copy of the latest commits.
  */
 public final class DcFeed {
+  public static final String BETWEEN_BATCHES = "ship.between-batches";
   public static final String DURING_REDO = "redo.after-apply";
 
   private static final Logger LOG = LoggerFactory.getLogger(DcFeed.class);
   private static final Duration ATTACH_PAUSE = Duration.ofMillis(50);
 
-  private final Parts parts;
-  private final UUID tcId;
-  private final DcRegistry partners;
+  private final TcOptions options;
+  private final TcMetrics metrics;
+  private final FailPoints failPoints;
+  private final Health health;
+  private final StoreClock clock;
+  private final RedoLog log;
+  private final DcRegistry registry;
+  private final DcLinks links;
+  private final WriteThrottle throttle;
+  private final Worker logWorker;
   private final int number;
   private final DataComponent dc;
   private final DcLink link;
   private @Nullable DcSession session;
   private Deadline nextAttach = Deadline.after(Duration.ZERO);
 
-  DcFeed(Parts parts, UUID tcId, DcRegistry partners, int number, DataComponent dc) {
-    this.parts = parts;
-    this.tcId = tcId;
-    this.partners = partners;
+  public DcFeed(
+      TcOptions options,
+      TcMetrics metrics,
+      FailPoints failPoints,
+      Health health,
+      StoreClock clock,
+      RedoLog log,
+      DcRegistry registry,
+      DcLinks links,
+      WriteThrottle throttle,
+      Worker logWorker,
+      int number,
+      DataComponent dc) {
+    this.options = options;
+    this.metrics = metrics;
+    this.failPoints = failPoints;
+    this.health = health;
+    this.clock = clock;
+    this.log = log;
+    this.registry = registry;
+    this.links = links;
+    this.throttle = throttle;
+    this.logWorker = logWorker;
     this.number = number;
     this.dc = dc;
-    this.link = parts.links.each.get(number);
+    this.link = links.each.get(number);
   }
 
   boolean isAttached() {
@@ -70,14 +102,15 @@ public final class DcFeed {
     return session;
   }
 
-  void attachIfDue() {
-    if (session == null && parts.health.isReadable() && nextAttach.hasPassed()) {
+  /** Attaches, and brings the DC up to the newest commit that has left the version table. */
+  void attachIfDue(long shippedVersion) {
+    if (session == null && health.isReadable() && nextAttach.hasPassed()) {
       try {
-        session = attach();
+        session = attach(shippedVersion);
       } catch (RuntimeException e) {
         fail(e);
       }
-      nextAttach = Deadline.after(parts.options.background() ? ATTACH_PAUSE : Duration.ZERO);
+      nextAttach = Deadline.after(options.background() ? ATTACH_PAUSE : Duration.ZERO);
     }
   }
 
@@ -93,7 +126,7 @@ public final class DcFeed {
     }
     return apply(
         current -> {
-          Shipment shipment = new Shipment(parts, current, link.range, outgoing.after.version);
+          Shipment shipment = newShipment(current, outgoing.after.version);
           clears.forEach(shipment::add);
           outgoing.forEachNewestWrite(write -> shipment.add(write.toWrite()));
           return shipment.send(outgoing.through.version);
@@ -128,18 +161,18 @@ public final class DcFeed {
   private void fail(RuntimeException failure) {
     if (failure instanceof CannotOpenException mismatch) {
       session = null;
-      if (!parts.links.hasShakenHands()) {
-        parts.health.refuseDc(mismatch);
+      if (!links.hasShakenHands()) {
+        health.refuseDc(mismatch);
       }
       link.refused(mismatch);
-      parts.logWorker.wake();
+      logWorker.wake();
     } else if (session != null
         && failure instanceof NoticeDbException refusal
         && refusal.reason() == Reason.DISK_FULL) {
       link.shortOfSpace = true; // The session still serves reads. The next step ships again.
     } else {
       if (session != null) {
-        parts.shipWorker.wake();
+        links.wakeShipper();
         if (!(failure instanceof NoticeDbException known
             && known.reason() == Reason.DC_UNAVAILABLE)) {
           link.shippingFailure = Objects.toString(failure.getMessage(), failure.toString());
@@ -150,30 +183,39 @@ public final class DcFeed {
     }
   }
 
-  private DcSession attach() {
-    RedoLog log = parts.log;
+  private Shipment newShipment(DcSession to, long afterVersion) {
+    return new Shipment(batch -> sendBatch(to, batch), link.range, afterVersion);
+  }
+
+  private DcProgress sendBatch(DcSession to, Batch batch) {
+    DcProgress progress = to.apply(batch);
+    throttle.noteProgress();
+    metrics.shippedBatches.inc();
+    metrics.shippedWrites.inc(batch.writes().size());
+    if (batch.throughVersion() == batch.afterVersion()) {
+      failPoints.pass(BETWEEN_BATCHES); // Only a shipment's last batch moves the version.
+    }
+    return progress;
+  }
+
+  private DcSession attach(long shippedVersion) {
     DcSession fresh =
-        dc.attach(
-            new Handshake(
-                tcId,
-                partners.idOf(number),
-                log.truncatedVersion(),
-                log.seedPoint().newestInDcs(log.durableVersion())));
-    parts.health.checkReadable();
-    if (log.gaps().contains(fresh.start().appliedVersion())) {
+        dc.attach(log.segments.handshake(registry.idOf(number), log.durableVersion()));
+    health.checkReadable();
+    if (log.segments.gaps.contains(fresh.start().appliedVersion())) {
       throw Reason.COMPONENT_MISMATCH.exception(
           "%s has version %s, which this TC never gave out, so it comes from another copy of the store; put back the directories of one copy"
               .formatted(link, fresh.start().appliedVersion()));
     }
-    partners.meet(number, fresh.dcId());
+    registry.meet(number, fresh.dcId());
     link.note(fresh.start());
     if (fresh.start().earliestExpiryMillis() != Long.MAX_VALUE) {
-      parts.clock.resumeFrom(0); // The records may have come from another store.
+      clock.resumeFrom(0); // The records may have come from another store.
     }
-    parts.metrics.attachments.inc();
+    metrics.attachments.inc();
     link.redoing();
-    parts.logWorker.wake();
-    redo(fresh, fresh.start().appliedVersion(), parts.table.shipped().version);
+    logWorker.wake();
+    redo(fresh, fresh.start().appliedVersion(), shippedVersion);
     link.attached(fresh);
     return fresh;
   }
@@ -184,20 +226,20 @@ public final class DcFeed {
       return;
     }
     LOG.info("Resending the commits after {} up to {} to {}", afterVersion, throughVersion, link);
-    Shipment shipment = new Shipment(parts, fresh, link.range, afterVersion);
-    long fullBytes = parts.timetable.shipmentBytes;
-    parts.log.read(
+    Shipment shipment = newShipment(fresh, afterVersion);
+    long fullBytes = ShippingPolicy.shipmentBytes(options);
+    log.segments.read(
         afterVersion,
         throughVersion,
         commit -> {
           long version = commit.version();
           commit.clears().forEach(range -> shipment.add(new Clear(range, version)));
           commit.writes().forEach(shipment::add);
-          parts.metrics.redoneCommits.inc();
+          metrics.redoneCommits.inc();
           if (version == throughVersion || shipment.heapBytes() >= fullBytes) {
             link.note(shipment.send(version));
-            parts.failPoints.pass(DURING_REDO);
-            parts.health.checkReadable();
+            failPoints.pass(DURING_REDO);
+            health.checkReadable();
           }
         });
   }

@@ -6,22 +6,20 @@ import io.noticedb.recovery.HeapBytes;
 import io.noticedb.spi.Batch;
 import io.noticedb.spi.Clear;
 import io.noticedb.spi.DcProgress;
-import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Write;
-import io.noticedb.tc.Parts;
 import io.noticedb.tc.mvcc.ClearedRanges;
 import io.noticedb.tc.mvcc.KeySort;
 import io.noticedb.tc.mvcc.VersionedWrite;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Function;
 
 /**
  * The range deletes and writes of consecutive commits, gathered to go to one DC. One thread may
  * call.
  */
-public final class Shipment {
-  public static final String BETWEEN_BATCHES = "ship.between-batches";
+final class Shipment {
 
   /** With the largest record on top, a batch still fits a message of 4 MiB. */
   private static final int BATCH_BYTES = 1536 << 10;
@@ -30,8 +28,7 @@ public final class Shipment {
 
   private final List<Write> writes = new ArrayList<>();
   private final Courtesy courtesy = new Courtesy();
-  private final Parts parts;
-  private final DcSession session;
+  private final Function<Batch, DcProgress> dc;
   private final KeyRange range;
   private ClearedRanges cleared = ClearedRanges.NONE;
   private long afterVersion;
@@ -43,10 +40,9 @@ public final class Shipment {
   private long batchBytes;
 
   /** Starts a shipment to a DC that has applied {@code afterVersion}. Only its range goes. */
-  Shipment(Parts parts, DcSession session, KeyRange range, long afterVersion) {
+  Shipment(Function<Batch, DcProgress> dc, KeyRange range, long afterVersion) {
     this.range = range;
-    this.parts = parts;
-    this.session = session;
+    this.dc = dc;
     this.afterVersion = afterVersion;
   }
 
@@ -112,17 +108,14 @@ public final class Shipment {
   private void makeRoom(int dataBytes) {
     if (batchBytes >= BATCH_BYTES) {
       sendBatch(afterVersion);
-      parts.failPoints.pass(BETWEEN_BATCHES);
     }
     batchBytes += WRITE_FRAMING_BYTES + dataBytes;
   }
 
   private DcProgress sendBatch(long throughVersion) {
     DcProgress progress =
-        session.apply(new Batch(afterVersion, throughVersion, batchClears, batchWrites));
-    parts.pace.noteProgress();
-    parts.metrics.shippedBatches.inc();
-    parts.metrics.shippedWrites.inc(batchWrites.size());
+        dc.apply(new Batch(afterVersion, throughVersion, batchClears, batchWrites));
+
     batchClears = new ArrayList<>();
     batchWrites = new ArrayList<>();
     batchBytes = 0;

@@ -1,20 +1,24 @@
 package io.noticedb.tc.ship;
 
+import io.noticedb.recovery.FailPoints;
+import io.noticedb.recovery.Worker;
 import io.noticedb.spi.Clear;
-import io.noticedb.spi.DataComponent;
 import io.noticedb.spi.DcSession;
-import io.noticedb.tc.Parts;
-import io.noticedb.tc.log.BackupMarks;
+import io.noticedb.tc.base.TcMetrics;
+import io.noticedb.tc.base.TcOptions;
+import io.noticedb.tc.commit.Committer;
+import io.noticedb.tc.commit.WriteThrottle;
+import io.noticedb.tc.log.LogRetention;
 import io.noticedb.tc.log.RedoLog;
 import io.noticedb.tc.mvcc.CommitLink;
 import io.noticedb.tc.mvcc.Outgoing;
+import io.noticedb.tc.mvcc.Snapshots;
 import io.noticedb.tc.mvcc.VersionTable;
-import io.noticedb.tc.route.DcRegistry;
+import io.noticedb.tc.read.CommittedState;
+import io.noticedb.tc.route.DcLinks;
 import java.time.Duration;
 import java.util.List;
-import java.util.UUID;
 import java.util.function.Consumer;
-import java.util.stream.IntStream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -39,50 +43,75 @@ public final class Shipper {
 
   private static final Logger LOG = LoggerFactory.getLogger(Shipper.class);
 
-  private final Parts parts;
+  private final TcOptions options;
+  private final FailPoints failPoints;
   private final VersionTable table;
+  private final Snapshots snapshots;
   private final RedoLog log;
+  private final LogRetention retention;
+  private final DcLinks links;
+  private final CommittedState state;
+  private final Committer committer;
+  private final WriteThrottle throttle;
+  private final VersionGc gc;
+  private final Worker logWorker;
   private final List<DcFeed> feeds;
-  private final BackupMarks marks;
+  private final ShippingPolicy policy;
   private volatile boolean checkpointWanted;
 
   /** When the version table last had room, or the DCs last took what could be shipped. */
   private volatile long unblockedNanos;
 
   public Shipper(
-      Parts parts,
-      UUID tcId,
-      DcRegistry partners,
-      List<? extends DataComponent> dcs,
-      BackupMarks marks) {
-    this.marks = marks;
-    this.unblockedNanos = parts.options.clock().getAsLong();
-    this.parts = parts;
-    this.table = parts.table;
-    this.log = parts.log;
-    this.feeds =
-        IntStream.range(0, dcs.size())
-            .mapToObj(number -> new DcFeed(parts, tcId, partners, number, dcs.get(number)))
-            .toList();
+      TcOptions options,
+      TcMetrics metrics,
+      FailPoints failPoints,
+      VersionTable table,
+      Snapshots snapshots,
+      RedoLog log,
+      LogRetention retention,
+      DcLinks links,
+      CommittedState state,
+      Committer committer,
+      WriteThrottle throttle,
+      VersionGc gc,
+      Worker logWorker,
+      List<DcFeed> feeds) {
+    this.options = options;
+    this.failPoints = failPoints;
+    this.table = table;
+    this.snapshots = snapshots;
+    this.log = log;
+    this.retention = retention;
+    this.links = links;
+    this.state = state;
+    this.committer = committer;
+    this.throttle = throttle;
+    this.gc = gc;
+    this.logWorker = logWorker;
+    this.feeds = feeds;
+    this.policy = new ShippingPolicy(table, options);
+    this.unblockedNanos = options.clock().getAsLong();
+    metrics.gauge("tc.ship.lag-versions", this::countUnshipped);
   }
 
   /** Sends one shipment if it can. Then compacts what must stay. */
   public synchronized void step() {
-    if (parts.hasRoomForCommits()) {
+    if (links.hasShakenHands() && table.bytes() < options.versionTableBytes()) {
       noteUnblocked();
     }
-    feeds.forEach(DcFeed::attachIfDue);
-    if ((parts.timetable.isDue() || checkpointWanted) && ship()) {
-      parts.shipWorker.wake();
+    feeds.forEach(feed -> feed.attachIfDue(table.shipped().version));
+    if ((policy.isDue() || checkpointWanted) && ship()) {
+      links.wakeShipper();
     }
     if (checkpointWanted) {
       feeds.forEach(DcFeed::checkpoint);
       checkpointWanted = false;
     }
     long bytes = table.bytes();
-    parts.compaction.step();
+    gc.step();
     if (table.bytes() < bytes) {
-      parts.logWorker.wake();
+      logWorker.wake();
     }
   }
 
@@ -91,13 +120,22 @@ public final class Shipper {
     return !areAllAttached() || table.shipped().version < table.visible().version;
   }
 
-  /** How long the DCs have kept the version table from getting room. Any thread may call. */
-  public Duration blockedFor() {
-    return Duration.ofNanos(parts.options.clock().getAsLong() - unblockedNanos);
+  /** Call after making commits visible, on the committing thread. */
+  public void notePublished() {
+    if (policy.callsForStep()) {
+      links.wakeShipper();
+    }
+  }
+
+  /** Whether the DCs have kept the version table full for so long. Any thread may call. */
+  public boolean hasBeenFullFor(Duration time) {
+    return table.bytes() >= options.versionTableBytes()
+        && policy.sinceLastFilled().compareTo(time) >= 0
+        && options.clock().getAsLong() - unblockedNanos >= time.toNanos();
   }
 
   private void noteUnblocked() {
-    unblockedNanos = parts.options.clock().getAsLong();
+    unblockedNanos = options.clock().getAsLong();
   }
 
   /** Has the next step make the DCs checkpoint. Any thread may call. */
@@ -110,7 +148,7 @@ public final class Shipper {
     while (ship()) {}
     feeds.forEach(DcFeed::checkpoint);
     truncate();
-    if (parts.links.progress().checkpointVersion() < table.visible().version) {
+    if (links.progress().checkpointVersion() < table.visible().version) {
       LOG.info("The last commits stay in the log, for a DC to get at the next start");
     }
   }
@@ -120,7 +158,7 @@ public final class Shipper {
     while (ship()) {}
     List<DcSession> sessions = feeds.stream().map(DcFeed::requireSession).toList();
     if (table.shipped().version < table.visible().version) {
-      throw parts.links.worst().unavailable();
+      throw links.worst().unavailable();
     }
     try {
       work.accept(sessions);
@@ -133,7 +171,7 @@ public final class Shipper {
   /** True if the shipment was full, so that more may be ready. */
   private boolean ship() {
     CommitLink after = table.shipped();
-    long fullBytes = after.totalBytes + parts.timetable.shipmentBytes;
+    long fullBytes = after.totalBytes + policy.shipmentBytes;
     long newest = areAllAttached() ? newestToShip(after) : after.version;
     Outgoing outgoing = new Outgoing(after, newest, fullBytes);
     CommitLink through = outgoing.through;
@@ -147,19 +185,19 @@ public final class Shipper {
     }
     boolean full = through.totalBytes >= fullBytes;
     if (full) {
-      parts.pace.set(through.totalBytes - after.totalBytes);
+      throttle.set(through.totalBytes - after.totalBytes);
     }
     try {
       if (!move(outgoing)) {
         return false;
       }
     } finally {
-      parts.pace.lift();
-      parts.logWorker.wake();
+      throttle.lift();
+      logWorker.wake();
     }
     noteUnblocked();
     truncate();
-    if (log.wantsCheckpointAt(through.version)) {
+    if (retention.wantsCheckpointAt(through.version)) {
       feeds.forEach(DcFeed::checkpoint);
       truncate();
     }
@@ -176,7 +214,7 @@ public final class Shipper {
     if (!clears.isEmpty()) {
       table.unsettleThrough(through.version);
     }
-    parts.failPoints.pass(BEFORE_APPLY);
+    failPoints.pass(BEFORE_APPLY);
     boolean applied = true;
     for (DcFeed feed : feeds) {
       applied &= feed.send(outgoing, clears); // Goes on, or one full disk would hide a restart.
@@ -184,20 +222,17 @@ public final class Shipper {
     if (!applied) {
       return false;
     }
-    parts.failPoints.pass(AFTER_APPLY);
-    if (parts.cache != null) {
-      outgoing.forEachNewestWrite(parts.cache::refresh);
-      parts.cache.clear(clears);
-    }
-    parts.enrolled.forEach(operands -> operands.catchUp(table, through));
+    failPoints.pass(AFTER_APPLY);
+    state.refreshCache(outgoing, clears);
+    committer.noteShipped(through);
     table.remove(outgoing);
     return true;
   }
 
   private long newestToShip(CommitLink after) {
-    long horizon = after.next == null ? after.version : parts.snapshots.horizon();
+    long horizon = after.next == null ? after.version : snapshots.horizon();
     if (horizon > log.durableVersion()) {
-      parts.tendLog(RedoLog::sync);
+      log.trySync();
     }
     return Math.min(horizon, log.durableVersion());
   }
@@ -208,28 +243,14 @@ public final class Shipper {
 
   private void truncate() {
     if (areAllAttached()) {
-      parts.tendLog(
-          redoLog -> {
-            Runnable release = keepForNextBackup();
-            try {
-              redoLog.truncate(parts.links.progress().checkpointVersion());
-            } finally {
-              release.run();
-            }
-          });
+      retention.truncate(links.progress().checkpointVersion());
     }
   }
 
-  /**
-   * With the commits since the last backup, the loss of a DC or a page costs nothing. So they stay,
-   * however old, while the log has them all and is within the size that history may take.
-   */
-  private Runnable keepForNextBackup() {
-    long backedUp = marks.newestVersion();
-    boolean kept =
-        backedUp != BackupMarks.NONE
-            && log.sizeBytes() < parts.options.watchHistoryBytes()
-            && backedUp >= log.truncatedVersion();
-    return kept ? log.keepAfter(backedUp) : () -> {};
+  /** Versions skip at a start, and those that were skipped wait for nothing. */
+  private long countUnshipped() {
+    long applied = links.progress().appliedVersion();
+    long visible = table.visible().version;
+    return Math.max(0, visible - applied) - log.segments.gaps.countBetween(applied, visible);
   }
 }

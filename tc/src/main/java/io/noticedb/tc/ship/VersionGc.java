@@ -2,7 +2,8 @@ package io.noticedb.tc.ship;
 
 import static java.util.Objects.requireNonNull;
 
-import io.noticedb.tc.Parts;
+import io.noticedb.tc.base.TcMetrics;
+import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.log.RedoLog;
 import io.noticedb.tc.mvcc.CommitLink;
 import io.noticedb.tc.mvcc.Snapshots;
@@ -25,10 +26,12 @@ import java.util.Set;
  * it is durable: readers find it in the table, and redo in the log.
  */
 public final class VersionGc {
+  private final TcMetrics metrics;
   private final VersionTable table;
   private final Snapshots snapshots;
-  private final Parts parts;
+  private final RedoLog log;
   private final long budgetBytes;
+  private final long linkBytes;
   private volatile boolean roomWanted;
   private long lastHorizon = -1;
   private CommitLink mergedThrough;
@@ -37,11 +40,14 @@ public final class VersionGc {
   private long mergedBytes;
   private Set<Long> mergedBounds = Set.of();
 
-  public VersionGc(Parts parts) {
-    this.parts = parts;
-    this.table = parts.table;
-    this.snapshots = parts.snapshots;
-    this.budgetBytes = parts.options.versionTableBytes();
+  public VersionGc(
+      TcOptions options, TcMetrics metrics, VersionTable table, Snapshots snapshots, RedoLog log) {
+    this.metrics = metrics;
+    this.table = table;
+    this.snapshots = snapshots;
+    this.log = log;
+    this.budgetBytes = options.versionTableBytes();
+    this.linkBytes = ShippingPolicy.shipmentBytes(options) / 8;
     this.mergedThrough = table.shipped();
   }
 
@@ -61,8 +67,8 @@ public final class VersionGc {
     if (horizon >= newest.version || !(stalled || full)) {
       return;
     }
-    parts.tendLog(RedoLog::sync);
-    if (parts.log.durableVersion() < newest.version) {
+    log.trySync();
+    if (log.durableVersion() < newest.version) {
       return; // The log has failed, so the table grows no more.
     }
     table.unsettleThrough(newest.version); // From here on, a new snapshot is listed or no older.
@@ -84,14 +90,14 @@ public final class VersionGc {
   /** Merges the commits between each bound and the next. Those before the first can be shipped. */
   private void merge(CommitLink from, CommitLink newest, Set<Long> bounds) {
     CommitLink start = from.version >= Collections.min(bounds) ? from : null;
-    long linkBytes = parts.timetable.shipmentBytes / 8;
+
     int links = 0;
     for (CommitLink commit = from; commit.version < newest.version; ) {
       commit = requireNonNull(commit.next);
       links++;
       if (bounds.contains(commit.version)) {
         if (start != null && links > 1) {
-          parts.metrics.droppedVersions.inc(table.merge(start, commit, linkBytes));
+          metrics.droppedVersions.inc(table.merge(start, commit, linkBytes));
         }
         start = commit;
         links = 0;

@@ -27,8 +27,8 @@ class DcLinkTest extends RigTest {
     rig.dc.down = true;
     TransactionComponent tc = rig.start(Rig.OPTIONS);
 
-    assertFails(Reason.DC_UNAVAILABLE, () -> tc.getEntry(bytes("k"), Rig.HASTY));
-    assertFails(Reason.DC_UNAVAILABLE, () -> tc.begin(true, Rig.HASTY));
+    assertFails(Reason.DC_UNAVAILABLE, () -> tc.forServer().getEntry(bytes("k"), Rig.HASTY));
+    assertFails(Reason.DC_UNAVAILABLE, () -> tc.forServer().begin(true, Rig.HASTY));
     assertFails(Reason.DC_UNAVAILABLE, rig.setAsync("k", "refused", Rig.HASTY));
     eventually(() -> "the fake DC is away".equals(tc.status().dcProblem()));
 
@@ -48,7 +48,7 @@ class DcLinkTest extends RigTest {
 
     rig.set("recent", "2");
     assertThat(rig.get("recent")).isEqualTo("2");
-    assertFails(Reason.DC_UNAVAILABLE, () -> tc.getEntry(bytes("shipped"), Rig.HASTY));
+    assertFails(Reason.DC_UNAVAILABLE, () -> tc.forServer().getEntry(bytes("shipped"), Rig.HASTY));
     CompletableFuture<String> waiting = CompletableFuture.supplyAsync(() -> rig.get("shipped"));
     rig.dc.down = false;
     assertThat(waiting.join()).isEqualTo("1");
@@ -91,7 +91,7 @@ class DcLinkTest extends RigTest {
     redo.awaitArrival();
 
     assertThat(tc.status().dcState()).isEqualTo(TcStatus.DcState.REDOING);
-    assertFails(Reason.DC_UNAVAILABLE, () -> tc.getEntry(bytes("k"), Rig.HASTY));
+    assertFails(Reason.DC_UNAVAILABLE, () -> tc.forServer().getEntry(bytes("k"), Rig.HASTY));
     redo.open();
     assertThat(rig.get("k")).isEqualTo("v");
   }

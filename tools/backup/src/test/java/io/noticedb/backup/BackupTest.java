@@ -147,7 +147,7 @@ class BackupTest {
         assertThat(store.tc.get("k")).isEqualTo("old");
         assertThatThrownBy(() -> store.tc.watch(KeyRange.all(), lost))
             .hasMessageContaining("restored");
-        assertThatThrownBy(() -> store.tc.recall(List.of(), lost, Duration.ZERO))
+        assertThatThrownBy(() -> store.tc.forServer().recall(List.of(), lost, Duration.ZERO))
             .isInstanceOf(CommitUnknownException.class);
         store.tc.watch(KeyRange.all(), first).close();
         assertThatThrownBy(() -> store.backUp(backups)).hasMessageContaining("new directory");

@@ -45,7 +45,9 @@ final class CheckedCommit {
     return new CheckedCommit(
         model,
         commit,
-        names -> tc.commitAsync(commit.mutations(), commit.conditions(), names, Duration.ZERO),
+        names ->
+            tc.forServer()
+                .commitAsync(commit.mutations(), commit.conditions(), names, Duration.ZERO),
         () -> {});
   }
 
