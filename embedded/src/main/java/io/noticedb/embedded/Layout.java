@@ -60,7 +60,7 @@ final class Layout {
     try (DataDirectory home = DataDirectory.claim(open(present), present)) {
       if (home.partner() != null) {
         throw Reason.COMPONENT_MISMATCH.exception(
-            "%s is missing or emptied, but %s is half of a store; put the %s's directory back, or follow docs/runbooks.md"
+            "%s is missing or emptied, but %s is half of a store; put the %s's directory back, or follow docs/operating/runbooks.md"
                 .formatted(folder(missing), folder(present), missing));
       }
     }
