@@ -1,5 +1,6 @@
 package io.noticedb.tc.commit;
 
+import io.noticedb.concurrent.MemoryPool;
 import io.noticedb.recovery.Activity;
 import io.noticedb.recovery.Worker;
 import io.noticedb.tc.Sync;
@@ -14,7 +15,6 @@ import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
@@ -38,7 +38,6 @@ public final class CommitQueue {
   /** The request, its future and its callback. */
   private static final int REQUEST_OVERHEAD_BYTES = 1024;
 
-  private final TcOptions options;
   private final TcMetrics metrics;
   private final Health health;
   private final Snapshots snapshots;
@@ -51,7 +50,7 @@ public final class CommitQueue {
   private final int spins;
   private final Queue<CommitRequest> arrivals = new ConcurrentLinkedQueue<>();
   private final AtomicBoolean leading = new AtomicBoolean();
-  private final AtomicLong unawaitedBytes = new AtomicLong();
+  private final MemoryPool asyncRequests;
 
   public CommitQueue(
       TcOptions options,
@@ -63,7 +62,7 @@ public final class CommitQueue {
       GroupCommit round,
       Worker logWorker,
       Activity activity) {
-    this.options = options;
+    this.asyncRequests = new MemoryPool(options.uncommittedBytes());
     this.metrics = metrics;
     this.health = health;
     this.snapshots = snapshots;
@@ -105,10 +104,10 @@ public final class CommitQueue {
   CompletableFuture<Long> commitAsync(CommitRequest request) {
     CompletableFuture<Long> future = new CompletableFuture<>();
     request.future = future;
-    if (unawaitedBytes.getAndAdd(queuedBytes(request)) > options.uncommittedBytes()
-        && !request.isOwnWork) {
-      request.failure = metrics.overloaded("too many commits are queued; try again later");
-      finish(request);
+    if (!request.isOwnWork && !asyncRequests.tryOvercommit(queuedBytes(request))) {
+      request.release(snapshots);
+      future.completeExceptionally(
+          metrics.overloaded("too many commits are queued; try again later"));
       return future;
     }
     arrivals.add(request);
@@ -198,7 +197,7 @@ public final class CommitQueue {
   private void finish(CommitRequest request) {
     request.release(snapshots);
     if (request.future != null) {
-      unawaitedBytes.addAndGet(-queuedBytes(request));
+      asyncRequests.release(queuedBytes(request));
     }
     request.finish();
   }
