@@ -21,13 +21,13 @@ import org.jspecify.annotations.Nullable;
 final class Applier {
   private static final long PAUSE_NANOS = Duration.ofMillis(10).toNanos();
 
-  final AppliedIndexes trail;
+  final AppliedIndexes indexes;
   private final Replica replica;
   private final Proposals proposals;
   private final Leadership leadership;
   private final Consumer<Throwable> onFailure;
-  private final EntryChunker assembly = new EntryChunker();
-  private volatile Membership roster;
+  private final EntryChunker chunker = new EntryChunker();
+  private volatile Membership membership;
   private volatile boolean stopped;
   private long version;
 
@@ -50,7 +50,7 @@ final class Applier {
       Proposals proposals,
       Leadership leadership,
       Consumer<Throwable> onFailure) {
-    this.trail = new AppliedIndexes(start);
+    this.indexes = new AppliedIndexes(start);
     this.replica = replica;
     this.proposals = proposals;
     this.leadership = leadership;
@@ -59,14 +59,14 @@ final class Applier {
   }
 
   /** Any thread may call. */
-  Membership roster() {
-    return roster;
+  Membership membership() {
+    return membership;
   }
 
   void restartAt(LogPosition position) {
-    assembly.abandon();
-    trail.restartAt(position);
-    roster = position.roster();
+    chunker.abandon();
+    indexes.restartAt(position);
+    membership = position.membership();
     startVersion = position.version();
     countedVersion = 0;
     inheritedVersion = 0;
@@ -97,7 +97,8 @@ final class Applier {
       onFailure.accept(e);
     }
     if (!stopped) {
-      trail.add(size, assembly.isEmpty() ? new LogPosition(term, index, version, roster) : null);
+      indexes.add(
+          size, chunker.isEmpty() ? new LogPosition(term, index, version, membership) : null);
     }
   }
 
@@ -119,13 +120,13 @@ final class Applier {
     if (entry.body() instanceof LogEntry.Commits part) {
       return apply(part, own);
     } else if (entry.body() instanceof LogEntry.Opening) {
-      assembly.abandon();
-      leadership.abdicate();
+      chunker.abandon();
+      leadership.stepDown();
       if (own) {
         leadership.begin(entry.term());
       }
-    } else if (entry.body() instanceof LogEntry.NewRoster change) {
-      roster = change.roster();
+    } else if (entry.body() instanceof LogEntry.NewMembership change) {
+      membership = change.membership();
     } else if (entry.body() instanceof LogEntry.BackupMark mark) {
       persist(() -> replica.tryNoteMark(mark.version(), mark.mark()));
     }
@@ -134,7 +135,7 @@ final class Applier {
 
   /** The round that waits for its own commits stores them itself. */
   private boolean apply(LogEntry.Commits part, boolean own) {
-    List<ByteBuffer> commits = assembly.add(part);
+    List<ByteBuffer> commits = chunker.add(part);
     if (commits == null) {
       return true;
     }
@@ -142,7 +143,7 @@ final class Applier {
       throw replica.divergence(part.afterVersion());
     }
     if (!own) {
-      leadership.abdicate();
+      leadership.stepDown();
       if (part.afterVersion() >= Math.max(startVersion, countedVersion)) {
         persist(() -> replica.tryFollow(part.afterVersion(), commits));
         countedVersion = part.throughVersion();

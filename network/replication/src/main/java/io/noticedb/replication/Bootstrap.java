@@ -44,8 +44,8 @@ final class Bootstrap {
       return "only one replica may bring data to a new group, and %s do; empty all but one"
           .formatted(withData);
     }
-    Member founder = withData.isEmpty() ? peers.members().get(0) : withData.get(0);
-    return founder.equals(self) ? null : "waiting for " + founder + " to found the group";
+    Member first = withData.isEmpty() ? peers.members().get(0) : withData.get(0);
+    return first.equals(self) ? null : "waiting for " + first + " to found the group";
   }
 
   private static String whyNotTakenIn(Greeting own, Greeting ofGroup) {
@@ -53,8 +53,8 @@ final class Bootstrap {
       return "the peers are a group already, and this replica holds another store; empty its"
           + " directory";
     }
-    Membership roster = Membership.parse(ofGroup.getRoster());
-    return roster.isEmpty() || roster.has(Member.parse(own.getMember()))
+    Membership membership = Membership.parse(ofGroup.getRoster());
+    return membership.isEmpty() || membership.has(Member.parse(own.getMember()))
         ? "waiting for the group's leader to take this replica in"
         : "the group does not list this replica; run 'noticedb group add " + own.getMember() + "'";
   }

@@ -33,9 +33,9 @@ final class Context {
   final Peers peers;
   final FailPoints failPoints;
   final Counter leaderChanges;
-  final Counter seeds;
+  final Counter snapshots;
   final Counter confirmations;
-  final Worker steward = new Worker("group-steward", Duration.ofMillis(200));
+  final Worker supervisor = new Worker("group-steward", Duration.ofMillis(200));
   final CompletableFuture<NoticeDbException> fatalFailure = new CompletableFuture<>();
 
   Context(
@@ -52,7 +52,7 @@ final class Context {
     this.peers = new Peers(self, options.credentials());
     this.failPoints = failPoints;
     this.leaderChanges = metrics.counter("group.leader-changes");
-    this.seeds = metrics.counter("group.seeds");
+    this.snapshots = metrics.counter("group.seeds");
     this.confirmations = metrics.counter("group.confirmations");
   }
 

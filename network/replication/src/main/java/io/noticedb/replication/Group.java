@@ -28,9 +28,9 @@ public final class Group implements ReadBarrier, AutoCloseable {
   private static final Duration PATIENCE = Duration.ofSeconds(30);
 
   private final Context context;
-  private final ReplicaSupervisor steward;
-  private final MembershipReconciler recruiter;
-  private final Worker recruiting = new Worker("group-recruiter", Duration.ofMillis(200));
+  private final ReplicaSupervisor supervisor;
+  private final MembershipReconciler reconciler;
+  private final Worker reconciling = new Worker("group-recruiter", Duration.ofMillis(200));
   private final GroupService service;
 
   /**
@@ -46,19 +46,19 @@ public final class Group implements ReadBarrier, AutoCloseable {
       MetricRegistry metrics,
       FailPoints failPoints) {
     context = new Context(options, tc, directory, metrics, failPoints);
-    steward = new ReplicaSupervisor(context);
-    recruiter = new MembershipReconciler(context, steward);
-    service = new GroupService(context, steward, recruiter);
-    steward.open();
+    supervisor = new ReplicaSupervisor(context);
+    reconciler = new MembershipReconciler(context, supervisor);
+    service = new GroupService(context, supervisor, reconciler);
+    supervisor.open();
     context.replica.findLeaderWith(this::leaderAddress);
-    GroupGauges.addTo(metrics, context, steward, service);
+    GroupGauges.addTo(metrics, context, supervisor, service);
   }
 
   /** Takes part in the group, telling it where clients reach this replica. */
   public void start(Address advertised) {
-    steward.advertise(advertised);
-    context.steward.start(steward::step);
-    recruiting.start(recruiter::step);
+    supervisor.advertise(advertised);
+    context.supervisor.start(supervisor::step);
+    reconciling.start(reconciler::step);
   }
 
   /** Completes if the group's log fails here, or cannot be applied. That needs a restart. */
@@ -68,56 +68,56 @@ public final class Group implements ReadBarrier, AutoCloseable {
 
   /** If this replica leads, lets another do so. That spares the group an election's time-out. */
   public void handOver() {
-    RaftNode seat = steward.seat();
-    if (seat != null && seat.info().isLeader()) {
-      recruiter.handOver(seat);
+    RaftNode node = supervisor.node();
+    if (node != null && node.info().isLeader()) {
+      reconciler.handOver(node);
     }
   }
 
   @Override
   public void checkLeads() {
-    if (servingOffice() == null) {
+    if (servingTerm() == null) {
       throw context.replica.refusal();
     }
   }
 
   @Override
   public void whenConfirmed(Runnable then, Consumer<Throwable> otherwise) {
-    RaftLeaderTerm office = servingOffice();
-    if (office == null) {
+    RaftLeaderTerm leaderTerm = servingTerm();
+    if (leaderTerm == null) {
       otherwise.accept(context.replica.refusal());
     } else {
-      office.whenConfirmed(then, otherwise);
+      leaderTerm.whenConfirmed(then, otherwise);
     }
   }
 
   @Override
   public @Nullable String whyNotReady() {
-    RaftNode seat = steward.seat();
+    RaftNode node = supervisor.node();
     if (context.tc.alarms().stream().anyMatch(alarm -> alarm.kind() == Alarm.Kind.DISK_STALLED)) {
       return Alarm.Kind.DISK_STALLED.phrase; // Its DC's too, since it then cannot lead.
     } else if (context.replica.seeding().isLoading()) {
       return "the replica is being sent a copy of the store";
-    } else if (seat == null || !seat.voters().has(context.self)) {
+    } else if (node == null || !node.voters().has(context.self)) {
       return "the replica has no vote in its group";
-    } else if (seat.leader() == null) {
+    } else if (node.leader() == null) {
       return "the replica knows of no leader";
     }
-    return seat.isFounded() ? null : "the group is being founded";
+    return node.isBootstrapped() ? null : "the group is being founded";
   }
 
   @Override
   public @Nullable String problem() {
-    RaftNode seat = steward.seat();
-    if (seat == null) {
-      return steward.obstacle();
+    RaftNode node = supervisor.node();
+    if (node == null) {
+      return supervisor.obstacle();
     }
-    if (seat.leader() != null && seat.roster().has(context.self)) {
+    if (node.leader() != null && node.membership().has(context.self)) {
       return null;
     }
     boolean removed =
-        !seat.roster().has(context.self)
-            || seat.roster().members().stream()
+        !node.membership().has(context.self)
+            || node.membership().members().stream()
                 .flatMap(member -> context.peers.present(member).stream())
                 .anyMatch(
                     it ->
@@ -129,13 +129,13 @@ public final class Group implements ReadBarrier, AutoCloseable {
 
   @Override
   public List<Alarm> alarms() {
-    RaftNode seat = steward.seat();
+    RaftNode node = supervisor.node();
     List<Alarm> alarms = new ArrayList<>();
-    if (seat != null) {
-      seat.watchdog.stall().ifPresent(alarms::add);
-      seat.leadership.alarm().ifPresent(alarms::add);
+    if (node != null) {
+      node.watchdog.stall().ifPresent(alarms::add);
+      node.leadership.alarm().ifPresent(alarms::add);
     }
-    recruiting.alarm().ifPresent(alarms::add);
+    reconciling.alarm().ifPresent(alarms::add);
     alarms.addAll(ReadBarrier.super.alarms());
     return alarms;
   }
@@ -145,14 +145,14 @@ public final class Group implements ReadBarrier, AutoCloseable {
     return List.of(service);
   }
 
-  private @Nullable RaftLeaderTerm servingOffice() {
-    RaftNode seat = steward.seat();
-    return seat == null ? null : seat.servingOffice();
+  private @Nullable RaftLeaderTerm servingTerm() {
+    RaftNode node = supervisor.node();
+    return node == null ? null : node.servingTerm();
   }
 
   private @Nullable String leaderAddress() {
-    RaftNode seat = steward.seat();
-    Member leader = seat == null ? null : seat.leader();
+    RaftNode node = supervisor.node();
+    Member leader = node == null ? null : node.leader();
     String address = leader == null ? "" : context.peers.last(leader).getAddress();
     return address.isEmpty() ? null : address;
   }
@@ -161,14 +161,14 @@ public final class Group implements ReadBarrier, AutoCloseable {
   public void close() {
     Peers peers = context.peers;
     try (peers;
-        steward;
+        supervisor;
         service) {
-      context.steward.stop(PATIENCE);
-      RaftNode seat = steward.seat();
-      if (seat != null) {
-        seat.leadership.abdicate();
+      context.supervisor.stop(PATIENCE);
+      RaftNode node = supervisor.node();
+      if (node != null) {
+        node.leadership.stepDown();
       }
-      recruiting.stop(PATIENCE);
+      reconciling.stop(PATIENCE);
     }
   }
 }

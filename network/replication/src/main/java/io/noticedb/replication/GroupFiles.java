@@ -39,12 +39,12 @@ public final class GroupFiles {
 
   private final Path directory;
   private final AtomicFile file;
-  private volatile @Nullable ReplicaMetadata place;
+  private volatile @Nullable ReplicaMetadata metadata;
 
   GroupFiles(Path directory, AtomicFile file) {
     this.directory = directory;
     this.file = file;
-    this.place = ReplicaMetadata.read(file);
+    this.metadata = ReplicaMetadata.read(file);
   }
 
   /**
@@ -55,7 +55,7 @@ public final class GroupFiles {
     Directory disk = DiskDirectory.at(directory);
     try (DataDirectory home = DataDirectory.claim(disk, Component.TC)) {
       GroupFiles files = new GroupFiles(directory, Replica.fileIn(home));
-      if (files.place == null) {
+      if (files.metadata == null) {
         throw Reason.DIRECTORY_FOREIGN.exception(
             directory + " is in no group; nothing was changed");
       }
@@ -68,22 +68,22 @@ public final class GroupFiles {
     }
   }
 
-  @Nullable ReplicaMetadata place() {
-    return place;
+  @Nullable ReplicaMetadata metadata() {
+    return metadata;
   }
 
   synchronized void store(ReplicaMetadata next) {
     file.write(next.encode());
-    place = next;
+    metadata = next;
   }
 
   /** Stores a position, unless a later one is stored. False then, or if there is no place yet. */
-  synchronized boolean advance(LogPosition position, boolean seeded) {
-    ReplicaMetadata old = place;
+  synchronized boolean advance(LogPosition position, boolean fromSnapshot) {
+    ReplicaMetadata old = metadata;
     if (old == null || position.index() < old.position().index()) {
       return false;
     }
-    store(new ReplicaMetadata(old.groupId(), old.self(), position, seeded));
+    store(new ReplicaMetadata(old.groupId(), old.self(), position, fromSnapshot));
     return true;
   }
 
@@ -145,7 +145,7 @@ public final class GroupFiles {
   void mendLog(ReplicaMetadata stored) {
     List<Path> segments = segmentsOf(stored.groupId());
     boolean outdated =
-        stored.seeded()
+        stored.fromSnapshot()
             && segments.stream()
                 .allMatch(segment -> firstIndexIn(segment) <= stored.position().index());
     long firstKept = afterLastGap(segments, stored.position().index());
@@ -163,7 +163,7 @@ public final class GroupFiles {
   }
 
   long logBytes() {
-    ReplicaMetadata now = place;
+    ReplicaMetadata now = metadata;
     return now == null
         ? 0
         : segmentsOf(now.groupId()).stream().mapToLong(path -> path.toFile().length()).sum();

@@ -10,25 +10,28 @@ final class GroupGauges {
   private GroupGauges() {}
 
   static void addTo(
-      MetricRegistry registry, Context context, ReplicaSupervisor steward, GroupService service) {
-    Map<String, ToLongFunction<RaftNode>> ofSeat =
+      MetricRegistry registry,
+      Context context,
+      ReplicaSupervisor supervisor,
+      GroupService service) {
+    Map<String, ToLongFunction<RaftNode>> ofNode =
         Map.of(
-            "group.leader", seat -> seat.servingOffice() != null ? 1 : 0,
-            "group.has-leader", seat -> seat.leader() != null ? 1 : 0,
-            "group.term", seat -> seat.info().getCurrentTerm(),
+            "group.leader", node -> node.servingTerm() != null ? 1 : 0,
+            "group.has-leader", node -> node.leader() != null ? 1 : 0,
+            "group.term", node -> node.info().getCurrentTerm(),
             "group.apply-lag",
-                seat ->
+                node ->
                     Math.max(
-                        0, seat.log().getLastCommittedIndex() - seat.info().getLastAppliedIndex()),
-            "group.log.bytes", seat -> seat.watchdog.logBytes(),
-            "group.log.first-index", seat -> Math.max(0, seat.log().getStartIndex()));
-    ofSeat.forEach(
+                        0, node.log().getLastCommittedIndex() - node.info().getLastAppliedIndex()),
+            "group.log.bytes", node -> node.watchdog.logBytes(),
+            "group.log.first-index", node -> Math.max(0, node.log().getStartIndex()));
+    ofNode.forEach(
         (name, figure) ->
             registry.registerGauge(
                 name,
                 () -> {
-                  RaftNode seat = steward.seat();
-                  return seat == null ? 0 : figure.applyAsLong(seat);
+                  RaftNode node = supervisor.node();
+                  return node == null ? 0 : figure.applyAsLong(node);
                 }));
     registry.registerGauge("group.seeding", () -> context.replica.seeding().isLoading() ? 1L : 0L);
     registry.registerGauge("group.members", () -> (long) service.describe().getMembersCount());

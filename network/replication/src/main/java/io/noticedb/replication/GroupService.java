@@ -32,13 +32,13 @@ final class GroupService extends GroupGrpc.GroupImplBase implements AutoCloseabl
       new ThreadPoolExecutor(
           1, 1, 0, SECONDS, new ArrayBlockingQueue<>(MOST_QUEUED), Workers.daemons("group-admin"));
   private final Context context;
-  private final ReplicaSupervisor steward;
-  private final MembershipReconciler recruiter;
+  private final ReplicaSupervisor supervisor;
+  private final MembershipReconciler reconciler;
 
-  GroupService(Context context, ReplicaSupervisor steward, MembershipReconciler recruiter) {
+  GroupService(Context context, ReplicaSupervisor supervisor, MembershipReconciler reconciler) {
     this.context = context;
-    this.steward = steward;
-    this.recruiter = recruiter;
+    this.supervisor = supervisor;
+    this.reconciler = reconciler;
   }
 
   @Override
@@ -51,9 +51,9 @@ final class GroupService extends GroupGrpc.GroupImplBase implements AutoCloseabl
     change(
         request,
         observer,
-        (seat, office) -> {
+        (node, leaderTerm) -> {
           Member member = new Member(request.getName(), Address.parse(request.getPeerAddress()));
-          office.commit(new LogEntry.NewRoster(seat.roster().with(member)));
+          leaderTerm.commit(new LogEntry.NewMembership(node.membership().with(member)));
         });
   }
 
@@ -62,35 +62,35 @@ final class GroupService extends GroupGrpc.GroupImplBase implements AutoCloseabl
     change(
         request,
         observer,
-        (seat, office) ->
-            seat.roster()
+        (node, leaderTerm) ->
+            node.membership()
                 .named(request.getName())
-                .ifPresent(member -> remove(seat, office, member)));
+                .ifPresent(member -> remove(node, leaderTerm, member)));
   }
 
   @Override
   public void handOver(HandOverRequest request, StreamObserver<GroupDescription> observer) {
-    change(request, observer, (seat, office) -> handOver(seat, request.getName()));
+    change(request, observer, (node, leaderTerm) -> handOver(node, request.getName()));
   }
 
-  private void remove(RaftNode seat, RaftLeaderTerm office, Member member) {
-    Membership rest = seat.roster().without(member);
-    if (rest.members().stream().filter(seat.voters()::has).count() < FEWEST_VOTERS) {
+  private void remove(RaftNode node, RaftLeaderTerm leaderTerm, Member member) {
+    Membership rest = node.membership().without(member);
+    if (rest.members().stream().filter(node.voters()::has).count() < FEWEST_VOTERS) {
       throw Reason.CONDITION_FAILED.exception(
           "a group keeps at least two members that vote; add one first, or stop all and use"
               + " 'noticedb group leave' on the leader");
     }
-    if (seat.voters().has(member) && !recruiter.wouldWork(seat.voters().without(member))) {
+    if (node.voters().has(member) && !reconciler.wouldWork(node.voters().without(member))) {
       throw Reason.CONDITION_FAILED.exception(
           "without %s, no majority would be running; start the others first"
               .formatted(member.name()));
     }
-    office.commit(new LogEntry.NewRoster(rest));
+    leaderTerm.commit(new LogEntry.NewMembership(rest));
   }
 
-  private void handOver(RaftNode seat, String name) {
+  private void handOver(RaftNode node, String name) {
     Member successor =
-        (name.isEmpty() ? recruiter.successor(seat) : seat.roster().named(name))
+        (name.isEmpty() ? reconciler.successor(node) : node.membership().named(name))
             .orElseThrow(
                 () ->
                     Reason.CONDITION_FAILED.exception(
@@ -102,8 +102,8 @@ final class GroupService extends GroupGrpc.GroupImplBase implements AutoCloseabl
       return;
     }
     String failure =
-        recruiter.isFit(successor)
-            ? seat.handOverTo(successor)
+        reconciler.isFit(successor)
+            ? node.handOverTo(successor)
             : "it is away, joining, stalled, or without its DC";
     if (failure != null) {
       throw Reason.CONDITION_FAILED.exception(
@@ -131,14 +131,14 @@ final class GroupService extends GroupGrpc.GroupImplBase implements AutoCloseabl
 
   private void perform(Call<GroupDescription> call, BiConsumer<RaftNode, RaftLeaderTerm> work) {
     try {
-      RaftNode seat = steward.seat();
-      RaftLeaderTerm office = seat == null ? null : seat.servingOffice();
-      if (seat == null || office == null) {
+      RaftNode node = supervisor.node();
+      RaftLeaderTerm leaderTerm = node == null ? null : node.servingTerm();
+      if (node == null || leaderTerm == null) {
         throw context.replica.refusal();
       }
       if (!call.dropIfCancelled()) {
-        office.confirm();
-        work.accept(seat, office);
+        leaderTerm.confirm();
+        work.accept(node, leaderTerm);
         call.reply(describe());
       }
     } catch (RuntimeException e) {
@@ -147,11 +147,11 @@ final class GroupService extends GroupGrpc.GroupImplBase implements AutoCloseabl
   }
 
   GroupDescription describe() {
-    RaftNode seat = steward.seat();
+    RaftNode node = supervisor.node();
     GroupDescription.Builder group = GroupDescription.newBuilder().setNode(context.self.name());
-    for (Member member : (seat == null ? context.options.peers() : seat.roster()).members()) {
+    for (Member member : (node == null ? context.options.peers() : node.membership()).members()) {
       boolean self = member.equals(context.self);
-      Greeting greeting = self ? steward.greeting() : context.peers.last(member);
+      Greeting greeting = self ? supervisor.greeting() : context.peers.last(member);
       group
           .addMembersBuilder()
           .setName(member.name())
@@ -160,18 +160,18 @@ final class GroupService extends GroupGrpc.GroupImplBase implements AutoCloseabl
           .setVersion(greeting.getVersion())
           .setState(
               self || context.peers.present(member).isPresent()
-                  ? stateOf(member, greeting, seat)
+                  ? stateOf(member, greeting, node)
                   : State.STATE_AWAY);
     }
     return group.build();
   }
 
-  private static State stateOf(Member member, Greeting greeting, @Nullable RaftNode seat) {
-    Member leader = seat == null ? null : seat.leader();
+  private static State stateOf(Member member, Greeting greeting, @Nullable RaftNode node) {
+    Member leader = node == null ? null : node.leader();
     if (leader == null ? greeting.getLeads() : leader.equals(member)) {
       return State.STATE_LEADING;
     }
-    boolean votes = greeting.getVotes() && (seat == null || seat.voters().has(member));
+    boolean votes = greeting.getVotes() && (node == null || node.voters().has(member));
     return votes ? State.STATE_FOLLOWING : State.STATE_JOINING;
   }
 

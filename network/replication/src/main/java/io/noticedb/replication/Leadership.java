@@ -23,14 +23,14 @@ final class Leadership {
 
   private final Replica replica;
   private final Proposals proposals;
-  private final QuorumCheck rollCall;
+  private final QuorumCheck quorumCheck;
   private final Counter confirmations;
   private final Worker confirmer = new Worker("group-confirmer", Duration.ofMillis(100));
   private final AtomicBoolean opening = new AtomicBoolean();
-  private volatile @Nullable RaftLeaderTerm office;
+  private volatile @Nullable RaftLeaderTerm leaderTerm;
 
-  Leadership(Replica replica, Proposals proposals, QuorumCheck rollCall, Counter confirmations) {
-    this.rollCall = rollCall;
+  Leadership(Replica replica, Proposals proposals, QuorumCheck quorumCheck, Counter confirmations) {
+    this.quorumCheck = quorumCheck;
     this.replica = replica;
     this.proposals = proposals;
     this.confirmations = confirmations;
@@ -40,8 +40,8 @@ final class Leadership {
     confirmer.start(
         () -> {
           proposals.failOverdue();
-          RaftLeaderTerm latest = office;
-          if (latest != null && latest.confirmReaders(rollCall)) {
+          RaftLeaderTerm latest = leaderTerm;
+          if (latest != null && latest.confirmReaders(quorumCheck)) {
             confirmations.inc();
           }
         });
@@ -53,7 +53,7 @@ final class Leadership {
 
   /** Null unless the TC leads. */
   @Nullable RaftLeaderTerm held() {
-    RaftLeaderTerm latest = office;
+    RaftLeaderTerm latest = leaderTerm;
     return latest != null && latest.isHeld() ? latest : null;
   }
 
@@ -62,7 +62,7 @@ final class Leadership {
   void open(long term) {
     RaftLeaderTerm current = held();
     if ((current == null || current.term != term) && opening.compareAndSet(false, true)) {
-      resign();
+      endTerm();
       CompletableFuture<Boolean> outcome = new CompletableFuture<>();
       outcome.thenRun(() -> opening.set(false));
       proposals.propose(term, new LogEntry.Opening(), () -> true, outcome);
@@ -73,26 +73,26 @@ final class Leadership {
   void begin(long term) {
     RaftLeaderTerm next = new RaftLeaderTerm(term, replica, proposals, confirmer::wake);
     replica.lead(next);
-    office = next;
+    leaderTerm = next;
     LOG.info("Leading the group in term {}, from version {}", term, replica.version());
   }
 
   /** Ends the tenure. Does not block. */
-  void resign() {
-    RaftLeaderTerm latest = office;
+  void endTerm() {
+    RaftLeaderTerm latest = leaderTerm;
     if (latest != null) {
-      latest.resign();
+      latest.endTerm();
     }
   }
 
   /** Also fails what has been proposed, so that no commit round waits for the applying thread. */
-  void abdicate() {
-    resign();
+  void stepDown() {
+    endTerm();
     proposals.failAll();
   }
 
   void stop(Duration patience) {
-    abdicate();
+    stepDown();
     confirmer.stop(patience);
   }
 }

@@ -28,7 +28,7 @@ record LogEntry(long term, long serial, long timeMillis, Body body) {
   private static final byte OPENING = 1;
   private static final byte CONFIRMATION = 2;
   private static final byte COMMITS = 3;
-  private static final byte ROSTER = 4;
+  private static final byte MEMBERSHIP = 4;
   private static final byte BACKUP_MARK = 5;
   private static final int LONGEST_HEADER_BYTES = 49;
 
@@ -45,7 +45,7 @@ record LogEntry(long term, long serial, long timeMillis, Body body) {
       long afterVersion, long throughVersion, int offset, int totalBytes, ByteBuffer bytes)
       implements Body {}
 
-  record NewRoster(Membership roster) implements Body {}
+  record NewMembership(Membership membership) implements Body {}
 
   record BackupMark(long version, long mark) implements Body {}
 
@@ -58,9 +58,9 @@ record LogEntry(long term, long serial, long timeMillis, Body body) {
           .putInt(commits.totalBytes)
           .put(commits.bytes.duplicate())
           .flip();
-    } else if (body instanceof NewRoster change) {
-      byte[] text = change.roster.toString().getBytes(UTF_8);
-      return header(ROSTER, text.length).put(text).flip();
+    } else if (body instanceof NewMembership change) {
+      byte[] text = change.membership.toString().getBytes(UTF_8);
+      return header(MEMBERSHIP, text.length).put(text).flip();
     } else if (body instanceof BackupMark mark) {
       return header(BACKUP_MARK, 0).putLong(mark.version).putLong(mark.mark).flip();
     }
@@ -90,7 +90,7 @@ record LogEntry(long term, long serial, long timeMillis, Body body) {
       case CONFIRMATION -> new Confirmation();
       case COMMITS ->
           new Commits(from.getLong(), from.getLong(), from.getInt(), from.getInt(), from.slice());
-      case ROSTER -> new NewRoster(Membership.parse(UTF_8.decode(from).toString()));
+      case MEMBERSHIP -> new NewMembership(Membership.parse(UTF_8.decode(from).toString()));
       case BACKUP_MARK -> new BackupMark(from.getLong(), from.getLong());
       default ->
           throw Reason.FORMAT_TOO_NEW.exception(

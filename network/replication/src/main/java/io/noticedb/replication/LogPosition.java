@@ -10,7 +10,8 @@ import org.apache.ratis.statemachine.SnapshotInfo;
  *
  * @param version no entry up to here has a later commit
  */
-record LogPosition(long term, long index, long version, Membership roster) implements SnapshotInfo {
+record LogPosition(long term, long index, long version, Membership membership)
+    implements SnapshotInfo {
   /** Before the first entry. */
   static final LogPosition START = new LogPosition(0, -1, 0, Membership.NONE);
 

@@ -33,7 +33,7 @@ final class MembershipReconciler {
   private static final Duration LONGEST_UNFIT = Duration.ofSeconds(3);
 
   private final Context context;
-  private final ReplicaSupervisor steward;
+  private final ReplicaSupervisor supervisor;
   private CompletableFuture<?> change = CompletableFuture.completedFuture(null);
   private @Nullable RaftNode changing;
   private long appliedIndex;
@@ -42,32 +42,32 @@ final class MembershipReconciler {
   /** Where the search for a member to invite begins, so that one that fails starves no other. */
   private int turn;
 
-  MembershipReconciler(Context context, ReplicaSupervisor steward) {
+  MembershipReconciler(Context context, ReplicaSupervisor supervisor) {
     this.context = context;
-    this.steward = steward;
+    this.supervisor = supervisor;
   }
 
   void step() {
-    RaftNode seat = steward.seat();
-    if (seat != null && seat.info().isLeader() && seat.isStalled() && successor(seat).isPresent()) {
+    RaftNode node = supervisor.node();
+    if (node != null && node.info().isLeader() && node.isStalled() && successor(node).isPresent()) {
       LOG.warn("This replica's disk or DC does not answer");
-      handOver(seat);
+      handOver(node);
       return;
     }
-    if (seat == null || !isUnfitLeader(seat)) {
+    if (node == null || !isUnfitLeader(node)) {
       fitNanos = System.nanoTime();
     } else if (System.nanoTime() - fitNanos > LONGEST_UNFIT.toNanos()) {
-      handOver(seat);
+      handOver(node);
       fitNanos = System.nanoTime();
       return;
     }
-    RaftLeaderTerm office = seat == null ? null : seat.leadership.held();
-    if (seat != null
-        && office != null
-        && (change.isDone() || !seat.equals(changing))
-        && seat.areVotersSettled()) {
+    RaftLeaderTerm leaderTerm = node == null ? null : node.leadership.held();
+    if (node != null
+        && leaderTerm != null
+        && (change.isDone() || !node.equals(changing))
+        && node.areVotersSettled()) {
       try {
-        reconcile(seat, office);
+        reconcile(node, leaderTerm);
       } catch (StatusRuntimeException | UnavailableException e) {
         LOG.debug("The members will be seen to again: {}", e.getMessage());
       }
@@ -78,21 +78,21 @@ final class MembershipReconciler {
    * One that has yet to take office is given time while it applies entries, or waits for a
    * majority, as during a seed.
    */
-  private boolean isUnfitLeader(RaftNode seat) {
+  private boolean isUnfitLeader(RaftNode node) {
     long before = appliedIndex;
-    appliedIndex = seat.info().getLastAppliedIndex();
+    appliedIndex = node.info().getLastAppliedIndex();
     boolean stuck =
-        seat.leadership.held() == null
+        node.leadership.held() == null
             && appliedIndex == before
-            && appliedIndex < seat.log().getLastCommittedIndex();
-    return seat.info().isLeader()
-        && (stuck || !context.hasAllDcs() || !seat.roster().has(context.self));
+            && appliedIndex < node.log().getLastCommittedIndex();
+    return node.info().isLeader()
+        && (stuck || !context.hasAllDcs() || !node.membership().has(context.self));
   }
 
   /** The follower that is fit to lead and has come furthest. Any thread may call. */
-  Optional<Member> successor(RaftNode seat) {
-    return seat.voters().without(context.self).members().stream()
-        .filter(member -> seat.roster().has(member) && isFit(member))
+  Optional<Member> successor(RaftNode node) {
+    return node.voters().without(context.self).members().stream()
+        .filter(member -> node.membership().has(member) && isFit(member))
         .max(Comparator.comparingLong(member -> context.peers.last(member).getVersion()));
   }
 
@@ -110,71 +110,71 @@ final class MembershipReconciler {
   }
 
   /** Hands the lead to the {@link #successor}, if there is one. Any thread may call. */
-  void handOver(RaftNode seat) {
-    successor(seat)
+  void handOver(RaftNode node) {
+    successor(node)
         .ifPresent(
             member -> {
               LOG.info("Handing the lead to {}", member);
-              String failure = seat.handOverTo(member);
+              String failure = node.handOverTo(member);
               if (failure != null) {
                 LOG.warn("Stepping down, as {} has not taken the lead: {}", member, failure);
-                seat.handOverTo(null);
+                node.handOverTo(null);
               }
             });
   }
 
-  private void reconcile(RaftNode seat, RaftLeaderTerm office) {
-    Membership voters = seat.voters();
-    Membership roster = seat.roster();
+  private void reconcile(RaftNode node, RaftLeaderTerm leaderTerm) {
+    Membership voters = node.voters();
+    Membership membership = node.membership();
     for (Member voter : voters.without(context.self).members()) {
       Membership rest = voters.without(voter);
       boolean mayShrink =
-          rest.members().size() > 1 || !seat.isFounded(); // One disk is no majority.
-      if (mayShrink && (!roster.has(voter) || hasLostItsLog(seat, voter)) && wouldWork(rest)) {
-        change(seat, voters, rest, voter + " has no vote any more");
+          rest.members().size() > 1 || !node.isBootstrapped(); // One disk is no majority.
+      if (mayShrink && (!membership.has(voter) || hasLostItsLog(node, voter)) && wouldWork(rest)) {
+        change(node, voters, rest, voter + " has no vote any more");
         return;
       }
     }
     List<Member> absent =
-        roster.members().stream()
+        membership.members().stream()
             .filter(
                 member ->
                     !voters.has(member)
                         && context
                             .peers
                             .present(member)
-                            .filter(it -> mayJoin(seat, it))
+                            .filter(it -> mayJoin(node, it))
                             .isPresent())
             .toList();
     if (!absent.isEmpty()) {
       Member member = absent.get(Math.floorMod(turn++, absent.size()));
-      if (invite(seat, office, member)) {
-        change(seat, voters, voters.with(member), member + " has caught up, and votes");
+      if (invite(node, leaderTerm, member)) {
+        change(node, voters, voters.with(member), member + " has caught up, and votes");
       }
-    } else if (!seat.isFounded() && voters.equals(roster)) {
-      office.commit(new LogEntry.NewRoster(roster));
+    } else if (!node.isBootstrapped() && voters.equals(membership)) {
+      leaderTerm.commit(new LogEntry.NewMembership(membership));
       LOG.info("The group is founded");
     }
   }
 
-  private boolean hasLostItsLog(RaftNode seat, Member voter) {
+  private boolean hasLostItsLog(RaftNode node, Member voter) {
     Predicate<Greeting> lacksLog =
-        it -> !it.getHasLog() || !ReplicaSupervisor.fits(it, seat.groupId.toString());
+        it -> !it.getHasLog() || !ReplicaSupervisor.fits(it, node.groupId.toString());
     return context.peers.present(voter).filter(lacksLog).isPresent()
         && lacksLog.test(context.peers.greetNow(voter));
   }
 
-  private static boolean mayJoin(RaftNode seat, Greeting greeting) {
-    return greeting.getHasDcs() && ReplicaSupervisor.fits(greeting, seat.groupId.toString());
+  private static boolean mayJoin(RaftNode node, Greeting greeting) {
+    return greeting.getHasDcs() && ReplicaSupervisor.fits(greeting, node.groupId.toString());
   }
 
   /**
    * The confirmation comes after the greeting. So that incarnation has no vote, and can get none
    * without an invitation, which would end it.
    */
-  private boolean invite(RaftNode seat, RaftLeaderTerm office, Member member) {
+  private boolean invite(RaftNode node, RaftLeaderTerm leaderTerm, Member member) {
     long incarnation = context.peers.greetNow(member).getIncarnation();
-    office.confirm();
+    leaderTerm.confirm();
     long next = new SecureRandom().nextLong();
     LOG.info("Inviting {}", member);
     var unused =
@@ -183,13 +183,13 @@ final class MembershipReconciler {
             .call(member, INVITATION_WAIT)
             .invite(
                 Invitation.newBuilder()
-                    .setGroupId(seat.groupId.toString())
+                    .setGroupId(node.groupId.toString())
                     .setIncarnation(incarnation)
                     .setNextIncarnation(next)
-                    .setTerm(office.term)
+                    .setTerm(leaderTerm.term)
                     .build());
     for (long begin = System.nanoTime();
-        office.isHeld() && System.nanoTime() - begin < INVITATION_WAIT.toNanos(); ) {
+        leaderTerm.isHeld() && System.nanoTime() - begin < INVITATION_WAIT.toNanos(); ) {
       LockSupport.parkNanos(PAUSE.toNanos());
       if (context.peers.last(member).getIncarnation() == next) {
         return true;
@@ -198,10 +198,10 @@ final class MembershipReconciler {
     return false;
   }
 
-  private void change(RaftNode seat, Membership from, Membership to, String news) {
-    changing = seat;
+  private void change(RaftNode node, Membership from, Membership to, String news) {
+    changing = node;
     change =
-        seat.changeVoters(from, to)
+        node.changeVoters(from, to)
             .handle(RaftNode::whyFailed)
             .thenAccept(
                 failure ->

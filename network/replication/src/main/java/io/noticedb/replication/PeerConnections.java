@@ -32,7 +32,7 @@ import org.apache.ratis.thirdparty.io.netty.util.concurrent.DefaultThreadFactory
  */
 final class PeerConnections extends ChannelInboundHandlerAdapter implements ServerInterceptor {
   /** Enough for the other members of a large group, however few descriptors there are. */
-  private static final int EXTRA_PLACES = 24;
+  private static final int EXTRA_CONNECTIONS = 24;
 
   private static final int MOST_SOCKETS = 256;
 
@@ -41,7 +41,7 @@ final class PeerConnections extends ChannelInboundHandlerAdapter implements Serv
       newLoops(new DefaultThreadFactory("noticedb-peers", true));
 
   private final ConnectionLimit limit =
-      new ConnectionLimit(Math.min(MOST_SOCKETS, Descriptors.forOtherPort()), EXTRA_PLACES);
+      new ConnectionLimit(Math.min(MOST_SOCKETS, Descriptors.forOtherPort()), EXTRA_CONNECTIONS);
 
   private PeerConnections() {}
 
@@ -82,7 +82,7 @@ final class PeerConnections extends ChannelInboundHandlerAdapter implements Serv
                 Optional.ofNullable(socket.pipeline().firstContext())
                     .ifPresent(ChannelHandlerContext::close));
     socket.closeFuture().addListener(closed -> entry.closed());
-    socket.pipeline().addFirst(new Ear(entry));
+    socket.pipeline().addFirst(new ReadListener(entry));
     port.fireChannelRead(socket);
   }
 
@@ -96,10 +96,10 @@ final class PeerConnections extends ChannelInboundHandlerAdapter implements Serv
     return next.startCall(call, headers);
   }
 
-  private static final class Ear extends ChannelInboundHandlerAdapter {
+  private static final class ReadListener extends ChannelInboundHandlerAdapter {
     private final Entry entry;
 
-    Ear(Entry entry) {
+    ReadListener(Entry entry) {
       this.entry = entry;
     }
 

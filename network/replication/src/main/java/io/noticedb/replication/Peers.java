@@ -30,11 +30,11 @@ final class Peers implements AutoCloseable {
   private static final Duration GREETING_WAIT = Duration.ofSeconds(2);
   private static final Duration BETWEEN_GREETINGS = Duration.ofMillis(400);
 
-  private final Map<Member, Line> lines = new ConcurrentHashMap<>();
+  private final Map<Member, Peer> peers = new ConcurrentHashMap<>();
   private final GreetRequest request;
   private final Credentials credentials;
 
-  private final class Line {
+  private final class Peer {
     final Member member;
     volatile Connection connection;
     final AtomicBoolean returned = new AtomicBoolean();
@@ -51,7 +51,7 @@ final class Peers implements AutoCloseable {
     volatile boolean unreachable;
     volatile long askedNanos = System.nanoTime() - BETWEEN_GREETINGS.toNanos();
 
-    Line(Member member) {
+    Peer(Member member) {
       this.member = member;
       this.connection = connect(member);
     }
@@ -110,77 +110,77 @@ final class Peers implements AutoCloseable {
 
   /** Greets those of the members who are due, and forgets all others. One thread may call. */
   void greetAll(Set<Member> members) {
-    for (Line line : List.copyOf(lines.values())) {
-      if (!members.contains(line.member)) {
-        lines.remove(line.member);
-        line.connection.close();
+    for (Peer peer : List.copyOf(peers.values())) {
+      if (!members.contains(peer.member)) {
+        peers.remove(peer.member);
+        peer.connection.close();
       }
     }
-    members.stream().map(this::lineTo).forEach(this::greetIfDue);
+    members.stream().map(this::peer).forEach(this::greetIfDue);
   }
 
-  private void greetIfDue(Line line) {
-    if (line.asking || System.nanoTime() - line.askedNanos < BETWEEN_GREETINGS.toNanos()) {
+  private void greetIfDue(Peer peer) {
+    if (peer.asking || System.nanoTime() - peer.askedNanos < BETWEEN_GREETINGS.toNanos()) {
       return;
     }
-    if (line.unreachable) {
+    if (peer.unreachable) {
       // The member may have moved, and gRPC would wait at the old address for 20 s.
-      line.unreachable = false;
-      Connection old = line.connection;
-      line.connection = connect(line.member);
+      peer.unreachable = false;
+      Connection old = peer.connection;
+      peer.connection = connect(peer.member);
       old.close();
     }
-    line.asking = true;
-    line.askedNanos = System.nanoTime();
+    peer.asking = true;
+    peer.askedNanos = System.nanoTime();
     Reply<Greeting> reply = new Reply<>();
-    PeerGrpc.newStub(line.connection).withDeadlineAfter(GREETING_WAIT).greet(request, reply);
+    PeerGrpc.newStub(peer.connection).withDeadlineAfter(GREETING_WAIT).greet(request, reply);
     var unused =
         reply.whenComplete(
             (greeting, failure) -> {
               if (failure == null) {
-                line.hear(greeting);
+                peer.hear(greeting);
               } else {
-                line.unreachable =
+                peer.unreachable =
                     Status.fromThrowable(failure).getCode() == Status.Code.DEADLINE_EXCEEDED;
-                line.miss(NoAnswer.describe(failure));
+                peer.miss(NoAnswer.describe(failure));
               }
             });
   }
 
   /** The member's last greeting, unless it has failed to answer since. */
   Optional<Greeting> present(Member member) {
-    Line line = lines.get(member);
-    return line == null || line.silence != null ? Optional.empty() : Optional.of(line.last);
+    Peer peer = peers.get(member);
+    return peer == null || peer.silence != null ? Optional.empty() : Optional.of(peer.last);
   }
 
   /** Its last greeting, however old. Empty fields if there has been none. */
   Greeting last(Member member) {
-    Line line = lines.get(member);
-    return line == null ? Greeting.getDefaultInstance() : line.last;
+    Peer peer = peers.get(member);
+    return peer == null ? Greeting.getDefaultInstance() : peer.last;
   }
 
   /** Whether the member has answered a greeting, or has failed to. */
   boolean hasAsked(Member member) {
-    Line line = lines.get(member);
-    return line != null && (line.silence == null || line.missed);
+    Peer peer = peers.get(member);
+    return peer != null && (peer.silence == null || peer.missed);
   }
 
   /** How many entries of a group's log the member is known to have had, committed and on disk. */
   long committedEntriesOf(Member member, String groupId) {
-    Line line = lines.get(member);
-    return line != null && line.last.getGroupId().equals(groupId) ? line.committedEntries : 0;
+    Peer peer = peers.get(member);
+    return peer != null && peer.last.getGroupId().equals(groupId) ? peer.committedEntries : 0;
   }
 
   /** Why a member is not {@link #present}. */
   String silenceOf(Member member) {
-    Line line = lines.get(member);
-    return Objects.toString(line == null ? null : line.silence, "not asked yet");
+    Peer peer = peers.get(member);
+    return Objects.toString(peer == null ? null : peer.silence, "not asked yet");
   }
 
   /** Whether the member has answered again after a silence, since this was last asked. */
   boolean hasReturned(Member member) {
-    Line line = lines.get(member);
-    return line != null && line.returned.getAndSet(false);
+    Peer peer = peers.get(member);
+    return peer != null && peer.returned.getAndSet(false);
   }
 
   /** A greeting that was given after this call began. Throws if there is none. */
@@ -191,14 +191,14 @@ final class Peers implements AutoCloseable {
   /** Asks for the member's term, which is empty if there is no answer in time. Never fails. */
   CompletableFuture<Term> askTerm(Member member, Duration timeout) {
     Reply<Term> reply = new Reply<>();
-    PeerGrpc.newStub(lineTo(member).connection)
+    PeerGrpc.newStub(peer(member).connection)
         .withDeadlineAfter(timeout)
         .getTerm(TermRequest.getDefaultInstance(), reply);
     return reply.exceptionally(failure -> Term.getDefaultInstance());
   }
 
   PeerGrpc.PeerBlockingStub call(Member member, Duration timeout) {
-    return PeerGrpc.newBlockingStub(lineTo(member).connection).withDeadlineAfter(timeout);
+    return PeerGrpc.newBlockingStub(peer(member).connection).withDeadlineAfter(timeout);
   }
 
   /** A connection for a seed, which closing cancels. */
@@ -206,8 +206,8 @@ final class Peers implements AutoCloseable {
     return new Connection(member.address(), credentials, MAX_REPLY_BYTES);
   }
 
-  private Line lineTo(Member member) {
-    return lines.computeIfAbsent(member, Line::new);
+  private Peer peer(Member member) {
+    return peers.computeIfAbsent(member, Peer::new);
   }
 
   @Override

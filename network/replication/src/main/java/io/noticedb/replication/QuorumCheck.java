@@ -27,10 +27,10 @@ final class QuorumCheck {
   static final int MOST_OWED = 8;
 
   /** The voters, and the entry of the group's log that made them so. */
-  record Electorate(Membership voters, long index) {}
+  record Configuration(Membership voters, long index) {}
 
   private final Member self;
-  private final LongFunction<@Nullable Electorate> electorateIn;
+  private final LongFunction<@Nullable Configuration> configurationIn;
   private final BiFunction<Member, Long, CompletableFuture<Boolean>> isInTerm;
 
   /** Each member, once for each call that it has yet to answer. */
@@ -39,25 +39,25 @@ final class QuorumCheck {
   /**
    * Asks on behalf of {@code self}.
    *
-   * @param electorateIn null unless this replica leads in that term, and the voters are settled
+   * @param configurationIn null unless this replica leads in that term, and the voters are settled
    * @param isInTerm asks a member, and completes within {@link #LONGEST_WAIT} without failing
    */
   QuorumCheck(
       Member self,
-      LongFunction<@Nullable Electorate> electorateIn,
+      LongFunction<@Nullable Configuration> configurationIn,
       BiFunction<Member, Long, CompletableFuture<Boolean>> isInTerm) {
     this.self = self;
-    this.electorateIn = electorateIn;
+    this.configurationIn = configurationIn;
     this.isInTerm = isInTerm;
   }
 
   /** True if this replica led in that term as the call began. False proves nothing. */
   boolean confirms(long term) {
-    Electorate before = electorateIn.apply(term);
+    Configuration before = configurationIn.apply(term);
     return before != null
         && before.voters().has(self)
         && ask(before.voters(), term).join()
-        && before.equals(electorateIn.apply(term));
+        && before.equals(configurationIn.apply(term));
   }
 
   /** Completes as soon as a majority has agreed, or can no longer. */

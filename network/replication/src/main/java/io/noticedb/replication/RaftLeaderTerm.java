@@ -43,7 +43,7 @@ final class RaftLeaderTerm implements LeaderTerm {
   }
 
   /** Refuses what comes from now on. What has been proposed may still succeed. */
-  void resign() {
+  void endTerm() {
     replica.stepDown(this);
     answer(takeReaders(), false);
   }
@@ -85,7 +85,7 @@ final class RaftLeaderTerm implements LeaderTerm {
 
   /** Confirms the readers that wait, unless an entry is under way. One thread may call. */
   @SuppressWarnings("FutureReturnValueIgnored") // The outcome never fails.
-  boolean confirmReaders(QuorumCheck rollCall) {
+  boolean confirmReaders(QuorumCheck quorumCheck) {
     if (confirming || readers.isEmpty()) {
       return false;
     }
@@ -99,7 +99,7 @@ final class RaftLeaderTerm implements LeaderTerm {
           gathering.noteRound(taken.size(), startNanos);
           confirming = false;
           if (!confirmed) {
-            resign();
+            endTerm();
           } else if (!readers.isEmpty()) {
             wakeConfirmer.run();
           }
@@ -107,7 +107,7 @@ final class RaftLeaderTerm implements LeaderTerm {
         });
     boolean backed = false;
     try {
-      backed = rollCall.confirms(term) && isHeld();
+      backed = quorumCheck.confirms(term) && isHeld();
     } finally { // Whatever happens, the readers must get an outcome.
       if (backed) {
         outcome.complete(true);

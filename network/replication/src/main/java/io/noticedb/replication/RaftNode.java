@@ -5,7 +5,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import io.noticedb.proto.peer.v1.Greeting;
 import io.noticedb.proto.peer.v1.Term;
 import io.noticedb.recovery.file.Failures;
-import io.noticedb.replication.QuorumCheck.Electorate;
+import io.noticedb.replication.QuorumCheck.Configuration;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -43,8 +43,8 @@ final class RaftNode implements AutoCloseable {
   final UUID groupId;
   final Leadership leadership;
   final Applier applier;
-  final SnapshotFetcher seeder;
-  final SnapshotSender seeds;
+  final SnapshotFetcher fetcher;
+  final SnapshotSender sender;
   final LogWatchdog watchdog;
   private final Context context;
   private final RaftGroupId raftGroupId;
@@ -54,7 +54,7 @@ final class RaftNode implements AutoCloseable {
   private final RatisMachine machine;
   private final LogSync sync;
   private final RpcGuard guard;
-  private final Port port;
+  private final ReplicationPort port;
   private final RaftServer.Division division;
 
   /**
@@ -69,16 +69,17 @@ final class RaftNode implements AutoCloseable {
     this.groupId = groupId;
     raftGroupId = RaftGroupId.valueOf(groupId);
     Proposals proposals = new Proposals(context.replica, this::append);
-    QuorumCheck rollCall = new QuorumCheck(context.self, this::electorateIn, this::isInTerm);
-    leadership = new Leadership(context.replica, proposals, rollCall, context.confirmations);
+    QuorumCheck quorumCheck = new QuorumCheck(context.self, this::configurationIn, this::isInTerm);
+    leadership = new Leadership(context.replica, proposals, quorumCheck, context.confirmations);
     applier = new Applier(start, context.replica, proposals, leadership, context::fail);
-    seeder = new SnapshotFetcher(context);
-    seeds = new SnapshotSender(context, applier.trail);
+    fetcher = new SnapshotFetcher(context);
+    sender = new SnapshotSender(context, applier.indexes);
     sync = new LogSync(context::fail);
     guard = new RpcGuard(sync, this::mayVoteFor);
-    machine = new RatisMachine(start, applier, leadership, seeder, sync, context);
+    machine = new RatisMachine(start, applier, leadership, fetcher, sync, context);
     port =
-        new Port(context, service, RaftGroup.valueOf(raftGroupId, peersOf(voters)), machine, guard);
+        new ReplicationPort(
+            context, service, RaftGroup.valueOf(raftGroupId, peersOf(voters)), machine, guard);
     try {
       division = port.server.getDivision(raftGroupId);
     } catch (IOException e) {
@@ -112,19 +113,19 @@ final class RaftNode implements AutoCloseable {
   }
 
   /** The group's own list of members or, until it has one, that of the command line. */
-  Membership roster() {
-    Membership agreed = applier.roster();
+  Membership membership() {
+    Membership agreed = applier.membership();
     return agreed.isEmpty() ? context.options.peers() : agreed;
   }
 
   /** Whether all of the founding members have got their votes. No one is served before. */
-  boolean isFounded() {
-    return !applier.roster().isEmpty();
+  boolean isBootstrapped() {
+    return !applier.membership().isEmpty();
   }
 
   /** Null unless this replica is the one that serves. */
-  @Nullable RaftLeaderTerm servingOffice() {
-    return isFounded() ? leadership.held() : null;
+  @Nullable RaftLeaderTerm servingTerm() {
+    return isBootstrapped() ? leadership.held() : null;
   }
 
   Membership voters() {
@@ -155,7 +156,7 @@ final class RaftNode implements AutoCloseable {
     if (handOvers.get() == 0 && info().isLeaderReady()) {
       leadership.open(info().getCurrentTerm());
     } else {
-      leadership.resign();
+      leadership.endTerm();
     }
   }
 
@@ -182,7 +183,7 @@ final class RaftNode implements AutoCloseable {
   @Nullable String handOverTo(@Nullable Member successor) {
     handOvers.incrementAndGet();
     try {
-      leadership.resign();
+      leadership.endTerm();
       TransferLeadershipRequest request =
           new TransferLeadershipRequest(
               clientId,
@@ -197,7 +198,7 @@ final class RaftNode implements AutoCloseable {
           .join();
     } finally {
       handOvers.decrementAndGet();
-      context.steward.wake();
+      context.supervisor.wake();
     }
   }
 
@@ -244,10 +245,10 @@ final class RaftNode implements AutoCloseable {
         || isStalled();
   }
 
-  private @Nullable Electorate electorateIn(long term) {
+  private @Nullable Configuration configurationIn(long term) {
     RaftConfiguration voters = division.getRaftConf();
     return isSettled(voters) && info().isLeader() && info().getCurrentTerm() == term
-        ? new Electorate(votersIn(voters), voters.getLogEntryIndex())
+        ? new Configuration(votersIn(voters), voters.getLogEntryIndex())
         : null;
   }
 
@@ -292,8 +293,8 @@ final class RaftNode implements AutoCloseable {
     }
   }
 
-  private static List<RaftPeer> peersOf(Membership roster) {
-    return roster.members().stream().map(Member::toPeer).toList();
+  private static List<RaftPeer> peersOf(Membership membership) {
+    return membership.members().stream().map(Member::toPeer).toList();
   }
 
   @Override
@@ -302,11 +303,11 @@ final class RaftNode implements AutoCloseable {
     leadership.stop(PATIENCE);
     watchdog.close();
     try (sync;
-        seeds;
-        seeder) {
+        sender;
+        fetcher) {
       port.close();
     } finally {
-      leadership.abdicate(); // An opening may have been under way.
+      leadership.stepDown(); // An opening may have been under way.
     }
   }
 }

@@ -27,7 +27,7 @@ final class RatisMachine extends BaseStateMachine {
 
   private final Applier applier;
   private final Leadership leadership;
-  private final SnapshotFetcher seeder;
+  private final SnapshotFetcher fetcher;
   private final LogSync sync;
   private final Context context;
   private volatile LogPosition snapshot;
@@ -37,13 +37,13 @@ final class RatisMachine extends BaseStateMachine {
       LogPosition snapshot,
       Applier applier,
       Leadership leadership,
-      SnapshotFetcher seeder,
+      SnapshotFetcher fetcher,
       LogSync sync,
       Context context) {
     this.snapshot = snapshot;
     this.applier = applier;
     this.leadership = leadership;
-    this.seeder = seeder;
+    this.fetcher = fetcher;
     this.sync = sync;
     this.context = context;
     setLastAppliedTermIndex(snapshot.getTermIndex());
@@ -110,13 +110,13 @@ final class RatisMachine extends BaseStateMachine {
   public CompletableFuture<TermIndex> notifyInstallSnapshotFromLeader(
       RoleInfoProto role, TermIndex firstInLog) {
     RaftPeerId leader = RaftPeerId.valueOf(role.getFollowerInfo().getLeaderInfo().getId().getId());
-    return seeder.fetchFrom(Member.of(leader)).thenApply(LogPosition::getTermIndex);
+    return fetcher.fetchFrom(Member.of(leader)).thenApply(LogPosition::getTermIndex);
   }
 
   /** Ratis pauses its machine only to take over a seed. */
   @Override
   public synchronized void pause() {
-    snapshot = seeder.takeResult();
+    snapshot = fetcher.takeResult();
     getLifeCycle().transition(LifeCycle.State.PAUSING);
     getLifeCycle().transition(LifeCycle.State.PAUSED);
   }
@@ -146,12 +146,12 @@ final class RatisMachine extends BaseStateMachine {
 
   @Override
   public void notifyLeaderReady() {
-    context.steward.wake();
+    context.supervisor.wake();
   }
 
   @Override
   public void notifyNotLeader(Collection<TransactionContext> pending) {
-    leadership.abdicate();
+    leadership.stepDown();
   }
 
   @Override

@@ -19,9 +19,9 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  *
  * @param position the TC and its DCs have all up to here, durably
- * @param seeded whether that is the end of a seed
+ * @param fromSnapshot whether that is the end of a seed
  */
-record ReplicaMetadata(UUID groupId, Member self, LogPosition position, boolean seeded) {
+record ReplicaMetadata(UUID groupId, Member self, LogPosition position, boolean fromSnapshot) {
   private static final int NUMBER_BYTES = 41;
 
   /** Null for a directory that has never been in a group. */
@@ -32,14 +32,14 @@ record ReplicaMetadata(UUID groupId, Member self, LogPosition position, boolean 
   }
 
   ByteBuffer encode() {
-    byte[] text = (self + "\n" + position.roster()).getBytes(UTF_8);
+    byte[] text = (self + "\n" + position.membership()).getBytes(UTF_8);
     return ByteBuffer.allocate(NUMBER_BYTES + text.length)
         .putLong(groupId.getMostSignificantBits())
         .putLong(groupId.getLeastSignificantBits())
         .putLong(position.term())
         .putLong(position.index())
         .putLong(position.version())
-        .put((byte) (seeded ? 1 : 0))
+        .put((byte) (fromSnapshot ? 1 : 0))
         .put(text)
         .flip();
   }
@@ -49,13 +49,13 @@ record ReplicaMetadata(UUID groupId, Member self, LogPosition position, boolean 
     long term = chunk.getLong();
     long index = chunk.getLong();
     long version = chunk.getLong();
-    boolean seeded = chunk.get() != 0;
+    boolean fromSnapshot = chunk.get() != 0;
     String[] lines = UTF_8.decode(chunk).toString().split("\n", -1);
     MalformedPayload.unless(
         lines.length == 2 && term >= 0 && index >= -1, "the place is impossible");
     try {
       LogPosition position = new LogPosition(term, index, version, Membership.parse(lines[1]));
-      return new ReplicaMetadata(groupId, Member.parse(lines[0]), position, seeded);
+      return new ReplicaMetadata(groupId, Member.parse(lines[0]), position, fromSnapshot);
     } catch (InvalidArgumentException e) {
       throw new MalformedPayload("the members are impossible");
     }

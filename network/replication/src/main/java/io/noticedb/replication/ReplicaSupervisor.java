@@ -42,8 +42,8 @@ final class ReplicaSupervisor implements AutoCloseable {
   private volatile String obstacle = "the replica is starting";
 
   // At most one of the two is open.
-  private volatile @Nullable RaftNode seat;
-  private @Nullable Port waitingRoom;
+  private volatile @Nullable RaftNode node;
+  private @Nullable ReplicationPort waitingRoom;
 
   /** Whether the seat's log was found on disk, and so may be an old copy. */
   private boolean logWasFound;
@@ -56,13 +56,13 @@ final class ReplicaSupervisor implements AutoCloseable {
 
   /** Starts to listen. Throws if the directory is another member's, or the port is taken. */
   void open() {
-    ReplicaMetadata place = context.files.place();
-    if (place != null && !place.self().equals(context.self)) {
+    ReplicaMetadata metadata = context.files.metadata();
+    if (metadata != null && !metadata.self().equals(context.self)) {
       throw Reason.COMPONENT_MISMATCH.exception(
           "the directory is that of the member %s, not of %s; start it as that, or empty it"
-              .formatted(place.self(), context.self));
+              .formatted(metadata.self(), context.self));
     }
-    if (place != null && place.position().version() > context.replica.version()) {
+    if (metadata != null && metadata.position().version() > context.replica.version()) {
       throw Reason.COMPONENT_MISMATCH.exception(
           "the TC's log is older than its place in the group; empty this replica's directory, and"
               + " it catches up by itself");
@@ -71,11 +71,11 @@ final class ReplicaSupervisor implements AutoCloseable {
   }
 
   /** Null while this replica has no log of a group. */
-  @Nullable RaftNode seat() {
-    return seat;
+  @Nullable RaftNode node() {
+    return node;
   }
 
-  /** Why there is no {@link #seat}. */
+  /** Why there is no {@link #node}. */
   String obstacle() {
     return obstacle;
   }
@@ -86,9 +86,9 @@ final class ReplicaSupervisor implements AutoCloseable {
 
   Greeting greeting() {
     long present = incarnation.get(); // Read first, so that the rest is no older.
-    RaftNode now = seat;
-    ReplicaMetadata place = context.files.place();
-    UUID groupId = now != null ? now.groupId : place == null ? null : place.groupId();
+    RaftNode now = node;
+    ReplicaMetadata metadata = context.files.metadata();
+    UUID groupId = now != null ? now.groupId : metadata == null ? null : metadata.groupId();
     return Greeting.newBuilder()
         .setMember(context.self.toString())
         .setAddress(address)
@@ -102,7 +102,7 @@ final class ReplicaSupervisor implements AutoCloseable {
         .setLeads(now != null && now.leadership.held() != null)
         .setHasDcs(context.hasAllDcs() && !(now == null ? context.isTcStalled() : now.isStalled()))
         .setCommittedEntries(now == null ? 0 : now.log().getLastCommittedIndex() + 1)
-        .setRoster(now == null ? "" : now.applier.roster().toString())
+        .setRoster(now == null ? "" : now.applier.membership().toString())
         .build();
   }
 
@@ -119,7 +119,7 @@ final class ReplicaSupervisor implements AutoCloseable {
   }
 
   private Term term() {
-    RaftNode now = seat;
+    RaftNode now = node;
     return now == null || !now.isOpen()
         ? Term.getDefaultInstance()
         : now.termOf(context.self, now.info().getCurrentTerm());
@@ -131,10 +131,10 @@ final class ReplicaSupervisor implements AutoCloseable {
       if (accepted != null) {
         comply(accepted);
       }
-      RaftNode now = seat;
+      RaftNode now = node;
       if (now == null) {
-        waitOrFound();
-      } else if (!now.isOpen() || now.seeder.isStranded()) {
+        waitOrBootstrap();
+      } else if (!now.isOpen() || now.fetcher.isStranded()) {
         reopen();
       } else {
         tend(now);
@@ -146,22 +146,23 @@ final class ReplicaSupervisor implements AutoCloseable {
 
   private void reopen() {
     close();
-    ReplicaMetadata place = context.files.place();
-    if (place != null && context.files.hasLogOf(place.groupId())) {
-      context.files.mendLog(place);
-      seat = new RaftNode(context, service, place.groupId(), Membership.NONE, place.position());
+    ReplicaMetadata metadata = context.files.metadata();
+    if (metadata != null && context.files.hasLogOf(metadata.groupId())) {
+      context.files.mendLog(metadata);
+      node =
+          new RaftNode(context, service, metadata.groupId(), Membership.NONE, metadata.position());
       logWasFound = true;
     } else {
       context.files.dropLog();
-      waitingRoom = new Port(context, service, null, new BaseStateMachine(), null);
+      waitingRoom = new ReplicationPort(context, service, null, new BaseStateMachine(), null);
     }
   }
 
-  private void waitOrFound() {
+  private void waitOrBootstrap() {
     Membership peers = context.options.peers();
     context.peers.greetAll(Set.copyOf(peers.without(context.self).members()));
     String why =
-        context.files.place() != null
+        context.files.metadata() != null
             ? "the group's log is gone from this replica; waiting for the leader to take it in"
                 + " again"
             : Bootstrap.obstacle(
@@ -169,7 +170,7 @@ final class ReplicaSupervisor implements AutoCloseable {
     if (why == null) {
       LOG.info("Founding a group of {}", peers);
       close();
-      seat =
+      node =
           new RaftNode(
               context,
               service,
@@ -185,7 +186,7 @@ final class ReplicaSupervisor implements AutoCloseable {
   }
 
   private void tend(RaftNode now) {
-    Set<Member> others = new HashSet<>(now.roster().members());
+    Set<Member> others = new HashSet<>(now.membership().members());
     others.addAll(now.voters().members());
     others.remove(context.self);
     context.peers.greetAll(others);
@@ -204,11 +205,11 @@ final class ReplicaSupervisor implements AutoCloseable {
       now.admitPeers();
     }
     others.stream().filter(context.peers::hasReturned).forEach(now::reconnect);
-    if (context.files.place() == null && now.info().isLeaderReady()) {
+    if (context.files.metadata() == null && now.info().isLeaderReady()) {
       // Only now has Ratis stored the founder's vote. A crash before this begins anew.
       context.files.store(new ReplicaMetadata(now.groupId, context.self, LogPosition.START, false));
     }
-    if (context.files.place() != null) {
+    if (context.files.metadata() != null) {
       now.reviewLead();
     }
     if (System.nanoTime() - purgedNanos > BETWEEN_PURGES.toNanos()) {
@@ -226,18 +227,18 @@ final class ReplicaSupervisor implements AutoCloseable {
 
   private void purge(RaftNode now) {
     LogPosition position =
-        now.applier.trail.takePurgeable(
+        now.applier.indexes.takePurgeable(
             context.replica.checkpointVersion(),
-            now.seeds.lastUnneededIndex(),
+            now.sender.lastUnneededIndex(),
             context.options.catchUpBytes());
     if (position != null) {
       context.replica.saveTime();
-      if (context.files.advance(position, /* seeded= */ false)) {
+      if (context.files.advance(position, /* fromSnapshot= */ false)) {
         now.purgeThrough(position);
       }
     }
     long keptBytes = context.options.catchUpBytes();
-    if ((now.applier.trail.bytes() - keptBytes) / EXCESS_WORTH_A_CHECKPOINT
+    if ((now.applier.indexes.bytes() - keptBytes) / EXCESS_WORTH_A_CHECKPOINT
         > Math.max(keptBytes, EntryChunker.PART_BYTES)) {
       context.replica.askForCheckpoint();
     }
@@ -267,29 +268,29 @@ final class ReplicaSupervisor implements AutoCloseable {
     context.files.dropLog();
     context.files.store(new ReplicaMetadata(groupId, context.self, LogPosition.START, false));
     context.files.startLog(groupId, accepted.getTerm());
-    seat = new RaftNode(context, service, groupId, Membership.NONE, LogPosition.START);
+    node = new RaftNode(context, service, groupId, Membership.NONE, LogPosition.START);
     incarnation.set(accepted.getNextIncarnation());
   }
 
   private SeedPart seed(SeedRequest request) {
-    RaftNode now = seat;
+    RaftNode now = node;
     if (now == null) {
       throw context.replica.refusal();
     }
-    return now.seeds.read(now.info(), request);
+    return now.sender.read(now.info(), request);
   }
 
   /** Closes the port. Only for the stepping thread, or once that has ended. */
   @Override
   public void close() {
-    RaftNode oldSeat = seat;
-    Port oldRoom = waitingRoom;
+    RaftNode oldNode = node;
+    ReplicationPort oldRoom = waitingRoom;
     obstacle = "the replica is rejoining its group";
-    seat = null;
+    node = null;
     waitingRoom = null;
     logWasFound = false;
-    if (oldSeat != null) {
-      oldSeat.close();
+    if (oldNode != null) {
+      oldNode.close();
     }
     if (oldRoom != null) {
       oldRoom.close();

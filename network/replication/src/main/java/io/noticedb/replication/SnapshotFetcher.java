@@ -75,8 +75,8 @@ final class SnapshotFetcher implements AutoCloseable {
       connection = opened;
       context.replica.seeding().receive((layout, dcs) -> download.load(opened, layout, dcs));
       LogPosition position = download.position;
-      context.files.advance(position, /* seeded= */ true);
-      context.seeds.inc();
+      context.files.advance(position, /* fromSnapshot= */ true);
+      context.snapshots.inc();
       LOG.info("The copy is whole, as of version {}", position.version());
       resultNanos = System.nanoTime();
       result = position;

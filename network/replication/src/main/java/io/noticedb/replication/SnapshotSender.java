@@ -30,23 +30,23 @@ final class SnapshotSender implements AutoCloseable {
   private static final Duration LONGEST_STALL = Duration.ofMinutes(1);
   private static final Duration LEAST_KEPT_AFTER_END = Duration.ofSeconds(10);
   private static final Duration DC_WAIT = Duration.ofSeconds(10);
-  private static final int MOST_SEEDS = 16;
+  private static final int MOST_SNAPSHOTS = 16;
   private static final long PAUSE_NANOS = 100_000;
 
   private final Map<Member, Source> sources = new ConcurrentHashMap<>();
   private final Context context;
-  private final AppliedIndexes trail;
+  private final AppliedIndexes indexes;
   private long versionAtLastLook;
 
-  SnapshotSender(Context context, AppliedIndexes trail) {
+  SnapshotSender(Context context, AppliedIndexes indexes) {
     this.context = context;
-    this.trail = trail;
+    this.indexes = indexes;
   }
 
   SeedPart read(DivisionInfo ratis, SeedRequest request) {
     Member receiver = Member.parse(request.getMember());
     if (request.getPart() == 0) {
-      if (sources.size() >= MOST_SEEDS) {
+      if (sources.size() >= MOST_SNAPSHOTS) {
         throw Reason.OVERLOADED.exception("too many seeds are under way");
       }
       Source replaced = sources.put(receiver, new Source(ratis, request.getSeed()));
@@ -100,7 +100,7 @@ final class SnapshotSender implements AutoCloseable {
     private final long startNanos = System.nanoTime();
     private long nextPart;
     volatile boolean ended;
-    volatile LogPosition position = trail.latest();
+    volatile LogPosition position = indexes.latest();
     volatile long expiryNanos = System.nanoTime() + LONGEST_STALL.toNanos();
 
     Source(DivisionInfo ratis, long seed) {
@@ -164,7 +164,7 @@ final class SnapshotSender implements AutoCloseable {
                   SeedPart.End.newBuilder()
                       .setTerm(position.term())
                       .setIndex(position.index())
-                      .setRoster(position.roster().toString())
+                      .setRoster(position.membership().toString())
                       .setVersion(heritage.version())
                       .setVersionCeiling(heritage.versionCeiling())
                       .setTimeMillis(heritage.timeMillis())
@@ -174,7 +174,7 @@ final class SnapshotSender implements AutoCloseable {
 
     /** A leader's own commits become visible just after their entry is applied. */
     private LogPosition visiblePosition() {
-      LogPosition latest = trail.latest();
+      LogPosition latest = indexes.latest();
       for (checkSound(); context.replica.version() < latest.version(); checkSound()) {
         LockSupport.parkNanos(PAUSE_NANOS);
       }

@@ -7,26 +7,26 @@ import org.junit.jupiter.api.Test;
 class AppliedIndexesTest {
   private static final int MIB = 1 << 20;
 
-  private final AppliedIndexes trail = new AppliedIndexes(LogPosition.START);
+  private final AppliedIndexes indexes = new AppliedIndexes(LogPosition.START);
 
   @Test
-  void theLogIsPurgedOnlyBehindTheCheckpointTheSeedsAndWhatIsKept() {
+  void theLogIsPurgedOnlyBehindTheCheckpointTheSnapshotsAndWhatIsKept() {
     for (int i = 1; i <= 10; i++) {
-      trail.add(MIB, at(i));
+      indexes.add(MIB, at(i));
     }
-    assertThat(trail.takePurgeable(0, 10, 0)).isNull();
-    assertThat(trail.takePurgeable(10, 1, 0)).isEqualTo(at(1));
-    assertThat(trail.takePurgeable(3, 10, 0)).isEqualTo(at(3));
-    assertThat(trail.takePurgeable(10, 10, 4 * MIB)).isEqualTo(at(6));
-    assertThat(trail.takePurgeable(10, 10, 4 * MIB)).isNull();
+    assertThat(indexes.takePurgeable(0, 10, 0)).isNull();
+    assertThat(indexes.takePurgeable(10, 1, 0)).isEqualTo(at(1));
+    assertThat(indexes.takePurgeable(3, 10, 0)).isEqualTo(at(3));
+    assertThat(indexes.takePurgeable(10, 10, 4 * MIB)).isEqualTo(at(6));
+    assertThat(indexes.takePurgeable(10, 10, 4 * MIB)).isNull();
   }
 
   @Test
-  void itIsNeverPurgedWithinTheEntriesOfOneRound() {
-    trail.add(MIB, at(1));
-    trail.add(MIB, null);
-    assertThat(trail.latest()).isEqualTo(at(1));
-    assertThat(trail.takePurgeable(Long.MAX_VALUE, 10, 0)).isEqualTo(at(1));
+  void itIsNeverPurgedWithinTheEntriesOfOneGroupCommit() {
+    indexes.add(MIB, at(1));
+    indexes.add(MIB, null);
+    assertThat(indexes.latest()).isEqualTo(at(1));
+    assertThat(indexes.takePurgeable(Long.MAX_VALUE, 10, 0)).isEqualTo(at(1));
   }
 
   private static LogPosition at(long index) {

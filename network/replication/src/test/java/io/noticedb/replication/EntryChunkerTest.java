@@ -10,29 +10,29 @@ import java.util.Random;
 import org.junit.jupiter.api.Test;
 
 class EntryChunkerTest {
-  private final EntryChunker assembly = new EntryChunker();
+  private final EntryChunker chunker = new EntryChunker();
 
   @Test
   void onlyTheLastPartYieldsTheCommits() {
     ByteBuffer commits = random(1, 2 * EntryChunker.PART_BYTES + 1);
     List<LogEntry.Commits> parts = cut(commits);
     assertThat(parts).hasSize(3);
-    assertThat(assembly.add(parts.get(0))).isNull();
-    assertThat(assembly.add(parts.get(1))).isNull();
-    assertThat(assembly.isEmpty()).isFalse();
-    assertThat(join(assembly.add(parts.get(2)))).isEqualTo(commits);
-    assertThat(assembly.isEmpty()).isTrue();
+    assertThat(chunker.add(parts.get(0))).isNull();
+    assertThat(chunker.add(parts.get(1))).isNull();
+    assertThat(chunker.isEmpty()).isFalse();
+    assertThat(join(chunker.add(parts.get(2)))).isEqualTo(commits);
+    assertThat(chunker.isEmpty()).isTrue();
   }
 
   @Test
-  void aRoundThatWasCutShortLeavesNothingInTheNext() {
+  void aGroupCommitThatWasCutShortLeavesNothingInTheNext() {
     List<LogEntry.Commits> lost = cut(random(1, 2 * EntryChunker.PART_BYTES));
     ByteBuffer next = random(2, 2 * EntryChunker.PART_BYTES);
     List<LogEntry.Commits> parts = cut(next);
-    assembly.add(lost.get(0));
-    assertThat(assembly.add(parts.get(0))).isNull();
-    assertThat(join(assembly.add(parts.get(1)))).isEqualTo(next);
-    assertThat(assembly.add(lost.get(1))).as("a part without its start").isNull();
+    chunker.add(lost.get(0));
+    assertThat(chunker.add(parts.get(0))).isNull();
+    assertThat(join(chunker.add(parts.get(1)))).isEqualTo(next);
+    assertThat(chunker.add(lost.get(1))).as("a part without its start").isNull();
   }
 
   private static List<LogEntry.Commits> cut(ByteBuffer commits) {

@@ -3,7 +3,7 @@ package io.noticedb.replication;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.noticedb.replication.QuorumCheck.Electorate;
+import io.noticedb.replication.QuorumCheck.Configuration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -21,10 +21,10 @@ class QuorumCheckTest {
 
   private final Map<String, CompletableFuture<Boolean>> owed = new HashMap<>();
   private final List<String> asked = new ArrayList<>();
-  private Electorate electorate = new Electorate(THREE, 1);
+  private Configuration configuration = new Configuration(THREE, 1);
   private Runnable meanwhile = () -> {};
-  private final QuorumCheck rollCall =
-      new QuorumCheck(Member.parse("a=h:1"), term -> electorate, this::ask);
+  private final QuorumCheck quorumCheck =
+      new QuorumCheck(Member.parse("a=h:1"), term -> configuration, this::ask);
 
   private CompletableFuture<Boolean> ask(Member member, long term) {
     asked.add(member.name());
@@ -38,61 +38,61 @@ class QuorumCheckTest {
   @Test
   void aMajorityConfirmsWithoutWaitingForTheRest() {
     terms.put("c", TERM);
-    assertThat(rollCall.confirms(TERM)).isTrue();
+    assertThat(quorumCheck.confirms(TERM)).isTrue();
     assertThat(asked).containsExactly("b", "c");
   }
 
   @Test
   void votersInALaterTermDoNotCount() {
-    electorate = new Electorate(FIVE, 1);
+    configuration = new Configuration(FIVE, 1);
     terms.putAll(Map.of("b", TERM, "c", TERM + 1, "d", TERM + 1, "e", TERM + 1));
-    assertThat(rollCall.confirms(TERM)).isFalse();
+    assertThat(quorumCheck.confirms(TERM)).isFalse();
     terms.put("e", TERM);
-    assertThat(rollCall.confirms(TERM)).isTrue();
+    assertThat(quorumCheck.confirms(TERM)).isTrue();
   }
 
   @Test
   void halfOfTheVotersAreNoMajority() {
-    electorate = new Electorate(Membership.parse("a=h:1,b=h:2,c=h:3,d=h:4"), 1);
+    configuration = new Configuration(Membership.parse("a=h:1,b=h:2,c=h:3,d=h:4"), 1);
     terms.putAll(Map.of("b", TERM, "c", TERM + 1, "d", TERM + 1));
-    assertThat(rollCall.confirms(TERM)).isFalse();
+    assertThat(quorumCheck.confirms(TERM)).isFalse();
   }
 
   @Test
   void aLateAnswerDoesNotCountForALaterCall() {
     terms.put("c", TERM);
-    assertThat(rollCall.confirms(TERM)).isTrue();
+    assertThat(quorumCheck.confirms(TERM)).isTrue();
     terms.putAll(Map.of("b", TERM + 1, "c", TERM + 1));
     meanwhile = () -> owed.get("b").complete(true);
-    assertThat(rollCall.confirms(TERM)).isFalse();
+    assertThat(quorumCheck.confirms(TERM)).isFalse();
   }
 
   @Test
   void aSilentVoterIsAskedOnlyAFewTimesUntilItAnswers() {
     terms.put("c", TERM);
     for (int i = 0; i < 3 * QuorumCheck.MOST_OWED; i++) {
-      assertThat(rollCall.confirms(TERM)).isTrue();
+      assertThat(quorumCheck.confirms(TERM)).isTrue();
     }
     assertThat(asked).filteredOn("b"::equals).hasSize(QuorumCheck.MOST_OWED);
     owed.get("b").complete(false);
     terms.putAll(Map.of("b", TERM, "c", TERM + 1));
-    assertThat(rollCall.confirms(TERM)).isTrue();
+    assertThat(quorumCheck.confirms(TERM)).isTrue();
   }
 
   @Test
   void aChangeOfTheVotersOrTheLeadSpoilsTheCall() {
     terms.putAll(Map.of("b", TERM, "c", TERM));
-    meanwhile = () -> electorate = new Electorate(THREE, 9);
-    assertThat(rollCall.confirms(TERM)).isFalse();
-    assertThat(rollCall.confirms(TERM)).isTrue();
-    meanwhile = () -> electorate = null;
-    assertThat(rollCall.confirms(TERM)).isFalse();
+    meanwhile = () -> configuration = new Configuration(THREE, 9);
+    assertThat(quorumCheck.confirms(TERM)).isFalse();
+    assertThat(quorumCheck.confirms(TERM)).isTrue();
+    meanwhile = () -> configuration = null;
+    assertThat(quorumCheck.confirms(TERM)).isFalse();
   }
 
   @Test
   void aLeaderWithoutAVoteCannotCountItself() {
-    electorate = new Electorate(Membership.parse("b=h:2,c=h:3,d=h:4"), 1);
+    configuration = new Configuration(Membership.parse("b=h:2,c=h:3,d=h:4"), 1);
     terms.put("b", TERM);
-    assertThat(rollCall.confirms(TERM)).isFalse();
+    assertThat(quorumCheck.confirms(TERM)).isFalse();
   }
 }

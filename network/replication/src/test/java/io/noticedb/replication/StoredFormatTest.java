@@ -27,7 +27,7 @@ class StoredFormatTest {
           "03" + HEADER + "0000000000000006" + "0000000000000007" + "00000001" + "00000003" + "0809"
         },
         new Object[] {
-          new LogEntry.NewRoster(Membership.parse("a=h:1")), "04" + HEADER + "613d683a31"
+          new LogEntry.NewMembership(Membership.parse("a=h:1")), "04" + HEADER + "613d683a31"
         },
         new Object[] {
           new LogEntry.BackupMark(4, 5), "05" + HEADER + "0000000000000004" + "0000000000000005"
@@ -53,8 +53,8 @@ class StoredFormatTest {
   }
 
   @Test
-  void aPlaceHasTheseBytes() {
-    ReplicaMetadata place =
+  void theMetadataHasTheseBytes() {
+    ReplicaMetadata metadata =
         new ReplicaMetadata(
             new UUID(1, 2),
             Member.parse("a=h:1"),
@@ -68,8 +68,8 @@ class StoredFormatTest {
             + "0000000000000005"
             + "01"
             + HEX.formatHex("a=h:1\na=h:1,b=h:2".getBytes(UTF_8));
-    assertThat(place.encode()).isEqualTo(bytes(hex));
-    assertThat(ReplicaMetadata.decode(bytes(hex))).isEqualTo(place);
+    assertThat(metadata.encode()).isEqualTo(bytes(hex));
+    assertThat(ReplicaMetadata.decode(bytes(hex))).isEqualTo(metadata);
   }
 
   private static ByteBuffer bytes(String hex) {

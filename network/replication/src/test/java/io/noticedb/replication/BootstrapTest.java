@@ -10,7 +10,7 @@ import java.util.Optional;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
-class FoundingTest {
+class BootstrapTest {
   private static final Membership PEERS = Membership.parse("a=h:1,b=h:2,c=h:3");
 
   private final Map<String, Greeting.Builder> running = new HashMap<>();
@@ -25,7 +25,7 @@ class FoundingTest {
   }
 
   @Test
-  void ofEmptyReplicasTheFirstFounds() {
+  void ofEmptyReplicasTheFirstBootstraps() {
     assertThat(obstacle("a")).isNull();
     assertThat(obstacle("b")).isEqualTo("waiting for a=h:1 to found the group");
   }
@@ -52,7 +52,7 @@ class FoundingTest {
   }
 
   @Test
-  void noOneFoundsBesideAGroup() {
+  void noOneBootstrapsBesideAGroup() {
     running.get("c").setGroupId("some").setRoster("a=h:1,c=h:3,d=h:4");
     assertThat(obstacle("a")).contains("take this replica in");
     assertThat(obstacle("b")).contains("noticedb group add b=h:2");

@@ -17,7 +17,7 @@ import org.apache.ratis.util.ExitUtils;
 import org.jspecify.annotations.Nullable;
 
 /** One run of a Ratis server on the replication port, with or without a group. */
-final class Port implements AutoCloseable {
+final class ReplicationPort implements AutoCloseable {
   /** The classes with which Ratis loads segments, and the term. */
   private static final List<String> READERS =
       List.of(
@@ -28,7 +28,7 @@ final class Port implements AutoCloseable {
   final RaftServer server;
 
   /** Starts to listen. Without a group, Ratis's folder must be empty, and no guard is needed. */
-  Port(
+  ReplicationPort(
       Context context,
       PeerService service,
       @Nullable RaftGroup group,
