@@ -25,7 +25,9 @@ final class AppliedIndexes {
     latest = start;
   }
 
-  /** Counts an entry that has been applied. Its position is null within a round's parts. */
+  /**
+   * Counts an entry that has been applied. Its position is null amid the parts of a group commit.
+   */
   synchronized void add(int entryBytes, @Nullable LogPosition position) {
     totalBytes += Math.max(ENTRY_BYTES, entryBytes);
     if (position != null) {

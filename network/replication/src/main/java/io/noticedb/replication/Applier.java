@@ -1,5 +1,6 @@
 package io.noticedb.replication;
 
+import io.noticedb.concurrent.Backoff;
 import io.noticedb.tc.Replica;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -15,11 +16,12 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Every replica comes to the same commits. An entry is void if it reached the log in another
  * term than it was proposed in, or if other commits have followed the version that it was decided
- * on. Those can only be of its own term, since a tenure begins with all of earlier ones applied. If
- * they are not, this replica has applied what the group discarded, and it stops.
+ * on. Those can only be of its own term, since a leader serves only once it has applied those of
+ * earlier terms. If they are not, this replica has applied what the group discarded, and it stops.
  */
 final class Applier {
-  private static final long PAUSE_NANOS = Duration.ofMillis(10).toNanos();
+  private static final Backoff RETRIES =
+      new Backoff(Duration.ofMillis(10), Duration.ofMillis(100), 0);
 
   final AppliedIndexes indexes;
   private final Replica replica;
@@ -31,15 +33,13 @@ final class Applier {
   private volatile boolean stopped;
   private long version;
 
-  /**
-   * The TC had all up to here at the start. Which of the entries before it were void is unknown.
-   */
+  /** The TC's version at the starting position. Which earlier entries were void is unknown. */
   private long startVersion;
 
   /** Where the last commits that counted end, which after a restart is behind the TC. */
   private long countedVersion;
 
-  /** What that was as {@link #latestTerm} began. */
+  /** What {@link #countedVersion} was as {@link #latestTerm} began. */
   private long inheritedVersion;
 
   private long latestTerm;
@@ -133,7 +133,7 @@ final class Applier {
     return true;
   }
 
-  /** The round that waits for its own commits stores them itself. */
+  /** A group commit that waits for its own entries stores the commits itself. */
   private boolean apply(LogEntry.Commits part, boolean own) {
     List<ByteBuffer> commits = chunker.add(part);
     if (commits == null) {
@@ -161,8 +161,8 @@ final class Applier {
 
   /** A replica that has no room falls behind, for as long as it takes. The log waits on disk. */
   private void persist(BooleanSupplier attempt) {
-    while (!stopped && !attempt.getAsBoolean()) {
-      LockSupport.parkNanos(PAUSE_NANOS);
+    for (int failures = 1; !stopped && !attempt.getAsBoolean(); failures++) {
+      LockSupport.parkNanos(RETRIES.pauseNanos(failures));
     }
   }
 }

@@ -3,12 +3,11 @@ package io.noticedb.replication;
 import io.noticedb.proto.peer.v1.Greeting;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides whether a replica that has never been in a group founds one.
+ * Decides whether a replica that has never been in a group starts one.
  *
  * <p>It must have heard from every peer. A majority would not do: two emptied replicas of three
  * would then serve an empty store while the third is away.
@@ -16,21 +15,19 @@ import org.jspecify.annotations.Nullable;
 final class Bootstrap {
   private Bootstrap() {}
 
-  /** What this replica waits for, or null if it is to found the group now. */
+  /** What this replica waits for, or null if it is to bootstrap the group now. */
   static @Nullable String obstacle(
-      Greeting own,
-      Membership peers,
-      Function<Member, Optional<Greeting>> greetings,
-      Function<Member, String> silences) {
+      Greeting own, Membership peers, Function<Member, Peers.PeerStatus> statuses) {
     Member self = Member.parse(own.getMember());
     List<Member> withData = new ArrayList<>(own.getHasData() ? List.of(self) : List.of());
     String silent = null;
     for (Member peer : peers.without(self).members()) {
-      Greeting greeting = greetings.apply(peer).orElse(null);
-      if (greeting == null) {
+      Peers.PeerStatus status = statuses.apply(peer);
+      Greeting greeting = status.last();
+      if (status.whyAway() != null) {
         silent =
-            "founding the group needs every peer, and %s does not answer (%s)"
-                .formatted(peer, silences.apply(peer));
+            "bootstrapping the group needs every peer, and %s does not answer (%s)"
+                .formatted(peer, status.whyAway());
       } else if (!greeting.getGroupId().isEmpty()) {
         return whyNotTakenIn(own, greeting);
       } else if (greeting.getHasData()) {
@@ -45,7 +42,14 @@ final class Bootstrap {
           .formatted(withData);
     }
     Member first = withData.isEmpty() ? peers.members().get(0) : withData.get(0);
-    return first.equals(self) ? null : "waiting for " + first + " to found the group";
+    return first.equals(self) ? null : "waiting for " + first + " to bootstrap the group";
+  }
+
+  /** Whether a replica has nothing that joining this group would destroy. */
+  static boolean mayJoin(Greeting replica, String groupId) {
+    return replica.getGroupId().isEmpty()
+        ? !replica.getHasData()
+        : replica.getGroupId().equals(groupId);
   }
 
   private static String whyNotTakenIn(Greeting own, Greeting ofGroup) {

@@ -8,13 +8,13 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Cuts a round's commits into entries, and joins them again. One thread may add at a time.
+ * Cuts a group commit into entries, and joins them again. One thread may add at a time.
  *
  * <p>Nothing counts before the last part is in the log, so a large transaction stays atomic.
  */
 final class EntryChunker {
   /**
-   * Under half of the largest entry that {@link RatisSettings} allows. After a larger one, Ratis
+   * Under half of the largest entry that {@code RatisSettings} allows. After a larger one, Ratis
    * cannot read past the zeros at the end of its open segment, and so cannot restart.
    */
   static final int PART_BYTES = 1_000_000;
@@ -54,7 +54,7 @@ final class EntryChunker {
     return whole;
   }
 
-  /** Drops the parts of a tenure that has ended. */
+  /** Drops the parts of a term that has ended. */
   void abandon() {
     parts.clear();
     bytes = 0;

@@ -1,8 +1,10 @@
 package io.noticedb.replication;
 
+import com.codahale.metrics.Counter;
 import com.codahale.metrics.MetricRegistry;
 import io.grpc.BindableService;
 import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
 import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.Worker;
@@ -14,24 +16,42 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
+import org.apache.ratis.thirdparty.com.google.common.base.Throwables;
 import org.jspecify.annotations.Nullable;
 
-/** A TC's membership in a group of replicas. Any thread may call. Close it before the TC. */
+/**
+ * A TC's part in a group of replicas, and the one place that wires it. Any thread may call. Close
+ * it before the TC.
+ */
 public final class Group implements ReadBarrier, AutoCloseable {
-  /** The places at which a fault drill can halt a replica, besides those of any TC. */
+  /** The points at which a fault drill can halt a replica, besides those of any TC. */
   public static final List<String> FAIL_POINTS =
       Stream.concat(Replica.FAIL_POINTS.stream(), Stream.of(SnapshotFetcher.PART_LOADED)).toList();
 
-  private static final Duration PATIENCE = Duration.ofSeconds(30);
+  private static final Duration STOP_WAIT = Duration.ofSeconds(30);
 
-  private final Context context;
+  private final GroupOptions options;
+  private final Member self;
+  private final TransactionComponent tc;
+  private final Replica replica;
+  private final FailPoints failPoints;
+  private final Counter leaderChanges;
+  private final Counter snapshots;
+  private final Counter confirmations;
+  private final GroupFiles files;
+  private final Peers peers;
+  private final PeerService peerService;
+  private final GroupService service;
+  private final ReplicationPort port;
   private final ReplicaSupervisor supervisor;
   private final MembershipReconciler reconciler;
-  private final Worker reconciling = new Worker("group-recruiter", Duration.ofMillis(200));
-  private final GroupService service;
+  private final Worker supervising = new Worker("group-supervisor", Peers.HEARTBEAT);
+  private final Worker reconciling = new Worker("group-reconciler", Duration.ofMillis(200));
+  private final CompletableFuture<NoticeDbException> fatalFailure = new CompletableFuture<>();
 
   /**
    * Opens the replication port. Nothing is asked of the peers before {@link #start}.
@@ -45,39 +65,87 @@ public final class Group implements ReadBarrier, AutoCloseable {
       Path directory,
       MetricRegistry metrics,
       FailPoints failPoints) {
-    context = new Context(options, tc, directory, metrics, failPoints);
-    supervisor = new ReplicaSupervisor(context);
-    reconciler = new MembershipReconciler(context, supervisor);
-    service = new GroupService(context, supervisor, reconciler);
+    this.options = options;
+    this.self = options.self();
+    this.tc = tc;
+    this.replica = tc.replica();
+    this.failPoints = failPoints;
+    leaderChanges = metrics.counter("group.leader-changes");
+    snapshots = metrics.counter("group.seeds");
+    confirmations = metrics.counter("group.confirmations");
+    files = new GroupFiles(directory, replica.file());
+    peers = new Peers(self, options.credentials(), supervising::wake);
+    peerService = new PeerService(self, replica, files, peers, this::node);
+    service = new GroupService(options, replica, peers, this::node, peerService::greeting);
+    port =
+        new ReplicationPort(
+            self,
+            options.listen(),
+            options.credentials(),
+            files.log.path(),
+            peerService.definition());
+    supervisor =
+        new ReplicaSupervisor(options, replica, files, peers, peerService, port, this::startNode);
+    reconciler = new MembershipReconciler(self, replica, peers, this::node, service::successor);
     supervisor.open();
-    context.replica.findLeaderWith(this::leaderAddress);
-    GroupGauges.addTo(metrics, context, supervisor, service);
+    replica.findLeaderWith(this::leaderAddress);
+    GroupGauges.addTo(metrics, replica, this::node, service);
+  }
+
+  private RaftNode startNode(UUID groupId, Membership voters, LogPosition start) {
+    LogSync sync = new LogSync(this::fail);
+    RatisDivision raft = new RatisDivision(self, groupId, replica, peers, port, sync);
+    Proposals proposals = new Proposals(replica, raft::append);
+    QuorumCheck quorum =
+        new QuorumCheck(
+            self,
+            raft::configurationIn,
+            (member, term) -> peers.isInTerm(member, groupId, term, QuorumCheck.LONGEST_WAIT));
+    Leadership leadership =
+        new Leadership(replica, proposals, quorum, confirmations, supervising::wake);
+    Applier applier = new Applier(start, replica, proposals, leadership, this::fail);
+    SnapshotFetcher fetcher =
+        new SnapshotFetcher(self, replica.seeding(), peers, failPoints, this::noteSnapshot);
+    SnapshotSender sender = new SnapshotSender(tc, peers, applier.indexes);
+    RatisMachine machine =
+        new RatisMachine(
+            start,
+            applier,
+            leadership,
+            fetcher,
+            sync,
+            leaderChanges::inc,
+            supervising::wake,
+            this::fail);
+    raft.start(voters, machine, files.log);
+    leadership.start();
+    return new RaftNode(raft, leadership, applier, fetcher, sender, options.peers());
   }
 
   /** Takes part in the group, telling it where clients reach this replica. */
   public void start(Address advertised) {
-    supervisor.advertise(advertised);
-    context.supervisor.start(supervisor::step);
+    peerService.advertise(advertised);
+    supervising.start(this::supervise);
     reconciling.start(reconciler::step);
   }
 
   /** Completes if the group's log fails here, or cannot be applied. That needs a restart. */
   public CompletableFuture<NoticeDbException> fatalFailure() {
-    return context.fatalFailure.copy();
+    return fatalFailure.copy();
   }
 
   /** If this replica leads, lets another do so. That spares the group an election's time-out. */
   public void handOver() {
-    RaftNode node = supervisor.node();
-    if (node != null && node.info().isLeader()) {
-      reconciler.handOver(node);
+    RaftNode node = node();
+    if (node != null && node.raft().info().isLeader()) {
+      service.successor().ifPresent(node::handOverOrStepDown);
     }
   }
 
   @Override
   public void checkLeads() {
     if (servingTerm() == null) {
-      throw context.replica.refusal();
+      throw replica.refusal();
     }
   }
 
@@ -85,7 +153,7 @@ public final class Group implements ReadBarrier, AutoCloseable {
   public void whenConfirmed(Runnable then, Consumer<Throwable> otherwise) {
     RaftLeaderTerm leaderTerm = servingTerm();
     if (leaderTerm == null) {
-      otherwise.accept(context.replica.refusal());
+      otherwise.accept(replica.refusal());
     } else {
       leaderTerm.whenConfirmed(then, otherwise);
     }
@@ -93,47 +161,47 @@ public final class Group implements ReadBarrier, AutoCloseable {
 
   @Override
   public @Nullable String whyNotReady() {
-    RaftNode node = supervisor.node();
-    if (context.tc.alarms().stream().anyMatch(alarm -> alarm.kind() == Alarm.Kind.DISK_STALLED)) {
+    RaftNode node = node();
+    if (replica.alarms().stream().anyMatch(alarm -> alarm.kind() == Alarm.Kind.DISK_STALLED)) {
       return Alarm.Kind.DISK_STALLED.phrase; // Its DC's too, since it then cannot lead.
-    } else if (context.replica.seeding().isLoading()) {
+    } else if (replica.seeding().isLoading()) {
       return "the replica is being sent a copy of the store";
-    } else if (node == null || !node.voters().has(context.self)) {
+    } else if (node == null || !node.raft().voters().has(self)) {
       return "the replica has no vote in its group";
-    } else if (node.leader() == null) {
+    } else if (node.raft().leader() == null) {
       return "the replica knows of no leader";
     }
-    return node.isBootstrapped() ? null : "the group is being founded";
+    return node.isBootstrapped() ? null : "the group is being bootstrapped";
   }
 
   @Override
   public @Nullable String problem() {
-    RaftNode node = supervisor.node();
+    RaftNode node = node();
     if (node == null) {
       return supervisor.obstacle();
     }
-    if (node.leader() != null && node.membership().has(context.self)) {
+    if (node.raft().leader() != null && node.membership().has(self)) {
       return null;
     }
     boolean removed =
-        !node.membership().has(context.self)
+        !node.membership().has(self)
             || node.membership().members().stream()
-                .flatMap(member -> context.peers.present(member).stream())
+                .flatMap(member -> peers.present(member).stream())
                 .anyMatch(
                     it ->
                         it.getLeads()
                             && !it.getRoster().isEmpty()
-                            && !Membership.parse(it.getRoster()).has(context.self));
+                            && !Membership.parse(it.getRoster()).has(self));
     return removed ? "the group no longer lists this replica; stop it, or add it again" : null;
   }
 
   @Override
   public List<Alarm> alarms() {
-    RaftNode node = supervisor.node();
+    RaftNode node = node();
     List<Alarm> alarms = new ArrayList<>();
     if (node != null) {
-      node.watchdog.stall().ifPresent(alarms::add);
-      node.leadership.alarm().ifPresent(alarms::add);
+      node.raft().watchdog().stall().ifPresent(alarms::add);
+      node.leadership().alarm().ifPresent(alarms::add);
     }
     reconciling.alarm().ifPresent(alarms::add);
     alarms.addAll(ReadBarrier.super.alarms());
@@ -145,30 +213,58 @@ public final class Group implements ReadBarrier, AutoCloseable {
     return List.of(service);
   }
 
+  private void supervise() {
+    try {
+      supervisor.step();
+    } catch (RuntimeException | Error e) {
+      fail(e);
+    }
+  }
+
+  private void noteSnapshot(LogPosition installed) {
+    files.advance(installed, /* fromSnapshot= */ true);
+    snapshots.inc();
+  }
+
+  /** Ends the server, since this replica can no longer keep up with its group. */
+  private void fail(Throwable cause) {
+    fatalFailure.complete(
+        cause instanceof NoticeDbException known
+            ? known
+            : Reason.STORAGE_FAILED.exception(
+                "the group's log has stopped (%s); mend the disk and restart, or empty this replica's directory"
+                    .formatted(Throwables.getRootCause(cause)),
+                cause));
+  }
+
+  private @Nullable RaftNode node() {
+    return supervisor.node();
+  }
+
   private @Nullable RaftLeaderTerm servingTerm() {
-    RaftNode node = supervisor.node();
+    RaftNode node = node();
     return node == null ? null : node.servingTerm();
   }
 
   private @Nullable String leaderAddress() {
-    RaftNode node = supervisor.node();
-    Member leader = node == null ? null : node.leader();
-    String address = leader == null ? "" : context.peers.last(leader).getAddress();
+    RaftNode node = node();
+    Member leader = node == null ? null : node.raft().leader();
+    String address = leader == null ? "" : peers.status(leader).last().getAddress();
     return address.isEmpty() ? null : address;
   }
 
   @Override
   public void close() {
-    Peers peers = context.peers;
+
     try (peers;
         supervisor;
         service) {
-      context.supervisor.stop(PATIENCE);
-      RaftNode node = supervisor.node();
+      supervising.stop(STOP_WAIT);
+      RaftNode node = node();
       if (node != null) {
-        node.leadership.stepDown();
+        node.leadership().stepDown();
       }
-      reconciling.stop(PATIENCE);
+      reconciling.stop(STOP_WAIT);
     }
   }
 }

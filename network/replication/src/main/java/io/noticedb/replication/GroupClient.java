@@ -11,7 +11,6 @@ import io.noticedb.proto.v1.HandOverRequest;
 import io.noticedb.proto.v1.RemoveMemberRequest;
 import io.noticedb.rpc.client.Servers;
 import java.time.Duration;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Function;
@@ -40,7 +39,7 @@ public final class GroupClient {
   }
 
   public List<Listing> list() {
-    return call(group -> group.describe(DescribeRequest.getDefaultInstance()));
+    return decode(describe());
   }
 
   public List<Listing> add(Member member) {
@@ -49,12 +48,12 @@ public final class GroupClient {
             .setName(member.name())
             .setPeerAddress(member.address().toString())
             .build();
-    return call(group -> group.addMember(request));
+    return decode(call(group -> group.addMember(request)));
   }
 
   public List<Listing> remove(String name) {
-    return call(
-        group -> group.removeMember(RemoveMemberRequest.newBuilder().setName(name).build()));
+    return decode(
+        call(group -> group.removeMember(RemoveMemberRequest.newBuilder().setName(name).build())));
   }
 
   /** With an empty name, to the follower that has come furthest. */
@@ -62,32 +61,32 @@ public final class GroupClient {
     // Chosen here, since a call that gets no answer is made again, and must not hand over twice.
     String successor =
         name.isEmpty()
-            ? list().stream()
-                .filter(member -> member.state().equals("following"))
-                .max(Comparator.comparingLong(Listing::version))
-                .map(Listing::name)
-                .orElse("")
+            ? GroupService.successorIn(describe(), member -> true).map(Member::name).orElse("")
             : name;
-    return call(group -> group.handOver(HandOverRequest.newBuilder().setName(successor).build()));
+    return decode(
+        call(group -> group.handOver(HandOverRequest.newBuilder().setName(successor).build())));
   }
 
-  private List<Listing> call(Function<GroupGrpc.GroupBlockingStub, GroupDescription> request) {
+  private GroupDescription describe() {
+    return call(group -> group.describe(DescribeRequest.getDefaultInstance()));
+  }
+
+  private GroupDescription call(Function<GroupGrpc.GroupBlockingStub, GroupDescription> request) {
     try {
-      return servers
-          .callLeader(
-              credentials,
-              MAX_REPLY_BYTES,
-              SEARCH_TIME,
-              connection ->
-                  request.apply(GroupGrpc.newBlockingStub(connection).withDeadlineAfter(CALL_TIME)))
-          .getMembersList()
-          .stream()
-          .map(GroupClient::decode)
-          .toList();
+      return servers.callLeader(
+          credentials,
+          MAX_REPLY_BYTES,
+          SEARCH_TIME,
+          connection ->
+              request.apply(GroupGrpc.newBlockingStub(connection).withDeadlineAfter(CALL_TIME)));
     } catch (UnimplementedException e) {
       throw Reason.UNIMPLEMENTED.exception(
           servers + " is not a replica; a server joins a group with --node and --peers", e);
     }
+  }
+
+  private static List<Listing> decode(GroupDescription group) {
+    return group.getMembersList().stream().map(GroupClient::decode).toList();
   }
 
   private static Listing decode(GroupDescription.Member member) {

@@ -3,6 +3,7 @@ package io.noticedb.replication;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.grpc.stub.StreamObserver;
+import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.proto.UnknownFields;
 import io.noticedb.proto.peer.v1.Greeting;
@@ -16,11 +17,16 @@ import io.noticedb.proto.v1.RemoveMemberRequest;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.server.Call;
 import io.noticedb.rpc.server.Workers;
+import io.noticedb.tc.Replica;
+import java.util.Comparator;
+import java.util.Optional;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.function.BiConsumer;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Serves {@code group.proto}. Changes are made one at a time, off the transport's threads. */
@@ -31,14 +37,23 @@ final class GroupService extends GroupGrpc.GroupImplBase implements AutoCloseabl
   private final ExecutorService thread =
       new ThreadPoolExecutor(
           1, 1, 0, SECONDS, new ArrayBlockingQueue<>(MOST_QUEUED), Workers.daemons("group-admin"));
-  private final Context context;
-  private final ReplicaSupervisor supervisor;
-  private final MembershipReconciler reconciler;
+  private final GroupOptions options;
+  private final Replica replica;
+  private final Peers peers;
+  private final Supplier<@Nullable RaftNode> current;
+  private final Supplier<Greeting> ownGreeting;
 
-  GroupService(Context context, ReplicaSupervisor supervisor, MembershipReconciler reconciler) {
-    this.context = context;
-    this.supervisor = supervisor;
-    this.reconciler = reconciler;
+  GroupService(
+      GroupOptions options,
+      Replica replica,
+      Peers peers,
+      Supplier<@Nullable RaftNode> current,
+      Supplier<Greeting> ownGreeting) {
+    this.options = options;
+    this.replica = replica;
+    this.peers = peers;
+    this.current = current;
+    this.ownGreeting = ownGreeting;
   }
 
   @Override
@@ -75,12 +90,13 @@ final class GroupService extends GroupGrpc.GroupImplBase implements AutoCloseabl
 
   private void remove(RaftNode node, RaftLeaderTerm leaderTerm, Member member) {
     Membership rest = node.membership().without(member);
-    if (rest.members().stream().filter(node.voters()::has).count() < FEWEST_VOTERS) {
+    if (rest.members().stream().filter(node.raft().voters()::has).count() < FEWEST_VOTERS) {
       throw Reason.CONDITION_FAILED.exception(
           "a group keeps at least two members that vote; add one first, or stop all and use"
               + " 'noticedb group leave' on the leader");
     }
-    if (node.voters().has(member) && !reconciler.wouldWork(node.voters().without(member))) {
+    if (node.raft().voters().has(member)
+        && !peers.canCommit(node.raft().voters().without(member))) {
       throw Reason.CONDITION_FAILED.exception(
           "without %s, no majority would be running; start the others first"
               .formatted(member.name()));
@@ -90,19 +106,16 @@ final class GroupService extends GroupGrpc.GroupImplBase implements AutoCloseabl
 
   private void handOver(RaftNode node, String name) {
     Member successor =
-        (name.isEmpty() ? reconciler.successor(node) : node.membership().named(name))
-            .orElseThrow(
-                () ->
-                    Reason.CONDITION_FAILED.exception(
-                        (name.isEmpty()
-                                ? "no follower is fit to lead"
-                                : "the group has no member " + Member.quote(name))
-                            + "; see 'noticedb group list'"));
-    if (successor.equals(context.self)) {
+        name.isEmpty()
+            ? successor().orElseThrow(() -> refusal("no follower is fit to lead"))
+            : node.membership()
+                .named(name)
+                .orElseThrow(() -> refusal("the group has no member " + Member.quote(name)));
+    if (successor.equals(options.self())) {
       return;
     }
     String failure =
-        reconciler.isFit(successor)
+        peers.isFitToLead(successor)
             ? node.handOverTo(successor)
             : "it is away, joining, stalled, or without its DC";
     if (failure != null) {
@@ -110,6 +123,10 @@ final class GroupService extends GroupGrpc.GroupImplBase implements AutoCloseabl
           "%s has not taken the lead (%s); see 'noticedb group list', and try again"
               .formatted(successor.name(), failure));
     }
+  }
+
+  private static NoticeDbException refusal(String why) {
+    return Reason.CONDITION_FAILED.exception(why + "; see 'noticedb group list'");
   }
 
   private void change(
@@ -131,10 +148,10 @@ final class GroupService extends GroupGrpc.GroupImplBase implements AutoCloseabl
 
   private void perform(Call<GroupDescription> call, BiConsumer<RaftNode, RaftLeaderTerm> work) {
     try {
-      RaftNode node = supervisor.node();
+      RaftNode node = current.get();
       RaftLeaderTerm leaderTerm = node == null ? null : node.servingTerm();
       if (node == null || leaderTerm == null) {
-        throw context.replica.refusal();
+        throw replica.refusal();
       }
       if (!call.dropIfCancelled()) {
         leaderTerm.confirm();
@@ -147,11 +164,11 @@ final class GroupService extends GroupGrpc.GroupImplBase implements AutoCloseabl
   }
 
   GroupDescription describe() {
-    RaftNode node = supervisor.node();
-    GroupDescription.Builder group = GroupDescription.newBuilder().setNode(context.self.name());
-    for (Member member : (node == null ? context.options.peers() : node.membership()).members()) {
-      boolean self = member.equals(context.self);
-      Greeting greeting = self ? supervisor.greeting() : context.peers.last(member);
+    RaftNode node = current.get();
+    GroupDescription.Builder group = GroupDescription.newBuilder().setNode(options.self().name());
+    for (Member member : (node == null ? options.peers() : node.membership()).members()) {
+      boolean self = member.equals(options.self());
+      Greeting greeting = self ? ownGreeting.get() : peers.status(member).last();
       group
           .addMembersBuilder()
           .setName(member.name())
@@ -159,19 +176,34 @@ final class GroupService extends GroupGrpc.GroupImplBase implements AutoCloseabl
           .setAddress(greeting.getAddress())
           .setVersion(greeting.getVersion())
           .setState(
-              self || context.peers.present(member).isPresent()
+              self || peers.present(member).isPresent()
                   ? stateOf(member, greeting, node)
                   : State.STATE_AWAY);
     }
     return group.build();
   }
 
+  /** Whom this replica would hand the lead to. */
+  Optional<Member> successor() {
+    return successorIn(describe(), peers::isFitToLead);
+  }
+
+  /** Of the followers that are fit to lead, the one that has come furthest. */
+  static Optional<Member> successorIn(GroupDescription group, Predicate<Member> isFit) {
+    return group.getMembersList().stream()
+        .filter(it -> it.getState() == State.STATE_FOLLOWING)
+        .sorted(Comparator.comparingLong(GroupDescription.Member::getVersion).reversed())
+        .map(it -> new Member(it.getName(), Address.parse(it.getPeerAddress())))
+        .filter(isFit)
+        .findFirst();
+  }
+
   private static State stateOf(Member member, Greeting greeting, @Nullable RaftNode node) {
-    Member leader = node == null ? null : node.leader();
+    Member leader = node == null ? null : node.raft().leader();
     if (leader == null ? greeting.getLeads() : leader.equals(member)) {
       return State.STATE_LEADING;
     }
-    boolean votes = greeting.getVotes() && (node == null || node.voters().has(member));
+    boolean votes = greeting.getVotes() && (node == null || node.raft().voters().has(member));
     return votes ? State.STATE_FOLLOWING : State.STATE_JOINING;
   }
 

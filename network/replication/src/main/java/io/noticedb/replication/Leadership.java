@@ -8,28 +8,39 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Gives the TC a tenure while Ratis has this replica lead. Any thread may call.
+ * Gives the TC a {@link RaftLeaderTerm} while Ratis has this replica lead. Any thread may call.
  *
- * <p>A tenure begins as its opening entry is applied, on the applying thread. The TC then has every
- * commit of earlier leaders, and nothing that they proposed can still be committed.
+ * <p>That term begins as its opening entry is applied, on the applying thread. The TC then has
+ * every commit of earlier leaders, and nothing that they proposed can still be committed.
  */
 final class Leadership {
   private static final Logger LOG = LoggerFactory.getLogger(Leadership.class);
+  private static final Duration STOP_WAIT = Duration.ofSeconds(10);
 
   private final Replica replica;
   private final Proposals proposals;
   private final QuorumCheck quorumCheck;
   private final Counter confirmations;
+  private final Runnable onResumed;
+  private final AtomicInteger suspensions = new AtomicInteger();
   private final Worker confirmer = new Worker("group-confirmer", Duration.ofMillis(100));
   private final AtomicBoolean opening = new AtomicBoolean();
   private volatile @Nullable RaftLeaderTerm leaderTerm;
 
-  Leadership(Replica replica, Proposals proposals, QuorumCheck quorumCheck, Counter confirmations) {
+  Leadership(
+      Replica replica,
+      Proposals proposals,
+      QuorumCheck quorumCheck,
+      Counter confirmations,
+      Runnable onResumed) {
+    this.onResumed = onResumed;
     this.quorumCheck = quorumCheck;
     this.replica = replica;
     this.proposals = proposals;
@@ -57,9 +68,13 @@ final class Leadership {
     return latest != null && latest.isHeld() ? latest : null;
   }
 
-  /** Asks for a tenure in a term that Ratis has given this replica, unless it has one. */
+  /** Ends the TC's term or asks for one, so that it leads exactly when Ratis is ready to. */
   @SuppressWarnings("FutureReturnValueIgnored") // The outcome never fails.
-  void open(long term) {
+  void review(boolean ratisIsReady, long term) {
+    if (!ratisIsReady || suspensions.get() > 0) {
+      endTerm();
+      return;
+    }
     RaftLeaderTerm current = held();
     if ((current == null || current.term != term) && opening.compareAndSet(false, true)) {
       endTerm();
@@ -77,7 +92,19 @@ final class Leadership {
     LOG.info("Leading the group in term {}, from version {}", term, replica.version());
   }
 
-  /** Ends the tenure. Does not block. */
+  /** Ends the TC's term, and begins no other until a request has completed. */
+  <T extends @Nullable Object> T suspendDuring(Supplier<CompletableFuture<T>> request) {
+    suspensions.incrementAndGet();
+    try {
+      endTerm();
+      return request.get().join();
+    } finally {
+      suspensions.decrementAndGet();
+      onResumed.run();
+    }
+  }
+
+  /** Has the TC refuse what comes from now on. Does not block. */
   void endTerm() {
     RaftLeaderTerm latest = leaderTerm;
     if (latest != null) {
@@ -85,14 +112,14 @@ final class Leadership {
     }
   }
 
-  /** Also fails what has been proposed, so that no commit round waits for the applying thread. */
+  /** Also fails what has been proposed, so that no group commit waits for the applying thread. */
   void stepDown() {
     endTerm();
     proposals.failAll();
   }
 
-  void stop(Duration patience) {
+  void stop() {
     stepDown();
-    confirmer.stop(patience);
+    confirmer.stop(STOP_WAIT);
   }
 }

@@ -16,7 +16,7 @@ import java.nio.ByteBuffer;
  * 1 opening       nothing
  * 2 confirmation  nothing
  * 3 commits       after version: 8 | through version: 8 | offset: 4 | total: 4 | bytes
- * 4 roster        NAME=HOST:PORT,… in UTF-8
+ * 4 membership    NAME=HOST:PORT,… in UTF-8
  * 5 backup mark   version: 8 | mark: 8
  * </pre>
  *
@@ -34,13 +34,13 @@ record LogEntry(long term, long serial, long timeMillis, Body body) {
 
   sealed interface Body {}
 
-  /** Begins a tenure. Whatever earlier ones proposed comes before it. */
+  /** Lets its proposer serve. Whatever earlier leaders proposed comes before it. */
   record Opening() implements Body {}
 
   /** Shows that its proposer still led. */
   record Confirmation() implements Body {}
 
-  /** The commits of one round, or a part of their bytes if they are many. */
+  /** A group commit, or a part of its bytes if it is large. */
   record Commits(
       long afterVersion, long throughVersion, int offset, int totalBytes, ByteBuffer bytes)
       implements Body {}

@@ -6,7 +6,7 @@ import org.apache.ratis.server.storage.FileInfo;
 import org.apache.ratis.statemachine.SnapshotInfo;
 
 /**
- * A place in the group's log from which applying can resume. To Ratis it is a snapshot.
+ * A point in the group's log from which applying can resume. To Ratis it is a snapshot.
  *
  * @param version no entry up to here has a later commit
  */

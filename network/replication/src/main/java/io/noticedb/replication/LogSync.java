@@ -18,11 +18,12 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import org.apache.ratis.server.storage.RaftStorage;
 import org.apache.ratis.server.storage.RaftStorageMetadata;
+import org.apache.ratis.util.function.CheckedRunnable;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Makes the syncs that Ratis leaves out. It never syncs a folder, a segment that it has truncated,
- * or what it finds at a start. Any thread may call, but for {@link #beforeFlush}.
+ * or what it finds at a start. Any thread may call, except {@link #beforeFlush}.
  *
  * <p>A sync that fails is never tried again, since the second could succeed with the data lost.
  */
@@ -34,10 +35,6 @@ final class LogSync implements AutoCloseable {
 
   /** While the channel is open, no later file of the same name can get this key. */
   private record OpenSegment(Path path, @Nullable Object key, FileChannel channel) {}
-
-  private interface Work {
-    void run() throws IOException;
-  }
 
   private final Consumer<Throwable> onFailure;
   private final AtomicInteger underWay = new AtomicInteger();
@@ -64,11 +61,11 @@ final class LogSync implements AutoCloseable {
 
   /**
    * For Ratis's log thread, before each flush. A roll and a truncation both replace the open
-   * segment, so as long as that stands, the folder is as it was.
+   * segment, so the folder is unchanged as long as that file is.
    */
   void beforeFlush() throws IOException {
     OpenSegment known = open;
-    if (known == null || !stands(known)) {
+    if (known == null || !isUnchanged(known)) {
       once(this::syncNewSegments);
     }
   }
@@ -108,10 +105,10 @@ final class LogSync implements AutoCloseable {
   /** A truncated segment has a new name too. */
   private void syncNewSegments() throws IOException {
     Storage now = requireNonNull(storage);
-    List<Path> segments = GroupFiles.segmentsIn(now.path);
+    List<Path> segments = LogFolder.segmentsIn(now.path);
     release();
     for (Path segment : segments) {
-      if (GroupFiles.isOpenSegment(segment)) {
+      if (LogFolder.isOpenSegment(segment)) {
         release();
         open = new OpenSegment(segment, keyOf(segment), FileChannel.open(segment));
       }
@@ -125,7 +122,7 @@ final class LogSync implements AutoCloseable {
     synced = Set.copyOf(segments);
   }
 
-  private static boolean stands(OpenSegment segment) throws IOException {
+  private static boolean isUnchanged(OpenSegment segment) throws IOException {
     try {
       return Objects.equals(segment.key, keyOf(segment.path));
     } catch (NoSuchFileException renamed) {
@@ -137,7 +134,7 @@ final class LogSync implements AutoCloseable {
     return Files.readAttributes(file, BasicFileAttributes.class).fileKey();
   }
 
-  private void once(Work work) throws IOException {
+  private void once(CheckedRunnable<IOException> work) throws IOException {
     IOException earlier = failure;
     if (earlier != null) {
       throw new IOException("an earlier sync has failed", earlier);

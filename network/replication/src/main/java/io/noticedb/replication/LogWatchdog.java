@@ -14,8 +14,8 @@ import org.jspecify.annotations.Nullable;
  * Notices that the disk under Ratis's log has stopped answering. Ratis does not, and a leader would
  * go on sending heartbeats while it commits nothing. Any thread may call, and none waits.
  *
- * <p>The looking has a thread of its own, since it can itself get stuck behind the disk. That
- * counts as a stall too.
+ * <p>The check has a thread of its own, since it can itself get stuck behind the disk. That counts
+ * as a stall too.
  */
 final class LogWatchdog implements AutoCloseable {
   private static final long TERM_OR_FOLDER = -1;
@@ -23,15 +23,15 @@ final class LogWatchdog implements AutoCloseable {
   private final Worker worker = new Worker("group-watchdog", Duration.ofMillis(250));
   private final RaftServer.Division division;
   private final LogSync sync;
-  private final GroupFiles files;
+  private final LogFolder folder;
   private volatile long movedNanos = System.nanoTime();
   private volatile long logBytes;
   private @Nullable Long awaited;
 
-  LogWatchdog(RaftServer.Division division, LogSync sync, GroupFiles files) {
+  LogWatchdog(RaftServer.Division division, LogSync sync, LogFolder folder) {
     this.division = division;
     this.sync = sync;
-    this.files = files;
+    this.folder = folder;
   }
 
   void start() {
@@ -46,10 +46,10 @@ final class LogWatchdog implements AutoCloseable {
             new Alarm(
                 Alarm.Kind.DISK_STALLED,
                 "the group's log in %s has waited %s s for its disk; check that disk, and restart this replica if the wait goes on"
-                    .formatted(files.logFolder(), wait.toSeconds())));
+                    .formatted(folder.path(), wait.toSeconds())));
   }
 
-  /** As of the last look. */
+  /** As of the last check. */
   long logBytes() {
     return logBytes;
   }
@@ -60,7 +60,7 @@ final class LogWatchdog implements AutoCloseable {
     if (awaited == null || !awaited.equals(before)) {
       movedNanos = System.nanoTime();
     }
-    logBytes = files.logBytes();
+    logBytes = folder.bytes(division.getMemberId().getGroupId().getUuid());
   }
 
   /** The index of the next entry that the disk owes, or null if it owes nothing. */

@@ -15,7 +15,7 @@ import java.util.stream.Stream;
  * has those of them that vote.
  */
 public record Membership(List<Member> members) {
-  /** That of a group which is still being founded. */
+  /** That of a group which is still being bootstrapped. */
   static final Membership NONE = new Membership(List.of());
 
   private static final int MOST_MEMBERS = 7;

@@ -28,7 +28,7 @@ import org.apache.ratis.thirdparty.io.netty.util.concurrent.DefaultThreadFactory
 
 /**
  * Puts the replication port under a {@link ConnectionLimit}, in the types of Ratis's own copy of
- * Netty. A connection has its place once it makes one of a replica's calls.
+ * Netty. A connection counts as established once it makes one of a replica's calls.
  */
 final class PeerConnections extends ChannelInboundHandlerAdapter implements ServerInterceptor {
   /** Enough for the other members of a large group, however few descriptors there are. */

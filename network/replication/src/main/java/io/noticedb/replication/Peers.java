@@ -13,9 +13,9 @@ import io.noticedb.rpc.client.Connection;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -23,63 +23,195 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Calls the other replicas, and remembers how they last greeted. Any thread may call. */
+/**
+ * Calls the other replicas, and remembers how they last greeted. Greetings are a heartbeat between
+ * all members, which tells what Raft's own does not. Any thread may call.
+ */
 final class Peers implements AutoCloseable {
+  /** How often {@link #greetAll} is to be called. */
+  static final Duration HEARTBEAT = Duration.ofMillis(400);
+
   private static final Logger LOG = LoggerFactory.getLogger(Peers.class);
   private static final int MAX_REPLY_BYTES = 8 << 20;
   private static final Duration GREETING_WAIT = Duration.ofSeconds(2);
-  private static final Duration BETWEEN_GREETINGS = Duration.ofMillis(400);
+  private static final PeerStatus NOT_ASKED =
+      new PeerStatus(Greeting.getDefaultInstance(), 0, "not asked yet");
+
+  /**
+   * What is known of a member.
+   *
+   * @param last its last greeting, however old. The fields are empty if there has been none
+   * @param committedEntries the most that it has greeted with, in the group of that greeting
+   * @param whyAway null while it answers
+   */
+  record PeerStatus(Greeting last, long committedEntries, @Nullable String whyAway) {
+    /** Whether the member has answered a greeting, or has failed to. */
+    boolean wasAsked() {
+      return !equals(NOT_ASKED);
+    }
+
+    /** How many entries of a group's log the member is known to have had, committed and on disk. */
+    long committedEntriesIn(String groupId) {
+      return last.getGroupId().equals(groupId) ? committedEntries : 0;
+    }
+  }
 
   private final Map<Member, Peer> peers = new ConcurrentHashMap<>();
+  private final Member self;
   private final GreetRequest request;
   private final Credentials credentials;
+  private final Runnable onChange;
 
+  /**
+   * {@code onChange} runs when a member comes, goes or has a new incarnation. It must not block.
+   */
+  Peers(Member self, Credentials credentials, Runnable onChange) {
+    this.self = self;
+    this.request = GreetRequest.newBuilder().setMember(self.toString()).build();
+    this.credentials = credentials;
+    this.onChange = onChange;
+  }
+
+  /** Greets those of the members who are due, and forgets all others. One thread may call. */
+  void greetAll(Set<Member> members) {
+    for (Peer peer : List.copyOf(peers.values())) {
+      if (!members.contains(peer.member)) {
+        peers.remove(peer.member);
+        peer.connection.close();
+      }
+    }
+    members.forEach(member -> peer(member).greetIfDue());
+  }
+
+  PeerStatus status(Member member) {
+    Peer peer = peers.get(member);
+    return peer == null ? NOT_ASKED : peer.status;
+  }
+
+  /** The member's last greeting, unless it has failed to answer since. */
+  Optional<Greeting> present(Member member) {
+    return Optional.of(status(member)).filter(it -> it.whyAway == null).map(PeerStatus::last);
+  }
+
+  boolean isFitToLead(Member member) {
+    return present(member).filter(it -> it.getVotes() && it.getHasDcs()).isPresent();
+  }
+
+  /** Whether a majority of these voters is there to commit. */
+  boolean canCommit(Membership voters) {
+    return voters.hasMajority(
+        member -> member.equals(self) || present(member).filter(Greeting::getVotes).isPresent());
+  }
+
+  /** Whether the member has answered again after being away, since this was last asked. */
+  boolean hasReturned(Member member) {
+    return peer(member).returned.getAndSet(false);
+  }
+
+  /** A greeting that was given after this call began. Throws if there is none. */
+  Greeting greetNow(Member member) {
+    return call(member, GREETING_WAIT).greet(request);
+  }
+
+  /** Asks whether the member is in that term. Completes with false if it does not say in time. */
+  CompletableFuture<Boolean> isInTerm(Member member, UUID groupId, long term, Duration timeout) {
+    Reply<Term> reply = new Reply<>();
+    PeerGrpc.newStub(peer(member).connection)
+        .withDeadlineAfter(timeout)
+        .getTerm(TermRequest.getDefaultInstance(), reply);
+    return reply.handle((said, failure) -> termOf(member, groupId, term).equals(said));
+  }
+
+  /** What a member of a group says when it is in that term. */
+  static Term termOf(Member member, UUID groupId, long term) {
+    return Term.newBuilder()
+        .setMember(member.toString())
+        .setGroupId(groupId.toString())
+        .setNumber(term)
+        .build();
+  }
+
+  PeerGrpc.PeerBlockingStub call(Member member, Duration timeout) {
+    return PeerGrpc.newBlockingStub(peer(member).connection).withDeadlineAfter(timeout);
+  }
+
+  /** A new connection, which the caller closes. That cancels its calls. */
+  Connection connect(Member member) {
+    return new Connection(member.address(), credentials, MAX_REPLY_BYTES);
+  }
+
+  private Peer peer(Member member) {
+    return peers.computeIfAbsent(member, Peer::new);
+  }
+
+  @Override
+  public void close() {
+    greetAll(Set.of());
+  }
+
+  /** At most one greeting is under way, and only its outcome changes the status. */
   private final class Peer {
     final Member member;
-    volatile Connection connection;
     final AtomicBoolean returned = new AtomicBoolean();
-    volatile Greeting last = Greeting.getDefaultInstance();
-
-    /** The most that it has greeted with, in the group of its last greeting. */
-    volatile long committedEntries;
-
-    /** Null while it answers. */
-    volatile @Nullable String silence = "not asked yet";
-
-    volatile boolean asking;
-    volatile boolean missed;
-    volatile boolean unreachable;
-    volatile long askedNanos = System.nanoTime() - BETWEEN_GREETINGS.toNanos();
+    volatile Connection connection;
+    volatile PeerStatus status = NOT_ASKED;
+    private volatile boolean asking;
+    private volatile boolean timedOut;
+    private long askedNanos = System.nanoTime() - HEARTBEAT.toNanos();
 
     Peer(Member member) {
       this.member = member;
       this.connection = connect(member);
     }
 
-    void hear(Greeting greeting) {
-      if (!greeting.getMember().equals(member.toString())) {
-        miss("the replica there calls itself " + Member.quote(greeting.getMember()));
+    @SuppressWarnings("FutureReturnValueIgnored") // The callback takes both outcomes.
+    void greetIfDue() {
+      if (asking || System.nanoTime() - askedNanos < HEARTBEAT.toNanos() / 2) {
         return;
       }
-      if (missed) {
-        LOG.info("{} answers", member);
-        returned.set(true);
+      if (timedOut) {
+        // The member may have moved, and gRPC would wait at the old address for 20 s.
+        Connection old = connection;
+        connection = connect(member);
+        old.close();
       }
-      boolean sameGroup = greeting.getGroupId().equals(last.getGroupId());
-      committedEntries = Math.max(sameGroup ? committedEntries : 0, greeting.getCommittedEntries());
-      last = greeting;
-      silence = null;
-      missed = false;
-      asking = false;
+      asking = true;
+      askedNanos = System.nanoTime();
+      Reply<Greeting> reply = new Reply<>();
+      PeerGrpc.newStub(connection).withDeadlineAfter(GREETING_WAIT).greet(request, reply);
+      reply.whenComplete(this::note);
     }
 
-    void miss(String why) {
-      if (!missed) {
-        LOG.warn("No answer from {}: {}", member, why);
+    private void note(Greeting greeting, @Nullable Throwable failure) {
+      PeerStatus old = status;
+      boolean wasAway = old.wasAsked() && old.whyAway != null;
+      timedOut =
+          failure != null
+              && Status.fromThrowable(failure).getCode() == Status.Code.DEADLINE_EXCEEDED;
+      boolean changed;
+      if (failure == null && greeting.getMember().equals(member.toString())) {
+        long known = old.committedEntriesIn(greeting.getGroupId());
+        status = new PeerStatus(greeting, Math.max(known, greeting.getCommittedEntries()), null);
+        changed = wasAway || greeting.getIncarnation() != old.last.getIncarnation();
+        if (wasAway) {
+          LOG.info("{} answers", member);
+          returned.set(true);
+        }
+      } else {
+        String why =
+            failure != null
+                ? NoAnswer.describe(failure)
+                : "the replica there calls itself " + Member.quote(greeting.getMember());
+        status = new PeerStatus(old.last, old.committedEntries, why);
+        changed = !wasAway;
+        if (changed) {
+          LOG.warn("No answer from {}: {}", member, why);
+        }
       }
-      silence = why;
-      missed = true;
       asking = false;
+      if (changed) {
+        onChange.run();
+      }
     }
   }
 
@@ -101,117 +233,5 @@ final class Peers implements AutoCloseable {
         onError(Status.INTERNAL.withDescription("the reply was empty").asRuntimeException());
       }
     }
-  }
-
-  Peers(Member self, Credentials credentials) {
-    this.request = GreetRequest.newBuilder().setMember(self.toString()).build();
-    this.credentials = credentials;
-  }
-
-  /** Greets those of the members who are due, and forgets all others. One thread may call. */
-  void greetAll(Set<Member> members) {
-    for (Peer peer : List.copyOf(peers.values())) {
-      if (!members.contains(peer.member)) {
-        peers.remove(peer.member);
-        peer.connection.close();
-      }
-    }
-    members.stream().map(this::peer).forEach(this::greetIfDue);
-  }
-
-  private void greetIfDue(Peer peer) {
-    if (peer.asking || System.nanoTime() - peer.askedNanos < BETWEEN_GREETINGS.toNanos()) {
-      return;
-    }
-    if (peer.unreachable) {
-      // The member may have moved, and gRPC would wait at the old address for 20 s.
-      peer.unreachable = false;
-      Connection old = peer.connection;
-      peer.connection = connect(peer.member);
-      old.close();
-    }
-    peer.asking = true;
-    peer.askedNanos = System.nanoTime();
-    Reply<Greeting> reply = new Reply<>();
-    PeerGrpc.newStub(peer.connection).withDeadlineAfter(GREETING_WAIT).greet(request, reply);
-    var unused =
-        reply.whenComplete(
-            (greeting, failure) -> {
-              if (failure == null) {
-                peer.hear(greeting);
-              } else {
-                peer.unreachable =
-                    Status.fromThrowable(failure).getCode() == Status.Code.DEADLINE_EXCEEDED;
-                peer.miss(NoAnswer.describe(failure));
-              }
-            });
-  }
-
-  /** The member's last greeting, unless it has failed to answer since. */
-  Optional<Greeting> present(Member member) {
-    Peer peer = peers.get(member);
-    return peer == null || peer.silence != null ? Optional.empty() : Optional.of(peer.last);
-  }
-
-  /** Its last greeting, however old. Empty fields if there has been none. */
-  Greeting last(Member member) {
-    Peer peer = peers.get(member);
-    return peer == null ? Greeting.getDefaultInstance() : peer.last;
-  }
-
-  /** Whether the member has answered a greeting, or has failed to. */
-  boolean hasAsked(Member member) {
-    Peer peer = peers.get(member);
-    return peer != null && (peer.silence == null || peer.missed);
-  }
-
-  /** How many entries of a group's log the member is known to have had, committed and on disk. */
-  long committedEntriesOf(Member member, String groupId) {
-    Peer peer = peers.get(member);
-    return peer != null && peer.last.getGroupId().equals(groupId) ? peer.committedEntries : 0;
-  }
-
-  /** Why a member is not {@link #present}. */
-  String silenceOf(Member member) {
-    Peer peer = peers.get(member);
-    return Objects.toString(peer == null ? null : peer.silence, "not asked yet");
-  }
-
-  /** Whether the member has answered again after a silence, since this was last asked. */
-  boolean hasReturned(Member member) {
-    Peer peer = peers.get(member);
-    return peer != null && peer.returned.getAndSet(false);
-  }
-
-  /** A greeting that was given after this call began. Throws if there is none. */
-  Greeting greetNow(Member member) {
-    return call(member, GREETING_WAIT).greet(request);
-  }
-
-  /** Asks for the member's term, which is empty if there is no answer in time. Never fails. */
-  CompletableFuture<Term> askTerm(Member member, Duration timeout) {
-    Reply<Term> reply = new Reply<>();
-    PeerGrpc.newStub(peer(member).connection)
-        .withDeadlineAfter(timeout)
-        .getTerm(TermRequest.getDefaultInstance(), reply);
-    return reply.exceptionally(failure -> Term.getDefaultInstance());
-  }
-
-  PeerGrpc.PeerBlockingStub call(Member member, Duration timeout) {
-    return PeerGrpc.newBlockingStub(peer(member).connection).withDeadlineAfter(timeout);
-  }
-
-  /** A connection for a seed, which closing cancels. */
-  Connection connect(Member member) {
-    return new Connection(member.address(), credentials, MAX_REPLY_BYTES);
-  }
-
-  private Peer peer(Member member) {
-    return peers.computeIfAbsent(member, Peer::new);
-  }
-
-  @Override
-  public void close() {
-    greetAll(Set.of());
   }
 }

@@ -10,7 +10,6 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
-import org.apache.ratis.protocol.RaftClientReply;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,9 +30,10 @@ final class Proposals {
   private final AtomicLong serials = new AtomicLong(new SecureRandom().nextLong());
 
   private final Replica replica;
-  private final Function<ByteBuffer, CompletableFuture<RaftClientReply>> log;
+  private final Function<ByteBuffer, CompletableFuture<@Nullable String>> log;
 
-  Proposals(Replica replica, Function<ByteBuffer, CompletableFuture<RaftClientReply>> log) {
+  /** {@code log} appends an entry, and completes with null or with the reason why it has not. */
+  Proposals(Replica replica, Function<ByteBuffer, CompletableFuture<@Nullable String>> log) {
     this.replica = replica;
     this.log = log;
   }
@@ -42,7 +42,7 @@ final class Proposals {
    * Appends an entry if it is still {@code wanted}, and gives {@code outcome} true on the applying
    * thread, or false. May block for a moment, so that thread must not call.
    */
-  @SuppressWarnings("FutureReturnValueIgnored") // The callback takes both outcomes.
+  @SuppressWarnings("FutureReturnValueIgnored") // The log's answer never fails.
   void propose(
       long term, LogEntry.Body body, BooleanSupplier wanted, CompletableFuture<Boolean> outcome) {
     long serial = serials.incrementAndGet();
@@ -52,9 +52,9 @@ final class Proposals {
       return;
     }
     log.apply(new LogEntry(term, serial, replica.timeMillis(), body).encode())
-        .whenComplete(
-            (reply, failure) -> {
-              if (failure != null || !reply.isSuccess()) {
+        .thenAccept(
+            failure -> {
+              if (failure != null) {
                 fail(serial);
               }
             });

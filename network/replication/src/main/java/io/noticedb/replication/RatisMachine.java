@@ -3,6 +3,7 @@ package io.noticedb.replication;
 import java.io.IOException;
 import java.util.Collection;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.apache.ratis.proto.RaftProtos.RaftConfigurationProto;
 import org.apache.ratis.proto.RaftProtos.RoleInfoProto;
@@ -29,7 +30,9 @@ final class RatisMachine extends BaseStateMachine {
   private final Leadership leadership;
   private final SnapshotFetcher fetcher;
   private final LogSync sync;
-  private final Context context;
+  private final Runnable onNewLeader;
+  private final Runnable onReadyToLead;
+  private final Consumer<Throwable> onFailure;
   private volatile LogPosition snapshot;
   private volatile LogPosition offered = LogPosition.START;
 
@@ -39,13 +42,17 @@ final class RatisMachine extends BaseStateMachine {
       Leadership leadership,
       SnapshotFetcher fetcher,
       LogSync sync,
-      Context context) {
+      Runnable onNewLeader,
+      Runnable onReadyToLead,
+      Consumer<Throwable> onFailure) {
     this.snapshot = snapshot;
     this.applier = applier;
     this.leadership = leadership;
     this.fetcher = fetcher;
     this.sync = sync;
-    this.context = context;
+    this.onNewLeader = onNewLeader;
+    this.onReadyToLead = onReadyToLead;
+    this.onFailure = onFailure;
     setLastAppliedTermIndex(snapshot.getTermIndex());
   }
 
@@ -113,7 +120,7 @@ final class RatisMachine extends BaseStateMachine {
     return fetcher.fetchFrom(Member.of(leader)).thenApply(LogPosition::getTermIndex);
   }
 
-  /** Ratis pauses its machine only to take over a seed. */
+  /** Ratis pauses its machine only to take over a snapshot that has been fetched. */
   @Override
   public synchronized void pause() {
     snapshot = fetcher.takeResult();
@@ -135,10 +142,13 @@ final class RatisMachine extends BaseStateMachine {
     sync.syncFolder();
   }
 
-  /** A winner has sent nothing yet. Were its own vote lost, its term could get a second leader. */
+  /**
+   * An election's winner has sent nothing yet. Were its own vote lost, its term could get a second
+   * leader.
+   */
   @Override
   public void notifyLeaderChanged(RaftGroupMemberId self, RaftPeerId leader) {
-    context.leaderChanges.inc();
+    onNewLeader.run();
     if (leader.equals(self.getPeerId())) {
       sync.syncFolder();
     }
@@ -146,7 +156,7 @@ final class RatisMachine extends BaseStateMachine {
 
   @Override
   public void notifyLeaderReady() {
-    context.supervisor.wake();
+    onReadyToLead.run();
   }
 
   @Override
@@ -156,6 +166,6 @@ final class RatisMachine extends BaseStateMachine {
 
   @Override
   public void notifyLogFailed(Throwable cause, LogEntryProto entry) {
-    context.fail(cause);
+    onFailure.accept(cause);
   }
 }

@@ -13,6 +13,7 @@ import org.apache.ratis.conf.RaftProperties;
 import org.apache.ratis.grpc.GrpcConfigKeys;
 import org.apache.ratis.grpc.GrpcTlsConfig;
 import org.apache.ratis.server.RaftServerConfigKeys;
+import org.apache.ratis.thirdparty.io.grpc.ServerServiceDefinition;
 import org.apache.ratis.thirdparty.io.netty.handler.ssl.SslProvider;
 import org.apache.ratis.util.SizeInBytes;
 import org.apache.ratis.util.TimeDuration;
@@ -33,11 +34,10 @@ final class RatisSettings {
     return all;
   }
 
-  static Parameters parameters(Credentials credentials, PeerService service) {
+  static Parameters parameters(Credentials credentials, ServerServiceDefinition service) {
     Parameters parameters = new Parameters();
     GrpcConfigKeys.Server.setServicesCustomizer(
-        parameters,
-        (builder, types) -> PeerConnections.limit(builder).addService(service.definition()));
+        parameters, (builder, types) -> PeerConnections.limit(builder).addService(service));
     Trust trust = credentials.serverTrust();
     Identity identity = credentials.identity();
     if (trust != null && identity != null) {
@@ -68,14 +68,14 @@ final class RatisSettings {
   private static void setAppends(RaftProperties all) {
     // Composing drops an append as a duplicate of any unsynced one that begins at the same index.
     RaftServerConfigKeys.Log.setAppendEntriesComposeEnabled(all, false);
-    // A round has gathered its commits already, and the next one waits for it.
+    // A group commit has gathered its transactions already, and the next one waits for it.
     RaftServerConfigKeys.Log.Appender.setWaitTimeMin(all, TimeDuration.ZERO);
     // Recording the commit index would double the entries and the syncs.
     RaftServerConfigKeys.Log.setLogMetadataEnabled(all, false);
     RaftServerConfigKeys.Log.Appender.setRetryPolicy(all, "5ms,10, 200ms,2000000000");
   }
 
-  /** {@link AppliedIndexes} says when, and a member that this leaves behind asks for a seed. */
+  /** {@link AppliedIndexes} says when, and a member that this leaves behind gets a snapshot. */
   private static void setPurging(RaftProperties all) {
     RaftServerConfigKeys.Log.Appender.setInstallSnapshotEnabled(all, false);
     RaftServerConfigKeys.Log.setPurgeUptoSnapshotIndex(all, true);

@@ -12,14 +12,15 @@ import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A directory's place in a group, as stored.
+ * Which member of which group a directory is, and how far it has come, as stored.
  *
  * <pre>
- * replica:  group id: 16 | term: 8 | index: 8 | version: 8 | seeded: 1 | member, a line feed, roster
+ * replica:  group id: 16 | term: 8 | index: 8 | version: 8 | from snapshot: 1 |
+ *           member, a line feed, membership
  * </pre>
  *
  * @param position the TC and its DCs have all up to here, durably
- * @param fromSnapshot whether that is the end of a seed
+ * @param fromSnapshot whether that is where a fetched snapshot ends
  */
 record ReplicaMetadata(UUID groupId, Member self, LogPosition position, boolean fromSnapshot) {
   private static final int NUMBER_BYTES = 41;
@@ -52,7 +53,7 @@ record ReplicaMetadata(UUID groupId, Member self, LogPosition position, boolean 
     boolean fromSnapshot = chunk.get() != 0;
     String[] lines = UTF_8.decode(chunk).toString().split("\n", -1);
     MalformedPayload.unless(
-        lines.length == 2 && term >= 0 && index >= -1, "the place is impossible");
+        lines.length == 2 && term >= 0 && index >= -1, "the position is impossible");
     try {
       LogPosition position = new LogPosition(term, index, version, Membership.parse(lines[1]));
       return new ReplicaMetadata(groupId, Member.parse(lines[0]), position, fromSnapshot);

@@ -1,30 +1,22 @@
 package io.noticedb.replication;
 
 import io.noticedb.api.Reason;
-import io.noticedb.proto.peer.v1.GreetRequest;
 import io.noticedb.proto.peer.v1.Greeting;
 import io.noticedb.proto.peer.v1.Invitation;
-import io.noticedb.proto.peer.v1.SeedPart;
-import io.noticedb.proto.peer.v1.SeedRequest;
-import io.noticedb.proto.peer.v1.Term;
 import io.noticedb.recovery.file.Failures;
-import io.noticedb.rpc.Address;
-import java.security.SecureRandom;
+import io.noticedb.tc.Replica;
 import java.time.Duration;
 import java.util.HashSet;
-import java.util.Objects;
 import java.util.Set;
 import java.util.UUID;
-import java.util.concurrent.atomic.AtomicLong;
-import org.apache.ratis.statemachine.impl.BaseStateMachine;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Keeps this replica in its group: founds that or waits to be invited, restarts Ratis when it has
- * stopped, has the TC follow Ratis's lead, and purges the log. One thread steps, and any may do the
- * rest.
+ * Keeps this replica in its group: bootstraps that or waits to be invited, restarts Ratis when it
+ * has stopped, has the TC lead when Ratis does, and purges the log. One thread steps, and any may
+ * do the rest.
  */
 final class ReplicaSupervisor implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(ReplicaSupervisor.class);
@@ -33,46 +25,64 @@ final class ReplicaSupervisor implements AutoCloseable {
   /** In units of the log that is kept anyway. The DCs cannot know of entries without commits. */
   private static final int EXCESS_WORTH_A_CHECKPOINT = 4;
 
-  private final Context context;
-  private final PeerService service =
-      new PeerService(this::greet, this::term, this::accept, this::seed);
-  private final AtomicLong incarnation = new AtomicLong(new SecureRandom().nextLong());
-  private volatile @Nullable Invitation invitation;
-  private volatile String address = "";
+  /** Starts Ratis and what runs with it. See {@link RatisDivision#start} for the voters. */
+  interface NodeStarter {
+    RaftNode start(UUID groupId, Membership voters, LogPosition position);
+  }
+
+  private final GroupOptions options;
+  private final Member self;
+  private final Replica replica;
+  private final GroupFiles files;
+  private final Peers peers;
+  private final PeerService service;
+  private final ReplicationPort port;
+  private final NodeStarter nodes;
   private volatile String obstacle = "the replica is starting";
+  private volatile @Nullable RaftNode current;
 
-  // At most one of the two is open.
-  private volatile @Nullable RaftNode node;
-  private @Nullable ReplicationPort waitingRoom;
-
-  /** Whether the seat's log was found on disk, and so may be an old copy. */
+  /** Whether the node's log was found on disk, and so may be an old copy. */
   private boolean logWasFound;
 
   private long purgedNanos = System.nanoTime();
 
-  ReplicaSupervisor(Context context) {
-    this.context = context;
+  ReplicaSupervisor(
+      GroupOptions options,
+      Replica replica,
+      GroupFiles files,
+      Peers peers,
+      PeerService service,
+      ReplicationPort port,
+      NodeStarter nodes) {
+    this.options = options;
+    this.self = options.self();
+    this.replica = replica;
+    this.files = files;
+    this.peers = peers;
+    this.service = service;
+    this.port = port;
+    this.nodes = nodes;
   }
 
   /** Starts to listen. Throws if the directory is another member's, or the port is taken. */
   void open() {
-    ReplicaMetadata metadata = context.files.metadata();
-    if (metadata != null && !metadata.self().equals(context.self)) {
+    ReplicaMetadata metadata = files.metadata();
+    if (metadata != null && !metadata.self().equals(self)) {
       throw Reason.COMPONENT_MISMATCH.exception(
           "the directory is that of the member %s, not of %s; start it as that, or empty it"
-              .formatted(metadata.self(), context.self));
+              .formatted(metadata.self(), self));
     }
-    if (metadata != null && metadata.position().version() > context.replica.version()) {
+    if (metadata != null && metadata.position().version() > replica.version()) {
       throw Reason.COMPONENT_MISMATCH.exception(
-          "the TC's log is older than its place in the group; empty this replica's directory, and"
-              + " it catches up by itself");
+          "the TC's log is older than its position in the group; empty this replica's directory,"
+              + " and it catches up by itself");
     }
     reopen();
   }
 
   /** Null while this replica has no log of a group. */
   @Nullable RaftNode node() {
-    return node;
+    return current;
   }
 
   /** Why there is no {@link #node}. */
@@ -80,220 +90,136 @@ final class ReplicaSupervisor implements AutoCloseable {
     return obstacle;
   }
 
-  void advertise(Address forClients) {
-    address = forClients.toString();
-  }
-
-  Greeting greeting() {
-    long present = incarnation.get(); // Read first, so that the rest is no older.
-    RaftNode now = node;
-    ReplicaMetadata metadata = context.files.metadata();
-    UUID groupId = now != null ? now.groupId : metadata == null ? null : metadata.groupId();
-    return Greeting.newBuilder()
-        .setMember(context.self.toString())
-        .setAddress(address)
-        .setGroupId(Objects.toString(groupId, ""))
-        .setHasLog(now != null || (groupId != null && context.files.hasLogOf(groupId)))
-        .setHasData(context.replica.hasData())
-        .setIncarnation(present)
-        .setVersion(context.replica.version())
-        .setVotes(
-            now != null && now.voters().has(context.self) && !context.replica.seeding().isLoading())
-        .setLeads(now != null && now.leadership.held() != null)
-        .setHasDcs(context.hasAllDcs() && !(now == null ? context.isTcStalled() : now.isStalled()))
-        .setCommittedEntries(now == null ? 0 : now.log().getLastCommittedIndex() + 1)
-        .setRoster(now == null ? "" : now.applier.membership().toString())
-        .build();
-  }
-
-  /** A caller of the first release does not name itself. */
-  private Greeting greet(GreetRequest request) {
-    Greeting own = greeting();
-    return request.getMember().isEmpty()
-        ? own
-        : own.toBuilder()
-            .setCallersCommittedEntries(
-                context.peers.committedEntriesOf(
-                    Member.parse(request.getMember()), own.getGroupId()))
-            .build();
-  }
-
-  private Term term() {
-    RaftNode now = node;
-    return now == null || !now.isOpen()
-        ? Term.getDefaultInstance()
-        : now.termOf(context.self, now.info().getCurrentTerm());
-  }
-
+  /** If this throws, the replica cannot go on. */
   void step() {
-    try {
-      Invitation accepted = invitation;
-      if (accepted != null) {
-        comply(accepted);
-      }
-      RaftNode now = node;
-      if (now == null) {
-        waitOrBootstrap();
-      } else if (!now.isOpen() || now.fetcher.isStranded()) {
-        reopen();
-      } else {
-        tend(now);
-      }
-    } catch (RuntimeException | Error e) {
-      context.fail(e);
+    service.takeInvitation(this::join);
+    RaftNode node = current;
+    if (node == null) {
+      waitOrBootstrap();
+    } else if (!node.raft().isOpen() || node.fetcher().isStranded()) {
+      reopen();
+    } else {
+      supervise(node);
     }
   }
 
   private void reopen() {
     close();
-    ReplicaMetadata metadata = context.files.metadata();
-    if (metadata != null && context.files.hasLogOf(metadata.groupId())) {
-      context.files.mendLog(metadata);
-      node =
-          new RaftNode(context, service, metadata.groupId(), Membership.NONE, metadata.position());
+    ReplicaMetadata metadata = files.metadata();
+    if (metadata != null && files.log.hasLogOf(metadata.groupId())) {
+      files.log.mend(metadata);
+      current = nodes.start(metadata.groupId(), Membership.NONE, metadata.position());
       logWasFound = true;
     } else {
-      context.files.dropLog();
-      waitingRoom = new ReplicationPort(context, service, null, new BaseStateMachine(), null);
+      files.log.drop();
+      port.openWithoutGroup();
     }
   }
 
   private void waitOrBootstrap() {
-    Membership peers = context.options.peers();
-    context.peers.greetAll(Set.copyOf(peers.without(context.self).members()));
+    Membership initial = options.peers();
+    peers.greetAll(Set.copyOf(initial.without(self).members()));
     String why =
-        context.files.metadata() != null
+        files.metadata() != null
             ? "the group's log is gone from this replica; waiting for the leader to take it in"
                 + " again"
-            : Bootstrap.obstacle(
-                greeting(), peers, context.peers::present, context.peers::silenceOf);
+            : Bootstrap.obstacle(service.greeting(), initial, peers::status);
     if (why == null) {
-      LOG.info("Founding a group of {}", peers);
+      LOG.info("Bootstrapping a group of {}", initial);
       close();
-      node =
-          new RaftNode(
-              context,
-              service,
-              UUID.randomUUID(),
-              Membership.NONE.with(context.self),
-              LogPosition.START);
+      current = nodes.start(UUID.randomUUID(), Membership.NONE.with(self), LogPosition.START);
     } else {
       obstacle = why;
-      if (waitingRoom == null || !waitingRoom.isOpen()) {
+      if (!port.isOpen()) {
         reopen();
       }
     }
   }
 
-  private void tend(RaftNode now) {
-    Set<Member> others = new HashSet<>(now.membership().members());
-    others.addAll(now.voters().members());
-    others.remove(context.self);
-    context.peers.greetAll(others);
+  private void supervise(RaftNode node) {
+    RatisDivision raft = node.raft();
+    Set<Member> others = new HashSet<>(node.membership().members());
+    others.addAll(raft.voters().members());
+    others.remove(self);
+    peers.greetAll(others);
     // Asked first, so that no answer comes in between the check and the admission.
-    boolean allAsked = others.stream().allMatch(context.peers::hasAsked);
-    if (logWasFound && others.stream().anyMatch(peer -> knowsBetter(peer, now))) {
+    boolean allAsked = others.stream().allMatch(peer -> peers.status(peer).wasAsked());
+    if (logWasFound && others.stream().anyMatch(peer -> hasSeenLongerLog(peer, node))) {
       LOG.warn(
           "This replica's directory is an old copy: a peer has seen it hold more of the group's"
               + " log. It gives up its vote until it has been sent a copy of the store");
       close();
-      context.files.dropLog();
+      files.log.drop();
       reopen();
       return;
     }
     if (allAsked || !logWasFound) {
-      now.admitPeers();
+      raft.admitPeers();
     }
-    others.stream().filter(context.peers::hasReturned).forEach(now::reconnect);
-    if (context.files.metadata() == null && now.info().isLeaderReady()) {
-      // Only now has Ratis stored the founder's vote. A crash before this begins anew.
-      context.files.store(new ReplicaMetadata(now.groupId, context.self, LogPosition.START, false));
+    others.stream().filter(peers::hasReturned).forEach(raft::reconnect);
+    if (files.metadata() == null && raft.info().isLeaderReady()) {
+      // Only now has Ratis stored this first leader's vote. A crash before this begins anew.
+      files.store(new ReplicaMetadata(raft.groupId(), self, LogPosition.START, false));
     }
-    if (context.files.metadata() != null) {
-      now.reviewLead();
+    if (files.metadata() != null) {
+      node.leadership().review(raft.info().isLeaderReady(), raft.info().getCurrentTerm());
     }
     if (System.nanoTime() - purgedNanos > BETWEEN_PURGES.toNanos()) {
       purgedNanos = System.nanoTime();
-      Failures.unlessDiskFull(() -> purge(now));
+      Failures.unlessDiskFull(() -> purge(node));
     }
   }
 
   /** No crash takes a committed entry from a log that had flushed it. */
-  private boolean knowsBetter(Member peer, RaftNode now) {
-    Greeting greeting = context.peers.last(peer);
-    return greeting.getGroupId().equals(now.groupId.toString())
-        && greeting.getCallersCommittedEntries() > now.log().getFlushIndex() + 1;
+  private boolean hasSeenLongerLog(Member peer, RaftNode node) {
+    Greeting greeting = peers.status(peer).last();
+    return greeting.getGroupId().equals(node.raft().groupId().toString())
+        && greeting.getCallersCommittedEntries() > node.raft().log().getFlushIndex() + 1;
   }
 
-  private void purge(RaftNode now) {
+  private void purge(RaftNode node) {
     LogPosition position =
-        now.applier.indexes.takePurgeable(
-            context.replica.checkpointVersion(),
-            now.sender.lastUnneededIndex(),
-            context.options.catchUpBytes());
+        node.applier()
+            .indexes
+            .takePurgeable(
+                replica.checkpointVersion(),
+                node.sender().lastUnneededIndex(),
+                options.catchUpBytes());
     if (position != null) {
-      context.replica.saveTime();
-      if (context.files.advance(position, /* fromSnapshot= */ false)) {
-        now.purgeThrough(position);
+      replica.saveTime();
+      if (files.advance(position, /* fromSnapshot= */ false)) {
+        node.raft().purgeThrough(position);
       }
     }
-    long keptBytes = context.options.catchUpBytes();
-    if ((now.applier.indexes.bytes() - keptBytes) / EXCESS_WORTH_A_CHECKPOINT
+    long keptBytes = options.catchUpBytes();
+    if ((node.applier().indexes.bytes() - keptBytes) / EXCESS_WORTH_A_CHECKPOINT
         > Math.max(keptBytes, EntryChunker.PART_BYTES)) {
-      context.replica.askForCheckpoint();
+      replica.askForCheckpoint();
     }
   }
 
-  /** Whether a replica has nothing that joining this group would destroy. */
-  static boolean fits(Greeting replica, String groupId) {
-    return replica.getGroupId().isEmpty()
-        ? !replica.getHasData()
-        : replica.getGroupId().equals(groupId);
-  }
-
-  /** The next step complies, since that closes the port on which the call has come. */
-  private void accept(Invitation offered) {
-    if (!fits(greeting(), offered.getGroupId())
-        || !incarnation.compareAndSet(offered.getIncarnation(), ~offered.getNextIncarnation())) {
-      throw Reason.COMPONENT_MISMATCH.exception("the invitation is stale, or from another group");
-    }
-    invitation = offered;
-  }
-
-  private void comply(Invitation accepted) {
+  private void join(Invitation accepted) {
     LOG.info("Joining the group");
-    invitation = null;
+
     UUID groupId = UUID.fromString(accepted.getGroupId());
     close();
-    context.files.dropLog();
-    context.files.store(new ReplicaMetadata(groupId, context.self, LogPosition.START, false));
-    context.files.startLog(groupId, accepted.getTerm());
-    node = new RaftNode(context, service, groupId, Membership.NONE, LogPosition.START);
-    incarnation.set(accepted.getNextIncarnation());
-  }
-
-  private SeedPart seed(SeedRequest request) {
-    RaftNode now = node;
-    if (now == null) {
-      throw context.replica.refusal();
-    }
-    return now.sender.read(now.info(), request);
+    files.log.drop();
+    files.store(new ReplicaMetadata(groupId, self, LogPosition.START, false));
+    files.log.create(groupId, accepted.getTerm());
+    current = nodes.start(groupId, Membership.NONE, LogPosition.START);
   }
 
   /** Closes the port. Only for the stepping thread, or once that has ended. */
   @Override
   public void close() {
-    RaftNode oldNode = node;
-    ReplicationPort oldRoom = waitingRoom;
+    RaftNode node = current;
     obstacle = "the replica is rejoining its group";
-    node = null;
-    waitingRoom = null;
+    current = null;
     logWasFound = false;
-    if (oldNode != null) {
-      oldNode.close();
-    }
-    if (oldRoom != null) {
-      oldRoom.close();
+    try (port) {
+      if (node != null) {
+        node.close();
+      }
     }
   }
 }

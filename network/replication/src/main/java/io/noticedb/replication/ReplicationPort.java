@@ -1,10 +1,12 @@
 package io.noticedb.replication;
 
 import io.noticedb.api.Reason;
+import io.noticedb.proto.security.Credentials;
 import io.noticedb.recovery.file.Failures;
 import io.noticedb.rpc.Address;
 import java.io.EOFException;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
 import org.apache.ratis.conf.Parameters;
@@ -13,10 +15,15 @@ import org.apache.ratis.protocol.RaftGroup;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.storage.RaftStorage;
 import org.apache.ratis.statemachine.impl.BaseStateMachine;
+import org.apache.ratis.thirdparty.com.google.common.base.Throwables;
+import org.apache.ratis.thirdparty.io.grpc.ServerServiceDefinition;
 import org.apache.ratis.util.ExitUtils;
 import org.jspecify.annotations.Nullable;
 
-/** One run of a Ratis server on the replication port, with or without a group. */
+/**
+ * The replication port, on which one Ratis server runs at a time, with or without a group. One
+ * thread may open and close, and any may call {@link #isOpen}.
+ */
 final class ReplicationPort implements AutoCloseable {
   /** The classes with which Ratis loads segments, and the term. */
   private static final List<String> READERS =
@@ -25,27 +32,53 @@ final class ReplicationPort implements AutoCloseable {
           "org.apache.ratis.server.raftlog.segmented.SegmentedRaftLogCache",
           "org.apache.ratis.server.storage.RaftStorageMetadata");
 
-  final RaftServer server;
+  private final Member self;
+  private final Address listen;
+  private final Credentials credentials;
+  private final Path folder;
+  private final ServerServiceDefinition service;
+  private volatile @Nullable RaftServer server;
 
-  /** Starts to listen. Without a group, Ratis's folder must be empty, and no guard is needed. */
   ReplicationPort(
-      Context context,
-      PeerService service,
-      @Nullable RaftGroup group,
-      BaseStateMachine machine,
-      @Nullable RpcGuard guard) {
+      Member self,
+      Address listen,
+      Credentials credentials,
+      Path folder,
+      ServerServiceDefinition service) {
+    this.self = self;
+    this.listen = listen;
+    this.credentials = credentials;
+    this.folder = folder;
+    this.service = service;
+  }
+
+  /** Serves only {@code peer.proto}. Ratis's folder must be empty. */
+  void openWithoutGroup() {
+    start(null, new BaseStateMachine(), null);
+  }
+
+  RaftServer.Division open(RaftGroup group, RatisMachine machine, RpcGuard guard) {
+    try {
+      return start(group, machine, guard).getDivision(group.getGroupId());
+    } catch (IOException e) {
+      Failures.closeAfter(e, this);
+      throw Failures.storage("open the group's log", e);
+    }
+  }
+
+  private RaftServer start(
+      @Nullable RaftGroup group, BaseStateMachine machine, @Nullable RpcGuard guard) {
     ExitUtils.disableSystemExit();
-    Address listen = context.options.listen();
     RaftServer built = null;
     try {
-      RaftProperties properties = RatisSettings.properties(listen, context.files.logFolder());
-      Parameters parameters = RatisSettings.parameters(context.options.credentials(), service);
+      RaftProperties properties = RatisSettings.properties(listen, folder);
+      Parameters parameters = RatisSettings.parameters(credentials, service);
       if (guard != null) {
         GuardedRpc.install(guard, properties, parameters);
       }
       built =
           RaftServer.newBuilder()
-              .setServerId(context.self.id())
+              .setServerId(self.id())
               .setGroup(group)
               .setOption(RaftStorage.StartupOption.RECOVER)
               .setStateMachine(machine)
@@ -54,20 +87,21 @@ final class ReplicationPort implements AutoCloseable {
               .build();
       built.start();
       server = built;
+      return built;
     } catch (IOException | RuntimeException e) {
       if (built != null) {
         Failures.closeAfter(e, built);
       }
-      Throwable root = Context.rootOf(e);
+      Throwable root = Throwables.getRootCause(e);
       if (String.valueOf(e.getMessage()).contains("Failed to start Grpc server")) {
         throw listen.cannotListen(new IOException(root));
       }
       throw Reason.STORAGE_FAILED.exception(
           isDamage(root)
               ? "cannot open the group's log in %s (%s); if a majority of the others runs, delete that folder, and this replica catches up by itself"
-                  .formatted(context.files.logFolder(), root)
+                  .formatted(folder, root)
               : "cannot start this replica on its log in %s (%s); mend that cause, and keep the folder"
-                  .formatted(context.files.logFolder(), root),
+                  .formatted(folder, root),
           e);
     }
   }
@@ -87,13 +121,18 @@ final class ReplicationPort implements AutoCloseable {
 
   /** Ratis stops by itself when it finds that it has no vote, and after a long pause. */
   boolean isOpen() {
-    return !server.getLifeCycleState().isClosingOrClosed();
+    RaftServer running = server;
+    return running != null && !running.getLifeCycleState().isClosingOrClosed();
   }
 
   @Override
   public void close() {
+    RaftServer running = server;
+    server = null;
     try {
-      server.close();
+      if (running != null) {
+        running.close();
+      }
     } catch (IOException e) {
       throw Failures.storage("close the group's log", e);
     }

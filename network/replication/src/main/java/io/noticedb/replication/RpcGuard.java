@@ -6,7 +6,6 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
-import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.BiPredicate;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto;
@@ -46,6 +45,7 @@ final class RpcGuard {
   /** By then a candidate has given up. A hung disk must not collect a thread for each. */
   private static final Duration LONGEST_TURN_WAIT = Duration.ofSeconds(1);
 
+  private static final Duration CLOSE_CHECK = Duration.ofSeconds(1);
   private static final Duration PAUSE = Duration.ofMillis(5);
   private static final Executor AFTER_PAUSE =
       CompletableFuture.delayedExecutor(PAUSE.toMillis(), MILLISECONDS, Runnable::run);
@@ -158,8 +158,12 @@ final class RpcGuard {
             .getRaftServer()
             .appendEntriesAsync(
                 request.toBuilder().setLeaderCommit(RaftLog.INVALID_LOG_INDEX).build());
+    // Ratis may never complete an append that its closing has cut short.
     while (!written.isDone() && division.getInfo().isAlive()) {
-      LockSupport.parkNanos(PAUSE.toNanos());
+      written
+          .handle((reply, failure) -> true)
+          .completeOnTimeout(false, CLOSE_CHECK.toMillis(), MILLISECONDS)
+          .join();
     }
     if (!written.isDone() || written.isCompletedExceptionally()) {
       throw new IOException("the log could not be truncated");

@@ -9,6 +9,7 @@ import io.noticedb.backup.Loader;
 import io.noticedb.proto.peer.v1.PeerGrpc;
 import io.noticedb.proto.peer.v1.SeedPart;
 import io.noticedb.proto.peer.v1.SeedRequest;
+import io.noticedb.recovery.FailPoints;
 import io.noticedb.rpc.NoAnswer;
 import io.noticedb.rpc.client.Connection;
 import io.noticedb.rpc.server.Workers;
@@ -25,11 +26,12 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Fetches a seed from the leader when Ratis asks for one, on a thread of its own. */
+/** Fetches a snapshot from the leader when Ratis asks for one, on a thread of its own. */
 final class SnapshotFetcher implements AutoCloseable {
   static final String PART_LOADED = "seed.part-loaded";
 
@@ -39,17 +41,31 @@ final class SnapshotFetcher implements AutoCloseable {
   private static final Duration LONGEST_UNTAKEN = Duration.ofSeconds(5);
 
   private final ExecutorService thread =
-      Executors.newSingleThreadExecutor(Workers.daemons("group-seeder"));
-  private final Context context;
+      Executors.newSingleThreadExecutor(Workers.daemons("group-snapshot-fetcher"));
+  private final Member self;
+  private final SnapshotInstaller installer;
+  private final Peers peers;
+  private final FailPoints failPoints;
+  private final Consumer<LogPosition> store;
   private volatile @Nullable Connection connection;
   private volatile @Nullable LogPosition result;
   private volatile long resultNanos;
 
-  SnapshotFetcher(Context context) {
-    this.context = context;
+  /** {@code store} makes the position of an installed snapshot durable. */
+  SnapshotFetcher(
+      Member self,
+      SnapshotInstaller installer,
+      Peers peers,
+      FailPoints failPoints,
+      Consumer<LogPosition> store) {
+    this.self = self;
+    this.installer = installer;
+    this.peers = peers;
+    this.failPoints = failPoints;
+    this.store = store;
   }
 
-  /** Completes once the TC has the seed, and its position is stored. */
+  /** Completes once the TC has the snapshot, and its position is stored. */
   CompletableFuture<LogPosition> fetchFrom(Member leader) {
     return CompletableFuture.supplyAsync(() -> fetch(leader), thread);
   }
@@ -61,7 +77,7 @@ final class SnapshotFetcher implements AutoCloseable {
   }
 
   /**
-   * Ratis takes a seed over only when a leader asks for it again, and refuses all entries until
+   * Ratis takes a snapshot over only when a leader asks for it again, and refuses all entries until
    * then. A new leader that has the old entries never asks.
    */
   boolean isStranded() {
@@ -71,12 +87,11 @@ final class SnapshotFetcher implements AutoCloseable {
   private LogPosition fetch(Member leader) {
     LOG.info("Fetching a copy of the store from {}", leader);
     Download download = new Download();
-    try (Connection opened = context.peers.connect(leader)) {
+    try (Connection opened = peers.connect(leader)) {
       connection = opened;
-      context.replica.seeding().receive((layout, dcs) -> download.load(opened, layout, dcs));
+      installer.receive((layout, dcs) -> download.load(opened, layout, dcs));
       LogPosition position = download.position;
-      context.files.advance(position, /* fromSnapshot= */ true);
-      context.snapshots.inc();
+      store.accept(position);
       LOG.info("The copy is whole, as of version {}", position.version());
       resultNanos = System.nanoTime();
       result = position;
@@ -92,7 +107,7 @@ final class SnapshotFetcher implements AutoCloseable {
   }
 
   private final class Download {
-    private final long seed = new SecureRandom().nextLong();
+    private final long id = new SecureRandom().nextLong();
     private long nextPart;
     LogPosition position = LogPosition.START;
 
@@ -105,9 +120,9 @@ final class SnapshotFetcher implements AutoCloseable {
       List<ByteBuffer> ids = new ArrayList<>();
       for (; !part.hasEnd(); part = next(leader)) {
         if (part.hasBackup()) {
-          context.replica.seeding().expect(part.getNewestVersion());
+          installer.expect(part.getNewestVersion());
           loader.apply(part.getBackup());
-          context.failPoints.pass(PART_LOADED);
+          failPoints.pass(PART_LOADED);
         } else if (part.hasIds()) {
           ids.add(part.getIds().asReadOnlyByteBuffer());
         }
@@ -134,14 +149,14 @@ final class SnapshotFetcher implements AutoCloseable {
           .withDeadlineAfter(PART_WAIT)
           .seed(
               SeedRequest.newBuilder()
-                  .setMember(context.self.toString())
-                  .setSeed(seed)
+                  .setMember(self.toString())
+                  .setSeed(id)
                   .setPart(nextPart++)
                   .build());
     }
   }
 
-  /** Gives up a seed that is under way. */
+  /** Gives up a snapshot that is under way. */
   @Override
   public void close() {
     thread.shutdown();
@@ -152,7 +167,7 @@ final class SnapshotFetcher implements AutoCloseable {
     try {
       if (!thread.awaitTermination(2 * PART_WAIT.toSeconds(), SECONDS)) {
         throw Reason.STORAGE_FAILED.exception(
-            "a DC does not return from loading a seed; restart this replica");
+            "a DC does not return from loading a copy of the store; restart this replica");
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();

@@ -7,7 +7,9 @@ import io.noticedb.proto.peer.v1.SeedPart;
 import io.noticedb.proto.peer.v1.SeedRequest;
 import io.noticedb.proto.v1.BackupResponse;
 import io.noticedb.server.store.BackupSource;
+import io.noticedb.tc.Replica;
 import io.noticedb.tc.SnapshotInstaller;
+import io.noticedb.tc.TransactionComponent;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Map;
@@ -17,14 +19,14 @@ import java.util.concurrent.locks.LockSupport;
 import org.apache.ratis.server.DivisionInfo;
 
 /**
- * The leader's end of the seeds under way, one for each member at most. Any thread may call.
+ * The leader's end of the snapshots under way, one for each member at most. Any thread may call.
  *
- * <p>A seed is a full backup, with the position in the group's log at which its last copy was
+ * <p>A snapshot is a full backup, with the position in the group's log at which its last copy was
  * taken. The log is kept from there until the receiver has caught up, but after the end for no
- * longer than the seed took.
+ * longer than the transfer took.
  *
- * <p>It shows what has been applied, and needs no tenure: the receiver may be the very member
- * without which the leader has no majority.
+ * <p>It shows what has been applied, and does not need the TC to lead: the receiver may be the very
+ * member without which the leader has no majority.
  */
 final class SnapshotSender implements AutoCloseable {
   private static final Duration LONGEST_STALL = Duration.ofMinutes(1);
@@ -34,12 +36,16 @@ final class SnapshotSender implements AutoCloseable {
   private static final long PAUSE_NANOS = 100_000;
 
   private final Map<Member, Source> sources = new ConcurrentHashMap<>();
-  private final Context context;
+  private final TransactionComponent tc;
+  private final Replica replica;
+  private final Peers peers;
   private final AppliedIndexes indexes;
   private long versionAtLastLook;
 
-  SnapshotSender(Context context, AppliedIndexes indexes) {
-    this.context = context;
+  SnapshotSender(TransactionComponent tc, Peers peers, AppliedIndexes indexes) {
+    this.tc = tc;
+    this.replica = tc.replica();
+    this.peers = peers;
     this.indexes = indexes;
   }
 
@@ -47,7 +53,7 @@ final class SnapshotSender implements AutoCloseable {
     Member receiver = Member.parse(request.getMember());
     if (request.getPart() == 0) {
       if (sources.size() >= MOST_SNAPSHOTS) {
-        throw Reason.OVERLOADED.exception("too many seeds are under way");
+        throw Reason.OVERLOADED.exception("too many snapshots are under way");
       }
       Source replaced = sources.put(receiver, new Source(ratis, request.getSeed()));
       if (replaced != null) {
@@ -62,20 +68,20 @@ final class SnapshotSender implements AutoCloseable {
   }
 
   /**
-   * Gives up the seeds that have stalled or ended, and returns the last index that none needs. One
-   * thread may call, every few seconds.
+   * Gives up the snapshots that have stalled or ended, and returns the last index that none needs.
+   * One thread may call, every few seconds.
    */
   long lastUnneededIndex() {
     sources.forEach(
         (member, source) -> {
           boolean caughtUp =
-              source.ended && context.peers.last(member).getVersion() > versionAtLastLook;
+              source.ended && peers.status(member).last().getVersion() > versionAtLastLook;
           if ((caughtUp || System.nanoTime() - source.expiryNanos > 0)
               && sources.remove(member, source)) {
             source.close();
           }
         });
-    versionAtLastLook = context.replica.version();
+    versionAtLastLook = replica.version();
     return sources.values().stream()
         .mapToLong(source -> source.position.index())
         .min()
@@ -88,14 +94,14 @@ final class SnapshotSender implements AutoCloseable {
   }
 
   private static NoticeDbException givenUp() {
-    return Reason.SERVER_UNAVAILABLE.exception("the leader has given this seed up");
+    return Reason.SERVER_UNAVAILABLE.exception("the leader has given this snapshot up");
   }
 
   private final class Source {
     private final DivisionInfo ratis;
     private final long term;
-    private final long seed;
-    private final BackupSource backup = new BackupSource(context.tc, DC_WAIT);
+    private final long id;
+    private final BackupSource backup = new BackupSource(tc, DC_WAIT);
     private final Queue<SeedPart.Builder> last = new ArrayDeque<>();
     private final long startNanos = System.nanoTime();
     private long nextPart;
@@ -103,14 +109,14 @@ final class SnapshotSender implements AutoCloseable {
     volatile LogPosition position = indexes.latest();
     volatile long expiryNanos = System.nanoTime() + LONGEST_STALL.toNanos();
 
-    Source(DivisionInfo ratis, long seed) {
+    Source(DivisionInfo ratis, long id) {
       this.ratis = ratis;
       this.term = ratis.getCurrentTerm();
-      this.seed = seed;
+      this.id = id;
     }
 
     synchronized SeedPart next(SeedRequest request) {
-      if (request.getSeed() != seed || request.getPart() != nextPart) {
+      if (request.getSeed() != id || request.getPart() != nextPart) {
         throw givenUp();
       }
       nextPart++;
@@ -124,16 +130,16 @@ final class SnapshotSender implements AutoCloseable {
         ended = true;
       }
       return next.setStartVersion(backup.startVersion())
-          .setNewestVersion(context.replica.version())
+          .setNewestVersion(replica.version())
           .build();
     }
 
-    /** Within one term as leader, no seed of this replica's own can begin. */
+    /** Within one term as leader, this replica cannot begin to load a snapshot itself. */
     private void checkSound() {
       if (!ratis.isLeader()
           || ratis.getCurrentTerm() != term
-          || !context.replica.seeding().isWhole()
-          || context.tc.hasFailed()) {
+          || !replica.seeding().isWhole()
+          || replica.hasFailed()) {
         throw givenUp();
       }
     }
@@ -148,7 +154,7 @@ final class SnapshotSender implements AutoCloseable {
       if (part.hasCopy()) {
         position = before;
       } else if (part.hasEnd()) {
-        queueLast(context.replica.seeding().bequeath(part.getEnd().getVersion()));
+        queueLast(replica.seeding().bequeath(part.getEnd().getVersion()));
       }
       return SeedPart.newBuilder().setBackup(part);
     }
@@ -175,7 +181,7 @@ final class SnapshotSender implements AutoCloseable {
     /** A leader's own commits become visible just after their entry is applied. */
     private LogPosition visiblePosition() {
       LogPosition latest = indexes.latest();
-      for (checkSound(); context.replica.version() < latest.version(); checkSound()) {
+      for (checkSound(); replica.version() < latest.version(); checkSound()) {
         LockSupport.parkNanos(PAUSE_NANOS);
       }
       return latest;

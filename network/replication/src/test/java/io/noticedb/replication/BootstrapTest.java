@@ -6,7 +6,6 @@ import io.noticedb.proto.peer.v1.Greeting;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -27,7 +26,7 @@ class BootstrapTest {
   @Test
   void ofEmptyReplicasTheFirstBootstraps() {
     assertThat(obstacle("a")).isNull();
-    assertThat(obstacle("b")).isEqualTo("waiting for a=h:1 to found the group");
+    assertThat(obstacle("b")).isEqualTo("waiting for a=h:1 to bootstrap the group");
   }
 
   @Test
@@ -58,16 +57,18 @@ class BootstrapTest {
     assertThat(obstacle("b")).contains("noticedb group add b=h:2");
     running.get("a").setHasData(true);
     assertThat(obstacle("a")).contains("holds another store");
-    assertThat(ReplicaSupervisor.fits(running.get("a").build(), "some")).isFalse();
-    assertThat(ReplicaSupervisor.fits(running.get("c").build(), "another")).isFalse();
-    assertThat(ReplicaSupervisor.fits(running.get("b").build(), "some")).isTrue();
+    assertThat(Bootstrap.mayJoin(running.get("a").build(), "some")).isFalse();
+    assertThat(Bootstrap.mayJoin(running.get("c").build(), "another")).isFalse();
+    assertThat(Bootstrap.mayJoin(running.get("b").build(), "some")).isTrue();
   }
 
   private String obstacle(String name) {
     return Bootstrap.obstacle(
         running.get(name).build(),
         PEERS,
-        member -> Optional.ofNullable(running.get(member.name())).map(Greeting.Builder::build),
-        member -> "refused");
+        member ->
+            running.containsKey(member.name())
+                ? new Peers.PeerStatus(running.get(member.name()).build(), 0, null)
+                : new Peers.PeerStatus(Greeting.getDefaultInstance(), 0, "refused"));
   }
 }
