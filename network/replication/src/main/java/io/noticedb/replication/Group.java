@@ -50,7 +50,7 @@ public final class Group implements ReadBarrier, AutoCloseable {
   private final ReplicaSupervisor supervisor;
   private final MembershipReconciler reconciler;
   private final Worker supervising = new Worker("group-supervisor", Peers.HEARTBEAT);
-  private final Worker reconciling = new Worker("group-reconciler", Duration.ofMillis(200));
+  private final Worker reconciling = new Worker("group-reconciler", Peers.HEARTBEAT);
   private final CompletableFuture<NoticeDbException> fatalFailure = new CompletableFuture<>();
 
   /**
@@ -74,7 +74,7 @@ public final class Group implements ReadBarrier, AutoCloseable {
     snapshots = metrics.counter("group.seeds");
     confirmations = metrics.counter("group.confirmations");
     files = new GroupFiles(directory, replica.file());
-    peers = new Peers(self, options.credentials(), supervising::wake);
+    peers = new Peers(self, options.credentials(), this::notePeerChange);
     peerService = new PeerService(self, replica, files, peers, this::node);
     service = new GroupService(options, replica, peers, this::node, peerService::greeting);
     port =
@@ -86,7 +86,7 @@ public final class Group implements ReadBarrier, AutoCloseable {
             peerService.definition());
     supervisor =
         new ReplicaSupervisor(options, replica, files, peers, peerService, port, this::startNode);
-    reconciler = new MembershipReconciler(self, replica, peers, this::node, service::successor);
+    reconciler = new MembershipReconciler(self, replica, peers, this::node, service::successor, reconciling::wake);
     supervisor.open();
     replica.findLeaderWith(this::leaderAddress);
     GroupGauges.addTo(metrics, replica, this::node, service);
@@ -221,6 +221,11 @@ public final class Group implements ReadBarrier, AutoCloseable {
     }
   }
 
+  private void notePeerChange() {
+    supervising.wake();
+    reconciling.wake();
+  }
+
   private void noteSnapshot(LogPosition installed) {
     files.advance(installed, /* fromSnapshot= */ true);
     snapshots.inc();
@@ -255,7 +260,6 @@ public final class Group implements ReadBarrier, AutoCloseable {
 
   @Override
   public void close() {
-
     try (peers;
         supervisor;
         service) {

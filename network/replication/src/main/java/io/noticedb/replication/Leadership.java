@@ -30,7 +30,10 @@ final class Leadership {
   private final Counter confirmations;
   private final Runnable onResumed;
   private final AtomicInteger suspensions = new AtomicInteger();
-  private final Worker confirmer = new Worker("group-confirmer", Duration.ofMillis(100));
+
+  /** Readers wake it. The period serves only to fail proposals that are overdue. */
+  private final Worker confirmer = new Worker("group-confirmer", Duration.ofMillis(500));
+
   private final AtomicBoolean opening = new AtomicBoolean();
   private volatile @Nullable RaftLeaderTerm leaderTerm;
 

@@ -47,6 +47,7 @@ final class MembershipReconciler {
   private final Peers peers;
   private final Supplier<@Nullable RaftNode> current;
   private final Supplier<Optional<Member>> successor;
+  private final Runnable wake;
   private @Nullable Invitee invitee;
   private CompletableFuture<?> change = CompletableFuture.completedFuture(null);
   private @Nullable RaftNode changing;
@@ -61,12 +62,13 @@ final class MembershipReconciler {
       Replica replica,
       Peers peers,
       Supplier<@Nullable RaftNode> current,
-      Supplier<Optional<Member>> successor) {
+      Supplier<Optional<Member>> successor, Runnable wake) {
     this.self = self;
     this.replica = replica;
     this.peers = peers;
     this.current = current;
     this.successor = successor;
+    this.wake = wake;
   }
 
   void step() {
@@ -138,7 +140,7 @@ final class MembershipReconciler {
       invite(absent.get(Math.floorMod(turn++, absent.size())), groupId, leaderTerm, voters);
     } else if (!node.isBootstrapped() && voters.equals(membership)) {
       leaderTerm.commit(new LogEntry.NewMembership(membership));
-      LOG.info("The group is bootstrapped");
+      LOG.info("The group is founded");
     }
   }
 
@@ -194,13 +196,18 @@ final class MembershipReconciler {
     return true;
   }
 
+  /** A success starts the next step at once. After a failure, the period spaces the attempts. */
+  @SuppressWarnings("FutureReturnValueIgnored") // The outcome never fails.
   private void change(RaftNode node, Membership from, Membership to, String news) {
     changing = node;
-    change =
-        node.raft()
-            .changeVoters(from, to)
-            .thenAccept(
-                failure ->
-                    LOG.info(failure == null ? news : "The voters stay as they are: " + failure));
+    CompletableFuture<@Nullable String> outcome = node.raft().changeVoters(from, to);
+    change = outcome;
+    outcome.thenAccept(
+        failure -> {
+          LOG.info(failure == null ? news : "The voters stay as they are: " + failure);
+          if (failure == null) {
+            wake.run();
+          }
+        });
   }
 }

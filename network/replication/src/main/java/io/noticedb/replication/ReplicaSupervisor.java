@@ -200,7 +200,6 @@ final class ReplicaSupervisor implements AutoCloseable {
 
   private void join(Invitation accepted) {
     LOG.info("Joining the group");
-
     UUID groupId = UUID.fromString(accepted.getGroupId());
     close();
     files.log.drop();

@@ -57,7 +57,7 @@ final class ReplicationPort implements AutoCloseable {
     start(null, new BaseStateMachine(), null);
   }
 
-  RaftServer.Division open(RaftGroup group, RatisMachine machine, RpcGuard guard) {
+  RaftServer.Division open(RaftGroup group, BaseStateMachine machine, RpcGuard guard) {
     try {
       return start(group, machine, guard).getDivision(group.getGroupId());
     } catch (IOException e) {

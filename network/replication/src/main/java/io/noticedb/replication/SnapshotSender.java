@@ -3,6 +3,7 @@ package io.noticedb.replication;
 import com.google.protobuf.UnsafeByteOperations;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.concurrent.Backoff;
 import io.noticedb.proto.peer.v1.SeedPart;
 import io.noticedb.proto.peer.v1.SeedRequest;
 import io.noticedb.proto.v1.BackupResponse;
@@ -33,7 +34,10 @@ final class SnapshotSender implements AutoCloseable {
   private static final Duration LEAST_KEPT_AFTER_END = Duration.ofSeconds(10);
   private static final Duration DC_WAIT = Duration.ofSeconds(10);
   private static final int MOST_SNAPSHOTS = 16;
-  private static final long PAUSE_NANOS = 100_000;
+
+  /** The TC gives no signal as a commit becomes visible or durable. Neither takes long. */
+  private static final Backoff RETRIES =
+      new Backoff(Duration.ofNanos(100_000), Duration.ofMillis(1), 0);
 
   private final Map<Member, Source> sources = new ConcurrentHashMap<>();
   private final TransactionComponent tc;
@@ -148,7 +152,7 @@ final class SnapshotSender implements AutoCloseable {
       LogPosition before = visiblePosition();
       BackupResponse part = backup.next();
       if (part == null) {
-        LockSupport.parkNanos(10 * PAUSE_NANOS);
+        LockSupport.parkNanos(RETRIES.longest().toNanos());
         return SeedPart.newBuilder();
       }
       if (part.hasCopy()) {
@@ -181,8 +185,10 @@ final class SnapshotSender implements AutoCloseable {
     /** A leader's own commits become visible just after their entry is applied. */
     private LogPosition visiblePosition() {
       LogPosition latest = indexes.latest();
-      for (checkSound(); replica.version() < latest.version(); checkSound()) {
-        LockSupport.parkNanos(PAUSE_NANOS);
+      checkSound();
+      for (int failures = 1; replica.version() < latest.version(); failures++) {
+        LockSupport.parkNanos(RETRIES.pauseNanos(failures));
+        checkSound();
       }
       return latest;
     }
