@@ -86,7 +86,9 @@ public final class Group implements ReadBarrier, AutoCloseable {
             peerService.definition());
     supervisor =
         new ReplicaSupervisor(options, replica, files, peers, peerService, port, this::startNode);
-    reconciler = new MembershipReconciler(self, replica, peers, this::node, service::successor, reconciling::wake);
+    reconciler =
+        new MembershipReconciler(
+            self, replica, peers, this::node, service::successor, reconciling::wake);
     supervisor.open();
     replica.findLeaderWith(this::leaderAddress);
     GroupGauges.addTo(metrics, replica, this::node, service);

@@ -18,6 +18,7 @@ import io.noticedb.rpc.Address;
 import io.noticedb.rpc.server.Call;
 import io.noticedb.rpc.server.Workers;
 import io.noticedb.tc.Replica;
+import java.time.Duration;
 import java.util.Comparator;
 import java.util.Optional;
 import java.util.concurrent.ArrayBlockingQueue;
@@ -33,6 +34,7 @@ import org.jspecify.annotations.Nullable;
 final class GroupService extends GroupGrpc.GroupImplBase implements AutoCloseable {
   private static final int MOST_QUEUED = 16;
   private static final int FEWEST_VOTERS = 2;
+  private static final Duration SUCCESSOR_WAIT = Duration.ofSeconds(5);
 
   private final ExecutorService thread =
       new ThreadPoolExecutor(
@@ -85,7 +87,7 @@ final class GroupService extends GroupGrpc.GroupImplBase implements AutoCloseabl
 
   @Override
   public void handOver(HandOverRequest request, StreamObserver<GroupDescription> observer) {
-    change(request, observer, (node, leaderTerm) -> handOver(node, request.getName()));
+    change(request, observer, (node, leaderTerm) -> handOver(node, leaderTerm, request.getName()));
   }
 
   private void remove(RaftNode node, RaftLeaderTerm leaderTerm, Member member) {
@@ -104,7 +106,7 @@ final class GroupService extends GroupGrpc.GroupImplBase implements AutoCloseabl
     leaderTerm.commit(new LogEntry.NewMembership(rest));
   }
 
-  private void handOver(RaftNode node, String name) {
+  private void handOver(RaftNode node, RaftLeaderTerm leaderTerm, String name) {
     Member successor =
         name.isEmpty()
             ? successor().orElseThrow(() -> refusal("no follower is fit to lead"))
@@ -114,6 +116,12 @@ final class GroupService extends GroupGrpc.GroupImplBase implements AutoCloseabl
     if (successor.equals(options.self())) {
       return;
     }
+    // A member says that it is ready once its vote is in its log. The leader may still have an
+    // older
+    // greeting, and Ratis refuses a transfer until that change of the voters is committed.
+    peers.await(
+        () -> peers.isFitToLead(successor) && node.raft().configurationIn(leaderTerm.term) != null,
+        SUCCESSOR_WAIT);
     String failure =
         peers.isFitToLead(successor)
             ? node.handOverTo(successor)

@@ -62,7 +62,8 @@ final class MembershipReconciler {
       Replica replica,
       Peers peers,
       Supplier<@Nullable RaftNode> current,
-      Supplier<Optional<Member>> successor, Runnable wake) {
+      Supplier<Optional<Member>> successor,
+      Runnable wake) {
     this.self = self;
     this.replica = replica;
     this.peers = peers;

@@ -1,5 +1,7 @@
 package io.noticedb.replication;
 
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
 import io.grpc.Status;
 import io.grpc.stub.StreamObserver;
 import io.noticedb.proto.peer.v1.GreetRequest;
@@ -19,6 +21,7 @@ import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -95,6 +98,18 @@ final class Peers implements AutoCloseable {
 
   boolean isFitToLead(Member member) {
     return present(member).filter(it -> it.getVotes() && it.getHasDcs()).isPresent();
+  }
+
+  /** Waits a limited time for a condition, which is checked again after each greeting. */
+  synchronized void await(BooleanSupplier condition, Duration timeout) {
+    long deadlineNanos = System.nanoTime() + timeout.toNanos();
+    try {
+      while (!condition.getAsBoolean() && deadlineNanos - System.nanoTime() > 0) {
+        NANOSECONDS.timedWait(this, deadlineNanos - System.nanoTime());
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
   }
 
   /** Whether a majority of these voters is there to commit. */
@@ -209,6 +224,9 @@ final class Peers implements AutoCloseable {
         }
       }
       asking = false;
+      synchronized (Peers.this) {
+        Peers.this.notifyAll();
+      }
       if (changed) {
         onChange.run();
       }
