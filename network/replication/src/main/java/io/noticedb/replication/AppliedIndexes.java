@@ -25,9 +25,7 @@ final class AppliedIndexes {
     latest = start;
   }
 
-  /**
-   * Counts an entry that has been applied. Its position is null amid the parts of a group commit.
-   */
+  /** Counts an entry that has been applied. Its position is null amid the parts of a batch. */
   synchronized void add(int entryBytes, @Nullable LogPosition position) {
     totalBytes += Math.max(ENTRY_BYTES, entryBytes);
     if (position != null) {

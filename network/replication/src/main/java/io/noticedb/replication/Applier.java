@@ -119,7 +119,7 @@ final class Applier {
   private boolean apply(LogEntry entry, boolean own) {
     if (entry.body() instanceof LogEntry.Commits part) {
       return apply(part, own);
-    } else if (entry.body() instanceof LogEntry.Opening) {
+    } else if (entry.body() instanceof LogEntry.TermStart) {
       chunker.abandon();
       leadership.stepDown();
       if (own) {
@@ -133,7 +133,7 @@ final class Applier {
     return true;
   }
 
-  /** A group commit that waits for its own entries stores the commits itself. */
+  /** The thread that proposed a batch, if it still waits, stores the commits itself. */
   private boolean apply(LogEntry.Commits part, boolean own) {
     List<ByteBuffer> commits = chunker.add(part);
     if (commits == null) {
@@ -159,7 +159,10 @@ final class Applier {
     return counts;
   }
 
-  /** A replica that has no room falls behind, for as long as it takes. The log waits on disk. */
+  /**
+   * A replica that has no room falls behind, for as long as it takes, while the entries wait in the
+   * log. It tries again and again, since nothing signals that a full disk has been cleared.
+   */
   private void persist(BooleanSupplier attempt) {
     for (int failures = 1; !stopped && !attempt.getAsBoolean(); failures++) {
       LockSupport.parkNanos(RETRIES.pauseNanos(failures));

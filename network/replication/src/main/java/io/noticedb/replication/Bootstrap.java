@@ -16,7 +16,7 @@ final class Bootstrap {
   private Bootstrap() {}
 
   /** What this replica waits for, or null if it is to bootstrap the group now. */
-  static @Nullable String obstacle(
+  static @Nullable String waitingFor(
       Greeting own, Membership peers, Function<Member, Peers.PeerStatus> statuses) {
     Member self = Member.parse(own.getMember());
     List<Member> withData = new ArrayList<>(own.getHasData() ? List.of(self) : List.of());
@@ -29,7 +29,7 @@ final class Bootstrap {
             "bootstrapping the group needs every peer, and %s does not answer (%s)"
                 .formatted(peer, status.whyAway());
       } else if (!greeting.getGroupId().isEmpty()) {
-        return whyNotTakenIn(own, greeting);
+        return whyNotInvited(own, greeting);
       } else if (greeting.getHasData()) {
         withData.add(peer);
       }
@@ -52,7 +52,7 @@ final class Bootstrap {
         : replica.getGroupId().equals(groupId);
   }
 
-  private static String whyNotTakenIn(Greeting own, Greeting ofGroup) {
+  private static String whyNotInvited(Greeting own, Greeting ofGroup) {
     if (own.getHasData()) {
       return "the peers are a group already, and this replica holds another store; empty its"
           + " directory";

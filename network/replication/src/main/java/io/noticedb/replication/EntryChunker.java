@@ -8,7 +8,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Cuts a group commit into entries, and joins them again. One thread may add at a time.
+ * Cuts a batch of commits into entries, and joins them again. One thread may add at a time.
  *
  * <p>Nothing counts before the last part is in the log, so a large transaction stays atomic.
  */

@@ -180,7 +180,7 @@ public final class Group implements ReadBarrier, AutoCloseable {
   public @Nullable String problem() {
     RaftNode node = node();
     if (node == null) {
-      return supervisor.obstacle();
+      return supervisor.waitingFor();
     }
     if (node.raft().leader() != null && node.membership().has(self)) {
       return null;

@@ -191,7 +191,7 @@ final class GroupService extends GroupGrpc.GroupImplBase implements AutoCloseabl
     return group.build();
   }
 
-  /** Whom this replica would hand the lead to. */
+  /** To whom this replica would transfer leadership. */
   Optional<Member> successor() {
     return successorIn(describe(), peers::isFitToLead);
   }

@@ -17,8 +17,8 @@ import org.slf4j.LoggerFactory;
 /**
  * Gives the TC a {@link RaftLeaderTerm} while Ratis has this replica lead. Any thread may call.
  *
- * <p>That term begins as its opening entry is applied, on the applying thread. The TC then has
- * every commit of earlier leaders, and nothing that they proposed can still be committed.
+ * <p>That term begins as its {@link LogEntry.TermStart} is applied, on the applying thread. The TC
+ * then has every commit of earlier leaders, and nothing that they proposed can still be committed.
  */
 final class Leadership {
   private static final Logger LOG = LoggerFactory.getLogger(Leadership.class);
@@ -34,7 +34,7 @@ final class Leadership {
   /** Readers wake it. The period serves only to fail proposals that are overdue. */
   private final Worker confirmer = new Worker("group-confirmer", Duration.ofMillis(500));
 
-  private final AtomicBoolean opening = new AtomicBoolean();
+  private final AtomicBoolean starting = new AtomicBoolean();
   private volatile @Nullable RaftLeaderTerm leaderTerm;
 
   Leadership(
@@ -66,28 +66,28 @@ final class Leadership {
   }
 
   /** Null unless the TC leads. */
-  @Nullable RaftLeaderTerm held() {
+  @Nullable RaftLeaderTerm currentTerm() {
     RaftLeaderTerm latest = leaderTerm;
-    return latest != null && latest.isHeld() ? latest : null;
+    return latest != null && latest.isCurrent() ? latest : null;
   }
 
   /** Ends the TC's term or asks for one, so that it leads exactly when Ratis is ready to. */
   @SuppressWarnings("FutureReturnValueIgnored") // The outcome never fails.
-  void review(boolean ratisIsReady, long term) {
+  void update(boolean ratisIsReady, long term) {
     if (!ratisIsReady || suspensions.get() > 0) {
       endTerm();
       return;
     }
-    RaftLeaderTerm current = held();
-    if ((current == null || current.term != term) && opening.compareAndSet(false, true)) {
+    RaftLeaderTerm current = currentTerm();
+    if ((current == null || current.term != term) && starting.compareAndSet(false, true)) {
       endTerm();
       CompletableFuture<Boolean> outcome = new CompletableFuture<>();
-      outcome.thenRun(() -> opening.set(false));
-      proposals.propose(term, new LogEntry.Opening(), () -> true, outcome);
+      outcome.thenRun(() -> starting.set(false));
+      proposals.propose(term, new LogEntry.TermStart(), () -> true, outcome);
     }
   }
 
-  /** For the applying thread, at this replica's own opening. */
+  /** For the applying thread, at the entry that starts this replica's own term. */
   void begin(long term) {
     RaftLeaderTerm next = new RaftLeaderTerm(term, replica, proposals, confirmer::wake);
     replica.lead(next);
@@ -115,7 +115,7 @@ final class Leadership {
     }
   }
 
-  /** Also fails what has been proposed, so that no group commit waits for the applying thread. */
+  /** Also fails what has been proposed, so that no commit waits for the applying thread. */
   void stepDown() {
     endTerm();
     proposals.failAll();

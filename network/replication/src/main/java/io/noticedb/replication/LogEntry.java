@@ -13,7 +13,7 @@ import java.nio.ByteBuffer;
  * <pre>
  * | kind: 1 | term: 8 | serial: 8 | time: 8 | body |
  *
- * 1 opening       nothing
+ * 1 term start    nothing
  * 2 confirmation  nothing
  * 3 commits       after version: 8 | through version: 8 | offset: 4 | total: 4 | bytes
  * 4 membership    NAME=HOST:PORT,… in UTF-8
@@ -21,11 +21,11 @@ import java.nio.ByteBuffer;
  * </pre>
  *
  * @param term in which it was proposed. It counts only if the log has it in that term
- * @param serial by which its proposer knows it again
+ * @param serial by which its proposer recognizes it
  * @param timeMillis the store's time
  */
 record LogEntry(long term, long serial, long timeMillis, Body body) {
-  private static final byte OPENING = 1;
+  private static final byte TERM_START = 1;
   private static final byte CONFIRMATION = 2;
   private static final byte COMMITS = 3;
   private static final byte MEMBERSHIP = 4;
@@ -34,13 +34,15 @@ record LogEntry(long term, long serial, long timeMillis, Body body) {
 
   sealed interface Body {}
 
-  /** Lets its proposer serve. Whatever earlier leaders proposed comes before it. */
-  record Opening() implements Body {}
+  /**
+   * Raft's no-op. It lets its proposer serve, since all that earlier leaders proposed precedes it.
+   */
+  record TermStart() implements Body {}
 
   /** Shows that its proposer still led. */
   record Confirmation() implements Body {}
 
-  /** A group commit, or a part of its bytes if it is large. */
+  /** A batch of commits, or a part of its bytes if it is large. */
   record Commits(
       long afterVersion, long throughVersion, int offset, int totalBytes, ByteBuffer bytes)
       implements Body {}
@@ -64,7 +66,7 @@ record LogEntry(long term, long serial, long timeMillis, Body body) {
     } else if (body instanceof BackupMark mark) {
       return header(BACKUP_MARK, 0).putLong(mark.version).putLong(mark.mark).flip();
     }
-    return header(body instanceof Opening ? OPENING : CONFIRMATION, 0).flip();
+    return header(body instanceof TermStart ? TERM_START : CONFIRMATION, 0).flip();
   }
 
   private ByteBuffer header(byte kind, int moreBytes) {
@@ -86,7 +88,7 @@ record LogEntry(long term, long serial, long timeMillis, Body body) {
 
   private static Body decodeBody(byte kind, ByteBuffer from) {
     return switch (kind) {
-      case OPENING -> new Opening();
+      case TERM_START -> new TermStart();
       case CONFIRMATION -> new Confirmation();
       case COMMITS ->
           new Commits(from.getLong(), from.getLong(), from.getInt(), from.getInt(), from.slice());

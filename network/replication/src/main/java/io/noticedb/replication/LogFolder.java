@@ -88,14 +88,15 @@ final class LogFolder {
   /**
    * Clears what a crash may have left and Ratis cannot start from: a {@link TornTail}, and the old
    * segments that it had yet to drop after a snapshot, or whose deletion a power cut has undone.
+   *
+   * @param storedIndex the TC and its DCs have all entries up to here, durably
+   * @param fromSnapshot whether a fetched snapshot ends there
    */
-  void mend(ReplicaMetadata stored) {
-    List<Path> segments = segmentsOf(stored.groupId());
+  void repair(UUID groupId, long storedIndex, boolean fromSnapshot) {
+    List<Path> segments = segmentsOf(groupId);
     boolean outdated =
-        stored.fromSnapshot()
-            && segments.stream()
-                .allMatch(segment -> firstIndexIn(segment) <= stored.position().index());
-    long firstKept = afterLastGap(segments, stored.position().index());
+        fromSnapshot && segments.stream().allMatch(segment -> firstIndexIn(segment) <= storedIndex);
+    long firstKept = afterLastGap(segments, storedIndex);
     try {
       for (Path segment : segments) {
         if (outdated || firstIndexIn(segment) < firstKept) {

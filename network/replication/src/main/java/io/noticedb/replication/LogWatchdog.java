@@ -24,7 +24,7 @@ final class LogWatchdog implements AutoCloseable {
   private final RaftServer.Division division;
   private final LogSync sync;
   private final LogFolder folder;
-  private volatile long movedNanos = System.nanoTime();
+  private volatile long progressNanos = System.nanoTime();
   private volatile long logBytes;
   private @Nullable Long awaited;
 
@@ -39,7 +39,7 @@ final class LogWatchdog implements AutoCloseable {
   }
 
   Optional<Alarm> stall() {
-    Duration wait = Duration.ofNanos(System.nanoTime() - movedNanos);
+    Duration wait = Duration.ofNanos(System.nanoTime() - progressNanos);
     return wait.compareTo(Alarm.STALL) < 0
         ? Optional.empty()
         : Optional.of(
@@ -58,12 +58,12 @@ final class LogWatchdog implements AutoCloseable {
     Long before = awaited;
     awaited = awaited();
     if (awaited == null || !awaited.equals(before)) {
-      movedNanos = System.nanoTime();
+      progressNanos = System.nanoTime();
     }
     logBytes = folder.bytes(division.getMemberId().getGroupId().getUuid());
   }
 
-  /** The index of the next entry that the disk owes, or null if it owes nothing. */
+  /** The index of the next entry that the disk has yet to flush, or null if it has no work. */
   private @Nullable Long awaited() {
     RaftLog log = division.getRaftLog();
     long next = log.getFlushIndex() + 1;

@@ -18,8 +18,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * On the leader, makes the voters match the membership, one change at a time, and hands the lead
- * over when this replica cannot serve. One thread steps.
+ * On the leader, makes the voters match the membership, one change at a time, and transfers
+ * leadership when this replica cannot serve. One thread steps.
  *
  * <p>A replica that has lost its log has forgotten what it acknowledged and whom it voted for. So
  * it first loses its vote, is then invited to begin a new log, and votes again once it has caught
@@ -33,7 +33,7 @@ final class MembershipReconciler {
   private static final Duration LONGEST_UNFIT = Duration.ofSeconds(3);
 
   /**
-   * A member that has accepted an invitation, and greets with this incarnation once it complies.
+   * A member that has accepted an invitation, and greets with this incarnation once it has joined.
    */
   private record Invitee(
       Member member,
@@ -55,7 +55,7 @@ final class MembershipReconciler {
   private long fitNanos = System.nanoTime();
 
   /** Where the search for a member to invite begins, so that one that fails starves no other. */
-  private int turn;
+  private int invitations;
 
   MembershipReconciler(
       Member self,
@@ -78,10 +78,10 @@ final class MembershipReconciler {
       fitNanos = System.nanoTime();
       return;
     }
-    Optional<Member> rescuer = node.raft().isStalled() ? successor.get() : Optional.empty();
-    if (rescuer.isPresent()) {
+    Optional<Member> replacement = node.raft().isStalled() ? successor.get() : Optional.empty();
+    if (replacement.isPresent()) {
       LOG.warn("This replica's disk or DC does not answer");
-      node.handOverOrStepDown(rescuer.get());
+      node.handOverOrStepDown(replacement.get());
       return;
     }
     if (!isUnfitToLead(node)) {
@@ -91,7 +91,7 @@ final class MembershipReconciler {
       fitNanos = System.nanoTime();
       return;
     }
-    RaftLeaderTerm leaderTerm = node.leadership().held();
+    RaftLeaderTerm leaderTerm = node.leadership().currentTerm();
     Configuration settled =
         leaderTerm == null ? null : node.raft().configurationIn(leaderTerm.term);
     if (leaderTerm != null && settled != null && (change.isDone() || !node.equals(changing))) {
@@ -113,7 +113,7 @@ final class MembershipReconciler {
     long before = appliedIndex;
     appliedIndex = node.raft().info().getLastAppliedIndex();
     boolean stuck =
-        node.leadership().held() == null
+        node.leadership().currentTerm() == null
             && appliedIndex == before
             && appliedIndex < node.raft().log().getLastCommittedIndex();
     return stuck || !replica.areAllDcsAttached() || !node.membership().has(self);
@@ -138,7 +138,7 @@ final class MembershipReconciler {
             .filter(member -> !voters.has(member) && mayInvite(member, groupId))
             .toList();
     if (!absent.isEmpty()) {
-      invite(absent.get(Math.floorMod(turn++, absent.size())), groupId, leaderTerm, voters);
+      invite(absent.get(Math.floorMod(invitations++, absent.size())), groupId, leaderTerm, voters);
     } else if (!node.isBootstrapped() && voters.equals(membership)) {
       leaderTerm.commit(new LogEntry.NewMembership(membership));
       LOG.info("The group is founded");
@@ -180,7 +180,7 @@ final class MembershipReconciler {
     invitee = new Invitee(member, next, leaderTerm, voters, System.nanoTime());
   }
 
-  /** Offers the invitee its vote once it has complied, unless that takes too long. */
+  /** Offers the invitee its vote once it has joined, unless that takes too long. */
   private boolean isAwaitingInvitee(RaftNode node, RaftLeaderTerm leaderTerm) {
     Invitee awaited = invitee;
     if (awaited == null
@@ -199,13 +199,13 @@ final class MembershipReconciler {
 
   /** A success starts the next step at once. After a failure, the period spaces the attempts. */
   @SuppressWarnings("FutureReturnValueIgnored") // The outcome never fails.
-  private void change(RaftNode node, Membership from, Membership to, String news) {
+  private void change(RaftNode node, Membership from, Membership to, String onSuccess) {
     changing = node;
     CompletableFuture<@Nullable String> outcome = node.raft().changeVoters(from, to);
     change = outcome;
     outcome.thenAccept(
         failure -> {
-          LOG.info(failure == null ? news : "The voters stay as they are: " + failure);
+          LOG.info(failure == null ? onSuccess : "The voters stay as they are: " + failure);
           if (failure == null) {
             wake.run();
           }

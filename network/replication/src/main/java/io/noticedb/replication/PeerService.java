@@ -86,7 +86,7 @@ final class PeerService {
       own.setGroupId(raft.groupId().toString())
           .setHasLog(true)
           .setVotes(raft.voters().has(self) && !replica.seeding().isLoading())
-          .setLeads(node.leadership().held() != null)
+          .setLeads(node.leadership().currentTerm() != null)
           .setCommittedEntries(raft.log().getLastCommittedIndex() + 1)
           .setRoster(node.applier().membership().toString());
     } else if (stored != null) {
@@ -96,12 +96,12 @@ final class PeerService {
     return own.setHasDcs(replica.areAllDcsAttached() && !stalled).build();
   }
 
-  /** Has the caller comply with an invitation that was accepted, if any. One thread may call. */
-  void takeInvitation(Consumer<Invitation> comply) {
+  /** Passes on the invitation that was accepted, if any. One thread may call. */
+  void takeInvitation(Consumer<Invitation> join) {
     Invitation accepted = invitation;
     if (accepted != null) {
       invitation = null;
-      comply.accept(accepted);
+      join.accept(accepted);
       incarnation.set(accepted.getNextIncarnation());
     }
   }
@@ -124,7 +124,7 @@ final class PeerService {
         : Peers.termOf(self, node.raft().groupId(), node.raft().info().getCurrentTerm());
   }
 
-  /** Wakes no one, since complying closes the port, and the reply has to leave first. */
+  /** Wakes no one, since joining closes the port, and the reply has to leave first. */
   private InviteResponse accept(Invitation offered) {
     if (!Bootstrap.mayJoin(greeting(), offered.getGroupId())
         || !incarnation.compareAndSet(offered.getIncarnation(), ~offered.getNextIncarnation())) {

@@ -23,8 +23,8 @@ import org.jspecify.annotations.Nullable;
 final class QuorumCheck {
   static final Duration LONGEST_WAIT = Duration.ofMillis(500);
 
-  /** A member that owes this many answers is silent, rather than a little slower than another. */
-  static final int MOST_OWED = 8;
+  /** A member with this many calls unanswered is down, rather than a little slower than another. */
+  static final int MOST_UNANSWERED = 8;
 
   /** The voters, and the entry of the group's log that made them so. */
   record Configuration(Membership voters, long index) {}
@@ -34,7 +34,7 @@ final class QuorumCheck {
   private final BiFunction<Member, Long, CompletableFuture<Boolean>> isInTerm;
 
   /** Each member, once for each call that it has yet to answer. */
-  private final Queue<Member> owing = new ConcurrentLinkedQueue<>();
+  private final Queue<Member> unanswered = new ConcurrentLinkedQueue<>();
 
   /**
    * Asks on behalf of {@code self}.
@@ -67,7 +67,7 @@ final class QuorumCheck {
     List<Member> asked =
         voters.members().stream()
             .filter(member -> !member.equals(self))
-            .filter(member -> Collections.frequency(owing, member) < MOST_OWED)
+            .filter(member -> Collections.frequency(unanswered, member) < MOST_UNANSWERED)
             .toList();
     if (needed == 0 || asked.size() < needed) {
       return CompletableFuture.completedFuture(needed == 0);
@@ -76,12 +76,12 @@ final class QuorumCheck {
     AtomicInteger toAgree = new AtomicInteger(needed);
     AtomicInteger toRefuse = new AtomicInteger(asked.size() - needed + 1);
     for (Member member : asked) {
-      owing.add(member);
+      unanswered.add(member);
       isInTerm
           .apply(member, term)
           .thenAccept(
               agrees -> {
-                owing.remove(member);
+                unanswered.remove(member);
                 if ((agrees ? toAgree : toRefuse).decrementAndGet() == 0) {
                   verdict.complete(agrees);
                 }

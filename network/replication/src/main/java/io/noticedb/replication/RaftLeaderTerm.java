@@ -28,7 +28,7 @@ final class RaftLeaderTerm implements LeaderTerm {
   private final Proposals proposals;
   private final Runnable wakeConfirmer;
   private final Queue<Reader> readers = new ConcurrentLinkedQueue<>();
-  private final GroupCommitDelay gathering = new GroupCommitDelay();
+  private final GroupCommitDelay delay = new GroupCommitDelay();
   private volatile boolean confirming;
 
   RaftLeaderTerm(long term, Replica replica, Proposals proposals, Runnable wakeConfirmer) {
@@ -38,7 +38,7 @@ final class RaftLeaderTerm implements LeaderTerm {
     this.wakeConfirmer = wakeConfirmer;
   }
 
-  boolean isHeld() {
+  boolean isCurrent() {
     return replica.leadsIn(this);
   }
 
@@ -66,7 +66,7 @@ final class RaftLeaderTerm implements LeaderTerm {
   /** Returns once the entry has been applied here. */
   void commit(LogEntry.Body body) {
     CompletableFuture<Boolean> outcome = new CompletableFuture<>();
-    proposals.propose(term, body, this::isHeld, outcome);
+    proposals.propose(term, body, this::isCurrent, outcome);
     if (!outcome.join()) {
       throw replica.refusal();
     }
@@ -75,8 +75,8 @@ final class RaftLeaderTerm implements LeaderTerm {
   /** As {@link #confirm}, but no thread waits, and the store's time need not be shared. */
   void whenConfirmed(Runnable then, Consumer<Throwable> otherwise) {
     readers.add(new Reader(then, otherwise));
-    gathering.noteArrival();
-    if (!isHeld()) {
+    delay.noteArrival();
+    if (!isCurrent()) {
       answer(takeReaders(), false);
     } else if (!confirming) {
       Burst.atEnd(wakeConfirmer);
@@ -89,14 +89,14 @@ final class RaftLeaderTerm implements LeaderTerm {
     if (confirming || readers.isEmpty()) {
       return false;
     }
-    gathering.awaitCallers();
+    delay.awaitCallers();
     confirming = true;
     long startNanos = System.nanoTime();
     List<Reader> taken = takeReaders();
     CompletableFuture<Boolean> outcome = new CompletableFuture<>();
     outcome.thenAccept(
         confirmed -> {
-          gathering.noteRound(taken.size(), startNanos);
+          delay.noteRound(taken.size(), startNanos);
           confirming = false;
           if (!confirmed) {
             endTerm();
@@ -107,12 +107,12 @@ final class RaftLeaderTerm implements LeaderTerm {
         });
     boolean backed = false;
     try {
-      backed = quorumCheck.confirms(term) && isHeld();
+      backed = quorumCheck.confirms(term) && isCurrent();
     } finally { // Whatever happens, the readers must get an outcome.
       if (backed) {
         outcome.complete(true);
       } else {
-        proposals.propose(term, new LogEntry.Confirmation(), this::isHeld, outcome);
+        proposals.propose(term, new LogEntry.Confirmation(), this::isCurrent, outcome);
       }
     }
     return true;

@@ -32,7 +32,7 @@ record RaftNode(
 
   /** Null unless this replica is the one that serves. */
   @Nullable RaftLeaderTerm servingTerm() {
-    return isBootstrapped() ? leadership.held() : null;
+    return isBootstrapped() ? leadership.currentTerm() : null;
   }
 
   /** Returns null once the other leads, or else why it does not. Callers are refused meanwhile. */
@@ -40,12 +40,12 @@ record RaftNode(
     return leadership.suspendDuring(() -> raft.transferLeadership(successor));
   }
 
-  /** Gives up the lead even if the successor does not take it. */
+  /** Steps down even if the successor does not become the leader. */
   void handOverOrStepDown(Member successor) {
-    LOG.info("Handing the lead to {}", successor);
+    LOG.info("Transferring leadership to {}", successor);
     String failure = handOverTo(successor);
     if (failure != null) {
-      LOG.warn("Stepping down, as {} has not taken the lead: {}", successor, failure);
+      LOG.warn("Stepping down, as {} has not become the leader: {}", successor, failure);
       handOverTo(null);
     }
   }

@@ -68,7 +68,7 @@ final class RatisSettings {
   private static void setAppends(RaftProperties all) {
     // Composing drops an append as a duplicate of any unsynced one that begins at the same index.
     RaftServerConfigKeys.Log.setAppendEntriesComposeEnabled(all, false);
-    // A group commit has gathered its transactions already, and the next one waits for it.
+    // The TC has batched its commits already, and the next batch waits for this one.
     RaftServerConfigKeys.Log.Appender.setWaitTimeMin(all, TimeDuration.ZERO);
     // Recording the commit index would double the entries and the syncs.
     RaftServerConfigKeys.Log.setLogMetadataEnabled(all, false);

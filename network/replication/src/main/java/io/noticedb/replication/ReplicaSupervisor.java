@@ -14,15 +14,15 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Keeps this replica in its group: bootstraps that or waits to be invited, restarts Ratis when it
- * has stopped, has the TC lead when Ratis does, and purges the log. One thread steps, and any may
- * do the rest.
+ * Keeps this replica in its group: bootstraps the group or waits to be invited, restarts Ratis when
+ * it has stopped, has the TC lead while Ratis is the leader, and purges the log. One thread steps,
+ * and any may do the rest.
  */
 final class ReplicaSupervisor implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(ReplicaSupervisor.class);
   private static final Duration BETWEEN_PURGES = Duration.ofSeconds(2);
 
-  /** In units of the log that is kept anyway. The DCs cannot know of entries without commits. */
+  /** A multiple of the log that is kept anyway. The DCs cannot know of entries without commits. */
   private static final int EXCESS_WORTH_A_CHECKPOINT = 4;
 
   /** Starts Ratis and what runs with it. See {@link RatisDivision#start} for the voters. */
@@ -38,7 +38,7 @@ final class ReplicaSupervisor implements AutoCloseable {
   private final PeerService service;
   private final ReplicationPort port;
   private final NodeStarter nodes;
-  private volatile String obstacle = "the replica is starting";
+  private volatile String waitingFor = "the replica is starting";
   private volatile @Nullable RaftNode current;
 
   /** Whether the node's log was found on disk, and so may be an old copy. */
@@ -86,8 +86,8 @@ final class ReplicaSupervisor implements AutoCloseable {
   }
 
   /** Why there is no {@link #node}. */
-  String obstacle() {
-    return obstacle;
+  String waitingFor() {
+    return waitingFor;
   }
 
   /** If this throws, the replica cannot go on. */
@@ -96,7 +96,7 @@ final class ReplicaSupervisor implements AutoCloseable {
     RaftNode node = current;
     if (node == null) {
       waitOrBootstrap();
-    } else if (!node.raft().isOpen() || node.fetcher().isStranded()) {
+    } else if (!node.raft().isOpen() || node.fetcher().hasUntakenResult()) {
       reopen();
     } else {
       supervise(node);
@@ -107,7 +107,7 @@ final class ReplicaSupervisor implements AutoCloseable {
     close();
     ReplicaMetadata metadata = files.metadata();
     if (metadata != null && files.log.hasLogOf(metadata.groupId())) {
-      files.log.mend(metadata);
+      files.log.repair(metadata.groupId(), metadata.position().index(), metadata.fromSnapshot());
       current = nodes.start(metadata.groupId(), Membership.NONE, metadata.position());
       logWasFound = true;
     } else {
@@ -123,13 +123,13 @@ final class ReplicaSupervisor implements AutoCloseable {
         files.metadata() != null
             ? "the group's log is gone from this replica; waiting for the leader to take it in"
                 + " again"
-            : Bootstrap.obstacle(service.greeting(), initial, peers::status);
+            : Bootstrap.waitingFor(service.greeting(), initial, peers::status);
     if (why == null) {
       LOG.info("Bootstrapping a group of {}", initial);
       close();
       current = nodes.start(UUID.randomUUID(), Membership.NONE.with(self), LogPosition.START);
     } else {
-      obstacle = why;
+      waitingFor = why;
       if (!port.isOpen()) {
         reopen();
       }
@@ -162,7 +162,7 @@ final class ReplicaSupervisor implements AutoCloseable {
       files.store(new ReplicaMetadata(raft.groupId(), self, LogPosition.START, false));
     }
     if (files.metadata() != null) {
-      node.leadership().review(raft.info().isLeaderReady(), raft.info().getCurrentTerm());
+      node.leadership().update(raft.info().isLeaderReady(), raft.info().getCurrentTerm());
     }
     if (System.nanoTime() - purgedNanos > BETWEEN_PURGES.toNanos()) {
       purgedNanos = System.nanoTime();
@@ -212,7 +212,7 @@ final class ReplicaSupervisor implements AutoCloseable {
   @Override
   public void close() {
     RaftNode node = current;
-    obstacle = "the replica is rejoining its group";
+    waitingFor = "the replica is rejoining its group";
     current = null;
     logWasFound = false;
     try (port) {

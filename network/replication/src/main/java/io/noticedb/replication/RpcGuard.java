@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  * through here, on gRPC's threads. Invariants:
  *
  * <ol>
- *   <li>One call at a time judges the log and changes it. Ratis lets go of its lock in between, so
+ *   <li>One call at a time checks the log and changes it. Ratis lets go of its lock in between, so
  *       it could vote on a log that lacks an entry, and then acknowledge that entry.
  *   <li>No call begins while a truncation waits for the disk. So the flush index always speaks of
  *       the entries that are in the log now.
@@ -43,14 +43,14 @@ import org.jspecify.annotations.Nullable;
  */
 final class RpcGuard {
   /** By then a candidate has given up. A hung disk must not collect a thread for each. */
-  private static final Duration LONGEST_TURN_WAIT = Duration.ofSeconds(1);
+  private static final Duration LONGEST_LOCK_WAIT = Duration.ofSeconds(1);
 
   private static final Duration CLOSE_CHECK = Duration.ofSeconds(1);
   private static final Duration PAUSE = Duration.ofMillis(5);
   private static final Executor AFTER_PAUSE =
       CompletableFuture.delayedExecutor(PAUSE.toMillis(), MILLISECONDS, Runnable::run);
 
-  private final ReentrantLock turn = new ReentrantLock();
+  private final ReentrantLock logLock = new ReentrantLock();
   private final LogSync sync;
   private final BiPredicate<Member, TermIndex> mayVoteFor;
   private volatile RaftServer.@Nullable Division admitted;
@@ -76,7 +76,7 @@ final class RpcGuard {
       return heartbeat(division.getRaftServer(), request);
     }
     CompletableFuture<AppendEntriesReplyProto> reply;
-    turn.lock();
+    logLock.lock();
     try {
       if (conflicts(request, division.getRaftLog())) {
         replace(division, request);
@@ -84,7 +84,7 @@ final class RpcGuard {
       reply = division.getRaftServer().appendEntriesAsync(withoutExcessCommit(request));
       sync.storeTerm(request.getLeaderTerm());
     } finally {
-      turn.unlock();
+      logLock.unlock();
     }
     return reply.thenCompose(
         given -> {
@@ -96,7 +96,7 @@ final class RpcGuard {
 
   RequestVoteReplyProto requestVote(RequestVoteRequestProto request) throws IOException {
     Member candidate = Member.of(RaftPeerId.valueOf(request.getServerRequest().getRequestorId()));
-    return inTurn(
+    return locked(
         server -> {
           if (!mayVoteFor.test(candidate, TermIndex.valueOf(request.getCandidateLastEntry()))) {
             throw new IOException(candidate + " is not fit to lead");
@@ -111,7 +111,7 @@ final class RpcGuard {
 
   InstallSnapshotReplyProto installSnapshot(InstallSnapshotRequestProto request)
       throws IOException {
-    return inTurn(
+    return locked(
         server -> {
           InstallSnapshotReplyProto reply = server.installSnapshot(request);
           sync.storeTerm(request.getLeaderTerm());
@@ -121,19 +121,19 @@ final class RpcGuard {
 
   StartLeaderElectionReplyProto startLeaderElection(StartLeaderElectionRequestProto request)
       throws IOException {
-    return inTurn(server -> server.startLeaderElection(request));
+    return locked(server -> server.startLeaderElection(request));
   }
 
   /** It must not wait for the disk. Without a previous entry, it moves no commit index. */
   private CompletableFuture<AppendEntriesReplyProto> heartbeat(
       RaftServer server, AppendEntriesRequestProto request) throws IOException {
-    if (!turn.tryLock()) {
+    if (!logLock.tryLock()) {
       return server.appendEntriesAsync(request.toBuilder().clearPreviousLog().build());
     }
     try {
       return server.appendEntriesAsync(request);
     } finally {
-      turn.unlock();
+      logLock.unlock();
     }
   }
 
@@ -204,10 +204,10 @@ final class RpcGuard {
     }
   }
 
-  private <T> T inTurn(CheckedFunction<RaftServer, T, IOException> call) throws IOException {
+  private <T> T locked(CheckedFunction<RaftServer, T, IOException> call) throws IOException {
     RaftServer server = division().getRaftServer();
     try {
-      if (!turn.tryLock(LONGEST_TURN_WAIT.toMillis(), MILLISECONDS)) {
+      if (!logLock.tryLock(LONGEST_LOCK_WAIT.toMillis(), MILLISECONDS)) {
         throw new IOException("the replica is waiting for its disk");
       }
     } catch (InterruptedException e) {
@@ -217,7 +217,7 @@ final class RpcGuard {
     try {
       return call.apply(server);
     } finally {
-      turn.unlock();
+      logLock.unlock();
     }
   }
 

@@ -80,25 +80,25 @@ final class SnapshotFetcher implements AutoCloseable {
    * Ratis takes a snapshot over only when a leader asks for it again, and refuses all entries until
    * then. A new leader that has the old entries never asks.
    */
-  boolean isStranded() {
+  boolean hasUntakenResult() {
     return result != null && System.nanoTime() - resultNanos > LONGEST_UNTAKEN.toNanos();
   }
 
   private LogPosition fetch(Member leader) {
-    LOG.info("Fetching a copy of the store from {}", leader);
+    LOG.info("Fetching a snapshot from {}", leader);
     Download download = new Download();
     try (Connection opened = peers.connect(leader)) {
       connection = opened;
       installer.receive((layout, dcs) -> download.load(opened, layout, dcs));
       LogPosition position = download.position;
       store.accept(position);
-      LOG.info("The copy is whole, as of version {}", position.version());
+      LOG.info("The snapshot is installed, as of version {}", position.version());
       resultNanos = System.nanoTime();
       result = position;
       return position;
     } catch (RuntimeException e) {
       LOG.warn(
-          "The copy from {} has failed, and will begin again: {}",
+          "The snapshot from {} has failed, and will begin again: {}",
           leader,
           e instanceof StatusRuntimeException ? NoAnswer.describe(e) : e.getMessage());
       LockSupport.parkNanos(thread.isShutdown() ? 0 : PAUSE_AFTER_FAILURE.toNanos());

@@ -44,7 +44,7 @@ final class SnapshotSender implements AutoCloseable {
   private final Replica replica;
   private final Peers peers;
   private final AppliedIndexes indexes;
-  private long versionAtLastLook;
+  private long versionAtLastCheck;
 
   SnapshotSender(TransactionComponent tc, Peers peers, AppliedIndexes indexes) {
     this.tc = tc;
@@ -79,13 +79,13 @@ final class SnapshotSender implements AutoCloseable {
     sources.forEach(
         (member, source) -> {
           boolean caughtUp =
-              source.ended && peers.status(member).last().getVersion() > versionAtLastLook;
+              source.ended && peers.status(member).last().getVersion() > versionAtLastCheck;
           if ((caughtUp || System.nanoTime() - source.expiryNanos > 0)
               && sources.remove(member, source)) {
             source.close();
           }
         });
-    versionAtLastLook = replica.version();
+    versionAtLastCheck = replica.version();
     return sources.values().stream()
         .mapToLong(source -> source.position.index())
         .min()
@@ -126,7 +126,7 @@ final class SnapshotSender implements AutoCloseable {
       nextPart++;
       expiryNanos = System.nanoTime() + LONGEST_STALL.toNanos();
       SeedPart.Builder next = last.isEmpty() ? nextOfBackup() : last.remove();
-      checkSound();
+      checkStillLeader();
       if (next.hasEnd()) {
         close();
         long nowNanos = System.nanoTime();
@@ -139,7 +139,7 @@ final class SnapshotSender implements AutoCloseable {
     }
 
     /** Within one term as leader, this replica cannot begin to load a snapshot itself. */
-    private void checkSound() {
+    private void checkStillLeader() {
       if (!ratis.isLeader()
           || ratis.getCurrentTerm() != term
           || !replica.seeding().isWhole()
@@ -185,10 +185,10 @@ final class SnapshotSender implements AutoCloseable {
     /** A leader's own commits become visible just after their entry is applied. */
     private LogPosition visiblePosition() {
       LogPosition latest = indexes.latest();
-      checkSound();
+      checkStillLeader();
       for (int failures = 1; replica.version() < latest.version(); failures++) {
         LockSupport.parkNanos(RETRIES.pauseNanos(failures));
-        checkSound();
+        checkStillLeader();
       }
       return latest;
     }

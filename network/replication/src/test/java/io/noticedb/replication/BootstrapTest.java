@@ -25,15 +25,15 @@ class BootstrapTest {
 
   @Test
   void ofEmptyReplicasTheFirstBootstraps() {
-    assertThat(obstacle("a")).isNull();
-    assertThat(obstacle("b")).isEqualTo("waiting for a=h:1 to bootstrap the group");
+    assertThat(waitingFor("a")).isNull();
+    assertThat(waitingFor("b")).isEqualTo("waiting for a=h:1 to bootstrap the group");
   }
 
   @Test
   void aReplicaWithDataComesFirst() {
     running.get("c").setHasData(true);
-    assertThat(obstacle("c")).isNull();
-    assertThat(obstacle("a")).contains("waiting for c=h:3");
+    assertThat(waitingFor("c")).isNull();
+    assertThat(waitingFor("a")).contains("waiting for c=h:3");
   }
 
   @Test
@@ -41,29 +41,29 @@ class BootstrapTest {
     running.get("a").setHasData(true);
     running.get("c").setHasData(true);
     assertThat(List.of("a", "b", "c"))
-        .allMatch(name -> obstacle(name).contains("only one replica"));
+        .allMatch(name -> waitingFor(name).contains("only one replica"));
   }
 
   @Test
   void aMajorityIsNotEnough() {
     running.remove("c");
-    assertThat(obstacle("a")).contains("c=h:3 does not answer (refused)");
+    assertThat(waitingFor("a")).contains("c=h:3 does not answer (refused)");
   }
 
   @Test
   void noOneBootstrapsBesideAGroup() {
     running.get("c").setGroupId("some").setRoster("a=h:1,c=h:3,d=h:4");
-    assertThat(obstacle("a")).contains("take this replica in");
-    assertThat(obstacle("b")).contains("noticedb group add b=h:2");
+    assertThat(waitingFor("a")).contains("take this replica in");
+    assertThat(waitingFor("b")).contains("noticedb group add b=h:2");
     running.get("a").setHasData(true);
-    assertThat(obstacle("a")).contains("holds another store");
+    assertThat(waitingFor("a")).contains("holds another store");
     assertThat(Bootstrap.mayJoin(running.get("a").build(), "some")).isFalse();
     assertThat(Bootstrap.mayJoin(running.get("c").build(), "another")).isFalse();
     assertThat(Bootstrap.mayJoin(running.get("b").build(), "some")).isTrue();
   }
 
-  private String obstacle(String name) {
-    return Bootstrap.obstacle(
+  private String waitingFor(String name) {
+    return Bootstrap.waitingFor(
         running.get(name).build(),
         PEERS,
         member ->

@@ -24,8 +24,7 @@ class LogFolderTest {
     for (String name : List.of("log_0-9", "log_20-29", "log_30-39", "log_50-59")) {
       Files.createFile(current.resolve(name));
     }
-    LogPosition purged = new LogPosition(1, 35, 7, Membership.NONE);
-    log.mend(new ReplicaMetadata(groupId, Member.parse("a=host:1"), purged, false));
+    log.repair(groupId, 35, /* fromSnapshot= */ false);
     assertThat(current.toFile().list())
         .containsExactlyInAnyOrder("log_20-29", "log_30-39", "log_50-59");
   }

@@ -70,10 +70,10 @@ class QuorumCheckTest {
   @Test
   void aSilentVoterIsAskedOnlyAFewTimesUntilItAnswers() {
     terms.put("c", TERM);
-    for (int i = 0; i < 3 * QuorumCheck.MOST_OWED; i++) {
+    for (int i = 0; i < 3 * QuorumCheck.MOST_UNANSWERED; i++) {
       assertThat(quorumCheck.confirms(TERM)).isTrue();
     }
-    assertThat(asked).filteredOn("b"::equals).hasSize(QuorumCheck.MOST_OWED);
+    assertThat(asked).filteredOn("b"::equals).hasSize(QuorumCheck.MOST_UNANSWERED);
     owed.get("b").complete(false);
     terms.putAll(Map.of("b", TERM, "c", TERM + 1));
     assertThat(quorumCheck.confirms(TERM)).isTrue();

@@ -20,7 +20,7 @@ class StoredFormatTest {
 
   static Stream<Object[]> entries() {
     return Stream.of(
-        new Object[] {new LogEntry.Opening(), "01" + HEADER},
+        new Object[] {new LogEntry.TermStart(), "01" + HEADER},
         new Object[] {new LogEntry.Confirmation(), "02" + HEADER},
         new Object[] {
           new LogEntry.Commits(6, 7, 1, 3, ByteBuffer.wrap(new byte[] {8, 9})),
