@@ -3,12 +3,13 @@ package io.noticedb.proto;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** For the lists of a request, which are mostly so short that a stream costs more than the work. */
-final class Lists {
+public final class Lists {
   private Lists() {}
 
-  static <T, R> List<R> map(List<T> items, Function<T, R> mapper) {
+  public static <T extends @Nullable Object, R> List<R> map(List<T> items, Function<T, R> mapper) {
     if (items.isEmpty()) {
       return List.of();
     }

@@ -7,7 +7,6 @@ import io.noticedb.api.Reason;
 import io.noticedb.proto.v1.CommitRequest;
 import io.noticedb.proto.v1.Mutation.Add;
 import io.noticedb.proto.v1.Mutation.Put;
-import io.noticedb.proto.v1.WriteRequest;
 import java.time.Duration;
 import java.util.List;
 
@@ -54,17 +53,12 @@ public final class Mutations {
         : time.plusNanos(999_999).toMillis();
   }
 
-  public static List<Mutation> decode(WriteRequest request) {
-    UnknownFields.refuse(request);
-    return Lists.map(request.getMutationsList(), Mutations::decode);
-  }
-
   public static List<Mutation> decode(CommitRequest request) {
     UnknownFields.refuse(request);
     return Lists.map(request.getMutationsList(), Mutations::decode);
   }
 
-  private static Mutation decode(io.noticedb.proto.v1.Mutation mutation) {
+  public static Mutation decode(io.noticedb.proto.v1.Mutation mutation) {
     UnknownFields.refuse(mutation);
     return switch (mutation.getKindCase()) {
       case PUT -> decode(mutation.getPut());

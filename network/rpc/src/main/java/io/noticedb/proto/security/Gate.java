@@ -19,6 +19,7 @@ final class Gate implements ServerInterceptor {
   static final Metadata.Key<String> AUTHORIZATION =
       Metadata.Key.of("authorization", Metadata.ASCII_STRING_MARSHALLER);
   static final String SCHEME = "Bearer ";
+  static final Context.Key<Caller> CALLER = Context.key("caller");
 
   private final @Nullable Tokens tokens;
   private final boolean adminsOnly;
@@ -42,8 +43,7 @@ final class Gate implements ServerInterceptor {
       call.close(status.getStatus(), requireNonNull(status.getTrailers()));
       return new ServerCall.Listener<>() {};
     }
-    return Contexts.interceptCall(
-        Context.current().withValue(Caller.KEY, caller), call, headers, next);
+    return Contexts.interceptCall(Context.current().withValue(CALLER, caller), call, headers, next);
   }
 
   private Caller identify(@Nullable String header) {

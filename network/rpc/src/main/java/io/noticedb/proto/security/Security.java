@@ -1,5 +1,7 @@
 package io.noticedb.proto.security;
 
+import static java.util.Objects.requireNonNull;
+
 import io.grpc.InsecureServerCredentials;
 import io.grpc.ServerCredentials;
 import io.grpc.ServerInterceptors;
@@ -22,6 +24,11 @@ public record Security(
     if (identity == null && clientTrust != null) {
       throw new IllegalArgumentException("only a server with TLS can ask for certificates");
     }
+  }
+
+  /** Who made the gRPC call that is being handled. */
+  public static Caller currentCaller() {
+    return requireNonNull(Gate.CALLER.get());
   }
 
   /** Whether calls are encrypted, and their makers known. */

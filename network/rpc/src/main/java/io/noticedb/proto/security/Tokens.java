@@ -57,8 +57,7 @@ public final class Tokens {
       checkForm(token);
       Limits.checkKey(prefix);
       ByteString hash = hash(token);
-      Caller caller =
-          new Caller(hash.asReadOnlyByteBuffer().getLong(), role, ByteString.copyFrom(prefix));
+      Caller caller = new Caller(hash.asReadOnlyByteBuffer().getLong(), role, prefix.clone());
       if (callers.putIfAbsent(hash, caller) != null) {
         throw Reason.MALFORMED_REQUEST.exception(
             "this token is given twice; give each token one role and one prefix");

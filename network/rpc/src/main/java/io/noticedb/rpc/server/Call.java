@@ -2,6 +2,7 @@ package io.noticedb.rpc.server;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import com.google.protobuf.Message;
 import io.grpc.Context;
 import io.grpc.Deadline;
 import io.grpc.protobuf.StatusProto;
@@ -9,13 +10,15 @@ import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.StreamObserver;
 import io.noticedb.proto.Errors;
 import io.noticedb.proto.security.Caller;
+import io.noticedb.proto.security.Security;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** The server's side of a call. Made in the handler; after that, one thread at a time may reply. */
-public final class Call<R> implements UnaryCall<R> {
+/** A gRPC call. It is made in its handler, and after that one thread at a time may reply. */
+public final class Call<R extends Message> implements StreamingCall<R> {
   private static final Duration DEFAULT_WAIT = Duration.ofSeconds(30);
   private static final Duration LONGEST_WAIT = Duration.ofMinutes(10);
   private static final long REPLY_MARGIN_NANOS = Duration.ofMillis(250).toNanos();
@@ -23,7 +26,7 @@ public final class Call<R> implements UnaryCall<R> {
 
   private final Context context = Context.current();
   private final Reservation charge = Reservation.current();
-  private final Caller caller = Caller.current();
+  private final Caller caller = Security.currentCaller();
   private final ServerCallStreamObserver<R> observer;
 
   private volatile Runnable signal = () -> {};
@@ -33,6 +36,17 @@ public final class Call<R> implements UnaryCall<R> {
     // Without a handler, replying to a caller who has left would throw.
     this.observer.setOnCancelHandler(() -> signal.run());
     this.observer.setOnReadyHandler(() -> signal.run());
+  }
+
+  /** Hands a new call to its handler. What that throws fails the call, with a verdict. */
+  public static <R extends Message> void serve(
+      StreamObserver<R> observer, Consumer<Call<R>> handler) {
+    Call<R> call = new Call<>(observer);
+    try {
+      handler.accept(call);
+    } catch (RuntimeException | Error e) {
+      call.fail(e);
+    }
   }
 
   @Override
@@ -51,7 +65,7 @@ public final class Call<R> implements UnaryCall<R> {
         : shortOf(Duration.ofNanos(deadline.timeRemaining(NANOSECONDS)));
   }
 
-  /** As {@link #timeout()}, for a caller who may have named a wait. None is named by 0. */
+  @Override
   public Duration timeout(long namedMillis) {
     if (namedMillis == 0) {
       return timeout();
@@ -62,14 +76,6 @@ public final class Call<R> implements UnaryCall<R> {
             context.getDeadline() == null ? LONGEST_WAIT : timeout()));
   }
 
-  /**
-   * The bytes of keys and values that a transaction is sure to get through, where a request and
-   * uncommitted work may each take {@code shareBytes}. A write weighs more in a request.
-   */
-  public static long writeBytesWithin(long shareBytes) {
-    return Reservation.writeBytesWithin(shareBytes);
-  }
-
   /** How long a server may wait, if its answer must arrive within {@code time}. */
   public static Duration shortOf(Duration time) {
     long nanos = Math.max(0, time.toNanos());
@@ -77,51 +83,52 @@ public final class Call<R> implements UnaryCall<R> {
     return Duration.ofNanos(Math.min(nanos, LONGEST_WAIT.toNanos()));
   }
 
-  public boolean isCancelled() {
+  @Override
+  public boolean dropIfCancelled() {
     return context.isCancelled() || observer.isCancelled();
   }
 
   @Override
-  public boolean dropIfCancelled() {
-    return isCancelled();
+  public int sizeOf(R reply) {
+    return reply.getSerializedSize();
   }
 
-  /** Whether the transport has room for another reply. */
+  @Override
   public boolean isReady() {
     return observer.isReady();
   }
 
-  /** Asks to be told of either change from now on. The signal must not block. */
+  @Override
   public void whenReadyOrCancelled(Runnable signal) {
     this.signal = signal;
   }
 
   @Override
-  public void holdLastReply(long bytes) {
-    charge.holdForReply(bytes <= Reservation.CALL_BYTES ? 0 : bytes, /* light= */ true);
-  }
-
-  /**
-   * Sets what a stream holds while it waits for its reader. Growth may throw {@code OVERLOADED}.
-   */
-  public void holdStream(long bytes) {
+  public void reserve(long bytes) {
     charge.holdForReply(bytes, /* light= */ false);
   }
 
-  /** As {@link #holdStream}, for a stream that can do without: false if there is no room. */
-  public boolean tryHoldStream(long bytes) {
+  @Override
+  public boolean tryReserve(long bytes) {
     return charge.tryHoldForReply(
         bytes <= Reservation.CALL_BYTES ? 0 : bytes, /* light= */ bytes <= LIGHT_STREAM_BYTES);
   }
 
-  /** Sends a reply that more will follow. */
-  public void send(R response) {
-    observer.onNext(response);
+  @Override
+  public void send(R reply) {
+    observer.onNext(reply);
   }
 
   @Override
-  public void reply(R response) {
-    observer.onNext(response);
+  public void finishRead(R reply) {
+    int bytes = sizeOf(reply);
+    charge.holdForReply(bytes <= Reservation.CALL_BYTES ? 0 : bytes, /* light= */ true);
+    reply(reply);
+  }
+
+  /** Sends the last reply and ends the call. */
+  public void reply(R reply) {
+    observer.onNext(reply);
     observer.onCompleted();
   }
 

@@ -9,6 +9,7 @@ import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.proto.Errors;
 import io.noticedb.proto.security.Caller;
+import io.noticedb.proto.security.Security;
 import io.noticedb.proto.v1.Reply;
 import io.noticedb.proto.v1.ReplyBatch;
 import io.noticedb.proto.v1.Request;
@@ -53,7 +54,7 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
     void closed(MultiplexedStream stream);
   }
 
-  final Caller caller = Caller.current();
+  final Caller caller = Security.currentCaller();
 
   private final Reservation charge = Reservation.current();
   private final Executor transport = TransportThread.current();

@@ -36,9 +36,12 @@ public record ServerLimits(long shareBytes) {
     return new ServerLimits(Math.max(shareBytes, bytes));
   }
 
-  /** The capacity of one pool of {@link Workers}. */
-  public int queueBytes() {
-    return (int) Math.min(shareBytes, Integer.MAX_VALUE);
+  /**
+   * The bytes of keys and values that a transaction is sure to get through, where a request and
+   * uncommitted work may each take a share. A write weighs more in a request.
+   */
+  public long writeBytes() {
+    return Reservation.writeBytesWithin(shareBytes);
   }
 
   /** How many reads may run at once, and no more than {@code most}. */

@@ -1,6 +1,5 @@
 package io.noticedb.rpc.server;
 
-import com.google.protobuf.Message;
 import io.noticedb.api.Reason;
 import io.noticedb.concurrent.MemoryPool;
 import java.time.Duration;
@@ -44,10 +43,8 @@ public final class Workers implements AutoCloseable {
    * Runs {@code work} in its turn, unless the caller has given up by then. If the pool is full or
    * the work throws, the call fails.
    */
-  public void submit(SerialExecutor lane, Message request, UnaryCall<?> call, Runnable work) {
-    long bytes =
-        Math.min(
-            memory.capacityBytes(), (long) Reservation.CALL_BYTES + request.getSerializedSize());
+  public void submit(SerialExecutor lane, int requestBytes, ServedCall call, Runnable work) {
+    long bytes = Math.min(memory.capacityBytes(), (long) Reservation.CALL_BYTES + requestBytes);
     if (!memory.tryReserve(bytes, false)) {
       call.fail(Reason.OVERLOADED.exception("the server's queue is full; back off and try again"));
       return;
@@ -68,14 +65,14 @@ public final class Workers implements AutoCloseable {
   }
 
   /** As {@link #submit}, for brief work that never waits: if the lane is free, it runs at once. */
-  public void runOrSubmit(SerialExecutor lane, Message request, UnaryCall<?> call, Runnable work) {
+  public void runOrSubmit(SerialExecutor lane, int requestBytes, ServedCall call, Runnable work) {
     BooleanSupplier atOnce =
         () -> {
           work.run();
           return true;
         };
     if (!lane.tryRun(atOnce)) {
-      submit(lane, request, call, work);
+      submit(lane, requestBytes, call, work);
     }
   }
 

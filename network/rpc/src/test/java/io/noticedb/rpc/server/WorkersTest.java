@@ -82,7 +82,7 @@ class WorkersTest {
             Call<StatusResponse> call = new Call<>(observer);
             workers.submit(
                 new SerialExecutor(),
-                request,
+                0,
                 call,
                 () -> {
                   admitted.countDown();

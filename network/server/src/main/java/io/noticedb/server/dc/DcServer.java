@@ -31,8 +31,8 @@ public final class DcServer implements AutoCloseable {
       ServerLimits headroom,
       Supplier<Map<String, Long>> metrics) {
     ServerLimits enough = headroom.atLeast(LEAST_SHARE_BYTES);
-    readers = new Workers("dc-read", headroom.readThreads(MOST_READ_THREADS), enough.queueBytes());
-    writer = new Workers("dc-apply", 1, enough.queueBytes());
+    readers = new Workers("dc-read", headroom.readThreads(MOST_READ_THREADS), enough.shareBytes());
+    writer = new Workers("dc-apply", 1, enough.shareBytes());
     DcService service = new DcService(engine, readers, writer);
     listener =
         new Listener(

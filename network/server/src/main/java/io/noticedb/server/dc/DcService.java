@@ -102,9 +102,10 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
                     null)));
   }
 
-  private <R> void change(Message request, StreamObserver<R> observer, Supplier<R> work) {
+  private <R extends Message> void change(
+      Message request, StreamObserver<R> observer, Supplier<R> work) {
     Call<R> call = new Call<>(observer);
-    writer.submit(changes, request, call, () -> call.reply(work.get()));
+    writer.submit(changes, request.getSerializedSize(), call, () -> call.reply(work.get()));
   }
 
   @Override
@@ -115,7 +116,10 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
       call.reply(reply);
     } else {
       readers.submit(
-          new SerialExecutor(), request, call, () -> call.reply(read(request, call.timeout())));
+          new SerialExecutor(),
+          request.getSerializedSize(),
+          call,
+          () -> call.reply(read(request, call.timeout())));
     }
   }
 
@@ -123,7 +127,10 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
   public void stretch(StretchRequest request, StreamObserver<StretchResponse> observer) {
     Call<StretchResponse> call = new Call<>(observer);
     readers.submit(
-        new SerialExecutor(), request, call, () -> call.reply(read(request, call.timeout())));
+        new SerialExecutor(),
+        request.getSerializedSize(),
+        call,
+        () -> call.reply(read(request, call.timeout())));
   }
 
   /** Null if any key might have to wait. */

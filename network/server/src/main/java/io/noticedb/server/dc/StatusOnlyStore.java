@@ -6,6 +6,7 @@ import io.grpc.ServerServiceDefinition;
 import io.grpc.stub.ServerCalls;
 import io.grpc.stub.StreamObserver;
 import io.noticedb.api.Reason;
+import io.noticedb.proto.Errors;
 import io.noticedb.proto.v1.StatusRequest;
 import io.noticedb.proto.v1.StatusResponse;
 import io.noticedb.proto.v1.StoreGrpc;
@@ -40,7 +41,7 @@ final class StatusOnlyStore implements BindableService {
   private void status(StatusRequest request, StreamObserver<StatusResponse> observer) {
     Call<StatusResponse> call = new Call<>(observer);
     // A token with a prefix must not be shown the keys of others.
-    boolean details = call.caller().prefix().isEmpty();
+    boolean details = !call.caller().hasPrefix();
     call.reply(
         StatusResponse.newBuilder()
             .setRole("dc")
@@ -50,9 +51,9 @@ final class StatusOnlyStore implements BindableService {
   }
 
   private static <Q, R> void refuse(Q request, StreamObserver<R> observer) {
-    new Call<>(observer)
-        .fail(
+    observer.onError(
+        Errors.encode(
             Reason.UNIMPLEMENTED.exception(
-                "this server is a data component; connect to the tc in front of it"));
+                "this server is a data component; connect to the tc in front of it")));
   }
 }

@@ -19,9 +19,8 @@ import io.noticedb.proto.v1.BackupResponse.End;
 import io.noticedb.proto.v1.BackupResponse.Start;
 import io.noticedb.proto.v1.WatchResponse;
 import io.noticedb.spi.DamagedKeys;
-import io.noticedb.tc.BackupReads;
+import io.noticedb.tc.BackupAccess;
 import io.noticedb.tc.LocalTransaction;
-import io.noticedb.tc.TransactionComponent;
 import java.time.Duration;
 import java.util.concurrent.Semaphore;
 import java.util.function.Supplier;
@@ -40,21 +39,20 @@ import org.jspecify.annotations.Nullable;
  * <p>Keys in a damaged page or a lost DC are a gap, which a copy marks as unreadable for a caller
  * who accepts that. Commits read no page, so an increment of them has no gap.
  */
-final class BackupReplies extends Replies<BackupResponse> {
+final class BackupReplies extends PagedRead<BackupResponse> {
   private static final Duration LONGEST_STALL = Duration.ofHours(1);
   private static final int ENTRY_OVERHEAD_BYTES = 16;
 
   /** Enough to find the first commit anywhere in a segment. */
   private static final int MOST_FETCHES = 256;
 
-  private final TransactionComponent tc;
-  private final BackupReads reads;
+  private final BackupAccess tc;
   private final BackupRequest request;
-  private final Semaphore turns;
+  private final Semaphore permits;
   private final BackupResponse.Builder reply = BackupResponse.newBuilder();
 
   /** Set from the start to the close. */
-  private @Nullable Runnable letLogGo;
+  private @Nullable Runnable unpinLog;
 
   private @Nullable WatchReplies commits;
   private @Nullable KeyRange uncopied;
@@ -67,33 +65,29 @@ final class BackupReplies extends Replies<BackupResponse> {
   private long endVersion;
 
   BackupReplies(
-      TransactionComponent tc,
-      BackupReads reads,
-      BackupRequest request,
-      Semaphore turns,
-      Supplier<DcWait> waits) {
-    super(waits);
+      BackupAccess tc, BackupRequest request, Semaphore permits, Supplier<Duration> timeout) {
+    super(tc::isAttached, timeout);
     this.tc = tc;
-    this.reads = reads;
+
     this.request = request;
-    this.turns = turns;
+    this.permits = permits;
   }
 
   @Override
-  Duration longestStall(Duration usual) {
+  protected Duration longestStall(Duration usual) {
     return LONGEST_STALL;
   }
 
   @Override
-  boolean gather() {
+  protected boolean gather() {
     if (commits == null) {
       start();
     } else if (uncopied != null) {
       advance(uncopied);
     } else if (sentVersion < endVersion) {
       sendCommits(commits);
-    } else if (tc.status().durableVersion() >= endVersion) {
-      reply.setEnd(End.newBuilder().setVersion(endVersion).setMark(reads.markAt(endVersion)));
+    } else if (tc.durableVersion() >= endVersion) {
+      reply.setEnd(End.newBuilder().setVersion(endVersion).setMark(tc.markAt(endVersion)));
     }
     return reply.hasEnd();
   }
@@ -104,33 +98,30 @@ final class BackupReplies extends Replies<BackupResponse> {
   }
 
   private void start() {
-    try (LocalTransaction now = reads.snapshot(tryTimeout())) {
+    try (LocalTransaction now = tc.snapshot(tryTimeout())) {
       endVersion = now.readVersion();
     }
     checkRequest();
-    if (!turns.tryAcquire()) {
+    if (!permits.tryAcquire()) {
       throw Reason.OVERLOADED.exception("other backups are under way; try again when one ends");
     }
-    letLogGo = tc.keepLogAfter(request.hasAfterVersion() ? request.getAfterVersion() : endVersion);
+    unpinLog = tc.keepLogAfter(request.hasAfterVersion() ? request.getAfterVersion() : endVersion);
     if (!request.hasAfterVersion() || !tryFollow(request.getAfterVersion())) {
       follow(endVersion);
       uncopied = KeyRange.all();
     }
     reply.setStart(
-        Start.newBuilder()
-            .setStoreId(tc.lineage().publicId().toString())
-            .setCopies(uncopied != null));
+        Start.newBuilder().setStoreId(tc.publicId().toString()).setCopies(uncopied != null));
   }
 
   private void checkRequest() {
-    if (!request.getStoreId().isEmpty()
-        && !request.getStoreId().equals(tc.lineage().publicId().toString())) {
+    if (!request.getStoreId().isEmpty() && !request.getStoreId().equals(tc.publicId().toString())) {
       throw Reason.COMPONENT_MISMATCH.exception(
           "the earlier backups are of another store, or from before a restore; back up into a new"
               + " directory");
     }
     if (request.hasAfterVersion()
-        && !tc.lineage().hasBackup(request.getAfterVersion(), request.getAfterMark())) {
+        && !tc.hasBackup(request.getAfterVersion(), request.getAfterMark())) {
       throw Reason.COMPONENT_MISMATCH.exception(
           "the store does not know the last backup, as after its files were put back from a copy;"
               + " take a --full backup, or use a new directory");
@@ -147,8 +138,8 @@ final class BackupReplies extends Replies<BackupResponse> {
   }
 
   private void follow(long afterVersion) {
-    commits = new WatchReplies(reads::commitsAfter, afterVersion);
-    sentVersion = commits.greet().getVersion();
+    commits = new WatchReplies(tc::commitsAfter, afterVersion);
+    sentVersion = commits.greet().version();
     startVersion = sentVersion;
   }
 
@@ -170,7 +161,7 @@ final class BackupReplies extends Replies<BackupResponse> {
   /** Sends nothing if it meets a gap, or the snapshot is refused or ended, and is then repeated. */
   private void copy(KeyRange range) {
     Copy.Builder copy = Copy.newBuilder();
-    try (LocalTransaction snapshot = reads.snapshot(tryTimeout());
+    try (LocalTransaction snapshot = tc.snapshot(tryTimeout());
         Cursor cursor = snapshot.scan(Scan.of(range), this::tryTimeout)) {
       for (long bytes = 0; bytes < REPLY_BYTES && cursor.hasNext(); ) {
         bytes += add(cursor.next(), copy);
@@ -210,7 +201,7 @@ final class BackupReplies extends Replies<BackupResponse> {
       int fetches = 0;
       for (long bytes = 0; bytes < REPLY_BYTES && sentVersion < endVersion; ) {
         if (log.hasNext()) {
-          WatchResponse commit = log.next();
+          WatchResponse commit = GrpcStoreService.encode(log.next());
           reply.getCommitsBuilder().addCommits(commit);
           bytes += commit.getSerializedSize();
           sentVersion = commit.getContinued() ? sentVersion : commit.getVersion();
@@ -229,7 +220,12 @@ final class BackupReplies extends Replies<BackupResponse> {
   }
 
   @Override
-  BackupResponse take() {
+  protected boolean isEmpty() {
+    return reply.getPartCase() == BackupResponse.PartCase.PART_NOT_SET;
+  }
+
+  @Override
+  protected BackupResponse take() {
     BackupResponse gathered = reply.build();
     reply.clear();
     return gathered;
@@ -240,10 +236,10 @@ final class BackupReplies extends Replies<BackupResponse> {
     if (commits != null) {
       commits.release();
     }
-    if (letLogGo != null) {
-      letLogGo.run();
-      letLogGo = null;
-      turns.release();
+    if (unpinLog != null) {
+      unpinLog.run();
+      unpinLog = null;
+      permits.release();
     }
   }
 }

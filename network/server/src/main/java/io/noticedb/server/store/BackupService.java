@@ -5,17 +5,27 @@ import io.noticedb.proto.v1.BackupGrpc;
 import io.noticedb.proto.v1.BackupRequest;
 import io.noticedb.proto.v1.BackupResponse;
 import io.noticedb.rpc.server.Call;
+import java.util.concurrent.Semaphore;
 
-/** The entrance for backups. */
+/** Serves backups over gRPC, a few at a time. */
 final class BackupService extends BackupGrpc.BackupImplBase {
-  private final StoreCalls calls;
+  private static final int MOST_BACKUPS = 2;
 
-  BackupService(StoreCalls calls) {
-    this.calls = calls;
+  private final Semaphore permits = new Semaphore(MOST_BACKUPS);
+  private final StoreService store;
+
+  BackupService(StoreService store) {
+    this.store = store;
   }
 
   @Override
   public void read(BackupRequest request, StreamObserver<BackupResponse> observer) {
-    calls.backup(request, new Call<>(observer));
+    long maxWaitMillis = Integer.toUnsignedLong(request.getMaxWaitMillis());
+    Call.serve(
+        observer,
+        call ->
+            store.backup(
+                call,
+                tc -> new BackupReplies(tc, request, permits, () -> call.timeout(maxWaitMillis))));
   }
 }

@@ -2,6 +2,7 @@ package io.noticedb.server.store;
 
 import io.noticedb.proto.v1.BackupRequest;
 import io.noticedb.proto.v1.BackupResponse;
+import io.noticedb.tc.BackupAccess;
 import io.noticedb.tc.TransactionComponent;
 import java.time.Duration;
 import java.util.concurrent.Semaphore;
@@ -11,15 +12,14 @@ import org.jspecify.annotations.Nullable;
 public final class BackupSource implements AutoCloseable {
   private final BackupReplies replies;
 
-  /** Each part waits for the DC no longer than {@code patience}. */
-  public BackupSource(TransactionComponent tc, Duration patience) {
+  /** Each part waits for the DC no longer than {@code timeout}. */
+  public BackupSource(BackupAccess tc, Duration timeout) {
     replies =
-        new BackupReplies(
-            tc,
-            tc.replica().seeding().reads(),
-            BackupRequest.getDefaultInstance(),
-            new Semaphore(1),
-            () -> new DcWait(tc::isAttached, patience));
+        new BackupReplies(tc, BackupRequest.getDefaultInstance(), new Semaphore(1), () -> timeout);
+  }
+
+  public BackupSource(TransactionComponent tc, Duration timeout) {
+    this(tc.replica().forBackup(), timeout);
   }
 
   /** The next part, or null if it is not ready yet. The last has an end. */

@@ -2,8 +2,13 @@ package io.noticedb.server.store;
 
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.rpc.server.SerialExecutor;
+import io.noticedb.rpc.server.ServedCall;
+import io.noticedb.rpc.server.Workers;
+import io.noticedb.tc.ServerAccess;
 import java.time.Duration;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 
 /**
  * One call's wait for the DC, cut into tries so that it holds no thread or lane for long. One
@@ -25,6 +30,37 @@ final class DcWait {
   DcWait(BooleanSupplier attached, Duration timeout) {
     this.attached = attached;
     endNanos = System.nanoTime() + timeout.toNanos();
+  }
+
+  /**
+   * Has a worker try the work, again and again for as long as the caller waits.
+   *
+   * @param work answers the call, blocking for no longer than it is told
+   */
+  static void submit(
+      ServerAccess tc,
+      Workers workers,
+      SerialExecutor lane,
+      int requestBytes,
+      ServedCall call,
+      Consumer<Duration> work) {
+    DcWait wait = new DcWait(tc::isAttached, call.timeout());
+    workers.submit(lane, requestBytes, call, () -> wait.attempt(workers, lane, call, work));
+  }
+
+  private void attempt(
+      Workers workers, SerialExecutor lane, ServedCall call, Consumer<Duration> work) {
+    try {
+      if (!call.dropIfCancelled()) {
+        work.accept(tryTimeout());
+      }
+    } catch (RuntimeException | Error e) {
+      if (goesOnAfter(e)) {
+        workers.resumeAfter(PAUSE, lane, () -> attempt(workers, lane, call, work));
+      } else {
+        call.fail(e);
+      }
+    }
   }
 
   /** How long the present try may block. */

@@ -5,11 +5,7 @@ import io.grpc.stub.StreamObserver;
 import io.noticedb.api.Reason;
 import io.noticedb.proto.UnknownFields;
 import io.noticedb.proto.v1.BeginResponse;
-import io.noticedb.proto.v1.GetAllRequest;
-import io.noticedb.proto.v1.GetRequest;
-import io.noticedb.proto.v1.GetResponse;
 import io.noticedb.proto.v1.MultiplexGrpc;
-import io.noticedb.proto.v1.Reply;
 import io.noticedb.proto.v1.ReplyBatch;
 import io.noticedb.proto.v1.Request;
 import io.noticedb.proto.v1.RequestBatch;
@@ -20,16 +16,15 @@ import io.noticedb.tc.base.Burst;
 import io.noticedb.tc.base.TcOptions;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Consumer;
 
-/** The entrance for requests that share a stream. Any thread may call. */
+/** Serves the requests that share a stream. Any thread may call. */
 final class MultiplexService extends MultiplexGrpc.MultiplexImplBase
     implements MultiplexedStream.Handler {
-  private final StoreCalls calls;
+  private final GrpcStoreService calls;
   private final Set<MultiplexedStream> open = ConcurrentHashMap.newKeySet();
   private volatile boolean stopping;
 
-  MultiplexService(StoreCalls calls) {
+  MultiplexService(GrpcStoreService calls) {
     this.calls = calls;
   }
 
@@ -81,11 +76,14 @@ final class MultiplexService extends MultiplexGrpc.MultiplexImplBase
       return;
     }
     switch (request.getCallCase()) {
-      case GET -> get(request.getGet(), call);
-      case WRITE -> calls.write(request.getWrite(), call.endingWith(Reply.Builder::setWrite));
-      case COMMIT -> calls.commit(request.getCommit(), call.endingWith(Reply.Builder::setCommit));
+      case GET -> get(request.getGet().getTransactionId(), request.getGet().getKey(), call);
+      case WRITE ->
+          calls.write(request.getWrite(), call, done -> call.end(call.reply().setWrite(done)));
+      case COMMIT ->
+          calls.commit(request.getCommit(), call, done -> call.end(call.reply().setCommit(done)));
       case ROLLBACK ->
-          calls.rollback(request.getRollback(), call.endingWith(Reply.Builder::setRollback));
+          calls.rollback(
+              request.getRollback(), call, done -> call.end(call.reply().setRollback(done)));
       case CALL_NOT_SET ->
           throw Reason.MALFORMED_REQUEST.exception(
               "a request is empty; set begin, get, write, commit or rollback");
@@ -94,10 +92,10 @@ final class MultiplexService extends MultiplexGrpc.MultiplexImplBase
 
   private void begin(Request request, MultiplexedCall call) {
     if (request.getCallCase() == Request.CallCase.CALL_NOT_SET) {
-      calls.begin(request.getBegin(), call.endingWith(Reply.Builder::setBegin));
+      calls.begin(request.getBegin(), call, begun -> call.end(call.reply().setBegin(begun)));
     } else if (request.hasGet() && request.getGet().getTransactionId().isEmpty()) {
-      Consumer<BeginResponse> read = begun -> readFirst(begun.getTransactionId(), request, call);
-      calls.begin(request.getBegin(), call.part(Reply.Builder::setBegin, read));
+      calls.begin(
+          request.getBegin(), call, begun -> call.runOrFail(() -> readFirst(begun, request, call)));
     } else {
       throw Reason.MALFORMED_REQUEST.exception(
           "begin goes alone, or with a get that has no transaction_id; send the rest after its"
@@ -119,29 +117,24 @@ final class MultiplexService extends MultiplexGrpc.MultiplexImplBase
   }
 
   /** The get comes last, since it ends the call and may leave this thread. */
-  private void readFirst(ByteString transactionId, Request request, MultiplexedCall call) {
-    GetRequest first = request.getGet().toBuilder().setTransactionId(transactionId).build();
-    if (request.getReadAheadCount() == 0) {
-      get(first, call);
-      return;
+  private void readFirst(BeginResponse begun, Request request, MultiplexedCall call) {
+    call.reply().setBegin(begun);
+    ByteString id = begun.getTransactionId();
+    if (request.getReadAheadCount() > 0) {
+      call.reply().addAllReadAhead(calls.readAhead(id, request.getReadAheadList(), call.caller()));
     }
-    calls.readAhead(
-        GetAllRequest.newBuilder()
-            .setTransactionId(transactionId)
-            .addAllKeys(request.getReadAheadList())
-            .build(),
-        call.part(Reply.Builder::addAllReadAhead, results -> get(first, call)));
+    get(id, request.getGet().getKey(), call);
   }
 
-  private void get(GetRequest request, MultiplexedCall call) {
-    calls.get(request, call.endingWith(MultiplexService::setResult));
-  }
-
-  private static void setResult(Reply.Builder reply, GetResponse result) {
-    if (result.getRecord().getSerializedSize() <= MultiplexLimits.MAX_RECORD_BYTES) {
-      reply.setGet(result);
-    } else {
-      reply.setRecordTooLarge(true);
-    }
+  private void get(ByteString transactionId, ByteString key, MultiplexedCall call) {
+    calls.get(
+        transactionId,
+        key,
+        call,
+        result ->
+            call.end(
+                result.getRecord().getSerializedSize() <= MultiplexLimits.MAX_RECORD_BYTES
+                    ? call.reply().setGet(result)
+                    : call.reply().setRecordTooLarge(true)));
   }
 }

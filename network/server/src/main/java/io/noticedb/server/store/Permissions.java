@@ -1,103 +1,87 @@
 package io.noticedb.server.store;
 
-import com.google.protobuf.ByteString;
-import com.google.protobuf.Message;
+import com.codahale.metrics.Counter;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Keys;
+import io.noticedb.api.Mutation;
+import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
-import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.security.Caller;
-import io.noticedb.proto.v1.BackupRequest;
-import io.noticedb.proto.v1.CommitRequest;
-import io.noticedb.proto.v1.Condition;
-import io.noticedb.proto.v1.GetAllRequest;
-import io.noticedb.proto.v1.GetRequest;
-import io.noticedb.proto.v1.KeepAliveRequest;
-import io.noticedb.proto.v1.Mutation;
-import io.noticedb.proto.v1.RollbackRequest;
-import io.noticedb.proto.v1.ScanRequest;
-import io.noticedb.proto.v1.WatchRequest;
-import io.noticedb.proto.v1.WriteRequest;
-import java.util.List;
+import io.noticedb.proto.security.Role;
+import java.util.Arrays;
 
 /**
- * What each request needs of its caller. All of it is judged from the request alone, so a refusal
- * says nothing of what the store holds.
+ * What a caller may do. Each check looks at the request alone, so a refusal says nothing of what
+ * the store holds. Any thread may call.
  */
 final class Permissions {
-  private Permissions() {}
+  private final Counter denials;
 
-  /** For requests that name no key. */
-  static void anyCaller(Message request, Caller caller) {}
-
-  static void get(GetRequest request, Caller caller) {
-    checkBegan(request.getTransactionId(), caller);
-    caller.checkOwns(request.getKey());
+  Permissions(Counter denials) {
+    this.denials = denials;
   }
 
-  static void getAll(GetAllRequest request, Caller caller) {
-    checkBegan(request.getTransactionId(), caller);
-    request.getKeysList().forEach(caller::checkOwns);
-  }
-
-  static void scan(ScanRequest request, Caller caller) {
-    checkBegan(request.getTransactionId(), caller);
-    caller.checkOwns(StoreMessages.decode(request.getRange()));
-  }
-
-  static void keepAlive(KeepAliveRequest request, Caller caller) {
-    checkBegan(request.getTransactionId(), caller);
-  }
-
-  static void watch(WatchRequest request, Caller caller) {
-    caller.checkOwns(StoreMessages.decode(request.getRange()));
-  }
-
-  static void write(WriteRequest request, Caller caller) {
-    checkBegan(request.getTransactionId(), caller);
-    checkChanges(request.getMutationsList(), request.getConditionsList(), caller);
-  }
-
-  static void commit(CommitRequest request, Caller caller) {
-    checkBegan(request.getTransactionId(), caller);
-    checkChanges(request.getMutationsList(), request.getConditionsList(), caller);
-    for (ByteString settled : request.getSettledTransactionIdsList()) {
-      checkBegan(settled, caller);
+  void checkIsAdmin(Caller caller) {
+    if (!caller.isAdmin()) {
+      denials.inc();
     }
-  }
-
-  static void rollback(RollbackRequest request, Caller caller) {
-    checkBegan(request.getTransactionId(), caller);
-  }
-
-  static void backup(BackupRequest request, Caller caller) {
     caller.checkIsAdmin();
   }
 
-  private static void checkBegan(ByteString transactionId, Caller caller) {
+  void checkBegan(Caller caller, byte[] transactionId) {
     if (TransactionId.isOfAnother(transactionId, caller.fingerprint())) {
-      throw Reason.PERMISSION_DENIED.exception(
-          "another token began this transaction; use that token, or begin another");
+      throw deny("another token began this transaction; use that token, or begin another");
+    }
+  }
+
+  void checkOwns(Caller caller, byte[] key) {
+    byte[] prefix = caller.keyPrefix();
+    if (key.length < prefix.length
+        || !Arrays.equals(key, 0, prefix.length, prefix, 0, prefix.length)) {
+      throw outside(caller, "the key " + Keys.describe(key) + " lies");
+    }
+  }
+
+  /** A range that reaches further is refused, since a part of it could pass for the whole. */
+  void checkOwns(Caller caller, KeyRange range) {
+    if (caller.hasPrefix()
+        && !range.isEmpty()
+        && !range.intersect(KeyRange.prefix(caller.keyPrefix())).equals(range)) {
+      throw outside(caller, "the range " + range + " reaches");
     }
   }
 
   /** A condition needs no more than a read does. */
-  private static void checkChanges(
-      List<Mutation> mutations, List<Condition> conditions, Caller caller) {
-    if (!mutations.isEmpty()) {
-      caller.checkMayWrite();
+  void checkMayWrite(Caller caller, Writes writes) {
+    if (writes.hasMutations() && caller.role() == Role.RO) {
+      throw deny("this token may only read; use one with the role rw");
     }
-    if (!caller.prefix().isEmpty()) {
-      mutations.forEach(mutation -> checkOwns(mutation, caller));
-      conditions.forEach(condition -> caller.checkOwns(condition.getKey()));
+    if (caller.hasPrefix()) {
+      writes.mutations().forEach(mutation -> checkOwns(caller, mutation));
+      writes.conditions().forEach(condition -> checkOwns(caller, condition.key()));
     }
   }
 
-  private static void checkOwns(Mutation mutation, Caller caller) {
-    switch (mutation.getKindCase()) {
-      case PUT -> caller.checkOwns(mutation.getPut().getKey());
-      case DELETE_KEY -> caller.checkOwns(mutation.getDeleteKey());
-      case ADD -> caller.checkOwns(mutation.getAdd().getKey());
-      case DELETE_RANGE -> caller.checkOwns(StoreMessages.decode(mutation.getDeleteRange()));
-      case KIND_NOT_SET -> {} // Refused as it is decoded.
+  private void checkOwns(Caller caller, Mutation mutation) {
+    if (mutation instanceof Mutation.Put put) {
+      checkOwns(caller, put.key());
+    } else if (mutation instanceof Mutation.Delete delete) {
+      checkOwns(caller, delete.key());
+    } else if (mutation instanceof Mutation.Add add) {
+      checkOwns(caller, add.key());
+    } else {
+      checkOwns(caller, ((Mutation.DeleteRange) mutation).range());
     }
+  }
+
+  private NoticeDbException outside(Caller caller, String what) {
+    return deny(
+        "%s outside this token's prefix %s; keep within it, or use another token"
+            .formatted(what, Keys.describe(caller.keyPrefix())));
+  }
+
+  private NoticeDbException deny(String why) {
+    denials.inc();
+    return Reason.PERMISSION_DENIED.exception(why);
   }
 }

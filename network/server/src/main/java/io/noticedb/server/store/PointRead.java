@@ -1,33 +1,33 @@
 package io.noticedb.server.store;
 
 import io.noticedb.api.Entry;
-import io.noticedb.proto.StoreMessages;
-import io.noticedb.proto.v1.GetRequest;
-import io.noticedb.proto.v1.GetResponse;
 import io.noticedb.rpc.server.SerialExecutor;
-import io.noticedb.rpc.server.UnaryCall;
+import io.noticedb.rpc.server.ServedCall;
 import io.noticedb.rpc.server.Workers;
 import io.noticedb.spi.CachedRead;
-import io.noticedb.tc.TransactionComponent;
+import io.noticedb.tc.ServerAccess;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One Get, and the ways to answer it. One thread may call at a time.
+ * One get, and the ways to answer it. One thread may call at a time.
  *
  * @param served null outside a transaction
  */
+@SuppressWarnings("ArrayRecordComponent") // Carried, never compared.
 record PointRead(
-    TransactionComponent tc,
+    ServerAccess tc,
     @Nullable ServedTransaction served,
-    GetRequest request,
-    UnaryCall<GetResponse> call) {
+    byte[] key,
+    ServedCall call,
+    Consumer<@Nullable Entry> reply) {
   /** Answers from memory, without waiting. False if it cannot. */
   boolean tryAnswer() {
     return served == null
-        ? replyIfAtHand(tc.getAtHand(key()))
-        : served.lane.tryRun(() -> replyIfAtHand(served.local.getAtHand(key())));
+        ? replyIfCached(tc.getCached(key))
+        : served.lane.tryRun(() -> replyIfCached(served.local.getAtHand(key)));
   }
 
   /** Answers once the key has come into the read cache or, failing that, from a worker. */
@@ -35,60 +35,35 @@ record PointRead(
   void answerLater(Workers workers) {
     Duration half = call.timeout().dividedBy(2);
     CompletableFuture<?> fetch =
-        tc.prefetch(key(), half.compareTo(DcWait.FIRST_TRY) < 0 ? half : DcWait.FIRST_TRY);
+        tc.prefetch(key, half.compareTo(DcWait.FIRST_TRY) < 0 ? half : DcWait.FIRST_TRY);
     if (fetch == null) {
       submitTo(workers);
     } else {
-      fetch.whenComplete((fetched, failure) -> tryAgain(workers));
+      fetch.whenComplete((fetched, failure) -> call.runOrFail(() -> tryAgain(workers)));
     }
   }
 
   /** If the fetch failed, the worker's own read finds out why, and whether to wait. */
   private void tryAgain(Workers workers) {
-    try {
-      if (!call.dropIfCancelled() && !tryAnswer()) {
-        submitTo(workers);
-      }
-    } catch (RuntimeException | Error e) {
-      call.fail(e);
+    if (!call.dropIfCancelled() && !tryAnswer()) {
+      submitTo(workers);
     }
   }
 
   /** The worker waits for as long as the caller does. */
   private void submitTo(Workers workers) {
-    if (served == null) {
-      PatientCall.submit(
-          tc,
-          workers,
-          new SerialExecutor(),
-          request,
-          call,
-          wait -> reply(tc.getEntry(key(), wait)));
-    } else {
-      PatientCall.submit(
-          tc,
-          workers,
-          served.lane,
-          request,
-          call,
-          wait -> reply(served.local.getEntry(key(), wait)));
-    }
+    SerialExecutor lane = served == null ? new SerialExecutor() : served.lane;
+    DcWait.submit(tc, workers, lane, key.length, call, wait -> reply.accept(read(wait)));
   }
 
-  private byte[] key() {
-    return request.getKey().toByteArray();
+  private @Nullable Entry read(Duration wait) {
+    return served == null ? tc.getEntry(key, wait) : served.local.getEntry(key, wait);
   }
 
-  private boolean replyIfAtHand(@Nullable CachedRead found) {
+  private boolean replyIfCached(@Nullable CachedRead found) {
     if (found != null) {
-      reply(found.entry());
+      reply.accept(found.entry());
     }
     return found != null;
-  }
-
-  private void reply(@Nullable Entry entry) {
-    GetResponse reply = StoreMessages.encodeResult(entry);
-    call.holdLastReply(reply.getSerializedSize());
-    call.reply(reply);
   }
 }

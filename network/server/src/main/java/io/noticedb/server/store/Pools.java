@@ -22,7 +22,7 @@ record Pools(Workers readers, Workers writers, Workers operands, Workers watcher
     int readThreads = headroom.readThreads(MOST_READ_THREADS);
     long watchThreads =
         Math.min(MOST_WATCH_THREADS, 1 + headroom.shareBytes() / SHARE_BYTES_PER_WATCH_THREAD);
-    int queueBytes = headroom.queueBytes();
+    long queueBytes = headroom.shareBytes();
     return new Pools(
         new Workers("store-read", readThreads, queueBytes),
         new Workers("store-write", WRITE_THREADS, queueBytes),

@@ -8,7 +8,10 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A server's place in a group of replicas. Any thread may call, and no method blocks. */
+/**
+ * Keeps a replica that no longer leads from serving stale reads, and says how it stands in its
+ * group. Any thread may call, and no method blocks.
+ */
 public interface ReadBarrier {
   /** That of a server which is in no group. */
   ReadBarrier ALONE = new ReadBarrier() {};

@@ -1,10 +1,8 @@
 package io.noticedb.server.store;
 
-import com.google.protobuf.Message;
 import io.noticedb.api.Reason;
-import io.noticedb.proto.v1.BackupResponse;
-import io.noticedb.rpc.server.Call;
 import io.noticedb.rpc.server.SerialExecutor;
+import io.noticedb.rpc.server.StreamingCall;
 import io.noticedb.rpc.server.Workers;
 import io.noticedb.tc.base.TcOptions;
 import java.util.Set;
@@ -17,35 +15,33 @@ final class ScanStreams {
   private final Set<ScanStream<?>> open = ConcurrentHashMap.newKeySet();
   private final TcOptions options;
   private final Workers workers;
+  private final Runnable onStart;
 
-  ScanStreams(TcOptions options, Workers workers) {
+  /** Runs {@code onStart} for each new scan, which needs {@link #endStalled} from then on. */
+  ScanStreams(TcOptions options, Workers workers, Runnable onStart) {
     this.options = options;
     this.workers = workers;
+    this.onStart = onStart;
   }
 
-  /** The replies are gathered in {@code lane}. */
-  <R extends Message> void start(Call<R> call, SerialExecutor lane, Replies<R> replies) {
-    start(call, lane, replies, 0);
-  }
-
-  /** As the other, for a reader that reports its progress under {@code id}, unless that is 0. */
-  <R extends Message> void start(Call<R> call, SerialExecutor lane, Replies<R> replies, long id) {
+  /** Gathers the replies in {@code lane}. The reader reports its progress under a nonzero id. */
+  <R> void start(StreamingCall<R> call, SerialExecutor lane, PagedRead<R> replies, long id) {
     if (open.size() >= MAX_STREAMS) {
       throw Reason.OVERLOADED.exception(MAX_STREAMS + " scans are open; close some, or try later");
     }
     add(call, lane, replies, id);
   }
 
-  /** A backup has a bound of its own, so that scans cannot crowd it out. */
-  void startBackup(Call<BackupResponse> call, BackupReplies replies) {
+  /** A backup has a bound of its own, so that scans cannot shut it out. */
+  <R> void startBackup(StreamingCall<R> call, PagedRead<R> replies) {
     add(call, new SerialExecutor(), replies, 0);
   }
 
-  private <R extends Message> void add(
-      Call<R> call, SerialExecutor lane, Replies<R> replies, long id) {
+  private <R> void add(StreamingCall<R> call, SerialExecutor lane, PagedRead<R> replies, long id) {
     ScanStream<R> stream =
-        new ScanStream<>(id, call, replies, workers, lane, options.clock(), open::remove);
+        new ScanStream<>(id, call, replies, workers, lane, options.clock(), open);
     open.add(stream);
+    onStart.run();
     stream.start();
   }
 
@@ -53,6 +49,10 @@ final class ScanStreams {
     if (id != 0) {
       open.stream().filter(stream -> stream.id == id).forEach(ScanStream::keepAlive);
     }
+  }
+
+  boolean isEmpty() {
+    return open.isEmpty();
   }
 
   /** Ends the scans whose readers have stopped. */

@@ -17,11 +17,11 @@ final class ServedMetrics {
 
   ServedMetrics(TransactionComponent tc) {
     this.tc = tc;
-    commits = new Latencies(tc.options().clock());
-    lag = new ShippingLag(tc.options().clock());
+    commits = new Latencies(tc.forServer().options().clock());
+    lag = new ShippingLag(tc.forServer().options().clock());
   }
 
-  /** Call every {@link ShippingLag#SAMPLE_MILLIS}. Returns the shipping lag. */
+  /** Returns the shipping lag, which is the more exact the more often this is called. */
   Duration sample() {
     TcStatus status = tc.status();
     return lag.sample(status.lastVersion(), status.shippedVersion());

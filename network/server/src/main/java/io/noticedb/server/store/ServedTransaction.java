@@ -1,6 +1,5 @@
 package io.noticedb.server.store;
 
-import com.google.protobuf.Message;
 import io.noticedb.rpc.server.SerialExecutor;
 import io.noticedb.tc.LocalTransaction;
 import java.util.concurrent.CompletableFuture;
@@ -32,7 +31,7 @@ final class ServedTransaction {
   /**
    * Counts a request's writes. True if work on all so far is brief enough for a transport thread.
    */
-  boolean staysBriefWith(Message request) {
-    return writtenBytes.addAndGet(request.getSerializedSize()) <= BRIEF_BYTES;
+  boolean staysBriefWith(Writes writes) {
+    return writtenBytes.addAndGet(writes.requestBytes()) <= BRIEF_BYTES;
   }
 }

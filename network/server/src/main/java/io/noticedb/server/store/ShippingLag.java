@@ -13,7 +13,6 @@ import java.util.function.LongSupplier;
  * time, which overstates their lag until they are shipped.
  */
 final class ShippingLag {
-  static final long SAMPLE_MILLIS = 250;
   static final int MOST_SIGHTINGS = 4096;
 
   private record Sighting(long version, long nanos) {}

@@ -1,84 +1,294 @@
 package io.noticedb.server.store;
 
-import io.grpc.stub.StreamObserver;
-import io.noticedb.proto.v1.BeginRequest;
-import io.noticedb.proto.v1.BeginResponse;
-import io.noticedb.proto.v1.CommitRequest;
-import io.noticedb.proto.v1.CommitResponse;
-import io.noticedb.proto.v1.GetAllRequest;
-import io.noticedb.proto.v1.GetAllResponse;
-import io.noticedb.proto.v1.GetRequest;
-import io.noticedb.proto.v1.GetResponse;
-import io.noticedb.proto.v1.KeepAliveRequest;
-import io.noticedb.proto.v1.KeepAliveResponse;
-import io.noticedb.proto.v1.RollbackRequest;
-import io.noticedb.proto.v1.RollbackResponse;
-import io.noticedb.proto.v1.ScanRequest;
-import io.noticedb.proto.v1.ScanResponse;
-import io.noticedb.proto.v1.StatusRequest;
-import io.noticedb.proto.v1.StatusResponse;
-import io.noticedb.proto.v1.StoreGrpc;
-import io.noticedb.proto.v1.WatchRequest;
-import io.noticedb.proto.v1.WatchResponse;
-import io.noticedb.proto.v1.WriteRequest;
-import io.noticedb.proto.v1.WriteResponse;
-import io.noticedb.rpc.server.Call;
+import com.codahale.metrics.MetricRegistry;
+import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Scan;
+import io.noticedb.proto.security.Caller;
+import io.noticedb.recovery.Activity;
+import io.noticedb.recovery.Alarm;
+import io.noticedb.recovery.Worker;
+import io.noticedb.rpc.server.ServedCall;
+import io.noticedb.rpc.server.ServerLimits;
+import io.noticedb.rpc.server.StreamingCall;
+import io.noticedb.tc.BackupAccess;
+import io.noticedb.tc.ServerAccess;
+import io.noticedb.tc.TransactionComponent;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.LongConsumer;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
-/** The entrance for requests that each come as a call of their own. */
-final class StoreService extends StoreGrpc.StoreImplBase {
-  private final StoreCalls calls;
+/**
+ * The store as a server offers it, in no protocol's types. Every request of every front end passes
+ * here, and meets the caller's {@link Permissions}, the {@link ReadBarrier} and the server's
+ * limits. Any thread may call.
+ *
+ * <p>No method blocks, so transport threads may call. A request that is refused at once throws, and
+ * the front end then fails its call. Any other ends, perhaps later and on another thread, with its
+ * reply or with {@link ServedCall#fail}. An empty transaction id stands for no transaction. The
+ * arrays of requests and replies are shared, and must not be changed.
+ */
+public final class StoreService implements Alarm.Source, AutoCloseable {
+  private static final String STOPPING = "the server is stopping";
+  private static final Duration LONGEST_SWEEP = Duration.ofSeconds(1);
 
-  StoreService(StoreCalls calls) {
-    this.calls = calls;
+  private static final byte[] NO_TRANSACTION = {};
+
+  /**
+   * A transaction that has just begun.
+   *
+   * @param maxWriteBytes what it is sure to be allowed. Under a small heap, more may or may not fit
+   */
+  @SuppressWarnings("ArrayRecordComponent") // Carried, never compared.
+  public record NewTransaction(byte[] id, long readVersion, long maxWriteBytes) {}
+
+  private final TransactionComponent tc;
+  private final ReadBarrier barrier;
+  private final ServedMetrics metrics;
+  private final Permissions permissions;
+  private final Pools pools;
+  private final Transactions transactions;
+  private final ScanStreams scans;
+  private final WatchStreams watches;
+  private final ReadCalls reads;
+  private final WriteCalls writes;
+  private final Activity activity = new Activity();
+  private final Worker sweeper = new Worker("store-sweep", WatchStreams.SWEEP_PERIOD, activity);
+
+  // Used only by the sweeper.
+  private long seenVersion;
+  private long sweptNanos = System.nanoTime();
+
+  public StoreService(TransactionComponent tc, ReadBarrier barrier, ServerLimits limits) {
+    this.tc = tc;
+    this.barrier = barrier;
+    ServerAccess access = tc.forServer();
+    metrics = new ServedMetrics(tc);
+    permissions = new Permissions(metrics.denials);
+    pools = Pools.within(limits);
+    transactions = new Transactions(access, pools.writers());
+    scans = new ScanStreams(access.options(), pools.readers(), activity::note);
+    watches = new WatchStreams(access, limits, pools.watchers());
+    reads = new ReadCalls(access, transactions, scans, pools.readers());
+    writes = new WriteCalls(access, transactions, pools, barrier, metrics.commits);
+  }
+
+  /** Starts to end what clients have abandoned. A front end's own sweep runs once a second. */
+  public void start(Runnable frontEndSweep) {
+    sweeper.start(
+        () -> {
+          try {
+            sweepStreams();
+          } finally {
+            if (System.nanoTime() - sweptNanos >= Activity.IDLE_PERIOD.toNanos()) {
+              transactions.forgetExpired();
+              frontEndSweep.run();
+              sweptNanos = System.nanoTime();
+            }
+          }
+        });
+  }
+
+  /** Also keeps the snapshots of slow readers alive, and samples the shipping lag. */
+  private void sweepStreams() {
+    scans.endStalled();
+    boolean watchesWait = watches.sweep();
+    metrics.sample();
+    long version = tc.status().lastVersion(); // A follower's commits do not pass through here.
+    if (watchesWait || !scans.isEmpty() || version != seenVersion) {
+      seenVersion = version;
+      activity.note();
+    }
+  }
+
+  public void begin(boolean readOnly, ServedCall call, Consumer<NewTransaction> reply) {
+    afterBarrier(NO_TRANSACTION, call, () -> transactions.begin(readOnly, call, reply));
+  }
+
+  public void get(
+      byte[] transactionId, byte[] key, ServedCall call, Consumer<@Nullable Entry> reply) {
+    metrics.gets.inc();
+    permissions.checkBegan(call.caller(), transactionId);
+    permissions.checkOwns(call.caller(), key);
+    if (passesBarrierAtOnce(transactionId)) {
+      reads.get(
+          transactionId, key, call, reply); // Spares the hot path the closure of afterBarrier.
+    } else {
+      Runnable read = () -> reads.get(transactionId, key, call, reply);
+      barrier.whenConfirmed(() -> call.runOrFail(read), call::fail);
+    }
+  }
+
+  /**
+   * Reads a transaction's keys in order, for as long as they are cached and the reader takes them.
+   */
+  public void readAhead(
+      byte[] transactionId, List<byte[]> keys, Caller caller, Predicate<@Nullable Entry> reader) {
+    admitGets(transactionId, keys, caller);
+    barrier.checkLeads();
+    reads.readAhead(transactionId, keys, reader);
+  }
+
+  /**
+   * Streams an entry or a null for each key.
+   *
+   * @param maxWaitMillis how long each reply may wait for the DC; 0 for the call's own time-out
+   */
+  public <R> void getAll(
+      byte[] transactionId,
+      List<byte[]> keys,
+      long maxWaitMillis,
+      StreamingCall<R> call,
+      Function<List<@Nullable Entry>, R> encoder) {
+    admitGets(transactionId, keys, call.caller());
+    afterBarrier(
+        transactionId, call, () -> reads.getAll(transactionId, keys, maxWaitMillis, call, encoder));
+  }
+
+  /** As {@link #getAll}. A reader who will call {@link #keepAlive} gives a scan id other than 0. */
+  public <R> void scan(
+      byte[] transactionId,
+      Scan scan,
+      long scanId,
+      long maxWaitMillis,
+      StreamingCall<R> call,
+      Function<List<Entry>, R> encoder) {
+    permissions.checkBegan(call.caller(), transactionId);
+    permissions.checkOwns(call.caller(), scan.range());
+    afterBarrier(
+        transactionId,
+        call,
+        () -> reads.scan(transactionId, scan, scanId, maxWaitMillis, call, encoder));
+  }
+
+  /** Notes that a reader is still at work on a scan, which may have been sent whole. */
+  public void keepAlive(byte[] transactionId, long scanId, Caller caller) {
+    permissions.checkBegan(caller, transactionId);
+    transactions.keepAlive(transactionId);
+    scans.keepAlive(scanId);
+  }
+
+  public void write(Writes more, ServedCall call, Runnable reply) {
+    admit(more, call.caller());
+    barrier.checkLeads();
+    writes.write(more, call, reply);
+  }
+
+  /** Replies with the commit's version. */
+  public void commit(ClientCommit commit, ServedCall call, LongConsumer reply) {
+    admit(commit, call.caller());
+    List<byte[]> settled = commit.settledTransactionIds();
+    for (int i = 0; i < settled.size(); i++) {
+      permissions.checkBegan(call.caller(), settled.get(i));
+    }
+    barrier.checkLeads();
+    activity.note(); // The shipping lag counts from the next sweep.
+    writes.commit(commit, call, reply);
+  }
+
+  public void rollback(byte[] transactionId, ServedCall call, Runnable reply) {
+    permissions.checkBegan(call.caller(), transactionId);
+    transactions.rollback(transactionId, call, reply);
+  }
+
+  /** Streams the commits after a version or, if that is null, from now on. */
+  public <R> void watch(
+      KeyRange range,
+      @Nullable Long afterVersion,
+      StreamingCall<R> call,
+      Function<WatchReplies.Part, R> encoder) {
+    permissions.checkOwns(call.caller(), range);
+    activity.note();
+    afterBarrier(NO_TRANSACTION, call, () -> watches.start(range, afterVersion, call, encoder));
+  }
+
+  /** Streams a backup in the front end's format. Only an administrator gets to the TC's data. */
+  public <R> void backup(StreamingCall<R> call, Function<BackupAccess, PagedRead<R>> backup) {
+    permissions.checkIsAdmin(call.caller());
+    afterBarrier(NO_TRANSACTION, call, () -> scans.startBackup(call, backup.apply(tc.forBackup())));
+  }
+
+  private void admitGets(byte[] transactionId, List<byte[]> keys, Caller caller) {
+    metrics.gets.inc(keys.size());
+    permissions.checkBegan(caller, transactionId);
+    keys.forEach(key -> permissions.checkOwns(caller, key));
+  }
+
+  private void admit(Writes more, Caller caller) {
+    permissions.checkBegan(caller, more.transactionId());
+    permissions.checkMayWrite(caller, more);
+  }
+
+  private void afterBarrier(byte[] transactionId, ServedCall call, Runnable read) {
+    if (passesBarrierAtOnce(transactionId)) {
+      read.run();
+    } else {
+      barrier.whenConfirmed(() -> call.runOrFail(read), call::fail);
+    }
+  }
+
+  /**
+   * A read outside a transaction takes a snapshot. That holds every acknowledged commit only if no
+   * other replica has led since the request was sent. Throws on a follower.
+   */
+  private boolean passesBarrierAtOnce(byte[] transactionId) {
+    barrier.checkLeads();
+    return transactionId.length > 0 || barrier.equals(ReadBarrier.ALONE);
+  }
+
+  /** Adds what only a server measures, such as the latency of commits. Call it once. */
+  public void addMetricsTo(MetricRegistry registry) {
+    metrics.addTo(registry);
+  }
+
+  /**
+   * A fixed phrase, or null if calls can be answered. With a full disk or a damaged page, most
+   * still can.
+   */
+  public @Nullable String whyNotReady() {
+    if (transactions.isDraining()) {
+      return STOPPING;
+    }
+    if (tc.diskWait().compareTo(Alarm.STALL) >= 0
+        || barrier.alarms().stream().anyMatch(alarm -> alarm.kind() == Alarm.Kind.DISK_STALLED)) {
+      return Alarm.Kind.DISK_STALLED.phrase;
+    }
+    return tc.forServer().isAttached() ? barrier.whyNotReady() : "the DC is away, or catching up";
+  }
+
+  /** What is wrong, or empty. A token with a prefix gets no details, which can quote other keys. */
+  public String problem(Caller caller) {
+    String alarms = Alarm.describe(alarms(), !caller.hasPrefix());
+    return alarms.isEmpty() && transactions.isDraining() ? STOPPING : alarms;
   }
 
   @Override
-  public void begin(BeginRequest request, StreamObserver<BeginResponse> observer) {
-    calls.begin(request, new Call<>(observer));
+  public List<Alarm> alarms() {
+    List<Alarm> all = new ArrayList<>(tc.alarms());
+    all.addAll(barrier.alarms());
+    sweeper.alarm().ifPresent(all::add);
+    return all;
   }
 
-  @Override
-  public void get(GetRequest request, StreamObserver<GetResponse> observer) {
-    calls.get(request, new Call<>(observer));
+  /** Lets no transaction begin, and waits for the open ones to end. All other calls go on. */
+  public void drain(Duration timeout) {
+    transactions.drain(timeout);
   }
 
-  @Override
-  public void getAll(GetAllRequest request, StreamObserver<GetAllResponse> observer) {
-    calls.getAll(request, new Call<>(observer));
+  /** Ends the sweeps and the watches, so that a front end can wait for its remaining calls. */
+  public void stop() {
+    sweeper.stop(LONGEST_SWEEP);
+    watches.stop();
   }
 
+  /** Drops the work that is left. Call {@link #stop} and close the front ends first. */
   @Override
-  public void scan(ScanRequest request, StreamObserver<ScanResponse> observer) {
-    calls.scan(request, new Call<>(observer));
-  }
-
-  @Override
-  public void keepAlive(KeepAliveRequest request, StreamObserver<KeepAliveResponse> observer) {
-    calls.keepAlive(request, new Call<>(observer));
-  }
-
-  @Override
-  public void write(WriteRequest request, StreamObserver<WriteResponse> observer) {
-    calls.write(request, new Call<>(observer));
-  }
-
-  @Override
-  public void commit(CommitRequest request, StreamObserver<CommitResponse> observer) {
-    calls.commit(request, new Call<>(observer));
-  }
-
-  @Override
-  public void rollback(RollbackRequest request, StreamObserver<RollbackResponse> observer) {
-    calls.rollback(request, new Call<>(observer));
-  }
-
-  @Override
-  public void watch(WatchRequest request, StreamObserver<WatchResponse> observer) {
-    calls.watch(request, new Call<>(observer));
-  }
-
-  @Override
-  public void status(StatusRequest request, StreamObserver<StatusResponse> observer) {
-    calls.status(request, new Call<>(observer));
+  public void close() {
+    pools.close();
   }
 }

@@ -31,29 +31,29 @@ record TransactionId(long readVersion, UUID secret, long owner) {
   }
 
   /** Whoever writes another owner into an id makes it that of no transaction. */
-  static boolean isOfAnother(ByteString encoded, long fingerprint) {
-    return encoded.size() == BYTES
-        && encoded.asReadOnlyByteBuffer().slice().getLong(OWNER_AT) != fingerprint
-        && decode(encoded).owner != fingerprint;
+  static boolean isOfAnother(byte[] encoded, long fingerprint) {
+    return encoded.length == BYTES
+        && ByteBuffer.wrap(encoded).getLong(OWNER_AT) != fingerprint
+        && fromBytes(encoded).owner != fingerprint;
   }
 
-  ByteString encode() {
+  byte[] toBytes() {
     ByteBuffer bytes = ByteBuffer.allocate(BYTES).putLong(readVersion);
     bytes
         .putLong(secret.getMostSignificantBits())
         .putLong(secret.getLeastSignificantBits())
         .putLong(owner);
-    return ByteString.copyFrom(bytes.putInt(checksum(bytes.array())).array());
+    return bytes.putInt(checksum(bytes.array())).array();
   }
 
   /** Throws if no server has issued these bytes. */
-  static TransactionId decode(ByteString encoded) {
-    if (encoded.isEmpty()) {
+  static TransactionId fromBytes(byte[] encoded) {
+    if (encoded.length == 0) {
       throw Reason.MALFORMED_REQUEST.exception(
           "this call needs a transaction_id; get one from Begin");
     }
-    if (encoded.size() == BYTES) {
-      ByteBuffer bytes = ByteBuffer.wrap(encoded.toByteArray());
+    if (encoded.length == BYTES) {
+      ByteBuffer bytes = ByteBuffer.wrap(encoded);
       if (bytes.getInt(CHECKED_BYTES) == checksum(bytes.array())) {
         return new TransactionId(
             bytes.getLong(), new UUID(bytes.getLong(), bytes.getLong()), bytes.getLong());
@@ -61,6 +61,14 @@ record TransactionId(long readVersion, UUID secret, long owner) {
     }
     throw Reason.TRANSACTION_UNKNOWN.exception(
         "no transaction has ever had this id; get one from Begin");
+  }
+
+  ByteString encode() {
+    return ByteString.copyFrom(toBytes());
+  }
+
+  static TransactionId decode(ByteString id) {
+    return fromBytes(id.toByteArray());
   }
 
   private static int checksum(byte[] bytes) {

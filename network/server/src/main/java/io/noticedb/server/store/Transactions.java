@@ -1,18 +1,19 @@
 package io.noticedb.server.store;
 
-import com.google.protobuf.ByteString;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
 import io.noticedb.api.AbortedException;
 import io.noticedb.api.CommitUnknownException;
-import io.noticedb.api.Condition;
 import io.noticedb.api.InvalidArgumentException;
-import io.noticedb.api.Mutation;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.proto.security.Caller;
-import io.noticedb.rpc.server.Call;
+import io.noticedb.rpc.server.SerialExecutor;
+import io.noticedb.rpc.server.ServedCall;
+import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.rpc.server.Workers;
 import io.noticedb.tc.LocalTransaction;
-import io.noticedb.tc.TransactionComponent;
+import io.noticedb.tc.ServerAccess;
 import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.Futures;
 import java.time.Duration;
@@ -20,6 +21,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CountDownLatch;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,21 +36,41 @@ final class Transactions {
   private final int capacity;
   private final long maxWriteBytes;
   private final Endings endings = new Endings();
-  private final TransactionComponent tc;
+  private final ServerAccess tc;
   private final Workers workers;
+  private final CountDownLatch drained = new CountDownLatch(1);
   private volatile boolean draining;
 
-  Transactions(TransactionComponent tc, Workers workers) {
+  Transactions(ServerAccess tc, Workers workers) {
     this.capacity = 2 * tc.options().maxOpenTransactions();
     this.maxWriteBytes =
         Math.min(
             tc.options().maxTransactionBytes(),
-            Call.writeBytesWithin(tc.options().uncommittedBytes()));
+            new ServerLimits(tc.options().uncommittedBytes()).writeBytes());
     this.tc = tc;
     this.workers = workers;
   }
 
-  ServedTransaction add(LocalTransaction local, Caller owner) {
+  void begin(boolean readOnly, ServedCall call, Consumer<StoreService.NewTransaction> reply) {
+    Consumer<Duration> begin =
+        wait -> {
+          ServedTransaction served = add(tc.begin(readOnly, wait), call.caller());
+          if (call.dropIfCancelled()) {
+            rollback(served);
+          } else {
+            reply.accept(
+                new StoreService.NewTransaction(
+                    served.id.toBytes(), served.id.readVersion(), maxWriteBytes));
+          }
+        };
+    if (tc.isAttached()) {
+      begin.accept(Duration.ZERO); // Only the first handshake can hold up a begin.
+    } else {
+      DcWait.submit(tc, workers, new SerialExecutor(), 0, call, begin);
+    }
+  }
+
+  private ServedTransaction add(LocalTransaction local, Caller owner) {
     if (draining) {
       local.rollback();
       throw Reason.CLOSED.exception("the server is stopping");
@@ -67,8 +90,8 @@ final class Transactions {
   }
 
   /** Finds the transaction for a read or a write, or throws what became of it. */
-  ServedTransaction require(ByteString encodedId) {
-    TransactionId id = TransactionId.decode(encodedId);
+  ServedTransaction require(byte[] encodedId) {
+    TransactionId id = TransactionId.fromBytes(encodedId);
     ServedTransaction served = open.get(id);
     if (served == null) {
       throw whyGone(id);
@@ -77,24 +100,42 @@ final class Transactions {
   }
 
   private NoticeDbException whyGone(TransactionId id) {
-    return id.readVersion() < tc.lineage().restoredVersion()
+    return id.readVersion() < tc.restoredVersion()
         ? Reason.TRANSACTION_UNKNOWN.exception(
             "the store has been restored from a backup since this transaction began; drop what was"
                 + " read before, and run it again")
         : endings.whyGone(id);
   }
 
-  /** From now on, no transaction begins. */
-  void drain() {
+  void keepAlive(byte[] encodedId) {
+    ServedTransaction served =
+        encodedId.length == 0 ? null : find(TransactionId.fromBytes(encodedId));
+    if (served != null) {
+      served.local.keepAlive();
+    }
+  }
+
+  /** Lets no transaction begin from now on, and waits for the open ones to end. */
+  void drain(Duration timeout) {
     draining = true;
+    try {
+      if (!open.isEmpty()) {
+        drained.await(timeout.toNanos(), NANOSECONDS);
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
   }
 
   boolean isDraining() {
     return draining;
   }
 
-  boolean isEmpty() {
-    return open.isEmpty();
+  private void remove(TransactionId id) {
+    open.remove(id);
+    if (draining && open.isEmpty()) {
+      drained.countDown();
+    }
   }
 
   /** The version of a transaction that {@link #find} missed. Throws if it has none. */
@@ -110,15 +151,10 @@ final class Transactions {
     }
   }
 
-  /** What one transaction is sure to be allowed. Under a small heap, more may or may not fit. */
-  long maxWriteBytes() {
-    return maxWriteBytes;
-  }
-
   /** In the lane: adds writes. A refusal for their size names the limit that Begin gave. */
-  void buffer(ServedTransaction served, List<Mutation> mutations, List<Condition> conditions) {
+  void buffer(ServedTransaction served, Writes writes) {
     try {
-      served.local.buffer(mutations, conditions);
+      served.local.buffer(writes.mutations(), writes.conditions());
     } catch (InvalidArgumentException e) {
       if (e.reason() != Reason.TRANSACTION_TOO_LARGE
           || maxWriteBytes == tc.options().maxTransactionBytes()) {
@@ -133,15 +169,16 @@ final class Transactions {
   }
 
   /** In the lane: commits, or joins the commit that has begun. Refused writes leave it open. */
-  CompletableFuture<Long> commit(ServedTransaction served, DecodedCommit last, Duration timeout) {
+  CompletableFuture<Long> commit(
+      ServedTransaction served, Writes last, CommitNames names, Duration timeout) {
     CompletableFuture<Long> begun = served.commit;
     if (begun != null) {
       return begun;
     }
-    buffer(served, last.mutations(), last.conditions());
+    buffer(served, last);
     CompletableFuture<Long> outcome = new CompletableFuture<>();
     Futures.whenDecided(
-        served.local.commitAsync(last.names(), timeout),
+        served.local.commitAsync(names, timeout),
         (version, failure) -> {
           try {
             decided(served.id, version, failure);
@@ -163,15 +200,29 @@ final class Transactions {
             failure instanceof NoticeDbException known ? known.reason() : Reason.COMMIT_UNKNOWN);
       }
     } finally {
-      open.remove(id);
+      remove(id);
     }
   }
 
+  void rollback(byte[] encodedId, ServedCall call, Runnable reply) {
+    ServedTransaction served = find(TransactionId.fromBytes(encodedId));
+    if (served == null) {
+      reply.run();
+      return;
+    }
+    Runnable rollback =
+        () -> {
+          rollback(served);
+          reply.run();
+        };
+    workers.runOrSubmit(served.lane, 0, call, rollback);
+  }
+
   /** In the lane: rolls back, unless a commit has begun. */
-  void rollback(ServedTransaction served) {
+  private void rollback(ServedTransaction served) {
     if (served.commit == null) {
       served.local.rollback();
-      open.remove(served.id);
+      remove(served.id);
     }
   }
 

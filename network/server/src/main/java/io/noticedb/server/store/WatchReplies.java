@@ -4,14 +4,14 @@ import static java.util.Objects.requireNonNull;
 
 import io.noticedb.api.Change;
 import io.noticedb.api.Changes;
+import io.noticedb.api.KeyRange;
 import io.noticedb.api.Limits;
-import io.noticedb.proto.WatchMessages;
-import io.noticedb.proto.v1.WatchResponse;
 import io.noticedb.recovery.HeapBytes;
 import io.noticedb.tc.LocalWatch;
 import io.noticedb.tc.log.WriteWindow;
 import java.time.Duration;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * the log yields the same changes in the same order when it is read again. That is also how it
  * sends a commit that is too large to hold whole.
  */
-final class WatchReplies {
+public final class WatchReplies {
   /** A reply ends with the change that brings it to this size. */
   private static final int REPLY_BYTES = 32 << 10;
 
@@ -36,7 +36,13 @@ final class WatchReplies {
   /** No transaction takes more than half of the heap, so its frame is read only a few times. */
   private static final long WINDOW_BYTES = Runtime.getRuntime().maxMemory() / 32;
 
-  interface Opener {
+  /**
+   * Some of one commit's changes, or none in a progress mark. If continued, more of them follow.
+   */
+  public record Part(long version, List<Change> changes, boolean continued) {}
+
+  /** Opens a watch after a version or, if that is null, from now on. */
+  public interface Opener {
     LocalWatch open(@Nullable Long afterVersion);
   }
 
@@ -57,7 +63,7 @@ final class WatchReplies {
   /** How many of those writes the held commit lacks, as they were sent before it was read. */
   private int skippedWrites;
 
-  WatchReplies(Opener opener, @Nullable Long afterVersion) {
+  public WatchReplies(Opener opener, @Nullable Long afterVersion) {
     this(opener, afterVersion, WINDOW_BYTES);
   }
 
@@ -69,13 +75,13 @@ final class WatchReplies {
   }
 
   /** Opens the watch, and returns its first reply. */
-  WatchResponse greet() {
+  public Part greet() {
     sentVersion = requireNonNull(open().poll(Duration.ZERO)).version();
-    return WatchResponse.newBuilder().setVersion(sentVersion).build();
+    return new Part(sentVersion, List.of(), false);
   }
 
   /** Reads on in the log. If false, there is no more until the watch signals. */
-  boolean fetch() {
+  public boolean fetch() {
     window.empty();
     List<Changes> read = (watch == null ? open() : watch).pollAll();
     for (Changes each : read) {
@@ -106,31 +112,31 @@ final class WatchReplies {
     return watch;
   }
 
-  boolean hasNext() {
+  public boolean hasNext() {
     return !held.isEmpty();
   }
 
-  WatchResponse next() {
+  public Part next() {
     Changes commit = held.element();
-    WatchResponse.Builder reply = WatchResponse.newBuilder().setVersion(commit.version());
+    List<Change> changes = new ArrayList<>();
     int end = skippedWrites + commit.changes().size();
     for (long bytes = 0; bytes < REPLY_BYTES && sentChanges < end; sentChanges++) {
       Change change = commit.changes().get(sentChanges - skippedWrites);
       sentWrites += change instanceof Change.DeleteRange ? 0 : 1;
-      reply.addChanges(WatchMessages.encode(change));
+      changes.add(change);
       bytes += heapBytes(change);
     }
     if (sentChanges == end) {
       held.remove();
     }
     if (sentChanges < end || commit.version() == window.cutVersion()) {
-      return reply.setContinued(true).build();
+      return new Part(commit.version(), changes, true);
     }
     sentVersion = commit.version();
     sentChanges = 0;
     sentWrites = 0;
     skippedWrites = 0;
-    return reply.build();
+    return new Part(commit.version(), changes, false);
   }
 
   /** The memory that it takes to send what is held, with one reply in the transport. */
@@ -143,7 +149,7 @@ final class WatchReplies {
   }
 
   /** Frees everything. A later {@link #fetch} goes on from the last change that was sent. */
-  void release() {
+  public void release() {
     held.clear();
     closeWatch();
   }
@@ -160,7 +166,11 @@ final class WatchReplies {
       return (long) OVERHEAD_BYTES
           + put.entry().key().length
           + HeapBytes.ofArray(put.entry().value().length);
+    } else if (change instanceof Change.Delete delete) {
+      return (long) OVERHEAD_BYTES + delete.key().length;
     }
-    return (long) OVERHEAD_BYTES + WatchMessages.encode(change).getSerializedSize();
+    KeyRange range = ((Change.DeleteRange) change).range();
+    byte[] end = range.end();
+    return (long) OVERHEAD_BYTES + range.start().length + (end == null ? 0 : end.length);
   }
 }

@@ -1,27 +1,28 @@
 package io.noticedb.server.store;
 
-import io.noticedb.proto.Conditions;
-import io.noticedb.proto.Mutations;
-import io.noticedb.proto.v1.CommitRequest;
-import io.noticedb.proto.v1.CommitResponse;
-import io.noticedb.proto.v1.WriteRequest;
-import io.noticedb.proto.v1.WriteResponse;
+import io.noticedb.api.Condition;
+import io.noticedb.api.Mutation;
 import io.noticedb.rpc.server.SerialExecutor;
-import io.noticedb.rpc.server.UnaryCall;
+import io.noticedb.rpc.server.ServedCall;
 import io.noticedb.rpc.server.Workers;
-import io.noticedb.tc.TransactionComponent;
+import io.noticedb.tc.ServerAccess;
+import io.noticedb.tc.base.CommitId;
 import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.Futures;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BiConsumer;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.function.LongConsumer;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
-/** Serves Write and Commit. Each method starts on a transport thread, and must not block it. */
+/** Runs writes and commits: brief ones on the caller's thread, and the rest on workers. */
 final class WriteCalls {
-  private final TransactionComponent tc;
+  private final ServerAccess tc;
   private final Transactions transactions;
   private final Pools pools;
   private final ReadBarrier standing;
@@ -29,7 +30,7 @@ final class WriteCalls {
   private final Attempts attempts = new Attempts();
 
   WriteCalls(
-      TransactionComponent tc,
+      ServerAccess tc,
       Transactions transactions,
       Pools pools,
       ReadBarrier standing,
@@ -41,50 +42,59 @@ final class WriteCalls {
     this.latencies = latencies;
   }
 
-  void write(WriteRequest request, UnaryCall<WriteResponse> call) {
-    standing.checkLeads();
-    ServedTransaction served = transactions.require(request.getTransactionId());
-    if (hasOperands(request.getMutationsList(), request.getConditionsCount())) {
+  void write(Writes writes, ServedCall call, Runnable reply) {
+    ServedTransaction served = transactions.require(writes.transactionId());
+    if (writes.hasOperands()) {
       served.hasOperands = true;
     }
     Runnable write =
         () -> {
-          transactions.buffer(
-              served, Mutations.decode(request), Conditions.decode(request.getConditionsList()));
-          call.reply(WriteResponse.getDefaultInstance());
+          transactions.buffer(served, writes);
+          reply.run();
         };
-    if (served.staysBriefWith(request)) {
-      pools.writers().runOrSubmit(served.lane, request, call, write);
+    if (served.staysBriefWith(writes)) {
+      pools.writers().runOrSubmit(served.lane, writes.requestBytes(), call, write);
     } else {
-      pools.writers().submit(served.lane, request, call, write);
+      pools.writers().submit(served.lane, writes.requestBytes(), call, write);
     }
   }
 
-  void commit(CommitRequest request, UnaryCall<CommitResponse> call) {
-    standing.checkLeads();
+  void commit(ClientCommit request, ServedCall call, LongConsumer reply) {
     long startNanos = latencies.start();
-    boolean hasOperands = hasOperands(request.getMutationsList(), request.getConditionsCount());
-    if (request.getTransactionId().isEmpty()) {
-      Runnable commit = () -> replyWhenDone(call, startNanos, commitOneShot(request, call));
-      if (!hasOperands && request.getSerializedSize() <= ServedTransaction.BRIEF_BYTES) {
+    CommitNames names = namesOf(request, call.caller().keyPrefix());
+    BiConsumer<Long, @Nullable Throwable> finish =
+        (version, failure) -> {
+          latencies.finish(startNanos);
+          if (failure == null) {
+            reply.accept(version);
+          } else {
+            call.fail(failure);
+          }
+        };
+    boolean hasOperands = request.hasOperands();
+    if (request.transactionId().length == 0) {
+      Runnable commit =
+          () -> Futures.whenDecided(commitOneShot(request, names, call.timeout()), finish);
+      if (!hasOperands && request.requestBytes() <= ServedTransaction.BRIEF_BYTES) {
         commit.run();
       } else {
-        poolFor(hasOperands).submit(new SerialExecutor(), request, call, commit);
+        poolFor(hasOperands).submit(new SerialExecutor(), request.requestBytes(), call, commit);
       }
       return;
     }
-    TransactionId id = TransactionId.decode(request.getTransactionId());
+    TransactionId id = TransactionId.fromBytes(request.transactionId());
     ServedTransaction served = transactions.find(id);
     if (served == null) {
-      recall(id, request, call);
+      recall(
+          call,
+          request,
+          wait -> reply.accept(transactions.recall(id, names, request.isFirstAttempt(), wait)));
       return;
     }
     Runnable commit =
         () ->
-            replyWhenDone(
-                call,
-                startNanos,
-                transactions.commit(served, decode(request, call), call.timeout()));
+            Futures.whenDecided(
+                transactions.commit(served, request, names, call.timeout()), finish);
     boolean fetches = hasOperands || served.hasOperands;
     BooleanSupplier atOnce =
         () -> {
@@ -95,78 +105,58 @@ final class WriteCalls {
           return true;
         };
     if (fetches || !served.staysBriefWith(request) || !served.lane.tryRun(atOnce)) {
-      poolFor(fetches).submit(served.lane, request, call, commit);
+      poolFor(fetches).submit(served.lane, request.requestBytes(), call, commit);
     }
   }
 
-  private CompletableFuture<Long> commitOneShot(CommitRequest request, UnaryCall<?> call) {
-    Duration timeout = call.timeout();
-    DecodedCommit commit = decode(request, call);
-    if (request.getAttempt() > 1 && tc.lineage().wasJustRestored()) {
+  private CompletableFuture<Long> commitOneShot(
+      ClientCommit request, CommitNames names, Duration timeout) {
+    List<Mutation> mutations = request.mutations();
+    List<Condition> conditions = request.conditions();
+    if (request.attempt() > 1 && tc.wasJustRestored()) {
       // The old store may have applied an earlier attempt, and no backup holds its id.
-      return CompletableFuture.completedFuture(tc.recall(commit.names().ids(), 0, Duration.ZERO));
+      return CompletableFuture.completedFuture(tc.recall(names.ids(), 0, Duration.ZERO));
     }
     Supplier<CompletableFuture<Long>> start =
-        () -> tc.commitAsync(commit.mutations(), commit.conditions(), commit.names(), timeout);
+        () -> tc.commitAsync(mutations, conditions, names, timeout);
     // One without mutations, as any reader may send, must not speak for a writer's attempts.
-    return request.getAttempt() == 0
-            || request.getCommitId().isEmpty()
-            || commit.mutations().isEmpty()
+    return request.attempt() == 0 || names.ids().isEmpty() || mutations.isEmpty()
         ? start.get()
-        : attempts.decide(commit.names().ids().get(0), request.getAttempt() != 1, start);
+        : attempts.decide(names.ids().get(0), request.attempt() != 1, start);
   }
 
-  private void recall(TransactionId id, CommitRequest request, UnaryCall<CommitResponse> call) {
-    Consumer<Duration> recall =
-        wait -> {
-          CommitNames names = decode(request, call).names();
-          reply(call, transactions.recall(id, names, request.getFirstAttempt(), wait));
-        };
-    // Only the leader knows that a commit which it lacks will never be made.
-    standing.whenConfirmed(
-        () -> {
-          try {
-            PatientCall.submit(tc, pools.writers(), new SerialExecutor(), request, call, recall);
-          } catch (RuntimeException e) {
-            call.fail(e);
-          }
-        },
-        call::fail);
+  /** Callers with different prefixes cannot meet, repeat or settle each other's commit ids. */
+  static CommitNames namesOf(ClientCommit commit, byte[] prefix) {
+    List<CommitId> ids = new ArrayList<>(2);
+    if (commit.transactionId().length > 0) {
+      ids.add(CommitId.ofTransaction(commit.transactionId()));
+    }
+    byte[] chosen = commit.id();
+    if (chosen.length > 0) {
+      ids.add(CommitId.chosen(prefix, chosen));
+    }
+    List<byte[]> commits = commit.settledIds();
+    List<byte[]> ended = commit.settledTransactionIds();
+    List<CommitId> settled = new ArrayList<>(commits.size() + ended.size());
+    for (int i = 0; i < commits.size(); i++) {
+      settled.add(CommitId.chosen(prefix, commits.get(i)));
+    }
+    for (int i = 0; i < ended.size(); i++) {
+      settled.add(CommitId.ofTransaction(ended.get(i)));
+    }
+    return new CommitNames(ids, settled);
   }
 
-  private static DecodedCommit decode(CommitRequest request, UnaryCall<?> call) {
-    return DecodedCommit.of(request, call.caller().prefix());
+  /** Only the leader knows that a commit which it lacks will never be made. */
+  private void recall(ServedCall call, Writes writes, Consumer<Duration> recall) {
+    Runnable submit =
+        () ->
+            DcWait.submit(
+                tc, pools.writers(), new SerialExecutor(), writes.requestBytes(), call, recall);
+    standing.whenConfirmed(() -> call.runOrFail(submit), call::fail);
   }
 
   private Workers poolFor(boolean hasOperands) {
     return hasOperands ? pools.operands() : pools.writers();
-  }
-
-  private static boolean hasOperands(
-      List<io.noticedb.proto.v1.Mutation> mutations, int conditions) {
-    for (int i = 0; i < mutations.size(); i++) {
-      if (mutations.get(i).hasAdd()) {
-        return true;
-      }
-    }
-    return conditions > 0;
-  }
-
-  private void replyWhenDone(
-      UnaryCall<CommitResponse> call, long startNanos, CompletableFuture<Long> commit) {
-    Futures.whenDecided(
-        commit,
-        (version, failure) -> {
-          latencies.finish(startNanos);
-          if (failure == null) {
-            reply(call, version);
-          } else {
-            call.fail(failure);
-          }
-        });
-  }
-
-  private static void reply(UnaryCall<CommitResponse> call, long version) {
-    call.reply(CommitResponse.newBuilder().setVersion(version).build());
   }
 }

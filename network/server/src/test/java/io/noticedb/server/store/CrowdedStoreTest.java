@@ -80,7 +80,8 @@ class CrowdedStoreTest extends RigTest {
       IntStream.range(0, 1024).forEach(i -> rig.tc.watch(KeyRange.all()));
       assertFails(Reason.OVERLOADED, () -> rig.tc.watch(KeyRange.all()));
     } else {
-      IntStream.range(0, rig.tc.options().maxOpenTransactions()).forEach(i -> rig.tc.begin());
+      IntStream.range(0, rig.tc.forServer().options().maxOpenTransactions())
+          .forEach(i -> rig.tc.begin());
       assertFails(Reason.OVERLOADED, () -> rig.tc.begin());
     }
   }
@@ -130,7 +131,7 @@ class CrowdedStoreTest extends RigTest {
     rig.set("k", "v");
     useUp(limit);
 
-    try (BackupSource seed = new BackupSource(rig.tc, Rig.PATIENT)) {
+    try (BackupSource seed = new BackupSource(rig.tc.replica().forBackup(), Rig.PATIENT)) {
       assertCopies(1, Stream.generate(seed::next).iterator());
     }
   }

@@ -8,6 +8,8 @@ import io.grpc.stub.BlockingClientCall;
 import io.grpc.stub.StreamObserver;
 import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
+import io.noticedb.proto.Lists;
+import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.v1.ScanRequest;
 import io.noticedb.proto.v1.ScanResponse;
 import io.noticedb.proto.v1.StoreGrpc;
@@ -33,7 +35,7 @@ class ScanStreamsTest {
   private final AtomicInteger keptAlive = new AtomicInteger();
   private final TcOptions options = TcOptions.defaults().withClock(nanos::get);
   @AutoClose private final Workers workers = new Workers("test", 1, 1);
-  private final ScanStreams scans = new ScanStreams(options, workers);
+  private final ScanStreams scans = new ScanStreams(options, workers, () -> {});
 
   @AutoClose
   private final Listener server =
@@ -43,13 +45,25 @@ class ScanStreamsTest {
           new StoreGrpc.StoreImplBase() {
             @Override
             public void scan(ScanRequest request, StreamObserver<ScanResponse> observer) {
+              EntryPages.Opener<Entry> opener =
+                  timeout -> {
+                    Cursor cursor = new Endless();
+                    return new EntryPages.Source<>(
+                        cursor, keptAlive::incrementAndGet, cursor::close);
+                  };
               scans.start(
                   new Call<>(observer),
                   new SerialExecutor(),
-                  new ScanReplies(
-                      timeout -> new ScanReplies.Opened(new Endless(), keptAlive::incrementAndGet),
-                      () -> new DcWait(() -> true, Duration.ZERO),
-                      0));
+                  new EntryPages<>(
+                      () -> true,
+                      () -> Duration.ZERO,
+                      opener,
+                      8,
+                      page ->
+                          ScanResponse.newBuilder()
+                              .addAllRecords(Lists.map(page, StoreMessages::encode))
+                              .build()),
+                  0);
             }
           });
 

@@ -3,23 +3,23 @@ package io.noticedb.server.store;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import com.google.protobuf.ByteString;
 import io.noticedb.api.AbortedException;
 import org.junit.jupiter.api.Test;
 
 class TransactionIdTest {
   @Test
   void anIdCarriesItsReadVersion() {
-    assertThat(TransactionId.decode(TransactionId.issue(7, 9).encode()).readVersion()).isEqualTo(7);
+    assertThat(TransactionId.fromBytes(TransactionId.issue(7, 9).toBytes()).readVersion())
+        .isEqualTo(7);
   }
 
   @Test
   void anIdWithOneByteChangedWasNeverIssued() {
-    ByteString issued = TransactionId.issue(7, 9).encode();
-    for (int i = 0; i < issued.size(); i++) {
-      byte[] changed = issued.toByteArray();
+    byte[] issued = TransactionId.issue(7, 9).toBytes();
+    for (int i = 0; i < issued.length; i++) {
+      byte[] changed = issued.clone();
       changed[i]++;
-      assertThatThrownBy(() -> TransactionId.decode(ByteString.copyFrom(changed)))
+      assertThatThrownBy(() -> TransactionId.fromBytes(changed))
           .isInstanceOf(AbortedException.class);
     }
   }

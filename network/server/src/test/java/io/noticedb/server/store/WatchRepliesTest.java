@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.noticedb.api.Commit;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Mutation;
-import io.noticedb.proto.v1.WatchResponse;
+import io.noticedb.proto.WatchMessages;
 import io.noticedb.tc.TestTc;
 import io.noticedb.tc.TransactionComponent;
 import java.time.Duration;
@@ -56,20 +56,23 @@ class WatchRepliesTest {
   private List<String> read(
       TransactionComponent tc, long last, long windowBytes, BooleanSupplier letGo) {
     WatchReplies replies =
-        new WatchReplies(after -> tc.watch(WATCHED, after, Duration.ZERO), 0L, windowBytes);
+        new WatchReplies(
+            after -> tc.forServer().watch(WATCHED, after, Duration.ZERO), 0L, windowBytes);
     List<String> lines = new ArrayList<>();
     mostNeededBytes = 0;
-    for (long sent = replies.greet().getVersion(); sent < last; ) {
+    for (long sent = replies.greet().version(); sent < last; ) {
       while (!replies.hasNext()) {
         replies.fetch();
       }
       mostNeededBytes = Math.max(mostNeededBytes, replies.neededBytes());
-      WatchResponse reply = replies.next();
+      WatchReplies.Part reply = replies.next();
       reply
-          .getChangesList()
-          .forEach(change -> lines.add(reply.getVersion() + ": " + change.hashCode()));
-      if (!reply.getContinued() && reply.getChangesCount() > 0) {
-        sent = reply.getVersion();
+          .changes()
+          .forEach(
+              change ->
+                  lines.add(reply.version() + ": " + WatchMessages.encode(change).hashCode()));
+      if (!reply.continued() && !reply.changes().isEmpty()) {
+        sent = reply.version();
         lines.add("end of " + sent);
       }
       if (letGo.getAsBoolean()) {

@@ -2,29 +2,35 @@ package io.noticedb.server.store;
 
 import static java.util.Objects.requireNonNull;
 
-import com.google.protobuf.Message;
 import java.time.Duration;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Cuts what a read finds into replies, waiting for the DC as needed. One thread at a time. */
-abstract class Replies<R extends Message> implements AutoCloseable {
+/** Cuts a long read into replies, and waits for the DC as needed. One thread may call at a time. */
+public abstract class PagedRead<R> implements AutoCloseable {
   /** A reply ends with the record that brings it to this size, and so stays under 4 MiB. */
-  static final int REPLY_BYTES = 256 << 10;
+  protected static final int REPLY_BYTES = 256 << 10;
 
-  private final Supplier<DcWait> waits;
+  private final BooleanSupplier attached;
+  private final Supplier<Duration> timeout;
   private @Nullable DcWait wait;
   private boolean exhausted;
 
-  Replies(Supplier<DcWait> waits) {
-    this.waits = waits;
+  /** Each reply may wait {@code timeout} for the DC. */
+  protected PagedRead(BooleanSupplier attached, Supplier<Duration> timeout) {
+    this.attached = attached;
+    this.timeout = timeout;
   }
 
   /** Gathers a reply's worth, and returns whether that was all. A failure loses nothing. */
-  abstract boolean gather();
+  protected abstract boolean gather();
+
+  /** Whether there is nothing to take. */
+  protected abstract boolean isEmpty();
 
   /** Hands over what has been gathered. */
-  abstract R take();
+  protected abstract R take();
 
   @Override
   public abstract void close();
@@ -33,14 +39,14 @@ abstract class Replies<R extends Message> implements AutoCloseable {
   void keepAlive() {}
 
   /** How long the client may leave the replies unread. Any thread may call. */
-  Duration longestStall(Duration usual) {
+  protected Duration longestStall(Duration usual) {
     return usual;
   }
 
   /** The next reply, or null if the DC has yielded nothing and is to be tried again. */
-  final @Nullable R next() {
+  public final @Nullable R next() {
     if (wait == null) {
-      wait = waits.get();
+      wait = new DcWait(attached, timeout.get());
     }
     try {
       exhausted = gather();
@@ -49,12 +55,11 @@ abstract class Replies<R extends Message> implements AutoCloseable {
         throw e;
       }
     }
-    R reply = take();
-    if (!exhausted && reply.getSerializedSize() == 0) {
+    if (!exhausted && isEmpty()) {
       return null;
     }
     wait = null;
-    return reply;
+    return take();
   }
 
   /** Whether the reply last returned is the last of all. */
@@ -63,7 +68,7 @@ abstract class Replies<R extends Message> implements AutoCloseable {
   }
 
   /** How long a fetch within {@link #gather} may block. */
-  final Duration tryTimeout() {
+  protected final Duration tryTimeout() {
     return requireNonNull(wait).tryTimeout();
   }
 }
