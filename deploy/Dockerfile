@@ -6,7 +6,7 @@ FROM maven:3.9-eclipse-temurin-17 AS build
 WORKDIR /source
 COPY . .
 RUN if [ -f pom.xml ]; then \
-      mvn -B -Dquick -DskipTests -pl :dist -am package && \
+      mvn -B -DskipTests -pl :dist -am package && \
       tar -xzf tools/dist/target/noticedb-*.tar.gz --strip-components=1; \
     fi && \
     mkdir image && cp -R bin lib LICENSE image && chmod -R a+rX image

@@ -3,7 +3,7 @@
 #   ./make-secrets secrets
 #   docker compose -f compose.yaml -f compose.dcs.yaml up --build --detach
 #
-# Choose the boundaries before the first start, which fixes them. See docs/deployment.md.
+# Choose the boundaries before the first start, which fixes them. See docs/operating/deploy.md.
 
 services:
   tc:

@@ -3,7 +3,7 @@
 #   ./make-secrets secrets
 #   docker compose -f compose.group.yaml up --build --detach
 #
-# Ports are published on loopback only. See docs/deployment.md.
+# Ports are published on loopback only. See docs/operating/deploy.md.
 
 x-replica: &replica
   extends: {file: compose.common.yaml, service: server}

@@ -3,7 +3,7 @@
 #   ./make-secrets secrets
 #   docker compose up --build --detach
 #
-# Ports are published on loopback only. See docs/deployment.md.
+# Ports are published on loopback only. See docs/operating/deploy.md.
 
 services:
   dc:

@@ -1,4 +1,4 @@
-# The data component. It needs the secret noticedb-dc; see docs/deployment.md.
+# The data component. It needs the secret noticedb-dc; see docs/operating/deploy.md.
 apiVersion: v1
 kind: Service
 metadata:

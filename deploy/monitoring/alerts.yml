@@ -1,4 +1,4 @@
-# For scrape jobs whose names begin with "noticedb". docs/monitoring.md says what to do about each.
+# For scrape jobs whose names begin with "noticedb". docs/operating/alerts.md says what to do about each.
 groups:
   - name: noticedb
     rules:

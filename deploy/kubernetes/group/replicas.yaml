@@ -1,4 +1,4 @@
-# A group of three replicas. It needs the secret noticedb-tc; see docs/deployment.md.
+# A group of three replicas. It needs the secret noticedb-tc; see docs/operating/deploy.md.
 apiVersion: v1
 kind: Service
 metadata:

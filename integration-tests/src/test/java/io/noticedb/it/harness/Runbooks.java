@@ -12,9 +12,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
 
-/** Runs the commands of docs/runbooks.md, as the page has them. */
+/** Runs the commands of docs/operating/runbooks.md, as the page has them. */
 public final class Runbooks {
-  private static final Path PAGE = Path.of("../docs/runbooks.md");
+  private static final Path PAGE = Path.of("../docs/operating/runbooks.md");
   private static final Pattern BLOCK = Pattern.compile("```sh\n(.*?)```", Pattern.DOTALL);
 
   /** The shell's variables, such as {@code NOTICEDB_SERVER}. */
