@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import { promisify } from 'node:util'
 import grpc from '@grpc/grpc-js'
@@ -8,7 +9,9 @@ export const TIMEOUT_MILLIS = 30_000
 /** About what one request or one page holds, well under gRPC's 4 MiB. */
 const CHUNK_BYTES = 1 << 20
 
-const proto = new URL('../../proto/src/main/protobuf/noticedb/v1/store.proto', import.meta.url)
+const proto = ['proto', 'proto/src/main/protobuf'] // In the archive, and in a checkout.
+  .map((folder) => new URL(`../../${folder}/noticedb/v1/store.proto`, import.meta.url))
+  .find(existsSync)
 const definition = loader.loadSync(fileURLToPath(proto), { longs: String, defaults: true, oneofs: true })
 const { Store } = grpc.loadPackageDefinition(definition).noticedb.v1
 

@@ -1,11 +1,14 @@
 // A stub of the Store service, loaded straight from store.proto.
+import { existsSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import { promisify } from 'node:util'
 import grpc from '@grpc/grpc-js'
 import loader from '@grpc/proto-loader'
 
 const TIMEOUT_MILLIS = 30_000
-const proto = new URL('../../proto/src/main/protobuf/noticedb/v1/store.proto', import.meta.url)
+const proto = ['proto', 'proto/src/main/protobuf'] // In the archive, and in a checkout.
+  .map((folder) => new URL(`../../${folder}/noticedb/v1/store.proto`, import.meta.url))
+  .find(existsSync)
 const definition = loader.loadSync(fileURLToPath(proto), { longs: String, defaults: true, oneofs: true })
 const { Store } = grpc.loadPackageDefinition(definition).noticedb.v1
 

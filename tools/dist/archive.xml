@@ -9,6 +9,10 @@
 
   <files>
     <file>
+      <source>${project.basedir}/README.md</source>
+      <fileMode>0644</fileMode>
+    </file>
+    <file>
       <source>${project.basedir}/../../noticedb</source>
       <outputDirectory>bin</outputDirectory>
       <fileMode>0755</fileMode>
@@ -17,11 +21,6 @@
       <source>${project.basedir}/../../.mvn/java.sh</source>
       <outputDirectory>lib</outputDirectory>
       <fileMode>0644</fileMode>
-    </file>
-    <file>
-      <source>${project.basedir}/../../deploy/make-secrets</source>
-      <outputDirectory>deploy</outputDirectory>
-      <fileMode>0755</fileMode>
     </file>
   </files>
 
@@ -32,9 +31,16 @@
       <outputDirectory/>
       <includes>
         <include>LICENSE</include>
-        <include>README.md</include>
         <include>.dockerignore</include>
         <include>docs/**</include>
+        <include>examples/README.md</include>
+        <include>examples/transfer.txt</include>
+        <include>examples/*/README.md</include>
+        <include>examples/*/*.java</include>
+        <include>examples/*/*.py</include>
+        <include>examples/*/*.js</include>
+        <include>examples/*/package*.json</include>
+        <include>examples/*/.npmrc</include>
         <include>deploy/.env</include>
         <include>deploy/Dockerfile</include>
         <include>deploy/compose*.yaml</include>
@@ -47,6 +53,27 @@
         <include>deploy/systemd/*.service</include>
         <include>deploy/systemd/*.env</include>
         <include>deploy/systemd/**/*.conf</include>
+      </includes>
+      <fileMode>0644</fileMode>
+      <directoryMode>0755</directoryMode>
+    </fileSet>
+    <fileSet>
+      <directory>${project.basedir}/../..</directory>
+      <outputDirectory/>
+      <includes>
+        <include>deploy/make-secrets</include>
+        <include>examples/java/run</include>
+        <include>examples/python/generate</include>
+      </includes>
+      <fileMode>0755</fileMode>
+      <directoryMode>0755</directoryMode>
+    </fileSet>
+    <fileSet>
+      <directory>${project.build.directory}/maven</directory>
+      <outputDirectory>maven</outputDirectory>
+      <includes>
+        <include>**/${project.version}/*.jar</include>
+        <include>**/${project.version}/*.pom</include>
       </includes>
       <fileMode>0644</fileMode>
       <directoryMode>0755</directoryMode>
