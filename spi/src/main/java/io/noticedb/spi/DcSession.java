@@ -38,7 +38,7 @@ public interface DcSession {
   /** Returns the key's record, whose key may be the given array, or null if there is none. */
   @Nullable Entry get(byte[] key, long neededVersion, Duration timeout);
 
-  /** As {@link #get}, or null if that might wait. A remote DC has nothing at hand. */
+  /** As {@link #get}, or null if that might wait. A remote DC always returns null. */
   default @Nullable CachedRead getAtHand(byte[] key, long neededVersion) {
     return null;
   }
@@ -53,11 +53,11 @@ public interface DcSession {
   }
 
   /**
-   * Returns the start of a scan. The stretch ends at the scan's limit, with the entry that brings
-   * its keys and values to {@code maxBytes}, or sooner, and so may be empty with more to come.
+   * Returns the start of a scan. The batch ends at the scan's limit, with the entry that brings its
+   * keys and values to {@code maxBytes}, or sooner, and so may be empty with more to come.
    *
    * @throws io.noticedb.api.DataLossException if the scan starts in a damaged page, with {@link
-   *     DamagedKeys} as its cause. A stretch that comes to such a page ends before it
+   *     DamagedKeys} as its cause. A batch that comes to such a page ends before it
    */
   ScanBatch scan(Scan scan, int maxBytes, long neededVersion, Duration timeout);
 

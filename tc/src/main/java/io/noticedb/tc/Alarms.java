@@ -37,7 +37,7 @@ final class Alarms {
   private static final Set<Kind> UNREPORTED =
       Set.of(Kind.STORAGE_FAILED, Kind.DISK_STALLED, Kind.WORKER_FAILING);
 
-  private final DataDirectory home;
+  private final DataDirectory dataDir;
   private final TcOptions options;
   private final Health health;
   private final Snapshots snapshots;
@@ -48,7 +48,7 @@ final class Alarms {
   private final List<? extends DataComponent> dcs;
 
   Alarms(
-      DataDirectory home,
+      DataDirectory dataDir,
       TcOptions options,
       Health health,
       Snapshots snapshots,
@@ -57,7 +57,7 @@ final class Alarms {
       Shipper shipper,
       BackgroundTasks tasks,
       List<? extends DataComponent> dcs) {
-    this.home = home;
+    this.dataDir = dataDir;
     this.options = options;
     this.health = health;
     this.snapshots = snapshots;
@@ -72,7 +72,7 @@ final class Alarms {
   List<Alarm> current() {
     List<Alarm> alarms = new ArrayList<>(tasks.alarms());
     health.alarm().ifPresent(alarms::add);
-    home.stall(Alarm.STALL).ifPresent(alarms::add);
+    dataDir.stall(Alarm.STALL).ifPresent(alarms::add);
     if (log.isShortOfSpace()) {
       alarms.add(diskShort("the TC"));
     }

@@ -1,15 +1,13 @@
 package io.noticedb.tc;
 
 /**
- * The work that a TC does in the background, each kind on a thread of its own but for reaping,
- * which takes turns with shipping.
+ * The work that a TC does in the background, with a thread for each kind but reaping, which runs on
+ * the shipper's.
  */
 public enum BackgroundTask {
   /** Decides the commits for which no caller waits, and those that were held back. */
   COMMIT,
-  /**
-   * Attaches to the DC, sends it one shipment, truncates the log, and compacts the version table.
-   */
+  /** Attaches to the DCs, sends one shipment, truncates the log, and collects old versions. */
   SHIP,
   /** Commits the deletion of some expired records. */
   REAP,

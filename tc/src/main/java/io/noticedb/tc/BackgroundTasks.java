@@ -79,8 +79,8 @@ final class BackgroundTasks {
     }
   }
 
-  void step(BackgroundTask chore) {
-    switch (chore) {
+  void step(BackgroundTask task) {
+    switch (task) {
       case COMMIT -> commits.leadIfNeeded();
       case SHIP -> shipper.step();
       case REAP -> {
@@ -103,18 +103,18 @@ final class BackgroundTasks {
       shipper.finish();
       return;
     }
-    Duration patience = options.timeout();
-    logWorker.stop(patience);
-    housekeeper.stop(patience);
-    watches.stop(patience);
+    Duration timeout = options.timeout();
+    logWorker.stop(timeout);
+    housekeeper.stop(timeout);
+    watches.stop(timeout);
     boolean connecting = links.worst().state() == TcStatus.DcState.CONNECTING;
-    shipWorker.stopAfter(shipper::finish, connecting ? Duration.ZERO : patience);
+    shipWorker.stopAfter(shipper::finish, connecting ? Duration.ZERO : timeout);
   }
 
   private void keepHouse() {
     snapshots.expireAbandoned();
     log.maintain();
-    if (reaper.hasWorkAhead() && clock.tend()) {
+    if (reaper.hasWorkAhead() && clock.saveIfDue()) {
       activity.note();
     }
   }

@@ -42,7 +42,7 @@ public final class LocalTransaction implements Transaction {
   private final LeaderState leadership;
   private final Snapshots snapshots;
   private final Committer committer;
-  private final @Nullable LeaderTerm tenure;
+  private final @Nullable LeaderTerm term;
   private final Snapshot snapshot;
   private final TransactionView view;
   private volatile boolean ended;
@@ -54,7 +54,7 @@ public final class LocalTransaction implements Transaction {
       Snapshots snapshots,
       CommittedState state,
       Committer committer,
-      @Nullable LeaderTerm tenure,
+      @Nullable LeaderTerm term,
       Snapshot snapshot,
       boolean readOnly) {
     this.options = options;
@@ -62,9 +62,9 @@ public final class LocalTransaction implements Transaction {
     this.leadership = leadership;
     this.snapshots = snapshots;
     this.committer = committer;
-    this.tenure = tenure;
+    this.term = term;
     this.snapshot = snapshot;
-    if (tenure == null) {
+    if (term == null) {
       snapshot.timeMillis = StoreClock.NO_TIME; // Only a leader may call a record expired.
     }
     this.view = new TransactionView(options, snapshots, state, snapshot, readOnly);
@@ -114,7 +114,7 @@ public final class LocalTransaction implements Transaction {
    */
   public @Nullable CachedRead getAtHand(byte[] key) {
     checkOpen();
-    return view.getAtHand(key);
+    return view.getCached(key);
   }
 
   @Override
@@ -277,7 +277,7 @@ public final class LocalTransaction implements Transaction {
     checkOpen();
     ended = true;
     CommitRequest request = view.toRequest(names, deadline);
-    request.tenure = tenure;
+    request.term = term;
     return request;
   }
 
@@ -287,8 +287,8 @@ public final class LocalTransaction implements Transaction {
       throw Snapshots.ended();
     }
     snapshot.checkPinned();
-    if (leadership.hasEnded(tenure)) {
-      throw LeaderState.abortion();
+    if (leadership.hasEnded(term)) {
+      throw LeaderState.leaderChanged();
     }
   }
 }

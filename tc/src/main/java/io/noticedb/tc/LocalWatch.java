@@ -28,7 +28,7 @@ public final class LocalWatch implements Watch {
   private static final Duration MARK_PERIOD = Duration.ofMillis(500);
 
   private final Watches watches;
-  private final @Nullable LeaderTerm tenure;
+  private final @Nullable LeaderTerm term;
   private final KeyRange range;
   private final LogTail tail;
   private final Consumer<LocalWatch> onClose;
@@ -49,10 +49,10 @@ public final class LocalWatch implements Watch {
       KeyRange range,
       long afterVersion,
       LogTail tail,
-      @Nullable LeaderTerm tenure,
+      @Nullable LeaderTerm term,
       Consumer<LocalWatch> onClose) {
     this.watches = watches;
-    this.tenure = tenure;
+    this.term = term;
     this.range = range;
     this.tail = tail;
     this.onClose = onClose;
@@ -127,7 +127,7 @@ public final class LocalWatch implements Watch {
   }
 
   void signalIfReady() {
-    if (isBehind() || isMarkDue() || watches.haveEnded(tenure)) {
+    if (isBehind() || isMarkDue() || watches.haveEnded(term)) {
       signal();
     }
   }
@@ -156,7 +156,7 @@ public final class LocalWatch implements Watch {
   }
 
   private void checkOpen() {
-    watches.checkOpen(tenure);
+    watches.checkOpen(term);
     if (closed) {
       throw Reason.CLOSED.exception("the watch is closed; open another");
     }

@@ -37,7 +37,7 @@ final class ReplayCheck {
   boolean agrees(long afterVersion, List<LoggedCommit> commits, long lastVersion) {
     try {
       LogTail from = tail;
-      // A seed may have come since the last call, and the log lacks the commits that it skipped.
+      // If a snapshot was installed since the last call, the log lacks the commits that it skipped.
       if (from == null || afterVersion != comparedVersion || afterVersion < installed.version()) {
         readAhead.clear();
         from = log.tail(afterVersion);

@@ -30,11 +30,11 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a group does with one of its TCs: lets it lead, hands it the commits of other leaders, and
- * seeds it. Any thread may call. These methods may change in any release.
+ * What a Raft group does with one of its TCs: lets it lead, hands it the commits of other leaders,
+ * and installs snapshots. Any thread may call. These methods may change in any release.
  *
  * <p>The group's log decides what is committed. The TC's own log is a copy that is synced in the
- * background, from which watches, backups and the DCs are fed as in a TC that stands alone. What a
+ * background, from which watches, backups and the DCs are fed as in a TC that is standalone. What a
  * crash takes from it, the group's log gives back.
  */
 public final class Replica {
@@ -50,7 +50,7 @@ public final class Replica {
   /** More versions than a group gives out while one of its members is away. */
   private static final long LEAP = 1L << 40;
 
-  private final DataDirectory home;
+  private final DataDirectory dataDir;
   private final FailPoints failPoints;
   private final Health health;
   private final LeaderState leadership;
@@ -63,12 +63,12 @@ public final class Replica {
   private final Shipper shipper;
   private final Runnable publish;
   private final Alarms alarms;
-  private final SnapshotInstaller seeding;
+  private final SnapshotInstaller installer;
   private final BackupAccess backup;
   private final ReplayCheck replayCheck;
 
   Replica(
-      DataDirectory home,
+      DataDirectory dataDir,
       FailPoints failPoints,
       Health health,
       LeaderState leadership,
@@ -81,9 +81,9 @@ public final class Replica {
       Shipper shipper,
       Runnable publish,
       Alarms alarms,
-      SnapshotInstaller seeding,
+      SnapshotInstaller installer,
       BackupAccess backup) {
-    this.home = home;
+    this.dataDir = dataDir;
     this.failPoints = failPoints;
     this.health = health;
     this.leadership = leadership;
@@ -96,21 +96,23 @@ public final class Replica {
     this.shipper = shipper;
     this.publish = publish;
     this.alarms = alarms;
-    this.seeding = seeding;
+    this.installer = installer;
     this.backup = backup;
     this.replayCheck = new ReplayCheck(log, metadata.installed);
   }
 
-  /** The file in which the group keeps this directory's place. A TC with one cannot stand alone. */
-  public static AtomicFile fileIn(DataDirectory home) {
-    return home.file(FILE);
+  /**
+   * The file in which the group keeps this replica's metadata. A TC with one cannot stand alone.
+   */
+  public static AtomicFile fileIn(DataDirectory dataDir) {
+    return dataDir.file(FILE);
   }
 
-  static void checkStandsAlone(DataDirectory home) {
-    if (fileIn(home).read(chunk -> {})) {
+  static void checkStandalone(DataDirectory dataDir) {
+    if (fileIn(dataDir).read(chunk -> {})) {
       throw Reason.COMPONENT_MISMATCH.exception(
           "%s belongs to a replica; start it with --node and --peers, or take it out with 'noticedb group leave'"
-              .formatted(home));
+              .formatted(dataDir));
     }
   }
 
@@ -118,13 +120,13 @@ public final class Replica {
    * Readies the directory of a replica that is not running to stand alone, once its {@linkplain
    * #fileIn file} is deleted. Its versions leap, since the group may have gone further.
    */
-  public static void prepareToLeave(DataDirectory home) {
-    long lastVersion = TcFiles.lastVersionIn(home);
-    if (new InstalledSnapshot(home).isAheadOf(lastVersion)) {
+  public static void prepareToLeave(DataDirectory dataDir) {
+    long lastVersion = TcFiles.lastVersionIn(dataDir);
+    if (new InstalledSnapshot(dataDir).isAheadOf(lastVersion)) {
       throw Reason.COMPONENT_MISMATCH.exception(
-          home + " holds only a part of a copy of the store; choose another replica");
+          dataDir + " holds only a part of a copy of the store; choose another replica");
     }
-    VersionCeiling ceiling = new VersionCeiling(home);
+    VersionCeiling ceiling = new VersionCeiling(dataDir);
     ceiling.raiseTo(Math.max(ceiling.get(), lastVersion) + LEAP);
   }
 
@@ -146,7 +148,7 @@ public final class Replica {
   }
 
   public AtomicFile file() {
-    return fileIn(home);
+    return fileIn(dataDir);
   }
 
   /** Has refusals name the leader's address, or none if this gives null. It must not block. */
@@ -159,18 +161,18 @@ public final class Replica {
     return leadership.refusal();
   }
 
-  /** Call once every entry of the group's log has been applied. Waits for any round under way. */
-  public void lead(LeaderTerm tenure) {
-    commits.alone(() -> leadership.begin(tenure));
+  /** Call once every entry of the group's log has been applied. Waits for any group commit. */
+  public void lead(LeaderTerm term) {
+    commits.alone(() -> leadership.begin(term));
   }
 
-  public boolean leadsIn(LeaderTerm tenure) {
-    return tenure.equals(leadership.current());
+  public boolean leadsIn(LeaderTerm term) {
+    return term.equals(leadership.current());
   }
 
-  /** Ends a tenure, and with it the open transactions and watches. Does not block. */
-  public void stepDown(LeaderTerm tenure) {
-    leadership.stepDown(tenure);
+  /** Ends a term, and with it the open transactions and watches. Does not block. */
+  public void stepDown(LeaderTerm term) {
+    leadership.stepDown(term);
   }
 
   /** The newest commit that has been applied. */
@@ -209,24 +211,25 @@ public final class Replica {
   /**
    * Applies what {@link LeaderTerm#replicate} was given. If commits have followed {@code
    * afterVersion} here already, it throws unless they are these. One thread may call, outside a
-   * tenure.
+   * term.
    *
-   * @return false if there is no room just now, in memory or on disk, or if a seed is being loaded
+   * @return false if there is no room just now, in memory or on disk, or if a snapshot is being
+   *     installed
    */
-  public boolean tryFollow(long afterVersion, List<ByteBuffer> group) {
-    return commits.tryAlone(() -> !seeding.isLoading() && follow(afterVersion, group));
+  public boolean tryFollow(long afterVersion, List<ByteBuffer> batch) {
+    return commits.tryAlone(() -> !installer.isLoading() && follow(afterVersion, batch));
   }
 
   /** Why a replica stops that has applied commits which its group has not made. */
   public NoticeDbException divergence(long afterVersion) {
     return Reason.DAMAGED.exception(
         "the commits after version %s in %s differ from the group's; while a majority of the others runs, move this replica's directory aside and start it empty"
-            .formatted(afterVersion, home));
+            .formatted(afterVersion, dataDir));
   }
 
-  private boolean follow(long afterVersion, List<ByteBuffer> group) {
+  private boolean follow(long afterVersion, List<ByteBuffer> batch) {
     if (afterVersion < version()) {
-      List<LoggedCommit> again = CommitCodec.decode(Payload.of(group), "the group's log");
+      List<LoggedCommit> again = CommitCodec.decode(Payload.of(batch), "the group's log");
       if (!replayCheck.agrees(afterVersion, again, version())) {
         throw divergence(afterVersion);
       }
@@ -235,7 +238,7 @@ public final class Replica {
     if (afterVersion > version()) {
       throw Reason.DAMAGED.exception(
           "the group's log goes on after version %s, and %s ends at %s; empty this replica's directory, and it catches up by itself"
-              .formatted(afterVersion, home, version()));
+              .formatted(afterVersion, dataDir, version()));
     }
     if (!admission.hasRoom()) {
       links.wakeShipper();
@@ -243,7 +246,7 @@ public final class Replica {
     }
     failPoints.pass(BEFORE_FOLLOWING);
     try {
-      log.copy(group).forEach(commit -> commit.addTo(table));
+      log.copy(batch).forEach(commit -> commit.addTo(table));
     } catch (ResourceExhaustedException diskFull) {
       return false;
     }
@@ -266,6 +269,6 @@ public final class Replica {
   }
 
   public SnapshotInstaller seeding() {
-    return seeding;
+    return installer;
   }
 }

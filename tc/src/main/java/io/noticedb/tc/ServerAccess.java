@@ -86,7 +86,7 @@ public final class ServerAccess {
    * entry has the given array as its key.
    */
   public @Nullable CachedRead getCached(byte[] key) {
-    return state.getLatestAtHand(key);
+    return state.getLatestCached(key);
   }
 
   /**
@@ -157,8 +157,8 @@ public final class ServerAccess {
   }
 
   private LocalTransaction newTransaction(
-      @Nullable LeaderTerm tenure, Snapshot snapshot, boolean readOnly) {
+      @Nullable LeaderTerm term, Snapshot snapshot, boolean readOnly) {
     return new LocalTransaction(
-        options, health, leadership, snapshots, state, committer, tenure, snapshot, readOnly);
+        options, health, leadership, snapshots, state, committer, term, snapshot, readOnly);
   }
 }

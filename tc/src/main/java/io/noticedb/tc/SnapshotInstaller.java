@@ -19,11 +19,11 @@ import java.util.Map;
 import java.util.UUID;
 
 /**
- * Brings a replica to a version of its leader's without the commits in between. One seed may be
- * loaded at a time.
+ * Installs a Raft snapshot, which brings a replica to one of its leader's versions without the
+ * commits in between. One install may run at a time.
  *
- * <p>The seed's records go straight to the DCs, over what those hold. The TC then jumps to the
- * seed's version, with one atomic write. A seed that is cut short leaves some keys ahead of the
+ * <p>The snapshot's records go straight to the DCs, over what those hold. The TC then jumps to the
+ * snapshot's version, with one atomic write. An interrupted install leaves some keys ahead of the
  * log. That does no harm: each was written by a commit that the replica has yet to apply, and it
  * serves no one before it has applied them all.
  */
@@ -33,7 +33,7 @@ public final class SnapshotInstaller {
   /**
    * What a TC knows beyond its records.
    *
-   * @param version the commit as of which the seed shows the store
+   * @param version the commit as of which the snapshot shows the store
    * @param versionCeiling no version up to this one may be given out again
    * @param ids the ids of recent commits, in chunks of their file's format
    */
@@ -45,7 +45,7 @@ public final class SnapshotInstaller {
       Map<Long, Long> backupMarks,
       List<ByteBuffer> ids) {}
 
-  /** Makes the DCs hold a seed, durably and with its version as their applied one. */
+  /** Makes the DCs hold a snapshot, durably and with its version as their applied one. */
   public interface Load {
     Heritage into(KeyLayout layout, List<DcSession> dcs);
   }
@@ -88,7 +88,7 @@ public final class SnapshotInstaller {
     this.reads = reads;
   }
 
-  /** What goes with a seed that ends at a durable version. */
+  /** What goes with a snapshot that ends at a durable version. */
   public Heritage bequeath(long version) {
     return new Heritage(
         version,
@@ -99,16 +99,16 @@ public final class SnapshotInstaller {
         metadata.ids.encode(version, metadata.restoredVersion));
   }
 
-  /** Throws if a DC is away, or the load fails. Another seed may then follow. */
+  /** Throws if a DC is away, or the load fails. Another install may then follow. */
   public void receive(Load load) {
     commits.alone(() -> loading = true);
     try {
-      snapshots.endAll(LeaderState::abortion);
-      shipper.lendDcs(
+      snapshots.endAll(LeaderState::leaderChanged);
+      shipper.withExclusiveSessions(
           dcs -> {
             Heritage heritage = load.into(layout, dcs);
             failPoints.pass(BEFORE_SWITCH);
-            commits.alone(() -> inherit(heritage));
+            commits.alone(() -> switchTo(heritage));
           });
     } finally {
       loading = false;
@@ -126,14 +126,14 @@ public final class SnapshotInstaller {
 
   /** For a {@link Load}, before it gives the DCs anything of commits up to this version. */
   public void expect(long version) {
-    metadata.installed.show(version);
+    metadata.installed.beforeSending(version);
   }
 
   public BackupReads reads() {
     return reads;
   }
 
-  private void inherit(Heritage heritage) {
+  private void switchTo(Heritage heritage) {
     long version = heritage.version();
     boolean jumps = version > table.visible().version;
     metadata.marks.putAll(heritage.backupMarks());

@@ -27,23 +27,23 @@ public final class TcFiles implements AutoCloseable {
   public record Summary(
       long commits, long firstVersion, long lastVersion, int segments, long logBytes) {}
 
-  private final DataDirectory home;
+  private final DataDirectory dataDir;
   private final DcRegistry registry;
   private final MetadataFiles metadata;
   private final Map<Long, Long> backupMarks;
   private final LogSegments segments;
   private final LongSummaryStatistics versions = new LongSummaryStatistics();
 
-  private TcFiles(DataDirectory home) {
-    this.home = home;
-    this.registry = DcRegistry.read(home);
-    this.metadata = new MetadataFiles(home, TcOptions.defaults());
+  private TcFiles(DataDirectory dataDir) {
+    this.dataDir = dataDir;
+    this.registry = DcRegistry.read(dataDir);
+    this.metadata = new MetadataFiles(dataDir, TcOptions.defaults());
     this.backupMarks = metadata.marks.read();
     this.segments =
         new LogSegments(
-            home,
+            dataDir,
             metadata,
-            frames -> SegmentedLog.openToRead(home, Long.MAX_VALUE, SegmentedLog.OLDEST, frames),
+            frames -> SegmentedLog.openToRead(dataDir, Long.MAX_VALUE, SegmentedLog.OLDEST, frames),
             commit -> versions.accept(commit.version()));
   }
 
@@ -53,17 +53,17 @@ public final class TcFiles implements AutoCloseable {
    * @throws io.noticedb.api.DataLossException if one is damaged
    */
   public static TcFiles open(Directory directory) {
-    DataDirectory home = DataDirectory.claim(new ReadOnlyDirectory(directory), Component.TC);
+    DataDirectory dataDir = DataDirectory.claim(new ReadOnlyDirectory(directory), Component.TC);
     try {
-      return new TcFiles(home);
+      return new TcFiles(dataDir);
     } catch (RuntimeException e) {
-      Failures.closeAfter(e, home);
+      Failures.closeAfter(e, dataDir);
       throw e;
     }
   }
 
-  static long lastVersionIn(DataDirectory home) {
-    TcFiles files = new TcFiles(home);
+  static long lastVersionIn(DataDirectory dataDir) {
+    TcFiles files = new TcFiles(dataDir);
     files.segments.abandon();
     return files.lastVersion();
   }
@@ -88,8 +88,8 @@ public final class TcFiles implements AutoCloseable {
   }
 
   /**
-   * Passes on each range delete and write in the log, oldest first, but none that a seed may have
-   * undone.
+   * Passes on each range delete and write in the log, oldest first, but none that a snapshot
+   * install may have undone.
    */
   public void forEachChange(Consumer<KeyRange> clears, Consumer<Write> writes) {
     InstalledSnapshot installed = metadata.installed;
@@ -117,9 +117,7 @@ public final class TcFiles implements AutoCloseable {
     return segments.truncatedVersion();
   }
 
-  /**
-   * Whether the log's versions skip this number, which then comes from another copy of the store.
-   */
+  /** Whether the log skips this version, which then comes from another copy of the store. */
   public boolean skips(long version) {
     return version > truncatedVersion() && segments.gaps.contains(version);
   }
@@ -136,7 +134,7 @@ public final class TcFiles implements AutoCloseable {
 
   @Override
   public void close() {
-    try (home) {
+    try (dataDir) {
       segments.abandon();
     }
   }

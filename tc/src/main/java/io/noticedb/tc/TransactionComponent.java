@@ -75,7 +75,7 @@ public final class TransactionComponent implements Store {
           Shipper.AFTER_APPLY,
           DcFeed.DURING_REDO);
 
-  private final DataDirectory home;
+  private final DataDirectory dataDir;
   private final TcOptions options;
   private final TcMetrics metrics;
   private final Health health = new Health();
@@ -101,24 +101,24 @@ public final class TransactionComponent implements Store {
 
   /** Wires the parts, each from those before it. The few calls that go back are callbacks. */
   private TransactionComponent(
-      DataDirectory home,
+      DataDirectory dataDir,
       KeyLayout layout,
       List<? extends DataComponent> dcs,
       TcOptions options,
       TcMetrics metrics,
       FailPoints failPoints) {
-    this.home = home;
+    this.dataDir = dataDir;
     this.options = options;
     this.metrics = metrics;
     defaultTimeout = options.timeout();
     var leadership = new LeaderState(options.isReplica(), this::endWorkOfTerm);
     var shipWorker = new Worker("tc-shipper", Duration.ofMillis(100), activity);
 
-    var registry = DcRegistry.expect(home, layout);
-    var metadata = new MetadataFiles(home, options);
+    var registry = DcRegistry.expect(dataDir, layout);
+    var metadata = new MetadataFiles(dataDir, options);
     clock = metadata.clock;
-    log = new RedoLog(home, metadata, options, metrics, health);
-    var retention = new LogRetention(home, options, metadata, log);
+    log = new RedoLog(dataDir, metadata, options, metrics, health);
+    var retention = new LogRetention(dataDir, options, metadata, log);
 
     table = new VersionTable(log.durableVersion());
     snapshots = new Snapshots(table, clock::now, options, metrics);
@@ -211,7 +211,8 @@ public final class TransactionComponent implements Store {
             shipWorker,
             activity);
     alarms =
-        new Alarms(home, options, health, snapshots, log, links, shipper, tasks, List.copyOf(dcs));
+        new Alarms(
+            dataDir, options, health, snapshots, log, links, shipper, tasks, List.copyOf(dcs));
     server =
         new ServerAccess(
             options, health, leadership, snapshots, links, state, committer, watches, restored);
@@ -233,7 +234,7 @@ public final class TransactionComponent implements Store {
             source);
     replica =
         new Replica(
-            home,
+            dataDir,
             failPoints,
             health,
             leadership,
@@ -280,20 +281,20 @@ public final class TransactionComponent implements Store {
     if (dcs.size() != layout.size()) {
       throw new IllegalArgumentException(dcs.size() + " DCs do not fit a layout of " + layout);
     }
-    DataDirectory home = DataDirectory.claim(directory, Component.TC);
+    DataDirectory dataDir = DataDirectory.claim(directory, Component.TC);
     TcMetrics metrics = new TcMetrics(registry);
     try {
       if (!options.isReplica()) {
-        Replica.checkStandsAlone(home);
+        Replica.checkStandalone(dataDir);
       }
       TransactionComponent tc =
-          new TransactionComponent(home, layout, dcs, options, metrics, failPoints);
+          new TransactionComponent(dataDir, layout, dcs, options, metrics, failPoints);
       failPoints.forceBeforeHalt(tc.log::trySync);
       tc.tasks.start();
       return tc;
     } catch (RuntimeException | Error e) {
       metrics.removeGauges();
-      Failures.closeAfter(e, home);
+      Failures.closeAfter(e, dataDir);
       throw e;
     }
   }
@@ -388,7 +389,7 @@ public final class TransactionComponent implements Store {
     DcProgress progress = links.progress();
     DcLink worst = links.worst();
     return new TcStatus(
-        home.id(),
+        dataDir.id(),
         table.visible().version,
         log.durableVersion(),
         progress.appliedVersion(),
@@ -407,7 +408,7 @@ public final class TransactionComponent implements Store {
 
   /** How long the oldest unfinished call to the TC's disk has taken. */
   public Duration diskWait() {
-    return home.diskWait();
+    return dataDir.diskWait();
   }
 
   /**
@@ -432,14 +433,14 @@ public final class TransactionComponent implements Store {
   }
 
   /** Takes one step of a TC {@linkplain TcOptions#withoutBackground without background threads}. */
-  public synchronized void step(BackgroundTask chore) {
+  public synchronized void step(BackgroundTask task) {
     if (options.background()) {
       throw new IllegalStateException("this TC takes its own steps");
     }
     if (closed) {
       throw Health.closed();
     }
-    tasks.step(chore);
+    tasks.step(task);
   }
 
   /** Ends all transactions, brings a reachable DC up to date, and seals the log. */
@@ -449,7 +450,7 @@ public final class TransactionComponent implements Store {
       return;
     }
     closed = true;
-    try (home;
+    try (dataDir;
         log;
         clock) {
       health.close();
@@ -529,7 +530,7 @@ public final class TransactionComponent implements Store {
 
   /** Ends the transactions, watches and waiting commits of a leader's term that is over. */
   private void endWorkOfTerm() {
-    snapshots.endAll(LeaderState::abortion);
+    snapshots.endAll(LeaderState::leaderChanged);
     watches.wake();
     logWorker.wake();
   }

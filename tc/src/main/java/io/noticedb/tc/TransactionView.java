@@ -74,13 +74,13 @@ final class TransactionView {
   }
 
   /** As {@link #get}, or null if that might wait. */
-  @Nullable CachedRead getAtHand(byte[] key) {
+  @Nullable CachedRead getCached(byte[] key) {
     Limits.checkKey(key);
     Intent own = writes.find(key);
     if (own != null) {
       return own.needsOperand() ? null : new CachedRead(own.toEntry(key, null, false));
     }
-    CachedRead found = state.getAtHand(key, snapshot);
+    CachedRead found = state.getCached(key, snapshot);
     if (found != null) {
       recordRead(key, found.entry());
     }
@@ -145,7 +145,7 @@ final class TransactionView {
     if (requireNonNull(reads).bytes() == 0 || writes.isEmpty()) {
       snapshots.release(snapshot);
     } else {
-      reads.findChangeInRanges(); // The ordered step resumes where this stops.
+      reads.findChangeInRanges(); // The critical section resumes where this stops.
       request.snapshot = snapshot;
       request.reads = reads;
     }

@@ -33,7 +33,7 @@ final class Watches {
   private final Worker notifier;
   private final Set<LocalWatch> open = ConcurrentHashMap.newKeySet();
 
-  /** Those of backups and seeds, which have bounds of their own and count against no client. */
+  /** The watches of backups and Raft snapshots, which count against no limit of the clients. */
   private final Set<LocalWatch> reserved = ConcurrentHashMap.newKeySet();
 
   Watches(
@@ -61,26 +61,26 @@ final class Watches {
 
   /** Watches the commits after {@code afterVersion}, or if that is null those from now on. */
   synchronized LocalWatch open(
-      KeyRange range, @Nullable Long afterVersion, @Nullable LeaderTerm tenure) {
+      KeyRange range, @Nullable Long afterVersion, @Nullable LeaderTerm term) {
     health.checkReadable();
     if (open.size() >= options.maxWatches()) {
       throw metrics.overloaded(
           "%s watches are open, which is the limit; close some".formatted(open.size()));
     }
-    return openIn(open, range, afterVersion, tenure);
+    return openIn(open, range, afterVersion, term);
   }
 
-  /** As {@link #open}, of all keys, for a backup or a seed. */
-  LocalWatch openReserved(@Nullable Long afterVersion, @Nullable LeaderTerm tenure) {
+  /** As {@link #open}, of all keys, for a backup or a Raft snapshot. */
+  LocalWatch openReserved(@Nullable Long afterVersion, @Nullable LeaderTerm term) {
     health.checkReadable();
-    return openIn(reserved, KeyRange.all(), afterVersion, tenure);
+    return openIn(reserved, KeyRange.all(), afterVersion, term);
   }
 
   private LocalWatch openIn(
       Set<LocalWatch> watches,
       KeyRange range,
       @Nullable Long afterVersion,
-      @Nullable LeaderTerm tenure) {
+      @Nullable LeaderTerm term) {
     long newest = table.visible().version;
     long after = afterVersion == null ? newest : afterVersion;
     if (after >= 0 && after < restoredVersion) {
@@ -93,7 +93,7 @@ final class Watches {
           "cannot watch after version %s, as the newest is %s; scan, then watch from that snapshot"
               .formatted(Long.toUnsignedString(after), newest));
     }
-    LocalWatch watch = new LocalWatch(this, range, after, log.tail(after), tenure, watches::remove);
+    LocalWatch watch = new LocalWatch(this, range, after, log.tail(after), term, watches::remove);
     watches.add(watch);
     return watch;
   }
@@ -104,14 +104,14 @@ final class Watches {
   }
 
   /** Whether the watches that began in a term must end. */
-  boolean haveEnded(@Nullable LeaderTerm tenure) {
-    return !health.isReadable() || leadership.hasEnded(tenure);
+  boolean haveEnded(@Nullable LeaderTerm term) {
+    return !health.isReadable() || leadership.hasEnded(term);
   }
 
   /** Throws the reason for which they must. */
-  void checkOpen(@Nullable LeaderTerm tenure) {
+  void checkOpen(@Nullable LeaderTerm term) {
     health.checkReadable();
-    if (leadership.hasEnded(tenure)) {
+    if (leadership.hasEnded(term)) {
       throw leadership.refusal();
     }
   }
@@ -128,8 +128,8 @@ final class Watches {
   }
 
   /** Call once the TC refuses reads, so that the watches wake to that refusal. */
-  void stop(Duration patience) {
-    notifier.stop(patience);
+  void stop(Duration timeout) {
+    notifier.stop(timeout);
     signalAll();
   }
 

@@ -38,10 +38,10 @@ class GroupPutBackTest {
   }
 
   private static long commitAsLeader(Rig leader, Rig follower) {
-    LeaderTerm tenure = new Direct(follower);
-    leader.tc.replica().lead(tenure);
+    LeaderTerm term = new Direct(follower);
+    leader.tc.replica().lead(term);
     long version = leader.set("k", "v");
-    leader.tc.replica().stepDown(tenure);
+    leader.tc.replica().stepDown(term);
     return version;
   }
 

@@ -152,7 +152,7 @@ class ModelTest extends RigTest {
         .isEqualTo(keys.stream().map(live::get).toList());
     assertThat(rig.tc.scan(scan).toList()).isEqualTo(live.scan(scan));
     assertThat(throughBuffer(rig.tc.scan(scan))).isEqualTo(live.scan(scan));
-    checkIfAtHand(rig.tc.forServer().getCached(bytes(keys.get(1))), live.get(keys.get(1)));
+    checkIfCached(rig.tc.forServer().getCached(bytes(keys.get(1))), live.get(keys.get(1)));
   }
 
   private static List<Entry> throughBuffer(Cursor cursor) {
@@ -163,7 +163,7 @@ class ModelTest extends RigTest {
     return entries;
   }
 
-  private static boolean checkIfAtHand(CachedRead found, Entry expected) {
+  private static boolean checkIfCached(CachedRead found, Entry expected) {
     if (found != null) {
       assertThat(found.entry()).isEqualTo(expected);
     }
@@ -197,7 +197,7 @@ class ModelTest extends RigTest {
   }
 
   private void get(Open one, Model seen, String key) {
-    if (key.hashCode() % 2 == 0 || !checkIfAtHand(one.tx.getAtHand(bytes(key)), seen.get(key))) {
+    if (key.hashCode() % 2 == 0 || !checkIfCached(one.tx.getAtHand(bytes(key)), seen.get(key))) {
       assertThat(one.tx.getEntry(bytes(key))).isEqualTo(seen.get(key));
     }
     if (one.mutations.stream()

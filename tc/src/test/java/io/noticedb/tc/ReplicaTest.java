@@ -33,7 +33,7 @@ class ReplicaTest {
   private final Rig one = new Rig();
   private final Rig other = new Rig();
   private final List<Round> log = new ArrayList<>();
-  private FakeTenure tenure;
+  private FakeTenure term;
 
   private record Round(long afterVersion, List<ByteBuffer> commits) {}
 
@@ -115,7 +115,7 @@ class ReplicaTest {
         Commit.of(put("k", "lost"), put("new", "lost"), deleteRange("x", "z")).withId(bytes("id"));
     one.commit(put("k", "old", 1000), put("y", "old"));
     follow(other);
-    tenure.cutOff = true;
+    term.cutOff = true;
     assertFails(Reason.COMMIT_UNKNOWN, () -> one.tc.commit(lost));
     log.remove(1);
 
@@ -131,7 +131,7 @@ class ReplicaTest {
   @Test
   void aRoundThatWasGivenUpAndCommittedAllTheSameAppliesOnce() {
     Commit once = Commit.of(add("n", 1)).withId(bytes("id"));
-    tenure.cutOff = true;
+    term.cutOff = true;
     assertFails(Reason.COMMIT_UNKNOWN, () -> one.tc.commit(once));
     follow(one);
     lead(one);
@@ -141,7 +141,7 @@ class ReplicaTest {
 
   @Test
   void aLeaderThatIsCutOffGivesNoVerdictOnACondition() {
-    tenure.cutOff = true;
+    term.cutOff = true;
     Commit guarded = Commit.of(put("k", "v")).require(new Condition.Exists(bytes("k"), true));
     assertFails(Reason.NOT_LEADER, () -> one.tc.commit(guarded));
   }
@@ -152,7 +152,7 @@ class ReplicaTest {
     blind.put(bytes("k"), bytes("v"));
     LocalWatch watch = one.tc.watch(KeyRange.all());
     CompletableFuture<Long> queued = one.setAsync("queued", "v", Rig.PATIENT);
-    one.tc.replica().stepDown(tenure);
+    one.tc.replica().stepDown(term);
     lead(one);
     one.tc.step(BackgroundTask.COMMIT);
 
@@ -167,13 +167,13 @@ class ReplicaTest {
     one.commit(put("lease", "v", 1000));
     follow(other);
     one.pass(1000);
-    tenure.cutOff = true;
+    term.cutOff = true;
     assertFails(Reason.NOT_LEADER, () -> one.get("lease"));
-    tenure.cutOff = false;
+    term.cutOff = false;
     assertThat(one.get("lease")).isNull();
-    int confirmations = tenure.confirmations;
+    int confirmations = term.confirmations;
     assertThat(one.get("lease")).isNull();
-    assertThat(tenure.confirmations).isEqualTo(confirmations);
+    assertThat(term.confirmations).isEqualTo(confirmations);
 
     other.tc.replica().reach(one.tc.replica().timeMillis());
     lead(other);
@@ -211,7 +211,7 @@ class ReplicaTest {
     lead(other);
     other.ship();
     assertThat(other.get("k")).isEqualTo("old");
-    other.tc.replica().stepDown(tenure);
+    other.tc.replica().stepDown(term);
     lead(one);
     Commit once = Commit.of(put("k", "new")).withId(bytes("id"));
     long version = one.tc.commit(once);
@@ -265,7 +265,7 @@ class ReplicaTest {
   @Test
   void aSeedIsReadWithoutATenureAndKeepsExpiredRecords() {
     one.commit(put("lease", "v", 1000));
-    one.tc.replica().stepDown(tenure);
+    one.tc.replica().stepDown(term);
     one.pass(1000);
     try (LocalTransaction copy = one.tc.replica().forBackup().snapshot(Rig.PATIENT)) {
       assertThat(Rig.keysOf(copy.scan(Scan.all()))).containsExactly("lease");
@@ -292,8 +292,8 @@ class ReplicaTest {
   }
 
   private void lead(Rig rig) {
-    tenure = new FakeTenure(rig.tc.replica());
-    rig.tc.replica().lead(tenure);
+    term = new FakeTenure(rig.tc.replica());
+    rig.tc.replica().lead(term);
   }
 
   private void follow(Rig rig) {

@@ -11,9 +11,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/**
- * How the keys are divided among a store's DCs, which are numbered from 0 in key order. Immutable.
- */
+/** How keys are divided among the DCs, which are numbered from 0 in key order. Immutable. */
 public final class KeyLayout {
   public static final int MOST_DCS = 64;
 

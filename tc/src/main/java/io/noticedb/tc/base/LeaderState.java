@@ -11,14 +11,14 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Whether this TC may decide commits: always if it stands alone, and as a replica only during a
+ * Whether this TC may decide commits: always if it is standalone, and as a replica only during a
  * {@link LeaderTerm}. Any thread may call.
  *
- * <p>Transactions and commit requests note the tenure in which they began, and commit in no other.
+ * <p>Transactions and commit requests note the term in which they began, and commit in no other.
  * What they saw may since have been discarded, and another leader may have called them aborted.
  */
 public final class LeaderState {
-  /** A TC that stands alone is its own majority. */
+  /** A TC that is standalone is its own majority. */
   private static final LeaderTerm SOLE =
       new LeaderTerm() {
         @Override
@@ -32,7 +32,7 @@ public final class LeaderState {
       };
 
   public final boolean isReplica;
-  private final AtomicReference<@Nullable LeaderTerm> tenure;
+  private final AtomicReference<@Nullable LeaderTerm> term;
   private final AtomicLong sharedMillis;
   private final Runnable afterTerm;
   private volatile Supplier<@Nullable String> leader = () -> null;
@@ -41,35 +41,35 @@ public final class LeaderState {
   public LeaderState(boolean isReplica, Runnable afterTerm) {
     this.afterTerm = afterTerm;
     this.isReplica = isReplica;
-    this.tenure = new AtomicReference<>(isReplica ? null : SOLE);
+    this.term = new AtomicReference<>(isReplica ? null : SOLE);
     this.sharedMillis = new AtomicLong(isReplica ? StoreClock.NO_TIME : Long.MAX_VALUE);
   }
 
   /** Null while another replica leads, or none does. */
   public @Nullable LeaderTerm current() {
-    return tenure.get();
+    return term.get();
   }
 
   public LeaderTerm require() {
-    LeaderTerm current = tenure.get();
+    LeaderTerm current = term.get();
     if (current == null) {
       throw refusal();
     }
     return current;
   }
 
-  /** Whether what began in a tenure must end. The reads for a seed begin in none. */
+  /** Whether what began in a term must end. The reads for a Raft snapshot have no term. */
   public boolean hasEnded(@Nullable LeaderTerm began) {
-    return began != null && !began.equals(tenure.get());
+    return began != null && !began.equals(term.get());
   }
 
   public void begin(LeaderTerm next) {
-    tenure.set(next);
+    term.set(next);
   }
 
   /** Ends a term, unless it has ended already. Does not block. */
   public void stepDown(LeaderTerm ending) {
-    if (tenure.compareAndSet(ending, null)) {
+    if (term.compareAndSet(ending, null)) {
       afterTerm.run();
     }
   }
@@ -88,7 +88,7 @@ public final class LeaderState {
         address);
   }
 
-  public static NoticeDbException abortion() {
+  public static NoticeDbException leaderChanged() {
     return Reason.TRANSACTION_UNKNOWN.exception(
         "the group's leader has changed since this transaction began; run it again");
   }

@@ -4,7 +4,7 @@ import java.nio.ByteBuffer;
 import java.util.List;
 
 /**
- * One stretch of time during which this replica leads its group. Any thread may call.
+ * One term in which this replica leads its Raft group. Any thread may call.
  *
  * <p>Each method fails with {@code NOT_LEADER} if the group does not answer in time. What it was
  * given may then be committed all the same, and comes back through {@link io.noticedb.tc.Replica}.

@@ -17,8 +17,8 @@ import org.slf4j.LoggerFactory;
  * behind. Until a key gets a time to live, it reads no clock and has no file. Invariants:
  *
  * <ol>
- *   <li>It stands still from when a round judges a commit by it until that commit is visible. So no
- *       reader finds a key expired that an earlier commit, still unseen, found alive.
+ *   <li>It stands still from when a commit is validated against it until that commit is visible. So
+ *       no reader finds a key expired that an earlier commit, still unseen, found alive.
  *   <li>A run starts no earlier than the time in the file and that of any commit in the log.
  *   <li>The file has reached a key's expiry time before anyone learns that the key has expired.
  * </ol>
@@ -60,10 +60,10 @@ public final class StoreClock implements AutoCloseable {
 
   private boolean closed;
 
-  public StoreClock(DataDirectory home, TcOptions options) {
+  public StoreClock(DataDirectory dataDir, TcOptions options) {
     this.wallMillis = options.wallClock();
     this.nanos = options.clock();
-    this.file = home.file("store-time");
+    this.file = dataDir.file("store-time");
     file.read(chunk -> savedMillis = decode(chunk));
     resumeFrom(savedMillis);
   }
@@ -96,7 +96,7 @@ public final class StoreClock implements AutoCloseable {
     return inUse ? read() : NO_TIME;
   }
 
-  /** Returns the time, and stops it until {@link #release}. Only the leader of a round may call. */
+  /** Returns the time, and stops it until {@link #release}. For the committing thread. */
   public synchronized long hold() {
     resumeFrom(0);
     long millis = read();
@@ -109,7 +109,7 @@ public final class StoreClock implements AutoCloseable {
   }
 
   /** Makes sure that no later run starts before a time that has been reached. May sync a file. */
-  public void secure(long millis) {
+  public void persist(long millis) {
     if (millis > savedMillis && millis > failedMillis) {
       trySaveThrough(millis);
     }
@@ -119,7 +119,7 @@ public final class StoreClock implements AutoCloseable {
    * Saves the time now and then. Call while some key has yet to expire. True if the clock is ahead
    * of the wall clock, and so must be saved often.
    */
-  public boolean tend() {
+  public boolean saveIfDue() {
     long millis = now();
     boolean ahead = millis - wallMillis.getAsLong() > SAVE_PERIOD_AHEAD_MILLIS;
     if (failedMillis > savedMillis

@@ -107,7 +107,7 @@ public final class TcOptions {
   }
 
   /**
-   * The monotonic clock that ages transactions, paces writers, and carries the store's time on
+   * The monotonic clock that ages transactions, throttles writers, and carries the store's time on
    * while the wall clock is behind. By default {@link System#nanoTime}.
    */
   public TcOptions withClock(LongSupplier nanos) {
@@ -136,9 +136,7 @@ public final class TcOptions {
     return with(copy -> copy.background = false);
   }
 
-  /**
-   * Makes the TC one {@link io.noticedb.tc.Replica} of a group. It then serves only while it leads.
-   */
+  /** Makes the TC a {@link io.noticedb.tc.Replica}, which serves only while it leads. */
   public TcOptions asReplica() {
     return with(copy -> copy.replica = true);
   }

@@ -15,9 +15,9 @@ import java.util.Queue;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Holds commits back, in order, before the first handshake, while the version table is full, and to
- * keep the {@link WriteThrottle}. Only the leader of a commit round may call, except for {@link
- * #hasRoom} and {@link #isHolding}.
+ * Holds commits back, in order, before the first handshake, while the version table is full, and
+ * while the {@link WriteThrottle} is exceeded. Only the committing thread may call, except for
+ * {@link #hasRoom} and {@link #isHolding}.
  *
  * <p>A commit of any size is let in while the table is under its budget. So the table overshoots by
  * one transaction at most, and a transaction larger than the whole budget still commits.
@@ -58,7 +58,7 @@ public final class Admission {
 
   /** Whether the DCs have accepted this TC, and the version table is under its budget. */
   public boolean hasRoom() {
-    return links.hasShakenHands() && table.bytes() < budgetBytes;
+    return links.isHandshakeDone() && table.bytes() < budgetBytes;
   }
 
   boolean isHolding() {
@@ -72,7 +72,7 @@ public final class Admission {
         || leadership.current() == null;
   }
 
-  /** As {@link #next}, once the leader's own request, if it has one, has arrived. */
+  /** As {@link #next}, once the committing thread's own request, if any, has arrived. */
   @Nullable CommitRequest first(@Nullable CommitRequest own, Queue<CommitRequest> arrivals) {
     if (own != null) {
       if (held.isEmpty() && isOpen()) {
@@ -95,7 +95,7 @@ public final class Admission {
     return null;
   }
 
-  /** Ends a round: makes room for the held requests, and fails into {@code decided} the overdue. */
+  /** Ends a batch: asks for room, and moves overdue requests to {@code decided} as failed. */
   void review(List<CommitRequest> decided) {
     if (!held.isEmpty() && !hasRoom() && health.takesCommits()) {
       askForRoom.run();
@@ -115,7 +115,7 @@ public final class Admission {
   }
 
   private NoticeDbException refusal() {
-    return links.hasShakenHands()
+    return links.isHandshakeDone()
         ? metrics.overloaded(
             "the %s bytes kept for commits that the DC has yet to apply are full; check the DC, or write more slowly"
                 .formatted(budgetBytes))

@@ -17,13 +17,13 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A transaction on its way through the ordered step, and then its outcome.
+ * A transaction on its way through the critical section, and then its outcome.
  *
- * <p>The caller fills it in and queues it. From then on it belongs to the leader of a round, until
+ * <p>The caller fills it in and queues it. From then on it belongs to the committing thread, until
  * {@link #finish} hands it back.
  */
 public final class CommitRequest {
-  /** Works out the writes in the ordered step, or throws the reason why there are none. */
+  /** Works out the writes in the critical section, or throws the reason why there are none. */
   interface Resolver {
     List<VersionedWrite> resolve(VersionTable table, CommitTime time);
   }
@@ -45,10 +45,10 @@ public final class CommitRequest {
 
   public @Nullable ReadSet reads;
 
-  /** The tenure in which its transaction began or, without one, its operands were fetched. */
-  public @Nullable LeaderTerm tenure;
+  /** The term in which its transaction began or, without one, its operands were fetched. */
+  public @Nullable LeaderTerm term;
 
-  /** The store's own work bounds what it queues, and clients must not crowd it out. */
+  /** The store's own work bounds what it queues, and clients must not starve it. */
   boolean isOwnWork;
 
   /** Set for a caller that does not wait. */
@@ -96,7 +96,7 @@ public final class CommitRequest {
     return new Effects(clears, writes, names, time.millisIfTaken());
   }
 
-  /** Lets go of what the request needed for the ordered step. */
+  /** Lets go of what the request needed for the critical section. */
   void release(Snapshots snapshots) {
     if (snapshot != null) {
       snapshots.release(snapshot);
@@ -121,7 +121,7 @@ public final class CommitRequest {
     return finished;
   }
 
-  /** The version of a finished commit. A failure gets the stack of the caller, not the leader. */
+  /** The version of a finished commit. A failure gets the stack of this thread. */
   long outcome() {
     if (failure != null) {
       failure.fillInStackTrace();

@@ -4,8 +4,8 @@ import io.noticedb.api.Entry;
 import io.noticedb.tc.base.StoreClock;
 
 /**
- * The one time by which a round judges its commits. It is taken at the first need, so a round of
- * commits that involve no expiry reads no clock. Only the leader of a commit round may call.
+ * The one time at which all commits of a batch are validated. It is read at the first need, so a
+ * batch that involves no expiry reads no clock. Only the committing thread may call.
  */
 final class CommitTime {
   private final StoreClock clock;
@@ -23,7 +23,7 @@ final class CommitTime {
     return millis;
   }
 
-  /** The round's time, or {@link StoreClock#NO_TIME} if no commit has needed it so far. */
+  /** The batch's time, or {@link StoreClock#NO_TIME} if no commit has needed it so far. */
   long millisIfTaken() {
     return millis;
   }
@@ -37,11 +37,11 @@ final class CommitTime {
   }
 
   /** Call before the outcomes are known to anyone, as they may show that a key has expired. */
-  void secure() {
-    clock.secure(latestExpiryReached);
+  void persist() {
+    clock.persist(latestExpiryReached);
   }
 
-  /** Call once the round's commits are visible. */
+  /** Call once the batch's commits are visible. */
   void release() {
     if (millis != StoreClock.NO_TIME) {
       millis = StoreClock.NO_TIME;

@@ -48,7 +48,7 @@ public final class Committer {
   private final long restoredVersion;
 
   /** The operands of the commits that are under way. */
-  private final Set<Operands> enrolled = ConcurrentHashMap.newKeySet();
+  private final Set<Operands> registered = ConcurrentHashMap.newKeySet();
 
   public Committer(
       TcOptions options,
@@ -96,11 +96,11 @@ public final class Committer {
   }
 
   /**
-   * The version of the finished commit that this one repeats, or 0. The round asks again; asking
-   * early spares a repeat from needing the DC, its snapshot or room in the version table.
+   * The version of the finished commit that this one repeats, or 0. The group commit asks again;
+   * asking early spares a repeat from needing the DC, its snapshot or room in the version table.
    */
   public long firstVersionOf(CommitNames names) {
-    if (names.ids().isEmpty() || !links.hasShakenHands()) {
+    if (names.ids().isEmpty() || !links.isHandshakeDone()) {
       return 0;
     }
     health.checkReadable();
@@ -140,7 +140,7 @@ public final class Committer {
   public long commit(CommitRequest request) {
     prepare(request);
     if (options.sync() == Sync.INTERVAL) {
-      table.prefetch(request.writes); // Others would wait for these misses in the round.
+      table.prefetch(request.writes); // Others would wait for these misses in the batch.
     }
     return queue.commit(request);
   }
@@ -164,25 +164,25 @@ public final class Committer {
   CompletableFuture<Long> commitOwn(
       CommitRequest request, Function<byte[], VersionedWrite> source) {
     request.isOwnWork = true;
-    requireNonNull(request.operands).enrol(enrolled, source);
+    requireNonNull(request.operands).register(registered, source);
     return queue.commitAsync(request);
   }
 
   /** Hands the commits under way the writes that are about to leave the version table. */
   public void noteShipped(CommitLink through) {
-    enrolled.forEach(operands -> operands.catchUp(table, through));
+    registered.forEach(operands -> operands.catchUp(table, through));
   }
 
   /** Notes the request's term and whether it is a repeat. If it is none, fetches its operands. */
   private void prepare(CommitRequest request) {
-    if (request.tenure == null) {
-      request.tenure = leadership.current();
+    if (request.term == null) {
+      request.term = leadership.current();
     }
-    // A repeat that cannot be answered yet may wait until its id is forgotten, so it keeps note.
+    // The id may be forgotten while a repeat waits for the first handshake, so note its version.
     request.repeatedVersion = ids.versionOf(request.names.ids());
     if (request.repeatedVersion == 0 && request.operands != null) {
       try {
-        request.operands.enrol(enrolled, key -> state.getOperand(key, request.deadline));
+        request.operands.register(registered, key -> state.getOperand(key, request.deadline));
       } catch (RuntimeException | Error e) {
         request.release(snapshots);
         throw e;

@@ -22,24 +22,28 @@ import java.util.Queue;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides a group of commits. One thread may call at a time: the leader that {@link CommitQueue}
- * has chosen.
+ * Decides a batch of commits. One thread may call at a time: the committing thread, which {@link
+ * CommitQueue} has chosen.
  *
- * <p>Each commit takes the ordered step, which does no I/O and waits for nothing: validate, work
- * out the writes, take the next version, append to the log's buffer, add to the version table. The
- * group is then stored with one write, and made visible, in that order. A commit takes effect as it
- * becomes visible, so no reader sees what the log could lose, and whoever hears of a commit can
- * read it.
+ * <p>Each commit passes through the critical section, which does no I/O and waits for nothing:
+ * validate, work out the writes, take the next version, append to the log's buffer, add to the
+ * version table. The batch is then stored with one write, and made visible, in that order. A commit
+ * takes effect as it becomes visible, so no reader sees what the log could lose, and whoever hears
+ * of a commit can read it.
  *
- * <p>In a replica, a majority must agree first, even to a round that wrote nothing: a deposed
- * leader may judge by stale records. If it does not, the round is taken back and the tenure ends.
+ * <p>In a replica, a majority must agree first, even to a batch that wrote nothing: a deposed
+ * leader may validate against stale records. If it does not, the batch is rolled back and the term
+ * ends.
  */
 public final class GroupCommit {
+  /** A fail point: the batch is validated, and not yet written. */
   public static final String BEFORE_LOG = "commit.before-log";
+
+  /** A fail point: the batch is in the log, and not yet acknowledged. */
   public static final String BEFORE_ACKNOWLEDGE = "commit.before-acknowledge";
 
-  /** A group takes no more commits once it holds this much. */
-  private static final int GROUP_BYTES = 1 << 20;
+  /** A batch takes no more commits once it holds this much. */
+  private static final int BATCH_BYTES = 1 << 20;
 
   private final TcMetrics metrics;
   private final FailPoints failPoints;
@@ -79,51 +83,51 @@ public final class GroupCommit {
     metrics.gauge("tc.version.last", () -> table.visible().version);
   }
 
-  /** Takes the leader's request and queued ones, and returns those that now have their outcome. */
+  /** Takes this thread's request and queued ones, and returns those that have an outcome. */
   List<CommitRequest> run(@Nullable CommitRequest own, Queue<CommitRequest> arrivals) {
-    List<CommitRequest> group = new ArrayList<>(2);
-    LeaderTerm tenure = leadership.current();
+    List<CommitRequest> batch = new ArrayList<>(2);
+    LeaderTerm term = leadership.current();
     try {
       int accepted = 0;
       long bytes = 0;
       for (CommitRequest request = admission.first(own, arrivals);
           request != null;
-          request = bytes < GROUP_BYTES ? admission.next(arrivals) : null) {
-        group.add(request);
+          request = bytes < BATCH_BYTES ? admission.next(arrivals) : null) {
+        batch.add(request);
         bytes += request.heapBytes;
-        accepted += decide(request, tenure) ? 1 : 0;
+        accepted += decide(request, term) ? 1 : 0;
       }
-      time.secure();
+      time.persist();
       if (accepted > 0) {
         failPoints.pass(BEFORE_LOG);
       }
-      if (tenure != null && agree(tenure, group, accepted > 0) && accepted > 0) {
+      if (term != null && replicate(term, batch, accepted > 0) && accepted > 0) {
         store();
         metrics.commits.inc(accepted);
       }
     } catch (RuntimeException | Error e) {
       health.failLog(e);
-      group.forEach(request -> failWithLog(request, e));
+      batch.forEach(request -> failWithLog(request, e));
     }
     time.release();
-    admission.review(group);
-    return group;
+    admission.review(batch);
+    return batch;
   }
 
   /** True if the commit was added to the log's buffer. */
-  private boolean decide(CommitRequest request, @Nullable LeaderTerm tenure) {
+  private boolean decide(CommitRequest request, @Nullable LeaderTerm term) {
     if (!health.takesCommits()) {
       request.failure = health.commitRefusal();
       return false;
     }
-    if (tenure == null || !tenure.equals(request.tenure)) {
+    if (term == null || !term.equals(request.term)) {
       request.failure = leadership.refusal();
       return false;
     }
     if (isRepeat(request)) {
       return false;
     }
-    Effects effects = judge(request);
+    Effects effects = validate(request);
     if (effects == null || effects.isEmpty()) {
       request.version = table.last().version;
       return false;
@@ -137,7 +141,7 @@ public final class GroupCommit {
     return true;
   }
 
-  /** Gives a repeat the first commit's version. If that is in this group, they share its fate. */
+  /** Gives a repeat the first commit's version. If that is in this batch, they share its fate. */
   private boolean isRepeat(CommitRequest request) {
     request.version = request.repeatedVersion;
     if (request.version == 0) {
@@ -181,7 +185,7 @@ public final class GroupCommit {
   }
 
   /** What the commit leaves, or null after giving the request its failure. */
-  private @Nullable Effects judge(CommitRequest request) {
+  private @Nullable Effects validate(CommitRequest request) {
     try {
       String conflict = request.findConflict(table, time);
       if (conflict == null) {
@@ -196,23 +200,23 @@ public final class GroupCommit {
     return null;
   }
 
-  /** False if the round has been taken back, and its requests failed. */
-  private boolean agree(LeaderTerm tenure, List<CommitRequest> group, boolean wrote) {
-    if (!leadership.isReplica || group.isEmpty()) {
+  /** False if the batch has been rolled back, and its requests failed. */
+  private boolean replicate(LeaderTerm term, List<CommitRequest> batch, boolean wrote) {
+    if (!leadership.isReplica || batch.isEmpty()) {
       return true;
     }
     try {
       if (wrote) {
-        log.replicate(tenure);
+        log.replicate(term);
       } else {
-        tenure.confirm();
+        term.confirm();
       }
       return true;
     } catch (UnavailableException unanswered) {
       log.discard();
       table.discardInvisible();
-      leadership.stepDown(tenure);
-      group.forEach(request -> failWithLead(request, wrote));
+      leadership.stepDown(term);
+      batch.forEach(request -> failWithTerm(request, wrote));
       return false;
     }
   }
@@ -223,7 +227,7 @@ public final class GroupCommit {
     publish.run();
   }
 
-  private void failWithLead(CommitRequest request, boolean wrote) {
+  private void failWithTerm(CommitRequest request, boolean wrote) {
     if (request.failure == null && wrote) {
       request.failure =
           Reason.COMMIT_UNKNOWN.exception(
@@ -234,7 +238,7 @@ public final class GroupCommit {
     }
   }
 
-  /** A failed condition or add may rest on a commit of this group, which may now be lost. */
+  /** A failed condition or add may rest on a commit of this batch, which may now be lost. */
   private void failWithLog(CommitRequest request, Throwable cause) {
     if (request.failure instanceof FailedPreconditionException) {
       request.failure = health.commitRefusal();

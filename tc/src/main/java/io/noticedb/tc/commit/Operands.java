@@ -15,18 +15,20 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The records that one commit's conditions and adds depend on, so that the ordered step needs no
- * I/O. The committer fetches them, the shipper keeps them up to date, and the leader reads them.
+ * The records that one commit's conditions and adds depend on, so that the critical section needs
+ * no I/O. The committer fetches them, the shipper keeps them up to date, and the committing thread
+ * reads them.
  *
- * <p>A write that follows the fetch is in the version table, where the step looks first, or has
- * been shipped. The commit enrols before it fetches, and the shipper hands every enrolled commit
- * its keys' writes before those leave the table. So no snapshot is needed, and none can expire.
+ * <p>A write that follows the fetch is in the version table, where the critical section looks
+ * first, or has been shipped. The commit registers before it fetches, and the shipper hands every
+ * registered commit its keys' writes before those leave the table. So no snapshot is needed, and
+ * none can expire.
  */
 final class Operands {
-  /** Not changed once the commit has enrolled. */
+  /** Not changed once the commit has registered. */
   private final Map<Key, Operand> byKey = new HashMap<>();
 
-  private @Nullable Set<Operands> enrolled;
+  private @Nullable Set<Operands> registered;
 
   /** Asks for a record, whose value matters only if it is at most {@code valueBytes} long. */
   void want(byte[] key, int valueBytes) {
@@ -34,18 +36,18 @@ final class Operands {
     operand.valueBytes = Math.max(operand.valueBytes, valueBytes);
   }
 
-  /** Enrols, and then fetches. The source gives a key's newest record, expired or not. */
-  void enrol(Set<Operands> all, Function<byte[], VersionedWrite> source) {
+  /** Registers, and then fetches. The source gives a key's newest record, expired or not. */
+  void register(Set<Operands> all, Function<byte[], VersionedWrite> source) {
     if (!byKey.isEmpty()) {
-      enrolled = all;
+      registered = all;
       all.add(this);
       byKey.forEach((key, operand) -> operand.fetched = operand.cut(source.apply(key.bytes)));
     }
   }
 
   void withdraw() {
-    if (enrolled != null) {
-      enrolled.remove(this);
+    if (registered != null) {
+      registered.remove(this);
     }
   }
 
@@ -60,7 +62,7 @@ final class Operands {
         });
   }
 
-  /** The key's record after the last commit, expired or not. Only the leader may call. */
+  /** The key's record after the last commit, expired or not. For the committing thread. */
   VersionedWrite current(byte[] key, VersionTable table) {
     VersionedWrite recent = table.findNewest(key);
     if (recent != null) {
@@ -84,7 +86,7 @@ final class Operands {
       VersionedWrite cut =
           new VersionedWrite(
               record.key, Arrays.copyOf(value, valueBytes + 1), record.expiresAtMillis);
-      cut.number = record.number;
+      cut.version = record.version;
       return cut;
     }
   }

@@ -80,7 +80,7 @@ public final class ReadSet {
     }
     for (byte[] key : keys) {
       VersionedWrite newest = table.newest(key);
-      if (newest != null && newest.number > snapshotVersion) {
+      if (newest != null && newest.version > snapshotVersion) {
         return key;
       }
     }
@@ -91,8 +91,8 @@ public final class ReadSet {
   }
 
   /**
-   * Checks the ranges against the commits not yet checked. A call before the ordered step leaves
-   * that step only the few commits made in between.
+   * Checks the ranges against the commits not yet checked. A call before the critical section
+   * leaves that section only the few commits made in between.
    */
   public byte @Nullable [] findChangeInRanges() {
     if (ranges != null) {

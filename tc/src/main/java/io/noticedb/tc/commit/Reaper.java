@@ -30,19 +30,19 @@ import java.util.concurrent.CompletableFuture;
  * Deletes expired records, so that watchers hear of them and their space returns. No read depends
  * on it. Only the shipper's thread may step.
  *
- * <p>In each turn it takes candidates from the version table and the DCs, and commits them in
- * batches like any caller, without waiting. The ordered step leaves out each that is no longer
- * expired. As nothing is shipped between finding and enrolling them, the candidates are their own
+ * <p>In each pass it takes candidates from the version table and the DCs, and commits them in
+ * batches like any caller, without waiting. The critical section leaves out each that is no longer
+ * expired. As nothing is shipped between finding and registering them, the candidates are their own
  * operands.
  *
- * <p>A turn may delete twice as much as writers have added since the last, and a delete is no
+ * <p>A pass may delete twice as much as writers have added since the last, and a delete is no
  * larger than its put. The deletes compete with writers for the shipper and the version table, so
  * writers are slowed before expired records pile up.
  */
 public final class Reaper {
   private static final int BATCH_RECORDS = 1024;
 
-  /** The most for a batch of long keys, and the least for a turn. */
+  /** The most for a batch of long keys, and the least for a pass. */
   private static final long BATCH_BYTES = 256 << 10;
 
   private final TcOptions options;
@@ -54,9 +54,9 @@ public final class Reaper {
   private final DcLinks links;
   private final Committer committer;
   private final long shipmentBytes;
-  private CompletableFuture<Void> lastTurn = CompletableFuture.completedFuture(null);
+  private CompletableFuture<Void> lastPass = CompletableFuture.completedFuture(null);
 
-  /** What had been added to the table by the last turn, with that turn's own deletes. */
+  /** What had been added to the table by the last pass, with that pass's own deletes. */
   private long seenTotalBytes;
 
   public Reaper(
@@ -91,36 +91,36 @@ public final class Reaper {
   }
 
   public void step() {
-    LeaderTerm tenure = leadership.current();
-    if (!lastTurn.isDone()
+    LeaderTerm term = leadership.current();
+    if (!lastPass.isDone()
         || !hasWorkAhead()
-        || tenure == null
-        || !links.hasShakenHands()
+        || term == null
+        || !links.isHandshakeDone()
         || !health.takesCommits()) {
       return;
     }
     long totalBytes = table.last().totalBytes;
     long writtenBytes = Math.max(0, totalBytes - seenTotalBytes);
-    Turn turn = new Turn(tenure, BATCH_BYTES + 2 * Math.min(writtenBytes, shipmentBytes));
-    turn.run();
-    seenTotalBytes = totalBytes + turn.takenBytes;
+    Pass pass = new Pass(term, BATCH_BYTES + 2 * Math.min(writtenBytes, shipmentBytes));
+    pass.run();
+    seenTotalBytes = totalBytes + pass.takenBytes;
   }
 
-  private final class Turn {
+  private final class Pass {
     private final long nowMillis = clock.now();
 
     /** Shipping waits meanwhile, and a slow disk must not make writers time out. */
     private final Deadline deadline = Deadline.after(options.timeout().dividedBy(2));
 
-    private final LeaderTerm tenure;
+    private final LeaderTerm term;
     private final long mostBytes;
     private final List<CompletableFuture<Void>> commits = new ArrayList<>();
     private Map<Key, VersionedWrite> batch = new HashMap<>();
     private long takenBytes;
     private long committedBytes;
 
-    Turn(LeaderTerm tenure, long mostBytes) {
-      this.tenure = tenure;
+    Pass(LeaderTerm term, long mostBytes) {
+      this.term = term;
       this.mostBytes = mostBytes;
     }
 
@@ -135,10 +135,10 @@ public final class Reaper {
         }
         endBatch();
       } finally {
-        lastTurn = CompletableFuture.allOf(commits.toArray(CompletableFuture<?>[]::new));
+        lastPass = CompletableFuture.allOf(commits.toArray(CompletableFuture<?>[]::new));
       }
       if (takenBytes >= mostBytes) {
-        lastTurn.thenRun(links::wakeShipper); // More may be waiting.
+        lastPass.thenRun(links::wakeShipper); // More may be waiting.
       }
     }
 
@@ -162,8 +162,8 @@ public final class Reaper {
 
     /** Asks at least once, so that no DC waits for the others to be done. */
     private void findInDc(DcLink link) {
-      // Records that have a write in the table come again in each round. More than the table can
-      // hold means that a second round has begun.
+      // Records that have a write in the table come again in each search. More than the table can
+      // hold means that a second search has begun.
       long repeatedBytes = 0;
       List<Entry> found;
       do {
@@ -198,8 +198,8 @@ public final class Reaper {
 
     private void endBatch() {
       if (!batch.isEmpty()) {
-        clock.secure(nowMillis); // Spares the round from doing so.
-        commits.add(commit(batch, takenBytes - committedBytes, tenure));
+        clock.persist(nowMillis); // Keeps this sync off the commit path.
+        commits.add(commit(batch, takenBytes - committedBytes, term));
         batch = new HashMap<>();
         committedBytes = takenBytes;
       }
@@ -207,14 +207,14 @@ public final class Reaper {
   }
 
   private CompletableFuture<Void> commit(
-      Map<Key, VersionedWrite> expired, long heapBytes, LeaderTerm tenure) {
+      Map<Key, VersionedWrite> expired, long heapBytes, LeaderTerm term) {
     CommitRequest request =
         new CommitRequest(heapBytes, CommitNames.NONE, Deadline.after(options.timeout()));
 
     Operands operands = new Operands();
     expired.keySet().forEach(key -> operands.want(key.bytes, 0));
     request.operands = operands;
-    request.tenure = tenure;
+    request.term = term;
     request.resolver =
         (current, time) ->
             expired.keySet().stream()

@@ -14,7 +14,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The part of a commit that depends on its place in the order: conditions, adds and expiry times.
- * The ordered step turns it into plain writes, from {@link Operands} that were fetched beforehand.
+ * The critical section turns it into plain writes, from {@link Operands} that were fetched
+ * beforehand.
  */
 final class Resolution {
   final Operands operands = new Operands();
@@ -86,7 +87,7 @@ final class Resolution {
           ? null
           : present ? "has another value" : "is absent";
     }
-    long version = present ? current.number : 0;
+    long version = present ? current.version : 0;
     return ((Condition.HasVersion) condition).version() == version
         ? null
         : present ? "has version " + version : "is absent";

@@ -29,8 +29,8 @@ public final class BackupMarks {
   private final AtomicFile file;
   private volatile long newestVersion = NONE;
 
-  public BackupMarks(DataDirectory home) {
-    file = home.file("backup-marks");
+  public BackupMarks(DataDirectory dataDir) {
+    file = dataDir.file("backup-marks");
     try {
       noteNewest(read());
     } catch (DataLossException damage) {

@@ -60,8 +60,8 @@ public final class CommitIds {
   /** How many ids have been forgotten that a restart would bring back from the file or the log. */
   private long forgottenSinceSave;
 
-  public CommitIds(DataDirectory home, TcOptions options) {
-    this.file = home.file("commit-ids");
+  public CommitIds(DataDirectory dataDir, TcOptions options) {
+    this.file = dataDir.file("commit-ids");
     this.clock = options.clock();
     this.capacity = Math.max(FEWEST_IDS, options.memoryBytes() / 4 / HEAP_BYTES_PER_ID);
     file.read(this::load);

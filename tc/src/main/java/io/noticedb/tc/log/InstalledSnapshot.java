@@ -8,25 +8,26 @@ import java.nio.ByteBuffer;
 import java.util.UUID;
 
 /**
- * What a replica has taken from seeds. One thread may write at a time, and any may read.
+ * The last Raft snapshot that this replica has installed. One thread may write at a time, and any
+ * may read.
  *
  * <pre>
- * seed:  long version | long newest version shown | 16-byte public id
+ * seed:  long version | long newest version sent to the DCs | 16-byte public id
  * </pre>
  */
 public final class InstalledSnapshot {
   private final AtomicFile file;
   private volatile long version;
-  private volatile long shownVersion;
+  private volatile long sentVersion;
   private volatile UUID publicId;
 
-  public InstalledSnapshot(DataDirectory home) {
-    file = home.file("seed");
-    publicId = UUID.nameUUIDFromBytes(home.id().toString().getBytes(UTF_8));
+  public InstalledSnapshot(DataDirectory dataDir) {
+    file = dataDir.file("seed");
+    publicId = UUID.nameUUIDFromBytes(dataDir.id().toString().getBytes(UTF_8));
     file.read(
         chunk -> {
           version = VersionCeiling.decode(chunk);
-          shownVersion = VersionCeiling.decode(chunk);
+          sentVersion = VersionCeiling.decode(chunk);
           publicId = new UUID(chunk.getLong(), chunk.getLong());
         });
   }
@@ -43,31 +44,31 @@ public final class InstalledSnapshot {
 
   /** The newest commit that a DC may have seen, for a log that ends at {@code logged}. */
   public long newestInDcs(long logged) {
-    return Math.max(shownVersion, logged);
+    return Math.max(sentVersion, logged);
   }
 
-  /** Whether a seed that was cut short has left some keys ahead of a log that ends there. */
+  /** Whether an interrupted install has left some keys ahead of a log that ends there. */
   public boolean isAheadOf(long logged) {
-    return shownVersion > Math.max(version, logged);
+    return sentVersion > Math.max(version, logged);
   }
 
   /** Call before the DCs get records of commits up to this one. */
-  public void show(long newest) {
-    if (newest > shownVersion) {
+  public void beforeSending(long newest) {
+    if (newest > sentVersion) {
       store(version, newest, publicId);
     }
   }
 
-  public void finish(long seededVersion, UUID id) {
-    store(seededVersion, Math.max(shownVersion, seededVersion), id);
+  public void finish(long installedVersion, UUID id) {
+    store(installedVersion, Math.max(sentVersion, installedVersion), id);
   }
 
-  private void store(long newVersion, long shown, UUID id) {
-    ByteBuffer chunk = ByteBuffer.allocate(4 * Long.BYTES).putLong(newVersion).putLong(shown);
+  private void store(long newVersion, long sent, UUID id) {
+    ByteBuffer chunk = ByteBuffer.allocate(4 * Long.BYTES).putLong(newVersion).putLong(sent);
     file.write(
         chunk.putLong(id.getMostSignificantBits()).putLong(id.getLeastSignificantBits()).flip());
     version = newVersion;
-    shownVersion = shown;
+    sentVersion = sent;
     publicId = id;
   }
 }

@@ -21,15 +21,13 @@ import org.slf4j.LoggerFactory;
  * with it the last version.
  */
 public final class LogRetention {
-  /**
-   * History goes once the disk has less room than this many segments, or than the history takes.
-   */
+  /** History is dropped once the disk has less room than this, or than the history takes. */
   private static final int FREE_SEGMENTS = 32;
 
   private static final int SEGMENTS_WORTH_A_CHECKPOINT = 32;
   private static final Logger LOG = LoggerFactory.getLogger(LogRetention.class);
 
-  private final DataDirectory home;
+  private final DataDirectory dataDir;
   private final TcOptions options;
   private final MetadataFiles metadata;
   private final RedoLog log;
@@ -40,8 +38,9 @@ public final class LogRetention {
 
   private long checkpointedVersion;
 
-  public LogRetention(DataDirectory home, TcOptions options, MetadataFiles metadata, RedoLog log) {
-    this.home = home;
+  public LogRetention(
+      DataDirectory dataDir, TcOptions options, MetadataFiles metadata, RedoLog log) {
+    this.dataDir = dataDir;
     this.options = options;
     this.metadata = metadata;
     this.log = log;
@@ -62,9 +61,7 @@ public final class LogRetention {
         >= SEGMENTS_WORTH_A_CHECKPOINT;
   }
 
-  /**
-   * Drops old commits, none of them after the checkpoint. Fails as {@link RedoLog#trySync} does.
-   */
+  /** Drops old commits up to the checkpoint. Fails as {@link RedoLog#trySync} does. */
   public void truncate(long checkpointVersion) {
     checkpointedVersion = checkpointVersion;
     log.guard(this::deleteExpired);
@@ -113,7 +110,7 @@ public final class LogRetention {
     List<Segment> finished = segments.subList(0, segments.size() - 1);
     finished.forEach(segment -> finishedNanos.putIfAbsent(segment.start(), nowNanos));
     long end = segments.get(segments.size() - 1).end();
-    long usableBytes = finished.isEmpty() ? 0 : home.usableBytes();
+    long usableBytes = finished.isEmpty() ? 0 : dataDir.usableBytes();
     int count = 0;
     for (Segment segment : finished) {
       long keptBytes = end - segment.end();

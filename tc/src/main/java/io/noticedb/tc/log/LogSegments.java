@@ -42,12 +42,12 @@ public final class LogSegments {
    * @param open opens the files, and passes each frame to its argument
    */
   public LogSegments(
-      DataDirectory home,
+      DataDirectory dataDir,
       MetadataFiles metadata,
       Function<Consumer<Frame>, SegmentedLog> open,
       Consumer<LoggedCommit> recovered) {
-    this.name = "the redo log in " + home;
-    this.tcId = home.id();
+    this.name = "the redo log in " + dataDir;
+    this.tcId = dataDir.id();
     this.metadata = metadata;
     this.recoveredVersion = metadata.restoredVersion;
     this.log = open.apply(frame -> recover(frame, recovered));

@@ -15,12 +15,12 @@ public final class MetadataFiles {
   /** The version at which the store began if it was restored from a backup, or else 0. */
   public final long restoredVersion;
 
-  public MetadataFiles(DataDirectory home, TcOptions options) {
-    ids = new CommitIds(home, options);
-    clock = new StoreClock(home, options);
-    ceiling = new VersionCeiling(home);
-    installed = new InstalledSnapshot(home);
-    marks = new BackupMarks(home);
-    restoredVersion = RestorePoint.read(home);
+  public MetadataFiles(DataDirectory dataDir, TcOptions options) {
+    ids = new CommitIds(dataDir, options);
+    clock = new StoreClock(dataDir, options);
+    ceiling = new VersionCeiling(dataDir);
+    installed = new InstalledSnapshot(dataDir);
+    marks = new BackupMarks(dataDir);
+    restoredVersion = RestorePoint.read(dataDir);
   }
 }

@@ -44,7 +44,7 @@ public final class RedoLog implements AutoCloseable {
   private final SegmentedLog log;
   private final AtomicLong durableVersion = new AtomicLong();
 
-  private final PayloadBuilder group = new PayloadBuilder();
+  private final PayloadBuilder batch = new PayloadBuilder();
   private long lastVersion;
 
   private volatile long flushedVersion;
@@ -60,7 +60,7 @@ public final class RedoLog implements AutoCloseable {
 
   /** Checks the whole log, and gives the metadata what it holds. The commits stay on disk. */
   public RedoLog(
-      DataDirectory home,
+      DataDirectory dataDir,
       MetadataFiles metadata,
       TcOptions options,
       TcMetrics metrics,
@@ -68,18 +68,19 @@ public final class RedoLog implements AutoCloseable {
     this.options = options;
     this.metrics = metrics;
     this.health = health;
-    this.reserve = home.reserve();
+    this.reserve = dataDir.reserve();
     this.ids = metadata.ids;
     this.ceiling = metadata.ceiling;
     this.segments =
         new LogSegments(
-            home,
+            dataDir,
             metadata,
             frames ->
                 options.sync() == Sync.INTERVAL
                     ? SegmentedLog.openMapped(
-                        home, options.segmentBytes(), SegmentedLog.OLDEST, frames)
-                    : SegmentedLog.open(home, options.segmentBytes(), SegmentedLog.OLDEST, frames),
+                        dataDir, options.segmentBytes(), SegmentedLog.OLDEST, frames)
+                    : SegmentedLog.open(
+                        dataDir, options.segmentBytes(), SegmentedLog.OLDEST, frames),
             commit -> note(commit.version(), commit.names(), commit.timeMillis()));
     this.log = segments.log;
     skipTo(Math.max(segments.recoveredVersion(), metadata.installed.version()));
@@ -87,15 +88,15 @@ public final class RedoLog implements AutoCloseable {
     if (!log.isNew()) {
       ceiling.leap(lastVersion, options.wallClock().getAsLong());
     }
-    tendReserve();
+    resizeReserve();
     metrics.gauge("tc.version.durable", durableVersion::get);
     metrics.gauge("tc.log.bytes", log::sizeBytes);
-    metrics.gauge("tc.disk.free-bytes", home::lastUsableBytes);
+    metrics.gauge("tc.disk.free-bytes", dataDir::lastUsableBytes);
     metrics.gauge("tc.disk-short", () -> isShortOfSpace() ? 1 : 0);
   }
 
   /**
-   * Claims the space for one more commit in the current group. If this throws DISK_FULL, the log is
+   * Claims the space for one more commit in the current batch. If this throws DISK_FULL, the log is
    * as it was.
    */
   public void makeRoom(Effects effects) {
@@ -110,35 +111,35 @@ public final class RedoLog implements AutoCloseable {
     return reserve.isShortOfSpace();
   }
 
-  /** Adds a commit to the current group, in memory, and returns its version. */
+  /** Adds a commit to the current batch, in memory, and returns its version. */
   public long append(Effects effects) {
     advanceTo(nextVersion(), effects.names(), effects.timeMillis());
-    CommitCodec.encode(lastVersion, effects, group);
+    CommitCodec.encode(lastVersion, effects, batch);
 
     return lastVersion;
   }
 
-  /** Has the tenure's majority store the current group. */
-  public void replicate(LeaderTerm tenure) {
-    tenure.replicate(flushedVersion, lastVersion, group.pieces());
+  /** Has the term's majority store the current batch. */
+  public void replicate(LeaderTerm term) {
+    term.replicate(flushedVersion, lastVersion, batch.pieces());
   }
 
-  /** Takes back the commits of the current group, with their ids and versions. */
+  /** Takes back the commits of the current batch, with their ids and versions. */
   public void discard() {
-    group.clear();
+    batch.clear();
     ids.discardAfter(flushedVersion);
     segments.gaps.discardAfter(flushedVersion);
     lastVersion = flushedVersion;
   }
 
   /**
-   * Appends and flushes a group that a leader has replicated, and returns its commits. If this
+   * Appends and flushes a batch that a leader has replicated, and returns its commits. If this
    * throws DISK_FULL, the log is as it was.
    */
   public List<LoggedCommit> copy(List<ByteBuffer> payload) {
     List<LoggedCommit> commits = CommitCodec.decode(Payload.of(payload), "the group's log");
     makeRoom(Payload.lengthOf(payload));
-    payload.forEach(group::put);
+    payload.forEach(batch::put);
     commits.forEach(commit -> advanceTo(commit.version(), commit.names(), commit.timeMillis()));
     flush();
     return commits;
@@ -157,14 +158,14 @@ public final class RedoLog implements AutoCloseable {
     lastVersion = version;
   }
 
-  /** Stores the current group. Once this returns, its commits may be acknowledged. */
+  /** Stores the current batch. Once this returns, its commits may be acknowledged. */
   public void flush() {
     appendedVersion = lastVersion;
-    log.appendFrame(CommitCodec.FRAME_TYPE, group.pieces());
-    group.clear();
+    log.appendFrame(CommitCodec.FRAME_TYPE, batch.pieces());
+    batch.clear();
     flushedVersion = lastVersion;
     metrics.logWrites.inc();
-    if (syncsEachGroup()) {
+    if (syncsEachBatch()) {
       sync();
     }
   }
@@ -179,7 +180,9 @@ public final class RedoLog implements AutoCloseable {
     return durableVersion.get();
   }
 
-  /** The newest commit that no crash can take from the store, which a group may keep. */
+  /**
+   * The newest commit that no crash can take from the store, as a replica's are in the Raft log.
+   */
   public long safeVersion() {
     return options.isReplica() ? flushedVersion : durableVersion.get();
   }
@@ -199,8 +202,8 @@ public final class RedoLog implements AutoCloseable {
     guard(
         () -> {
           ids.forgetOld();
-          tendReserve();
-          if (!syncsEachGroup()) {
+          resizeReserve();
+          if (!syncsEachBatch()) {
             sync();
           } else if (!isShortOfSpace()) {
             maybePrepareSpare();
@@ -257,7 +260,7 @@ public final class RedoLog implements AutoCloseable {
     return Math.max(lastVersion, ceiling.spentVersion()) + 1;
   }
 
-  private boolean syncsEachGroup() {
+  private boolean syncsEachBatch() {
     return options.sync() == Sync.ALWAYS && !options.isReplica();
   }
 
@@ -266,17 +269,20 @@ public final class RedoLog implements AutoCloseable {
   }
 
   private void makeRoom(int moreBytes) {
-    log.makeRoom(Frames.HEADER_BYTES + group.length() + moreBytes);
+    log.makeRoom(Frames.HEADER_BYTES + batch.length() + moreBytes);
   }
 
   /** Two segments let deletes go on while older ones are truncated. A small log needs less. */
-  private void tendReserve() {
+  private void resizeReserve() {
     long stepBytes = options.segmentBytes() / 8 + 1;
     reserve.tend(
         (Math.min(2 * options.segmentBytes(), log.sizeBytes()) / stepBytes + 1) * stepBytes, 0);
   }
 
-  /** Waits until the segment is half full, so that a small store takes little disk. */
+  /**
+   * Fills the next segment with zeros, which makes its syncs faster. It waits until this one is
+   * half full, so that a small store takes little disk.
+   */
   private void maybePrepareSpare() {
     Segment active = log.segmentHolding(log.end(), 0);
     if (active.start() != sparePreparedIn

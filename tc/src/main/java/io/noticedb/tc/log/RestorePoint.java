@@ -18,14 +18,14 @@ public final class RestorePoint {
   private RestorePoint() {}
 
   /** Marks a TC's directory that has never been opened. */
-  public static void write(DataDirectory home, long version) {
-    home.file(FILE).write(ByteBuffer.allocate(Long.BYTES).putLong(version).flip());
+  public static void write(DataDirectory dataDir, long version) {
+    dataDir.file(FILE).write(ByteBuffer.allocate(Long.BYTES).putLong(version).flip());
   }
 
   /** 0 for a store that was not restored. */
-  public static long read(DataDirectory home) {
+  public static long read(DataDirectory dataDir) {
     AtomicLong version = new AtomicLong();
-    home.file(FILE).read(chunk -> version.set(VersionCeiling.decode(chunk)));
+    dataDir.file(FILE).read(chunk -> version.set(VersionCeiling.decode(chunk)));
     return version.get();
   }
 }

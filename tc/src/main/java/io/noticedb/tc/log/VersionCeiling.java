@@ -24,8 +24,8 @@ public final class VersionCeiling {
   /** Versions up to this one may have gone to commits that are lost. Any thread may read it. */
   private volatile long spentVersion;
 
-  public VersionCeiling(DataDirectory home) {
-    file = home.file("version-ceiling");
+  public VersionCeiling(DataDirectory dataDir) {
+    file = dataDir.file("version-ceiling");
     file.read(chunk -> ceiling = decode(chunk));
     spentVersion = ceiling;
   }
@@ -46,9 +46,7 @@ public final class VersionCeiling {
     return spentVersion;
   }
 
-  /**
-   * Starts a run past all versions that an earlier one can have given out. See {@link VersionGaps}.
-   */
+  /** Skips all versions that an earlier run can have given out. See {@link VersionGaps}. */
   void leap(long lastVersion, long nowMillis) {
     spentVersion = VersionGaps.leapFrom(Math.max(lastVersion, ceiling), nowMillis);
   }

@@ -15,9 +15,8 @@ import org.jspecify.annotations.Nullable;
  * @param total the sum of the deltas, wrapped to 64 bits
  * @param lowest with {@code highest}, the results that can be reached with no overflow on the way
  */
-@SuppressWarnings("ArrayRecordComponent")
-public // Carried, never compared.
-record Addition(byte[] key, @Nullable Intent base, long total, long lowest, long highest)
+@SuppressWarnings("ArrayRecordComponent") // Carried, never compared.
+public record Addition(byte[] key, @Nullable Intent base, long total, long lowest, long highest)
     implements Intent {
   /** The length of {@link Long#MIN_VALUE} in decimal. */
   public static final int MAX_NUMBER_BYTES = 20;

@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * What a transaction's mutations, taken in order, do to one key. A {@link VersionedWrite} is one
- * whose result is known; the others become versions in the ordered step.
+ * whose result is known; the others are resolved when the commit is ordered.
  */
 public sealed interface Intent permits VersionedWrite, ExpiringPut, Addition {
   byte[] key();

@@ -53,9 +53,7 @@ final class NewestWrites {
     return null;
   }
 
-  /**
-   * Makes a write its key's newest. Before a reader can find it, it is chained to the one before.
-   */
+  /** Makes a write its key's newest, after chaining it to the previous one. */
   void push(VersionedWrite write) {
     int hash = hashOf(write.key);
     stripes[stripeOf(hash)].push(hash, write);

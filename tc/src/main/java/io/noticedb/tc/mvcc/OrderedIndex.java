@@ -61,9 +61,9 @@ final class OrderedIndex {
       return List.of();
     }
     List<VersionedWrite> found = new ArrayList<>();
-    for (VersionedWrite version : Scans.view(newest, scan)) {
-      VersionedWrite seen = version.asOf(snapshotVersion);
-      if (seen != null && seen.number > shippedVersion) {
+    for (VersionedWrite write : Scans.view(newest, scan)) {
+      VersionedWrite seen = write.asOf(snapshotVersion);
+      if (seen != null && seen.version > shippedVersion) {
         found.add(seen);
         if (found.size() == count) {
           break;

@@ -19,7 +19,7 @@ public final class Snapshot {
   /** The store's time, by which keys have expired or not. Only the owner reads it. */
   public long timeMillis;
 
-  /** What the transaction has of {@link UncommittedWork}'s allowance. Written under this lock. */
+  /** What the transaction has of {@link UncommittedWork}'s pool. Written under this lock. */
   volatile long reservedBytes;
 
   /** Set by the owner and cleared by expiry, which spares each call a look at the clock. */

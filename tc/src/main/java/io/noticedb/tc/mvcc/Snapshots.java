@@ -31,7 +31,7 @@ public final class Snapshots {
   /** Keeps the first choices of two threads off one cache line and one card of the collector. */
   private static final int SLOTS_BETWEEN_THREADS = 131;
 
-  /** The last slots, which no client can take. A backup or a seed needs one at a time. */
+  /** The last slots, which no client can take. A backup or a Raft snapshot needs one at a time. */
   private static final int RESERVED_SLOTS = 32;
 
   public final UncommittedWork uncommitted;
@@ -65,7 +65,7 @@ public final class Snapshots {
     return settle(snapshot);
   }
 
-  /** As {@link #pin}, for a backup or a seed, which clients must not crowd out. */
+  /** As {@link #pin}, for a backup or a Raft snapshot, which clients must not starve. */
   public Snapshot pinReserved() {
     Snapshot snapshot = new Snapshot(table.visible(), options.clock().getAsLong());
     for (int slot = clientSlots; slot < slots.length(); slot++) {
@@ -73,7 +73,8 @@ public final class Snapshots {
         return settle(snapshot);
       }
     }
-    throw metrics.overloaded("too many backups and seeds are under way; try again when one ends");
+    throw metrics.overloaded(
+        "too many backups and snapshots for replicas are under way; try again when one ends");
   }
 
   private Snapshot settle(Snapshot snapshot) {

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The commits that the DC has not applied, as a list in commit order and as a chain per key.
  *
- * <p>Any thread may read. Only the leader of a commit round adds and discards, and only the shipper
+ * <p>Any thread may read. Only the committing thread adds and discards, and only the shipper
  * removes and merges. Invariants:
  *
  * <ol>
@@ -41,7 +41,7 @@ public final class VersionTable {
   public final NavigableSet<VersionedWrite> expiring =
       new ConcurrentSkipListSet<>(
           Comparator.<VersionedWrite>comparingLong(write -> write.expiresAtMillis)
-              .thenComparingLong(write -> write.number)
+              .thenComparingLong(write -> write.version)
               .thenComparing(write -> write.key, Keys.ORDER));
 
   private final OrderedIndex index;
@@ -55,9 +55,7 @@ public final class VersionTable {
   private volatile long unsettledThrough;
   private final AtomicLong freedBytes = new AtomicLong();
 
-  /**
-   * An empty table, in front of a DC that has, or is about to be sent, all up to {@code version}.
-   */
+  /** An empty table, for a DC that has or will be sent every commit up to {@code version}. */
   public VersionTable(long version) {
     CommitLink start = new CommitLink(version);
     index = new OrderedIndex(start, this::visible);
@@ -102,7 +100,7 @@ public final class VersionTable {
       return seen;
     }
     long clearedAt = cleared.versionAt(key);
-    return clearedAt > (seen == null ? shipped.version : seen.number)
+    return clearedAt > (seen == null ? shipped.version : seen.version)
         ? VersionedWrite.ABSENT
         : seen;
   }
@@ -145,7 +143,7 @@ public final class VersionTable {
   /** Adds a commit that validation sees at once, and readers after {@link #makeVisible}. */
   public void add(long version, Effects effects, long heapBytes) {
     for (VersionedWrite write : effects.writes()) {
-      write.number = version;
+      write.version = version;
       newest.push(write);
       VersionedWrite replaced = write.older;
       if (replaced != null && replaced.expires()) {

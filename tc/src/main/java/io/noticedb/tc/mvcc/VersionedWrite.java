@@ -10,9 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One write to one key, from a transaction's buffer until the DC has it. */
 public final class VersionedWrite implements Intent {
-  /**
-   * This object, two array headers, its place in its commit, and its slots in {@link NewestWrites}.
-   */
+  /** This object, two array headers, its place in its commit, and its hash table slots. */
   private static final int OVERHEAD_BYTES = 160;
 
   private static final byte[] NO_VALUE = {};
@@ -29,7 +27,7 @@ public final class VersionedWrite implements Intent {
   public final long expiresAtMillis;
 
   /** The commit's version; 0 until then. Set before the version table publishes this object. */
-  public long number;
+  public long version;
 
   /** The key's previous write, while the version table holds that. */
   volatile @Nullable VersionedWrite older;
@@ -58,10 +56,9 @@ public final class VersionedWrite implements Intent {
     if (entry == null) {
       return ABSENT;
     }
-    VersionedWrite version =
-        new VersionedWrite(entry.key(), entry.value(), entry.expiresAtMillis());
-    version.number = entry.version();
-    return version;
+    VersionedWrite write = new VersionedWrite(entry.key(), entry.value(), entry.expiresAtMillis());
+    write.version = entry.version();
+    return write;
   }
 
   @Override
@@ -85,15 +82,13 @@ public final class VersionedWrite implements Intent {
     previous.newer = this;
   }
 
-  /** Whether a commit up to {@code version} has written the key again. */
-  boolean isReplacedBy(long version) {
+  /** Whether a commit up to that version has written the key again. */
+  boolean isReplacedBy(long throughVersion) {
     VersionedWrite next = newer;
-    return next != null && next.number <= version;
+    return next != null && next.version <= throughVersion;
   }
 
-  /**
-   * Unlinks a write that has been replaced. It keeps its way down, for a reader that is passing.
-   */
+  /** Unlinks a replaced write. It keeps its link to older ones, for a reader still on it. */
   void leaveChain() {
     VersionedWrite above = requireNonNull(newer);
     VersionedWrite below = older;
@@ -110,22 +105,22 @@ public final class VersionedWrite implements Intent {
 
   /** The newest write that a snapshot sees, from this one back, or null if the table has none. */
   @Nullable VersionedWrite asOf(long snapshotVersion) {
-    VersionedWrite version = this;
-    while (version != null && version.number > snapshotVersion) {
-      version = version.older;
+    VersionedWrite write = this;
+    while (write != null && write.version > snapshotVersion) {
+      write = write.older;
     }
-    return version;
+    return write;
   }
 
   @Override
   public @Nullable Entry toEntry(byte[] entryKey, @Nullable Entry beneath, boolean keysOnly) {
     return value == null
         ? null
-        : new Entry(entryKey, keysOnly ? NO_VALUE : value.clone(), number, expiresAtMillis);
+        : new Entry(entryKey, keysOnly ? NO_VALUE : value.clone(), version, expiresAtMillis);
   }
 
   public Write toWrite() {
-    return new Write(key, value, number, expiresAtMillis);
+    return new Write(key, value, version, expiresAtMillis);
   }
 
   @Override

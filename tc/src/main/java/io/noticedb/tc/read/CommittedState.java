@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  * which is checked after the read.
  */
 public final class CommittedState {
-  private static final int STRETCH_BYTES = 256 << 10;
+  private static final int SCAN_BATCH_BYTES = 256 << 10;
 
   private final Health health;
   private final LeaderState leadership;
@@ -65,7 +65,8 @@ public final class CommittedState {
   /**
    * The key's current record. This seldom needs a snapshot: if the DC moves on meanwhile, it
    * returns a value that was current at some moment of the call. One that has expired may have been
-   * renewed in time, which only a snapshot can tell.
+   * renewed in time, which only a snapshot can tell. A read that races with version GC or a shipped
+   * range delete is also repeated from a snapshot.
    */
   public @Nullable Entry getLatest(byte[] key, Deadline deadline) {
     health.checkReadable();
@@ -84,17 +85,17 @@ public final class CommittedState {
   }
 
   /** As {@link #getLatest}, or null if that might wait. */
-  public @Nullable CachedRead getLatestAtHand(byte[] key) {
+  public @Nullable CachedRead getLatestCached(byte[] key) {
     health.checkReadable();
     Limits.checkKey(key);
     CommitLink seen = table.visible();
-    CachedRead found = getStoredAtHand(key, seen);
+    CachedRead found = getStoredCached(key, seen);
     return found != null && isCurrent(found.entry(), seen) ? found : null;
   }
 
   /** As {@link #get}, or null if that might wait, as it does to show that a key has expired. */
-  public @Nullable CachedRead getAtHand(byte[] key, Snapshot snapshot) {
-    CachedRead found = getStoredAtHand(key, snapshot.base);
+  public @Nullable CachedRead getCached(byte[] key, Snapshot snapshot) {
+    CachedRead found = getStoredCached(key, snapshot.base);
     snapshot.checkPinned();
     Entry entry = found == null ? null : found.entry();
     return entry != null && isPast(entry.expiresAtMillis(), snapshot) ? null : found;
@@ -122,7 +123,7 @@ public final class CommittedState {
     if (recent != null) {
       return recent;
     }
-    CachedRead found = getShippedAtHand(key);
+    CachedRead found = getShippedCached(key);
     return VersionedWrite.of(found != null ? found.entry() : fetchShipped(key, deadline));
   }
 
@@ -146,7 +147,7 @@ public final class CommittedState {
     if (!isPast(expiresAtMillis, snapshot)) {
       return false;
     }
-    clock.secure(expiresAtMillis);
+    clock.persist(expiresAtMillis);
     leadership.shareTime(expiresAtMillis);
     return true;
   }
@@ -163,7 +164,8 @@ public final class CommittedState {
     return links.scan(
         scan,
         deadline,
-        (dc, part) -> dc.scan(part, STRETCH_BYTES, table.shipped().version, deadline.remaining()));
+        (dc, part) ->
+            dc.scan(part, SCAN_BATCH_BYTES, table.shipped().version, deadline.remaining()));
   }
 
   private boolean isCurrent(@Nullable Entry entry, CommitLink seen) {
@@ -178,24 +180,24 @@ public final class CommittedState {
   }
 
   private @Nullable Entry getStored(byte[] key, CommitLink commit, Deadline deadline) {
-    CachedRead found = getStoredAtHand(key, commit);
+    CachedRead found = getStoredCached(key, commit);
     return found != null ? found.entry() : fetchShipped(key, deadline);
   }
 
-  private @Nullable CachedRead getStoredAtHand(byte[] key, CommitLink commit) {
+  private @Nullable CachedRead getStoredCached(byte[] key, CommitLink commit) {
     VersionedWrite recent =
         commit.version <= table.shipped().version
             ? null
             : table.find(key, commit.version, commit.cleared);
     return recent != null
         ? new CachedRead(recent.toEntry(key, null, false))
-        : getShippedAtHand(key);
+        : getShippedCached(key);
   }
 
-  private @Nullable CachedRead getShippedAtHand(byte[] key) {
+  private @Nullable CachedRead getShippedCached(byte[] key) {
     return cache != null
-        ? cache.getAtHand(new Key(key))
-        : links.getAtHand(key, table.shipped().version);
+        ? cache.getCached(new Key(key))
+        : links.getCached(key, table.shipped().version);
   }
 
   private @Nullable Entry fetchShipped(byte[] key, Deadline deadline) {

@@ -7,9 +7,7 @@ import io.noticedb.tc.mvcc.Intent;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Lays newer writes over older entries: a put replaces or adds an entry, and a delete hides one.
- */
+/** Merges newer writes with older entries: a put replaces or adds one, and a delete hides one. */
 public final class Overlay implements EntrySource {
   private final List<? extends Intent> writes;
   private final EntrySource beneath;

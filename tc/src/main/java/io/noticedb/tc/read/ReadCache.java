@@ -50,7 +50,7 @@ final class ReadCache {
   }
 
   /** The key's record, or null on a miss. */
-  @Nullable CachedRead getAtHand(Key key) {
+  @Nullable CachedRead getCached(Key key) {
     ClearedRanges unswept = cleared; // Read first: a sweep forgets them last.
     if (!(map.get(key) instanceof Known known)) {
       return null;
@@ -118,7 +118,7 @@ final class ReadCache {
 
   /** Call after the DC has applied a write, and before that leaves the version table. */
   void refresh(VersionedWrite write) {
-    map.replace(new Key(write.key), new Known(write.value, write.number, write.expiresAtMillis));
+    map.replace(new Key(write.key), new Known(write.value, write.version, write.expiresAtMillis));
   }
 
   /** As {@link #refresh}, for a shipment's range deletes. Call after refreshing its writes. */

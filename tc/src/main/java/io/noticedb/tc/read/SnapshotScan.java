@@ -100,7 +100,7 @@ public final class SnapshotScan implements EntrySource {
     }
     if (!cleared.isEmpty()) {
       recent =
-          recent.stream().filter(write -> write.number >= cleared.versionAt(write.key)).toList();
+          recent.stream().filter(write -> write.version >= cleared.versionAt(write.key)).toList();
     }
     part = Overlay.of(recent, new DcEntries(range), scan);
   }
@@ -175,12 +175,12 @@ public final class SnapshotScan implements EntrySource {
 
     private @Nullable KeyRange fetch(Scan range) {
       snapshot.checkPinned(); // An ended transaction should not wait for the DC to hear so.
-      ScanBatch stretch =
+      ScanBatch batch =
           state.scanDc(range.limit(fetchEntries), Deadline.onceWaiting(timeout.get()));
       snapshot.checkPinned();
-      fetched = stretch.entries().iterator();
+      fetched = batch.entries().iterator();
       fetchMoreNextTime();
-      return stretch.rest();
+      return batch.rest();
     }
   }
 }

@@ -56,7 +56,7 @@ public final class DcLink {
   private volatile @Nullable DcSession session;
   private volatile TcStatus.DcState state = TcStatus.DcState.CONNECTING;
   private volatile @Nullable String problem;
-  private volatile boolean shakenHands;
+  private volatile boolean handshakeDone;
   private volatile boolean shipperRuns;
   private volatile @Nullable Long callStartNanos;
 
@@ -99,8 +99,8 @@ public final class DcLink {
   }
 
   /** Whether the DC has accepted this TC since the start, which shows that its log is current. */
-  boolean hasShakenHands() {
-    return shakenHands;
+  boolean isHandshakeDone() {
+    return handshakeDone;
   }
 
   public boolean isAttached() {
@@ -137,8 +137,8 @@ public final class DcLink {
     }
   }
 
-  /** Null unless the DC is attached and has the key at hand. */
-  @Nullable CachedRead getAtHand(byte[] key, long neededVersion) {
+  /** Null unless the DC is attached and has the key in memory. */
+  @Nullable CachedRead getCached(byte[] key, long neededVersion) {
     DcSession current = session;
     return current == null ? null : current.getAtHand(key, neededVersion);
   }
@@ -151,7 +151,7 @@ public final class DcLink {
   }
 
   void awaitHandshake(Deadline deadline) {
-    while (!shakenHands) {
+    while (!handshakeDone) {
       pause(deadline, null);
     }
   }
@@ -186,7 +186,7 @@ public final class DcLink {
   }
 
   public void redoing() {
-    shakenHands = true;
+    handshakeDone = true;
     change(TcStatus.DcState.REDOING, null, problem);
   }
 

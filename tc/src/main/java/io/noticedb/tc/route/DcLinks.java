@@ -34,7 +34,7 @@ public final class DcLinks {
 
   public final KeyLayout layout;
   private final Worker shipper;
-  private volatile boolean shakenHands;
+  private volatile boolean handshakeDone;
 
   public DcLinks(
       KeyLayout layout, Health health, Worker shipper, LongSupplier nanos, TcMetrics metrics) {
@@ -60,15 +60,15 @@ public final class DcLinks {
   }
 
   /** Whether every DC has accepted this TC since the start. Any one may know it to be stale. */
-  public boolean hasShakenHands() {
-    if (!shakenHands && each.stream().allMatch(DcLink::hasShakenHands)) {
-      shakenHands = true;
+  public boolean isHandshakeDone() {
+    if (!handshakeDone && each.stream().allMatch(DcLink::isHandshakeDone)) {
+      handshakeDone = true;
     }
-    return shakenHands;
+    return handshakeDone;
   }
 
   public void awaitHandshake(Deadline deadline) {
-    if (!hasShakenHands()) {
+    if (!isHandshakeDone()) {
       each.forEach(link -> link.awaitHandshake(deadline));
     }
   }
@@ -81,7 +81,7 @@ public final class DcLinks {
   public boolean isAnyAttached() {
     for (int dc = 0; dc < each.size(); dc++) {
       if (each.get(dc).isAttached()) {
-        return hasShakenHands();
+        return isHandshakeDone();
       }
     }
     return false;
@@ -129,15 +129,15 @@ public final class DcLinks {
         Math.min(one.earliestExpiryMillis(), other.earliestExpiryMillis()));
   }
 
-  public @Nullable CachedRead getAtHand(byte[] key, long neededVersion) {
+  public @Nullable CachedRead getCached(byte[] key, long neededVersion) {
     DcLink link = each.get(layout.ownerOf(key));
-    return hasShakenHands() ? link.getAtHand(key, neededVersion) : null;
+    return isHandshakeDone() ? link.getCached(key, neededVersion) : null;
   }
 
   public @Nullable CompletableFuture<@Nullable Entry> getLater(
       byte[] key, long neededVersion, Duration timeout) {
     DcLink link = each.get(layout.ownerOf(key));
-    return hasShakenHands() ? link.getLater(key, neededVersion, timeout) : null;
+    return isHandshakeDone() ? link.getLater(key, neededVersion, timeout) : null;
   }
 
   public @Nullable Entry get(
@@ -153,9 +153,9 @@ public final class DcLinks {
     }
     DcLink link = each.get(layout.firstOf(scan));
     KeyRange here = scan.range().intersect(link.range);
-    ScanBatch stretch;
+    ScanBatch batch;
     try {
-      stretch = read(link, deadline, dc -> fetch.apply(dc, scan.over(here)));
+      batch = read(link, deadline, dc -> fetch.apply(dc, scan.over(here)));
     } catch (DataLossException damage) {
       KeyRange page = DamagedKeys.of(damage); // It may reach beyond this DC's share.
       throw page == null
@@ -163,9 +163,9 @@ public final class DcLinks {
           : DamagedKeys.exception(
               page.intersect(link.range), link.naming(String.valueOf(damage.getMessage())));
     }
-    KeyRange unread = stretch.rest();
+    KeyRange unread = batch.rest();
     return new ScanBatch(
-        stretch.entries(),
+        batch.entries(),
         unread == null || unread.isEmpty() ? Scans.after(scan, here) : Scans.from(scan, unread));
   }
 

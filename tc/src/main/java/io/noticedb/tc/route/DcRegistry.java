@@ -17,7 +17,8 @@ import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A TC's record of its DCs: their layout, and the id of each that it has met. One thread may call.
+ * A TC's record of its DCs: their layout, and the id of each that has accepted it. One thread may
+ * call.
  *
  * <p>A lone DC's id is in the identity file. With more, that file has a fixed id in its place, so
  * that the loss of this one cannot pass for a store of one DC:
@@ -28,25 +29,25 @@ import org.jspecify.annotations.Nullable;
  */
 public final class DcRegistry {
   private static final String FILE = "layout";
-  private static final UUID NOT_MET = new UUID(0, 0);
+  private static final UUID UNREGISTERED = new UUID(0, 0);
   private static final UUID SEVERAL = new UUID(0, 1);
 
   public final KeyLayout layout;
 
-  private final DataDirectory home;
+  private final DataDirectory dataDir;
   private List<UUID> ids;
 
-  private DcRegistry(DataDirectory home, KeyLayout layout, List<UUID> ids) {
-    this.home = home;
+  private DcRegistry(DataDirectory dataDir, KeyLayout layout, List<UUID> ids) {
+    this.dataDir = dataDir;
     this.layout = layout;
     this.ids = ids;
   }
 
-  /** What is stored. A TC that has met no DC counts as having one. */
-  public static DcRegistry read(DataDirectory home) {
+  /** What is stored. A TC that has registered no DC counts as having one. */
+  public static DcRegistry read(DataDirectory dataDir) {
     List<UUID> ids = new ArrayList<>();
     List<byte[]> keys = new ArrayList<>();
-    AtomicFile file = home.file(FILE);
+    AtomicFile file = dataDir.file(FILE);
     file.read(
         chunk -> {
           ids.add(new UUID(chunk.getLong(), chunk.getLong()));
@@ -60,57 +61,57 @@ public final class DcRegistry {
           keys.add(key);
         });
     if (ids.size() > 1) {
-      return new DcRegistry(home, KeyLayout.splitAt(keys.subList(1, keys.size())), ids);
+      return new DcRegistry(dataDir, KeyLayout.splitAt(keys.subList(1, keys.size())), ids);
     }
-    UUID lone = Objects.requireNonNullElse(home.partner(), NOT_MET);
+    UUID lone = Objects.requireNonNullElse(dataDir.partner(), UNREGISTERED);
     if (lone.equals(SEVERAL)) {
       throw Failures.damage(file.toString(), 0, "it is missing, though the store has several DCs");
     }
-    return new DcRegistry(home, KeyLayout.WHOLE, List.of(lone));
+    return new DcRegistry(dataDir, KeyLayout.WHOLE, List.of(lone));
   }
 
   /** Throws {@link io.noticedb.api.CannotOpenException} if the store has another layout. */
-  public static DcRegistry expect(DataDirectory home, KeyLayout layout) {
-    DcRegistry stored = read(home);
+  public static DcRegistry expect(DataDirectory dataDir, KeyLayout layout) {
+    DcRegistry stored = read(dataDir);
     if (stored.layout.equals(layout)) {
       return stored;
     }
-    if (!stored.ids.stream().allMatch(NOT_MET::equals)) {
+    if (!stored.ids.stream().allMatch(UNREGISTERED::equals)) {
       throw Reason.COMPONENT_MISMATCH.exception(
           "the store in %s has %s, not %s; start its TC with that layout, or restore a backup into the new one"
-              .formatted(home, stored.layout, layout));
+              .formatted(dataDir, stored.layout, layout));
     }
-    return new DcRegistry(home, layout, Collections.nCopies(layout.size(), NOT_MET));
+    return new DcRegistry(dataDir, layout, Collections.nCopies(layout.size(), UNREGISTERED));
   }
 
-  /** Null until the two have met. */
+  /** Null until that DC is registered. */
   public @Nullable UUID idOf(int dc) {
-    return ids.get(dc).equals(NOT_MET) ? null : ids.get(dc);
+    return ids.get(dc).equals(UNREGISTERED) ? null : ids.get(dc);
   }
 
   /** Durably records a DC that has accepted this TC, unless that has been done. */
-  public void meet(int dc, UUID id) {
-    List<UUID> met = new ArrayList<>(ids);
+  public void register(int dc, UUID id) {
+    List<UUID> updated = new ArrayList<>(ids);
     if (idOf(dc) == null) {
       if (ids.contains(id)) {
         throw Reason.COMPONENT_MISMATCH.exception(
             "two ranges of keys were given the same DC; give each a DC of its own");
       }
-      met.set(dc, id);
+      updated.set(dc, id);
       if (layout.size() > 1) {
-        write(met);
+        write(updated);
       }
     }
-    if (home.partner() == null) {
-      home.pairWith(layout.size() > 1 ? SEVERAL : id);
+    if (dataDir.partner() == null) {
+      dataDir.pairWith(layout.size() > 1 ? SEVERAL : id);
     }
-    ids = met;
+    ids = updated;
   }
 
-  private void write(List<UUID> met) {
-    try (AtomicFile.Draft draft = home.file(FILE).draft()) {
+  private void write(List<UUID> updated) {
+    try (AtomicFile.Draft draft = dataDir.file(FILE).draft()) {
       for (int dc = 0; dc < layout.size(); dc++) {
-        UUID id = met.get(dc);
+        UUID id = updated.get(dc);
         byte[] key = layout.range(dc).start();
         ByteBuffer chunk = ByteBuffer.allocate(2 * Long.BYTES + key.length);
         chunk.putLong(id.getMostSignificantBits()).putLong(id.getLeastSignificantBits());

@@ -30,18 +30,21 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The shipper's dealings with one DC: it attaches, resends from the log what that DC lacks, and
- * sends it its part of each shipment. Only the shipper's thread may call.
+ * Keeps one DC up to date: it attaches, resends from the log what that DC lacks, and sends it its
+ * part of each shipment. Only the shipper's thread may call.
  *
  * <p>After any failure but a full disk, the session is dropped. The next one fences it, so a batch
  * that is still on its way can never undo a later write.
  *
  * <p>A DC that does not fit ends a TC that is starting, as the TC's own directory may be the wrong
- * one. Once every DC has vouched for that, the fault is the DC's: the TC treats it as away, and
- * keeps the log, which may now be the only copy of the latest commits.
+ * one. Once every DC has accepted that directory, the fault is the DC's: the TC treats it as away,
+ * and keeps the log, which may now be the only copy of the latest commits.
  */
 public final class DcFeed {
+  /** A fail point: the DC has a part of a large shipment. */
   public static final String BETWEEN_BATCHES = "ship.between-batches";
+
+  /** A fail point: the DC has applied a shipment that was resent from the log. */
   public static final String DURING_REDO = "redo.after-apply";
 
   private static final Logger LOG = LoggerFactory.getLogger(DcFeed.class);
@@ -161,7 +164,7 @@ public final class DcFeed {
   private void fail(RuntimeException failure) {
     if (failure instanceof CannotOpenException mismatch) {
       session = null;
-      if (!links.hasShakenHands()) {
+      if (!links.isHandshakeDone()) {
         health.refuseDc(mismatch);
       }
       link.refused(mismatch);
@@ -207,7 +210,7 @@ public final class DcFeed {
           "%s has version %s, which this TC never gave out, so it comes from another copy of the store; put back the directories of one copy"
               .formatted(link, fresh.start().appliedVersion()));
     }
-    registry.meet(number, fresh.dcId());
+    registry.register(number, fresh.dcId());
     link.note(fresh.start());
     if (fresh.start().earliestExpiryMillis() != Long.MAX_VALUE) {
       clock.resumeFrom(0); // The records may have come from another store.

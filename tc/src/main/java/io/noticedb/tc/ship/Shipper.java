@@ -97,7 +97,7 @@ public final class Shipper {
 
   /** Sends one shipment if it can. Then compacts what must stay. */
   public synchronized void step() {
-    if (links.hasShakenHands() && table.bytes() < options.versionTableBytes()) {
+    if (links.isHandshakeDone() && table.bytes() < options.versionTableBytes()) {
       noteUnblocked();
     }
     feeds.forEach(feed -> feed.attachIfDue(table.shipped().version));
@@ -154,7 +154,7 @@ public final class Shipper {
   }
 
   /** Ships all, and then leaves the DCs to {@code work}. No commit may be added meanwhile. */
-  public synchronized void lendDcs(Consumer<List<DcSession>> work) {
+  public synchronized void withExclusiveSessions(Consumer<List<DcSession>> work) {
     while (ship()) {}
     List<DcSession> sessions = feeds.stream().map(DcFeed::requireSession).toList();
     if (table.shipped().version < table.visible().version) {

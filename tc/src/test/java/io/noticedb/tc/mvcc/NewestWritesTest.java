@@ -111,7 +111,7 @@ class NewestWritesTest {
             () -> {
               for (int number = 1; number <= 100_000; number++) {
                 VersionedWrite write = write(0);
-                write.number = number;
+                write.version = number;
                 table.push(write);
                 finished.set(number);
               }
@@ -121,8 +121,8 @@ class NewestWritesTest {
     do {
       long least = finished.get();
       VersionedWrite found = table.get(kept);
-      assertThat(found.number).isGreaterThanOrEqualTo(least);
-      assertThat(found.older == null).isEqualTo(found.number == 0);
+      assertThat(found.version).isGreaterThanOrEqualTo(least);
+      assertThat(found.older == null).isEqualTo(found.version == 0);
     } while (!both.isDone());
     both.join();
   }

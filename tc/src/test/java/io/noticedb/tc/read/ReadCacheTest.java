@@ -23,12 +23,12 @@ class ReadCacheTest {
   @Test
   void theReadThatMissedIsNotAlsoAHit() {
     assertThat(cache.fillLater(KEY, () -> dc)).isNotDone();
-    assertThat(cache.getAtHand(KEY)).isNull();
+    assertThat(cache.getCached(KEY)).isNull();
 
     dc.complete(OLD);
 
-    assertThat(cache.getAtHand(KEY).entry()).isEqualTo(OLD);
-    assertThat(cache.getAtHand(KEY).entry()).isEqualTo(OLD);
+    assertThat(cache.getCached(KEY).entry()).isEqualTo(OLD);
+    assertThat(cache.getCached(KEY).entry()).isEqualTo(OLD);
     assertThat(cache.fillLater(KEY, () -> dc)).isNull();
     assertThat(metrics.cacheMisses.getCount()).isOne();
     assertThat(metrics.cacheHits.getCount()).isOne();
@@ -41,7 +41,7 @@ class ReadCacheTest {
     cache.refresh(new VersionedWrite(KEY.bytes, new byte[] {3}));
     dc.complete(OLD);
 
-    assertThat(cache.getAtHand(KEY).entry().value()).containsExactly(3);
+    assertThat(cache.getCached(KEY).entry().value()).containsExactly(3);
   }
 
   @Test
@@ -52,6 +52,6 @@ class ReadCacheTest {
 
     assertThat(cache.fillLater(KEY, () -> CompletableFuture.completedFuture(OLD))).isDone();
 
-    assertThat(cache.getAtHand(KEY).entry()).isEqualTo(OLD);
+    assertThat(cache.getCached(KEY).entry()).isEqualTo(OLD);
   }
 }

@@ -25,8 +25,8 @@ import org.jspecify.annotations.Nullable;
  * thread may call, and one call crosses at a time.
  */
 public final class FaultyLink implements DataComponent {
-  /** What can befall a call. After all but a repeat, its caller gets {@code DC_UNAVAILABLE}. */
-  public enum Mishap {
+  /** What can hit a call. After all but a repeat, its caller gets {@code DC_UNAVAILABLE}. */
+  public enum LinkFault {
     DROP_REQUEST,
     DROP_REPLY,
     /** The request arrives after some newer ones. */
@@ -38,23 +38,23 @@ public final class FaultyLink implements DataComponent {
   }
 
   /** Bounds a delay and a cut, and so the number of requests on their way. */
-  private static final int LONGEST_MISHAP_CALLS = 8;
+  private static final int LONGEST_FAULT_CALLS = 8;
 
-  private static final List<Mishap> MISHAPS = List.of(Mishap.values());
+  private static final List<LinkFault> LINK_FAULTS = List.of(LinkFault.values());
 
   private record Late(long dueCall, Supplier<?> request) {}
 
   private final RandomGenerator random;
   private final List<Late> late = new ArrayList<>();
-  private final Map<Mishap, Long> counts = new EnumMap<>(Mishap.class);
+  private final Map<LinkFault, Long> counts = new EnumMap<>(LinkFault.class);
   private @Nullable DataComponent dc;
   private @Nullable RuntimeException defect;
-  private @Nullable Mishap next;
-  private double mishapRate;
+  private @Nullable LinkFault next;
+  private double faultRate;
   private long calls;
   private long cutThroughCall;
 
-  /** A link without mishaps that leads nowhere yet. */
+  /** A link without faults that leads nowhere yet. */
   public FaultyLink(RandomGenerator random) {
     this.random = random;
   }
@@ -65,19 +65,19 @@ public final class FaultyLink implements DataComponent {
     late.clear();
   }
 
-  /** Sets the share of calls that meet a mishap, and mends a cut. */
-  public synchronized void setMishapRate(double rate) {
-    mishapRate = rate;
+  /** Sets the share of calls that meet a fault, and mends a cut. */
+  public synchronized void setFaultRate(double rate) {
+    faultRate = rate;
     cutThroughCall = 0;
   }
 
-  /** Has this befall the next call. */
-  public synchronized void inflict(Mishap mishap) {
-    next = mishap;
+  /** Has this hit the next call. */
+  public synchronized void inject(LinkFault fault) {
+    next = fault;
   }
 
-  public synchronized long count(Mishap mishap) {
-    return counts.getOrDefault(mishap, 0L);
+  public synchronized long count(LinkFault fault) {
+    return counts.getOrDefault(fault, 0L);
   }
 
   /** The first exception of the DC that was no error of the API. A TC takes it for a lost link. */
@@ -104,25 +104,25 @@ public final class FaultyLink implements DataComponent {
       throw unavailable("the link is cut");
     }
     try {
-      Mishap mishap = pickMishap();
-      return mishap == null ? deliver(request) : suffer(mishap, request);
+      LinkFault fault = pickFault();
+      return fault == null ? deliver(request) : sendWith(fault, request);
     } finally {
       deliverLate();
     }
   }
 
-  private @Nullable Mishap pickMishap() {
-    Mishap mishap = next;
+  private @Nullable LinkFault pickFault() {
+    LinkFault fault = next;
     next = null;
-    return mishap == null && random.nextDouble() < mishapRate
-        ? MISHAPS.get(random.nextInt(MISHAPS.size()))
-        : mishap;
+    return fault == null && random.nextDouble() < faultRate
+        ? LINK_FAULTS.get(random.nextInt(LINK_FAULTS.size()))
+        : fault;
   }
 
-  private <T extends @Nullable Object> T suffer(Mishap mishap, Supplier<T> request) {
-    counts.merge(mishap, 1L, Long::sum);
-    long endCall = calls + 1 + random.nextInt(LONGEST_MISHAP_CALLS);
-    switch (mishap) {
+  private <T extends @Nullable Object> T sendWith(LinkFault fault, Supplier<T> request) {
+    counts.merge(fault, 1L, Long::sum);
+    long endCall = calls + 1 + random.nextInt(LONGEST_FAULT_CALLS);
+    switch (fault) {
       case DROP_REQUEST -> {}
       case DROP_REPLY -> deliver(request);
       case DELAY -> late.add(new Late(endCall, request));
@@ -132,7 +132,7 @@ public final class FaultyLink implements DataComponent {
         return deliver(request);
       }
     }
-    throw unavailable("simulated " + mishap);
+    throw unavailable("simulated " + fault);
   }
 
   private void deliverLate() {

@@ -8,7 +8,7 @@ import io.noticedb.api.UnavailableException;
 import io.noticedb.dc.DataEngine;
 import io.noticedb.dc.DcOptions;
 import io.noticedb.recovery.FailPoints;
-import io.noticedb.simulation.FaultyLink.Mishap;
+import io.noticedb.simulation.FaultyLink.LinkFault;
 import io.noticedb.spi.Batch;
 import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Handshake;
@@ -45,15 +45,15 @@ class FaultyLinkTest {
 
   @Test
   void aDroppedRequestHasNoEffectAndADroppedReplyHas() {
-    applyInVain(Mishap.DROP_REQUEST);
+    applyInVain(LinkFault.DROP_REQUEST);
     assertThat(appliedVersion()).isZero();
-    applyInVain(Mishap.DROP_REPLY);
+    applyInVain(LinkFault.DROP_REPLY);
     assertThat(appliedVersion()).isOne();
   }
 
   @Test
   void aDelayedRequestArrivesAfterNewerOnes() {
-    applyInVain(Mishap.DELAY);
+    applyInVain(LinkFault.DELAY);
     assertThat(appliedVersion()).isZero();
     for (int i = 0; i < 8; i++) {
       appliedVersion();
@@ -63,7 +63,7 @@ class FaultyLinkTest {
 
   @Test
   void aRepeatedRequestArrivesTwice() {
-    link.inflict(Mishap.REPEAT);
+    link.inject(LinkFault.REPEAT);
     for (int i = 0; i < 9; i++) {
       link.attach(HELLO);
     }
@@ -72,9 +72,9 @@ class FaultyLinkTest {
 
   @Test
   void aCutOutlastsOneCall() {
-    applyInVain(Mishap.CUT);
+    applyInVain(LinkFault.CUT);
     assertThatThrownBy(this::appliedVersion).hasMessageContaining("cut");
-    link.setMishapRate(0);
+    link.setFaultRate(0);
     assertThat(appliedVersion()).isZero();
   }
 
@@ -85,8 +85,8 @@ class FaultyLinkTest {
     assertThatThrownBy(() -> link.attach(HELLO)).hasMessageContaining("down");
   }
 
-  private void applyInVain(Mishap mishap) {
-    link.inflict(mishap);
+  private void applyInVain(LinkFault fault) {
+    link.inject(fault);
     assertThatThrownBy(() -> session.apply(FIRST_COMMIT)).isInstanceOf(UnavailableException.class);
   }
 

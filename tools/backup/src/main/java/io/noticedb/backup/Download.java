@@ -48,7 +48,7 @@ public final class Download {
   }
 
   private static final int MAX_REPLY_BYTES = 4 << 20;
-  private static final Duration LONGEST_SILENCE = Duration.ofMinutes(2);
+  private static final Duration IDLE_TIMEOUT = Duration.ofMinutes(2);
   private static final Duration LEADER_WAIT = Duration.ofSeconds(30);
 
   private final DataDirectory home;
@@ -151,7 +151,7 @@ public final class Download {
         BackupRequest.newBuilder()
             .setStoreId(Objects.toString(home.partner(), ""))
             .setAcceptGaps(true)
-            .setMaxWaitMillis((int) LONGEST_SILENCE.dividedBy(2).toMillis());
+            .setMaxWaitMillis((int) IDLE_TIMEOUT.dividedBy(2).toMillis());
     if (base != null) {
       request
           .setAfterVersion(base.version())
@@ -175,7 +175,7 @@ public final class Download {
     try {
       BackupResponse reply;
       do {
-        reply = replies.read(LONGEST_SILENCE);
+        reply = replies.read(IDLE_TIMEOUT);
         if (reply == null) {
           throw Status.UNAVAILABLE.withDescription("the stream ended early").asException();
         }

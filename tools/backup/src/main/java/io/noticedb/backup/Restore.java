@@ -48,7 +48,7 @@ public final class Restore {
    */
   public record Result(long version, long firstVersion, List<KeyRange> gaps) {}
 
-  private static final String WORKSHOP = "unfinished-restore";
+  private static final String STAGING = "unfinished-restore";
   private static final Duration LONGEST_START = Duration.ofMinutes(1);
 
   /** Far more commits than a store makes between a backup and its loss. */
@@ -75,14 +75,14 @@ public final class Restore {
       long newest = files.backups().stream().mapToLong(Backup::version).max().orElseThrow();
       Result result =
           new Result(target, firstVersion(newest, now), chain.get(chain.size() - 1).gaps());
-      Path workshop = openWorkshop(data);
+      Path staging = createStaging(data);
       try {
-        build(workshop, layout, result, loader -> load(files, chain, loader, progress));
+        build(staging, layout, result, loader -> load(files, chain, loader, progress));
       } catch (RuntimeException | Error e) {
-        Failures.closeAfter(e, () -> delete(workshop));
+        Failures.closeAfter(e, () -> delete(staging));
         throw e;
       }
-      moveIntoPlace(workshop, data, layout);
+      moveIntoPlace(staging, data, layout);
       return result;
     }
   }
@@ -109,9 +109,9 @@ public final class Restore {
     }
   }
 
-  private static void build(Path workshop, KeyLayout layout, Result result, Consumer<Loader> load) {
-    Directory tcDirectory = DiskDirectory.at(workshop.resolve("tc"));
-    try (NewDcs dcs = new NewDcs(workshop, layout.size())) {
+  private static void build(Path staging, KeyLayout layout, Result result, Consumer<Loader> load) {
+    Directory tcDirectory = DiskDirectory.at(staging.resolve("tc"));
+    try (NewDcs dcs = new NewDcs(staging, layout.size())) {
       try (DataDirectory tc = DataDirectory.claim(tcDirectory, Component.TC)) {
         RestorePoint.write(tc, result.firstVersion());
         Handshake handshake = new Handshake(tc.id(), null, 0, result.firstVersion());
@@ -133,7 +133,7 @@ public final class Restore {
     }
   }
 
-  private static Path openWorkshop(Path data) {
+  private static Path createStaging(Path data) {
     try {
       for (String name : DiskDirectory.at(data).list()) {
         if (!name.equals("lost+found")) {
@@ -142,28 +142,28 @@ public final class Restore {
                   .formatted(data, Keys.describe(name.getBytes(UTF_8))));
         }
       }
-      return Files.createDirectory(data.resolve(WORKSHOP)); // Fails for the second of two.
+      return Files.createDirectory(data.resolve(STAGING)); // Fails for the second of two.
     } catch (IOException e) {
       throw Failures.storage("prepare " + data, e);
     }
   }
 
-  private static void moveIntoPlace(Path workshop, Path data, KeyLayout layout) {
+  private static void moveIntoPlace(Path staging, Path data, KeyLayout layout) {
     try {
       Directory directory = DiskDirectory.at(data);
       for (int dc = 0; dc < layout.size(); dc++) {
-        directory.rename(WORKSHOP + "/" + KeyLayout.folderName(dc), KeyLayout.folderName(dc));
+        directory.rename(STAGING + "/" + KeyLayout.folderName(dc), KeyLayout.folderName(dc));
       }
-      directory.rename(WORKSHOP + "/tc", "tc");
-      Files.delete(workshop);
+      directory.rename(STAGING + "/tc", "tc");
+      Files.delete(staging);
       directory.sync();
     } catch (IOException e) {
       throw Failures.storage("move the restored store into " + data, e);
     }
   }
 
-  private static void delete(Path workshop) throws IOException {
-    try (Stream<Path> paths = Files.walk(workshop)) {
+  private static void delete(Path staging) throws IOException {
+    try (Stream<Path> paths = Files.walk(staging)) {
       for (Path path : paths.sorted(Comparator.reverseOrder()).toList()) {
         Files.delete(path);
       }

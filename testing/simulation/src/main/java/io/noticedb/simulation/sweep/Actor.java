@@ -11,10 +11,10 @@ import java.util.concurrent.TimeoutException;
  * stuck, and so only one thread runs at a time.
  */
 final class Actor {
-  private static final Duration PATIENCE = Duration.ofMinutes(1);
+  private static final Duration TIMEOUT = Duration.ofMinutes(1);
 
-  /** A lock that the JVM takes for itself is free again long before so many looks. */
-  private static final int LOOKS_TO_BE_STUCK = 20;
+  /** A lock that the JVM takes for itself is free again long before so many samples. */
+  private static final int SAMPLES_TO_BE_STUCK = 20;
 
   private final FutureTask<Boolean> work;
   private final Thread thread;
@@ -33,7 +33,7 @@ final class Actor {
 
   /** Throws what the work threw, or if it does not end. */
   void finish() {
-    if (!endsWithin(PATIENCE)) {
+    if (!endsWithin(TIMEOUT)) {
       throw waitsForever();
     }
   }
@@ -41,12 +41,12 @@ final class Actor {
   /** Returns once the work has ended, as {@link #finish} does, or waits for another thread. */
   boolean getsStuck() {
     long beganNanos = System.nanoTime();
-    for (int looks = 0; !endsWithin(Duration.ofMillis(1)); ) {
-      looks = thread.getState() == Thread.State.RUNNABLE ? 0 : looks + 1;
-      if (looks == LOOKS_TO_BE_STUCK) {
+    for (int samples = 0; !endsWithin(Duration.ofMillis(1)); ) {
+      samples = thread.getState() == Thread.State.RUNNABLE ? 0 : samples + 1;
+      if (samples == SAMPLES_TO_BE_STUCK) {
         return true;
       }
-      if (System.nanoTime() - beganNanos > PATIENCE.toNanos()) {
+      if (System.nanoTime() - beganNanos > TIMEOUT.toNanos()) {
         throw waitsForever();
       }
     }
@@ -67,9 +67,9 @@ final class Actor {
   }
 
   /** Waits until the work has ended, however it does. */
-  void dismiss() {
+  void join() {
     try {
-      thread.join(PATIENCE.toMillis());
+      thread.join(TIMEOUT.toMillis());
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }

@@ -14,9 +14,7 @@ import java.util.concurrent.CompletionException;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A commit under way. The {@link Model} judges its outcome at the moment a caller would hear it.
- */
+/** A commit under way. The {@link Model} checks its outcome when a caller would get it. */
 final class CheckedCommit {
   private final Model model;
   private final Request request;

@@ -10,9 +10,9 @@ import java.util.function.LongPredicate;
 /**
  * Crashes before each call that changes the disk, recovers, and crashes again during that recovery.
  *
- * <p>A life is lived once. At each step the disk and the model are copied, which is cheap, and the
- * crash befalls the copy. A crash before any other call would leave the same disk as one before the
- * next change, with no more promised.
+ * <p>The workload runs once. At each step the disk and the model are copied, which is cheap, and
+ * the crash hits the copy. A crash before any other call would leave the same disk as one before
+ * the next change, with no more promised.
  */
 final class CrashSweep extends Sweep {
   /** How many of a recovery's own steps get a second crash. */
@@ -42,9 +42,9 @@ final class CrashSweep extends Sweep {
           }
           return null;
         });
-    liveUnbroken(seed, trial);
+    runWithoutFault(seed, trial);
     tally.addMetrics(trial.store, "");
-    tally.addMishaps(trial.store);
+    tally.addLinkFaults(trial.store);
     tally.addAll(trial.model.reached);
     while (!forks.isEmpty()) {
       Fork fork = forks.remove(0);

@@ -12,13 +12,13 @@ import java.util.function.LongPredicate;
 /**
  * Fails each call to the disk, reads too, in each way that it can fail.
  *
- * <p>The workload goes on for a while over the wounded store, which may refuse calls but must stay
+ * <p>The workload goes on for a while over the faulty store, which may refuse calls but must stay
  * truthful. The store is then restarted with the power on, or after a lack of space not at all. It
  * must work again, and keep all that it promised through a power cut.
  */
 final class ErrorSweep extends Sweep {
-  private static final int MOVES_WHILE_WOUNDED = 16;
-  private static final int MOVES_WHEN_WELL = 8;
+  private static final int MOVES_AFTER_FAULT = 16;
+  private static final int MOVES_AFTER_REPAIR = 8;
 
   ErrorSweep() {
     super("error");
@@ -39,7 +39,7 @@ final class ErrorSweep extends Sweep {
     }
   }
 
-  /** Every call of the life in which none fails. */
+  /** Every call of the run in which none fails. */
   List<Call> callsOf(long seed) {
     Trial trial = Trial.of(seed);
     List<Call> calls = new ArrayList<>();
@@ -48,7 +48,7 @@ final class ErrorSweep extends Sweep {
           calls.add(call);
           return null;
         });
-    liveUnbroken(seed, trial);
+    runWithoutFault(seed, trial);
     return calls;
   }
 
@@ -59,26 +59,26 @@ final class ErrorSweep extends Sweep {
           if (!call.equals(failing)) {
             return null;
           }
-          wound(trial, call, fault);
+          expectFault(trial, call, fault);
           return fault;
         });
-    trial.workload.attempt(() -> trial.live(() -> trial.store.disk.steps() >= failing.step()));
+    trial.workload.attempt(() -> trial.run(() -> trial.store.disk.steps() >= failing.step()));
     if (trial.store.disk.steps() < failing.step()) {
-      throw new AssertionError("the life ended before this step, so it is not deterministic");
+      throw new AssertionError("the run ended before this step, so it is not deterministic");
     }
     if (trial.isRunning()) {
-      trial.work(MOVES_WHILE_WOUNDED);
+      trial.work(MOVES_AFTER_FAULT);
     }
-    heal(trial, failing, fault);
+    repair(trial, failing, fault);
     trial.workload.commitOne();
-    trial.work(MOVES_WHEN_WELL);
+    trial.work(MOVES_AFTER_REPAIR);
     trial.crash(Crash.POWER_CUT);
     trial.recover();
     trial.checkStructure();
     tally.addAll(trial.model.reached);
   }
 
-  private static void wound(Trial trial, Call call, Fault fault) {
+  private static void expectFault(Trial trial, Call call, Fault fault) {
     Set<Reason> reasons =
         fault == Fault.NO_SPACE
             ? EnumSet.of(Reason.DISK_FULL)
@@ -95,7 +95,7 @@ final class ErrorSweep extends Sweep {
     trial.workload.excuse(reasons);
   }
 
-  private void heal(Trial trial, Call failed, Fault fault) {
+  private void repair(Trial trial, Call failed, Fault fault) {
     boolean inDc = failed.directory().equals(SimulatedStore.DC);
     if (trial.isRunning() && fault == Fault.NO_SPACE) {
       trial.catchUp();

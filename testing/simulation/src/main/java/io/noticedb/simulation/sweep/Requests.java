@@ -10,7 +10,7 @@ import io.noticedb.api.Text;
 import java.time.Duration;
 import java.util.random.RandomGenerator;
 
-/** Makes up reads and writes. The data grows and shrinks by turns, so pages split and merge. */
+/** Makes up reads and writes. The data grows and shrinks in phases, so pages split and merge. */
 final class Requests {
   private static final int KEYS = 160;
   private static final int GROWING_TRANSACTIONS = 70;
@@ -56,8 +56,8 @@ final class Requests {
 
   /** Deletes and puts, which no state of the store refuses. */
   Commit plainCommit() {
-    int turn = transactions++ % (GROWING_TRANSACTIONS + SHRINKING_TRANSACTIONS);
-    boolean growing = turn < GROWING_TRANSACTIONS;
+    int phase = transactions++ % (GROWING_TRANSACTIONS + SHRINKING_TRANSACTIONS);
+    boolean growing = phase < GROWING_TRANSACTIONS;
     Commit commit = Commit.of();
     int deletes = growing ? random.nextInt(2) : random.nextInt(4, 24);
     int first = random.nextInt(KEYS);

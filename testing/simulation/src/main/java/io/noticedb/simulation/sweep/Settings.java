@@ -13,11 +13,11 @@ import java.util.random.RandomGenerator;
  * A store so small that a few hundred commits take it through all that a large one does. Any four
  * seeds in a row cover both sync modes, each with a sound link and a faulty one.
  */
-record Settings(TcOptions tc, DcOptions dc, double mishapRate) {
+record Settings(TcOptions tc, DcOptions dc, double faultRate) {
   /** The read cache holds every key, since Caffeine's choice of victims is not seeded. */
   private static final long MEMORY_WITH_CACHE_BYTES = 512 << 10;
 
-  /** A few segments, and far less than a life writes. */
+  /** A few segments, and far less than a run writes. */
   private static final long WATCH_HISTORY_BYTES = 6 << 10;
 
   static Settings of(long seed) {
@@ -29,7 +29,7 @@ record Settings(TcOptions tc, DcOptions dc, double mishapRate) {
   }
 
   Settings withWallClock(LongSupplier millis) {
-    return new Settings(tc.withWallClock(millis), dc, mishapRate);
+    return new Settings(tc.withWallClock(millis), dc, faultRate);
   }
 
   private static TcOptions tcOptions(RandomGenerator random) {

@@ -57,7 +57,7 @@ final class SimulatedStore {
 
   /** Mends the link and steps the shipper until the DC answers reads. */
   void attach() {
-    link.setMishapRate(0);
+    link.setFaultRate(0);
     for (int step = 0; step < STEPS_TO_ATTACH; step++) {
       tc().step(BackgroundTask.SHIP);
       if (tc().status().dcState() == TcStatus.DcState.ATTACHED) {
@@ -72,7 +72,7 @@ final class SimulatedStore {
     link.connect(dc);
   }
 
-  void keepDcHouse() {
+  void stepDcHousekeeping() {
     dc().keepHouse();
   }
 
@@ -96,7 +96,7 @@ final class SimulatedStore {
     tc = null;
     try (closingDc;
         closingTc) {
-      link.setMishapRate(0);
+      link.setFaultRate(0);
     }
   }
 }

@@ -52,16 +52,16 @@ final class Stall implements FaultPlan {
     }
   }
 
-  /** Lives the trial's life to the end of the move in which the call is held. */
-  void liveUntilHeld(Trial trial) {
+  /** Runs the trial to the end of the move in which the call is held. */
+  void runUntilHeld(Trial trial) {
     try {
-      trial.live(holder::isDone);
+      trial.run(holder::isDone);
     } catch (RuntimeException | AssertionError e) {
       holder.completeExceptionally(e);
       throw e;
     }
     holder.completeExceptionally(
-        new AssertionError("the life ended before this step, so it is not deterministic"));
+        new AssertionError("the run ended before this step, so it is not deterministic"));
   }
 
   /** Returns once the thread is held, and has let go of the disk. */

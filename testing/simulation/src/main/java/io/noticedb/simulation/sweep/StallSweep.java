@@ -55,7 +55,7 @@ final class StallSweep extends Sweep {
           }
           return null;
         });
-    liveUnbroken(seed, trial);
+    runWithoutFault(seed, trial);
     return syncs;
   }
 
@@ -69,8 +69,8 @@ final class StallSweep extends Sweep {
   private void stall(Trial trial, Call sync, Stall.Kind kind) {
     Stall stall = new Stall(trial.store, sync, kind);
     trial.store.disk.setFaultPlan(stall);
-    Actor life = Actor.start("the stalled work", () -> stall.liveUntilHeld(trial));
-    List<Actor> stuck = new ArrayList<>(List.of(life));
+    Actor stalled = Actor.start("the stalled work", () -> stall.runUntilHeld(trial));
+    List<Actor> stuck = new ArrayList<>(List.of(stalled));
     try {
       goOnBeside(trial, sync, stall.awaitHolder(), stuck);
       Actor.start("a call for status", () -> checkReported(trial, sync)).finish();
@@ -80,12 +80,12 @@ final class StallSweep extends Sweep {
       stall.release();
     }
     if (kind == Stall.Kind.SLOW && stuck.size() == 1) {
-      life.finish();
+      stalled.finish();
       goOnAfterwards(trial);
     } else {
-      life.dismiss();
-      Actor.start("the close", trial::close).dismiss(); // Ends a commit that waits for memory.
-      stuck.forEach(Actor::dismiss);
+      stalled.join();
+      Actor.start("the close", trial::close).join(); // Ends a commit that waits for memory.
+      stuck.forEach(Actor::join);
     }
   }
 
@@ -109,7 +109,7 @@ final class StallSweep extends Sweep {
       } else if (move % 4 == 2) {
         work = callersWait && move > 2 ? workload::commitAndWait : workload::queueCommit;
       } else {
-        work = ofDc ? workload::queueCommit : trial.store::keepDcHouse;
+        work = ofDc ? workload::queueCommit : trial.store::stepDcHousekeeping;
       }
       Actor actor = Actor.start("move " + move + " of the stall", () -> workload.attempt(work));
       if (!mayWait) {
@@ -135,7 +135,7 @@ final class StallSweep extends Sweep {
 
   private void goOnAfterwards(Trial trial) {
     trial.workload.decideQueued();
-    trial.workload.keepTcHouse(); // Promises what was committed beside the sync.
+    trial.workload.stepTcHousekeeping(); // Promises what was committed beside the sync.
     cutPowerOfCopies(trial);
     trial.work(MOVES_AFTERWARDS);
     trial.crash(Crash.pick(trial.random));

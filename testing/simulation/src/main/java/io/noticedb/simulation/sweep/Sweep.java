@@ -2,9 +2,9 @@ package io.noticedb.simulation.sweep;
 
 import java.util.function.LongPredicate;
 
-/** Breaks the life of a {@link Trial} at one step after another. */
+/** Breaks the run of a {@link Trial} at one step after another. */
 abstract sealed class Sweep permits CrashSweep, ErrorSweep, StallSweep {
-  /** Stands for the life in which nothing is broken. */
+  /** Stands for the run in which nothing is broken. */
   static final long NO_STEP = 0;
 
   final Tally tally = new Tally();
@@ -35,14 +35,14 @@ abstract sealed class Sweep permits CrashSweep, ErrorSweep, StallSweep {
     }
   }
 
-  /** Runs a life whose disk does not fail, which must itself be sound. */
-  final void liveUnbroken(long seed, Trial trial) {
+  /** Runs a trial whose disk does not fail, which must itself pass. */
+  final void runWithoutFault(long seed, Trial trial) {
     check(
         seed,
         NO_STEP,
         "no fault",
         () -> {
-          trial.live(() -> false);
+          trial.run(() -> false);
           trial.checkStructure();
         });
   }

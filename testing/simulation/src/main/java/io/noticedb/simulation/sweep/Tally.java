@@ -1,6 +1,6 @@
 package io.noticedb.simulation.sweep;
 
-import io.noticedb.simulation.FaultyLink.Mishap;
+import io.noticedb.simulation.FaultyLink.LinkFault;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
@@ -25,9 +25,9 @@ final class Tally {
         .forEach((name, counter) -> add(name, counter.getCount()));
   }
 
-  void addMishaps(SimulatedStore store) {
-    for (Mishap mishap : Mishap.values()) {
-      add("link." + mishap, store.link.count(mishap));
+  void addLinkFaults(SimulatedStore store) {
+    for (LinkFault fault : LinkFault.values()) {
+      add("link." + fault, store.link.count(fault));
     }
   }
 

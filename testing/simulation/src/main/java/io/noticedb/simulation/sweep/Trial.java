@@ -52,10 +52,10 @@ final class Trial {
   }
 
   /**
-   * The life that the sweeps break: creation, work, a crash of the DC alone, a clean restart, and a
+   * The run that the sweeps break: creation, work, a crash of the DC alone, a clean restart, and a
    * clean close. Leaves the store running as soon as {@code interrupted} holds between two moves.
    */
-  void live(BooleanSupplier interrupted) {
+  void run(BooleanSupplier interrupted) {
     start();
     for (int move = 1; !interrupted.getAsBoolean(); move++) {
       if (move == MOVES / 3) {
@@ -80,7 +80,7 @@ final class Trial {
     workload.watcher.resume();
     model.recovered(found);
     model.feed.restarted(found, model.clock.storeMillis());
-    store.link.setMishapRate(settings.mishapRate());
+    store.link.setFaultRate(settings.faultRate());
     running = true;
   }
 
@@ -98,8 +98,8 @@ final class Trial {
   void catchUp() {
     workload.rollBackAll();
     for (int round = 0; round < ROUNDS_TO_CATCH_UP; round++) {
-      workload.keepTcHouse();
-      store.keepDcHouse();
+      workload.stepTcHousekeeping();
+      store.stepDcHousekeeping();
       store.attach();
     }
   }
@@ -133,9 +133,9 @@ final class Trial {
   void restart() {
     List<Commit> inQuestion = model.worthRepeating();
     start();
-    store.link.setMishapRate(0); // A repeat may need the DC, and must not fail.
+    store.link.setFaultRate(0); // A repeat may need the DC, and must not fail.
     workload.repeater.repeatAfterRestart(inQuestion);
-    store.link.setMishapRate(settings.mishapRate());
+    store.link.setFaultRate(settings.faultRate());
   }
 
   /** Recovers, shows that the store works, and closes it. */

@@ -70,7 +70,7 @@ final class Workload {
 
   void move() {
     if (watcher.isFarBehind()) {
-      attempt(this::keepTcHouse); // A watch is given only what has been synced.
+      attempt(this::stepTcHousekeeping); // A watch is given only what has been synced.
       attempt(watcher::catchUp);
       decideQueued(); // Those of a stall just now, before the clock can move.
     }
@@ -80,12 +80,12 @@ final class Workload {
           case 7 -> this::beginAndRead;
           case 8, 9, 10 -> this::readAgain;
           case 11, 12, 13, 14 -> () -> store.tc().step(BackgroundTask.SHIP);
-          case 15 -> this::keepTcHouse;
+          case 15 -> this::stepTcHousekeeping;
           case 16, 17 -> this::stepClock;
           case 18, 19 -> () -> store.tc().step(BackgroundTask.REAP);
           case 20 -> watcher::catchUp;
           case 21 -> () -> repeater.repeatAny(random);
-          default -> store::keepDcHouse;
+          default -> store::stepDcHousekeeping;
         });
   }
 
@@ -104,7 +104,7 @@ final class Workload {
   /** Commits, and takes the TC's steps that give the DC the commits and heed its checkpoints. */
   void commitAndShip() {
     commitGroup();
-    keepTcHouse();
+    stepTcHousekeeping();
     store.tc().step(BackgroundTask.SHIP);
   }
 
@@ -133,7 +133,7 @@ final class Workload {
     open.clear();
   }
 
-  void keepTcHouse() {
+  void stepTcHousekeeping() {
     long before = model.highestVersion();
     store.tc().step(BackgroundTask.KEEP_HOUSE);
     // A sync that stalls need not cover what is committed meanwhile.
@@ -204,10 +204,8 @@ final class Workload {
 
   private void decide(List<CheckedCommit> group) {
     for (CheckedCommit commit : group) {
-      store
-          .tc()
-          .step(
-              BackgroundTask.COMMIT); // The first step decides all, unless the log fails part way.
+      // The first step decides all, unless the log fails part way.
+      store.tc().step(BackgroundTask.COMMIT);
       attempt(commit::checkOutcome);
     }
   }

@@ -3,7 +3,7 @@ package io.noticedb.simulation.sweep;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.noticedb.simulation.FaultyLink.Mishap;
+import io.noticedb.simulation.FaultyLink.LinkFault;
 import io.noticedb.simulation.sweep.CrashSweep.Depth;
 import java.util.List;
 import org.junit.jupiter.api.Tag;
@@ -39,14 +39,14 @@ class CrashSweepTest {
   }
 
   @Test
-  void noMishapOfTheLinkLosesACommitOrGivesAWrongAnswer() {
+  void noFaultOfTheLinkLosesACommitOrGivesAWrongAnswer() {
     CrashSweep sweep = new CrashSweep(Depth.ONE_STEP);
     for (long seed = 0; seed < 32; seed++) {
-      if (Settings.of(seed).mishapRate() > 0) {
+      if (Settings.of(seed).faultRate() > 0) {
         sweep.run(seed, step -> false);
       }
     }
-    assertThat(Mishap.values()).allMatch(mishap -> sweep.tally.get("link." + mishap) > 0);
+    assertThat(LinkFault.values()).allMatch(fault -> sweep.tally.get("link." + fault) > 0);
   }
 
   @Test

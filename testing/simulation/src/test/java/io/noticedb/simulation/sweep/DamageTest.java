@@ -50,7 +50,7 @@ class DamageTest {
 
   @Test
   void aMissingSegmentOfPagesIsRefusedUnlessNothingNeedsIt() throws IOException {
-    trial.live(() -> false);
+    trial.run(() -> false);
     List<String> outcomes = new ArrayList<>();
     for (String segment : StoreFiles.segments(trial.store.disk.directory(DC))) {
       outcomes.add(outcomeOf(without(DC, segment), "without " + segment));
@@ -71,7 +71,7 @@ class DamageTest {
 
   /** A start compares every entry with the model, so one that ends without an error is right. */
   private Tally flipBits(int stride) throws IOException {
-    trial.live(() -> false);
+    trial.run(() -> false);
     Tally tally = new Tally();
     for (String component : List.of(TC, DC)) {
       Directory directory = trial.store.disk.directory(component);

@@ -24,7 +24,7 @@ class IndexRepairTest {
           }
           return null;
         });
-    trial.live(() -> false);
+    trial.run(() -> false);
     forks.forEach(fork -> fork.crash(Crash.POWER_CUT));
     List<Trial> cutShort = forks.stream().filter(fork -> missingTerms(fork) > 0).toList();
 
