@@ -1,10 +1,12 @@
 package io.noticedb.proto;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toUnmodifiableMap;
 
 import com.google.protobuf.Any;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.rpc.ErrorInfo;
+import io.grpc.ServerCall;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import io.grpc.protobuf.StatusProto;
@@ -35,6 +37,13 @@ public final class Errors {
 
   public static StatusRuntimeException encode(NoticeDbException failure) {
     return StatusProto.toStatusRuntimeException(verdictOf(failure));
+  }
+
+  /** Ends a call that no handler has seen, and returns the listener that ignores the rest of it. */
+  public static <Q> ServerCall.Listener<Q> refuse(ServerCall<Q, ?> call, NoticeDbException reason) {
+    StatusRuntimeException status = encode(reason);
+    call.close(status.getStatus(), requireNonNull(status.getTrailers()));
+    return new ServerCall.Listener<>() {};
   }
 
   /** What a stub would throw for this status. A conflict is routine, so this one is cheap. */

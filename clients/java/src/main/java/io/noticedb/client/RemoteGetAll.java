@@ -1,6 +1,5 @@
 package io.noticedb.client;
 
-import com.google.protobuf.ByteString;
 import io.noticedb.api.Entry;
 import io.noticedb.api.Limits;
 import io.noticedb.api.Reason;
@@ -23,10 +22,7 @@ final class RemoteGetAll {
         GetAllRequest.newBuilder()
             .setTransactionId(scope.transactionId())
             .setMaxWaitMillis(Replies.maxWaitMillis(timeout));
-    for (byte[] key : keys) {
-      Limits.checkKey(key);
-      request.addKeys(ByteString.copyFrom(key));
-    }
+    keys.forEach(key -> request.addKeys(Scope.checkedKey(key)));
     GetAllRequest whole = Link.checkSize(request.build());
     return scope.call(
         (server, deadline) -> {

@@ -11,6 +11,7 @@ import io.grpc.Context;
 import io.grpc.Deadline;
 import io.grpc.Metadata;
 import io.grpc.Status;
+import io.noticedb.concurrent.Combiner;
 import io.noticedb.proto.v1.MultiplexGrpc;
 import io.noticedb.proto.v1.Reply;
 import io.noticedb.proto.v1.ReplyBatch;
@@ -24,7 +25,6 @@ import java.util.Map;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
@@ -57,7 +57,7 @@ final class SharedStream extends ClientCall.Listener<ReplyBatch> {
   private final AtomicInteger callers = new AtomicInteger();
   private final AtomicLong ids = new AtomicLong();
   private final Queue<PendingCall> unsent = new ConcurrentLinkedQueue<>();
-  private final AtomicBoolean sendComing = new AtomicBoolean();
+  private final Combiner sender = new Combiner(this::send);
 
   /** The callers who have their reply and have yet to get a core. */
   private final AtomicInteger resuming = new AtomicInteger();
@@ -235,13 +235,12 @@ final class SharedStream extends ClientCall.Listener<ReplyBatch> {
 
   private void queueSend() {
     Executor thread = transport;
-    if (thread != null && !sendComing.get() && sendComing.compareAndSet(false, true)) {
-      thread.execute(this::send);
+    if (thread != null) {
+      sender.schedule(thread);
     }
   }
 
   private synchronized void send() {
-    sendComing.set(false);
     held.set(0);
     while (!closed && !(unsent.isEmpty() && cancelled.isEmpty()) && call.isReady()) {
       call.sendMessage(takeBatch());

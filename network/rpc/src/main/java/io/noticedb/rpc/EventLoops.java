@@ -19,15 +19,21 @@ import io.grpc.netty.shaded.io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.grpc.netty.shaded.io.netty.channel.socket.nio.NioSocketChannel;
 import io.grpc.netty.shaded.io.netty.util.NettyRuntime;
 import io.grpc.netty.shaded.io.netty.util.concurrent.DefaultThreadFactory;
-import io.noticedb.rpc.server.Workers;
+import io.grpc.netty.shaded.io.netty.util.concurrent.EventExecutor;
 import java.nio.channels.spi.SelectorProvider;
 import java.time.Duration;
+import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * The transport threads of this process, one for each core. They are daemons, and {@link BusyPoll}.
  */
 public final class EventLoops {
+  private static final Logger LOG = LoggerFactory.getLogger(EventLoops.class);
+
   /** When this process last had more callers waiting than its cores can run. */
   private static volatile long crowdSeenNanos = System.nanoTime() - BusyPoll.CROWD_NANOS;
 
@@ -60,7 +66,31 @@ public final class EventLoops {
   /** The task must not block. */
   public static Future<?> repeat(Runnable task, Duration period) {
     return GROUP.scheduleWithFixedDelay(
-        Workers.loggingFailures(task), period.toNanos(), period.toNanos(), NANOSECONDS);
+        loggingFailures(task), period.toNanos(), period.toNanos(), NANOSECONDS);
+  }
+
+  /**
+   * The same task, except that what it throws goes to the log. A scheduler would drop that, and
+   * never run the task again.
+   */
+  public static Runnable loggingFailures(Runnable task) {
+    return () -> {
+      try {
+        task.run();
+      } catch (RuntimeException | Error e) {
+        LOG.error("A worker failed", e);
+      }
+    };
+  }
+
+  /** The loop that runs on this thread, if there is one. */
+  static @Nullable Executor ofThisThread() {
+    for (EventExecutor loop : GROUP) {
+      if (loop.inEventLoop()) {
+        return loop;
+      }
+    }
+    return null;
   }
 
   static void noteCrowd() {

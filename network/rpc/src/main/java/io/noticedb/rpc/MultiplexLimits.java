@@ -1,19 +1,17 @@
 package io.noticedb.rpc;
 
-import io.noticedb.rpc.server.Reservation;
-
 /**
  * The bounds on the messages of a multiplexed stream, which keep any one call from holding it up.
  */
 public final class MultiplexLimits {
   /** The longest message that a client may send. */
-  public static final int MAX_REQUEST_BYTES = Reservation.CALL_BYTES;
+  public static final int MAX_REQUEST_BYTES = 16 << 10;
 
   /** The most requests in one message. */
   public static final int MAX_REQUESTS = 128;
 
   /** The longest record in a reply. */
-  public static final int MAX_RECORD_BYTES = Reservation.CALL_BYTES;
+  public static final int MAX_RECORD_BYTES = MAX_REQUEST_BYTES;
 
   /** The most keys that a request may ask to have read ahead. */
   public static final int MAX_READ_AHEAD_KEYS = 16;

@@ -1,16 +1,18 @@
 package io.noticedb.rpc;
 
-import io.grpc.netty.shaded.io.netty.util.internal.ThreadExecutorMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 
 /**
- * Reaches the thread that serves a connection. A task given to it runs after the reads in hand, so
+ * Reaches the thread that serves a connection. A task given to it runs after the current reads, so
  * what those produce can leave together, and it writes without waking another thread.
  */
 public final class TransportThread {
   /** More callers than this are a crowd, who keep the cores busy if they share them. */
   public static final int CROWD = 2 * Runtime.getRuntime().availableProcessors();
+
+  private static final ThreadLocal<Executor> CURRENT =
+      ThreadLocal.withInitial(TransportThread::find);
 
   private TransportThread() {}
 
@@ -19,7 +21,11 @@ public final class TransportThread {
    * closed. Any other thread gets an executor that runs them at once.
    */
   public static Executor current() {
-    Executor loop = ThreadExecutorMap.currentExecutor();
+    return CURRENT.get();
+  }
+
+  private static Executor find() {
+    Executor loop = EventLoops.ofThisThread();
     if (loop == null) {
       return Runnable::run;
     }

@@ -1,14 +1,11 @@
 package io.noticedb.proto.security;
 
-import static java.util.Objects.requireNonNull;
-
 import io.grpc.Context;
 import io.grpc.Contexts;
 import io.grpc.Metadata;
 import io.grpc.ServerCall;
 import io.grpc.ServerCallHandler;
 import io.grpc.ServerInterceptor;
-import io.grpc.StatusRuntimeException;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.proto.Errors;
@@ -39,9 +36,7 @@ final class Gate implements ServerInterceptor {
         caller.checkIsAdmin();
       }
     } catch (NoticeDbException refusal) {
-      StatusRuntimeException status = Errors.encode(refusal);
-      call.close(status.getStatus(), requireNonNull(status.getTrailers()));
-      return new ServerCall.Listener<>() {};
+      return Errors.refuse(call, refusal);
     }
     return Contexts.interceptCall(Context.current().withValue(CALLER, caller), call, headers, next);
   }

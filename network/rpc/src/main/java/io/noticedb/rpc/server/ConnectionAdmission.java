@@ -1,7 +1,5 @@
 package io.noticedb.rpc.server;
 
-import static java.util.Objects.requireNonNull;
-
 import io.grpc.Attributes;
 import io.grpc.Grpc;
 import io.grpc.Metadata;
@@ -10,7 +8,6 @@ import io.grpc.ServerCall;
 import io.grpc.ServerCallHandler;
 import io.grpc.ServerInterceptor;
 import io.grpc.ServerTransportFilter;
-import io.grpc.StatusRuntimeException;
 import io.noticedb.api.Reason;
 import io.noticedb.proto.Errors;
 import io.noticedb.proto.v1.GroupGrpc;
@@ -61,13 +58,11 @@ final class ConnectionAdmission extends ServerTransportFilter implements ServerI
       return next.startCall(call, headers);
     }
     // With this reason, the client of a group goes on to the other replicas.
-    StatusRuntimeException status =
-        Errors.encode(
-            Reason.SERVER_UNAVAILABLE.exception(
-                "%s connections are open, which is the limit; close some, or raise the server's ulimit -n and -Xmx"
-                    .formatted(limit.places())));
-    call.close(status.getStatus(), requireNonNull(status.getTrailers()));
-    return new ServerCall.Listener<>() {};
+    return Errors.refuse(
+        call,
+        Reason.SERVER_UNAVAILABLE.exception(
+            "%s connections are open, which is the limit; close some, or raise the server's ulimit -n and -Xmx"
+                .formatted(limit.places())));
   }
 
   private static boolean mayGoOn(Entry entry, MethodDescriptor<?, ?> method) {

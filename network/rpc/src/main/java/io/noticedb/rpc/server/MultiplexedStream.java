@@ -7,6 +7,7 @@ import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.StreamObserver;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.concurrent.Combiner;
 import io.noticedb.proto.Errors;
 import io.noticedb.proto.security.Caller;
 import io.noticedb.proto.security.Security;
@@ -23,7 +24,6 @@ import java.util.Map;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
-import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
  * The server's side of a stream that carries many calls. Any thread may end a call or {@link
@@ -61,7 +61,8 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
   private final ServerCallStreamObserver<ReplyBatch> client;
   private final Handler handler;
   private final Queue<MultiplexedCall> endedCalls = new ConcurrentLinkedQueue<>();
-  private final AtomicBoolean flushComing = new AtomicBoolean();
+  private final Combiner flusher = new Combiner(this::flush);
+  private final Executor afterGroup;
 
   /** The calls that outlasted their message, by id. */
   private final Map<Long, MultiplexedCall> waiting = new HashMap<>();
@@ -78,6 +79,7 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
   public MultiplexedStream(StreamObserver<ReplyBatch> client, Handler handler) {
     this.client = (ServerCallStreamObserver<ReplyBatch>) client;
     this.handler = handler;
+    afterGroup = flush -> handler.afterGroup(() -> transport.execute(flush));
   }
 
   /** Greets the client and starts to read. */
@@ -129,7 +131,7 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
     if (batch.getRequestsCount() > TransportThread.CROWD) {
       TransportThread.noteCrowd();
     }
-    flushComing.set(true);
+    flusher.promiseRun();
     startAll(batch.getRequestsList());
     for (int i = 0; i < batch.getCancelledIdsCount(); i++) {
       MultiplexedCall call = waiting.get(batch.getCancelledIds(i));
@@ -137,13 +139,13 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
         call.cancel();
       }
     }
-    flush();
+    flusher.run();
   }
 
   @Override
   public void onCompleted() {
     stopping = true;
-    flush();
+    flusher.run();
   }
 
   @Override
@@ -202,13 +204,10 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
   }
 
   private void queueFlush() {
-    if (!flushComing.get() && flushComing.compareAndSet(false, true)) {
-      handler.afterGroup(() -> transport.execute(this::flush));
-    }
+    flusher.schedule(afterGroup);
   }
 
   private void flush() {
-    flushComing.set(false);
     boolean gone = closed || charge.isRefused();
     while (gone || client.isReady()) {
       stalled = false;
@@ -267,7 +266,7 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
       closed = true;
       waiting.values().forEach(MultiplexedCall::cancel);
       handler.closed(this);
-      flush();
+      flusher.run();
     }
   }
 }

@@ -6,7 +6,6 @@ import io.grpc.Context;
 import io.grpc.ServerCall;
 import io.grpc.ServerStreamTracer;
 import io.grpc.Status;
-import io.grpc.StatusRuntimeException;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.concurrent.MemoryPool;
@@ -24,9 +23,9 @@ import org.jspecify.annotations.Nullable;
  * <p>A stream of requests is read a message at a time, and each must fit in what any call counts
  * for. The requests that it carries take their room apart from this charge.
  */
-public final class Reservation extends ServerStreamTracer {
-  /** What any call counts for. It covers a short request and a short reply. */
-  public static final int CALL_BYTES = 16 << 10;
+final class Reservation extends ServerStreamTracer {
+  /** What any call counts for. It covers a message of a multiplexed stream, and a short reply. */
+  static final int CALL_BYTES = MultiplexLimits.MAX_REQUEST_BYTES;
 
   /** A mutation as a message, as a write and as a version. */
   static final int FIELD_BYTES = 384;
@@ -212,7 +211,6 @@ public final class Reservation extends ServerStreamTracer {
   void refuse(NoticeDbException reason) {
     refused = true;
     streamClosed(Status.RESOURCE_EXHAUSTED);
-    StatusRuntimeException status = Errors.encode(reason);
-    requireNonNull(call).close(status.getStatus(), requireNonNull(status.getTrailers()));
+    Errors.refuse(requireNonNull(call), reason);
   }
 }

@@ -2,6 +2,7 @@ package io.noticedb.rpc.server;
 
 import io.noticedb.api.Reason;
 import io.noticedb.concurrent.MemoryPool;
+import io.noticedb.rpc.EventLoops;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -10,12 +11,9 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** A bounded pool for the parts of calls that may block. Any thread may call. */
 public final class Workers implements AutoCloseable {
-  private static final Logger LOG = LoggerFactory.getLogger(Workers.class);
 
   private final ThreadPoolExecutor pool;
   private final MemoryPool memory;
@@ -78,21 +76,7 @@ public final class Workers implements AutoCloseable {
 
   /** Runs a step that is never refused. The caller must bound the number of these itself. */
   public void resume(SerialExecutor lane, Runnable step) {
-    lane.append(pool, loggingFailures(step));
-  }
-
-  /**
-   * The same task, except that what it throws goes to the log. A scheduler would drop that, and
-   * never run the task again.
-   */
-  public static Runnable loggingFailures(Runnable task) {
-    return () -> {
-      try {
-        task.run();
-      } catch (RuntimeException | Error e) {
-        LOG.error("A worker failed", e);
-      }
-    };
+    lane.append(pool, EventLoops.loggingFailures(step));
   }
 
   /** As {@link #resume}, after a pause in which the step holds neither a thread nor the lane. */

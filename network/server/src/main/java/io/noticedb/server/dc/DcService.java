@@ -115,22 +115,19 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
     if (reply != null) {
       call.reply(reply);
     } else {
-      readers.submit(
-          new SerialExecutor(),
-          request.getSerializedSize(),
-          call,
-          () -> call.reply(read(request, call.timeout())));
+      submitRead(request, call, () -> read(request, call.timeout()));
     }
   }
 
   @Override
   public void stretch(StretchRequest request, StreamObserver<StretchResponse> observer) {
     Call<StretchResponse> call = new Call<>(observer);
+    submitRead(request, call, () -> read(request, call.timeout()));
+  }
+
+  private <R extends Message> void submitRead(Message request, Call<R> call, Supplier<R> work) {
     readers.submit(
-        new SerialExecutor(),
-        request.getSerializedSize(),
-        call,
-        () -> call.reply(read(request, call.timeout())));
+        new SerialExecutor(), request.getSerializedSize(), call, () -> call.reply(work.get()));
   }
 
   /** Null if any key might have to wait. */

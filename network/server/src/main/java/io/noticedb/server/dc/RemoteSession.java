@@ -76,11 +76,7 @@ final class RemoteSession implements DcSession {
   public DcProgress checkpoint() {
     CheckpointRequest request =
         CheckpointRequest.newBuilder().setSession(attached.getSession()).build();
-    try {
-      return DcMessages.decode(stub.withDeadlineAfter(CHANGE_TIMEOUT).checkpoint(request));
-    } catch (StatusRuntimeException e) {
-      throw explain.apply(e);
-    }
+    return DcMessages.decode(call(stub.withDeadlineAfter(CHANGE_TIMEOUT)::checkpoint, request));
   }
 
   @Override
@@ -106,11 +102,7 @@ final class RemoteSession implements DcSession {
             .setMaxBytes(maxBytes)
             .setReportsDamage(true)
             .build();
-    try {
-      return DcMessages.decode(stub.withDeadlineAfter(timeout).stretch(request));
-    } catch (StatusRuntimeException e) {
-      throw explain.apply(e);
-    }
+    return DcMessages.decode(call(stub.withDeadlineAfter(timeout)::stretch, request));
   }
 
   @Override
@@ -121,8 +113,12 @@ final class RemoteSession implements DcSession {
             .setNowMillis(nowMillis)
             .setMaxEntries(maxEntries)
             .build();
+    return DcMessages.decode(call(stub.withDeadlineAfter(timeout)::findExpired, request)).entries();
+  }
+
+  private <Q, R> R call(Function<Q, R> method, Q request) {
     try {
-      return DcMessages.decode(stub.withDeadlineAfter(timeout).findExpired(request)).entries();
+      return method.apply(request);
     } catch (StatusRuntimeException e) {
       throw explain.apply(e);
     }
