@@ -25,9 +25,9 @@ import org.jspecify.annotations.Nullable;
  * could reach that replica when it leads again.
  */
 final class CommitInDoubt {
-  private final Link link;
+  private final CallRouter router;
   private final CommitRequest.Builder commit;
-  private final FailoverPolicy<ShortCalls> search;
+  private final FailoverPolicy<UnaryCalls> failover;
 
   /** Where an attempt may yet arrive. */
   private final Set<Address> unanswered = new HashSet<>();
@@ -35,36 +35,37 @@ final class CommitInDoubt {
   /** The server whose COMMIT_UNKNOWN was the last failure, if it was. */
   private @Nullable Address lastUnsure;
 
-  CommitInDoubt(Link link, CommitRequest firstAttempt, ShortCalls server) {
-    this.link = link;
+  CommitInDoubt(CallRouter router, CommitRequest firstAttempt, UnaryCalls server) {
+    this.router = router;
     commit = firstAttempt.toBuilder().setFirstAttempt(false);
-    search = link.searchFrom(server);
+    failover = router.failoverFrom(server);
   }
 
   /** Returns the commit's version, given how its first attempt failed. */
   long resolve(StatusRuntimeException first, Deadline end) {
-    Address firstServer = search.target().address();
-    note(firstServer, Errors.decode(first), /* mayHaveLeft= */ true);
-    if (link.book().isGroup()) {
-      search.pauseAfter(first, end);
+    Address firstServer = failover.target().address();
+    note(firstServer, Errors.decode(first), /* mayHaveBeenSent= */ true);
+    if (router.book().isGroup()) {
+      failover.pauseAfter(first, end);
     }
-    while (!end.isExpired() && link.book().isReady()) {
+    while (!end.isExpired() && router.book().isReady()) {
       if (commit.getAttempt() != 0) {
         commit.setAttempt(commit.getAttempt() + 1);
       }
-      ShortCalls server = search.target();
-      Departure departure = new Departure();
+      UnaryCalls server = failover.target();
+      SendTracer tracer = new SendTracer();
       try {
-        return server.commitAlone(commit.build(), end, departure).getVersion();
+        return server.commitAlone(commit.build(), end, tracer).getVersion();
       } catch (StatusRuntimeException failure) {
         NoticeDbException verdict = Errors.decode(failure);
         if (verdict != null && speaksForAllAttempts(server.address(), verdict)) {
           throw verdict;
-        } else if (!Link.mayPass(verdict) && !mayHaveLostLead(server.address(), verdict)) {
+        } else if (!CallRouter.mayPass(verdict)
+            && !mayHaveLostLeadership(server.address(), verdict)) {
           break;
         }
-        note(server.address(), verdict, departure.mayHaveLeft);
-        search.pauseAfter(failure, end);
+        note(server.address(), verdict, tracer.mayHaveBeenSent);
+        failover.pauseAfter(failure, end);
       }
     }
     throw Reason.COMMIT_UNKNOWN.exception(
@@ -73,8 +74,8 @@ final class CommitInDoubt {
         first);
   }
 
-  private void note(Address server, @Nullable NoticeDbException verdict, boolean mayHaveLeft) {
-    if (verdict == null && mayHaveLeft) {
+  private void note(Address server, @Nullable NoticeDbException verdict, boolean mayHaveBeenSent) {
+    if (verdict == null && mayHaveBeenSent) {
       unanswered.add(server);
     }
     lastUnsure = isUnsure(verdict) ? server : null;
@@ -87,8 +88,8 @@ final class CommitInDoubt {
   }
 
   /** A replica that is unsure twice in a row still leads, and has no way to tell. */
-  private boolean mayHaveLostLead(Address server, @Nullable NoticeDbException verdict) {
-    return link.book().isGroup() && isUnsure(verdict) && !server.equals(lastUnsure);
+  private boolean mayHaveLostLeadership(Address server, @Nullable NoticeDbException verdict) {
+    return router.book().isGroup() && isUnsure(verdict) && !server.equals(lastUnsure);
   }
 
   private static boolean isUnsure(@Nullable NoticeDbException verdict) {

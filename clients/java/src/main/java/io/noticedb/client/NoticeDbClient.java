@@ -32,15 +32,15 @@ import org.jspecify.annotations.Nullable;
  * {@link io.noticedb.api.CommitUnknownException}. An open watch resumes by itself.
  *
  * <p>In a group, calls go to the leader, and wait up to the time-out for there to be one. A
- * transaction whose server loses the lead throws {@link io.noticedb.api.AbortedException}.
+ * transaction whose server loses leadership throws {@link io.noticedb.api.AbortedException}.
  */
 public final class NoticeDbClient implements Store {
-  private final Link link;
+  private final CallRouter router;
   private final RemoteCommits commits;
 
-  private NoticeDbClient(Link link) {
-    this.link = link;
-    this.commits = new RemoteCommits(link);
+  private NoticeDbClient(CallRouter router) {
+    this.router = router;
+    this.commits = new RemoteCommits(router);
   }
 
   /**
@@ -71,7 +71,7 @@ public final class NoticeDbClient implements Store {
 
   private static NoticeDbClient connect(Servers servers, ClientOptions options) {
     requireNonNull(options, "options is null");
-    return new NoticeDbClient(new Link(servers, options));
+    return new NoticeDbClient(new CallRouter(servers, options));
   }
 
   @Override
@@ -96,26 +96,26 @@ public final class NoticeDbClient implements Store {
   }
 
   private RemoteTransaction newTransaction(boolean readOnly, RecentReads recentReads) {
-    link.checkOpen();
-    return new RemoteTransaction(link, commits, readOnly, recentReads);
+    router.checkOpen();
+    return new RemoteTransaction(router, commits, readOnly, recentReads);
   }
 
   @Override
   public @Nullable Entry getEntry(byte[] key) {
-    return StoreMessages.decodeResult(link.get(Scope.checkedKey(key)));
+    return StoreMessages.decodeResult(router.get(CallScope.checkedKey(key)));
   }
 
   @Override
   public List<@Nullable Entry> getAll(List<byte[]> keys) {
     requireNonNull(keys, "keys is null");
     keys.forEach(each -> requireNonNull(each, "keys has a null element"));
-    return RemoteGetAll.read(link, link.timeout(), keys);
+    return RemoteGetAll.read(router, router.timeout(), keys);
   }
 
   @Override
   public Cursor scan(Scan scan) {
     requireNonNull(scan, "scan is null");
-    return new RemoteCursor(link, link.timeout(), scan, link::checkOpen);
+    return new RemoteCursor(router, router.timeout(), scan, router::checkOpen);
   }
 
   @Override
@@ -145,13 +145,13 @@ public final class NoticeDbClient implements Store {
   @Override
   public Watch watch(KeyRange range) {
     requireNonNull(range, "range is null");
-    return new RemoteWatch(link, range, null);
+    return new RemoteWatch(router, range, null);
   }
 
   @Override
   public Watch watch(KeyRange range, long afterVersion) {
     requireNonNull(range, "range is null");
-    return new RemoteWatch(link, range, afterVersion);
+    return new RemoteWatch(router, range, afterVersion);
   }
 
   /**
@@ -159,12 +159,12 @@ public final class NoticeDbClient implements Store {
    * that answers does, whether or not it leads.
    */
   public ServerStatus status() {
-    return RemoteStatus.read(link);
+    return RemoteStatus.read(router);
   }
 
   /** Drops the connections. The server expires any transaction that was left open. */
   @Override
   public void close() {
-    link.close();
+    router.close();
   }
 }

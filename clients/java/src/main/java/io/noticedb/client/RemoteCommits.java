@@ -13,17 +13,17 @@ import java.time.Duration;
  * knows. Any thread may call.
  *
  * <p>Every commit has an id. An attempt that was refused, or never left, does not count: its {@link
- * Scope} deals with it as with a read. Any other failure leaves a {@link CommitInDoubt}.
+ * CallScope} deals with it as with a read. Any other failure leaves a {@link CommitInDoubt}.
  */
 final class RemoteCommits {
   /** Within the minute for which a server knows a one-shot commit. A later repeat could apply. */
   private static final Duration ONE_SHOT_REPEAT_WINDOW = Duration.ofSeconds(50);
 
-  private final Link link;
+  private final CallRouter router;
   private final CommitIds ids = new CommitIds();
 
-  RemoteCommits(Link link) {
-    this.link = link;
+  RemoteCommits(CallRouter router) {
+    this.router = router;
   }
 
   /** Returns the version of a commit that is a whole transaction. */
@@ -31,29 +31,29 @@ final class RemoteCommits {
     if (commit.getCommitId().isEmpty()) {
       commit.setCommitId(ids.next()).setAttempt(1);
     }
-    return send(link, commit);
+    return send(router, commit);
   }
 
   /** Returns the commit's version. */
-  long send(Scope scope, CommitRequest.Builder commit) {
+  long send(CallScope scope, CommitRequest.Builder commit) {
     boolean oneShot = commit.getTransactionId().isEmpty();
     ids.addSettledTo(commit);
-    CommitRequest request = Link.checkSize(commit.setFirstAttempt(!oneShot).build());
+    CommitRequest request = CallRouter.checkSize(commit.setFirstAttempt(!oneShot).build());
     return scope.call(
         (server, deadline) -> {
           Deadline repeatsEnd =
-              oneShot ? deadline.minimum(Link.after(ONE_SHOT_REPEAT_WINDOW)) : deadline;
-          Departure departure = new Departure();
+              oneShot ? deadline.minimum(CallRouter.after(ONE_SHOT_REPEAT_WINDOW)) : deadline;
+          SendTracer tracer = new SendTracer();
           try {
-            long version = server.commit(request, deadline, departure).getVersion();
+            long version = server.commit(request, deadline, tracer).getVersion();
             ids.settle(request);
             return version;
           } catch (StatusRuntimeException failure) {
             NoticeDbException verdict = Errors.decode(failure);
             if (verdict == null
-                ? departure.mayHaveLeft
+                ? tracer.mayHaveBeenSent
                 : verdict.reason() == Reason.COMMIT_UNKNOWN) {
-              return new CommitInDoubt(link, request, server).resolve(failure, repeatsEnd);
+              return new CommitInDoubt(router, request, server).resolve(failure, repeatsEnd);
             }
             throw failure;
           }
@@ -61,10 +61,10 @@ final class RemoteCommits {
   }
 
   /** For a transaction that wrote nothing, and so has no outcome to lose. */
-  static long sendUnwritten(Begun transaction, CommitRequest.Builder commit) {
+  static long sendUnwritten(OpenTransaction transaction, CommitRequest.Builder commit) {
     CommitRequest request = commit.setFirstAttempt(true).build();
     return transaction
-        .call((server, deadline) -> server.commit(request, deadline, new Departure()))
+        .call((server, deadline) -> server.commit(request, deadline, new SendTracer()))
         .getVersion();
   }
 }

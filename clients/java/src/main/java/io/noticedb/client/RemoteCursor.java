@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Pulls a scan's replies one at a time, so that the server sends no faster than they are used. */
 final class RemoteCursor implements Cursor {
-  private final Scope scope;
+  private final CallScope scope;
   private final Duration timeout;
   private final Runnable checkOwnerOpen;
   private final Replies<ScanResponse> stream;
@@ -30,7 +30,7 @@ final class RemoteCursor implements Cursor {
   private @Nullable NoticeDbException failure;
 
   /** Waits for the first reply, so that the scan cannot see what its caller writes next. */
-  RemoteCursor(Scope scope, Duration timeout, Scan scan, Runnable checkOwnerOpen) {
+  RemoteCursor(CallScope scope, Duration timeout, Scan scan, Runnable checkOwnerOpen) {
     this.scope = scope;
     this.timeout = timeout;
     this.checkOwnerOpen = checkOwnerOpen;
@@ -76,7 +76,7 @@ final class RemoteCursor implements Cursor {
       throw failure;
     }
     try {
-      take(stream.next(Link.after(timeout)));
+      take(stream.next(CallRouter.after(timeout)));
     } catch (StatusRuntimeException e) {
       failure = scope.explain(stream.server(), e);
       throw failure;

@@ -17,13 +17,13 @@ import org.jspecify.annotations.Nullable;
 final class RemoteGetAll {
   private RemoteGetAll() {}
 
-  static List<@Nullable Entry> read(Scope scope, Duration timeout, List<byte[]> keys) {
+  static List<@Nullable Entry> read(CallScope scope, Duration timeout, List<byte[]> keys) {
     GetAllRequest.Builder request =
         GetAllRequest.newBuilder()
             .setTransactionId(scope.transactionId())
             .setMaxWaitMillis(Replies.maxWaitMillis(timeout));
-    keys.forEach(key -> request.addKeys(Scope.checkedKey(key)));
-    GetAllRequest whole = Link.checkSize(request.build());
+    keys.forEach(key -> request.addKeys(CallScope.checkedKey(key)));
+    GetAllRequest whole = CallRouter.checkSize(request.build());
     return scope.call(
         (server, deadline) -> {
           var replies = new Replies<>(server, StoreGrpc.getGetAllMethod(), whole, "read");
@@ -31,7 +31,7 @@ final class RemoteGetAll {
           long valueBytes = 0;
           for (GetAllResponse reply = replies.next(deadline);
               reply != null;
-              reply = replies.next(Link.after(timeout))) {
+              reply = replies.next(CallRouter.after(timeout))) {
             for (GetResponse result : reply.getResultsList()) {
               entries.add(StoreMessages.decodeResult(result));
               valueBytes += result.getRecord().getValue().size();

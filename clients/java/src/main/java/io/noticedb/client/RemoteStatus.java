@@ -28,16 +28,16 @@ final class RemoteStatus {
   private static final long HEAD_START_NANOS = Duration.ofSeconds(1).toNanos();
 
   /** A call that has ended. */
-  private record Answer(ShortCalls server, Future<StatusResponse> outcome) {}
+  private record Answer(UnaryCalls server, Future<StatusResponse> outcome) {}
 
   private RemoteStatus() {}
 
-  static ServerStatus read(Link link) {
-    Deadline deadline = link.startCall();
-    List<ShortCalls> servers = link.book().given();
+  static ServerStatus read(CallRouter router) {
+    Deadline deadline = router.startCall();
+    List<UnaryCalls> servers = router.book().given();
     BlockingQueue<Answer> answers = new ArrayBlockingQueue<>(servers.size());
     List<Future<?>> calls = new ArrayList<>();
-    Map<ShortCalls, Exception> failures = new LinkedHashMap<>();
+    Map<UnaryCalls, Exception> failures = new LinkedHashMap<>();
     try {
       while (failures.size() < servers.size()) { // The deadline ends every call.
         if (calls.size() < servers.size()) {
@@ -58,10 +58,10 @@ final class RemoteStatus {
     } finally {
       calls.forEach(call -> call.cancel(true));
     }
-    throw explain(link, failures);
+    throw explain(router, failures);
   }
 
-  private static Future<?> ask(ShortCalls server, Deadline deadline, Queue<Answer> answers) {
+  private static Future<?> ask(UnaryCalls server, Deadline deadline, Queue<Answer> answers) {
     var call =
         StoreGrpc.newFutureStub(server.connection())
             .withDeadline(deadline)
@@ -71,10 +71,10 @@ final class RemoteStatus {
   }
 
   /** A refusal, as of a token, says more than the servers that are away. */
-  private static NoticeDbException explain(Link link, Map<ShortCalls, Exception> failures) {
+  private static NoticeDbException explain(CallRouter router, Map<UnaryCalls, Exception> failures) {
     List<String> causes = new ArrayList<>();
-    for (Map.Entry<ShortCalls, Exception> each : failures.entrySet()) {
-      NoticeDbException failure = link.book().explain(each.getKey(), each.getValue());
+    for (Map.Entry<UnaryCalls, Exception> each : failures.entrySet()) {
+      NoticeDbException failure = router.book().explain(each.getKey(), each.getValue());
       if (failures.size() == 1 || failure.reason() != Reason.SERVER_UNAVAILABLE) {
         return failure;
       }

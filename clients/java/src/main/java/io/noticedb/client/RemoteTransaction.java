@@ -26,14 +26,14 @@ import org.jspecify.annotations.Nullable;
  * be sent. One thread may call at a time.
  */
 final class RemoteTransaction implements Transaction {
-  private record FirstRead(ShortCalls server, Reply reply) {}
+  private record FirstRead(UnaryCalls server, Reply reply) {}
 
-  private final Link link;
+  private final CallRouter router;
   private final RemoteCommits commits;
   private final BeginRequest kind;
   private final RecentReads recentReads;
   private final List<RemoteCursor> cursors = new ArrayList<>();
-  private @Nullable Begun begun;
+  private @Nullable OpenTransaction begun;
   private @Nullable WriteBuffer writes;
   private boolean ended;
 
@@ -41,9 +41,10 @@ final class RemoteTransaction implements Transaction {
   private boolean retried = true;
 
   /** The transactions that run one body share {@code recentReads}. */
-  RemoteTransaction(Link link, RemoteCommits commits, boolean readOnly, RecentReads recentReads) {
+  RemoteTransaction(
+      CallRouter router, RemoteCommits commits, boolean readOnly, RecentReads recentReads) {
     this.recentReads = recentReads;
-    this.link = link;
+    this.router = router;
     this.commits = commits;
     kind = BeginRequest.newBuilder().setReadOnly(readOnly).build();
   }
@@ -67,7 +68,7 @@ final class RemoteTransaction implements Transaction {
     if (writes != null) {
       writes.flushIfTouching(key);
     }
-    ByteString wanted = Scope.checkedKey(key);
+    ByteString wanted = CallScope.checkedKey(key);
     GetResponse result = begun == null ? beginAndGet(wanted) : open().get(wanted);
     if (!open().hasSentWrites()) {
       recentReads.add(wanted); // Reading an own write ahead would expose a blind one to conflicts.
@@ -78,11 +79,11 @@ final class RemoteTransaction implements Transaction {
   private GetResponse beginAndGet(ByteString key) {
     List<ByteString> ahead = recentReads.takeBeside(key);
     FirstRead first =
-        link.call(
+        router.call(
             (server, deadline) ->
                 new FirstRead(server, server.beginAndGet(kind, key, ahead, deadline)));
     Reply reply = first.reply();
-    begun = new Begun(link, first.server(), reply.getBegin());
+    begun = new OpenTransaction(router, first.server(), reply.getBegin());
     begun.keep(ahead, reply.getReadAheadList());
     return reply.hasGet() ? reply.getGet() : begun.get(key);
   }
@@ -91,13 +92,13 @@ final class RemoteTransaction implements Transaction {
   public List<@Nullable Entry> getAll(List<byte[]> keys) {
     requireNonNull(keys, "keys is null");
     keys.forEach(each -> requireNonNull(each, "keys has a null element"));
-    return RemoteGetAll.read(flushed(), link.timeout(), keys);
+    return RemoteGetAll.read(flushed(), router.timeout(), keys);
   }
 
   @Override
   public Cursor scan(Scan scan) {
     requireNonNull(scan, "scan is null");
-    RemoteCursor cursor = new RemoteCursor(flushed(), link.timeout(), scan, this::checkOpen);
+    RemoteCursor cursor = new RemoteCursor(flushed(), router.timeout(), scan, this::checkOpen);
     cursors.removeIf(earlier -> !earlier.isStreaming());
     cursors.add(cursor);
     return cursor;
@@ -128,7 +129,7 @@ final class RemoteTransaction implements Transaction {
   /** Every read was checked as it was fetched, so a transaction that only read need not ask. */
   @Override
   public long commit() {
-    Begun open = open();
+    OpenTransaction open = open();
     if (!writes().isUsed() && open.release()) {
       ended = true;
       rollback();
@@ -185,8 +186,8 @@ final class RemoteTransaction implements Transaction {
   }
 
   /** For a read that must see every write so far. */
-  private Begun flushed() {
-    Begun open = open();
+  private OpenTransaction flushed() {
+    OpenTransaction open = open();
     writes().flush();
     return open;
   }
@@ -195,25 +196,27 @@ final class RemoteTransaction implements Transaction {
   private WriteBuffer writes() {
     checkOpen();
     if (writes == null) {
-      if (link.maxWriteBytes == 0) {
+      if (router.maxWriteBytes == 0) {
         open();
       }
-      writes = new WriteBuffer(this::open, kind.getReadOnly() ? 0 : link.maxWriteBytes);
+      writes = new WriteBuffer(this::open, kind.getReadOnly() ? 0 : router.maxWriteBytes);
     }
     return writes;
   }
 
-  private Begun open() {
+  private OpenTransaction open() {
     checkOpen();
     if (begun == null) {
       begun =
-          link.call((server, deadline) -> new Begun(link, server, server.begin(kind, deadline)));
+          router.call(
+              (server, deadline) ->
+                  new OpenTransaction(router, server, server.begin(kind, deadline)));
     }
     return begun;
   }
 
   private void checkOpen() {
-    link.checkOpen();
+    router.checkOpen();
     if (ended) {
       throw Reason.TRANSACTION_ENDED.exception("the transaction has ended; begin another");
     }

@@ -34,7 +34,7 @@ import org.jspecify.annotations.Nullable;
  * {@link #poll}.
  */
 final class RemoteWatch implements Watch {
-  private final Link link;
+  private final CallRouter router;
   private final WatchRequest.Builder request;
   private final CountDownLatch closed = new CountDownLatch(1);
   private volatile @Nullable ReplyStream<WatchResponse> stream;
@@ -43,26 +43,26 @@ final class RemoteWatch implements Watch {
   private long resumeAtNanos;
 
   /** Its target is where the stream is, or is to be. */
-  private FailoverPolicy<ShortCalls> search;
+  private FailoverPolicy<UnaryCalls> failover;
 
   /** Thrown again by each later poll, lest a watch go on after a gap. */
   private @Nullable NoticeDbException failure;
 
   /** Waits for the first mark, so that the watch misses nothing that its caller writes next. */
-  RemoteWatch(Link link, KeyRange range, @Nullable Long afterVersion) {
-    this.link = link;
-    search = link.searchFrom(link.book().current());
+  RemoteWatch(CallRouter router, KeyRange range, @Nullable Long afterVersion) {
+    this.router = router;
+    failover = router.failoverFrom(router.book().current());
     request = WatchRequest.newBuilder().setRange(StoreMessages.encode(range));
     if (afterVersion != null) {
       request.setAfterVersion(afterVersion);
     }
-    long version = link.call(this::awaitFirstMark).getVersion();
+    long version = router.call(this::awaitFirstMark).getVersion();
     request.setAfterVersion(version);
     firstMark = new Changes(version, List.of());
   }
 
-  private WatchResponse awaitFirstMark(ShortCalls server, Deadline deadline) {
-    search = link.searchFrom(server);
+  private WatchResponse awaitFirstMark(UnaryCalls server, Deadline deadline) {
+    failover = router.failoverFrom(server);
     try {
       WatchResponse mark = connect().poll(deadline.timeRemaining(NANOSECONDS));
       if (mark == null) {
@@ -118,12 +118,12 @@ final class RemoteWatch implements Watch {
       return current.poll(timeoutNanos);
     } catch (StatusException e) {
       NoticeDbException verdict = Errors.decode(e);
-      if (!Link.mayPass(verdict)) {
+      if (!CallRouter.mayPass(verdict)) {
         failure = verdict;
       }
       disconnect();
       parts = new ArrayList<>();
-      resumeAtNanos = System.nanoTime() + search.nanosToNextTry(e);
+      resumeAtNanos = System.nanoTime() + failover.nanosToNextTry(e);
       return null;
     }
   }
@@ -143,15 +143,15 @@ final class RemoteWatch implements Watch {
     Changes whole = new Changes(reply.getVersion(), parts);
     parts = new ArrayList<>();
     request.setAfterVersion(whole.version());
-    search.reset();
+    failover.reset();
     return whole;
   }
 
   private ReplyStream<WatchResponse> connect() {
-    link.book().checkReady();
+    router.book().checkReady();
     ReplyStream<WatchResponse> started =
         new ReplyStream<>(
-            search.target().connection(), StoreGrpc.getWatchMethod(), request.build());
+            failover.target().connection(), StoreGrpc.getWatchMethod(), request.build());
     stream = started;
     if (closed.getCount() == 0) {
       disconnect(); // A concurrent close may have missed this stream.
@@ -168,7 +168,7 @@ final class RemoteWatch implements Watch {
   }
 
   private void checkOpen() {
-    link.checkOpen();
+    router.checkOpen();
     if (closed.getCount() == 0) {
       throw Reason.CLOSED.exception("the watch is closed; open another");
     }

@@ -16,12 +16,12 @@ import org.jspecify.annotations.Nullable;
  * thread may read at a time.
  */
 final class Replies<R> {
-  private final ShortCalls server;
+  private final UnaryCalls server;
   private final ReplyStream<R> stream;
   private final String noun;
 
   /** Starts the call, which errors name by the noun. */
-  <Q> Replies(ShortCalls server, MethodDescriptor<Q, R> method, Q request, String noun) {
+  <Q> Replies(UnaryCalls server, MethodDescriptor<Q, R> method, Q request, String noun) {
     this.server = server;
     this.noun = noun;
     stream = new ReplyStream<>(server.connection(), method, request);
@@ -32,7 +32,7 @@ final class Replies<R> {
     return (int) Math.max(1, Call.shortOf(timeout).toMillis());
   }
 
-  ShortCalls server() {
+  UnaryCalls server() {
     return server;
   }
 

@@ -34,7 +34,7 @@ final class ScanProgress {
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // The scan itself shows any failure that matters.
-  void reportIfDue(ShortCalls server) {
+  void reportIfDue(UnaryCalls server) {
     if (periodNanos > 0 && System.nanoTime() - reportedNanos > periodNanos) {
       reportedNanos = System.nanoTime();
       StoreGrpc.newFutureStub(server.connection())

@@ -35,8 +35,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A caller queues its request and waits. The transport thread sends all that is queued when it
  * gets to it. It is woken at once, unless callers that have just been answered are still to run:
- * then the last of those wakes it. So a lone request leaves at once and a crowd shares a message,
- * with no timer. Only that thread takes the lock, and callers that give up. Invariants:
+ * then the last of those wakes it. So a lone request leaves at once and concurrent ones share a
+ * message, with no timer. Only that thread takes the lock, and callers that give up. Invariants:
  *
  * <ol>
  *   <li>A call is in {@code unsent} or {@code sent} until whoever takes it out ends it.

@@ -26,7 +26,7 @@ final class WriteBuffer {
   /** Past this, a get sends the waiting writes rather than search them. The commit stays short. */
   private static final int SEARCHED_BYTES = 8 << 10;
 
-  private final Supplier<Begun> transaction;
+  private final Supplier<OpenTransaction> transaction;
   private final WriteRequest.Builder waiting = WriteRequest.newBuilder();
   private int waitingBytes;
 
@@ -39,7 +39,7 @@ final class WriteBuffer {
    * The server is sure to take {@code sureBytes} of writes. Asking for the transaction may begin
    * it.
    */
-  WriteBuffer(Supplier<Begun> transaction, long sureBytes) {
+  WriteBuffer(Supplier<OpenTransaction> transaction, long sureBytes) {
     this.transaction = transaction;
     this.sureBytes = sureBytes;
   }

@@ -7,7 +7,7 @@ import java.util.function.LongSupplier;
 /**
  * Has a busy transport thread look for more work for a moment before it sleeps, giving its core to
  * any thread that wants it meanwhile. Waking a thread costs more than serving several gets, above
- * all on a virtual machine. After a long sleep it does not linger, so a light load burns nothing.
+ * all on a virtual machine. After a long sleep it does not linger, so a small load burns nothing.
  * Only that thread may call.
  *
  * <p>Nor does it linger among a crowd of callers who pass the cores around. It would wait its turn

@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  * </ol>
  */
 public final class AddressBook<C extends Contact> implements AutoCloseable {
-  private static final int MOST_LEARNT = 8;
+  private static final int MOST_DISCOVERED = 8;
   private static final int MAX_ADDRESS_CHARS = 260;
 
   private final Function<Address, C> contactOf;
@@ -39,7 +39,7 @@ public final class AddressBook<C extends Contact> implements AutoCloseable {
 
   // All written under this.
   private volatile List<C> contacts;
-  private volatile @Nullable Future<?> lookout;
+  private volatile @Nullable Future<?> detector;
   private volatile boolean closed;
 
   /** Touches no network. */
@@ -71,7 +71,7 @@ public final class AddressBook<C extends Contact> implements AutoCloseable {
   }
 
   public boolean isGroup() {
-    return lookout != null;
+    return detector != null;
   }
 
   /** Whether a call failed because its server does not lead, or is out of reach in a group. */
@@ -160,7 +160,7 @@ public final class AddressBook<C extends Contact> implements AutoCloseable {
     C added = contactOf.apply(address);
     List<C> next = new ArrayList<>(contacts);
     next.add(added);
-    C dropped = next.size() > given.size() + MOST_LEARNT ? next.remove(given.size()) : null;
+    C dropped = next.size() > given.size() + MOST_DISCOVERED ? next.remove(given.size()) : null;
     contacts = List.copyOf(next);
     if (dropped != null) {
       dropped.connection().close(); // A call that still starts there fails, and moves on.
@@ -169,8 +169,8 @@ public final class AddressBook<C extends Contact> implements AutoCloseable {
   }
 
   private synchronized void becomeGroup() {
-    if (lookout == null && !closed) {
-      lookout = EventLoops.repeat(new FailureDetector<>(this)::tick, FailureDetector.TICK);
+    if (detector == null && !closed) {
+      detector = EventLoops.repeat(new FailureDetector<>(this)::tick, FailureDetector.TICK);
     }
   }
 
@@ -192,8 +192,8 @@ public final class AddressBook<C extends Contact> implements AutoCloseable {
   public void close() {
     synchronized (this) {
       closed = true;
-      if (lookout != null) {
-        lookout.cancel(false);
+      if (detector != null) {
+        detector.cancel(false);
       }
     }
     for (C contact : contacts) {

@@ -19,7 +19,7 @@ public class Contact {
   private final Address address;
   private final Connection connection;
 
-  final IdleTimer silence = new IdleTimer();
+  final IdleTimer idleTimer = new IdleTimer();
 
   /** Set while the {@link FailureDetector} waits for this server's answer. */
   final AtomicBoolean probed = new AtomicBoolean();
@@ -30,7 +30,7 @@ public class Contact {
   /** Connects on the first call. */
   public Contact(Address address, Credentials credentials, int maxReplyBytes) {
     this.address = address;
-    connection = new Connection(address, credentials, maxReplyBytes, List.of(silence));
+    connection = new Connection(address, credentials, maxReplyBytes, List.of(idleTimer));
   }
 
   public final Address address() {

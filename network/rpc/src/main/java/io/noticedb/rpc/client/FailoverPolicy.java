@@ -126,7 +126,7 @@ public final class FailoverPolicy<C extends Contact> {
     } else if (named != null && !tried.contains(named)) {
       return named;
     }
-    C guess = book.current(); // Another call, or the lookout, may have found the leader.
+    C guess = book.current(); // Another call, or the failure detector, may have found the leader.
     if (!guess.equals(target) && !tried.contains(guess)) {
       return guess;
     }

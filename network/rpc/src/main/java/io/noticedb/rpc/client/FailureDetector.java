@@ -11,11 +11,11 @@ import java.time.Duration;
  * Frees the calls that wait for a replica that has gone silent, as a paused process or a cut cable
  * leaves it. It runs on transport threads, one tick at a time, and never blocks.
  *
- * <p>A replica that keeps callers waiting is first asked to describe the group. Any word from it
- * ends the matter, so a slow commit or an idle watch costs one small call a second. If it stays
- * silent, the others are asked at every tick. Its connection is cut only once another replica says
- * that it leads itself. Hearsay is not enough, as it may be stale, or name the same replica by
- * another address.
+ * <p>A replica that keeps callers waiting is first asked to describe the group. Any message from it
+ * clears the suspicion, so a slow commit or an idle watch costs one small call a second. If it
+ * stays silent, the others are asked at every tick. Its connection is cut only once another replica
+ * says that it leads itself. Another replica's report is not enough, as it may be stale, or name
+ * the same replica by another address.
  */
 final class FailureDetector<C extends Contact> {
   static final Duration TICK = Duration.ofMillis(200);
@@ -33,7 +33,7 @@ final class FailureDetector<C extends Contact> {
   void tick() {
     int longest = 0;
     for (C contact : book.contacts()) {
-      int ticks = contact.silence.tick(contact.hasStreamCallers());
+      int ticks = contact.idleTimer.tick(contact.hasStreamCallers());
       if (ticks >= TICKS_TO_ASK_IT) {
         probe(contact);
       }
@@ -72,17 +72,17 @@ final class FailureDetector<C extends Contact> {
             });
   }
 
-  private void learn(C speaker, GroupDescription group) {
+  private void learn(C replica, GroupDescription group) {
     Member leader =
         group.getMembersList().stream()
             .filter(member -> member.getState() == Member.State.STATE_LEADING)
             .findFirst()
             .orElse(null);
     if (leader != null && leader.getName().equals(group.getNode())) {
-      speaker.lastAnswer = "leads, but has not served the call";
-      leaveSilentFor(speaker);
+      replica.lastAnswer = "leads, but has not served the call";
+      leaveSilentFor(replica);
     } else {
-      speaker.lastAnswer = Contact.DOES_NOT_LEAD;
+      replica.lastAnswer = Contact.DOES_NOT_LEAD;
       if (leader != null) {
         book.remember(leader.getAddress()); // The next tick asks there too.
       }
@@ -93,7 +93,7 @@ final class FailureDetector<C extends Contact> {
     book.prefer(leader);
     for (C contact : book.contacts()) {
       if (!contact.equals(leader)
-          && contact.silence.ticks(contact.hasStreamCallers()) >= TICKS_TO_ASK_OTHERS) {
+          && contact.idleTimer.ticks(contact.hasStreamCallers()) >= TICKS_TO_ASK_OTHERS) {
         contact.connection().cut();
       }
     }

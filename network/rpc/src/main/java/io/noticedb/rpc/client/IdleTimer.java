@@ -12,9 +12,9 @@ import io.grpc.Status;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /**
- * Measures how long a connection has kept its callers waiting without a word, in the ticks of the
- * {@link FailureDetector}. Any thread may call. It reads no clock, and sees messages rather than
- * the many requests within them.
+ * Measures how long a connection has kept its callers waiting without a message, in the ticks of
+ * the {@link FailureDetector}. Any thread may call. It reads no clock, and sees messages rather
+ * than the many requests within them.
  */
 final class IdleTimer implements ClientInterceptor {
   /** Marks a call for which no caller waits. */
@@ -28,7 +28,7 @@ final class IdleTimer implements ClientInterceptor {
     return isAwaited(hasStreamCallers) ? ticks.incrementAndGet() : 0;
   }
 
-  /** The ticks since the last word, or 0 if no one waits just now. */
+  /** The ticks since the last message, or 0 if no one waits just now. */
   int ticks(boolean hasStreamCallers) {
     return isAwaited(hasStreamCallers) ? ticks.get() : 0;
   }
@@ -37,7 +37,7 @@ final class IdleTimer implements ClientInterceptor {
     return hasStreamCallers || openCalls.get() > 0;
   }
 
-  private void hear() {
+  private void reset() {
     if (ticks.get() != 0) {
       ticks.set(0);
     }
@@ -51,22 +51,22 @@ final class IdleTimer implements ClientInterceptor {
       @Override
       public void start(ClientCall.Listener<R> listener, Metadata headers) {
         openCalls.addAndGet(waiters);
-        super.start(new Ear<>(listener, waiters), headers);
+        super.start(new ProgressListener<>(listener, waiters), headers);
       }
     };
   }
 
-  private final class Ear<R> extends SimpleForwardingClientCallListener<R> {
+  private final class ProgressListener<R> extends SimpleForwardingClientCallListener<R> {
     private final int waiters;
 
-    Ear(ClientCall.Listener<R> listener, int waiters) {
+    ProgressListener(ClientCall.Listener<R> listener, int waiters) {
       super(listener);
       this.waiters = waiters;
     }
 
     @Override
     public void onMessage(R message) {
-      hear();
+      reset();
       super.onMessage(message);
     }
 
@@ -74,7 +74,7 @@ final class IdleTimer implements ClientInterceptor {
     public void onClose(Status status, Metadata trailers) {
       openCalls.addAndGet(-waiters);
       if (status.isOk() || !trailers.keys().isEmpty()) { // A failure on this side has no trailers.
-        hear();
+        reset();
       }
       super.onClose(status, trailers);
     }

@@ -57,39 +57,43 @@ public final class Servers {
    * <p>In a group, work that is refused or gets no answer is done again elsewhere, so it must be
    * safe to repeat. A lone server gets one try.
    *
-   * @param patience how long the search for a leader may go on after the first failure
+   * @param searchTimeout how long the search for a leader may go on after the first failure
    * @param work sets its own deadlines, and fails as a stub does. A time-out ends the search
    * @throws io.noticedb.api.NoticeDbException with the server's verdict, or what each one answered
    */
   public <R> R callLeader(
-      Credentials credentials, int maxReplyBytes, Duration patience, Function<Connection, R> work) {
+      Credentials credentials,
+      int maxReplyBytes,
+      Duration searchTimeout,
+      Function<Connection, R> work) {
     try (AddressBook<Contact> book =
         new AddressBook<>(this, address -> new Contact(address, credentials, maxReplyBytes))) {
       Contact first = book.current();
       try {
         return work.apply(first.connection());
       } catch (StatusRuntimeException failure) {
-        Patience left = new Patience(patience);
+        SearchDeadline left = new SearchDeadline(searchTimeout);
         return new FailoverPolicy<>(book, first)
-            .finish(failure, () -> left.end, at -> left.spendOn(() -> work.apply(at.connection())));
+            .finish(
+                failure, () -> left.end, at -> left.runAndRenew(() -> work.apply(at.connection())));
       }
     }
   }
 
   /** Begins anew, a few times, after work that went on for long: that had found a leader. */
-  private static final class Patience {
+  private static final class SearchDeadline {
     private static final int MOST_RENEWALS = 3;
 
     private final long nanos;
     private int renewals;
     Deadline end;
 
-    Patience(Duration time) {
+    SearchDeadline(Duration time) {
       nanos = time.toNanos();
       end = Deadline.after(nanos, NANOSECONDS);
     }
 
-    <R> R spendOn(Supplier<R> work) {
+    <R> R runAndRenew(Supplier<R> work) {
       long startNanos = System.nanoTime();
       try {
         return work.get();

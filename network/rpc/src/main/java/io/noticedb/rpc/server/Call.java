@@ -22,10 +22,10 @@ public final class Call<R extends Message> implements StreamingCall<R> {
   private static final Duration DEFAULT_WAIT = Duration.ofSeconds(30);
   private static final Duration LONGEST_WAIT = Duration.ofMinutes(10);
   private static final long REPLY_MARGIN_NANOS = Duration.ofMillis(250).toNanos();
-  private static final int LIGHT_STREAM_BYTES = 256 << 10;
+  private static final int SMALL_STREAM_BYTES = 256 << 10;
 
   private final Context context = Context.current();
-  private final Reservation charge = Reservation.current();
+  private final Reservation reservation = Reservation.current();
   private final Caller caller = Security.currentCaller();
   private final ServerCallStreamObserver<R> observer;
 
@@ -105,13 +105,13 @@ public final class Call<R extends Message> implements StreamingCall<R> {
 
   @Override
   public void reserve(long bytes) {
-    charge.holdForReply(bytes, /* light= */ false);
+    reservation.reserveForReply(bytes, /* small= */ false);
   }
 
   @Override
   public boolean tryReserve(long bytes) {
-    return charge.tryHoldForReply(
-        bytes <= Reservation.CALL_BYTES ? 0 : bytes, /* light= */ bytes <= LIGHT_STREAM_BYTES);
+    return reservation.tryReserveForReply(
+        bytes <= Reservation.CALL_BYTES ? 0 : bytes, /* small= */ bytes <= SMALL_STREAM_BYTES);
   }
 
   @Override
@@ -122,7 +122,7 @@ public final class Call<R extends Message> implements StreamingCall<R> {
   @Override
   public void finishRead(R reply) {
     int bytes = sizeOf(reply);
-    charge.holdForReply(bytes <= Reservation.CALL_BYTES ? 0 : bytes, /* light= */ true);
+    reservation.reserveForReply(bytes <= Reservation.CALL_BYTES ? 0 : bytes, /* small= */ true);
     reply(reply);
   }
 

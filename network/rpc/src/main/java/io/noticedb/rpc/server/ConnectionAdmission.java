@@ -18,18 +18,18 @@ import io.noticedb.rpc.server.ConnectionLimit.Entry;
 import java.util.Set;
 
 /**
- * Has each call claim the place that its connection needs under a {@link ConnectionLimit}. Any
+ * Has each call claim the slot that its connection needs under a {@link ConnectionLimit}. Any
  * thread may call.
  *
  * <p>It is the call that is refused, since a client that is writing as its connection closes sees a
- * reset and no reason. Calls that ask how the server is need no place. Those of a TC, a backup or
- * an operator of the group are never refused.
+ * reset and no reason. Calls that ask how the server is need no slot. Those of a TC, a backup or an
+ * operator of the group are never refused.
  */
 final class ConnectionAdmission extends ServerTransportFilter implements ServerInterceptor {
   private static final Attributes.Key<Entry> ENTRY = Attributes.Key.create("connection");
   private static final Set<String> FOR_CLIENTS =
       Set.of(StoreGrpc.SERVICE_NAME, MultiplexGrpc.SERVICE_NAME);
-  private static final Set<String> INQUIRIES =
+  private static final Set<String> PROBES =
       Set.of(
           StoreGrpc.getStatusMethod().getFullMethodName(),
           GroupGrpc.getDescribeMethod().getFullMethodName());
@@ -62,11 +62,11 @@ final class ConnectionAdmission extends ServerTransportFilter implements ServerI
         call,
         Reason.SERVER_UNAVAILABLE.exception(
             "%s connections are open, which is the limit; close some, or raise the server's ulimit -n and -Xmx"
-                .formatted(limit.places())));
+                .formatted(limit.slots())));
   }
 
   private static boolean mayGoOn(Entry entry, MethodDescriptor<?, ?> method) {
-    if (INQUIRIES.contains(method.getFullMethodName())) {
+    if (PROBES.contains(method.getFullMethodName())) {
       return true;
     }
     if (FOR_CLIENTS.contains(method.getServiceName())) {

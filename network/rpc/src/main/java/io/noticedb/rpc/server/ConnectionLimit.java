@@ -14,8 +14,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Bounds the sockets of one port, from the moment that each is accepted. Any thread may call.
  *
- * <p>A connection is on probation until it makes a call that earns it a place. Places take seven
- * eighths of the sockets. The rest let a newcomer get far enough to be told that there is no place,
+ * <p>A connection is on probation until it makes a call that earns it a slot. Slots take seven
+ * eighths of the sockets. The rest let a newcomer get far enough to be told that there is no slot,
  * or to make a call that needs none, such as a probe.
  *
  * <p>With a socket too many, the port stops accepting until it has closed the oldest connection on
@@ -25,9 +25,9 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ConnectionLimit {
   /** A client speaks first, and at once. */
-  private static final long FIRST_WORD_NANOS = MILLISECONDS.toNanos(50);
+  private static final long FIRST_BYTES_NANOS = MILLISECONDS.toNanos(50);
 
-  private static final long NEXT_WORD_NANOS = MILLISECONDS.toNanos(250);
+  private static final long NEXT_BYTES_NANOS = MILLISECONDS.toNanos(250);
   private static final long PROBATION_NANOS = MILLISECONDS.toNanos(2000);
   private static final long REVIEW_MILLIS = 10;
   private static final int LEAST_ON_PROBATION = 2;
@@ -40,30 +40,30 @@ public final class ConnectionLimit {
 
   private final Map<Ends, Entry> byEnds = new ConcurrentHashMap<>();
   private final int sockets;
-  private final int places;
-  private final int extraPlaces;
+  private final int slots;
+  private final int extraSlots;
 
   // All guarded by this.
   private final Set<Entry> onProbation = new LinkedHashSet<>();
   private int open;
-  private int placed;
+  private int slotsTaken;
   private boolean paused;
   private boolean reviewComing;
 
-  /** The store's own work may have {@code extraPlaces} beyond those of clients. */
-  public ConnectionLimit(int sockets, int extraPlaces) {
+  /** The store's own work may have {@code extraSlots} beyond those of clients. */
+  public ConnectionLimit(int sockets, int extraSlots) {
     this.sockets = sockets;
-    this.places = (int) (sockets * 7L / 8);
-    this.extraPlaces = extraPlaces;
+    this.slots = (int) (sockets * 7L / 8);
+    this.extraSlots = extraSlots;
   }
 
-  /** The fewest sockets that give so many places. */
-  static long socketsFor(long places) {
-    return (places * 8 + 6) / 7;
+  /** The fewest sockets that give so many slots. */
+  static long socketsFor(long slots) {
+    return (slots * 8 + 6) / 7;
   }
 
-  int places() {
-    return places;
+  int slots() {
+    return slots;
   }
 
   /** On the acceptor's loop: counts a socket, which {@code close} must close without a goodbye. */
@@ -81,7 +81,7 @@ public final class ConnectionLimit {
     return byEnds.get(ends);
   }
 
-  /** Gives a connection a place for the store's own work, if there is one. */
+  /** Gives a connection a slot for the store's own work, if there is one. */
   public void keep(Ends ends) {
     Entry entry = find(ends);
     if (entry != null) {
@@ -91,8 +91,8 @@ public final class ConnectionLimit {
 
   @SuppressWarnings("FutureReturnValueIgnored") // A review has no result.
   private synchronized void review(Acceptor acceptor) {
-    int room = Math.max(sockets, placed + LEAST_ON_PROBATION);
-    if (placed + onProbation.size() > room && !closeOne() && !reviewComing) {
+    int room = Math.max(sockets, slotsTaken + LEAST_ON_PROBATION);
+    if (slotsTaken + onProbation.size() > room && !closeOne() && !reviewComing) {
       reviewComing = true;
       acceptor.loop.schedule(() -> reviewAgain(acceptor), REVIEW_MILLIS, MILLISECONDS);
     }
@@ -124,10 +124,10 @@ public final class ConnectionLimit {
     private final Acceptor acceptor;
     private final Ends ends;
     private final Runnable close;
-    private volatile long safeForNanos = FIRST_WORD_NANOS;
+    private volatile long safeForNanos = FIRST_BYTES_NANOS;
 
     // Both written under the limit's lock.
-    private volatile boolean hasPlace;
+    private volatile boolean hasSlot;
     private volatile boolean admitted;
 
     private Entry(Acceptor acceptor, Ends ends, Runnable close) {
@@ -138,9 +138,9 @@ public final class ConnectionLimit {
 
     /** Notes that bytes have come. */
     public void heard() {
-      if (!hasPlace) {
+      if (!hasSlot) {
         safeForNanos =
-            Math.min(PROBATION_NANOS, System.nanoTime() - acceptedNanos + NEXT_WORD_NANOS);
+            Math.min(PROBATION_NANOS, System.nanoTime() - acceptedNanos + NEXT_BYTES_NANOS);
       }
     }
 
@@ -148,29 +148,29 @@ public final class ConnectionLimit {
       return admitted;
     }
 
-    /** Gives it a client's place, or returns false if all are taken. */
+    /** Gives it a client's slot, or returns false if all are taken. */
     boolean admit() {
       synchronized (ConnectionLimit.this) {
-        admitted = hasPlace ? placed <= places : takePlace(places);
+        admitted = hasSlot ? slotsTaken <= slots : takeSlot(slots);
         return admitted;
       }
     }
 
-    /** Gives it a place for the store's own work. If there is none, it stays on probation. */
+    /** Gives it a slot for the store's own work. If there is none, it stays on probation. */
     void keep() {
-      if (!hasPlace) {
+      if (!hasSlot) {
         synchronized (ConnectionLimit.this) {
-          takePlace(places + extraPlaces);
+          takeSlot(slots + extraSlots);
         }
       }
     }
 
-    private boolean takePlace(int most) {
-      if (placed < most && onProbation.remove(this)) {
-        placed++;
-        hasPlace = true;
+    private boolean takeSlot(int most) {
+      if (slotsTaken < most && onProbation.remove(this)) {
+        slotsTaken++;
+        hasSlot = true;
       }
-      return hasPlace;
+      return hasSlot;
     }
 
     /** Must be called once, when the socket has closed. */
@@ -179,8 +179,8 @@ public final class ConnectionLimit {
         byEnds.remove(ends, this);
         onProbation.remove(this);
         open--;
-        if (hasPlace) {
-          placed--;
+        if (hasSlot) {
+          slotsTaken--;
         }
         if (paused) {
           acceptor.loop.execute(() -> review(acceptor));

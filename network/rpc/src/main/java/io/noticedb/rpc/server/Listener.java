@@ -41,7 +41,7 @@ public final class Listener implements AutoCloseable {
   private final Future<?> healthReports;
   private boolean closing;
 
-  /** Starts to listen to anyone, with the default headroom. */
+  /** Starts to listen to anyone, with the default limits. */
   public Listener(Address requested, int maxRequestBytes, BindableService service) {
     this(Endpoint.open(requested), maxRequestBytes, ServerLimits.byDefault(), () -> true, service);
   }
@@ -57,7 +57,7 @@ public final class Listener implements AutoCloseable {
   public Listener(
       Endpoint endpoint,
       int maxRequestBytes,
-      ServerLimits headroom,
+      ServerLimits limits,
       BooleanSupplier ready,
       BindableService main,
       BindableService... others) {
@@ -67,7 +67,7 @@ public final class Listener implements AutoCloseable {
     Runnable report = () -> reportHealth(mainName, ready.getAsBoolean());
     report.run();
     long sockets =
-        Math.min(Descriptors.forCalls(), ConnectionLimit.socketsFor(headroom.connections()));
+        Math.min(Descriptors.forCalls(), ConnectionLimit.socketsFor(limits.connections()));
     ConnectionLimit limit = new ConnectionLimit((int) sockets, OWN_CONNECTIONS);
     ConnectionAdmission admission = new ConnectionAdmission(limit);
     try {
@@ -84,16 +84,16 @@ public final class Listener implements AutoCloseable {
               .handshakeTimeout(HANDSHAKE_SECONDS, SECONDS)
               .withChildOption(ChannelOption.RECVBUF_ALLOCATOR, shortReads())
               .addTransportFilter(admission)
-              .addStreamTracerFactory(new Intake(headroom));
-      // The token is checked first, so that a stranger's connection gets no place.
+              .addStreamTracerFactory(new CallAdmission(limits));
+      // The token is checked first, so that an unknown caller's connection gets no slot.
       Stream.concat(
               Stream.concat(Stream.of(main), Stream.of(others))
                   .map(service -> ServerInterceptors.intercept(service, admission)),
               Stream.of(
                       ProtoReflectionServiceV1.newInstance(), ProtoReflectionService.newInstance())
                   .map(BindableService::bindService))
-          .forEach(service -> builder.addService(Intake.guard(security.guard(service))));
-      builder.addService(Intake.guard(health.getHealthService().bindService()));
+          .forEach(service -> builder.addService(CallAdmission.guard(security.guard(service))));
+      builder.addService(CallAdmission.guard(health.getHealthService().bindService()));
       server = builder.build().start();
     } catch (IOException e) {
       throw requested.cannotListen(e);
@@ -114,7 +114,7 @@ public final class Listener implements AutoCloseable {
 
   /**
    * A request that is still arriving pins every buffer in which it has a frame, along with other
-   * calls' frames. Reads no longer than a frame keep that close to what the request is charged.
+   * calls' frames. Reads no longer than a frame keep that close to what the request reserves.
    */
   private static RecvByteBufAllocator shortReads() {
     return new AdaptiveRecvByteBufAllocator(64, 2 << 10, 16 << 10);

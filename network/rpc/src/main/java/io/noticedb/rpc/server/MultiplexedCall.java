@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 public final class MultiplexedCall implements ServedCall {
   final long id;
 
-  /** What the call has of the requests' allowance. Only the transport thread uses it. */
+  /** What the call has of the requests' memory pool. Only the transport thread uses it. */
   long heldBytes;
 
   private final MultiplexedStream stream;

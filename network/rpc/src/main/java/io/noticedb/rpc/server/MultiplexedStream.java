@@ -56,7 +56,7 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
 
   final Caller caller = Security.currentCaller();
 
-  private final Reservation charge = Reservation.current();
+  private final Reservation reservation = Reservation.current();
   private final Executor transport = TransportThread.current();
   private final ServerCallStreamObserver<ReplyBatch> client;
   private final Handler handler;
@@ -177,16 +177,16 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
     unanswered++;
     try {
       if (!request.hasRollback() || request.hasBegin()) { // A rollback frees more than it takes.
-        call.heldBytes = charge.takeFor(countBytes(request), countFields(request));
+        call.heldBytes = reservation.reserveForRequest(countBytes(request), countFields(request));
       }
       handler.start(request, call);
     } catch (RuntimeException | Error e) {
       call.fail(e);
     }
     if (call.answer() == null) {
-      MultiplexedCall namesake = waiting.put(call.id, call);
-      if (namesake != null) {
-        namesake.cancel(); // Or nothing could cancel it any more, not even the stream's end.
+      MultiplexedCall sameId = waiting.put(call.id, call);
+      if (sameId != null) {
+        sameId.cancel(); // Or nothing could cancel it any more, not even the stream's end.
       }
     }
   }
@@ -208,10 +208,10 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
   }
 
   private void flush() {
-    boolean gone = closed || charge.isRefused();
+    boolean gone = closed || reservation.isRefused();
     while (gone || client.isReady()) {
       stalled = false;
-      charge.giveBack(bytesHeldByTransport);
+      reservation.release(bytesHeldByTransport);
       bytesHeldByTransport = 0;
       if (endedCalls.isEmpty()) {
         if (!gone) {

@@ -15,13 +15,14 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The memory that one call holds, from its first byte until its last has left. Any thread may call
- * {@link #holdForReply}; the rest belongs to the call's transport thread.
+ * {@link #reserveForReply}; the rest belongs to the call's transport thread.
  *
  * <p>gRPC reveals a request's size only once it has buffered all of it, but reports the bytes as
- * they come. So the charge grows with them, and the call is refused at the first that do not fit.
+ * they come. So the reservation grows with them, and the call is refused at the first that do not
+ * fit.
  *
  * <p>A stream of requests is read a message at a time, and each must fit in what any call counts
- * for. The requests that it carries take their room apart from this charge.
+ * for. The requests that it carries take their room apart from this reservation.
  */
 final class Reservation extends ServerStreamTracer {
   /** What any call counts for. It covers a message of a multiplexed stream, and a short reply. */
@@ -38,8 +39,8 @@ final class Reservation extends ServerStreamTracer {
   /** The tags, lengths and time to live around a key and its value. */
   private static final int FRAMING_BYTES = 24;
 
-  private static final int LIGHT_REQUEST_BYTES = 64 << 10;
-  private static final Context.Key<Reservation> KEY = Context.key("charge");
+  private static final int SMALL_REQUEST_BYTES = 64 << 10;
+  private static final Context.Key<Reservation> KEY = Context.key("reservation");
 
   private final MemoryPool requests;
   private final MemoryPool carried;
@@ -73,7 +74,7 @@ final class Reservation extends ServerStreamTracer {
     return 2 * contentBytes;
   }
 
-  /** The charge of the call that is being handled. */
+  /** The reservation of the call that is being handled. */
   static Reservation current() {
     return requireNonNull(KEY.get());
   }
@@ -141,19 +142,19 @@ final class Reservation extends ServerStreamTracer {
     return !refused;
   }
 
-  /** Takes room for one request of a stream, or throws. Returns the bytes for {@link #giveBack}. */
-  long takeFor(int sizeBytes, int fields) {
+  /** Takes room for one request of a stream, or throws. Returns the bytes for {@link #release}. */
+  long reserveForRequest(int sizeBytes, int fields) {
     long bytes =
         CALL_BYTES
             + weightOf(sizeBytes)
             + (sizeBytes > UNWEIGHED_BYTES ? (long) FIELD_BYTES * fields : 0);
-    if (!carried.tryReserve(bytes, bytes <= LIGHT_REQUEST_BYTES)) {
+    if (!carried.tryReserve(bytes, bytes <= SMALL_REQUEST_BYTES)) {
       throw overloaded();
     }
     return bytes;
   }
 
-  void giveBack(long bytes) {
+  void release(long bytes) {
     carried.release(bytes);
   }
 
@@ -162,20 +163,20 @@ final class Reservation extends ServerStreamTracer {
   }
 
   /** Sets what the call holds for its reply. Only growth can be refused, which throws. */
-  void holdForReply(long bytes, boolean light) {
-    if (!tryHoldForReply(bytes, light)) {
+  void reserveForReply(long bytes, boolean small) {
+    if (!tryReserveForReply(bytes, small)) {
       throw Reason.OVERLOADED.exception(
           "open scans and unread replies fill the server's memory; close some, or try later");
     }
   }
 
-  synchronized boolean tryHoldForReply(long bytes, boolean light) {
+  synchronized boolean tryReserveForReply(long bytes, boolean small) {
     if (closed) {
       return true;
     }
     if (bytes <= replyBytes) {
       replies.release(replyBytes - bytes);
-    } else if (!replies.tryReserve(bytes - replyBytes, light)) {
+    } else if (!replies.tryReserve(bytes - replyBytes, small)) {
       return false;
     }
     replyBytes = bytes;
@@ -195,7 +196,7 @@ final class Reservation extends ServerStreamTracer {
     if (closed) {
       return true;
     }
-    if (requests.tryReserve(weightBytes - requestBytes, weightBytes <= LIGHT_REQUEST_BYTES)) {
+    if (requests.tryReserve(weightBytes - requestBytes, weightBytes <= SMALL_REQUEST_BYTES)) {
       requestBytes = weightBytes;
       return true;
     }

@@ -8,19 +8,19 @@ import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs tasks one at a time, in order, each on the executor given with it. A task that waits its
- * turn holds no thread, and sees all that the earlier ones did. Any thread may call.
+ * Runs tasks one at a time, in order, each on the executor given with it. A task that waits holds
+ * no thread, and sees all that the earlier ones did. Any thread may call.
  */
 public final class SerialExecutor {
-  private record Turn(Executor executor, Runnable task) {}
+  private record Queued(Executor executor, Runnable task) {}
 
-  // Both guarded by this. Turns wait only while the lane is taken.
-  private final Queue<Turn> waiting = new ArrayDeque<>(0);
-  private boolean taken;
+  // Both guarded by this. Tasks wait only while one is running.
+  private final Queue<Queued> waiting = new ArrayDeque<>(0);
+  private boolean running;
 
   /** Runs the task on this thread and returns its result, or false if it would have to queue. */
   public boolean tryRun(BooleanSupplier task) {
-    if (!takeOrQueue(null)) {
+    if (!acquireOrQueue(null)) {
       return false;
     }
     try {
@@ -31,38 +31,38 @@ public final class SerialExecutor {
   }
 
   void append(Executor executor, Runnable task) {
-    Turn turn = new Turn(executor, task);
-    if (takeOrQueue(turn)) {
-      start(turn);
+    Queued queued = new Queued(executor, task);
+    if (acquireOrQueue(queued)) {
+      start(queued);
     }
   }
 
-  private synchronized boolean takeOrQueue(@Nullable Turn turn) {
-    if (!taken) {
-      taken = true;
+  private synchronized boolean acquireOrQueue(@Nullable Queued queued) {
+    if (!running) {
+      running = true;
       return true;
     }
-    if (turn != null) {
-      waiting.add(turn);
+    if (queued != null) {
+      waiting.add(queued);
     }
     return false;
   }
 
-  private synchronized @Nullable Turn next() {
-    taken = !waiting.isEmpty();
+  private synchronized @Nullable Queued next() {
+    running = !waiting.isEmpty();
     return waiting.poll();
   }
 
-  /** An executor that has been shut down loses its turns. */
-  private void start(@Nullable Turn first) {
-    Turn turn = first;
-    while (turn != null) {
-      Runnable task = turn.task();
+  /** An executor that has been shut down loses its tasks. */
+  private void start(@Nullable Queued first) {
+    Queued queued = first;
+    while (queued != null) {
+      Runnable task = queued.task();
       try {
-        turn.executor().execute(() -> runAndPassOn(task));
+        queued.executor().execute(() -> runAndPassOn(task));
         return;
       } catch (RejectedExecutionException shutDown) {
-        turn = next();
+        queued = next();
       }
     }
   }

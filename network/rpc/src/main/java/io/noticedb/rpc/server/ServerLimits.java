@@ -21,13 +21,13 @@ public record ServerLimits(long shareBytes) {
   /** Several times a watch's call and unread replies, so that watches leave room for the rest. */
   private static final long WATCH_BYTES = 128 << 10;
 
-  /** The headroom of this process, if caches and tables take {@code budgetBytes}. */
+  /** The limits of this process, if caches and tables take {@code budgetBytes}. */
   public static ServerLimits beyond(long budgetBytes) {
     long spareBytes = Runtime.getRuntime().maxMemory() - budgetBytes - SET_ASIDE_BYTES;
     return new ServerLimits(spareBytes / 2).atLeast(LEAST_SHARE_BYTES);
   }
 
-  /** The headroom under the default budget, which is half of the heap. */
+  /** The limits under the default budget, which is half of the heap. */
   public static ServerLimits byDefault() {
     return beyond(Runtime.getRuntime().maxMemory() / 2);
   }

@@ -12,7 +12,7 @@ import java.io.IOException;
 import java.io.InputStream;
 
 /**
- * Charges a call for the objects that its request will become, and only then parses it. A mutation
+ * Reserves memory for the objects that a request will become, and only then parses it. A mutation
  * of a few bytes grows fiftyfold on the heap, and a compressed request far more.
  */
 final class WeighingParser<Q> implements Marshaller<Q> {
@@ -29,22 +29,22 @@ final class WeighingParser<Q> implements Marshaller<Q> {
     return plain.stream(request);
   }
 
-  /** A refused request comes out empty, and {@link Intake} drops it. */
+  /** A refused request comes out empty, and {@link CallAdmission} drops it. */
   @Override
   public Q parse(InputStream wire) {
-    Reservation charge = Reservation.current();
+    Reservation reservation = Reservation.current();
     try {
       InputStream request =
-          wire instanceof KnownLength && wire.markSupported() ? wire : inflate(wire, charge);
-      if (!charge.isRefused()
-          && !charge.isStreaming()
+          wire instanceof KnownLength && wire.markSupported() ? wire : inflate(wire, reservation);
+      if (!reservation.isRefused()
+          && !reservation.isStreaming()
           && request.available() > Reservation.UNWEIGHED_BYTES) {
-        charge.add(Reservation.FIELD_BYTES * countFields(request));
+        reservation.add(Reservation.FIELD_BYTES * countFields(request));
       }
-      return plain.parse(charge.isRefused() ? InputStream.nullInputStream() : request);
+      return plain.parse(reservation.isRefused() ? InputStream.nullInputStream() : request);
     } catch (IOException | StatusRuntimeException e) {
-      if (!charge.isRefused()) {
-        charge.refuse(
+      if (!reservation.isRefused()) {
+        reservation.refuse(
             Reason.MALFORMED_REQUEST.exception(
                 "the request cannot be decoded (%s); check that the client was built from this server's .proto files"
                     .formatted(e instanceof IOException ? e.getMessage() : NoAnswer.describe(e))));
@@ -53,11 +53,11 @@ final class WeighingParser<Q> implements Marshaller<Q> {
     }
   }
 
-  private static InputStream inflate(InputStream wire, Reservation charge) throws IOException {
-    charge.startMessage();
+  private static InputStream inflate(InputStream wire, Reservation reservation) throws IOException {
+    reservation.startMessage();
     ByteString.Output whole = ByteString.newOutput();
     byte[] chunk = wire.readNBytes(CHUNK_BYTES);
-    while (chunk.length > 0 && charge.addContent(chunk.length)) {
+    while (chunk.length > 0 && reservation.addContent(chunk.length)) {
       whole.write(chunk);
       chunk = wire.readNBytes(CHUNK_BYTES);
     }

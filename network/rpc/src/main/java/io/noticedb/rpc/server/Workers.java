@@ -38,17 +38,17 @@ public final class Workers implements AutoCloseable {
   }
 
   /**
-   * Runs {@code work} in its turn, unless the caller has given up by then. If the pool is full or
-   * the work throws, the call fails.
+   * Runs {@code work} after the earlier tasks of {@code serial}, unless the caller has given up by
+   * then. If the pool is full or the work throws, the call fails.
    */
-  public void submit(SerialExecutor lane, int requestBytes, ServedCall call, Runnable work) {
+  public void submit(SerialExecutor serial, int requestBytes, ServedCall call, Runnable work) {
     long bytes = Math.min(memory.capacityBytes(), (long) Reservation.CALL_BYTES + requestBytes);
     if (!memory.tryReserve(bytes, false)) {
       call.fail(Reason.OVERLOADED.exception("the server's queue is full; back off and try again"));
       return;
     }
     resume(
-        lane,
+        serial,
         () -> {
           try {
             if (!call.dropIfCancelled()) {
@@ -62,27 +62,32 @@ public final class Workers implements AutoCloseable {
         });
   }
 
-  /** As {@link #submit}, for brief work that never waits: if the lane is free, it runs at once. */
-  public void runOrSubmit(SerialExecutor lane, int requestBytes, ServedCall call, Runnable work) {
+  /**
+   * As {@link #submit}, for brief work that never waits: if {@code serial} is free, it runs at
+   * once.
+   */
+  public void runOrSubmit(SerialExecutor serial, int requestBytes, ServedCall call, Runnable work) {
     BooleanSupplier atOnce =
         () -> {
           work.run();
           return true;
         };
-    if (!lane.tryRun(atOnce)) {
-      submit(lane, requestBytes, call, work);
+    if (!serial.tryRun(atOnce)) {
+      submit(serial, requestBytes, call, work);
     }
   }
 
   /** Runs a step that is never refused. The caller must bound the number of these itself. */
-  public void resume(SerialExecutor lane, Runnable step) {
-    lane.append(pool, EventLoops.loggingFailures(step));
+  public void resume(SerialExecutor serial, Runnable step) {
+    serial.append(pool, EventLoops.loggingFailures(step));
   }
 
-  /** As {@link #resume}, after a pause in which the step holds neither a thread nor the lane. */
-  public void resumeAfter(Duration pause, SerialExecutor lane, Runnable step) {
+  /**
+   * As {@link #resume}, after a pause in which the step holds neither a thread nor {@code serial}.
+   */
+  public void resumeAfter(Duration pause, SerialExecutor serial, Runnable step) {
     CompletableFuture.delayedExecutor(pause.toNanos(), TimeUnit.NANOSECONDS, Runnable::run)
-        .execute(() -> resume(lane, step));
+        .execute(() -> resume(serial, step));
   }
 
   /** Drops the waiting work and interrupts the running. Close the listener first. */

@@ -25,7 +25,7 @@ import org.junit.jupiter.api.Test;
 
 class ListenerTest {
   private static final int HEAVY_BYTES = 100_000;
-  private static final ServerLimits HEADROOM = new ServerLimits(256 << 10);
+  private static final ServerLimits LIMITS = new ServerLimits(256 << 10);
 
   private final CompletableFuture<Void> holding = new CompletableFuture<>();
 
@@ -34,7 +34,7 @@ class ListenerTest {
       new Listener(
           Endpoint.open(Address.parse("127.0.0.1:0")),
           1 << 20,
-          HEADROOM,
+          LIMITS,
           () -> true,
           new HoldsTheFirstHeavyCall());
 
@@ -55,7 +55,7 @@ class ListenerTest {
 
   @Test
   void aConnectionTooManyIsToldWhyUntilAnotherLeaves() {
-    Connection[] admitted = new Connection[(int) HEADROOM.connections()];
+    Connection[] admitted = new Connection[(int) LIMITS.connections()];
     for (int i = 0; i < admitted.length; i++) {
       admitted[i] = connect();
       get(admitted[i], 0);
@@ -77,7 +77,7 @@ class ListenerTest {
   void connectionsThatSayNothingGiveWayToOneThatCalls() throws IOException {
     List<Socket> silent = new ArrayList<>();
     try {
-      for (int i = 0; i < 4 * HEADROOM.connections(); i++) {
+      for (int i = 0; i < 4 * LIMITS.connections(); i++) {
         silent.add(new Socket(listener.address().host(), listener.address().port()));
       }
 

@@ -26,10 +26,10 @@ class WorkersTest {
     List<Integer> order = new CopyOnWriteArrayList<>();
     try (Workers one = new Workers("one", 2, 1);
         Workers other = new Workers("other", 2, 1)) {
-      SerialExecutor lane = new SerialExecutor();
-      one.resume(lane, gate::join);
+      SerialExecutor serial = new SerialExecutor();
+      one.resume(serial, gate::join);
       IntStream.range(0, 100)
-          .forEach(i -> (i % 2 == 0 ? one : other).resume(lane, () -> order.add(i)));
+          .forEach(i -> (i % 2 == 0 ? one : other).resume(serial, () -> order.add(i)));
       one.resume(new SerialExecutor(), () -> gate.complete(null));
 
       await().until(() -> order.size() == 100);
@@ -40,15 +40,15 @@ class WorkersTest {
   @Test
   void aLaneRunsATaskAtOnceOnlyIfItIsFreeAndKeepsOthersOutMeanwhile() {
     List<String> order = new CopyOnWriteArrayList<>();
-    SerialExecutor lane = new SerialExecutor();
+    SerialExecutor serial = new SerialExecutor();
 
-    lane.tryRun(
+    serial.tryRun(
         () -> {
-          lane.append(Runnable::run, () -> order.add("queued"));
-          assertThat(lane.tryRun(() -> order.add("intruder"))).isFalse();
+          serial.append(Runnable::run, () -> order.add("queued"));
+          assertThat(serial.tryRun(() -> order.add("intruder"))).isFalse();
           return order.add("first");
         });
-    lane.tryRun(() -> order.add("last"));
+    serial.tryRun(() -> order.add("last"));
 
     assertThat(order).containsExactly("first", "queued", "last");
   }

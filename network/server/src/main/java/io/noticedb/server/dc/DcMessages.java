@@ -27,7 +27,10 @@ import org.jspecify.annotations.Nullable;
 
 /** What passes between the two components. Encoding shares arrays, which must not change. */
 public final class DcMessages {
-  /** Room for a batch or a stretch of tiny records, whose framing outweighs their bytes. */
+  /**
+   * Room for a batch of writes or a scan batch of tiny records, whose framing outweighs their
+   * bytes.
+   */
   public static final int MAX_BYTES = 64 << 20;
 
   private DcMessages() {}
@@ -108,10 +111,10 @@ public final class DcMessages {
             .build();
   }
 
-  public static StretchResponse encode(ScanBatch stretch) {
+  public static StretchResponse encode(ScanBatch batch) {
     StretchResponse.Builder response = StretchResponse.newBuilder();
-    stretch.entries().forEach(entry -> response.addRecords(StoreMessages.encode(entry)));
-    KeyRange rest = stretch.rest();
+    batch.entries().forEach(entry -> response.addRecords(StoreMessages.encode(entry)));
+    KeyRange rest = batch.rest();
     if (rest != null) {
       response.setRest(StoreMessages.encode(rest));
     }
@@ -174,7 +177,7 @@ public final class DcMessages {
         : null;
   }
 
-  /** Returns the stretch, or throws the failure that the response has in its place. */
+  /** Returns the batch, or throws the failure that the response has in its place. */
   public static ScanBatch decode(StretchResponse response) {
     if (response.hasDamage()) {
       throw DamagedKeys.exception(

@@ -28,10 +28,10 @@ public final class DcServer implements AutoCloseable {
   public DcServer(
       Endpoint endpoint,
       DataEngine engine,
-      ServerLimits headroom,
+      ServerLimits limits,
       Supplier<Map<String, Long>> metrics) {
-    ServerLimits enough = headroom.atLeast(LEAST_SHARE_BYTES);
-    readers = new Workers("dc-read", headroom.readThreads(MOST_READ_THREADS), enough.shareBytes());
+    ServerLimits enough = limits.atLeast(LEAST_SHARE_BYTES);
+    readers = new Workers("dc-read", limits.readThreads(MOST_READ_THREADS), enough.shareBytes());
     writer = new Workers("dc-apply", 1, enough.shareBytes());
     DcService service = new DcService(engine, readers, writer);
     listener =

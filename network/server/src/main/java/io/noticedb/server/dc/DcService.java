@@ -38,12 +38,12 @@ import org.jspecify.annotations.Nullable;
 /**
  * Gives the newest {@link DcSession} a token, and passes it the calls that carry that token.
  *
- * <p>Attaching, applying and checkpointing share one lane, so a batch of an older session is either
- * finished before the next session begins, or refused.
+ * <p>Attaching, applying and checkpointing share one serial executor, so a batch of an older
+ * session is either finished before the next session begins, or refused.
  */
 final class DcService extends DataComponentGrpc.DataComponentImplBase {
   private static final int LOOKUP_REPLY_BYTES = 1 << 20;
-  private static final int MAX_STRETCH_BYTES = 4 << 20;
+  private static final int MAX_SCAN_BATCH_BYTES = 4 << 20;
 
   private record Attachment(ByteString token, DcSession session) {}
 
@@ -111,7 +111,7 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
   @Override
   public void lookup(LookupRequest request, StreamObserver<LookupResponse> observer) {
     Call<LookupResponse> call = new Call<>(observer);
-    LookupResponse reply = readAtHand(request);
+    LookupResponse reply = readCached(request);
     if (reply != null) {
       call.reply(reply);
     } else {
@@ -131,7 +131,7 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
   }
 
   /** Null if any key might have to wait. */
-  private @Nullable LookupResponse readAtHand(LookupRequest request) {
+  private @Nullable LookupResponse readCached(LookupRequest request) {
     LookupResponse.Builder reply = LookupResponse.newBuilder();
     try {
       DcSession session = session(request.getSession());
@@ -173,7 +173,8 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
   }
 
   private StretchResponse read(StretchRequest request, Duration timeout) {
-    int maxBytes = (int) Math.min(Integer.toUnsignedLong(request.getMaxBytes()), MAX_STRETCH_BYTES);
+    int maxBytes =
+        (int) Math.min(Integer.toUnsignedLong(request.getMaxBytes()), MAX_SCAN_BATCH_BYTES);
     Scan scan = StoreMessages.decode(request.getScan());
     try {
       return DcMessages.encode(

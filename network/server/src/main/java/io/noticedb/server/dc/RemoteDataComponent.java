@@ -22,7 +22,7 @@ import java.time.Duration;
  * A {@link DataComponent} over gRPC. Any thread may call; every call tries to connect if need be.
  */
 public final class RemoteDataComponent implements DataComponent, AutoCloseable {
-  /** Short, since the shipper tends no other DC meanwhile. It tries again. */
+  /** Short, since the shipper serves no other DC meanwhile. It tries again. */
   private static final Duration ATTACH_TIMEOUT = Duration.ofSeconds(3);
 
   private final Address address;

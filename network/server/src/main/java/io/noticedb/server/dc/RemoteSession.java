@@ -38,7 +38,7 @@ final class RemoteSession implements DcSession {
   private final Lookups lookups;
 
   /** A batch got no answer and may yet arrive, so none may follow it in this session. */
-  private volatile boolean batchAstray;
+  private volatile boolean batchUnanswered;
 
   RemoteSession(
       Channel channel, AttachResponse attached, Function<Throwable, NoticeDbException> explain) {
@@ -60,14 +60,14 @@ final class RemoteSession implements DcSession {
 
   @Override
   public DcProgress apply(Batch batch) {
-    if (batchAstray) {
+    if (batchUnanswered) {
       throw Reason.DC_UNAVAILABLE.exception("an earlier batch got no answer; attach again");
     }
     ApplyRequest request = DcMessages.encode(batch).setSession(attached.getSession()).build();
     try {
       return DcMessages.decode(stub.withDeadlineAfter(CHANGE_TIMEOUT).apply(request));
     } catch (StatusRuntimeException e) {
-      batchAstray = Errors.decode(e) == null;
+      batchUnanswered = Errors.decode(e) == null;
       throw explain.apply(e);
     }
   }

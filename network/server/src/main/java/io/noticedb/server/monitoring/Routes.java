@@ -18,12 +18,12 @@ final class Routes {
 
   private final Map<String, Handler> open;
   private final Map<String, Handler> guarded;
-  private final Admittance admittance;
+  private final HttpAuthenticator authenticator;
 
-  Routes(Map<String, Handler> open, Map<String, Handler> guarded, Admittance admittance) {
+  Routes(Map<String, Handler> open, Map<String, Handler> guarded, HttpAuthenticator authenticator) {
     this.open = Map.copyOf(open);
     this.guarded = Map.copyOf(guarded);
-    this.admittance = admittance;
+    this.authenticator = authenticator;
   }
 
   Response answer(Request request) {
@@ -35,7 +35,7 @@ final class Routes {
 
   private Response route(Request request) {
     String path = Objects.toString(request.uri().getPath(), "");
-    Response refusal = open.containsKey(path) ? null : admittance.refusalOf(request);
+    Response refusal = open.containsKey(path) ? null : authenticator.refusalOf(request);
     if (refusal != null) {
       return refusal;
     }

@@ -8,7 +8,7 @@ import java.time.Duration;
 import java.util.concurrent.Semaphore;
 import org.jspecify.annotations.Nullable;
 
-/** A full backup of a replica for a seed, which is taken part by part. One thread at a time. */
+/** A full backup for a new replica, which takes it part by part. One thread at a time. */
 public final class BackupSource implements AutoCloseable {
   private final BackupReplies replies;
 

@@ -11,8 +11,8 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
 /**
- * One call's wait for the DC, cut into tries so that it holds no thread or lane for long. One
- * thread may call at a time.
+ * One call's wait for the DC, cut into tries so that it holds no thread or serial executor for
+ * long. One thread may call at a time.
  *
  * <p>While the DC is known to be away, a try does not wait at all. Otherwise each may take twice as
  * long as the last, so that a slow read still gets through.
@@ -40,23 +40,23 @@ final class DcWait {
   static void submit(
       ServerAccess tc,
       Workers workers,
-      SerialExecutor lane,
+      SerialExecutor serial,
       int requestBytes,
       ServedCall call,
       Consumer<Duration> work) {
     DcWait wait = new DcWait(tc::isAttached, call.timeout());
-    workers.submit(lane, requestBytes, call, () -> wait.attempt(workers, lane, call, work));
+    workers.submit(serial, requestBytes, call, () -> wait.attempt(workers, serial, call, work));
   }
 
   private void attempt(
-      Workers workers, SerialExecutor lane, ServedCall call, Consumer<Duration> work) {
+      Workers workers, SerialExecutor serial, ServedCall call, Consumer<Duration> work) {
     try {
       if (!call.dropIfCancelled()) {
         work.accept(tryTimeout());
       }
     } catch (RuntimeException | Error e) {
       if (goesOnAfter(e)) {
-        workers.resumeAfter(PAUSE, lane, () -> attempt(workers, lane, call, work));
+        workers.resumeAfter(PAUSE, serial, () -> attempt(workers, serial, call, work));
       } else {
         call.fail(e);
       }

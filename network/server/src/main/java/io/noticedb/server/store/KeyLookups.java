@@ -10,7 +10,9 @@ import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** The entry of each key in turn, or null where there is none. A failed read can be tried again. */
+/**
+ * The entry of each key in order, or null where there is none. A failed read can be tried again.
+ */
 final class KeyLookups implements Iterator<@Nullable Entry> {
   private static final int KEYS_AHEAD = 128;
 

@@ -19,17 +19,17 @@ abstract class PacedStream<R> {
   final StreamingCall<R> call;
 
   private final Workers workers;
-  private final SerialExecutor lane;
+  private final SerialExecutor serial;
   private final Set<?> open;
   private final Combiner steps = new Combiner(this::step);
   private volatile @Nullable NoticeDbException aborted;
   private boolean ended;
 
   /** The stream leaves {@code open} as it ends. */
-  PacedStream(StreamingCall<R> call, Workers workers, SerialExecutor lane, Set<?> open) {
+  PacedStream(StreamingCall<R> call, Workers workers, SerialExecutor serial, Set<?> open) {
     this.call = call;
     this.workers = workers;
-    this.lane = lane;
+    this.serial = serial;
     this.open = open;
   }
 
@@ -54,11 +54,11 @@ abstract class PacedStream<R> {
 
   /** As {@link #schedule}, after the pause between two tries. */
   final void scheduleAfterPause() {
-    steps.schedule(step -> workers.resumeAfter(DcWait.PAUSE, lane, step));
+    steps.schedule(step -> workers.resumeAfter(DcWait.PAUSE, serial, step));
   }
 
   final void betweenSteps(Runnable task) {
-    workers.resume(lane, task);
+    workers.resume(serial, task);
   }
 
   /** Has the next step fail the call. */

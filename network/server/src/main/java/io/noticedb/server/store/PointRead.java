@@ -27,7 +27,7 @@ record PointRead(
   boolean tryAnswer() {
     return served == null
         ? replyIfCached(tc.getCached(key))
-        : served.lane.tryRun(() -> replyIfCached(served.local.getAtHand(key)));
+        : served.serial.tryRun(() -> replyIfCached(served.local.getAtHand(key)));
   }
 
   /** Answers once the key has come into the read cache or, failing that, from a worker. */
@@ -52,8 +52,8 @@ record PointRead(
 
   /** The worker waits for as long as the caller does. */
   private void submitTo(Workers workers) {
-    SerialExecutor lane = served == null ? new SerialExecutor() : served.lane;
-    DcWait.submit(tc, workers, lane, key.length, call, wait -> reply.accept(read(wait)));
+    SerialExecutor serial = served == null ? new SerialExecutor() : served.serial;
+    DcWait.submit(tc, workers, serial, key.length, call, wait -> reply.accept(read(wait)));
   }
 
   private @Nullable Entry read(Duration wait) {

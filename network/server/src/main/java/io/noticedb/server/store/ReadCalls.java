@@ -46,7 +46,7 @@ final class ReadCalls {
 
   void readAhead(byte[] transactionId, List<byte[]> keys, Predicate<@Nullable Entry> reader) {
     ServedTransaction served = transactions.require(transactionId);
-    served.lane.tryRun(
+    served.serial.tryRun(
         () -> {
           for (byte[] key : keys) {
             CachedRead found = served.local.getAtHand(key);
@@ -77,7 +77,7 @@ final class ReadCalls {
     PagedRead<R> pages =
         new EntryPages<@Nullable Entry, R>(
             tc::isAttached, () -> call.timeout(maxWaitMillis), opener, RESULT_BYTES, encoder);
-    scans.start(call, laneOf(served), pages, 0);
+    scans.start(call, serialOf(served), pages, 0);
   }
 
   <R> void scan(
@@ -98,7 +98,7 @@ final class ReadCalls {
     PagedRead<R> pages =
         new EntryPages<>(
             tc::isAttached, () -> call.timeout(maxWaitMillis), opener, RECORD_BYTES, encoder);
-    scans.start(call, laneOf(served), pages, scanId);
+    scans.start(call, serialOf(served), pages, scanId);
   }
 
   /** Null outside a transaction. Throws if the transaction is not open. */
@@ -106,7 +106,7 @@ final class ReadCalls {
     return transactionId.length == 0 ? null : transactions.require(transactionId);
   }
 
-  private static SerialExecutor laneOf(@Nullable ServedTransaction served) {
-    return served == null ? new SerialExecutor() : served.lane;
+  private static SerialExecutor serialOf(@Nullable ServedTransaction served) {
+    return served == null ? new SerialExecutor() : served.serial;
   }
 }

@@ -45,10 +45,10 @@ final class ScanStream<R> extends PacedStream<R> {
       StreamingCall<R> call,
       PagedRead<R> replies,
       Workers workers,
-      SerialExecutor lane,
+      SerialExecutor serial,
       LongSupplier clock,
       Set<?> open) {
-    super(call, workers, lane, open);
+    super(call, workers, serial, open);
     this.id = id;
     this.replies = replies;
     this.clock = clock;

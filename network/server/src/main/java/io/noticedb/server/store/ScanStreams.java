@@ -24,12 +24,12 @@ final class ScanStreams {
     this.onStart = onStart;
   }
 
-  /** Gathers the replies in {@code lane}. The reader reports its progress under a nonzero id. */
-  <R> void start(StreamingCall<R> call, SerialExecutor lane, PagedRead<R> replies, long id) {
+  /** Gathers the replies on {@code serial}. The reader reports its progress under a nonzero id. */
+  <R> void start(StreamingCall<R> call, SerialExecutor serial, PagedRead<R> replies, long id) {
     if (open.size() >= MAX_STREAMS) {
       throw Reason.OVERLOADED.exception(MAX_STREAMS + " scans are open; close some, or try later");
     }
-    add(call, lane, replies, id);
+    add(call, serial, replies, id);
   }
 
   /** A backup has a bound of its own, so that scans cannot shut it out. */
@@ -37,9 +37,10 @@ final class ScanStreams {
     add(call, new SerialExecutor(), replies, 0);
   }
 
-  private <R> void add(StreamingCall<R> call, SerialExecutor lane, PagedRead<R> replies, long id) {
+  private <R> void add(
+      StreamingCall<R> call, SerialExecutor serial, PagedRead<R> replies, long id) {
     ScanStream<R> stream =
-        new ScanStream<>(id, call, replies, workers, lane, options.clock(), open);
+        new ScanStream<>(id, call, replies, workers, serial, options.clock(), open);
     open.add(stream);
     onStart.run();
     stream.start();

@@ -6,14 +6,14 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
-/** A transaction that a client holds. Only tasks in its lane may use it, so one does at a time. */
+/** A transaction that a client holds. Only tasks on its serial executor may use it. */
 final class ServedTransaction {
   /** Up to this much, a change of thread would cost more than the work of a write or a commit. */
-  static final int BRIEF_BYTES = 16 << 10;
+  static final int INLINE_BYTES = 16 << 10;
 
   final TransactionId id;
   final LocalTransaction local;
-  final SerialExecutor lane = new SerialExecutor();
+  final SerialExecutor serial = new SerialExecutor();
 
   /** Set by the first Commit that the transaction accepts, and shared by any others. */
   volatile @Nullable CompletableFuture<Long> commit;
@@ -29,9 +29,9 @@ final class ServedTransaction {
   }
 
   /**
-   * Counts a request's writes. True if work on all so far is brief enough for a transport thread.
+   * Counts a request's writes. True if work on all so far is short enough for a transport thread.
    */
-  boolean staysBriefWith(Writes writes) {
-    return writtenBytes.addAndGet(writes.requestBytes()) <= BRIEF_BYTES;
+  boolean staysInlineWith(Writes writes) {
+    return writtenBytes.addAndGet(writes.requestBytes()) <= INLINE_BYTES;
   }
 }

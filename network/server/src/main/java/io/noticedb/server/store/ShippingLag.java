@@ -13,12 +13,12 @@ import java.util.function.LongSupplier;
  * time, which overstates their lag until they are shipped.
  */
 final class ShippingLag {
-  static final int MOST_SIGHTINGS = 4096;
+  static final int MOST_SAMPLES = 4096;
 
-  private record Sighting(long version, long nanos) {}
+  private record Sample(long version, long nanos) {}
 
   private final LongSupplier clock;
-  private final Deque<Sighting> unshipped = new ArrayDeque<>();
+  private final Deque<Sample> unshipped = new ArrayDeque<>();
 
   ShippingLag(LongSupplier clock) {
     this.clock = clock;
@@ -28,8 +28,8 @@ final class ShippingLag {
   synchronized Duration sample(long lastVersion, long shippedVersion) {
     long nowNanos = clock.getAsLong();
     if (unshipped.isEmpty() || unshipped.getLast().version() < lastVersion) {
-      long nanos = unshipped.size() < MOST_SIGHTINGS ? nowNanos : unshipped.removeLast().nanos();
-      unshipped.addLast(new Sighting(lastVersion, nanos));
+      long nanos = unshipped.size() < MOST_SAMPLES ? nowNanos : unshipped.removeLast().nanos();
+      unshipped.addLast(new Sample(lastVersion, nanos));
     }
     while (!unshipped.isEmpty() && unshipped.getFirst().version() <= shippedVersion) {
       unshipped.removeFirst();

@@ -51,7 +51,7 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
   private final ReadBarrier barrier;
   private final ServedMetrics metrics;
   private final Permissions permissions;
-  private final Pools pools;
+  private final WorkerPools pools;
   private final Transactions transactions;
   private final ScanStreams scans;
   private final WatchStreams watches;
@@ -70,7 +70,7 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
     ServerAccess access = tc.forServer();
     metrics = new ServedMetrics(tc);
     permissions = new Permissions(metrics.denials);
-    pools = Pools.within(limits);
+    pools = WorkerPools.within(limits);
     transactions = new Transactions(access, pools.writers());
     scans = new ScanStreams(access.options(), pools.readers(), activity::note);
     watches = new WatchStreams(access, limits, pools.watchers());

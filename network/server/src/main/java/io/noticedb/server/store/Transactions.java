@@ -26,7 +26,8 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The transactions that clients hold, by id. Any thread may call, unless a method names the lane.
+ * The transactions that clients hold, by id. Any thread may call, but a method marked "serially"
+ * only on the transaction's serial executor.
  *
  * <p>A transaction stays here until its commit is decided. So whoever misses it here, and then
  * recalls it, cannot overlook a commit that is still under way.
@@ -35,7 +36,7 @@ final class Transactions {
   private final Map<TransactionId, ServedTransaction> open = new ConcurrentHashMap<>();
   private final int capacity;
   private final long maxWriteBytes;
-  private final Endings endings = new Endings();
+  private final RecentOutcomes outcomes = new RecentOutcomes();
   private final ServerAccess tc;
   private final Workers workers;
   private final CountDownLatch drained = new CountDownLatch(1);
@@ -104,7 +105,7 @@ final class Transactions {
         ? Reason.TRANSACTION_UNKNOWN.exception(
             "the store has been restored from a backup since this transaction began; drop what was"
                 + " read before, and run it again")
-        : endings.whyGone(id);
+        : outcomes.whyGone(id);
   }
 
   void keepAlive(byte[] encodedId) {
@@ -143,7 +144,7 @@ final class Transactions {
     try {
       return tc.recall(names.ids(), id.readVersion(), timeout);
     } catch (AbortedException | CommitUnknownException notInTheLog) {
-      Long version = endings.versionOf(id);
+      Long version = outcomes.versionOf(id);
       if (version != null) {
         return version;
       }
@@ -151,7 +152,7 @@ final class Transactions {
     }
   }
 
-  /** In the lane: adds writes. A refusal for their size names the limit that Begin gave. */
+  /** Serially: adds writes. A refusal for their size names the limit that Begin gave. */
   void buffer(ServedTransaction served, Writes writes) {
     try {
       served.local.buffer(writes.mutations(), writes.conditions());
@@ -168,7 +169,7 @@ final class Transactions {
     }
   }
 
-  /** In the lane: commits, or joins the commit that has begun. Refused writes leave it open. */
+  /** Serially: commits, or joins the commit that has begun. Refused writes leave it open. */
   CompletableFuture<Long> commit(
       ServedTransaction served, Writes last, CommitNames names, Duration timeout) {
     CompletableFuture<Long> begun = served.commit;
@@ -193,9 +194,9 @@ final class Transactions {
   private void decided(TransactionId id, @Nullable Long version, @Nullable Throwable failure) {
     try {
       if (version != null) {
-        endings.committed(id, version);
+        outcomes.committed(id, version);
       } else {
-        endings.failed(
+        outcomes.failed(
             id,
             failure instanceof NoticeDbException known ? known.reason() : Reason.COMMIT_UNKNOWN);
       }
@@ -215,10 +216,10 @@ final class Transactions {
           rollback(served);
           reply.run();
         };
-    workers.runOrSubmit(served.lane, 0, call, rollback);
+    workers.runOrSubmit(served.serial, 0, call, rollback);
   }
 
-  /** In the lane: rolls back, unless a commit has begun. */
+  /** Serially: rolls back, unless a commit has begun. */
   private void rollback(ServedTransaction served) {
     if (served.commit == null) {
       served.local.rollback();
@@ -230,7 +231,7 @@ final class Transactions {
   void forgetExpired() {
     for (ServedTransaction served : open.values()) {
       if (!served.local.isOpen() && served.commit == null) {
-        workers.resume(served.lane, () -> forgetIfExpired(served));
+        workers.resume(served.serial, () -> forgetIfExpired(served));
       }
     }
   }

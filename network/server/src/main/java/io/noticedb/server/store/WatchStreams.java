@@ -22,13 +22,13 @@ final class WatchStreams {
 
   private final Set<WatchStream<?>> open = ConcurrentHashMap.newKeySet();
   private final ServerAccess tc;
-  private final ServerLimits headroom;
+  private final ServerLimits limits;
   private final Workers workers;
   private boolean stopped;
 
-  WatchStreams(ServerAccess tc, ServerLimits headroom, Workers workers) {
+  WatchStreams(ServerAccess tc, ServerLimits limits, Workers workers) {
     this.tc = tc;
-    this.headroom = headroom;
+    this.limits = limits;
     this.workers = workers;
   }
 
@@ -40,7 +40,7 @@ final class WatchStreams {
     if (stopped) {
       throw stopping();
     }
-    if (open.size() >= headroom.watches()) {
+    if (open.size() >= limits.watches()) {
       throw Reason.OVERLOADED.exception(
           "%s watches are open, as many as the server's heap allows; close some, or raise its -Xmx"
               .formatted(open.size()));
@@ -52,7 +52,7 @@ final class WatchStreams {
             after -> tc.watch(range, after, Duration.ZERO),
             afterVersion,
             workers,
-            headroom.replyBytes(),
+            limits.replyBytes(),
             open);
     open.add(stream);
     stream.start();

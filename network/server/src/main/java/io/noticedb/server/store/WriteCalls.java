@@ -24,18 +24,18 @@ import org.jspecify.annotations.Nullable;
 final class WriteCalls {
   private final ServerAccess tc;
   private final Transactions transactions;
-  private final Pools pools;
-  private final ReadBarrier standing;
+  private final WorkerPools pools;
+  private final ReadBarrier barrier;
   private final Latencies latencies;
-  private final Attempts attempts = new Attempts();
+  private final CommitAttempts attempts = new CommitAttempts();
 
   WriteCalls(
       ServerAccess tc,
       Transactions transactions,
-      Pools pools,
-      ReadBarrier standing,
+      WorkerPools pools,
+      ReadBarrier barrier,
       Latencies latencies) {
-    this.standing = standing;
+    this.barrier = barrier;
     this.tc = tc;
     this.transactions = transactions;
     this.pools = pools;
@@ -52,10 +52,10 @@ final class WriteCalls {
           transactions.buffer(served, writes);
           reply.run();
         };
-    if (served.staysBriefWith(writes)) {
-      pools.writers().runOrSubmit(served.lane, writes.requestBytes(), call, write);
+    if (served.staysInlineWith(writes)) {
+      pools.writers().runOrSubmit(served.serial, writes.requestBytes(), call, write);
     } else {
-      pools.writers().submit(served.lane, writes.requestBytes(), call, write);
+      pools.writers().submit(served.serial, writes.requestBytes(), call, write);
     }
   }
 
@@ -75,7 +75,7 @@ final class WriteCalls {
     if (request.transactionId().length == 0) {
       Runnable commit =
           () -> Futures.whenDecided(commitOneShot(request, names, call.timeout()), finish);
-      if (!hasOperands && request.requestBytes() <= ServedTransaction.BRIEF_BYTES) {
+      if (!hasOperands && request.requestBytes() <= ServedTransaction.INLINE_BYTES) {
         commit.run();
       } else {
         poolFor(hasOperands).submit(new SerialExecutor(), request.requestBytes(), call, commit);
@@ -104,8 +104,8 @@ final class WriteCalls {
           commit.run();
           return true;
         };
-    if (fetches || !served.staysBriefWith(request) || !served.lane.tryRun(atOnce)) {
-      poolFor(fetches).submit(served.lane, request.requestBytes(), call, commit);
+    if (fetches || !served.staysInlineWith(request) || !served.serial.tryRun(atOnce)) {
+      poolFor(fetches).submit(served.serial, request.requestBytes(), call, commit);
     }
   }
 
@@ -153,7 +153,7 @@ final class WriteCalls {
         () ->
             DcWait.submit(
                 tc, pools.writers(), new SerialExecutor(), writes.requestBytes(), call, recall);
-    standing.whenConfirmed(() -> call.runOrFail(submit), call::fail);
+    barrier.whenConfirmed(() -> call.runOrFail(submit), call::fail);
   }
 
   private Workers poolFor(boolean hasOperands) {

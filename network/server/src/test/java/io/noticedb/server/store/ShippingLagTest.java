@@ -30,12 +30,12 @@ class ShippingLagTest {
 
   @Test
   void pastItsBoundLaterCommitsShareOneTime() {
-    int last = 2 * ShippingLag.MOST_SIGHTINGS;
+    int last = 2 * ShippingLag.MOST_SAMPLES;
     for (int version = 1; version <= last; version++) {
       assertThat(aSecondLater(version, 0)).hasSeconds(version - 1);
     }
 
-    assertThat(aSecondLater(last, last - 1)).hasSeconds(ShippingLag.MOST_SIGHTINGS + 1);
+    assertThat(aSecondLater(last, last - 1)).hasSeconds(ShippingLag.MOST_SAMPLES + 1);
     assertThat(aSecondLater(last, last)).isZero();
   }
 

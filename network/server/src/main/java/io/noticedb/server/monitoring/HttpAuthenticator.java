@@ -14,14 +14,14 @@ import org.jspecify.annotations.Nullable;
  * Asks of an HTTPS request what the server asks of a call. A browser can send the token as the
  * password of any user.
  */
-final class Admittance {
+final class HttpAuthenticator {
   private static final int UNAUTHORIZED = 401;
   private static final int FORBIDDEN = 403;
   private static final String REALM = "NoticeDB";
 
   private final Security security;
 
-  Admittance(Security security) {
+  HttpAuthenticator(Security security) {
     this.security = security;
   }
 

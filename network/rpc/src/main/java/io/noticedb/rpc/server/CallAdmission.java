@@ -19,8 +19,8 @@ import java.util.List;
 import java.util.Set;
 
 /** Gives each call a {@link Reservation}, and keeps a refused one from its handler. */
-final class Intake extends ServerStreamTracer.Factory {
-  /** Calls that must work when clients have taken all the room. The headroom sets theirs aside. */
+final class CallAdmission extends ServerStreamTracer.Factory {
+  /** Calls that must work when clients have taken all the room. Their memory is set aside. */
   private static final Set<String> OPERATORS_METHODS =
       Set.of(
           StoreGrpc.getStatusMethod().getFullMethodName(),
@@ -39,11 +39,11 @@ final class Intake extends ServerStreamTracer.Factory {
   /** Apart for the same reason. A request that can never fit would else be told to try again. */
   private final MemoryPool watches;
 
-  Intake(ServerLimits headroom) {
-    requests = new MemoryPool(headroom.shareBytes());
-    replies = new MemoryPool(headroom.replyBytes());
-    streams = new MemoryPool(headroom.streamBytes());
-    watches = new MemoryPool(headroom.watchCallBytes());
+  CallAdmission(ServerLimits limits) {
+    requests = new MemoryPool(limits.shareBytes());
+    replies = new MemoryPool(limits.replyBytes());
+    streams = new MemoryPool(limits.streamBytes());
+    watches = new MemoryPool(limits.watchCallBytes());
   }
 
   @Override
@@ -58,10 +58,12 @@ final class Intake extends ServerStreamTracer.Factory {
     return new Reservation(shared ? streams : requests, requests, replies);
   }
 
-  /** The same service, with every call charged. */
+  /** The same service, with a reservation for every call. */
   static ServerServiceDefinition guard(ServerServiceDefinition service) {
     List<ServerMethodDefinition<?, ?>> methods =
-        service.getMethods().stream().<ServerMethodDefinition<?, ?>>map(Intake::guard).toList();
+        service.getMethods().stream()
+            .<ServerMethodDefinition<?, ?>>map(CallAdmission::guard)
+            .toList();
     ServiceDescriptor.Builder descriptor =
         ServiceDescriptor.newBuilder(service.getServiceDescriptor().getName())
             .setSchemaDescriptor(service.getServiceDescriptor().getSchemaDescriptor());
@@ -82,8 +84,8 @@ final class Intake extends ServerStreamTracer.Factory {
 
   private static <Q, R> ServerCall.Listener<Q> start(
       ServerCall<Q, R> call, Metadata headers, ServerCallHandler<Q, R> handler) {
-    Reservation charge = Reservation.current();
-    if (!charge.begin(call)) {
+    Reservation reservation = Reservation.current();
+    if (!reservation.begin(call)) {
       return new ServerCall.Listener<>() {};
     }
     return new SimpleForwardingServerCallListener<>(handler.startCall(call, headers)) {
@@ -92,18 +94,19 @@ final class Intake extends ServerStreamTracer.Factory {
       @Override
       public void onMessage(Q request) {
         received = true;
-        if (!charge.isRefused()) {
+        if (!reservation.isRefused()) {
           super.onMessage(request);
         }
       }
 
       @Override
       public void onHalfClose() {
-        if (!received && !charge.isStreaming() && !charge.isRefused()) {
+        if (!received && !reservation.isStreaming() && !reservation.isRefused()) {
           // Left to gRPC, this would be INTERNAL, which leaves open whether a commit applied.
-          charge.refuse(Reason.MALFORMED_REQUEST.exception("the call has no request; send one"));
+          reservation.refuse(
+              Reason.MALFORMED_REQUEST.exception("the call has no request; send one"));
         }
-        if (!charge.isRefused()) {
+        if (!reservation.isRefused()) {
           super.onHalfClose();
         }
       }

@@ -5,10 +5,10 @@ import java.util.Map;
 
 /** A map that forgets its oldest entry to stay within a capacity. */
 @SuppressWarnings("serial") // Never serialized.
-final class Latest<K, V> extends LinkedHashMap<K, V> {
+final class BoundedMap<K, V> extends LinkedHashMap<K, V> {
   private final int capacity;
 
-  Latest(int capacity) {
+  BoundedMap(int capacity) {
     this.capacity = capacity;
   }
 

@@ -14,30 +14,30 @@ import org.jspecify.annotations.Nullable;
  * <p>This only sharpens answers, with what the log does not hold: why a transaction failed, or that
  * it committed without writing. Whether a forgotten one applied is for the component to recall.
  */
-final class Endings {
+final class RecentOutcomes {
   private static final int CAPACITY = 1 << 16;
 
-  private record Ending(long version, @Nullable Reason failure) {}
+  private record Outcome(long version, @Nullable Reason failure) {}
 
-  private final Map<TransactionId, Ending> latest = new Latest<>(CAPACITY);
+  private final Map<TransactionId, Outcome> latest = new BoundedMap<>(CAPACITY);
 
   synchronized void committed(TransactionId id, long version) {
-    latest.putIfAbsent(id, new Ending(version, null));
+    latest.putIfAbsent(id, new Outcome(version, null));
   }
 
   synchronized void failed(TransactionId id, Reason reason) {
-    latest.putIfAbsent(id, new Ending(0, reason));
+    latest.putIfAbsent(id, new Outcome(0, reason));
   }
 
   /** The version that the transaction's commit returned. Throws if it failed; null if forgotten. */
   synchronized @Nullable Long versionOf(TransactionId id) {
-    Ending ending = latest.get(id);
-    if (ending == null) {
+    Outcome outcome = latest.get(id);
+    if (outcome == null) {
       return null;
     }
-    Reason failure = ending.failure();
+    Reason failure = outcome.failure();
     if (failure == null) {
-      return ending.version();
+      return outcome.version();
     }
     NoticeDbException again =
         failure.exception("the transaction has failed (" + failure + "); begin another");
@@ -49,9 +49,9 @@ final class Endings {
 
   /** The error for reading or writing in a transaction that is not open. */
   synchronized NoticeDbException whyGone(TransactionId id) {
-    Ending ending = latest.get(id);
-    Reason failure = ending == null ? null : ending.failure();
-    if (ending != null && (failure == null || failure == Reason.COMMIT_UNKNOWN)) {
+    Outcome outcome = latest.get(id);
+    Reason failure = outcome == null ? null : outcome.failure();
+    if (outcome != null && (failure == null || failure == Reason.COMMIT_UNKNOWN)) {
       return Reason.TRANSACTION_ENDED.exception("the transaction has ended; begin another");
     }
     if (failure != null

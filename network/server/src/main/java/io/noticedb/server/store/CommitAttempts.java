@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * hears that nothing was applied, yet the attempt that it overtook could arrive once the condition
  * holds. So attempts that overlap share an outcome, and such a failure of a repeat is remembered.
  */
-final class Attempts {
+final class CommitAttempts {
   private static final int REMEMBERED_REFUSALS = 4096;
 
   private static final class Shared {
@@ -27,7 +27,7 @@ final class Attempts {
 
   // Both guarded by this.
   private final Map<CommitId, Shared> underWay = new HashMap<>();
-  private final Map<CommitId, Reason> refused = new Latest<>(REMEMBERED_REFUSALS);
+  private final Map<CommitId, Reason> refused = new BoundedMap<>(REMEMBERED_REFUSALS);
 
   /** Starts the commit, unless another attempt speaks for it. */
   CompletableFuture<Long> decide(

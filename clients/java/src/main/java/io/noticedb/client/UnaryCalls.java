@@ -33,14 +33,14 @@ import java.util.concurrent.TimeoutException;
  * Makes the calls to one server that have one reply: on the shared stream if it can carry them, and
  * otherwise each on its own. Any thread may call. They fail as a stub's do.
  */
-final class ShortCalls extends Contact {
+final class UnaryCalls extends Contact {
   private static final int MAX_REPLY_BYTES = 4 << 20;
   private static final Duration ROLLBACK_WAIT = Duration.ofSeconds(2);
 
   private final Duration timeout;
   private final Multiplexer shared;
 
-  ShortCalls(Address address, ClientOptions options) {
+  UnaryCalls(Address address, ClientOptions options) {
     super(address, options.credentials(), MAX_REPLY_BYTES);
     timeout = options.timeout();
     shared = new Multiplexer(connection(), Yielding.of(options));
@@ -70,23 +70,23 @@ final class ShortCalls extends Contact {
     return reply != null ? reply.getWrite() : stub(deadline).write(request);
   }
 
-  /** Tells {@code departure} whether the request can have reached a server. */
-  CommitResponse commit(CommitRequest request, Deadline deadline, Departure departure) {
-    departure.mayHaveLeft = true;
+  /** Tells {@code tracer} whether the request can have reached a server. */
+  CommitResponse commit(CommitRequest request, Deadline deadline, SendTracer tracer) {
+    tracer.mayHaveBeenSent = true;
     Reply reply = shared.call(Request.newBuilder().setCommit(request), deadline);
     if (reply != null) {
       return reply.getCommit();
     }
-    return commitAlone(request, deadline, departure);
+    return commitAlone(request, deadline, tracer);
   }
 
   /** As {@link #commit}, but never on the shared stream. */
-  CommitResponse commitAlone(CommitRequest request, Deadline deadline, Departure departure) {
-    departure.mayHaveLeft = false;
+  CommitResponse commitAlone(CommitRequest request, Deadline deadline, SendTracer tracer) {
+    tracer.mayHaveBeenSent = false;
     return ClientCalls.blockingUnaryCall(
         connection(),
         StoreGrpc.getCommitMethod(),
-        CallOptions.DEFAULT.withDeadline(deadline).withStreamTracerFactory(departure),
+        CallOptions.DEFAULT.withDeadline(deadline).withStreamTracerFactory(tracer),
         request);
   }
 
@@ -99,7 +99,7 @@ final class ShortCalls extends Contact {
   void rollback(ByteString transactionId, boolean mayUseStream) {
     Request.Builder request = Request.newBuilder().setRollback(rollbackOf(transactionId));
     try {
-      if (mayUseStream && shared.call(request, Link.after(ROLLBACK_WAIT)) != null) {
+      if (mayUseStream && shared.call(request, CallRouter.after(ROLLBACK_WAIT)) != null) {
         return;
       }
     } catch (StatusRuntimeException unanswered) {
@@ -132,7 +132,7 @@ final class ShortCalls extends Contact {
 
   @Override
   protected void beforeClose() {
-    shared.awaitReleases(Link.after(ROLLBACK_WAIT));
+    shared.awaitReleases(CallRouter.after(ROLLBACK_WAIT));
   }
 
   private static RollbackRequest rollbackOf(ByteString transactionId) {

@@ -10,15 +10,15 @@ import io.noticedb.proto.v1.GetResponse;
 import java.util.function.BiFunction;
 
 /** Where a call goes: outside a transaction to whichever server leads, and inside to its own. */
-sealed interface Scope permits Link, Begun {
+sealed interface CallScope permits CallRouter, OpenTransaction {
   /** Empty outside a transaction. */
   ByteString transactionId();
 
   /** Makes a call that fails as a stub does, and has then applied nothing. It may be repeated. */
-  <R> R call(BiFunction<ShortCalls, Deadline, R> call);
+  <R> R call(BiFunction<UnaryCalls, Deadline, R> call);
 
   /** The exception for a failed call that applied nothing, and cannot be repeated. */
-  NoticeDbException explain(ShortCalls server, StatusRuntimeException failure);
+  NoticeDbException explain(UnaryCalls server, StatusRuntimeException failure);
 
   default GetResponse get(ByteString key) {
     GetRequest request =

@@ -5,8 +5,8 @@ import io.grpc.ClientStreamTracer;
 import io.grpc.Metadata;
 
 /** Notes whether a request can have left this process. */
-final class Departure extends ClientStreamTracer.Factory {
-  volatile boolean mayHaveLeft;
+final class SendTracer extends ClientStreamTracer.Factory {
+  volatile boolean mayHaveBeenSent;
 
   @Override
   public ClientStreamTracer newClientStreamTracer(
@@ -14,7 +14,7 @@ final class Departure extends ClientStreamTracer.Factory {
     return new ClientStreamTracer() {
       @Override
       public void streamCreated(Attributes transport, Metadata sentHeaders) {
-        mayHaveLeft = true;
+        mayHaveBeenSent = true;
       }
     };
   }

@@ -19,23 +19,23 @@ import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Takes a client's calls to the server that leads, each with a deadline. Any thread may call. */
-final class Link implements Scope, AutoCloseable {
+final class CallRouter implements CallScope, AutoCloseable {
   private final Duration timeout;
-  private final AddressBook<ShortCalls> book;
+  private final AddressBook<UnaryCalls> book;
 
   /** What a server last said that it takes of one transaction's writes; 0 until one has. */
   volatile long maxWriteBytes;
 
-  Link(Servers servers, ClientOptions options) {
+  CallRouter(Servers servers, ClientOptions options) {
     timeout = options.timeout();
-    book = new AddressBook<>(servers, address -> new ShortCalls(address, options));
+    book = new AddressBook<>(servers, address -> new UnaryCalls(address, options));
   }
 
   Duration timeout() {
     return timeout;
   }
 
-  AddressBook<ShortCalls> book() {
+  AddressBook<UnaryCalls> book() {
     return book;
   }
 
@@ -51,22 +51,22 @@ final class Link implements Scope, AutoCloseable {
   }
 
   @Override
-  public <R> R call(BiFunction<ShortCalls, Deadline, R> call) {
+  public <R> R call(BiFunction<UnaryCalls, Deadline, R> call) {
     Deadline deadline = startCall();
-    ShortCalls first = book.current();
+    UnaryCalls first = book.current();
     try {
       return call.apply(first, deadline);
     } catch (StatusRuntimeException e) {
-      return searchFrom(first).finish(e, deadline, next -> call.apply(next, deadline));
+      return failoverFrom(first).finish(e, deadline, next -> call.apply(next, deadline));
     }
   }
 
   @Override
-  public NoticeDbException explain(ShortCalls server, StatusRuntimeException failure) {
+  public NoticeDbException explain(UnaryCalls server, StatusRuntimeException failure) {
     return book.explain(server, failure);
   }
 
-  FailoverPolicy<ShortCalls> searchFrom(ShortCalls server) {
+  FailoverPolicy<UnaryCalls> failoverFrom(UnaryCalls server) {
     return new FailoverPolicy<>(book, server);
   }
 

@@ -19,11 +19,11 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A transaction as one server holds it. No other server can go on with it, so it is aborted when
- * that one loses the lead. One thread may call at a time.
+ * that one loses leadership. One thread may call at a time.
  */
-final class Begun implements Scope {
-  private final Link link;
-  private final ShortCalls server;
+final class OpenTransaction implements CallScope {
+  private final CallRouter router;
+  private final UnaryCalls server;
   private final BeginResponse reply;
 
   /** Set once the transaction must not commit, although the server may still hold it. */
@@ -35,12 +35,12 @@ final class Begun implements Scope {
   /** What the snapshot holds for some keys. A write may hide any of it. */
   private final Map<ByteString, GetResponse> readAhead = new HashMap<>();
 
-  Begun(Link link, ShortCalls server, BeginResponse reply) {
-    this.link = link;
+  OpenTransaction(CallRouter router, UnaryCalls server, BeginResponse reply) {
+    this.router = router;
     this.server = server;
     this.reply = reply;
-    if (link.maxWriteBytes != reply.getMaxWriteBytes()) {
-      link.maxWriteBytes = reply.getMaxWriteBytes();
+    if (router.maxWriteBytes != reply.getMaxWriteBytes()) {
+      router.maxWriteBytes = reply.getMaxWriteBytes();
     }
   }
 
@@ -54,9 +54,9 @@ final class Begun implements Scope {
   }
 
   @Override
-  public <R> R call(BiFunction<ShortCalls, Deadline, R> call) {
+  public <R> R call(BiFunction<UnaryCalls, Deadline, R> call) {
     try {
-      return call.apply(server, link.startCall());
+      return call.apply(server, router.startCall());
     } catch (StatusRuntimeException e) {
       throw explain(server, e);
     }
@@ -72,7 +72,7 @@ final class Begun implements Scope {
   @Override
   public GetResponse get(ByteString key) {
     GetResponse kept = sentWrites ? null : readAhead.get(key);
-    return kept != null ? kept : Scope.super.get(key);
+    return kept != null ? kept : CallScope.super.get(key);
   }
 
   boolean hasSentWrites() {
@@ -82,7 +82,7 @@ final class Begun implements Scope {
   void write(WriteRequest.Builder writes) {
     sentWrites = true;
     try {
-      server.write(writes.setTransactionId(transactionId()).build(), link.startCall());
+      server.write(writes.setTransactionId(transactionId()).build(), router.startCall());
     } catch (StatusRuntimeException e) {
       if (Errors.decode(e) == null) {
         // These writes may yet arrive, on top of later ones.
@@ -93,9 +93,9 @@ final class Begun implements Scope {
   }
 
   @Override
-  public NoticeDbException explain(ShortCalls from, StatusRuntimeException failure) {
-    if (!link.book().isLeaderLost(failure)) {
-      return link.explain(from, failure);
+  public NoticeDbException explain(UnaryCalls from, StatusRuntimeException failure) {
+    if (!router.book().isLeaderLost(failure)) {
+      return router.explain(from, failure);
     }
     leaderLost = true;
     return abort(
@@ -118,7 +118,7 @@ final class Begun implements Scope {
 
   /** Ends the transaction without waiting for the server. False if that cannot be done just now. */
   boolean release() {
-    return link.book().isReady() && server.release(transactionId());
+    return router.book().isReady() && server.release(transactionId());
   }
 
   /** Never throws, and does not keep the next run waiting for a server that is gone. */
@@ -126,7 +126,7 @@ final class Begun implements Scope {
     if (leaderLost) {
       server.rollbackAlone(transactionId(), Duration.ZERO);
     } else {
-      server.rollback(transactionId(), link.book().isReady());
+      server.rollback(transactionId(), router.book().isReady());
     }
   }
 }

@@ -10,10 +10,10 @@ import io.noticedb.tc.base.CommitId;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 
-class AttemptsTest {
+class CommitAttemptsTest {
   private static final CommitId ID = CommitId.chosen(new byte[1]);
 
-  private final Attempts attempts = new Attempts();
+  private final CommitAttempts attempts = new CommitAttempts();
   private final NoticeDbException unmet = Reason.CONDITION_FAILED.exception("scripted");
 
   @Test
@@ -21,7 +21,7 @@ class AttemptsTest {
     assertThat(attempts.decide(ID, true, () -> CompletableFuture.failedFuture(unmet)))
         .isCompletedExceptionally();
 
-    assertThatThrownBy(() -> attempts.decide(ID, false, AttemptsTest::apply))
+    assertThatThrownBy(() -> attempts.decide(ID, false, CommitAttemptsTest::apply))
         .isInstanceOf(FailedPreconditionException.class);
   }
 
@@ -29,12 +29,12 @@ class AttemptsTest {
   void aRepeatSharesTheOutcomeOfTheAttemptUnderWay() {
     CompletableFuture<Long> first = new CompletableFuture<>();
     assertThat(attempts.decide(ID, false, () -> first)).isNotDone();
-    CompletableFuture<Long> repeat = attempts.decide(ID, true, AttemptsTest::apply);
+    CompletableFuture<Long> repeat = attempts.decide(ID, true, CommitAttemptsTest::apply);
 
     first.completeExceptionally(unmet);
 
     assertThat(repeat).isCompletedExceptionally();
-    assertThatThrownBy(() -> attempts.decide(ID, true, AttemptsTest::apply))
+    assertThatThrownBy(() -> attempts.decide(ID, true, CommitAttemptsTest::apply))
         .isInstanceOf(FailedPreconditionException.class);
   }
 
@@ -44,7 +44,7 @@ class AttemptsTest {
     assertThat(attempts.decide(ID, true, () -> CompletableFuture.failedFuture(full)))
         .isCompletedExceptionally();
 
-    assertThat(attempts.decide(ID, true, AttemptsTest::apply)).isCompletedWithValue(7L);
+    assertThat(attempts.decide(ID, true, CommitAttemptsTest::apply)).isCompletedWithValue(7L);
   }
 
   private static CompletableFuture<Long> apply() {

@@ -36,11 +36,11 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** Backups, seeds and status go on while clients have used up a limit. */
-class CrowdedStoreTest extends RigTest {
+/** Backups, snapshots for new replicas and status go on while clients have used up a limit. */
+class SaturatedStoreTest extends RigTest {
   private static final int SMALL_SHARE_BYTES = 10 << 20;
 
-  private final Context.CancellableContext crowd = Context.current().withCancellation();
+  private final Context.CancellableContext scans = Context.current().withCancellation();
   private final Queue<String> refusals = new ConcurrentLinkedQueue<>();
   private StoreServer server;
   private Connection clients;
@@ -48,7 +48,7 @@ class CrowdedStoreTest extends RigTest {
 
   @AfterEach
   void closeServer() {
-    crowd.close();
+    scans.close();
     if (server != null) {
       clients.close();
       operator.close();
@@ -87,7 +87,7 @@ class CrowdedStoreTest extends RigTest {
   }
 
   /** Starts scans that nobody reads, of which the server must refuse some for that cause. */
-  private void crowdWithScans(int count, String cause) {
+  private void floodWithScans(int count, String cause) {
     ClientResponseObserver<ScanRequest, ScanResponse> unread =
         new ClientResponseObserver<>() {
           @Override
@@ -107,7 +107,7 @@ class CrowdedStoreTest extends RigTest {
           public void onCompleted() {}
         };
     for (int i = 0; i < count; i++) {
-      crowd.run(() -> StoreGrpc.newStub(clients).scan(ScanRequest.getDefaultInstance(), unread));
+      scans.run(() -> StoreGrpc.newStub(clients).scan(ScanRequest.getDefaultInstance(), unread));
     }
     eventually(() -> refusals.stream().anyMatch(refusal -> refusal.contains(cause)));
   }
@@ -141,7 +141,7 @@ class CrowdedStoreTest extends RigTest {
     rig.open(Rig.OPTIONS.withSegmentBytes(1 << 20));
     IntStream.range(0, 40).forEach(i -> rig.set("k" + i, "v".repeat(200_000)));
     serve(SMALL_SHARE_BYTES);
-    crowdWithScans(20, "fill the server's memory");
+    floodWithScans(20, "fill the server's memory");
 
     assertCopies(40, startBackup());
   }
@@ -155,13 +155,13 @@ class CrowdedStoreTest extends RigTest {
     serve(shareBytes);
     rig.dc.down = true;
     eventually(() -> !rig.tc.isAttached());
-    crowdWithScans(1025, cause);
+    floodWithScans(1025, cause);
 
     assertThat(StoreGrpc.newBlockingStub(operator).status(StatusRequest.getDefaultInstance()))
         .satisfies(status -> assertThat(status.getProblem()).isNotEmpty());
     Iterator<BackupResponse> backup = startBackup();
     assertThat(backup.next().hasStart()).isTrue();
-    crowd.close();
+    scans.close();
     rig.dc.down = false;
     assertCopies(1, backup);
   }

@@ -11,19 +11,19 @@ import java.util.List;
  * @param operands for commits that first read what their adds and conditions need
  * @param watchers each decodes a frame of the log, which can be as large as a transaction
  */
-record Pools(Workers readers, Workers writers, Workers operands, Workers watchers)
+record WorkerPools(Workers readers, Workers writers, Workers operands, Workers watchers)
     implements AutoCloseable {
   private static final int MOST_READ_THREADS = 64;
   private static final int WRITE_THREADS = 8;
   private static final int MOST_WATCH_THREADS = 4;
   private static final long SHARE_BYTES_PER_WATCH_THREAD = 256 << 20;
 
-  static Pools within(ServerLimits headroom) {
-    int readThreads = headroom.readThreads(MOST_READ_THREADS);
+  static WorkerPools within(ServerLimits limits) {
+    int readThreads = limits.readThreads(MOST_READ_THREADS);
     long watchThreads =
-        Math.min(MOST_WATCH_THREADS, 1 + headroom.shareBytes() / SHARE_BYTES_PER_WATCH_THREAD);
-    long queueBytes = headroom.shareBytes();
-    return new Pools(
+        Math.min(MOST_WATCH_THREADS, 1 + limits.shareBytes() / SHARE_BYTES_PER_WATCH_THREAD);
+    long queueBytes = limits.shareBytes();
+    return new WorkerPools(
         new Workers("store-read", readThreads, queueBytes),
         new Workers("store-write", WRITE_THREADS, queueBytes),
         new Workers("store-operands", Math.max(2, readThreads / 4), queueBytes),
