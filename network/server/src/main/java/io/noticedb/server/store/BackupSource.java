@@ -2,7 +2,6 @@ package io.noticedb.server.store;
 
 import io.noticedb.proto.v1.BackupRequest;
 import io.noticedb.proto.v1.BackupResponse;
-import io.noticedb.tc.BackupAccess;
 import io.noticedb.tc.TransactionComponent;
 import java.time.Duration;
 import java.util.concurrent.Semaphore;
@@ -13,13 +12,13 @@ public final class BackupSource implements AutoCloseable {
   private final BackupReplies replies;
 
   /** Each part waits for the DC no longer than {@code timeout}. */
-  public BackupSource(BackupAccess tc, Duration timeout) {
-    replies =
-        new BackupReplies(tc, BackupRequest.getDefaultInstance(), new Semaphore(1), () -> timeout);
-  }
-
   public BackupSource(TransactionComponent tc, Duration timeout) {
-    this(tc.replica().forBackup(), timeout);
+    replies =
+        new BackupReplies(
+            tc.replica().forBackup(),
+            BackupRequest.getDefaultInstance(),
+            new Semaphore(1),
+            () -> timeout);
   }
 
   /** The next part, or null if it is not ready yet. The last has an end. */

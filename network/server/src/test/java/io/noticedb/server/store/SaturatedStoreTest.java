@@ -131,7 +131,7 @@ class SaturatedStoreTest extends RigTest {
     rig.set("k", "v");
     useUp(limit);
 
-    try (BackupSource seed = new BackupSource(rig.tc.replica().forBackup(), Rig.PATIENT)) {
+    try (BackupSource seed = new BackupSource(rig.tc, Rig.PATIENT)) {
       assertCopies(1, Stream.generate(seed::next).iterator());
     }
   }
