@@ -2,9 +2,9 @@ package io.noticedb.dc;
 
 import com.codahale.metrics.Counter;
 import com.codahale.metrics.MetricRegistry;
+import io.noticedb.concurrent.RateLimiter;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.tree.Pages;
-import io.noticedb.recovery.Courtesy;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.log.Segment;
 import java.util.function.BooleanSupplier;
@@ -21,7 +21,6 @@ final class Checkpointer {
   static final String BEFORE_RENAME = "checkpoint.before-rename";
   static final String BEFORE_DELETE = "checkpoint.before-segment-delete";
 
-  private final Courtesy courtesy = new Courtesy();
   private final PageStore store;
   private final Pages pages;
   private final SpaceLimits limits;
@@ -46,15 +45,14 @@ final class Checkpointer {
 
   /**
    * Makes durable every commit up to {@code version}, all of which the tree already holds. Until
-   * that {@code isUrgent}, it spares callers by resting and by cleaning early.
+   * that {@code isUrgent}, it spares callers by pausing and by cleaning early.
    */
   void checkpoint(long version, BooleanSupplier isUrgent) {
-    Rests rests = new Rests(isUrgent);
+    RateLimiter limiter = new RateLimiter(isUrgent);
     for (int id = 0, limit = pages.idLimit(); id < limit; id++) {
       store.checkRoom(0);
       pages.flush(id);
-      courtesy.offerCore();
-      rests.takeIfDue();
+      limiter.afterStep();
       // Flushing a large cache can double the log, so clean along the way.
       long mostBytes =
           isUrgent.getAsBoolean() ? limits.flushCeilingBytes() : limits.earlyCleaningBytes();

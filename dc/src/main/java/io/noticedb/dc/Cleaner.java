@@ -2,10 +2,10 @@ package io.noticedb.dc;
 
 import com.codahale.metrics.Counter;
 import com.codahale.metrics.MetricRegistry;
+import io.noticedb.concurrent.RateLimiter;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.StoredPage;
 import io.noticedb.dc.tree.Pages;
-import io.noticedb.recovery.Courtesy;
 import java.util.BitSet;
 import java.util.Comparator;
 import java.util.List;
@@ -21,7 +21,7 @@ import java.util.stream.IntStream;
  * {@link Checkpointer} deletes the emptied segments.
  */
 final class Cleaner {
-  private final Courtesy courtesy = new Courtesy();
+  private final RateLimiter limiter = new RateLimiter();
   private final PageStore store;
   private final Pages pages;
   private final SpaceLimits limits;
@@ -59,7 +59,7 @@ final class Cleaner {
       if (page != null && inVictim.test(page)) {
         store.checkRoom(0);
         pages.move(id, inVictim);
-        courtesy.offerCore();
+        limiter.afterStep();
       }
     }
     segmentsCleaned.inc(victims.cardinality());

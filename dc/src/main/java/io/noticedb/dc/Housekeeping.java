@@ -3,6 +3,7 @@ package io.noticedb.dc;
 import com.codahale.metrics.Counter;
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.NoticeDbException;
+import io.noticedb.concurrent.WriteThrottle;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.tree.Pages;
 import io.noticedb.recovery.FailPoints;
@@ -13,7 +14,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -22,8 +22,7 @@ import org.jspecify.annotations.Nullable;
  * thread may call; the work itself runs under this object's lock.
  */
 final class Housekeeping {
-  private static final Duration LONGEST_BRAKE = Duration.ofSeconds(3);
-  private static final long BRAKE_NANOS = 1_000_000;
+  private static final Duration LONGEST_THROTTLE = Duration.ofSeconds(3);
   private static final long UNSAVED_BYTES_PER_PAGE = 3 << 10;
   private static final int MOST_SPACINGS = 4;
 
@@ -34,7 +33,8 @@ final class Housekeeping {
   private final SpaceLimits limits;
   private final Checkpointer checkpointer;
   private final Cleaner cleaner;
-  private final Counter brakes;
+  private final Counter writerPauses;
+  private final WriteThrottle throttle;
   private final AtomicInteger waiters = new AtomicInteger();
 
   private volatile long checkpointedBytes;
@@ -60,7 +60,10 @@ final class Housekeeping {
     this.limits = new SpaceLimits(home, options);
     this.cleaner = new Cleaner(store, pages, limits, metrics);
     this.checkpointer = new Checkpointer(store, pages, limits, cleaner, metrics, failPoints);
-    this.brakes = metrics.counter("dc.cleaner.writer-pauses");
+    this.writerPauses = metrics.counter("dc.cleaner.writer-pauses");
+    this.throttle =
+        new WriteThrottle(
+            () -> isLogTooLarge() && !limits.isDiskShort(), LONGEST_THROTTLE, System::nanoTime);
     limits.update(Survey.of(store, pages, page -> {}));
   }
 
@@ -193,25 +196,29 @@ final class Housekeeping {
     limits.update(Survey.of(store, pages, page -> {}));
   }
 
+  /** Each batch is throttled for a bounded time, which starts here. */
+  void beginBatch() {
+    throttle.renew();
+  }
+
   /**
-   * Holds up a batch that began at {@code beginNanos} while the log is above its ceiling. Refuses
-   * it once a full disk has left a quarter of the budget waiting in log buffers.
+   * Holds up a batch while the log is above its ceiling. Refuses it once a full disk has left a
+   * quarter of the budget waiting in log buffers.
    */
-  void brake(long beginNanos) {
+  void throttle() {
     store.checkRoom(options.memoryBytes() / 4);
-    if (store.sizeBytes() <= limits.ceilingBytes()) {
-      return;
+    if (isLogTooLarge()) {
+      writerPauses.inc();
+      if (options.background()) {
+        throttle.await();
+      } else {
+        step();
+      }
     }
-    brakes.inc();
-    if (!options.background()) {
-      step();
-      return;
-    }
-    while (store.sizeBytes() > limits.ceilingBytes()
-        && !limits.isDiskShort()
-        && System.nanoTime() - beginNanos < LONGEST_BRAKE.toNanos()) {
-      LockSupport.parkNanos(BRAKE_NANOS);
-    }
+  }
+
+  private boolean isLogTooLarge() {
+    return store.sizeBytes() > limits.ceilingBytes();
   }
 
   /** What is wrong now. Takes no lock, and reads no storage. */

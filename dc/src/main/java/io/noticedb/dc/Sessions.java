@@ -5,12 +5,12 @@ import io.noticedb.api.Limits;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
+import io.noticedb.concurrent.RateLimiter;
 import io.noticedb.dc.expiry.ExpirySearch;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.tree.BwTree;
 import io.noticedb.recovery.Activity;
 import io.noticedb.recovery.Alarm;
-import io.noticedb.recovery.Courtesy;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.spi.Batch;
 import io.noticedb.spi.CachedRead;
@@ -34,10 +34,10 @@ import org.jspecify.annotations.Nullable;
  * the batches and lets a new session wait out the last batch of the old one. Reads take no lock.
  */
 final class Sessions {
-  private static final int WRITES_BETWEEN_BRAKES = 256;
+  private static final int WRITES_BETWEEN_THROTTLES = 256;
   private static final int WRITES_PER_STEP = 16;
 
-  private final Courtesy courtesy = new Courtesy();
+  private final RateLimiter limiter = new RateLimiter();
   private final DataDirectory home;
   private final BwTree tree;
   private final PageStore store;
@@ -101,19 +101,19 @@ final class Sessions {
     }
     long highestBefore = store.highestVersion();
     store.raiseHighestVersion(highest);
-    long begin = System.nanoTime();
+    housekeeping.beginBatch();
     for (Clear clear : batch.clears()) {
       if (clear.version() > had) {
         activity.note();
-        tree.clear(clear, clear.version() > highestBefore, () -> housekeeping.brake(begin));
+        tree.clear(clear, clear.version() > highestBefore, housekeeping::throttle);
       }
     }
     for (int from = 0; from < lacking.size(); from += WRITES_PER_STEP) {
-      if (from % WRITES_BETWEEN_BRAKES == 0) {
-        housekeeping.brake(begin);
+      if (from % WRITES_BETWEEN_THROTTLES == 0) {
+        housekeeping.throttle();
       }
       activity.note();
-      courtesy.offerCore();
+      limiter.afterStep();
       tree.apply(lacking.subList(from, Math.min(from + WRITES_PER_STEP, lacking.size())));
     }
     applied.add(batch);

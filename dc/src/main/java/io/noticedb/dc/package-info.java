@@ -3,7 +3,7 @@
  *
  * <p>{@link io.noticedb.dc.DataEngine} joins the {@linkplain io.noticedb.dc.tree tree} to the
  * {@linkplain io.noticedb.dc.store store}. {@code Sessions} is what a TC talks to. {@code
- * Housekeeping} runs the {@code Checkpointer}, with its {@code Rests}, and the {@code Cleaner}.
+ * Housekeeping} runs the {@code Checkpointer} and the {@code Cleaner}.
  */
 @NullMarked
 package io.noticedb.dc;

@@ -73,7 +73,7 @@ final class BackgroundTasks {
               activity.note();
             }
           });
-      logWorker.start(() -> Burst.run(commits::leadIfNeeded));
+      logWorker.start(() -> Burst.run(commits::combineIfNeeded));
       housekeeper.start(this::keepHouse);
       watches.start();
     }
@@ -81,11 +81,11 @@ final class BackgroundTasks {
 
   void step(BackgroundTask task) {
     switch (task) {
-      case COMMIT -> commits.leadIfNeeded();
+      case COMMIT -> commits.combineIfNeeded();
       case SHIP -> shipper.step();
       case REAP -> {
         reaper.step();
-        commits.leadIfNeeded();
+        commits.combineIfNeeded();
       }
       case KEEP_HOUSE -> keepHouse();
     }

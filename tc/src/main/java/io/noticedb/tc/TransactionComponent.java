@@ -36,7 +36,6 @@ import io.noticedb.tc.commit.CommitQueue;
 import io.noticedb.tc.commit.Committer;
 import io.noticedb.tc.commit.GroupCommit;
 import io.noticedb.tc.commit.Reaper;
-import io.noticedb.tc.commit.WriteThrottle;
 import io.noticedb.tc.log.LogRetention;
 import io.noticedb.tc.log.MetadataFiles;
 import io.noticedb.tc.log.RedoLog;
@@ -127,9 +126,10 @@ public final class TransactionComponent implements Store {
         new CommittedState(options, metrics, health, leadership, clock, table, snapshots, links);
 
     var gc = new VersionGc(options, metrics, table, snapshots, log);
-    var throttle = new WriteThrottle(table, options.clock());
+    var policy = new ShippingPolicy(table, options);
     var admission =
-        new Admission(options, metrics, health, leadership, table, links, throttle, gc::askForRoom);
+        new Admission(
+            options, metrics, health, leadership, table, links, policy.throttle, gc::askForRoom);
     var groupCommit =
         new GroupCommit(
             metrics,
@@ -172,7 +172,7 @@ public final class TransactionComponent implements Store {
               log,
               registry,
               links,
-              throttle,
+              policy.throttle,
               logWorker,
               feeds.size(),
               dc));
@@ -189,7 +189,7 @@ public final class TransactionComponent implements Store {
             links,
             state,
             committer,
-            throttle,
+            policy,
             gc,
             logWorker,
             feeds);

@@ -40,9 +40,8 @@ public final class ClientOptions {
   }
 
   /**
-   * Whether a crowd of callers yields its cores for a moment before it parks, as it does by
-   * default. That is faster with a nearby server, and uses processor time that would otherwise be
-   * idle.
+   * Whether callers yield their cores for a moment before they park, as they do by default. That is
+   * faster with a nearby server, and uses processor time that would otherwise be idle.
    */
   public ClientOptions withYielding(boolean yielding) {
     return new ClientOptions(timeout, yielding, credentials);

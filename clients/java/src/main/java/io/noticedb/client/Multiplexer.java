@@ -3,6 +3,7 @@ package io.noticedb.client;
 import com.google.protobuf.ByteString;
 import io.grpc.Channel;
 import io.grpc.Deadline;
+import io.noticedb.concurrent.IdleStrategy;
 import io.noticedb.proto.v1.Reply;
 import io.noticedb.proto.v1.Request;
 import java.time.Duration;
@@ -18,15 +19,15 @@ final class Multiplexer {
   private static final long REOPEN_NANOS = Duration.ofSeconds(1).toNanos();
 
   private final Channel channel;
-  private final Yielding yielding;
+  private final @Nullable IdleStrategy idle;
   private volatile @Nullable SharedStream stream;
 
   // Both guarded by this.
   private boolean called;
   private long openedNanos;
 
-  Multiplexer(Channel channel, Yielding yielding) {
-    this.yielding = yielding;
+  Multiplexer(Channel channel, boolean yielding) {
+    this.idle = yielding ? IdleStrategy.forCallers() : null;
     this.channel = channel;
   }
 
@@ -68,7 +69,7 @@ final class Multiplexer {
     SharedStream last = stream;
     long now = System.nanoTime();
     if (last == null ? called : last.isClosed() && now - openedNanos >= REOPEN_NANOS) {
-      stream = SharedStream.open(channel, yielding);
+      stream = SharedStream.open(channel, idle);
       openedNanos = now;
     }
     called = true;

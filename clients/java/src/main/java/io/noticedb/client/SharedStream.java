@@ -12,6 +12,7 @@ import io.grpc.Deadline;
 import io.grpc.Metadata;
 import io.grpc.Status;
 import io.noticedb.concurrent.Combiner;
+import io.noticedb.concurrent.IdleStrategy;
 import io.noticedb.proto.v1.MultiplexGrpc;
 import io.noticedb.proto.v1.Reply;
 import io.noticedb.proto.v1.ReplyBatch;
@@ -53,7 +54,7 @@ final class SharedStream extends ClientCall.Listener<ReplyBatch> {
   private static final int MOST_HELD = 64;
 
   private final ClientCall<RequestBatch, ReplyBatch> call;
-  private final Yielding yielding;
+  private final @Nullable IdleStrategy idle;
   private final AtomicInteger callers = new AtomicInteger();
   private final AtomicLong ids = new AtomicLong();
   private final Queue<PendingCall> unsent = new ConcurrentLinkedQueue<>();
@@ -74,19 +75,21 @@ final class SharedStream extends ClientCall.Listener<ReplyBatch> {
   private final Map<Long, PendingCall> sent = new HashMap<>();
   private final Queue<Long> cancelled = new ArrayDeque<>();
 
-  private SharedStream(ClientCall<RequestBatch, ReplyBatch> call, Yielding yielding) {
-    this.yielding = yielding;
+  private SharedStream(ClientCall<RequestBatch, ReplyBatch> call, @Nullable IdleStrategy idle) {
+    this.idle = idle;
     this.call = call;
   }
 
-  /** Starts to open a stream, without waiting. */
-  static SharedStream open(Channel channel, Yielding yielding) {
+  /**
+   * Starts to open a stream, without waiting. With no {@code idle} strategy, callers park at once.
+   */
+  static SharedStream open(Channel channel, @Nullable IdleStrategy idle) {
     // The stream serves many callers, so it must not be cancelled along with this thread's own.
     Context own = Context.ROOT.attach();
     try {
       SharedStream stream =
           new SharedStream(
-              channel.newCall(MultiplexGrpc.getExchangeMethod(), CallOptions.DEFAULT), yielding);
+              channel.newCall(MultiplexGrpc.getExchangeMethod(), CallOptions.DEFAULT), idle);
       stream.call.start(stream, new Metadata());
       stream.call.request(1);
       return stream;
@@ -115,7 +118,10 @@ final class SharedStream extends ClientCall.Listener<ReplyBatch> {
     if (pending == null) {
       return null;
     }
-    yielding.yieldUntil(pending::hasEnded, callers.incrementAndGet());
+    callers.incrementAndGet();
+    if (idle != null) {
+      idle.yieldUntil(pending::hasEnded);
+    }
     if (!pending.awaitEnd(deadline)) {
       giveUp(pending);
     }
@@ -145,9 +151,6 @@ final class SharedStream extends ClientCall.Listener<ReplyBatch> {
   public void onMessage(ReplyBatch batch) {
     if (transport == null) {
       transport = TransportThread.current();
-    }
-    if (yielding.isCrowd(callers.get())) {
-      TransportThread.noteCrowd();
     }
     call.request(1);
     deliver(batch);

@@ -43,7 +43,7 @@ final class UnaryCalls extends Contact {
   UnaryCalls(Address address, ClientOptions options) {
     super(address, options.credentials(), MAX_REPLY_BYTES);
     timeout = options.timeout();
-    shared = new Multiplexer(connection(), Yielding.of(options));
+    shared = new Multiplexer(connection(), options.yielding());
   }
 
   BeginResponse begin(BeginRequest request, Deadline deadline) {

@@ -8,7 +8,6 @@ import io.grpc.netty.shaded.io.netty.bootstrap.ServerBootstrap;
 import io.grpc.netty.shaded.io.netty.channel.EventLoopGroup;
 import io.grpc.netty.shaded.io.netty.channel.IoHandlerFactory;
 import io.grpc.netty.shaded.io.netty.channel.MultiThreadIoEventLoopGroup;
-import io.grpc.netty.shaded.io.netty.channel.SelectStrategyFactory;
 import io.grpc.netty.shaded.io.netty.channel.ServerChannel;
 import io.grpc.netty.shaded.io.netty.channel.epoll.Epoll;
 import io.grpc.netty.shaded.io.netty.channel.epoll.EpollIoHandler;
@@ -33,9 +32,6 @@ import org.slf4j.LoggerFactory;
  */
 public final class EventLoops {
   private static final Logger LOG = LoggerFactory.getLogger(EventLoops.class);
-
-  /** When this process last had more callers waiting than its cores can run. */
-  private static volatile long crowdSeenNanos = System.nanoTime() - BusyPoll.CROWD_NANOS;
 
   private static final EventLoopGroup GROUP =
       new MultiThreadIoEventLoopGroup(
@@ -93,14 +89,9 @@ public final class EventLoops {
     return null;
   }
 
-  static void noteCrowd() {
-    crowdSeenNanos = System.nanoTime();
-  }
-
   private static IoHandlerFactory handlers() {
-    SelectStrategyFactory linger = () -> new BusyPoll(System::nanoTime, () -> crowdSeenNanos);
     return Epoll.isAvailable()
-        ? EpollIoHandler.newFactory(0, linger)
-        : NioIoHandler.newFactory(SelectorProvider.provider(), linger);
+        ? EpollIoHandler.newFactory(0, BusyPoll::new)
+        : NioIoHandler.newFactory(SelectorProvider.provider(), BusyPoll::new);
   }
 }

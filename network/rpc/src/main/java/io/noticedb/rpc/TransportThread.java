@@ -8,9 +8,6 @@ import java.util.concurrent.RejectedExecutionException;
  * what those produce can leave together, and it writes without waking another thread.
  */
 public final class TransportThread {
-  /** More callers than this are a crowd, who keep the cores busy if they share them. */
-  public static final int CROWD = 2 * Runtime.getRuntime().availableProcessors();
-
   private static final ThreadLocal<Executor> CURRENT =
       ThreadLocal.withInitial(TransportThread::find);
 
@@ -36,10 +33,5 @@ public final class TransportThread {
         // No one is left to hear from the task.
       }
     };
-  }
-
-  /** Says that a crowd of callers is at work, so that for a moment no such thread lingers. */
-  public static void noteCrowd() {
-    EventLoops.noteCrowd();
   }
 }

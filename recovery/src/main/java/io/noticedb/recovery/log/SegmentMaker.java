@@ -1,6 +1,6 @@
 package io.noticedb.recovery.log;
 
-import io.noticedb.recovery.Courtesy;
+import io.noticedb.concurrent.RateLimiter;
 import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.file.StoredFile;
@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 final class SegmentMaker {
   private static final String SPARE = "spare";
   private static final String NEXT = "next-segment";
-  private static final int TURN_BYTES = 32 << 10;
+  private static final int STEP_BYTES = 32 << 10;
 
   private final DataDirectory home;
   private final Directory directory;
@@ -34,7 +34,7 @@ final class SegmentMaker {
       return;
     }
     try (StoredFile spare = directory.create(SPARE)) {
-      fillInTurns(spare, FileHeader.BYTES + segmentBytes);
+      fillWithZeros(spare, FileHeader.BYTES + segmentBytes);
       spare.sync();
     } catch (IOException e) {
       Failures.closeAfter(e, this::discardSpare);
@@ -43,11 +43,11 @@ final class SegmentMaker {
     spareReady = true;
   }
 
-  private static void fillInTurns(StoredFile file, long bytes) throws IOException {
-    Courtesy courtesy = new Courtesy();
-    for (long offset = 0; offset < bytes; offset += TURN_BYTES) {
-      Allocation.FOR_WRITES.fillWithZeros(file, offset, Math.min(offset + TURN_BYTES, bytes));
-      courtesy.offerCore();
+  private static void fillWithZeros(StoredFile file, long bytes) throws IOException {
+    RateLimiter limiter = new RateLimiter();
+    for (long offset = 0; offset < bytes; offset += STEP_BYTES) {
+      Allocation.FOR_WRITES.fillWithZeros(file, offset, Math.min(offset + STEP_BYTES, bytes));
+      limiter.afterStep();
     }
   }
 

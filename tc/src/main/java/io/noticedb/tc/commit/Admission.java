@@ -1,6 +1,7 @@
 package io.noticedb.tc.commit;
 
 import io.noticedb.api.NoticeDbException;
+import io.noticedb.concurrent.WriteThrottle;
 import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.LeaderState;
 import io.noticedb.tc.base.TcMetrics;
@@ -67,7 +68,7 @@ public final class Admission {
 
   /** Whether the next commit can be decided now. Refusing it needs no room. */
   boolean isOpen() {
-    return (hasRoom() && !throttle.isExceeded())
+    return (hasRoom() && !throttle.isHolding())
         || !health.takesCommits()
         || leadership.current() == null;
   }

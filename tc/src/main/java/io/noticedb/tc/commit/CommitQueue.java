@@ -1,9 +1,9 @@
 package io.noticedb.tc.commit;
 
+import io.noticedb.concurrent.IdleStrategy;
 import io.noticedb.concurrent.MemoryPool;
 import io.noticedb.recovery.Activity;
 import io.noticedb.recovery.Worker;
-import io.noticedb.tc.Sync;
 import io.noticedb.tc.base.Burst;
 import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.TcMetrics;
@@ -22,19 +22,16 @@ import org.jspecify.annotations.Nullable;
 /**
  * Combines concurrent commits. Any thread may call.
  *
- * <p>A caller tries to become the leader, who runs one {@link GroupCommit} for itself and all that
- * are queued. If that fails, it queues its request and tries again. A lone commit thus runs on its
- * caller's thread from start to end, and a thread that loses the race is woken once: with its
- * outcome, or to lead. The log's thread leads on behalf of callers that do not wait, and of commits
- * that were held back.
+ * <p>A caller tries to become the combiner, who runs one {@link GroupCommit} for itself and all
+ * that are queued. If that fails, it queues its request and tries again. A lone commit thus runs on
+ * its caller's thread from start to end, and a thread that loses the race is woken once: with its
+ * outcome, or to combine. The log's thread combines on behalf of callers that do not wait, and of
+ * commits that were held back.
  *
- * <p>No request is stranded: it is queued before its caller tries to lead, and a leader steps down
- * before it looks at the queue for a successor.
+ * <p>No request is stranded: it is queued before its caller tries to combine, and a combiner gives
+ * up the role before it looks at the queue for a successor.
  */
 public final class CommitQueue {
-  /** Outlasts a round that only writes to the operating system. */
-  private static final int SPINS_WITHOUT_SYNC = 1000;
-
   /** The request, its future and its callback. */
   private static final int REQUEST_OVERHEAD_BYTES = 1024;
 
@@ -43,13 +40,14 @@ public final class CommitQueue {
   private final Snapshots snapshots;
   private final RedoLog log;
   private final Admission admission;
-  private final GroupCommit round;
+  private final GroupCommit groupCommit;
   private final Worker logWorker;
   private final Activity activity;
-  private final @Nullable GroupCommitDelay gathering;
-  private final int spins;
+  private final @Nullable GroupCommitDelay delay;
+  private final IdleStrategy idle = IdleStrategy.forCallers();
+  private final Queue<Thread> awaitingRole = new ConcurrentLinkedQueue<>();
   private final Queue<CommitRequest> arrivals = new ConcurrentLinkedQueue<>();
-  private final AtomicBoolean leading = new AtomicBoolean();
+  private final AtomicBoolean combining = new AtomicBoolean();
   private final MemoryPool asyncRequests;
 
   public CommitQueue(
@@ -59,7 +57,7 @@ public final class CommitQueue {
       Snapshots snapshots,
       RedoLog log,
       Admission admission,
-      GroupCommit round,
+      GroupCommit groupCommit,
       Worker logWorker,
       Activity activity) {
     this.asyncRequests = new MemoryPool(options.uncommittedBytes());
@@ -68,25 +66,25 @@ public final class CommitQueue {
     this.snapshots = snapshots;
     this.log = log;
     this.admission = admission;
-    this.round = round;
+    this.groupCommit = groupCommit;
     this.logWorker = logWorker;
     this.activity = activity;
-    this.gathering = options.isReplica() ? new GroupCommitDelay() : null;
-    this.spins = options.sync() == Sync.INTERVAL ? SPINS_WITHOUT_SYNC : 0;
+    this.delay = options.isReplica() ? new GroupCommitDelay() : null;
   }
 
   /** Commits and returns the version. An interrupt does not end the wait, and stays set. */
   long commit(CommitRequest request) {
-    if (!arrivals.isEmpty() || !tryLead(request)) {
+    if (!arrivals.isEmpty() || !tryCombine(request)) {
       arrivals.add(request);
     }
     boolean interrupted = false;
-    for (int attempt = 0; !request.isFinished(); attempt++) {
-      if (!arrivals.isEmpty() && tryLead(null)) {
+    int yields = 0;
+    while (!request.isFinished()) {
+      if (!arrivals.isEmpty() && tryCombine(null)) {
         continue;
       }
-      if (attempt < spins) {
-        Thread.onSpinWait();
+      if (request.sleeper == null && idle.tryYield(yields)) {
+        yields++;
       } else if (request.sleeper == null) {
         request.sleeper = Thread.currentThread(); // Then looks once more before parking.
       } else {
@@ -111,8 +109,8 @@ public final class CommitQueue {
       return future;
     }
     arrivals.add(request);
-    if (gathering != null) {
-      gathering.noteArrival();
+    if (delay != null) {
+      delay.noteArrival();
     }
     Burst.atEnd(logWorker::wake);
     if (!health.isReadable()) {
@@ -122,20 +120,23 @@ public final class CommitQueue {
   }
 
   /** The step of the log's thread. */
-  public void leadIfNeeded() {
+  public void combineIfNeeded() {
     if (!arrivals.isEmpty() || admission.isHolding()) {
-      tryLead(null);
+      tryCombine(null);
     }
   }
 
-  /** Once the TC takes no commits: waits for the round under way and refuses all the rest. */
+  /**
+   * Once the TC takes no commits: waits for the group commit under way and refuses all the rest.
+   */
   public void drain() {
-    while (!tryLead(null) || !arrivals.isEmpty() || admission.isHolding()) {
-      LockSupport.parkNanos(this, 100_000);
-    }
+    do {
+      becomeCombiner();
+      combine(null);
+    } while (!arrivals.isEmpty() || admission.isHolding());
   }
 
-  /** Does work in the place of a round, once the one under way is over. */
+  /** Does work in the place of a group commit, once the one under way is over. */
   public void alone(Runnable work) {
     tryAlone(
         () -> {
@@ -146,44 +147,64 @@ public final class CommitQueue {
 
   /** As {@link #alone}, for work that says whether it could be done. */
   public boolean tryAlone(BooleanSupplier work) {
-    while (!leading.compareAndSet(false, true)) {
-      LockSupport.parkNanos(this, 100_000);
-    }
+    becomeCombiner();
     try {
       health.checkReadable();
       return work.getAsBoolean();
     } finally {
-      leading.set(false);
-      wakeSuccessor();
+      releaseRole();
     }
   }
 
-  /** Runs a round unless one is under way. The leader's {@code own} request need not be queued. */
-  private boolean tryLead(@Nullable CommitRequest own) {
-    if (leading.get() || !leading.compareAndSet(false, true)) {
+  /**
+   * Runs a group commit unless one is under way. The caller's {@code own} request need not be
+   * queued.
+   */
+  private boolean tryCombine(@Nullable CommitRequest own) {
+    if (combining.get() || !combining.compareAndSet(false, true)) {
       return false;
     }
-    List<CommitRequest> decided;
-    try {
-      decided = gathering == null ? round.run(own, arrivals) : runGathered(gathering, own);
-    } finally {
-      leading.set(false);
-      wakeSuccessor();
-    }
-    decided.forEach(this::finish);
-    log.touchAhead();
+    combine(own);
     return true;
   }
 
-  private List<CommitRequest> runGathered(GroupCommitDelay callers, @Nullable CommitRequest own) {
-    callers.awaitCallers();
+  /** Waits through interrupts, and keeps the caller's flag. */
+  private void becomeCombiner() {
+    boolean interrupted = false;
+    awaitingRole.add(Thread.currentThread());
+    while (!combining.compareAndSet(false, true)) {
+      LockSupport.park(this);
+      interrupted |= Thread.interrupted();
+    }
+    awaitingRole.remove(Thread.currentThread());
+    if (interrupted) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  /** Runs a group commit as the combiner, and gives up the role. */
+  private void combine(@Nullable CommitRequest own) {
+    List<CommitRequest> decided;
+    try {
+      decided = delay == null ? groupCommit.run(own, arrivals) : runDelayed(delay, own);
+    } finally {
+      releaseRole();
+    }
+    decided.forEach(this::finish);
+    log.touchAhead();
+  }
+
+  private List<CommitRequest> runDelayed(GroupCommitDelay delay, @Nullable CommitRequest own) {
+    delay.awaitCallers();
     long startNanos = System.nanoTime();
-    List<CommitRequest> decided = round.run(own, arrivals);
-    callers.noteRound(decided.size(), startNanos);
+    List<CommitRequest> decided = groupCommit.run(own, arrivals);
+    delay.noteRound(decided.size(), startNanos);
     return decided;
   }
 
-  private void wakeSuccessor() {
+  private void releaseRole() {
+    combining.set(false);
+    LockSupport.unpark(awaitingRole.peek());
     CommitRequest next = arrivals.peek();
     if (next != null && next.future == null) {
       LockSupport.unpark(next.sleeper);

@@ -6,12 +6,12 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Has a group's next round wait a moment for the callers that the last one answered. Any thread may
- * note an arrival, and one at a time may do the rest.
+ * Delays the next round trip to the other replicas until the callers that the last one answered are
+ * back. Any thread may note an arrival, and one at a time may do the rest.
  *
- * <p>Left alone, callers fall into two halves, each waiting out the other's round. A round through
- * the group costs about the same whatever its size, so one for all takes half the work and half the
- * time. A lone caller never waits, nor does one who comes after a pause.
+ * <p>Left alone, callers fall into two halves, each waiting out the other's round trip. One costs
+ * about the same whatever its size, so one for all takes half the work and half the time. A lone
+ * caller never waits, nor does one who comes after a pause.
  */
 public final class GroupCommitDelay {
   private static final long LONGEST_NANOS = Duration.ofMillis(5).toNanos();

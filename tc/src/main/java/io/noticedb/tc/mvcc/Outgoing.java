@@ -1,6 +1,6 @@
 package io.noticedb.tc.mvcc;
 
-import io.noticedb.recovery.Courtesy;
+import io.noticedb.concurrent.RateLimiter;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
@@ -19,7 +19,7 @@ public final class Outgoing {
   /** Each key's last write in these commits. */
   private final List<VersionedWrite> newestWrites = new ArrayList<>();
 
-  private final Courtesy courtesy = new Courtesy();
+  private final RateLimiter limiter = new RateLimiter();
   private final List<CommitLink> commits = new ArrayList<>();
 
   /** Takes commits up to {@code newestVersion}, and none past the one that reaches the total. */
@@ -32,7 +32,7 @@ public final class Outgoing {
       commits.add(next);
       next.writes.forEach(newestWrites::add);
       last = next;
-      courtesy.afterSmallStep();
+      limiter.afterSmallStep();
     }
     this.after = after;
     this.through = last;
@@ -40,7 +40,10 @@ public final class Outgoing {
   }
 
   public void forEachNewestWrite(Consumer<VersionedWrite> step) {
-    courtesy.forEach(newestWrites, step);
+    for (VersionedWrite write : newestWrites) {
+      step.accept(write);
+      limiter.afterSmallStep();
+    }
   }
 
   /** Has the links let go of their writes and successors, and returns the bytes that this frees. */
@@ -52,7 +55,7 @@ public final class Outgoing {
       commit.writes = List.of();
       freedBytes += commit.heapBytes;
       previous = commit;
-      courtesy.afterSmallStep();
+      limiter.afterSmallStep();
     }
     return freedBytes;
   }

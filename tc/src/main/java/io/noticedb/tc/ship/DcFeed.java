@@ -3,6 +3,7 @@ package io.noticedb.tc.ship;
 import io.noticedb.api.CannotOpenException;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.concurrent.WriteThrottle;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.Worker;
 import io.noticedb.spi.Batch;
@@ -15,7 +16,6 @@ import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.StoreClock;
 import io.noticedb.tc.base.TcMetrics;
 import io.noticedb.tc.base.TcOptions;
-import io.noticedb.tc.commit.WriteThrottle;
 import io.noticedb.tc.log.RedoLog;
 import io.noticedb.tc.mvcc.Outgoing;
 import io.noticedb.tc.route.DcLink;
@@ -192,7 +192,7 @@ public final class DcFeed {
 
   private DcProgress sendBatch(DcSession to, Batch batch) {
     DcProgress progress = to.apply(batch);
-    throttle.noteProgress();
+    throttle.renew();
     metrics.shippedBatches.inc();
     metrics.shippedWrites.inc(batch.writes().size());
     if (batch.throughVersion() == batch.afterVersion()) {

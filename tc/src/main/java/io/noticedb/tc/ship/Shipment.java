@@ -1,7 +1,7 @@
 package io.noticedb.tc.ship;
 
 import io.noticedb.api.KeyRange;
-import io.noticedb.recovery.Courtesy;
+import io.noticedb.concurrent.RateLimiter;
 import io.noticedb.recovery.HeapBytes;
 import io.noticedb.spi.Batch;
 import io.noticedb.spi.Clear;
@@ -27,7 +27,7 @@ final class Shipment {
   private static final int WRITE_FRAMING_BYTES = 32;
 
   private final List<Write> writes = new ArrayList<>();
-  private final Courtesy courtesy = new Courtesy();
+  private final RateLimiter limiter = new RateLimiter();
   private final Function<Batch, DcProgress> dc;
   private final KeyRange range;
   private ClearedRanges cleared = ClearedRanges.NONE;
@@ -95,7 +95,7 @@ final class Shipment {
         makeRoom(dataBytes(write));
         batchWrites.add(write);
       }
-      courtesy.afterSmallStep();
+      limiter.afterSmallStep();
     }
     DcProgress progress = sendBatch(throughVersion);
     writes.clear();

@@ -7,7 +7,6 @@ import io.noticedb.spi.DcSession;
 import io.noticedb.tc.base.TcMetrics;
 import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.commit.Committer;
-import io.noticedb.tc.commit.WriteThrottle;
 import io.noticedb.tc.log.LogRetention;
 import io.noticedb.tc.log.RedoLog;
 import io.noticedb.tc.mvcc.CommitLink;
@@ -52,7 +51,6 @@ public final class Shipper {
   private final DcLinks links;
   private final CommittedState state;
   private final Committer committer;
-  private final WriteThrottle throttle;
   private final VersionGc gc;
   private final Worker logWorker;
   private final List<DcFeed> feeds;
@@ -73,7 +71,7 @@ public final class Shipper {
       DcLinks links,
       CommittedState state,
       Committer committer,
-      WriteThrottle throttle,
+      ShippingPolicy policy,
       VersionGc gc,
       Worker logWorker,
       List<DcFeed> feeds) {
@@ -86,11 +84,10 @@ public final class Shipper {
     this.links = links;
     this.state = state;
     this.committer = committer;
-    this.throttle = throttle;
     this.gc = gc;
     this.logWorker = logWorker;
     this.feeds = feeds;
-    this.policy = new ShippingPolicy(table, options);
+    this.policy = policy;
     this.unblockedNanos = options.clock().getAsLong();
     metrics.gauge("tc.ship.lag-versions", this::countUnshipped);
   }
@@ -185,14 +182,14 @@ public final class Shipper {
     }
     boolean full = through.totalBytes >= fullBytes;
     if (full) {
-      throttle.set(through.totalBytes - after.totalBytes);
+      policy.beginFullShipment(through.totalBytes - after.totalBytes);
     }
     try {
       if (!move(outgoing)) {
         return false;
       }
     } finally {
-      throttle.lift();
+      policy.endShipment();
       logWorker.wake();
     }
     noteUnblocked();

@@ -6,15 +6,18 @@ import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.mvcc.Effects;
 import io.noticedb.tc.mvcc.VersionTable;
+import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class ShippingPolicyTest {
   private static final int MEBIBYTE = 1 << 20;
 
+  private long nanos;
   private final VersionTable table = new VersionTable(0);
-  private final ShippingPolicy timetable =
-      new ShippingPolicy(table, TcOptions.defaults().withMemoryBytes(1 << 30));
+  private final ShippingPolicy policy =
+      new ShippingPolicy(
+          table, TcOptions.defaults().withMemoryBytes(1 << 30).withClock(() -> nanos));
 
   private void commit(long heapBytes) {
     table.add(
@@ -24,31 +27,55 @@ class ShippingPolicyTest {
   @Test
   void aTrickleIsShippedAtEachStep() {
     commit(MEBIBYTE);
-    assertThat(timetable.isDue()).isTrue();
+    assertThat(policy.isDue()).isTrue();
   }
 
   @Test
-  void aRushIsShippedOnceItIsFull() {
-    commit(timetable.shipmentBytes / 2);
-    assertThat(timetable.isDue()).isFalse();
-    commit(timetable.shipmentBytes / 2);
-    assertThat(timetable.isDue()).isTrue();
+  void heavyWritingIsShippedOnceItFillsAShipment() {
+    commit(policy.shipmentBytes / 2);
+    assertThat(policy.isDue()).isFalse();
+    commit(policy.shipmentBytes / 2);
+    assertThat(policy.isDue()).isTrue();
   }
 
   @Test
-  void aRushIsShippedOnceItEnds() {
+  void heavyWritingIsShippedOnceItEnds() {
     commit(4 * MEBIBYTE);
-    assertThat(timetable.isDue()).isFalse();
-    assertThat(timetable.isDue()).isTrue();
+    assertThat(policy.isDue()).isFalse();
+    assertThat(policy.isDue()).isTrue();
   }
 
   @Test
   void eachFullShipmentCallsForOneStep() {
-    commit(timetable.shipmentBytes);
-    assertThat(timetable.callsForStep()).isTrue();
-    commit(timetable.shipmentBytes / 2);
-    assertThat(timetable.callsForStep()).isFalse();
-    commit(timetable.shipmentBytes / 2);
-    assertThat(timetable.callsForStep()).isTrue();
+    commit(policy.shipmentBytes);
+    assertThat(policy.callsForStep()).isTrue();
+    commit(policy.shipmentBytes / 2);
+    assertThat(policy.callsForStep()).isFalse();
+    commit(policy.shipmentBytes / 2);
+    assertThat(policy.callsForStep()).isTrue();
+  }
+
+  @Test
+  void writersMayFillTheNextShipmentAndTheBacklog() {
+    commit(policy.shipmentBytes);
+    policy.beginFullShipment(policy.shipmentBytes);
+    commit(policy.shipmentBytes);
+    assertThat(policy.throttle.isHolding()).isFalse();
+    commit(ShippingPolicy.BACKLOG_BYTES);
+    assertThat(policy.throttle.isHolding()).isTrue();
+    policy.endShipment();
+    assertThat(policy.throttle.isHolding()).isFalse();
+  }
+
+  @Test
+  void aLongBacklogLetsWritersAddHalfAShipmentAndMoreIfTheDcStalls() {
+    commit(10 * policy.shipmentBytes);
+    policy.beginFullShipment(policy.shipmentBytes);
+    commit(policy.shipmentBytes / 4);
+    assertThat(policy.throttle.isHolding()).isFalse();
+    commit(policy.shipmentBytes / 4);
+    assertThat(policy.throttle.isHolding()).isTrue();
+    nanos += Duration.ofSeconds(1).toNanos();
+    assertThat(policy.throttle.isHolding()).isFalse();
   }
 }

@@ -128,9 +128,6 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
                   .formatted(batch.getRequestsCount(), MultiplexLimits.MAX_REQUESTS)));
       return;
     }
-    if (batch.getRequestsCount() > TransportThread.CROWD) {
-      TransportThread.noteCrowd();
-    }
     flusher.promiseRun();
     startAll(batch.getRequestsList());
     for (int i = 0; i < batch.getCancelledIdsCount(); i++) {
