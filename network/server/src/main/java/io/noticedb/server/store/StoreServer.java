@@ -38,20 +38,20 @@ public final class StoreServer implements Alarm.Source, AutoCloseable {
     this(endpoint, tc, ReadBarrier.ALONE, limits, role, metrics);
   }
 
-  /** As the other constructor, for a replica, whose group has {@code services} of its own. */
+  /** As the other constructor, for a server whose barrier may be a {@link ServedGroup}. */
   public StoreServer(
       Endpoint endpoint,
       TransactionComponent tc,
       ReadBarrier barrier,
       ServerLimits limits,
       String role,
-      Supplier<Map<String, Long>> metrics,
-      BindableService... services) {
+      Supplier<Map<String, Long>> metrics) {
     TcOptions options = tc.forServer().options();
     store = new StoreService(tc, barrier, limits);
     GrpcStoreService calls =
         new GrpcStoreService(store, options.maxTransactionIdle(), role, metrics);
     multiplex = new MultiplexService(calls);
+    List<BindableService> groupServices = barrier.services();
     listener =
         new Listener(
             endpoint,
@@ -59,9 +59,7 @@ public final class StoreServer implements Alarm.Source, AutoCloseable {
             limits,
             () -> store.whyNotReady() == null,
             calls,
-            Stream.concat(
-                    Stream.of(multiplex, new BackupService(store)),
-                    services.length > 0 ? Stream.of(services) : barrier.services().stream())
+            Stream.concat(Stream.of(multiplex, new BackupService(store)), groupServices.stream())
                 .toArray(BindableService[]::new));
     store.start(() -> multiplex.endStalled(options));
   }

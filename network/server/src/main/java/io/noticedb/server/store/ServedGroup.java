@@ -1,0 +1,12 @@
+package io.noticedb.server.store;
+
+import io.grpc.BindableService;
+import java.util.List;
+
+/**
+ * The read barrier of a group of replicas, which also takes calls of its own on the store's port.
+ */
+public interface ServedGroup extends ReadBarrier {
+  @Override
+  List<BindableService> services();
+}
