@@ -9,6 +9,7 @@ import io.noticedb.proto.v1.GroupDescription;
 import io.noticedb.proto.v1.GroupGrpc;
 import io.noticedb.proto.v1.HandOverRequest;
 import io.noticedb.proto.v1.RemoveMemberRequest;
+import io.noticedb.replication.membership.Member;
 import io.noticedb.rpc.client.Servers;
 import java.time.Duration;
 import java.util.List;

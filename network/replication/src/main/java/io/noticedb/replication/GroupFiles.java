@@ -7,6 +7,8 @@ import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.format.AtomicFile;
 import io.noticedb.recovery.format.Component;
 import io.noticedb.recovery.format.DataDirectory;
+import io.noticedb.replication.raft.LogFolder;
+import io.noticedb.replication.state.LogPosition;
 import io.noticedb.tc.Replica;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -1,6 +1,8 @@
 package io.noticedb.replication;
 
 import io.noticedb.proto.security.Credentials;
+import io.noticedb.replication.membership.Member;
+import io.noticedb.replication.membership.Membership;
 import io.noticedb.rpc.Address;
 
 /**

@@ -1,5 +1,13 @@
 package io.noticedb.replication;
 
+import io.noticedb.replication.membership.Member;
+import io.noticedb.replication.membership.Membership;
+import io.noticedb.replication.raft.RatisDivision;
+import io.noticedb.replication.snapshot.SnapshotFetcher;
+import io.noticedb.replication.snapshot.SnapshotSender;
+import io.noticedb.replication.state.Applier;
+import io.noticedb.replication.state.Leadership;
+import io.noticedb.replication.state.RaftLeaderTerm;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;

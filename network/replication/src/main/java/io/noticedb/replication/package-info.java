@@ -1,13 +1,10 @@
 /**
  * Makes a TC one of a group of replicas. Apache Ratis elects the leader and keeps the log.
  *
- * <p>Start at {@link io.noticedb.replication.Group}. A commit goes through {@code RaftLeaderTerm}
- * and {@code Proposals} into the log as a {@code LogEntry}, and comes out in {@code Applier}. A
- * {@code QuorumCheck} confirms the lead for a read. {@code ReplicaSupervisor} keeps this replica in
- * the group, and {@code MembershipReconciler} keeps the others in it. {@code SnapshotSender} and
- * {@code SnapshotFetcher} are the two ends of a copy of the store. {@code RpcGuard} and {@code
- * LogSync} keep the rules of Raft that Ratis does not, and {@code LogWatchdog} notices a disk that
- * hangs.
+ * <p>Start at {@link io.noticedb.replication.Group}, which wires the packages {@code membership},
+ * {@code state}, {@code snapshot} and {@code raft}. Each of those uses only earlier ones. {@code
+ * ReplicaSupervisor} keeps this replica in the group, and {@code MembershipReconciler} keeps the
+ * others in it. {@code PeerService} answers replicas, and {@code GroupService} answers operators.
  */
 @NullMarked
 package io.noticedb.replication;

@@ -6,6 +6,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.noticedb.api.CannotOpenException;
 import io.noticedb.api.DataLossException;
+import io.noticedb.replication.membership.Member;
+import io.noticedb.replication.membership.Membership;
+import io.noticedb.replication.state.LogEntry;
+import io.noticedb.replication.state.LogPosition;
 import java.nio.ByteBuffer;
 import java.util.HexFormat;
 import java.util.UUID;
