@@ -147,7 +147,7 @@ final class MembershipReconciler {
       invite(absent.get(Math.floorMod(invitations++, absent.size())), groupId, leaderTerm, voters);
     } else if (!node.isBootstrapped() && voters.equals(membership)) {
       leaderTerm.commit(new LogEntry.NewMembership(membership));
-      LOG.info("The group is founded");
+      LOG.info("The group is bootstrapped");
     }
   }
 
