@@ -13,7 +13,7 @@ import io.noticedb.proto.peer.v1.PeerGrpc;
 import io.noticedb.proto.security.Credentials;
 import io.noticedb.proto.security.Identity;
 import io.noticedb.proto.security.Trust;
-import io.noticedb.replication.Member;
+import io.noticedb.replication.membership.Member;
 import io.noticedb.rpc.client.Connection;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -81,7 +81,7 @@ class GroupSecurityTest {
         .until(
             () ->
                 Trio.NAMES.stream()
-                    .anyMatch(name -> trio.child(name).err().contains("The group is founded")));
+                    .anyMatch(name -> trio.child(name).err().contains("The group is bootstrapped")));
     sandbox.noticedb(writer, "put", "k", "v").succeeds();
     assertThat(sandbox.noticedb(writer, "group", "list").succeeds()).contains("leading");
     assertThat(sandbox.noticedb(writer, "group", "lead").failsWith(3)).contains("admin");

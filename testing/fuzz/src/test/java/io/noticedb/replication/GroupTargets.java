@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.recovery.format.Component;
 import io.noticedb.recovery.log.Forgery;
+import io.noticedb.replication.membership.Membership;
 import io.noticedb.tc.Replica;
 import java.io.IOException;
 

@@ -11,7 +11,7 @@ import io.noticedb.cli.text.SafeText;
 import io.noticedb.recovery.format.Component;
 import io.noticedb.replication.GroupClient;
 import io.noticedb.replication.GroupFiles;
-import io.noticedb.replication.Member;
+import io.noticedb.replication.membership.Member;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
