@@ -20,7 +20,7 @@ import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.rpc.server.ServerLimits;
-import io.noticedb.server.store.StoreServer;
+import io.noticedb.server.grpc.StoreServer;
 import io.noticedb.tc.TransactionComponent;
 import io.noticedb.tc.base.TcOptions;
 import java.util.ArrayList;

@@ -36,7 +36,7 @@ import io.noticedb.rpc.MultiplexLimits;
 import io.noticedb.rpc.client.Connection;
 import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.rpc.server.ServerLimits;
-import io.noticedb.server.store.StoreServer;
+import io.noticedb.server.grpc.StoreServer;
 import io.noticedb.spi.DataComponent;
 import io.noticedb.tc.TransactionComponent;
 import io.noticedb.tc.base.TcOptions;

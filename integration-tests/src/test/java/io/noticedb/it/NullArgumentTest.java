@@ -30,7 +30,7 @@ import io.noticedb.embedded.Options;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.rpc.server.ServerLimits;
-import io.noticedb.server.store.StoreServer;
+import io.noticedb.server.grpc.StoreServer;
 import java.io.IOException;
 import java.lang.reflect.AnnotatedType;
 import java.lang.reflect.Array;

@@ -23,7 +23,7 @@ import io.noticedb.proto.v1.CommitRequest;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.rpc.server.ServerLimits;
-import io.noticedb.server.store.StoreServer;
+import io.noticedb.server.grpc.StoreServer;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;

@@ -19,7 +19,7 @@ import io.noticedb.rpc.Address;
 import io.noticedb.rpc.client.Connection;
 import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.rpc.server.ServerLimits;
-import io.noticedb.server.store.StoreServer;
+import io.noticedb.server.grpc.StoreServer;
 import io.noticedb.tc.TransactionComponent;
 import java.nio.file.Path;
 import java.util.List;

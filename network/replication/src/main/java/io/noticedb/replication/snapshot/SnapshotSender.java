@@ -11,7 +11,7 @@ import io.noticedb.replication.membership.Member;
 import io.noticedb.replication.membership.Peers;
 import io.noticedb.replication.state.AppliedIndexes;
 import io.noticedb.replication.state.LogPosition;
-import io.noticedb.server.store.BackupSource;
+import io.noticedb.server.grpc.BackupSource;
 import io.noticedb.tc.Replica;
 import io.noticedb.tc.SnapshotInstaller;
 import io.noticedb.tc.TransactionComponent;

@@ -4,6 +4,7 @@ import com.google.protobuf.ByteString;
 import io.noticedb.api.Condition;
 import io.noticedb.api.Mutation;
 import io.noticedb.proto.v1.CommitRequest;
+import io.noticedb.server.grpc.GrpcCommit;
 import java.util.List;
 
 /** A Commit request, decoded whole. */

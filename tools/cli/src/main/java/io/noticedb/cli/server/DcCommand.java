@@ -7,6 +7,7 @@ import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.DiskDirectory;
 import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.server.dc.DcServer;
+import io.noticedb.server.monitoring.AlarmGauges;
 import io.noticedb.server.monitoring.Metrics;
 import java.nio.file.Path;
 import java.util.List;

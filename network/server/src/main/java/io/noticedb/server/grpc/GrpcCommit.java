@@ -1,10 +1,11 @@
-package io.noticedb.server.store;
+package io.noticedb.server.grpc;
 
 import com.google.protobuf.ByteString;
 import io.noticedb.api.Reason;
 import io.noticedb.proto.Lists;
 import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.v1.CommitRequest;
+import io.noticedb.server.store.ClientCommit;
 import java.util.List;
 
 /** A Commit request in the service's terms. */

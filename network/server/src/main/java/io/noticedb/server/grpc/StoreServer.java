@@ -1,4 +1,4 @@
-package io.noticedb.server.store;
+package io.noticedb.server.grpc;
 
 import com.codahale.metrics.MetricRegistry;
 import io.grpc.BindableService;
@@ -8,6 +8,8 @@ import io.noticedb.rpc.Address;
 import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.rpc.server.Listener;
 import io.noticedb.rpc.server.ServerLimits;
+import io.noticedb.server.store.ReadBarrier;
+import io.noticedb.server.store.StoreService;
 import io.noticedb.tc.TransactionComponent;
 import io.noticedb.tc.base.TcOptions;
 import java.time.Duration;

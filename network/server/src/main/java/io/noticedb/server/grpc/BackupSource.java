@@ -1,4 +1,4 @@
-package io.noticedb.server.store;
+package io.noticedb.server.grpc;
 
 import io.noticedb.proto.v1.BackupRequest;
 import io.noticedb.proto.v1.BackupResponse;

@@ -1,4 +1,4 @@
-package io.noticedb.server.store;
+package io.noticedb.server.grpc;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
@@ -33,6 +33,9 @@ import io.noticedb.proto.v1.WriteResponse;
 import io.noticedb.rpc.MultiplexLimits;
 import io.noticedb.rpc.server.Call;
 import io.noticedb.rpc.server.ServedCall;
+import io.noticedb.server.store.StoreService;
+import io.noticedb.server.store.WatchReplies;
+import io.noticedb.server.store.Writes;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,4 +1,4 @@
-package io.noticedb.server.store;
+package io.noticedb.server.grpc;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.Message;
@@ -8,6 +8,7 @@ import io.noticedb.proto.Conditions;
 import io.noticedb.proto.Lists;
 import io.noticedb.proto.Mutations;
 import io.noticedb.proto.UnknownFields;
+import io.noticedb.server.store.Writes;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

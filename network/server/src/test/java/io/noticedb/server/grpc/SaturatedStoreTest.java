@@ -1,4 +1,4 @@
-package io.noticedb.server.store;
+package io.noticedb.server.grpc;
 
 import static io.noticedb.tc.Rig.assertFails;
 import static io.noticedb.tc.Rig.eventually;

@@ -1,13 +1,13 @@
-package io.noticedb.cli.server;
+package io.noticedb.server.monitoring;
 
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.recovery.Alarm;
 
 /** Exposes one gauge for each kind of alarm, which the alert rules and the status page read. */
-final class AlarmGauges {
+public final class AlarmGauges {
   private AlarmGauges() {}
 
-  static void addTo(MetricRegistry registry, Alarm.Source server) {
+  public static void addTo(MetricRegistry registry, Alarm.Source server) {
     for (Alarm.Kind kind : Alarm.Kind.values()) {
       registry.registerGauge(
           "server.alarms." + kind.label(),

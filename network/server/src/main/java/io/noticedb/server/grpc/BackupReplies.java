@@ -1,4 +1,4 @@
-package io.noticedb.server.store;
+package io.noticedb.server.grpc;
 
 import com.google.protobuf.UnsafeByteOperations;
 import io.noticedb.api.AbortedException;
@@ -18,6 +18,8 @@ import io.noticedb.proto.v1.BackupResponse.Copy;
 import io.noticedb.proto.v1.BackupResponse.End;
 import io.noticedb.proto.v1.BackupResponse.Start;
 import io.noticedb.proto.v1.WatchResponse;
+import io.noticedb.server.store.PagedRead;
+import io.noticedb.server.store.WatchReplies;
 import io.noticedb.spi.DamagedKeys;
 import io.noticedb.tc.BackupAccess;
 import io.noticedb.tc.LocalTransaction;

@@ -1,4 +1,4 @@
-package io.noticedb.cli.server;
+package io.noticedb.server.monitoring;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

@@ -1,6 +1,7 @@
-package io.noticedb.server.store;
+package io.noticedb.server.grpc;
 
 import io.grpc.BindableService;
+import io.noticedb.server.store.ReadBarrier;
 import java.util.List;
 
 /**

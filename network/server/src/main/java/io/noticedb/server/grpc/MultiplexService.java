@@ -1,4 +1,4 @@
-package io.noticedb.server.store;
+package io.noticedb.server.grpc;
 
 import com.google.protobuf.ByteString;
 import io.grpc.stub.StreamObserver;

@@ -1,10 +1,11 @@
-package io.noticedb.server.store;
+package io.noticedb.server.grpc;
 
 import io.grpc.stub.StreamObserver;
 import io.noticedb.proto.v1.BackupGrpc;
 import io.noticedb.proto.v1.BackupRequest;
 import io.noticedb.proto.v1.BackupResponse;
 import io.noticedb.rpc.server.Call;
+import io.noticedb.server.store.StoreService;
 import java.util.concurrent.Semaphore;
 
 /** Serves backups over gRPC, a few at a time. */
