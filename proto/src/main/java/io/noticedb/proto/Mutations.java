@@ -4,11 +4,9 @@ import com.google.protobuf.ByteString;
 import io.noticedb.api.Limits;
 import io.noticedb.api.Mutation;
 import io.noticedb.api.Reason;
-import io.noticedb.proto.v1.CommitRequest;
 import io.noticedb.proto.v1.Mutation.Add;
 import io.noticedb.proto.v1.Mutation.Put;
 import java.time.Duration;
-import java.util.List;
 
 /** Mutations on the wire. */
 public final class Mutations {
@@ -51,11 +49,6 @@ public final class Mutations {
     return time.compareTo(LONGEST_TIME_TO_LIVE) >= 0
         ? Long.MAX_VALUE
         : time.plusNanos(999_999).toMillis();
-  }
-
-  public static List<Mutation> decode(CommitRequest request) {
-    UnknownFields.refuse(request);
-    return Lists.map(request.getMutationsList(), Mutations::decode);
   }
 
   public static Mutation decode(io.noticedb.proto.v1.Mutation mutation) {

@@ -24,7 +24,7 @@ import io.noticedb.replication.state.LogPosition;
 import io.noticedb.replication.state.Proposals;
 import io.noticedb.replication.state.RaftLeaderTerm;
 import io.noticedb.rpc.Address;
-import io.noticedb.server.store.ReadBarrier;
+import io.noticedb.server.grpc.ServedGroup;
 import io.noticedb.tc.Replica;
 import io.noticedb.tc.TransactionComponent;
 import java.nio.file.Path;
@@ -42,7 +42,7 @@ import org.jspecify.annotations.Nullable;
  * A TC's part in a group of replicas, and the one place that wires it. Any thread may call. Close
  * it before the TC.
  */
-public final class Group implements ReadBarrier, AutoCloseable {
+public final class Group implements ServedGroup, AutoCloseable {
   /** The points at which a fault drill can halt a replica, besides those of any TC. */
   public static final List<String> FAIL_POINTS =
       Stream.concat(Replica.FAIL_POINTS.stream(), Stream.of(SnapshotFetcher.PART_LOADED)).toList();
@@ -221,7 +221,7 @@ public final class Group implements ReadBarrier, AutoCloseable {
       node.leadership().alarm().ifPresent(alarms::add);
     }
     reconciling.alarm().ifPresent(alarms::add);
-    alarms.addAll(ReadBarrier.super.alarms());
+    alarms.addAll(ServedGroup.super.alarms());
     return alarms;
   }
 

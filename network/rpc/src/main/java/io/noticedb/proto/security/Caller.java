@@ -1,6 +1,5 @@
 package io.noticedb.proto.security;
 
-import com.google.protobuf.ByteString;
 import io.noticedb.api.Reason;
 
 /**
@@ -16,10 +15,6 @@ public record Caller(long fingerprint, Role role, byte[] keyPrefix) {
 
   public boolean hasPrefix() {
     return keyPrefix.length > 0;
-  }
-
-  public ByteString prefix() {
-    return ByteString.copyFrom(keyPrefix);
   }
 
   public boolean isAdmin() {

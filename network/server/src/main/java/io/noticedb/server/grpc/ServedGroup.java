@@ -8,6 +8,6 @@ import java.util.List;
  * The read barrier of a group of replicas, which also takes calls of its own on the store's port.
  */
 public interface ServedGroup extends ReadBarrier {
-  @Override
+
   List<BindableService> services();
 }

@@ -53,7 +53,8 @@ public final class StoreServer implements Alarm.Source, AutoCloseable {
     GrpcStoreService calls =
         new GrpcStoreService(store, options.maxTransactionIdle(), role, metrics);
     multiplex = new MultiplexService(calls);
-    List<BindableService> groupServices = barrier.services();
+    List<BindableService> groupServices =
+        barrier instanceof ServedGroup group ? group.services() : List.of();
     listener =
         new Listener(
             endpoint,

@@ -1,6 +1,5 @@
 package io.noticedb.server.store;
 
-import io.grpc.BindableService;
 import io.noticedb.recovery.Alarm;
 import java.util.List;
 import java.util.Objects;
@@ -44,10 +43,5 @@ public interface ReadBarrier {
         .limit(1)
         .map(detail -> new Alarm(Alarm.Kind.GROUP, detail))
         .toList();
-  }
-
-  /** What the server offers besides the store. */
-  default List<BindableService> services() {
-    return List.of();
   }
 }

@@ -1,6 +1,5 @@
 package io.noticedb.server.store;
 
-import com.google.protobuf.ByteString;
 import io.noticedb.api.Reason;
 import java.nio.ByteBuffer;
 import java.util.UUID;
@@ -61,14 +60,6 @@ record TransactionId(long readVersion, UUID secret, long owner) {
     }
     throw Reason.TRANSACTION_UNKNOWN.exception(
         "no transaction has ever had this id; get one from Begin");
-  }
-
-  ByteString encode() {
-    return ByteString.copyFrom(toBytes());
-  }
-
-  static TransactionId decode(ByteString id) {
-    return fromBytes(id.toByteArray());
   }
 
   private static int checksum(byte[] bytes) {

@@ -15,6 +15,7 @@ import io.noticedb.proto.dc.v1.AttachRequest;
 import io.noticedb.proto.v1.CommitRequest;
 import io.noticedb.proto.v1.ScanRequest;
 import io.noticedb.server.dc.DcMessages;
+import io.noticedb.server.grpc.GrpcCommit;
 import io.noticedb.spi.Batch;
 import io.noticedb.spi.Handshake;
 import java.nio.ByteBuffer;
@@ -34,14 +35,15 @@ public final class WireTargets {
       crc.update(input);
       id = id.concat(ByteString.copyFrom(ByteBuffer.allocate(4).putInt(0, (int) crc.getValue())));
     }
-    assertThat(TransactionId.decode(id).encode().toByteArray()).isEqualTo(id.toByteArray());
+    assertThat(TransactionId.fromBytes(id.toByteArray()).toBytes()).isEqualTo(id.toByteArray());
   }
 
   public static void storeRequest(byte[] input) {
     try {
       if (isFirstType(input)) {
         CommitRequest commit = CommitRequest.parseFrom(body(input));
-        DecodedCommit decoded = DecodedCommit.of(commit, ByteString.EMPTY);
+        ClientCommit decoded = new GrpcCommit(commit);
+        WriteCalls.namesOf(decoded, new byte[0]);
         assertThat(decoded.mutations()).hasSize(commit.getMutationsCount());
         decoded.mutations().forEach(WireTargets::checkRoundTrip);
         assertThat(decoded.conditions().stream().map(Conditions::encode))
@@ -59,7 +61,8 @@ public final class WireTargets {
   private static void checkRoundTrip(Mutation mutation) {
     CommitRequest plain =
         CommitRequest.newBuilder().addMutations(Mutations.encode(mutation)).build();
-    assertThat(Mutations.encode(Mutations.decode(plain).get(0))).isEqualTo(plain.getMutations(0));
+    assertThat(Mutations.encode(Mutations.decode(plain.getMutations(0))))
+        .isEqualTo(plain.getMutations(0));
   }
 
   public static void dcRequest(byte[] input) {

@@ -28,9 +28,8 @@ class AuthFileTest {
         AuthFile.read(Files.writeString(folder.resolve("auth"), text, Charset.forName(charset)));
 
     assertThat(tokens.find("-one").role()).isEqualTo(Role.ADMIN);
-    assertThat(tokens.find("-one").prefix()).isEmpty();
-    assertThat(tokens.find("two").prefix().toByteArray())
-        .isEqualTo(HexFormat.of().parseHex("636166c3a920ff"));
+    assertThat(tokens.find("-one").keyPrefix()).isEmpty();
+    assertThat(tokens.find("two").keyPrefix()).isEqualTo(HexFormat.of().parseHex("636166c3a920ff"));
     assertThat(tokens.find("three")).isNull();
   }
 
