@@ -20,6 +20,7 @@ import io.noticedb.tc.base.StoreClock;
 import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.commit.CommitRequest;
 import io.noticedb.tc.commit.Committer;
+import io.noticedb.tc.commit.Requests;
 import io.noticedb.tc.mvcc.Snapshot;
 import io.noticedb.tc.mvcc.Snapshots;
 import io.noticedb.tc.read.CommittedState;

@@ -62,7 +62,7 @@ public final class Replica {
   private final CommitQueue commits;
   private final Shipper shipper;
   private final Runnable publish;
-  private final Alarms alarms;
+  private final TcMonitor alarms;
   private final SnapshotInstaller installer;
   private final BackupAccess backup;
   private final ReplayCheck replayCheck;
@@ -80,7 +80,7 @@ public final class Replica {
       CommitQueue commits,
       Shipper shipper,
       Runnable publish,
-      Alarms alarms,
+      TcMonitor alarms,
       SnapshotInstaller installer,
       BackupAccess backup) {
     this.dataDir = dataDir;

@@ -36,6 +36,7 @@ import io.noticedb.tc.commit.CommitQueue;
 import io.noticedb.tc.commit.Committer;
 import io.noticedb.tc.commit.GroupCommit;
 import io.noticedb.tc.commit.Reaper;
+import io.noticedb.tc.commit.Requests;
 import io.noticedb.tc.log.LogRetention;
 import io.noticedb.tc.log.MetadataFiles;
 import io.noticedb.tc.log.RedoLog;
@@ -91,7 +92,7 @@ public final class TransactionComponent implements Store {
   private final Shipper shipper;
   private final Watches watches;
   private final BackgroundTasks tasks;
-  private final Alarms alarms;
+  private final TcMonitor alarms;
   private final ServerAccess server;
   private final BackupAccess backup;
   private final Replica replica;
@@ -211,7 +212,7 @@ public final class TransactionComponent implements Store {
             shipWorker,
             activity);
     alarms =
-        new Alarms(
+        new TcMonitor(
             dataDir, options, health, snapshots, log, links, shipper, tasks, List.copyOf(dcs));
     server =
         new ServerAccess(

@@ -1,4 +1,4 @@
-package io.noticedb.tc;
+package io.noticedb.tc.commit;
 
 import io.noticedb.api.Commit;
 import io.noticedb.api.Condition;
@@ -6,11 +6,11 @@ import io.noticedb.api.Mutation;
 import io.noticedb.tc.mvcc.VersionedWrite;
 
 /** Copies what a caller passes, so that the store can keep the arrays. */
-final class Requests {
+public final class Requests {
   private Requests() {}
 
   /** About what a commit would count for as a transaction, worked out before it is copied. */
-  static long uncommittedBytes(Commit commit) {
+  public static long uncommittedBytes(Commit commit) {
     long dataBytes = 0;
     for (Mutation mutation : commit.mutations()) {
       if (mutation instanceof Mutation.Put put) {
@@ -22,7 +22,7 @@ final class Requests {
     return VersionedWrite.heapBytes(commit.mutations().size(), 2 * dataBytes);
   }
 
-  static Mutation copyOf(Mutation mutation) {
+  public static Mutation copyOf(Mutation mutation) {
     if (mutation instanceof Mutation.Put put) {
       return new Mutation.Put(put.key().clone(), put.value().clone(), put.timeToLive());
     } else if (mutation instanceof Mutation.Delete delete) {
@@ -33,7 +33,7 @@ final class Requests {
     return (Mutation.DeleteRange) mutation; // A range is immutable.
   }
 
-  static Condition copyOf(Condition condition) {
+  public static Condition copyOf(Condition condition) {
     byte[] key = condition.key().clone();
     if (condition instanceof Condition.Exists exists) {
       return new Condition.Exists(key, exists.exists());

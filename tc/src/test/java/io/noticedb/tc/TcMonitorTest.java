@@ -22,7 +22,7 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
 /** Each way in which a TC stops working raises an alarm, which goes when the cause does. */
-class AlarmsTest {
+class TcMonitorTest {
   private static final TcOptions SMALL = Rig.OPTIONS.withMemoryBytes(1 << 20);
 
   private final Rig rig = new Rig();
@@ -105,7 +105,7 @@ class AlarmsTest {
     rig.tc.step(BackgroundTask.SHIP);
     assertThat(kinds()).containsExactly(Kind.DC_AWAY);
 
-    rig.pass(Alarms.LONGEST_FULL_TABLE.toMillis());
+    rig.pass(TcMonitor.LONGEST_FULL_TABLE.toMillis());
     rig.tc.step(BackgroundTask.SHIP);
     assertThat(kinds()).containsExactly(Kind.DC_AWAY, Kind.VERSION_TABLE_FULL);
 
@@ -118,11 +118,12 @@ class AlarmsTest {
   void aTableThatFillsDuringALongCallCountsFromWhenItFilled() {
     rig.stepped(SMALL);
     rig.ship();
-    rig.pass(Alarms.LONGEST_FULL_TABLE.toMillis()); // As while the shipper waits for a checkpoint.
+    rig.pass(
+        TcMonitor.LONGEST_FULL_TABLE.toMillis()); // As while the shipper waits for a checkpoint.
     fillTheTable();
     assertThat(kinds()).isEmpty();
 
-    rig.pass(Alarms.LONGEST_FULL_TABLE.toMillis());
+    rig.pass(TcMonitor.LONGEST_FULL_TABLE.toMillis());
     assertThat(kinds()).containsExactly(Kind.VERSION_TABLE_FULL);
   }
 
@@ -131,7 +132,7 @@ class AlarmsTest {
     rig.stepped(SMALL);
     try (Transaction snapshot = rig.tc.beginReadOnly()) {
       fillTheTable();
-      rig.pass(Alarms.LONGEST_FULL_TABLE.toMillis());
+      rig.pass(TcMonitor.LONGEST_FULL_TABLE.toMillis());
       rig.ship();
 
       assertThat(rig.tc.alarms()).isEmpty();
@@ -168,7 +169,7 @@ class AlarmsTest {
     hang.awaitArrival();
     assertThat(rig.tc.alarms()).isEmpty();
 
-    rig.pass(Alarms.LONGEST_DC_CALL.toMillis());
+    rig.pass(TcMonitor.LONGEST_DC_CALL.toMillis());
     assertThat(detailOf(Kind.SHIPPING_STOPPED)).contains("has not answered for 30 s");
     hang.open();
     step.join();

@@ -26,7 +26,7 @@ import java.util.stream.Stream;
  * Works out what keeps a TC from doing all of its job. Any thread may call. It takes no lock and
  * touches no file, so it answers while a disk hangs.
  */
-final class Alarms {
+final class TcMonitor {
   /** A DC slows its TC on purpose, and a checkpoint of a large cache takes a while. */
   static final Duration LONGEST_DC_CALL = Duration.ofSeconds(30);
 
@@ -47,7 +47,7 @@ final class Alarms {
   private final BackgroundTasks tasks;
   private final List<? extends DataComponent> dcs;
 
-  Alarms(
+  TcMonitor(
       DataDirectory dataDir,
       TcOptions options,
       Health health,
