@@ -134,12 +134,7 @@ public final class LocalTransaction implements Transaction {
   @Override
   public Cursor scan(Scan scan) {
     requireNonNull(scan, "scan is null");
-    return scan(scan, options.timeout());
-  }
-
-  /** As {@link #scan(Scan)}, with each fetch waiting for the DC no longer than {@code timeout}. */
-  public Cursor scan(Scan scan, Duration timeout) {
-    return scan(scan, () -> timeout);
+    return scan(scan, options::timeout);
   }
 
   /** As {@link #scan(Scan)}, asking before each fetch how long it may wait for the DC. */
@@ -219,11 +214,8 @@ public final class LocalTransaction implements Transaction {
         decided,
         (version, failure) -> {
           snapshots.uncommitted.giveBack(reservedBytes);
-          if (failure == null) {
-            outcome.complete(versionToReport(version, names));
-          } else {
-            outcome.completeExceptionally(failure);
-          }
+          Futures.settle(
+              outcome, failure == null ? versionToReport(version, names) : null, failure);
         });
     return outcome;
   }

@@ -4,7 +4,6 @@ import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.ResourceExhaustedException;
 import io.noticedb.recovery.Alarm;
-import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.format.AtomicFile;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.Payload;
@@ -12,8 +11,8 @@ import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.LeaderState;
 import io.noticedb.tc.base.LeaderTerm;
 import io.noticedb.tc.base.StoreClock;
-import io.noticedb.tc.commit.Admission;
 import io.noticedb.tc.commit.CommitQueue;
+import io.noticedb.tc.commit.GroupCommit;
 import io.noticedb.tc.log.CommitCodec;
 import io.noticedb.tc.log.InstalledSnapshot;
 import io.noticedb.tc.log.LoggedCommit;
@@ -38,11 +37,9 @@ import org.jspecify.annotations.Nullable;
  * crash takes from it, the group's log gives back.
  */
 public final class Replica {
-  static final String BEFORE_FOLLOWING = "follow.before-apply";
-
   /** The places at which a fault drill can halt a replica's TC, besides those of any TC. */
   public static final List<String> FAIL_POINTS =
-      List.of(BEFORE_FOLLOWING, SnapshotInstaller.BEFORE_SWITCH);
+      List.of(GroupCommit.BEFORE_FOLLOWING, SnapshotInstaller.BEFORE_SWITCH);
 
   /** The name of the {@linkplain #fileIn group's file}. */
   public static final String FILE = "replica";
@@ -51,51 +48,45 @@ public final class Replica {
   private static final long LEAP = 1L << 40;
 
   private final DataDirectory dataDir;
-  private final FailPoints failPoints;
   private final Health health;
   private final LeaderState leadership;
   private final MetadataFiles metadata;
   private final VersionTable table;
   private final RedoLog log;
   private final DcLinks links;
-  private final Admission admission;
+  private final GroupCommit groupCommit;
   private final CommitQueue commits;
   private final Shipper shipper;
-  private final Runnable publish;
-  private final TcMonitor alarms;
+  private final TcMonitor monitor;
   private final SnapshotInstaller installer;
   private final BackupAccess backup;
   private final ReplayCheck replayCheck;
 
   Replica(
       DataDirectory dataDir,
-      FailPoints failPoints,
       Health health,
       LeaderState leadership,
       MetadataFiles metadata,
       VersionTable table,
       RedoLog log,
       DcLinks links,
-      Admission admission,
+      GroupCommit groupCommit,
       CommitQueue commits,
       Shipper shipper,
-      Runnable publish,
-      TcMonitor alarms,
+      TcMonitor monitor,
       SnapshotInstaller installer,
       BackupAccess backup) {
     this.dataDir = dataDir;
-    this.failPoints = failPoints;
     this.health = health;
     this.leadership = leadership;
     this.metadata = metadata;
     this.table = table;
     this.log = log;
     this.links = links;
-    this.admission = admission;
+    this.groupCommit = groupCommit;
     this.commits = commits;
     this.shipper = shipper;
-    this.publish = publish;
-    this.alarms = alarms;
+    this.monitor = monitor;
     this.installer = installer;
     this.backup = backup;
     this.replayCheck = new ReplayCheck(log, metadata.installed);
@@ -136,7 +127,7 @@ public final class Replica {
   }
 
   public List<Alarm> alarms() {
-    return alarms.current();
+    return monitor.alarms();
   }
 
   public boolean hasFailed() {
@@ -240,18 +231,7 @@ public final class Replica {
           "the group's log goes on after version %s, and %s ends at %s; empty this replica's directory, and it catches up by itself"
               .formatted(afterVersion, dataDir, version()));
     }
-    if (!admission.hasRoom()) {
-      links.wakeShipper();
-      return false;
-    }
-    failPoints.pass(BEFORE_FOLLOWING);
-    try {
-      log.copy(batch).forEach(commit -> commit.addTo(table));
-    } catch (ResourceExhaustedException diskFull) {
-      return false;
-    }
-    publish.run();
-    return true;
+    return groupCommit.tryFollow(batch);
   }
 
   /** The newest commit that this replica would keep without the group's log. */

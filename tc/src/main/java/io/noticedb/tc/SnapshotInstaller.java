@@ -2,13 +2,11 @@ package io.noticedb.tc;
 
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.spi.DcSession;
-import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.KeyLayout;
 import io.noticedb.tc.base.LeaderState;
 import io.noticedb.tc.commit.CommitQueue;
+import io.noticedb.tc.commit.GroupCommit;
 import io.noticedb.tc.log.MetadataFiles;
-import io.noticedb.tc.log.RedoLog;
-import io.noticedb.tc.mvcc.Effects;
 import io.noticedb.tc.mvcc.Snapshots;
 import io.noticedb.tc.mvcc.VersionTable;
 import io.noticedb.tc.read.CommittedState;
@@ -55,11 +53,10 @@ public final class SnapshotInstaller {
   private final MetadataFiles metadata;
   private final VersionTable table;
   private final Snapshots snapshots;
-  private final RedoLog log;
+  private final GroupCommit groupCommit;
   private final CommittedState state;
   private final CommitQueue commits;
   private final Shipper shipper;
-  private final Runnable publish;
   private final BackupReads reads;
   private volatile boolean loading;
 
@@ -69,22 +66,20 @@ public final class SnapshotInstaller {
       MetadataFiles metadata,
       VersionTable table,
       Snapshots snapshots,
-      RedoLog log,
+      GroupCommit groupCommit,
       CommittedState state,
       CommitQueue commits,
       Shipper shipper,
-      Runnable publish,
       BackupReads reads) {
     this.failPoints = failPoints;
     this.layout = layout;
     this.metadata = metadata;
     this.table = table;
     this.snapshots = snapshots;
-    this.log = log;
+    this.groupCommit = groupCommit;
     this.state = state;
     this.commits = commits;
     this.shipper = shipper;
-    this.publish = publish;
     this.reads = reads;
   }
 
@@ -146,9 +141,7 @@ public final class SnapshotInstaller {
     metadata.installed.finish(jumps ? version : metadata.installed.version(), heritage.publicId());
     if (jumps) {
       state.emptyCache();
-      log.skipTo(version);
-      table.add(version, new Effects(List.of(), List.of(), CommitNames.NONE), 0);
-      publish.run();
+      groupCommit.skipTo(version);
     }
   }
 }

@@ -5,11 +5,14 @@ import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.Alarm.Kind;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.spi.DataComponent;
+import io.noticedb.spi.DcProgress;
 import io.noticedb.spi.Problem;
 import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.TcOptions;
+import io.noticedb.tc.base.TcStatus;
 import io.noticedb.tc.log.RedoLog;
 import io.noticedb.tc.mvcc.Snapshots;
+import io.noticedb.tc.mvcc.VersionTable;
 import io.noticedb.tc.route.DcLink;
 import io.noticedb.tc.route.DcLinks;
 import io.noticedb.tc.ship.Shipper;
@@ -23,8 +26,8 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /**
- * Works out what keeps a TC from doing all of its job. Any thread may call. It takes no lock and
- * touches no file, so it answers while a disk hangs.
+ * Reports on a TC: where it stands, and what keeps it from doing all of its job. Any thread may
+ * call. It takes no lock and touches no file, so it answers while a disk hangs.
  */
 final class TcMonitor {
   /** A DC slows its TC on purpose, and a checkpoint of a large cache takes a while. */
@@ -40,6 +43,7 @@ final class TcMonitor {
   private final DataDirectory dataDir;
   private final TcOptions options;
   private final Health health;
+  private final VersionTable table;
   private final Snapshots snapshots;
   private final RedoLog log;
   private final DcLinks links;
@@ -51,6 +55,7 @@ final class TcMonitor {
       DataDirectory dataDir,
       TcOptions options,
       Health health,
+      VersionTable table,
       Snapshots snapshots,
       RedoLog log,
       DcLinks links,
@@ -60,16 +65,17 @@ final class TcMonitor {
     this.dataDir = dataDir;
     this.options = options;
     this.health = health;
+    this.table = table;
     this.snapshots = snapshots;
     this.log = log;
     this.links = links;
     this.shipper = shipper;
     this.tasks = tasks;
-    this.dcs = dcs;
+    this.dcs = List.copyOf(dcs);
   }
 
   /** Causes come before their effects. */
-  List<Alarm> current() {
+  List<Alarm> alarms() {
     List<Alarm> alarms = new ArrayList<>(tasks.alarms());
     health.alarm().ifPresent(alarms::add);
     dataDir.stall(Alarm.STALL).ifPresent(alarms::add);
@@ -87,10 +93,26 @@ final class TcMonitor {
         alarms.add(diskShort(link.toString()));
       }
     }
-    reported().forEach(alarms::add);
+    dcProblems().forEach(alarms::add);
     addLimits(alarms);
     alarms.sort(Comparator.comparing(Alarm::kind));
     return alarms;
+  }
+
+  TcStatus status() {
+    DcProgress progress = links.progress();
+    DcLink worst = links.worst();
+    return new TcStatus(
+        dataDir.id(),
+        table.visible().version,
+        log.durableVersion(),
+        progress.appliedVersion(),
+        progress.checkpointVersion(),
+        snapshots.count(),
+        table.bytes(),
+        log.segments.sizeBytes(),
+        worst.state(),
+        worst.problem());
   }
 
   private static Alarm diskShort(String owner) {
@@ -125,7 +147,7 @@ final class TcMonitor {
   }
 
   /** What the DCs last said. A reply has room for only so many ranges of keys. */
-  private Stream<Alarm> reported() {
+  private Stream<Alarm> dcProblems() {
     List<Alarm> all = new ArrayList<>();
     for (DcLink link : links.each) {
       link.progress.problems().forEach(problem -> all.add(describe(link, problem)));

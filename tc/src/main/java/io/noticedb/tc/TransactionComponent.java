@@ -20,7 +20,6 @@ import io.noticedb.recovery.format.Component;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.spi.CachedRead;
 import io.noticedb.spi.DataComponent;
-import io.noticedb.spi.DcProgress;
 import io.noticedb.tc.base.CommitId;
 import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.Deadline;
@@ -36,7 +35,6 @@ import io.noticedb.tc.commit.CommitQueue;
 import io.noticedb.tc.commit.Committer;
 import io.noticedb.tc.commit.GroupCommit;
 import io.noticedb.tc.commit.Reaper;
-import io.noticedb.tc.commit.Requests;
 import io.noticedb.tc.log.LogRetention;
 import io.noticedb.tc.log.MetadataFiles;
 import io.noticedb.tc.log.RedoLog;
@@ -44,7 +42,6 @@ import io.noticedb.tc.mvcc.Snapshots;
 import io.noticedb.tc.mvcc.VersionTable;
 import io.noticedb.tc.mvcc.VersionedWrite;
 import io.noticedb.tc.read.CommittedState;
-import io.noticedb.tc.route.DcLink;
 import io.noticedb.tc.route.DcLinks;
 import io.noticedb.tc.route.DcRegistry;
 import io.noticedb.tc.ship.DcFeed;
@@ -92,7 +89,7 @@ public final class TransactionComponent implements Store {
   private final Shipper shipper;
   private final Watches watches;
   private final BackgroundTasks tasks;
-  private final TcMonitor alarms;
+  private final TcMonitor monitor;
   private final ServerAccess server;
   private final BackupAccess backup;
   private final Replica replica;
@@ -211,9 +208,8 @@ public final class TransactionComponent implements Store {
             logWorker,
             shipWorker,
             activity);
-    alarms =
-        new TcMonitor(
-            dataDir, options, health, snapshots, log, links, shipper, tasks, List.copyOf(dcs));
+    monitor =
+        new TcMonitor(dataDir, options, health, table, snapshots, log, links, shipper, tasks, dcs);
     server =
         new ServerAccess(
             options, health, leadership, snapshots, links, state, committer, watches, restored);
@@ -227,27 +223,24 @@ public final class TransactionComponent implements Store {
             metadata,
             table,
             snapshots,
-            log,
+            groupCommit,
             state,
             commits,
             shipper,
-            this::publish,
             source);
     replica =
         new Replica(
             dataDir,
-            failPoints,
             health,
             leadership,
             metadata,
             table,
             log,
             links,
-            admission,
+            groupCommit,
             commits,
             shipper,
-            this::publish,
-            alarms,
+            monitor,
             installer,
             source);
   }
@@ -352,28 +345,17 @@ public final class TransactionComponent implements Store {
 
   @Override
   public long put(byte[] key, byte[] value) {
-    return commitOne(new VersionedWrite(key.clone(), value.clone()));
+    return committer.commit(new VersionedWrite(key.clone(), value.clone()));
   }
 
   @Override
   public long delete(byte[] key) {
-    return commitOne(new VersionedWrite(key.clone(), null));
+    return committer.commit(new VersionedWrite(key.clone(), null));
   }
 
   @Override
   public long commit(Commit commit) {
-    CommitNames names = CommitNames.of(commit.id());
-    long first = committer.firstVersionOf(names);
-    if (first != 0) {
-      return first;
-    }
-    snapshots.uncommitted.checkFits(Requests.uncommittedBytes(commit));
-    return committer.commit(
-        committer.blind(
-            commit.mutations().stream().map(Requests::copyOf).toList(),
-            commit.conditions().stream().map(Requests::copyOf).toList(),
-            names,
-            Deadline.onceWaiting(defaultTimeout)));
+    return committer.commit(commit);
   }
 
   @Override
@@ -387,24 +369,12 @@ public final class TransactionComponent implements Store {
   }
 
   public TcStatus status() {
-    DcProgress progress = links.progress();
-    DcLink worst = links.worst();
-    return new TcStatus(
-        dataDir.id(),
-        table.visible().version,
-        log.durableVersion(),
-        progress.appliedVersion(),
-        progress.checkpointVersion(),
-        snapshots.count(),
-        table.bytes(),
-        log.segments.sizeBytes(),
-        worst.state(),
-        worst.problem());
+    return monitor.status();
   }
 
   /** What keeps this TC from doing all of its job. It answers at once, even if a disk hangs. */
   public List<Alarm> alarms() {
-    return alarms.current();
+    return monitor.alarms();
   }
 
   /** How long the oldest unfinished call to the TC's disk has taken. */
@@ -534,10 +504,5 @@ public final class TransactionComponent implements Store {
     snapshots.endAll(LeaderState::leaderChanged);
     watches.wake();
     logWorker.wake();
-  }
-
-  private long commitOne(VersionedWrite write) {
-    return committer.commit(
-        committer.blind(write, CommitNames.NONE, Deadline.onceWaiting(defaultTimeout)));
   }
 }

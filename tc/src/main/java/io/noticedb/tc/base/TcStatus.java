@@ -25,11 +25,6 @@ public record TcStatus(
     DcState dcState,
     @Nullable String dcProblem) {
 
-  /** How far the DC is known to be behind. Until it has first answered, that is all versions. */
-  public long unshippedVersions() {
-    return Math.max(0, lastVersion - shippedVersion);
-  }
-
   /** The state of the link to the DC. */
   public enum DcState {
     /** There is no session, and the TC keeps trying for one. */

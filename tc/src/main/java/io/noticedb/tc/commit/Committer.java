@@ -2,6 +2,7 @@ package io.noticedb.tc.commit;
 
 import static java.util.Objects.requireNonNull;
 
+import io.noticedb.api.Commit;
 import io.noticedb.api.Condition;
 import io.noticedb.api.Limits;
 import io.noticedb.api.Mutation;
@@ -73,7 +74,7 @@ public final class Committer {
   }
 
   /** The request for one put or delete. */
-  public CommitRequest blind(VersionedWrite write, CommitNames names, Deadline deadline) {
+  private CommitRequest blind(VersionedWrite write, CommitNames names, Deadline deadline) {
     check(write.dataBytes());
     CommitRequest request = new CommitRequest(write.heapBytes(), names, deadline);
     request.writes = List.of(write);
@@ -134,6 +135,27 @@ public final class Committer {
   /** Whether a commit with one of these names has been given a version. */
   public boolean isKnown(CommitNames names) {
     return ids.versionOf(names.ids()) != 0;
+  }
+
+  /** Commits one put or delete, and returns the version. */
+  public long commit(VersionedWrite write) {
+    return commit(blind(write, CommitNames.NONE, Deadline.onceWaiting(options.timeout())));
+  }
+
+  /** Commits a copy of what the caller gave, and returns the version. */
+  public long commit(Commit commit) {
+    CommitNames names = CommitNames.of(commit.id());
+    long first = firstVersionOf(names);
+    if (first != 0) {
+      return first;
+    }
+    snapshots.uncommitted.checkFits(Requests.uncommittedBytes(commit));
+    return commit(
+        blind(
+            commit.mutations().stream().map(Requests::copyOf).toList(),
+            commit.conditions().stream().map(Requests::copyOf).toList(),
+            names,
+            Deadline.onceWaiting(options.timeout())));
   }
 
   /** Commits and returns the version. */

@@ -6,6 +6,7 @@ import io.noticedb.api.Reason;
 import io.noticedb.api.ResourceExhaustedException;
 import io.noticedb.api.UnavailableException;
 import io.noticedb.recovery.FailPoints;
+import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.LeaderState;
 import io.noticedb.tc.base.LeaderTerm;
@@ -16,14 +17,15 @@ import io.noticedb.tc.log.RedoLog;
 import io.noticedb.tc.mvcc.Effects;
 import io.noticedb.tc.mvcc.VersionTable;
 import io.noticedb.tc.route.DcLinks;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides a batch of commits. One thread may call at a time: the committing thread, which {@link
- * CommitQueue} has chosen.
+ * Decides a batch of commits. Nothing else adds to the redo log or the version table. One thread
+ * may call at a time: the committing thread, which {@link CommitQueue} has chosen.
  *
  * <p>Each commit passes through the critical section, which does no I/O and waits for nothing:
  * validate, work out the writes, take the next version, append to the log's buffer, add to the
@@ -41,6 +43,9 @@ public final class GroupCommit {
 
   /** A fail point: the batch is in the log, and not yet acknowledged. */
   public static final String BEFORE_ACKNOWLEDGE = "commit.before-acknowledge";
+
+  /** A fail point: a follower has the batch in its Raft log, and not yet in its redo log. */
+  public static final String BEFORE_FOLLOWING = "follow.before-apply";
 
   /** A batch takes no more commits once it holds this much. */
   private static final int BATCH_BYTES = 1 << 20;
@@ -112,6 +117,32 @@ public final class GroupCommit {
     time.release();
     admission.review(batch);
     return batch;
+  }
+
+  /**
+   * Applies a batch that the leader has replicated. False if there is no room just now, in memory
+   * or on disk.
+   */
+  public boolean tryFollow(List<ByteBuffer> batch) {
+    if (!admission.hasRoom()) {
+      links.wakeShipper();
+      return false;
+    }
+    failPoints.pass(BEFORE_FOLLOWING);
+    try {
+      log.copy(batch).forEach(commit -> commit.addTo(table));
+    } catch (ResourceExhaustedException diskFull) {
+      return false;
+    }
+    publish.run();
+    return true;
+  }
+
+  /** Goes on after the version of a Raft snapshot that has been installed. */
+  public void skipTo(long version) {
+    log.skipTo(version);
+    table.add(version, new Effects(List.of(), List.of(), CommitNames.NONE), 0);
+    publish.run();
   }
 
   /** True if the commit was added to the log's buffer. */

@@ -10,7 +10,7 @@ public final class Requests {
   private Requests() {}
 
   /** About what a commit would count for as a transaction, worked out before it is copied. */
-  public static long uncommittedBytes(Commit commit) {
+  static long uncommittedBytes(Commit commit) {
     long dataBytes = 0;
     for (Mutation mutation : commit.mutations()) {
       if (mutation instanceof Mutation.Put put) {

@@ -1,6 +1,6 @@
 /**
- * Validates commits, orders them, and logs them in groups. Start at {@link
- * io.noticedb.tc.commit.Committer}.
+ * Validates commits, orders them, and logs them in batches. A commit passes through {@link
+ * io.noticedb.tc.commit.Committer}, {@code CommitQueue}, {@code Admission} and {@code GroupCommit}.
  */
 @NullMarked
 package io.noticedb.tc.commit;

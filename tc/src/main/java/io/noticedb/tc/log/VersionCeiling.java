@@ -4,6 +4,7 @@ import io.noticedb.recovery.format.AtomicFile;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.MalformedPayload;
 import java.nio.ByteBuffer;
+import java.util.concurrent.TimeUnit;
 
 /**
  * A durable bound on the versions that have been handed out. One thread may call at a time.
@@ -17,6 +18,11 @@ public final class VersionCeiling {
 
   /** No run gets this far, and a page has room for the versions that follow. */
   private static final long HIGHEST = 1L << 60;
+
+  /** JavaScript counts exactly only up to 2^53, and a wrong clock must leave room below that. */
+  private static final long LATEST_MICROS = 1L << 52;
+
+  private static final long LONGEST_BLIND_LEAP = 1L << 32;
 
   private final AtomicFile file;
   private long ceiling;
@@ -46,9 +52,18 @@ public final class VersionCeiling {
     return spentVersion;
   }
 
-  /** Skips all versions that an earlier run can have given out. See {@link VersionGaps}. */
+  /**
+   * Skips all versions that an earlier run can have given out. See {@link VersionGaps}. A clock
+   * that is behind the versions can still send two runs to different places, though by chance they
+   * may meet.
+   */
   void leap(long lastVersion, long nowMillis) {
-    spentVersion = VersionGaps.leapFrom(Math.max(lastVersion, ceiling), nowMillis);
+    long used = Math.max(lastVersion, ceiling);
+    long micros = TimeUnit.MILLISECONDS.toMicros(nowMillis);
+    spentVersion =
+        micros > used && micros < LATEST_MICROS
+            ? micros
+            : used + 1 + Math.floorMod(micros, LONGEST_BLIND_LEAP);
   }
 
   /** Call before a version that is not durable becomes known. */

@@ -1,7 +1,5 @@
 package io.noticedb.tc.log;
 
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
-
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.concurrent.ConcurrentSkipListMap;
@@ -16,24 +14,8 @@ import java.util.concurrent.ConcurrentSkipListMap;
  * and a version alone shows whether its holder has seen commits that this store never made.
  */
 public final class VersionGaps {
-  /** JavaScript counts exactly only up to 2^53, and a wrong clock must leave room below that. */
-  private static final long LATEST_MICROS = 1L << 52;
-
-  private static final long LONGEST_BLIND_LEAP = 1L << 32;
-
   /** From the version before each gap to the one after it. */
   private final NavigableMap<Long, Long> gaps = new ConcurrentSkipListMap<>();
-
-  /**
-   * The number after which a new run's versions begin. A clock that is behind the versions can
-   * still send two runs to different places, though by chance they may meet.
-   */
-  static long leapFrom(long spentVersion, long nowMillis) {
-    long micros = MILLISECONDS.toMicros(nowMillis);
-    return micros > spentVersion && micros < LATEST_MICROS
-        ? micros
-        : spentVersion + 1 + Math.floorMod(micros, LONGEST_BLIND_LEAP);
-  }
 
   /** Notes two versions that follow each other in the log. */
   public void note(long previous, long next) {

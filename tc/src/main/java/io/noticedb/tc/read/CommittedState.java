@@ -5,6 +5,7 @@ import io.noticedb.api.Limits;
 import io.noticedb.api.Scan;
 import io.noticedb.spi.CachedRead;
 import io.noticedb.spi.Clear;
+import io.noticedb.spi.DcSession;
 import io.noticedb.spi.ScanBatch;
 import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.base.Health;
@@ -104,10 +105,10 @@ public final class CommittedState {
   /** Brings a key into the cache with no thread waiting. Null if that cannot help. */
   public @Nullable CompletableFuture<?> prefetch(byte[] key, Duration timeout) {
     Limits.checkKey(key);
-    return cache == null
+    DcSession dc = links.sessionFor(key);
+    return cache == null || dc == null
         ? null
-        : cache.fillLater(
-            new Key(key), () -> links.getLater(key, table.shipped().version, timeout));
+        : cache.fillLater(new Key(key), () -> dc.getLater(key, shippedVersion(), timeout));
   }
 
   /** The key's record in a snapshot. The entry has the key's own array. */
@@ -164,8 +165,7 @@ public final class CommittedState {
     return links.scan(
         scan,
         deadline,
-        (dc, part) ->
-            dc.scan(part, SCAN_BATCH_BYTES, table.shipped().version, deadline.remaining()));
+        (dc, part) -> dc.scan(part, SCAN_BATCH_BYTES, shippedVersion(), deadline.remaining()));
   }
 
   private boolean isCurrent(@Nullable Entry entry, CommitLink seen) {
@@ -195,9 +195,12 @@ public final class CommittedState {
   }
 
   private @Nullable CachedRead getShippedCached(byte[] key) {
-    return cache != null
-        ? cache.getCached(new Key(key))
-        : links.getCached(key, table.shipped().version);
+    if (cache != null) {
+      return cache.getCached(new Key(key));
+    }
+    long needed = shippedVersion();
+    DcSession dc = links.sessionFor(key);
+    return dc == null ? null : dc.getAtHand(key, needed);
   }
 
   private @Nullable Entry fetchShipped(byte[] key, Deadline deadline) {
@@ -207,7 +210,6 @@ public final class CommittedState {
   }
 
   private @Nullable Entry getFromDc(byte[] key, Deadline deadline) {
-    return links.get(
-        key, deadline, dc -> dc.get(key, table.shipped().version, deadline.remaining()));
+    return links.get(key, deadline, dc -> dc.get(key, shippedVersion(), deadline.remaining()));
   }
 }

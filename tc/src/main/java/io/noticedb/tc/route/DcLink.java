@@ -1,12 +1,10 @@
 package io.noticedb.tc.route;
 
-import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.UnavailableException;
 import io.noticedb.recovery.Worker;
-import io.noticedb.spi.CachedRead;
 import io.noticedb.spi.DcProgress;
 import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Problem;
@@ -17,7 +15,6 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.function.LongSupplier;
@@ -137,17 +134,9 @@ public final class DcLink {
     }
   }
 
-  /** Null unless the DC is attached and has the key in memory. */
-  @Nullable CachedRead getCached(byte[] key, long neededVersion) {
-    DcSession current = session;
-    return current == null ? null : current.getAtHand(key, neededVersion);
-  }
-
-  /** Null unless the DC is attached and can be read with no thread waiting. */
-  @Nullable CompletableFuture<@Nullable Entry> getLater(
-      byte[] key, long neededVersion, Duration timeout) {
-    DcSession current = session;
-    return current == null ? null : current.getLater(key, neededVersion, timeout);
+  /** Null unless the DC is attached. */
+  @Nullable DcSession session() {
+    return session;
   }
 
   void awaitHandshake(Deadline deadline) {

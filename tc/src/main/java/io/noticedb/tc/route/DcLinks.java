@@ -5,7 +5,6 @@ import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Scan;
 import io.noticedb.recovery.Worker;
-import io.noticedb.spi.CachedRead;
 import io.noticedb.spi.DamagedKeys;
 import io.noticedb.spi.DcProgress;
 import io.noticedb.spi.DcSession;
@@ -18,7 +17,6 @@ import io.noticedb.tc.base.TcMetrics;
 import io.noticedb.tc.base.TcStatus;
 import java.time.Duration;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.LongSupplier;
@@ -129,15 +127,9 @@ public final class DcLinks {
         Math.min(one.earliestExpiryMillis(), other.earliestExpiryMillis()));
   }
 
-  public @Nullable CachedRead getCached(byte[] key, long neededVersion) {
-    DcLink link = each.get(layout.ownerOf(key));
-    return isHandshakeDone() ? link.getCached(key, neededVersion) : null;
-  }
-
-  public @Nullable CompletableFuture<@Nullable Entry> getLater(
-      byte[] key, long neededVersion, Duration timeout) {
-    DcLink link = each.get(layout.ownerOf(key));
-    return isHandshakeDone() ? link.getLater(key, neededVersion, timeout) : null;
+  /** For a read that must not wait: the session of the key's DC, or null if it cannot be read. */
+  public @Nullable DcSession sessionFor(byte[] key) {
+    return isHandshakeDone() ? each.get(layout.ownerOf(key)).session() : null;
   }
 
   public @Nullable Entry get(

@@ -1,4 +1,4 @@
-/** Sends commits to the DCs. Start at {@link io.noticedb.tc.ship.Shipper}. */
+/** Sends commits to the DCs. Read {@link io.noticedb.tc.ship.Shipper}, then {@code DcFeed}. */
 @NullMarked
 package io.noticedb.tc.ship;
 

@@ -4,6 +4,7 @@ import static java.lang.Math.toIntExact;
 
 import io.noticedb.recovery.file.NoSpaceException;
 import io.noticedb.recovery.file.StoredFile;
+import io.noticedb.simulation.SimulatedDisk.Action;
 import java.io.IOException;
 import java.util.function.Consumer;
 
@@ -49,24 +50,12 @@ final class OpenFile implements StoredFile {
 
   @Override
   public void truncate(long size) throws IOException {
-    call(
-        Operation.TRUNCATE,
-        () -> {
-          file.truncate(toIntExact(size));
-          return true;
-        },
-        fault -> {});
+    call(Operation.TRUNCATE, (Action) () -> file.truncate(toIntExact(size)), fault -> {});
   }
 
   @Override
   public void sync() throws IOException {
-    call(
-        Operation.SYNC,
-        () -> {
-          file.sync();
-          return true;
-        },
-        this::failSync);
+    call(Operation.SYNC, (Action) file::sync, this::failSync);
   }
 
   @Override

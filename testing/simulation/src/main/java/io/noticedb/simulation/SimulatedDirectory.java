@@ -2,6 +2,7 @@ package io.noticedb.simulation;
 
 import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.StoredFile;
+import io.noticedb.simulation.SimulatedDisk.Action;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
@@ -71,35 +72,17 @@ public final class SimulatedDirectory implements Directory {
 
   @Override
   public void rename(String from, String to) throws IOException {
-    call(
-        Operation.RENAME,
-        to,
-        () -> {
-          names.rename(existing(from), from, to);
-          return true;
-        });
+    call(Operation.RENAME, to, (Action) () -> names.rename(existing(from), from, to));
   }
 
   @Override
   public void delete(String file) throws IOException {
-    call(
-        Operation.DELETE,
-        file,
-        () -> {
-          names.delete(file);
-          return true;
-        });
+    call(Operation.DELETE, file, (Action) () -> names.delete(file));
   }
 
   @Override
   public void sync() throws IOException {
-    call(
-        Operation.SYNC_DIRECTORY,
-        "",
-        () -> {
-          names.sync();
-          return true;
-        });
+    call(Operation.SYNC_DIRECTORY, "", (Action) names::sync);
   }
 
   @Override

@@ -18,6 +18,17 @@ public final class SimulatedDisk {
     T apply() throws IOException;
   }
 
+  /** The effect of a call that returns nothing. */
+  interface Action extends Effect<Boolean> {
+    void run() throws IOException;
+
+    @Override
+    default Boolean apply() throws IOException {
+      run();
+      return true;
+    }
+  }
+
   private final Map<String, SimulatedDirectory> directories = new TreeMap<>();
   private long capacityBytes = Long.MAX_VALUE;
   private FaultPlan plan = FaultPlan.NONE;

@@ -13,7 +13,6 @@ import io.noticedb.recovery.file.DiskDirectory;
 import io.noticedb.recovery.format.AtomicFile;
 import io.noticedb.recovery.format.Component;
 import io.noticedb.recovery.format.DataDirectory;
-import io.noticedb.rpc.Address;
 import io.noticedb.rpc.client.Connection;
 import io.noticedb.rpc.client.ReplyStream;
 import io.noticedb.rpc.client.Servers;
@@ -59,12 +58,6 @@ public final class Download {
     this.home = home;
     this.catalog = Catalog.read(home);
     this.progress = progress;
-  }
-
-  /** As the other {@code run}, from one address. */
-  public static Result run(
-      Address server, Credentials credentials, Path folder, boolean full, LongConsumer progress) {
-    return run(Servers.of(server), credentials, folder, full, progress);
   }
 
   /**

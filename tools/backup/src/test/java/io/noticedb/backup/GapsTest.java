@@ -20,6 +20,7 @@ import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.client.Connection;
+import io.noticedb.rpc.client.Servers;
 import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.server.grpc.StoreServer;
@@ -176,7 +177,8 @@ class GapsTest {
   }
 
   private Backup backUp(StoreServer server) {
-    return Download.run(server.address(), Credentials.NONE, backups, false, bytes -> {}).backup();
+    return Download.run(Servers.of(server.address()), Credentials.NONE, backups, false, bytes -> {})
+        .backup();
   }
 
   private List<Entry> restore(List<KeyRange> expectedGaps) {

@@ -65,7 +65,7 @@ class LostLeaderTest {
               call.onNext(BackupResponse.newBuilder().setCopy(copy).build());
               call.onNext(BackupResponse.newBuilder().setEnd(end).build());
             })) {
-      Download.run(leader.address(), Credentials.NONE, folder, false, bytes -> {});
+      Download.run(Servers.of(leader.address()), Credentials.NONE, folder, false, bytes -> {});
     }
   }
 

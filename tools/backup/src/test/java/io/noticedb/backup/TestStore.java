@@ -20,6 +20,7 @@ import io.noticedb.recovery.file.DiskDirectory;
 import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.client.Connection;
+import io.noticedb.rpc.client.Servers;
 import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.server.grpc.StoreServer;
@@ -79,7 +80,8 @@ final class TestStore implements AutoCloseable {
   }
 
   Backup backUp(Path folder, boolean full, LongConsumer progress) {
-    return Download.run(server.address(), Credentials.NONE, folder, full, progress).backup();
+    return Download.run(Servers.of(server.address()), Credentials.NONE, folder, full, progress)
+        .backup();
   }
 
   Address address() {

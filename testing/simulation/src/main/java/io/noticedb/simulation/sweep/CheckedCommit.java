@@ -5,10 +5,8 @@ import io.noticedb.api.CommitUnknownException;
 import io.noticedb.api.FailedPreconditionException;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.tc.TransactionComponent;
-import io.noticedb.tc.base.CommitId;
 import io.noticedb.tc.base.CommitNames;
 import java.time.Duration;
-import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.Function;
@@ -33,10 +31,7 @@ final class CheckedCommit {
     this.model = model;
     this.request = model.sent(commit);
     this.checkReads = checkReads;
-    byte[] id = commit.id();
-    CommitNames names =
-        id == null ? CommitNames.NONE : new CommitNames(List.of(CommitId.chosen(id)), List.of());
-    this.outcome = send.apply(names).handle(this::judge);
+    this.outcome = send.apply(CommitNames.of(commit.id())).handle(this::judge);
   }
 
   static CheckedCommit oneShot(TransactionComponent tc, Model model, Commit commit) {

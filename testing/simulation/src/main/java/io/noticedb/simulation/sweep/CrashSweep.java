@@ -91,9 +91,7 @@ final class CrashSweep extends Sweep {
 
   private void crashAndRecover(Trial trial) {
     Crash crash = Crash.pick(trial.random);
-    trial.crash(crash);
-    trial.recover();
-    trial.checkStructure();
+    trial.crashAndRecover(crash);
     tally.add("crashes", 1);
     tally.add("crashes." + crash, 1);
   }

@@ -3,7 +3,6 @@ package io.noticedb.simulation.sweep;
 import io.noticedb.api.Reason;
 import io.noticedb.simulation.Call;
 import io.noticedb.simulation.Fault;
-import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Set;
@@ -41,15 +40,7 @@ final class ErrorSweep extends Sweep {
 
   /** Every call of the run in which none fails. */
   List<Call> callsOf(long seed) {
-    Trial trial = Trial.of(seed);
-    List<Call> calls = new ArrayList<>();
-    trial.store.disk.setFaultPlan(
-        call -> {
-          calls.add(call);
-          return null;
-        });
-    runWithoutFault(seed, trial);
-    return calls;
+    return callsOf(seed, (trial, call) -> true);
   }
 
   private void fail(long seed, Call failing, Fault fault) {
@@ -72,9 +63,7 @@ final class ErrorSweep extends Sweep {
     repair(trial, failing, fault);
     trial.workload.commitOne();
     trial.work(MOVES_AFTER_REPAIR);
-    trial.crash(Crash.POWER_CUT);
-    trial.recover();
-    trial.checkStructure();
+    trial.crashAndRecover(Crash.POWER_CUT);
     tally.addAll(trial.model.reached);
   }
 

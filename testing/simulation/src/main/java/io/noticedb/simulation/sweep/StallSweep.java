@@ -5,6 +5,7 @@ import io.noticedb.simulation.Operation;
 import io.noticedb.tc.TransactionComponent;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.function.LongFunction;
 import java.util.function.LongPredicate;
 
@@ -44,19 +45,8 @@ final class StallSweep extends Sweep {
 
   /** A store that starts or closes has no other callers, and is left to the crash sweep. */
   List<Call> syncsOf(long seed) {
-    Trial trial = Trial.of(seed);
-    List<Call> syncs = new ArrayList<>();
-    trial.store.disk.setFaultPlan(
-        call -> {
-          Operation operation = call.operation();
-          if (trial.isRunning()
-              && (operation == Operation.SYNC || operation == Operation.SYNC_DIRECTORY)) {
-            syncs.add(call);
-          }
-          return null;
-        });
-    runWithoutFault(seed, trial);
-    return syncs;
+    Set<Operation> syncs = Set.of(Operation.SYNC, Operation.SYNC_DIRECTORY);
+    return callsOf(seed, (trial, call) -> trial.isRunning() && syncs.contains(call.operation()));
   }
 
   /** The component and the kind of file, which is empty for the directory itself. */
@@ -138,9 +128,7 @@ final class StallSweep extends Sweep {
     trial.workload.stepTcHousekeeping(); // Promises what was committed beside the sync.
     cutPowerOfCopies(trial);
     trial.work(MOVES_AFTERWARDS);
-    trial.crash(Crash.pick(trial.random));
-    trial.recover();
-    trial.checkStructure();
+    trial.crashAndRecover(Crash.pick(trial.random));
     tally.add("crashes", 1);
     tally.add("stalls.outlived", 1);
   }
@@ -148,9 +136,7 @@ final class StallSweep extends Sweep {
   private void cutPowerOfCopies(Trial trial) {
     for (int cut = 0; cut < POWER_CUTS; cut++) {
       Trial copy = trial.fork(trial.random.nextLong());
-      copy.crash(Crash.POWER_CUT);
-      copy.recover();
-      copy.checkStructure();
+      copy.crashAndRecover(Crash.POWER_CUT);
       tally.add("crashes", 1);
     }
   }

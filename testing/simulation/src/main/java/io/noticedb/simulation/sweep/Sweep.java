@@ -1,5 +1,9 @@
 package io.noticedb.simulation.sweep;
 
+import io.noticedb.simulation.Call;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BiPredicate;
 import java.util.function.LongPredicate;
 
 /** Breaks the run of a {@link Trial} at one step after another. */
@@ -45,5 +49,20 @@ abstract sealed class Sweep permits CrashSweep, ErrorSweep, StallSweep {
           trial.run(() -> false);
           trial.checkStructure();
         });
+  }
+
+  /** The calls to the disk that a run without a fault makes, as far as they are {@code wanted}. */
+  final List<Call> callsOf(long seed, BiPredicate<Trial, Call> wanted) {
+    Trial trial = Trial.of(seed);
+    List<Call> calls = new ArrayList<>();
+    trial.store.disk.setFaultPlan(
+        call -> {
+          if (wanted.test(trial, call)) {
+            calls.add(call);
+          }
+          return null;
+        });
+    runWithoutFault(seed, trial);
+    return calls;
   }
 }

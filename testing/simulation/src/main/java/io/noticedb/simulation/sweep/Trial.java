@@ -166,6 +166,13 @@ final class Trial {
     }
   }
 
+  /** Crashes, recovers, and checks the files that this leaves. */
+  void crashAndRecover(Crash crash) {
+    crash(crash);
+    recover();
+    checkStructure();
+  }
+
   private void cutPowerOfDcAlone() {
     running = false;
     store.killDc();
