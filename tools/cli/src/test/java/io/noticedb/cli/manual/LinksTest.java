@@ -1,5 +1,6 @@
 package io.noticedb.cli.manual;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
@@ -15,7 +16,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
-/** Whatever the manual points to exists. */
+/** Whatever the manual points to exists, and so does each page that other files point to. */
 class LinksTest {
   private static final Path ROOT = Path.of("../..").toAbsolutePath().normalize();
   private static final Pattern UNTRACKED =
@@ -42,6 +43,15 @@ class LinksTest {
       }
     }
     assertThat(broken).isEmpty();
+  }
+
+  @Test
+  void pagesThatCodeAndDeploymentsNameExist() throws IOException {
+    for (Path file : files(".*\\.(java|proto|js|py|ya?ml|service)|(deploy|\\.ci)/[\\w-]+")) {
+      assertThat(find("\\b(docs/[\\w/-]+\\.md)", Files.readString(file, ISO_8859_1)))
+          .as("pages named in %s", file)
+          .allMatch(page -> Files.exists(ROOT.resolve(page)));
+    }
   }
 
   @Test
