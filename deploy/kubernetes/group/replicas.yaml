@@ -35,7 +35,7 @@ spec:
   # One pod for each entry of NOTICEDB_PEERS. Scaling alone changes no membership.
   replicas: 3
   serviceName: noticedb-group
-  # The group is founded once all its pods run, so none may wait for another to be ready.
+  # A new group starts only once all its pods run, so none may wait for another to be ready.
   podManagementPolicy: Parallel
   # An update replaces one pod at a time, and lets it catch up for this long.
   minReadySeconds: 10
