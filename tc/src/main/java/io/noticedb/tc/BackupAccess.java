@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * snapshot shows what has been applied, expired records too, whether or not that replica leads. It
  * gets no mark.
  */
-public final class BackupAccess implements BackupReads {
+public final class BackupAccess {
   private final LeaderState leadership;
   private final MetadataFiles metadata;
   private final RedoLog log;
@@ -53,13 +53,11 @@ public final class BackupAccess implements BackupReads {
   }
 
   /** A read-only transaction. Waits for the first handshake up to {@code timeout}. */
-  @Override
   public LocalTransaction snapshot(Duration timeout) {
     return server.beginReserved(forClient, timeout);
   }
 
   /** Watches all keys, from now if {@code afterVersion} is null. */
-  @Override
   public LocalWatch commitsAfter(@Nullable Long afterVersion) {
     return watches.openReserved(afterVersion, forClient ? leadership.require() : null);
   }
@@ -77,7 +75,6 @@ public final class BackupAccess implements BackupReads {
   }
 
   /** Returns the mark of a backup that ends at a durable version, once that is durable too. */
-  @Override
   public long markAt(long version) {
     if (!forClient) {
       return 0;

@@ -66,7 +66,7 @@ public final class LocalTransaction implements Transaction {
     this.term = term;
     this.snapshot = snapshot;
     if (term == null) {
-      snapshot.timeMillis = StoreClock.NO_TIME; // Only a leader may call a record expired.
+      snapshot.timeMillis = StoreClock.NO_TIME; // Only a leader may treat a record as expired.
     }
     this.view = new TransactionView(options, snapshots, state, snapshot, readOnly);
   }

@@ -57,7 +57,6 @@ public final class SnapshotInstaller {
   private final CommittedState state;
   private final CommitQueue commits;
   private final Shipper shipper;
-  private final BackupReads reads;
   private volatile boolean loading;
 
   SnapshotInstaller(
@@ -69,8 +68,7 @@ public final class SnapshotInstaller {
       GroupCommit groupCommit,
       CommittedState state,
       CommitQueue commits,
-      Shipper shipper,
-      BackupReads reads) {
+      Shipper shipper) {
     this.failPoints = failPoints;
     this.layout = layout;
     this.metadata = metadata;
@@ -80,7 +78,6 @@ public final class SnapshotInstaller {
     this.state = state;
     this.commits = commits;
     this.shipper = shipper;
-    this.reads = reads;
   }
 
   /** What goes with a snapshot that ends at a durable version. */
@@ -101,9 +98,9 @@ public final class SnapshotInstaller {
       snapshots.endAll(LeaderState::leaderChanged);
       shipper.withExclusiveSessions(
           dcs -> {
-            Heritage heritage = load.into(layout, dcs);
+            Heritage received = load.into(layout, dcs);
             failPoints.pass(BEFORE_SWITCH);
-            commits.alone(() -> switchTo(heritage));
+            commits.alone(() -> switchTo(received));
           });
     } finally {
       loading = false;
@@ -124,21 +121,17 @@ public final class SnapshotInstaller {
     metadata.installed.beforeSending(version);
   }
 
-  public BackupReads reads() {
-    return reads;
-  }
-
-  private void switchTo(Heritage heritage) {
-    long version = heritage.version();
+  private void switchTo(Heritage received) {
+    long version = received.version();
     boolean jumps = version > table.visible().version;
-    metadata.marks.putAll(heritage.backupMarks());
-    metadata.clock.advanceTo(heritage.timeMillis());
-    metadata.clock.saveThrough(heritage.timeMillis());
-    metadata.ceiling.raiseTo(heritage.versionCeiling());
+    metadata.marks.putAll(received.backupMarks());
+    metadata.clock.advanceTo(received.timeMillis());
+    metadata.clock.saveThrough(received.timeMillis());
+    metadata.ceiling.raiseTo(received.versionCeiling());
     if (jumps) {
-      metadata.ids.replaceWith(heritage.ids());
+      metadata.ids.replaceWith(received.ids());
     }
-    metadata.installed.finish(jumps ? version : metadata.installed.version(), heritage.publicId());
+    metadata.installed.finish(jumps ? version : metadata.installed.version(), received.publicId());
     if (jumps) {
       state.emptyCache();
       groupCommit.skipTo(version);

@@ -2,11 +2,9 @@ package io.noticedb.tc;
 
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.Commit;
-import io.noticedb.api.Condition;
 import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
-import io.noticedb.api.Mutation;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
@@ -18,10 +16,7 @@ import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.format.Component;
 import io.noticedb.recovery.format.DataDirectory;
-import io.noticedb.spi.CachedRead;
 import io.noticedb.spi.DataComponent;
-import io.noticedb.tc.base.CommitId;
-import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.KeyLayout;
@@ -156,7 +151,7 @@ public final class TransactionComponent implements Store {
             table,
             links,
             committer,
-            ShippingPolicy.shipmentBytes(options));
+            policy.shipmentBytes);
 
     List<DcFeed> feeds = new ArrayList<>();
     for (DataComponent dc : dcs) {
@@ -218,16 +213,7 @@ public final class TransactionComponent implements Store {
         new BackupAccess(leadership, metadata, log, retention, links, watches, server, false);
     var installer =
         new SnapshotInstaller(
-            failPoints,
-            layout,
-            metadata,
-            table,
-            snapshots,
-            groupCommit,
-            state,
-            commits,
-            shipper,
-            source);
+            failPoints, layout, metadata, table, snapshots, groupCommit, state, commits, shipper);
     replica =
         new Replica(
             dataDir,
@@ -432,63 +418,8 @@ public final class TransactionComponent implements Store {
     }
   }
 
-  // Members for callers that have yet to switch.
-
-  public LocalTransaction begin(boolean readOnly, Duration timeout) {
-    return server.begin(readOnly, timeout);
-  }
-
-  public @Nullable Entry getEntry(byte[] key, Duration timeout) {
-    return server.getEntry(key, timeout);
-  }
-
-  public @Nullable CachedRead getAtHand(byte[] key) {
-    return server.getCached(key);
-  }
-
-  public @Nullable CompletableFuture<?> prefetch(byte[] key, Duration timeout) {
-    return server.prefetch(key, timeout);
-  }
-
-  public CompletableFuture<Long> commitAsync(
-      List<Mutation> mutations, List<Condition> conditions, CommitNames names, Duration timeout) {
-    return server.commitAsync(mutations, conditions, names, timeout);
-  }
-
-  public long recall(List<CommitId> ids, long readVersion, Duration timeout) {
-    return server.recall(ids, readVersion, timeout);
-  }
-
-  public LocalWatch watch(KeyRange range, @Nullable Long afterVersion, Duration timeout) {
-    return server.watch(range, afterVersion, timeout);
-  }
-
-  public TcOptions options() {
-    return options;
-  }
-
   public boolean isAttached() {
     return server.isAttached();
-  }
-
-  public boolean isShortOfSpace() {
-    return links.isShortOfSpace() || log.isShortOfSpace();
-  }
-
-  public @Nullable KeyRange firstLostRangeIn(KeyRange keys) {
-    return backup.firstLostRangeIn(keys);
-  }
-
-  public Lineage lineage() {
-    return new Lineage(server, backup);
-  }
-
-  public BackupReads backupReads() {
-    return backup;
-  }
-
-  public Runnable keepLogAfter(long version) {
-    return backup.keepLogAfter(version);
   }
 
   /** Makes the stored commits visible. Only the committing thread may call. */

@@ -190,13 +190,13 @@ class ExpiryTest extends RigTest {
 
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
-  void theReaperKeepsUpWithWritersWhoAddManyBatchesBetweenItsTurns(boolean shipped) {
+  void theReaperKeepsUpWithWritersWhoAddManyBatchesBetweenItsPasses(boolean shipped) {
     TransactionComponent tc = rig.stepped(Rig.OPTIONS.withMemoryBytes(32 << 20));
-    int keysPerTurn = 5_000;
-    for (int turn = 1; turn <= 4; turn++) {
-      String prefix = turn + "/";
+    int keysPerPass = 5_000;
+    for (int pass = 1; pass <= 4; pass++) {
+      String prefix = pass + "/";
       rig.commit(
-          IntStream.range(0, keysPerTurn)
+          IntStream.range(0, keysPerPass)
               .mapToObj(i -> put(prefix + i, "", 100))
               .toArray(Mutation[]::new));
       if (shipped) {
@@ -206,7 +206,7 @@ class ExpiryTest extends RigTest {
 
       tc.step(BackgroundTask.REAP);
 
-      assertThat(rig.count("tc.reaped-keys")).isEqualTo((long) turn * keysPerTurn);
+      assertThat(rig.count("tc.reaped-keys")).isEqualTo((long) pass * keysPerPass);
     }
   }
 

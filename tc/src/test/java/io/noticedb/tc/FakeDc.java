@@ -40,7 +40,7 @@ public final class FakeDc implements DataComponent {
   /** Reported as they are. Reads of a damaged page's keys fail. */
   volatile List<Problem> problems = List.of();
 
-  volatile int stretchEntries = Integer.MAX_VALUE;
+  volatile int scanBatchEntries = Integer.MAX_VALUE;
 
   /** The batches that held writes. */
   final Queue<Batch> batches = new ConcurrentLinkedQueue<>();
@@ -148,7 +148,7 @@ public final class FakeDc implements DataComponent {
         byte[] value = scan.isKeysOnly() ? new byte[0] : write.value().clone();
         entries.add(
             new Entry(write.key().clone(), value, write.version(), write.expiresAtMillis()));
-        if (entries.size() == Math.min(scan.maxEntries(), stretchEntries)) {
+        if (entries.size() == Math.min(scan.maxEntries(), scanBatchEntries)) {
           return new ScanBatch(entries, Scans.beyond(scan, write.key()));
         }
       }
@@ -214,10 +214,10 @@ public final class FakeDc implements DataComponent {
     public ScanBatch scan(Scan scan, int maxBytes, long neededVersion, Duration timeout) {
       reads.incrementAndGet();
       beforeRead.run();
-      ScanBatch stretch = read(number, scan, neededVersion);
-      entriesRead.addAndGet(stretch.entries().size());
+      ScanBatch scanned = read(number, scan, neededVersion);
+      entriesRead.addAndGet(scanned.entries().size());
       afterRead.run();
-      return stretch;
+      return scanned;
     }
 
     @Override

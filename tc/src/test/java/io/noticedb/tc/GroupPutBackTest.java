@@ -23,7 +23,7 @@ class GroupPutBackTest {
   @AutoClose private final Rig one = new Rig();
   @AutoClose private final Rig other = new Rig();
 
-  /** Hands each round straight to the follower. */
+  /** Hands each batch straight to the follower. */
   private record Direct(Rig follower) implements LeaderTerm {
     @Override
     public void replicate(long afterVersion, long throughVersion, List<ByteBuffer> commits) {

@@ -67,7 +67,7 @@ class ModelTest extends RigTest {
             .withMemoryBytes(1 << 20)
             .withSegmentBytes(4 << 10)
             .withMaxTransactionIdle(Duration.ofDays(1));
-    rig.dc.stretchEntries = seed % 2 == 0 ? 3 : 100;
+    rig.dc.scanBatchEntries = seed % 2 == 0 ? 3 : 100;
     rig.stepped(options);
     for (int step = 0; step < 6000; step++) {
       int choice = random.nextInt(100);

@@ -32,12 +32,12 @@ class ReplicaTest {
 
   private final Rig one = new Rig();
   private final Rig other = new Rig();
-  private final List<Round> log = new ArrayList<>();
+  private final List<LogEntry> log = new ArrayList<>();
   private FakeTenure term;
 
-  private record Round(long afterVersion, List<ByteBuffer> commits) {}
+  private record LogEntry(long afterVersion, List<ByteBuffer> commits) {}
 
-  /** Puts every round in the log, and then answers or, if it is cut off, does not. */
+  /** Puts every entry in the log, and then answers or, if it is cut off, does not. */
   private final class FakeTenure implements LeaderTerm {
     final Replica replica;
     boolean cutOff;
@@ -51,7 +51,7 @@ class ReplicaTest {
     public void replicate(long afterVersion, long throughVersion, List<ByteBuffer> commits) {
       ByteBuffer copy = ByteBuffer.allocate(Payload.lengthOf(commits));
       commits.forEach(copy::put);
-      log.add(new Round(afterVersion, List.of(copy.flip())));
+      log.add(new LogEntry(afterVersion, List.of(copy.flip())));
       confirm();
     }
 
@@ -110,7 +110,7 @@ class ReplicaTest {
   }
 
   @Test
-  void aRoundWithoutAMajorityIsTakenBackWithItsIdAndItsVersion() {
+  void aBatchWithoutAMajorityIsTakenBackWithItsIdAndItsVersion() {
     Commit lost =
         Commit.of(put("k", "lost"), put("new", "lost"), deleteRange("x", "z")).withId(bytes("id"));
     one.commit(put("k", "old", 1000), put("y", "old"));
@@ -129,7 +129,7 @@ class ReplicaTest {
   }
 
   @Test
-  void aRoundThatWasGivenUpAndCommittedAllTheSameAppliesOnce() {
+  void aBatchThatWasGivenUpAndCommittedAllTheSameAppliesOnce() {
     Commit once = Commit.of(add("n", 1)).withId(bytes("id"));
     term.cutOff = true;
     assertFails(Reason.COMMIT_UNKNOWN, () -> one.tc.commit(once));
@@ -147,7 +147,7 @@ class ReplicaTest {
   }
 
   @Test
-  void nothingOutlastsItsTenure() {
+  void nothingOutlastsItsTerm() {
     LocalTransaction blind = one.tc.begin();
     blind.put(bytes("k"), bytes("v"));
     LocalWatch watch = one.tc.watch(KeyRange.all());
@@ -203,7 +203,7 @@ class ReplicaTest {
   }
 
   @Test
-  void aSeedReplacesCachedRecordsAndHistoryAndSurvivesACrash() {
+  void anInstalledSnapshotReplacesCachedRecordsAndHistoryAndSurvivesACrash() {
     other.close();
     other.stepped(OPTIONS.withReadCache(true));
     one.set("k", "old");
@@ -241,7 +241,7 @@ class ReplicaTest {
   }
 
   @Test
-  void aReplayThatASeedHasOvertakenGoesOn() {
+  void aReplayThatASnapshotInstallHasOvertakenGoesOn() {
     one.set("held", "v");
     follow(other);
     follow(other); // As after a restart.
@@ -257,13 +257,13 @@ class ReplicaTest {
               return one.tc.replica().seeding().bequeath(version);
             });
 
-    Round next = log.get(1);
+    LogEntry next = log.get(1);
     assertThat(other.tc.replica().tryFollow(next.afterVersion, next.commits)).isTrue();
     assertThat(other.tc.replica().version()).isEqualTo(version);
   }
 
   @Test
-  void aSeedIsReadWithoutATenureAndKeepsExpiredRecords() {
+  void aRaftSnapshotIsReadWithoutATermAndKeepsExpiredRecords() {
     one.commit(put("lease", "v", 1000));
     one.tc.replica().stepDown(term);
     one.pass(1000);
@@ -273,22 +273,22 @@ class ReplicaTest {
   }
 
   @Test
-  void aSeedThatIsCutShortLeavesTheReplicaPartialUntilTheLogHasCaughtUp() {
+  void aSnapshotInstallThatIsCutShortLeavesTheReplicaPartialUntilTheLogHasCaughtUp() {
     one.set("first", "v");
     long version = one.set("second", "v");
-    SnapshotInstaller seeding = other.tc.replica().seeding();
+    SnapshotInstaller installer = other.tc.replica().seeding();
     SnapshotInstaller.Load cutShort =
         (layout, dcs) -> {
-          seeding.expect(version);
+          installer.expect(version);
           dcs.get(0)
               .apply(new Batch(0, 0, List.of(new Write(bytes("second"), bytes("v"), version))));
           throw Reason.SERVER_UNAVAILABLE.exception("the leader has gone");
         };
-    assertFails(Reason.SERVER_UNAVAILABLE, () -> seeding.receive(cutShort));
-    assertThat(seeding.isWhole()).isFalse();
+    assertFails(Reason.SERVER_UNAVAILABLE, () -> installer.receive(cutShort));
+    assertThat(installer.isWhole()).isFalse();
     assertThat(other.tc.replica().hasData()).isTrue();
     follow(other);
-    assertThat(seeding.isWhole()).isTrue();
+    assertThat(installer.isWhole()).isTrue();
   }
 
   private void lead(Rig rig) {
@@ -298,7 +298,7 @@ class ReplicaTest {
 
   private void follow(Rig rig) {
     log.forEach(
-        round ->
-            assertThat(rig.tc.replica().tryFollow(round.afterVersion, round.commits)).isTrue());
+        entry ->
+            assertThat(rig.tc.replica().tryFollow(entry.afterVersion, entry.commits)).isTrue());
   }
 }

@@ -51,7 +51,7 @@ class SerializabilityTest extends RigTest {
   @CsvSource({"1, ALWAYS, false", "2, ALWAYS, true", "3, INTERVAL, false", "4, INTERVAL, true"})
   void concurrentTransactionsEqualTheirSerialReplay(long seed, Sync sync, boolean cache)
       throws Exception {
-    rig.dc.stretchEntries = 3;
+    rig.dc.scanBatchEntries = 3;
     rig.open(Rig.OPTIONS.withSync(sync).withReadCache(cache).withMemoryBytes(24 << 10));
     ExecutorService pool = Executors.newFixedThreadPool(THREADS);
     try {

@@ -67,7 +67,7 @@ class SeveralDcsTest {
       FakeDc dc = dcs.get(random.nextInt(3));
       switch (random.nextInt(12)) {
         case 0 -> dc.checkpoint();
-        case 1 -> dc.stretchEntries = 1 + random.nextInt(6);
+        case 1 -> dc.scanBatchEntries = 1 + random.nextInt(6);
         case 2 -> {
           dc.crash();
           settle();

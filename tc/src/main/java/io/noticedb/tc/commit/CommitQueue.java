@@ -22,11 +22,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * Combines concurrent commits. Any thread may call.
  *
- * <p>A caller tries to become the combiner, who runs one {@link GroupCommit} for itself and all
- * that are queued. If that fails, it queues its request and tries again. A lone commit thus runs on
- * its caller's thread from start to end, and a thread that loses the race is woken once: with its
- * outcome, or to combine. The log's thread combines on behalf of callers that do not wait, and of
- * commits that were held back.
+ * <p>A caller tries to become the combiner, or committing thread, which runs one {@link
+ * GroupCommit} for itself and all that are queued. If that fails, it queues its request and tries
+ * again. A lone commit thus runs on its caller's thread from start to end, and a thread that loses
+ * the race is woken once: with its outcome, or to combine. The log's thread combines on behalf of
+ * callers that do not wait, and of commits that were held back.
  *
  * <p>No request is stranded: it is queued before its caller tries to combine, and a combiner gives
  * up the role before it looks at the queue for a successor.
@@ -126,9 +126,7 @@ public final class CommitQueue {
     }
   }
 
-  /**
-   * Once the TC takes no commits: waits for the group commit under way and refuses all the rest.
-   */
+  /** Once the TC takes no commits: waits for the batch under way, and refuses the rest. */
   public void drain() {
     do {
       becomeCombiner();
@@ -156,10 +154,7 @@ public final class CommitQueue {
     }
   }
 
-  /**
-   * Runs a group commit unless one is under way. The caller's {@code own} request need not be
-   * queued.
-   */
+  /** Runs a group commit unless one is under way. The caller's own request need not be queued. */
   private boolean tryCombine(@Nullable CommitRequest own) {
     if (combining.get() || !combining.compareAndSet(false, true)) {
       return false;

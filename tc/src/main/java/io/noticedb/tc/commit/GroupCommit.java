@@ -172,7 +172,7 @@ public final class GroupCommit {
     return true;
   }
 
-  /** Gives a repeat the first commit's version. If that is in this batch, they share its fate. */
+  /** Gives a repeat the first commit's version. If that is in this batch, both succeed or fail. */
   private boolean isRepeat(CommitRequest request) {
     request.version = request.repeatedVersion;
     if (request.version == 0) {

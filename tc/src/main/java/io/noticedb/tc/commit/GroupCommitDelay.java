@@ -20,7 +20,7 @@ public final class GroupCommitDelay {
   private volatile @Nullable Thread waiter;
   private long endNanos;
 
-  /** Notes a round that began at {@code startNanos}, just before its callers are answered. */
+  /** Notes a round trip that began at {@code startNanos}, just before its callers are answered. */
   public void noteRound(int callers, long startNanos) {
     long nowNanos = System.nanoTime();
     missing.set(callers);
@@ -33,7 +33,7 @@ public final class GroupCommitDelay {
     }
   }
 
-  /** Returns once as many have come as were answered, or as long as that round took has passed. */
+  /** Returns once as many have come as were answered, or as long as that trip took has passed. */
   public void awaitCallers() {
     waiter = Thread.currentThread();
     for (long left; missing.get() > 0 && (left = endNanos - System.nanoTime()) > 0; ) {

@@ -22,7 +22,7 @@ public final class VersionCeiling {
   /** JavaScript counts exactly only up to 2^53, and a wrong clock must leave room below that. */
   private static final long LATEST_MICROS = 1L << 52;
 
-  private static final long LONGEST_BLIND_LEAP = 1L << 32;
+  private static final long LONGEST_LEAP_WITHOUT_CLOCK = 1L << 32;
 
   private final AtomicFile file;
   private long ceiling;
@@ -63,7 +63,7 @@ public final class VersionCeiling {
     spentVersion =
         micros > used && micros < LATEST_MICROS
             ? micros
-            : used + 1 + Math.floorMod(micros, LONGEST_BLIND_LEAP);
+            : used + 1 + Math.floorMod(micros, LONGEST_LEAP_WITHOUT_CLOCK);
   }
 
   /** Call before a version that is not durable becomes known. */

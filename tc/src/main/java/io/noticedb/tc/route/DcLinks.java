@@ -57,7 +57,7 @@ public final class DcLinks {
     shipper.wake();
   }
 
-  /** Whether every DC has accepted this TC since the start. Any one may know it to be stale. */
+  /** Whether every DC has accepted this TC since the start. Only a DC can tell it is stale. */
   public boolean isHandshakeDone() {
     if (!handshakeDone && each.stream().allMatch(DcLink::isHandshakeDone)) {
       handshakeDone = true;
@@ -161,7 +161,7 @@ public final class DcLinks {
         unread == null || unread.isEmpty() ? Scans.after(scan, here) : Scans.from(scan, unread));
   }
 
-  /** One of several that is known to be away holds no thread, since the others' reads need them. */
+  /** A read of a DC that is away fails at once, as reads of the other DCs need the threads. */
   private <T extends @Nullable Object> T read(
       DcLink link, Deadline deadline, Function<DcSession, T> read) {
     if (each.size() > 1) {

@@ -117,7 +117,7 @@ public final class DcFeed {
     }
   }
 
-  /** Sends an empty batch, which finds a DC that has restarted, and hears of its checkpoints. */
+  /** Sends an empty batch, which detects a restarted DC and returns its checkpoint version. */
   boolean probe(long version) {
     return apply(current -> current.apply(new Batch(version, version, List.of())));
   }

@@ -37,6 +37,7 @@ import org.slf4j.LoggerFactory;
  * </ol>
  */
 public final class Shipper {
+  // The fail points before any DC gets a shipment, and after all have it.
   public static final String BEFORE_APPLY = "ship.before-apply";
   public static final String AFTER_APPLY = "ship.after-apply";
 

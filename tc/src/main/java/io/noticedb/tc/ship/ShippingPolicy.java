@@ -36,7 +36,7 @@ public final class ShippingPolicy {
   public final long shipmentBytes;
 
   private final VersionTable table;
-  private final boolean stepsComeByThemselves;
+  private final boolean hasShipperThread;
   private final LongSupplier nanos;
   private volatile long filledNanos;
   private volatile long throttleAtTotalBytes = Long.MAX_VALUE;
@@ -46,7 +46,7 @@ public final class ShippingPolicy {
   public ShippingPolicy(VersionTable table, TcOptions options) {
     this.table = table;
     this.shipmentBytes = shipmentBytes(options);
-    this.stepsComeByThemselves = options.background();
+    this.hasShipperThread = options.background();
     this.nanos = options.clock();
     this.filledNanos = nanos.getAsLong();
     this.throttle =
@@ -94,6 +94,6 @@ public final class ShippingPolicy {
     seenTotalBytes += addedBytes;
     return addedBytes < HEAVY_STEP_BYTES
         || seenTotalBytes - table.shipped().totalBytes >= shipmentBytes
-        || !stepsComeByThemselves;
+        || !hasShipperThread;
   }
 }
