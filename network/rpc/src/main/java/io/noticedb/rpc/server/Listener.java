@@ -5,20 +5,16 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import io.grpc.BindableService;
 import io.grpc.Server;
 import io.grpc.ServerInterceptors;
-import io.grpc.health.v1.HealthCheckResponse.ServingStatus;
 import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
 import io.grpc.netty.shaded.io.netty.channel.AdaptiveRecvByteBufAllocator;
 import io.grpc.netty.shaded.io.netty.channel.ChannelOption;
 import io.grpc.netty.shaded.io.netty.channel.RecvByteBufAllocator;
-import io.grpc.protobuf.services.HealthStatusManager;
 import io.grpc.protobuf.services.ProtoReflectionService;
 import io.grpc.protobuf.services.ProtoReflectionServiceV1;
 import io.noticedb.proto.security.Security;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.EventLoops;
 import java.io.IOException;
-import java.time.Duration;
-import java.util.concurrent.Future;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
 
@@ -33,13 +29,10 @@ public final class Listener implements AutoCloseable {
   private static final long PERMITTED_PING_SECONDS = 5;
   private static final long HANDSHAKE_SECONDS = 20;
   private static final long DRAIN_SECONDS = 3;
-  private static final Duration HEALTH_PERIOD = Duration.ofMillis(500);
 
-  private final HealthStatusManager health = new HealthStatusManager();
+  private final HealthReporter health;
   private final Server server;
   private final Address address;
-  private final Future<?> healthReports;
-  private boolean closing;
 
   /** Starts to listen to anyone, with the default limits. */
   public Listener(Address requested, int maxRequestBytes, BindableService service) {
@@ -63,9 +56,7 @@ public final class Listener implements AutoCloseable {
       BindableService... others) {
     Address requested = endpoint.address();
     Security security = endpoint.security();
-    String mainName = main.bindService().getServiceDescriptor().getName();
-    Runnable report = () -> reportHealth(mainName, ready.getAsBoolean());
-    report.run();
+    health = new HealthReporter(main.bindService().getServiceDescriptor().getName(), ready);
     long sockets =
         Math.min(Descriptors.forCalls(), ConnectionLimit.socketsFor(limits.connections()));
     ConnectionLimit limit = new ConnectionLimit((int) sockets, OWN_CONNECTIONS);
@@ -93,23 +84,12 @@ public final class Listener implements AutoCloseable {
                       ProtoReflectionServiceV1.newInstance(), ProtoReflectionService.newInstance())
                   .map(BindableService::bindService))
           .forEach(service -> builder.addService(CallAdmission.guard(security.guard(service))));
-      builder.addService(CallAdmission.guard(health.getHealthService().bindService()));
+      builder.addService(CallAdmission.guard(health.service()));
       server = builder.build().start();
     } catch (IOException e) {
       throw requested.cannotListen(e);
     }
     address = requested.withPort(server.getPort());
-    healthReports = EventLoops.repeat(report, HEALTH_PERIOD);
-  }
-
-  private void reportHealth(String mainName, boolean ready) {
-    ServingStatus status = ready ? ServingStatus.SERVING : ServingStatus.NOT_SERVING;
-    synchronized (health) {
-      if (!closing) {
-        health.setStatus(HealthStatusManager.SERVICE_NAME_ALL_SERVICES, status);
-        health.setStatus(mainName, status);
-      }
-    }
   }
 
   /**
@@ -128,11 +108,7 @@ public final class Listener implements AutoCloseable {
   /** Refuses new calls, gives those under way a moment to finish, and cancels the rest. */
   @Override
   public void close() {
-    healthReports.cancel(false);
-    synchronized (health) {
-      closing = true;
-      health.enterTerminalState();
-    }
+    health.close();
     try {
       if (!server.shutdown().awaitTermination(DRAIN_SECONDS, SECONDS)) {
         server.shutdownNow().awaitTermination(DRAIN_SECONDS, SECONDS);
