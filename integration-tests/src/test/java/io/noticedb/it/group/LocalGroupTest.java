@@ -5,9 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.api.Store;
 import io.noticedb.it.harness.LocalGroup;
+import io.noticedb.proto.security.Credentials;
+import io.noticedb.replication.GroupClient;
+import io.noticedb.rpc.client.Servers;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.stream.Stream;
 import org.apache.ratis.server.raftlog.segmented.LogHold;
 import org.junit.jupiter.api.AfterEach;
@@ -99,6 +103,24 @@ class LocalGroupTest {
     try (Store store = group.connect()) {
       assertThat(store.get("k")).isEqualTo("acknowledged");
     }
+  }
+
+  @Test
+  @Tag("group")
+  void aReplicaThatHasJustJoinedCanBeMadeTheLeader() throws IOException {
+    String leaderAddress = group.replica(group.leader()).server().address().toString();
+    String joining = group.followers().get(0);
+    group.stop(joining);
+    Files.move(folder.resolve(joining), folder.resolve("lost"));
+    LocalGroup.Replica joined = group.start(joining);
+    // A slower poll would give the leader time to learn what the replica already claims.
+    patiently()
+        .pollInterval(Duration.ofMillis(2))
+        .until(() -> joined.server().whyNotReady() == null);
+
+    new GroupClient(Servers.parse(leaderAddress), Credentials.NONE).handOver(joining);
+
+    assertThat(group.leader()).isEqualTo(joining);
   }
 
   private static void copy(Path from, Path to) throws IOException {
