@@ -1,12 +1,13 @@
 package io.noticedb.cli;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import io.noticedb.cli.process.UsageException;
 import io.noticedb.cli.text.SafeText;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -47,21 +48,15 @@ final class Arguments {
     return decoded.indexOf(REPLACEMENT) < 0 ? decoded : null;
   }
 
+  /** A zero byte ends each argument. Latin-1 maps bytes to characters one to one. */
   private static List<byte[]> rawArguments() {
-    byte[] line;
     try {
-      line = Files.readAllBytes(RAW);
+      String[] parts = Files.readString(RAW, ISO_8859_1).split("\0", -1);
+      return Arrays.stream(parts, 0, parts.length - 1)
+          .map(part -> part.getBytes(ISO_8859_1))
+          .toList();
     } catch (IOException notLinux) {
       return List.of();
     }
-    List<byte[]> arguments = new ArrayList<>();
-    int start = 0;
-    for (int end = 0; end < line.length; end++) {
-      if (line[end] == 0) {
-        arguments.add(Arrays.copyOfRange(line, start, end));
-        start = end + 1;
-      }
-    }
-    return arguments;
   }
 }

@@ -38,14 +38,12 @@ import java.security.Security;
 import java.util.Locale;
 import java.util.Map;
 import java.util.function.Function;
-import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.bridge.SLF4JBridgeHandler;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.IFactory;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.Model.ArgSpec;
 import picocli.CommandLine.Model.OptionSpec;
@@ -113,14 +111,14 @@ public final class Main {
     shortenAddressCaches();
     SLF4JBridgeHandler.removeHandlersForRootLogger();
     SLF4JBridgeHandler.install();
-    int exitCode = new Main().execute(() -> Arguments.asUtf8(args), Invocation.ofProcess());
+    int exitCode = run(Invocation.ofProcess(), args);
     Termination.finished(exitCode);
     System.exit(exitCode);
   }
 
   /** Runs a command in the calling thread, and returns its exit code. */
   public static int run(Invocation invocation, String... args) {
-    return new Main().execute(() -> args, invocation);
+    return new Main().execute(args, invocation);
   }
 
   /**
@@ -134,21 +132,10 @@ public final class Main {
     Security.setProperty("networkaddress.cache.negative.ttl", seconds);
   }
 
-  private int execute(Supplier<String[]> args, Invocation invocation) {
-    IFactory factory =
-        new IFactory() {
-          @Override
-          public <K> K create(Class<K> type) throws Exception {
-            K made = CommandLine.defaultFactory().create(type);
-            if (made instanceof Subcommand command) {
-              command.bind(invocation);
-            }
-            return made;
-          }
-        };
+  private int execute(String[] args, Invocation invocation) {
     try {
       CommandLine line =
-          new CommandLine(this, factory)
+          new CommandLine(this)
               .setOut(new PrintWriter(invocation.out(), true, UTF_8))
               .setExpandAtFiles(false)
               .setInterpolateVariables(false)
@@ -159,12 +146,20 @@ public final class Main {
               .registerConverter(Path.class, text -> path(text, invocation.directory()))
               .setParameterExceptionHandler((e, all) -> reportUsage(e, all, invocation))
               .setExecutionExceptionHandler((e, command, parsed) -> report(e, invocation));
+      bind(line, invocation);
       line.getCommandSpec()
           .version("NoticeDB " + Main.class.getPackage().getImplementationVersion());
-      return line.execute(args.get());
+      return line.execute(invocation.ownsProcess() ? Arguments.asUtf8(args) : args);
     } catch (RuntimeException | Error e) {
       return report(e, invocation);
     }
+  }
+
+  private static void bind(CommandLine line, Invocation invocation) {
+    if (line.getCommand() instanceof Subcommand command) {
+      command.bind(invocation);
+    }
+    line.getSubcommands().values().forEach(each -> bind(each, invocation));
   }
 
   /** The value of {@code NOTICEDB_FAIL_AT} for {@code --fail-at}, and so on. */

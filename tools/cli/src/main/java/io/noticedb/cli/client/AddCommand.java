@@ -16,9 +16,4 @@ public final class AddCommand extends WriteCommand {
   Mutation mutation() {
     return new Mutation.Add(encoding.parse(key), delta);
   }
-
-  @Override
-  String key() {
-    return key;
-  }
 }

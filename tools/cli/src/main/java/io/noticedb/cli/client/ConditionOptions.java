@@ -1,10 +1,10 @@
 package io.noticedb.cli.client;
 
+import io.noticedb.api.Commit;
 import io.noticedb.api.Condition;
+import io.noticedb.api.Mutation;
 import io.noticedb.cli.process.UsageException;
 import io.noticedb.cli.text.Encoding;
-import java.util.ArrayList;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -31,35 +31,42 @@ final class ConditionOptions {
       description = "Test this key instead of the one that is written.")
   @Nullable String otherKey;
 
-  /** The conditions of a write to {@code writtenKey}, which is null for a range. */
-  List<Condition> on(@Nullable String writtenKey, Encoding encoding) {
+  /** A commit of the mutation, on these conditions. */
+  Commit commitOf(Mutation mutation, Encoding encoding) {
+    Commit commit = Commit.of(mutation);
     if (!present && !absent && value == null && version == null) {
       if (otherKey != null) {
         throw new UsageException("--if-key needs a test, such as --if-present or --if-value");
       }
-      return List.of();
+      return commit;
     }
-    String tested = otherKey == null ? writtenKey : otherKey;
-    if (tested == null) {
-      throw new UsageException("a condition tests one key; name it with --if-key");
-    }
+    byte[] key = otherKey == null ? keyOf(mutation) : encoding.parse(otherKey);
     if (absent && (present || value != null || version != null)) {
       throw new UsageException("--if-absent goes with no other test; leave one out");
     }
     if (version != null && version < 0) {
       throw new UsageException("--if-version must not be negative; 'get --json' shows a version");
     }
-    byte[] key = encoding.parse(tested);
-    List<Condition> conditions = new ArrayList<>();
     if (present || absent) {
-      conditions.add(new Condition.Exists(key, present));
+      commit.require(new Condition.Exists(key, present));
     }
     if (value != null) {
-      conditions.add(Condition.hasValue(key, encoding.parse(value)));
+      commit.require(Condition.hasValue(key, encoding.parse(value)));
     }
     if (version != null) {
-      conditions.add(Condition.hasVersion(key, version));
+      commit.require(Condition.hasVersion(key, version));
     }
-    return conditions;
+    return commit;
+  }
+
+  private static byte[] keyOf(Mutation mutation) {
+    if (mutation instanceof Mutation.Put put) {
+      return put.key();
+    } else if (mutation instanceof Mutation.Add add) {
+      return add.key();
+    } else if (mutation instanceof Mutation.Delete delete) {
+      return delete.key();
+    }
+    throw new UsageException("a condition tests one key; name it with --if-key");
   }
 }

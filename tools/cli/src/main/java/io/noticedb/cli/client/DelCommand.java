@@ -35,9 +35,4 @@ public final class DelCommand extends WriteCommand {
     }
     return new Mutation.DeleteRange(range.parse(encoding));
   }
-
-  @Override
-  @Nullable String key() {
-    return key;
-  }
 }

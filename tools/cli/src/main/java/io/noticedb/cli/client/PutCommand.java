@@ -34,9 +34,4 @@ public final class PutCommand extends WriteCommand {
         encoding.parse(value),
         timeToLive == null ? Duration.ZERO : timeToLive);
   }
-
-  @Override
-  String key() {
-    return key;
-  }
 }

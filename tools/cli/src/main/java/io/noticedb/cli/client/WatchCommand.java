@@ -1,14 +1,21 @@
 package io.noticedb.cli.client;
 
+import com.google.gson.JsonObject;
+import io.noticedb.api.Change;
 import io.noticedb.api.Changes;
+import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Store;
 import io.noticedb.api.Watch;
 import io.noticedb.cli.process.UsageException;
+import io.noticedb.cli.text.Encoding;
 import io.noticedb.cli.text.Output;
 import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -52,7 +59,9 @@ public final class WatchCommand extends KeyCommand {
     if (scope.inTransaction()) {
       throw new UsageException("a watch is no part of a transaction; commit or roll back first");
     }
-    try (Watch watch = open(scope.store(), range.parse(encoding))) {
+    KeyRange keys = range.parse(encoding);
+    Store store = scope.store();
+    try (Watch watch = after == null ? store.watch(keys) : store.watch(keys, after)) {
       follow(watch, out);
     } catch (NoticeDbException e) {
       if (e.reason() != Reason.INTERRUPTED) {
@@ -61,23 +70,55 @@ public final class WatchCommand extends KeyCommand {
     }
   }
 
-  private Watch open(Store store, KeyRange keys) {
-    return after == null ? store.watch(keys) : store.watch(keys, after);
-  }
-
   private void follow(Watch watch, Output out) {
-    ChangeLines lines = new ChangeLines(encoding, json, out);
     long commits = 0;
     while (commits < limit && !Thread.currentThread().isInterrupted()) {
       Changes next = watch.poll(POLL);
       if (next != null) {
-        next.changes().forEach(change -> lines.change(next.version(), change));
+        next.changes().forEach(change -> printChange(out, next.version(), change));
         if (progress) {
-          lines.progress(next.version());
+          printLine(out, next.version(), "progress", Map.of(), Entry.NEVER);
         }
         out.flush();
         commits += next.isProgressMark() ? 0 : 1;
       }
+    }
+  }
+
+  private void printChange(Output out, long version, Change change) {
+    Map<String, byte[]> fields = new LinkedHashMap<>();
+    if (change instanceof Change.Put put) {
+      fields.put("key", put.entry().key());
+      fields.put("value", put.entry().value());
+      printLine(out, version, "put", fields, put.entry().expiresAtMillis());
+    } else if (change instanceof Change.Delete delete) {
+      printLine(out, version, "del", Map.of("key", delete.key()), Entry.NEVER);
+    } else if (change instanceof Change.DeleteRange removal) {
+      fields.put("start", removal.range().start());
+      byte[] end = removal.range().end();
+      if (end != null) {
+        fields.put("end", end);
+      }
+      printLine(out, version, "del-range", fields, Entry.NEVER);
+    } else {
+      throw new IllegalArgumentException("no line for " + change);
+    }
+  }
+
+  /** A line has a version, a type, and the fields of that type. */
+  private void printLine(
+      Output out, long version, String type, Map<String, byte[]> fields, long expiresAtMillis) {
+    if (json) {
+      JsonObject object = new JsonObject();
+      object.addProperty("version", version);
+      object.addProperty("type", type);
+      fields.forEach((name, bytes) -> encoding.add(object, name, bytes));
+      Encoding.addExpiry(object, expiresAtMillis);
+      out.json(object);
+    } else {
+      StringJoiner line = new StringJoiner("\t").add(Long.toString(version)).add(type);
+      fields.values().forEach(bytes -> line.add(encoding.show(bytes)));
+      out.line(line.toString());
     }
   }
 }

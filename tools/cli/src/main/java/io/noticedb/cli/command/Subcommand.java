@@ -5,7 +5,7 @@ import java.util.Objects;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 
-/** A subcommand of {@code noticedb}. The parser makes it, binds it, and sets its options. */
+/** A subcommand of {@code noticedb}. The parser makes it and sets its options. */
 public abstract class Subcommand implements Callable<Integer> {
   private @Nullable Invocation invocation;
 

@@ -6,9 +6,21 @@ import io.noticedb.backup.BackupFiles;
 import io.noticedb.cli.command.Subcommand;
 import io.noticedb.cli.process.ExitCodes;
 import io.noticedb.cli.text.Output;
+import io.noticedb.dc.DcFiles;
+import io.noticedb.dc.DcVerification;
+import io.noticedb.recovery.file.Directory;
+import io.noticedb.recovery.file.DiskDirectory;
+import io.noticedb.recovery.format.Component;
+import io.noticedb.recovery.format.DataDirectory;
+import io.noticedb.tc.TcFiles;
+import io.noticedb.tc.base.KeyLayout;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -25,12 +37,16 @@ public final class VerifyCommand extends Subcommand {
       description = "The directory of a serve, tc, dc or backup. Default: noticedb-data.")
   Path data = Path.of("");
 
+  private final List<String> problems = new ArrayList<>();
+
   @Override
   protected int run(Output out) {
-    List<String> problems = new ArrayList<>();
     try {
-      problems.addAll(
-          BackupFiles.isIn(data) ? verifyBackups(out) : StoreVerification.run(data, out));
+      if (BackupFiles.isIn(data)) {
+        verifyBackups(out);
+      } else {
+        verifyStore(out);
+      }
     } catch (DataLossException e) {
       problems.add(String.valueOf(e.getMessage()));
     }
@@ -42,14 +58,80 @@ public final class VerifyCommand extends Subcommand {
     return problems.isEmpty() ? ExitCodes.DONE : ExitCodes.NEGATIVE;
   }
 
-  private List<String> verifyBackups(Output out) {
+  private void verifyBackups(Output out) {
     try (BackupFiles files = BackupFiles.open(data)) {
       files.check();
       List<Backup> backups = files.backups();
       out.format(
           "Backups: checked %s, which can restore version %s",
           backups.size(), files.describeVersions());
-      return GapReport.lines("the last backup", backups.get(backups.size() - 1).gaps());
+      problems.addAll(GapReport.lines("the last backup", backups.get(backups.size() - 1).gaps()));
+    }
+  }
+
+  private void verifyStore(Output out) {
+    Map<Component, Directory> found = StoreFiles.find(data);
+    Directory tcDirectory = found.get(Component.TC);
+    boolean whole = DataDirectory.componentIn(DiskDirectory.at(data)) == null;
+    try (TcFiles tc = tcDirectory == null ? null : unlessDamaged(() -> TcFiles.open(tcDirectory))) {
+      if (tc != null) {
+        out.format(
+            "Redo log: checked %s commits in %s segments",
+            tc.summary().commits(), tc.summary().segments());
+      }
+      int dcs = tc == null || !whole ? 1 : tc.layout().size();
+      for (int number = 0; number < dcs; number++) {
+        Path folder = data.resolve(KeyLayout.folderName(number));
+        Directory directory =
+            number == 0 ? found.get(Component.DC) : StoreFiles.holding(Component.DC, folder);
+        if (directory != null) {
+          verifyDc(directory, number, tc, whole && tcDirectory == null, out);
+        } else if (whole && tc != null && tc.handshake(number).dcId() != null) {
+          problems.add(missing(folder));
+        }
+      }
+    }
+  }
+
+  private void verifyDc(
+      Directory directory, int number, @Nullable TcFiles tc, boolean lacksTc, Output out) {
+    try (DcFiles dc = unlessDamaged(() -> DcFiles.open(directory))) {
+      if (dc == null) {
+        return;
+      }
+      verifyPages(dc, out);
+      if (tc != null && problems.isEmpty()) {
+        Optional.ofNullable(ConsistencyCheck.check(tc, number, dc)).ifPresent(problems::add);
+        out.line("TC and DC: compared the log with the tree");
+      }
+      if (lacksTc && dc.isPaired()) {
+        problems.add(missing(data.resolve("tc")));
+      }
+    }
+  }
+
+  private void verifyPages(DcFiles dc, Output out) {
+    DcVerification result = DcVerification.of(dc);
+    problems.addAll(result.problems());
+    out.format("Tree: checked %s pages in %s segments", result.pages(), result.segments());
+    if (result.missingTerms() + result.staleTerms() > 0) {
+      out.format(
+          "Index: the next start will post %s missing terms and drop %s stale ones, as usual after"
+              + " a crash",
+          result.missingTerms(), result.staleTerms());
+    }
+  }
+
+  private static String missing(Path folder) {
+    return folder + " is missing or emptied; put it back, or verify the rest by its own directory";
+  }
+
+  private <T> @Nullable T unlessDamaged(Supplier<T> opening) {
+    try {
+      return opening.get();
+    } catch (DataLossException e) {
+      problems.add(String.valueOf(e.getMessage()));
+      return null;
     }
   }
 }

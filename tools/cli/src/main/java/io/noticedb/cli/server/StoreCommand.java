@@ -1,5 +1,6 @@
 package io.noticedb.cli.server;
 
+import com.codahale.metrics.MetricRegistry;
 import io.noticedb.cli.process.UsageException;
 import io.noticedb.cli.text.TimeSpan;
 import io.noticedb.proto.security.Security;
@@ -20,6 +21,7 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
@@ -78,49 +80,40 @@ abstract class StoreCommand extends ServerCommand {
         endpoint.security(),
         metrics,
         failPoints,
-        store -> {
-          if (options == null) {
-            serveAlone(endpoint, store, metrics);
-          } else {
-            serveInGroup(endpoint, store, options, metrics, failPoints);
-          }
-        });
+        store -> serve(endpoint, store, options, metrics, failPoints));
   }
 
-  private void serveAlone(Endpoint endpoint, Opened store, Metrics metrics) {
-    try (StoreServer server = listen(endpoint, store, ReadBarrier.ALONE, metrics)) {
-      serveUntilStopped(
-          server.address(), server::whyNotReady, store.failed, store.tc.fatalFailure());
-      server.drain(drainTimeout);
-    }
-  }
-
-  private void serveInGroup(
+  private void serve(
       Endpoint endpoint,
       Opened store,
-      GroupOptions options,
+      @Nullable GroupOptions options,
       Metrics metrics,
       FailPoints failPoints) {
+    MetricRegistry registry = metrics.registry();
     try (Group group =
-            new Group(options, store.tc, store.directory, metrics.registry(), failPoints);
-        StoreServer server = listen(endpoint, store, group, metrics)) {
-      group.start(replica.advertised(server.address(), options));
-      serveUntilStopped(
-          server.address(),
-          server::whyNotReady,
-          store.failed,
-          store.tc.fatalFailure().applyToEither(group.fatalFailure(), Function.identity()));
-      group.handOver(); // Open transactions then run again at the next leader.
+            options == null
+                ? null
+                : new Group(options, store.tc, store.directory, registry, failPoints);
+        StoreServer server =
+            new StoreServer(
+                endpoint,
+                store.tc,
+                group == null ? ReadBarrier.ALONE : group,
+                serverLimits(),
+                role,
+                metrics::snapshot)) {
+      server.addMetricsTo(registry);
+      AlarmGauges.addTo(registry, server);
+      var failure = store.tc.fatalFailure();
+      if (group != null && options != null) {
+        group.start(replica.advertised(server.address(), options));
+        failure = failure.applyToEither(group.fatalFailure(), Function.identity());
+      }
+      serveUntilStopped(server.address(), server::whyNotReady, store.failed, failure);
+      if (group != null) {
+        group.handOver(); // Open transactions then run again at the next leader.
+      }
       server.drain(drainTimeout);
     }
-  }
-
-  private StoreServer listen(
-      Endpoint endpoint, Opened store, ReadBarrier barrier, Metrics metrics) {
-    StoreServer server =
-        new StoreServer(endpoint, store.tc, barrier, serverLimits(), role, metrics::snapshot);
-    server.addMetricsTo(metrics.registry());
-    AlarmGauges.addTo(metrics.registry(), server);
-    return server;
   }
 }

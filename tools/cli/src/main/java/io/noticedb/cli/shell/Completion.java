@@ -17,23 +17,15 @@ import java.util.regex.Pattern;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.OptionSpec;
 
-/** What Tab offers: commands, their options, and the stored keys that need no quotes. */
-final class Completion {
+/**
+ * What Tab offers: commands, their options, and the stored keys that need no quotes. Keys come from
+ * {@code store}, so that completing one is no read of a transaction.
+ */
+record Completion(Map<String, CommandLine> commands, Reads store, boolean hex) {
   private static final int MAX_KEYS = 100;
   private static final Pattern PLAIN =
       Pattern.compile("(?![-#])[\\p{L}\\p{N}\\p{Punct}&&[^\\\\\"']]+");
   private static final Set<String> KEY_OPTIONS = Set.of("--prefix", "--start", "--end", "--if-key");
-
-  private final Map<String, CommandLine> commands;
-  private final Reads store;
-  private final boolean hex;
-
-  /** Keys come from {@code store}, so that completing one is no read of a transaction. */
-  Completion(Map<String, CommandLine> commands, Reads store, boolean hex) {
-    this.commands = commands;
-    this.store = store;
-    this.hex = hex;
-  }
 
   /** What may stand for {@code word} after the words {@code before} it. */
   List<String> of(List<String> before, String word) {

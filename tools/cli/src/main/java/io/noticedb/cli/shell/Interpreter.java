@@ -11,9 +11,13 @@ import io.noticedb.cli.client.PutCommand;
 import io.noticedb.cli.client.ScanCommand;
 import io.noticedb.cli.client.TransactionScope;
 import io.noticedb.cli.client.WatchCommand;
+import io.noticedb.cli.process.CommandException;
+import io.noticedb.cli.process.ExitCodes;
 import io.noticedb.cli.process.UsageException;
 import io.noticedb.cli.text.Output;
+import io.noticedb.cli.text.ScriptLines;
 import io.noticedb.cli.text.Words;
+import java.io.InputStream;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -29,7 +33,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Parameters;
 
-/** Runs one line of the shell at a time: a {@link KeyCommand}, or one of the shell's own words. */
+/** Runs the lines of the shell. Each is a {@link KeyCommand}, or one of the shell's own words. */
 final class Interpreter {
   private static final String SYNTAX =
       """
@@ -94,6 +98,45 @@ final class Interpreter {
   /** The parser of each command, by name. */
   Map<String, CommandLine> commands() {
     return commands;
+  }
+
+  /**
+   * Runs piped lines as they come. Throws if one fails or a transaction is left open, and the
+   * caller then rolls back.
+   */
+  void runScript(InputStream in) {
+    ScriptLines lines = new ScriptLines(in, "script");
+    long begunOn = 0;
+    try {
+      for (String line = lines.next(); line != null; line = lines.next()) {
+        if (!scope.inTransaction()) {
+          begunOn = lines.number();
+        }
+        if (!execute(line)) {
+          break;
+        }
+      }
+    } catch (Output.ReaderGone e) {
+      throw new CommandException(
+          ExitCodes.FAILED,
+          "line %s: the output was closed, so the rest did not run".formatted(lines.number()),
+          e);
+    } catch (RuntimeException e) {
+      CommandException failure = CommandException.of(e);
+      String undone =
+          scope.inTransaction()
+              ? " (the transaction begun on line %s was rolled back)".formatted(begunOn)
+              : "";
+      throw new CommandException(
+          failure.exitCode(),
+          "line %s: %s%s".formatted(lines.number(), failure.getMessage(), undone),
+          e);
+    }
+    if (scope.inTransaction()) {
+      throw new UsageException(
+          "line %s: this transaction never ends, and was rolled back; end it with 'commit'"
+              .formatted(begunOn));
+    }
   }
 
   /** Returns false if the line ends the shell, and throws if it fails. */

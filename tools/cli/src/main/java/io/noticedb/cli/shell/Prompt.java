@@ -22,25 +22,10 @@ import org.jline.terminal.TerminalBuilder;
 import org.jspecify.annotations.Nullable;
 
 /** The shell on a terminal, where an error ends neither the shell nor the transaction. */
-final class Prompt {
+record Prompt(
+    Invocation invocation, Interpreter interpreter, TransactionScope scope, Completion completion) {
   private static final int HISTORY_LINES = 1000;
   private static final int REPLACEMENT = 0xfffd;
-
-  private final Invocation invocation;
-  private final Interpreter interpreter;
-  private final TransactionScope scope;
-  private final Completion completion;
-
-  Prompt(
-      Invocation invocation,
-      Interpreter interpreter,
-      TransactionScope scope,
-      Completion completion) {
-    this.invocation = invocation;
-    this.interpreter = interpreter;
-    this.scope = scope;
-    this.completion = completion;
-  }
 
   void run(@Nullable Path history) {
     try (Terminal terminal = TerminalBuilder.builder().encoding(UTF_8).dumb(true).build()) {

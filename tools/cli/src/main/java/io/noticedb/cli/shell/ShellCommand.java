@@ -30,7 +30,7 @@ public final class ShellCommand extends ClientCommand {
         new Prompt(invocation(), interpreter, scope, completion)
             .run(noHistory ? null : historyFile());
       } else {
-        Script.run(invocation().in(), interpreter, scope);
+        interpreter.runScript(invocation().in());
       }
     }
     return ExitCodes.DONE;

@@ -1,6 +1,6 @@
 /**
- * The interactive shell, and scripts piped to it. Read {@code ShellCommand}, then {@code Prompt} or
- * {@code Script}, then {@code Interpreter}.
+ * The interactive shell, and scripts piped to it. Read {@code ShellCommand}, then {@code
+ * Interpreter}, then {@code Prompt}.
  */
 @NullMarked
 package io.noticedb.cli.shell;

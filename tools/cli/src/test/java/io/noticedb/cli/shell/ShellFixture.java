@@ -43,10 +43,8 @@ abstract class ShellFixture {
   static String run(String... lines) {
     ByteArrayOutputStream printed = new ByteArrayOutputStream();
     try (TransactionScope scope = new TransactionScope(store)) {
-      Script.run(
-          new ByteArrayInputStream(String.join("\n", lines).getBytes(UTF_8)),
-          new Interpreter(scope, new Output(printed), /* json= */ false, /* hex= */ false),
-          scope);
+      new Interpreter(scope, new Output(printed), /* json= */ false, /* hex= */ false)
+          .runScript(new ByteArrayInputStream(String.join("\n", lines).getBytes(UTF_8)));
     }
     return printed.toString(UTF_8);
   }
