@@ -188,7 +188,7 @@ final class Sessions {
     }
 
     @Override
-    public @Nullable CachedRead getAtHand(byte[] key, long neededVersion) {
+    public @Nullable CachedRead getCached(byte[] key, long neededVersion) {
       activity.note();
       CachedRead found = has(neededVersion) ? tree.getCached(key) : null;
       return has(neededVersion) ? found : null;

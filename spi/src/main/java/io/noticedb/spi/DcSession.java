@@ -39,7 +39,7 @@ public interface DcSession {
   @Nullable Entry get(byte[] key, long neededVersion, Duration timeout);
 
   /** As {@link #get}, or null if that might wait. A remote DC always returns null. */
-  default @Nullable CachedRead getAtHand(byte[] key, long neededVersion) {
+  default @Nullable CachedRead getCached(byte[] key, long neededVersion) {
     return null;
   }
 

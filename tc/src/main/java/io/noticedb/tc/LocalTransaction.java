@@ -113,7 +113,7 @@ public final class LocalTransaction implements Transaction {
    * As {@link #getEntry(byte[])}, for a thread that must not wait: null if the answer is not in
    * memory. The entry has the given array as its key.
    */
-  public @Nullable CachedRead getAtHand(byte[] key) {
+  public @Nullable CachedRead getCached(byte[] key) {
     checkOpen();
     return view.getCached(key);
   }

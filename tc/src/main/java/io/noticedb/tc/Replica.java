@@ -248,7 +248,7 @@ public final class Replica {
     metadata.clock.saveThrough(metadata.clock.now());
   }
 
-  public SnapshotInstaller seeding() {
+  public SnapshotInstaller snapshotInstaller() {
     return installer;
   }
 }

@@ -35,7 +35,7 @@ public final class SnapshotInstaller {
    * @param versionCeiling no version up to this one may be given out again
    * @param ids the ids of recent commits, in chunks of their file's format
    */
-  public record Heritage(
+  public record Metadata(
       long version,
       long versionCeiling,
       long timeMillis,
@@ -45,7 +45,7 @@ public final class SnapshotInstaller {
 
   /** Makes the DCs hold a snapshot, durably and with its version as their applied one. */
   public interface Load {
-    Heritage into(KeyLayout layout, List<DcSession> dcs);
+    Metadata into(KeyLayout layout, List<DcSession> dcs);
   }
 
   private final FailPoints failPoints;
@@ -81,8 +81,8 @@ public final class SnapshotInstaller {
   }
 
   /** What goes with a snapshot that ends at a durable version. */
-  public Heritage bequeath(long version) {
-    return new Heritage(
+  public Metadata metadataAt(long version) {
+    return new Metadata(
         version,
         metadata.ceiling.spentVersion(),
         metadata.clock.now(),
@@ -98,7 +98,7 @@ public final class SnapshotInstaller {
       snapshots.endAll(LeaderState::leaderChanged);
       shipper.withExclusiveSessions(
           dcs -> {
-            Heritage received = load.into(layout, dcs);
+            Metadata received = load.into(layout, dcs);
             failPoints.pass(BEFORE_SWITCH);
             commits.alone(() -> switchTo(received));
           });
@@ -121,7 +121,7 @@ public final class SnapshotInstaller {
     metadata.installed.beforeSending(version);
   }
 
-  private void switchTo(Heritage received) {
+  private void switchTo(Metadata received) {
     long version = received.version();
     boolean jumps = version > table.visible().version;
     metadata.marks.putAll(received.backupMarks());

@@ -418,10 +418,6 @@ public final class TransactionComponent implements Store {
     }
   }
 
-  public boolean isAttached() {
-    return server.isAttached();
-  }
-
   /** Makes the stored commits visible. Only the committing thread may call. */
   private void publish() {
     table.makeVisible();

@@ -197,7 +197,7 @@ class ModelTest extends RigTest {
   }
 
   private void get(Open one, Model seen, String key) {
-    if (key.hashCode() % 2 == 0 || !checkIfCached(one.tx.getAtHand(bytes(key)), seen.get(key))) {
+    if (key.hashCode() % 2 == 0 || !checkIfCached(one.tx.getCached(bytes(key)), seen.get(key))) {
       assertThat(one.tx.getEntry(bytes(key))).isEqualTo(seen.get(key));
     }
     if (one.mutations.stream()

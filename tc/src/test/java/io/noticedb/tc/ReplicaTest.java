@@ -219,15 +219,15 @@ class ReplicaTest {
     other
         .tc
         .replica()
-        .seeding()
+        .snapshotInstaller()
         .receive(
             (layout, dcs) -> {
-              other.tc.replica().seeding().expect(version);
+              other.tc.replica().snapshotInstaller().expect(version);
               dcs.get(0)
                   .apply(
                       new Batch(0, version, List.of(new Write(bytes("k"), bytes("new"), version))));
               dcs.get(0).checkpoint();
-              return one.tc.replica().seeding().bequeath(version);
+              return one.tc.replica().snapshotInstaller().metadataAt(version);
             });
     for (int run = 0; run < 2; run++) {
       lead(other);
@@ -249,12 +249,12 @@ class ReplicaTest {
     other
         .tc
         .replica()
-        .seeding()
+        .snapshotInstaller()
         .receive(
             (layout, dcs) -> {
-              other.tc.replica().seeding().expect(version);
+              other.tc.replica().snapshotInstaller().expect(version);
               dcs.get(0).apply(new Batch(0, version, List.of()));
-              return one.tc.replica().seeding().bequeath(version);
+              return one.tc.replica().snapshotInstaller().metadataAt(version);
             });
 
     LogEntry next = log.get(1);
@@ -276,7 +276,7 @@ class ReplicaTest {
   void aSnapshotInstallThatIsCutShortLeavesTheReplicaPartialUntilTheLogHasCaughtUp() {
     one.set("first", "v");
     long version = one.set("second", "v");
-    SnapshotInstaller installer = other.tc.replica().seeding();
+    SnapshotInstaller installer = other.tc.replica().snapshotInstaller();
     SnapshotInstaller.Load cutShort =
         (layout, dcs) -> {
           installer.expect(version);

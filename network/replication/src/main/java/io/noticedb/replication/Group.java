@@ -122,7 +122,8 @@ public final class Group implements ServedGroup, AutoCloseable {
         new Leadership(replica, proposals, quorum, confirmations, supervising::wake);
     Applier applier = new Applier(start, replica, proposals, leadership, this::fail);
     SnapshotFetcher fetcher =
-        new SnapshotFetcher(self, replica.seeding(), peers, failPoints, this::noteSnapshot);
+        new SnapshotFetcher(
+            self, replica.snapshotInstaller(), peers, failPoints, this::noteSnapshot);
     SnapshotSender sender = new SnapshotSender(tc, peers, applier.indexes);
     RatisMachine machine =
         new RatisMachine(
@@ -181,7 +182,7 @@ public final class Group implements ServedGroup, AutoCloseable {
     RaftNode node = node();
     if (replica.alarms().stream().anyMatch(alarm -> alarm.kind() == Alarm.Kind.DISK_STALLED)) {
       return Alarm.Kind.DISK_STALLED.phrase; // Its DC's too, since it then cannot lead.
-    } else if (replica.seeding().isLoading()) {
+    } else if (replica.snapshotInstaller().isLoading()) {
       return "the replica is being sent a copy of the store";
     } else if (node == null || !node.raft().voters().has(self)) {
       return "the replica has no vote in its group";

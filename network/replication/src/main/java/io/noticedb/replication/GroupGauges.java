@@ -41,7 +41,8 @@ final class GroupGauges {
                   RaftNode node = current.get();
                   return node == null ? 0 : figure.applyAsLong(node);
                 }));
-    registry.registerGauge("group.seeding", () -> replica.seeding().isLoading() ? 1L : 0L);
+    registry.registerGauge(
+        "group.seeding", () -> replica.snapshotInstaller().isLoading() ? 1L : 0L);
     registry.registerGauge("group.members", () -> (long) service.describe().getMembersCount());
     registry.registerGauge(
         "group.members.away",

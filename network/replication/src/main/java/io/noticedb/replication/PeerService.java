@@ -89,7 +89,7 @@ final class PeerService {
       RatisDivision raft = node.raft();
       own.setGroupId(raft.groupId().toString())
           .setHasLog(true)
-          .setVotes(raft.voters().has(self) && !replica.seeding().isLoading())
+          .setVotes(raft.voters().has(self) && !replica.snapshotInstaller().isLoading())
           .setLeads(node.leadership().currentTerm() != null)
           .setCommittedEntries(raft.log().getLastCommittedIndex() + 1)
           .setRoster(node.applier().membership().toString());

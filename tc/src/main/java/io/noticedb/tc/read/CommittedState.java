@@ -200,7 +200,7 @@ public final class CommittedState {
     }
     long needed = shippedVersion();
     DcSession dc = links.sessionFor(key);
-    return dc == null ? null : dc.getAtHand(key, needed);
+    return dc == null ? null : dc.getCached(key, needed);
   }
 
   private @Nullable Entry fetchShipped(byte[] key, Deadline deadline) {

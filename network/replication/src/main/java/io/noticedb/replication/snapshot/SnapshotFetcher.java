@@ -115,7 +115,7 @@ public final class SnapshotFetcher implements AutoCloseable {
     private long nextPart;
     LogPosition position = LogPosition.START;
 
-    SnapshotInstaller.Heritage load(Connection leader, KeyLayout layout, List<DcSession> dcs) {
+    SnapshotInstaller.Metadata load(Connection leader, KeyLayout layout, List<DcSession> dcs) {
       SeedPart part = next(leader);
       while (!part.hasBackup()) {
         part = next(leader);
@@ -136,7 +136,7 @@ public final class SnapshotFetcher implements AutoCloseable {
       position =
           new LogPosition(
               end.getTerm(), end.getIndex(), end.getVersion(), Membership.parse(end.getRoster()));
-      return new SnapshotInstaller.Heritage(
+      return new SnapshotInstaller.Metadata(
           end.getVersion(),
           end.getVersionCeiling(),
           end.getTimeMillis(),

@@ -146,7 +146,7 @@ public final class SnapshotSender implements AutoCloseable {
     private void checkStillLeader() {
       if (!ratis.isLeader()
           || ratis.getCurrentTerm() != term
-          || !replica.seeding().isWhole()
+          || !replica.snapshotInstaller().isWhole()
           || replica.hasFailed()) {
         throw givenUp();
       }
@@ -162,13 +162,13 @@ public final class SnapshotSender implements AutoCloseable {
       if (part.hasCopy()) {
         position = before;
       } else if (part.hasEnd()) {
-        queueLast(replica.seeding().bequeath(part.getEnd().getVersion()));
+        queueLast(replica.snapshotInstaller().metadataAt(part.getEnd().getVersion()));
       }
       return SeedPart.newBuilder().setBackup(part);
     }
 
-    private void queueLast(SnapshotInstaller.Heritage heritage) {
-      heritage
+    private void queueLast(SnapshotInstaller.Metadata metadata) {
+      metadata
           .ids()
           .forEach(
               ids -> last.add(SeedPart.newBuilder().setIds(UnsafeByteOperations.unsafeWrap(ids))));
@@ -179,11 +179,11 @@ public final class SnapshotSender implements AutoCloseable {
                       .setTerm(position.term())
                       .setIndex(position.index())
                       .setRoster(position.membership().toString())
-                      .setVersion(heritage.version())
-                      .setVersionCeiling(heritage.versionCeiling())
-                      .setTimeMillis(heritage.timeMillis())
-                      .setPublicId(heritage.publicId().toString())
-                      .putAllBackupMarks(heritage.backupMarks())));
+                      .setVersion(metadata.version())
+                      .setVersionCeiling(metadata.versionCeiling())
+                      .setTimeMillis(metadata.timeMillis())
+                      .setPublicId(metadata.publicId().toString())
+                      .putAllBackupMarks(metadata.backupMarks())));
     }
 
     /** A leader's own commits become visible just after their entry is applied. */

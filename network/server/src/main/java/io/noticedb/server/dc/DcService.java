@@ -138,7 +138,7 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
       int bytes = 0;
       for (int i = 0; i < request.getKeysCount() && bytes < LOOKUP_REPLY_BYTES; i++) {
         CachedRead found =
-            session.getAtHand(request.getKeys(i).toByteArray(), request.getNeededVersion());
+            session.getCached(request.getKeys(i).toByteArray(), request.getNeededVersion());
         if (found == null) {
           return null;
         }

@@ -38,7 +38,7 @@ final class KeyLookups implements Iterator<@Nullable Entry> {
 
   @Override
   public @Nullable Entry next() {
-    CachedRead found = snapshot.getAtHand(keys.get(done));
+    CachedRead found = snapshot.getCached(keys.get(done));
     Entry entry = found != null ? found.entry() : fetch();
     done++;
     return entry;

@@ -27,7 +27,7 @@ record PointRead(
   boolean tryAnswer() {
     return served == null
         ? replyIfCached(tc.getCached(key))
-        : served.serial.tryRun(() -> replyIfCached(served.local.getAtHand(key)));
+        : served.serial.tryRun(() -> replyIfCached(served.local.getCached(key)));
   }
 
   /** Answers once the key has come into the read cache or, failing that, from a worker. */

@@ -49,7 +49,7 @@ final class ReadCalls {
     served.serial.tryRun(
         () -> {
           for (byte[] key : keys) {
-            CachedRead found = served.local.getAtHand(key);
+            CachedRead found = served.local.getCached(key);
             if (found == null || !reader.test(found.entry())) {
               return false;
             }

@@ -154,7 +154,7 @@ class SaturatedStoreTest extends RigTest {
     rig.awaitShipped();
     serve(shareBytes);
     rig.dc.down = true;
-    eventually(() -> !rig.tc.isAttached());
+    eventually(() -> !rig.tc.forServer().isAttached());
     floodWithScans(1025, cause);
 
     assertThat(StoreGrpc.newBlockingStub(operator).status(StatusRequest.getDefaultInstance()))
