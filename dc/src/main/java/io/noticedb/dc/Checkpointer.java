@@ -18,7 +18,10 @@ import java.util.function.BooleanSupplier;
  * rests on the checkpoint alone, not on the cleaner's arithmetic.
  */
 final class Checkpointer {
+  /** The checkpoint is written, and not yet in force. */
   static final String BEFORE_RENAME = "checkpoint.before-rename";
+
+  /** The checkpoint is in force, and a segment that it does not need is still there. */
   static final String BEFORE_DELETE = "checkpoint.before-segment-delete";
 
   private final PageStore store;
@@ -74,19 +77,19 @@ final class Checkpointer {
   }
 
   private void copyTable(long version) {
-    Survey survey =
+    SegmentUsage usage =
         store.takeCheckpoint(
             version,
             file -> {
-              Survey copied = Survey.of(store, pages, file::add);
+              SegmentUsage copied = SegmentUsage.of(store, pages, file::add);
               failPoints.pass(BEFORE_RENAME);
               return copied;
             });
     checkpoints.inc();
-    limits.update(survey);
-    for (int index = 0; index < survey.sealedCount(); index++) {
-      Segment segment = survey.segment(index);
-      if (survey.costBytes(index) == 0 && segment.end() <= store.checkpoint().replayStart()) {
+    limits.update(usage);
+    for (int index = 0; index < usage.sealedCount(); index++) {
+      Segment segment = usage.segment(index);
+      if (usage.costBytes(index) == 0 && segment.end() <= store.checkpoint().replayStart()) {
         failPoints.pass(BEFORE_DELETE);
         store.retire(segment);
       }

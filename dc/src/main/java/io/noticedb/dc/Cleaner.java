@@ -13,8 +13,8 @@ import java.util.function.Predicate;
 import java.util.stream.IntStream;
 
 /**
- * Wins back log space by moving the pages out of the segments that are cheapest to empty. One
- * thread at a time may call.
+ * Reclaims log space by moving the pages out of the segments that are cheapest to empty. One thread
+ * at a time may call.
  *
  * <p>A page is moved under an fNOTICE, as it stands at that moment, so the cleaner can never bring
  * back an overwritten or deleted record. Moving also reunites the page with its fragments. The
@@ -39,16 +39,16 @@ final class Cleaner {
     if (!isAboveTarget()) {
       return false;
     }
-    Survey survey = Survey.of(store, pages, page -> {});
-    limits.update(survey);
-    BitSet victims = isAboveTarget() ? chooseVictims(survey) : new BitSet();
+    SegmentUsage usage = SegmentUsage.of(store, pages, page -> {});
+    limits.update(usage);
+    BitSet victims = isAboveTarget() ? chooseVictims(usage) : new BitSet();
     if (victims.isEmpty()) {
       return false;
     }
     Predicate<StoredPage> inVictim =
         page -> {
           for (int extent = 0; extent < page.extentCount(); extent++) {
-            if (victims.get(survey.indexOf(page.position(extent)))) {
+            if (victims.get(usage.indexOf(page.position(extent)))) {
               return true;
             }
           }
@@ -70,26 +70,26 @@ final class Cleaner {
     return store.unretiredBytes() > limits.targetBytes();
   }
 
-  /** Aims a round below the target, so that the checkpoint after it is paid for by enough space. */
-  private BitSet chooseVictims(Survey survey) {
+  /** Aims below the target, so that a round frees enough space to be worth its checkpoint. */
+  private BitSet chooseVictims(SegmentUsage usage) {
     List<Integer> cheapestFirst =
-        IntStream.range(0, survey.sealedCount())
+        IntStream.range(0, usage.sealedCount())
             .boxed()
             .sorted(
                 Comparator.comparingDouble(
-                    index -> (double) survey.costBytes(index) / survey.segment(index).sizeBytes()))
+                    index -> (double) usage.costBytes(index) / usage.segment(index).sizeBytes()))
             .toList();
     long roundBytes = limits.roundBytes();
     long wantedBytes = store.unretiredBytes() - limits.targetBytes() + roundBytes;
     long spentBytes = 0;
     BitSet victims = new BitSet();
     for (int index : cheapestFirst) {
-      spentBytes += survey.costBytes(index);
+      spentBytes += usage.costBytes(index);
       if (!victims.isEmpty() && (wantedBytes <= 0 || spentBytes > roundBytes)) {
         break;
       }
       victims.set(index);
-      wantedBytes -= survey.segment(index).sizeBytes() - survey.costBytes(index);
+      wantedBytes -= usage.segment(index).sizeBytes() - usage.costBytes(index);
     }
     return victims;
   }

@@ -42,7 +42,7 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
 
   private static final Duration LONGEST_STEP = Duration.ofMinutes(2);
 
-  private final DataDirectory home;
+  private final DataDirectory dataDir;
   private final PageStore store;
   private final BwTree tree;
   private final Housekeeping housekeeping;
@@ -55,30 +55,30 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
   private final AtomicBoolean closed = new AtomicBoolean();
 
   private DataEngine(
-      DataDirectory home,
+      DataDirectory dataDir,
       PageStore store,
       BwTree tree,
       DcOptions options,
       MetricRegistry metrics,
       FailPoints failPoints) {
-    this.home = home;
+    this.dataDir = dataDir;
     this.store = store;
     this.tree = tree;
     Applied applied = new Applied(store.checkpoint().version());
     housekeeping =
-        new Housekeeping(home, store, tree.pages(), applied, options, metrics, failPoints);
-    sessions = new Sessions(home, tree, store, applied, housekeeping, activity);
+        new Housekeeping(dataDir, store, tree.pages(), applied, options, metrics, failPoints);
+    sessions = new Sessions(dataDir, tree, store, applied, housekeeping, activity);
 
     gauge(metrics, "dc.applied-version", applied::version);
     gauge(metrics, "dc.checkpoint-version", () -> store.checkpoint().version());
-    gauge(metrics, "dc.disk-short", () -> home.reserve().isShortOfSpace() ? 1 : 0);
+    gauge(metrics, "dc.disk-short", () -> dataDir.reserve().isShortOfSpace() ? 1 : 0);
     gauge(metrics, "dc.storage-failed", () -> hasFailed() ? 1 : 0);
     gauge(metrics, "dc.damaged-pages", tree.pages()::damagedCount);
     gauge(metrics, "dc.tree-height", tree::height);
     gauge(metrics, "dc.memory.tree-bytes", tree::memoryBytes);
     gauge(metrics, "dc.memory.resident-bytes", tree::residentBytes);
     gauge(metrics, "dc.memory.budget-bytes", options::treeBytes);
-    gauge(metrics, "dc.disk.free-bytes", home::lastUsableBytes);
+    gauge(metrics, "dc.disk.free-bytes", dataDir::lastUsableBytes);
     gauge(metrics, "dc.log.size-bytes", store::sizeBytes);
     gauge(metrics, "dc.log.live-bytes", housekeeping::liveBytes);
     gauge(metrics, "dc.log.written-bytes", store::writtenBytes);
@@ -92,11 +92,12 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
    */
   public static DataEngine open(
       Directory directory, DcOptions options, MetricRegistry metrics, FailPoints failPoints) {
-    DataDirectory home = DataDirectory.claim(directory, Component.DC);
+    DataDirectory dataDir = DataDirectory.claim(directory, Component.DC);
     PageStore store = null;
     try {
       StoredTable table = new StoredTable();
-      store = PageStore.open(home, options.segmentBytes(), options.bufferBytes(), metrics, table);
+      store =
+          PageStore.open(dataDir, options.segmentBytes(), options.bufferBytes(), metrics, table);
       TreeRecovery recovery =
           new TreeRecovery(
               store,
@@ -108,7 +109,7 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
       store.startWriting();
       failPoints.forceBeforeHalt(store::force);
       DataEngine engine =
-          new DataEngine(home, store, recovery.finishSplits(), options, metrics, failPoints);
+          new DataEngine(dataDir, store, recovery.finishSplits(), options, metrics, failPoints);
       if (options.background()) {
         engine.startThreads();
       }
@@ -117,7 +118,7 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
       if (store != null) {
         store.abandon();
       }
-      Failures.closeAfter(e, home);
+      Failures.closeAfter(e, dataDir);
       throw e;
     }
   }
@@ -154,7 +155,7 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
   private void writeLogAndAdvanceEpoch() {
     store.epochs().advance();
     store.writeReady();
-    housekeeping.tendReserve();
+    housekeeping.resizeReserve();
   }
 
   /** Whether a write or a sync has failed, after which only a restart helps. */
@@ -178,8 +179,8 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
   public List<Alarm> alarms() {
     List<Alarm> alarms = new ArrayList<>();
     storageFailure().ifPresent(alarms::add);
-    home.stall(Alarm.STALL).ifPresent(alarms::add);
-    if (home.reserve().isShortOfSpace()) {
+    dataDir.stall(Alarm.STALL).ifPresent(alarms::add);
+    if (dataDir.reserve().isShortOfSpace()) {
       alarms.add(new Alarm(Alarm.Kind.DISK_SHORT));
     }
     housekeeping.problems().forEach(problem -> alarms.add(Alarm.of(problem)));
@@ -198,7 +199,7 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
     if (closed.getAndSet(true)) {
       return;
     }
-    try (home;
+    try (dataDir;
         store) {
       housekeeping.hurry();
       sessions.close();

@@ -13,13 +13,13 @@ import io.noticedb.spi.Handshake;
 
 /** The files of a DC that is not running, for the offline tools. Nothing here changes a byte. */
 public final class DcFiles implements AutoCloseable {
-  final DataDirectory home;
+  final DataDirectory dataDir;
   final PageStore store;
   final StoredTable table;
   final StoredTree tree;
 
-  private DcFiles(DataDirectory home, PageStore store, StoredTable table) {
-    this.home = home;
+  private DcFiles(DataDirectory dataDir, PageStore store, StoredTable table) {
+    this.dataDir = dataDir;
     this.store = store;
     this.table = table;
     this.tree = new StoredTree(store, table);
@@ -31,20 +31,20 @@ public final class DcFiles implements AutoCloseable {
    * @throws io.noticedb.api.DataLossException if they are damaged, or their pages make no tree
    */
   public static DcFiles open(Directory directory) {
-    DataDirectory home = DataDirectory.claim(new ReadOnlyDirectory(directory), Component.DC);
+    DataDirectory dataDir = DataDirectory.claim(new ReadOnlyDirectory(directory), Component.DC);
     PageStore store = null;
     try {
       StoredTable table = new StoredTable();
       DcOptions options = DcOptions.defaults();
       store =
           PageStore.open(
-              home, options.segmentBytes(), options.bufferBytes(), new MetricRegistry(), table);
-      return new DcFiles(home, store, table);
+              dataDir, options.segmentBytes(), options.bufferBytes(), new MetricRegistry(), table);
+      return new DcFiles(dataDir, store, table);
     } catch (RuntimeException e) {
       if (store != null) {
         store.abandon();
       }
-      Failures.closeAfter(e, home);
+      Failures.closeAfter(e, dataDir);
       throw e;
     }
   }
@@ -60,17 +60,17 @@ public final class DcFiles implements AutoCloseable {
 
   /** Whether the DC has ever accepted a TC. */
   public boolean isPaired() {
-    return home.partner() != null;
+    return dataDir.partner() != null;
   }
 
   /** Throws {@link io.noticedb.api.CannotOpenException} if the DC would refuse this TC. */
   public void checkBelongsTo(Handshake tc) {
-    HandshakeCheck.check(home, tc, checkpointVersion(), store.highestVersion());
+    HandshakeCheck.check(dataDir, tc, checkpointVersion(), store.highestVersion());
   }
 
   @Override
   public void close() {
-    try (home) {
+    try (dataDir) {
       store.abandon();
     }
   }

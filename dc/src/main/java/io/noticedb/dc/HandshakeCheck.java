@@ -18,33 +18,33 @@ final class HandshakeCheck {
    * @param highestVersion the latest commit that may have left a trace in the DC
    * @throws io.noticedb.api.CannotOpenException if serving this TC could lose or mix up data
    */
-  static void check(DataDirectory home, Handshake tc, long appliedVersion, long highestVersion) {
-    UUID partner = home.partner();
+  static void check(DataDirectory dataDir, Handshake tc, long appliedVersion, long highestVersion) {
+    UUID partner = dataDir.partner();
     UUID expected = tc.dcId();
     if (expected != null && partner == null) {
       throw Reason.COMPONENT_MISMATCH.exception(
           "the DC in %s is empty, but the TC keeps its data in DC %s; start the DC on its own directory"
-              .formatted(home, expected));
+              .formatted(dataDir, expected));
     }
-    if (expected != null && !expected.equals(home.id())) {
+    if (expected != null && !expected.equals(dataDir.id())) {
       throw Reason.COMPONENT_MISMATCH.exception(
           "wrong DC: %s holds DC %s of another store, and the TC needs DC %s; check the address and directory"
-              .formatted(home, home.id(), expected));
+              .formatted(dataDir, dataDir.id(), expected));
     }
     if (partner != null && !partner.equals(tc.tcId())) {
       throw Reason.COMPONENT_MISMATCH.exception(
           "the DC in %s belongs to another TC, and this one is empty or of another store; start the TC on its own directory"
-              .formatted(home));
+              .formatted(dataDir));
     }
     if (appliedVersion < tc.truncatedVersion()) {
       throw Reason.COMPONENT_MISMATCH.exception(
           "the DC in %s was rolled back: it is at version %s, and the TC's log begins after %s; put its newest directory back"
-              .formatted(home, appliedVersion, tc.truncatedVersion()));
+              .formatted(dataDir, appliedVersion, tc.truncatedVersion()));
     }
     if (highestVersion > tc.lastVersion()) {
       throw Reason.COMPONENT_MISMATCH.exception(
           "the TC was rolled back: its log ends at version %s, and the DC in %s has seen %s; put the TC's newest directory back"
-              .formatted(tc.lastVersion(), home, highestVersion));
+              .formatted(tc.lastVersion(), dataDir, highestVersion));
     }
   }
 }

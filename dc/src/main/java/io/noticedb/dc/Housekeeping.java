@@ -18,8 +18,8 @@ import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides when to checkpoint, clean and tidy, and slows writers when that work falls behind. Any
- * thread may call; the work itself runs under this object's lock.
+ * Decides when to checkpoint, clean and merge idle pages, and slows writers when that work falls
+ * behind. Any thread may call; the work itself runs under this object's lock.
  */
 final class Housekeeping {
   private static final Duration LONGEST_THROTTLE = Duration.ofSeconds(3);
@@ -46,7 +46,7 @@ final class Housekeeping {
   private volatile @Nullable String failure;
 
   Housekeeping(
-      DataDirectory home,
+      DataDirectory dataDir,
       PageStore store,
       Pages pages,
       Applied applied,
@@ -57,14 +57,14 @@ final class Housekeeping {
     this.pages = pages;
     this.applied = applied;
     this.options = options;
-    this.limits = new SpaceLimits(home, options);
+    this.limits = new SpaceLimits(dataDir, options);
     this.cleaner = new Cleaner(store, pages, limits, metrics);
     this.checkpointer = new Checkpointer(store, pages, limits, cleaner, metrics, failPoints);
     this.writerPauses = metrics.counter("dc.cleaner.writer-pauses");
     this.throttle =
         new WriteThrottle(
             () -> isLogTooLarge() && !limits.isDiskShort(), LONGEST_THROTTLE, System::nanoTime);
-    limits.update(Survey.of(store, pages, page -> {}));
+    limits.update(SegmentUsage.of(store, pages, page -> {}));
   }
 
   /**
@@ -80,8 +80,8 @@ final class Housekeeping {
   }
 
   /** Any thread may call, even during a step. */
-  void tendReserve() {
-    limits.tendReserve(store, applied.bytes() - checkpointedBytes);
+  void resizeReserve() {
+    limits.resizeReserve(store, applied.bytes() - checkpointedBytes);
   }
 
   private boolean doMostPressing() {
@@ -193,7 +193,7 @@ final class Housekeeping {
       changed |= pages.tidy(id);
     }
     tidy = !changed;
-    limits.update(Survey.of(store, pages, page -> {}));
+    limits.update(SegmentUsage.of(store, pages, page -> {}));
   }
 
   /** Each batch is throttled for a bounded time, which starts here. */

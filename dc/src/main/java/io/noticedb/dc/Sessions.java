@@ -28,7 +28,7 @@ import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Lets one TC session at a time at the tree. Any thread may call.
+ * Gives one TC session at a time access to the tree. Any thread may call.
  *
  * <p>Attaching, applying and the search for expired records take this object's lock, which orders
  * the batches and lets a new session wait out the last batch of the old one. Reads take no lock.
@@ -38,7 +38,7 @@ final class Sessions {
   private static final int WRITES_PER_STEP = 16;
 
   private final RateLimiter limiter = new RateLimiter();
-  private final DataDirectory home;
+  private final DataDirectory dataDir;
   private final BwTree tree;
   private final PageStore store;
   private final Applied applied;
@@ -49,14 +49,14 @@ final class Sessions {
   private volatile boolean closed;
 
   Sessions(
-      DataDirectory home,
+      DataDirectory dataDir,
       BwTree tree,
       PageStore store,
       Applied applied,
       Housekeeping housekeeping,
       Activity activity) {
     this.activity = activity;
-    this.home = home;
+    this.dataDir = dataDir;
     this.tree = tree;
     this.store = store;
     this.applied = applied;
@@ -68,9 +68,9 @@ final class Sessions {
     if (closed) {
       throw ended();
     }
-    HandshakeCheck.check(home, handshake, applied.version(), store.highestVersion());
-    if (home.partner() == null) {
-      home.pairWith(handshake.tcId());
+    HandshakeCheck.check(dataDir, handshake, applied.version(), store.highestVersion());
+    if (dataDir.partner() == null) {
+      dataDir.pairWith(handshake.tcId());
     }
     Attached session = new Attached(progress());
     current = session;
@@ -131,13 +131,14 @@ final class Sessions {
   private DcProgress progress() {
     long checkpointVersion = store.checkpoint().version();
     List<Problem> problems = new ArrayList<>(housekeeping.problems());
-    home.stall(Alarm.STALL)
+    dataDir
+        .stall(Alarm.STALL)
         .ifPresent(
             stall -> problems.add(new Problem(Problem.Kind.CHECKPOINTS_STOPPED, stall.detail())));
     return new DcProgress(
         applied.version(),
         checkpointVersion,
-        home.reserve().isShortOfSpace(),
+        dataDir.reserve().isShortOfSpace(),
         expiries.earliestMillis(),
         problems);
   }
@@ -158,7 +159,7 @@ final class Sessions {
 
     @Override
     public UUID dcId() {
-      return home.id();
+      return dataDir.id();
     }
 
     @Override
@@ -183,7 +184,7 @@ final class Sessions {
       activity.note();
       checkHas(neededVersion);
       Entry entry = tree.get(key);
-      checkHas(neededVersion); // A newer session's writes must not pass for this one's.
+      checkHas(neededVersion); // A newer session's writes must not be mistaken for this one's.
       return entry;
     }
 
@@ -198,9 +199,9 @@ final class Sessions {
     public ScanBatch scan(Scan scan, int maxBytes, long neededVersion, Duration timeout) {
       activity.note();
       checkHas(neededVersion);
-      ScanBatch stretch = tree.scan(scan, maxBytes);
+      ScanBatch batch = tree.scan(scan, maxBytes);
       checkHas(neededVersion);
-      return stretch;
+      return batch;
     }
 
     @Override

@@ -11,22 +11,22 @@ import io.noticedb.recovery.format.DataDirectory;
 final class SpaceLimits {
   private static final int RESERVE_SEGMENTS = 3;
 
-  private final DataDirectory home;
+  private final DataDirectory dataDir;
   private final long segmentBytes;
   private final long memoryBytes;
   private volatile long liveBytes;
 
-  /** Garbage goes before space is short, so that it never causes a refusal. */
+  /** Garbage is collected before space is short, so that it never causes a refusal. */
   private volatile boolean nearlyShort;
 
-  SpaceLimits(DataDirectory home, DcOptions options) {
-    this.home = home;
+  SpaceLimits(DataDirectory dataDir, DcOptions options) {
+    this.dataDir = dataDir;
     this.segmentBytes = options.segmentBytes();
     this.memoryBytes = options.memoryBytes();
   }
 
   /** Keeps enough in reserve for a checkpoint and a round of cleaning; a small store needs less. */
-  void tendReserve(PageStore store, long unsavedBytes) {
+  void resizeReserve(PageStore store, long unsavedBytes) {
     long stepBytes = segmentBytes / 16 + 1;
     long neededBytes =
         Math.min(RESERVE_SEGMENTS * segmentBytes, store.sizeBytes() + unsavedBytes)
@@ -34,23 +34,23 @@ final class SpaceLimits {
     // A flush must rewrite about a tenth of the cached pages before cleaning gains anything.
     long comingBytes = unsavedBytes + Math.min(liveBytes, memoryBytes) / 8;
     long reserveBytes = (neededBytes / stepBytes + 1) * stepBytes;
-    home.reserve().tend(reserveBytes, comingBytes);
-    nearlyShort = home.usableBytes() < 2 * (reserveBytes + comingBytes);
+    dataDir.reserve().tend(reserveBytes, comingBytes);
+    nearlyShort = dataDir.usableBytes() < 2 * (reserveBytes + comingBytes);
   }
 
   boolean isDiskShort() {
-    return home.reserve().isShortOfSpace();
+    return dataDir.reserve().isShortOfSpace();
   }
 
   boolean isTight() {
     return nearlyShort || isDiskShort();
   }
 
-  void update(Survey survey) {
-    liveBytes = survey.liveBytes();
+  void update(SegmentUsage usage) {
+    liveBytes = usage.liveBytes();
   }
 
-  /** As of the last survey. */
+  /** As of the last pass over the pages. */
   long liveBytes() {
     return liveBytes;
   }
@@ -79,6 +79,6 @@ final class SpaceLimits {
 
   /** The most that is rewritten before a checkpoint lets segments go. */
   long roundBytes() {
-    return Math.min(liveBytes / 10, home.usableBytes() / 4) + segmentBytes;
+    return Math.min(liveBytes / 10, dataDir.usableBytes() / 4) + segmentBytes;
   }
 }

@@ -7,9 +7,13 @@ import io.noticedb.recovery.FailPoints;
 
 /** Gives the tree's steps their names as fail points. At none of them is a frame reserved. */
 final class TreeFailPoints implements Probe {
+  /** After any split. The next two are only for an index page below the root, and for the root. */
   static final String SPLIT = "split.before-index-term";
+
   static final String INDEX_SPLIT = "index-split.before-index-term";
   static final String ROOT_SPLIT = "root-split.before-index-term";
+
+  /** After a merge, while the old term is still in the parent. */
   static final String MERGE = "merge.before-term-removal";
 
   private final FailPoints failPoints;

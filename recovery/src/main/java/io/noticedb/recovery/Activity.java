@@ -10,9 +10,7 @@ import java.util.function.LongSupplier;
  * thread may call.
  */
 public final class Activity {
-  /**
-   * How long a component counts as active after a use, and how often its workers step otherwise.
-   */
+  /** How long a component stays active after a use, and how often its idle workers step. */
   public static final Duration IDLE_PERIOD = Duration.ofSeconds(1);
 
   private final LongSupplier clock;

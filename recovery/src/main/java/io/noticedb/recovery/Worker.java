@@ -72,16 +72,16 @@ public final class Worker {
   }
 
   /** Ends the thread after its current step. */
-  public void stop(Duration patience) {
-    stopAfter(() -> {}, patience);
+  public void stop(Duration timeout) {
+    stopAfter(() -> {}, timeout);
   }
 
-  /** Has the thread take a last step and end. One that outlasts the patience is interrupted. */
-  public void stopAfter(Runnable lastStep, Duration patience) {
+  /** Has the thread take a last step and end. One that outlasts the timeout is interrupted. */
+  public void stopAfter(Runnable lastStep, Duration timeout) {
     this.lastStep = lastStep;
     stopping = true;
     wake();
-    if (!thread.equals(Thread.currentThread()) && !join(patience)) {
+    if (!thread.equals(Thread.currentThread()) && !join(timeout)) {
       thread.interrupt();
       if (!join(Duration.ofSeconds(1))) {
         LOG.warn("Closing without waiting for {}, which is stuck", thread.getName());
@@ -121,13 +121,13 @@ public final class Worker {
   }
 
   /** Waits through interrupts, and keeps the caller's flag. */
-  private boolean join(Duration patience) {
-    long patienceNanos = TimeUnit.NANOSECONDS.convert(patience);
+  private boolean join(Duration timeout) {
+    long timeoutNanos = TimeUnit.NANOSECONDS.convert(timeout);
     long begin = System.nanoTime();
     boolean interrupted = false;
-    for (long left = patienceNanos;
+    for (long left = timeoutNanos;
         thread.isAlive() && left > 0;
-        left = patienceNanos - (System.nanoTime() - begin)) {
+        left = timeoutNanos - (System.nanoTime() - begin)) {
       try {
         TimeUnit.NANOSECONDS.timedJoin(thread, left);
       } catch (InterruptedException e) {

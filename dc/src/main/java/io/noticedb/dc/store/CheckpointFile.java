@@ -26,15 +26,15 @@ public final class CheckpointFile implements AutoCloseable {
   private final BoundCodec bounds = BoundCodec.sharing();
   private final ByteBuffer chunk = ByteBuffer.allocate(CHUNK_BYTES).put(PAGES);
 
-  CheckpointFile(DataDirectory home) {
-    draft = home.file(NAME).draft();
+  CheckpointFile(DataDirectory dataDir) {
+    draft = dataDir.file(NAME).draft();
   }
 
   /** Loads the stored checkpoint, if there is one, into {@code table}. */
-  static Checkpoint read(DataDirectory home, StoredTable table) {
+  static Checkpoint read(DataDirectory dataDir, StoredTable table) {
     List<Checkpoint> summaries = new ArrayList<>();
     BoundCodec bounds = BoundCodec.sharing();
-    AtomicFile file = home.file(NAME);
+    AtomicFile file = dataDir.file(NAME);
     if (!file.read(chunk -> decode(chunk, bounds, table, summaries))) {
       return Checkpoint.NONE;
     }

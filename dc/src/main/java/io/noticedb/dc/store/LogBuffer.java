@@ -7,7 +7,7 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A stretch of the log in memory, shared out by fetch-and-add. Any thread may call.
+ * A part of the log in memory, shared out by fetch-and-add. Any thread may call.
  *
  * <p>The array is one frame header longer than the capacity, so that padding always fits.
  */
@@ -49,9 +49,7 @@ final class LogBuffer {
     released.addAndGet(length);
   }
 
-  /**
-   * The position up to which nobody is still filling a frame; only the start if that is unclear.
-   */
+  /** The position up to which all frames are filled, or the start if that is unclear. */
   long readyEnd() {
     int done = released.get(); // Read first: equality then proves that nothing was held just now.
     LogBuffer following = next.get();

@@ -29,7 +29,7 @@ public final class PageStore implements AutoCloseable {
   /** Far more ids than splits can have taken and not yet logged. */
   private static final int MOST_UNLOGGED_IDS = 1 << 16;
 
-  private final DataDirectory home;
+  private final DataDirectory dataDir;
   private final SegmentedLog log;
   private final Epochs epochs;
   private final LogBuffers buffers;
@@ -42,13 +42,13 @@ public final class PageStore implements AutoCloseable {
   private volatile Runnable onBufferFull = () -> {};
 
   private PageStore(
-      DataDirectory home,
+      DataDirectory dataDir,
       SegmentedLog log,
       Checkpoint checkpoint,
       long highestVersion,
       int bufferBytes,
       MetricRegistry metrics) {
-    this.home = home;
+    this.dataDir = dataDir;
     this.log = log;
     this.checkpoint = checkpoint;
     this.highestVersion = new AtomicLong(highestVersion);
@@ -64,23 +64,23 @@ public final class PageStore implements AutoCloseable {
    * @throws io.noticedb.api.DataLossException if a file is damaged or missing
    */
   public static PageStore open(
-      DataDirectory home,
+      DataDirectory dataDir,
       long segmentBytes,
       int bufferBytes,
       MetricRegistry metrics,
       StoredTable table) {
-    Checkpoint checkpoint = CheckpointFile.read(home, table);
+    Checkpoint checkpoint = CheckpointFile.read(dataDir, table);
     table.raiseHighestVersion(checkpoint.highestVersion());
     SegmentedLog log =
         SegmentedLog.openToRead(
-            home,
+            dataDir,
             segmentBytes,
             checkpoint.replayStart(),
             frame -> PageFrame.replay(frame.payload(), table));
     try {
       table.pages().forEach(page -> checkPresent(log, page));
       PageStore store =
-          new PageStore(home, log, checkpoint, table.highestVersion(), bufferBytes, metrics);
+          new PageStore(dataDir, log, checkpoint, table.highestVersion(), bufferBytes, metrics);
       table.pages().forEach(store::suspectIfIncomplete);
       return store;
     } catch (RuntimeException e) {
@@ -214,9 +214,7 @@ public final class PageStore implements AutoCloseable {
     Failures.unlessDiskFull(buffers::writeReady);
   }
 
-  /**
-   * Throws DISK_FULL if more than {@code extraBytes} of frames, beyond the usual, wait for room.
-   */
+  /** Throws DISK_FULL if more than {@code extraBytes} beyond the usual buffers wait for room. */
   public void checkRoom(long extraBytes) {
     buffers.catchUp(extraBytes);
   }
@@ -251,7 +249,7 @@ public final class PageStore implements AutoCloseable {
   public <T> T takeCheckpoint(long version, Function<CheckpointFile, T> copy) {
     long replayStart = buffers.tail();
     buffers.writeThrough(replayStart);
-    try (CheckpointFile file = new CheckpointFile(home)) {
+    try (CheckpointFile file = new CheckpointFile(dataDir)) {
       T copied = copy.apply(file);
       force();
       Checkpoint taken = new Checkpoint(version, replayStart, highestVersion.get());

@@ -45,9 +45,7 @@ public final class SharedPrefix {
     return extend(lengthOf(below) >= lengthOf(above) ? below : above, key, link -> link);
   }
 
-  /**
-   * Adds the further whole blocks of {@code key}. Each new link may be swapped for an equal one.
-   */
+  /** Adds the remaining whole blocks of {@code key}. {@code swap} may intern each new link. */
   static @Nullable SharedPrefix extend(
       @Nullable SharedPrefix start, byte[] key, UnaryOperator<SharedPrefix> swap) {
     SharedPrefix prefix = start;

@@ -1,9 +1,9 @@
 package io.noticedb.dc.store;
 
+import io.noticedb.recovery.format.Frames;
 import io.noticedb.recovery.format.MalformedPayload;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
-import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -67,7 +67,8 @@ public final class StoredPage {
     int at = extents.length - WORDS;
     extents[at] = position;
     extents[at + 1] =
-        ((long) length << Integer.SIZE) | Integer.toUnsignedLong(checksum(image.bytes(), length));
+        ((long) length << Integer.SIZE)
+            | Integer.toUnsignedLong(Frames.checksum(image.bytes(), length));
     extents[at + 2] = image.keyBits();
     StoredPage page =
         new StoredPage(
@@ -150,8 +151,8 @@ public final class StoredPage {
   }
 
   /**
-   * A low guess, made without reading, at the page's size once its fragments are reunited with it:
-   * every delete in them removes a record, and every other put replaces one of its size.
+   * A low estimate, made without reading, of the page's size once its fragments are reunited with
+   * it: every delete in them removes a record, and every other put replaces one of its size.
    */
   public int liveImageBytes() {
     return deletes == 0
@@ -159,7 +160,7 @@ public final class StoredPage {
         : (int) ((long) length(0) * Math.max(0, records - deletes) / Math.max(1, records));
   }
 
-  /** A low guess at the log space that writing the page afresh would take. */
+  /** A low estimate of the log space that writing the page afresh would take. */
   public long liveBytes() {
     return PageFrame.OVERHEAD_BYTES
         + encodedBytes(place, 1, earliestExpiryMillis)
@@ -167,7 +168,7 @@ public final class StoredPage {
   }
 
   boolean matches(int extent, byte[] bytes) {
-    return checksum(bytes, length(extent)) == (int) extents[WORDS * extent + 1];
+    return Frames.checksum(bytes, length(extent)) == (int) extents[WORDS * extent + 1];
   }
 
   int encodedBytes() {
@@ -244,11 +245,5 @@ public final class StoredPage {
       MalformedPayload.unless(
           start >= 0 && start + length(extent) >= start, "a page's image lies outside any log");
     }
-  }
-
-  private static int checksum(byte[] bytes, int length) {
-    CRC32C crc = new CRC32C();
-    crc.update(bytes, 0, length);
-    return (int) crc.getValue();
   }
 }

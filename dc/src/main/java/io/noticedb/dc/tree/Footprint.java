@@ -19,7 +19,7 @@ final class Footprint {
   private static final int EXTENT_BYTES = 24;
   private static final int ARRAY_BYTES = 24;
 
-  /** So little endangers no heap, however small the budget. */
+  /** This much is allowed however small the budget, since any heap has room for it. */
   private static final int HARMLESS_BYTES = 1 << 20;
 
   private final long budgetBytes;
@@ -85,11 +85,11 @@ final class Footprint {
   }
 
   boolean isOverBudget() {
-    return evictableBytes.get() > allowanceBytes();
+    return evictableBytes.get() > limitBytes();
   }
 
   boolean isNearBudget() {
-    return evictableBytes.get() > allowanceBytes() - allowanceBytes() / 16;
+    return evictableBytes.get() > limitBytes() - limitBytes() / 16;
   }
 
   long evictableBytes() {
@@ -98,13 +98,11 @@ final class Footprint {
 
   /** Whether a page can be cached without soon pushing out another. */
   boolean hasRoom() {
-    return evictableBytes.get() < allowanceBytes() - allowanceBytes() / 8;
+    return evictableBytes.get() < limitBytes() - limitBytes() / 8;
   }
 
-  /**
-   * Leaves keep an eighth of the budget even when stubs and index pages need more than the rest.
-   */
-  private long allowanceBytes() {
+  /** Leaves keep an eighth of the budget, even if stubs and index pages exceed the rest. */
+  private long limitBytes() {
     return Math.max(budgetBytes - residentBytes.get(), budgetBytes / 8);
   }
 }

@@ -11,11 +11,11 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The entries of a stretch, left in their pages until they are read. Pages never change, so this
- * needs no epoch. Each read makes a new copy.
+ * The entries of one batch of a scan, left in their pages until they are read. Pages never change,
+ * so this needs no epoch. Each read makes a new copy.
  *
  * <p>A run keeps its whole page on the heap, deleted records and all, and no budget counts that. So
- * once the pages have used up an allowance, a run that is less than half of its page is copied out.
+ * once the pages have reached a limit, a run that is less than half of its page is copied out.
  */
 final class PackedEntries extends AbstractList<Entry> {
   private static final Piece NO_PIECE = new Piece.Run(new byte[0], 0, 0);
@@ -24,12 +24,12 @@ final class PackedEntries extends AbstractList<Entry> {
 
   private final boolean reverse;
   private int size;
-  private long allowanceBytes;
+  private long limitBytes;
   private byte @Nullable [] lastHeldPage;
 
-  PackedEntries(boolean reverse, long allowanceBytes) {
+  PackedEntries(boolean reverse, long limitBytes) {
     this.reverse = reverse;
-    this.allowanceBytes = allowanceBytes;
+    this.limitBytes = limitBytes;
   }
 
   /** Adds records, none of them a delete, that follow the others in the scan's direction. */
@@ -42,11 +42,11 @@ final class PackedEntries extends AbstractList<Entry> {
   private Piece holdOrCopy(Piece.Run run) {
     byte[] page = run.page();
     if (page != lastHeldPage) {
-      if (page.length > allowanceBytes && 2 * run.mostDataBytes() < page.length) {
+      if (page.length > limitBytes && 2 * run.mostDataBytes() < page.length) {
         return new Piece.Run(PageWriter.pack(List.of(run)), 0, run.count());
       }
       lastHeldPage = page;
-      allowanceBytes -= page.length;
+      limitBytes -= page.length;
     }
     Prefetch.records(run);
     return run;
@@ -107,7 +107,7 @@ final class PackedEntries extends AbstractList<Entry> {
     @Override
     public Entry next() {
       if (!hasNext()) {
-        throw new NoSuchElementException("the stretch has ended");
+        throw new NoSuchElementException("the batch has ended");
       }
       return piece.entry(indexIn(piece, steps++), false);
     }

@@ -51,7 +51,7 @@ final class Page extends Base {
     return lacking ? new Page(place, bytes, stored, dirty, true) : this;
   }
 
-  /** Takes over the cache standing of the base that this page replaces. */
+  /** Takes over the reference bit of the base that this page replaces. */
   Page succeeding(Base replaced) {
     referenced |= replaced instanceof Page page && page.referenced;
     return this;

@@ -61,7 +61,7 @@ final class PageCache {
 
   /**
    * Whether a get should cache this leaf. Once the cache is full, the leaf must have been missed so
-   * lately that it would have earned its place, so scattered gets push out next to nothing.
+   * recently that caching it would have paid, so scattered gets push out next to nothing.
    */
   boolean admitsForGet(Stub stub) {
     long cachedPages = tree.footprint.evictableBytes() / tree.tuning.pageBytes();

@@ -69,9 +69,7 @@ public final class Pages {
         });
   }
 
-  /**
-   * Writes the page afresh and whole while it is {@code misplaced}. An evicted one stays evicted.
-   */
+  /** Rewrites the whole page while it is {@code misplaced}. An evicted one stays evicted. */
   public void move(int id, Predicate<StoredPage> misplaced) {
     AtomicBoolean evicted = new AtomicBoolean();
     visit(
@@ -187,8 +185,8 @@ public final class Pages {
       Contents contents = Contents.salvage(tree.store, head);
       earliest = ExpirySearch.collect(contents.pieces(), nowMillis, found);
       if (earliest == Long.MAX_VALUE && head.base() instanceof Stub && !contents.isIncomplete()) {
-        PageMaintenance.refresh(
-            tree, head); // This is the last visit, and the leaf may now be empty.
+        // This is the last visit, and the leaf may now be empty.
+        PageMaintenance.refresh(tree, head);
       }
     }
     if (found.isEmpty()) {
@@ -213,9 +211,7 @@ public final class Pages {
             : base.storedExpiryMillis());
   }
 
-  /**
-   * Finishes the page's notice, if it has one, and repeats {@code step} until that returns true.
-   */
+  /** Finishes any notice on the page, and repeats {@code step} until that returns true. */
   private void visit(int id, Predicate<Node> step) {
     int ticket = tree.epochs.enter();
     try {

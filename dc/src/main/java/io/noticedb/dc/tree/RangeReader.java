@@ -14,11 +14,11 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads one stretch of a scan, a leaf at a time, in one direction. Outside an epoch its position is
- * a key, never a page, so splits and merges between two leaves neither skip nor repeat a record.
+ * Reads one batch of a scan, a leaf at a time, in one direction. Outside an epoch its position is a
+ * key, never a page, so splits and merges between two leaves neither skip nor repeat a record.
  */
 final class RangeReader {
-  /** Bounds a stretch's time however many leaves turn out to be empty. */
+  /** Bounds the time of a batch, however many leaves turn out to be empty. */
   private static final int MAX_LEAVES = 1024;
 
   /** So short a scan seldom leaves its first leaf. */
@@ -65,7 +65,8 @@ final class RangeReader {
         if (leaves == 0) {
           throw e;
         }
-        break; // The damaged leaf leads the next stretch, which fails without these entries.
+        break; // The next batch begins at the damaged leaf and fails, so these entries are not
+        // lost.
       } finally {
         tree.epochs.exit(ticket);
       }
@@ -162,7 +163,7 @@ final class RangeReader {
     return head;
   }
 
-  /** Takes records until the stretch is full. True if it took all. */
+  /** Takes records until the batch is full. True if it took all. */
   private boolean take(List<Piece> pieces) {
     for (int p = 0; p < pieces.size(); p++) {
       Piece piece = pieces.get(scan.isReverse() ? pieces.size() - 1 - p : p);

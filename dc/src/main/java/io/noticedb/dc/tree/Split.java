@@ -115,8 +115,7 @@ final class Split extends Work<Split.Halves> {
   @Override
   void settle(Halves halves) {
     right.settle(tree.table, halves.right());
-    // Between the two, so that a search finds N in the tree, and cannot get past O before N is
-    // queued.
+    // N is queued between the two, so a search finds N in the tree and cannot pass O before then.
     tree.expiries.add(right.place.id(), halves.right().storedExpiryMillis());
     left.settle(tree.table, halves.left());
   }

@@ -63,9 +63,7 @@ final class Stub extends Base {
     }
   }
 
-  /**
-   * Counts a scan's visit, and says whether scans come often enough to earn a place in the cache.
-   */
+  /** Counts a scan's visit, and says whether scans come often enough to cache the leaf. */
   boolean isScannedOften(long epoch) {
     short window = (short) (epoch / WINDOW_EPOCHS);
     if (window != scanWindow) {
@@ -75,9 +73,7 @@ final class Stub extends Base {
     return ++scans >= SCANS_TO_ADMIT;
   }
 
-  /**
-   * Notes the number of a get's miss, and says whether one of the last few was on this leaf too.
-   */
+  /** Notes the number of a get's miss, and says whether a recent one was on this leaf too. */
   boolean wasMissedWithin(int miss, long misses) {
     boolean lately = lastMiss != 0 && Integer.toUnsignedLong(miss - lastMiss) <= misses;
     lastMiss = miss;

@@ -11,9 +11,7 @@ import java.util.concurrent.atomic.AtomicReference;
 
 /** The state that the protocols share. Whoever calls any of them is inside an epoch. */
 final class Tree {
-  /**
-   * The root pointer's value. Each change makes a new one, so a CAS never meets an old value again.
-   */
+  /** The root pointer's value. Each change makes a new one, so a CAS is safe from ABA. */
   static final class Root {
     final int id;
     final int level;

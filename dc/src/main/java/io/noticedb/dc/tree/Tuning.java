@@ -13,6 +13,10 @@ import io.noticedb.dc.store.StoredPage;
  * @param maxFragments a page with this many fragments is next written whole
  */
 public record Tuning(int pageBytes, int fewRecords, int maxDeltas, int maxFragments) {
+  /**
+   * Pages of 16 KiB need half the stubs of 8 KiB pages, and a scan visits half the leaves. A get of
+   * an evicted leaf pays only for the longer copy.
+   */
   public static final Tuning DEFAULT = new Tuning(16 << 10, 16, 16, 8);
 
   public Tuning {

@@ -23,7 +23,7 @@ public interface Directory {
   StoredFile openToRead(String name) throws IOException;
 
   /**
-   * Maps a stretch of a file that has been filled with zeros. Null if that cannot be done, here or
+   * Maps a region of a file that has been filled with zeros. Null if that cannot be done, here or
    * just now.
    */
   default @Nullable Mapping map(String name, long start, int length) {

@@ -21,7 +21,7 @@ public final class DiskReserve {
   /** Negative while the file's size is not known. */
   private long heldBytes = -1;
 
-  private boolean complained;
+  private boolean warned;
   private volatile boolean shortOfSpace;
 
   public DiskReserve(Directory directory) {
@@ -34,7 +34,7 @@ public final class DiskReserve {
   }
 
   /**
-   * Brings the reserve to its size if there is room, and judges whether space is short. It is,
+   * Brings the reserve to its size if there is room, and decides whether space is short. It is,
    * unless the reserve is whole and as much again is free, so a store that fills the disk by itself
    * stops before it needs the reserve.
    *
@@ -43,24 +43,24 @@ public final class DiskReserve {
   public synchronized void tend(long targetBytes, long comingBytes) {
     try {
       long missingBytes = Math.max(0, targetBytes - held());
-      boolean roomy = directory.usableBytes() >= missingBytes + targetBytes + comingBytes;
-      if ((roomy && missingBytes > 0) || held() > 2 * targetBytes) {
+      boolean hasRoom = directory.usableBytes() >= missingBytes + targetBytes + comingBytes;
+      if ((hasRoom && missingBytes > 0) || held() > 2 * targetBytes) {
         resize(targetBytes);
       }
-      judge(!roomy);
+      setShortOfSpace(!hasRoom);
     } catch (NoSpaceException e) {
-      judge(true);
+      setShortOfSpace(true);
     } catch (IOException e) {
-      if (!complained) {
+      if (!warned) {
         LOG.warn("Could not keep {}: {}", directory.describe(FILE), e.toString());
       }
-      complained = true;
+      warned = true;
     }
   }
 
   /** Frees part of the reserve for a write that has just failed. False if none is left. */
   synchronized boolean draw() throws IOException {
-    judge(true);
+    setShortOfSpace(true);
     long before = held();
     if (before > 0) {
       resize(Math.max(0, before - Math.max(BLOCK_BYTES, before / 16)));
@@ -68,7 +68,7 @@ public final class DiskReserve {
     return before > 0;
   }
 
-  private void judge(boolean isShort) {
+  private void setShortOfSpace(boolean isShort) {
     if (isShort && !shortOfSpace) {
       LOG.warn("The disk of {} is nearly full: only reads and deletes go on", directory);
     } else if (shortOfSpace && !isShort) {
@@ -96,8 +96,8 @@ public final class DiskReserve {
         file.truncate(bytes);
       } else {
         byte[] block = new byte[(int) Math.min(BLOCK_BYTES, bytes - size)];
-        new SplittableRandom(size)
-            .nextBytes(block); // Zeros take no space where files are compressed.
+        // Zeros would take no space on a file system that compresses.
+        new SplittableRandom(size).nextBytes(block);
         for (; size < bytes; size += block.length) {
           file.write(size, block, 0, (int) Math.min(block.length, bytes - size));
         }

@@ -4,7 +4,7 @@ import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import java.io.IOException;
 
-/** The errors of storage, worded once. */
+/** Makes the exceptions for storage errors, so that each has one wording. */
 public final class Failures {
   private Failures() {}
 

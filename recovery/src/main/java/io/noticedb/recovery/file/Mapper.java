@@ -48,7 +48,7 @@ public final class Mapper {
     }
   }
 
-  /** Null if the stretch cannot be mapped just now. */
+  /** Null if the region cannot be mapped just now. */
   static @Nullable Mapping map(Path file, long start, int length) {
     try {
       // No CompletableFuture: its wait can run a pool's other tasks, and so a commit in a commit.

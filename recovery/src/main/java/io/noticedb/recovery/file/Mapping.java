@@ -8,14 +8,14 @@ import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A stretch of a file in memory, which takes writes without a system call. They are the file's own
+ * A region of a file in memory, which takes writes without a system call. They are the file's own
  * cached pages, so they outlive the process, and {@link StoredFile#sync} stores them. Any thread
  * may call.
  *
  * <p>A store into a page that the kernel refuses is skipped, and the JVM reports that only later.
  * So each write is read back.
  *
- * <p>The stretch must be blank at first, and every write to it must be offered here, even one that
+ * <p>The region must be blank at first, and every write to it must be offered here, even one that
  * then goes another way. Pages from the frontier on are thus still blank, and can be {@linkplain
  * #touchAhead touched} with a zero while a write goes on below it.
  */
@@ -76,7 +76,7 @@ public final class Mapping implements AutoCloseable {
         return true;
       }
     } catch (InternalError fault) {
-      // The caller's other way finds out why.
+      // The caller then uses a system call, which reports the cause.
     }
     close();
     return false;

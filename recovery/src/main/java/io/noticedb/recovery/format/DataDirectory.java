@@ -104,15 +104,15 @@ public final class DataDirectory implements AutoCloseable {
   private static DataDirectory identify(Directory directory, Component component, Closeable lock)
       throws IOException {
     UUID stored = storedId(directory, component);
-    DataDirectory home =
+    DataDirectory claimed =
         new DataDirectory(directory, component, stored == null ? UUID.randomUUID() : stored, lock);
     if (stored == null) {
-      home.file(IDENTITY).write(ByteBuffer.allocate(0));
+      claimed.file(IDENTITY).write(ByteBuffer.allocate(0));
     } else {
       directory.sync(); // A killed process may have left a rename that we are about to rely on.
-      home.file(IDENTITY).read(home::readPartner);
+      claimed.file(IDENTITY).read(claimed::readPartner);
     }
-    return home;
+    return claimed;
   }
 
   private void readPartner(ByteBuffer chunk) {
@@ -187,10 +187,10 @@ public final class DataDirectory implements AutoCloseable {
     return timed.longestWait();
   }
 
-  /** Present while a call to the disk has taken {@code patience}. Does not wait for the disk. */
-  public Optional<Alarm> stall(Duration patience) {
+  /** Present while a call to the disk has taken {@code threshold}. Does not wait for the disk. */
+  public Optional<Alarm> stall(Duration threshold) {
     Duration wait = diskWait();
-    return wait.compareTo(patience) < 0
+    return wait.compareTo(threshold) < 0
         ? Optional.empty()
         : Optional.of(
             new Alarm(

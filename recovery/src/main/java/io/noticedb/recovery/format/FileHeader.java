@@ -7,7 +7,6 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.UUID;
-import java.util.zip.CRC32C;
 
 /**
  * The first bytes of every file. Numbers are big-endian, here and in all stored formats.
@@ -32,7 +31,7 @@ public record FileHeader(Component component, UUID id, long startPosition) {
     ByteBuffer header = ByteBuffer.allocate(BYTES);
     header.putLong(MAGIC).putInt(FORMAT).putInt(component.tag);
     header.putLong(id.getMostSignificantBits()).putLong(id.getLeastSignificantBits());
-    header.putLong(startPosition).putInt(checksum(header.array()));
+    header.putLong(startPosition).putInt(Frames.checksum(header.array(), CHECKED_BYTES));
     file.write(0, header.array(), 0, BYTES);
   }
 
@@ -43,7 +42,9 @@ public record FileHeader(Component component, UUID id, long startPosition) {
       throw Failures.damage(name, 0, "it does not begin as a NoticeDB file does");
     }
     int format = header.getInt();
-    boolean whole = length == BYTES && header.getInt(CHECKED_BYTES) == checksum(header.array());
+    boolean whole =
+        length == BYTES
+            && header.getInt(CHECKED_BYTES) == Frames.checksum(header.array(), CHECKED_BYTES);
     if (format > FORMAT) {
       throw Reason.FORMAT_TOO_NEW.exception(
           "%s has format version %s, newer than this release's %s; upgrade NoticeDB%s"
@@ -74,11 +75,5 @@ public record FileHeader(Component component, UUID id, long startPosition) {
     if (!read(file, name).equals(this)) {
       throw Failures.damage(name, 0, "it was renamed, or comes from another store");
     }
-  }
-
-  private static int checksum(byte[] header) {
-    CRC32C crc = new CRC32C();
-    crc.update(header, 0, CHECKED_BYTES);
-    return (int) crc.getValue();
   }
 }

@@ -54,6 +54,13 @@ public final class Frames {
     header.putInt(offset, (int) crc.getValue());
   }
 
+  /** The CRC32C of the first {@code length} bytes. */
+  public static int checksum(byte[] bytes, int length) {
+    CRC32C crc = new CRC32C();
+    crc.update(bytes, 0, length);
+    return (int) crc.getValue();
+  }
+
   /** A checksum that has taken in all but the frame's own bytes. */
   CRC32C checksumFor(long position) {
     ByteBuffer salt = ByteBuffer.allocate(3 * Long.BYTES).putLong(position);

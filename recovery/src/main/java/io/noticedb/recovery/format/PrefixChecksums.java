@@ -7,8 +7,8 @@ import java.util.stream.IntStream;
 import java.util.zip.CRC32C;
 
 /**
- * Gives the CRC32C of any stretch of a file without reading that stretch each time. A CRC is
- * linear, so it follows from those of the two prefixes. One thread may call.
+ * Gives the CRC32C of any range of a file without reading that range each time. A CRC is linear, so
+ * it follows from those of the two prefixes. One thread may call.
  */
 final class PrefixChecksums {
   private static final int STRIDE_BYTES = 1 << 10;

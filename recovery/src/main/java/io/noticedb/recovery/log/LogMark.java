@@ -20,9 +20,9 @@ record LogMark(long newestSegment, long syncedPosition) {
   private static final String FILE = "log-mark";
 
   /** The stored mark, or null for a log that has never been opened to the end. */
-  static @Nullable LogMark read(DataDirectory home) {
+  static @Nullable LogMark read(DataDirectory dataDir) {
     List<LogMark> marks = new ArrayList<>();
-    AtomicFile file = home.file(FILE);
+    AtomicFile file = dataDir.file(FILE);
     if (file.read(chunk -> marks.add(decode(chunk))) && marks.size() != 1) {
       throw Failures.damage(file.toString(), 0, "it holds " + marks.size() + " marks");
     }
@@ -36,8 +36,8 @@ record LogMark(long newestSegment, long syncedPosition) {
     return mark;
   }
 
-  void write(DataDirectory home) {
+  void write(DataDirectory dataDir) {
     ByteBuffer chunk = ByteBuffer.allocate(2 * Long.BYTES);
-    home.file(FILE).write(chunk.putLong(newestSegment).putLong(syncedPosition).flip());
+    dataDir.file(FILE).write(chunk.putLong(newestSegment).putLong(syncedPosition).flip());
   }
 }

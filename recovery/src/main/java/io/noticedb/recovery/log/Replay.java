@@ -28,16 +28,16 @@ final class Replay {
   private Replay() {}
 
   /** Puts every segment into {@code segments}, which the caller closes even after a failure. */
-  static void findSegments(DataDirectory home, NavigableMap<Long, Segment> segments)
+  static void findSegments(DataDirectory dataDir, NavigableMap<Long, Segment> segments)
       throws IOException {
-    for (String name : home.directory().list()) {
+    for (String name : dataDir.directory().list()) {
       long start = Segment.startOf(name);
       if (start >= 0) {
         if (!segments.isEmpty()) {
           segments.lastEntry().getValue().finish();
         }
-        StoredFile file = home.directory().open(name);
-        Segment segment = new Segment(home, start, file, start);
+        StoredFile file = dataDir.directory().open(name);
+        Segment segment = new Segment(dataDir, start, file, start);
         segments.put(start, segment);
         segment.checkHeader();
         segment.end = start + file.size() - FileHeader.BYTES;
@@ -47,11 +47,14 @@ final class Replay {
 
   /** Passes on the frames from {@code from}, and sets each segment's end to that of its frames. */
   static void run(
-      DataDirectory home, NavigableMap<Long, Segment> segments, long from, Consumer<Frame> reader)
+      DataDirectory dataDir,
+      NavigableMap<Long, Segment> segments,
+      long from,
+      Consumer<Frame> reader)
       throws IOException {
-    LogMark mark = LogMark.read(home);
+    LogMark mark = LogMark.read(dataDir);
     if (mark != null && segments.ceilingKey(mark.newestSegment()) == null) {
-      throw missing(home, mark.newestSegment());
+      throw missing(dataDir, mark.newestSegment());
     }
     if (segments.isEmpty() && from <= 0) {
       return;
@@ -59,7 +62,7 @@ final class Replay {
     long position = from == SegmentedLog.OLDEST ? segments.firstKey() : from;
     Long first = segments.floorKey(position);
     if (first == null) {
-      throw missing(home, position);
+      throw missing(dataDir, position);
     }
     long knownSynced = Math.max(position, mark == null ? 0 : mark.syncedPosition());
     for (Segment segment : segments.tailMap(first, true).values()) {
@@ -109,9 +112,9 @@ final class Replay {
     }
   }
 
-  static NoticeDbException missing(DataDirectory home, long position) {
+  static NoticeDbException missing(DataDirectory dataDir, long position) {
     return Failures.damage(
-        home.directory().describe(Segment.fileName(position)),
+        dataDir.directory().describe(Segment.fileName(position)),
         0,
         "the segment that holds log position " + position + " is missing");
   }

@@ -33,14 +33,14 @@ public final class Segment {
 
   private volatile @Nullable Mapping mapping;
 
-  /** Where the last stretch ends that was mapped, or could not be. */
+  /** Where the last region ends that was mapped, or could not be. */
   private long mappedEnd;
 
-  Segment(DataDirectory home, long start, StoredFile file, long end) {
+  Segment(DataDirectory dataDir, long start, StoredFile file, long end) {
     this.file = file;
-    this.directory = home.directory();
-    this.header = home.header(start);
-    this.path = home.directory().describe(fileName(start));
+    this.directory = dataDir.directory();
+    this.header = dataDir.header(start);
+    this.path = dataDir.directory().describe(fileName(start));
     this.end = end;
   }
 

@@ -18,14 +18,14 @@ final class SegmentMaker {
   private static final String NEXT = "next-segment";
   private static final int STEP_BYTES = 32 << 10;
 
-  private final DataDirectory home;
+  private final DataDirectory dataDir;
   private final Directory directory;
   private final long segmentBytes;
   private volatile boolean spareReady;
 
-  SegmentMaker(DataDirectory home, long segmentBytes) {
-    this.home = home;
-    this.directory = home.directory();
+  SegmentMaker(DataDirectory dataDir, long segmentBytes) {
+    this.dataDir = dataDir;
+    this.directory = dataDir.directory();
     this.segmentBytes = segmentBytes;
   }
 
@@ -64,10 +64,10 @@ final class SegmentMaker {
       throws IOException {
     boolean useSpare = spareReady;
     StoredFile file = useSpare ? directory.open(SPARE) : directory.create(NEXT);
-    Segment segment = new Segment(home, start, file, start);
+    Segment segment = new Segment(dataDir, start, file, start);
     segment.allocatedEnd = useSpare ? start + segmentBytes : start;
     try {
-      home.header(start).writeTo(file);
+      dataDir.header(start).writeTo(file);
       file.sync();
       if (start + roomBytes > segment.allocatedEnd) {
         segment.allocate(start + roomBytes, allocation);

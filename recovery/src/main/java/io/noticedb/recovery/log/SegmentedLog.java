@@ -41,7 +41,7 @@ public final class SegmentedLog implements AutoCloseable {
   /** Replays from the oldest segment there is. */
   public static final long OLDEST = -1;
 
-  private final DataDirectory home;
+  private final DataDirectory dataDir;
   private final Frames frames;
   private final long segmentBytes;
   private final ConcurrentNavigableMap<Long, Segment> segments;
@@ -63,13 +63,13 @@ public final class SegmentedLog implements AutoCloseable {
   private boolean closed;
 
   private SegmentedLog(
-      DataDirectory home, long segmentBytes, ConcurrentNavigableMap<Long, Segment> segments)
+      DataDirectory dataDir, long segmentBytes, ConcurrentNavigableMap<Long, Segment> segments)
       throws IOException {
-    this.home = home;
-    this.frames = new Frames(home.id());
+    this.dataDir = dataDir;
+    this.frames = new Frames(dataDir.id());
     this.segmentBytes = segmentBytes;
     this.segments = segments;
-    this.maker = new SegmentMaker(home, segmentBytes);
+    this.maker = new SegmentMaker(dataDir, segmentBytes);
     this.isNew = segments.isEmpty();
     active =
         isNew
@@ -87,8 +87,8 @@ public final class SegmentedLog implements AutoCloseable {
    * @throws io.noticedb.api.DataLossException if synced frames are damaged or missing
    */
   public static SegmentedLog open(
-      DataDirectory home, long segmentBytes, long from, Consumer<Frame> reader) {
-    SegmentedLog log = openToRead(home, segmentBytes, from, reader);
+      DataDirectory dataDir, long segmentBytes, long from, Consumer<Frame> reader) {
+    SegmentedLog log = openToRead(dataDir, segmentBytes, from, reader);
     try {
       log.trimAndMark();
       return log;
@@ -104,8 +104,8 @@ public final class SegmentedLog implements AutoCloseable {
    * than a write.
    */
   public static SegmentedLog openMapped(
-      DataDirectory home, long segmentBytes, long from, Consumer<Frame> reader) {
-    SegmentedLog log = open(home, segmentBytes, from, reader);
+      DataDirectory dataDir, long segmentBytes, long from, Consumer<Frame> reader) {
+    SegmentedLog log = open(dataDir, segmentBytes, from, reader);
     log.mapped = true;
     return log;
   }
@@ -115,16 +115,16 @@ public final class SegmentedLog implements AutoCloseable {
    * write nothing at all, end with {@link #abandon}.
    */
   public static SegmentedLog openToRead(
-      DataDirectory home, long segmentBytes, long from, Consumer<Frame> reader) {
+      DataDirectory dataDir, long segmentBytes, long from, Consumer<Frame> reader) {
     ConcurrentNavigableMap<Long, Segment> segments = new ConcurrentSkipListMap<>();
     try {
-      Replay.findSegments(home, segments);
-      Replay.run(home, segments, from, reader);
-      return new SegmentedLog(home, segmentBytes, segments);
+      Replay.findSegments(dataDir, segments);
+      Replay.run(dataDir, segments, from, reader);
+      return new SegmentedLog(dataDir, segmentBytes, segments);
     } catch (IOException | RuntimeException e) {
       segments.values().forEach(segment -> Failures.closeAfter(e, segment.file));
       throw e instanceof IOException io
-          ? Failures.storage("open the log in " + home, io)
+          ? Failures.storage("open the log in " + dataDir, io)
           : (RuntimeException) e;
     }
   }
@@ -283,8 +283,10 @@ public final class SegmentedLog implements AutoCloseable {
       try {
         position =
             Replay.readFrames(segment.appendedReader(stop - position), position, stop, reader);
+      } catch (NoSuchFileException e) {
+        throw Replay.missing(dataDir, segment.start());
       } catch (IOException e) {
-        throw readFailure(segment, e);
+        throw Failures.storage("read " + segment, e);
       }
       if (position < stop) {
         throw segment.damageAt(position, "a frame fails its checksum");
@@ -292,17 +294,11 @@ public final class SegmentedLog implements AutoCloseable {
     }
   }
 
-  private NoticeDbException readFailure(Segment segment, IOException cause) {
-    return cause instanceof NoSuchFileException
-        ? Replay.missing(home, segment.start())
-        : Failures.storage("read " + segment, cause);
-  }
-
   /** The segment with these bytes. Throws {@link io.noticedb.api.DataLossException} if none has. */
   public Segment segmentHolding(long position, int length) {
     Map.Entry<Long, Segment> entry = segments.floorEntry(position);
     if (entry == null || position + length > entry.getValue().end) {
-      throw Replay.missing(home, position);
+      throw Replay.missing(dataDir, position);
     }
     return entry.getValue();
   }
@@ -325,8 +321,8 @@ public final class SegmentedLog implements AutoCloseable {
     }
     try {
       segment.close();
-      home.directory().delete(Segment.fileName(segment.start()));
-      home.directory().sync();
+      dataDir.directory().delete(Segment.fileName(segment.start()));
+      dataDir.directory().sync();
       sizeBytes.addAndGet(-segment.sizeBytes());
     } catch (IOException e) {
       throw fail(Failures.storage("delete " + segment, e));
@@ -364,7 +360,8 @@ public final class SegmentedLog implements AutoCloseable {
         return;
       }
       closed = true;
-      NoticeDbException reason = fail(Reason.CLOSED.exception("the log in " + home + " is closed"));
+      NoticeDbException reason =
+          fail(Reason.CLOSED.exception("the log in " + dataDir + " is closed"));
       segments.values().forEach(segment -> Failures.closeAfter(reason, segment::close));
     }
   }
@@ -403,7 +400,7 @@ public final class SegmentedLog implements AutoCloseable {
   /** An older mark still holds, so the log can do without a new one while the disk is full. */
   private void mark() {
     try {
-      Failures.unlessDiskFull(() -> new LogMark(active.start(), synced).write(home));
+      Failures.unlessDiskFull(() -> new LogMark(active.start(), synced).write(dataDir));
     } catch (NoticeDbException e) {
       throw fail(e);
     }

@@ -9,30 +9,30 @@ import java.util.List;
 import java.util.function.Consumer;
 
 /** What the pages need of each segment, gathered in one pass over them. One thread may call. */
-final class Survey {
+final class SegmentUsage {
   private final List<Segment> segments;
   private final long[] starts;
   private final long[] costBytes;
   private long liveBytes;
 
-  /** Starts an empty survey of these segments. Later ones count as part of the last. */
-  Survey(List<Segment> segments) {
+  /** Starts with no usage of these segments. Later ones count as part of the last. */
+  SegmentUsage(List<Segment> segments) {
     this.segments = segments;
     this.starts = segments.stream().mapToLong(Segment::start).toArray();
     this.costBytes = new long[starts.length];
   }
 
-  /** Surveys every page, and passes each to {@code observer} too. */
-  static Survey of(PageStore store, Pages pages, Consumer<StoredPage> observer) {
-    Survey survey = new Survey(store.segments());
+  /** Counts every page, and passes each to {@code observer} too. */
+  static SegmentUsage of(PageStore store, Pages pages, Consumer<StoredPage> observer) {
+    SegmentUsage usage = new SegmentUsage(store.segments());
     for (int id = 0, limit = pages.idLimit(); id < limit; id++) {
       StoredPage page = pages.stored(id);
       if (page != null) {
-        survey.add(page);
+        usage.add(page);
         observer.accept(page);
       }
     }
-    return survey;
+    return usage;
   }
 
   private void add(StoredPage page) {
@@ -67,7 +67,7 @@ final class Survey {
     return costBytes[index];
   }
 
-  /** A low guess at what all pages would take if they were written afresh. */
+  /** A low estimate of what all pages would take if they were written afresh. */
   long liveBytes() {
     return liveBytes;
   }
