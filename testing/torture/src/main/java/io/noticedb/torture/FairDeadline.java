@@ -7,8 +7,8 @@ import java.util.function.DoubleSupplier;
 import java.util.function.LongSupplier;
 
 /**
- * A deadline that counts only the time in which the servers could run, so that a crowded machine is
- * not taken for a store that is stuck. One thread may call, many times a second.
+ * A deadline that counts only the time in which the servers could run, so that an overloaded
+ * machine is not taken for a store that is stuck. One thread may call, many times a second.
  */
 final class FairDeadline {
   /** A longer gap between two calls means that the whole machine stood still. */

@@ -44,7 +44,7 @@ public enum Fault {
   HANG_RESEND;
 
   /** Whether it makes syncs slow, or hangs them. */
-  boolean strikesDisk() {
+  boolean affectsDisk() {
     return name().startsWith("SLOW_") || name().startsWith("HANG_");
   }
 

@@ -13,26 +13,26 @@ import java.util.List;
 import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Consumer;
 
 /**
- * One fault in a group whose replicas are all healthy voters. Whatever takes the leader away lasts
- * until another has committed, which also proves that a cut does cut. One thread may call.
+ * Injects one fault into a group whose replicas are all healthy voters. A fault that removes the
+ * leader lasts until a new leader has committed, which also proves that the fault took effect. One
+ * thread may call.
  */
 final class GroupFaults {
   /** Longer than any election time-out, and than a cut-off leader takes to give up. */
   private static final int PAST_ELECTION_MILLIS = 4000;
 
-  private static final int LONGEST_LINGER_MILLIS = 2000;
+  private static final int LONGEST_EXTRA_CUT_MILLIS = 2000;
   private static final Duration LONGEST_STRANDING = Duration.ofSeconds(45);
 
-  /** The first purges may take only what the follower has. */
+  /** The first purges may remove only entries that the follower already has. */
   private static final int PURGES_TO_STRAND = 3;
 
   private final Cluster group;
   private final LeaderControl leadership;
-  private final Watchdog vigil;
-  private final Consumer<String> journal;
+  private final Watchdog watchdog;
+
   private final RegisterLoad register;
   private final Failovers failovers;
   private final Random random;
@@ -42,7 +42,7 @@ final class GroupFaults {
   /** In random order. */
   private final List<StoreNode> followers;
 
-  /** Waits until the group is whole. */
+  /** Waits until every replica is a healthy voter. */
   GroupFaults(LeaderControl leadership, RegisterLoad register, Failovers failovers, Random random)
       throws IOException, InterruptedException {
     this.leadership = leadership;
@@ -50,9 +50,9 @@ final class GroupFaults {
     this.failovers = failovers;
     this.random = random;
     group = leadership.group();
-    vigil = leadership.vigil();
-    journal = leadership.journal();
-    leader = leadership.awaitWhole();
+    watchdog = leadership.watchdog();
+
+    leader = leadership.awaitHealthy();
     term = group.termLedBy(leader);
     followers = new ArrayList<>(group.nodes());
     followers.remove(leader);
@@ -64,9 +64,11 @@ final class GroupFaults {
   }
 
   void inject(Fault fault) throws IOException, InterruptedException {
-    journal.accept("%s leads in term %s".formatted(leader.name, term));
-    if (fault.strikesDisk()) {
-      new GroupStalls(leadership, register, failovers, random, leader, followers).inject(fault);
+    watchdog.note("%s leads in term %s".formatted(leader.name, term));
+    if (fault.affectsDisk()) {
+      new GroupStalls(
+              leadership, watchdog, group.mesh, register, failovers, random, leader, followers)
+          .inject(fault);
       return;
     }
     switch (fault) {
@@ -83,7 +85,7 @@ final class GroupFaults {
       case STRAND -> strand();
       case WIPE -> wipe();
       case CUT_CLIENT -> NodeFaults.inject(fault, leader, random);
-      default -> NodeFaults.inject(fault, named("strike a DC of", anyReplica()), random);
+      default -> NodeFaults.inject(fault, named("choose a DC of", anyReplica()), random);
     }
   }
 
@@ -94,7 +96,7 @@ final class GroupFaults {
     leader.revive();
   }
 
-  /** As many as the group can spare. */
+  /** Kills as many followers as the group can lose and keep its majority. */
   private void killFollowers() throws IOException, InterruptedException {
     for (StoreNode node : followers.subList(0, followers.size() / 2)) {
       named("kill", node).kill();
@@ -109,16 +111,16 @@ final class GroupFaults {
 
   private void pauseLeader() throws IOException, InterruptedException {
     long began = System.nanoTime();
-    leader.tc.freeze();
+    leader.tc.suspend();
     awaitFailover(Fault.PAUSE_LEADER, began);
     // Reads that began after the successor's commit are to be waiting when the old leader wakes.
     long sent = register.readsSentToDeposed();
-    vigil.awaitAtMost(
+    watchdog.awaitAtMost(
         Duration.ofMillis(PAST_ELECTION_MILLIS),
         () -> register.readsSentToDeposed() >= sent + RegisterLoad.READERS_PER_REPLICA);
-    vigil.pass(random.nextInt(100, 300));
-    journal.accept("resume " + leader.name);
-    leader.tc.thaw();
+    watchdog.sleep(random.nextInt(100, 300));
+    watchdog.note("resume " + leader.name);
+    leader.tc.resume();
   }
 
   private void isolateLeader() throws IOException, InterruptedException {
@@ -126,20 +128,20 @@ final class GroupFaults {
     followers.stream()
         .limit(random.nextInt(followers.size() / 2))
         .forEach(node -> minority.add(node.name));
-    journal.accept("cut off " + String.join(" and ", minority));
+    watchdog.note("cut off " + String.join(" and ", minority));
     long began = System.nanoTime();
-    group.mesh.cut(minority, group.mesh.others(minority));
+    group.mesh.isolate(minority);
     awaitFailover(Fault.ISOLATE_LEADER, began);
-    vigil.pass(random.nextInt(LONGEST_LINGER_MILLIS));
+    watchdog.sleep(random.nextInt(LONGEST_EXTRA_CUT_MILLIS));
     heal();
   }
 
   private void isolateFollower() throws IOException, InterruptedException {
     List<String> one = List.of(follower().name);
     List<String> lost = random.nextBoolean() ? List.of(leader.name) : group.mesh.others(one);
-    journal.accept("cut %s off from %s".formatted(follower().name, String.join(", ", lost)));
+    watchdog.note("cut %s off from %s".formatted(follower().name, String.join(", ", lost)));
     group.mesh.cut(one, lost);
-    vigil.pass(random.nextInt(500, PAST_ELECTION_MILLIS));
+    watchdog.sleep(random.nextInt(500, PAST_ELECTION_MILLIS));
     heal();
   }
 
@@ -148,7 +150,7 @@ final class GroupFaults {
       group.mesh.cutOneWay(List.of(node.name), group.mesh.others(List.of(node.name)));
     }
     CompletableFuture<Long> commit = register.nextCommit();
-    if (vigil.awaitAtMost(Duration.ofMillis(PAST_ELECTION_MILLIS), commit::isDone)) {
+    if (watchdog.awaitAtMost(Duration.ofMillis(PAST_ELECTION_MILLIS), commit::isDone)) {
       throw new StoreFailure("a commit was acknowledged while no replica could reach another");
     }
     heal();
@@ -158,14 +160,14 @@ final class GroupFaults {
     List<String> one = List.of(leader.name);
     long began = System.nanoTime();
     if (random.nextBoolean()) {
-      journal.accept("no replica hears " + leader.name);
+      watchdog.note("no replica hears " + leader.name);
       group.mesh.cutOneWay(one, group.mesh.others(one));
     } else {
-      journal.accept(leader.name + " hears no replica");
+      watchdog.note(leader.name + " hears no replica");
       group.mesh.cutOneWay(group.mesh.others(one), one);
     }
     awaitFailover(Fault.CUT_ONE_WAY, began);
-    vigil.pass(random.nextInt(LONGEST_LINGER_MILLIS));
+    watchdog.sleep(random.nextInt(LONGEST_EXTRA_CUT_MILLIS));
     heal();
   }
 
@@ -173,7 +175,7 @@ final class GroupFaults {
     StoreNode node = named("strand", follower());
     node.keepDown();
     Set<Long> logStarts = new HashSet<>();
-    vigil.awaitAtMost(
+    watchdog.awaitAtMost(
         LONGEST_STRANDING,
         () ->
             logStarts.add(group.metric(leader, "group.log.first-index"))
@@ -190,8 +192,8 @@ final class GroupFaults {
   }
 
   private void awaitRejoin(StoreNode node) throws IOException, InterruptedException {
-    leadership.awaitWhole();
-    journal.accept(
+    leadership.awaitHealthy();
+    watchdog.note(
         "%s is back, %s"
             .formatted(node.name, group.metric(node, "group.seeds") > 0 ? "seeded" : "by the log"));
   }
@@ -200,16 +202,16 @@ final class GroupFaults {
       throws IOException, InterruptedException {
     CompletableFuture<Long> commit = register.nextCommit();
     StoreNode successor = leadership.awaitSuccessor(leader, term);
-    vigil.await("commits did not resume under " + successor.name, commit::isDone);
+    watchdog.await("commits did not resume under " + successor.name, commit::isDone);
     Duration outage = Duration.ofNanos(commit.join() - beganNanos);
     failovers.add(fault, outage);
-    journal.accept(
+    watchdog.note(
         "%s leads, and commits resumed after %s ms".formatted(successor.name, outage.toMillis()));
   }
 
   private void heal() {
     boolean reset = random.nextBoolean();
-    journal.accept(reset ? "heal, and reset what was cut" : "heal, and deliver what was held");
+    watchdog.note(reset ? "heal, and reset what was cut" : "heal, and deliver what was held");
     group.mesh.heal(reset);
   }
 
@@ -218,7 +220,7 @@ final class GroupFaults {
   }
 
   private StoreNode named(String action, StoreNode node) {
-    journal.accept(action + " " + node.name);
+    watchdog.note(action + " " + node.name);
     return node;
   }
 }

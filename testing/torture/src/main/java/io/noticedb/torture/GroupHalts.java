@@ -12,8 +12,8 @@ import java.util.Random;
 
 /**
  * Takes a group through its fail points. Were all replicas always armed there would seldom be a
- * majority, so one is armed at a time, and given the part that reaches its point. One thread may
- * call.
+ * majority, so one is armed at a time, and made leader or follower, whichever reaches its point.
+ * One thread may call.
  */
 final class GroupHalts {
   /** A point that takes longer stays armed amid the next faults. */
@@ -23,7 +23,7 @@ final class GroupHalts {
   private static final String OF_LEADER = "commit.";
   private static final String OF_FOLLOWER = "follow.";
 
-  final FailPointSchedule rota;
+  final FailPointSchedule failPoints;
 
   private final List<String> dcPoints = new ArrayList<>();
 
@@ -39,30 +39,30 @@ final class GroupHalts {
     if (!plan.faults().contains(Fault.WIPE)) {
       points.removeIf(point -> point.startsWith(OF_SEEDING));
     }
-    rota = new FailPointSchedule(points, new Random(plan.seed()), System::nanoTime);
+    failPoints = new FailPointSchedule(points, new Random(plan.seed()), System::nanoTime);
   }
 
-  /** Arms the next point in a follower. The group must be whole, with no point armed. */
+  /** Arms the next point in a follower. The group must be healthy, with no point armed. */
   void haltNext(StoreNode node, LeaderControl leadership, Random random)
       throws IOException, InterruptedException {
-    String failAt = rota.armNext().orElseThrow();
+    String failAt = failPoints.armNext().orElseThrow();
     String point = failAt.substring(0, failAt.indexOf(':'));
     if (point.startsWith(OF_SEEDING)) {
-      leadership.journal().accept("wipe " + node.name);
+      leadership.watchdog().note("wipe " + node.name);
       node.wipe();
       node.tc.restartArmed(point); // A small store is seeded in few steps, so the first.
-      leadership.awaitWhole();
+      leadership.awaitHealthy();
       return;
     }
     SupervisedServer server =
         dcPoints.contains(point) ? node.nextDc(Fault.FAIL_AT).server() : node.tc;
     server.restartArmed(failAt);
-    leadership.awaitWhole();
+    leadership.awaitHealthy();
     boolean toLead =
         point.startsWith(OF_LEADER) || (!point.startsWith(OF_FOLLOWER) && random.nextBoolean());
     if (toLead && server.isArmed()) {
       leadership.offerTo(node);
     }
-    leadership.vigil().awaitAtMost(LONGEST_WAIT, () -> !server.isArmed());
+    leadership.watchdog().awaitAtMost(LONGEST_WAIT, () -> !server.isArmed());
   }
 }

@@ -14,12 +14,14 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
 
 /**
- * One fault of a disk in a group whose replicas are all healthy voters. One thread may call.
+ * Injects one disk fault into a group whose replicas are all healthy voters. One thread may call.
  *
  * @param followers in random order
  */
 record GroupStalls(
     LeaderControl leadership,
+    Watchdog watchdog,
+    Mesh mesh,
     RegisterLoad register,
     Failovers failovers,
     Random random,
@@ -28,7 +30,7 @@ record GroupStalls(
   /** How long one hung disk may keep a group from committing. */
   private static final Duration LONGEST_OUTAGE = Duration.ofSeconds(10);
 
-  /** Time for a few rounds and heartbeats, and too little for an election. */
+  /** This is long enough for a few appends and heartbeats, and too short for an election. */
   private static final int MOMENT_MILLIS = 400;
 
   void inject(Fault fault) throws IOException, InterruptedException {
@@ -42,12 +44,12 @@ record GroupStalls(
       case HANG_FOLLOWER -> hang(follower.tc);
       case HANG_DC -> hang(any.nextDc(fault).server());
       case HANG_RESEND -> hangAcrossResend();
-      default -> throw new IllegalArgumentException(fault + " does not strike a replica's disk");
+      default -> throw new IllegalArgumentException(fault + " does not affect a replica's disk");
     }
   }
 
   private void slow(SupervisedServer server) throws IOException, InterruptedException {
-    upsetLeaderAndEnd(stall(server).slow().linger());
+    disturbLeaderAndEnd(stall(server).slow().waitRandomTime());
   }
 
   private void hang(SupervisedServer server) throws IOException, InterruptedException {
@@ -58,7 +60,7 @@ record GroupStalls(
     } while (!isOver.getAsBoolean());
     stall.awaitReport();
     awaitCommit(server);
-    upsetLeaderAndEnd(stall);
+    disturbLeaderAndEnd(stall);
   }
 
   private void hangLeader() throws IOException, InterruptedException {
@@ -66,37 +68,36 @@ record GroupStalls(
     DiskStall stall = stall(leader.tc).hang();
     Duration outage = Duration.ofNanos(awaitCommit(leader.tc) - began);
     failovers.add(Fault.HANG_LEADER, outage);
-    note("commits resumed after %s ms".formatted(outage.toMillis()));
-    stall.awaitReport().linger().end();
+    watchdog.note("commits resumed after %s ms".formatted(outage.toMillis()));
+    stall.awaitReport().waitRandomTime().end();
   }
 
   private long awaitCommit(SupervisedServer hung) throws IOException, InterruptedException {
     CompletableFuture<Long> commit = register.nextCommit();
     String failure = "with the disk of %s hung, the group committed nothing".formatted(hung.name);
-    vigil().awaitWithin(LONGEST_OUTAGE, failure, commit::isDone);
+    watchdog.awaitWithin(LONGEST_OUTAGE, failure, commit::isDone);
     return commit.join();
   }
 
   /** Waits for no successor, since the stalled replica may be needed to elect one. */
-  private void upsetLeaderAndEnd(DiskStall stall) throws IOException, InterruptedException {
+  private void disturbLeaderAndEnd(DiskStall stall) throws IOException, InterruptedException {
     switch (random.nextInt(5)) {
       case 0 -> {
-        note("kill " + leader.name);
+        watchdog.note("kill " + leader.name);
         leader.kill();
-        stall.linger();
+        stall.waitRandomTime();
       }
       case 1 -> {
-        note("pause " + leader.name);
-        leader.tc.freeze();
-        stall.linger();
-        leader.tc.thaw();
+        watchdog.note("pause " + leader.name);
+        leader.tc.suspend();
+        stall.waitRandomTime();
+        leader.tc.resume();
       }
       case 2 -> {
-        note("cut off " + leader.name);
-        List<String> one = List.of(leader.name);
-        mesh().cut(one, mesh().others(one));
-        stall.linger();
-        mesh().heal(/* reset= */ random.nextBoolean());
+        watchdog.note("cut off " + leader.name);
+        mesh.isolate(List.of(leader.name));
+        stall.waitRandomTime();
+        mesh.heal(/* reset= */ random.nextBoolean());
       }
       case 3 -> leadership.offerTo(followers.get(0));
       default -> {}
@@ -105,7 +106,7 @@ record GroupStalls(
   }
 
   /**
-   * Tempts followers to acknowledge what they have not stored, and then makes that cost a commit.
+   * Checks that followers never acknowledge entries that they have not stored.
    *
    * <p>The leader's majority depends on followers whose syncs hang, with appends queued behind
    * them. Lost appends make the leader send those again, along with a newer round. If the followers
@@ -123,46 +124,34 @@ record GroupStalls(
     awaitCommit(followers.get(0).tc);
     awaitCommit(followers.get(0).tc);
 
-    note("lose what %s sends, and let it reach only the hung replicas".formatted(leader.name));
-    List<String> sound = mesh().others(one).stream().filter(name -> !hung.contains(name)).toList();
-    mesh().cut(one, sound); // Both ways, or one of them could lead with its vote.
-    mesh().sever(one, hung);
+    watchdog.note(
+        "lose what %s sends, and let it reach only the hung replicas".formatted(leader.name));
+    List<String> sound = mesh.others(one).stream().filter(name -> !hung.contains(name)).toList();
+    mesh.cut(one, sound); // Both ways, or one of them could lead with its vote.
+    mesh.sever(one, hung);
     CompletableFuture<Long> commit = register.nextCommit();
-    vigil().pass(MOMENT_MILLIS);
-    mesh().mend(one, hung);
-    if (vigil()
-        .awaitAtMost(
-            Duration.ofMillis(random.nextInt(2, 6) * (long) MOMENT_MILLIS), commit::isDone)) {
+    watchdog.sleep(MOMENT_MILLIS);
+    mesh.mend(one, hung);
+    if (watchdog.awaitAtMost(
+        Duration.ofMillis(random.nextInt(2, 6) * (long) MOMENT_MILLIS), commit::isDone)) {
       throw new StoreFailure("a commit was acknowledged that no majority could have synced");
     }
 
-    mesh().cutOneWay(one, hung);
+    mesh.cutOneWay(one, hung);
     for (DiskStall stall : stalls) {
       stall.heal();
     }
-    vigil().pass(2 * MOMENT_MILLIS);
+    watchdog.sleep(2 * MOMENT_MILLIS);
 
-    note("kill " + leader.name);
+    watchdog.note("kill " + leader.name);
     long term = leadership.group().termLedBy(leader);
     leader.keepDown();
-    mesh().heal(/* reset= */ true);
+    mesh.heal(/* reset= */ true);
     leadership.awaitSuccessor(leader, term);
     leader.revive();
   }
 
   private DiskStall stall(SupervisedServer server) {
-    return new DiskStall(server, random, vigil(), leadership.journal());
-  }
-
-  private Watchdog vigil() {
-    return leadership.vigil();
-  }
-
-  private Mesh mesh() {
-    return leadership.group().mesh;
-  }
-
-  private void note(String event) {
-    leadership.journal().accept(event);
+    return new DiskStall(server, random, watchdog);
   }
 }

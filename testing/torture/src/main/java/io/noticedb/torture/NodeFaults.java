@@ -5,11 +5,11 @@ import io.noticedb.torture.cluster.StoreNode;
 import java.io.IOException;
 import java.util.Random;
 
-/** The faults that strike within one node, whether or not it is a replica. */
+/** The faults that affect one node, whether or not it is a replica. */
 final class NodeFaults {
   private NodeFaults() {}
 
-  /** Does the harm, and returns once the node is free to recover. */
+  /** Injects the fault, and returns once the node is free to recover. */
   static void inject(Fault fault, StoreNode node, Random random)
       throws IOException, InterruptedException {
     switch (fault) {
@@ -20,7 +20,7 @@ final class NodeFaults {
       case PAUSE_DC -> node.nextDc(fault).server().pause(outageMillis(random));
       case CUT_CLIENT -> cut(node.toTc, random);
       case CUT_DC -> cut(node.nextDc(fault).link(), random);
-      default -> throw new IllegalArgumentException(fault + " does not strike one node");
+      default -> throw new IllegalArgumentException(fault + " does not affect one node");
     }
   }
 

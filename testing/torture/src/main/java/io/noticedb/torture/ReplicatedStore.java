@@ -46,7 +46,8 @@ final class ReplicatedStore implements StoreUnderTest {
     folder = launcher.folder();
     halts = new GroupHalts(plan, launcher);
     group =
-        new Cluster(launcher, plan.replicas(), Recipe.firstKeys(plan.dcs()), halts.rota, journal);
+        new Cluster(
+            launcher, plan.replicas(), Recipe.firstKeys(plan.dcs()), halts.failPoints, journal);
     client = Torture.connect(group.addresses(), Torture.CLIENT_TIMEOUT);
     register = RegisterLoad.start(client, pins(group));
   }
@@ -74,34 +75,29 @@ final class ReplicatedStore implements StoreUnderTest {
 
   /** Among other faults, fail points come more often because they are many. */
   @Override
-  public List<Fault> cards() {
-    List<Fault> cards = new ArrayList<>();
+  public List<Fault> faultsPerRound() {
+    List<Fault> round = new ArrayList<>();
     for (Fault fault : plan.faults().stream().sorted().toList()) {
-      cards.addAll(Collections.nCopies(fault == Fault.FAIL_AT ? 4 : 1, fault));
+      round.addAll(Collections.nCopies(fault == Fault.FAIL_AT ? 4 : 1, fault));
     }
-    return cards;
+    return round;
   }
 
   @Override
-  public void tend() throws IOException, InterruptedException {
-    group.tend();
+  public List<StoreNode> nodes() {
+    return group.nodes();
   }
 
   @Override
-  public boolean isUp() {
-    return group.isUp();
-  }
-
-  @Override
-  public void inject(Fault fault, Random random, Watchdog vigil)
+  public void inject(Fault fault, Random random, Watchdog watchdog)
       throws IOException, InterruptedException {
     if (fault == Fault.FAIL_AT
         || fault == Fault.WIPE
         || fault == Fault.KILL_LEADER
-        || fault.strikesDisk()) {
+        || fault.affectsDisk()) {
       disarm(); // A wipe needs the others healthy, and a failover is timed with a majority up.
     }
-    LeaderControl leadership = new LeaderControl(group, vigil, journal);
+    LeaderControl leadership = new LeaderControl(group, watchdog);
     GroupFaults faults = new GroupFaults(leadership, register, failovers, random);
     if (fault == Fault.FAIL_AT) {
       halts.haltNext(faults.follower(), leadership, random);
@@ -111,29 +107,16 @@ final class ReplicatedStore implements StoreUnderTest {
   }
 
   @Override
-  public void disarm() throws IOException, InterruptedException {
-    for (StoreNode node : group.nodes()) {
-      node.disarm();
-    }
-  }
-
-  @Override
-  public void conclude(Watchdog vigil) throws IOException, InterruptedException {
+  public void conclude(Watchdog watchdog) throws IOException, InterruptedException {
     journal.accept("compare the replicas' records");
-    compareReplicas(new LeaderControl(group, vigil, journal));
-    journal.accept("stop the servers and verify their files");
-    for (StoreNode node : group.nodes()) {
-      node.stop();
-    }
-    for (StoreNode node : group.nodes()) {
-      node.verify();
-    }
+    compareReplicas(new LeaderControl(group, watchdog));
+    StoreUnderTest.super.conclude(watchdog);
   }
 
   /** The leader comes last, so that a hand-over ends any commit that is still on its way. */
   private void compareReplicas(LeaderControl leadership) throws IOException, InterruptedException {
     List<StoreNode> nodes = new ArrayList<>(group.nodes());
-    Collections.rotate(nodes, -1 - nodes.indexOf(leadership.awaitWhole()));
+    Collections.rotate(nodes, -1 - nodes.indexOf(leadership.awaitHealthy()));
     StoreNode first = nodes.remove(0);
     StoreDump expected = contentsOf(first, leadership);
     for (StoreNode node : nodes) {
@@ -154,7 +137,7 @@ final class ReplicatedStore implements StoreUnderTest {
       long term = group.termLedBy(node);
       try (Store store = Torture.connect(node.toTc.address(), SCAN_TIMEOUT)) {
         StoreDump contents = StoreDump.of(store);
-        if (leadership.awaitWhole().equals(node) && group.termLedBy(node) == term) {
+        if (leadership.awaitHealthy().equals(node) && group.termLedBy(node) == term) {
           Files.write(folder.resolve("records-" + node.name), contents.lines());
           return contents;
         }
@@ -170,7 +153,7 @@ final class ReplicatedStore implements StoreUnderTest {
 
   @Override
   public List<FailPointSchedule.Tally> failPointTallies() {
-    return halts.rota.tallies();
+    return halts.failPoints.tallies();
   }
 
   @Override

@@ -16,35 +16,35 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /**
- * The course of a drill: faults, each followed by a recovery, and then the last checks. It ends
+ * Runs the steps of a drill: faults, each followed by a recovery, and then the last checks. It ends
  * early, with a {@link StoreFailure}, as soon as anything is wrong. One thread may call.
  */
 final class Schedule {
   private static final int COMMITS_BETWEEN_FAULTS = 20;
-  private static final int LONGEST_CALM_MILLIS = 3000;
+  private static final int LONGEST_GAP_MILLIS = 3000;
 
   private final Plan plan;
-  private final StoreUnderTest subject;
+  private final StoreUnderTest target;
   private final List<Load> workloads;
   private final List<Load> loads;
-  private final Watchdog vigil;
-  private final Consumer<String> journal;
+  private final Watchdog watchdog;
+
   private final Random random;
   private final Map<Fault, Integer> injected = new EnumMap<>(Fault.class);
-  private final List<Fault> deck = new ArrayList<>();
+  private final List<Fault> pending = new ArrayList<>();
 
-  Schedule(Plan plan, StoreUnderTest subject, List<Load> workloads, Consumer<String> journal) {
+  Schedule(Plan plan, StoreUnderTest target, List<Load> workloads, Consumer<String> journal) {
     this.plan = plan;
-    this.subject = subject;
+    this.target = target;
     this.workloads = workloads;
-    this.journal = journal;
-    loads = Stream.concat(workloads.stream(), subject.ownLoads().stream()).toList();
-    vigil = new Watchdog(subject, loads);
+
+    loads = Stream.concat(workloads.stream(), target.ownLoads().stream()).toList();
+    watchdog = new Watchdog(target, loads, journal);
     random = new Random(plan.seed());
-    subject.cards().forEach(fault -> injected.put(fault, 0));
+    target.faultsPerRound().forEach(fault -> injected.put(fault, 0));
   }
 
-  /** The workloads, and the subject's own loads. */
+  /** The workloads, and the target's own loads. */
   List<Load> loads() {
     return loads;
   }
@@ -55,19 +55,19 @@ final class Schedule {
   }
 
   void run() throws IOException, InterruptedException {
-    vigil.await("nothing committed", () -> commits() > 0);
+    watchdog.await("nothing committed", () -> commits() > 0);
     BooleanSupplier timeIsUp = Watchdog.after(plan.duration());
     // A group's faults are many and slow, so a short drill would leave most of them out.
     BooleanSupplier isOver =
         () -> timeIsUp.getAsBoolean() && (plan.replicas() == 1 || !injected.containsValue(0));
     do {
       injectNext();
-      subject.rotateFailPoints();
+      target.rotateFailPoints();
       long recovered = commits() + COMMITS_BETWEEN_FAULTS;
-      vigil.await(
+      watchdog.await(
           "commits did not resume",
-          () -> isOver.getAsBoolean() || (subject.isUp() && commits() >= recovered));
-      vigil.awaitAtMost(Duration.ofMillis(random.nextInt(LONGEST_CALM_MILLIS)), timeIsUp);
+          () -> isOver.getAsBoolean() || (target.isUp() && commits() >= recovered));
+      watchdog.awaitAtMost(Duration.ofMillis(random.nextInt(LONGEST_GAP_MILLIS)), timeIsUp);
     } while (!isOver.getAsBoolean());
 
     for (Fault killsAll : List.of(Fault.KILL_BOTH, Fault.KILL_ALL)) {
@@ -75,31 +75,31 @@ final class Schedule {
         inject(killsAll); // So that the last reads come from what is on disk.
       }
     }
-    subject.disarm();
-    vigil.await("the servers did not come back", subject::isUp);
-    journal.accept("check the last rounds");
+    target.disarm();
+    watchdog.await("the servers did not come back", target::isUp);
+    watchdog.note("check the last rounds");
     loads.forEach(Load::finish);
-    vigil.await("the last reads did not end", () -> loads.stream().allMatch(Load::hasEnded));
-    subject.conclude(vigil);
+    watchdog.await("the last reads did not end", () -> loads.stream().allMatch(Load::hasEnded));
+    target.conclude(watchdog);
   }
 
-  /** Deals the faults like cards, so that no card comes again before all have come. */
+  /** Shuffles each round of faults, so that every fault comes up before any repeats. */
   private void injectNext() throws IOException, InterruptedException {
-    if (deck.isEmpty()) {
-      deck.addAll(subject.cards());
-      Collections.shuffle(deck, random);
+    if (pending.isEmpty()) {
+      pending.addAll(target.faultsPerRound());
+      Collections.shuffle(pending, random);
     }
-    if (deck.isEmpty()) {
-      journal.accept(commits() + " commits");
+    if (pending.isEmpty()) {
+      watchdog.note(commits() + " commits");
     } else {
-      inject(deck.remove(deck.size() - 1));
+      inject(pending.remove(pending.size() - 1));
     }
   }
 
   private void inject(Fault fault) throws IOException, InterruptedException {
-    journal.accept("%s after %s commits".formatted(fault, commits()));
+    watchdog.note("%s after %s commits".formatted(fault, commits()));
     injected.merge(fault, 1, Integer::sum);
-    subject.inject(fault, random, vigil);
+    target.inject(fault, random, watchdog);
   }
 
   private long commits() {

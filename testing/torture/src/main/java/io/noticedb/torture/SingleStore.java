@@ -6,7 +6,6 @@ import io.noticedb.torture.cluster.FailPointSchedule;
 import io.noticedb.torture.cluster.Launcher;
 import io.noticedb.torture.cluster.StoreFailure;
 import io.noticedb.torture.cluster.StoreNode;
-import io.noticedb.torture.workload.Load;
 import io.noticedb.torture.workload.Recipe;
 import java.io.IOException;
 import java.util.List;
@@ -20,12 +19,11 @@ import java.util.function.Consumer;
 final class SingleStore implements StoreUnderTest {
   private final Plan plan;
   private final StoreNode node;
-  private final Consumer<String> journal;
 
   SingleStore(Plan plan, Launcher launcher, Consumer<String> journal)
       throws IOException, InterruptedException {
     this.plan = plan;
-    this.journal = journal;
+
     boolean armed = plan.faults().contains(Fault.FAIL_AT);
     List<String> dcPoints = armed && plan.dcs() > 0 ? launcher.failPoints("dc") : List.of();
     List<String> tcPoints =
@@ -51,35 +49,24 @@ final class SingleStore implements StoreUnderTest {
   }
 
   @Override
-  public List<Load> ownLoads() {
-    return List.of();
+  public List<StoreNode> nodes() {
+    return List.of(node);
   }
 
   @Override
-  public List<Fault> cards() {
+  public List<Fault> faultsPerRound() {
     return plan.faults().stream().filter(fault -> fault != Fault.FAIL_AT).sorted().toList();
   }
 
   @Override
-  public void tend() throws IOException, InterruptedException {
-    node.tend();
-  }
-
-  @Override
-  public boolean isUp() {
-    return node.isUp();
-  }
-
-  @Override
-  public void inject(Fault fault, Random random, Watchdog vigil)
+  public void inject(Fault fault, Random random, Watchdog watchdog)
       throws IOException, InterruptedException {
-    if (!fault.strikesDisk()) {
+    if (!fault.affectsDisk()) {
       NodeFaults.inject(fault, node, random);
       return;
     }
     boolean ofTc = fault == Fault.SLOW_TC || fault == Fault.HANG_TC;
-    DiskStall stall =
-        new DiskStall(ofTc ? node.tc : node.nextDc(fault).server(), random, vigil, journal);
+    DiskStall stall = new DiskStall(ofTc ? node.tc : node.nextDc(fault).server(), random, watchdog);
     if (fault == Fault.SLOW_TC || fault == Fault.SLOW_DC) {
       stall.slow();
     } else {
@@ -89,7 +76,7 @@ final class SingleStore implements StoreUnderTest {
       }
       stall.awaitReport();
     }
-    stall.linger().end();
+    stall.waitRandomTime().end();
   }
 
   /** A kill keeps what was written and not synced, so no workload would miss such a commit. */
@@ -108,25 +95,8 @@ final class SingleStore implements StoreUnderTest {
   }
 
   @Override
-  public void disarm() throws IOException, InterruptedException {
-    node.disarm();
-  }
-
-  @Override
-  public void conclude(Watchdog vigil) throws IOException, InterruptedException {
-    journal.accept("stop the servers and verify their files");
-    node.stop();
-    node.verify();
-  }
-
-  @Override
   public List<FailPointSchedule.Tally> failPointTallies() {
     return node.failPointTallies();
-  }
-
-  @Override
-  public List<String> figures() {
-    return List.of();
   }
 
   @Override

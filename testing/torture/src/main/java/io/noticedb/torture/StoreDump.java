@@ -29,7 +29,7 @@ record StoreDump(List<String> lines) {
             Keys.describe(entry.key()), entry.version(), entry.expiresAtMillis(), sum.getValue());
   }
 
-  /** Words the first place where the two differ, if they do. */
+  /** Describes the first place where the two differ, if they do. */
   Optional<String> differenceFrom(StoreDump other) {
     for (int i = 0; i < Math.max(lines.size(), other.lines.size()); i++) {
       if (!at(i).equals(other.at(i))) {

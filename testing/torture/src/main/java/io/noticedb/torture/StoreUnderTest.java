@@ -1,6 +1,7 @@
 package io.noticedb.torture;
 
 import io.noticedb.torture.cluster.FailPointSchedule;
+import io.noticedb.torture.cluster.StoreNode;
 import io.noticedb.torture.workload.Load;
 import java.io.IOException;
 import java.util.List;
@@ -11,33 +12,58 @@ interface StoreUnderTest extends AutoCloseable {
   /** What a client connects to. */
   String address();
 
+  List<StoreNode> nodes();
+
   /** The loads that it runs itself, beside the workloads. */
-  List<Load> ownLoads();
+  default List<Load> ownLoads() {
+    return List.of();
+  }
 
   /** One round of the faults to inject. A fault may be in it more than once. */
-  List<Fault> cards();
+  List<Fault> faultsPerRound();
 
   /** Starts whichever server is down, and throws if one went down without cause. Does not wait. */
-  void tend() throws IOException, InterruptedException;
+  default void supervise() throws IOException, InterruptedException {
+    for (StoreNode node : nodes()) {
+      node.supervise();
+    }
+  }
 
-  boolean isUp();
+  default boolean isUp() {
+    return nodes().stream().allMatch(StoreNode::isUp);
+  }
 
-  /** Does the harm, and returns once the store is free to recover. */
-  void inject(Fault fault, Random random, Watchdog vigil) throws IOException, InterruptedException;
+  /** Injects the fault, and returns once the store is free to recover. */
+  void inject(Fault fault, Random random, Watchdog watchdog)
+      throws IOException, InterruptedException;
 
   /** Moves on from fail points that have not fired in good time. */
   default void rotateFailPoints() throws IOException, InterruptedException {}
 
   /** No fail point fires after this. */
-  void disarm() throws IOException, InterruptedException;
+  default void disarm() throws IOException, InterruptedException {
+    for (StoreNode node : nodes()) {
+      node.disarm();
+    }
+  }
 
-  /** Makes the checks that need a store at rest, stops it cleanly, and verifies its files. */
-  void conclude(Watchdog vigil) throws IOException, InterruptedException;
+  /** Makes the checks that need an idle store, stops it cleanly, and verifies its files. */
+  default void conclude(Watchdog watchdog) throws IOException, InterruptedException {
+    watchdog.note("stop the servers and verify their files");
+    for (StoreNode node : nodes()) {
+      node.stop();
+    }
+    for (StoreNode node : nodes()) {
+      node.verify();
+    }
+  }
 
   List<FailPointSchedule.Tally> failPointTallies();
 
   /** What else it has measured, as lines of the verdict. */
-  List<String> figures();
+  default List<String> figures() {
+    return List.of();
+  }
 
   @Override
   void close();

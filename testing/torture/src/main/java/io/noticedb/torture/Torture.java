@@ -17,7 +17,7 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Sets a drill up, runs it, and clears it away. */
+/** Sets a drill up, runs it, and cleans up. */
 public final class Torture {
   static final Duration CLIENT_TIMEOUT = Duration.ofSeconds(3);
 
@@ -51,12 +51,12 @@ public final class Torture {
   private static Verdict drill(Plan plan, DrillDirectory scratch) throws IOException {
     Launcher launcher =
         new Launcher(
-            plan.program(), scratch.folder, plan.faults().stream().anyMatch(Fault::strikesDisk));
-    try (StoreUnderTest subject =
+            plan.program(), scratch.folder, plan.faults().stream().anyMatch(Fault::affectsDisk));
+    try (StoreUnderTest target =
             plan.replicas() == 1
                 ? new SingleStore(plan, launcher, scratch::note)
                 : new ReplicatedStore(plan, launcher, scratch::note);
-        Store store = connect(subject.address(), CLIENT_TIMEOUT)) {
+        Store store = connect(target.address(), CLIENT_TIMEOUT)) {
       Random seeds = new Random(plan.seed());
       List<Load> workloads =
           Stream.of(Recipe.values())
@@ -64,15 +64,15 @@ public final class Torture {
               .<Load>map(recipe -> Workload.start(recipe, store, seeds.nextLong(), scratch.folder))
               .toList();
       try {
-        Schedule schedule = new Schedule(plan, subject, workloads, scratch::note);
+        Schedule schedule = new Schedule(plan, target, workloads, scratch::note);
         Exception stoppedBy = follow(schedule);
         return Verdict.of(
             plan,
             scratch.folder,
             schedule.loads(),
             schedule.injected(),
-            subject.failPointTallies(),
-            subject.figures(),
+            target.failPointTallies(),
+            target.figures(),
             stoppedBy);
       } finally {
         workloads.forEach(Load::close);

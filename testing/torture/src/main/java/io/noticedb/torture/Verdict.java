@@ -23,7 +23,9 @@ public record Verdict(Result result, List<String> lines) {
     INTERRUPTED
   }
 
-  /** Words the end of a drill. Unless it ran to its end, {@code stoppedBy} says what stopped it. */
+  /**
+   * Describes how a drill ended. Unless it ran to its end, {@code stoppedBy} says what stopped it.
+   */
   static Verdict of(
       Plan plan,
       Path folder,

@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 /**
@@ -15,27 +16,32 @@ import java.util.function.Supplier;
  * is wrong. One thread may call.
  */
 final class Watchdog {
-  private static final Duration PATIENCE = Duration.ofMinutes(3);
+  private static final Duration TIMEOUT = Duration.ofMinutes(3);
   private static final long POLL_MILLIS = 20;
 
-  private final StoreUnderTest subject;
+  private final StoreUnderTest target;
   private final List<Load> loads;
+  private final Consumer<String> journal;
 
-  Watchdog(StoreUnderTest subject, List<Load> loads) {
-    this.subject = subject;
+  Watchdog(StoreUnderTest target, List<Load> loads, Consumer<String> journal) {
+    this.target = target;
     this.loads = loads;
+    this.journal = journal;
+  }
+
+  /** Adds an event to the drill's journal. */
+  void note(String event) {
+    journal.accept(event);
   }
 
   /** Waits for a goal. {@code failure} says what it means if that is never met. */
   void await(String failure, BooleanSupplier goal) throws IOException, InterruptedException {
-    if (!awaitAtMost(PATIENCE, goal)) {
-      throw new StoreFailure("%s in %s minutes".formatted(failure, PATIENCE.toMinutes()));
+    if (!awaitAtMost(TIMEOUT, goal)) {
+      throw new StoreFailure("%s in %s minutes".formatted(failure, TIMEOUT.toMinutes()));
     }
   }
 
-  /**
-   * As {@link #await}, for a goal that the store promises to meet within a {@link FairDeadline}.
-   */
+  /** As {@link #await}, for a goal that the store must meet within a {@link FairDeadline}. */
   void awaitWithin(Duration promised, String failure, BooleanSupplier goal)
       throws IOException, InterruptedException {
     FairDeadline deadline = FairDeadline.after(promised);
@@ -59,7 +65,7 @@ final class Watchdog {
     return found.get(0);
   }
 
-  void pass(int millis) throws IOException, InterruptedException {
+  void sleep(int millis) throws IOException, InterruptedException {
     awaitAtMost(Duration.ofMillis(millis), () -> false);
   }
 
@@ -68,7 +74,7 @@ final class Watchdog {
       throws IOException, InterruptedException {
     BooleanSupplier tooLate = after(wait);
     while (true) {
-      subject.tend();
+      target.supervise();
       boolean met = goal.getAsBoolean(); // First, since a workload can meet it by failing.
       if (loads.stream().anyMatch(load -> !load.anomalies().isEmpty())) {
         throw new StoreFailure("a workload found an anomaly");

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.noticedb.torture.cluster.FailPointSchedule;
 import io.noticedb.torture.cluster.StoreFailure;
+import io.noticedb.torture.cluster.StoreNode;
 import io.noticedb.torture.history.Anomaly;
 import io.noticedb.torture.history.Outcome;
 import io.noticedb.torture.workload.Load;
@@ -18,7 +19,7 @@ import java.util.Set;
 import org.junit.jupiter.api.Test;
 
 class ScheduleTest {
-  private static final List<Fault> CARDS = List.of(Fault.KILL_LEADER, Fault.KILL_ALL, Fault.WIPE);
+  private static final List<Fault> FAULTS = List.of(Fault.KILL_LEADER, Fault.KILL_ALL, Fault.WIPE);
 
   private final List<String> events = new ArrayList<>();
   private final List<Anomaly> anomalies = new ArrayList<>();
@@ -42,7 +43,7 @@ class ScheduleTest {
   }
 
   private void run() throws IOException, InterruptedException {
-    Plan plan = new Plan(List.of(), Path.of(""), Duration.ZERO, 1, Set.copyOf(CARDS), 0, 3);
+    Plan plan = new Plan(List.of(), Path.of(""), Duration.ZERO, 1, Set.copyOf(FAULTS), 0, 3);
     Recorder recorder = new Recorder();
     new Schedule(plan, recorder, List.of(recorder), event -> {}).run();
   }
@@ -57,27 +58,22 @@ class ScheduleTest {
     }
 
     @Override
-    public List<Load> ownLoads() {
+    public List<StoreNode> nodes() {
       return List.of();
     }
 
     @Override
-    public List<Fault> cards() {
-      return CARDS;
+    public List<Fault> faultsPerRound() {
+      return FAULTS;
     }
 
     @Override
-    public void tend() {
+    public void supervise() {
       commits += 100;
     }
 
     @Override
-    public boolean isUp() {
-      return true;
-    }
-
-    @Override
-    public void inject(Fault fault, Random random, Watchdog vigil) {
+    public void inject(Fault fault, Random random, Watchdog watchdog) {
       events.add(fault.toString());
       harm.run();
     }
@@ -88,17 +84,12 @@ class ScheduleTest {
     }
 
     @Override
-    public void conclude(Watchdog vigil) {
+    public void conclude(Watchdog watchdog) {
       events.add("conclude");
     }
 
     @Override
     public List<FailPointSchedule.Tally> failPointTallies() {
-      return List.of();
-    }
-
-    @Override
-    public List<String> figures() {
       return List.of();
     }
 

@@ -2,7 +2,7 @@ package io.noticedb.torture.cluster;
 
 import static java.util.stream.Collectors.joining;
 
-import io.noticedb.torture.cluster.StatusPoller.Sighting;
+import io.noticedb.torture.cluster.StatusPoller.Status;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -21,20 +21,20 @@ public final class Cluster implements AutoCloseable {
   public final Mesh mesh;
 
   private final List<StoreNode> nodes = new ArrayList<>();
-  private final List<StatusPoller> lookouts = new ArrayList<>();
+  private final List<StatusPoller> pollers = new ArrayList<>();
   private final Launcher launcher;
 
   /**
-   * Prepares the replicas, which {@link #tend} starts.
+   * Prepares the replicas, which {@link StoreNode#supervise} starts.
    *
    * @param firstKeys as for each {@link StoreNode}
-   * @param rota is told of every halt
+   * @param failPoints is told of every halt
    */
   public Cluster(
       Launcher launcher,
       int replicas,
       List<String> firstKeys,
-      FailPointSchedule rota,
+      FailPointSchedule failPoints,
       Consumer<String> journal)
       throws IOException {
     this.launcher = launcher;
@@ -44,12 +44,12 @@ public final class Cluster implements AutoCloseable {
     for (String name : names) {
       Path hosts = Files.write(launcher.folder().resolve("hosts-" + name), mesh.hosts(name));
       Launcher own = launcher.withJavaOption("-Djdk.net.hosts.file=" + hosts);
-      StoreNode node = new StoreNode(name, own, firstKeys, role -> rota, journal);
+      StoreNode node = new StoreNode(name, own, firstKeys, role -> failPoints, journal);
       node.tc.addFlags("--node", name, "--peers", mesh.peers(), "--advertise", node.toTc.address());
       node.tc.addFlags("--catch-up-size", CATCH_UP_SIZE);
       nodes.add(node);
     }
-    nodes.forEach(node -> lookouts.add(new StatusPoller(node)));
+    nodes.forEach(node -> pollers.add(new StatusPoller(node)));
   }
 
   public List<StoreNode> nodes() {
@@ -61,19 +61,9 @@ public final class Cluster implements AutoCloseable {
     return nodes.stream().map(node -> node.toTc.address()).collect(joining(","));
   }
 
-  public void tend() throws IOException, InterruptedException {
-    for (StoreNode node : nodes) {
-      node.tend();
-    }
-  }
-
-  public boolean isUp() {
-    return nodes.stream().allMatch(StoreNode::isUp);
-  }
-
   /** The term in which a replica last said that it leads, or 0. Any thread may call. */
   public long termLedBy(StoreNode node) {
-    return sighting(node).termLed();
+    return statusOf(node).termLed();
   }
 
   /** The replica that claims the lead in the latest term. */
@@ -85,7 +75,7 @@ public final class Cluster implements AutoCloseable {
 
   /** One of the metrics that a replica last reported, or 0. */
   public long metric(StoreNode node, String name) {
-    return sighting(node).get(name);
+    return statusOf(node).get(name);
   }
 
   /** The leader, if all have said since that time that they are healthy voters in its term. */
@@ -93,11 +83,11 @@ public final class Cluster implements AutoCloseable {
     return leader()
         .filter(
             leader -> {
-              Sighting led = sighting(leader);
-              return isUp()
+              Status led = statusOf(leader);
+              return nodes.stream().allMatch(StoreNode::isUp)
                   && led.get("group.members") == nodes.size()
                   && led.get("group.members.away") == 0
-                  && lookouts.stream()
+                  && pollers.stream()
                       .map(StatusPoller::last)
                       .allMatch(
                           seen ->
@@ -113,13 +103,13 @@ public final class Cluster implements AutoCloseable {
         == 0;
   }
 
-  private Sighting sighting(StoreNode node) {
-    return lookouts.get(nodes.indexOf(node)).last();
+  private Status statusOf(StoreNode node) {
+    return pollers.get(nodes.indexOf(node)).last();
   }
 
   @Override
   public void close() {
-    lookouts.forEach(StatusPoller::close);
+    pollers.forEach(StatusPoller::close);
     nodes.forEach(StoreNode::close);
     mesh.close();
   }

@@ -13,19 +13,19 @@ import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Takes the fail points of a server or a group in turn, and chooses the pass at which each halts.
- * One thread may call.
+ * Arms the fail points of a server or a group one at a time, and chooses the pass at which each
+ * halts. One thread may call.
  *
  * <p>It knows points only by name. Some are passed a thousand times a second and some once a
  * minute, so each starts at its first pass and moves to later ones for as long as it fires quickly.
  */
 public final class FailPointSchedule {
   private static final Duration QUICKLY = Duration.ofSeconds(4);
-  private static final Duration LONGEST_TURN = Duration.ofSeconds(30);
+  private static final Duration LONGEST_ARMED = Duration.ofSeconds(30);
   private static final int GROWTH = 32;
   private static final int LATEST_PASS = 1024;
 
-  /** How often a point was given a turn, and how often it halted the server. */
+  /** How often a point was armed, and how often it halted the server. */
   public record Tally(String point, int armed, int fired) {
     Tally plus(Tally other) {
       return new Tally(point, armed + other.armed, fired + other.fired);
@@ -47,7 +47,7 @@ public final class FailPointSchedule {
   private final Random random;
   private final LongSupplier clock;
   private @Nullable Point current;
-  private long turnBeganNanos;
+  private long armedAtNanos;
 
   public FailPointSchedule(List<String> names, Random random, LongSupplier clock) {
     this.random = random;
@@ -56,36 +56,36 @@ public final class FailPointSchedule {
     Collections.shuffle(points, random);
   }
 
-  /** The value of {@code --fail-at} for a start. A point keeps its turn across other crashes. */
+  /** The value of {@code --fail-at} for a start. A point stays armed across other crashes. */
   Optional<String> arm() {
     if (isOverdue()) {
-      giveWay();
+      abandonCurrent();
     }
     if (current == null && !points.isEmpty()) {
-      // A point that has not fired gets twice the turns of one that always does.
+      // A point that has not fired is armed twice as often as one that always does.
       current =
           Collections.min(points, Comparator.comparingInt(point -> point.armed + point.fired));
       current.armed++;
-      turnBeganNanos = clock.getAsLong();
+      armedAtNanos = clock.getAsLong();
     }
     return Optional.ofNullable(current)
         .map(point -> point.name + ":" + (1 + random.nextInt(point.latestPass)));
   }
 
-  /** As {@link #arm}, but a point that has not fired loses its turn. */
+  /** As {@link #arm}, but a point that has not fired is disarmed first. */
   public Optional<String> armNext() {
-    giveWay();
+    abandonCurrent();
     return arm();
   }
 
-  private void giveWay() {
+  private void abandonCurrent() {
     if (current != null) {
       current.latestPass = 1;
       current = null;
     }
   }
 
-  /** Ends the turn of the armed point, which has halted the server after it served this long. */
+  /** Records that the armed point halted the server after it had served this long. */
   void fired(Duration uptime) {
     Point point = requireNonNull(current);
     point.fired++;
@@ -96,7 +96,7 @@ public final class FailPointSchedule {
   }
 
   boolean isOverdue() {
-    return current != null && clock.getAsLong() - turnBeganNanos > LONGEST_TURN.toNanos();
+    return current != null && clock.getAsLong() - armedAtNanos > LONGEST_ARMED.toNanos();
   }
 
   public List<Tally> tallies() {

@@ -50,7 +50,8 @@ public record Launcher(List<String> program, Path folder, boolean stallsDisks) {
   List<String> run(String name, String... arguments) throws IOException, InterruptedException {
     int code = exitCodeOf(name, arguments);
     if (code != 0) {
-      throw blame("%1$s exited with %2$s; see %1$s.out and %1$s.log".formatted(name, code));
+      throw failureUnlessInterrupted(
+          "%1$s exited with %2$s; see %1$s.out and %1$s.log".formatted(name, code));
     }
     return Files.readAllLines(out(name));
   }
@@ -68,8 +69,8 @@ public record Launcher(List<String> program, Path folder, boolean stallsDisks) {
     return process.exitValue();
   }
 
-  /** Ctrl-C reaches the children too, so lets it reach this thread before faulting one's exit. */
-  static StoreFailure blame(String message) throws InterruptedException {
+  /** Ctrl-C also ends the children, so this waits for an interrupt before it reports an exit. */
+  static StoreFailure failureUnlessInterrupted(String message) throws InterruptedException {
     Thread.sleep(500);
     return new StoreFailure(message);
   }

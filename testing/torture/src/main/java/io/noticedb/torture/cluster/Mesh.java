@@ -100,6 +100,11 @@ public final class Mesh implements AutoCloseable {
     cutOneWay(those, these);
   }
 
+  /** Cuts these replicas off from all others. */
+  public void isolate(Collection<String> these) {
+    cut(these, others(these));
+  }
+
   /** Closes the connections that the callers have opened, and drops their new ones. */
   public void sever(Collection<String> callers, Collection<String> called) {
     callers.forEach(caller -> called.forEach(each -> proxy(caller, each).sever()));

@@ -153,8 +153,8 @@ public final class Proxy implements AutoCloseable {
     }
   }
 
-  private void drop(Socket... doomed) {
-    for (Socket socket : doomed) {
+  private void drop(Socket... closing) {
+    for (Socket socket : closing) {
       sockets.remove(socket);
       closeQuietly(socket);
     }

@@ -14,11 +14,11 @@ import java.util.concurrent.TimeUnit;
  * Any thread may call.
  */
 final class StatusPoller implements AutoCloseable {
-  private static final long REST_MILLIS = 150;
+  private static final long PAUSE_MILLIS = 150;
   private static final Duration TIMEOUT = Duration.ofSeconds(2);
 
   /** What a replica said. It has no metrics if the replica was down. */
-  record Sighting(long askedNanos, Map<String, Long> metrics) {
+  record Status(long askedNanos, Map<String, Long> metrics) {
     long get(String metric) {
       return metrics.getOrDefault(metric, 0L);
     }
@@ -36,24 +36,24 @@ final class StatusPoller implements AutoCloseable {
   private final SupervisedServer server;
   private final NoticeDbClient client;
   private final ScheduledExecutorService thread = Executors.newSingleThreadScheduledExecutor();
-  private volatile Sighting last = new Sighting(System.nanoTime(), Map.of());
+  private volatile Status last = new Status(System.nanoTime(), Map.of());
 
   @SuppressWarnings("FutureReturnValueIgnored") // It runs until it is closed.
   StatusPoller(StoreNode node) {
     server = node.tc;
     client =
         NoticeDbClient.connect(node.toTc.address(), ClientOptions.defaults().withTimeout(TIMEOUT));
-    thread.scheduleWithFixedDelay(this::look, 0, REST_MILLIS, TimeUnit.MILLISECONDS);
+    thread.scheduleWithFixedDelay(this::poll, 0, PAUSE_MILLIS, TimeUnit.MILLISECONDS);
   }
 
-  Sighting last() {
+  Status last() {
     return last;
   }
 
-  private void look() {
+  private void poll() {
     long asked = System.nanoTime();
     try {
-      last = new Sighting(asked, server.port().isEmpty() ? Map.of() : client.status().metrics());
+      last = new Status(asked, server.port().isEmpty() ? Map.of() : client.status().metrics());
     } catch (NoticeDbException ignored) {
       // A paused replica goes on believing what it last said.
     }

@@ -38,29 +38,31 @@ public final class StoreNode implements AutoCloseable {
   public final Proxy toTc;
 
   private final List<Dc> dcs = new ArrayList<>();
-  private final Map<Object, Integer> turns = new HashMap<>();
+  private final Map<Object, Integer> faultCounts = new HashMap<>();
   private final Launcher launcher;
   private final Path data;
   private boolean keptDown;
 
   /**
-   * Prepares the servers, which {@link #tend} starts.
+   * Prepares the servers, which {@link #supervise} starts.
    *
    * @param firstKeys the first key of each DC, which is empty for the first; none for {@code serve}
-   * @param rotas gives a server its fail points, by its subcommand
+   * @param failPointsByRole gives a server its fail points, by its subcommand
    */
   public StoreNode(
       String name,
       Launcher launcher,
       List<String> firstKeys,
-      Function<String, FailPointSchedule> rotas,
+      Function<String, FailPointSchedule> failPointsByRole,
       Consumer<String> journal)
       throws IOException {
     this.name = name;
     this.launcher = launcher;
     data = launcher.folder().resolve("data").resolve(name);
     String role = firstKeys.isEmpty() ? "serve" : "tc";
-    tc = new SupervisedServer(title(name, role), role, launcher, rotas.apply(role), journal);
+    tc =
+        new SupervisedServer(
+            title(name, role), role, launcher, failPointsByRole.apply(role), journal);
     tc.addFlags("--watch-history-size", WATCH_HISTORY);
     if (firstKeys.isEmpty()) {
       tc.addFlags("--memory", SERVE_MEMORY, "--data", data.toString());
@@ -70,7 +72,8 @@ public final class StoreNode implements AutoCloseable {
     for (String key : firstKeys) {
       String folder = dcs.isEmpty() ? "dc" : "dc" + dcs.size();
       SupervisedServer dc =
-          new SupervisedServer(title(name, folder), "dc", launcher, rotas.apply("dc"), journal);
+          new SupervisedServer(
+              title(name, folder), "dc", launcher, failPointsByRole.apply("dc"), journal);
       dc.addFlags("--memory", DC_MEMORY, "--data", data.resolve(folder).toString());
       Proxy link = new Proxy(dc::port);
       dcs.add(new Dc(dc, link));
@@ -83,30 +86,29 @@ public final class StoreNode implements AutoCloseable {
     return node.isEmpty() ? part : part + "-" + node;
   }
 
-  /** Each DC in turn, counted apart for each kind of fault. */
+  /** Chooses the DCs round-robin, separately for each kind of fault. */
   public Dc nextDc(Object fault) {
-    return dcs.get((turns.merge(fault, 1, Integer::sum) - 1) % dcs.size());
+    return dcs.get((faultCounts.merge(fault, 1, Integer::sum) - 1) % dcs.size());
   }
 
   /** Starts whichever server is down, and throws if one went down without cause. Does not wait. */
-  public void tend() throws IOException, InterruptedException {
+  public void supervise() throws IOException, InterruptedException {
     if (keptDown) {
       return;
     }
-    for (SupervisedServer server : servers()) {
-      server.tend();
+    for (SupervisedServer server : dcsThenTc()) {
+      server.supervise();
     }
   }
 
   public boolean isUp() {
-    return servers().stream().allMatch(server -> server.port().isPresent());
+    return dcsThenTc().stream().allMatch(server -> server.port().isPresent());
   }
 
   /** Kills the process that clients call first, so that it does not see its DCs go. */
   public void kill() throws IOException, InterruptedException {
-    tc.kill();
-    for (Dc dc : dcs) {
-      dc.server().kill();
+    for (SupervisedServer server : tcThenDcs()) {
+      server.kill();
     }
   }
 
@@ -129,28 +131,27 @@ public final class StoreNode implements AutoCloseable {
 
   /** Moves on from fail points that have not fired in good time. */
   public void rotateFailPoints() throws IOException, InterruptedException {
-    for (SupervisedServer server : servers()) {
+    for (SupervisedServer server : dcsThenTc()) {
       server.stopIfOverdue();
     }
   }
 
   /** From now on each start of each server has a fail point armed. */
   public void armAlways() {
-    servers().forEach(SupervisedServer::armAlways);
+    dcsThenTc().forEach(SupervisedServer::armAlways);
   }
 
   /** No fail point fires after this, until one is armed again. */
   public void disarm() throws IOException, InterruptedException {
-    for (SupervisedServer server : servers()) {
+    for (SupervisedServer server : dcsThenTc()) {
       server.disarm();
     }
   }
 
   /** Stops the servers cleanly. */
   public void stop() throws IOException, InterruptedException {
-    tc.stop();
-    for (Dc dc : dcs) {
-      dc.server().stop();
+    for (SupervisedServer server : tcThenDcs()) {
+      server.stop();
     }
   }
 
@@ -162,19 +163,23 @@ public final class StoreNode implements AutoCloseable {
   /** One for each point, summed over the servers that have it. */
   public List<FailPointSchedule.Tally> failPointTallies() {
     Map<String, FailPointSchedule.Tally> byPoint = new LinkedHashMap<>();
-    Stream.concat(Stream.of(tc), dcs.stream().map(Dc::server))
+    tcThenDcs().stream()
         .flatMap(server -> server.tallies().stream())
         .forEach(tally -> byPoint.merge(tally.point(), tally, FailPointSchedule.Tally::plus));
     return List.copyOf(byPoint.values());
   }
 
-  private List<SupervisedServer> servers() {
+  private List<SupervisedServer> tcThenDcs() {
+    return Stream.concat(Stream.of(tc), dcs.stream().map(Dc::server)).toList();
+  }
+
+  private List<SupervisedServer> dcsThenTc() {
     return Stream.concat(dcs.stream().map(Dc::server), Stream.of(tc)).toList();
   }
 
   @Override
   public void close() {
-    servers().forEach(SupervisedServer::destroy);
+    dcsThenTc().forEach(SupervisedServer::destroy);
     toTc.close();
     dcs.forEach(dc -> dc.link().close());
   }

@@ -24,12 +24,12 @@ import org.jspecify.annotations.Nullable;
 /**
  * A server across its restarts. One thread may call, except for {@link #port}.
  *
- * <p>Every exit is accounted for: the drill asked for it, or the armed fail point fired, or else it
- * is a {@link StoreFailure}.
+ * <p>Every exit must have a cause: the drill asked for it, or the armed fail point fired, or else
+ * it is a {@link StoreFailure}.
  */
 public final class SupervisedServer {
   private static final Pattern READY = Pattern.compile("(?m)^ready on \\S+:(\\d+)\n");
-  private static final long PATIENCE_SECONDS = 120;
+  private static final long TIMEOUT_SECONDS = 120;
   private static final int EXIT_STOPPED = 0;
   private static final int EXIT_HALTED = 3;
   private static final int EXIT_KILLED = 128 + 9;
@@ -39,14 +39,14 @@ public final class SupervisedServer {
   private final @Nullable Disk disk;
   private final List<String> arguments = new ArrayList<>();
   private final Launcher launcher;
-  private final FailPointSchedule rota;
+  private final FailPointSchedule failPoints;
   private final Consumer<String> journal;
   private boolean arming;
   private @Nullable String nextFailAt;
-  private volatile @Nullable Life life;
+  private volatile @Nullable Incarnation current;
 
   /** One process. */
-  private static final class Life {
+  private static final class Incarnation {
     final Process process;
     final @Nullable String failAt;
     final long logOffset;
@@ -54,7 +54,7 @@ public final class SupervisedServer {
     long readyNanos;
     volatile int port;
 
-    Life(Process process, @Nullable String failAt, long logOffset) {
+    Incarnation(Process process, @Nullable String failAt, long logOffset) {
       this.process = process;
       this.failAt = failAt;
       this.logOffset = logOffset;
@@ -62,12 +62,16 @@ public final class SupervisedServer {
   }
 
   SupervisedServer(
-      String name, String role, Launcher launcher, FailPointSchedule rota, Consumer<String> journal)
+      String name,
+      String role,
+      Launcher launcher,
+      FailPointSchedule failPoints,
+      Consumer<String> journal)
       throws IOException {
     this.name = name;
     disk = launcher.stallsDisks() ? new Disk(launcher.folder().resolve("disk-" + name)) : null;
     this.launcher = disk == null ? launcher : launcher.withJavaOption(disk.javaOption());
-    this.rota = rota;
+    this.failPoints = failPoints;
     this.journal = journal;
     Collections.addAll(arguments, role, "--listen", Proxy.HOST + ":0");
   }
@@ -80,12 +84,12 @@ public final class SupervisedServer {
     Collections.addAll(arguments, flags);
   }
 
-  /** Has each start take a fail point from the rota. */
+  /** Has each start take a fail point from the schedule. */
   void armAlways() {
     arming = true;
   }
 
-  /** Kills it, and has its next start alone take the fail point whose turn it is in the rota. */
+  /** Kills it, and arms only its next start, with the schedule's current fail point. */
   public void restartArmed(String failAt) throws IOException, InterruptedException {
     kill();
     nextFailAt = failAt;
@@ -93,13 +97,13 @@ public final class SupervisedServer {
 
   /** Whether a fail point may yet halt it. */
   public boolean isArmed() {
-    Life now = life;
+    Incarnation now = current;
     return nextFailAt != null || (now != null && now.failAt != null);
   }
 
   /** Where it listens, if it does. Any thread may call. */
   OptionalInt port() {
-    Life now = life;
+    Incarnation now = current;
     return now != null && now.port != 0 && now.process.isAlive()
         ? OptionalInt.of(now.port)
         : OptionalInt.empty();
@@ -111,8 +115,8 @@ public final class SupervisedServer {
   }
 
   /** Starts it if it is down, and notices if it has become ready or has exited. Does not wait. */
-  void tend() throws IOException, InterruptedException {
-    Life now = life;
+  void supervise() throws IOException, InterruptedException {
+    Incarnation now = current;
     if (now == null) {
       start();
     } else if (!now.process.isAlive()) {
@@ -122,23 +126,23 @@ public final class SupervisedServer {
       if (ready.find()) {
         now.readyNanos = System.nanoTime();
         now.port = Integer.parseInt(ready.group(1));
-      } else if (System.nanoTime() - now.startedNanos > SECONDS.toNanos(PATIENCE_SECONDS)) {
+      } else if (System.nanoTime() - now.startedNanos > SECONDS.toNanos(TIMEOUT_SECONDS)) {
         throw new StoreFailure(
-            "the %1$s was not ready after %2$s s; see %1$s.log".formatted(name, PATIENCE_SECONDS));
+            "the %1$s was not ready after %2$s s; see %1$s.log".formatted(name, TIMEOUT_SECONDS));
       }
     }
   }
 
   private void start() throws IOException {
     List<String> command = new ArrayList<>(arguments);
-    String failAt = arming ? rota.arm().orElse(null) : nextFailAt;
+    String failAt = arming ? failPoints.arm().orElse(null) : nextFailAt;
     nextFailAt = null;
     if (failAt != null) {
       Collections.addAll(command, "--fail-at", failAt);
     }
     long logOffset = launcher.log(name).toFile().length();
     Process process = launcher.start(name, command);
-    life = new Life(process, failAt, logOffset);
+    current = new Incarnation(process, failAt, logOffset);
     journal.accept(
         "start %s as process %s%s"
             .formatted(name, process.pid(), failAt == null ? "" : ", to halt at " + failAt));
@@ -146,7 +150,7 @@ public final class SupervisedServer {
 
   /** Sends SIGKILL. */
   public void kill() throws IOException, InterruptedException {
-    Life now = life;
+    Incarnation now = current;
     if (now != null) {
       OptionalInt asked = now.process.isAlive() ? OptionalInt.of(EXIT_KILLED) : OptionalInt.empty();
       now.process.destroyForcibly();
@@ -156,7 +160,7 @@ public final class SupervisedServer {
 
   /** Sends SIGTERM. One that is still starting might not handle that, and is killed instead. */
   void stop() throws IOException, InterruptedException {
-    Life now = life;
+    Incarnation now = current;
     if (now != null && port().isPresent()) {
       now.process.destroy();
       reap(now, OptionalInt.of(EXIT_STOPPED));
@@ -167,36 +171,36 @@ public final class SupervisedServer {
 
   /** Sends SIGSTOP, and SIGCONT after a while. */
   public void pause(int millis) throws IOException, InterruptedException {
-    freeze();
+    suspend();
     Thread.sleep(millis);
-    thaw();
+    resume();
   }
 
-  public void freeze() throws IOException, InterruptedException {
+  public void suspend() throws IOException, InterruptedException {
     signal("STOP");
   }
 
-  public void thaw() throws IOException, InterruptedException {
+  public void resume() throws IOException, InterruptedException {
     signal("CONT");
   }
 
   private void signal(String signal) throws IOException, InterruptedException {
-    Life now = life;
+    Incarnation now = current;
     if (now == null || !now.process.isAlive()) {
       return;
     }
     // Java has no call for this, and not every system has a kill outside its shell.
     Process kill =
         new ProcessBuilder("sh", "-c", "kill -s " + signal + " " + now.process.pid()).start();
-    boolean sent = kill.waitFor(PATIENCE_SECONDS, SECONDS) && kill.exitValue() == 0;
+    boolean sent = kill.waitFor(TIMEOUT_SECONDS, SECONDS) && kill.exitValue() == 0;
     if (!sent && !now.process.waitFor(1, SECONDS)) {
       throw new IOException("cannot send SIG%s to the %s".formatted(signal, name));
     }
   }
 
-  /** Stops it if its fail point has had long enough, so that the next one gets a turn. */
+  /** Stops it if its fail point has had long enough, so that the next one can be armed. */
   void stopIfOverdue() throws IOException, InterruptedException {
-    if (rota.isOverdue() && port().isPresent()) {
+    if (failPoints.isOverdue() && port().isPresent()) {
       journal.accept("stop " + name + " to try another fail point");
       stop();
     }
@@ -206,36 +210,38 @@ public final class SupervisedServer {
   void disarm() throws IOException, InterruptedException {
     arming = false;
     nextFailAt = null;
-    Life now = life;
+    Incarnation now = current;
     if (now != null && now.failAt != null) {
       stop();
     }
   }
 
   List<FailPointSchedule.Tally> tallies() {
-    return rota.tallies();
+    return failPoints.tallies();
   }
 
-  private void reap(Life ended, OptionalInt askedCode) throws IOException, InterruptedException {
-    if (!ended.process.waitFor(PATIENCE_SECONDS, SECONDS)) {
+  private void reap(Incarnation ended, OptionalInt askedCode)
+      throws IOException, InterruptedException {
+    if (!ended.process.waitFor(TIMEOUT_SECONDS, SECONDS)) {
       throw new StoreFailure("the %1$s would not stop; see %1$s.log".formatted(name));
     }
-    life = null;
+    current = null;
     int code = ended.process.exitValue();
     if (code == EXIT_HALTED && loggedAHalt(ended)) {
       journal.accept("%s halted at %s".formatted(name, ended.failAt));
-      rota.fired(Duration.ofNanos(ended.port == 0 ? 0 : System.nanoTime() - ended.readyNanos));
+      failPoints.fired(
+          Duration.ofNanos(ended.port == 0 ? 0 : System.nanoTime() - ended.readyNanos));
     } else if (!askedCode.equals(OptionalInt.of(code))) {
       String how =
           ended.port == 0
               ? "would not start"
               : askedCode.isEmpty() ? "died unasked" : "did not stop cleanly";
-      throw Launcher.blame(
+      throw Launcher.failureUnlessInterrupted(
           "the %1$s %2$s (exit code %3$s); see %1$s.log".formatted(name, how, code));
     }
   }
 
-  private boolean loggedAHalt(Life ended) throws IOException {
+  private boolean loggedAHalt(Incarnation ended) throws IOException {
     try (InputStream log = Files.newInputStream(launcher.log(name))) {
       log.skipNBytes(ended.logOffset);
       return ended.failAt != null
@@ -247,12 +253,12 @@ public final class SupervisedServer {
 
   /** Ends the process, whatever its state and whether or not this thread is interrupted. */
   void destroy() {
-    Life now = life;
+    Incarnation now = current;
     if (now != null) {
       now.process
           .destroyForcibly()
           .onExit()
-          .completeOnTimeout(now.process, PATIENCE_SECONDS, SECONDS)
+          .completeOnTimeout(now.process, TIMEOUT_SECONDS, SECONDS)
           .join();
     }
   }

@@ -77,7 +77,7 @@ public final class Checker {
   private void checkAppends(ReadsAndAppends writer) {
     Attempt attempt = writer.attempt;
     boolean acknowledged = attempt.outcome() == Outcome.COMMITTED;
-    if (!acknowledged && !(attempt.outcome() == Outcome.UNKNOWN && leftATrace(writer))) {
+    if (!acknowledged && !(attempt.outcome() == Outcome.UNKNOWN && hasVisibleAppend(writer))) {
       return;
     }
     writer.appends.forEach(
@@ -94,7 +94,7 @@ public final class Checker {
         });
   }
 
-  private boolean leftATrace(ReadsAndAppends writer) {
+  private boolean hasVisibleAppend(ReadsAndAppends writer) {
     return writer.appends.keySet().stream()
         .anyMatch(key -> !Collections.disjoint(writer.appendsTo(key), finalList(key)));
   }

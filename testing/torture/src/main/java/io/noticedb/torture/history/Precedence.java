@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Real time would need an edge for nearly every pair. Instead each acknowledgement is a vertex
  * on a time line, which an attempt joins when it ends and leaves when it begins. Only joining has a
- * weight, so a stretch of the line counts as one step of a cycle however long it is.
+ * weight, so a section of the line counts as one step of a cycle however long it is.
  */
 final class Precedence {
   private static final int SHORTEST_POSSIBLE = 2;
@@ -90,13 +90,13 @@ final class Precedence {
   Optional<Anomaly> shortestCycle() {
     List<Step> shortest = List.of();
     double length = Double.POSITIVE_INFINITY;
-    for (Set<Integer> knot :
+    for (Set<Integer> component :
         new KosarajuStrongConnectivityInspector<>(graph).stronglyConnectedSets()) {
-      if (knot.size() == 1) {
+      if (component.size() == 1) {
         continue;
       }
-      Graph<Integer, Step> within = new AsSubgraph<>(graph, knot);
-      for (int start : knot.stream().filter(attempts::containsKey).sorted().toList()) {
+      Graph<Integer, Step> within = new AsSubgraph<>(graph, component);
+      for (int start : component.stream().filter(attempts::containsKey).sorted().toList()) {
         if (length == SHORTEST_POSSIBLE) {
           break;
         }

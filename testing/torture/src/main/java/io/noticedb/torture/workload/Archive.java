@@ -10,9 +10,8 @@ import java.util.List;
 import java.util.zip.CRC32C;
 
 /**
- * Watches over judged rounds, since a later fault could undo what was there when they were judged.
- * The newest must stay as they were, and the rest are deleted and must stay so. One thread may
- * call.
+ * Rereads checked rounds, since a later fault could undo what was there when they were checked. The
+ * newest must stay as they were, and the rest are deleted and must stay so. One thread may call.
  */
 final class Archive {
   private static final int DELETES_PER_COMMIT = 400;
@@ -52,16 +51,16 @@ final class Archive {
     checkDeleted();
   }
 
-  /** Deletes rounds by range and key by key, in turn. No late try can reach a later round. */
+  /** Deletes rounds by range and key by key, alternately. No late try can reach a later round. */
   private void delete(KeyPrefix keys, List<Entry> entries) throws InterruptedException {
     byRange = !byRange;
     if (byRange) {
-      transactor.shutOutStragglers(transaction -> transaction.deleteRange(keys.range()));
+      transactor.commitAndFence(transaction -> transaction.deleteRange(keys.range()));
       return;
     }
     for (int from = 0; from < entries.size(); from += DELETES_PER_COMMIT) {
       List<Entry> some = entries.subList(from, Math.min(entries.size(), from + DELETES_PER_COMMIT));
-      transactor.shutOutStragglers(
+      transactor.commitAndFence(
           transaction -> some.forEach(entry -> transaction.delete(entry.key())));
     }
   }

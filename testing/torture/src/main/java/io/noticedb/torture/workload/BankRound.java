@@ -14,7 +14,6 @@ import java.util.List;
 import java.util.Random;
 import java.util.Set;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,13 +22,12 @@ import org.jspecify.annotations.Nullable;
  * transfer reads and writes the balances, or adds to them unread, so an add that is lost or applied
  * twice leaves them at odds with the receipts.
  */
-final class BankRound implements Round {
+final class BankRound extends LedgerRound {
   private static final int ACCOUNTS = 20;
   private static final int ATTEMPTS_PER_AUDIT = 8;
 
   private final KeyPrefix accounts;
   private final KeyPrefix receipts;
-  private final Ledger ledger = new Ledger();
 
   BankRound(KeyPrefix keys) {
     accounts = keys.child("account");
@@ -39,7 +37,7 @@ final class BankRound implements Round {
   @Override
   public void attempt(Transactor transactor, Random random) {
     if (random.nextInt(ATTEMPTS_PER_AUDIT) != 0) {
-      ledger.enter(number -> transfer(transactor, receipts.child(number).key(), random));
+      runNumbered(number -> transfer(transactor, receipts.child(number).key(), random));
     } else if (random.nextBoolean()) {
       transactor.read(reads -> audit("a scan", reads.scan(Scan.of(accounts.range())).toList()));
     } else {
@@ -91,7 +89,7 @@ final class BankRound implements Round {
   }
 
   @Override
-  public List<Anomaly> judge(List<Entry> stored) {
+  public List<Anomaly> check(List<Entry> stored) {
     int[] held = new int[ACCOUNTS];
     int[] owed = new int[ACCOUNTS];
     Set<Integer> transfers = new HashSet<>();
@@ -105,7 +103,7 @@ final class BankRound implements Round {
         owed[receipt.get(1)] += receipt.get(2);
       }
     }
-    List<Anomaly> anomalies = ledger.reconcile(transfers);
+    List<Anomaly> anomalies = reconcile(transfers);
     if (!Arrays.equals(held, owed)) {
       anomalies.add(
           Kind.PARTIAL_COMMIT.of(
@@ -113,11 +111,6 @@ final class BankRound implements Round {
               Arrays.toString(held), Arrays.toString(owed)));
     }
     return anomalies;
-  }
-
-  @Override
-  public Stream<String> history() {
-    return ledger.history();
   }
 
   private static int balance(byte @Nullable [] value) {

@@ -10,21 +10,19 @@ import java.util.Random;
 import java.util.SplittableRandom;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /**
  * Large commits that work the parts of the store which small ones leave idle. Each is more than one
  * batch to the DC, and a round is more than its cache. Neighbouring keys differ only at their ends,
  * so index terms are long and a few megabytes make a tall tree.
  */
-final class BulkRound implements Round {
+final class BulkRound extends LedgerRound {
   private static final int RECORDS = 200;
   private static final int NEIGHBOURS = 10;
   private static final String PADDING = "x".repeat(3000);
   private static final int VALUE_BYTES = 6000;
 
   private final KeyPrefix keys;
-  private final Ledger ledger = new Ledger();
 
   BulkRound(KeyPrefix keys) {
     this.keys = keys;
@@ -32,7 +30,7 @@ final class BulkRound implements Round {
 
   @Override
   public void attempt(Transactor transactor, Random random) {
-    ledger.enter(
+    runNumbered(
         number ->
             transactor.write(
                 transaction -> {
@@ -44,10 +42,10 @@ final class BulkRound implements Round {
   }
 
   @Override
-  public List<Anomaly> judge(List<Entry> stored) {
+  public List<Anomaly> check(List<Entry> stored) {
     Map<Integer, List<Entry>> commits =
         stored.stream().collect(Collectors.groupingBy(keys::numberOf));
-    List<Anomaly> anomalies = ledger.reconcile(commits.keySet());
+    List<Anomaly> anomalies = reconcile(commits.keySet());
     commits.forEach(
         (number, entries) -> {
           if (entries.size() != RECORDS) {
@@ -67,11 +65,6 @@ final class BulkRound implements Round {
           }
         });
     return anomalies;
-  }
-
-  @Override
-  public Stream<String> history() {
-    return ledger.history();
   }
 
   private byte[] key(int number, int index) {

@@ -15,40 +15,39 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.stream.Stream;
 
 /**
  * Commits of every kind of mutation, followed by a watch. The {@link WatchMirror} checks each
  * delivery, and must end up equal to the store once every key with a time to live has gone from it.
  */
-final class FeedRound implements Round {
+final class FeedRound extends LedgerRound {
   private static final int CELLS = 16;
   private static final int MOST_MUTATIONS = 4;
   private static final int LONGEST_LIFE_MILLIS = 1500;
-  private static final int TURNS_PER_WATCH = 30;
+  private static final int POLLS_PER_WATCH = 30;
 
   private final KeyPrefix cells;
   private final KeyPrefix stamps;
   private final KeyPrefix leaseKeys;
-  private final Ledger ledger = new Ledger();
+
   private final Map<Integer, List<Mutation>> sent = new ConcurrentHashMap<>();
   private final Map<Integer, Long> versions = new ConcurrentHashMap<>();
   private final Leases leases;
-  private final WatchMirror replica;
-  private final WatchReader follower;
+  private final WatchMirror mirror;
+  private final WatchReader reader;
 
   FeedRound(KeyPrefix keys) {
     cells = keys.child("cell");
     stamps = keys.child("stamp");
     leaseKeys = keys.child("lease");
     leases = new Leases(leaseKeys, System::currentTimeMillis);
-    replica = new WatchMirror(stamps, number -> sent.getOrDefault(number, List.of()));
-    follower = new WatchReader(keys.range(), replica);
+    mirror = new WatchMirror(stamps, number -> sent.getOrDefault(number, List.of()));
+    reader = new WatchReader(keys.range(), mirror);
   }
 
   @Override
   public void prepare(Transaction transaction) {
-    replica.startAfter(transaction.readVersion());
+    mirror.startAfter(transaction.readVersion());
   }
 
   @Override
@@ -58,12 +57,12 @@ final class FeedRound implements Round {
           transactor.readDirectly(
               store -> leases.check(() -> store.scan(Scan.of(leaseKeys.range())).toList()));
       case 1 -> {
-        follower.follow(transactor);
-        if (random.nextInt(TURNS_PER_WATCH) == 0) {
-          follower.close();
+        reader.follow(transactor);
+        if (random.nextInt(POLLS_PER_WATCH) == 0) {
+          reader.close();
         }
       }
-      default -> ledger.enter(number -> commit(transactor, number, random));
+      default -> runNumbered(number -> commit(transactor, number, random));
     }
   }
 
@@ -99,20 +98,20 @@ final class FeedRound implements Round {
 
   @Override
   public void settle(Transactor transactor, long version) throws InterruptedException {
-    RetryDeadline patience = new RetryDeadline();
-    while (replica.version() < version || replica.awaitsExpiry()) {
-      patience.check("a watch did not catch up, or was not told of an expiry,");
-      follower.follow(transactor);
+    RetryDeadline deadline = new RetryDeadline();
+    while (mirror.version() < version || mirror.awaitsExpiry()) {
+      deadline.check("a watch did not catch up, or was not told of an expiry,");
+      reader.follow(transactor);
     }
   }
 
   @Override
-  public List<Anomaly> judge(List<Entry> stored) {
+  public List<Anomaly> check(List<Entry> stored) {
     Map<Integer, Long> stamped = new HashMap<>();
     stored.stream()
         .filter(entry -> stamps.range().contains(entry.key()))
         .forEach(entry -> stamped.put(stamps.numberOf(entry), entry.version()));
-    List<Anomaly> anomalies = ledger.reconcile(stamped.keySet());
+    List<Anomaly> anomalies = reconcile(stamped.keySet());
     stamped.forEach(
         (number, version) -> {
           long acknowledged = versions.getOrDefault(number, version);
@@ -123,17 +122,12 @@ final class FeedRound implements Round {
                     number, acknowledged, version));
           }
         });
-    anomalies.addAll(replica.compareWith(stored));
+    anomalies.addAll(mirror.compareWith(stored));
     return anomalies;
   }
 
   @Override
-  public Stream<String> history() {
-    return ledger.history();
-  }
-
-  @Override
   public void close() {
-    follower.close();
+    reader.close();
   }
 }

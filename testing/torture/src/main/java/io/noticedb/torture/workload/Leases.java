@@ -13,11 +13,11 @@ import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 
 /**
- * Holds reads to the time to live of numbered keys, each of which is written once and never
+ * Checks reads against the time to live of numbered keys, each of which is written once and never
  * deleted. Any thread may call.
  *
- * <p>The store's time stands still while a round of commits is under way, so a read may find it
- * behind the clock. It is never behind the sending of a commit that has been acknowledged.
+ * <p>The store's time stands still while a group commit is under way, so a read may find it behind
+ * the clock. It is never behind the sending of a commit that has been acknowledged.
  */
 final class Leases {
   private final KeyPrefix keys;
@@ -41,9 +41,7 @@ final class Leases {
     reachedMillis.accumulateAndGet(sentMillis, Math::max);
   }
 
-  /**
-   * Makes a read of all the keys from a new snapshot, and throws a {@link Violation} if it lies.
-   */
+  /** Reads all the keys from a new snapshot, and throws a {@link Violation} if that is wrong. */
   void check(Supplier<List<Entry>> read) {
     Map<Integer, Long> missing = new HashMap<>(granted);
     Set<Integer> gone = new HashSet<>(seenExpired);

@@ -75,7 +75,7 @@ final class ListRound implements Round {
   }
 
   @Override
-  public List<Anomaly> judge(List<Entry> stored) {
+  public List<Anomaly> check(List<Entry> stored) {
     return Checker.check(List.copyOf(attempts), keys.listsIn(0, ListKeys.END, stored));
   }
 

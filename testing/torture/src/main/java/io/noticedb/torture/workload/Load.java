@@ -16,7 +16,7 @@ public interface Load extends AutoCloseable {
 
   boolean hasEnded();
 
-  /** What it found. It ends at the first finding. */
+  /** The anomalies that it found. It ends at the first finding. */
   List<Anomaly> anomalies();
 
   /** Stops at once. */

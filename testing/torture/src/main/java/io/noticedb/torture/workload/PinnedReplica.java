@@ -5,7 +5,7 @@ import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 
 /**
- * The way to one replica alone.
+ * Connects to one replica only.
  *
  * @param connect makes a client that knows no other address, and soon gives up on a call
  * @param termLed the term in which the replica last said that it leads, or 0

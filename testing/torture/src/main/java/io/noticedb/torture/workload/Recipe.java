@@ -12,33 +12,33 @@ public enum Recipe {
       /* callers= */ 3,
       /* commits= */ 200,
       /* roundsKept= */ 32,
-      /* restMillis= */ 5),
+      /* pauseMillis= */ 5),
   LISTS(
       ListRound::new,
       /* callers= */ 5,
       /* commits= */ 300,
       /* roundsKept= */ 32,
-      /* restMillis= */ 5),
+      /* pauseMillis= */ 5),
   FEED(
       FeedRound::new,
       /* callers= */ 2,
       /* commits= */ 120,
       /* roundsKept= */ 8,
-      /* restMillis= */ 15),
+      /* pauseMillis= */ 15),
   /** Keeps no round, so that the tree loses its levels and must grow them again. */
   BULK(
       BulkRound::new,
       /* callers= */ 1,
       /* commits= */ 6,
       /* roundsKept= */ 0,
-      /* restMillis= */ 200),
-  /** As {@link #LISTS}, but every round has the same keys, in whose midst the DCs' ranges meet. */
+      /* pauseMillis= */ 200),
+  /** As {@link #LISTS}, but every round has the same keys, which span the DCs' ranges. */
   CROSS(
       ListRound::new,
       /* callers= */ 4,
       /* commits= */ 150,
       /* roundsKept= */ 0,
-      /* restMillis= */ 5);
+      /* pauseMillis= */ 5);
 
   @SuppressWarnings("ImmutableEnumChecker") // A constructor reference has no state.
   final Function<KeyPrefix, Round> newRound;
@@ -48,23 +48,23 @@ public enum Recipe {
   /** A round ends after this many acknowledged commits that wrote. */
   final int commits;
 
-  /** How many judged rounds stay in the store, where later faults can harm them. */
+  /** How many checked rounds stay in the store, where later faults can harm them. */
   final int roundsKept;
 
   /** A caller's pause between attempts, which leaves the servers time to start. */
-  final int restMillis;
+  final int pauseMillis;
 
   Recipe(
       Function<KeyPrefix, Round> newRound,
       int callers,
       int commits,
       int roundsKept,
-      int restMillis) {
+      int pauseMillis) {
     this.newRound = newRound;
     this.callers = callers;
     this.commits = commits;
     this.roundsKept = roundsKept;
-    this.restMillis = restMillis;
+    this.pauseMillis = pauseMillis;
   }
 
   /** The first key of each DC. The other workloads lie on both sides of where the DCs meet. */

@@ -9,7 +9,7 @@ import java.util.OptionalLong;
 import java.util.function.Supplier;
 
 /**
- * Holds the reads of a counter to real time. Any thread may call. Invariants:
+ * Checks that the reads of a counter respect real time. Any thread may call. Invariants:
  *
  * <ol>
  *   <li>The counter is at least {@code floor}, which only calls that have ended raise.
@@ -39,7 +39,7 @@ final class Register {
   }
 
   /**
-   * Makes a read, and throws a {@link Violation} if it lies.
+   * Makes a read, and throws a {@link Violation} if its answer is wrong.
    *
    * @param call gives nothing if the read failed
    * @return whether it was answered
@@ -48,11 +48,11 @@ final class Register {
     long least = floor();
     Instant began = Instant.now();
     OptionalLong value = call.get();
-    value.ifPresent(read -> judge(description, began, least, read));
+    value.ifPresent(read -> check(description, began, least, read));
     return value.isPresent();
   }
 
-  private synchronized void judge(String description, Instant began, long least, long value) {
+  private synchronized void check(String description, Instant began, long least, long value) {
     if (value < least) {
       throw new Violation(
           Kind.STALE_READ.of(

@@ -6,13 +6,10 @@ import io.noticedb.api.Commit;
 import io.noticedb.api.Reads;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
-import io.noticedb.torture.history.Anomaly;
 import io.noticedb.torture.history.Outcome;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
@@ -20,24 +17,24 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Hunts stale reads in a group, on one {@link Register}. Any thread may call.
+ * Looks for stale reads in a group, on one {@link Register}. Any thread may call.
  *
  * <p>Ordinary clients move to a new leader together, and so never ask the old one at the moment
- * when it could lie. Here each replica has readers and a writer of its own, which call it for as
- * long as it claims the lead: the new leader's writer advances the register while the old leader's
- * readers still read. A client that was once refused goes wherever the lead does, so each claim
- * gets a new client, which is renewed now and then while the replica answers.
+ * when its answer could be stale. Here each replica has readers and a writer of its own, which call
+ * it for as long as it claims the lead: the new leader's writer advances the register while the old
+ * leader's readers still read. A client that was once refused goes wherever the lead does, so each
+ * claim gets a new client, which is renewed now and then while the replica answers.
  *
  * <p>One more writer is an ordinary client of the whole group, and shows when commits resume.
  */
-public final class RegisterLoad implements Load {
+public final class RegisterLoad extends BackgroundLoad {
   public static final int READERS_PER_REPLICA = 2;
 
   private static final byte[] KEY = "register".getBytes(UTF_8);
-  private static final long REST_MILLIS = 30;
+  private static final long PAUSE_MILLIS = 30;
 
-  /** How many rests a reader takes between reads of a replica that does not claim the lead. */
-  private static final int RESTS_PER_FOLLOWER_READ = 30;
+  /** How many pauses a reader takes between reads of a replica that does not claim the lead. */
+  private static final int PAUSES_PER_FOLLOWER_READ = 30;
 
   private static final int ANSWERS_PER_CLIENT = 50;
 
@@ -58,45 +55,35 @@ public final class RegisterLoad implements Load {
     }
   }
 
-  private interface Caller {
-    void run() throws InterruptedException;
-  }
-
   private final Register register = new Register();
   private final List<PinnedReplica> pins;
-  private final ExecutorService threads;
+
   private final AtomicLong answered = new AtomicLong();
   private final AtomicLong sentToDeposed = new AtomicLong();
-  private final CompletableFuture<Anomaly> found = new CompletableFuture<>();
+
   private volatile CompletableFuture<Long> nextCommit = new CompletableFuture<>();
-  private volatile boolean finishing;
 
   private RegisterLoad(List<PinnedReplica> pins) {
     this.pins = pins;
-    threads = Executors.newFixedThreadPool(1 + (1 + READERS_PER_REPLICA) * pins.size());
   }
 
   /** Starts on an empty store. Nothing else should use the client of the {@code group}. */
   public static RegisterLoad start(Store group, List<PinnedReplica> pins) {
     RegisterLoad load = new RegisterLoad(pins);
-    load.spawn(() -> load.pulse(group));
-    for (PinnedReplica pin : pins) {
-      load.spawn(
-          () ->
-              load.stayWith(
-                  pin, store -> load.add(store) == Outcome.COMMITTED, /* asksFollower= */ false));
-      load.spawn(
-          () ->
-              load.stayWith(
-                  pin, store -> load.read(pin, Read.any(), store), /* asksFollower= */ true));
-      // A get takes one round trip, so it fits in the briefest moment.
-      load.spawn(
-          () ->
-              load.stayWith(
-                  pin, store -> load.read(pin, Read.GET, store), /* asksFollower= */ false));
-    }
+    load.spawn(() -> load.writeThroughGroup(group));
+    pins.forEach(load::startCallers);
     load.threads.shutdown();
     return load;
+  }
+
+  private void startCallers(PinnedReplica pin) {
+    Predicate<Store> add = store -> add(store) == Outcome.COMMITTED;
+    Predicate<Store> anyRead = store -> read(pin, Read.any(), store);
+    // A get takes one round trip, so it can hit even a short moment of stale leadership.
+    Predicate<Store> get = store -> read(pin, Read.GET, store);
+    spawn(() -> callWhileLeader(pin, add, /* asksFollower= */ false));
+    spawn(() -> callWhileLeader(pin, anyRead, /* asksFollower= */ true));
+    spawn(() -> callWhileLeader(pin, get, /* asksFollower= */ false));
   }
 
   /**
@@ -118,47 +105,33 @@ public final class RegisterLoad implements Load {
     return sentToDeposed.get();
   }
 
-  private void spawn(Caller caller) {
-    threads.execute(
-        () -> {
-          try {
-            caller.run();
-          } catch (InterruptedException closed) {
-            Thread.currentThread().interrupt();
-          } catch (RuntimeException | Error e) {
-            found.complete(Workload.asAnomaly(e));
-            finish();
-          }
-        });
-  }
-
-  private void pulse(Store group) throws InterruptedException {
+  private void writeThroughGroup(Store group) throws InterruptedException {
     while (!finishing) {
       CompletableFuture<Long> awaited = nextCommit;
       if (add(group) == Outcome.COMMITTED) {
         awaited.complete(System.nanoTime());
       }
-      Thread.sleep(REST_MILLIS);
+      Thread.sleep(PAUSE_MILLIS);
     }
   }
 
-  private void stayWith(PinnedReplica pin, Predicate<Store> call, boolean asksFollower)
+  private void callWhileLeader(PinnedReplica pin, Predicate<Store> call, boolean asksFollower)
       throws InterruptedException {
-    for (long rests = 1; !finishing; rests++) {
+    for (long pauses = 1; !finishing; pauses++) {
       long term = pin.termLed().getAsLong();
-      if (term != 0 || (asksFollower && rests % RESTS_PER_FOLLOWER_READ == 0)) {
+      if (term != 0 || (asksFollower && pauses % PAUSES_PER_FOLLOWER_READ == 0)) {
         try (Store store = pin.connect().get()) {
           int answers = 0;
           do {
             answers += call.test(store) ? 1 : 0;
-            Thread.sleep(REST_MILLIS);
+            Thread.sleep(PAUSE_MILLIS);
           } while (!finishing
               && term != 0
               && pin.termLed().getAsLong() == term
               && answers < ANSWERS_PER_CLIENT);
         }
       }
-      Thread.sleep(REST_MILLIS);
+      Thread.sleep(PAUSE_MILLIS);
     }
   }
 
@@ -212,22 +185,7 @@ public final class RegisterLoad implements Load {
   }
 
   @Override
-  public void finish() {
-    finishing = true;
-  }
-
-  @Override
   public boolean hasEnded() {
     return threads.isTerminated();
-  }
-
-  @Override
-  public List<Anomaly> anomalies() {
-    return found.isDone() ? List.of(found.join()) : List.of();
-  }
-
-  @Override
-  public void close() {
-    Workload.stop(threads);
   }
 }

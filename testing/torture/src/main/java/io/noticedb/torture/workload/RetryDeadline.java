@@ -3,7 +3,7 @@ package io.noticedb.torture.workload;
 import io.noticedb.torture.history.Anomaly.Kind;
 import java.time.Duration;
 
-/** Bounds a wait for a store that comes and goes. */
+/** Bounds a wait for a store that may be down. */
 final class RetryDeadline {
   private static final Duration LONGEST = Duration.ofMinutes(5);
 

@@ -8,8 +8,8 @@ import java.util.Random;
 import java.util.stream.Stream;
 
 /**
- * A bounded stretch of a workload, on keys that nothing has used before. Judging each round by
- * itself keeps the cost of checking level however long a drill runs.
+ * A bounded part of a workload, on keys that nothing has used before. Checking each round by itself
+ * keeps the cost of checking constant however long a drill runs.
  */
 interface Round extends AutoCloseable {
   /** Writes what must be there before the first attempt. It may be called more than once. */
@@ -23,8 +23,10 @@ interface Round extends AutoCloseable {
    */
   default void settle(Transactor transactor, long version) throws InterruptedException {}
 
-  /** Compares that with the round's records, read in key order once nothing more can commit. */
-  List<Anomaly> judge(List<Entry> stored);
+  /**
+   * Compares the attempts with the round's records, read in key order once nothing more can commit.
+   */
+  List<Anomaly> check(List<Entry> stored);
 
   /** One line for each attempt, as evidence. */
   Stream<String> history();

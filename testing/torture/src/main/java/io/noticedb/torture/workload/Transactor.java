@@ -29,10 +29,10 @@ import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 
 /**
- * Runs a workload's transactions on a store that comes and goes. Any thread may call.
+ * Runs a workload's transactions on a store that may be down. Any thread may call.
  *
  * <p>A commit that got no answer may still be on its way, and could land after its round was
- * judged. So each one reads a gate key or has a condition on it, and {@link #shutOutStragglers}
+ * checked. So each one reads a gate key or has a condition on it, and {@link #commitAndFence}
  * changes that key.
  */
 final class Transactor {
@@ -42,8 +42,8 @@ final class Transactor {
   private final byte[] gate;
   private final Map<Outcome, Long> writes = new ConcurrentHashMap<>();
 
-  /** How often the gate has been shut, which is also its value. */
-  private volatile int shuttings;
+  /** The number of fences so far, which is also the gate key's value. */
+  private volatile int fences;
 
   Transactor(Store store, byte[] gate) {
     this.store = store;
@@ -94,9 +94,9 @@ final class Transactor {
    * Commits {@code body} and returns the version. From then on, no earlier {@link #write} or {@link
    * #commit} can still take effect, and nor can an earlier try of this one.
    */
-  long shutOutStragglers(Consumer<Transaction> body) throws InterruptedException {
-    shuttings = Math.incrementExact(shuttings); // Only the thread that runs the rounds calls this.
-    return insist(
+  long commitAndFence(Consumer<Transaction> body) throws InterruptedException {
+    fences = Math.incrementExact(fences); // Only the thread that runs the rounds calls this.
+    return commitWithRetries(
         body.andThen(
             transaction -> {
               transaction.get(gate);
@@ -107,7 +107,7 @@ final class Transactor {
   /** Reads a range that nobody is writing, going on from where each fault stopped it. */
   List<Entry> readSettled(KeyRange range) throws InterruptedException {
     List<Entry> entries = new ArrayList<>();
-    insist(
+    commitWithRetries(
         transaction -> {
           byte[] start =
               entries.isEmpty()
@@ -119,14 +119,14 @@ final class Transactor {
   }
 
   /** Repeats a transaction until it is acknowledged. Applying it twice must do no harm. */
-  long insist(Consumer<Transaction> body) throws InterruptedException {
-    RetryDeadline patience = new RetryDeadline();
+  long commitWithRetries(Consumer<Transaction> body) throws InterruptedException {
+    RetryDeadline deadline = new RetryDeadline();
     while (true) {
       Answer answer = once(store::begin, body);
       if (answer.outcome() == Outcome.COMMITTED) {
         return answer.version();
       }
-      patience.check("a transaction failed");
+      deadline.check("a transaction failed");
     }
   }
 
@@ -141,7 +141,7 @@ final class Transactor {
   }
 
   private byte[] gateValue() {
-    return Numbers.encode(List.of(shuttings));
+    return Numbers.encode(List.of(fences));
   }
 
   private Answer counted(Answer answer) {

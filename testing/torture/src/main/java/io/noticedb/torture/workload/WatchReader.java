@@ -13,15 +13,15 @@ import org.jspecify.annotations.Nullable;
  */
 final class WatchReader implements AutoCloseable {
   private static final Duration POLL = Duration.ofMillis(10);
-  private static final int MOST_DELIVERIES_PER_TURN = 100;
+  private static final int MOST_DELIVERIES_PER_CALL = 100;
 
   private final KeyRange range;
-  private final WatchMirror replica;
+  private final WatchMirror mirror;
   private @Nullable Watch watch;
 
-  WatchReader(KeyRange range, WatchMirror replica) {
+  WatchReader(KeyRange range, WatchMirror mirror) {
     this.range = range;
-    this.replica = replica;
+    this.mirror = mirror;
   }
 
   /** Passes on what has arrived. */
@@ -33,14 +33,14 @@ final class WatchReader implements AutoCloseable {
 
   private void drain(Transactor transactor) {
     if (watch == null) {
-      watch = transactor.watch(range, replica.version());
+      watch = transactor.watch(range, mirror.version());
     }
-    for (int left = MOST_DELIVERIES_PER_TURN; left > 0; left--) {
+    for (int left = MOST_DELIVERIES_PER_CALL; left > 0; left--) {
       Changes delivery = watch.poll(POLL);
       if (delivery == null) {
         return;
       }
-      replica.apply(delivery);
+      mirror.apply(delivery);
     }
   }
 

@@ -14,42 +14,42 @@ class FailPointScheduleTest {
 
   @Test
   void aPointThatNeverFiresGivesWayAndIsReportedSo() {
-    FailPointSchedule rota = rota("a", "b");
-    String stubborn = rota.arm().orElseThrow();
-    assertThat(rota.arm()).as("after a crash of another kind").contains(stubborn);
+    FailPointSchedule failPoints = failPoints("a", "b");
+    String stubborn = failPoints.arm().orElseThrow();
+    assertThat(failPoints.arm()).as("after a crash of another kind").contains(stubborn);
 
     nanos += Duration.ofMinutes(1).toNanos();
-    assertThat(rota.isOverdue()).isTrue();
-    assertThat(rota.arm().orElseThrow()).isNotEqualTo(stubborn);
-    rota.fired(Duration.ZERO);
+    assertThat(failPoints.isOverdue()).isTrue();
+    assertThat(failPoints.arm().orElseThrow()).isNotEqualTo(stubborn);
+    failPoints.fired(Duration.ZERO);
 
-    assertThat(rota.arm()).contains(stubborn);
-    assertThat(rota.tallies())
+    assertThat(failPoints.arm()).contains(stubborn);
+    assertThat(failPoints.tallies())
         .filteredOn(tally -> tally.fired() == 0)
         .containsExactly(new FailPointSchedule.Tally(stubborn.substring(0, 1), 2, 0));
   }
 
   @Test
   void aPointMovesToLaterPassesOnlyWhileItFiresQuickly() {
-    FailPointSchedule rota = rota("a");
+    FailPointSchedule failPoints = failPoints("a");
     for (int turn = 0; turn < 5; turn++) {
-      assertThat(rota.arm()).contains("a:1");
-      rota.fired(Duration.ofSeconds(20));
+      assertThat(failPoints.arm()).contains("a:1");
+      failPoints.fired(Duration.ofSeconds(20));
     }
     Set<String> armings = new HashSet<>();
     for (int turn = 0; turn < 10; turn++) {
-      armings.add(rota.arm().orElseThrow());
-      rota.fired(Duration.ZERO);
+      armings.add(failPoints.arm().orElseThrow());
+      failPoints.fired(Duration.ZERO);
     }
     assertThat(armings).anyMatch(arming -> arming.matches("a:\\d{3}"));
   }
 
   @Test
   void withNoPointsNothingIsArmed() {
-    assertThat(rota().arm()).isEmpty();
+    assertThat(failPoints().arm()).isEmpty();
   }
 
-  private FailPointSchedule rota(String... points) {
+  private FailPointSchedule failPoints(String... points) {
     return new FailPointSchedule(List.of(points), new Random(1), () -> nanos);
   }
 }

@@ -13,19 +13,19 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntFunction;
 import java.util.stream.Stream;
 
-/** Numbers transactions that each leave a mark, and holds the marks to what callers were told. */
-final class Ledger {
+/** A round whose numbered transactions each leave a record, which must match their outcomes. */
+abstract class LedgerRound implements Round {
   private final AtomicInteger next = new AtomicInteger();
   private final Map<Integer, Outcome> outcomes = new ConcurrentHashMap<>();
 
   /** Runs an attempt under a new number. Any thread may call. */
-  void enter(IntFunction<Outcome> attempt) {
+  final void runNumbered(IntFunction<Outcome> attempt) {
     int number = next.getAndIncrement();
     outcomes.put(number, attempt.apply(number));
   }
 
-  /** Compares the outcomes with the numbers whose marks are in the store. */
-  List<Anomaly> reconcile(Set<Integer> marked) {
+  /** Compares the outcomes with the numbers whose records are in the store. */
+  final List<Anomaly> reconcile(Set<Integer> marked) {
     List<Anomaly> anomalies = new ArrayList<>();
     outcomes.forEach(
         (number, outcome) -> {
@@ -44,7 +44,8 @@ final class Ledger {
     return anomalies;
   }
 
-  Stream<String> history() {
+  @Override
+  public final Stream<String> history() {
     return new TreeMap<>(outcomes)
         .entrySet().stream().map(each -> "T" + each.getKey() + " " + each.getValue());
   }
