@@ -16,9 +16,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.function.ToIntFunction;
 
-/**
- * Runs workloads on systems. A system that is missing or fails leaves a gap, and the rest go on.
- */
+/** Runs workloads on systems. One that is missing or fails leaves a gap, and the rest go on. */
 final class Comparison {
   /** Rates drift with time, so NoticeDB runs between the systems that come closest to it. */
   private static final List<Contender> ORDER =

@@ -14,23 +14,19 @@ import java.lang.management.BufferPoolMXBean;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.ParentCommand;
 
 /** Measures the heap that embedded NoticeDB takes for data that is all cached. */
 @Command(
     name = "heap",
     sortOptions = false,
     description = "Weigh NoticeDB's heap with all data cached, after loading and after overwrites.")
-@SuppressWarnings("NullAway.Init") // picocli sets the parent.
-final class HeapCommand implements Callable<Integer> {
+final class HeapCommand extends Subcommand {
   private static final double MOST_HEAP_PER_BYTE = 1.5;
   private static final int OVERWRITES_PER_RECORD = 2;
 
-  @ParentCommand private BenchCommand main;
-  @Mixin private JvmOptions options;
+  @Mixin private JvmOptions options = new JvmOptions();
 
   /**
    * The memory that an open store adds to its JVM.
@@ -42,7 +38,7 @@ final class HeapCommand implements Callable<Integer> {
 
   record Weighing(int records) implements Job<List<Weight>> {
     @Override
-    public List<Weight> run(Path directory) throws IOException, InterruptedException {
+    public List<Weight> run(Path directory) throws Exception {
       long heapBefore = heapAfterCollection();
 
       try (NoticeDbEngine engine = NoticeDbEngine.embedded(directory, Setting.EMBEDDED.syncs())) {

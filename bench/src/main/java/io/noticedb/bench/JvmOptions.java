@@ -20,9 +20,7 @@ class JvmOptions {
           "-Dlmdbjava.disable.checks=true",
           "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn");
 
-  /**
-   * A JVM touches its whole heap as it starts, which takes seconds for each GiB on some machines.
-   */
+  /** A JVM touches its whole heap as it starts, which can take seconds for each GiB. */
   private static final Map<String, String> CALLERS_HEAP =
       Map.of("-Xms3g", "-Xms512m", "-Xmx3g", "-Xmx512m");
 

@@ -7,15 +7,11 @@ import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
 import io.noticedb.api.Transaction;
 import io.noticedb.bench.engine.DataSet;
+import io.noticedb.bench.load.Loading;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.SplittableRandom;
-import java.util.concurrent.Callable;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntPredicate;
 import java.util.function.IntUnaryOperator;
@@ -33,7 +29,7 @@ final class LargeRecords {
   private LargeRecords() {}
 
   /** Puts record {@code number} of the step, for each step from 0 to {@code steps}. */
-  static void put(Store store, int steps, IntUnaryOperator number) throws InterruptedException {
+  static void put(Store store, int steps, IntUnaryOperator number) {
     write(
         store,
         steps,
@@ -44,30 +40,17 @@ final class LargeRecords {
   }
 
   /** Takes the steps from several threads, a few hundred to a transaction. */
-  static void write(Store store, int steps, ObjIntConsumer<Transaction> step)
-      throws InterruptedException {
+  static void write(Store store, int steps, ObjIntConsumer<Transaction> step) {
     AtomicInteger next = new AtomicInteger();
-    Callable<Boolean> caller =
+    Runnable caller =
         () -> {
           for (int first; (first = next.getAndAdd(WRITES_PER_TRANSACTION)) < steps; ) {
-            int from = first;
-            store.run(
-                tx ->
-                    IntStream.range(from, Math.min(steps, from + WRITES_PER_TRANSACTION))
-                        .forEach(i -> step.accept(tx, i)));
+            int[] batch =
+                IntStream.range(first, Math.min(steps, first + WRITES_PER_TRANSACTION)).toArray();
+            store.run(tx -> Arrays.stream(batch).forEach(i -> step.accept(tx, i)));
           }
-          return true;
         };
-    ExecutorService threads = Executors.newFixedThreadPool(CALLERS);
-    try {
-      for (Future<Boolean> done : threads.invokeAll(Collections.nCopies(CALLERS, caller))) {
-        done.get();
-      }
-    } catch (ExecutionException e) {
-      throw new IllegalStateException("a write failed: " + e.getCause(), e);
-    } finally {
-      threads.shutdownNow();
-    }
+    Loading.inParallel(CALLERS, Duration.ofDays(1), caller);
   }
 
   /** Scans the store, and throws unless it holds exactly the expected records, in order. */

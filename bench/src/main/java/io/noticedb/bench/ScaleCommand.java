@@ -1,13 +1,12 @@
 package io.noticedb.bench;
 
+import io.noticedb.bench.engine.NoticeDbEngine;
 import io.noticedb.bench.process.TempDirectory;
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
-import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.ParentCommand;
 
 /** Loads, kills, restarts and scans a server whose data is sixteen times its memory budget. */
 @Command(
@@ -15,11 +14,8 @@ import picocli.CommandLine.ParentCommand;
     description =
         "Load in random order, kill, restart and scan, with a 192 MiB heap and a 64 MiB budget for"
             + " each GB.")
-@SuppressWarnings("NullAway.Init") // picocli sets the parent.
-final class ScaleCommand implements Callable<Integer> {
+final class ScaleCommand extends Subcommand {
   private static final int RECORDS_PER_GB = 1_000_000;
-
-  @ParentCommand private BenchCommand main;
 
   @Option(
       names = "--gigabytes",
@@ -48,13 +44,13 @@ final class ScaleCommand implements Callable<Integer> {
     long heap = 192L * gigabytes;
     long budget = 64L * gigabytes;
     long loadNanos;
-    try (BudgetedServer server = new BudgetedServer(scratch.directory, heap, budget)) {
+    try (NoticeDbEngine server = NoticeDbEngine.served(scratch.directory, heap, budget)) {
       long begin = System.nanoTime();
       LargeRecords.put(server.store, records, step -> step);
       loadNanos = System.nanoTime() - begin;
     }
     long killed = System.nanoTime();
-    try (BudgetedServer server = new BudgetedServer(scratch.directory, heap, budget)) {
+    try (NoticeDbEngine server = NoticeDbEngine.served(scratch.directory, heap, budget)) {
       long ready = System.nanoTime();
       LargeRecords.check(server.store, records, number -> true);
       System.out.printf(

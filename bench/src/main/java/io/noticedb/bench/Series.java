@@ -44,10 +44,10 @@ record Series(List<SettingRun> trials) implements Job<Series.Outcome> {
     if (sharing.isEmpty()) {
       return;
     }
-    try (LoadedStore subject =
+    try (LoadedStore store =
         new LoadedStore(sharing.get(0).system(), Files.createDirectories(directory))) {
       for (SettingRun trial : sharing) {
-        results.addAll(trial.run(subject));
+        results.addAll(trial.run(store));
       }
     }
   }

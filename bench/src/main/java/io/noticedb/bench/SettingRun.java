@@ -37,24 +37,22 @@ record SettingRun(
 
   @Override
   public List<Result> run(Path directory) throws IOException, InterruptedException {
-    try (LoadedStore subject = new LoadedStore(system, directory)) {
-      return run(subject);
+    try (LoadedStore store = new LoadedStore(system, directory)) {
+      return run(store);
     }
   }
 
-  List<Result> run(LoadedStore subject) throws IOException, InterruptedException {
+  List<Result> run(LoadedStore store) throws IOException, InterruptedException {
     Setting setting = rows.get(0).workload().setting;
     int mostCallers = rows.stream().mapToInt(Row::callers).max().orElseThrow();
     Engine engine =
-        subject.prepare(
-            name(),
-            new Setup(subject.directory, setting, variant, records(), mostCallers, jvmFlags));
+        store.prepare(
+            name(), new Setup(store.directory, setting, variant, records(), mostCallers, jvmFlags));
     List<Result> results = new ArrayList<>();
     for (Row row : rows) {
       Measurement measured =
           measure(engine, row, /* firstSeed= */ (long) results.size() * mostCallers);
-      Storage storage =
-          isCold() ? storage(row, measured, subject.loading(), subject.directory) : null;
+      Storage storage = isCold() ? storage(row, measured, store.loading(), store.directory) : null;
       results.add(
           Result.of(row.workload().toString(), system, variant, row.callers(), measured, storage));
       System.err.println(

@@ -2,34 +2,30 @@ package io.noticedb.bench;
 
 import io.noticedb.api.Store;
 import io.noticedb.bench.engine.DataSet;
+import io.noticedb.bench.engine.NoticeDbEngine;
 import io.noticedb.bench.process.TempDirectory;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import java.util.SplittableRandom;
-import java.util.concurrent.Callable;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ParentCommand;
 
 /** Watches the size of a server's DC files under overwrites, and after most records are deleted. */
 @Command(
     name = "space",
     description = "Overwrite 500 MB five times over, delete 99%% of it, and watch the files.")
-@SuppressWarnings("NullAway.Init") // picocli sets the parent.
-final class SpaceCommand implements Callable<Integer> {
+final class SpaceCommand extends Subcommand {
   private static final int RECORDS = 500_000;
   private static final int OVERWRITES = 5 * RECORDS;
   private static final long SMALL_BYTES = 128 << 20;
   private static final Duration LONGEST_IDLE = Duration.ofMinutes(5);
   private static final double MIB = 1 << 20;
-
-  @ParentCommand private BenchCommand main;
 
   @Override
   public Integer call() throws IOException, InterruptedException {
@@ -39,7 +35,7 @@ final class SpaceCommand implements Callable<Integer> {
     System.out.println("|--:|--:|--:|--:|--:|--:|");
     for (long budget : List.of(64L, 1024L)) {
       try (TempDirectory scratch = main.scratch();
-          BudgetedServer server = new BudgetedServer(scratch.directory, 3 * budget, budget)) {
+          NoticeDbEngine server = NoticeDbEngine.served(scratch.directory, 3 * budget, budget)) {
         run(server.store, scratch, budget);
       }
     }
@@ -76,8 +72,7 @@ final class SpaceCommand implements Callable<Integer> {
     LargeRecords.check(store, RECORDS, number -> number % 100 == 0);
   }
 
-  private static long largestWhileOverwriting(Store store, TempDirectory scratch)
-      throws InterruptedException {
+  private static long largestWhileOverwriting(Store store, TempDirectory scratch) {
     AtomicLong largest = new AtomicLong();
     ScheduledExecutorService sampler = Executors.newSingleThreadScheduledExecutor();
     try {

@@ -17,7 +17,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
-import java.util.concurrent.Callable;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -25,7 +24,6 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.ParentCommand;
 
 /** Looks for stalls in a long run of {@code mixed} on embedded NoticeDB. */
 @Command(
@@ -33,13 +31,10 @@ import picocli.CommandLine.ParentCommand;
     sortOptions = false,
     description =
         "Run mixed on NoticeDB for 600 windows of 1 s, or 60 if quick, and find the slowest.")
-@SuppressWarnings("NullAway.Init") // picocli sets the parent.
-final class SteadyCommand implements Callable<Integer> {
+final class SteadyCommand extends Subcommand {
   private static final double LOWEST_OVER_MEDIAN = 0.5;
   private static final String CHECKPOINTS = "dc.checkpoints";
   private static final String CLEANED = "dc.cleaner.segments-cleaned";
-
-  @ParentCommand private BenchCommand main;
 
   @Option(
       names = "--rates",
@@ -47,7 +42,7 @@ final class SteadyCommand implements Callable<Integer> {
       description = "Write each window's rate here, as CSV.")
   private @Nullable Path rates;
 
-  @Mixin private RunOptions options;
+  @Mixin private RunOptions options = new RunOptions();
 
   /** The counts cover the windows only. */
   record Outcome(Measurement measured, long checkpoints, long segmentsCleaned)

@@ -15,33 +15,29 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.TreeMap;
-import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.ParentCommand;
 
 /** Measures how embedded NoticeDB's reads scale with the number of threads. */
 @Command(
     name = "threads",
     sortOptions = false,
     description = "Run read on NoticeDB with 1, 2, 4 ... 64 threads.")
-@SuppressWarnings("NullAway.Init") // picocli sets the parent.
-final class ThreadsCommand implements Callable<Integer> {
+final class ThreadsCommand extends Subcommand {
   private static final List<Integer> COUNTS = List.of(1, 2, 4, 8, 16, 32, 64);
   private static final int WINDOWS = 15;
   private static final Duration THREADS_START = Duration.ofMillis(250);
   private static final double TWO_OVER_ONE = 1.8;
   private static final double MOST_OVER_PEAK = 0.8;
 
-  @ParentCommand private BenchCommand main;
-  @Mixin private RunOptions options;
+  @Mixin private RunOptions options = new RunOptions();
 
   @Override
   public Integer call() throws IOException, InterruptedException {
     RunPlan read = options.plan(BenchWorkload.READ);
     int windows = options.quick ? read.windows() : WINDOWS;
     List<SettingRun.Row> rows =
-        inTurns(
+        interleaved(
             options.override(new RunPlan(read.records(), read.warmUp(), read.window(), windows)));
     Fork fork = main.fork(options);
     SettingRun trial =
@@ -50,13 +46,13 @@ final class ThreadsCommand implements Callable<Integer> {
     return 0;
   }
 
-  /** The counts take turns, a window at a time, so that the host's drift falls on all alike. */
-  static List<SettingRun.Row> inTurns(RunPlan plan) {
+  /** Interleaves the thread counts by window, so that drift in the host affects all alike. */
+  static List<SettingRun.Row> interleaved(RunPlan plan) {
     List<SettingRun.Row> rows = new ArrayList<>();
     for (int round = 0; round < plan.windows(); round++) {
-      RunPlan turn =
+      RunPlan window =
           new RunPlan(plan.records(), round == 0 ? plan.warmUp() : THREADS_START, plan.window(), 1);
-      COUNTS.forEach(count -> rows.add(new SettingRun.Row(BenchWorkload.READ, count, turn)));
+      COUNTS.forEach(count -> rows.add(new SettingRun.Row(BenchWorkload.READ, count, window)));
     }
     return rows;
   }

@@ -18,24 +18,19 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.concurrent.Callable;
 import java.util.function.IntFunction;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.ParentCommand;
 
 /** Runs YCSB's core workloads on embedded NoticeDB and RocksDB. */
 @Command(
     name = "ycsb",
     sortOptions = false,
     description = "Run YCSB's workloads A to F on NoticeDB and RocksDB, embedded.")
-@SuppressWarnings("NullAway.Init") // picocli sets the parent.
-final class YcsbCommand implements Callable<Integer> {
+final class YcsbCommand extends Subcommand {
   /** With what D and E insert, these still fit the caches. */
   private static final int RECORDS = 250_000;
-
-  @ParentCommand private BenchCommand main;
 
   @Option(
       names = "--workloads",
@@ -47,8 +42,8 @@ final class YcsbCommand implements Callable<Integer> {
   @Option(names = "--sync", description = "Sync every commit, with 32 callers and not 2.")
   private boolean sync;
 
-  @Mixin private ComparisonOptions comparison;
-  @Mixin private RunOptions options;
+  @Mixin private ComparisonOptions comparison = new ComparisonOptions();
+  @Mixin private RunOptions options = new RunOptions();
 
   /** Loads one system, and runs the mixes on it in turn. */
   record YcsbTrial(

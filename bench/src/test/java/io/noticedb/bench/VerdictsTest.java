@@ -37,7 +37,7 @@ class VerdictsTest {
   void theCountsOfThreadsTakeTurns() {
     RunPlan twoWindows = new RunPlan(1, Duration.ZERO, Duration.ofSeconds(1), 2);
 
-    assertThat(ThreadsCommand.inTurns(twoWindows))
+    assertThat(ThreadsCommand.interleaved(twoWindows))
         .extracting(SettingRun.Row::callers)
         .containsExactly(1, 2, 4, 8, 16, 32, 64, 1, 2, 4, 8, 16, 32, 64);
   }

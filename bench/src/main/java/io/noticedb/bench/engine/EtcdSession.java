@@ -16,10 +16,8 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 
 /**
  * The calls on etcd. Reads are linearizable. A transaction works as the serializable STM of etcd's
@@ -27,25 +25,25 @@ import java.util.concurrent.TimeoutException;
  * and one request applies them if no key that was read has changed.
  */
 record EtcdSession(KV kv) implements EngineSession {
-  private static final Duration PATIENCE = Duration.ofMinutes(1);
+  private static final Duration TIMEOUT = Duration.ofMinutes(1);
 
   /** As the end of a range, this means the last key. */
   private static final ByteSequence NO_END = ByteSequence.from(new byte[1]);
 
   @Override
-  public void load(List<TransactionStep> records) {
+  public void load(List<TransactionStep> records) throws Exception {
     for (List<TransactionStep> batch : Lists.partition(records, EtcdServer.BATCH_OPERATIONS)) {
       EngineSession.super.load(batch);
     }
   }
 
   @Override
-  public void get(byte[] key) {
+  public void get(byte[] key) throws Exception {
     check(key, await(kv.get(ByteSequence.from(key))));
   }
 
   @Override
-  public void getAll(List<byte[]> keys) {
+  public void getAll(List<byte[]> keys) throws Exception {
     for (List<byte[]> batch : Lists.partition(keys, EtcdServer.BATCH_OPERATIONS)) {
       Op[] gets =
           batch.stream()
@@ -59,12 +57,12 @@ record EtcdSession(KV kv) implements EngineSession {
   }
 
   @Override
-  public void put(byte[] key, byte[] value) {
+  public void put(byte[] key, byte[] value) throws Exception {
     await(kv.put(ByteSequence.from(key), ByteSequence.from(value)));
   }
 
   @Override
-  public int scan(byte[] start, int count) {
+  public int scan(byte[] start, int count) throws Exception {
     GetOption range = GetOption.builder().withRange(NO_END).withLimit(count).build();
     List<KeyValue> records = await(kv.get(ByteSequence.from(start), range)).getKvs();
     records.forEach(
@@ -73,7 +71,7 @@ record EtcdSession(KV kv) implements EngineSession {
   }
 
   @Override
-  public boolean transact(List<TransactionStep> operations) {
+  public boolean transact(List<TransactionStep> operations) throws Exception {
     List<Cmp> unchanged = new ArrayList<>();
     Map<ByteSequence, byte[]> writes = new HashMap<>();
     GetOption snapshot = GetOption.DEFAULT;
@@ -97,7 +95,7 @@ record EtcdSession(KV kv) implements EngineSession {
     return writes.isEmpty() || commit(unchanged, writes);
   }
 
-  private boolean commit(List<Cmp> conditions, Map<ByteSequence, byte[]> writes) {
+  private boolean commit(List<Cmp> conditions, Map<ByteSequence, byte[]> writes) throws Exception {
     Op[] puts =
         writes.entrySet().stream()
             .map(
@@ -112,14 +110,7 @@ record EtcdSession(KV kv) implements EngineSession {
     DataSet.check(key, found.isEmpty() ? null : found.get(0).getValue().getBytes());
   }
 
-  private static <T> T await(Future<T> reply) {
-    try {
-      return reply.get(PATIENCE.toSeconds(), TimeUnit.SECONDS);
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new IllegalStateException(e);
-    } catch (ExecutionException | TimeoutException e) {
-      throw new IllegalStateException("a request to etcd failed", e);
-    }
+  private static <T> T await(Future<T> reply) throws Exception {
+    return reply.get(TIMEOUT.toSeconds(), TimeUnit.SECONDS);
   }
 }

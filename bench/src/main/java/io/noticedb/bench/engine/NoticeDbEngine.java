@@ -9,6 +9,7 @@ import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.Store;
 import io.noticedb.bench.process.NoticeDbServer;
 import io.noticedb.bench.process.ServerProcess;
+import io.noticedb.client.ClientOptions;
 import io.noticedb.client.NoticeDbClient;
 import io.noticedb.embedded.NoticeDb;
 import io.noticedb.embedded.Options;
@@ -17,6 +18,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -62,21 +64,34 @@ public final class NoticeDbEngine implements Engine {
   static NoticeDbEngine served(Setup setup) throws IOException, InterruptedException {
     NoticeDbServer server =
         NoticeDbServer.serve(setup.replicaDirectories().get(0), setup.jvmFlags());
-    return connect(server.address, List.of(server));
+    return connect(server.address, ClientOptions.defaults(), List.of(server));
+  }
+
+  /** Starts a server with this heap and memory budget. Closing the engine sends it SIGKILL. */
+  public static NoticeDbEngine served(Path data, long heapMebibytes, long memoryMebibytes)
+      throws IOException, InterruptedException {
+    NoticeDbServer server =
+        NoticeDbServer.serve(
+            data, List.of("-Xmx" + heapMebibytes + "m"), "--memory=" + memoryMebibytes + "MiB");
+    return connect(
+        server.address,
+        ClientOptions.defaults().withTimeout(NoticeDbServer.TIMEOUT),
+        List.of(server));
   }
 
   static NoticeDbEngine split(Setup setup) throws IOException, InterruptedException {
     List<NoticeDbServer> servers = NoticeDbServer.split(setup.directory(), setup.jvmFlags());
-    return connect(servers.get(0).address, servers);
+    return connect(servers.get(0).address, ClientOptions.defaults(), servers);
   }
 
   /** Uses a server that somebody else runs. */
   public static NoticeDbEngine connectedTo(String address) {
-    return connect(address, List.of());
+    return connect(address, ClientOptions.defaults(), List.of());
   }
 
-  private static NoticeDbEngine connect(String address, List<NoticeDbServer> servers) {
-    NoticeDbClient client = NoticeDbClient.connect(address);
+  private static NoticeDbEngine connect(
+      String address, ClientOptions options, List<NoticeDbServer> servers) {
+    NoticeDbClient client = NoticeDbClient.connect(address, options);
     return new NoticeDbEngine(client, name -> client.status().metrics().get(name), servers);
   }
 
@@ -99,13 +114,21 @@ public final class NoticeDbEngine implements Engine {
 
   @Override
   public void settle() throws IOException, InterruptedException {
+    long last = metric("tc.version.last");
+    awaitSettled(
+        Duration.ofMillis(10),
+        "the DC was still behind",
+        () -> metric("tc.version.shipped") >= last && metric("tc.version-table.bytes") <= 0);
+  }
+
+  static void awaitSettled(Duration period, String failure, BooleanSupplier isSettled)
+      throws IOException, InterruptedException {
     long begin = System.nanoTime();
-    long lastVersion = metric("tc.version.last");
-    while (metric("tc.version.shipped") < lastVersion || metric("tc.version-table.bytes") > 0) {
+    while (!isSettled.getAsBoolean()) {
       if (System.nanoTime() - begin > LONGEST_SETTLING.toNanos()) {
-        throw new IOException("the DC did not catch up in " + LONGEST_SETTLING.toSeconds() + " s");
+        throw new IOException(failure + " after " + LONGEST_SETTLING.toSeconds() + " s");
       }
-      Thread.sleep(10);
+      Thread.sleep(period.toMillis());
     }
   }
 

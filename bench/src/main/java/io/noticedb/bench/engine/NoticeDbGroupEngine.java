@@ -16,7 +16,7 @@ import java.util.Map;
  * founds the group and seeds the others. All callers share one client of the leader.
  */
 final class NoticeDbGroupEngine implements Engine {
-  private static final Duration LONGEST_SETTLING = Duration.ofMinutes(5);
+
   private static final Duration POLL_PERIOD = Duration.ofMillis(500);
 
   private record Replica(NoticeDbServer server, NoticeDbClient client) {
@@ -61,15 +61,8 @@ final class NoticeDbGroupEngine implements Engine {
   /** Waits until there is a leader, and every replica's DC has all of its commits. */
   @Override
   public void settle() throws IOException, InterruptedException {
-    long begin = System.nanoTime();
-    while (!hasSettled()) {
-      if (System.nanoTime() - begin > LONGEST_SETTLING.toNanos()) {
-        throw new IOException(
-            "the group had no leader, or a replica was behind, after %s s"
-                .formatted(LONGEST_SETTLING.toSeconds()));
-      }
-      Thread.sleep(POLL_PERIOD.toMillis());
-    }
+    NoticeDbEngine.awaitSettled(
+        POLL_PERIOD, "the group had no leader, or a replica was behind,", this::hasSettled);
   }
 
   private boolean hasSettled() {

@@ -78,7 +78,7 @@ record NoticeDbSession(Store store, EntryBuffer scanned) implements EngineSessio
 
   /** Over the wire this sends the begin with the first read, as PostgreSQL's driver does. */
   @Override
-  public int commit(List<TransactionStep> operations) {
+  public int commit(List<TransactionStep> operations) throws Exception {
     if (!(store instanceof NoticeDbClient)) {
       return EngineSession.super.commit(operations);
     }

@@ -49,84 +49,60 @@ final class PostgresSession implements EngineSession {
   }
 
   @Override
-  public void load(List<TransactionStep> records) {
+  public void load(List<TransactionStep> records) throws SQLException, IOException {
     HexFormat hex = HexFormat.of();
     StringBuilder rows = new StringBuilder();
     for (TransactionStep record : records) {
       rows.append("\\x").append(hex.formatHex(record.key()));
       rows.append(",\\x").append(hex.formatHex(requireNonNull(record.value()))).append('\n');
     }
-    try {
-      connection
-          .unwrap(PGConnection.class)
-          .getCopyAPI()
-          .copyIn("COPY records FROM STDIN (FORMAT csv)", new StringReader(rows.toString()));
-    } catch (SQLException | IOException e) {
-      throw new IllegalStateException(e);
+    connection
+        .unwrap(PGConnection.class)
+        .getCopyAPI()
+        .copyIn("COPY records FROM STDIN (FORMAT csv)", new StringReader(rows.toString()));
+  }
+
+  @Override
+  public void get(byte[] key) throws SQLException {
+    useTransactions(false);
+    read(key);
+  }
+
+  @Override
+  public void getAll(List<byte[]> keys) throws SQLException {
+    useTransactions(false);
+    selectAll.setArray(1, connection.createArrayOf("bytea", keys.toArray(byte[][]::new)));
+    if (checkRows(selectAll) != keys.size()) {
+      throw new IllegalStateException("a batch of reads has a missing value");
+    }
+  }
+
+  /** An update costs less than an upsert, and is all that a loaded key needs. */
+  @Override
+  public void put(byte[] key, byte[] value) throws SQLException {
+    useTransactions(false);
+    if (execute(update, key, value) == 0) {
+      execute(insert, key, value);
     }
   }
 
   @Override
-  public void get(byte[] key) {
-    try {
-      useTransactions(false);
-      read(key);
-    } catch (SQLException e) {
-      throw new IllegalStateException(e);
-    }
-  }
-
-  @Override
-  public void getAll(List<byte[]> keys) {
-    try {
-      useTransactions(false);
-      selectAll.setArray(1, connection.createArrayOf("bytea", keys.toArray(byte[][]::new)));
-      if (checkRows(selectAll) != keys.size()) {
-        throw new IllegalStateException("a batch of reads has a missing value");
-      }
-    } catch (SQLException e) {
-      throw new IllegalStateException(e);
-    }
-  }
-
-  @Override
-  public void put(byte[] key, byte[] value) {
-    try {
-      useTransactions(false);
-      write(key, value);
-    } catch (SQLException e) {
-      throw new IllegalStateException(e);
-    }
-  }
-
-  @Override
-  public int scan(byte[] start, int count) {
-    try {
-      useTransactions(false);
-      selectRange.setBytes(1, start);
-      selectRange.setInt(2, count);
-      return checkRows(selectRange);
-    } catch (SQLException e) {
-      throw new IllegalStateException(e);
-    }
-  }
-
-  @Override
-  public boolean transact(List<TransactionStep> operations) {
-    try {
-      useTransactions(true);
-      connection.setReadOnly(TransactionStep.onlyReads(operations)); // Rides on the BEGIN.
-      return attempt(operations);
-    } catch (SQLException e) {
-      throw new IllegalStateException(e);
-    }
+  public int scan(byte[] start, int count) throws SQLException {
+    useTransactions(false);
+    selectRange.setBytes(1, start);
+    selectRange.setInt(2, count);
+    return checkRows(selectRange);
   }
 
   /**
    * Writes wait in the client, as NoticeDB's and etcd's do. Their row locks are then held briefly,
    * and taken in key order.
    */
-  private boolean attempt(List<TransactionStep> operations) throws SQLException {
+  @Override
+  public boolean transact(List<TransactionStep> operations) throws SQLException {
+    useTransactions(true);
+    connection.setReadOnly(TransactionStep.onlyReads(operations)); // Sent with the BEGIN.
+
     Map<byte[], byte[]> writes = new TreeMap<>(Arrays::compareUnsigned);
     try {
       for (TransactionStep operation : operations) {
@@ -187,13 +163,6 @@ final class PostgresSession implements EngineSession {
     select.setBytes(1, key);
     try (ResultSet row = select.executeQuery()) {
       DataSet.check(key, row.next() ? row.getBytes(1) : null);
-    }
-  }
-
-  /** An update costs less than an upsert, and is all that a loaded key needs. */
-  private void write(byte[] key, byte[] value) throws SQLException {
-    if (execute(update, key, value) == 0) {
-      execute(insert, key, value);
     }
   }
 

@@ -51,56 +51,42 @@ final class RocksDbEngine implements Engine {
     private @Nullable RocksIterator iterator;
 
     @Override
-    public void load(List<TransactionStep> records) {
+    public void load(List<TransactionStep> records) throws RocksDBException {
       try (WriteBatch batch = new WriteBatch()) {
         for (TransactionStep record : records) {
           batch.put(record.key(), record.value());
         }
         db.write(writeOptions, batch);
-      } catch (RocksDBException e) {
-        throw new IllegalStateException(e);
       }
     }
 
     @Override
-    public void get(byte[] key) {
-      try {
-        DataSet.check(key, valueCopy, db.get(latest, key, valueCopy));
-      } catch (RocksDBException e) {
-        throw new IllegalStateException(e);
-      }
+    public void get(byte[] key) throws RocksDBException {
+      DataSet.check(key, valueCopy, db.get(latest, key, valueCopy));
     }
 
     @Override
-    public void put(byte[] key, byte[] value) {
-      try {
-        db.put(writeOptions, key, value);
-      } catch (RocksDBException e) {
-        throw new IllegalStateException(e);
-      }
+    public void put(byte[] key, byte[] value) throws RocksDBException {
+      db.put(writeOptions, key, value);
     }
 
     @Override
-    public int scan(byte[] start, int count) {
+    public int scan(byte[] start, int count) throws RocksDBException {
       if (iterator == null) {
         iterator = db.newIterator(latest);
       }
-      try {
-        iterator.refresh();
-        int read = 0;
-        for (iterator.seek(start); read < count && iterator.isValid(); iterator.next(), read++) {
-          iterator.key(keyCopy);
-          DataSet.check(keyCopy, valueCopy, iterator.value(valueCopy));
-        }
-        iterator.status();
-        return read;
-      } catch (RocksDBException e) {
-        throw new IllegalStateException(e);
+      iterator.refresh();
+      int read = 0;
+      for (iterator.seek(start); read < count && iterator.isValid(); iterator.next(), read++) {
+        iterator.key(keyCopy);
+        DataSet.check(keyCopy, valueCopy, iterator.value(valueCopy));
       }
+      iterator.status();
+      return read;
     }
 
     @Override
-    public boolean transact(List<TransactionStep> operations) {
+    public boolean transact(List<TransactionStep> operations) throws RocksDBException {
       try {
         if (TransactionStep.onlyReads(operations)) {
           readAtSnapshot(operations);
@@ -112,7 +98,7 @@ final class RocksDbEngine implements Engine {
         if (TunedRocksDb.isConflict(e)) {
           return false;
         }
-        throw new IllegalStateException(e);
+        throw e;
       }
     }
 

@@ -51,7 +51,7 @@ public enum BenchWorkload {
     EngineSession session = engine.session();
     return new LoadTask() {
       @Override
-      public int call() {
+      public int call() throws Exception {
         return perform(session, chooser);
       }
 
@@ -62,7 +62,7 @@ public enum BenchWorkload {
     };
   }
 
-  private int perform(EngineSession session, Chooser chooser) {
+  private int perform(EngineSession session, Chooser chooser) throws Exception {
     switch (this) {
       case READ, SERVED_GET, REPLICATED_GET, COLD_READ -> session.get(chooser.uniformKey());
       case SERVED_PUT, REPLICATED_PUT, COLD_WRITE -> put(session, chooser.uniformKey(), chooser);
@@ -75,11 +75,11 @@ public enum BenchWorkload {
     return 0;
   }
 
-  private static void put(EngineSession session, byte[] key, Chooser chooser) {
+  private static void put(EngineSession session, byte[] key, Chooser chooser) throws Exception {
     session.put(key, chooser.valueFor(key));
   }
 
-  private static void getOrPut(EngineSession session, Chooser chooser) {
+  private static void getOrPut(EngineSession session, Chooser chooser) throws Exception {
     byte[] key = chooser.zipfianKey();
     if (chooser.percent(50)) {
       session.get(key);
@@ -88,7 +88,7 @@ public enum BenchWorkload {
     }
   }
 
-  private static void scan(EngineSession session, byte[] start) {
+  private static void scan(EngineSession session, byte[] start) throws Exception {
     int read = session.scan(start, SCAN_RECORDS);
     if (read == 0 || (read < SCAN_RECORDS && Byte.toUnsignedInt(start[0]) < 0xc0)) {
       throw new IllegalStateException(
@@ -96,7 +96,7 @@ public enum BenchWorkload {
     }
   }
 
-  private static int transact(EngineSession session, Chooser chooser) {
+  private static int transact(EngineSession session, Chooser chooser) throws Exception {
     List<TransactionStep> operations = new ArrayList<>(TRANSACTION_OPERATIONS);
     for (int i = 0; i < TRANSACTION_OPERATIONS; i++) {
       byte[] key = chooser.zipfianKey();

@@ -88,7 +88,7 @@ public final class LoadGenerator implements AutoCloseable {
         CpuMeter.perCall(cpuBefore, cpuAfter, count - first));
   }
 
-  private Histogram run(IntFunction<LoadTask> callers, int number) {
+  private Histogram run(IntFunction<LoadTask> callers, int number) throws Exception {
     Histogram nanos = newHistogram();
     try (LoadTask caller = callers.apply(number)) {
       while (!stopping) {
@@ -100,7 +100,7 @@ public final class LoadGenerator implements AutoCloseable {
     return nanos;
   }
 
-  private void sample(LoadTask caller, Histogram nanos) {
+  private void sample(LoadTask caller, Histogram nanos) throws Exception {
     long begin = System.nanoTime();
     int restarts = caller.call();
     if (timing) {

@@ -5,11 +5,12 @@ import io.noticedb.bench.engine.Engine;
 import io.noticedb.bench.engine.EngineSession;
 import io.noticedb.bench.engine.TransactionStep;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 
 /** Fills a store and warms its caches, in the same way for every system. */
@@ -21,6 +22,10 @@ public final class Loading {
 
   /** Enough to hide the round trips of a server that must ask another. */
   private static final int READERS = 16;
+
+  private interface BatchWork {
+    void run(EngineSession session, Stream<byte[]> keys) throws Exception;
+  }
 
   private Loading() {}
 
@@ -46,8 +51,7 @@ public final class Loading {
   }
 
   /** Puts uniformly chosen records, one to a commit, and lets the store settle. */
-  public static void overwrite(Engine engine, int records, long puts)
-      throws IOException, InterruptedException {
+  public static void overwrite(Engine engine, int records, long puts) throws Exception {
     Chooser chooser = new Chooser(records, /* seed= */ 0);
     try (EngineSession session = engine.session()) {
       for (long put = 0; put < puts; put++) {
@@ -69,25 +73,26 @@ public final class Loading {
   }
 
   private static void inBatches(
-      Engine engine,
-      int threads,
-      int records,
-      int batch,
-      BiConsumer<EngineSession, Stream<byte[]>> work) {
+      Engine engine, int threads, int records, int batch, BatchWork work) {
     AtomicInteger next = new AtomicInteger();
     Runnable share =
         () -> {
           try (EngineSession session = engine.session()) {
             for (int first; (first = next.getAndAdd(batch)) < records; ) {
-              work.accept(session, DataSet.sortedKeys(first, Math.min(records, first + batch)));
+              work.run(session, DataSet.sortedKeys(first, Math.min(records, first + batch)));
             }
+          } catch (Exception e) {
+            throw new CompletionException(e);
           }
         };
+    inParallel(threads, RunPlan.limitForLoading(records), share);
+  }
+
+  /** Runs a task on each of several threads, and throws if one fails or exceeds the limit. */
+  public static void inParallel(int threads, Duration limit, Runnable share) {
     CompletableFuture<?>[] shares = new CompletableFuture<?>[threads];
     Arrays.setAll(
         shares, unused -> CompletableFuture.runAsync(share, task -> new Thread(task).start()));
-    CompletableFuture.allOf(shares)
-        .orTimeout(RunPlan.limitForLoading(records).toSeconds(), TimeUnit.SECONDS)
-        .join();
+    CompletableFuture.allOf(shares).orTimeout(limit.toSeconds(), TimeUnit.SECONDS).join();
   }
 }

@@ -1,7 +1,7 @@
 /**
  * What is done to a store, and how it is timed. {@code Loading} fills it. {@code LoadGenerator}
- * repeat a {@code BenchWorkload} for as long as the {@code RunPlan} says, and a {@code Measurement}
- * has the figures. A {@code CpuMeter} adds what the servers spent.
+ * repeats a {@code BenchWorkload} for as long as the {@code RunPlan} says, and a {@code
+ * Measurement} has the figures. A {@code CpuMeter} adds what the servers spent.
  */
 @NullMarked
 package io.noticedb.bench.load;

@@ -44,7 +44,7 @@ final class ChildProcess implements AutoCloseable {
   }
 
   /** Starts a process that prints where this one does. */
-  static ChildProcess heard(String name, ProcessBuilder builder) throws IOException {
+  static ChildProcess inheritingOutput(String name, ProcessBuilder builder) throws IOException {
     return Cleanup.watch(() -> new ChildProcess(name, builder.inheritIO().start(), null));
   }
 
@@ -92,7 +92,7 @@ final class ChildProcess implements AutoCloseable {
     }
   }
 
-  /** Prints the last words of a server that should still be running, if it is not. */
+  /** Prints the last output of a server that should still be running, if it is not. */
   void reportIfDead() {
     if (!process.isAlive() && !Cleanup.isEnding()) {
       System.err.println(failure("has died").getMessage());

@@ -22,7 +22,7 @@ public final class EtcdServer implements AutoCloseable {
   /** The most operations that one transaction may have. */
   public static final int BATCH_OPERATIONS = 1_000;
 
-  private static final Duration PATIENCE = Duration.ofMinutes(3);
+  private static final Duration TIMEOUT = Duration.ofMinutes(3);
   private static final int REQUEST_TIMEOUT_MILLIS = 20_000;
   private static final long QUOTA_BYTES = 8L << 30;
 
@@ -85,7 +85,7 @@ public final class EtcdServer implements AutoCloseable {
     builder.command().addAll(List.of(flags));
     builder.environment().keySet().removeIf(variable -> variable.startsWith("ETCD_"));
     child = ChildProcess.logged("etcd", builder);
-    child.awaitReady(this::isHealthy, PATIENCE);
+    child.awaitReady(this::isHealthy, TIMEOUT);
   }
 
   public long pid() {

@@ -12,7 +12,7 @@ public final class FlightRecording {
   public static final List<String> JVM_FLAGS =
       List.of("-XX:+UnlockDiagnosticVMOptions", "-XX:+DebugNonSafepoints");
 
-  private static final Duration PATIENCE = Duration.ofMinutes(1);
+  private static final Duration TIMEOUT = Duration.ofMinutes(1);
 
   private final long pid;
   private final Path file;
@@ -41,6 +41,6 @@ public final class FlightRecording {
     ProcessBuilder jcmd =
         new ProcessBuilder(
             Programs.ofJdk("jcmd"), String.valueOf(pid), command, "name=bench", options);
-    ChildProcess.run("jcmd", jcmd, PATIENCE);
+    ChildProcess.run("jcmd", jcmd, TIMEOUT);
   }
 }

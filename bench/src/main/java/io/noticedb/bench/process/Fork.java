@@ -42,7 +42,7 @@ public record Fork(Path scratchParent, List<String> flags, String classpath) {
       command.add("-D" + Programs.ROOT_PROPERTY + "=" + Programs.inCheckout(""));
       command.addAll(List.of("-cp", classpath, Fork.class.getName(), scratch.directory.toString()));
       try (ChildProcess jvm =
-          ChildProcess.heard("the measuring JVM", new ProcessBuilder(command))) {
+          ChildProcess.inheritingOutput("the measuring JVM", new ProcessBuilder(command))) {
         jvm.awaitSuccess(limit);
       }
       return (R) read(scratch.directory.resolve(RESULT_FILE));
@@ -68,15 +68,15 @@ public record Fork(Path scratchParent, List<String> flags, String classpath) {
       System.exit(0);
     } catch (IOException e) {
       exitAfter(() -> System.err.println("bench/run: " + e.getMessage()));
-    } catch (InterruptedException | RuntimeException | Error e) {
+    } catch (Exception | Error e) {
       exitAfter(e::printStackTrace);
     }
   }
 
   /** A peer's threads may keep the JVM alive, so it has to be ended. */
-  private static void exitAfter(Runnable complaint) {
+  private static void exitAfter(Runnable report) {
     if (!isStopping()) {
-      complaint.run();
+      report.run();
     }
     System.exit(1);
   }

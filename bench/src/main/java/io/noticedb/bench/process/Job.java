@@ -1,6 +1,5 @@
 package io.noticedb.bench.process;
 
-import java.io.IOException;
 import java.io.Serializable;
 import java.nio.file.Path;
 
@@ -11,5 +10,5 @@ import java.nio.file.Path;
  */
 public interface Job<R> extends Serializable {
   /** Takes an empty directory for the stores. */
-  R run(Path directory) throws IOException, InterruptedException;
+  R run(Path directory) throws Exception;
 }

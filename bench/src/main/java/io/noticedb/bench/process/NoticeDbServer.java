@@ -9,7 +9,7 @@ import java.util.List;
 /** A {@code serve}, {@code tc} or {@code dc} process on loopback, started by the launcher. */
 public final class NoticeDbServer implements AutoCloseable {
   /** Long enough for the launcher to build, and for a large store to recover. */
-  public static final Duration PATIENCE = Duration.ofMinutes(10);
+  public static final Duration TIMEOUT = Duration.ofMinutes(10);
 
   public final String role;
   public final String address;
@@ -81,7 +81,7 @@ public final class NoticeDbServer implements AutoCloseable {
       throws IOException, InterruptedException {
     try {
       for (NoticeDbServer server : servers) {
-        server.child.awaitReady(() -> server.child.output().contains("ready on "), PATIENCE);
+        server.child.awaitReady(() -> server.child.output().contains("ready on "), TIMEOUT);
       }
       return servers;
     } catch (IOException e) {

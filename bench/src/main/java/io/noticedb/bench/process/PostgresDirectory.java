@@ -19,7 +19,7 @@ import java.util.List;
  * root, so root hands both to {@code postgres} or {@code nobody}.
  */
 final class PostgresDirectory {
-  private static final Duration PATIENCE = Duration.ofMinutes(2);
+  private static final Duration TIMEOUT = Duration.ofMinutes(2);
   private static final Path SHARED_TEMP = Path.of("/var/tmp");
 
   final Path directory;
@@ -82,6 +82,6 @@ final class PostgresDirectory {
   }
 
   void run(String program, String... arguments) throws IOException, InterruptedException {
-    ChildProcess.run(program, command(program, arguments), PATIENCE);
+    ChildProcess.run(program, command(program, arguments), TIMEOUT);
   }
 }

@@ -14,7 +14,7 @@ import java.util.concurrent.TimeUnit;
 
 /** A new PostgreSQL cluster on loopback. It syncs every commit, as it does by default. */
 public final class PostgresServer implements AutoCloseable {
-  private static final Duration PATIENCE = Duration.ofMinutes(2);
+  private static final Duration TIMEOUT = Duration.ofMinutes(2);
   private static final String CLUSTER = "--pgdata=cluster";
   private static final String USER = "bench";
 
@@ -49,7 +49,7 @@ public final class PostgresServer implements AutoCloseable {
                 "--deadlock_timeout=10ms",
                 "--log_min_messages=fatal")); // Or each conflict is logged.
     Cleanup.watch(() -> stop);
-    child.awaitReady(this::accepts, PATIENCE);
+    child.awaitReady(this::accepts, TIMEOUT);
   }
 
   /** A socket timeout would cost each reply two more system calls. The job's limit ends a hang. */

@@ -5,9 +5,7 @@ import io.noticedb.bench.load.BenchWorkload;
 import java.util.Arrays;
 import java.util.List;
 
-/**
- * On {@code workload}, {@code ours} should reach {@code ratio} times the best of {@code rivals}.
- */
+/** On a workload, {@code ours} should reach {@code ratio} times the best of {@code rivals}. */
 record RateTarget(BenchWorkload workload, Contender ours, double ratio, List<Contender> rivals) {
   private static final double SPLIT_SHARE = 0.6;
 

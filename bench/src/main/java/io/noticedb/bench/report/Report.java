@@ -36,9 +36,7 @@ public final class Report {
     gaps.add("Not measured: " + system + " on " + names + ": " + why + ".\n");
   }
 
-  /**
-   * In the order of {@link BenchWorkload}, then by name, then in the order of {@link Contender}.
-   */
+  /** Sorted by {@link BenchWorkload}, then by name, then by {@link Contender}. */
   public List<Result> results() {
     List<String> order =
         Arrays.stream(BenchWorkload.values()).map(BenchWorkload::toString).toList();

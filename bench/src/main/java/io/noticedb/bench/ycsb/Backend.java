@@ -5,14 +5,14 @@ import java.util.List;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** A store of byte strings. Any thread may call. Failures are unchecked. */
+/** A store of byte strings. Any thread may call. */
 interface Backend extends AutoCloseable {
-  byte @Nullable [] get(byte[] key);
+  byte @Nullable [] get(byte[] key) throws Exception;
 
   /** The values of up to {@code count} keys from {@code start} on, and before {@code end}. */
-  List<byte[]> scan(byte[] start, byte[] end, int count);
+  List<byte[]> scan(byte[] start, byte[] end, int count) throws Exception;
 
-  void put(byte[] key, byte[] value);
+  void put(byte[] key, byte[] value) throws Exception;
 
   /**
    * Reads and replaces a value in one serializable transaction.
@@ -20,9 +20,9 @@ interface Backend extends AutoCloseable {
    * @return false if it met a conflict, and changed nothing
    * @throws java.util.NoSuchElementException if the key is absent
    */
-  boolean tryUpdate(byte[] key, UnaryOperator<byte[]> change);
+  boolean tryUpdate(byte[] key, UnaryOperator<byte[]> change) throws Exception;
 
-  void delete(byte[] key);
+  void delete(byte[] key) throws Exception;
 
   /** Finishes the work that loading has left. */
   void settle() throws IOException, InterruptedException;

@@ -8,7 +8,7 @@ import java.util.Map;
 import java.util.NoSuchElementException;
 import java.util.Set;
 import java.util.Vector;
-import java.util.function.Supplier;
+import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import site.ycsb.ByteIterator;
 import site.ycsb.DB;
@@ -133,12 +133,12 @@ abstract class Binding extends DB {
   }
 
   /** YCSB counts a status, but exits on an exception. */
-  private static Status status(Supplier<Status> operation) {
+  private static Status status(Callable<Status> operation) {
     try {
-      return operation.get();
+      return operation.call();
     } catch (NoSuchElementException absent) {
       return Status.NOT_FOUND;
-    } catch (RuntimeException e) {
+    } catch (Exception e) {
       System.err.println("An operation failed: " + e);
       return Status.ERROR;
     }

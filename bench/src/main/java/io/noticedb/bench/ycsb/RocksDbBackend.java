@@ -28,16 +28,12 @@ final class RocksDbBackend implements Backend {
   }
 
   @Override
-  public byte @Nullable [] get(byte[] key) {
-    try {
-      return rocks.db.get(latest, key);
-    } catch (RocksDBException e) {
-      throw new IllegalStateException(e);
-    }
+  public byte @Nullable [] get(byte[] key) throws RocksDBException {
+    return rocks.db.get(latest, key);
   }
 
   @Override
-  public List<byte[]> scan(byte[] start, byte[] end, int count) {
+  public List<byte[]> scan(byte[] start, byte[] end, int count) throws RocksDBException {
     List<byte[]> values = new ArrayList<>();
     try (Slice bound = new Slice(end);
         ReadOptions bounded = new ReadOptions().setIterateUpperBound(bound);
@@ -46,23 +42,17 @@ final class RocksDbBackend implements Backend {
         values.add(iterator.value());
       }
       iterator.status();
-    } catch (RocksDBException e) {
-      throw new IllegalStateException(e);
     }
     return values;
   }
 
   @Override
-  public void put(byte[] key, byte[] value) {
-    try {
-      rocks.db.put(rocks.writeOptions, key, value);
-    } catch (RocksDBException e) {
-      throw new IllegalStateException(e);
-    }
+  public void put(byte[] key, byte[] value) throws RocksDBException {
+    rocks.db.put(rocks.writeOptions, key, value);
   }
 
   @Override
-  public boolean tryUpdate(byte[] key, UnaryOperator<byte[]> change) {
+  public boolean tryUpdate(byte[] key, UnaryOperator<byte[]> change) throws RocksDBException {
     Transaction used = idle.poll();
     Transaction transaction =
         used == null
@@ -80,19 +70,15 @@ final class RocksDbBackend implements Backend {
       if (TunedRocksDb.isConflict(e)) {
         return false;
       }
-      throw new IllegalStateException(e);
+      throw e;
     } finally {
       idle.add(transaction);
     }
   }
 
   @Override
-  public void delete(byte[] key) {
-    try {
-      rocks.db.delete(rocks.writeOptions, key);
-    } catch (RocksDBException e) {
-      throw new IllegalStateException(e);
-    }
+  public void delete(byte[] key) throws RocksDBException {
+    rocks.db.delete(rocks.writeOptions, key);
   }
 
   @Override

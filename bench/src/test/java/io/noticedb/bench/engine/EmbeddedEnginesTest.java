@@ -10,6 +10,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
+import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -46,7 +47,7 @@ class EmbeddedEnginesTest {
   }
 
   @Test
-  void jeSyncsItsCommitsOnceItHasSwitchedToDurable() {
+  void jeSyncsItsCommitsOnceItHasSwitchedToDurable() throws Exception {
     try (JeEngine engine = new JeEngine(setup(Setting.EMBEDDED, ""));
         EngineSession session = engine.session()) {
       long before = engine.syncRequests();
@@ -97,7 +98,7 @@ class EmbeddedEnginesTest {
     return new TransactionStep(key, DataSet.value(key, 1));
   }
 
-  private static void assertCaught(Runnable read) {
-    assertThatThrownBy(read::run).hasMessageContaining("wrong or missing");
+  private static void assertCaught(ThrowingCallable read) {
+    assertThatThrownBy(read).hasMessageContaining("wrong or missing");
   }
 }

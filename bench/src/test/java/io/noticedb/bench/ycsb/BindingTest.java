@@ -2,6 +2,7 @@ package io.noticedb.bench.ycsb;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.noticedb.bench.engine.Contender;
@@ -13,7 +14,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.Vector;
 import java.util.concurrent.atomic.LongAdder;
-import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -52,7 +52,7 @@ class BindingTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"noticedb", "rocksdb"})
-  void anUpdateCannotOverwriteOneThatItDidNotSee(String system) throws DBException {
+  void anUpdateCannotOverwriteOneThatItDidNotSee(String system) throws Exception {
     Binding binding = open(system);
     Backend backend = binding.backend();
     byte[] key = {1};
@@ -62,7 +62,7 @@ class BindingTest {
         backend.tryUpdate(
             key,
             old -> {
-              backend.put(key, new byte[] {2});
+              assertThatCode(() -> backend.put(key, new byte[] {2})).doesNotThrowAnyException();
               return new byte[] {3};
             });
 
@@ -87,9 +87,9 @@ class BindingTest {
     try (Driver driver = new Driver(Contender.NOTICEDB, directory, false, 200)) {
       for (CoreMix mix : CoreMix.values()) {
         try (LoadTask caller = driver.callersOf(mix).apply(0)) {
-          assertThat(IntStream.range(0, 200).map(call -> caller.call()).sum())
-              .as("retries")
-              .isZero();
+          for (int call = 0; call < 200; call++) {
+            assertThat(caller.call()).as("retries").isZero();
+          }
         }
       }
     }
