@@ -6,6 +6,7 @@ import io.noticedb.api.Entry;
 import io.noticedb.api.Mutation;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.concurrent.Backoff;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.ArrayList;
@@ -14,7 +15,7 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 
 /**
- * Commits records in the file's order, one batch at a time, and keeps the account.
+ * Commits records in the file's order, one batch at a time, and counts what is committed.
  *
  * <p>So at any moment the committed records are a prefix of the file, and at most one batch is in
  * doubt.
@@ -22,7 +23,10 @@ import java.util.function.Consumer;
 final class Batches {
   private static final int FULL_BYTES = 1 << 20;
 
-  /** The pauses double from 1 ms, and come to 16 s. */
+  private static final Backoff BACKOFF =
+      new Backoff(Duration.ofMillis(1), Duration.ofSeconds(10), 0);
+
+  /** Together the pauses last 16 s. */
   private static final int MAX_PAUSES = 14;
 
   private final Consumer<Commit> store;
@@ -62,7 +66,7 @@ final class Batches {
         if (e.reason() != Reason.OVERLOADED || pauses == MAX_PAUSES) {
           throw e;
         }
-        LockSupport.parkNanos(Duration.ofMillis(1L << pauses).toNanos());
+        LockSupport.parkNanos(BACKOFF.pauseNanos(pauses + 1));
       }
     }
   }
@@ -104,7 +108,7 @@ final class Batches {
   }
 
   /** After a failure: what is in the store, and how to go on. */
-  String account(long fromLine) {
+  String describeProgress(long fromLine) {
     String done =
         throughLine == 0
             ? (inDoubt ? "Nothing is known to be committed." : "Nothing was committed.")

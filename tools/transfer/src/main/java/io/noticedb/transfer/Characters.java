@@ -7,7 +7,7 @@ import java.util.Arrays;
 import java.util.HexFormat;
 import org.jspecify.annotations.Nullable;
 
-/** Which bytes are text, and which characters are not fit to show. */
+/** Decides which bytes are text, and which characters are unsafe to print. */
 final class Characters {
   static final char BYTE_ORDER_MARK = 0xfeff;
   private static final char REPLACEMENT = 0xfffd;
@@ -42,7 +42,7 @@ final class Characters {
     return text.indexOf(NO_BREAK_SPACE) >= 0 || !Normalizer.isNormalized(text, Normalizer.Form.NFC);
   }
 
-  /** Whether a character leaves no ink. */
+  /** Whether a character is invisible. */
   static boolean isBlank(int c) {
     return Character.isWhitespace(c)
         || Character.isSpaceChar(c)

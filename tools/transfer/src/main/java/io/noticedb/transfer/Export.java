@@ -31,7 +31,7 @@ public final class Export {
   private final boolean byteOrderMark;
   private final LongConsumer progress;
 
-  /** {@code progress} hears the size of each record that is written. */
+  /** {@code progress} is given the size of each record that is written. */
   public Export(Format format, boolean byteOrderMark, LongConsumer progress) {
     this.format = format;
     this.byteOrderMark = byteOrderMark;

@@ -21,9 +21,7 @@ final class Fields {
 
   private Fields() {}
 
-  /**
-   * Whether {@code name} is {@link #KEY} or {@link #VALUE}, as {@code role} says, in any spelling.
-   */
+  /** Whether {@code name} is {@code role}, with or without the suffix of an encoding. */
   static boolean holds(String name, String role) {
     return name.equals(role) || name.equals(role + BASE64) || name.equals(role + HEX);
   }

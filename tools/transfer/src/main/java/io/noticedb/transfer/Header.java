@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Finds the row that names a table's columns. Where the rows do not show it, the user must. */
 final class Header {
-  /** Two of these side by side are hardly a record. */
+  /** A row that begins with two of these names is very unlikely to be a record. */
   private static final Set<String> USUAL_NAMES =
       Set.of(
           "key",

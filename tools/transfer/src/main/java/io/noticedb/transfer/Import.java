@@ -37,7 +37,7 @@ public final class Import implements AutoCloseable {
    * Takes over a channel, and closes it in the end.
    *
    * @param fromLine records that end before this line are passed over
-   * @param progress hears the size of each piece that is read
+   * @param progress is given the size of each piece that is read
    */
   public Import(ReadableByteChannel in, Layout layout, long fromLine, LongConsumer progress) {
     this.in = in;
@@ -68,7 +68,7 @@ public final class Import implements AutoCloseable {
    */
   public Result into(Consumer<Commit> store, int batchRecords, InstantSource clock) {
     Batches batches = new Batches(store, clock, batchRecords, this::checkRunning);
-    return run(batches, () -> batches.account(fromLine));
+    return run(batches, () -> batches.describeProgress(fromLine));
   }
 
   /** Reads the file as {@link #into} does, and stores nothing. */
@@ -77,7 +77,7 @@ public final class Import implements AutoCloseable {
     return run(batches, () -> "This was a dry run");
   }
 
-  private Result run(Batches batches, Supplier<String> account) {
+  private Result run(Batches batches, Supplier<String> outcome) {
     try {
       Lines lines = new Lines(new TextDecoder(in, layout.encoding(), progress));
       lines.skip(layout.skipLines());
@@ -92,7 +92,7 @@ public final class Import implements AutoCloseable {
       checkRunning();
       return new Result(batches.committed(), batches.expired(), source.notes());
     } catch (RuntimeException | OutOfMemoryError e) {
-      throw new TransferException(explain(e) + ". " + account.get(), e);
+      throw new TransferException(explain(e) + ". " + outcome.get(), e);
     }
   }
 

@@ -21,8 +21,8 @@ public final class ScanOutput implements WritableByteChannel {
     this.channel = channel;
   }
 
-  /** Shows a server that the cursor's reader goes on. */
-  @SuppressWarnings("ReturnValueIgnored") // It is the asking that counts.
+  /** Keeps a server from closing the cursor as idle. */
+  @SuppressWarnings("ReturnValueIgnored") // Only the side effect is wanted.
   public static void showProgress(Cursor cursor) {
     try {
       cursor.hasNext();

@@ -1,10 +1,14 @@
 package io.noticedb.transfer;
 
-import static java.nio.charset.StandardCharsets.UTF_16;
 import static java.nio.charset.StandardCharsets.UTF_16BE;
-import static java.nio.charset.StandardCharsets.UTF_16LE;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.fasterxml.jackson.core.ErrorReportConfiguration;
+import com.fasterxml.jackson.core.StreamReadConstraints;
+import com.fasterxml.jackson.core.StreamWriteConstraints;
+import com.fasterxml.jackson.core.io.ContentReference;
+import com.fasterxml.jackson.core.io.IOContext;
+import com.fasterxml.jackson.core.json.ByteSourceJsonBootstrapper;
+import com.fasterxml.jackson.core.util.BufferRecycler;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
@@ -15,26 +19,22 @@ import java.nio.charset.CharsetDecoder;
 import java.nio.charset.CoderResult;
 import java.util.Arrays;
 import java.util.HexFormat;
-import java.util.List;
 import java.util.Map;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The characters of a file. Every character before a bad byte is delivered before that byte is
- * reported, so that its own line gets the blame.
+ * reported, so that the error names the right line.
  */
-final class TextDecoder {
+public final class TextDecoder {
+  /** How many of a file's first bytes {@link #charsetOf} needs. */
+  public static final int HEAD_BYTES = 4;
+
   static final int END = -1;
   static final int BAD_BYTE = -2;
 
   private static final int BUFFER_SIZE = 64 << 10;
-  private static final int HEAD_BYTES = 4;
-  private static final Charset UTF_32 = Charset.forName("UTF-32");
-
-  /** The wider comes first, since its mark begins with that of the narrower. */
-  private static final List<Charset> UNICODE =
-      List.of(Charset.forName("UTF-32LE"), Charset.forName("UTF-32BE"), UTF_16LE, UTF_16BE, UTF_8);
 
   private static final Map<String, String> NOT_TEXT =
       Map.of(
@@ -59,9 +59,42 @@ final class TextDecoder {
     }
     byte[] head = Arrays.copyOf(bytes.array(), Math.min(HEAD_BYTES, bytes.remaining()));
     refuseIfNotText(HexFormat.of().formatHex(head));
-    Charset marked = takeMark(head);
-    assumed = marked == null && given == null;
-    decoder = (marked == null ? unmarked(head, given) : marked).newDecoder();
+    Charset detected = charsetOf(head);
+    byte[] mark = String.valueOf(Characters.BYTE_ORDER_MARK).getBytes(detected);
+    boolean marked =
+        head.length >= mark.length && Arrays.equals(mark, Arrays.copyOf(head, mark.length));
+    bytes.position(marked ? mark.length : 0);
+    assumed = !marked && given == null;
+    // A mark overrides the flag. So does an ASCII character, if the flag names no byte order.
+    boolean overridden =
+        marked
+            || (given != null
+                && given.name().matches("UTF-(16|32)")
+                && new String(head, detected).matches("(?s)[\\x01-\\x7f].*"));
+    decoder = (given == null || overridden ? detected : given).newDecoder();
+  }
+
+  /** The Unicode encoding that a file's first bytes show, by a mark or by zeros (RFC 4627). */
+  public static Charset charsetOf(byte[] head) {
+    // Jackson looks for a mark only in four bytes, and a file may be shorter.
+    byte[] padded = ByteBuffer.allocate(HEAD_BYTES).putInt(0, -1).put(head).array();
+    IOContext context =
+        new IOContext(
+            StreamReadConstraints.defaults(),
+            StreamWriteConstraints.defaults(),
+            ErrorReportConfiguration.defaults(),
+            new BufferRecycler(),
+            ContentReference.unknown(),
+            false);
+    try {
+      return Charset.forName(
+          new ByteSourceJsonBootstrapper(context, padded, 0, HEAD_BYTES)
+              .detectEncoding()
+              .getJavaName());
+    } catch (IOException mixedEndian) {
+      // What Jackson takes for UCS-4 in an unusual byte order is also UTF-16BE with a NUL.
+      return UTF_16BE;
+    }
   }
 
   private static void refuseIfNotText(String headInHex) {
@@ -71,30 +104,6 @@ final class TextDecoder {
             throw new BadLine(1, message);
           }
         });
-  }
-
-  private @Nullable Charset takeMark(byte[] head) {
-    for (Charset charset : UNICODE) {
-      byte[] mark = String.valueOf(Characters.BYTE_ORDER_MARK).getBytes(charset);
-      if (head.length >= mark.length && Arrays.equals(mark, Arrays.copyOf(head, mark.length))) {
-        bytes.position(mark.length);
-        return charset;
-      }
-    }
-    return null;
-  }
-
-  /** The zeros beside a first character that is ASCII show the width and the byte order. */
-  private static Charset unmarked(byte[] head, @Nullable Charset given) {
-    if (given == null || given.equals(UTF_16) || given.equals(UTF_32)) {
-      for (Charset charset : UNICODE) {
-        String start = new String(head, charset);
-        if (!start.isEmpty() && start.charAt(0) > 0 && start.charAt(0) < 0x80) {
-          return charset;
-        }
-      }
-    }
-    return given == null ? UTF_8 : given;
   }
 
   /** The next character, {@link #END} or {@link #BAD_BYTE}. It stays until {@link #advance}. */

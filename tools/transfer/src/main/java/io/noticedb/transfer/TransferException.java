@@ -6,9 +6,7 @@ import java.nio.file.FileSystemException;
 import java.nio.file.NoSuchFileException;
 import org.jspecify.annotations.Nullable;
 
-/**
- * An import or export did not finish. The message says why, what is left behind, and what to do.
- */
+/** An import or export failed. The message says why, what is left behind, and what to do. */
 public final class TransferException extends RuntimeException {
   private static final long serialVersionUID = 1;
 

@@ -14,6 +14,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -62,6 +63,29 @@ class TableTest {
     assertThat(Samples.load(marked, Layout.of(Format.CSV))).isEqualTo(RECORDS);
     assertThat(Samples.load(marked, Samples.layout(Format.CSV, "encoding=cp1252")))
         .isEqualTo(RECORDS);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "UTF-16LE, UTF-16, k",
+    "UTF-32LE, UTF-32, k",
+    "UTF-16BE, UTF-16, 가",
+    "UTF-32BE, UTF-32BE, 一",
+    "UTF-32LE, UTF-32LE, 一"
+  })
+  void theFlagReadsAFileWithoutAMarkWhateverItBeginsWith(String saved, String flag, String title) {
+    byte[] file = (title + "\n" + CLEAN).getBytes(Charset.forName(saved));
+
+    assertThat(Samples.load(file, Samples.layout(Format.CSV, "encoding=" + flag)))
+        .isEqualTo(RECORDS);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE"})
+  void aFileWithNothingButAMarkIsEmpty(String encoding) {
+    byte[] file = "\ufeff".getBytes(Charset.forName(encoding));
+
+    assertThat(Samples.load(file, Layout.of(Format.CSV))).isEmpty();
   }
 
   @Test
