@@ -2,8 +2,8 @@ package io.noticedb.dc;
 
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.DataLossException;
-import io.noticedb.dc.tree.PageCheck;
-import io.noticedb.dc.tree.Probe;
+import io.noticedb.dc.page.PageCheck;
+import io.noticedb.dc.probe.Probe;
 import io.noticedb.dc.tree.TreeRecovery;
 import io.noticedb.dc.tree.Tuning;
 import io.noticedb.recovery.file.Directory;

@@ -1,8 +1,8 @@
 package io.noticedb.dc;
 
-import io.noticedb.dc.tree.NoticeKind;
-import io.noticedb.dc.tree.Probe;
-import io.noticedb.dc.tree.Step;
+import io.noticedb.dc.probe.NoticeKind;
+import io.noticedb.dc.probe.Probe;
+import io.noticedb.dc.probe.Step;
 import io.noticedb.recovery.FailPoints;
 
 /** Gives the tree's steps their names as fail points. At none of them is a frame reserved. */

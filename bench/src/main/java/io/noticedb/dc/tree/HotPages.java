@@ -1,6 +1,7 @@
 package io.noticedb.dc.tree;
 
 import com.codahale.metrics.MetricRegistry;
+import io.noticedb.dc.probe.Probe;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.StoredTable;
 import io.noticedb.recovery.file.MemoryDirectory;

@@ -1,8 +1,8 @@
 package io.noticedb.dc.expiry;
 
 import io.noticedb.api.Entry;
+import io.noticedb.dc.page.Piece;
 import io.noticedb.dc.store.Place;
-import io.noticedb.dc.tree.Piece;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;

@@ -27,6 +27,6 @@ abstract sealed class Base extends Node implements Beneath permits Page, Stub {
   /** Whether the base holds changes that the log lacks. */
   abstract boolean isDirty();
 
-  /** Whether the base is known to have lost records; see {@link Damage}. */
+  /** Whether the base is known to have lost records; see {@code Damage}. */
   abstract boolean isDamaged();
 }

@@ -1,5 +1,6 @@
 package io.noticedb.dc.tree;
 
+import io.noticedb.dc.probe.NoticeKind;
 import io.noticedb.dc.store.StoredPage;
 import org.jspecify.annotations.Nullable;
 

@@ -2,6 +2,10 @@ package io.noticedb.dc.tree;
 
 import io.noticedb.api.DataLossException;
 import io.noticedb.api.Keys;
+import io.noticedb.dc.page.Damage;
+import io.noticedb.dc.page.PageLayout;
+import io.noticedb.dc.page.PageWriter;
+import io.noticedb.dc.page.Piece;
 import io.noticedb.dc.store.Image;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.Place;

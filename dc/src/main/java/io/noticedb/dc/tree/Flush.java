@@ -2,6 +2,10 @@ package io.noticedb.dc.tree;
 
 import static java.util.Objects.requireNonNull;
 
+import io.noticedb.dc.page.PageLayout;
+import io.noticedb.dc.page.PageWriter;
+import io.noticedb.dc.page.Piece;
+import io.noticedb.dc.probe.NoticeKind;
 import io.noticedb.dc.store.Image;
 import io.noticedb.dc.store.Place;
 import io.noticedb.dc.store.StoredPage;

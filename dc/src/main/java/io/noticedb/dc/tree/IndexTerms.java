@@ -1,5 +1,10 @@
 package io.noticedb.dc.tree;
 
+import io.noticedb.dc.page.PageLayout;
+import io.noticedb.dc.page.PageWriter;
+import io.noticedb.dc.page.Piece;
+import io.noticedb.dc.probe.NoticeKind;
+import io.noticedb.dc.probe.Step;
 import io.noticedb.dc.store.Place;
 import io.noticedb.spi.Write;
 import java.util.List;

@@ -2,6 +2,7 @@ package io.noticedb.dc.tree;
 
 import static java.util.Objects.requireNonNull;
 
+import io.noticedb.dc.page.PageLayout;
 import java.util.Arrays;
 
 /** Searches one chain for a key that lies within the page's bounds. Reads no storage. */

@@ -1,5 +1,6 @@
 package io.noticedb.dc.tree;
 
+import io.noticedb.dc.probe.NoticeKind;
 import io.noticedb.dc.store.Image;
 import io.noticedb.dc.store.Place;
 import io.noticedb.spi.Write;

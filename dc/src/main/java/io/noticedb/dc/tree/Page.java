@@ -1,6 +1,8 @@
 package io.noticedb.dc.tree;
 
 import io.noticedb.api.Entry;
+import io.noticedb.dc.page.Damage;
+import io.noticedb.dc.page.PageLayout;
 import io.noticedb.dc.store.Place;
 import io.noticedb.dc.store.StoredPage;
 import java.util.Arrays;

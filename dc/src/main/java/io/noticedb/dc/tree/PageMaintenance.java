@@ -2,6 +2,7 @@ package io.noticedb.dc.tree;
 
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.dc.page.PageWriter;
 import io.noticedb.dc.store.Place;
 import java.util.ArrayDeque;
 import java.util.Arrays;

@@ -3,6 +3,8 @@ package io.noticedb.dc.tree;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.dc.expiry.ExpirySearch;
+import io.noticedb.dc.page.Damage;
+import io.noticedb.dc.page.PageLayout;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.StoredPage;
 import io.noticedb.spi.Problem;

@@ -5,6 +5,9 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.noticedb.api.Keys;
 import io.noticedb.api.Limits;
+import io.noticedb.dc.page.PageLayout;
+import io.noticedb.dc.page.PageWriter;
+import io.noticedb.dc.page.Piece;
 import io.noticedb.dc.store.Place;
 import io.noticedb.spi.Clear;
 import java.util.ArrayList;

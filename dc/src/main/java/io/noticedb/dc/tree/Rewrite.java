@@ -1,5 +1,7 @@
 package io.noticedb.dc.tree;
 
+import io.noticedb.dc.probe.NoticeKind;
+
 /** The work of a notice that replaces one page's chain with one base, in the same place. */
 abstract sealed class Rewrite extends Work<Base> permits Consolidation, Flush, Merge {
   final Node frozen;

@@ -1,5 +1,8 @@
 package io.noticedb.dc.tree;
 
+import io.noticedb.dc.page.PageLayout;
+import io.noticedb.dc.probe.NoticeKind;
+import io.noticedb.dc.probe.Step;
 import io.noticedb.dc.store.Image;
 import io.noticedb.dc.store.Place;
 import java.util.Arrays;

@@ -3,6 +3,7 @@ package io.noticedb.dc.tree;
 import io.noticedb.api.Entry;
 import io.noticedb.api.Keys;
 import io.noticedb.api.Reason;
+import io.noticedb.dc.page.PageLayout;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.Place;
 import io.noticedb.dc.store.StoredLevels;

@@ -2,6 +2,8 @@ package io.noticedb.dc.tree;
 
 import io.noticedb.api.DataLossException;
 import io.noticedb.api.Entry;
+import io.noticedb.dc.page.Damage;
+import io.noticedb.dc.page.PageLayout;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.StoredPage;
 import org.jspecify.annotations.Nullable;

@@ -4,6 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.dc.expiry.ExpiryQueue;
+import io.noticedb.dc.probe.NoticeKind;
+import io.noticedb.dc.probe.Probe;
+import io.noticedb.dc.probe.Step;
+import io.noticedb.dc.probe.TreeMetrics;
 import io.noticedb.dc.store.Epochs;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.Place;

@@ -2,6 +2,10 @@ package io.noticedb.dc.tree;
 
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.Keys;
+import io.noticedb.dc.page.PageLayout;
+import io.noticedb.dc.page.PageWriter;
+import io.noticedb.dc.page.Piece;
+import io.noticedb.dc.probe.Probe;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.Place;
 import io.noticedb.dc.store.StoredLevels;

@@ -1,5 +1,6 @@
 package io.noticedb.dc.tree;
 
+import io.noticedb.dc.page.PageLayout;
 import io.noticedb.dc.store.Place;
 import io.noticedb.dc.store.StoredPage;
 

@@ -2,6 +2,8 @@ package io.noticedb.dc.tree;
 
 import static java.util.Objects.requireNonNull;
 
+import io.noticedb.dc.probe.NoticeKind;
+import io.noticedb.dc.probe.Step;
 import io.noticedb.dc.store.FrameSlot;
 import io.noticedb.dc.store.Image;
 import io.noticedb.dc.store.StoredPage;

@@ -10,8 +10,8 @@
  * a file: {@code Consolidation}, {@code Split}, {@code IndexTerms}, {@code Merge}, {@code
  * RootRemoval} and {@code Flush}. {@code PageMaintenance} decides when each runs, {@code PageCache}
  * evicts, and {@link io.noticedb.dc.tree.TreeRecovery} repairs the index after a crash. {@code
- * Damage} says what becomes of a page that cannot be read. {@code FastPath}, {@code Prefetch},
- * {@code EvictedRead} and {@code PackedEntries} only make reads faster.
+ * FastPath} only makes reads faster. The format of a page, and what becomes of a damaged one, are
+ * in {@link io.noticedb.dc.page}.
  */
 @NullMarked
 package io.noticedb.dc.tree;

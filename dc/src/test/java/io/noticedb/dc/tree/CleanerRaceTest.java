@@ -2,6 +2,8 @@ package io.noticedb.dc.tree;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.noticedb.dc.probe.NoticeKind;
+import io.noticedb.dc.probe.Step;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 

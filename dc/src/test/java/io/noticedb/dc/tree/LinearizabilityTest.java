@@ -5,6 +5,11 @@ import static org.jetbrains.lincheck.datastructures.ManagedStrategyGuaranteeKt.f
 
 import com.codahale.metrics.Counter;
 import io.noticedb.api.Entry;
+import io.noticedb.dc.page.PageLayout;
+import io.noticedb.dc.page.PageWriter;
+import io.noticedb.dc.probe.NoticeKind;
+import io.noticedb.dc.probe.Step;
+import io.noticedb.dc.probe.TreeMetrics;
 import io.noticedb.dc.store.Image;
 import io.noticedb.dc.store.Place;
 import io.noticedb.dc.store.StoredPage;

@@ -3,6 +3,8 @@ package io.noticedb.dc.tree;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.noticedb.dc.probe.NoticeKind;
+import io.noticedb.dc.probe.Probe;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 

@@ -3,6 +3,9 @@ package io.noticedb.dc.tree;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.api.KeyRange;
+import io.noticedb.dc.page.PageLayout;
+import io.noticedb.dc.probe.NoticeKind;
+import io.noticedb.dc.probe.Step;
 import io.noticedb.dc.store.Place;
 import java.util.Arrays;
 import java.util.List;

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Scan;
+import io.noticedb.dc.probe.Probe;
 import io.noticedb.dc.store.StoredPage;
 import java.util.Random;
 import java.util.stream.IntStream;

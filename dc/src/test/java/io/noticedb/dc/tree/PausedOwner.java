@@ -2,6 +2,8 @@ package io.noticedb.dc.tree;
 
 import io.noticedb.api.Entry;
 import io.noticedb.api.Keys;
+import io.noticedb.dc.probe.NoticeKind;
+import io.noticedb.dc.probe.Step;
 import io.noticedb.spi.Write;
 import java.nio.ByteBuffer;
 import java.util.Arrays;

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Keys;
 import io.noticedb.api.Scan;
+import io.noticedb.dc.probe.Probe;
 import io.noticedb.spi.Clear;
 import java.util.NavigableMap;
 import java.util.Random;

@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.api.Entry;
 import io.noticedb.api.Scan;
+import io.noticedb.dc.probe.NoticeKind;
+import io.noticedb.dc.probe.Probe;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Collections;

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Keys;
+import io.noticedb.dc.page.PageLayout;
 import io.noticedb.dc.store.Place;
 import java.util.ArrayList;
 import java.util.HashSet;

@@ -2,6 +2,8 @@ package io.noticedb.dc.tree;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.noticedb.dc.probe.NoticeKind;
+import io.noticedb.dc.probe.Step;
 import java.util.EnumMap;
 import java.util.EnumSet;
 import java.util.HashSet;

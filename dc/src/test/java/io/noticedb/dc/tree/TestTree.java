@@ -9,6 +9,8 @@ import io.noticedb.api.EntryBuffer;
 import io.noticedb.api.EntryIterator;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Scan;
+import io.noticedb.dc.probe.NoticeKind;
+import io.noticedb.dc.probe.Probe;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.StoredTable;
 import io.noticedb.recovery.file.MemoryDirectory;
@@ -28,23 +30,23 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
 
 /** A tree with tiny pages on a store in memory, with no threads of its own. */
-final class TestTree {
+public final class TestTree {
   /** Leaves of two to four short records, and index pages of two to five terms. */
-  static final Tuning TINY = new Tuning(80, 0, 2, 2);
+  public static final Tuning TINY = new Tuning(80, 0, 2, 2);
 
-  static final long AMPLE_MEMORY = 1L << 30;
+  public static final long AMPLE_MEMORY = 1L << 30;
 
   final MemoryDirectory directory;
   final MetricRegistry metrics = new MetricRegistry();
-  final PageStore store;
-  final BwTree map;
+  public final PageStore store;
+  public final BwTree map;
   final Tree tree;
 
   private final Tuning tuning;
   private final long memoryBytes;
   private final AtomicLong versions = new AtomicLong();
 
-  TestTree(Tuning tuning, long memoryBytes, Probe probe) {
+  public TestTree(Tuning tuning, long memoryBytes, Probe probe) {
     this(new MemoryDirectory(), tuning, memoryBytes, probe);
   }
 
@@ -62,19 +64,19 @@ final class TestTree {
     tree = map.tree;
   }
 
-  static byte[] key(int number) {
+  public static byte[] key(int number) {
     return "k%04d".formatted(number).getBytes(UTF_8);
   }
 
-  void put(byte[] key, byte[] value) {
+  public void put(byte[] key, byte[] value) {
     map.apply(new Write(key, value, versions.incrementAndGet()));
   }
 
-  void put(int number, String value) {
+  public void put(int number, String value) {
     put(key(number), value.getBytes(UTF_8));
   }
 
-  void delete(byte[] key) {
+  public void delete(byte[] key) {
     put(key, null);
   }
 

@@ -6,6 +6,8 @@ import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Keys;
 import io.noticedb.api.Scan;
+import io.noticedb.dc.probe.NoticeKind;
+import io.noticedb.dc.probe.Step;
 import java.util.Comparator;
 import java.util.List;
 import java.util.NavigableMap;

@@ -5,6 +5,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.noticedb.api.DataLossException;
 import io.noticedb.api.Keys;
+import io.noticedb.dc.probe.NoticeKind;
+import io.noticedb.dc.probe.Probe;
+import io.noticedb.dc.probe.Step;
 import io.noticedb.recovery.file.MemoryDirectory;
 import java.util.List;
 import java.util.NavigableMap;

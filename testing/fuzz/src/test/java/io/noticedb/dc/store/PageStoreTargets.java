@@ -3,8 +3,8 @@ package io.noticedb.dc.store;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.codahale.metrics.MetricRegistry;
-import io.noticedb.dc.tree.PageImageTargets;
-import io.noticedb.dc.tree.Probe;
+import io.noticedb.dc.page.PageImageTargets;
+import io.noticedb.dc.probe.Probe;
 import io.noticedb.dc.tree.TreeRecovery;
 import io.noticedb.dc.tree.Tuning;
 import io.noticedb.recovery.format.Component;

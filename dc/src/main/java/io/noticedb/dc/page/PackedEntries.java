@@ -1,4 +1,4 @@
-package io.noticedb.dc.tree;
+package io.noticedb.dc.page;
 
 import io.noticedb.api.Entry;
 import io.noticedb.api.EntryBuffer;
@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A run keeps its whole page on the heap, deleted records and all, and no budget counts that. So
  * once the pages have reached a limit, a run that is less than half of its page is copied out.
  */
-final class PackedEntries extends AbstractList<Entry> {
+public final class PackedEntries extends AbstractList<Entry> {
   private static final Piece NO_PIECE = new Piece.Run(new byte[0], 0, 0);
 
   final List<Piece> pieces = new ArrayList<>(4);
@@ -27,13 +27,13 @@ final class PackedEntries extends AbstractList<Entry> {
   private long limitBytes;
   private byte @Nullable [] lastHeldPage;
 
-  PackedEntries(boolean reverse, long limitBytes) {
+  public PackedEntries(boolean reverse, long limitBytes) {
     this.reverse = reverse;
     this.limitBytes = limitBytes;
   }
 
   /** Adds records, none of them a delete, that follow the others in the scan's direction. */
-  void append(Piece piece) {
+  public void append(Piece piece) {
     pieces.add(piece instanceof Piece.Run run ? holdOrCopy(run) : piece);
     size += piece.count();
   }
@@ -53,7 +53,7 @@ final class PackedEntries extends AbstractList<Entry> {
   }
 
   /** The key of the last entry, which the caller must not change. */
-  byte[] lastKey() {
+  public byte[] lastKey() {
     Piece last = pieces.get(pieces.size() - 1);
     return last.key(indexIn(last, last.count() - 1));
   }

@@ -1,8 +1,8 @@
-package io.noticedb.dc.tree;
+package io.noticedb.dc.page;
 
-import static io.noticedb.dc.tree.PageLayout.INT;
-import static io.noticedb.dc.tree.PageLayout.PREFIX_AT;
-import static io.noticedb.dc.tree.PageLayout.SHORT;
+import static io.noticedb.dc.page.PageLayout.INT;
+import static io.noticedb.dc.page.PageLayout.PREFIX_AT;
+import static io.noticedb.dc.page.PageLayout.SHORT;
 
 import io.noticedb.api.Entry;
 import io.noticedb.spi.Write;
@@ -10,7 +10,7 @@ import java.util.Arrays;
 import java.util.List;
 
 /** Packs records into one array of the exact size, in the {@link PageLayout}. */
-final class PageWriter {
+public final class PageWriter {
   private final byte[] page;
   private final int prefixLength;
   private final int headsAt;
@@ -31,7 +31,7 @@ final class PageWriter {
   }
 
   /** Packs pieces that are in key order, none of them empty. */
-  static byte[] pack(List<? extends Piece> pieces) {
+  public static byte[] pack(List<? extends Piece> pieces) {
     if (pieces.isEmpty()) {
       return new PageWriter(0, new byte[0], 0, 0).page;
     }
@@ -55,7 +55,7 @@ final class PageWriter {
   }
 
   /** The size of what {@link #pack} would make of the pieces. */
-  static long packedBytes(List<? extends Piece> pieces) {
+  public static long packedBytes(List<? extends Piece> pieces) {
     int prefixLength = pieces.isEmpty() ? 0 : prefixLength(pieces.get(0).key(0), pieces);
     long bytes = (long) PREFIX_AT + prefixLength + Integer.BYTES;
     for (Piece piece : pieces) {

@@ -1,7 +1,7 @@
-package io.noticedb.dc.tree;
+package io.noticedb.dc.page;
 
-import static io.noticedb.dc.tree.PageLayout.INT;
-import static io.noticedb.dc.tree.PageLayout.LONG;
+import static io.noticedb.dc.page.PageLayout.INT;
+import static io.noticedb.dc.page.PageLayout.LONG;
 
 import io.noticedb.api.EntryBuffer;
 

@@ -1,10 +1,11 @@
-package io.noticedb.dc.tree;
+package io.noticedb.dc.page;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.api.Entry;
 import io.noticedb.api.Keys;
+import io.noticedb.dc.tree.AwkwardKeys;
 import io.noticedb.spi.Write;
 import java.util.Collections;
 import java.util.HexFormat;

@@ -1,4 +1,4 @@
-package io.noticedb.dc.tree;
+package io.noticedb.dc.probe;
 
 /** Told of each step of each protocol, on the thread that takes it. It may pause or halt there. */
 @FunctionalInterface

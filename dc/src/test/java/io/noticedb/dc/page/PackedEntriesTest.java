@@ -1,9 +1,12 @@
-package io.noticedb.dc.tree;
+package io.noticedb.dc.page;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.api.Entry;
 import io.noticedb.api.Scan;
+import io.noticedb.dc.probe.Probe;
+import io.noticedb.dc.tree.TestTree;
+import io.noticedb.dc.tree.Tuning;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -15,7 +18,7 @@ class PackedEntriesTest {
 
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
-  void aStretchOfSmallRecordsDoesNotHoldTheDeletedLargeOnesBetweenThem(boolean reverse) {
+  void aBatchOfSmallRecordsDoesNotHoldTheDeletedLargeOnesBetweenThem(boolean reverse) {
     TestTree test = new TestTree(Tuning.DEFAULT, TestTree.AMPLE_MEMORY, Probe.NONE);
     for (int i = 0; i < PAIRS; i++) {
       test.put(2 * i, "small " + i);

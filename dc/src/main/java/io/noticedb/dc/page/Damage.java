@@ -1,4 +1,4 @@
-package io.noticedb.dc.tree;
+package io.noticedb.dc.page;
 
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.NoticeDbException;
@@ -25,15 +25,15 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>An index page is read only by {@code TreeRecovery}, which makes a damaged one again.
  */
-final class Damage {
+public final class Damage {
   private Damage() {}
 
   /** The failure of a read that needs what the page has lost. */
-  static NoticeDbException failure(Place place, @Nullable StoredPage stored) {
+  public static NoticeDbException failure(Place place, @Nullable StoredPage stored) {
     return DamagedKeys.exception(place.keys(), describe(place.keys(), stored));
   }
 
-  static String describe(KeyRange keys, @Nullable StoredPage stored) {
+  public static String describe(KeyRange keys, @Nullable StoredPage stored) {
     String flaw = stored == null ? null : stored.flaw();
     return "the keys %s are in a damaged page, and cannot be read until a range delete covers them%s"
         .formatted(keys, flaw == null ? "" : ": " + flaw);

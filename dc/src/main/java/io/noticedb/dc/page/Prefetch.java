@@ -1,4 +1,4 @@
-package io.noticedb.dc.tree;
+package io.noticedb.dc.page;
 
 import org.jspecify.annotations.Nullable;
 
@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Java has no prefetch instruction. These are plain reads, which the compiler must keep because
  * a branch depends on them, and for which nothing waits because that branch is never taken.
  */
-final class Prefetch {
+public final class Prefetch {
   private static final int LINE_BYTES = 64;
   private static final int MEMORY_PAGE_BYTES = 4 << 10;
 
@@ -24,7 +24,7 @@ final class Prefetch {
   private Prefetch() {}
 
   /** A leaf's first lines, and the address translations of the rest. */
-  static void leaf(byte @Nullable [] page) {
+  public static void leaf(byte @Nullable [] page) {
     if (page != null && page.length >= DIRECTORY_BYTES) {
       int sum = 0;
       for (int at = LINE_BYTES; at < DIRECTORY_BYTES; at += LINE_BYTES) {
@@ -57,7 +57,7 @@ final class Prefetch {
   }
 
   /** Makes the compiler keep the reads that went into {@code sum}. */
-  static void keep(int sum) {
+  public static void keep(int sum) {
     if (sum == impossibleSum) {
       impossibleSum++;
     }

@@ -1,4 +1,4 @@
-package io.noticedb.dc.tree;
+package io.noticedb.dc.page;
 
 import io.noticedb.api.DataLossException;
 import io.noticedb.api.Keys;

@@ -1,4 +1,4 @@
-package io.noticedb.dc.tree;
+package io.noticedb.dc.page;
 
 import io.noticedb.api.Entry;
 import io.noticedb.dc.store.Image;
@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * 1 marks a delete, which only fragments and incomplete pages hold. Flag 2 says that an expiry time
  * follows. A value ends at the next offset.
  */
-final class PageLayout {
+public final class PageLayout {
   static final int PREFIX_LENGTH_AT = 4;
   static final int PREFIX_AT = 6;
   static final int LEAST_RECORD_BYTES = Short.BYTES + 1;
@@ -43,11 +43,11 @@ final class PageLayout {
 
   private PageLayout() {}
 
-  static int count(byte[] page) {
+  public static int count(byte[] page) {
     return (int) INT.get(page, 0);
   }
 
-  static int prefixLength(byte[] page) {
+  public static int prefixLength(byte[] page) {
     return (short) SHORT.get(page, PREFIX_LENGTH_AT);
   }
 
@@ -56,7 +56,7 @@ final class PageLayout {
   }
 
   /** Where a record begins; for {@code index == count}, where the last one ends. */
-  static int offset(byte[] page, int index) {
+  public static int offset(byte[] page, int index) {
     return (int) INT.get(page, headAt(page, count(page) + index));
   }
 
@@ -72,7 +72,7 @@ final class PageLayout {
   }
 
   /** The key's index; or, if it is absent, {@code ~index} of the first key above it. */
-  static int search(byte[] page, byte[] key) {
+  public static int search(byte[] page, byte[] key) {
     int count = count(page);
     int prefixLength = prefixLength(page);
     int headsAt = PREFIX_AT + prefixLength;
@@ -109,19 +109,19 @@ final class PageLayout {
   }
 
   /** The key's record in a base page, or null if there is none. */
-  static @Nullable Entry find(byte[] page, byte[] key) {
+  public static @Nullable Entry find(byte[] page, byte[] key) {
 
     int index = search(page, key);
     return index < 0 ? null : entry(page, index, key, false);
   }
 
   /** The index of the first key that is not below {@code key}. */
-  static int ceiling(byte[] page, byte[] key) {
+  public static int ceiling(byte[] page, byte[] key) {
     int index = search(page, key);
     return index < 0 ? ~index : index;
   }
 
-  static byte[] key(byte[] page, int index) {
+  public static byte[] key(byte[] page, int index) {
     int prefixLength = prefixLength(page);
     int record = offset(page, index);
     // Takes the suffix with whatever lies before it, so that the array need not be zeroed first.
@@ -140,7 +140,7 @@ final class PageLayout {
   }
 
   /** The record of any image, or null if it is a delete. */
-  static @Nullable Entry entryUnlessDelete(byte[] page, int index, byte[] key) {
+  public static @Nullable Entry entryUnlessDelete(byte[] page, int index, byte[] key) {
     return isDelete(page, index) ? null : entry(page, index, key, false);
   }
 
@@ -158,12 +158,12 @@ final class PageLayout {
     return expiry(page, tag, valueAt(tagAt, tag));
   }
 
-  static long version(byte[] page, int index) {
+  public static long version(byte[] page, int index) {
     return varint(page, tagAt(page, offset(page, index))) >>> FLAG_BITS;
   }
 
   /** The earliest expiry time of any record, or {@link Long#MAX_VALUE} if none has one. */
-  static long earliestExpiry(byte[] page) {
+  public static long earliestExpiry(byte[] page) {
     long earliest = Long.MAX_VALUE;
     for (int index = count(page) - 1; index >= 0; index--) {
       int tagAt = tagAt(page, offset(page, index));
@@ -176,12 +176,12 @@ final class PageLayout {
   }
 
   /** A whole page, ready for the log. */
-  static Image image(Place place, byte[] page) {
+  public static Image image(Place place, byte[] page) {
     return Image.whole(place, page, count(page), earliestExpiry(page));
   }
 
   /** The record of a fragment, which may be a delete. */
-  static Write write(byte[] page, int index) {
+  public static Write write(byte[] page, int index) {
     Entry entry = entry(page, index, key(page, index), false);
     return new Write(
         entry.key(),
@@ -190,21 +190,21 @@ final class PageLayout {
         entry.expiresAtMillis());
   }
 
-  static boolean isDelete(byte[] page, int index) {
+  public static boolean isDelete(byte[] page, int index) {
     return (page[tagAt(page, offset(page, index))] & DELETE_FLAG) != 0;
   }
 
   /** The child named by an index term. */
-  static int child(byte[] page, int index) {
+  public static int child(byte[] page, int index) {
     return (int) INT.get(page, offset(page, index + 1) - Integer.BYTES);
   }
 
   /** The value of an index term that names {@code child}. */
-  static byte[] termValue(int child) {
+  public static byte[] termValue(int child) {
     return ByteBuffer.allocate(Integer.BYTES).putInt(child).array();
   }
 
-  static int child(byte[] termValue) {
+  public static int child(byte[] termValue) {
     return (int) INT.get(termValue, 0);
   }
 

@@ -1,4 +1,4 @@
-package io.noticedb.dc.tree;
+package io.noticedb.dc.page;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

@@ -1,4 +1,4 @@
-package io.noticedb.dc.tree;
+package io.noticedb.dc.probe;
 
 /** The places in a notice's protocol where a {@link Probe} is called, in their order. */
 public enum Step {

@@ -1,4 +1,4 @@
-package io.noticedb.dc.tree;
+package io.noticedb.dc.probe;
 
 import static java.util.Objects.requireNonNull;
 
@@ -9,18 +9,19 @@ import java.util.Locale;
 import java.util.Map;
 
 /** Counts what the paper's mechanisms do. Any thread may call. */
-final class TreeMetrics {
+public final class TreeMetrics {
   /** The counts for one kind of notice. */
-  record Notices(Counter posted, Counter lostRaces, Counter takeovers, Counter wastedBuilds) {}
+  public record Notices(
+      Counter posted, Counter lostRaces, Counter takeovers, Counter wastedBuilds) {}
 
-  final Counter blindUpdates;
-  final Counter evictions;
-  final Counter fragments;
-  final Counter termsPosted;
+  public final Counter blindUpdates;
+  public final Counter evictions;
+  public final Counter fragments;
+  public final Counter termsPosted;
 
   private final Map<NoticeKind, Notices> notices = new EnumMap<>(NoticeKind.class);
 
-  TreeMetrics(MetricRegistry registry) {
+  public TreeMetrics(MetricRegistry registry) {
     blindUpdates = registry.counter("dc.blind-updates");
     evictions = registry.counter("dc.evictions");
     fragments = registry.counter("dc.fragments-written");
@@ -37,7 +38,7 @@ final class TreeMetrics {
     }
   }
 
-  Notices of(NoticeKind kind) {
+  public Notices of(NoticeKind kind) {
     return requireNonNull(notices.get(kind));
   }
 }

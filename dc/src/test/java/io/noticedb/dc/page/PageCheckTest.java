@@ -1,12 +1,14 @@
-package io.noticedb.dc.tree;
+package io.noticedb.dc.page;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.noticedb.dc.probe.Probe;
 import io.noticedb.dc.store.FrameSlot;
 import io.noticedb.dc.store.Image;
 import io.noticedb.dc.store.Place;
 import io.noticedb.dc.store.StoredPage;
+import io.noticedb.dc.tree.TestTree;
 import io.noticedb.spi.Write;
 import java.util.List;
 import org.junit.jupiter.api.Test;

@@ -1,4 +1,4 @@
-package io.noticedb.dc.tree;
+package io.noticedb.dc.probe;
 
 /** The notices, by the letters that the paper gives them. It has no fNOTICE or rNOTICE. */
 public enum NoticeKind {
