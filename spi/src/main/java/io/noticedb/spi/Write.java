@@ -15,4 +15,8 @@ public record Write(byte[] key, byte @Nullable [] value, long version, long expi
   public Write(byte[] key, byte @Nullable [] value, long version) {
     this(key, value, version, Entry.NEVER);
   }
+
+  public int dataBytes() {
+    return key.length + (value == null ? 0 : value.length);
+  }
 }

@@ -19,53 +19,24 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /** Runs the TC's background work: on threads, or in a simulation one step at a time. */
-final class BackgroundTasks {
-
-  private final TcOptions options;
-  private final StoreClock clock;
-  private final Snapshots snapshots;
-  private final RedoLog log;
-  private final DcLinks links;
-  private final CommitQueue commits;
-  private final Shipper shipper;
-  private final Reaper reaper;
-  private final Watches watches;
-  private final Worker logWorker;
-  private final Worker shipWorker;
-  private final Activity activity;
-  private final Worker housekeeper;
-
-  BackgroundTasks(
-      TcOptions options,
-      StoreClock clock,
-      Snapshots snapshots,
-      RedoLog log,
-      DcLinks links,
-      CommitQueue commits,
-      Shipper shipper,
-      Reaper reaper,
-      Watches watches,
-      Worker logWorker,
-      Worker shipWorker,
-      Activity activity) {
-    this.options = options;
-    this.clock = clock;
-    this.snapshots = snapshots;
-    this.log = log;
-    this.links = links;
-    this.commits = commits;
-    this.shipper = shipper;
-    this.reaper = reaper;
-    this.watches = watches;
-    this.logWorker = logWorker;
-    this.shipWorker = shipWorker;
-    this.activity = activity;
-    this.housekeeper = new Worker("tc-housekeeper", Duration.ofMillis(100), activity);
-  }
+record BackgroundTasks(
+    TcOptions options,
+    StoreClock clock,
+    Snapshots snapshots,
+    RedoLog log,
+    DcLinks links,
+    CommitQueue commits,
+    Shipper shipper,
+    Reaper reaper,
+    Watches watches,
+    Worker logWorker,
+    Worker shipWorker,
+    Worker housekeeper,
+    Activity activity) {
 
   void start() {
     if (options.background()) {
-      links.startShipper(
+      shipWorker.start(
           () -> {
             shipper.step();
             reaper.step();

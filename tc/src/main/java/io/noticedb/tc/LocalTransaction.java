@@ -5,8 +5,11 @@ import static java.util.Objects.requireNonNull;
 import io.noticedb.api.Condition;
 import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Limits;
 import io.noticedb.api.Mutation;
 import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Transaction;
 import io.noticedb.spi.CachedRead;
@@ -20,11 +23,18 @@ import io.noticedb.tc.base.StoreClock;
 import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.commit.CommitRequest;
 import io.noticedb.tc.commit.Committer;
+import io.noticedb.tc.commit.ReadSet;
 import io.noticedb.tc.commit.Requests;
+import io.noticedb.tc.commit.WriteSet;
+import io.noticedb.tc.mvcc.Intent;
 import io.noticedb.tc.mvcc.Snapshot;
 import io.noticedb.tc.mvcc.Snapshots;
 import io.noticedb.tc.read.CommittedState;
+import io.noticedb.tc.read.EntrySource;
+import io.noticedb.tc.read.Overlay;
+import io.noticedb.tc.read.SnapshotScan;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
@@ -35,17 +45,29 @@ import org.jspecify.annotations.Nullable;
  * may call {@link #isOpen} and {@link #keepAlive}.
  *
  * <p>It reads at a snapshot, buffers its writes, and records what it read for the commit to
- * validate. Until then it changes nothing that other transactions see.
+ * validate. Until then it changes nothing that other transactions see. Its own reads see its writes
+ * on top of the snapshot.
  */
 public final class LocalTransaction implements Transaction {
+  /** With more open cursors than this, the oldest counts as having read its whole range. */
+  private static final int MAX_TRACKED_CURSORS = 256;
+
+  private static final int MAX_GET_ALL_BYTES = 64 << 20;
+
   private final TcOptions options;
   private final Health health;
   private final LeaderState leadership;
   private final Snapshots snapshots;
+  private final CommittedState state;
   private final Committer committer;
   private final @Nullable LeaderTerm term;
   private final Snapshot snapshot;
-  private final TransactionView view;
+  private final WriteSet writes;
+  private final List<TransactionCursor> openCursors = new ArrayList<>();
+
+  /** Null if the transaction is read-only. */
+  private final @Nullable ReadSet reads;
+
   private volatile boolean ended;
 
   LocalTransaction(
@@ -62,13 +84,15 @@ public final class LocalTransaction implements Transaction {
     this.health = health;
     this.leadership = leadership;
     this.snapshots = snapshots;
+    this.state = state;
     this.committer = committer;
     this.term = term;
     this.snapshot = snapshot;
     if (term == null) {
       snapshot.timeMillis = StoreClock.NO_TIME; // Only a leader may treat a record as expired.
     }
-    this.view = new TransactionView(options, snapshots, state, snapshot, readOnly);
+    this.writes = new WriteSet(snapshot.base.cleared);
+    this.reads = readOnly ? null : new ReadSet(snapshot, options.maxReadSetBytes());
   }
 
   /** False once the transaction has begun to commit, has rolled back, or has expired. */
@@ -83,7 +107,7 @@ public final class LocalTransaction implements Transaction {
 
   /** Whether it has read ranges, which take as long to validate as others have written since. */
   public boolean hasMuchToValidate() {
-    return view.hasReadRanges();
+    return reads != null && (reads.hasRanges() || !openCursors.isEmpty());
   }
 
   @Override
@@ -115,7 +139,16 @@ public final class LocalTransaction implements Transaction {
    */
   public @Nullable CachedRead getCached(byte[] key) {
     checkOpen();
-    return view.getCached(key);
+    Limits.checkKey(key);
+    Intent own = writes.find(key);
+    if (own != null) {
+      return own.needsOperand() ? null : new CachedRead(own.toEntry(key, null, false));
+    }
+    CachedRead found = state.getCached(key, snapshot);
+    if (found != null) {
+      recordRead(key, found.entry());
+    }
+    return found;
   }
 
   @Override
@@ -128,7 +161,21 @@ public final class LocalTransaction implements Transaction {
   /** As {@link #getAll(List)}, waiting for the DC no longer than {@code timeout} in all. */
   public List<@Nullable Entry> getAll(List<byte[]> keys, Duration timeout) {
     checkOpen();
-    return view.getAll(keys, Deadline.onceWaiting(timeout));
+    Deadline deadline = Deadline.onceWaiting(timeout);
+    keys.forEach(Limits::checkKey);
+    List<@Nullable Entry> entries = new ArrayList<>(keys.size());
+    long valueBytes = 0;
+    for (byte[] key : keys) {
+      Entry entry = read(key.clone(), deadline);
+      entries.add(entry);
+      valueBytes += entry == null ? 0 : entry.value().length;
+      if (valueBytes > MAX_GET_ALL_BYTES) {
+        throw Reason.TRANSACTION_TOO_LARGE.exception(
+            "the values of these keys pass the limit of %s bytes for one call; get fewer at a time"
+                .formatted(MAX_GET_ALL_BYTES));
+      }
+    }
+    return entries;
   }
 
   @Override
@@ -140,7 +187,17 @@ public final class LocalTransaction implements Transaction {
   /** As {@link #scan(Scan)}, asking before each fetch how long it may wait for the DC. */
   public Cursor scan(Scan scan, Supplier<Duration> timeout) {
     checkOpen();
-    return view.scan(scan, timeout, this::checkOpen);
+    TransactionCursor cursor =
+        new TransactionCursor(
+            scan, entries(scan, timeout), reads, this::checkOpen, this::recordCovered);
+    if (reads != null) {
+      reserve();
+      if (openCursors.size() == MAX_TRACKED_CURSORS) {
+        reads.add(openCursors.remove(0).range());
+      }
+      openCursors.add(cursor);
+    }
+    return cursor;
   }
 
   @Override
@@ -175,7 +232,10 @@ public final class LocalTransaction implements Transaction {
   public void buffer(List<Mutation> mutations, List<Condition> conditions) {
     checkOpen();
     if (!mutations.isEmpty() || !conditions.isEmpty()) {
-      view.buffer(mutations, conditions);
+      if (reads == null) {
+        throw Reason.READ_ONLY.exception("the transaction is read-only; write in one that is not");
+      }
+      writes.addOrUndo(mutations, conditions, this::checkSize);
     }
   }
 
@@ -198,7 +258,7 @@ public final class LocalTransaction implements Transaction {
    * @param timeout how long the commit may wait for operands, and be held back for lack of memory
    */
   public CompletableFuture<Long> commitAsync(CommitNames names, Duration timeout) {
-    if (view.writes.isEmpty()) {
+    if (writes.isEmpty()) {
       try {
         return CompletableFuture.completedFuture(commit(names));
       } catch (NoticeDbException e) {
@@ -232,12 +292,20 @@ public final class LocalTransaction implements Transaction {
   public Cursor scanOnce(Scan scan, Supplier<Duration> timeout) {
     checkOpen();
     return new TransactionCursor(
-        scan, view.entries(scan, timeout), null, this::checkOpen, cursor -> rollback());
+        scan, entries(scan, timeout), null, this::checkOpen, cursor -> rollback());
   }
 
+  /** The entry has the given array as its key. */
   private @Nullable Entry read(byte[] key, Deadline deadline) {
     checkOpen();
-    return view.get(key, deadline);
+    Limits.checkKey(key);
+    Intent own = writes.find(key);
+    Entry committed = null;
+    if (own == null || own.needsOperand()) {
+      committed = state.get(key, snapshot, deadline);
+      recordRead(key, committed);
+    }
+    return own == null ? committed : own.toEntry(key, committed, false);
   }
 
   private long commit(CommitNames names) {
@@ -246,7 +314,7 @@ public final class LocalTransaction implements Transaction {
       rollback();
       return first;
     }
-    if (view.writes.isEmpty()) {
+    if (writes.isEmpty()) {
       checkOpen();
       rollback();
       return readVersion();
@@ -262,16 +330,62 @@ public final class LocalTransaction implements Transaction {
 
   /** A transaction with nothing but conditions reports its read version, unless it is a repeat. */
   private long versionToReport(long decided, CommitNames names) {
-    return view.writes.hasMutations() || committer.isKnown(names) ? decided : readVersion();
+    return writes.hasMutations() || committer.isKnown(names) ? decided : readVersion();
   }
 
-  /** Ends the transaction. */
+  /** Ends the transaction. The request takes over the snapshot, unless it has no use for one. */
   private CommitRequest toRequest(CommitNames names, Deadline deadline) {
     checkOpen();
     ended = true;
-    CommitRequest request = view.toRequest(names, deadline);
+    while (!openCursors.isEmpty()) {
+      recordCovered(openCursors.get(0));
+    }
+    CommitRequest request = writes.toRequest(names, deadline);
     request.term = term;
+    if (requireNonNull(reads).bytes() == 0 || writes.isEmpty()) {
+      snapshots.release(snapshot);
+    } else {
+      reads.findChangeInRanges(); // The critical section resumes where this stops.
+      request.snapshot = snapshot;
+      request.reads = reads;
+    }
     return request;
+  }
+
+  /** A scan's entries, of which no record is kept. */
+  private EntrySource entries(Scan scan, Supplier<Duration> timeout) {
+    EntrySource committed = new SnapshotScan(state, scan, snapshot, writes.cleared(), timeout);
+    return writes.isEmpty() ? committed : Overlay.of(writes.reachedBy(scan), committed, scan);
+  }
+
+  private void recordRead(byte[] key, @Nullable Entry entry) {
+    if (reads != null) {
+      reserve();
+      reads.add(key.clone());
+      if (entry != null) {
+        reads.addExpiryOf(entry);
+      }
+    }
+  }
+
+  private void recordCovered(TransactionCursor cursor) {
+    if (reads != null && openCursors.remove(cursor)) {
+      KeyRange covered = cursor.covered();
+      if (covered != null) {
+        reads.add(covered);
+      }
+    }
+  }
+
+  private void checkSize() {
+    Limits.checkTransaction(writes.dataBytes(), options.maxTransactionBytes());
+    reserve();
+  }
+
+  /** Data counts twice: the commit copies small values for the log, and large ones have slack. */
+  private void reserve() {
+    long bytes = writes.heapBytes() + writes.dataBytes() + requireNonNull(reads).bytes();
+    snapshots.uncommitted.reserve(snapshot, bytes);
   }
 
   private void checkOpen() {

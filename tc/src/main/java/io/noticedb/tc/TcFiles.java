@@ -64,7 +64,7 @@ public final class TcFiles implements AutoCloseable {
 
   static long lastVersionIn(DataDirectory dataDir) {
     TcFiles files = new TcFiles(dataDir);
-    files.segments.abandon();
+    files.segments.files.abandon();
     return files.lastVersion();
   }
 
@@ -74,8 +74,8 @@ public final class TcFiles implements AutoCloseable {
         versions.getCount(),
         empty ? 0 : versions.getMin(),
         empty ? 0 : versions.getMax(),
-        segments.count(),
-        segments.sizeBytes());
+        segments.files.segments().size(),
+        segments.files.sizeBytes());
   }
 
   public KeyLayout layout() {
@@ -135,7 +135,7 @@ public final class TcFiles implements AutoCloseable {
   @Override
   public void close() {
     try (dataDir) {
-      segments.abandon();
+      segments.files.abandon();
     }
   }
 }

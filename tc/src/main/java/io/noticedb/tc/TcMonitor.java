@@ -29,7 +29,17 @@ import java.util.stream.Stream;
  * Reports on a TC: where it stands, and what keeps it from doing all of its job. Any thread may
  * call. It takes no lock and touches no file, so it answers while a disk hangs.
  */
-final class TcMonitor {
+record TcMonitor(
+    DataDirectory dataDir,
+    TcOptions options,
+    Health health,
+    VersionTable table,
+    Snapshots snapshots,
+    RedoLog log,
+    DcLinks links,
+    Shipper shipper,
+    BackgroundTasks tasks,
+    List<? extends DataComponent> dcs) {
   /** A DC slows its TC on purpose, and a checkpoint of a large cache takes a while. */
   static final Duration LONGEST_DC_CALL = Duration.ofSeconds(30);
 
@@ -39,40 +49,6 @@ final class TcMonitor {
   /** What a DC's progress does not tell, and one in this process can be asked for. */
   private static final Set<Kind> UNREPORTED =
       Set.of(Kind.STORAGE_FAILED, Kind.DISK_STALLED, Kind.WORKER_FAILING);
-
-  private final DataDirectory dataDir;
-  private final TcOptions options;
-  private final Health health;
-  private final VersionTable table;
-  private final Snapshots snapshots;
-  private final RedoLog log;
-  private final DcLinks links;
-  private final Shipper shipper;
-  private final BackgroundTasks tasks;
-  private final List<? extends DataComponent> dcs;
-
-  TcMonitor(
-      DataDirectory dataDir,
-      TcOptions options,
-      Health health,
-      VersionTable table,
-      Snapshots snapshots,
-      RedoLog log,
-      DcLinks links,
-      Shipper shipper,
-      BackgroundTasks tasks,
-      List<? extends DataComponent> dcs) {
-    this.dataDir = dataDir;
-    this.options = options;
-    this.health = health;
-    this.table = table;
-    this.snapshots = snapshots;
-    this.log = log;
-    this.links = links;
-    this.shipper = shipper;
-    this.tasks = tasks;
-    this.dcs = List.copyOf(dcs);
-  }
 
   /** Causes come before their effects. */
   List<Alarm> alarms() {
@@ -110,7 +86,7 @@ final class TcMonitor {
         progress.checkpointVersion(),
         snapshots.count(),
         table.bytes(),
-        log.segments.sizeBytes(),
+        log.segments.files.sizeBytes(),
         worst.state(),
         worst.problem());
   }

@@ -114,7 +114,7 @@ public final class TransactionComponent implements Store {
 
     table = new VersionTable(log.durableVersion());
     snapshots = new Snapshots(table, clock::now, options, metrics);
-    links = new DcLinks(layout, health, shipWorker, options.clock(), metrics);
+    links = new DcLinks(layout, health, shipWorker, options, metrics);
     state =
         new CommittedState(options, metrics, health, leadership, clock, table, snapshots, links);
 
@@ -202,6 +202,7 @@ public final class TransactionComponent implements Store {
             watches,
             logWorker,
             shipWorker,
+            new Worker("tc-housekeeper", Duration.ofMillis(100), activity),
             activity);
     monitor =
         new TcMonitor(dataDir, options, health, table, snapshots, log, links, shipper, tasks, dcs);
@@ -268,7 +269,7 @@ public final class TransactionComponent implements Store {
         Replica.checkStandalone(dataDir);
       }
       TransactionComponent tc =
-          new TransactionComponent(dataDir, layout, dcs, options, metrics, failPoints);
+          new TransactionComponent(dataDir, layout, List.copyOf(dcs), options, metrics, failPoints);
       failPoints.forceBeforeHalt(tc.log::trySync);
       tc.tasks.start();
       return tc;

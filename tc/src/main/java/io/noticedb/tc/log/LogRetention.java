@@ -68,7 +68,7 @@ public final class LogRetention {
   }
 
   private void deleteExpired() {
-    List<Segment> segments = log.segments.log.segments();
+    List<Segment> segments = log.segments.files.segments();
     int count = Math.min(countExpired(segments), log.segments.countCoveredBy(checkpointedVersion));
     try {
       metadata.ids.saveIfStale(log.durableVersion());
@@ -97,7 +97,7 @@ public final class LogRetention {
     long backedUp = metadata.marks.newestVersion();
     boolean kept =
         backedUp != BackupMarks.NONE
-            && log.segments.sizeBytes() < options.watchHistoryBytes()
+            && log.segments.files.sizeBytes() < options.watchHistoryBytes()
             && backedUp >= log.segments.truncatedVersion();
     return holds.stream().reduce(kept ? backedUp : Long.MAX_VALUE, Math::min);
   }

@@ -23,7 +23,7 @@ public final class LogSegments {
   /** The numbers that the commits which can be read have skipped. */
   public final VersionGaps gaps = new VersionGaps();
 
-  final SegmentedLog log;
+  public final SegmentedLog files;
 
   /** The log's name in messages. */
   final String name;
@@ -50,7 +50,7 @@ public final class LogSegments {
     this.tcId = dataDir.id();
     this.metadata = metadata;
     this.recoveredVersion = metadata.restoredVersion;
-    this.log = open.apply(frame -> recover(frame, recovered));
+    this.files = open.apply(frame -> recover(frame, recovered));
   }
 
   /** The last commit that the files held when they were opened. */
@@ -60,7 +60,7 @@ public final class LogSegments {
 
   /** Only the commits after this version can be read. */
   public long truncatedVersion() {
-    Segment oldest = log.segments().get(0);
+    Segment oldest = files.segments().get(0);
     return Math.max(
         metadata.installed.version(),
         oldest.start() == 0 ? metadata.restoredVersion : firstIn(oldest) - 1);
@@ -72,24 +72,11 @@ public final class LogSegments {
         tcId, dcId, truncatedVersion(), metadata.installed.newestInDcs(durableVersion));
   }
 
-  public int count() {
-    return log.segments().size();
-  }
-
-  public long sizeBytes() {
-    return log.sizeBytes();
-  }
-
-  /** Closes the files without writing to them. */
-  public void abandon() {
-    log.abandon();
-  }
-
   /** The version of the segment's first commit. One that is still empty sorts after all. */
   long firstIn(Segment segment) {
     long start = segment.start();
     if (segment.end() > start && !firstVersions.containsKey(start)) {
-      log.readFrames(
+      files.readFrames(
           start,
           start + 1,
           frame -> firstVersions.put(start, CommitCodec.firstVersion(frame, name)));
@@ -99,7 +86,7 @@ public final class LogSegments {
 
   /** How many of the oldest segments are followed by a commit at or below {@code version}. */
   int countCoveredBy(long version) {
-    List<Segment> segments = log.segments();
+    List<Segment> segments = files.segments();
     int count = 0;
     while (count + 1 < segments.size() && firstIn(segments.get(count + 1)) <= version) {
       count++;
@@ -109,12 +96,12 @@ public final class LogSegments {
 
   /** Passes on each commit in {@code (afterVersion, throughVersion]}. */
   public void read(long afterVersion, long throughVersion, Consumer<LoggedCommit> reader) {
-    List<Segment> segments = log.segments();
+    List<Segment> segments = files.segments();
     for (Segment segment : segments.subList(countCoveredBy(afterVersion), segments.size())) {
       if (firstIn(segment) > throughVersion) {
         return;
       }
-      log.readFrames(
+      files.readFrames(
           segment.start(),
           segment.end(),
           frame -> {
@@ -137,12 +124,12 @@ public final class LogSegments {
           "the store has no commit with version %s, as after its files were put back from a copy; drop what was read before, scan, then watch from that snapshot"
               .formatted(version));
     }
-    return log.segments().get(countCoveredBy(version)).start();
+    return files.segments().get(countCoveredBy(version)).start();
   }
 
   synchronized void delete(List<Segment> oldest) {
     for (Segment segment : oldest) {
-      log.delete(segment);
+      files.delete(segment);
       firstVersions.remove(segment.start());
     }
     gaps.forgetThrough(truncatedVersion());

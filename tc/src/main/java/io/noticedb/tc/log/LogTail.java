@@ -3,7 +3,6 @@ package io.noticedb.tc.log;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.recovery.format.Frame;
-import io.noticedb.recovery.log.SegmentedLog;
 import io.noticedb.spi.Write;
 import java.util.List;
 import java.util.function.Consumer;
@@ -17,17 +16,15 @@ import java.util.function.Predicate;
 public final class LogTail {
   private static final int READ_BYTES = 64 << 10;
 
-  private final SegmentedLog log;
-  private final String name;
+  private final LogSegments segments;
   private final LongSupplier safeEnd;
   private long position;
   private long readVersion;
 
   /** No commit after {@code afterVersion} lies before {@code position}. */
-  LogTail(SegmentedLog log, String name, LongSupplier safeEnd, long position, long afterVersion) {
+  LogTail(LogSegments segments, LongSupplier safeEnd, long position, long afterVersion) {
     this.safeEnd = safeEnd;
-    this.log = log;
-    this.name = name;
+    this.segments = segments;
     this.position = position;
     this.readVersion = afterVersion;
   }
@@ -41,12 +38,12 @@ public final class LogTail {
   /** Passes on some of the next commits, perhaps none, with only their wanted writes. */
   public void read(long throughVersion, Predicate<Write> wanted, Consumer<LoggedCommit> reader) {
     try {
-      log.readFrames(
+      segments.files.readFrames(
           position,
           Math.min(safeEnd.getAsLong(), position + READ_BYTES),
           frame -> pass(frame, throughVersion, wanted, reader));
     } catch (NoticeDbException e) {
-      throw position < log.segments().get(0).start() ? gone(readVersion) : e;
+      throw position < segments.files.segments().get(0).start() ? gone(readVersion) : e;
     }
   }
 
@@ -55,7 +52,7 @@ public final class LogTail {
       Frame frame, long throughVersion, Predicate<Write> wanted, Consumer<LoggedCommit> reader) {
     List<LoggedCommit> commits =
         CommitCodec.decode(
-            frame, name, write -> write.version() > readVersion && wanted.test(write));
+            frame, segments.name, write -> write.version() > readVersion && wanted.test(write));
     if (commits.get(commits.size() - 1).version() > throughVersion) {
       return;
     }

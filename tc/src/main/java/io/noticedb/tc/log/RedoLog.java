@@ -82,7 +82,7 @@ public final class RedoLog implements AutoCloseable {
                     : SegmentedLog.open(
                         dataDir, options.segmentBytes(), SegmentedLog.OLDEST, frames),
             commit -> note(commit.version(), commit.names(), commit.timeMillis()));
-    this.log = segments.log;
+    this.log = segments.files;
     skipTo(Math.max(segments.recoveredVersion(), metadata.installed.version()));
     metadata.clock.resumeFrom(loggedMillis);
     if (!log.isNew()) {
@@ -194,7 +194,7 @@ public final class RedoLog implements AutoCloseable {
   public LogTail tail(long afterVersion) {
     long end = log.end(); // Read first: no frame before it has a commit after appendedVersion.
     long position = afterVersion >= appendedVersion ? end : segments.positionAfter(afterVersion);
-    return new LogTail(log, segments.name, this::safeEnd, position, afterVersion);
+    return new LogTail(segments, this::safeEnd, position, afterVersion);
   }
 
   /** Does the log's periodic work, and fails as {@link #trySync} does. One thread may call. */

@@ -10,6 +10,7 @@ import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Problem;
 import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.base.Health;
+import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.base.TcStatus;
 import java.time.Duration;
 import java.util.Collections;
@@ -17,7 +18,6 @@ import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
-import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -49,16 +49,16 @@ public final class DcLink {
 
   private final Health health;
   private final Worker shipper;
-  private final LongSupplier nanos;
+  private final TcOptions options;
   private volatile @Nullable DcSession session;
   private volatile TcStatus.DcState state = TcStatus.DcState.CONNECTING;
   private volatile @Nullable String problem;
   private volatile boolean handshakeDone;
-  private volatile boolean shipperRuns;
+
   private volatile @Nullable Long callStartNanos;
 
-  DcLink(KeyRange range, Health health, Worker shipper, LongSupplier nanos) {
-    this.nanos = nanos;
+  DcLink(KeyRange range, Health health, Worker shipper, TcOptions options) {
+    this.options = options;
     this.range = range;
     this.health = health;
     this.shipper = shipper;
@@ -81,7 +81,7 @@ public final class DcLink {
 
   /** Makes one of the shipper's calls, so that {@link #callAge} counts it. */
   public DcProgress timed(Supplier<DcProgress> call) {
-    callStartNanos = nanos.getAsLong();
+    callStartNanos = options.clock().getAsLong();
     try {
       return call.get();
     } finally {
@@ -92,7 +92,7 @@ public final class DcLink {
   /** How long the shipper has been waiting for this DC's answer. */
   public Duration callAge() {
     Long start = callStartNanos;
-    return start == null ? Duration.ZERO : Duration.ofNanos(nanos.getAsLong() - start);
+    return start == null ? Duration.ZERO : Duration.ofNanos(options.clock().getAsLong() - start);
   }
 
   /** Whether the DC has accepted this TC since the start, which shows that its log is current. */
@@ -108,11 +108,6 @@ public final class DcLink {
   boolean isAway() {
     TcStatus.DcState now = state;
     return now == TcStatus.DcState.CONNECTING || now == TcStatus.DcState.REFUSED;
-  }
-
-  /** The shipper has a thread. Without one, a wait could change nothing, so calls never wait. */
-  void allowWaiting() {
-    shipperRuns = true;
   }
 
   /** Reads from the DC, trying again while it is away, until the deadline. */
@@ -215,7 +210,7 @@ public final class DcLink {
   @SuppressWarnings("ReferenceEquality") // A session has no other identity.
   private synchronized void pause(Deadline deadline, @Nullable DcSession seen) {
     health.checkReadable();
-    if (deadline.hasPassed() || !shipperRuns) {
+    if (deadline.hasPassed() || !options.background()) { // Without threads, nothing could change.
       throw unavailable();
     }
     try {

@@ -14,12 +14,12 @@ import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.KeyLayout;
 import io.noticedb.tc.base.Scans;
 import io.noticedb.tc.base.TcMetrics;
+import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.base.TcStatus;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.BiFunction;
 import java.util.function.Function;
-import java.util.function.LongSupplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -35,22 +35,17 @@ public final class DcLinks {
   private volatile boolean handshakeDone;
 
   public DcLinks(
-      KeyLayout layout, Health health, Worker shipper, LongSupplier nanos, TcMetrics metrics) {
+      KeyLayout layout, Health health, Worker shipper, TcOptions options, TcMetrics metrics) {
     this.layout = layout;
     this.shipper = shipper;
     each =
         IntStream.range(0, layout.size())
-            .mapToObj(dc -> new DcLink(layout.range(dc), health, shipper, nanos))
+            .mapToObj(dc -> new DcLink(layout.range(dc), health, shipper, options))
             .toList();
     metrics.gauge("tc.version.shipped", () -> progress().appliedVersion());
     metrics.gauge("tc.version.checkpointed", () -> progress().checkpointVersion());
     metrics.gauge("tc.dc.attached", () -> worst().isAttached() ? 1 : 0);
     metrics.gauge("tc.dc.away", () -> each.stream().filter(link -> !link.isAttached()).count());
-  }
-
-  public void startShipper(Runnable step) {
-    each.forEach(DcLink::allowWaiting);
-    shipper.start(step);
   }
 
   public void wakeShipper() {

@@ -50,7 +50,7 @@ final class Shipment {
   void add(Write write) {
     if (range.contains(write.key())) {
       writes.add(write);
-      heapBytes += VersionedWrite.heapBytes(1, HeapBytes.ofArray(dataBytes(write)));
+      heapBytes += VersionedWrite.heapBytes(1, HeapBytes.ofArray(write.dataBytes()));
     }
   }
 
@@ -92,7 +92,7 @@ final class Shipment {
       boolean replaced =
           i + 1 < writes.size() && Arrays.equals(write.key(), writes.get(i + 1).key());
       if (!replaced && write.version() >= cleared.versionAt(write.key())) {
-        makeRoom(dataBytes(write));
+        makeRoom(write.dataBytes());
         batchWrites.add(write);
       }
       limiter.afterSmallStep();
@@ -120,10 +120,5 @@ final class Shipment {
     batchWrites = new ArrayList<>();
     batchBytes = 0;
     return progress;
-  }
-
-  private static int dataBytes(Write write) {
-    byte[] value = write.value();
-    return write.key().length + (value == null ? 0 : value.length);
   }
 }

@@ -1,30 +1,26 @@
 package io.noticedb.simulation;
 
+import java.util.EnumSet;
+
 /** The kinds of call that a {@link SimulatedDisk} takes. */
 public enum Operation {
-  LIST(false),
-  USABLE_BYTES(false),
-  OPEN(false),
-  SIZE(false),
-  READ(false),
-  CLOSE(false),
-  LOCK(true),
-  CREATE(true),
-  RENAME(true),
-  DELETE(true),
-  SYNC_DIRECTORY(true),
-  WRITE(true),
-  TRUNCATE(true),
-  SYNC(true);
-
-  private final boolean changesDisk;
-
-  Operation(boolean changesDisk) {
-    this.changesDisk = changesDisk;
-  }
+  LIST,
+  USABLE_BYTES,
+  OPEN,
+  SIZE,
+  READ,
+  CLOSE,
+  LOCK,
+  CREATE,
+  RENAME,
+  DELETE,
+  SYNC_DIRECTORY,
+  WRITE,
+  TRUNCATE,
+  SYNC;
 
   /** Whether a crash after the call can leave something that a crash before it cannot. */
   public boolean changesDisk() {
-    return changesDisk;
+    return !EnumSet.of(LIST, USABLE_BYTES, OPEN, SIZE, READ, CLOSE).contains(this);
   }
 }

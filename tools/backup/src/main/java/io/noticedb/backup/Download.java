@@ -22,6 +22,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.UUID;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.LongConsumer;
@@ -40,11 +41,6 @@ public final class Download {
    * @param bytes 0 if the last backup was up to date, and is the one given here
    */
   public record Result(Backup backup, long bytes) {}
-
-  /** Passes on the parts of a backup, from its start to its end. */
-  private interface Source {
-    void read(BackupRequest request, Consumer<BackupResponse> parts);
-  }
 
   private static final int MAX_REPLY_BYTES = 4 << 20;
   private static final Duration IDLE_TIMEOUT = Duration.ofMinutes(2);
@@ -82,8 +78,11 @@ public final class Download {
   /** Adds the commits in the redo log of a TC that is not running, which is left as it is. */
   public static Result fromLog(Directory tc, Path folder, LongConsumer progress) {
     try (TcFiles files = TcFiles.open(tc)) {
-      Source log = (request, parts) -> new StoppedLog(files, parts).read(request);
-      return into(folder, progress, download -> download.add(false, log));
+      return into(
+          folder,
+          progress,
+          download ->
+              download.add(false, (request, parts) -> new StoppedLog(files, parts).read(request)));
     }
   }
 
@@ -97,7 +96,8 @@ public final class Download {
     }
   }
 
-  private Result add(boolean full, Source source) {
+  /** The source passes on the parts of a backup, from its start to its end. */
+  private Result add(boolean full, BiConsumer<BackupRequest, Consumer<BackupResponse>> source) {
     if (catalog.nextNumber() > Catalog.MOST_BACKUPS) {
       throw Reason.OVERLOADED.exception(home + " is full of backups; go on in a new directory");
     }
@@ -107,7 +107,7 @@ public final class Download {
     Gaps gaps = new Gaps();
     BackupRequest request = request(base);
     try (AtomicFile.Draft draft = home.file(Backup.fileName(catalog.nextNumber())).draft()) {
-      source.read(
+      source.accept(
           request,
           part -> {
             if (request.getAfterGaps() && part.getCopy().getUnchangedKeysCount() > 0) {

@@ -124,9 +124,8 @@ public final class Loader {
   }
 
   private void add(Write write) {
-    byte[] value = write.value();
     writes.add(write);
-    bytes += WRITE_OVERHEAD_BYTES + write.key().length + (value == null ? 0 : value.length);
+    bytes += WRITE_OVERHEAD_BYTES + write.dataBytes();
     if (bytes >= BATCH_BYTES) {
       flush();
     }

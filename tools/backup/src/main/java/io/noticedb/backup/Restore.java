@@ -6,6 +6,8 @@ import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Keys;
 import io.noticedb.api.Reason;
+import io.noticedb.dc.DataEngine;
+import io.noticedb.dc.DcOptions;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.DiskDirectory;
@@ -17,13 +19,14 @@ import io.noticedb.spi.Handshake;
 import io.noticedb.tc.TransactionComponent;
 import io.noticedb.tc.base.KeyLayout;
 import io.noticedb.tc.base.TcOptions;
-import io.noticedb.tc.log.RestorePoint;
+import io.noticedb.tc.log.MetadataFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.function.Consumer;
@@ -113,7 +116,7 @@ public final class Restore {
     Directory tcDirectory = DiskDirectory.at(staging.resolve("tc"));
     try (NewDcs dcs = new NewDcs(staging, layout.size())) {
       try (DataDirectory tc = DataDirectory.claim(tcDirectory, Component.TC)) {
-        RestorePoint.write(tc, result.firstVersion());
+        MetadataFiles.markRestored(tc, result.firstVersion());
         Handshake handshake = new Handshake(tc.id(), null, 0, result.firstVersion());
         List<DcSession> sessions = dcs.engines.stream().map(dc -> dc.attach(handshake)).toList();
         Loader loader = new Loader(layout, sessions, result.version(), result.version());
@@ -166,6 +169,37 @@ public final class Restore {
     try (Stream<Path> paths = Files.walk(staging)) {
       for (Path path : paths.sorted(Comparator.reverseOrder()).toList()) {
         Files.delete(path);
+      }
+    }
+  }
+
+  /** The DCs of a store that is in one directory, sharing the default memory budget. */
+  static final class NewDcs implements AutoCloseable {
+    final List<DataEngine> engines = new ArrayList<>();
+
+    NewDcs(Path folder, int count) {
+      DcOptions options = DcOptions.defaults();
+      DcOptions share = options.withMemoryBytes(options.memoryBytes() / count);
+      try {
+        for (int dc = 0; dc < count; dc++) {
+          Directory directory = DiskDirectory.at(folder.resolve(KeyLayout.folderName(dc)));
+          engines.add(DataEngine.open(directory, share, new MetricRegistry(), FailPoints.none()));
+        }
+      } catch (RuntimeException | Error e) {
+        Failures.closeAfter(e, this);
+        throw e;
+      }
+    }
+
+    /** Closes all, even if one fails. */
+    @Override
+    public void close() {
+      if (!engines.isEmpty()) {
+        try {
+          engines.remove(engines.size() - 1).close();
+        } finally {
+          close();
+        }
       }
     }
   }

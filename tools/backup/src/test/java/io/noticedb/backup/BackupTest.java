@@ -245,7 +245,7 @@ class BackupTest {
     Path data = stores.resolve(UUID.randomUUID().toString());
     KeyLayout layout = restores++ % 2 == 0 ? KeyLayout.WHOLE : THREE;
     Restore.run(backups, data, layout, version, Instant.now(), bytes -> {});
-    try (NewDcs dcs = new NewDcs(data, layout.size());
+    try (var dcs = new Restore.NewDcs(data, layout.size());
         Store store =
             TransactionComponent.open(
                 DiskDirectory.at(data.resolve("tc")),

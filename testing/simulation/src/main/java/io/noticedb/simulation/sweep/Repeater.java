@@ -8,16 +8,7 @@ import java.util.List;
 import java.util.random.RandomGenerator;
 
 /** Plays the callers that send a commit again under the same id. */
-final class Repeater {
-  private final SimulatedStore store;
-  private final Model model;
-  private final Watcher watcher;
-
-  Repeater(SimulatedStore store, Model model, Watcher watcher) {
-    this.store = store;
-    this.model = model;
-    this.watcher = watcher;
-  }
+record Repeater(SimulatedStore store, Model model, Watcher watcher) {
 
   /** Repeats one of the commits that were applied. */
   void repeatAny(RandomGenerator random) {
