@@ -5,6 +5,7 @@ import com.codahale.metrics.MetricRegistry;
 import io.grpc.BindableService;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.proto.v1.GroupDescription.Member.State;
 import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.Worker;
@@ -15,13 +16,13 @@ import io.noticedb.replication.membership.QuorumCheck;
 import io.noticedb.replication.raft.LogSync;
 import io.noticedb.replication.raft.RatisDivision;
 import io.noticedb.replication.raft.RatisMachine;
+import io.noticedb.replication.raft.RatisSettings;
 import io.noticedb.replication.raft.ReplicationPort;
 import io.noticedb.replication.snapshot.SnapshotFetcher;
 import io.noticedb.replication.snapshot.SnapshotSender;
 import io.noticedb.replication.state.Applier;
 import io.noticedb.replication.state.Leadership;
 import io.noticedb.replication.state.LogPosition;
-import io.noticedb.replication.state.Proposals;
 import io.noticedb.replication.state.RaftLeaderTerm;
 import io.noticedb.rpc.Address;
 import io.noticedb.server.grpc.ServedGroup;
@@ -33,7 +34,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.function.ToLongFunction;
 import java.util.stream.Stream;
 import org.apache.ratis.thirdparty.com.google.common.base.Throwables;
 import org.jspecify.annotations.Nullable;
@@ -90,51 +93,64 @@ public final class Group implements ServedGroup, AutoCloseable {
     confirmations = metrics.counter("group.confirmations");
     files = new GroupFiles(directory, replica.file());
     peers = new Peers(self, options.credentials(), this::notePeerChange);
-    peerService = new PeerService(self, replica, files, peers, this::node);
+    peerService = new PeerService(replica, files, peers, this::node);
     service = new GroupService(options, replica, peers, this::node, peerService::greeting);
-    port =
-        new ReplicationPort(
-            self,
-            options.listen(),
-            options.credentials(),
-            files.log.path(),
-            peerService.definition());
+    RatisSettings settings =
+        new RatisSettings(
+            options.listen(), options.credentials(), files.log.path(), peerService.definition());
+    port = new ReplicationPort(self, settings);
     supervisor =
         new ReplicaSupervisor(options, replica, files, peers, peerService, port, this::startNode);
-    reconciler =
-        new MembershipReconciler(
-            self, replica, peers, this::node, service::successor, reconciling::wake);
+    reconciler = new MembershipReconciler(replica, peers, service::successor, reconciling::wake);
     supervisor.open();
     replica.findLeaderWith(this::leaderAddress);
-    GroupGauges.addTo(metrics, replica, this::node, service);
+    registerGauges(metrics);
+  }
+
+  private void registerGauges(MetricRegistry metrics) {
+    BiConsumer<String, ToLongFunction<RatisDivision>> ofRaft =
+        (name, figure) ->
+            metrics.registerGauge(
+                name,
+                () -> {
+                  RaftNode node = node();
+                  return node == null ? 0 : figure.applyAsLong(node.raft());
+                });
+    ofRaft.accept("group.has-leader", raft -> raft.leader() != null ? 1 : 0);
+    ofRaft.accept("group.term", raft -> raft.info().getCurrentTerm());
+    ofRaft.accept(
+        "group.apply-lag",
+        raft ->
+            Math.max(0, raft.log().getLastCommittedIndex() - raft.info().getLastAppliedIndex()));
+    ofRaft.accept("group.log.bytes", raft -> raft.watchdog().logBytes());
+    ofRaft.accept("group.log.first-index", raft -> Math.max(0, raft.log().getStartIndex()));
+    metrics.registerGauge("group.leader", () -> servingTerm() != null ? 1L : 0L);
+    metrics.registerGauge("group.seeding", () -> replica.snapshotInstaller().isLoading() ? 1L : 0L);
+    metrics.registerGauge("group.members", () -> (long) service.describe().getMembersCount());
+    metrics.registerGauge(
+        "group.members.away",
+        () ->
+            service.describe().getMembersList().stream()
+                .filter(
+                    it -> it.getState() == State.STATE_AWAY || it.getState() == State.STATE_JOINING)
+                .count());
   }
 
   private RaftNode startNode(UUID groupId, Membership voters, LogPosition start) {
     LogSync sync = new LogSync(this::fail);
-    RatisDivision raft = new RatisDivision(self, groupId, replica, peers, port, sync);
-    Proposals proposals = new Proposals(replica, raft::append);
+    RatisDivision raft = new RatisDivision(groupId, replica, peers, port, sync);
     QuorumCheck quorum =
         new QuorumCheck(
-            self,
-            raft::configurationIn,
-            (member, term) -> peers.isInTerm(member, groupId, term, QuorumCheck.LONGEST_WAIT));
+            self, raft::configurationIn, (member, term) -> peers.isInTerm(member, groupId, term));
     Leadership leadership =
-        new Leadership(replica, proposals, quorum, confirmations, supervising::wake);
-    Applier applier = new Applier(start, replica, proposals, leadership, this::fail);
+        new Leadership(replica, raft::append, quorum, confirmations, supervising::wake);
+    Applier applier = new Applier(start, leadership, this::fail);
     SnapshotFetcher fetcher =
-        new SnapshotFetcher(
-            self, replica.snapshotInstaller(), peers, failPoints, this::noteSnapshot);
+        new SnapshotFetcher(replica.snapshotInstaller(), peers, failPoints, this::noteSnapshot);
     SnapshotSender sender = new SnapshotSender(tc, peers, applier.indexes);
     RatisMachine machine =
         new RatisMachine(
-            start,
-            applier,
-            leadership,
-            fetcher,
-            sync,
-            leaderChanges::inc,
-            supervising::wake,
-            this::fail);
+            applier, leadership, fetcher, sync, leaderChanges::inc, supervising::wake, this::fail);
     raft.start(voters, machine, files.log);
     leadership.start();
     return new RaftNode(raft, leadership, applier, fetcher, sender, options.peers());
@@ -144,7 +160,7 @@ public final class Group implements ServedGroup, AutoCloseable {
   public void start(Address advertised) {
     peerService.advertise(advertised);
     supervising.start(this::supervise);
-    reconciling.start(reconciler::step);
+    reconciling.start(() -> reconciler.step(node()));
   }
 
   /** Completes if the group's log fails here, or cannot be applied. That needs a restart. */

@@ -17,6 +17,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -38,23 +39,11 @@ final class MembershipReconciler {
   /** Long enough for a DC to restart. */
   private static final Duration LONGEST_UNFIT = Duration.ofSeconds(3);
 
-  /**
-   * A member that has accepted an invitation, and greets with this incarnation once it has joined.
-   */
-  private record Invitee(
-      Member member,
-      long incarnation,
-      RaftLeaderTerm leaderTerm,
-      Membership voters,
-      long sinceNanos) {}
-
   private final Member self;
   private final Replica replica;
   private final Peers peers;
-  private final Supplier<@Nullable RaftNode> current;
   private final Supplier<Optional<Member>> successor;
   private final Runnable wake;
-  private @Nullable Invitee invitee;
   private CompletableFuture<?> change = CompletableFuture.completedFuture(null);
   private @Nullable RaftNode changing;
   private long appliedIndex;
@@ -64,22 +53,15 @@ final class MembershipReconciler {
   private int invitations;
 
   MembershipReconciler(
-      Member self,
-      Replica replica,
-      Peers peers,
-      Supplier<@Nullable RaftNode> current,
-      Supplier<Optional<Member>> successor,
-      Runnable wake) {
-    this.self = self;
+      Replica replica, Peers peers, Supplier<Optional<Member>> successor, Runnable wake) {
+    this.self = peers.self;
     this.replica = replica;
     this.peers = peers;
-    this.current = current;
     this.successor = successor;
     this.wake = wake;
   }
 
-  void step() {
-    RaftNode node = current.get();
+  void step(@Nullable RaftNode node) {
     if (node == null || !node.raft().info().isLeader()) {
       fitNanos = System.nanoTime();
       return;
@@ -102,9 +84,7 @@ final class MembershipReconciler {
         leaderTerm == null ? null : node.raft().configurationIn(leaderTerm.term);
     if (leaderTerm != null && settled != null && (change.isDone() || !node.equals(changing))) {
       try {
-        if (!isAwaitingInvitee(node, leaderTerm)) {
-          reconcile(node, leaderTerm, settled.voters());
-        }
+        reconcile(node, leaderTerm, settled.voters());
       } catch (StatusRuntimeException | UnavailableException e) {
         LOG.debug("The membership will be reconciled again: {}", e.getMessage());
       }
@@ -144,7 +124,10 @@ final class MembershipReconciler {
             .filter(member -> !voters.has(member) && mayInvite(member, groupId))
             .toList();
     if (!absent.isEmpty()) {
-      invite(absent.get(Math.floorMod(invitations++, absent.size())), groupId, leaderTerm, voters);
+      Member member = absent.get(Math.floorMod(invitations++, absent.size()));
+      if (invite(node, leaderTerm, member)) {
+        change(node, voters, voters.with(member), member + " has caught up, and votes");
+      }
     } else if (!node.isBootstrapped() && voters.equals(membership)) {
       leaderTerm.commit(new LogEntry.NewMembership(membership));
       LOG.info("The group is bootstrapped");
@@ -165,10 +148,10 @@ final class MembershipReconciler {
   }
 
   /**
-   * The confirmation comes after the greeting. So that incarnation has no vote, and can get none
-   * without an invitation, which would end it.
+   * True once the member has begun its new log. The confirmation comes after the greeting. So that
+   * incarnation has no vote, and can get none without an invitation, which would end it.
    */
-  private void invite(Member member, String groupId, RaftLeaderTerm leaderTerm, Membership voters) {
+  private boolean invite(RaftNode node, RaftLeaderTerm leaderTerm, Member member) {
     long incarnation = peers.greetNow(member).getIncarnation();
     leaderTerm.confirm();
     long next = new SecureRandom().nextLong();
@@ -178,29 +161,16 @@ final class MembershipReconciler {
             .call(member, INVITATION_WAIT)
             .invite(
                 Invitation.newBuilder()
-                    .setGroupId(groupId)
+                    .setGroupId(node.raft().groupId().toString())
                     .setIncarnation(incarnation)
                     .setNextIncarnation(next)
                     .setTerm(leaderTerm.term)
                     .build());
-    invitee = new Invitee(member, next, leaderTerm, voters, System.nanoTime());
-  }
-
-  /** Offers the invitee its vote once it has joined, unless that takes too long. */
-  private boolean isAwaitingInvitee(RaftNode node, RaftLeaderTerm leaderTerm) {
-    Invitee awaited = invitee;
-    if (awaited == null
-        || !awaited.leaderTerm.equals(leaderTerm)
-        || System.nanoTime() - awaited.sinceNanos > INVITATION_WAIT.toNanos()) {
-      return false;
-    }
-    Member member = awaited.member;
-    if (peers.status(member).last().getIncarnation() == awaited.incarnation) {
-      invitee = null;
-      change(
-          node, awaited.voters, awaited.voters.with(member), member + " has caught up, and votes");
-    }
-    return true;
+    BooleanSupplier joined = () -> peers.status(member).last().getIncarnation() == next;
+    peers.await(
+        () -> joined.getAsBoolean() || !leaderTerm.isCurrent() || node.raft().isStalled(),
+        INVITATION_WAIT);
+    return joined.getAsBoolean() && leaderTerm.isCurrent();
   }
 
   /** A success starts the next step at once. After a failure, the period spaces the attempts. */

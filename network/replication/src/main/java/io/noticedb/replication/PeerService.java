@@ -48,12 +48,8 @@ final class PeerService {
   private volatile String address = "";
 
   PeerService(
-      Member self,
-      Replica replica,
-      GroupFiles files,
-      Peers peers,
-      Supplier<@Nullable RaftNode> current) {
-    this.self = self;
+      Replica replica, GroupFiles files, Peers peers, Supplier<@Nullable RaftNode> current) {
+    this.self = peers.self;
     this.replica = replica;
     this.files = files;
     this.peers = peers;

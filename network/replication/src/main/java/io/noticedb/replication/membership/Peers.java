@@ -1,9 +1,8 @@
 package io.noticedb.replication.membership;
 
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
-
+import com.google.common.util.concurrent.Futures;
+import com.google.common.util.concurrent.ListenableFuture;
 import io.grpc.Status;
-import io.grpc.stub.StreamObserver;
 import io.noticedb.proto.peer.v1.GreetRequest;
 import io.noticedb.proto.peer.v1.Greeting;
 import io.noticedb.proto.peer.v1.PeerGrpc;
@@ -60,14 +59,12 @@ public final class Peers implements AutoCloseable {
   }
 
   private final Map<Member, Peer> peers = new ConcurrentHashMap<>();
-  private final Member self;
+  public final Member self;
   private final GreetRequest request;
   private final Credentials credentials;
   private final Runnable onChange;
 
-  /**
-   * {@code onChange} runs when a member comes, goes or has a new incarnation. It must not block.
-   */
+  /** {@code onChange} runs when a member comes, goes or changes incarnation. It must not block. */
   public Peers(Member self, Credentials credentials, Runnable onChange) {
     this.self = self;
     this.request = GreetRequest.newBuilder().setMember(self.toString()).build();
@@ -102,10 +99,10 @@ public final class Peers implements AutoCloseable {
 
   /** Waits a limited time for a condition, which is checked again after each greeting. */
   public synchronized void await(BooleanSupplier condition, Duration timeout) {
-    long deadlineNanos = System.nanoTime() + timeout.toNanos();
+    long startNanos = System.nanoTime();
     try {
-      while (!condition.getAsBoolean() && deadlineNanos - System.nanoTime() > 0) {
-        NANOSECONDS.timedWait(this, deadlineNanos - System.nanoTime());
+      while (!condition.getAsBoolean() && System.nanoTime() - startNanos < timeout.toNanos()) {
+        wait(HEARTBEAT.toMillis()); // The greetings stop as the replica closes.
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
@@ -129,13 +126,12 @@ public final class Peers implements AutoCloseable {
   }
 
   /** Asks whether the member is in that term. Completes with false if it does not say in time. */
-  public CompletableFuture<Boolean> isInTerm(
-      Member member, UUID groupId, long term, Duration timeout) {
-    Reply<Term> reply = new Reply<>();
-    PeerGrpc.newStub(peer(member).connection)
-        .withDeadlineAfter(timeout)
-        .getTerm(TermRequest.getDefaultInstance(), reply);
-    return reply.handle((said, failure) -> termOf(member, groupId, term).equals(said));
+  public CompletableFuture<Boolean> isInTerm(Member member, UUID groupId, long term) {
+    var stub = PeerGrpc.newFutureStub(peer(member).connection);
+    return completable(
+            stub.withDeadlineAfter(QuorumCheck.LONGEST_WAIT)
+                .getTerm(TermRequest.getDefaultInstance()))
+        .handle((said, failure) -> termOf(member, groupId, term).equals(said));
   }
 
   /** What a member of a group says when it is in that term. */
@@ -193,9 +189,9 @@ public final class Peers implements AutoCloseable {
       }
       asking = true;
       askedNanos = System.nanoTime();
-      Reply<Greeting> reply = new Reply<>();
-      PeerGrpc.newStub(connection).withDeadlineAfter(GREETING_WAIT).greet(request, reply);
-      reply.whenComplete(this::note);
+      completable(
+              PeerGrpc.newFutureStub(connection).withDeadlineAfter(GREETING_WAIT).greet(request))
+          .whenComplete(this::note);
     }
 
     private void note(Greeting greeting, @Nullable Throwable failure) {
@@ -234,23 +230,8 @@ public final class Peers implements AutoCloseable {
     }
   }
 
-  /** The outcome of a unary call, which fails if that ends with no message. */
-  private static final class Reply<T> extends CompletableFuture<T> implements StreamObserver<T> {
-    @Override
-    public void onNext(T message) {
-      complete(message);
-    }
-
-    @Override
-    public void onError(Throwable failure) {
-      completeExceptionally(failure);
-    }
-
-    @Override
-    public void onCompleted() {
-      if (!isDone()) {
-        onError(Status.INTERNAL.withDescription("the reply was empty").asRuntimeException());
-      }
-    }
+  private static <T> CompletableFuture<T> completable(ListenableFuture<T> call) {
+    return CompletableFuture.supplyAsync(
+        () -> Futures.getUnchecked(call), task -> call.addListener(task, Runnable::run));
   }
 }

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * throughout, since a majority of another need not overlap this one.
  */
 public final class QuorumCheck {
-  public static final Duration LONGEST_WAIT = Duration.ofMillis(500);
+  static final Duration LONGEST_WAIT = Duration.ofMillis(500);
 
   /** A member with this many calls unanswered is down, rather than a little slower than another. */
   static final int MOST_UNANSWERED = 8;

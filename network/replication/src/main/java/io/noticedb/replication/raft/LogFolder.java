@@ -46,12 +46,12 @@ public final class LogFolder {
   /** Deletes Ratis's folder, all at once as far as a crash can tell. */
   public void drop() {
     try {
-      deleteTree(directory.resolve(DROPPED));
+      FileUtils.deleteFully(directory.resolve(DROPPED));
       if (Files.exists(path())) {
         Directory disk = DiskDirectory.at(directory);
         disk.rename(FOLDER, DROPPED);
         disk.sync();
-        deleteTree(directory.resolve(DROPPED));
+        FileUtils.deleteFully(directory.resolve(DROPPED));
       }
     } catch (IOException e) {
       throw Failures.storage("delete " + path(), e);
@@ -157,11 +157,5 @@ public final class LogFolder {
 
   private Path segmentFolder(UUID groupId) {
     return path().resolve(groupId.toString()).resolve(CURRENT);
-  }
-
-  private static void deleteTree(Path top) throws IOException {
-    if (Files.exists(top)) {
-      FileUtils.deleteFully(top);
-    }
   }
 }

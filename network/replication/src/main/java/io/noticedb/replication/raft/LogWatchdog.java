@@ -32,9 +32,6 @@ public final class LogWatchdog implements AutoCloseable {
     this.division = division;
     this.sync = sync;
     this.folder = folder;
-  }
-
-  void start() {
     worker.start(this::step);
   }
 

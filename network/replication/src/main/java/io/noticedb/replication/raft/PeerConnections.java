@@ -82,7 +82,16 @@ final class PeerConnections extends ChannelInboundHandlerAdapter implements Serv
                 Optional.ofNullable(socket.pipeline().firstContext())
                     .ifPresent(ChannelHandlerContext::close));
     socket.closeFuture().addListener(closed -> entry.closed());
-    socket.pipeline().addFirst(new ReadListener(entry));
+    socket
+        .pipeline()
+        .addFirst(
+            new ChannelInboundHandlerAdapter() {
+              @Override
+              public void channelRead(ChannelHandlerContext context, Object bytes) {
+                entry.heard();
+                context.fireChannelRead(bytes);
+              }
+            });
     port.fireChannelRead(socket);
   }
 
@@ -94,19 +103,5 @@ final class PeerConnections extends ChannelInboundHandlerAdapter implements Serv
             call.getAttributes().get(Grpc.TRANSPORT_ATTR_REMOTE_ADDR),
             call.getAttributes().get(Grpc.TRANSPORT_ATTR_LOCAL_ADDR)));
     return next.startCall(call, headers);
-  }
-
-  private static final class ReadListener extends ChannelInboundHandlerAdapter {
-    private final Entry entry;
-
-    ReadListener(Entry entry) {
-      this.entry = entry;
-    }
-
-    @Override
-    public void channelRead(ChannelHandlerContext context, Object bytes) {
-      entry.heard();
-      context.fireChannelRead(bytes);
-    }
   }
 }

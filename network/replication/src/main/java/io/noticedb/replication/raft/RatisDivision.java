@@ -72,8 +72,8 @@ public final class RatisDivision implements AutoCloseable {
   private LogWatchdog watchdog;
 
   public RatisDivision(
-      Member self, UUID groupId, Replica replica, Peers peers, ReplicationPort port, LogSync sync) {
-    this.self = self;
+      UUID groupId, Replica replica, Peers peers, ReplicationPort port, LogSync sync) {
+    this.self = peers.self;
     this.group = RaftGroupId.valueOf(groupId);
     this.replica = replica;
     this.peers = peers;
@@ -92,7 +92,6 @@ public final class RatisDivision implements AutoCloseable {
     this.machine = machine;
     division = port.open(RaftGroup.valueOf(group, peersOf(voters)), machine, guard);
     watchdog = new LogWatchdog(division, sync, folder);
-    watchdog.start();
   }
 
   public void admitPeers() {

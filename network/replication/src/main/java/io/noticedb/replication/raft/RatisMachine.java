@@ -42,7 +42,6 @@ public final class RatisMachine extends BaseStateMachine {
   private volatile LogPosition offered = LogPosition.START;
 
   public RatisMachine(
-      LogPosition snapshot,
       Applier applier,
       Leadership leadership,
       SnapshotFetcher fetcher,
@@ -50,7 +49,7 @@ public final class RatisMachine extends BaseStateMachine {
       Runnable onNewLeader,
       Runnable onReadyToLead,
       Consumer<Throwable> onFailure) {
-    this.snapshot = snapshot;
+    this.snapshot = applier.indexes.latest();
     this.applier = applier;
     this.leadership = leadership;
     this.fetcher = fetcher;

@@ -18,11 +18,10 @@ import org.apache.ratis.thirdparty.io.netty.handler.ssl.SslProvider;
 import org.apache.ratis.util.SizeInBytes;
 import org.apache.ratis.util.TimeDuration;
 
-/** Where we depart from Ratis's defaults, and why. */
-final class RatisSettings {
-  private RatisSettings() {}
-
-  static RaftProperties properties(Address listen, Path folder) {
+/** How the replication port is set up: where we depart from Ratis's defaults, and why. */
+public record RatisSettings(
+    Address listen, Credentials credentials, Path folder, ServerServiceDefinition service) {
+  RaftProperties properties() {
     RaftProperties all = new RaftProperties();
     RaftServerConfigKeys.setStorageDir(all, List.of(folder.toFile()));
     GrpcConfigKeys.Server.setHost(all, listen.host());
@@ -34,7 +33,7 @@ final class RatisSettings {
     return all;
   }
 
-  static Parameters parameters(Credentials credentials, ServerServiceDefinition service) {
+  Parameters parameters() {
     Parameters parameters = new Parameters();
     GrpcConfigKeys.Server.setServicesCustomizer(
         parameters, (builder, types) -> PeerConnections.limit(builder).addService(service));

@@ -1,13 +1,10 @@
 package io.noticedb.replication.raft;
 
 import io.noticedb.api.Reason;
-import io.noticedb.proto.security.Credentials;
 import io.noticedb.recovery.file.Failures;
 import io.noticedb.replication.membership.Member;
-import io.noticedb.rpc.Address;
 import java.io.EOFException;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
 import org.apache.ratis.conf.Parameters;
@@ -17,7 +14,6 @@ import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.storage.RaftStorage;
 import org.apache.ratis.statemachine.impl.BaseStateMachine;
 import org.apache.ratis.thirdparty.com.google.common.base.Throwables;
-import org.apache.ratis.thirdparty.io.grpc.ServerServiceDefinition;
 import org.apache.ratis.util.ExitUtils;
 import org.jspecify.annotations.Nullable;
 
@@ -34,23 +30,12 @@ public final class ReplicationPort implements AutoCloseable {
           "org.apache.ratis.server.storage.RaftStorageMetadata");
 
   private final Member self;
-  private final Address listen;
-  private final Credentials credentials;
-  private final Path folder;
-  private final ServerServiceDefinition service;
+  private final RatisSettings settings;
   private volatile @Nullable RaftServer server;
 
-  public ReplicationPort(
-      Member self,
-      Address listen,
-      Credentials credentials,
-      Path folder,
-      ServerServiceDefinition service) {
+  public ReplicationPort(Member self, RatisSettings settings) {
     this.self = self;
-    this.listen = listen;
-    this.credentials = credentials;
-    this.folder = folder;
-    this.service = service;
+    this.settings = settings;
   }
 
   /** Serves only {@code peer.proto}. Ratis's folder must be empty. */
@@ -72,10 +57,10 @@ public final class ReplicationPort implements AutoCloseable {
     ExitUtils.disableSystemExit();
     RaftServer built = null;
     try {
-      RaftProperties properties = RatisSettings.properties(listen, folder);
-      Parameters parameters = RatisSettings.parameters(credentials, service);
+      RaftProperties properties = settings.properties();
+      Parameters parameters = settings.parameters();
       if (guard != null) {
-        GuardedRpc.install(guard, properties, parameters);
+        guard.install(properties, parameters);
       }
       built =
           RaftServer.newBuilder()
@@ -95,14 +80,13 @@ public final class ReplicationPort implements AutoCloseable {
       }
       Throwable root = Throwables.getRootCause(e);
       if (String.valueOf(e.getMessage()).contains("Failed to start Grpc server")) {
-        throw listen.cannotListen(new IOException(root));
+        throw settings.listen().cannotListen(new IOException(root));
       }
       throw Reason.STORAGE_FAILED.exception(
-          isDamage(root)
-              ? "cannot open the group's log in %s (%s); if a majority of the others runs, delete that folder, and this replica catches up by itself"
-                  .formatted(folder, root)
-              : "cannot start this replica on its log in %s (%s); mend that cause, and keep the folder"
-                  .formatted(folder, root),
+          (isDamage(root)
+                  ? "cannot open the group's log in %s (%s); if a majority of the others runs, delete that folder, and this replica catches up by itself"
+                  : "cannot start this replica on its log in %s (%s); mend that cause, and keep the folder")
+              .formatted(settings.folder(), root),
           e);
     }
   }

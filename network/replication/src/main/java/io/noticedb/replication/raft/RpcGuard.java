@@ -1,14 +1,23 @@
 package io.noticedb.replication.raft;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.noticedb.replication.membership.Member;
 import java.io.IOException;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.BiPredicate;
+import org.apache.ratis.RaftConfigKeys;
+import org.apache.ratis.conf.Parameters;
+import org.apache.ratis.conf.RaftProperties;
+import org.apache.ratis.grpc.GrpcFactory;
+import org.apache.ratis.grpc.server.GrpcServices;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto.AppendResult;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
@@ -20,9 +29,12 @@ import org.apache.ratis.proto.RaftProtos.RequestVoteRequestProto;
 import org.apache.ratis.proto.RaftProtos.StartLeaderElectionReplyProto;
 import org.apache.ratis.proto.RaftProtos.StartLeaderElectionRequestProto;
 import org.apache.ratis.protocol.RaftPeerId;
+import org.apache.ratis.rpc.RpcFactory;
+import org.apache.ratis.rpc.RpcType;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.protocol.TermIndex;
 import org.apache.ratis.server.raftlog.RaftLog;
+import org.apache.ratis.thirdparty.com.google.common.util.concurrent.Uninterruptibles;
 import org.apache.ratis.util.function.CheckedFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -46,6 +58,7 @@ final class RpcGuard {
   /** By then a candidate has given up. A hung disk must not collect a thread for each. */
   private static final Duration LONGEST_LOCK_WAIT = Duration.ofSeconds(1);
 
+  private static final String PARAMETER = RpcGuard.class.getName();
   private static final Duration CLOSE_CHECK = Duration.ofSeconds(1);
   private static final Duration PAUSE = Duration.ofMillis(5);
   private static final Executor AFTER_PAUSE =
@@ -64,6 +77,12 @@ final class RpcGuard {
   RpcGuard(LogSync sync, BiPredicate<Member, TermIndex> mayVoteFor) {
     this.sync = sync;
     this.mayVoteFor = mayVoteFor;
+  }
+
+  /** Has the server that is built with these settings pass its peers' calls through here. */
+  void install(RaftProperties properties, Parameters parameters) {
+    RaftConfigKeys.Rpc.setType(properties, new Transport());
+    parameters.put(PARAMETER, this, RpcGuard.class);
   }
 
   void admit(RaftServer.Division division) {
@@ -207,13 +226,8 @@ final class RpcGuard {
 
   private <T> T locked(CheckedFunction<RaftServer, T, IOException> call) throws IOException {
     RaftServer server = division().getRaftServer();
-    try {
-      if (!logLock.tryLock(LONGEST_LOCK_WAIT.toMillis(), MILLISECONDS)) {
-        throw new IOException("the replica is waiting for its disk");
-      }
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new IOException(e);
+    if (!Uninterruptibles.tryLockUninterruptibly(logLock, LONGEST_LOCK_WAIT)) {
+      throw new IOException("the replica is waiting for its disk");
     }
     try {
       return call.apply(server);
@@ -228,5 +242,52 @@ final class RpcGuard {
       throw new IOException("the replica has yet to ask its peers whether its log is current");
     }
     return division;
+  }
+
+  /**
+   * Ratis's gRPC transport, with a guard between it and the server. The wire is the same. Ratis
+   * makes an instance by this class's name.
+   */
+  static final class Transport implements RpcType {
+    @Override
+    public String name() {
+      return Transport.class.getName();
+    }
+
+    @Override
+    public RpcFactory newFactory(Parameters parameters) {
+      RpcGuard guard = requireNonNull(parameters.get(PARAMETER, RpcGuard.class));
+      return new GrpcFactory(parameters) {
+        @Override
+        public GrpcServices newRaftServerRpc(RaftServer server) {
+          return super.newRaftServerRpc(guarded(server, guard));
+        }
+      };
+    }
+
+    /** Each of Raft's calls has a request type of its own. The dozens of other methods pass. */
+    private static RaftServer guarded(RaftServer server, RpcGuard guard) {
+      InvocationHandler handler =
+          (proxy, method, arguments) -> {
+            Object request = arguments == null ? null : arguments[0];
+            if (request instanceof AppendEntriesRequestProto append) {
+              return guard.appendEntries(append);
+            } else if (request instanceof RequestVoteRequestProto vote) {
+              return guard.requestVote(vote);
+            } else if (request instanceof InstallSnapshotRequestProto snapshot) {
+              return guard.installSnapshot(snapshot);
+            } else if (request instanceof StartLeaderElectionRequestProto election) {
+              return guard.startLeaderElection(election);
+            }
+            try {
+              return method.invoke(server, arguments);
+            } catch (InvocationTargetException e) {
+              throw requireNonNull(e.getCause());
+            }
+          };
+      return (RaftServer)
+          Proxy.newProxyInstance(
+              RaftServer.class.getClassLoader(), new Class<?>[] {RaftServer.class}, handler);
+    }
   }
 }

@@ -1,7 +1,6 @@
 package io.noticedb.replication.snapshot;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.grpc.StatusRuntimeException;
 import io.noticedb.api.Reason;
@@ -31,6 +30,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
+import org.apache.ratis.thirdparty.com.google.common.util.concurrent.Uninterruptibles;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -46,7 +46,6 @@ public final class SnapshotFetcher implements AutoCloseable {
 
   private final ExecutorService thread =
       Executors.newSingleThreadExecutor(Workers.daemons("group-snapshot-fetcher"));
-  private final Member self;
   private final SnapshotInstaller installer;
   private final Peers peers;
   private final FailPoints failPoints;
@@ -57,12 +56,10 @@ public final class SnapshotFetcher implements AutoCloseable {
 
   /** {@code store} makes the position of an installed snapshot durable. */
   public SnapshotFetcher(
-      Member self,
       SnapshotInstaller installer,
       Peers peers,
       FailPoints failPoints,
       Consumer<LogPosition> store) {
-    this.self = self;
     this.installer = installer;
     this.peers = peers;
     this.failPoints = failPoints;
@@ -153,7 +150,7 @@ public final class SnapshotFetcher implements AutoCloseable {
           .withDeadlineAfter(PART_WAIT)
           .seed(
               SeedRequest.newBuilder()
-                  .setMember(self.toString())
+                  .setMember(peers.self.toString())
                   .setSeed(id)
                   .setPart(nextPart++)
                   .build());
@@ -168,13 +165,9 @@ public final class SnapshotFetcher implements AutoCloseable {
     if (latest != null) {
       latest.close();
     }
-    try {
-      if (!thread.awaitTermination(2 * PART_WAIT.toSeconds(), SECONDS)) {
-        throw Reason.STORAGE_FAILED.exception(
-            "a DC does not return from loading a copy of the store; restart this replica");
-      }
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
+    if (!Uninterruptibles.awaitTerminationUninterruptibly(thread, PART_WAIT.multipliedBy(2))) {
+      throw Reason.STORAGE_FAILED.exception(
+          "a DC does not return from loading a copy of the store; restart this replica");
     }
   }
 }

@@ -26,7 +26,6 @@ public final class Applier {
 
   public final AppliedIndexes indexes;
   private final Replica replica;
-  private final Proposals proposals;
   private final Leadership leadership;
   private final Consumer<Throwable> onFailure;
   private final EntryChunker chunker = new EntryChunker();
@@ -45,15 +44,9 @@ public final class Applier {
 
   private long latestTerm;
 
-  public Applier(
-      LogPosition start,
-      Replica replica,
-      Proposals proposals,
-      Leadership leadership,
-      Consumer<Throwable> onFailure) {
+  public Applier(LogPosition start, Leadership leadership, Consumer<Throwable> onFailure) {
     this.indexes = new AppliedIndexes(start);
-    this.replica = replica;
-    this.proposals = proposals;
+    this.replica = leadership.replica;
     this.leadership = leadership;
     this.onFailure = onFailure;
     restartAt(start);
@@ -104,7 +97,7 @@ public final class Applier {
   }
 
   private void apply(LogEntry entry) {
-    CompletableFuture<Boolean> own = proposals.claim(entry.serial());
+    CompletableFuture<Boolean> own = leadership.proposals.claim(entry.serial());
     boolean counts = false;
     try {
       replica.reach(entry.timeMillis());

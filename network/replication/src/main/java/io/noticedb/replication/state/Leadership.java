@@ -5,11 +5,13 @@ import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.Worker;
 import io.noticedb.replication.membership.QuorumCheck;
 import io.noticedb.tc.Replica;
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -25,8 +27,8 @@ public final class Leadership {
   private static final Logger LOG = LoggerFactory.getLogger(Leadership.class);
   private static final Duration STOP_WAIT = Duration.ofSeconds(10);
 
-  private final Replica replica;
-  private final Proposals proposals;
+  final Replica replica;
+  final Proposals proposals;
   private final QuorumCheck quorumCheck;
   private final Counter confirmations;
   private final Runnable onResumed;
@@ -40,14 +42,14 @@ public final class Leadership {
 
   public Leadership(
       Replica replica,
-      Proposals proposals,
+      Function<ByteBuffer, CompletableFuture<@Nullable String>> log,
       QuorumCheck quorumCheck,
       Counter confirmations,
       Runnable onResumed) {
     this.onResumed = onResumed;
     this.quorumCheck = quorumCheck;
     this.replica = replica;
-    this.proposals = proposals;
+    this.proposals = new Proposals(replica, log);
     this.confirmations = confirmations;
   }
 

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A proposal succeeds when its entry is applied, and fails when Ratis refuses it or the time is
  * up. Whichever comes first holds, so an entry is applied either by its proposer or as another's.
  */
-public final class Proposals {
+final class Proposals {
   /** Ratis deposes a leader without a majority sooner, except while it takes in a new member. */
   private static final Duration LONGEST_WAIT = Duration.ofSeconds(5);
 
@@ -33,7 +33,7 @@ public final class Proposals {
   private final Function<ByteBuffer, CompletableFuture<@Nullable String>> log;
 
   /** {@code log} appends an entry, and completes with null or with the reason why it has not. */
-  public Proposals(Replica replica, Function<ByteBuffer, CompletableFuture<@Nullable String>> log) {
+  Proposals(Replica replica, Function<ByteBuffer, CompletableFuture<@Nullable String>> log) {
     this.replica = replica;
     this.log = log;
   }

@@ -39,7 +39,7 @@ public final class RaftLeaderTerm implements LeaderTerm {
     this.wakeConfirmer = wakeConfirmer;
   }
 
-  boolean isCurrent() {
+  public boolean isCurrent() {
     return replica.leadsIn(this);
   }
 

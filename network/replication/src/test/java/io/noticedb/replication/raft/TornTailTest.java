@@ -2,6 +2,7 @@ package io.noticedb.replication.raft;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.noticedb.proto.security.Credentials;
 import io.noticedb.replication.state.EntryChunker;
 import io.noticedb.rpc.Address;
 import java.io.IOException;
@@ -17,6 +18,7 @@ import org.apache.ratis.server.raftlog.segmented.LogSegment;
 import org.apache.ratis.server.raftlog.segmented.LogSegmentPath;
 import org.apache.ratis.server.raftlog.segmented.SegmentedRaftLogOutputStream;
 import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
+import org.apache.ratis.thirdparty.io.grpc.ServerServiceDefinition;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -84,7 +86,13 @@ class TornTailTest {
   }
 
   private int countEntries() throws IOException {
-    RaftProperties properties = RatisSettings.properties(new Address("h", 1), folder);
+    RaftProperties properties =
+        new RatisSettings(
+                new Address("h", 1),
+                Credentials.NONE,
+                folder,
+                ServerServiceDefinition.builder("none").build())
+            .properties();
     return LogSegment.readSegmentFile(
         segment().toFile(),
         LogSegmentPath.matchLogSegment(segment()).getStartEnd(),
