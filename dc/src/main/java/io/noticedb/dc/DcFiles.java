@@ -3,7 +3,6 @@ package io.noticedb.dc;
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.StoredTable;
-import io.noticedb.dc.tree.StoredTree;
 import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.file.ReadOnlyDirectory;

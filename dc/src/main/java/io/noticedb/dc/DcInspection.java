@@ -3,7 +3,6 @@ package io.noticedb.dc;
 import io.noticedb.dc.store.Checkpoint;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.StoredPage;
-import io.noticedb.dc.tree.StoredTree;
 import io.noticedb.recovery.log.Segment;
 import java.util.ArrayList;
 import java.util.List;

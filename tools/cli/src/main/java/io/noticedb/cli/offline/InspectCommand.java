@@ -10,7 +10,7 @@ import io.noticedb.cli.process.UsageException;
 import io.noticedb.cli.text.Output;
 import io.noticedb.dc.DcFiles;
 import io.noticedb.dc.DcInspection;
-import io.noticedb.dc.tree.StoredTree;
+import io.noticedb.dc.StoredTree;
 import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.format.Component;
 import io.noticedb.tc.TcFiles;

@@ -1,4 +1,4 @@
-package io.noticedb.dc.tree;
+package io.noticedb.dc;
 
 import io.noticedb.api.Entry;
 import io.noticedb.api.Keys;
@@ -9,6 +9,8 @@ import io.noticedb.dc.store.Place;
 import io.noticedb.dc.store.StoredLevels;
 import io.noticedb.dc.store.StoredPage;
 import io.noticedb.dc.store.StoredTable;
+import io.noticedb.dc.tree.Pages;
+import io.noticedb.dc.tree.Tuning;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Collectors;
