@@ -2,10 +2,12 @@ package io.noticedb.api;
 
 import static java.util.Objects.requireNonNull;
 
+import io.noticedb.concurrent.MemoryPool;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
+import java.util.concurrent.Semaphore;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -16,8 +18,14 @@ abstract class PooledReads<S extends Reads> implements AsyncReads {
   interface Preparation<S, T extends @Nullable Object>
       extends Function<Arguments, Function<S, T>> {}
 
+  private static final int MAX_CALLS = 4096;
+  private static final long MAX_BYTES = 64 << 20;
+
   final Executor pool;
-  private final Backlog backlog = new Backlog();
+  private final Semaphore calls = new Semaphore(MAX_CALLS);
+
+  /** Admits a call of any size while the unfinished ones hold less than {@link #MAX_BYTES}. */
+  private final MemoryPool memory = new MemoryPool(MAX_BYTES - 1);
 
   PooledReads(Executor pool) {
     this.pool = pool;
@@ -91,12 +99,21 @@ abstract class PooledReads<S extends Reads> implements AsyncReads {
   /** Starts a call if there is room for it. The room is free again before any callback runs. */
   final <T extends @Nullable Object> CompletableFuture<T> admit(
       long bytes, Supplier<CompletableFuture<T>> call) {
-    try {
-      backlog.enter(bytes);
-    } catch (NoticeDbException e) {
-      return CompletableFuture.failedFuture(e);
+    if (calls.tryAcquire()) {
+      if (memory.tryOvercommit(bytes)) {
+        return handOut(
+            call.get(),
+            () -> {
+              memory.release(bytes);
+              calls.release();
+            });
+      }
+      calls.release();
     }
-    return handOut(call.get(), () -> backlog.leave(bytes));
+    return CompletableFuture.failedFuture(
+        Reason.OVERLOADED.exception(
+            "%s asynchronous calls with %s bytes are unfinished; wait for some before making more"
+                .formatted(MAX_CALLS - calls.availablePermits(), memory.reservedBytes())));
   }
 
   /** A future for the caller, which a task of its own completes. */

@@ -10,31 +10,19 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** One {@link AsyncStore#call}. It holds no thread while it pauses, or waits for its body. */
-final class RetriedCall<T extends @Nullable Object> {
-  private final Supplier<CompletableFuture<AsyncTransaction>> begin;
-  private final Retry retry;
-  private final Function<AsyncTransaction, ? extends CompletionStage<T>> body;
-  private final Executor pool;
-  private final CompletableFuture<T> outcome = new CompletableFuture<>();
-
-  RetriedCall(
-      Supplier<CompletableFuture<AsyncTransaction>> begin,
-      Retry retry,
-      Function<AsyncTransaction, ? extends CompletionStage<T>> body,
-      Executor pool) {
-    this.begin = begin;
-    this.retry = retry;
-    this.body = body;
-    this.pool = pool;
-  }
-
+record RetriedCall<T extends @Nullable Object>(
+    Supplier<CompletableFuture<AsyncTransaction>> begin,
+    Retry retry,
+    Function<AsyncTransaction, ? extends CompletionStage<T>> body,
+    Executor pool) {
   CompletableFuture<T> start() {
-    attempt(1);
+    CompletableFuture<T> outcome = new CompletableFuture<>();
+    attempt(1, outcome);
     return outcome;
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // The callback takes both outcomes.
-  private void attempt(int attempt) {
+  private void attempt(int attempt, CompletableFuture<T> outcome) {
     begin
         .get()
         .thenCompose(this::runAndEnd)
@@ -45,7 +33,7 @@ final class RetriedCall<T extends @Nullable Object> {
               } else if (PooledReads.causeOf(failure) instanceof AbortedException
                   && attempt < retry.maxAttempts()) {
                 CompletableFuture.delayedExecutor(retry.pauseNanosAfter(attempt), NANOSECONDS, pool)
-                    .execute(() -> attempt(attempt + 1));
+                    .execute(() -> attempt(attempt + 1, outcome));
               } else {
                 outcome.completeExceptionally(failure);
               }

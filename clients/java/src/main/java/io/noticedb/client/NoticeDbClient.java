@@ -109,7 +109,7 @@ public final class NoticeDbClient implements Store {
   public List<@Nullable Entry> getAll(List<byte[]> keys) {
     requireNonNull(keys, "keys is null");
     keys.forEach(each -> requireNonNull(each, "keys has a null element"));
-    return RemoteGetAll.read(router, router.timeout(), keys);
+    return router.getAll(router.timeout(), keys);
   }
 
   @Override

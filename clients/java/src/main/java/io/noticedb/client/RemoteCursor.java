@@ -1,11 +1,14 @@
 package io.noticedb.client;
 
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
 import io.grpc.StatusRuntimeException;
 import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Scan;
 import io.noticedb.proto.StoreMessages;
+import io.noticedb.proto.v1.KeepAliveRequest;
 import io.noticedb.proto.v1.Record;
 import io.noticedb.proto.v1.ScanRequest;
 import io.noticedb.proto.v1.ScanResponse;
@@ -14,17 +17,24 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.NoSuchElementException;
+import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
 /** Pulls a scan's replies one at a time, so that the server sends no faster than they are used. */
 final class RemoteCursor implements Cursor {
+  private static final int REPORTS_PER_IDLE_LIMIT = 10;
+
   private final CallScope scope;
   private final Duration timeout;
   private final Runnable checkOwnerOpen;
   private final Replies<ScanResponse> stream;
-  private final ScanProgress progress;
+  private final long scanId = ThreadLocalRandom.current().nextLong() | 1;
   private Iterator<Record> records = Collections.emptyIterator();
   private boolean finished;
+  private long reportedNanos = System.nanoTime();
+
+  /** 0 unless the server has named its limit, which an older one does not. */
+  private long reportPeriodNanos;
 
   /** Thrown again by each later call, lest a broken scan pass for a complete one. */
   private @Nullable NoticeDbException failure;
@@ -34,11 +44,10 @@ final class RemoteCursor implements Cursor {
     this.scope = scope;
     this.timeout = timeout;
     this.checkOwnerOpen = checkOwnerOpen;
-    progress = new ScanProgress(scope.transactionId(), timeout);
     ScanRequest request =
         StoreMessages.encode(scan)
             .setTransactionId(scope.transactionId())
-            .setScanId(progress.scanId)
+            .setScanId(scanId)
             .setMaxWaitMillis(Replies.maxWaitMillis(timeout))
             .build();
     stream =
@@ -54,7 +63,7 @@ final class RemoteCursor implements Cursor {
   public boolean hasNext() {
     while (!finished) {
       checkOwnerOpen.run();
-      progress.reportIfDue(stream.server());
+      reportProgressIfDue();
       if (records.hasNext()) {
         return true;
       }
@@ -69,6 +78,24 @@ final class RemoteCursor implements Cursor {
       throw new NoSuchElementException();
     }
     return StoreMessages.decode(records.next());
+  }
+
+  /**
+   * Tells the server that the reader goes on, while it reads what has long been in buffers. Only
+   * the reader reports, so one that has stopped is still idle.
+   */
+  @SuppressWarnings("FutureReturnValueIgnored") // The scan itself shows any failure that matters.
+  private void reportProgressIfDue() {
+    if (reportPeriodNanos > 0 && System.nanoTime() - reportedNanos > reportPeriodNanos) {
+      reportedNanos = System.nanoTime();
+      StoreGrpc.newFutureStub(stream.server().connection())
+          .withDeadlineAfter(timeout)
+          .keepAlive(
+              KeepAliveRequest.newBuilder()
+                  .setTransactionId(scope.transactionId())
+                  .setScanId(scanId)
+                  .build());
+    }
   }
 
   private void fetch() {
@@ -90,7 +117,7 @@ final class RemoteCursor implements Cursor {
     if (reply == null) {
       finished = true;
     } else {
-      progress.setMaxIdleMillis(reply.getMaxIdleMillis());
+      reportPeriodNanos = MILLISECONDS.toNanos(reply.getMaxIdleMillis()) / REPORTS_PER_IDLE_LIMIT;
       records = reply.getRecordsList().iterator();
     }
   }

@@ -92,7 +92,7 @@ final class RemoteTransaction implements Transaction {
   public List<@Nullable Entry> getAll(List<byte[]> keys) {
     requireNonNull(keys, "keys is null");
     keys.forEach(each -> requireNonNull(each, "keys has a null element"));
-    return RemoteGetAll.read(flushed(), router.timeout(), keys);
+    return flushed().getAll(router.timeout(), keys);
   }
 
   @Override

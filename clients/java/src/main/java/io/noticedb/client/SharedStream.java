@@ -19,7 +19,7 @@ import io.noticedb.proto.v1.ReplyBatch;
 import io.noticedb.proto.v1.Request;
 import io.noticedb.proto.v1.RequestBatch;
 import io.noticedb.proto.v1.RollbackRequest;
-import io.noticedb.rpc.TransportThread;
+import io.noticedb.rpc.EventLoops;
 import java.util.ArrayDeque;
 import java.util.HashMap;
 import java.util.Map;
@@ -150,7 +150,7 @@ final class SharedStream extends ClientCall.Listener<ReplyBatch> {
   @Override
   public void onMessage(ReplyBatch batch) {
     if (transport == null) {
-      transport = TransportThread.current();
+      transport = EventLoops.current();
     }
     call.request(1);
     deliver(batch);

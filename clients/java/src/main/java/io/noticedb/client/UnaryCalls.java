@@ -7,6 +7,7 @@ import io.grpc.CallOptions;
 import io.grpc.Deadline;
 import io.grpc.StatusRuntimeException;
 import io.grpc.stub.ClientCalls;
+import io.noticedb.concurrent.IdleStrategy;
 import io.noticedb.proto.v1.BeginRequest;
 import io.noticedb.proto.v1.BeginResponse;
 import io.noticedb.proto.v1.CommitRequest;
@@ -28,26 +29,36 @@ import java.util.List;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeoutException;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Makes the calls to one server that have one reply: on the shared stream if it can carry them, and
  * otherwise each on its own. Any thread may call. They fail as a stub's do.
+ *
+ * <p>No caller waits for a stream. While there is none, because the server is away, full, or of a
+ * release without one, requests go as calls of their own and meet what is in the way there.
  */
 final class UnaryCalls extends Contact {
   private static final int MAX_REPLY_BYTES = 4 << 20;
   private static final Duration ROLLBACK_WAIT = Duration.ofSeconds(2);
+  private static final long REOPEN_NANOS = Duration.ofSeconds(1).toNanos();
 
   private final Duration timeout;
-  private final Multiplexer shared;
+  private final @Nullable IdleStrategy idle;
+  private volatile @Nullable SharedStream stream;
+
+  // Both guarded by this.
+  private boolean called;
+  private long openedNanos;
 
   UnaryCalls(Address address, ClientOptions options) {
     super(address, options.credentials(), MAX_REPLY_BYTES);
     timeout = options.timeout();
-    shared = new Multiplexer(connection(), options.yielding());
+    idle = options.yielding() ? IdleStrategy.forCallers() : null;
   }
 
   BeginResponse begin(BeginRequest request, Deadline deadline) {
-    Reply reply = shared.call(Request.newBuilder().setBegin(request), deadline);
+    Reply reply = callShared(Request.newBuilder().setBegin(request), deadline);
     return reply != null ? reply.getBegin() : stub(deadline).begin(request);
   }
 
@@ -56,24 +67,24 @@ final class UnaryCalls extends Contact {
     Request.Builder request =
         Request.newBuilder().setBegin(begin).setGet(GetRequest.newBuilder().setKey(key));
     ahead.forEach(request::addReadAhead);
-    Reply reply = shared.call(request, deadline);
+    Reply reply = callShared(request, deadline);
     return reply != null ? reply : Reply.newBuilder().setBegin(stub(deadline).begin(begin)).build();
   }
 
   GetResponse get(GetRequest request, Deadline deadline) {
-    Reply reply = shared.call(Request.newBuilder().setGet(request), deadline);
+    Reply reply = callShared(Request.newBuilder().setGet(request), deadline);
     return reply != null && reply.hasGet() ? reply.getGet() : stub(deadline).get(request);
   }
 
   WriteResponse write(WriteRequest request, Deadline deadline) {
-    Reply reply = shared.call(Request.newBuilder().setWrite(request), deadline);
+    Reply reply = callShared(Request.newBuilder().setWrite(request), deadline);
     return reply != null ? reply.getWrite() : stub(deadline).write(request);
   }
 
   /** Tells {@code tracer} whether the request can have reached a server. */
   CommitResponse commit(CommitRequest request, Deadline deadline, SendTracer tracer) {
     tracer.mayHaveBeenSent = true;
-    Reply reply = shared.call(Request.newBuilder().setCommit(request), deadline);
+    Reply reply = callShared(Request.newBuilder().setCommit(request), deadline);
     if (reply != null) {
       return reply.getCommit();
     }
@@ -92,14 +103,15 @@ final class UnaryCalls extends Contact {
 
   /** Ends a transaction without waiting for the server. False if that cannot be done just now. */
   boolean release(ByteString transactionId) {
-    return shared.release(transactionId);
+    SharedStream current = stream;
+    return current != null && current.release(transactionId);
   }
 
   /** Never throws: a transaction that this does not reach expires. */
   void rollback(ByteString transactionId, boolean mayUseStream) {
     Request.Builder request = Request.newBuilder().setRollback(rollbackOf(transactionId));
     try {
-      if (mayUseStream && shared.call(request, CallRouter.after(ROLLBACK_WAIT)) != null) {
+      if (mayUseStream && callShared(request, CallRouter.after(ROLLBACK_WAIT)) != null) {
         return;
       }
     } catch (StatusRuntimeException unanswered) {
@@ -127,12 +139,41 @@ final class UnaryCalls extends Contact {
 
   @Override
   protected boolean hasStreamCallers() {
-    return shared.hasCallers();
+    SharedStream current = stream;
+    return current != null && current.hasCallers();
   }
 
   @Override
   protected void beforeClose() {
-    shared.awaitReleases(CallRouter.after(ROLLBACK_WAIT));
+    SharedStream current = stream;
+    try {
+      if (current != null) {
+        current.awaitReleases(CallRouter.after(ROLLBACK_WAIT));
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  /** As {@link SharedStream#call}. After a null, make the call in the plain way. */
+  private @Nullable Reply callShared(Request.Builder request, Deadline deadline) {
+    SharedStream current = stream;
+    if (current != null && !current.isClosed()) {
+      return current.call(request, deadline);
+    }
+    openIfDue();
+    return null;
+  }
+
+  /** A client that makes just one call, as a command does, is spared the stream. */
+  private synchronized void openIfDue() {
+    SharedStream last = stream;
+    long now = System.nanoTime();
+    if (last == null ? called : last.isClosed() && now - openedNanos >= REOPEN_NANOS) {
+      stream = SharedStream.open(connection(), idle);
+      openedNanos = now;
+    }
+    called = true;
   }
 
   private static RollbackRequest rollbackOf(ByteString transactionId) {

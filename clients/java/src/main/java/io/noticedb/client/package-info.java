@@ -5,7 +5,7 @@
  * makes each commit apply once. {@code RemoteCursor} and {@code RemoteWatch} pull from a {@code
  * ReplyStream}. Each call is made in a {@code CallScope}: the {@code CallRouter} takes it to the
  * server that leads, and an {@code OpenTransaction} to its own. There {@code UnaryCalls} puts those
- * with one reply on the {@code SharedStream} that the {@code Multiplexer} keeps open.
+ * with one reply on the {@code SharedStream} that it keeps open.
  */
 @NullMarked
 package io.noticedb.client;

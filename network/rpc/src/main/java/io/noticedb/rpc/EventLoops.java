@@ -23,7 +23,7 @@ import java.nio.channels.spi.SelectorProvider;
 import java.time.Duration;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
-import org.jspecify.annotations.Nullable;
+import java.util.concurrent.RejectedExecutionException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -38,6 +38,9 @@ public final class EventLoops {
           NettyRuntime.availableProcessors(),
           new DefaultThreadFactory("noticedb-transport", true),
           handlers());
+
+  private static final ThreadLocal<Executor> CURRENT =
+      ThreadLocal.withInitial(EventLoops::findCurrent);
 
   private EventLoops() {}
 
@@ -79,14 +82,28 @@ public final class EventLoops {
     };
   }
 
-  /** The loop that runs on this thread, if there is one. */
-  static @Nullable Executor ofThisThread() {
+  /**
+   * The calling transport thread. A task given to it runs after the current reads, so what those
+   * produce can leave together, and it writes without waking another thread. Any other thread gets
+   * an executor that runs tasks at once.
+   */
+  public static Executor current() {
+    return CURRENT.get();
+  }
+
+  private static Executor findCurrent() {
     for (EventExecutor loop : GROUP) {
       if (loop.inEventLoop()) {
-        return loop;
+        return task -> {
+          try {
+            loop.execute(task);
+          } catch (RejectedExecutionException ignored) {
+            // The loop has stopped and closed its connections, so no one is left to hear.
+          }
+        };
       }
     }
-    return null;
+    return Runnable::run;
   }
 
   private static IoHandlerFactory handlers() {

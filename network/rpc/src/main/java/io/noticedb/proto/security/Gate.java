@@ -12,19 +12,11 @@ import io.noticedb.proto.Errors;
 import org.jspecify.annotations.Nullable;
 
 /** Names the {@link Caller} of each call, or refuses it before any of its request is read. */
-final class Gate implements ServerInterceptor {
+record Gate(@Nullable Tokens tokens, boolean adminsOnly) implements ServerInterceptor {
   static final Metadata.Key<String> AUTHORIZATION =
       Metadata.Key.of("authorization", Metadata.ASCII_STRING_MARSHALLER);
   static final String SCHEME = "Bearer ";
   static final Context.Key<Caller> CALLER = Context.key("caller");
-
-  private final @Nullable Tokens tokens;
-  private final boolean adminsOnly;
-
-  Gate(@Nullable Tokens tokens, boolean adminsOnly) {
-    this.tokens = tokens;
-    this.adminsOnly = adminsOnly;
-  }
 
   @Override
   public <Q, R> ServerCall.Listener<Q> interceptCall(

@@ -17,18 +17,12 @@ import java.time.Duration;
  * says that it leads itself. Another replica's report is not enough, as it may be stale, or name
  * the same replica by another address.
  */
-final class FailureDetector<C extends Contact> {
+record FailureDetector<C extends Contact>(AddressBook<C> book) {
   static final Duration TICK = Duration.ofMillis(200);
 
   private static final int TICKS_TO_ASK_IT = 3;
   private static final int TICKS_TO_ASK_OTHERS = 6;
   private static final Duration PROBE_TIMEOUT = Duration.ofSeconds(2);
-
-  private final AddressBook<C> book;
-
-  FailureDetector(AddressBook<C> book) {
-    this.book = book;
-  }
 
   void tick() {
     int longest = 0;

@@ -15,8 +15,8 @@ import io.noticedb.proto.v1.Reply;
 import io.noticedb.proto.v1.ReplyBatch;
 import io.noticedb.proto.v1.Request;
 import io.noticedb.proto.v1.RequestBatch;
+import io.noticedb.rpc.EventLoops;
 import io.noticedb.rpc.MultiplexLimits;
-import io.noticedb.rpc.TransportThread;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
@@ -57,7 +57,7 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
   final Caller caller = Security.currentCaller();
 
   private final Reservation reservation = Reservation.current();
-  private final Executor transport = TransportThread.current();
+  private final Executor transport = EventLoops.current();
   private final ServerCallStreamObserver<ReplyBatch> client;
   private final Handler handler;
   private final Queue<MultiplexedCall> endedCalls = new ConcurrentLinkedQueue<>();

@@ -15,14 +15,8 @@ import java.io.InputStream;
  * Reserves memory for the objects that a request will become, and only then parses it. A mutation
  * of a few bytes grows fiftyfold on the heap, and a compressed request far more.
  */
-final class WeighingParser<Q> implements Marshaller<Q> {
+record WeighingParser<Q>(Marshaller<Q> plain) implements Marshaller<Q> {
   private static final int CHUNK_BYTES = 32 << 10;
-
-  private final Marshaller<Q> plain;
-
-  WeighingParser(Marshaller<Q> plain) {
-    this.plain = plain;
-  }
 
   @Override
   public InputStream stream(Q request) {

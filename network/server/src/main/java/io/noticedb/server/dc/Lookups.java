@@ -17,7 +17,7 @@ import io.noticedb.proto.Errors;
 import io.noticedb.proto.dc.v1.DataComponentGrpc;
 import io.noticedb.proto.dc.v1.LookupRequest;
 import io.noticedb.proto.dc.v1.LookupResponse;
-import io.noticedb.rpc.TransportThread;
+import io.noticedb.rpc.EventLoops;
 import io.noticedb.tc.base.Burst;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -117,7 +117,7 @@ final class Lookups {
         AFTER_A_TICK.execute(this::endOverdue);
       }
     }
-    sender.schedule(send -> TransportThread.current().execute(send));
+    sender.schedule(send -> EventLoops.current().execute(send));
     return get.result()
         .exceptionallyCompose(failure -> CompletableFuture.failedFuture(explain.apply(failure)));
   }

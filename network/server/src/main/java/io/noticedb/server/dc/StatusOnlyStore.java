@@ -16,15 +16,8 @@ import java.util.Map;
 import java.util.function.Supplier;
 
 /** The public service on a DC's port: answers Status, and sends other callers on to the TC. */
-final class StatusOnlyStore implements BindableService {
-  private final Alarm.Source alarms;
-  private final Supplier<Map<String, Long>> metrics;
-
-  StatusOnlyStore(Alarm.Source alarms, Supplier<Map<String, Long>> metrics) {
-    this.alarms = alarms;
-    this.metrics = metrics;
-  }
-
+record StatusOnlyStore(Alarm.Source alarms, Supplier<Map<String, Long>> metrics)
+    implements BindableService {
   @Override
   public ServerServiceDefinition bindService() {
     var service = ServerServiceDefinition.builder(StoreGrpc.getServiceDescriptor());

@@ -27,6 +27,6 @@ final class BackupService extends BackupGrpc.BackupImplBase {
         call ->
             store.backup(
                 call,
-                tc -> new BackupReplies(tc, request, permits, () -> call.timeout(maxWaitMillis))));
+                tc -> new BackupSource(tc, request, permits, () -> call.timeout(maxWaitMillis))));
   }
 }

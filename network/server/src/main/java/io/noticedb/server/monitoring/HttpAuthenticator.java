@@ -14,16 +14,9 @@ import org.jspecify.annotations.Nullable;
  * Asks of an HTTPS request what the server asks of a call. A browser can send the token as the
  * password of any user.
  */
-final class HttpAuthenticator {
+record HttpAuthenticator(Security security) {
   private static final int UNAUTHORIZED = 401;
   private static final int FORBIDDEN = 403;
-  private static final String REALM = "NoticeDB";
-
-  private final Security security;
-
-  HttpAuthenticator(Security security) {
-    this.security = security;
-  }
 
   /** Null if the request may go on. */
   @Nullable Response refusalOf(Request request) {
@@ -34,7 +27,7 @@ final class HttpAuthenticator {
     List<String> shown = request.headers().apply("Authorization");
     if (tokens != null && (shown.isEmpty() || tokens.find(tokenIn(shown.get(0))) == null)) {
       return Response.line(UNAUTHORIZED, "the server asks for a token that it knows")
-          .with("WWW-Authenticate", "Basic realm=\"" + REALM + "\"");
+          .with("WWW-Authenticate", "Basic realm=\"NoticeDB\"");
     }
     return null;
   }

@@ -31,7 +31,7 @@ public final class MetricsPort implements AutoCloseable {
     prometheus.register(new Exposition(metrics.registry()));
     PrometheusScrapeHandler scrapes = new PrometheusScrapeHandler(prometheus);
     Map<String, Handler> guarded = new HashMap<>(PageFiles.byPath());
-    guarded.put("/status.json", new PageData(role, metrics, vitals));
+    guarded.put("/status.json", request -> PageFiles.reading(role, metrics, vitals));
     guarded.put("/metrics", request -> Scrape.answer(scrapes, request));
     Map<String, Handler> probes =
         Map.of("/livez", probe(vitals::whyDead), "/readyz", probe(vitals::whyNotReady));

@@ -1,12 +1,19 @@
 package io.noticedb.server.monitoring;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.gson.Gson;
+import com.google.gson.JsonObject;
 import io.noticedb.rpc.server.HttpListener.Response;
+import io.noticedb.server.store.Latencies;
+import java.lang.management.ManagementFactory;
 import java.util.Map;
 
-/** The fixed files of the status page. No request names a resource. */
+/** The status page: its fixed files, and its data. No request names a resource. */
 final class PageFiles {
   private static final String SCRIPT = "text/javascript";
   private static final String STYLE = "text/css";
+  private static final Gson GSON = new Gson();
 
   private PageFiles() {}
 
@@ -30,5 +37,20 @@ final class PageFiles {
   private static Routes.Handler file(String resource, String type) {
     byte[] body = Resources.bytes(resource);
     return request -> Response.of(200, type, body);
+  }
+
+  /** One reading for the page: numbers and fixed phrases. The page keeps the history. */
+  static Response reading(String role, Metrics metrics, Vitals vitals) {
+    JsonObject reading = new JsonObject();
+    reading.addProperty("role", role);
+    reading.addProperty("started", ManagementFactory.getRuntimeMXBean().getStartTime());
+    reading.addProperty("whyNotReady", vitals.whyNotReady());
+    reading.add("metrics", GSON.toJsonTree(metrics.snapshot()));
+    if (metrics.registry().getMetrics().get("tc.commit.duration-seconds")
+        instanceof Latencies commits) {
+      reading.add("commitBoundsSeconds", GSON.toJsonTree(Latencies.boundsSeconds()));
+      reading.add("commitCounts", GSON.toJsonTree(commits.counts()));
+    }
+    return Response.of(200, "application/json", reading.toString().getBytes(UTF_8));
   }
 }

@@ -7,7 +7,8 @@ import java.util.Objects;
 import java.util.function.Function;
 
 /** Passes GET and HEAD to the handler of exactly that path. */
-final class Routes {
+record Routes(
+    Map<String, Handler> open, Map<String, Handler> guarded, HttpAuthenticator authenticator) {
   /** A page may load its own files, and may not turn text into markup or code. */
   private static final String POLICY =
       "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self';"
@@ -15,16 +16,6 @@ final class Routes {
           + " require-trusted-types-for 'script'";
 
   interface Handler extends Function<Request, Response> {}
-
-  private final Map<String, Handler> open;
-  private final Map<String, Handler> guarded;
-  private final HttpAuthenticator authenticator;
-
-  Routes(Map<String, Handler> open, Map<String, Handler> guarded, HttpAuthenticator authenticator) {
-    this.open = Map.copyOf(open);
-    this.guarded = Map.copyOf(guarded);
-    this.authenticator = authenticator;
-  }
 
   Response answer(Request request) {
     return route(request)

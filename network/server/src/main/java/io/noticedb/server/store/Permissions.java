@@ -14,13 +14,7 @@ import java.util.Arrays;
  * What a caller may do. Each check looks at the request alone, so a refusal says nothing of what
  * the store holds. Any thread may call.
  */
-final class Permissions {
-  private final Counter denials;
-
-  Permissions(Counter denials) {
-    this.denials = denials;
-  }
-
+record Permissions(Counter denials) {
   void checkIsAdmin(Caller caller) {
     if (!caller.isAdmin()) {
       denials.inc();

@@ -18,24 +18,12 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Runs gets and scans: from memory on the caller's thread if it can, and otherwise on workers. */
-final class ReadCalls {
+record ReadCalls(ServerAccess tc, Transactions transactions, ScanStreams scans, Workers readers) {
   /** What a reply is taken to add to each key and value. */
   private static final int RECORD_BYTES = 8;
 
   /** Counted for each key of a getAll, so that a run of absent ones keeps no thread for long. */
   private static final int RESULT_BYTES = 256;
-
-  private final ServerAccess tc;
-  private final Transactions transactions;
-  private final ScanStreams scans;
-  private final Workers readers;
-
-  ReadCalls(ServerAccess tc, Transactions transactions, ScanStreams scans, Workers readers) {
-    this.tc = tc;
-    this.transactions = transactions;
-    this.scans = scans;
-    this.readers = readers;
-  }
 
   void get(byte[] transactionId, byte[] key, ServedCall call, Consumer<@Nullable Entry> reply) {
     PointRead read = new PointRead(tc, find(transactionId), key, call, reply);

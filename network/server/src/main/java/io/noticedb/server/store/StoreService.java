@@ -1,5 +1,6 @@
 package io.noticedb.server.store;
 
+import com.codahale.metrics.Counter;
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
@@ -14,6 +15,7 @@ import io.noticedb.rpc.server.StreamingCall;
 import io.noticedb.tc.BackupAccess;
 import io.noticedb.tc.ServerAccess;
 import io.noticedb.tc.TransactionComponent;
+import io.noticedb.tc.base.TcStatus;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -49,8 +51,10 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
 
   private final TransactionComponent tc;
   private final ReadBarrier barrier;
-  private final ServedMetrics metrics;
-  private final Permissions permissions;
+  private final Counter gets = new Counter();
+  private final Latencies commits;
+  private final ShippingLag lag;
+  private final Permissions permissions = new Permissions(new Counter());
   private final WorkerPools pools;
   private final Transactions transactions;
   private final ScanStreams scans;
@@ -68,14 +72,15 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
     this.tc = tc;
     this.barrier = barrier;
     ServerAccess access = tc.forServer();
-    metrics = new ServedMetrics(tc);
-    permissions = new Permissions(metrics.denials);
+    commits = new Latencies(access.options().clock());
+    lag = new ShippingLag(access.options().clock());
+
     pools = WorkerPools.within(limits);
     transactions = new Transactions(access, pools.writers());
     scans = new ScanStreams(access.options(), pools.readers(), activity::note);
     watches = new WatchStreams(access, limits, pools.watchers());
     reads = new ReadCalls(access, transactions, scans, pools.readers());
-    writes = new WriteCalls(access, transactions, pools, barrier, metrics.commits);
+    writes = new WriteCalls(access, transactions, pools, barrier, commits);
   }
 
   /** Starts to end what clients have abandoned. A front end's own sweep runs once a second. */
@@ -98,7 +103,7 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
   private void sweepStreams() {
     scans.endStalled();
     boolean watchesWait = watches.sweep();
-    metrics.sample();
+    sampleLag();
     long version = tc.status().lastVersion(); // A follower's commits do not pass through here.
     if (watchesWait || !scans.isEmpty() || version != seenVersion) {
       seenVersion = version;
@@ -112,7 +117,7 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
 
   public void get(
       byte[] transactionId, byte[] key, ServedCall call, Consumer<@Nullable Entry> reply) {
-    metrics.gets.inc();
+    gets.inc();
     permissions.checkBegan(call.caller(), transactionId);
     permissions.checkOwns(call.caller(), key);
     if (passesBarrierAtOnce(transactionId)) {
@@ -214,7 +219,7 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
   }
 
   private void admitGets(byte[] transactionId, List<byte[]> keys, Caller caller) {
-    metrics.gets.inc(keys.size());
+    gets.inc(keys.size());
     permissions.checkBegan(caller, transactionId);
     keys.forEach(key -> permissions.checkOwns(caller, key));
   }
@@ -241,9 +246,21 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
     return transactionId.length > 0 || barrier.equals(ReadBarrier.ALONE);
   }
 
-  /** Adds what only a server measures, such as the latency of commits. Call it once. */
+  /** Adds what only a server measures, so that an embedded store does not pay. Call it once. */
   public void addMetricsTo(MetricRegistry registry) {
-    metrics.addTo(registry);
+    registry.register("tc.gets", gets);
+    registry.register("tc.permission-denials", permissions.denials());
+    registry.register("tc.commit.duration-seconds", commits);
+    registry.registerGauge("tc.commit.recent-calls", commits::recentCalls);
+    registry.registerGauge("tc.commit.recent-p50-micros", () -> commits.recentMicros(0.5));
+    registry.registerGauge("tc.commit.recent-p99-micros", () -> commits.recentMicros(0.99));
+    registry.registerGauge("tc.ship.lag-millis", () -> sampleLag().toMillis());
+  }
+
+  /** Returns the shipping lag, which is the more exact the more often this is called. */
+  private Duration sampleLag() {
+    TcStatus status = tc.status();
+    return lag.sample(status.lastVersion(), status.shippedVersion());
   }
 
   /**
