@@ -1,5 +1,6 @@
 package io.noticedb.rpc;
 
+import static java.util.concurrent.TimeUnit.HOURS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
@@ -41,6 +42,14 @@ public final class EventLoops {
 
   private static final ThreadLocal<Executor> CURRENT =
       ThreadLocal.withInitial(EventLoops::findCurrent);
+
+  static {
+    // A loop with nothing scheduled wakes every second, so each is given something far off.
+    GROUP.forEach(
+        loop -> {
+          var unused = loop.scheduleWithFixedDelay(() -> {}, 1, 1, HOURS);
+        });
+  }
 
   private EventLoops() {}
 

@@ -111,13 +111,6 @@ public final class Latencies implements Metric {
     copies.removeIf(copy -> nowNanos - copy.nanos > WINDOW_NANOS);
   }
 
-  private static final class Copy {
-    final long nanos;
-    final long[] counts;
-
-    Copy(long nanos, long[] counts) {
-      this.nanos = nanos;
-      this.counts = counts;
-    }
-  }
+  @SuppressWarnings("ArrayRecordComponent") // Carried, never compared.
+  private record Copy(long nanos, long[] counts) {}
 }

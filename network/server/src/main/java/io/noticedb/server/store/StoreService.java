@@ -36,7 +36,7 @@ import org.jspecify.annotations.Nullable;
  * arrays of requests and replies are shared, and must not be changed.
  */
 public final class StoreService implements Alarm.Source, AutoCloseable {
-  private static final String STOPPING = "the server is stopping";
+  static final String STOPPING = "the server is stopping";
   private static final Duration LONGEST_SWEEP = Duration.ofSeconds(1);
 
   private static final byte[] NO_TRANSACTION = {};
@@ -80,7 +80,7 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
     scans = new ScanStreams(access.options(), pools.readers(), activity::note);
     watches = new WatchStreams(access, limits, pools.watchers());
     reads = new ReadCalls(access, transactions, scans, pools.readers());
-    writes = new WriteCalls(access, transactions, pools, barrier, commits);
+    writes = new WriteCalls(access, transactions, pools, barrier, commits, new CommitAttempts());
   }
 
   /** Starts to end what clients have abandoned. A front end's own sweep runs once a second. */

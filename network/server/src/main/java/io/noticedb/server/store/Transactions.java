@@ -74,7 +74,7 @@ final class Transactions {
   private ServedTransaction add(LocalTransaction local, Caller owner) {
     if (draining) {
       local.rollback();
-      throw Reason.CLOSED.exception("the server is stopping");
+      throw Reason.CLOSED.exception(StoreService.STOPPING);
     }
     if (open.size() >= capacity) {
       local.rollback();

@@ -1,7 +1,6 @@
 package io.noticedb.server.store;
 
 import io.noticedb.api.KeyRange;
-import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.rpc.server.StreamingCall;
@@ -38,7 +37,7 @@ final class WatchStreams {
       StreamingCall<R> call,
       Function<WatchReplies.Part, R> encoder) {
     if (stopped) {
-      throw stopping();
+      throw Reason.CLOSED.exception(StoreService.STOPPING);
     }
     if (open.size() >= limits.watches()) {
       throw Reason.OVERLOADED.exception(
@@ -72,14 +71,12 @@ final class WatchStreams {
     return more;
   }
 
-  /** A watch never ends by itself, so a server that waited for its calls would wait in vain. */
+  /**
+   * A watch never ends by itself, so a server that waited for its calls would wait in vain. The
+   * error tells each client to resume its watch.
+   */
   synchronized void stop() {
     stopped = true;
-    open.forEach(stream -> stream.abort(stopping()));
-  }
-
-  /** The error that tells a client to resume its watch. */
-  private static NoticeDbException stopping() {
-    return Reason.CLOSED.exception("the server is stopping");
+    open.forEach(stream -> stream.abort(Reason.CLOSED.exception(StoreService.STOPPING)));
   }
 }

@@ -21,26 +21,13 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Runs writes and commits: brief ones on the caller's thread, and the rest on workers. */
-final class WriteCalls {
-  private final ServerAccess tc;
-  private final Transactions transactions;
-  private final WorkerPools pools;
-  private final ReadBarrier barrier;
-  private final Latencies latencies;
-  private final CommitAttempts attempts = new CommitAttempts();
-
-  WriteCalls(
-      ServerAccess tc,
-      Transactions transactions,
-      WorkerPools pools,
-      ReadBarrier barrier,
-      Latencies latencies) {
-    this.barrier = barrier;
-    this.tc = tc;
-    this.transactions = transactions;
-    this.pools = pools;
-    this.latencies = latencies;
-  }
+record WriteCalls(
+    ServerAccess tc,
+    Transactions transactions,
+    WorkerPools pools,
+    ReadBarrier barrier,
+    Latencies latencies,
+    CommitAttempts attempts) {
 
   void write(Writes writes, ServedCall call, Runnable reply) {
     ServedTransaction served = transactions.require(writes.transactionId());
