@@ -71,7 +71,6 @@ final class Checkpointer {
     copyTable(store.checkpoint().version());
   }
 
-  /** How much of the log recovery would replay. */
   long replayBytes() {
     return store.writtenBytes() - store.checkpoint().replayStart();
   }

@@ -41,7 +41,7 @@ public record Alarm(Kind kind, String detail) {
     WORKER_FAILING("some background work is failing"),
     GROUP("the replica does not play its part in its group");
 
-    /** For those who may not see keys. */
+    /** A description without keys, for callers who may not see them. */
     public final String phrase;
 
     Kind(String phrase) {
@@ -54,7 +54,7 @@ public record Alarm(Kind kind, String detail) {
     }
   }
 
-  /** One with no more to say than its kind does. */
+  /** Uses the kind's phrase as the detail. */
   public Alarm(Kind kind) {
     this(kind, kind.phrase);
   }

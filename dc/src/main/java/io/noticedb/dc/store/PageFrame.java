@@ -41,7 +41,7 @@ final class PageFrame {
     for (Image image : images) {
       StoredPage page =
           StoredPage.of(image, position + payload.position() + descriptorBytes(image));
-      page.encode(payload);
+      page.encode(payload, BoundCodec.WHOLE);
       payload.put(image.bytes());
       pages.add(page);
     }
@@ -52,7 +52,7 @@ final class PageFrame {
     table.raiseHighestVersion(payload.getLong());
     table.free(payload.getInt());
     for (int left = Byte.toUnsignedInt(payload.get()); left > 0; left--) {
-      StoredPage page = StoredPage.decode(payload);
+      StoredPage page = StoredPage.decode(payload, BoundCodec.WHOLE);
       int imageBytes = page.length(page.extentCount() - 1);
       MalformedPayload.unless(imageBytes <= payload.remaining(), "an image overruns its frame");
       payload.position(payload.position() + imageBytes);

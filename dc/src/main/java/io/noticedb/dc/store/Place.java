@@ -96,7 +96,6 @@ public record Place(
         right);
   }
 
-  /** The keys that the page covers. */
   public KeyRange keys() {
     return KeyRange.of(low(), high());
   }

@@ -182,10 +182,6 @@ public final class StoredPage {
         + EXTENT_BYTES * extentCount;
   }
 
-  void encode(ByteBuffer out) {
-    encode(out, BoundCodec.WHOLE);
-  }
-
   void encode(ByteBuffer out, BoundCodec bounds) {
     boolean expires = earliestExpiryMillis != Long.MAX_VALUE;
     out.putInt(place.id())
@@ -202,10 +198,6 @@ public final class StoredPage {
     if (expires) {
       out.putLong(earliestExpiryMillis);
     }
-  }
-
-  static StoredPage decode(ByteBuffer in) {
-    return decode(in, BoundCodec.WHOLE);
   }
 
   static StoredPage decode(ByteBuffer in, BoundCodec bounds) {

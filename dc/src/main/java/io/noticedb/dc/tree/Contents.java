@@ -36,10 +36,6 @@ final class Contents {
     this.store = store;
   }
 
-  static List<Piece> of(PageStore store, Node head) {
-    return salvage(store, head).orThrow().pieces;
-  }
-
   /** The records in {@code [from, to)}, which must lie within the page. Throws if it is damaged. */
   static List<Piece> of(PageStore store, Node head, byte[] from, byte @Nullable [] to) {
     return salvage(store, head, from, to).orThrow().pieces;

@@ -51,7 +51,10 @@ class ShrinkingTest {
         pageCounts.add(levels.stream().mapToInt(List::size).sum());
         long leavesBeforeTheFirstRecord =
             levels.get(0).stream()
-                .takeWhile(leaf -> Contents.of(queue.store, leaf).isEmpty())
+                .takeWhile(
+                    leaf ->
+                        Contents.of(queue.store, leaf, leaf.place.low(), leaf.place.high())
+                            .isEmpty())
                 .count();
         assertThat(leavesBeforeTheFirstRecord)
             .as("leaves that a seek passes at %s", i)

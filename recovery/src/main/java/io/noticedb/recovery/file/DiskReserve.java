@@ -58,8 +58,32 @@ public final class DiskReserve {
     }
   }
 
+  /**
+   * A view of the directory whose writes draw on the reserve and try again when the disk is full. A
+   * sync that fails for lack of space is passed on as a plain failure, because it must never be
+   * tried again.
+   */
+  public Directory backedDirectory() {
+    return new ForwardingDirectory(directory) {
+      @Override
+      protected <T> T forward(Access access, String name, Call<T> call) throws IOException {
+        while (true) {
+          try {
+            return call.run();
+          } catch (NoSpaceException full) {
+            if (access == Access.SYNC) {
+              throw new IOException(full);
+            } else if (access != Access.WRITE || !draw()) {
+              throw full;
+            }
+          }
+        }
+      }
+    };
+  }
+
   /** Frees part of the reserve for a write that has just failed. False if none is left. */
-  synchronized boolean draw() throws IOException {
+  private synchronized boolean draw() throws IOException {
     setShortOfSpace(true);
     long before = held();
     if (before > 0) {

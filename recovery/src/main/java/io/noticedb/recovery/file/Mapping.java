@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * #touchAhead touched} with a zero while a write goes on below it.
  */
 public final class Mapping implements AutoCloseable {
-  /** The system call is a small part of a larger write. */
+  /** Larger writes gain little, since the system call is a small part of their cost. */
   public static final int MAX_WRITE_BYTES = 4 << 10;
 
   private static final int PAGE_BYTES = 4 << 10;

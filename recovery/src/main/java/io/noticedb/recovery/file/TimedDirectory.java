@@ -35,7 +35,6 @@ public final class TimedDirectory extends ForwardingDirectory {
     return bytes;
   }
 
-  /** The last answer of {@link #usableBytes}. */
   public long lastUsableBytes() {
     return lastUsableBytes;
   }

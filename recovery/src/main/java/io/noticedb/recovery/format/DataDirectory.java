@@ -8,7 +8,6 @@ import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.DiskReserve;
 import io.noticedb.recovery.file.Failures;
-import io.noticedb.recovery.file.ReserveBackedDirectory;
 import io.noticedb.recovery.file.StoredFile;
 import io.noticedb.recovery.file.TimedDirectory;
 import java.io.Closeable;
@@ -46,7 +45,7 @@ public final class DataDirectory implements AutoCloseable {
   private DataDirectory(Directory directory, Component component, UUID id, Closeable lock) {
     this.timed = new TimedDirectory(directory);
     this.reserve = new DiskReserve(timed);
-    this.directory = new ReserveBackedDirectory(timed, reserve);
+    this.directory = reserve.backedDirectory();
     this.component = component;
     this.id = id;
     this.lock = lock;
@@ -207,7 +206,6 @@ public final class DataDirectory implements AutoCloseable {
     return new FileHeader(component, id, startPosition);
   }
 
-  /** Releases the lock. */
   @Override
   public void close() {
     try {

@@ -69,7 +69,6 @@ public final class Segment {
     return end;
   }
 
-  /** The bytes of its frames. */
   public long sizeBytes() {
     return end - start();
   }

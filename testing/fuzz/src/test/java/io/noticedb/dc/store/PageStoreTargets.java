@@ -32,9 +32,9 @@ public final class PageStoreTargets {
         .file("file")
         .read(
             chunk -> {
-              StoredPage page = StoredPage.decode(chunk);
+              StoredPage page = StoredPage.decode(chunk, BoundCodec.WHOLE);
               ByteBuffer encoded = ByteBuffer.allocate(page.encodedBytes());
-              page.encode(encoded);
+              page.encode(encoded, BoundCodec.WHOLE);
               assertThat(encoded.flip()).isEqualTo(chunk.slice(0, chunk.position()));
             });
   }

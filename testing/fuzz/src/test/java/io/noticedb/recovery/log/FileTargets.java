@@ -60,8 +60,8 @@ public final class FileTargets {
         append(piece, segment);
       }
     }
-    DataDirectory home = forgery.claim();
-    assertThat(replay(home)).isEqualTo(replay(home));
+    DataDirectory dataDir = forgery.claim();
+    assertThat(replay(dataDir)).isEqualTo(replay(dataDir));
   }
 
   public static void identity(byte[] input) throws IOException {
@@ -88,9 +88,9 @@ public final class FileTargets {
     }
   }
 
-  private static List<Long> replay(DataDirectory home) {
+  private static List<Long> replay(DataDirectory dataDir) {
     List<Long> ends = new ArrayList<>();
-    SegmentedLog.open(home, SEGMENT_BYTES, SegmentedLog.OLDEST, frame -> ends.add(frame.end()))
+    SegmentedLog.open(dataDir, SEGMENT_BYTES, SegmentedLog.OLDEST, frame -> ends.add(frame.end()))
         .close();
     return ends;
   }
