@@ -44,7 +44,6 @@ final class Schedule {
     target.faultsPerRound().forEach(fault -> injected.put(fault, 0));
   }
 
-  /** The workloads, and the target's own loads. */
   List<Load> loads() {
     return loads;
   }

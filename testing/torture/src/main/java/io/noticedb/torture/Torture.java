@@ -3,14 +3,20 @@ package io.noticedb.torture;
 import io.noticedb.api.Store;
 import io.noticedb.client.ClientOptions;
 import io.noticedb.client.NoticeDbClient;
+import io.noticedb.torture.cluster.Folders;
 import io.noticedb.torture.cluster.Launcher;
 import io.noticedb.torture.cluster.StoreFailure;
 import io.noticedb.torture.workload.Load;
 import io.noticedb.torture.workload.Recipe;
 import io.noticedb.torture.workload.Workload;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Random;
 import java.util.function.Consumer;
@@ -21,7 +27,16 @@ import org.jspecify.annotations.Nullable;
 public final class Torture {
   static final Duration CLIENT_TIMEOUT = Duration.ofSeconds(3);
 
-  private Torture() {}
+  private final Plan plan;
+  private final Consumer<String> progress;
+  private final Path folder;
+  private final long beganNanos = System.nanoTime();
+
+  private Torture(Plan plan, Consumer<String> progress) throws IOException {
+    this.plan = plan;
+    this.progress = progress;
+    folder = Files.createTempDirectory(plan.scratchParent(), "noticedb-torture-").toAbsolutePath();
+  }
 
   /**
    * Runs a drill, which an interrupt ends early. It leaves no process behind, and no file unless it
@@ -31,44 +46,43 @@ public final class Torture {
    * @throws IOException if the drill itself cannot go on, which says nothing of the store
    */
   public static Verdict run(Plan plan, Consumer<String> progress) throws IOException {
-    DrillDirectory scratch = new DrillDirectory(plan.scratchParent(), progress);
-    scratch.note(
+    Torture drill = new Torture(plan, progress);
+    drill.note(
         "drill for %s s with seed %s in %s"
-            .formatted(plan.duration().toSeconds(), plan.seed(), scratch.folder));
+            .formatted(plan.duration().toSeconds(), plan.seed(), drill.folder));
     Verdict verdict = null;
     try {
-      verdict = drill(plan, scratch);
+      verdict = drill.run();
       return verdict;
     } finally {
       if (verdict != null && verdict.result() == Verdict.Result.FAILED) {
-        verdict.lines().forEach(scratch::record);
+        verdict.lines().forEach(drill::record);
       } else {
-        scratch.delete();
+        Folders.delete(drill.folder);
       }
     }
   }
 
-  private static Verdict drill(Plan plan, DrillDirectory scratch) throws IOException {
+  private Verdict run() throws IOException {
     Launcher launcher =
-        new Launcher(
-            plan.program(), scratch.folder, plan.faults().stream().anyMatch(Fault::affectsDisk));
+        new Launcher(plan.program(), folder, plan.faults().stream().anyMatch(Fault::affectsDisk));
     try (StoreUnderTest target =
             plan.replicas() == 1
-                ? new SingleStore(plan, launcher, scratch::note)
-                : new ReplicatedStore(plan, launcher, scratch::note);
+                ? new SingleStore(plan, launcher, this::note)
+                : new ReplicatedStore(plan, launcher, this::note);
         Store store = connect(target.address(), CLIENT_TIMEOUT)) {
       Random seeds = new Random(plan.seed());
       List<Load> workloads =
           Stream.of(Recipe.values())
               .filter(recipe -> recipe != Recipe.CROSS || plan.dcs() > 1)
-              .<Load>map(recipe -> Workload.start(recipe, store, seeds.nextLong(), scratch.folder))
+              .<Load>map(recipe -> Workload.start(recipe, store, seeds.nextLong(), folder))
               .toList();
       try {
-        Schedule schedule = new Schedule(plan, target, workloads, scratch::note);
+        Schedule schedule = new Schedule(plan, target, workloads, this::note);
         Exception stoppedBy = follow(schedule);
         return Verdict.of(
             plan,
-            scratch.folder,
+            folder,
             schedule.loads(),
             schedule.injected(),
             target.failPointTallies(),
@@ -78,8 +92,7 @@ public final class Torture {
         workloads.forEach(Load::close);
       }
     } catch (StoreFailure | InterruptedException beforeAnyLoad) {
-      return Verdict.of(
-          plan, scratch.folder, List.of(), Map.of(), List.of(), List.of(), beforeAnyLoad);
+      return Verdict.of(plan, folder, List.of(), Map.of(), List.of(), List.of(), beforeAnyLoad);
     }
   }
 
@@ -99,6 +112,25 @@ public final class Torture {
         return e;
       }
       throw e;
+    }
+  }
+
+  /** Shows an event, and keeps it with a time that can be matched to the servers' logs. */
+  private void note(String event) {
+    long seconds = Duration.ofNanos(System.nanoTime() - beganNanos).toSeconds();
+    progress.accept(String.format(Locale.ROOT, "%3d:%02d  %s", seconds / 60, seconds % 60, event));
+    record(Instant.now() + " " + event);
+  }
+
+  private void record(String line) {
+    try {
+      Files.writeString(
+          folder.resolve("drill.log"),
+          line + "\n",
+          StandardOpenOption.CREATE,
+          StandardOpenOption.APPEND);
+    } catch (IOException e) {
+      progress.accept("cannot write to drill.log: " + e.getMessage());
     }
   }
 }

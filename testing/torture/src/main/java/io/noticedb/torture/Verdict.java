@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /** How a drill ended, and the report to print. */
 public record Verdict(Result result, List<String> lines) {
-  /** The verdict in a word. */
+
   public enum Result {
     PASSED,
     FAILED,

@@ -19,7 +19,6 @@ import java.util.stream.Stream;
 public record Launcher(List<String> program, Path folder, boolean stallsDisks) {
   private static final long COMMAND_MINUTES = 5;
 
-  /** The same, with one more option for each JVM. */
   Launcher withJavaOption(String option) {
     List<String> words = new ArrayList<>(program);
     words.add(1, option);

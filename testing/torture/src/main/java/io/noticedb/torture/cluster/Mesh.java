@@ -61,7 +61,6 @@ public final class Mesh implements AutoCloseable {
     return name + ".drill.invalid";
   }
 
-  /** The value of {@code --peers}. */
   String peers() {
     return names.stream()
         .map(name -> "%s=%s:%s".formatted(name, host(name), ports.get(name)))

@@ -45,7 +45,7 @@ public final class SupervisedServer {
   private @Nullable String nextFailAt;
   private volatile @Nullable Incarnation current;
 
-  /** One process. */
+  /** One process of the server, from its start to its exit. */
   private static final class Incarnation {
     final Process process;
     final @Nullable String failAt;

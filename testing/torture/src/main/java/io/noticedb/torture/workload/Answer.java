@@ -26,8 +26,10 @@ record Answer(long version, @Nullable Reason reason) {
   Outcome withRepeat(Answer repeat) {
     if (reason == null && repeat.reason == null && version != repeat.version) {
       throw new Violation(
-          Kind.DUPLICATE.of(
-              "a commit got version %s, and its repeat version %s", version, repeat.version));
+          Kind.DUPLICATE,
+          "a commit got version %s, and its repeat version %s",
+          version,
+          repeat.version);
     }
     return repeat.reason == null || outcome() == Outcome.ABORTED ? repeat.outcome() : outcome();
   }

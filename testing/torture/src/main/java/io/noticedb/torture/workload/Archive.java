@@ -69,9 +69,11 @@ final class Archive {
     List<Entry> entries = transactor.readSettled(round.keys().range());
     if (entries.size() != round.records() || checksum(entries) != round.checksum()) {
       throw new Violation(
-          Kind.LOST_WRITE.of(
-              "the %s records under %s changed after they were checked, and now number %s",
-              round.records(), round.keys().text(), entries.size()));
+          Kind.LOST_WRITE,
+          "the %s records under %s changed after they were checked, and now number %s",
+          round.records(),
+          round.keys().text(),
+          entries.size());
     }
     return entries;
   }
@@ -80,8 +82,10 @@ final class Archive {
     List<Entry> revived = transactor.readSettled(deleted);
     if (!revived.isEmpty()) {
       throw new Violation(
-          Kind.LOST_WRITE.of(
-              "%s deleted records are back, the first being %s", revived.size(), revived.get(0)));
+          Kind.LOST_WRITE,
+          "%s deleted records are back, the first being %s",
+          revived.size(),
+          revived.get(0));
     }
   }
 

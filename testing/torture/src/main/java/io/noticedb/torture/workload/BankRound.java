@@ -80,7 +80,7 @@ final class BankRound extends LedgerRound {
         entries.stream().map(entry -> entry == null ? 0 : balance(entry.value())).toList();
     if (balances.stream().mapToInt(Integer::intValue).sum() != 0) {
       throw new Violation(
-          Kind.WRONG_DATA.of("the balances in %s do not sum to zero: %s", read, balances));
+          Kind.WRONG_DATA, "the balances in %s do not sum to zero: %s", read, balances);
     }
   }
 

@@ -1,11 +1,13 @@
 package io.noticedb.torture.workload;
 
+import io.noticedb.api.Changes;
 import io.noticedb.api.Commit;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Mutation;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Transaction;
+import io.noticedb.api.Watch;
 import io.noticedb.torture.history.Anomaly;
 import io.noticedb.torture.history.Anomaly.Kind;
 import io.noticedb.torture.history.Outcome;
@@ -15,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Commits of every kind of mutation, followed by a watch. The {@link WatchMirror} checks each
@@ -25,6 +28,8 @@ final class FeedRound extends LedgerRound {
   private static final int MOST_MUTATIONS = 4;
   private static final int LONGEST_LIFE_MILLIS = 1500;
   private static final int POLLS_PER_WATCH = 30;
+  private static final int MOST_DELIVERIES_PER_CALL = 100;
+  private static final Duration POLL = Duration.ofMillis(10);
 
   private final KeyPrefix cells;
   private final KeyPrefix stamps;
@@ -34,7 +39,8 @@ final class FeedRound extends LedgerRound {
   private final Map<Integer, Long> versions = new ConcurrentHashMap<>();
   private final Leases leases;
   private final WatchMirror mirror;
-  private final WatchReader reader;
+  private final KeyRange range;
+  private @Nullable Watch watch;
 
   FeedRound(KeyPrefix keys) {
     cells = keys.child("cell");
@@ -42,7 +48,7 @@ final class FeedRound extends LedgerRound {
     leaseKeys = keys.child("lease");
     leases = new Leases(leaseKeys, System::currentTimeMillis);
     mirror = new WatchMirror(stamps, number -> sent.getOrDefault(number, List.of()));
-    reader = new WatchReader(keys.range(), mirror);
+    range = keys.range();
   }
 
   @Override
@@ -57,9 +63,9 @@ final class FeedRound extends LedgerRound {
           transactor.readDirectly(
               store -> leases.check(() -> store.scan(Scan.of(leaseKeys.range())).toList()));
       case 1 -> {
-        reader.follow(transactor);
+        follow(transactor);
         if (random.nextInt(POLLS_PER_WATCH) == 0) {
-          reader.close();
+          close();
         }
       }
       default -> runNumbered(number -> commit(transactor, number, random));
@@ -101,7 +107,7 @@ final class FeedRound extends LedgerRound {
     RetryDeadline deadline = new RetryDeadline();
     while (mirror.version() < version || mirror.awaitsExpiry()) {
       deadline.check("a watch did not catch up, or was not told of an expiry,");
-      reader.follow(transactor);
+      follow(transactor);
     }
   }
 
@@ -126,8 +132,34 @@ final class FeedRound extends LedgerRound {
     return anomalies;
   }
 
+  /**
+   * Feeds the mirror what has arrived. The client resumes a watch by itself, and this opens another
+   * if the client gives up, or after {@link #close}.
+   */
+  private synchronized void follow(Transactor transactor) {
+    if (Transactor.tolerate(() -> drain(transactor)) != Outcome.COMMITTED) {
+      close();
+    }
+  }
+
+  private void drain(Transactor transactor) {
+    if (watch == null) {
+      watch = transactor.watch(range, mirror.version());
+    }
+    for (int left = MOST_DELIVERIES_PER_CALL; left > 0; left--) {
+      Changes delivery = watch.poll(POLL);
+      if (delivery == null) {
+        return;
+      }
+      mirror.apply(delivery);
+    }
+  }
+
   @Override
-  public void close() {
-    reader.close();
+  public synchronized void close() {
+    if (watch != null) {
+      watch.close();
+      watch = null;
+    }
   }
 }

@@ -31,7 +31,7 @@ record KeyPrefix(String text) {
   int numberOf(Entry entry) {
     String key = new String(entry.key(), UTF_8);
     if (!key.startsWith(text)) {
-      throw new Violation(Anomaly.Kind.WRONG_DATA.of("a read of %s returned %s", text, entry));
+      throw new Violation(Anomaly.Kind.WRONG_DATA, "a read of %s returned %s", text, entry);
     }
     return Integer.parseInt(key, text.length(), key.indexOf('/', text.length()), 10);
   }

@@ -50,13 +50,15 @@ final class Leases {
       int number = keys.numberOf(entry);
       missing.remove(number);
       if (gone.contains(number)) {
-        throw new Violation(Kind.LOST_WRITE.of("%s was seen expired, and is back", entry));
+        throw new Violation(Kind.LOST_WRITE, "%s was seen expired, and is back", entry);
       }
       if (entry.expiresAtMillis() < leastMillis) {
         throw new Violation(
-            Kind.WRONG_DATA.of(
-                "%s expires at %s, and was read after a commit that was sent at %s",
-                entry, entry.expiresAtMillis(), leastMillis));
+            Kind.WRONG_DATA,
+            "%s expires at %s, and was read after a commit that was sent at %s",
+            entry,
+            entry.expiresAtMillis(),
+            leastMillis);
       }
     }
     long endedMillis = clockMillis.getAsLong();
@@ -64,9 +66,10 @@ final class Leases {
         (number, expiryMillis) -> {
           if (expiryMillis > endedMillis) {
             throw new Violation(
-                Kind.LOST_WRITE.of(
-                    "%s went %s ms before its time",
-                    keys.child(number).text(), expiryMillis - endedMillis));
+                Kind.LOST_WRITE,
+                "%s went %s ms before its time",
+                keys.child(number).text(),
+                expiryMillis - endedMillis);
           }
         });
     seenExpired.addAll(missing.keySet());

@@ -120,9 +120,13 @@ final class ListSteps {
             .toList();
     if (!found.equals(proper)) {
       throw new Violation(
-          Anomaly.Kind.WRONG_DATA.of(
-              "a scan of keys %s to %s (reverse %s, limit %s) returned keys %s",
-              from, to - 1, reverse, limit, found));
+          Anomaly.Kind.WRONG_DATA,
+          "a scan of keys %s to %s (reverse %s, limit %s) returned keys %s",
+          from,
+          to - 1,
+          reverse,
+          limit,
+          found);
     }
     boolean full = found.size() == limit; // It then says nothing of the keys past its last.
     int low = full && reverse ? found.get(limit - 1) : from;

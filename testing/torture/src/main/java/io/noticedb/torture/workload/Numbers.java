@@ -26,7 +26,7 @@ final class Numbers {
       return Stream.of(new String(value, UTF_8).split(" ", -1)).map(Integer::valueOf).toList();
     } catch (NumberFormatException e) {
       throw new Violation(
-          Anomaly.Kind.WRONG_DATA.of("nobody wrote the value %s", Keys.describe(value)));
+          Anomaly.Kind.WRONG_DATA, "nobody wrote the value %s", Keys.describe(value));
     }
   }
 }

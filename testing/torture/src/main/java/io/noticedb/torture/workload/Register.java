@@ -55,16 +55,21 @@ final class Register {
   private synchronized void check(String description, Instant began, long least, long value) {
     if (value < least) {
       throw new Violation(
-          Kind.STALE_READ.of(
-              "%s began at %s, when the register was known to hold %s or more, and returned %s",
-              description, began, least, value));
+          Kind.STALE_READ,
+          "%s began at %s, when the register was known to hold %s or more, and returned %s",
+          description,
+          began,
+          least,
+          value);
     }
     long most = begun - count(Outcome.ABORTED);
     if (value > most) {
       throw new Violation(
-          Kind.DUPLICATE.of(
-              "%s returned %s, but only %s adds were sent and not refused",
-              description, value, most));
+          Kind.DUPLICATE,
+          "%s returned %s, but only %s adds were sent and not refused",
+          description,
+          value,
+          most);
     }
     floor = Math.max(floor, value);
   }

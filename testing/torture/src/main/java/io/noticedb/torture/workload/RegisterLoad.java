@@ -13,7 +13,9 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -188,4 +190,12 @@ public final class RegisterLoad extends BackgroundLoad {
   public boolean hasEnded() {
     return threads.isTerminated();
   }
+
+  /**
+   * Connects to one replica only.
+   *
+   * @param connect makes a client that knows no other address, and soon gives up on a call
+   * @param termLed the term in which the replica last said that it leads, or 0
+   */
+  public record PinnedReplica(String name, Supplier<Store> connect, LongSupplier termLed) {}
 }

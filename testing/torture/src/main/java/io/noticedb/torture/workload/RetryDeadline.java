@@ -16,7 +16,7 @@ final class RetryDeadline {
     }
     if (System.nanoTime() - beganNanos > LONGEST.toNanos()) {
       throw new Violation(
-          Kind.UNEXPECTED_ERROR.of("%s for %s minutes on end", trouble, LONGEST.toMinutes()));
+          Kind.UNEXPECTED_ERROR, "%s for %s minutes on end", trouble, LONGEST.toMinutes());
     }
   }
 }

@@ -70,7 +70,7 @@ final class Transactor {
   Answer repeat(Commit commit) {
     Answer answer = answerTo(() -> store.commit(commit));
     if (answer.reason() == Reason.CONFLICT) {
-      throw new Violation(Anomaly.Kind.UNEXPECTED_ERROR.of("a one-shot commit met a conflict"));
+      throw new Violation(Anomaly.Kind.UNEXPECTED_ERROR, "a one-shot commit met a conflict");
     }
     return answer;
   }

@@ -1,5 +1,6 @@
 package io.noticedb.torture.workload;
 
+import com.google.errorprone.annotations.FormatMethod;
 import io.noticedb.torture.history.Anomaly;
 
 /** Ends a workload at an anomaly that needs no history to be seen. */
@@ -8,8 +9,13 @@ final class Violation extends RuntimeException {
 
   final transient Anomaly anomaly;
 
-  Violation(Anomaly anomaly) {
-    super(anomaly.toString());
-    this.anomaly = anomaly;
+  @FormatMethod
+  Violation(Anomaly.Kind kind, String format, Object... arguments) {
+    anomaly = kind.of(format, arguments);
+  }
+
+  @Override
+  public String getMessage() {
+    return anomaly.toString();
   }
 }

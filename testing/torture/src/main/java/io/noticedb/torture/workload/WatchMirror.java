@@ -51,7 +51,7 @@ final class WatchMirror {
   void apply(Changes delivery) {
     if (delivery.version() < version + (delivery.isProgressMark() ? 0 : 1)) {
       throw new Violation(
-          Kind.DUPLICATE.of("a watch delivered version %s after %s", delivery.version(), version));
+          Kind.DUPLICATE, "a watch delivered version %s after %s", delivery.version(), version);
     }
     version = delivery.version();
     Map<String, String> expected = expectedAfter(delivery);
@@ -66,12 +66,12 @@ final class WatchMirror {
     }
     if (!values().equals(expected)) {
       throw new Violation(
-          Kind.PARTIAL_COMMIT.of(
-              "what a watch delivered at version %s is not one whole commit: it lacks %s, and has"
-                  + " %s",
-              version,
-              someOf(expected.entrySet(), values().entrySet()),
-              someOf(values().entrySet(), expected.entrySet())));
+          Kind.PARTIAL_COMMIT,
+          "what a watch delivered at version %s is not one whole commit: it lacks %s, and has"
+              + " %s",
+          version,
+          someOf(expected.entrySet(), values().entrySet()),
+          someOf(values().entrySet(), expected.entrySet()));
     }
   }
 
