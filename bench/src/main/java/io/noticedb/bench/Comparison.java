@@ -4,9 +4,8 @@ import io.noticedb.bench.engine.Contender;
 import io.noticedb.bench.engine.Setting;
 import io.noticedb.bench.load.BenchWorkload;
 import io.noticedb.bench.process.Fork;
-import io.noticedb.bench.process.JetcdClasspath;
-import io.noticedb.bench.process.NotInstalledException;
 import io.noticedb.bench.process.Programs;
+import io.noticedb.bench.process.Programs.NotInstalledException;
 import io.noticedb.bench.report.Report;
 import io.noticedb.bench.report.Result;
 import java.io.IOException;
@@ -122,6 +121,6 @@ final class Comparison {
 
   private Fork jvmFor(Contender system, boolean remote) throws IOException, InterruptedException {
     Fork jvm = remote ? fork.withFlags(JvmOptions.forCallersOnly(fork.flags())) : fork;
-    return system == Contender.ETCD ? jvm.withClasspath(JetcdClasspath.resolve(fork)) : jvm;
+    return system == Contender.ETCD ? jvm.withJetcd() : jvm;
   }
 }

@@ -37,7 +37,6 @@ final class ComparisonOptions {
         : Flags.within("--threads", threads, 1, MOST_THREADS);
   }
 
-  /** Prints the tables and writes the files. */
   void publish(Report report, @Nullable Path usualSvg) throws IOException {
     Table.print(report.markdown());
     if (json != null) {

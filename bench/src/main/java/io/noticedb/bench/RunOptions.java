@@ -3,7 +3,7 @@ package io.noticedb.bench;
 import io.noticedb.bench.engine.Setting;
 import io.noticedb.bench.load.BenchWorkload;
 import io.noticedb.bench.load.RunPlan;
-import io.noticedb.bench.process.FlightRecording;
+import io.noticedb.bench.process.Profiler;
 import io.noticedb.dc.DcOptions;
 import java.time.Duration;
 import java.util.List;
@@ -101,6 +101,6 @@ final class RunOptions extends JvmOptions {
   List<String> jvmFlags() {
     return recordings == null
         ? super.jvmFlags()
-        : Stream.concat(FlightRecording.JVM_FLAGS.stream(), super.jvmFlags().stream()).toList();
+        : Stream.concat(Profiler.JVM_FLAGS.stream(), super.jvmFlags().stream()).toList();
   }
 }

@@ -52,7 +52,7 @@ record Series(List<SettingRun> trials) implements Job<Series.Outcome> {
     }
   }
 
-  /** Only a hang reaches this. */
+  /** The time limit is so generous that only a hang reaches it. */
   Duration limit() {
     return trials.stream().map(SettingRun::limit).reduce(Duration.ZERO, Duration::plus);
   }

@@ -13,6 +13,7 @@ import io.noticedb.bench.load.LoadTask;
 import io.noticedb.bench.load.Measurement;
 import io.noticedb.bench.load.RunPlan;
 import io.noticedb.bench.process.Job;
+import io.noticedb.bench.process.Profiler;
 import io.noticedb.bench.process.ServerProcess;
 import io.noticedb.bench.process.TempDirectory;
 import io.noticedb.bench.report.Result;
@@ -68,7 +69,7 @@ record SettingRun(
     return results;
   }
 
-  /** Only a hang reaches this. */
+  /** The time limit is so generous that only a hang reaches it. */
   Duration limit() {
     return rows.stream()
         .map(row -> row.plan().limitForRow())

@@ -10,6 +10,7 @@ import io.noticedb.bench.load.Loading;
 import io.noticedb.bench.load.Measurement;
 import io.noticedb.bench.load.RunPlan;
 import io.noticedb.bench.process.Job;
+import io.noticedb.bench.process.Profiler;
 import io.noticedb.bench.report.Table;
 import java.io.IOException;
 import java.io.Serializable;

@@ -8,6 +8,7 @@ import io.noticedb.bench.load.LoadTask;
 import io.noticedb.bench.load.Measurement;
 import io.noticedb.bench.load.RunPlan;
 import io.noticedb.bench.process.Job;
+import io.noticedb.bench.process.Profiler;
 import io.noticedb.bench.report.Report;
 import io.noticedb.bench.report.Result;
 import io.noticedb.bench.report.Table;

@@ -7,6 +7,7 @@ import io.noticedb.bench.engine.Setting;
 import io.noticedb.bench.load.BenchWorkload;
 import io.noticedb.bench.load.RunPlan;
 import io.noticedb.bench.process.Fork;
+import io.noticedb.bench.process.Profiler;
 import io.noticedb.bench.process.Programs;
 import io.noticedb.bench.report.Result;
 import java.nio.file.Path;

@@ -1,7 +1,7 @@
 package io.noticedb.bench.engine;
 
-import io.noticedb.bench.process.NotInstalledException;
 import io.noticedb.bench.process.Programs;
+import io.noticedb.bench.process.Programs.NotInstalledException;
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;

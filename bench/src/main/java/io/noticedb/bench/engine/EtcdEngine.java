@@ -13,7 +13,7 @@ import java.util.logging.Logger;
 /**
  * etcd, loaded as one member and then restarted. For the replicated rows two more members join it.
  * All callers share one client of the leader, whose replies wake them without a thread in between.
- * Runs only on the {@code JetcdClasspath}.
+ * Runs only in a JVM from {@code Fork.withJetcd}.
  */
 final class EtcdEngine implements Engine {
   /** Held, since a logger forgets its level when it is collected. */

@@ -39,7 +39,6 @@ public final class LoadGenerator implements AutoCloseable {
     }
   }
 
-  /** Warms up, measures and stops. */
   public static Measurement measure(
       Setting setting, int count, IntFunction<LoadTask> each, RunPlan plan, CpuMeter meter)
       throws InterruptedException {

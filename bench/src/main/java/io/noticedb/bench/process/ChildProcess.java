@@ -105,7 +105,6 @@ final class ChildProcess implements AutoCloseable {
     return new IOException(name + " " + what + (tail.isEmpty() ? "" : ":\n" + tail));
   }
 
-  /** Sends SIGKILL, and closes. */
   void kill() {
     process.destroyForcibly();
     close();

@@ -1,5 +1,8 @@
 package io.noticedb.bench.process;
 
+import static java.util.stream.Collectors.joining;
+
+import java.io.File;
 import java.io.IOException;
 import java.io.ObjectInputStream;
 import java.io.ObjectOutputStream;
@@ -7,6 +10,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -14,6 +18,7 @@ import java.util.stream.Stream;
 public record Fork(Path scratchParent, List<String> flags, String classpath) {
   private static final String JOB_FILE = "job";
   private static final String RESULT_FILE = "result";
+  private static final Duration LONGEST_DOWNLOAD = Duration.ofMinutes(10);
 
   public Fork(Path scratchParent, List<String> flags) {
     this(scratchParent, flags, System.getProperty("java.class.path"));
@@ -26,10 +31,6 @@ public record Fork(Path scratchParent, List<String> flags, String classpath) {
 
   public Fork withFlags(List<String> others) {
     return new Fork(scratchParent, others, classpath);
-  }
-
-  public Fork withClasspath(String other) {
-    return new Fork(scratchParent, flags, other);
   }
 
   /** Returns the job's figures once its JVM has ended well. */
@@ -92,6 +93,27 @@ public record Fork(Path scratchParent, List<String> flags, String classpath) {
       return in.readObject();
     } catch (ClassNotFoundException e) {
       throw new IOException("the two JVMs have different builds", e);
+    }
+  }
+
+  /** Swaps our gRPC for jetcd's, which etcd's client needs. Maven downloads what is missing. */
+  public Fork withJetcd() throws IOException, InterruptedException {
+    try (TempDirectory scratch = TempDirectory.in(scratchParent)) {
+      Path list = scratch.directory.resolve("classpath");
+      ProcessBuilder maven =
+          new ProcessBuilder(
+              "mvn",
+              "-B",
+              "-q",
+              "--file=" + Programs.inCheckout("bench/jetcd/pom.xml"),
+              "dependency:build-classpath",
+              "-Dmdep.outputFile=" + list);
+      ChildProcess.run("Maven, fetching jetcd,", maven, LONGEST_DOWNLOAD);
+      Stream<String> ours =
+          Arrays.stream(classpath.split(File.pathSeparator))
+              .filter(jar -> !new File(jar).getName().matches("(grpc|protobuf)-.*"));
+      String jetcd = Files.readString(list).strip() + File.pathSeparator;
+      return new Fork(scratchParent, flags, ours.collect(joining(File.pathSeparator, jetcd, "")));
     }
   }
 }

@@ -18,7 +18,7 @@ public final class PostgresServer implements AutoCloseable {
   private static final String CLUSTER = "--pgdata=cluster";
   private static final String USER = "bench";
 
-  private final PostgresDirectory home;
+  private final PostgresDirectory owned;
   private final String password = UUID.randomUUID().toString();
   private final int port = Loopback.freePorts(1).get(0);
   private final ChildProcess child;
@@ -27,16 +27,16 @@ public final class PostgresServer implements AutoCloseable {
   /** Returns once the server is ready. */
   public PostgresServer(Path directory, long cacheBytes, int callers)
       throws IOException, InterruptedException {
-    home = new PostgresDirectory(directory);
-    Path passwordFile = Files.writeString(home.directory.resolve("password"), password);
-    Files.setOwner(passwordFile, Files.getOwner(home.directory));
+    owned = new PostgresDirectory(directory);
+    Path passwordFile = Files.writeString(owned.directory.resolve("password"), password);
+    Files.setOwner(passwordFile, Files.getOwner(owned.directory));
     Files.setPosixFilePermissions(passwordFile, PosixFilePermissions.fromString("r--------"));
-    home.run(
+    owned.run(
         "initdb", CLUSTER, "--username=" + USER, "--pwfile=password", "--auth=md5", "--no-locale");
     child =
         ChildProcess.logged(
             "postgres",
-            home.command(
+            owned.command(
                 "postgres",
                 "-Dcluster",
                 "--listen_addresses=" + Loopback.HOST,
@@ -72,7 +72,8 @@ public final class PostgresServer implements AutoCloseable {
   private void stop() {
     try {
       Process control =
-          home.command("pg_ctl", "stop", CLUSTER, "--mode=immediate")
+          owned
+              .command("pg_ctl", "stop", CLUSTER, "--mode=immediate")
               .redirectErrorStream(true)
               .redirectOutput(ProcessBuilder.Redirect.DISCARD)
               .start();

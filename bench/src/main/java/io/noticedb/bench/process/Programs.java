@@ -1,6 +1,7 @@
 package io.noticedb.bench.process;
 
 import java.io.File;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -48,5 +49,14 @@ public record Programs(Path root) {
         .resolve(file)
         .toAbsolutePath()
         .toString();
+  }
+
+  /** A peer's server is not on this machine. */
+  public static final class NotInstalledException extends IOException {
+    private static final long serialVersionUID = 1;
+
+    NotInstalledException(String program, String debianPackage) {
+      super(program + " is missing; install Debian's package " + debianPackage);
+    }
   }
 }

@@ -9,6 +9,7 @@ import java.util.NoSuchElementException;
 import java.util.Set;
 import java.util.Vector;
 import java.util.concurrent.Callable;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 import site.ycsb.ByteIterator;
 import site.ycsb.DB;
@@ -22,21 +23,36 @@ import site.ycsb.Status;
 abstract class Binding extends DB {
   private static final int MAX_ATTEMPTS = 100_000;
 
-  private @Nullable SharedBackend shared;
+  /** The open stores by location. Each closes when its last binding leaves. */
+  private static final Map<String, Shared> OPEN = new HashMap<>();
+
+  private record Shared(String location, Backend backend, AtomicInteger users) {}
+
+  private @Nullable Shared shared;
   private long retries;
 
-  /** Joins the store that the properties name. */
-  abstract SharedBackend acquire() throws DBException;
-
-  @Override
-  public void init() throws DBException {
-    shared = acquire();
+  /** Joins the store at {@code location}, and calls {@code opener} if it has no other user. */
+  final void join(String location, Callable<Backend> opener) throws DBException {
+    synchronized (OPEN) {
+      try {
+        if (!OPEN.containsKey(location)) {
+          OPEN.put(location, new Shared(location, opener.call(), new AtomicInteger()));
+        }
+      } catch (Exception e) {
+        throw new DBException("cannot open " + location + ": " + e.getMessage(), e);
+      }
+      shared = requireNonNull(OPEN.get(location));
+      shared.users.incrementAndGet();
+    }
   }
 
   @Override
   public void cleanup() {
-    if (shared != null) {
-      shared.release();
+    synchronized (OPEN) {
+      if (shared != null && shared.users.decrementAndGet() == 0) {
+        OPEN.remove(shared.location);
+        shared.backend.close();
+      }
       shared = null;
     }
   }

@@ -17,7 +17,6 @@ final class CheckedBinding extends DB {
   private final Binding binding;
   private final LongAdder inserted;
 
-  /** Counts each insert in {@code inserted}. */
   CheckedBinding(Binding binding, LongAdder inserted) {
     this.binding = binding;
     this.inserted = inserted;

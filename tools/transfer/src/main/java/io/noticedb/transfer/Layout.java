@@ -25,7 +25,7 @@ public record Layout(
     boolean quotes,
     boolean keepSpaces) {
 
-  /** Says nothing but the format. */
+  /** Gives only the format, and leaves the rest to be inferred. */
   public static Layout of(Format format) {
     return new Layout(format, null, 0, null, null, null, null, true, false);
   }
