@@ -24,7 +24,7 @@ import io.noticedb.tc.TransactionComponent;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.stream.Collectors;
@@ -32,7 +32,7 @@ import java.util.stream.Stream;
 import org.apache.ratis.server.raftlog.segmented.LogHold;
 
 /** As {@link Trio}, but with the replicas in this process. */
-public final class LocalGroup implements AutoCloseable {
+public final class LocalGroup extends ReplicaGroup implements AutoCloseable {
   private static final long MEMORY_BYTES = 16 << 20;
 
   public record Replica(
@@ -128,20 +128,14 @@ public final class LocalGroup implements AutoCloseable {
     Trio.patiently().until(() -> replica(name).server.whyNotReady() == null);
   }
 
-  public String leader() {
-    return Trio.patiently()
-        .until(
-            () ->
-                running.keySet().stream()
-                    .filter(name -> replica(name).gauge("group.leader") == 1)
-                    .findAny(),
-            Optional::isPresent)
-        .orElseThrow();
+  @Override
+  Set<String> runningNames() {
+    return running.keySet();
   }
 
-  public List<String> followers() {
-    String leader = leader();
-    return running.keySet().stream().filter(name -> !name.equals(leader)).toList();
+  @Override
+  boolean leads(String name) {
+    return replica(name).gauge("group.leader") == 1;
   }
 
   /** The version with which one replica last greeted another. */

@@ -9,7 +9,7 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -17,7 +17,7 @@ import org.awaitility.Awaitility;
 import org.awaitility.core.ConditionFactory;
 
 /** Three replicas, named a, b and c, that keep their addresses and directories across restarts. */
-public final class Trio {
+public final class Trio extends ReplicaGroup {
   public static final List<String> NAMES = List.of("a", "b", "c");
 
   private final Sandbox sandbox;
@@ -138,21 +138,14 @@ public final class Trio {
         .untilAsserted(() -> assertThat(status(name).problem()).as(child(name).err()).isNull());
   }
 
-  /** Waits until one of the replicas that run says that it leads. None may be paused. */
-  public String leader() {
-    return patiently()
-        .until(
-            () ->
-                running.keySet().stream()
-                    .filter(name -> metric(name, "group.leader") == 1)
-                    .findAny(),
-            Optional::isPresent)
-        .orElseThrow();
+  @Override
+  Set<String> runningNames() {
+    return running.keySet();
   }
 
-  public List<String> followers() {
-    String leader = leader();
-    return running.keySet().stream().filter(name -> !name.equals(leader)).toList();
+  @Override
+  boolean leads(String name) {
+    return metric(name, "group.leader") == 1;
   }
 
   public static ConditionFactory patiently() {
