@@ -39,7 +39,7 @@ class CopyPutBackTest extends ProcessTest {
       server = serve("data");
       long lost = store.put("k", "lost");
       assertThat(Watching.nextCommit(watch).version()).isEqualTo(lost);
-      sandbox.noticedb("backup", "backups", "--server", address).succeeds();
+      sandbox.run("backup", "backups", "--server", address).succeeds();
       server.stop();
 
       serve("copy");
@@ -47,9 +47,9 @@ class CopyPutBackTest extends ProcessTest {
 
       assertThat(assertFails(Reason.HISTORY_GONE, () -> watch.poll(Fixtures.PATIENCE)))
           .contains("put back from a copy");
-      assertThat(sandbox.noticedb("watch", "--after", "" + lost, "--server", address).failsWith(3))
+      assertThat(sandbox.run("watch", "--after", "" + lost, "--server", address).failsWith(3))
           .contains("scan");
-      assertThat(sandbox.noticedb("backup", "backups", "--server", address).failsWith(3))
+      assertThat(sandbox.run("backup", "backups", "--server", address).failsWith(3))
           .contains("put back from a copy");
     }
   }

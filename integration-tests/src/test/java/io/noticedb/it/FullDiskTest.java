@@ -89,7 +89,7 @@ class FullDiskTest extends ProcessTest {
     }
     tc.stop();
     dc.stop();
-    assertThat(sandbox.noticedb("verify", "--data", "data").succeeds()).endsWith("Sound.\n");
+    assertThat(sandbox.run("verify", "--data", "data").succeeds()).endsWith("Sound.\n");
   }
 
   /** Writes until the store keeps refusing, cleaning notwithstanding, and counts the batches. */

@@ -106,7 +106,7 @@ class RunbooksTest extends ProcessTest {
     Child backup = runbooks.run("A page is damaged");
     assertThat(backup.exitCode()).as(backup.err()).isOne();
     assertThat(backup.out()).contains("The backup lacks keys in", range);
-    Child restore = sandbox.noticedb("restore", "backups", "--data", "partial");
+    Child restore = sandbox.run("restore", "backups", "--data", "partial");
     assertThat(restore.exitCode()).as(restore.err()).isOne();
     assertThat(restore.out()).contains("The new store lacks keys in", range);
 
@@ -239,7 +239,7 @@ class RunbooksTest extends ProcessTest {
       assertThat(tc.scan(Scan.of(KeyRange.prefix("old/"))).toList()).isEmpty();
       full.set(false);
       Trio.patiently().until(() -> server.alarms().isEmpty());
-      sandbox.noticedb(runbooks.variables, "import", "archive.jsonl").succeeds();
+      sandbox.run(runbooks.variables, "import", "archive.jsonl").succeeds();
       assertNothingIsLostIn(tc);
     }
   }
@@ -266,7 +266,7 @@ class RunbooksTest extends ProcessTest {
     Trio.NAMES.forEach(name -> trio.child(name).ready());
     Trio.NAMES.forEach(trio::awaitReady);
     runbooks.variables.put("NOTICEDB_SERVER", trio.addresses());
-    sandbox.noticedb(runbooks.variables, "group", "lead", "a").succeeds();
+    sandbox.run(runbooks.variables, "group", "lead", "a").succeeds();
     try (Store store = trio.connect()) {
       write(store, "first");
       dc.kill();
@@ -283,7 +283,7 @@ class RunbooksTest extends ProcessTest {
     sandbox.noticedb("dc", "--data", "data/dc", "--listen", trio.address("dc"));
     trio.startTc("a", flags);
     trio.awaitReady("a");
-    sandbox.noticedb(runbooks.variables, "group", "lead", "a").succeeds();
+    sandbox.run(runbooks.variables, "group", "lead", "a").succeeds();
     try (Store store = trio.child("a").connect()) {
       assertNothingIsLostIn(store);
     }
@@ -304,7 +304,7 @@ class RunbooksTest extends ProcessTest {
   }
 
   private void backUp(Child server) {
-    sandbox.noticedb("backup", "backups", "--server", server.address()).succeeds();
+    sandbox.run("backup", "backups", "--server", server.address()).succeeds();
   }
 
   private void write(Child server, String round) {
@@ -352,7 +352,7 @@ class RunbooksTest extends ProcessTest {
       assertFails(Reason.DAMAGED, () -> store.scan(Scan.all()).toList());
     }
     awaitStatus(server, "damaged");
-    Child status = sandbox.noticedb("status", "--server", server.address());
+    Child status = sandbox.run("status", "--server", server.address());
     assertThat(status.exitCode()).isOne();
     return status.out();
   }

@@ -96,15 +96,15 @@ class FailoverTest extends ProcessTest {
     Map<String, String> group = Map.of("NOTICEDB_SERVER", all);
     Child watch = sandbox.noticedb(group, "watch", "--after", "0", "--limit", "2");
 
-    sandbox.noticedb("put", "k", "before", "--server", address(followers, 0)).succeeds();
-    assertThat(sandbox.noticedb(group, "backup", "saved").succeeds()).contains("(full)");
+    sandbox.run("put", "k", "before", "--server", address(followers, 0)).succeeds();
+    assertThat(sandbox.run(group, "backup", "saved").succeeds()).contains("(full)");
     patiently().until(() -> watch.out().contains("before"));
     trio.kill(leader);
-    sandbox.noticedb(group, "put", "k", "after").succeeds();
+    sandbox.run(group, "put", "k", "after").succeeds();
 
     assertThat(watch.succeeds()).containsOnlyOnce("before").containsOnlyOnce("after");
-    assertThat(sandbox.noticedb(group, "backup", "saved").succeeds()).contains("incremental");
-    assertThat(sandbox.noticedb("get", "k", "--server", all).succeeds()).isEqualTo("after");
+    assertThat(sandbox.run(group, "backup", "saved").succeeds()).contains("incremental");
+    assertThat(sandbox.run("get", "k", "--server", all).succeeds()).isEqualTo("after");
 
     trio.kill(followers.get(0));
     patiently().until(() -> trio.metric(followers.get(1), "group.leader") == 0);

@@ -81,14 +81,14 @@ class GroupSecurityTest {
         .until(
             () ->
                 Trio.NAMES.stream()
-                    .anyMatch(name -> trio.child(name).err().contains("The group is bootstrapped")));
-    sandbox.noticedb(writer, "put", "k", "v").succeeds();
-    assertThat(sandbox.noticedb(writer, "group", "list").succeeds()).contains("leading");
-    assertThat(sandbox.noticedb(writer, "group", "lead").failsWith(3)).contains("admin");
-    assertThat(sandbox.noticedb(writer, "group", "remove", "a").failsWith(3)).contains("admin");
-    assertThat(sandbox.noticedb(writer, "group", "add", "d=127.0.0.1:1").failsWith(3))
-        .contains("admin");
-    sandbox.noticedb(writer, "group", "lead", "--token", ADMIN).succeeds();
+                    .anyMatch(
+                        name -> trio.child(name).err().contains("The group is bootstrapped")));
+    sandbox.run(writer, "put", "k", "v").succeeds();
+    assertThat(sandbox.run(writer, "group", "list").succeeds()).contains("leading");
+    assertThat(sandbox.run(writer, "group", "lead").failsWith(3)).contains("admin");
+    assertThat(sandbox.run(writer, "group", "remove", "a").failsWith(3)).contains("admin");
+    assertThat(sandbox.run(writer, "group", "add", "d=127.0.0.1:1").failsWith(3)).contains("admin");
+    sandbox.run(writer, "group", "lead", "--token", ADMIN).succeeds();
 
     Member a = Member.parse(trio.member("a"));
     Trust trust = Trust.read(replicas.file);

@@ -95,7 +95,7 @@ class ReplicationTest {
     String leader = trio.leader();
     List<String> followers = trio.followers();
     assertThat(plainGet(followers.get(0)).leader()).isEqualTo(trio.address(leader));
-    assertThat(sandbox.noticedb("status", "--server", trio.address(leader)).succeeds())
+    assertThat(sandbox.run("status", "--server", trio.address(leader)).succeeds())
         .containsPattern("Group +leader, term \\d+, 3 members, 0 away");
 
     try (NoticeDbClient client = trio.connect()) {
@@ -180,7 +180,7 @@ class ReplicationTest {
     assertThat(trio.start(others.get(0), "--data", last).failsWith(3))
         .contains("that of the member " + last);
 
-    sandbox.noticedb("group", "leave", "--data", last).succeeds();
+    sandbox.run("group", "leave", "--data", last).succeeds();
     try (NoticeDbClient alone = sandbox.serve("--data", last).connect()) {
       assertThat(text(alone.get(bytes("k")))).isEqualTo("v");
       assertThat(alone.put(bytes("k"), bytes("w"))).isGreaterThan(version + 1_000_000);
@@ -190,8 +190,7 @@ class ReplicationTest {
   private Child group(String... arguments) {
     List<String> all = new ArrayList<>(List.of("group"));
     Collections.addAll(all, arguments);
-    return sandbox.noticedb(
-        Map.of("NOTICEDB_SERVER", trio.addresses()), all.toArray(String[]::new));
+    return sandbox.run(Map.of("NOTICEDB_SERVER", trio.addresses()), all.toArray(String[]::new));
   }
 
   /** What a client that follows no leader is told. */

@@ -93,7 +93,7 @@ class SeedingTest {
         client.delete(bytes("early/" + point.length()));
         client.delete(bytes("late/" + point.length()));
       }
-      assertThat(sandbox.noticedb("group", "leave", "--data", absent).failsWith(3))
+      assertThat(sandbox.run("group", "leave", "--data", absent).failsWith(3))
           .contains("only a part");
       trio.start(absent);
       trio.awaitReady(absent);
@@ -128,7 +128,7 @@ class SeedingTest {
     try (NoticeDbClient client = single.connect()) {
       version = client.commit(ONCE);
     }
-    sandbox.noticedb("backup", "backups", "--server", single.address()).succeeds();
+    sandbox.run("backup", "backups", "--server", single.address()).succeeds();
     single.stop();
 
     trio.startAll();
@@ -137,10 +137,10 @@ class SeedingTest {
         lead(name);
         assertThat(client.commit(ONCE)).isEqualTo(version);
         client.put(bytes(name), bytes("led"));
-        sandbox.noticedb("backup", "backups", "--server", trio.addresses()).succeeds();
+        sandbox.run("backup", "backups", "--server", trio.addresses()).succeeds();
       }
     }
-    sandbox.noticedb("restore", "backups", "--data", "restored").succeeds();
+    sandbox.run("restore", "backups", "--data", "restored").succeeds();
     try (NoticeDbClient restored = sandbox.serve("--data", "restored").connect()) {
       assertThat(Fixtures.texts(restored.scan(Scan.of(KeyRange.all()))))
           .containsExactly("a=led", "b=led", "count=1");
@@ -194,12 +194,12 @@ class SeedingTest {
 
   private void assertAllVerify() {
     Trio.NAMES.forEach(trio::stop);
-    Trio.NAMES.forEach(name -> sandbox.noticedb("verify", "--data", name).succeeds());
+    Trio.NAMES.forEach(name -> sandbox.run("verify", "--data", name).succeeds());
   }
 
   private void lead(String name) {
     patiently().until(() -> trio.metric(trio.leader(), "group.members.away") == 0);
-    sandbox.noticedb("group", "lead", name, "--server", trio.addresses()).succeeds();
+    sandbox.run("group", "lead", name, "--server", trio.addresses()).succeeds();
     assertThat(trio.leader()).isEqualTo(name);
   }
 }

@@ -39,7 +39,7 @@ class SplitReplicasTest {
       trio.startTc("b", "--dc", trio.address("b/dc"), "--dc", "m=" + trio.address("b/dc2"));
       trio.start("c");
       Trio.NAMES.forEach(trio::awaitReady);
-      sandbox.noticedb("group", "lead", "a", "--server", trio.addresses()).succeeds();
+      sandbox.run("group", "lead", "a", "--server", trio.addresses()).succeeds();
       trio.kill("c");
 
       dcOfA.kill();

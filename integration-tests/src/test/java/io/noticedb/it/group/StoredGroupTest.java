@@ -45,9 +45,7 @@ class StoredGroupTest {
       Child c = sandbox.serve("--data", "c", "--node", "c", "--peers", PEERS);
       Trio.patiently().until(() -> b.err().contains("Leading"));
       Trio.patiently()
-          .until(
-              () ->
-                  sandbox.noticedb("group", "lead", "c", "--server", b.address()).exitCode() == 0);
+          .until(() -> sandbox.run("group", "lead", "c", "--server", b.address()).exitCode() == 0);
 
       try (NoticeDbClient client = c.connect()) {
         assertThat(client.commit(Commit.of().add(bytes("count"), 5).withId(bytes("once"))))
