@@ -17,6 +17,10 @@
   <dependencies>
     <dependency>
       <groupId>io.noticedb</groupId>
+      <artifactId>concurrent</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.noticedb</groupId>
       <artifactId>api</artifactId>
     </dependency>
     <dependency>
