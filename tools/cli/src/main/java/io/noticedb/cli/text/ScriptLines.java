@@ -1,8 +1,11 @@
 package io.noticedb.cli.text;
 
+import static java.nio.charset.StandardCharsets.UTF_16BE;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.noticedb.api.Limits;
 import io.noticedb.cli.process.UsageException;
-import io.noticedb.transfer.TextDecoder;
 import java.io.BufferedInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -12,6 +15,7 @@ import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
 import java.util.Arrays;
+import java.util.List;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -24,6 +28,10 @@ import org.jspecify.annotations.Nullable;
 public final class ScriptLines {
   /** Room for a value and an expected value of the largest size, with every byte escaped. */
   static final int MAX_LINE_UNITS = 9 * Limits.MAX_VALUE_BYTES;
+
+  private static final List<Charset> WIDE =
+      List.of(Charset.forName("UTF-32LE"), Charset.forName("UTF-32BE"), UTF_16LE, UTF_16BE);
+  private static final char BYTE_ORDER_MARK = 0xfeff;
 
   /** A byte-order mark starts any line of files that were joined. DOS ends a file with Ctrl-Z. */
   private static final Pattern FILE_MARKS = Pattern.compile("^\\x{feff}+|^\\x1a$");
@@ -64,7 +72,19 @@ public final class ScriptLines {
     in.mark(4);
     byte[] head = in.readNBytes(4);
     in.reset();
-    return TextDecoder.charsetOf(head);
+    for (Charset wide : WIDE) {
+      int width = "\n".getBytes(wide).length;
+      if (head.length >= width) {
+        char first = new String(head, 0, width, wide).concat("\0").charAt(0);
+        boolean marked =
+            Arrays.equals(
+                Arrays.copyOf(head, width), String.valueOf(BYTE_ORDER_MARK).getBytes(wide));
+        if (marked || (first > 0 && first < 0x80)) {
+          return wide;
+        }
+      }
+    }
+    return UTF_8;
   }
 
   private byte @Nullable [] cut(Charset encoding) throws IOException {
