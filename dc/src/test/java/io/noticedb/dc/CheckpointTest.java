@@ -64,7 +64,7 @@ class CheckpointTest {
   }
 
   @Test
-  void aMissingSegmentIsRefusedAtOpen() {
+  void aMissingSegmentIsRefusedAtOpen() throws IOException {
     TestEngine test = new TestEngine(TestEngine.SMALL);
     for (int i = 0; i < 1_000; i++) {
       test.write(i, new byte[100]);

@@ -8,7 +8,7 @@ import io.noticedb.api.CannotOpenException;
 import io.noticedb.api.Entry;
 import io.noticedb.api.UnavailableException;
 import io.noticedb.recovery.FailPoints;
-import io.noticedb.recovery.file.MemoryDirectory;
+import io.noticedb.recovery.memory.MemoryDirectory;
 import io.noticedb.spi.Batch;
 import io.noticedb.spi.DcProgress;
 import io.noticedb.spi.DcSession;

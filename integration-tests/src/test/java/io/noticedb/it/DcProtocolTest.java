@@ -15,7 +15,7 @@ import io.noticedb.it.harness.Fixtures;
 import io.noticedb.it.harness.Sandbox;
 import io.noticedb.proto.security.Credentials;
 import io.noticedb.recovery.FailPoints;
-import io.noticedb.recovery.file.MemoryDirectory;
+import io.noticedb.recovery.memory.MemoryDirectory;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.rpc.server.ServerLimits;

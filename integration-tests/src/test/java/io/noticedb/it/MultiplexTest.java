@@ -30,7 +30,7 @@ import io.noticedb.proto.v1.Request;
 import io.noticedb.proto.v1.RequestBatch;
 import io.noticedb.proto.v1.StoreGrpc;
 import io.noticedb.recovery.FailPoints;
-import io.noticedb.recovery.file.MemoryDirectory;
+import io.noticedb.recovery.memory.MemoryDirectory;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.MultiplexLimits;
 import io.noticedb.rpc.client.Connection;

@@ -11,7 +11,7 @@ import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
 import io.noticedb.recovery.FailPoints;
-import io.noticedb.recovery.file.MemoryDirectory;
+import io.noticedb.recovery.memory.MemoryDirectory;
 import io.noticedb.spi.DcProgress;
 import io.noticedb.tc.base.TcOptions;
 import java.io.IOException;

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.noticedb.api.Changes;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Reason;
-import io.noticedb.recovery.file.MemoryDirectory;
+import io.noticedb.recovery.memory.MemoryDirectory;
 import io.noticedb.tc.base.LeaderTerm;
 import io.noticedb.tc.base.TcOptions;
 import java.nio.ByteBuffer;

@@ -9,7 +9,7 @@ import io.noticedb.api.Commit;
 import io.noticedb.api.Condition;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Reason;
-import io.noticedb.recovery.file.MemoryDirectory;
+import io.noticedb.recovery.memory.MemoryDirectory;
 import io.noticedb.tc.base.TcOptions;
 import java.time.Duration;
 import java.util.List;

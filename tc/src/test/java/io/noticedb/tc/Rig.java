@@ -13,7 +13,7 @@ import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.file.Directory;
-import io.noticedb.recovery.file.MemoryDirectory;
+import io.noticedb.recovery.memory.MemoryDirectory;
 import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.TcOptions;
 import java.io.UncheckedIOException;

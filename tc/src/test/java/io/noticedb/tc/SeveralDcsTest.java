@@ -15,7 +15,7 @@ import io.noticedb.api.Scan;
 import io.noticedb.api.Transaction;
 import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.FailPoints;
-import io.noticedb.recovery.file.MemoryDirectory;
+import io.noticedb.recovery.memory.MemoryDirectory;
 import io.noticedb.spi.Clear;
 import io.noticedb.spi.DamagedKeys;
 import io.noticedb.spi.DataComponent;

@@ -4,9 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.codahale.metrics.MetricRegistry;
-import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.recovery.format.Component;
 import io.noticedb.recovery.format.DataDirectory;
+import io.noticedb.recovery.memory.MemoryDirectory;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HexFormat;
@@ -98,7 +99,7 @@ class PageStoreTest {
   }
 
   @Test
-  void aSegmentOutlivesItsRetirementWhileAReaderIsInside() {
+  void aSegmentOutlivesItsRetirementWhileAReaderIsInside() throws IOException {
     StoredPage page = write(1, new byte[20_000], true);
     write(2, new byte[20_000], true);
     store.force();

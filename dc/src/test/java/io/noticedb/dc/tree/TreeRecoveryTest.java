@@ -8,7 +8,7 @@ import io.noticedb.api.Keys;
 import io.noticedb.dc.probe.NoticeKind;
 import io.noticedb.dc.probe.Probe;
 import io.noticedb.dc.probe.Step;
-import io.noticedb.recovery.file.MemoryDirectory;
+import io.noticedb.recovery.memory.MemoryDirectory;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.TreeMap;

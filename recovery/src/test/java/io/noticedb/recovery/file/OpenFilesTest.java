@@ -10,6 +10,7 @@ import io.noticedb.recovery.format.Component;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.Frames;
 import io.noticedb.recovery.log.SegmentedLog;
+import io.noticedb.recovery.memory.MemoryDirectory;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;

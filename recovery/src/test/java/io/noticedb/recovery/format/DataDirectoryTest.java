@@ -7,7 +7,7 @@ import io.noticedb.api.CannotOpenException;
 import io.noticedb.api.Reason;
 import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.DiskDirectory;
-import io.noticedb.recovery.file.MemoryDirectory;
+import io.noticedb.recovery.memory.MemoryDirectory;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;

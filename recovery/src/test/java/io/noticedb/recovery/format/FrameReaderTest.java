@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.recovery.InterceptedDirectory;
 import io.noticedb.recovery.file.Directory;
-import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.recovery.file.StoredFile;
+import io.noticedb.recovery.memory.MemoryDirectory;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.SplittableRandom;

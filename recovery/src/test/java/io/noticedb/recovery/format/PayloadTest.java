@@ -3,8 +3,8 @@ package io.noticedb.recovery.format;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.recovery.log.SegmentedLog;
+import io.noticedb.recovery.memory.MemoryDirectory;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;

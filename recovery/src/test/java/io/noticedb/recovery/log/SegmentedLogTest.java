@@ -8,13 +8,13 @@ import io.noticedb.api.DataLossException;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.UnavailableException;
 import io.noticedb.recovery.file.Directory;
-import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.recovery.file.StoredFile;
 import io.noticedb.recovery.format.Component;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.FileHeader;
 import io.noticedb.recovery.format.Frame;
 import io.noticedb.recovery.format.Frames;
+import io.noticedb.recovery.memory.MemoryDirectory;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HexFormat;
@@ -140,7 +140,7 @@ class SegmentedLogTest {
   }
 
   @Test
-  void refusesAMissingMiddleOrLastSegment() {
+  void refusesAMissingMiddleOrLastSegment() throws IOException {
     fillSeveralSegments();
 
     for (Segment segment : log.segments().subList(1, log.segments().size())) {

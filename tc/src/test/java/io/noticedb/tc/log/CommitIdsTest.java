@@ -2,9 +2,9 @@ package io.noticedb.tc.log;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.recovery.format.Component;
 import io.noticedb.recovery.format.DataDirectory;
+import io.noticedb.recovery.memory.MemoryDirectory;
 import io.noticedb.tc.base.CommitId;
 import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.TcOptions;

@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
-import io.noticedb.recovery.file.MemoryDirectory;
+import io.noticedb.recovery.memory.MemoryDirectory;
 import io.noticedb.spi.DcProgress;
 import io.noticedb.tc.FakeDc;
 import io.noticedb.tc.Gate;

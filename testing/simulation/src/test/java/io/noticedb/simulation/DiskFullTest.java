@@ -11,6 +11,7 @@ import io.noticedb.dc.DataEngine;
 import io.noticedb.dc.DcOptions;
 import io.noticedb.dc.DcVerification;
 import io.noticedb.recovery.FailPoints;
+import io.noticedb.recovery.memory.SimulatedDisk;
 import io.noticedb.tc.BackgroundTask;
 import io.noticedb.tc.Sync;
 import io.noticedb.tc.TransactionComponent;

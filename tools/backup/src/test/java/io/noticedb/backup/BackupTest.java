@@ -19,7 +19,7 @@ import io.noticedb.proto.Mutations;
 import io.noticedb.proto.v1.CommitRequest;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.file.DiskDirectory;
-import io.noticedb.recovery.file.MemoryDirectory;
+import io.noticedb.recovery.memory.MemoryDirectory;
 import io.noticedb.tc.Sync;
 import io.noticedb.tc.TransactionComponent;
 import io.noticedb.tc.base.KeyLayout;

@@ -17,7 +17,7 @@ import io.noticedb.proto.security.Credentials;
 import io.noticedb.proto.v1.BackupGrpc;
 import io.noticedb.proto.v1.BackupRequest;
 import io.noticedb.recovery.FailPoints;
-import io.noticedb.recovery.file.MemoryDirectory;
+import io.noticedb.recovery.memory.MemoryDirectory;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.client.Connection;
 import io.noticedb.rpc.client.Servers;

@@ -10,7 +10,7 @@ import io.noticedb.api.KeyRange;
 import io.noticedb.api.Mutation;
 import io.noticedb.api.OutOfRangeException;
 import io.noticedb.recovery.file.Directory;
-import io.noticedb.recovery.file.MemoryDirectory;
+import io.noticedb.recovery.memory.MemoryDirectory;
 import io.noticedb.tc.base.KeyLayout;
 import io.noticedb.tc.base.TcOptions;
 import java.nio.file.Path;

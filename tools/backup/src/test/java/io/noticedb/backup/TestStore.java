@@ -17,7 +17,7 @@ import io.noticedb.proto.v1.StoreGrpc;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.DiskDirectory;
-import io.noticedb.recovery.file.MemoryDirectory;
+import io.noticedb.recovery.memory.MemoryDirectory;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.client.Connection;
 import io.noticedb.rpc.client.Servers;

@@ -2,11 +2,11 @@ package io.noticedb.recovery.log;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.recovery.file.StoredFile;
 import io.noticedb.recovery.format.Component;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.FileHeader;
+import io.noticedb.recovery.memory.MemoryDirectory;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;

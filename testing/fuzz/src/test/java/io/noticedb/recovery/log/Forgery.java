@@ -1,11 +1,11 @@
 package io.noticedb.recovery.log;
 
-import io.noticedb.recovery.file.MemoryDirectory;
 import io.noticedb.recovery.file.StoredFile;
 import io.noticedb.recovery.format.Component;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.FileHeader;
 import io.noticedb.recovery.format.Frames;
+import io.noticedb.recovery.memory.MemoryDirectory;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;

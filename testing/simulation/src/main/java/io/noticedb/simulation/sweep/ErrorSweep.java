@@ -1,8 +1,8 @@
 package io.noticedb.simulation.sweep;
 
 import io.noticedb.api.Reason;
-import io.noticedb.simulation.Call;
-import io.noticedb.simulation.Fault;
+import io.noticedb.recovery.memory.Call;
+import io.noticedb.recovery.memory.DiskFault;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Set;
@@ -27,7 +27,7 @@ final class ErrorSweep extends Sweep {
   void run(long seed, LongPredicate steps) {
     for (Call call : callsOf(seed)) {
       if (steps.test(call.step())) {
-        for (Fault fault : Fault.values()) {
+        for (DiskFault fault : DiskFault.values()) {
           if (fault.suits(call.operation())) {
             check(seed, call.step(), fault + " in " + call, () -> fail(seed, call, fault));
             tally.add("errors", 1);
@@ -43,7 +43,7 @@ final class ErrorSweep extends Sweep {
     return callsOf(seed, (trial, call) -> true);
   }
 
-  private void fail(long seed, Call failing, Fault fault) {
+  private void fail(long seed, Call failing, DiskFault fault) {
     Trial trial = Trial.of(seed);
     trial.store.disk.setFaultPlan(
         call -> {
@@ -67,12 +67,12 @@ final class ErrorSweep extends Sweep {
     tally.addAll(trial.model.reached);
   }
 
-  private static void expectFault(Trial trial, Call call, Fault fault) {
+  private static void expectFault(Trial trial, Call call, DiskFault fault) {
     Set<Reason> reasons =
-        fault == Fault.NO_SPACE
+        fault == DiskFault.NO_SPACE
             ? EnumSet.of(Reason.DISK_FULL)
             : EnumSet.of(Reason.STORAGE_FAILED, Reason.COMMIT_UNKNOWN);
-    if (fault == Fault.SYNC_DROPS_DATA) {
+    if (fault == DiskFault.SYNC_DROPS_DATA) {
       reasons.add(Reason.DAMAGED); // What was written has gone from under the running store.
       if (call.directory().equals(SimulatedStore.TC)) {
         trial.model.lostUnsynced();
@@ -84,9 +84,9 @@ final class ErrorSweep extends Sweep {
     trial.workload.excuse(reasons);
   }
 
-  private void repair(Trial trial, Call failed, Fault fault) {
+  private void repair(Trial trial, Call failed, DiskFault fault) {
     boolean inDc = failed.directory().equals(SimulatedStore.DC);
-    if (trial.isRunning() && fault == Fault.NO_SPACE) {
+    if (trial.isRunning() && fault == DiskFault.NO_SPACE) {
       trial.catchUp();
       tally.add("healed.without-restart", 1);
     } else if (trial.isRunning() && inDc && failed.step() % 3 == 0) {

@@ -1,8 +1,8 @@
 package io.noticedb.simulation.sweep;
 
-import io.noticedb.simulation.Call;
-import io.noticedb.simulation.Fault;
-import io.noticedb.simulation.FaultPlan;
+import io.noticedb.recovery.memory.Call;
+import io.noticedb.recovery.memory.DiskFault;
+import io.noticedb.recovery.memory.FaultPlan;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -37,7 +37,7 @@ final class Stall implements FaultPlan {
   }
 
   @Override
-  public @Nullable Fault faultAt(Call call) {
+  public @Nullable DiskFault faultAt(Call call) {
     lastFile = call.file().isEmpty() ? lastFile : call.file();
     if (kind == Kind.HUNG && call.equals(stalled)) {
       hold();

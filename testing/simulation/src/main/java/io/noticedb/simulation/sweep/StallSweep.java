@@ -1,7 +1,7 @@
 package io.noticedb.simulation.sweep;
 
-import io.noticedb.simulation.Call;
-import io.noticedb.simulation.Operation;
+import io.noticedb.recovery.memory.Call;
+import io.noticedb.recovery.memory.Operation;
 import io.noticedb.tc.TransactionComponent;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,6 +1,6 @@
 package io.noticedb.simulation.sweep;
 
-import io.noticedb.simulation.Call;
+import io.noticedb.recovery.memory.Call;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiPredicate;

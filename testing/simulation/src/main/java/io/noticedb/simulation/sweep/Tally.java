@@ -1,6 +1,6 @@
 package io.noticedb.simulation.sweep;
 
-import io.noticedb.simulation.FaultyLink.LinkFault;
+import io.noticedb.simulation.sweep.FaultyLink.LinkFault;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.stream.Collectors;

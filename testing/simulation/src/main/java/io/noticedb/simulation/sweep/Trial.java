@@ -7,7 +7,7 @@ import io.noticedb.api.Commit;
 import io.noticedb.api.Entry;
 import io.noticedb.api.Scan;
 import io.noticedb.dc.DcVerification;
-import io.noticedb.simulation.SimulatedDisk;
+import io.noticedb.recovery.memory.SimulatedDisk;
 import io.noticedb.tc.Sync;
 import java.util.List;
 import java.util.SplittableRandom;

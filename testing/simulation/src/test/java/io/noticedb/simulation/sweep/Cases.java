@@ -2,8 +2,8 @@ package io.noticedb.simulation.sweep;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.noticedb.simulation.Call;
-import io.noticedb.simulation.Operation;
+import io.noticedb.recovery.memory.Call;
+import io.noticedb.recovery.memory.Operation;
 import java.util.List;
 import java.util.function.LongPredicate;
 

@@ -3,8 +3,8 @@ package io.noticedb.simulation.sweep;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.noticedb.simulation.FaultyLink.LinkFault;
 import io.noticedb.simulation.sweep.CrashSweep.Depth;
+import io.noticedb.simulation.sweep.FaultyLink.LinkFault;
 import java.util.List;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;

@@ -2,7 +2,7 @@ package io.noticedb.simulation.sweep;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.noticedb.simulation.Fault;
+import io.noticedb.recovery.memory.DiskFault;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
@@ -28,7 +28,7 @@ class ErrorSweepTest {
 
   private void assertEveryFaultAndRemedyWasTried() {
     Cases.assertAllReached(sweep.tally);
-    assertThat(Fault.values()).allMatch(fault -> sweep.tally.get("errors." + fault) > 0);
+    assertThat(DiskFault.values()).allMatch(fault -> sweep.tally.get("errors." + fault) > 0);
     assertThat(sweep.tally.get("healed.without-restart")).isPositive();
     assertThat(sweep.tally.get("healed.by-restart-of-dc")).isPositive();
     assertThat(sweep.tally.get("healed.by-restart")).isPositive();

@@ -8,9 +8,9 @@ import io.noticedb.api.CommitUnknownException;
 import io.noticedb.api.Condition;
 import io.noticedb.api.Scan;
 import io.noticedb.api.UnavailableException;
-import io.noticedb.simulation.Call;
-import io.noticedb.simulation.Fault;
-import io.noticedb.simulation.Operation;
+import io.noticedb.recovery.memory.Call;
+import io.noticedb.recovery.memory.DiskFault;
+import io.noticedb.recovery.memory.Operation;
 import io.noticedb.tc.BackgroundTask;
 import java.util.ArrayList;
 import java.util.List;
@@ -25,7 +25,7 @@ class FailedSyncTest {
 
   @ParameterizedTest
   @EnumSource(names = {"IO_ERROR", "SYNC_DROPS_DATA", "SYNC_FORGETS_DATA"})
-  void theCommitIsNotAcknowledgedAndTheSyncIsNotRetried(Fault fault) {
+  void theCommitIsNotAcknowledgedAndTheSyncIsNotRetried(DiskFault fault) {
     failSyncOfACommit(fault);
     assertThatThrownBy(trial.workload::commitOne).isInstanceOf(UnavailableException.class);
     for (BackgroundTask chore : BackgroundTask.values()) {
@@ -39,7 +39,7 @@ class FailedSyncTest {
 
   @ParameterizedTest
   @EnumSource(names = {"IO_ERROR", "SYNC_DROPS_DATA", "SYNC_FORGETS_DATA"})
-  void whatARestartThenShowsOutlivesAPowerCut(Fault fault) {
+  void whatARestartThenShowsOutlivesAPowerCut(DiskFault fault) {
     failSyncOfACommit(fault);
     trial.close();
     trial.start();
@@ -52,7 +52,7 @@ class FailedSyncTest {
 
   @Test
   void noCommitIsToldThatItsConditionFailedOnOneThatMayBeLost() {
-    failNextSync(Fault.SYNC_DROPS_DATA);
+    failNextSync(DiskFault.SYNC_DROPS_DATA);
     byte[] key = {1};
     Commit claim = Commit.of().put(key, key).require(Condition.absent(key));
     CheckedCommit first = CheckedCommit.oneShot(trial.store.tc(), trial.model, claim);
@@ -63,12 +63,12 @@ class FailedSyncTest {
     assertThatThrownBy(second::checkOutcome).isInstanceOf(UnavailableException.class);
   }
 
-  private void failSyncOfACommit(Fault fault) {
+  private void failSyncOfACommit(DiskFault fault) {
     failNextSync(fault);
     assertThatThrownBy(trial.workload::commitOne).isInstanceOf(CommitUnknownException.class);
   }
 
-  private void failNextSync(Fault fault) {
+  private void failNextSync(DiskFault fault) {
     trial.start();
     trial.workload.commitOne();
     trial.store.disk.setFaultPlan(

@@ -4,7 +4,7 @@ import static io.noticedb.simulation.sweep.SimulatedStore.DC;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.dc.DcVerification;
-import io.noticedb.simulation.Operation;
+import io.noticedb.recovery.memory.Operation;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;

@@ -4,7 +4,7 @@ import static java.util.stream.Collectors.groupingBy;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.noticedb.simulation.Call;
+import io.noticedb.recovery.memory.Call;
 import io.noticedb.tc.Sync;
 import java.util.HashSet;
 import java.util.List;

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.api.Entry;
 import io.noticedb.recovery.file.Directory;
-import io.noticedb.simulation.Operation;
+import io.noticedb.recovery.memory.Operation;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -1,10 +1,10 @@
-package io.noticedb.simulation;
+package io.noticedb.recovery.memory;
 
 import io.noticedb.recovery.file.NoSpaceException;
 import java.io.IOException;
 
 /** The ways in which one call to a {@link SimulatedDisk} can fail. */
-public enum Fault {
+public enum DiskFault {
   /** The call has no effect. */
   IO_ERROR,
 

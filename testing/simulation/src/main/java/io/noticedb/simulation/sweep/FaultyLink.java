@@ -1,4 +1,4 @@
-package io.noticedb.simulation;
+package io.noticedb.simulation.sweep;
 
 import io.noticedb.api.Entry;
 import io.noticedb.api.NoticeDbException;

@@ -1,4 +1,4 @@
-package io.noticedb.simulation;
+package io.noticedb.recovery.memory;
 
 import java.util.EnumSet;
 

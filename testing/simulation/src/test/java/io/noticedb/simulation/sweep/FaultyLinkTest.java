@@ -1,4 +1,4 @@
-package io.noticedb.simulation;
+package io.noticedb.simulation.sweep;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -8,7 +8,8 @@ import io.noticedb.api.UnavailableException;
 import io.noticedb.dc.DataEngine;
 import io.noticedb.dc.DcOptions;
 import io.noticedb.recovery.FailPoints;
-import io.noticedb.simulation.FaultyLink.LinkFault;
+import io.noticedb.recovery.memory.SimulatedDisk;
+import io.noticedb.simulation.sweep.FaultyLink.LinkFault;
 import io.noticedb.spi.Batch;
 import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Handshake;

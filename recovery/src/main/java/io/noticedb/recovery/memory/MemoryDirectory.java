@@ -1,8 +1,8 @@
-package io.noticedb.simulation;
+package io.noticedb.recovery.memory;
 
 import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.StoredFile;
-import io.noticedb.simulation.SimulatedDisk.Action;
+import io.noticedb.recovery.memory.SimulatedDisk.Action;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
@@ -13,18 +13,37 @@ import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
 /** One directory of a {@link SimulatedDisk}. It can crash alone, as if on a machine of its own. */
-public final class SimulatedDirectory implements Directory {
+public final class MemoryDirectory implements Directory {
   final SimulatedDisk disk;
-  final Names names;
+  final DirectoryEntries names;
 
   private final String name;
   private final Set<String> locks = new HashSet<>();
   private int kills;
 
-  SimulatedDirectory(SimulatedDisk disk, String name, Names names) {
+  /** An empty directory, on a disk of its own. */
+  public MemoryDirectory() {
+    this(new SimulatedDisk(), "memory:", new DirectoryEntries());
+  }
+
+  MemoryDirectory(SimulatedDisk disk, String name, DirectoryEntries names) {
     this.disk = disk;
     this.name = name;
     this.names = names;
+  }
+
+  /** A copy as the death of the process would leave it: all that was written, synced or not. */
+  public MemoryDirectory afterKill() {
+    synchronized (disk) {
+      return new MemoryDirectory(new SimulatedDisk(), name, names.copy());
+    }
+  }
+
+  /** A copy as the worst power cut would leave it: only what was synced. */
+  public MemoryDirectory afterPowerCut() {
+    MemoryDirectory copy = afterKill();
+    copy.names.loseUnsynced(SimulatedFile::dropUnsynced);
+    return copy;
   }
 
   /** Frees the locks and ends the open files, as the death of their process would. */

@@ -1,4 +1,4 @@
-package io.noticedb.simulation;
+package io.noticedb.recovery.memory;
 
 import java.io.IOException;
 import java.util.Map;
@@ -29,15 +29,15 @@ public final class SimulatedDisk {
     }
   }
 
-  private final Map<String, SimulatedDirectory> directories = new TreeMap<>();
+  private final Map<String, MemoryDirectory> directories = new TreeMap<>();
   private long capacityBytes = Long.MAX_VALUE;
   private FaultPlan plan = FaultPlan.NONE;
   private long steps;
 
   /** The directory of this name, which is empty at first. */
-  public synchronized SimulatedDirectory directory(String name) {
+  public synchronized MemoryDirectory directory(String name) {
     return directories.computeIfAbsent(
-        name, unused -> new SimulatedDirectory(this, name, new Names()));
+        name, unused -> new MemoryDirectory(this, name, new DirectoryEntries()));
   }
 
   /** Bounds the sum of the files' sizes. It may be set below that, and then no file can grow. */
@@ -47,7 +47,7 @@ public final class SimulatedDisk {
 
   public synchronized long usedBytes() {
     long bytes = 0;
-    for (SimulatedDirectory directory : directories.values()) {
+    for (MemoryDirectory directory : directories.values()) {
       bytes += directory.names.usedBytes();
     }
     return bytes;
@@ -75,7 +75,7 @@ public final class SimulatedDisk {
     copy.capacityBytes = capacityBytes;
     directories.forEach(
         (name, directory) ->
-            copy.directories.put(name, new SimulatedDirectory(copy, name, directory.names.copy())));
+            copy.directories.put(name, new MemoryDirectory(copy, name, directory.names.copy())));
     return copy;
   }
 
@@ -93,10 +93,10 @@ public final class SimulatedDisk {
       String directory,
       String file,
       Effect<T> effect,
-      Consumer<Fault> partialEffect)
+      Consumer<DiskFault> partialEffect)
       throws IOException {
     Call call = new Call(++steps, operation, directory, file);
-    Fault fault = plan.faultAt(call);
+    DiskFault fault = plan.faultAt(call);
     if (fault == null) {
       T result = effect.apply();
       plan.beforeReturn(call);
@@ -105,9 +105,9 @@ public final class SimulatedDisk {
     if (!fault.suits(operation)) {
       throw new IllegalArgumentException(call + " cannot fail with " + fault);
     }
-    if (fault == Fault.ERROR_AFTER_EFFECT) {
+    if (fault == DiskFault.ERROR_AFTER_EFFECT) {
       effect.apply();
-    } else if (fault != Fault.IO_ERROR) {
+    } else if (fault != DiskFault.IO_ERROR) {
       partialEffect.accept(fault);
     }
     throw fault.exception();

@@ -1,4 +1,4 @@
-package io.noticedb.simulation;
+package io.noticedb.recovery.memory;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -19,7 +19,7 @@ class SimulatedDiskTest {
   private static final int SYNCED = 700;
 
   private final SimulatedDisk disk = new SimulatedDisk();
-  private final SimulatedDirectory directory = disk.directory("d");
+  private final MemoryDirectory directory = disk.directory("d");
   private StoredFile file;
 
   @BeforeEach
@@ -100,27 +100,27 @@ class SimulatedDiskTest {
 
   @Test
   void failedWritesAreMadeNotAtAllInPartOrWhole() throws IOException {
-    fail(Fault.IO_ERROR, () -> append(100));
+    fail(DiskFault.IO_ERROR, () -> append(100));
     assertThat(file.size()).isEqualTo(SYNCED);
-    fail(Fault.SHORT_WRITE, () -> append(100));
+    fail(DiskFault.SHORT_WRITE, () -> append(100));
     assertThat(file.size()).isEqualTo(SYNCED + 50);
-    fail(Fault.ERROR_AFTER_EFFECT, () -> append(100));
+    fail(DiskFault.ERROR_AFTER_EFFECT, () -> append(100));
     assertThat(file.size()).isEqualTo(SYNCED + 150);
   }
 
   @Test
   void noLaterSyncSavesWhatAFailedOneLost() throws IOException {
     append(100);
-    fail(Fault.SYNC_DROPS_DATA, file::sync);
+    fail(DiskFault.SYNC_DROPS_DATA, file::sync);
     assertThat(file.size()).isEqualTo(SYNCED);
     append(100);
-    fail(Fault.SYNC_FORGETS_DATA, file::sync);
+    fail(DiskFault.SYNC_FORGETS_DATA, file::sync);
     file.sync();
     assertThat(read(disk.afterKill())).hasSize(SYNCED + 100);
     assertThat(read(disk.afterPowerCut(1))).hasSize(SYNCED);
   }
 
-  private void fail(Fault fault, ThrowingCallable action) {
+  private void fail(DiskFault fault, ThrowingCallable action) {
     disk.setFaultPlan(call -> call.operation().changesDisk() ? fault : null);
     assertThatThrownBy(action).isInstanceOf(IOException.class);
     disk.setFaultPlan(FaultPlan.NONE);

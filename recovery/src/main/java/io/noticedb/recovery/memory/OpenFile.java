@@ -1,23 +1,23 @@
-package io.noticedb.simulation;
+package io.noticedb.recovery.memory;
 
 import static java.lang.Math.toIntExact;
 
 import io.noticedb.recovery.file.NoSpaceException;
 import io.noticedb.recovery.file.StoredFile;
-import io.noticedb.simulation.SimulatedDisk.Action;
+import io.noticedb.recovery.memory.SimulatedDisk.Action;
 import java.io.IOException;
 import java.util.function.Consumer;
 
 /** A handle on a {@link SimulatedFile}. Each call is one step of the disk, under its lock. */
 final class OpenFile implements StoredFile {
-  private final SimulatedDirectory directory;
+  private final MemoryDirectory directory;
   private final String name;
   private final SimulatedFile file;
   private final boolean writable;
   private final int killsBefore;
   private boolean closed;
 
-  OpenFile(SimulatedDirectory directory, String name, SimulatedFile file, boolean writable) {
+  OpenFile(MemoryDirectory directory, String name, SimulatedFile file, boolean writable) {
     this.directory = directory;
     this.name = name;
     this.file = file;
@@ -78,8 +78,8 @@ final class OpenFile implements StoredFile {
     return count;
   }
 
-  private void failSync(Fault fault) {
-    if (fault == Fault.SYNC_DROPS_DATA) {
+  private void failSync(DiskFault fault) {
+    if (fault == DiskFault.SYNC_DROPS_DATA) {
       file.dropUnsynced();
     } else {
       file.forgetUnsynced();
@@ -90,7 +90,8 @@ final class OpenFile implements StoredFile {
     return !closed && directory.kills() == killsBefore;
   }
 
-  private <T> T call(Operation operation, SimulatedDisk.Effect<T> effect, Consumer<Fault> partly)
+  private <T> T call(
+      Operation operation, SimulatedDisk.Effect<T> effect, Consumer<DiskFault> partly)
       throws IOException {
     synchronized (directory.disk) {
       if (!isOpen()) {

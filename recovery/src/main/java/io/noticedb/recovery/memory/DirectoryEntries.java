@@ -1,10 +1,11 @@
-package io.noticedb.simulation;
+package io.noticedb.recovery.memory;
 
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
@@ -13,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * The entries of a directory, now and at its last sync. A power cut keeps or loses each unsynced
  * create, rename and delete whole, and apart from the others. One thread may call at a time.
  */
-final class Names {
+final class DirectoryEntries {
   /** A create has no old name, and a delete no new one. */
   private record Move(SimulatedFile file, @Nullable String from, @Nullable String to) {
     void applyTo(Map<String, SimulatedFile> entries) {
@@ -30,10 +31,10 @@ final class Names {
   private final Map<String, SimulatedFile> durable = new TreeMap<>();
   private final List<Move> unsynced = new ArrayList<>();
 
-  Names copy() {
+  DirectoryEntries copy() {
     IdentityHashMap<SimulatedFile, SimulatedFile> copies = new IdentityHashMap<>();
     UnaryOperator<SimulatedFile> copyOf = file -> copies.computeIfAbsent(file, SimulatedFile::copy);
-    Names copy = new Names();
+    DirectoryEntries copy = new DirectoryEntries();
     current.forEach((name, file) -> copy.current.put(name, copyOf.apply(file)));
     durable.forEach((name, file) -> copy.durable.put(name, copyOf.apply(file)));
     unsynced.forEach(
@@ -85,9 +86,15 @@ final class Names {
   void cutPower(RandomGenerator random) {
     unsynced.removeIf(move -> random.nextBoolean());
     sync();
+    loseUnsynced(file -> file.cutPower(random));
+  }
+
+  /** Goes back to the entries of the last sync, and has each of their files suffer the cut. */
+  void loseUnsynced(Consumer<SimulatedFile> cut) {
+    unsynced.clear();
     current.clear();
     current.putAll(durable);
-    current.values().forEach(file -> file.cutPower(random));
+    current.values().forEach(cut);
   }
 
   private void move(Move move) {

@@ -1,4 +1,4 @@
-package io.noticedb.simulation;
+package io.noticedb.recovery.memory;
 
 import org.jspecify.annotations.Nullable;
 
@@ -8,7 +8,7 @@ public interface FaultPlan {
   FaultPlan NONE = call -> null;
 
   /** How the call fails, or null if it does not. */
-  @Nullable Fault faultAt(Call call);
+  @Nullable DiskFault faultAt(Call call);
 
   /** Sees a call that has not failed, once it has had its effect. */
   default void beforeReturn(Call call) {}
