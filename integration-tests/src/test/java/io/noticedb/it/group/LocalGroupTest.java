@@ -2,12 +2,15 @@ package io.noticedb.it.group;
 
 import static io.noticedb.it.harness.Trio.patiently;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.noticedb.api.Store;
 import io.noticedb.it.harness.LocalGroup;
 import io.noticedb.proto.security.Credentials;
+import io.noticedb.recovery.Alarm;
 import io.noticedb.replication.GroupClient;
 import io.noticedb.rpc.client.Servers;
+import io.noticedb.tc.Replica;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -121,6 +124,48 @@ class LocalGroupTest {
     new GroupClient(Servers.parse(leaderAddress), Credentials.NONE).handOver(joining);
 
     assertThat(group.leader()).isEqualTo(joining);
+  }
+
+  @Test
+  @Tag("group")
+  void aStalledLeaderWithoutASuccessorTakesInAReplicaAndHandsOver() throws IOException {
+    String leader = group.leader();
+    String follower = group.followers().get(0);
+    String joining = group.followers().get(1);
+    group.stop(joining);
+    Files.move(folder.resolve(joining), folder.resolve("lost"));
+    stopCheckpoints(follower);
+    // Once the leader has heard of a later commit, it also knows that the follower is stalled.
+    try (Store store = group.connect()) {
+      long version = store.put("k", "acknowledged");
+      patiently().until(() -> group.versionSeenBy(leader, follower) == version);
+    }
+    stopCheckpoints(leader);
+
+    LocalGroup.Replica joined = group.start(joining);
+
+    patiently().until(() -> joined.gauge("group.leader") == 1);
+    try (Store store = group.connect()) {
+      assertThat(store.get("k")).isEqualTo("acknowledged");
+    }
+    assertThatThrownBy(() -> group.stop(leader)).hasMessageContaining("checkpoint");
+    assertThatThrownBy(() -> group.stop(follower)).hasMessageContaining("checkpoint");
+  }
+
+  /** Puts a folder where the DC writes its next checkpoint, and has that checkpoint fail. */
+  private void stopCheckpoints(String name) throws IOException {
+    Files.createDirectory(folder.resolve(name).resolve("dc/checkpoint.new"));
+    Replica replica = group.replica(name).store().transactionComponent().replica();
+    try (Store store = group.connect()) {
+      store.put("unsaved", name);
+    }
+    patiently()
+        .until(
+            () -> {
+              replica.askForCheckpoint();
+              return replica.alarms().stream()
+                  .anyMatch(alarm -> alarm.kind() == Alarm.Kind.CHECKPOINTS_STOPPED);
+            });
   }
 
   private static void copy(Path from, Path to) throws IOException {

@@ -66,7 +66,7 @@ final class MembershipReconciler {
       fitNanos = System.nanoTime();
       return;
     }
-    Optional<Member> replacement = node.raft().isStalled() ? successor.get() : Optional.empty();
+    Optional<Member> replacement = replacementIfStalled(node);
     if (replacement.isPresent()) {
       LOG.warn("This replica's disk or DC does not answer");
       node.handOverOrStepDown(replacement.get());
@@ -89,6 +89,11 @@ final class MembershipReconciler {
         LOG.debug("The membership will be reconciled again: {}", e.getMessage());
       }
     }
+  }
+
+  /** A stalled leader with no successor carries on, since a member that it invites may be one. */
+  private Optional<Member> replacementIfStalled(RaftNode node) {
+    return node.raft().isStalled() ? successor.get() : Optional.empty();
   }
 
   /**
@@ -168,7 +173,10 @@ final class MembershipReconciler {
                     .build());
     BooleanSupplier joined = () -> peers.status(member).last().getIncarnation() == next;
     peers.await(
-        () -> joined.getAsBoolean() || !leaderTerm.isCurrent() || node.raft().isStalled(),
+        () ->
+            joined.getAsBoolean()
+                || !leaderTerm.isCurrent()
+                || replacementIfStalled(node).isPresent(),
         INVITATION_WAIT);
     return joined.getAsBoolean() && leaderTerm.isCurrent();
   }
