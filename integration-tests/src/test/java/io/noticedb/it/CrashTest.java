@@ -40,7 +40,7 @@ class CrashTest extends ProcessTest {
     Child dc = pair.startDc();
     Child tc = pair.startTc();
     try (Store store = tc.connect();
-        Workload bank = Workload.start(Recipe.BANK, store, 1, folder)) {
+        Workload bank = Workload.start(Recipe.BANK, store, false, 1, folder)) {
       awaitMoreTransfers(bank);
       tc.kill();
       tc = pair.startTc();

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.noticedb.api.Entry;
+import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
 import io.noticedb.api.Transaction;
@@ -19,11 +20,13 @@ import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The drill's workloads notice a store that lies about its commits or forgets them. */
 class WorkloadTest {
@@ -33,7 +36,7 @@ class WorkloadTest {
   @EnumSource
   void aCommitThatIsAcknowledgedAndDroppedIsFound(Recipe recipe) {
     try (Store store = NoticeDb.open(folder.resolve("data"));
-        Workload workload = Workload.start(recipe, forgetful(store), 1, folder)) {
+        Workload workload = Workload.start(recipe, forgetful(store), false, 1, folder)) {
       await().atMost(Fixtures.PATIENCE).until(() -> workload.count(Outcome.COMMITTED) > 0);
       workload.finish();
 
@@ -45,13 +48,44 @@ class WorkloadTest {
   @Test
   void aRecordThatVanishesAfterItsRoundWasJudgedIsFound() {
     try (Store store = NoticeDb.open(folder.resolve("data"));
-        Workload workload = Workload.start(Recipe.BANK, store, 1, folder)) {
+        Workload workload = Workload.start(Recipe.BANK, store, false, 1, folder)) {
       await().atMost(Fixtures.PATIENCE).until(() -> !firstUnder(store, "bank/00000001/").isEmpty());
       store.delete(firstUnder(store, "bank/00000000/").get(0).key());
       workload.finish();
 
       assertThat(anomalies(workload)).containsExactly(Kind.LOST_WRITE);
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aWatchMayLoseItsHistoryOnlyInAGroup(boolean inGroup) {
+    AtomicInteger watches = new AtomicInteger();
+    try (Store store = NoticeDb.open(folder.resolve("data"));
+        Workload workload =
+            Workload.start(Recipe.FEED, losingHistoryOnce(store, watches), inGroup, 1, folder)) {
+      await().atMost(Fixtures.PATIENCE).until(() -> watches.get() > 2 || workload.hasEnded());
+      workload.finish();
+
+      assertThat(anomalies(workload))
+          .isEqualTo(inGroup ? List.of() : List.of(Kind.UNEXPECTED_ERROR));
+    }
+  }
+
+  private static Store losingHistoryOnce(Store store, AtomicInteger watches) {
+    InvocationHandler handler =
+        (proxy, method, arguments) -> {
+          if (method.getName().equals("watch") && watches.incrementAndGet() == 2) {
+            throw Reason.HISTORY_GONE.exception("planted");
+          }
+          try {
+            return method.invoke(store, arguments);
+          } catch (InvocationTargetException e) {
+            throw e.getCause();
+          }
+        };
+    return (Store)
+        Proxy.newProxyInstance(Store.class.getClassLoader(), new Class<?>[] {Store.class}, handler);
   }
 
   private static List<Kind> anomalies(Workload workload) {

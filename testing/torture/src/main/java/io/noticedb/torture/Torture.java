@@ -75,7 +75,9 @@ public final class Torture {
       List<Load> workloads =
           Stream.of(Recipe.values())
               .filter(recipe -> recipe != Recipe.CROSS || plan.dcs() > 1)
-              .<Load>map(recipe -> Workload.start(recipe, store, seeds.nextLong(), folder))
+              .<Load>map(
+                  recipe ->
+                      Workload.start(recipe, store, plan.replicas() > 1, seeds.nextLong(), folder))
               .toList();
       try {
         Schedule schedule = new Schedule(plan, target, workloads, this::note);

@@ -5,6 +5,8 @@ import io.noticedb.api.Commit;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Mutation;
+import io.noticedb.api.OutOfRangeException;
+import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Transaction;
 import io.noticedb.api.Watch;
@@ -53,7 +55,7 @@ final class FeedRound extends LedgerRound {
 
   @Override
   public void prepare(Transaction transaction) {
-    mirror.startAfter(transaction.readVersion());
+    mirror.startFrom(List.of(), transaction.readVersion());
   }
 
   @Override
@@ -137,8 +139,18 @@ final class FeedRound extends LedgerRound {
    * if the client gives up, or after {@link #close}.
    */
   private synchronized void follow(Transactor transactor) {
-    if (Transactor.tolerate(() -> drain(transactor)) != Outcome.COMMITTED) {
+    try {
+      if (Transactor.tolerate(() -> drain(transactor)) != Outcome.COMMITTED) {
+        close();
+      }
+    } catch (OutOfRangeException e) {
+      // A new leader has no history from before the last snapshot that it installed.
+      if (!transactor.inGroup || e.reason() != Reason.HISTORY_GONE) {
+        throw e;
+      }
       close();
+      transactor.read(
+          now -> mirror.startFrom(now.scan(Scan.of(range)).toList(), now.readVersion()));
     }
   }
 

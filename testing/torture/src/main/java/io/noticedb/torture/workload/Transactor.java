@@ -38,6 +38,7 @@ import java.util.function.Supplier;
 final class Transactor {
   private static final long BACK_OFF_NANOS = Duration.ofMillis(100).toNanos();
 
+  final boolean inGroup;
   private final Store store;
   private final byte[] gate;
   private final Map<Outcome, Long> writes = new ConcurrentHashMap<>();
@@ -45,7 +46,8 @@ final class Transactor {
   /** The number of fences so far, which is also the gate key's value. */
   private volatile int fences;
 
-  Transactor(Store store, byte[] gate) {
+  Transactor(Store store, boolean inGroup, byte[] gate) {
+    this.inGroup = inGroup;
     this.store = store;
     this.gate = gate;
   }

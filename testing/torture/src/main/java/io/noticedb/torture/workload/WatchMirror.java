@@ -33,9 +33,11 @@ final class WatchMirror {
     this.sent = sent;
   }
 
-  /** Names a version at which the range was empty. */
-  void startAfter(long emptyVersion) {
-    version = emptyVersion;
+  /** Starts from what the range held at a version. */
+  void startFrom(List<Entry> held, long heldVersion) {
+    entries.clear();
+    held.forEach(entry -> entries.put(entry.key(), entry));
+    version = heldVersion;
   }
 
   /** All up to this version has been delivered. */

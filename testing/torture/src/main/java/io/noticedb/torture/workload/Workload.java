@@ -36,17 +36,18 @@ public final class Workload extends BackgroundLoad {
   private final Random seeds;
   private final Path evidence;
 
-  private Workload(Recipe recipe, Store store, long seed, Path evidence) {
+  private Workload(Recipe recipe, Store store, boolean inGroup, long seed, Path evidence) {
     this.recipe = recipe;
     this.evidence = evidence;
     keys = recipe.keys();
-    transactor = new Transactor(store, ("gate/" + recipe).getBytes(UTF_8));
+    transactor = new Transactor(store, inGroup, ("gate/" + recipe).getBytes(UTF_8));
     seeds = new Random(seed);
   }
 
   /** Starts on an empty store. The history of a round that fails goes in {@code evidence}. */
-  public static Workload start(Recipe recipe, Store store, long seed, Path evidence) {
-    Workload workload = new Workload(recipe, store, seed, evidence);
+  public static Workload start(
+      Recipe recipe, Store store, boolean inGroup, long seed, Path evidence) {
+    Workload workload = new Workload(recipe, store, inGroup, seed, evidence);
     workload.spawn(() -> workload.result.complete(workload.runRounds()));
     return workload;
   }
