@@ -2,10 +2,7 @@ package io.noticedb.api;
 
 import static java.util.Objects.requireNonNull;
 
-/**
- * What a commit did, as a {@link Watch} reports it. An add shows as a put, and an expiry as a
- * delete.
- */
+/** What a {@link Watch} reports of a commit. An add shows as a put, and an expiry as a delete. */
 @SuppressWarnings("ArrayRecordComponent") // Carried, never compared.
 public sealed interface Change {
   record Put(Entry entry) implements Change {
@@ -20,9 +17,7 @@ public sealed interface Change {
     }
   }
 
-  /**
-   * Cut to the watched range. It comes before the commit's other changes, and does not undo them.
-   */
+  /** Cut to the watched range. It precedes the commit's other changes, and does not undo them. */
   record DeleteRange(KeyRange range) implements Change {
     public DeleteRange {
       requireNonNull(range, "range is null");

@@ -31,9 +31,7 @@ abstract class PooledReads<S extends Reads> implements AsyncReads {
     this.pool = pool;
   }
 
-  /**
-   * Starts work on the pool. Callers never see this future, so they cannot hold up what follows.
-   */
+  /** Starts work on the pool. Callers never see this future, so they cannot hold up later work. */
   abstract <T extends @Nullable Object> CompletableFuture<T> start(Function<S, T> work);
 
   @Override

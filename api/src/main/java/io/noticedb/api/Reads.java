@@ -20,9 +20,7 @@ public interface Reads {
   /** Returns the key's value with its version, or null if the key is absent. */
   @Nullable Entry getEntry(byte[] key);
 
-  /**
-   * Returns each key's entry, or null for an absent one, in the keys' order and from one snapshot.
-   */
+  /** Returns each key's entry, or null if it is absent, in the keys' order, from one snapshot. */
   List<@Nullable Entry> getAll(List<byte[]> keys);
 
   /** Opens a cursor over one snapshot. Read it to its end or close it. */

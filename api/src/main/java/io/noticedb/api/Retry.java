@@ -29,10 +29,7 @@ public record Retry(int maxAttempts, Duration firstPause, Duration longestPause)
     }
   }
 
-  /**
-   * Does what {@link Store#call(Retry, Function)} does, asking {@code begin} for each new
-   * transaction.
-   */
+  /** As {@link Store#call(Retry, Function)}, asking {@code begin} for each new transaction. */
   public <T extends @Nullable Object> T call(
       Supplier<? extends Transaction> begin, Function<Transaction, T> body) {
     requireNonNull(begin, "begin is null");

@@ -112,9 +112,7 @@ public interface Store extends Reads, AutoCloseable {
     return retry.call(this::begin, body);
   }
 
-  /**
-   * Frees what the store holds. Later calls throw {@link ClosedException}; closing again is fine.
-   */
+  /** Frees what the store holds, once. Other calls then throw {@link ClosedException}. */
   @Override
   void close();
 }

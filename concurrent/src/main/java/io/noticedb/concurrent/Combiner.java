@@ -27,9 +27,7 @@ public final class Combiner {
     }
   }
 
-  /**
-   * Promises that this thread will call {@link #run}, so that nobody need schedule it till then.
-   */
+  /** Promises that this thread will call {@link #run}, so nobody need schedule it till then. */
   public void promiseRun() {
     scheduled.set(true);
   }

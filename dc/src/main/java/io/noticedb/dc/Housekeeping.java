@@ -67,9 +67,7 @@ final class Housekeeping {
     limits.update(SegmentUsage.of(store, pages, page -> {}));
   }
 
-  /**
-   * Does the most pressing piece of work. False if there is none, or the disk has no room for it.
-   */
+  /** Does the most pressing piece of work. False if there is none, or no disk space for it. */
   synchronized boolean step() {
     try {
       return doMostPressing();

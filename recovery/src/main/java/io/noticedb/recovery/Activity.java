@@ -5,10 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.LongSupplier;
 
-/**
- * Tells a component's {@link Worker}s whether it is in use, so that an idle one hardly wakes. Any
- * thread may call.
- */
+/** Lets a component's {@link Worker}s sleep while it is not in use. Any thread may call. */
 public final class Activity {
   /** How long a component stays active after a use, and how often its idle workers step. */
   public static final Duration IDLE_PERIOD = Duration.ofSeconds(1);

@@ -11,10 +11,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/**
- * A background thread that takes a step each period, and whenever it is woken. It outlives any
- * failure of a step.
- */
+/** A thread that takes a step each period and whenever it is woken. It outlives a failed step. */
 public final class Worker {
   private static final Logger LOG = LoggerFactory.getLogger(Worker.class);
 

@@ -1,9 +1,6 @@
 package io.noticedb.tc;
 
-/**
- * The work that a TC does in the background, with a thread for each kind but reaping, which runs on
- * the shipper's.
- */
+/** A TC's background work. Each kind has a thread, but reaping runs on the shipper's. */
 public enum BackgroundTask {
   /** Decides the commits for which no caller waits, and those that were held back. */
   COMMIT,
@@ -11,9 +8,6 @@ public enum BackgroundTask {
   SHIP,
   /** Commits the deletion of some expired records. */
   REAP,
-  /**
-   * Expires abandoned transactions, saves the store's time, and syncs the log or prepares its next
-   * segment.
-   */
+  /** Expires abandoned transactions, saves the store's time, and syncs or extends the log. */
   KEEP_HOUSE
 }

@@ -92,9 +92,7 @@ public final class Replica {
     this.replayCheck = new ReplayCheck(log, metadata.installed);
   }
 
-  /**
-   * The file in which the group keeps this replica's metadata. A TC with one cannot stand alone.
-   */
+  /** The file in which the group keeps a replica's metadata. A TC with one cannot stand alone. */
   public static AtomicFile fileIn(DataDirectory dataDir) {
     return dataDir.file(FILE);
   }

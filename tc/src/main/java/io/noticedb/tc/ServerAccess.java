@@ -122,10 +122,7 @@ public final class ServerAccess {
     return committer.recall(ids, readVersion);
   }
 
-  /**
-   * Watches from now if {@code afterVersion} is null. Waits for the first handshake up to {@code
-   * timeout}.
-   */
+  /** Watches from now if {@code afterVersion} is null. It may wait for the first handshake. */
   public LocalWatch watch(KeyRange range, @Nullable Long afterVersion, Duration timeout) {
     links.awaitHandshake(Deadline.after(timeout));
     return watches.open(range, afterVersion, leadership.require());

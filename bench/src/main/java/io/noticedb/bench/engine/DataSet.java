@@ -8,10 +8,7 @@ import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The data set: 16-byte hashed keys, and 100-byte values that name their key so reads can be
- * checked.
- */
+/** The data set: 16-byte hashed keys, and 100-byte values that name their key as a check. */
 public final class DataSet {
   public static final int KEY_BYTES = 16;
   public static final int VALUE_BYTES = 100;

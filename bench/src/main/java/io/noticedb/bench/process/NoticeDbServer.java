@@ -51,10 +51,7 @@ public final class NoticeDbServer implements AutoCloseable {
             new NoticeDbServer("dc", directory.resolve("dc"), dc, jvmFlags)));
   }
 
-  /**
-   * Starts a replica in each directory, named after it. Returns once all listen, which is before
-   * they have a leader.
-   */
+  /** Starts a replica in each directory, named after it. They may have no leader on return. */
   public static List<NoticeDbServer> group(List<Path> directories, List<String> jvmFlags)
       throws IOException, InterruptedException {
     int size = directories.size();

@@ -12,10 +12,7 @@ import org.jspecify.annotations.Nullable;
 import site.ycsb.ByteArrayByteIterator;
 import site.ycsb.ByteIterator;
 
-/**
- * A record's fields as one value. Each is a 4-byte length and its name in UTF-8, then a 4-byte
- * length and its bytes.
- */
+/** A record's fields as one value: each name in UTF-8 and each content, after a 4-byte length. */
 final class FieldCodec {
   private FieldCodec() {}
 

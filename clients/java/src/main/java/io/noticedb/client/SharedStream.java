@@ -48,9 +48,7 @@ import org.jspecify.annotations.Nullable;
  * </ol>
  */
 final class SharedStream extends ClientCall.Listener<ReplyBatch> {
-  /**
-   * Enough to share a message's cost, and few enough that the server works while the rest resume.
-   */
+  /** Enough to share a message's cost, and few enough that the server works meanwhile. */
   private static final int MOST_HELD = 64;
 
   private final ClientCall<RequestBatch, ReplyBatch> call;
@@ -80,9 +78,7 @@ final class SharedStream extends ClientCall.Listener<ReplyBatch> {
     this.call = call;
   }
 
-  /**
-   * Starts to open a stream, without waiting. With no {@code idle} strategy, callers park at once.
-   */
+  /** Starts to open a stream, without waiting. If {@code idle} is null, callers never yield. */
   static SharedStream open(Channel channel, @Nullable IdleStrategy idle) {
     // The stream serves many callers, so it must not be cancelled along with this thread's own.
     Context own = Context.ROOT.attach();

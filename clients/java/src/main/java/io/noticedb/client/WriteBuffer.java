@@ -35,10 +35,7 @@ final class WriteBuffer {
 
   private boolean used;
 
-  /**
-   * The server is sure to take {@code sureBytes} of writes. Asking for the transaction may begin
-   * it.
-   */
+  /** The server is sure to take {@code sureBytes}. Asking for the transaction may begin it. */
   WriteBuffer(Supplier<OpenTransaction> transaction, long sureBytes) {
     this.transaction = transaction;
     this.sureBytes = sureBytes;

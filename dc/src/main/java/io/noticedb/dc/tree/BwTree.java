@@ -84,9 +84,7 @@ public final class BwTree {
     apply(List.of(write));
   }
 
-  /**
-   * Applies writes in order. It finds the leaves of several at once, so that the misses overlap.
-   */
+  /** Applies writes in order. It finds several leaves at once, so that cache misses overlap. */
   public void apply(List<Write> writes) {
     for (int from = 0; from < writes.size(); from += LEAVES_AT_ONCE) {
       int[] leaves = new int[Math.min(LEAVES_AT_ONCE, writes.size() - from)];

@@ -41,9 +41,7 @@ final class Page extends Base {
     return new Page(place, bytes, stored, true, false);
   }
 
-  /**
-   * An empty leaf or a new root. It needs no writing until it changes: recovery can make it again.
-   */
+  /** An empty leaf or a new root. It is not written until it changes, as recovery remakes it. */
   static Page fresh(Place place, byte[] bytes) {
     return new Page(place, bytes, null, false, false);
   }

@@ -102,9 +102,7 @@ final class PageMaintenance {
     reshape(tree, head.place.id());
   }
 
-  /**
-   * Reunites a leaf with its deltas and fragments, so that its address describes only live records.
-   */
+  /** Joins a leaf with its deltas and fragments, so that its address has only live records. */
   static void refresh(Tree tree, Node head) {
     if (head.beneath() instanceof Base base) {
       int id = head.place.id();

@@ -28,9 +28,7 @@ import java.util.concurrent.RejectedExecutionException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/**
- * The transport threads of this process, one for each core. They are daemons, and {@link BusyPoll}.
- */
+/** This process's transport threads, one for each core. They are daemons, and {@link BusyPoll}. */
 public final class EventLoops {
   private static final Logger LOG = LoggerFactory.getLogger(EventLoops.class);
 

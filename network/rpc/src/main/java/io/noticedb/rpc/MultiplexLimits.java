@@ -1,8 +1,6 @@
 package io.noticedb.rpc;
 
-/**
- * The bounds on the messages of a multiplexed stream, which keep any one call from holding it up.
- */
+/** The bounds on a multiplexed stream's messages, which keep any one call from holding it up. */
 public final class MultiplexLimits {
   /** The longest message that a client may send. */
   public static final int MAX_REQUEST_BYTES = 16 << 10;

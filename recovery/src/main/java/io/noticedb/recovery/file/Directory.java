@@ -22,10 +22,7 @@ public interface Directory {
   /** Opens a file that exists, only to read. */
   StoredFile openToRead(String name) throws IOException;
 
-  /**
-   * Maps a region of a file that has been filled with zeros. Null if that cannot be done, here or
-   * just now.
-   */
+  /** Maps a region of a file that is filled with zeros. Null if that is impossible just now. */
   default @Nullable Mapping map(String name, long start, int length) {
     return null;
   }

@@ -77,9 +77,7 @@ public final class Segment {
     return FileHeader.BYTES + position - start();
   }
 
-  /**
-   * Fills the file with zeros up to {@code position}. If the disk fills, that space is given back.
-   */
+  /** Fills the file with zeros up to {@code position}. A full disk gets that space back. */
   void allocate(long position, Allocation allocation) throws IOException {
     long had = Math.max(end, allocatedEnd);
     try {

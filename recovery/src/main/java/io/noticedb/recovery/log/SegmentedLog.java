@@ -273,9 +273,7 @@ public final class SegmentedLog implements AutoCloseable {
     }
   }
 
-  /**
-   * Passes on the appended frames that begin in {@code [from, to)}. One must begin at {@code from}.
-   */
+  /** Passes on the frames that begin in {@code [from, to)}. One must begin at {@code from}. */
   public void readFrames(long from, long to, Consumer<Frame> reader) {
     for (long position = from; position < to; ) {
       Segment segment = segmentHolding(position, Frames.HEADER_BYTES);
@@ -337,9 +335,7 @@ public final class SegmentedLog implements AutoCloseable {
     }
   }
 
-  /**
-   * Syncs and seals the log, so that any later flaw in it counts as damage, and closes its files.
-   */
+  /** Syncs and seals the log, so that any later flaw counts as damage, and closes its files. */
   @Override
   public void close() {
     synchronized (syncLock) {
@@ -366,9 +362,7 @@ public final class SegmentedLog implements AutoCloseable {
     }
   }
 
-  /**
-   * Cuts the log off after its last valid frame and makes it durable, so that appends may begin.
-   */
+  /** Cuts the log off after its last valid frame and syncs it, so that appends may begin. */
   public void trimAndMark() {
     try {
       maker.discardSpare();

@@ -1,7 +1,4 @@
-/**
- * The append-only log under both the TC and the DC. Start at {@link
- * io.noticedb.recovery.log.SegmentedLog}.
- */
+/** The append-only log under both the TC and the DC. Start at {@code SegmentedLog}. */
 @NullMarked
 package io.noticedb.recovery.log;
 

@@ -32,9 +32,7 @@ public final class Burst {
     }
   }
 
-  /**
-   * Runs a wake-up at the end of this thread's burst, or at once outside one. It must not throw.
-   */
+  /** Runs a wake-up at the end of this thread's burst, or at once if none. It must not throw. */
   public static void atEnd(Runnable wakeUp) {
     Burst burst = OF_THREAD.get();
     if (burst.underWay) {

@@ -8,10 +8,7 @@ import java.time.Duration;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 
-/**
- * The settings of a {@link io.noticedb.tc.TransactionComponent}. Immutable; start from {@link
- * #defaults}.
- */
+/** The settings of a TC. Immutable; start from {@link #defaults}. */
 public final class TcOptions {
   /** Keeps the largest commit, with its tags and lengths, within one log frame. */
   private static final long LARGEST_TRANSACTION_BYTES = 256 << 20;

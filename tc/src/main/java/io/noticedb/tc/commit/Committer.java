@@ -110,10 +110,7 @@ public final class Committer {
     return version <= visible ? version : 0;
   }
 
-  /**
-   * The version of a commit that is no longer under way. Throws if it was not applied, or may not
-   * have been.
-   */
+  /** The version of a commit that is no longer under way. Throws unless it surely applied. */
   public long recall(List<CommitId> named, long readVersion) {
     long visible = table.visible().version;
     long version = ids.versionOf(named);

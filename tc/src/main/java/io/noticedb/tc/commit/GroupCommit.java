@@ -119,10 +119,7 @@ public final class GroupCommit {
     return batch;
   }
 
-  /**
-   * Applies a batch that the leader has replicated. False if there is no room just now, in memory
-   * or on disk.
-   */
+  /** Applies a batch that the leader has replicated. False if memory or the disk is full. */
   public boolean tryFollow(List<ByteBuffer> batch) {
     if (!admission.hasRoom()) {
       links.wakeShipper();

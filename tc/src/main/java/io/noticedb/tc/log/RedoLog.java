@@ -95,10 +95,7 @@ public final class RedoLog implements AutoCloseable {
     metrics.gauge("tc.disk-short", () -> isShortOfSpace() ? 1 : 0);
   }
 
-  /**
-   * Claims the space for one more commit in the current batch. If this throws DISK_FULL, the log is
-   * as it was.
-   */
+  /** Claims space for one more commit in the batch. After DISK_FULL, the log is as it was. */
   public void makeRoom(Effects effects) {
     if (options.sync() == Sync.INTERVAL) {
       ceiling.cover(nextVersion());
@@ -180,9 +177,7 @@ public final class RedoLog implements AutoCloseable {
     return durableVersion.get();
   }
 
-  /**
-   * The newest commit that no crash can take from the store, as a replica's are in the Raft log.
-   */
+  /** The newest commit that no crash can take from the store. A replica's are in the Raft log. */
   public long safeVersion() {
     return options.isReplica() ? flushedVersion : durableVersion.get();
   }

@@ -59,10 +59,7 @@ final class NewestWrites {
     stripes[stripeOf(hash)].push(hash, write);
   }
 
-  /**
-   * Puts another write of the same key in the place of this one, or none. False if it is not the
-   * newest.
-   */
+  /** Replaces a write by another of its key, or by none. False if it is not the newest. */
   boolean replace(VersionedWrite write, @Nullable VersionedWrite other) {
     int hash = hashOf(write.key);
     return stripes[stripeOf(hash)].replace(hash, write, other);

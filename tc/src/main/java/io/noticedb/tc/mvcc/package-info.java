@@ -1,7 +1,4 @@
-/**
- * The commits that the DCs lack, and the snapshots that read them. Start at {@link
- * io.noticedb.tc.mvcc.VersionTable}.
- */
+/** The commits that the DCs lack, and the snapshots on them. Start at {@code VersionTable}. */
 @NullMarked
 package io.noticedb.tc.mvcc;
 

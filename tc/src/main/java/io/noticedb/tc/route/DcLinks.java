@@ -23,10 +23,7 @@ import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The links to all of a store's DCs. It sends each read to the DC that has its keys. Any thread may
- * call.
- */
+/** The links to a store's DCs, which send each read to its keys' DC. Any thread may call. */
 public final class DcLinks {
   public final List<DcLink> each;
 

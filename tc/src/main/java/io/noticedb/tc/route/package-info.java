@@ -1,7 +1,4 @@
-/**
- * Which DC holds a key, and the session on which to reach it. Start at {@link
- * io.noticedb.tc.route.DcLinks}.
- */
+/** Which DC holds a key, and the session on which to reach it. Start at {@code DcLinks}. */
 @NullMarked
 package io.noticedb.tc.route;
 

@@ -15,10 +15,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
 
-/**
- * The range deletes and writes of consecutive commits, gathered to go to one DC. One thread may
- * call.
- */
+/** The range deletes and writes of consecutive commits, on their way to one DC. For one thread. */
 final class Shipment {
 
   /** With the largest record on top, a batch still fits a message of 4 MiB. */

@@ -23,9 +23,7 @@ public record Verdict(Result result, List<String> lines) {
     INTERRUPTED
   }
 
-  /**
-   * Describes how a drill ended. Unless it ran to its end, {@code stoppedBy} says what stopped it.
-   */
+  /** Describes how a drill ended. If it was cut short, {@code stoppedBy} says by what. */
   static Verdict of(
       Plan plan,
       Path folder,

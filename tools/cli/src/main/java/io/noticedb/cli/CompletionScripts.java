@@ -15,9 +15,7 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.Model.PositionalParamSpec;
 
-/**
- * Writes completion for bash and zsh from the model of the commands. The archive's build runs it.
- */
+/** Writes completion for bash and zsh from the commands' model. The archive's build runs it. */
 public final class CompletionScripts {
   private static final String ZSH =
       """

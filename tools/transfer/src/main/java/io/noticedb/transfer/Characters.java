@@ -22,9 +22,7 @@ final class Characters {
     return exact ? text : null;
   }
 
-  /**
-   * Whether a character can move a cursor, break a line, reorder one, or pass for a file's mark.
-   */
+  /** Whether a character can move a cursor, break or reorder a line, or pass for a file's mark. */
   static boolean isUnsafe(int c) {
     return Character.isISOControl(c)
         || (c >= 0x2028 && c <= 0x202e)

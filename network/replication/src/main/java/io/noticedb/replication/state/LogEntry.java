@@ -35,9 +35,7 @@ public record LogEntry(long term, long serial, long timeMillis, Body body) {
 
   public sealed interface Body {}
 
-  /**
-   * Raft's no-op. It lets its proposer serve, since all that earlier leaders proposed precedes it.
-   */
+  /** Raft's no-op. Its proposer may then serve, since all that earlier leaders did precedes it. */
   public record TermStart() implements Body {}
 
   /** Shows that its proposer still led. */

@@ -50,9 +50,7 @@ public final class Tokens {
 
     public Builder() {}
 
-    /**
-     * Throws {@link io.noticedb.api.InvalidArgumentException} for a malformed or repeated token.
-     */
+    /** Throws {@link io.noticedb.api.InvalidArgumentException} for a bad or repeated token. */
     public Builder add(String token, Role role, byte[] prefix) {
       checkForm(token);
       Limits.checkKey(prefix);

@@ -62,10 +62,7 @@ public final class Workers implements AutoCloseable {
         });
   }
 
-  /**
-   * As {@link #submit}, for brief work that never waits: if {@code serial} is free, it runs at
-   * once.
-   */
+  /** As {@link #submit}, for brief work that never waits. It runs at once if nothing is ahead. */
   public void runOrSubmit(SerialExecutor serial, int requestBytes, ServedCall call, Runnable work) {
     BooleanSupplier atOnce =
         () -> {
@@ -82,9 +79,7 @@ public final class Workers implements AutoCloseable {
     serial.append(pool, EventLoops.loggingFailures(step));
   }
 
-  /**
-   * As {@link #resume}, after a pause in which the step holds neither a thread nor {@code serial}.
-   */
+  /** As {@link #resume}, after a pause in which it holds neither a thread nor {@code serial}. */
   public void resumeAfter(Duration pause, SerialExecutor serial, Runnable step) {
     CompletableFuture.delayedExecutor(pause.toNanos(), TimeUnit.NANOSECONDS, Runnable::run)
         .execute(() -> resume(serial, step));

@@ -27,10 +27,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What passes between the two components. Encoding shares arrays, which must not change. */
 public final class DcMessages {
-  /**
-   * Room for a batch of writes or a scan batch of tiny records, whose framing outweighs their
-   * bytes.
-   */
+  /** Room for a batch of tiny writes or records, whose framing outweighs their bytes. */
   public static final int MAX_BYTES = 64 << 20;
 
   private DcMessages() {}

@@ -18,9 +18,7 @@ import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Handshake;
 import java.time.Duration;
 
-/**
- * A {@link DataComponent} over gRPC. Any thread may call; every call tries to connect if need be.
- */
+/** A {@link DataComponent} over gRPC. Any thread may call; each call connects if need be. */
 public final class RemoteDataComponent implements DataComponent, AutoCloseable {
   /** Short, since the shipper serves no other DC meanwhile. It tries again. */
   private static final Duration ATTACH_TIMEOUT = Duration.ofSeconds(3);

@@ -10,10 +10,7 @@ import java.util.Base64;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Asks of an HTTPS request what the server asks of a call. A browser can send the token as the
- * password of any user.
- */
+/** Asks of an HTTPS request what a call needs. A browser sends the token as any user's password. */
 record HttpAuthenticator(Security security) {
   private static final int UNAUTHORIZED = 401;
   private static final int FORBIDDEN = 403;

@@ -15,10 +15,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/**
- * The HTTP server for Prometheus, probes and the status page. It changes nothing, and shows no key
- * or value.
- */
+/** The read-only HTTP server for Prometheus, probes and the status page. It shows no key. */
 public final class MetricsPort implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(MetricsPort.class);
 

@@ -3,9 +3,7 @@ package io.noticedb.server.monitoring;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Whether a server should be restarted, and whether it should be sent calls. Any thread may call.
- */
+/** Whether a server should be restarted, and whether it should get calls. Any thread may call. */
 public final class Vitals {
   private volatile Supplier<@Nullable String> whyNotReady = () -> "the server is starting";
   private volatile Supplier<@Nullable String> whyDead = () -> null;

@@ -10,9 +10,7 @@ import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The entry of each key in order, or null where there is none. A failed read can be tried again.
- */
+/** Each key's entry in order, or null where there is none. A failed read can be tried again. */
 final class KeyLookups implements Iterator<@Nullable Entry> {
   private static final int KEYS_AHEAD = 128;
 

@@ -28,9 +28,7 @@ final class ServedTransaction {
     this.local = local;
   }
 
-  /**
-   * Counts a request's writes. True if work on all so far is short enough for a transport thread.
-   */
+  /** Counts a request's writes. True if all so far are little enough for a transport thread. */
   boolean staysInlineWith(Writes writes) {
     return writtenBytes.addAndGet(writes.requestBytes()) <= INLINE_BYTES;
   }

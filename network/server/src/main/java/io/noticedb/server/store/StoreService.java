@@ -129,9 +129,7 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
     }
   }
 
-  /**
-   * Reads a transaction's keys in order, for as long as they are cached and the reader takes them.
-   */
+  /** Reads a transaction's keys in order, while they are cached and the reader takes them. */
   public void readAhead(
       byte[] transactionId, List<byte[]> keys, Caller caller, Predicate<@Nullable Entry> reader) {
     admitGets(transactionId, keys, caller);
@@ -263,10 +261,7 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
     return lag.sample(status.lastVersion(), status.shippedVersion());
   }
 
-  /**
-   * A fixed phrase, or null if calls can be answered. With a full disk or a damaged page, most
-   * still can.
-   */
+  /** A fixed phrase, or null if most calls can be answered, as with a full disk or damaged page. */
   public @Nullable String whyNotReady() {
     if (transactions.isDraining()) {
       return STOPPING;

@@ -36,9 +36,7 @@ public final class WatchReplies {
   /** No transaction takes more than half of the heap, so its frame is read only a few times. */
   private static final long WINDOW_BYTES = Runtime.getRuntime().maxMemory() / 32;
 
-  /**
-   * Some of one commit's changes, or none in a progress mark. If continued, more of them follow.
-   */
+  /** Some of one commit's changes, or none in a progress mark. If continued, more follow. */
   public record Part(long version, List<Change> changes, boolean continued) {}
 
   /** Opens a watch after a version or, if that is null, from now on. */

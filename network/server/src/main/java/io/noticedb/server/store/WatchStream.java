@@ -28,9 +28,7 @@ final class WatchStream<R> extends PacedStream<R> {
   private final long maxReservedBytes;
   private final AtomicBoolean sentSinceSweep = new AtomicBoolean();
 
-  /**
-   * The reservation that was refused, until its commit has been read again. Written only in steps.
-   */
+  /** The refused reservation, until its commit has been read again. Written only in steps. */
   private volatile long refusedBytes;
 
   // Used only by the sweeping thread.

@@ -36,9 +36,7 @@ public sealed interface ListOperation {
     }
   }
 
-  /**
-   * Reads one key. A multi-key get is one of these for each key, and so is a condition that held.
-   */
+  /** Reads one key. A multi-key get is one of these for each key, as is a condition that held. */
   record Get(int key, List<Integer> list) implements ListOperation {
     @Override
     public String toString() {

@@ -18,14 +18,10 @@ interface Round extends AutoCloseable {
   /** Runs one transaction, and remembers what became of it. Any thread may call. */
   void attempt(Transactor transactor, Random random);
 
-  /**
-   * Waits until the round's records are final, given that no attempt commits after this version.
-   */
+  /** Waits until the round's records are final, given that nothing commits after this version. */
   default void settle(Transactor transactor, long version) throws InterruptedException {}
 
-  /**
-   * Compares the attempts with the round's records, read in key order once nothing more can commit.
-   */
+  /** Compares the attempts with the round's records, read in key order once they are final. */
   List<Anomaly> check(List<Entry> stored);
 
   /** One line for each attempt, as evidence. */

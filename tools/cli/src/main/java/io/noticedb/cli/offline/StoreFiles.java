@@ -16,9 +16,7 @@ import org.jspecify.annotations.Nullable;
 public final class StoreFiles {
   private StoreFiles() {}
 
-  /**
-   * The directory itself if it is a TC's or a DC's, or else those in its {@code tc} and {@code dc}.
-   */
+  /** The directory itself if it is a TC's or a DC's, or else its {@code tc} and {@code dc}. */
   public static Map<Component, Directory> find(Path data) {
     Map<Component, Directory> found = new EnumMap<>(Component.class);
     for (Path folder : List.of(data, data.resolve("tc"), data.resolve("dc"))) {
