@@ -21,6 +21,7 @@ import io.noticedb.rpc.Address;
 import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.server.grpc.StoreServer;
+import io.noticedb.server.store.ReadBarrier;
 import io.noticedb.tc.TransactionComponent;
 import io.noticedb.tc.base.TcOptions;
 import java.util.ArrayList;
@@ -48,6 +49,7 @@ class AbandonedWorkTest {
       new StoreServer(
           Endpoint.open(Address.parse(Sandbox.ANY_PORT)),
           tc,
+          ReadBarrier.ALONE,
           ServerLimits.byDefault(),
           "serve",
           Map::of);

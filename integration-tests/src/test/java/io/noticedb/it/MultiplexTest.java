@@ -37,6 +37,7 @@ import io.noticedb.rpc.client.Connection;
 import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.server.grpc.StoreServer;
+import io.noticedb.server.store.ReadBarrier;
 import io.noticedb.spi.DataComponent;
 import io.noticedb.tc.TransactionComponent;
 import io.noticedb.tc.base.TcOptions;
@@ -78,7 +79,13 @@ class MultiplexTest {
           new MetricRegistry(),
           FailPoints.none());
   private final StoreServer server =
-      new StoreServer(Endpoint.open(Address.parse(Sandbox.ANY_PORT)), tc, LIMITS, "serve", Map::of);
+      new StoreServer(
+          Endpoint.open(Address.parse(Sandbox.ANY_PORT)),
+          tc,
+          ReadBarrier.ALONE,
+          LIMITS,
+          "serve",
+          Map::of);
   private final Connection connection = new Connection(server.address(), 4 << 20);
   private BlockingClientCall<RequestBatch, ReplyBatch> stream;
 

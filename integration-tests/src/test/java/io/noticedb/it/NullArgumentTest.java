@@ -31,6 +31,7 @@ import io.noticedb.rpc.Address;
 import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.server.grpc.StoreServer;
+import io.noticedb.server.store.ReadBarrier;
 import java.io.IOException;
 import java.lang.reflect.AnnotatedType;
 import java.lang.reflect.Array;
@@ -78,6 +79,7 @@ class NullArgumentTest {
             new StoreServer(
                 Endpoint.open(Address.parse("127.0.0.1:0")),
                 embedded.transactionComponent(),
+                ReadBarrier.ALONE,
                 ServerLimits.byDefault(),
                 "serve",
                 Map::of);

@@ -24,6 +24,7 @@ import io.noticedb.rpc.Address;
 import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.server.grpc.StoreServer;
+import io.noticedb.server.store.ReadBarrier;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -100,6 +101,7 @@ class ShortHistoryTest {
             new StoreServer(
                 Endpoint.open(any),
                 store.transactionComponent(),
+                ReadBarrier.ALONE,
                 ServerLimits.byDefault(),
                 "serve",
                 Map::of);

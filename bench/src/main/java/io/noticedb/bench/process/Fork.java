@@ -25,8 +25,7 @@ public record Fork(Path scratchParent, List<String> flags, String classpath) {
   }
 
   public Fork withFlag(String flag) {
-    return new Fork(
-        scratchParent, Stream.concat(flags.stream(), Stream.of(flag)).toList(), classpath);
+    return withFlags(Stream.concat(flags.stream(), Stream.of(flag)).toList());
   }
 
   public Fork withFlags(List<String> others) {

@@ -1,12 +1,13 @@
 package io.noticedb.bench.process;
 
+import static com.google.common.io.RecursiveDeleteOption.ALLOW_INSECURE;
+
+import com.google.common.io.MoreFiles;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
-import java.util.Comparator;
-import java.util.stream.Stream;
 
 /** A new directory that is deleted on closing, or when the JVM ends. */
 public final class TempDirectory implements AutoCloseable {
@@ -37,11 +38,7 @@ public final class TempDirectory implements AutoCloseable {
   @Override
   public synchronized void close() throws IOException {
     if (Files.exists(directory)) {
-      try (Stream<Path> paths = Files.walk(directory)) {
-        for (Path path : paths.sorted(Comparator.reverseOrder()).toList()) {
-          Files.delete(path);
-        }
-      }
+      MoreFiles.deleteRecursively(directory, ALLOW_INSECURE);
     }
     Cleanup.forget(this);
   }

@@ -1,8 +1,10 @@
 package io.noticedb.backup;
 
+import static com.google.common.io.RecursiveDeleteOption.ALLOW_INSECURE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.codahale.metrics.MetricRegistry;
+import com.google.common.io.MoreFiles;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Keys;
 import io.noticedb.api.Reason;
@@ -27,11 +29,9 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -82,7 +82,7 @@ public final class Restore {
       try {
         build(staging, layout, result, loader -> load(files, chain, loader, progress));
       } catch (RuntimeException | Error e) {
-        Failures.closeAfter(e, () -> delete(staging));
+        Failures.closeAfter(e, () -> MoreFiles.deleteRecursively(staging, ALLOW_INSECURE));
         throw e;
       }
       moveIntoPlace(staging, data, layout);
@@ -162,14 +162,6 @@ public final class Restore {
       directory.sync();
     } catch (IOException e) {
       throw Failures.storage("move the restored store into " + data, e);
-    }
-  }
-
-  private static void delete(Path staging) throws IOException {
-    try (Stream<Path> paths = Files.walk(staging)) {
-      for (Path path : paths.sorted(Comparator.reverseOrder()).toList()) {
-        Files.delete(path);
-      }
     }
   }
 

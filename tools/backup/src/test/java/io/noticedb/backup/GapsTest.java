@@ -24,6 +24,7 @@ import io.noticedb.rpc.client.Servers;
 import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.server.grpc.StoreServer;
+import io.noticedb.server.store.ReadBarrier;
 import io.noticedb.spi.DataComponent;
 import io.noticedb.tc.TransactionComponent;
 import io.noticedb.tc.base.KeyLayout;
@@ -140,6 +141,7 @@ class GapsTest {
             new StoreServer(
                 Endpoint.open(Address.parse("127.0.0.1:0")),
                 tc,
+                ReadBarrier.ALONE,
                 ServerLimits.byDefault(),
                 "tc",
                 Map::of)) {

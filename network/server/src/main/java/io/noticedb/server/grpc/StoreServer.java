@@ -28,19 +28,10 @@ public final class StoreServer implements Alarm.Source, AutoCloseable {
   /**
    * Starts to listen.
    *
+   * @param barrier {@link ReadBarrier#ALONE}, or a {@link ServedGroup}
    * @param role what the Status call names as the server's command
    * @param metrics the figures for the Status call
    */
-  public StoreServer(
-      Endpoint endpoint,
-      TransactionComponent tc,
-      ServerLimits limits,
-      String role,
-      Supplier<Map<String, Long>> metrics) {
-    this(endpoint, tc, ReadBarrier.ALONE, limits, role, metrics);
-  }
-
-  /** As the other constructor, for a server whose barrier may be a {@link ServedGroup}. */
   public StoreServer(
       Endpoint endpoint,
       TransactionComponent tc,

@@ -32,7 +32,7 @@ public final class MetricsPort implements AutoCloseable {
     guarded.put("/metrics", request -> Scrape.answer(scrapes, request));
     Map<String, Handler> probes =
         Map.of("/livez", probe(vitals::whyDead), "/readyz", probe(vitals::whyNotReady));
-    Routes routes = new Routes(probes, guarded, new HttpAuthenticator(security));
+    Routes routes = new Routes(probes, guarded, security);
     http = new HttpListener(new Endpoint(address, security), routes::answer);
     LOG.info(
         "Metrics on {}://{}/metrics",

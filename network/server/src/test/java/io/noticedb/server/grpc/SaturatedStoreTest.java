@@ -20,6 +20,7 @@ import io.noticedb.rpc.Address;
 import io.noticedb.rpc.client.Connection;
 import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.rpc.server.ServerLimits;
+import io.noticedb.server.store.ReadBarrier;
 import io.noticedb.tc.Rig;
 import io.noticedb.tc.RigTest;
 import io.noticedb.tc.base.LeaderTerm;
@@ -58,7 +59,9 @@ class SaturatedStoreTest extends RigTest {
 
   private void serve(long shareBytes) {
     Endpoint endpoint = Endpoint.open(Address.parse("127.0.0.1:0"));
-    server = new StoreServer(endpoint, rig.tc, new ServerLimits(shareBytes), "tc", Map::of);
+    server =
+        new StoreServer(
+            endpoint, rig.tc, ReadBarrier.ALONE, new ServerLimits(shareBytes), "tc", Map::of);
     clients = new Connection(server.address(), 4 << 20);
     operator = new Connection(server.address(), 4 << 20);
   }
