@@ -3,7 +3,6 @@ package io.noticedb.server.store;
 import com.codahale.metrics.Counter;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Keys;
-import io.noticedb.api.Mutation;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.proto.security.Caller;
@@ -51,20 +50,7 @@ record Permissions(Counter denials) {
       throw deny("this token may only read; use one with the role rw");
     }
     if (caller.hasPrefix()) {
-      writes.mutations().forEach(mutation -> checkOwns(caller, mutation));
-      writes.conditions().forEach(condition -> checkOwns(caller, condition.key()));
-    }
-  }
-
-  private void checkOwns(Caller caller, Mutation mutation) {
-    if (mutation instanceof Mutation.Put put) {
-      checkOwns(caller, put.key());
-    } else if (mutation instanceof Mutation.Delete delete) {
-      checkOwns(caller, delete.key());
-    } else if (mutation instanceof Mutation.Add add) {
-      checkOwns(caller, add.key());
-    } else {
-      checkOwns(caller, ((Mutation.DeleteRange) mutation).range());
+      writes.forEachKey(key -> checkOwns(caller, key), range -> checkOwns(caller, range));
     }
   }
 

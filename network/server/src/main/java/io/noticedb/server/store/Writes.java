@@ -1,8 +1,10 @@
 package io.noticedb.server.store;
 
 import io.noticedb.api.Condition;
+import io.noticedb.api.KeyRange;
 import io.noticedb.api.Mutation;
 import java.util.List;
+import java.util.function.Consumer;
 
 /**
  * The mutations and conditions of one request. One thread may call at a time.
@@ -21,6 +23,9 @@ public interface Writes {
 
   /** Whether there is an add or a condition, for which the commit may have to read. */
   boolean hasOperands();
+
+  /** Shows every key and range that a mutation or a condition names, and decodes no value. */
+  void forEachKey(Consumer<byte[]> keys, Consumer<KeyRange> ranges);
 
   List<Mutation> mutations();
 

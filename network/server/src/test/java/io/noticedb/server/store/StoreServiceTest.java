@@ -118,6 +118,30 @@ class StoreServiceTest extends RigTest {
   }
 
   @Test
+  void aPrefixIsCheckedWithoutDecodingALargeCommit() throws Exception {
+    Queue<Thread> decoders = new ConcurrentLinkedQueue<>();
+    ClientCommit large =
+        new Deletion() {
+          @Override
+          public int requestBytes() {
+            return ServedTransaction.INLINE_BYTES + 1;
+          }
+
+          @Override
+          public List<Mutation> mutations() {
+            decoders.add(Thread.currentThread());
+            return super.mutations();
+          }
+        };
+
+    store.commit(
+        large, new TestCall(new Caller(2, Role.RW, "mine/".getBytes(UTF_8))), replies::add);
+
+    assertThat(nextReply()).isInstanceOf(Long.class);
+    assertThat(decoders).isNotEmpty().doesNotContain(Thread.currentThread());
+  }
+
+  @Test
   void aDrainEndsWithTheLastTransaction() throws Exception {
     byte[] id = begin();
     var drain = CompletableFuture.runAsync(() -> store.drain(Duration.ofHours(1)));
@@ -179,6 +203,11 @@ class StoreServiceTest extends RigTest {
     @Override
     public boolean hasOperands() {
       return false;
+    }
+
+    @Override
+    public void forEachKey(Consumer<byte[]> keys, Consumer<KeyRange> ranges) {
+      keys.accept(KEY);
     }
 
     @Override
