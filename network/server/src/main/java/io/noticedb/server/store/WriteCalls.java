@@ -48,7 +48,8 @@ record WriteCalls(
 
   void commit(ClientCommit request, ServedCall call, LongConsumer reply) {
     long startNanos = latencies.start();
-    CommitNames names = namesOf(request, call.caller().keyPrefix());
+    // Hashing the ids of a large request is work for whichever thread decodes its writes.
+    Supplier<CommitNames> names = () -> namesOf(request, call.caller().keyPrefix());
     BiConsumer<Long, @Nullable Throwable> finish =
         (version, failure) -> {
           latencies.finish(startNanos);
@@ -61,7 +62,7 @@ record WriteCalls(
     boolean hasOperands = request.hasOperands();
     if (request.transactionId().length == 0) {
       Runnable commit =
-          () -> Futures.whenDecided(commitOneShot(request, names, call.timeout()), finish);
+          () -> Futures.whenDecided(commitOneShot(request, names.get(), call.timeout()), finish);
       if (!hasOperands && request.requestBytes() <= ServedTransaction.INLINE_BYTES) {
         commit.run();
       } else {
@@ -75,13 +76,14 @@ record WriteCalls(
       recall(
           call,
           request,
-          wait -> reply.accept(transactions.recall(id, names, request.isFirstAttempt(), wait)));
+          wait ->
+              reply.accept(transactions.recall(id, names.get(), request.isFirstAttempt(), wait)));
       return;
     }
     Runnable commit =
         () ->
             Futures.whenDecided(
-                transactions.commit(served, request, names, call.timeout()), finish);
+                transactions.commit(served, request, names.get(), call.timeout()), finish);
     boolean fetches = hasOperands || served.hasOperands;
     BooleanSupplier atOnce =
         () -> {

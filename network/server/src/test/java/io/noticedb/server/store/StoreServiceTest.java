@@ -117,6 +117,37 @@ class StoreServiceTest extends RigTest {
     assertFails(Reason.PERMISSION_DENIED, () -> store.rollback(id, other, () -> {}));
   }
 
+  /** The ids can be as long as the request, so to hash them may take a transport thread long. */
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void theIdsOfALargeCommitAreLeftToAWorker(boolean inTransaction) throws Exception {
+    byte[] transactionId = inTransaction ? begin() : NONE;
+    Queue<Thread> readers = new ConcurrentLinkedQueue<>();
+    ClientCommit large =
+        new Deletion() {
+          @Override
+          public byte[] transactionId() {
+            return transactionId;
+          }
+
+          @Override
+          public int requestBytes() {
+            return ServedTransaction.INLINE_BYTES + 1;
+          }
+
+          @Override
+          public List<byte[]> settledIds() {
+            readers.add(Thread.currentThread());
+            return List.of();
+          }
+        };
+
+    store.commit(large, new TestCall(ADMIN), replies::add);
+
+    assertThat(nextReply()).isInstanceOf(Long.class);
+    assertThat(readers).isNotEmpty().doesNotContain(Thread.currentThread());
+  }
+
   @Test
   void aPrefixIsCheckedWithoutDecodingALargeCommit() throws Exception {
     Queue<Thread> decoders = new ConcurrentLinkedQueue<>();
@@ -184,7 +215,7 @@ class StoreServiceTest extends RigTest {
     }
   }
 
-  private static final class Deletion implements ClientCommit {
+  private static class Deletion implements ClientCommit {
     @Override
     public byte[] transactionId() {
       return NONE;
