@@ -17,6 +17,9 @@ public final class IdleStrategy {
   /** On a free core these outlast a fast sync, or a round trip within one host. */
   static final int MOST_YIELDS = 256;
 
+  /** A caller sees its deadline or an interrupt only once it blocks. */
+  private static final long LONGEST_WAIT_NANOS = Duration.ofMillis(10).toNanos();
+
   /** One slow yield may be a garbage collection. This many close together show busy cores. */
   static final int SLOW_YIELDS = 8;
 
@@ -55,8 +58,9 @@ public final class IdleStrategy {
 
   /** Returns once {@code done}, or when the thread should block. */
   public void yieldUntil(BooleanSupplier done) {
+    long endNanos = clock.getAsLong() + LONGEST_WAIT_NANOS;
     int yields = 0;
-    while (!done.getAsBoolean() && tryYield(yields)) {
+    while (!done.getAsBoolean() && tryYield(yields) && clock.getAsLong() - endNanos < 0) {
       yields++;
     }
   }

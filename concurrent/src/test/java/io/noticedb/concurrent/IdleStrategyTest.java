@@ -47,6 +47,13 @@ class IdleStrategyTest {
     assertThat(waitInVain()).isEqualTo(IdleStrategy.MOST_YIELDS);
   }
 
+  /** A thread that yields sees neither its deadline nor an interrupt. */
+  @Test
+  void yieldsThatAreEachNearlySlowEndTheirWaitSoon() {
+    yieldNanos = MILLI;
+    assertThat(waitInVain()).isEqualTo(10);
+  }
+
   @Test
   void aSlowYieldEndsItsWait() {
     yieldNanos = 3 * MILLI;
