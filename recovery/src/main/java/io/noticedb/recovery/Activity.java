@@ -7,8 +7,11 @@ import java.util.function.LongSupplier;
 
 /** Lets a component's {@link Worker}s sleep while it is not in use. Any thread may call. */
 public final class Activity {
-  /** How long a component stays active after a use, and how often its idle workers step. */
-  public static final Duration IDLE_PERIOD = Duration.ofSeconds(1);
+  /** How long a component counts as active after a use. */
+  static final Duration IDLE_AFTER = Duration.ofSeconds(1);
+
+  /** How often the workers of an idle component step. */
+  public static final Duration IDLE_PERIOD = Duration.ofSeconds(2);
 
   private final LongSupplier clock;
   private final List<Runnable> wakeUps = new ArrayList<>();
@@ -52,7 +55,7 @@ public final class Activity {
       noted = false;
       lastUseNanos = clock.getAsLong();
     }
-    idle = clock.getAsLong() - lastUseNanos > IDLE_PERIOD.toNanos();
+    idle = clock.getAsLong() - lastUseNanos > IDLE_AFTER.toNanos();
     return idle;
   }
 }

@@ -88,8 +88,7 @@ public final class Worker {
 
   private void run() {
     while (!stopping) {
-      boolean idle =
-          isIdle.getAsBoolean(); // Asked first, so this step sees what the last use left.
+      boolean idle = isIdle.getAsBoolean(); // First, so that the step sees the last use.
       take(step);
       if (!woken.get() && !stopping) {
         Thread.interrupted(); // A callback may have set the flag, which would defeat parking.

@@ -13,12 +13,12 @@ class ActivityTest {
   @Test
   void isIdleOnlyAfterAWholePeriodWithoutUse() {
     assertThat(activity.isIdle()).isFalse();
-    nanos.addAndGet(Activity.IDLE_PERIOD.toNanos());
+    nanos.addAndGet(Activity.IDLE_AFTER.toNanos());
     activity.note();
     nanos.incrementAndGet();
     assertThat(activity.isIdle()).isFalse();
 
-    nanos.addAndGet(Activity.IDLE_PERIOD.toNanos() + 1);
+    nanos.addAndGet(Activity.IDLE_AFTER.toNanos() + 1);
 
     assertThat(activity.isIdle()).isTrue();
   }
@@ -31,7 +31,7 @@ class ActivityTest {
     activity.note();
     activity.isIdle();
     assertThat(wakeUps).hasValue(0);
-    nanos.addAndGet(Activity.IDLE_PERIOD.toNanos() + 1);
+    nanos.addAndGet(Activity.IDLE_AFTER.toNanos() + 1);
     assertThat(activity.isIdle()).isTrue();
 
     activity.note();

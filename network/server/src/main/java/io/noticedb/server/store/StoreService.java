@@ -37,7 +37,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class StoreService implements Alarm.Source, AutoCloseable {
   static final String STOPPING = "the server is stopping";
-  private static final Duration LONGEST_SWEEP = Duration.ofSeconds(1);
+  private static final Duration SWEEP_PERIOD = Duration.ofSeconds(1);
 
   private static final byte[] NO_TRANSACTION = {};
 
@@ -83,14 +83,16 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
     writes = new WriteCalls(access, transactions, pools, barrier, commits, new CommitAttempts());
   }
 
-  /** Starts to end what clients have abandoned. A front end's own sweep runs once a second. */
+  /**
+   * Starts to end what clients have abandoned. A front end's own sweep runs up to once a second.
+   */
   public void start(Runnable frontEndSweep) {
     sweeper.start(
         () -> {
           try {
             sweepStreams();
           } finally {
-            if (System.nanoTime() - sweptNanos >= Activity.IDLE_PERIOD.toNanos()) {
+            if (System.nanoTime() - sweptNanos >= SWEEP_PERIOD.toNanos()) {
               transactions.forgetExpired();
               frontEndSweep.run();
               sweptNanos = System.nanoTime();
@@ -294,7 +296,7 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
 
   /** Ends the sweeps and the watches, so that a front end can wait for its remaining calls. */
   public void stop() {
-    sweeper.stop(LONGEST_SWEEP);
+    sweeper.stop(SWEEP_PERIOD);
     watches.stop();
   }
 
