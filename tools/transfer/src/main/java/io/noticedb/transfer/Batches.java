@@ -99,12 +99,8 @@ final class Batches {
     return pending.get(pending.size() - 1).lastLine();
   }
 
-  long committed() {
-    return committed;
-  }
-
-  long expired() {
-    return expired;
+  Import.Result result(List<String> notes) {
+    return new Import.Result(committed, expired, notes);
   }
 
   /** After a failure: what is in the store, and how to go on. */

@@ -8,7 +8,7 @@ import java.util.HexFormat;
 import org.jspecify.annotations.Nullable;
 
 /** Decides which bytes are text, and which characters are unsafe to print. */
-final class Characters {
+public final class Characters {
   static final char BYTE_ORDER_MARK = 0xfeff;
   private static final char REPLACEMENT = 0xfffd;
   private static final char NO_BREAK_SPACE = 0xa0;
@@ -16,7 +16,7 @@ final class Characters {
   private Characters() {}
 
   /** The text that {@code bytes} encode, or null if they are not UTF-8. */
-  static @Nullable String ofUtf8(byte[] bytes) {
+  public static @Nullable String ofUtf8(byte[] bytes) {
     String text = new String(bytes, UTF_8);
     boolean exact = text.indexOf(REPLACEMENT) < 0 || Arrays.equals(text.getBytes(UTF_8), bytes);
     return exact ? text : null;
@@ -48,11 +48,6 @@ final class Characters {
   }
 
   static boolean isBlank(String text) {
-    for (int i = 0; i < text.length(); i++) {
-      if (!isBlank(text.charAt(i))) {
-        return false;
-      }
-    }
-    return true;
+    return text.chars().allMatch(Characters::isBlank);
   }
 }

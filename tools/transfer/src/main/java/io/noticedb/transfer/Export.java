@@ -20,23 +20,16 @@ import java.util.function.LongConsumer;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
-/** Writes the entries of one scan in UTF-8. An interrupt of the thread makes it fail. */
-public final class Export {
+/**
+ * Writes the entries of one scan in UTF-8. An interrupt of the thread makes it fail.
+ *
+ * @param progress is given the size of each record that is written
+ */
+public record Export(Format format, boolean byteOrderMark, LongConsumer progress) {
   /** Ends a stream that failed. With its open quote, it is neither JSON nor a row. */
   private static final String UNFINISHED = "\"the export failed here, and is incomplete\n";
 
   private static final int BUFFER_CHARACTERS = 64 << 10;
-
-  private final Format format;
-  private final boolean byteOrderMark;
-  private final LongConsumer progress;
-
-  /** {@code progress} is given the size of each record that is written. */
-  public Export(Format format, boolean byteOrderMark, LongConsumer progress) {
-    this.format = format;
-    this.byteOrderMark = byteOrderMark;
-    this.progress = progress;
-  }
 
   /** Whether a path is a pipe, a device or an open descriptor, which no rename may replace. */
   public static boolean isStream(Path path) {

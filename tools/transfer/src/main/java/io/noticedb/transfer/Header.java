@@ -1,5 +1,7 @@
 package io.noticedb.transfer;
 
+import static java.util.function.Predicate.not;
+
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
@@ -51,7 +53,8 @@ final class Header {
     if (recognized != null && obstacle == null) {
       return recognized;
     }
-    boolean byName = !givenNames(layout).isEmpty();
+    List<String> given = givenNames(layout);
+    boolean byName = !given.isEmpty();
     if (recognized != null && obstacle != null && (byName || layout.header() == null)) {
       throw obstacle.bad(
           "this may be a record, yet line %s looks like the header; give --skip-lines %s, or --no-header"
@@ -59,7 +62,10 @@ final class Header {
     }
     Row top = sample.stream().filter(row -> row.width() > 1).findFirst().orElse(sample.get(0));
     if (byName) {
-      throw missingName(top, layout);
+      String missing = given.stream().filter(not(top.names()::contains)).findFirst().orElse("");
+      throw top.bad(
+          "no column is named %s among %s; give one of these, or a number"
+              .formatted(BadLine.quote(missing), top.describe()));
     }
     if (layout.header() != null) {
       return top;
@@ -97,15 +103,6 @@ final class Header {
         .filter(column -> column != null && Columns.position(column) < 0)
         .map(Row::name)
         .toList();
-  }
-
-  private static BadLine missingName(Row top, Layout layout) {
-    List<String> names = top.names();
-    String missing =
-        givenNames(layout).stream().filter(name -> !names.contains(name)).findFirst().orElse("");
-    return top.bad(
-        "no column is named %s among %s; give one of these, or a number"
-            .formatted(BadLine.quote(missing), top.describe()));
   }
 
   /** Whether the first row has a cell that is no name, and that is like the one below it. */

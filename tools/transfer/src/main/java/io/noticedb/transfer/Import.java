@@ -90,7 +90,7 @@ public final class Import implements AutoCloseable {
       }
       batches.flush();
       checkRunning();
-      return new Result(batches.committed(), batches.expired(), source.notes());
+      return batches.result(source.notes());
     } catch (RuntimeException | OutOfMemoryError e) {
       throw new TransferException(explain(e) + ". " + outcome.get(), e);
     }

@@ -7,13 +7,7 @@ import java.io.Writer;
 import java.util.Base64;
 
 /** Writes one object a line, with no character that a terminal would act on. */
-final class JsonSink implements Sink {
-  private final Writer out;
-
-  JsonSink(Writer out) {
-    this.out = out;
-  }
-
+record JsonSink(Writer out) implements Sink {
   @Override
   public void write(Entry entry) throws IOException {
     JsonObject object = new JsonObject();

@@ -84,7 +84,10 @@ final class JsonSource implements Source {
       } else if (name.equals(Fields.EXPIRY)) {
         expiry = readExpiry(json, line);
       } else {
-        ignore(json, name);
+        json.skipValue();
+        if (!name.equals(VERSION) && ignored.size() < MAX_NOTES) {
+          ignored.add(BadLine.quote(name));
+        }
       }
     }
     json.endObject();
@@ -109,13 +112,6 @@ final class JsonSource implements Source {
       }
       default -> throw new BadLine(line, Fields.EXPIRY + " is not a number; mend it");
     };
-  }
-
-  private void ignore(JsonReader json, String name) throws IOException {
-    json.skipValue();
-    if (!name.equals(VERSION) && ignored.size() < MAX_NOTES) {
-      ignored.add(BadLine.quote(name));
-    }
   }
 
   private static byte[] required(Map<String, byte[]> parts, String role, long line) {

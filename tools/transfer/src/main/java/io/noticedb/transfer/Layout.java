@@ -23,10 +23,4 @@ public record Layout(
     @Nullable String keyColumn,
     @Nullable String valueColumn,
     boolean quotes,
-    boolean keepSpaces) {
-
-  /** Gives only the format, and leaves the rest to be inferred. */
-  public static Layout of(Format format) {
-    return new Layout(format, null, 0, null, null, null, null, true, false);
-  }
-}
+    boolean keepSpaces) {}

@@ -71,10 +71,7 @@ final class Rows {
       if (cells.size() > MAX_COLUMNS) {
         throw tooWide();
       }
-      long keptSpaces = 0;
-      for (String cell : cells) {
-        keptSpaces += countSpaces(cell);
-      }
+      long keptSpaces = cells.stream().mapToLong(this::countSpaces).sum();
       if (endings.size() > 1) {
         cells.replaceAll(cell -> LINE_FEED.matcher(cell).replaceAll(lf -> endings.remove()));
       }

@@ -27,9 +27,9 @@ import org.jspecify.annotations.Nullable;
  * The characters of a file. Every character before a bad byte is delivered before that byte is
  * reported, so that the error names the right line.
  */
-public final class TextDecoder {
+final class TextDecoder {
   /** How many of a file's first bytes {@link #charsetOf} needs. */
-  public static final int HEAD_BYTES = 4;
+  private static final int HEAD_BYTES = 4;
 
   static final int END = -1;
   static final int BAD_BYTE = -2;
@@ -58,7 +58,11 @@ public final class TextDecoder {
       read();
     }
     byte[] head = Arrays.copyOf(bytes.array(), Math.min(HEAD_BYTES, bytes.remaining()));
-    refuseIfNotText(HexFormat.of().formatHex(head));
+    for (Map.Entry<String, String> magic : NOT_TEXT.entrySet()) {
+      if (HexFormat.of().formatHex(head).startsWith(magic.getKey())) {
+        throw new BadLine(1, magic.getValue());
+      }
+    }
     Charset detected = charsetOf(head);
     byte[] mark = String.valueOf(Characters.BYTE_ORDER_MARK).getBytes(detected);
     boolean marked =
@@ -75,7 +79,7 @@ public final class TextDecoder {
   }
 
   /** The Unicode encoding that a file's first bytes show, by a mark or by zeros (RFC 4627). */
-  public static Charset charsetOf(byte[] head) {
+  private static Charset charsetOf(byte[] head) {
     // Jackson looks for a mark only in four bytes, and a file may be shorter.
     byte[] padded = ByteBuffer.allocate(HEAD_BYTES).putInt(0, -1).put(head).array();
     IOContext context =
@@ -95,15 +99,6 @@ public final class TextDecoder {
       // What Jackson takes for UCS-4 in an unusual byte order is also UTF-16BE with a NUL.
       return UTF_16BE;
     }
-  }
-
-  private static void refuseIfNotText(String headInHex) {
-    NOT_TEXT.forEach(
-        (magic, message) -> {
-          if (headInHex.startsWith(magic)) {
-            throw new BadLine(1, message);
-          }
-        });
   }
 
   /** The next character, {@link #END} or {@link #BAD_BYTE}. It stays until {@link #advance}. */

@@ -86,7 +86,7 @@ class ExportTest {
 
     assertThatThrownBy(() -> failing.toStream(expiringScan(), Channels.newChannel(out)))
         .hasMessageContaining("incomplete");
-    assertThatThrownBy(() -> Samples.load(out.toByteArray(), Layout.of(format)))
+    assertThatThrownBy(() -> Samples.load(out.toByteArray(), Samples.inferred(format)))
         .hasMessageStartingWith(format == Format.JSONL ? "line 2: " : "line 3: ");
   }
 

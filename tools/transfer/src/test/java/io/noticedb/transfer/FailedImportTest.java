@@ -11,7 +11,7 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class FailedImportTest {
-  private static final Layout CSV = Layout.of(Format.CSV);
+  private static final Layout CSV = Samples.inferred(Format.CSV);
 
   /** Five records, of which the second takes lines 3 and 4. */
   private static final String FILE = "key,value\na,1\nb,\"2\n2\"\nc,3\n\nd,4\ne,5\n";

@@ -12,7 +12,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class JsonLinesTest {
-  private static final Layout JSON = Layout.of(Format.JSONL);
+  private static final Layout JSON = Samples.inferred(Format.JSONL);
   private static final String GOOD = "{\"key\":\"a\",\"value\":\"1\"}\n";
 
   @ParameterizedTest

@@ -56,7 +56,7 @@ class RoundTripTest {
     List<Entry> entries = awkwardEntries();
     byte[] file = Samples.export(entries, format);
 
-    assertThat(Samples.load(file, Layout.of(format))).isEqualTo(entries);
+    assertThat(Samples.load(file, Samples.inferred(format))).isEqualTo(entries);
     assertThat(Text.decode(file)).doesNotContainPattern("[\\p{Cc}\\x{2028}\\x{202e}&&[^\n\t]]");
   }
 
@@ -75,13 +75,14 @@ class RoundTripTest {
     List<Entry> largest =
         List.of(new Entry(new byte[Limits.MAX_KEY_BYTES], new byte[Limits.MAX_VALUE_BYTES], 0));
 
-    assertThat(Samples.load(Samples.export(largest, format), Layout.of(format))).isEqualTo(largest);
+    assertThat(Samples.load(Samples.export(largest, format), Samples.inferred(format)))
+        .isEqualTo(largest);
   }
 
   @ParameterizedTest
   @EnumSource
   void anEmptyRangeComesBackEmpty(Format format) {
-    assertThat(Samples.load(Samples.export(List.of(), format), Layout.of(format))).isEmpty();
+    assertThat(Samples.load(Samples.export(List.of(), format), Samples.inferred(format))).isEmpty();
   }
 
   @Test

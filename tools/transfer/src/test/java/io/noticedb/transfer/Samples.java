@@ -26,6 +26,11 @@ final class Samples {
 
   private Samples() {}
 
+  /** Gives only the format, and leaves the rest to be inferred. */
+  static Layout inferred(Format format) {
+    return new Layout(format, null, 0, null, null, null, null, true, false);
+  }
+
   static Import reading(byte[] file, Layout layout, long fromLine) {
     return new Import(
         Channels.newChannel(new ByteArrayInputStream(file)), layout, fromLine, n -> {});

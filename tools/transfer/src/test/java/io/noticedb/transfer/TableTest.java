@@ -59,8 +59,9 @@ class TableTest {
     Charset charset = Charset.forName(encoding);
     byte[] marked = ("\ufeff" + CLEAN).getBytes(charset);
 
-    assertThat(Samples.load(CLEAN.getBytes(charset), Layout.of(Format.CSV))).isEqualTo(RECORDS);
-    assertThat(Samples.load(marked, Layout.of(Format.CSV))).isEqualTo(RECORDS);
+    assertThat(Samples.load(CLEAN.getBytes(charset), Samples.inferred(Format.CSV)))
+        .isEqualTo(RECORDS);
+    assertThat(Samples.load(marked, Samples.inferred(Format.CSV))).isEqualTo(RECORDS);
     assertThat(Samples.load(marked, Samples.layout(Format.CSV, "encoding=cp1252")))
         .isEqualTo(RECORDS);
   }
@@ -85,14 +86,14 @@ class TableTest {
   void aFileWithNothingButAMarkIsEmpty(String encoding) {
     byte[] file = "\ufeff".getBytes(Charset.forName(encoding));
 
-    assertThat(Samples.load(file, Layout.of(Format.CSV))).isEmpty();
+    assertThat(Samples.load(file, Samples.inferred(Format.CSV))).isEmpty();
   }
 
   @Test
   void aCodePageMustBeNamed() {
     byte[] file = CLEAN.replace('\n', '\r').getBytes(ISO_8859_1);
 
-    assertThatThrownBy(() -> Samples.load(file, Layout.of(Format.CSV)))
+    assertThatThrownBy(() -> Samples.load(file, Samples.inferred(Format.CSV)))
         .hasMessageStartingWith("line 2: the byte 0xe9 is not UTF-8")
         .hasMessageContaining("--encoding");
     assertThat(Samples.load(file, Samples.layout(Format.CSV, "encoding=cp1252")))
@@ -141,14 +142,16 @@ class TableTest {
         new String(Samples.export(List.of(Samples.entry("k", "value")), Format.CSV), UTF_8);
     String cut = whole.substring(0, whole.lastIndexOf("lue"));
 
-    assertThat(Samples.load(whole.strip(), Layout.of(Format.CSV))).hasSize(1);
-    assertThatThrownBy(() -> Samples.load(cut, Layout.of(Format.CSV)))
+    assertThat(Samples.load(whole.strip(), Samples.inferred(Format.CSV))).hasSize(1);
+    assertThatThrownBy(() -> Samples.load(cut, Samples.inferred(Format.CSV)))
         .hasMessageContaining("cut short");
   }
 
   @Test
   void quotedTextIsKeptAsItIs() {
-    assertThat(Samples.load("key,value\r\" a\",\"x\r\ny\rz\n\"\"\"\rb,\r", Layout.of(Format.CSV)))
+    assertThat(
+            Samples.load(
+                "key,value\r\" a\",\"x\r\ny\rz\n\"\"\"\rb,\r", Samples.inferred(Format.CSV)))
         .containsExactly(Samples.entry(" a", "x\r\ny\rz\n\""), Samples.entry("b", ""));
   }
 
@@ -174,7 +177,7 @@ class TableTest {
   }
 
   private static List<String> notes(String file) {
-    return Samples.reading(file.getBytes(UTF_8), Layout.of(Format.CSV), 1)
+    return Samples.reading(file.getBytes(UTF_8), Samples.inferred(Format.CSV), 1)
         .check(Samples.CLOCK)
         .notes();
   }
@@ -184,9 +187,10 @@ class TableTest {
     String longLine = "x".repeat(Limits.MAX_VALUE_BYTES) + "\n";
 
     assertThatThrownBy(
-            () -> Samples.load(CLEAN + "c,\"" + longLine.repeat(9), Layout.of(Format.CSV)))
+            () -> Samples.load(CLEAN + "c,\"" + longLine.repeat(9), Samples.inferred(Format.CSV)))
         .hasMessageStartingWith("line 4: a quoted field runs on");
-    assertThatThrownBy(() -> Samples.load(CLEAN + ",".repeat(3 << 20), Layout.of(Format.CSV)))
+    assertThatThrownBy(
+            () -> Samples.load(CLEAN + ",".repeat(3 << 20), Samples.inferred(Format.CSV)))
         .hasMessageStartingWith("line 4: the row has over");
   }
 }
