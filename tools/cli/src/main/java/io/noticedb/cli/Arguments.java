@@ -3,7 +3,7 @@ package io.noticedb.cli;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import io.noticedb.cli.process.UsageException;
-import io.noticedb.cli.text.SafeText;
+import io.noticedb.transfer.Characters;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
@@ -43,7 +43,7 @@ final class Arguments {
     Charset locale = Charset.forName(System.getProperty("sun.jnu.encoding", "UTF-8"));
     // The two differ if the JVM took the argument from a file.
     if (raw != null && new String(raw, locale).equals(decoded)) {
-      return SafeText.utf8(raw);
+      return Characters.ofUtf8(raw);
     }
     return decoded.indexOf(REPLACEMENT) < 0 ? decoded : null;
   }

@@ -48,14 +48,12 @@ public final class CompletionScripts {
   private static String zsh(CommandLine line) {
     StringBuilder names = new StringBuilder();
     StringBuilder cases = new StringBuilder();
-    line.getSubcommands()
-        .forEach(
-            (name, subcommand) -> {
-              CommandSpec command = subcommand.getCommandSpec();
-              String description = String.join(" ", command.usageMessage().description());
-              names.append("  %s\n".formatted(quoted(name + ":" + description)));
-              cases.append("  %s) _arguments -S %s ;;\n".formatted(name, arguments(command)));
-            });
+    for (CommandLine subcommand : line.getSubcommands().values()) {
+      CommandSpec command = subcommand.getCommandSpec();
+      String description = String.join(" ", command.usageMessage().description());
+      names.append("  %s\n".formatted(quoted(command.name() + ":" + description)));
+      cases.append("  %s) _arguments -S %s ;;\n".formatted(command.name(), arguments(command)));
+    }
     return ZSH.formatted(names, arguments(line.getCommandSpec()), cases);
   }
 

@@ -12,7 +12,6 @@ import io.noticedb.cli.process.UsageException;
 import io.noticedb.cli.text.Encoding;
 import io.noticedb.cli.text.Output;
 import io.noticedb.cli.text.Progress;
-import io.noticedb.recovery.file.Directory;
 import java.nio.file.Path;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
@@ -46,12 +45,15 @@ public final class BackupCommand extends Subcommand {
 
   @Override
   protected int run(Output out) {
+    if (full && data != null) {
+      throw new UsageException("--full needs a running server; leave out --full or --data");
+    }
     Download.Result result;
     try (Progress progress = invocation().progress("Backing up", Progress.UNKNOWN)) {
       result =
           data == null
               ? Download.run(connection.servers(), connection.credentials(), folder, full, progress)
-              : Download.fromLog(tcIn(data), folder, progress);
+              : Download.fromLog(StoreFiles.tcIn(data), folder, progress);
     }
     if (json) {
       out.json(toJson(result));
@@ -60,13 +62,6 @@ public final class BackupCommand extends Subcommand {
       GapReport.lines("The backup", result.backup().gaps()).forEach(out::line);
     }
     return GapReport.exitCode(result.backup().gaps());
-  }
-
-  private Directory tcIn(Path store) {
-    if (full) {
-      throw new UsageException("--full needs a running server; leave out --full or --data");
-    }
-    return StoreFiles.tcIn(store);
   }
 
   private static JsonObject toJson(Download.Result result) {

@@ -24,7 +24,7 @@ public abstract class KeyCommand extends ClientCommand {
     if (json) {
       out.json(encoding.toJson(entry));
     } else {
-      out.line(withKey ? encoding.show(entry) : encoding.show(entry.value()));
+      out.line((withKey ? encoding.show(entry.key()) + "\t" : "") + encoding.show(entry.value()));
     }
   }
 

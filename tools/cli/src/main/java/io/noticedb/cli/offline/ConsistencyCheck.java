@@ -47,7 +47,7 @@ final class ConsistencyCheck {
     }
     ConsistencyCheck check = new ConsistencyCheck(dc, tc.layout().range(number));
     tc.forEachChange(check::explainAbsence, check::compare);
-    check.absent.forEach((key, version) -> check.disagree(key, version));
+    check.absent.forEach(check::disagree);
     return check.problem;
   }
 

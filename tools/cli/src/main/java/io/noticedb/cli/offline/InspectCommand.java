@@ -63,7 +63,10 @@ public final class InspectCommand extends Subcommand {
         out.json(object);
       } else {
         if (tc != null) {
-          describe(tc.summary(), out);
+          TcFiles.Summary log = tc.summary();
+          out.format(
+              "Redo log: %,d commits, versions %d to %d, %,d bytes, %d segments",
+              log.commits(), log.firstVersion(), log.lastVersion(), log.logBytes(), log.segments());
         }
         if (dc != null) {
           describe(DcInspection.of(dc), out);
@@ -71,12 +74,6 @@ public final class InspectCommand extends Subcommand {
       }
     }
     return ExitCodes.DONE;
-  }
-
-  private static void describe(TcFiles.Summary tc, Output out) {
-    out.format(
-        "Redo log: %,d commits, versions %d to %d, %,d bytes, %d segments",
-        tc.commits(), tc.firstVersion(), tc.lastVersion(), tc.logBytes(), tc.segments());
   }
 
   private static void describe(DcInspection dc, Output out) {

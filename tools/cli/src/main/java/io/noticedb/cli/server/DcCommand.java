@@ -32,7 +32,7 @@ public final class DcCommand extends ServerCommand {
 
   @Override
   void run(Endpoint endpoint, Metrics metrics, FailPoints failPoints) {
-    Directory directory = DiskDirectory.at(required(data, "--data DIR"));
+    Directory directory = DiskDirectory.at(required(data));
     DcOptions options = DcOptions.defaults().withMemoryBytes(memoryBytes);
     try (DataEngine engine = DataEngine.open(directory, options, metrics.registry(), failPoints);
         DcServer server = new DcServer(endpoint, engine, serverLimits(), metrics::snapshot)) {

@@ -16,6 +16,7 @@ import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.server.monitoring.Metrics;
 import io.noticedb.server.monitoring.MetricsPort;
 import io.noticedb.server.monitoring.Vitals;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
@@ -86,7 +87,12 @@ public abstract class ServerCommand extends Subcommand {
       limitEventLoops();
     }
     FailPoints failPoints = failAt == null ? FailPoints.none() : arm(failAt);
-    checkMemory();
+    long heapBytes = Runtime.getRuntime().maxMemory();
+    if (memoryBytes < MIN_MEMORY_BYTES || memoryBytes >= heapBytes) {
+      throw new UsageException(
+          "--memory must be at least 1MiB and less than the heap of %sMiB; change it, or -Xmx in JAVA_OPTS"
+              .formatted(heapBytes >> 20));
+    }
     Security security = securityOptions.load();
     securityOptions.checkMayListen(listen, "--listen", security);
     invocation().onStop().accept(() -> stop.complete(null));
@@ -146,19 +152,10 @@ public abstract class ServerCommand extends Subcommand {
   }
 
   /** Not left to the parser, since {@code --fail-at list} needs no other option. */
-  static <T> T required(@Nullable T value, String option) {
-    if (value == null) {
-      throw new UsageException("this command needs " + option + "; see --help");
+  static Path required(@Nullable Path data) {
+    if (data == null) {
+      throw new UsageException("this command needs --data DIR; see --help");
     }
-    return value;
-  }
-
-  private void checkMemory() {
-    long heapBytes = Runtime.getRuntime().maxMemory();
-    if (memoryBytes < MIN_MEMORY_BYTES || memoryBytes >= heapBytes) {
-      throw new UsageException(
-          "--memory must be at least 1MiB and less than the heap of %sMiB; change it, or -Xmx in JAVA_OPTS"
-              .formatted(heapBytes >> 20));
-    }
+    return data;
   }
 }

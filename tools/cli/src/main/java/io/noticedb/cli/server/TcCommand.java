@@ -1,8 +1,10 @@
 package io.noticedb.cli.server;
 
 import io.noticedb.api.UnavailableException;
+import io.noticedb.cli.process.UsageException;
 import io.noticedb.proto.security.Credentials;
 import io.noticedb.proto.security.Security;
+import io.noticedb.proto.security.Trust;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.file.DiskDirectory;
 import io.noticedb.server.dc.RemoteDataComponent;
@@ -11,11 +13,11 @@ import io.noticedb.tc.TransactionComponent;
 import io.noticedb.tc.base.TcOptions;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(name = "tc", description = "Run a transaction component in front of one or more dcs.")
@@ -23,7 +25,32 @@ public final class TcCommand extends StoreCommand {
   /** Long enough to hear from a DC that is up, so that a wrong one is refused before "ready". */
   private static final Duration FIRST_ATTACH_WAIT = Duration.ofSeconds(2);
 
-  @Mixin DcConnectionOptions dc = new DcConnectionOptions();
+  @Option(
+      names = "--dc",
+      paramLabel = "[KEY=]HOST:PORT",
+      split = ",",
+      description =
+          "The data component, which need not be up yet. Required. Each further one has the keys"
+              + " from its KEY on.")
+  List<String> addresses = new ArrayList<>();
+
+  @Option(
+      names = "--dc-ca",
+      paramLabel = "FILE",
+      description = "Reach the DC over TLS, and trust these authorities. Default: --tls-ca.")
+  @Nullable Path ca;
+
+  @Option(
+      names = "--dc-plaintext",
+      fallbackValue = "true",
+      description = "Reach the DC without TLS, although --tls-ca is given.")
+  boolean plaintext;
+
+  @Option(
+      names = "--dc-token",
+      paramLabel = "TOKEN",
+      description = "For a DC with an auth file. NOTICEDB_DC_TOKEN keeps it out of process lists.")
+  @Nullable String token;
 
   @Option(names = "--data", paramLabel = "DIR", description = "The redo log's directory. Required.")
   @Nullable Path data;
@@ -40,9 +67,9 @@ public final class TcCommand extends StoreCommand {
             .withMemoryBytes(memoryBytes)
             .withUncommittedBytes(serverLimits().shareBytes())
             .withSync(sync);
-    DcAddresses dcs = DcAddresses.parse(dc.addresses);
-    Credentials credentials = dc.credentials(security);
-    Path directory = required(data, "--data DIR");
+    DcAddresses dcs = DcAddresses.parse(addresses);
+    Credentials credentials = credentials(security);
+    Path directory = required(data);
     List<RemoteDataComponent> remotes =
         dcs.addresses().stream().map(each -> new RemoteDataComponent(each, credentials)).toList();
     try (TransactionComponent tc =
@@ -62,5 +89,17 @@ public final class TcCommand extends StoreCommand {
     } finally {
       remotes.forEach(RemoteDataComponent::close);
     }
+  }
+
+  /** The TC presents the same certificate to its DCs as to its clients. */
+  private Credentials credentials(Security own) {
+    if (plaintext && ca != null) {
+      throw new UsageException("--dc-ca and --dc-plaintext contradict each other; give one");
+    }
+    return UsageException.ifInvalid(
+        () -> {
+          Trust trust = ca != null ? Trust.read(ca) : plaintext ? null : own.clientTrust();
+          return new Credentials(trust, trust == null ? null : own.identity(), token);
+        });
   }
 }

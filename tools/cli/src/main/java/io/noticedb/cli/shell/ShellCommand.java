@@ -27,17 +27,14 @@ public final class ShellCommand extends ClientCommand {
             "NoticeDB at %s. 'help' lists the commands; Ctrl-D leaves.", connection.servers());
         out.flush();
         Completion completion = new Completion(interpreter.commands(), client, encoding.hex);
+        String home =
+            invocation().environment().getOrDefault("HOME", System.getProperty("user.home"));
         new Prompt(invocation(), interpreter, scope, completion)
-            .run(noHistory ? null : historyFile());
+            .run(noHistory ? null : Path.of(home, ".noticedb_history"));
       } else {
         interpreter.runScript(invocation().in());
       }
     }
     return ExitCodes.DONE;
-  }
-
-  private Path historyFile() {
-    String home = invocation().environment().getOrDefault("HOME", System.getProperty("user.home"));
-    return Path.of(home, ".noticedb_history");
   }
 }

@@ -4,6 +4,7 @@ import com.google.gson.JsonObject;
 import io.noticedb.api.Entry;
 import io.noticedb.api.Keys;
 import io.noticedb.cli.process.UsageException;
+import io.noticedb.transfer.Characters;
 import java.util.Base64;
 import java.util.HexFormat;
 import picocli.CommandLine.Option;
@@ -27,10 +28,6 @@ public final class Encoding {
     return hex ? HexFormat.of().formatHex(bytes) : SafeText.escape(bytes);
   }
 
-  public String show(Entry entry) {
-    return show(entry.key()) + "\t" + show(entry.value());
-  }
-
   public JsonObject toJson(Entry entry) {
     JsonObject object = new JsonObject();
     add(object, "key", entry.key());
@@ -47,7 +44,7 @@ public final class Encoding {
   }
 
   public void add(JsonObject object, String name, byte[] bytes) {
-    String text = SafeText.utf8(bytes);
+    String text = Characters.ofUtf8(bytes);
     if (hex) {
       object.addProperty(name + "_hex", show(bytes));
     } else if (text != null) {

@@ -4,13 +4,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
-import java.nio.charset.CharacterCodingException;
 import java.nio.charset.CharsetDecoder;
 import java.util.HexFormat;
 import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.jspecify.annotations.Nullable;
 
 /** Turns stored bytes into text that cannot move a cursor, break a line or reorder one. */
 public final class SafeText {
@@ -19,15 +17,6 @@ public final class SafeText {
   private static final HexFormat ESCAPES = HexFormat.of().withPrefix("\\x");
 
   private SafeText() {}
-
-  /** The text that {@code bytes} encode, or null if they are not UTF-8. */
-  public static @Nullable String utf8(byte[] bytes) {
-    try {
-      return UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
-    } catch (CharacterCodingException e) {
-      return null;
-    }
-  }
 
   /** Doubles backslashes, and writes {@code \xNN} for each byte that is not safe UTF-8. */
   public static String escape(byte[] bytes) {
