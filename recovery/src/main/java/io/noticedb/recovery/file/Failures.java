@@ -6,7 +6,21 @@ import java.io.IOException;
 
 /** Makes the exceptions for storage errors, so that each has one wording. */
 public final class Failures {
+  /** A file operation that returns nothing. */
+  public interface Action {
+    void run() throws IOException;
+  }
+
   private Failures() {}
+
+  /** Does the work, and reports its failure as {@link #storage} does. */
+  public static void tryTo(String action, Action work) {
+    try {
+      work.run();
+    } catch (IOException e) {
+      throw storage(action, e);
+    }
+  }
 
   /** A file operation failed; {@code action} completes "could not". */
   public static NoticeDbException storage(String action, IOException cause) {

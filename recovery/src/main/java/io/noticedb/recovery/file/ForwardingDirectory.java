@@ -24,10 +24,6 @@ public abstract class ForwardingDirectory implements Directory {
     T run() throws IOException;
   }
 
-  private interface Action {
-    void run() throws IOException;
-  }
-
   protected final Directory directory;
 
   protected ForwardingDirectory(Directory directory) {
@@ -39,7 +35,7 @@ public abstract class ForwardingDirectory implements Directory {
     return call.run();
   }
 
-  private void run(Access access, String name, Action action) throws IOException {
+  private void run(Access access, String name, Failures.Action action) throws IOException {
     forward(
         access,
         name,

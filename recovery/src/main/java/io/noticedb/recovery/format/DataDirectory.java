@@ -208,11 +208,7 @@ public final class DataDirectory implements AutoCloseable {
 
   @Override
   public void close() {
-    try {
-      lock.close();
-    } catch (IOException e) {
-      throw Failures.storage("unlock " + directory, e);
-    }
+    Failures.tryTo("unlock " + directory, lock::close);
   }
 
   @Override

@@ -86,11 +86,7 @@ public final class LogSync implements AutoCloseable {
   }
 
   void syncFolder() {
-    try {
-      once(requireNonNull(storage).folder::sync);
-    } catch (IOException e) {
-      throw Failures.storage("sync the group's log", e);
-    }
+    Failures.tryTo("sync the group's log", () -> once(requireNonNull(storage).folder::sync));
   }
 
   /** Whether the disk has yet to finish with this term, or with a sync. It touches no file. */
@@ -162,10 +158,6 @@ public final class LogSync implements AutoCloseable {
   /** Call once Ratis has stopped. */
   @Override
   public void close() {
-    try {
-      release();
-    } catch (IOException e) {
-      throw Failures.storage("close the group's log", e);
-    }
+    Failures.tryTo("close the group's log", this::release);
   }
 }

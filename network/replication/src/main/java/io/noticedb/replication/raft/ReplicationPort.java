@@ -114,12 +114,8 @@ public final class ReplicationPort implements AutoCloseable {
   public void close() {
     RaftServer running = server;
     server = null;
-    try {
-      if (running != null) {
-        running.close();
-      }
-    } catch (IOException e) {
-      throw Failures.storage("close the group's log", e);
+    if (running != null) {
+      Failures.tryTo("close the group's log", running::close);
     }
   }
 }
