@@ -1,7 +1,6 @@
 package io.noticedb.dc;
 
 import com.codahale.metrics.Counter;
-import com.codahale.metrics.MetricRegistry;
 import io.noticedb.concurrent.RateLimiter;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.tree.Pages;
@@ -17,34 +16,18 @@ import java.util.function.BooleanSupplier;
  * page never gains an extent in an old segment, so no later state needs it either. Safety thus
  * rests on the checkpoint alone, not on the cleaner's arithmetic.
  */
-final class Checkpointer {
+record Checkpointer(
+    PageStore store,
+    Pages pages,
+    SpaceLimits limits,
+    Cleaner cleaner,
+    Counter checkpoints,
+    FailPoints failPoints) {
   /** The checkpoint is written, and not yet in force. */
   static final String BEFORE_RENAME = "checkpoint.before-rename";
 
   /** The checkpoint is in force, and a segment that it does not need is still there. */
   static final String BEFORE_DELETE = "checkpoint.before-segment-delete";
-
-  private final PageStore store;
-  private final Pages pages;
-  private final SpaceLimits limits;
-  private final Cleaner cleaner;
-  private final FailPoints failPoints;
-  private final Counter checkpoints;
-
-  Checkpointer(
-      PageStore store,
-      Pages pages,
-      SpaceLimits limits,
-      Cleaner cleaner,
-      MetricRegistry metrics,
-      FailPoints failPoints) {
-    this.store = store;
-    this.pages = pages;
-    this.limits = limits;
-    this.cleaner = cleaner;
-    this.failPoints = failPoints;
-    this.checkpoints = metrics.counter("dc.checkpoints");
-  }
 
   /**
    * Makes durable every commit up to {@code version}, all of which the tree already holds. Until
@@ -80,7 +63,7 @@ final class Checkpointer {
         store.takeCheckpoint(
             version,
             file -> {
-              SegmentUsage copied = SegmentUsage.of(store, pages, file::add);
+              SegmentUsage copied = new SegmentUsage(store, pages, file::add);
               failPoints.pass(BEFORE_RENAME);
               return copied;
             });

@@ -39,7 +39,7 @@ final class Cleaner {
     if (!isAboveTarget()) {
       return false;
     }
-    SegmentUsage usage = SegmentUsage.of(store, pages, page -> {});
+    SegmentUsage usage = new SegmentUsage(store, pages, page -> {});
     limits.update(usage);
     BitSet victims = isAboveTarget() ? chooseVictims(usage) : new BitSet();
     if (victims.isEmpty()) {

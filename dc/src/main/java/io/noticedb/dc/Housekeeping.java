@@ -59,12 +59,14 @@ final class Housekeeping {
     this.options = options;
     this.limits = new SpaceLimits(dataDir, options);
     this.cleaner = new Cleaner(store, pages, limits, metrics);
-    this.checkpointer = new Checkpointer(store, pages, limits, cleaner, metrics, failPoints);
+    this.checkpointer =
+        new Checkpointer(
+            store, pages, limits, cleaner, metrics.counter("dc.checkpoints"), failPoints);
     this.writerPauses = metrics.counter("dc.cleaner.writer-pauses");
     this.throttle =
         new WriteThrottle(
             () -> isLogTooLarge() && !limits.isDiskShort(), LONGEST_THROTTLE, System::nanoTime);
-    limits.update(SegmentUsage.of(store, pages, page -> {}));
+    limits.update(new SegmentUsage(store, pages, page -> {}));
   }
 
   /** Does the most pressing piece of work. False if there is none, or no disk space for it. */
@@ -191,7 +193,7 @@ final class Housekeeping {
       changed |= pages.tidy(id);
     }
     tidy = !changed;
-    limits.update(SegmentUsage.of(store, pages, page -> {}));
+    limits.update(new SegmentUsage(store, pages, page -> {}));
   }
 
   /** Each batch is throttled for a bounded time, which starts here. */

@@ -15,24 +15,21 @@ final class SegmentUsage {
   private final long[] costBytes;
   private long liveBytes;
 
-  /** Starts with no usage of these segments. Later ones count as part of the last. */
-  SegmentUsage(List<Segment> segments) {
-    this.segments = segments;
+  /**
+   * Counts every page, and passes each to {@code observer} too. Segments that begin meanwhile count
+   * as part of the last.
+   */
+  SegmentUsage(PageStore store, Pages pages, Consumer<StoredPage> observer) {
+    this.segments = store.segments();
     this.starts = segments.stream().mapToLong(Segment::start).toArray();
     this.costBytes = new long[starts.length];
-  }
-
-  /** Counts every page, and passes each to {@code observer} too. */
-  static SegmentUsage of(PageStore store, Pages pages, Consumer<StoredPage> observer) {
-    SegmentUsage usage = new SegmentUsage(store.segments());
     for (int id = 0, limit = pages.idLimit(); id < limit; id++) {
       StoredPage page = pages.stored(id);
       if (page != null) {
-        usage.add(page);
+        add(page);
         observer.accept(page);
       }
     }
-    return usage;
   }
 
   private void add(StoredPage page) {

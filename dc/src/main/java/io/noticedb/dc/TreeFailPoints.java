@@ -6,7 +6,7 @@ import io.noticedb.dc.probe.Step;
 import io.noticedb.recovery.FailPoints;
 
 /** Gives the tree's steps their names as fail points. At none of them is a frame reserved. */
-final class TreeFailPoints implements Probe {
+record TreeFailPoints(FailPoints failPoints) implements Probe {
   /** After any split. The next two are only for an index page below the root, and for the root. */
   static final String SPLIT = "split.before-index-term";
 
@@ -15,12 +15,6 @@ final class TreeFailPoints implements Probe {
 
   /** After a merge, while the old term is still in the parent. */
   static final String MERGE = "merge.before-term-removal";
-
-  private final FailPoints failPoints;
-
-  TreeFailPoints(FailPoints failPoints) {
-    this.failPoints = failPoints;
-  }
 
   @Override
   public void at(NoticeKind kind, Step step) {

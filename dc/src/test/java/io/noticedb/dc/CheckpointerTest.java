@@ -42,7 +42,13 @@ class CheckpointerTest {
     tree = recovery.finishSplits();
     Cleaner cleaner = new Cleaner(store, tree.pages(), limits, metrics);
     checkpointer =
-        new Checkpointer(store, tree.pages(), limits, cleaner, metrics, FailPoints.none());
+        new Checkpointer(
+            store,
+            tree.pages(),
+            limits,
+            cleaner,
+            metrics.counter("dc.checkpoints"),
+            FailPoints.none());
     writeAll(1);
     checkpointer.checkpoint(1, () -> true);
     writeAll(2);

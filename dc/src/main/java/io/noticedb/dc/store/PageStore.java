@@ -31,7 +31,7 @@ public final class PageStore implements AutoCloseable {
 
   private final DataDirectory dataDir;
   private final SegmentedLog log;
-  private final Epochs epochs;
+  private final Epochs epochs = new Epochs();
   private final LogBuffers buffers;
   private final Counter reads;
   private final AtomicLong highestVersion;
@@ -52,7 +52,6 @@ public final class PageStore implements AutoCloseable {
     this.log = log;
     this.checkpoint = checkpoint;
     this.highestVersion = new AtomicLong(highestVersion);
-    this.epochs = new Epochs();
     this.buffers = new LogBuffers(log, epochs, bufferBytes, () -> onBufferFull.run());
     this.reads = metrics.counter("dc.page-reads");
   }

@@ -19,7 +19,7 @@ import org.apache.ratis.util.FileUtils;
 import org.apache.ratis.util.SizeInBytes;
 
 /** Ratis's folder in a TC's directory. One thread may change it, while Ratis is not running. */
-public final class LogFolder {
+public record LogFolder(Path directory) {
   private static final String FOLDER = "raft";
 
   /** Holds a log that is being deleted or made, and is never read. */
@@ -27,12 +27,6 @@ public final class LogFolder {
 
   private static final String CURRENT = "current";
   private static final Pattern SEGMENT = Pattern.compile("log_(?:inprogress_)?(\\d+).*");
-
-  private final Path directory;
-
-  public LogFolder(Path directory) {
-    this.directory = directory;
-  }
 
   public Path path() {
     return directory.resolve(FOLDER);
