@@ -157,14 +157,10 @@ public final class FrameReader {
     if (position < windowStart || position + length > windowStart + window.limit()) {
       windowStart = position;
       window.limit((int) Math.min(window.capacity(), end - position));
-      readFully(position, window.array(), window.limit());
+      if (file.read(offsetOf(position), window.array(), 0, window.limit()) < window.limit()) {
+        throw new EOFException("the file shrank while it was being read");
+      }
     }
     return (int) (position - windowStart);
-  }
-
-  private void readFully(long position, byte[] into, int length) throws IOException {
-    if (file.read(offsetOf(position), into, 0, length) < length) {
-      throw new EOFException("the file shrank while it was being read");
-    }
   }
 }

@@ -37,7 +37,7 @@ final class Replay {
           segments.lastEntry().getValue().finish();
         }
         StoredFile file = dataDir.directory().open(name);
-        Segment segment = new Segment(dataDir, start, file, start);
+        Segment segment = new Segment(dataDir, start, file);
         segments.put(start, segment);
         segment.checkHeader();
         segment.end = start + file.size() - FileHeader.BYTES;

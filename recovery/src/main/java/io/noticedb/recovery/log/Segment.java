@@ -36,12 +36,12 @@ public final class Segment {
   /** Where the last region ends that was mapped, or could not be. */
   private long mappedEnd;
 
-  Segment(DataDirectory dataDir, long start, StoredFile file, long end) {
+  Segment(DataDirectory dataDir, long start, StoredFile file) {
     this.file = file;
     this.directory = dataDir.directory();
     this.header = dataDir.header(start);
-    this.path = dataDir.directory().describe(fileName(start));
-    this.end = end;
+    this.path = directory.describe(fileName(start));
+    this.end = start;
   }
 
   static String fileName(long start) {

@@ -34,21 +34,18 @@ final class SegmentMaker {
       return;
     }
     try (StoredFile spare = directory.create(SPARE)) {
-      fillWithZeros(spare, FileHeader.BYTES + segmentBytes);
+      RateLimiter limiter = new RateLimiter();
+      long bytes = FileHeader.BYTES + segmentBytes;
+      for (long offset = 0; offset < bytes; offset += STEP_BYTES) {
+        Allocation.FOR_WRITES.fillWithZeros(spare, offset, Math.min(offset + STEP_BYTES, bytes));
+        limiter.afterStep();
+      }
       spare.sync();
     } catch (IOException e) {
       Failures.closeAfter(e, this::discardSpare);
       throw Failures.storage("prepare " + directory.describe(SPARE), e);
     }
     spareReady = true;
-  }
-
-  private static void fillWithZeros(StoredFile file, long bytes) throws IOException {
-    RateLimiter limiter = new RateLimiter();
-    for (long offset = 0; offset < bytes; offset += STEP_BYTES) {
-      Allocation.FOR_WRITES.fillWithZeros(file, offset, Math.min(offset + STEP_BYTES, bytes));
-      limiter.afterStep();
-    }
   }
 
   void discardSpare() throws IOException {
@@ -64,7 +61,7 @@ final class SegmentMaker {
       throws IOException {
     boolean useSpare = spareReady;
     StoredFile file = useSpare ? directory.open(SPARE) : directory.create(NEXT);
-    Segment segment = new Segment(dataDir, start, file, start);
+    Segment segment = new Segment(dataDir, start, file);
     segment.allocatedEnd = useSpare ? start + segmentBytes : start;
     try {
       dataDir.header(start).writeTo(file);

@@ -47,11 +47,7 @@ final class DirectoryEntries {
   }
 
   long usedBytes() {
-    long bytes = 0;
-    for (SimulatedFile file : current.values()) {
-      bytes += file.size();
-    }
-    return bytes;
+    return current.values().stream().mapToLong(SimulatedFile::size).sum();
   }
 
   @Nullable SimulatedFile find(String name) {

@@ -46,11 +46,7 @@ public final class SimulatedDisk {
   }
 
   public synchronized long usedBytes() {
-    long bytes = 0;
-    for (MemoryDirectory directory : directories.values()) {
-      bytes += directory.names.usedBytes();
-    }
-    return bytes;
+    return directories.values().stream().mapToLong(directory -> directory.names.usedBytes()).sum();
   }
 
   public synchronized long usableBytes() {
