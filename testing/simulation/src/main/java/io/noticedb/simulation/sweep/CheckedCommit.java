@@ -74,7 +74,7 @@ final class CheckedCommit {
   }
 
   private Long judge(Long version, @Nullable Throwable failure) {
-    NamedCommits.Applied first = model.named.firstOf(request);
+    Model.Applied first = model.firstOf(request);
     if (failure != null) {
       judgeFailure(failure, first != null);
       throw new CompletionException(failure);

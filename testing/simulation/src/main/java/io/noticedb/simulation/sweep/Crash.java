@@ -1,6 +1,5 @@
 package io.noticedb.simulation.sweep;
 
-import java.util.List;
 import java.util.random.RandomGenerator;
 
 /** How both components stop. One whose power is not cut is killed, and keeps its unsynced data. */
@@ -10,11 +9,9 @@ enum Crash {
   POWER_CUT_OF_DC,
   KILL;
 
-  private static final List<Crash> ALL = List.of(values());
-
   /** Mostly the harshest. */
   static Crash pick(RandomGenerator random) {
-    return random.nextBoolean() ? POWER_CUT : ALL.get(random.nextInt(ALL.size()));
+    return random.nextBoolean() ? POWER_CUT : values()[random.nextInt(values().length)];
   }
 
   boolean cutsTc() {

@@ -44,7 +44,9 @@ final class CrashSweep extends Sweep {
         });
     runWithoutFault(seed, trial);
     tally.addMetrics(trial.store, "");
-    tally.addLinkFaults(trial.store);
+    for (FaultyLink.LinkFault fault : FaultyLink.LinkFault.values()) {
+      tally.add("link." + fault, trial.store.link.count(fault));
+    }
     tally.addAll(trial.model.reached);
     while (!forks.isEmpty()) {
       Fork fork = forks.remove(0);
@@ -80,7 +82,7 @@ final class CrashSweep extends Sweep {
 
   /** If a commit in doubt was applied, has it repeated after the log has lost it, and a crash. */
   private void crashOnceOutOfLog(Trial trial) {
-    for (NamedCommits.Applied first : trial.model.named.all()) {
+    for (Model.Applied first : trial.model.applied()) {
       if (first.inDoubt()) {
         trial.outlive(first.version());
         crashAndRecover(trial);

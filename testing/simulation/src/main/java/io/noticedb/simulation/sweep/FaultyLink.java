@@ -40,8 +40,6 @@ public final class FaultyLink implements DataComponent {
   /** Bounds a delay and a cut, and so the number of requests on their way. */
   private static final int LONGEST_FAULT_CALLS = 8;
 
-  private static final List<LinkFault> LINK_FAULTS = List.of(LinkFault.values());
-
   private record Late(long dueCall, Supplier<?> request) {}
 
   private final RandomGenerator random;
@@ -91,7 +89,7 @@ public final class FaultyLink implements DataComponent {
     if (target == null) {
       throw unavailable("the DC is down");
     }
-    return new LinkedSession(target, send(target, () -> target.attach(handshake)));
+    return new LinkedSession(this, target, send(target, () -> target.attach(handshake)));
   }
 
   @SuppressWarnings("ReferenceEquality") // A restarted DC is another object.
@@ -115,7 +113,7 @@ public final class FaultyLink implements DataComponent {
     LinkFault fault = next;
     next = null;
     return fault == null && random.nextDouble() < faultRate
-        ? LINK_FAULTS.get(random.nextInt(LINK_FAULTS.size()))
+        ? LinkFault.values()[random.nextInt(LinkFault.values().length)]
         : fault;
   }
 
@@ -162,15 +160,8 @@ public final class FaultyLink implements DataComponent {
     return Reason.DC_UNAVAILABLE.exception(why + "; try again");
   }
 
-  private final class LinkedSession implements DcSession {
-    private final DataComponent target;
-    private final DcSession session;
-
-    LinkedSession(DataComponent target, DcSession session) {
-      this.target = target;
-      this.session = session;
-    }
-
+  private record LinkedSession(FaultyLink link, DataComponent target, DcSession session)
+      implements DcSession {
     @Override
     public UUID dcId() {
       return session.dcId();
@@ -183,28 +174,27 @@ public final class FaultyLink implements DataComponent {
 
     @Override
     public DcProgress apply(Batch batch) {
-      return send(target, () -> session.apply(batch));
+      return link.send(target, () -> session.apply(batch));
     }
 
     @Override
     public DcProgress checkpoint() {
-      return send(target, session::checkpoint);
+      return link.send(target, session::checkpoint);
     }
 
     @Override
     public @Nullable Entry get(byte[] key, long neededVersion, Duration timeout) {
-      return FaultyLink.this.<@Nullable Entry>send(
-          target, () -> session.get(key, neededVersion, timeout));
+      return link.<@Nullable Entry>send(target, () -> session.get(key, neededVersion, timeout));
     }
 
     @Override
     public ScanBatch scan(Scan scan, int maxBytes, long neededVersion, Duration timeout) {
-      return send(target, () -> session.scan(scan, maxBytes, neededVersion, timeout));
+      return link.send(target, () -> session.scan(scan, maxBytes, neededVersion, timeout));
     }
 
     @Override
     public List<Entry> findExpired(long nowMillis, int maxEntries, Duration timeout) {
-      return send(target, () -> session.findExpired(nowMillis, maxEntries, timeout));
+      return link.send(target, () -> session.findExpired(nowMillis, maxEntries, timeout));
     }
   }
 }

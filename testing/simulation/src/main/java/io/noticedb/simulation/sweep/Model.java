@@ -6,9 +6,12 @@ import io.noticedb.api.Commit;
 import io.noticedb.api.Entry;
 import io.noticedb.tc.Sync;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalLong;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What the store has promised, known only from what its callers saw.
@@ -18,9 +21,11 @@ import java.util.stream.Stream;
  * hold a state since the last sync. What it then shows is promised in its turn.
  */
 final class Model {
+  /** A commit with an id. It is {@code inDoubt} if its caller never heard of this version. */
+  record Applied(Commit commit, long version, boolean inDoubt) {}
+
   final SteppedClock clock;
   final Feed feed;
-  final NamedCommits named;
 
   /** The cases that were checked, since this model was made or copied. */
   final Tally reached = new Tally();
@@ -33,26 +38,29 @@ final class Model {
   /** In the order in which they were sent. */
   private final List<Request> inDoubt = new ArrayList<>();
 
+  /** The commits with an id that the store has applied, and so must never apply again. */
+  private final Map<String, Applied> appliedById = new LinkedHashMap<>();
+
   private long highestVersion;
   private long syncedVersion;
   private boolean lostUnsynced;
 
   Model(Sync sync) {
-    this(sync, new SteppedClock(), new Feed(), new NamedCommits());
+    this(sync, new SteppedClock(), new Feed());
   }
 
-  private Model(Sync sync, SteppedClock clock, Feed feed, NamedCommits named) {
+  private Model(Sync sync, SteppedClock clock, Feed feed) {
     this.sync = sync;
     this.clock = clock;
     this.feed = feed;
-    this.named = named;
   }
 
   Model copy() {
-    Model copy = new Model(sync, clock.copy(), feed.copy(), named.copy());
+    Model copy = new Model(sync, clock.copy(), feed.copy());
     copy.states.clear();
     copy.states.addAll(states);
     copy.inDoubt.addAll(inDoubt);
+    copy.appliedById.putAll(appliedById);
     copy.highestVersion = highestVersion;
     copy.syncedVersion = syncedVersion;
     copy.lostUnsynced = lostUnsynced;
@@ -80,6 +88,16 @@ final class Model {
         .toList();
   }
 
+  /** The applied commits with an id, oldest first. */
+  List<Applied> applied() {
+    return List.copyOf(appliedById.values());
+  }
+
+  /** The commit that the request repeats, if any. */
+  @Nullable Applied firstOf(Request request) {
+    return appliedById.get(request.id());
+  }
+
   Request sent(Commit commit) {
     Request request = new Request(commit, clock.storeMillis());
     inDoubt.add(request);
@@ -102,7 +120,7 @@ final class Model {
     inDoubt.remove(request);
     states.add(latest().after(request, version));
     feed.acknowledged(request, version);
-    named.applied(request, version, false);
+    recordId(request, version, false);
     highestVersion = version;
     if (sync == Sync.ALWAYS) {
       synced();
@@ -116,10 +134,17 @@ final class Model {
     if (request == null) {
       reached.add("watch.expiries", delivery.changes().size());
     } else if (inDoubt.contains(request)) {
-      named.applied(request, delivery.version(), true);
+      recordId(request, delivery.version(), true);
       reached.add("watch.commits-in-doubt", 1);
     } else {
       reached.add("watch.commits", 1);
+    }
+  }
+
+  private void recordId(Request request, long version, boolean unheard) {
+    String id = request.id();
+    if (id != null && appliedById.put(id, new Applied(request.commit, version, unheard)) != null) {
+      throw new AssertionError("commit " + id + " was applied again, as version " + version);
     }
   }
 
@@ -165,7 +190,8 @@ final class Model {
             State.hasExpired(entry, clock.wallMillis()) ? 0 : 1);
       }
     }
-    feed.unseen().forEach(named::lost);
+    // A power cut took the commits that are still unseen, and their ids with them.
+    feed.unseen().forEach(lost -> appliedById.remove(lost.id()));
     states.add(state);
     synced();
     inDoubt.clear();

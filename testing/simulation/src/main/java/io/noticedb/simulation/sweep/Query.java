@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One read: how to ask the store, and what the answer should be. */
@@ -20,14 +21,12 @@ sealed interface Query {
   record Get(byte[] key) implements Query {
     @Override
     public List<Entry> ask(Reads reads) {
-      Entry entry = reads.getEntry(key);
-      return entry == null ? List.of() : List.of(entry);
+      return Stream.ofNullable(reads.getEntry(key)).toList();
     }
 
     @Override
     public List<Entry> answerIn(State state) {
-      Entry entry = state.get(key);
-      return entry == null ? List.of() : List.of(entry);
+      return Stream.ofNullable(state.get(key)).toList();
     }
 
     @Override

@@ -1,6 +1,5 @@
 package io.noticedb.simulation.sweep;
 
-import io.noticedb.simulation.sweep.FaultyLink.LinkFault;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
@@ -23,12 +22,6 @@ final class Tally {
         .metrics
         .getCounters((name, counter) -> name.startsWith(prefix))
         .forEach((name, counter) -> add(name, counter.getCount()));
-  }
-
-  void addLinkFaults(SimulatedStore store) {
-    for (LinkFault fault : LinkFault.values()) {
-      add("link." + fault, store.link.count(fault));
-    }
   }
 
   long get(String name) {

@@ -134,7 +134,7 @@ final class Trial {
     List<Commit> inQuestion = model.worthRepeating();
     start();
     store.link.setFaultRate(0); // A repeat may need the DC, and must not fail.
-    workload.repeater.repeatAfterRestart(inQuestion);
+    workload.repeatAfterRestart(inQuestion);
     store.link.setFaultRate(settings.faultRate());
   }
 

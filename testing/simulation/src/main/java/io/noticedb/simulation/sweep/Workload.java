@@ -1,12 +1,12 @@
 package io.noticedb.simulation.sweep;
 
 import io.noticedb.api.Commit;
+import io.noticedb.api.FailedPreconditionException;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.simulation.sweep.Model.Applied;
 import io.noticedb.tc.BackgroundTask;
 import java.util.ArrayList;
-import java.util.Collection;
-import java.util.EnumSet;
 import java.util.List;
 import java.util.Set;
 import java.util.random.RandomGenerator;
@@ -32,7 +32,6 @@ final class Workload {
           Reason.NOT_A_NUMBER);
 
   final Watcher watcher;
-  final Repeater repeater;
 
   private final SimulatedStore store;
   private final Model model;
@@ -40,7 +39,7 @@ final class Workload {
   private final Requests requests;
   private final List<CheckedTransaction> open = new ArrayList<>();
   private final List<CheckedCommit> queued = new ArrayList<>();
-  private final Set<Reason> excused = EnumSet.noneOf(Reason.class);
+  private Set<Reason> excused = Set.of();
 
   Workload(SimulatedStore store, Model model, RandomGenerator random) {
     this.store = store;
@@ -48,13 +47,11 @@ final class Workload {
     this.random = random;
     this.requests = new Requests(model, random);
     this.watcher = new Watcher(store, model);
-    this.repeater = new Repeater(store, model, watcher);
   }
 
   /** Replaces the reasons, beyond the ordinary ones, for which a call may fail. */
-  void excuse(Collection<Reason> reasons) {
-    excused.clear();
-    excused.addAll(reasons);
+  void excuse(Set<Reason> reasons) {
+    excused = reasons;
   }
 
   /** Runs {@code action}, and swallows a failure that is ordinary or excused. */
@@ -84,16 +81,39 @@ final class Workload {
           case 16, 17 -> this::stepClock;
           case 18, 19 -> () -> store.tc().step(BackgroundTask.REAP);
           case 20 -> watcher::catchUp;
-          case 21 -> () -> repeater.repeatAny(random);
+          case 21 -> this::repeatAny;
           default -> store::stepDcHousekeeping;
         });
   }
 
   /** Commits one blind transaction, which must succeed. */
   void commitOne() {
-    CheckedCommit commit = begin().send(requests.plainCommit());
-    store.tc().step(BackgroundTask.COMMIT);
-    commit.checkOutcome();
+    decideAlone(begin().send(requests.plainCommit()));
+  }
+
+  /**
+   * After a restart: repeats the commits that it left in question, each that ever was in doubt, and
+   * the oldest, whose id is the likeliest to have left the log.
+   */
+  void repeatAfterRestart(List<Commit> inQuestion) {
+    List<Applied> all = model.applied();
+    for (Applied first : all) {
+      if (first.inDoubt() || first.equals(all.get(0))) {
+        repeat(first.commit());
+        String kind = first.inDoubt() ? "repeats.in-doubt" : "repeats.acknowledged";
+        model.reached.add(kind + ".out-of-log", watcher.isOutOfLog(first.version()) ? 1 : 0);
+      }
+    }
+    for (Commit commit : inQuestion) {
+      model.clock.advance(0); // It may be applied only now, and give a key a time to live.
+      int known = model.applied().size();
+      try {
+        repeat(commit);
+      } catch (FailedPreconditionException judgedAlready) {
+        continue;
+      }
+      model.reached.add("repeats.applied-at-last", model.applied().size() - known);
+    }
   }
 
   /** Reads in a new snapshot. */
@@ -200,6 +220,24 @@ final class Workload {
       }
     }
     decide(group);
+  }
+
+  /** Repeats one of the commits that were applied. */
+  private void repeatAny() {
+    List<Applied> all = model.applied();
+    if (!all.isEmpty()) {
+      repeat(all.get(random.nextInt(all.size())).commit());
+    }
+  }
+
+  /** Sends a commit again under the same id. */
+  private void repeat(Commit commit) {
+    decideAlone(CheckedCommit.oneShot(store.tc(), model, commit));
+  }
+
+  private void decideAlone(CheckedCommit commit) {
+    store.tc().step(BackgroundTask.COMMIT);
+    commit.checkOutcome();
   }
 
   private void decide(List<CheckedCommit> group) {
