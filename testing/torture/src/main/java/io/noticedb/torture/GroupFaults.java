@@ -152,9 +152,7 @@ final class GroupFaults {
   }
 
   private void isolateAll() throws IOException, InterruptedException {
-    for (StoreNode node : group.nodes()) {
-      group.mesh.cutOneWay(List.of(node.name), group.mesh.others(List.of(node.name)));
-    }
+    group.nodes().forEach(node -> group.mesh.isolate(List.of(node.name)));
     CompletableFuture<Long> commit = register.nextCommit();
     if (watchdog.awaitAtMost(Duration.ofMillis(PAST_ELECTION_MILLIS), commit::isDone)) {
       throw new StoreFailure("a commit was acknowledged while no replica could reach another");

@@ -23,6 +23,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Random;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 
 /** A group of replicas, which must end with the same records. */
 final class ReplicatedStore implements StoreUnderTest {
@@ -49,18 +50,12 @@ final class ReplicatedStore implements StoreUnderTest {
         new Cluster(
             launcher, plan.replicas(), Recipe.firstKeys(plan.dcs()), halts.failPoints, journal);
     client = Torture.connect(group.addresses(), Torture.CLIENT_TIMEOUT);
-    register = RegisterLoad.start(client, pins(group));
-  }
-
-  private static List<PinnedReplica> pins(Cluster group) {
-    return group.nodes().stream()
-        .map(
-            node ->
-                new PinnedReplica(
-                    node.name,
-                    () -> Torture.connect(node.toTc.address(), PINNED_TIMEOUT),
-                    () -> group.termLedBy(node)))
-        .toList();
+    List<PinnedReplica> pins = new ArrayList<>();
+    for (StoreNode node : group.nodes()) {
+      Supplier<Store> connect = () -> Torture.connect(node.toTc.address(), PINNED_TIMEOUT);
+      pins.add(new PinnedReplica(node.name, connect, () -> group.termLedBy(node)));
+    }
+    register = RegisterLoad.start(client, pins);
   }
 
   @Override

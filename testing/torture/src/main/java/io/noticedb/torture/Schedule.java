@@ -26,7 +26,6 @@ final class Schedule {
   private final Plan plan;
   private final StoreUnderTest target;
   private final List<Load> workloads;
-  private final List<Load> loads;
   private final Watchdog watchdog;
 
   private final Random random;
@@ -38,14 +37,14 @@ final class Schedule {
     this.target = target;
     this.workloads = workloads;
 
-    loads = Stream.concat(workloads.stream(), target.ownLoads().stream()).toList();
+    List<Load> loads = Stream.concat(workloads.stream(), target.ownLoads().stream()).toList();
     watchdog = new Watchdog(target, loads, journal);
     random = new Random(plan.seed());
     target.faultsPerRound().forEach(fault -> injected.put(fault, 0));
   }
 
   List<Load> loads() {
-    return loads;
+    return watchdog.loads();
   }
 
   /** How often each fault was injected, other than by fail points that are always armed. */
@@ -77,8 +76,8 @@ final class Schedule {
     target.disarm();
     watchdog.await("the servers did not come back", target::isUp);
     watchdog.note("check the last rounds");
-    loads.forEach(Load::finish);
-    watchdog.await("the last reads did not end", () -> loads.stream().allMatch(Load::hasEnded));
+    loads().forEach(Load::finish);
+    watchdog.await("the last reads did not end", () -> loads().stream().allMatch(Load::hasEnded));
     target.conclude(watchdog);
   }
 

@@ -2,8 +2,9 @@ package io.noticedb.torture;
 
 import static java.util.stream.Collectors.joining;
 
-import io.noticedb.torture.cluster.FailPointSchedule;
+import io.noticedb.torture.cluster.FailPointSchedule.Tally;
 import io.noticedb.torture.cluster.StoreFailure;
+import io.noticedb.torture.history.Anomaly;
 import io.noticedb.torture.history.Outcome;
 import io.noticedb.torture.workload.Load;
 import java.nio.file.Path;
@@ -29,29 +30,27 @@ public record Verdict(Result result, List<String> lines) {
       Path folder,
       List<Load> workloads,
       Map<Fault, Integer> faults,
-      List<FailPointSchedule.Tally> points,
+      List<Tally> points,
       List<String> figures,
       @Nullable Exception stoppedBy) {
-    List<String> lines = new ArrayList<>(counts(workloads, faults, points));
+    List<String> lines = counts(workloads, faults, points);
     lines.addAll(figures);
-    List<String> anomalies =
-        workloads.stream()
-            .flatMap(
-                workload ->
-                    workload.anomalies().stream().map(anomaly -> workload.name() + ": " + anomaly))
-            .flatMap(String::lines)
-            .toList();
+    List<String> anomalies = new ArrayList<>();
+    for (Load load : workloads) {
+      for (Anomaly anomaly : load.anomalies()) {
+        (load.name() + ": " + anomaly).lines().forEach(anomalies::add);
+      }
+    }
     lines.addAll(anomalies);
     Result result;
     String summary;
     if (stoppedBy instanceof StoreFailure || !anomalies.isEmpty()) {
       result = Result.FAILED;
-      summary =
-          (stoppedBy instanceof StoreFailure
-                  ? stoppedBy.getMessage()
-                  : "a workload found an anomaly")
-              + ". The evidence is in "
-              + folder;
+      String cause =
+          stoppedBy instanceof StoreFailure
+              ? stoppedBy.getMessage()
+              : "a workload found an anomaly";
+      summary = cause + ". The evidence is in " + folder;
     } else if (stoppedBy != null) {
       result = Result.INTERRUPTED;
       summary = "no anomaly so far, but the last checks did not run";
@@ -66,7 +65,7 @@ public record Verdict(Result result, List<String> lines) {
   }
 
   private static List<String> counts(
-      List<Load> workloads, Map<Fault, Integer> faults, List<FailPointSchedule.Tally> points) {
+      List<Load> workloads, Map<Fault, Integer> faults, List<Tally> points) {
     List<String> lines = new ArrayList<>();
     table(
         lines,
@@ -89,10 +88,7 @@ public record Verdict(Result result, List<String> lines) {
         row("Fail point", "armed", "fired"),
         points.stream().map(each -> row(each.point(), each.armed(), each.fired())).toList());
     List<String> unfired =
-        points.stream()
-            .filter(each -> each.fired() == 0)
-            .map(FailPointSchedule.Tally::point)
-            .toList();
+        points.stream().filter(each -> each.fired() == 0).map(Tally::point).toList();
     if (!unfired.isEmpty()) {
       lines.add("Never fired, so not tested by this run: " + String.join(", ", unfired));
     }

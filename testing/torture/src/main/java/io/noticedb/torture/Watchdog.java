@@ -15,19 +15,9 @@ import java.util.function.Supplier;
  * Waits while it keeps the servers running, and throws a {@link StoreFailure} as soon as anything
  * is wrong. One thread may call.
  */
-final class Watchdog {
+record Watchdog(StoreUnderTest target, List<Load> loads, Consumer<String> journal) {
   private static final Duration TIMEOUT = Duration.ofMinutes(3);
   private static final long POLL_MILLIS = 20;
-
-  private final StoreUnderTest target;
-  private final List<Load> loads;
-  private final Consumer<String> journal;
-
-  Watchdog(StoreUnderTest target, List<Load> loads, Consumer<String> journal) {
-    this.target = target;
-    this.loads = loads;
-    this.journal = journal;
-  }
 
   /** Adds an event to the drill's journal. */
   void note(String event) {

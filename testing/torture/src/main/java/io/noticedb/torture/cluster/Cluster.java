@@ -80,21 +80,14 @@ public final class Cluster implements AutoCloseable {
 
   /** The leader, if all have said since that time that they are healthy voters in its term. */
   public Optional<StoreNode> leaderOfAll(long sinceNanos) {
-    return leader()
-        .filter(
-            leader -> {
-              Status led = statusOf(leader);
-              return nodes.stream().allMatch(StoreNode::isUp)
-                  && led.get("group.members") == nodes.size()
-                  && led.get("group.members.away") == 0
-                  && pollers.stream()
-                      .map(StatusPoller::last)
-                      .allMatch(
-                          seen ->
-                              seen.askedNanos() - sinceNanos > 0
-                                  && seen.isHealthyVoter()
-                                  && seen.get("group.term") == led.termLed());
-            });
+    return leader().filter(leader -> isFollowedByAll(statusOf(leader), sinceNanos));
+  }
+
+  private boolean isFollowedByAll(Status led, long sinceNanos) {
+    return nodes.stream().allMatch(StoreNode::isUp)
+        && led.get("group.members") == nodes.size()
+        && led.get("group.members.away") == 0
+        && pollers.stream().allMatch(poller -> poller.last().follows(led, sinceNanos));
   }
 
   /** Runs {@code noticedb group lead}, and says whether it succeeded. */

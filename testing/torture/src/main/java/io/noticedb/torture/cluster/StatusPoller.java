@@ -28,8 +28,11 @@ final class StatusPoller implements AutoCloseable {
       return get("group.leader") == 1 ? get("group.term") : 0;
     }
 
-    boolean isHealthyVoter() {
-      return get("server.ready") == 1 && get("group.has-leader") == 1 && get("group.seeding") == 0;
+    /** Whether it has said since that time that it is a healthy voter in the leader's term. */
+    boolean follows(Status leader, long sinceNanos) {
+      boolean healthy =
+          get("server.ready") == 1 && get("group.has-leader") == 1 && get("group.seeding") == 0;
+      return healthy && askedNanos - sinceNanos > 0 && get("group.term") == leader.termLed();
     }
   }
 

@@ -164,7 +164,7 @@ public final class StoreNode implements AutoCloseable {
   public List<FailPointSchedule.Tally> failPointTallies() {
     Map<String, FailPointSchedule.Tally> byPoint = new LinkedHashMap<>();
     tcThenDcs().stream()
-        .flatMap(server -> server.tallies().stream())
+        .flatMap(server -> server.failPoints.tallies().stream())
         .forEach(tally -> byPoint.merge(tally.point(), tally, FailPointSchedule.Tally::plus));
     return List.copyOf(byPoint.values());
   }

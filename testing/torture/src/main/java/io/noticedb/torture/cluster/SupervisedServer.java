@@ -35,11 +35,11 @@ public final class SupervisedServer {
   private static final int EXIT_KILLED = 128 + 9;
 
   public final String name;
+  final FailPointSchedule failPoints;
 
   private final @Nullable Disk disk;
   private final List<String> arguments = new ArrayList<>();
   private final Launcher launcher;
-  private final FailPointSchedule failPoints;
   private final Consumer<String> journal;
   private boolean arming;
   private @Nullable String nextFailAt;
@@ -214,10 +214,6 @@ public final class SupervisedServer {
     if (now != null && now.failAt != null) {
       stop();
     }
-  }
-
-  List<FailPointSchedule.Tally> tallies() {
-    return failPoints.tallies();
   }
 
   private void reap(Incarnation ended, OptionalInt askedCode)

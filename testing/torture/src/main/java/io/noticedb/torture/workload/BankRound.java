@@ -54,7 +54,10 @@ final class BankRound extends LedgerRound {
     Commit adds = Commit.of(receipt).add(account(from), -amount).add(account(to), amount);
     return switch (random.nextInt(6)) {
       case 0 -> transactor.commit(adds).outcome();
-      case 1 -> commitTwice(transactor, adds.withId(receiptKey));
+      case 1 -> {
+        Commit named = adds.withId(receiptKey);
+        yield transactor.commit(named).withRepeat(transactor.repeat(named));
+      }
       case 2 -> transactor.write(transaction -> adds.mutations().forEach(transaction::write));
       default ->
           transactor.write(
@@ -64,11 +67,6 @@ final class BankRound extends LedgerRound {
                 transaction.write(receipt);
               });
     };
-  }
-
-  private static Outcome commitTwice(Transactor transactor, Commit named) {
-    Answer first = transactor.commit(named);
-    return first.withRepeat(transactor.repeat(named));
   }
 
   private static void credit(Transaction transaction, byte[] account, int amount) {

@@ -9,7 +9,6 @@ import java.util.Map;
 import java.util.Random;
 import java.util.SplittableRandom;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 
 /**
  * Large commits that work the parts of the store which small ones leave idle. Each is more than one
@@ -52,16 +51,16 @@ final class BulkRound extends LedgerRound {
             anomalies.add(
                 Kind.PARTIAL_COMMIT.of(
                     "T%s wrote %s records, and has %s", number, RECORDS, entries.size()));
-          } else {
-            IntStream.range(0, RECORDS)
-                .filter(index -> !matches(entries.get(index), key(number, index)))
-                .findFirst()
-                .ifPresent(
-                    index ->
-                        anomalies.add(
-                            Kind.WRONG_DATA.of(
-                                "record %s of T%s reads as %s",
-                                index, number, entries.get(index))));
+            return;
+          }
+          for (int index = 0; index < RECORDS; index++) {
+            Entry entry = entries.get(index);
+            byte[] key = key(number, index);
+            if (!Arrays.equals(entry.key(), key) || !Arrays.equals(entry.value(), valueOf(key))) {
+              anomalies.add(
+                  Kind.WRONG_DATA.of("record %s of T%s reads as %s", index, number, entry));
+              return;
+            }
           }
         });
     return anomalies;
@@ -69,10 +68,6 @@ final class BulkRound extends LedgerRound {
 
   private byte[] key(int number, int index) {
     return keys.child(number).child(index / NEIGHBOURS).child(PADDING).child(index).key();
-  }
-
-  private static boolean matches(Entry entry, byte[] key) {
-    return Arrays.equals(entry.key(), key) && Arrays.equals(entry.value(), valueOf(key));
   }
 
   private static byte[] valueOf(byte[] key) {

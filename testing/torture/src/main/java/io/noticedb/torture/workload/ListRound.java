@@ -61,10 +61,8 @@ final class ListRound implements Round {
     if (answer.reason() == Reason.CONDITION_FAILED
         && oneCondition
         && steps.done.get(0) instanceof ListOperation.Get read) {
-      note(
-          sent,
-          Outcome.ABORTED,
-          List.of(new ListOperation.FailedCondition(read.key(), read.list())));
+      ListOperation failed = new ListOperation.FailedCondition(read.key(), read.list());
+      note(sent, Outcome.ABORTED, List.of(failed));
     }
     return answer.outcome();
   }

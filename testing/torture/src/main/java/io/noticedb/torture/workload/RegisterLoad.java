@@ -3,6 +3,7 @@ package io.noticedb.torture.workload;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.noticedb.api.Commit;
+import io.noticedb.api.Entry;
 import io.noticedb.api.Reads;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
@@ -156,16 +157,12 @@ public final class RegisterLoad extends BackgroundLoad {
   private static OptionalLong read(Read kind, Store store) {
     AtomicLong value = new AtomicLong();
     Consumer<Reads> get = reads -> value.set(number(reads.get(KEY)));
+    Consumer<Entry> take = entry -> value.set(number(entry.value()));
     Outcome outcome =
         switch (kind) {
           case GET -> Transactor.tolerate(() -> get.accept(store));
           case SCAN ->
-              Transactor.tolerate(
-                  () ->
-                      store
-                          .scan(Scan.prefix(KEY))
-                          .toList()
-                          .forEach(entry -> value.set(number(entry.value()))));
+              Transactor.tolerate(() -> store.scan(Scan.prefix(KEY)).toList().forEach(take));
           case READ_ONLY -> Transactor.once(store::beginReadOnly, get::accept).outcome();
           case READ_WRITE -> Transactor.once(store::begin, get::accept).outcome();
         };

@@ -31,7 +31,6 @@ public final class Workload extends BackgroundLoad {
   private static final int MOST_ANOMALIES = 10;
 
   private final Recipe recipe;
-  private final KeyPrefix keys;
   private final Transactor transactor;
   private final Random seeds;
   private final Path evidence;
@@ -39,7 +38,6 @@ public final class Workload extends BackgroundLoad {
   private Workload(Recipe recipe, Store store, boolean inGroup, long seed, Path evidence) {
     this.recipe = recipe;
     this.evidence = evidence;
-    keys = recipe.keys();
     transactor = new Transactor(store, inGroup, ("gate/" + recipe).getBytes(UTF_8));
     seeds = new Random(seed);
   }
@@ -68,7 +66,7 @@ public final class Workload extends BackgroundLoad {
   }
 
   private List<Anomaly> runRounds() throws InterruptedException, IOException {
-    Archive archive = new Archive(transactor, keys, recipe.roundsKept);
+    Archive archive = new Archive(transactor, recipe.keys(), recipe.roundsKept);
     for (int number = 0; !finishing; number++) {
       KeyPrefix roundKeys = recipe.keysOf(number);
       try (Round round = recipe.newRound.apply(roundKeys)) {
