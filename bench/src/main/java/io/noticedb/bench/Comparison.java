@@ -87,10 +87,7 @@ final class Comparison {
       system.checkInstalled(programs);
       Series.Outcome outcome = jvmFor(system, remote).run(series, series.limit());
       results = outcome.results();
-      if (outcome.failure() != null) {
-        throw new IOException(outcome.failure());
-      }
-      results.forEach(report::add);
+      outcome.whole().forEach(report::add);
     } catch (IOException e) {
       if (Fork.isStopping()) {
         throw new InterruptedException("the run was stopped");

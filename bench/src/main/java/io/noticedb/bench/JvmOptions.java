@@ -42,10 +42,7 @@ class JvmOptions {
         : Flags.within("--records", records, FEWEST_RECORDS, MOST_RECORDS);
   }
 
-  /**
-   * The same flags with a smaller heap, for a JVM that only calls a server, of any system. A heap
-   * that the user has chosen is kept.
-   */
+  /** The same flags, for a JVM that only calls a server: a smaller heap, unless one was chosen. */
   static List<String> forCallersOnly(List<String> flags) {
     long sizes = flags.stream().filter(flag -> flag.matches("-Xm[sxn].*")).count();
     return sizes > CALLERS_HEAP.size()

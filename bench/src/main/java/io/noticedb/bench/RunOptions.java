@@ -37,10 +37,7 @@ final class RunOptions extends JvmOptions {
           "Record each row's windows with JFR, in the callers' JVM and NoticeDB's servers.")
   private @Nullable String recordings;
 
-  /**
-   * A row's plan, which is the same for every system. Warm-ups are longer for the rows that leave
-   * the JIT compiler the most new code.
-   */
+  /** A row's plan for every system. Rows with much new code to compile warm up for longer. */
   RunPlan plan(BenchWorkload workload) {
     Setting setting = workload.setting;
     WarmUp usual = warmUpOf(setting);

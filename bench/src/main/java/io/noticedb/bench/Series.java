@@ -13,13 +13,18 @@ import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Trials of one system that share a JVM. They also share a store, which is loaded once, but for the
- * cold rows, which have their own.
- */
+/** Trials of one system that share a JVM and a store. The cold rows have a store of their own. */
 record Series(List<SettingRun> trials) implements Job<Series.Outcome> {
   /** The results of the trials that ended well, and why the next did not. */
-  record Outcome(List<Result> results, @Nullable String failure) implements Serializable {}
+  record Outcome(List<Result> results, @Nullable String failure) implements Serializable {
+    /** The results, if every trial ended well. */
+    List<Result> whole() throws IOException {
+      if (failure != null) {
+        throw new IOException(failure);
+      }
+      return results;
+    }
+  }
 
   @Override
   public Outcome run(Path directory) throws IOException, InterruptedException {

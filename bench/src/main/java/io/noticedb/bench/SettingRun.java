@@ -12,7 +12,6 @@ import io.noticedb.bench.load.LoadGenerator;
 import io.noticedb.bench.load.LoadTask;
 import io.noticedb.bench.load.Measurement;
 import io.noticedb.bench.load.RunPlan;
-import io.noticedb.bench.process.Job;
 import io.noticedb.bench.process.Profiler;
 import io.noticedb.bench.process.ServerProcess;
 import io.noticedb.bench.process.TempDirectory;
@@ -31,17 +30,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Measures the rows of one setting on one system, in turn. */
 record SettingRun(
-    Contender system, String variant, List<Row> rows, List<String> jvmFlags, Profiler profiler)
-    implements Job<List<Result>> {
+    Contender system, String variant, List<Row> rows, List<String> jvmFlags, Profiler profiler) {
   /** A workload, how many threads run it, and for how long. All rows have the same records. */
   record Row(BenchWorkload workload, int callers, RunPlan plan) implements Serializable {}
-
-  @Override
-  public List<Result> run(Path directory) throws IOException, InterruptedException {
-    try (LoadedStore store = new LoadedStore(system, directory)) {
-      return run(store);
-    }
-  }
 
   List<Result> run(LoadedStore store) throws IOException, InterruptedException {
     Setting setting = rows.get(0).workload().setting;
@@ -56,15 +47,8 @@ record SettingRun(
       Storage storage = isCold() ? storage(row, measured, store.loading(), store.directory) : null;
       results.add(
           Result.of(row.workload().toString(), system, variant, row.callers(), measured, storage));
-      System.err.println(
-          name()
-              + ": "
-              + row.workload()
-              + " x"
-              + row.callers()
-              + " "
-              + Table.whole(measured.median())
-              + "/s");
+      String rate = Table.whole(measured.median());
+      System.err.printf("%s: %s x%s %s/s%n", name(), row.workload(), row.callers(), rate);
     }
     return results;
   }

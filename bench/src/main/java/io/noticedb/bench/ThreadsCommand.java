@@ -42,7 +42,7 @@ final class ThreadsCommand extends Subcommand {
     Fork fork = main.fork(options);
     SettingRun trial =
         new SettingRun(Contender.NOTICEDB, "", rows, fork.flags(), options.profiler());
-    Table.print(markdown(fork.run(trial, trial.limit())));
+    Table.print(markdown(fork.run(new Series(List.of(trial)), trial.limit()).whole()));
     return 0;
   }
 

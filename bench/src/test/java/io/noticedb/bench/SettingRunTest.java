@@ -30,7 +30,7 @@ class SettingRunTest {
   void givesAResultForEachRow(Contender system, Setting setting) throws Exception {
     SettingRun trial = trial(system, "", setting, TINY);
 
-    List<Result> results = trial.run(directory);
+    List<Result> results = new Series(List.of(trial)).run(directory).whole();
 
     assertThat(results)
         .map(Result::workload)

@@ -2,10 +2,7 @@ package io.noticedb.concurrent;
 
 import java.util.concurrent.atomic.AtomicLong;
 
-/**
- * A budget of bytes that callers share. Any thread may call, and none ever waits: a reservation
- * that does not fit is refused.
- */
+/** A shared budget of bytes, which refuses what does not fit. Any thread may call; none waits. */
 public final class MemoryPool {
   private final AtomicLong reservedBytes = new AtomicLong();
   private final long capacityBytes;

@@ -2,7 +2,9 @@ package io.noticedb.it;
 
 import static com.tngtech.archunit.base.DescribedPredicate.alwaysTrue;
 import static com.tngtech.archunit.base.DescribedPredicate.describe;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.belongToAnyOf;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.equivalentTo;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 import static java.util.stream.Collectors.counting;
@@ -15,6 +17,10 @@ import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import com.tngtech.archunit.library.Architectures;
 import io.noticedb.tc.Sync;
+import io.noticedb.tc.base.Health;
+import io.noticedb.tc.base.LeaderState;
+import io.noticedb.tc.log.LogRetention;
+import io.noticedb.tc.log.RedoLog;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -129,6 +135,21 @@ class LayeringTest {
         .should()
         .dependOnClassesThat()
         .resideInAnyPackage("com.google.protobuf..", "io.grpc..", "io.noticedb.proto..v1")
+        .check(PRODUCT);
+  }
+
+  /** The records through which other modules reach a TC have its parts as their components. */
+  @Test
+  void onlyTheTcTouchesItsParts() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackages(packages("tc"))
+        .should()
+        .dependOnClassesThat(
+            resideInAnyPackage(packages("tc.mvcc", "tc.route", "tc.read", "tc.commit", "tc.ship"))
+                .or(
+                    belongToAnyOf(
+                        RedoLog.class, LogRetention.class, Health.class, LeaderState.class)))
         .check(PRODUCT);
   }
 

@@ -20,6 +20,7 @@ import io.noticedb.it.harness.Fixtures;
 import io.noticedb.it.harness.Sandbox;
 import io.noticedb.it.harness.Stubs;
 import io.noticedb.proto.Errors;
+import io.noticedb.proto.security.Credentials;
 import io.noticedb.proto.v1.BeginRequest;
 import io.noticedb.proto.v1.CommitRequest;
 import io.noticedb.proto.v1.GetRequest;
@@ -86,7 +87,7 @@ class MultiplexTest {
           LIMITS,
           "serve",
           Map::of);
-  private final Connection connection = new Connection(server.address(), 4 << 20);
+  private final Connection connection = new Connection(server.address(), Credentials.NONE, 4 << 20);
   private BlockingClientCall<RequestBatch, ReplyBatch> stream;
 
   @BeforeEach

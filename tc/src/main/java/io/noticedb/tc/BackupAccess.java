@@ -18,34 +18,15 @@ import org.jspecify.annotations.Nullable;
  * snapshot shows what has been applied, expired records too, whether or not that replica leads. It
  * gets no mark.
  */
-public final class BackupAccess {
-  private final LeaderState leadership;
-  private final MetadataFiles metadata;
-  private final RedoLog log;
-  private final LogRetention retention;
-  private final DcLinks links;
-  private final Watches watches;
-  private final ServerAccess server;
-  private final boolean forClient;
-
-  BackupAccess(
-      LeaderState leadership,
-      MetadataFiles metadata,
-      RedoLog log,
-      LogRetention retention,
-      DcLinks links,
-      Watches watches,
-      ServerAccess server,
-      boolean forClient) {
-    this.leadership = leadership;
-    this.metadata = metadata;
-    this.log = log;
-    this.retention = retention;
-    this.links = links;
-    this.watches = watches;
-    this.server = server;
-    this.forClient = forClient;
-  }
+public record BackupAccess(
+    LeaderState leadership,
+    MetadataFiles metadata,
+    RedoLog log,
+    LogRetention retention,
+    DcLinks links,
+    Watches watches,
+    ServerAccess server,
+    boolean forClient) {
 
   /** Tells this store from all others. */
   public UUID publicId() {
@@ -62,10 +43,7 @@ public final class BackupAccess {
     return watches.openReserved(afterVersion, forClient ? leadership.require() : null);
   }
 
-  /**
-   * Lets watches start after this version, if they still can, until the result is run once. Only a
-   * full disk overrides that.
-   */
+  /** As {@link LogRetention#hold}, so that watches can start after this version. */
   public Runnable keepLogAfter(long version) {
     return retention.hold(version);
   }

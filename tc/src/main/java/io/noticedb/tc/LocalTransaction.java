@@ -52,8 +52,6 @@ public final class LocalTransaction implements Transaction {
   /** With more open cursors than this, the oldest counts as having read its whole range. */
   private static final int MAX_TRACKED_CURSORS = 256;
 
-  private static final int MAX_GET_ALL_BYTES = 64 << 20;
-
   private final TcOptions options;
   private final Health health;
   private final LeaderState leadership;
@@ -169,10 +167,10 @@ public final class LocalTransaction implements Transaction {
       Entry entry = read(key.clone(), deadline);
       entries.add(entry);
       valueBytes += entry == null ? 0 : entry.value().length;
-      if (valueBytes > MAX_GET_ALL_BYTES) {
+      if (valueBytes > Limits.MAX_GET_ALL_BYTES) {
         throw Reason.TRANSACTION_TOO_LARGE.exception(
             "the values of these keys pass the limit of %s bytes for one call; get fewer at a time"
-                .formatted(MAX_GET_ALL_BYTES));
+                .formatted(Limits.MAX_GET_ALL_BYTES));
       }
     }
     return entries;

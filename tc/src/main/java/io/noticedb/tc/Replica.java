@@ -36,7 +36,21 @@ import org.jspecify.annotations.Nullable;
  * background, from which watches, backups and the DCs are fed as in a TC that is standalone. What a
  * crash takes from it, the group's log gives back.
  */
-public final class Replica {
+public record Replica(
+    DataDirectory dataDir,
+    Health health,
+    LeaderState leadership,
+    MetadataFiles metadata,
+    VersionTable table,
+    RedoLog log,
+    DcLinks links,
+    GroupCommit groupCommit,
+    CommitQueue commits,
+    Shipper shipper,
+    TcMonitor monitor,
+    SnapshotInstaller installer,
+    BackupAccess backup,
+    ReplayCheck replayCheck) {
   /** The places at which a fault drill can halt a replica's TC, besides those of any TC. */
   public static final List<String> FAIL_POINTS =
       List.of(GroupCommit.BEFORE_FOLLOWING, SnapshotInstaller.BEFORE_SWITCH);
@@ -46,51 +60,6 @@ public final class Replica {
 
   /** More versions than a group gives out while one of its members is away. */
   private static final long LEAP = 1L << 40;
-
-  private final DataDirectory dataDir;
-  private final Health health;
-  private final LeaderState leadership;
-  private final MetadataFiles metadata;
-  private final VersionTable table;
-  private final RedoLog log;
-  private final DcLinks links;
-  private final GroupCommit groupCommit;
-  private final CommitQueue commits;
-  private final Shipper shipper;
-  private final TcMonitor monitor;
-  private final SnapshotInstaller installer;
-  private final BackupAccess backup;
-  private final ReplayCheck replayCheck;
-
-  Replica(
-      DataDirectory dataDir,
-      Health health,
-      LeaderState leadership,
-      MetadataFiles metadata,
-      VersionTable table,
-      RedoLog log,
-      DcLinks links,
-      GroupCommit groupCommit,
-      CommitQueue commits,
-      Shipper shipper,
-      TcMonitor monitor,
-      SnapshotInstaller installer,
-      BackupAccess backup) {
-    this.dataDir = dataDir;
-    this.health = health;
-    this.leadership = leadership;
-    this.metadata = metadata;
-    this.table = table;
-    this.log = log;
-    this.links = links;
-    this.groupCommit = groupCommit;
-    this.commits = commits;
-    this.shipper = shipper;
-    this.monitor = monitor;
-    this.installer = installer;
-    this.backup = backup;
-    this.replayCheck = new ReplayCheck(log, metadata.installed);
-  }
 
   /** The file in which the group keeps a replica's metadata. A TC with one cannot stand alone. */
   public static AtomicFile fileIn(DataDirectory dataDir) {

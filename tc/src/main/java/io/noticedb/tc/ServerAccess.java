@@ -29,41 +29,16 @@ import org.jspecify.annotations.Nullable;
  * time-outs, and calls that never wait. Any thread may call. These methods may change in any
  * release.
  */
-public final class ServerAccess {
-  private final TcOptions options;
-  private final Health health;
-  private final LeaderState leadership;
-  private final Snapshots snapshots;
-  private final DcLinks links;
-  private final CommittedState state;
-  private final Committer committer;
-  private final Watches watches;
-  private final long restoredVersion;
-
-  ServerAccess(
-      TcOptions options,
-      Health health,
-      LeaderState leadership,
-      Snapshots snapshots,
-      DcLinks links,
-      CommittedState state,
-      Committer committer,
-      Watches watches,
-      long restoredVersion) {
-    this.options = options;
-    this.health = health;
-    this.leadership = leadership;
-    this.snapshots = snapshots;
-    this.links = links;
-    this.state = state;
-    this.committer = committer;
-    this.watches = watches;
-    this.restoredVersion = restoredVersion;
-  }
-
-  public TcOptions options() {
-    return options;
-  }
+public record ServerAccess(
+    TcOptions options,
+    Health health,
+    LeaderState leadership,
+    Snapshots snapshots,
+    DcLinks links,
+    CommittedState state,
+    Committer committer,
+    Watches watches,
+    long restoredVersion) {
 
   /** Whether some DC can be read, as far as is known. */
   public boolean isAttached() {

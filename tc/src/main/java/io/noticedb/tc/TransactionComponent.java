@@ -229,7 +229,8 @@ public final class TransactionComponent implements Store {
             shipper,
             monitor,
             installer,
-            source);
+            source,
+            new ReplayCheck(log, metadata.installed));
   }
 
   /**

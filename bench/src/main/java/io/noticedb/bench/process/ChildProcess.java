@@ -13,20 +13,10 @@ import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** A process that ends, with all that it has started, on closing or with this JVM. */
-final class ChildProcess implements AutoCloseable {
+record ChildProcess(String name, Process process, @Nullable Path log) implements AutoCloseable {
   private static final Duration LONGEST_EXIT = Duration.ofSeconds(20);
   private static final Duration POLL_PERIOD = Duration.ofMillis(50);
   private static final int QUOTED_CHARACTERS = 2_000;
-
-  private final String name;
-  private final Process process;
-  private final @Nullable Path log;
-
-  private ChildProcess(String name, Process process, @Nullable Path log) {
-    this.name = name;
-    this.process = process;
-    this.log = log;
-  }
 
   /** Starts a process whose output is kept, and shown only if it fails. */
   static ChildProcess logged(String name, ProcessBuilder builder) throws IOException {

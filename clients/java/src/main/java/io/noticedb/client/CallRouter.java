@@ -92,6 +92,10 @@ final class CallRouter implements CallScope, AutoCloseable {
     return Deadline.after(NANOSECONDS.convert(time), NANOSECONDS);
   }
 
+  static Duration until(Deadline deadline) {
+    return Duration.ofNanos(deadline.timeRemaining(NANOSECONDS));
+  }
+
   @Override
   public void close() {
     book.close();

@@ -13,6 +13,8 @@ import io.noticedb.proto.v1.GetAllResponse;
 import io.noticedb.proto.v1.GetRequest;
 import io.noticedb.proto.v1.GetResponse;
 import io.noticedb.proto.v1.StoreGrpc;
+import io.noticedb.rpc.client.ReplyStream;
+import io.noticedb.rpc.server.Call;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -41,17 +43,17 @@ sealed interface CallScope permits CallRouter, OpenTransaction {
     GetAllRequest.Builder request =
         GetAllRequest.newBuilder()
             .setTransactionId(transactionId())
-            .setMaxWaitMillis(Replies.maxWaitMillis(timeout));
+            .setMaxWaitMillis(maxWaitMillis(timeout));
     keys.forEach(key -> request.addKeys(checkedKey(key)));
     GetAllRequest whole = CallRouter.checkSize(request.build());
     return call(
         (server, deadline) -> {
-          var replies = new Replies<>(server, StoreGrpc.getGetAllMethod(), whole, "read");
+          var replies = new ReplyStream<>(server.connection(), StoreGrpc.getGetAllMethod(), whole);
           List<@Nullable Entry> entries = new ArrayList<>(keys.size());
           long valueBytes = 0;
-          for (GetAllResponse reply = replies.next(deadline);
+          for (GetAllResponse reply = replies.read(CallRouter.until(deadline));
               reply != null;
-              reply = replies.next(CallRouter.after(timeout))) {
+              reply = replies.read(timeout)) {
             for (GetResponse result : reply.getResultsList()) {
               entries.add(StoreMessages.decodeResult(result));
               valueBytes += result.getRecord().getValue().size();
@@ -65,6 +67,11 @@ sealed interface CallScope permits CallRouter, OpenTransaction {
           }
           return entries;
         });
+  }
+
+  /** Tells a server to give up on the DC before the reader gives up on the server. */
+  static int maxWaitMillis(Duration timeout) {
+    return (int) Math.max(1, Call.shortOf(timeout).toMillis());
   }
 
   /** Copies a caller's key, or throws if no server would take it. */

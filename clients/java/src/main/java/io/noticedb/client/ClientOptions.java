@@ -47,10 +47,7 @@ public final class ClientOptions {
     return new ClientOptions(timeout, yielding, credentials);
   }
 
-  /**
-   * Sends this token with every call, or none if it is null. Without TLS, anyone on the way can
-   * read it.
-   */
+  /** Sends this token with every call, or none if it is null. Only TLS keeps it secret. */
   public ClientOptions withToken(@Nullable String token) {
     return withCredentials(
         new Credentials(credentials.serverTrust(), credentials.identity(), token));

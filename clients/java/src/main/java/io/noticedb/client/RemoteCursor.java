@@ -13,6 +13,7 @@ import io.noticedb.proto.v1.Record;
 import io.noticedb.proto.v1.ScanRequest;
 import io.noticedb.proto.v1.ScanResponse;
 import io.noticedb.proto.v1.StoreGrpc;
+import io.noticedb.rpc.client.ReplyStream;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.Iterator;
@@ -24,10 +25,12 @@ import org.jspecify.annotations.Nullable;
 final class RemoteCursor implements Cursor {
   private static final int REPORTS_PER_IDLE_LIMIT = 10;
 
+  private record Stream(UnaryCalls server, ReplyStream<ScanResponse> replies) {}
+
   private final CallScope scope;
   private final Duration timeout;
   private final Runnable checkOwnerOpen;
-  private final Replies<ScanResponse> stream;
+  private final Stream stream;
   private final long scanId = ThreadLocalRandom.current().nextLong() | 1;
   private Iterator<Record> records = Collections.emptyIterator();
   private boolean finished;
@@ -48,14 +51,15 @@ final class RemoteCursor implements Cursor {
         StoreMessages.encode(scan)
             .setTransactionId(scope.transactionId())
             .setScanId(scanId)
-            .setMaxWaitMillis(Replies.maxWaitMillis(timeout))
+            .setMaxWaitMillis(CallScope.maxWaitMillis(timeout))
             .build();
     stream =
         scope.call(
             (server, deadline) -> {
-              var started = new Replies<>(server, StoreGrpc.getScanMethod(), request, "scan");
-              take(started.next(deadline));
-              return started;
+              var started =
+                  new ReplyStream<>(server.connection(), StoreGrpc.getScanMethod(), request);
+              take(started.read(CallRouter.until(deadline)));
+              return new Stream(server, started);
             });
   }
 
@@ -103,7 +107,7 @@ final class RemoteCursor implements Cursor {
       throw failure;
     }
     try {
-      take(stream.next(CallRouter.after(timeout)));
+      take(stream.replies.read(timeout));
     } catch (StatusRuntimeException e) {
       failure = scope.explain(stream.server(), e);
       throw failure;
@@ -130,7 +134,7 @@ final class RemoteCursor implements Cursor {
   /** Frees the server's side once the owner has ended, which later calls then report. */
   void abandon() {
     if (isStreaming()) {
-      stream.cancel("the transaction has ended");
+      stream.replies.cancel("the transaction has ended");
     }
   }
 
@@ -138,7 +142,7 @@ final class RemoteCursor implements Cursor {
   public void close() {
     if (!finished) {
       finished = true;
-      stream.cancel("the cursor was closed");
+      stream.replies.cancel("the cursor was closed");
     }
   }
 }

@@ -134,10 +134,7 @@ public final class StoredPage {
     return (int) (extents[WORDS * extent + 1] >>> Integer.SIZE);
   }
 
-  /**
-   * A Bloom filter of the extent's keys. It is not stored, so all bits are set in an extent from an
-   * earlier run.
-   */
+  /** A Bloom filter of the extent's keys. It is not stored, so a restart sets all its bits. */
   public long keyBits(int extent) {
     return extents[WORDS * extent + 2];
   }

@@ -14,6 +14,7 @@ import io.noticedb.proto.peer.v1.GreetRequest;
 import io.noticedb.proto.peer.v1.Greeting;
 import io.noticedb.proto.peer.v1.Invitation;
 import io.noticedb.proto.peer.v1.PeerGrpc;
+import io.noticedb.proto.security.Credentials;
 import io.noticedb.rpc.client.Connection;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -191,7 +192,8 @@ class FollowerTest {
   /** An invitation gives the replica an empty log, and leaves its store as it is. */
   private void beginLog() {
     long next = greet().getIncarnation() + 1;
-    try (Connection connection = new Connection(group.member("c").address(), 1 << 20)) {
+    try (Connection connection =
+        new Connection(group.member("c").address(), Credentials.NONE, 1 << 20)) {
       PeerGrpc.newBlockingStub(connection)
           .invite(
               Invitation.newBuilder()
@@ -209,7 +211,8 @@ class FollowerTest {
   }
 
   private Greeting greet() {
-    try (Connection connection = new Connection(group.member("c").address(), 1 << 20)) {
+    try (Connection connection =
+        new Connection(group.member("c").address(), Credentials.NONE, 1 << 20)) {
       return PeerGrpc.newBlockingStub(connection).greet(GreetRequest.getDefaultInstance());
     }
   }

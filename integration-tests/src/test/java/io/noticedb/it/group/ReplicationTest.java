@@ -19,6 +19,7 @@ import io.noticedb.it.harness.Child;
 import io.noticedb.it.harness.Sandbox;
 import io.noticedb.it.harness.Trio;
 import io.noticedb.proto.Errors;
+import io.noticedb.proto.security.Credentials;
 import io.noticedb.proto.v1.GetRequest;
 import io.noticedb.proto.v1.StoreGrpc;
 import io.noticedb.rpc.Address;
@@ -195,7 +196,8 @@ class ReplicationTest {
 
   /** What a client that follows no leader is told. */
   private UnavailableException plainGet(String name) {
-    try (Connection connection = new Connection(Address.parse(trio.address(name)), 1 << 20)) {
+    try (Connection connection =
+        new Connection(Address.parse(trio.address(name)), Credentials.NONE, 1 << 20)) {
       StatusRuntimeException refusal =
           catchThrowableOfType(
               StatusRuntimeException.class,

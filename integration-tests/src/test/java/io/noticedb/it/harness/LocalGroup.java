@@ -140,7 +140,8 @@ public final class LocalGroup extends ReplicaGroup implements AutoCloseable {
 
   /** The version with which one replica last greeted another. */
   public long versionSeenBy(String witness, String name) {
-    try (Connection connection = new Connection(replica(witness).server.address(), 1 << 20)) {
+    try (Connection connection =
+        new Connection(replica(witness).server.address(), Credentials.NONE, 1 << 20)) {
       return GroupGrpc.newBlockingStub(connection)
           .describe(DescribeRequest.getDefaultInstance())
           .getMembers(Trio.NAMES.indexOf(name))

@@ -1,7 +1,6 @@
 package io.noticedb.it.security;
 
 import io.grpc.MethodDescriptor;
-import io.grpc.StatusException;
 import io.noticedb.client.ClientOptions;
 import io.noticedb.client.NoticeDbClient;
 import io.noticedb.it.harness.Authority;
@@ -74,8 +73,7 @@ final class SecuredPair implements AutoCloseable {
 
   /** The first reply to one request, whatever the kind of call. */
   @SuppressWarnings("unchecked")
-  static Object call(Connection connection, MethodDescriptor<?, ?> method, Object request)
-      throws InterruptedException, StatusException {
+  static Object call(Connection connection, MethodDescriptor<?, ?> method, Object request) {
     return new ReplyStream<>(connection, (MethodDescriptor<Object, ?>) method, request)
         .read(Fixtures.PATIENCE);
   }

@@ -19,7 +19,7 @@ import com.google.protobuf.TextFormat;
 import io.grpc.MethodDescriptor;
 import io.grpc.MethodDescriptor.PrototypeMarshaller;
 import io.grpc.ServiceDescriptor;
-import io.grpc.StatusException;
+import io.grpc.StatusRuntimeException;
 import io.grpc.health.v1.HealthCheckRequest;
 import io.grpc.health.v1.HealthGrpc;
 import io.grpc.reflection.v1.ServerReflectionGrpc;
@@ -370,9 +370,9 @@ class SecurityTest {
       Child server, List<MethodDescriptor<?, ?>> methods, Credentials credentials, Reason reason) {
     try (Connection connection = SecuredPair.connect(server, credentials)) {
       for (MethodDescriptor<?, ?> method : methods) {
-        StatusException refusal =
+        StatusRuntimeException refusal =
             catchThrowableOfType(
-                StatusException.class,
+                StatusRuntimeException.class,
                 () -> SecuredPair.call(connection, method, emptyRequest(method)));
         assertThat(refusal).as(method.getFullMethodName()).isNotNull();
         assertThat(refusal.getStatus().getCode().name())
@@ -396,7 +396,7 @@ class SecurityTest {
       try {
         SecuredPair.call(connection, method, request(method, text, owner));
         outcomes.add(null);
-      } catch (StatusException e) {
+      } catch (StatusRuntimeException e) {
         outcomes.add(Errors.decode(e).reason());
       }
       var field = Request.getDescriptor().findFieldByName(name.toLowerCase(Locale.ROOT));

@@ -41,10 +41,7 @@ import java.util.stream.Stream;
 import org.apache.ratis.thirdparty.com.google.common.base.Throwables;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A TC's part in a group of replicas, and the one place that wires it. Any thread may call. Close
- * it before the TC.
- */
+/** Wires a TC's part in a group of replicas. Any thread may call. Close it before the TC. */
 public final class Group implements ServedGroup, AutoCloseable {
   /** The points at which a fault drill can halt a replica, besides those of any TC. */
   public static final List<String> FAIL_POINTS =

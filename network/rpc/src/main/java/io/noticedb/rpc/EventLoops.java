@@ -75,10 +75,7 @@ public final class EventLoops {
         loggingFailures(task), period.toNanos(), period.toNanos(), NANOSECONDS);
   }
 
-  /**
-   * The same task, except that what it throws goes to the log. A scheduler would drop that, and
-   * never run the task again.
-   */
+  /** Logs what the task throws. A scheduler would drop that, and never run the task again. */
   public static Runnable loggingFailures(Runnable task) {
     return () -> {
       try {

@@ -3,6 +3,7 @@ package io.noticedb.rpc;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.noticedb.proto.security.Credentials;
 import io.noticedb.rpc.client.Connection;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -13,7 +14,7 @@ class AddressTest {
   void acceptsAHostAndAPort(String text) {
     Address address = Address.parse(text);
     assertThat(address).hasToString(text);
-    try (Connection connection = new Connection(address, 1)) {
+    try (Connection connection = new Connection(address, Credentials.NONE, 1)) {
       assertThat(connection.authority()).isEqualTo(text);
     }
   }

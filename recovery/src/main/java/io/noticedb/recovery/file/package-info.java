@@ -1,7 +1,4 @@
-/**
- * Files and folders, real or in memory. Start at {@link io.noticedb.recovery.file.Directory}, the
- * seam under all storage.
- */
+/** Files and folders. Start at {@code Directory}, the seam under all storage. */
 @NullMarked
 package io.noticedb.recovery.file;
 

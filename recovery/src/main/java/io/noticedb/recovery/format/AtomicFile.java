@@ -9,25 +9,12 @@ import java.nio.ByteBuffer;
 import java.nio.file.NoSuchFileException;
 import java.util.function.Consumer;
 
-/**
- * A file that is replaced whole or not at all, such as a checkpoint. It is a run of data frames,
- * closed by an end frame.
- */
-public final class AtomicFile {
+/** A file that is replaced whole or not at all: a run of data frames, and an end frame. */
+public record AtomicFile(Directory directory, String name, FileHeader header) {
   static final String DRAFT_SUFFIX = ".new";
 
   private static final byte DATA = 1;
   private static final byte END = 2;
-
-  private final Directory directory;
-  private final String name;
-  private final FileHeader header;
-
-  AtomicFile(Directory directory, String name, FileHeader header) {
-    this.directory = directory;
-    this.name = name;
-    this.header = header;
-  }
 
   /** Passes each chunk to {@code reader} in order. False if the file does not exist. */
   public boolean read(Consumer<ByteBuffer> reader) {

@@ -1,7 +1,4 @@
-/**
- * What all stored files have in common: a header, and checksummed frames. Start at {@link
- * io.noticedb.recovery.format.Frames}.
- */
+/** The header and checksummed frames of all stored files. Start at {@code Frames}. */
 @NullMarked
 package io.noticedb.recovery.format;
 

@@ -12,10 +12,7 @@ import java.util.List;
 import java.util.Random;
 import java.util.function.Consumer;
 
-/**
- * A TC and its DCs, or one {@code serve}, which reach their fail points by themselves amid the
- * other faults.
- */
+/** A TC and its DCs, or one {@code serve}. They reach their fail points by themselves. */
 final class SingleStore implements StoreUnderTest {
   private final Plan plan;
   private final StoreNode node;

@@ -1,7 +1,6 @@
 package io.noticedb.backup;
 
 import io.grpc.Status;
-import io.grpc.StatusException;
 import io.noticedb.api.Reason;
 import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.security.Credentials;
@@ -165,20 +164,13 @@ public final class Download {
       Connection connection, BackupRequest request, Consumer<BackupResponse> parts) {
     ReplyStream<BackupResponse> replies =
         new ReplyStream<>(connection, BackupGrpc.getReadMethod(), request);
-    try {
-      BackupResponse reply;
-      do {
-        reply = replies.read(IDLE_TIMEOUT);
-        if (reply == null) {
-          throw Status.UNAVAILABLE.withDescription("the stream ended early").asException();
-        }
-        parts.accept(reply);
-      } while (!reply.hasEnd());
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw Reason.INTERRUPTED.exception("the backup was interrupted; take it again", e);
-    } catch (StatusException e) {
-      throw e.getStatus().asRuntimeException(e.getTrailers());
-    }
+    BackupResponse reply;
+    do {
+      reply = replies.read(IDLE_TIMEOUT);
+      if (reply == null) {
+        throw Status.UNAVAILABLE.withDescription("the stream ended early").asRuntimeException();
+      }
+      parts.accept(reply);
+    } while (!reply.hasEnd());
   }
 }

@@ -81,7 +81,7 @@ class GapsTest {
       assertThat(increment.gaps()).isEqualTo(full.gaps());
       assertThat(restore(full.gaps())).hasSize(others.size() + 1);
 
-      try (Connection connection = new Connection(store.address(), 4 << 20)) {
+      try (Connection connection = new Connection(store.address(), Credentials.NONE, 4 << 20)) {
         var parts = BackupGrpc.newBlockingStub(connection).read(BackupRequest.getDefaultInstance());
         assertThatThrownBy(() -> parts.forEachRemaining(part -> {}))
             .as("a caller who knows nothing of gaps")

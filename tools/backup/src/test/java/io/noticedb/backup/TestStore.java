@@ -91,7 +91,7 @@ final class TestStore implements AutoCloseable {
   }
 
   long commit(CommitRequest request) {
-    try (Connection connection = new Connection(server.address(), 1024)) {
+    try (Connection connection = new Connection(server.address(), Credentials.NONE, 1024)) {
       return StoreGrpc.newBlockingStub(connection).commit(request).getVersion();
     }
   }

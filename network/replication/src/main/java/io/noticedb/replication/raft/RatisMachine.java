@@ -146,10 +146,7 @@ public final class RatisMachine extends BaseStateMachine {
     sync.syncFolder();
   }
 
-  /**
-   * An election's winner has sent nothing yet. Were its own vote lost, its term could get a second
-   * leader.
-   */
+  /** A winner has sent nothing yet. Were its own vote lost, its term could get a second leader. */
   @Override
   public void notifyLeaderChanged(RaftGroupMemberId self, RaftPeerId leader) {
     onNewLeader.run();

@@ -2,11 +2,10 @@ package io.noticedb.proto.security;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.common.hash.Hashing;
 import com.google.protobuf.ByteString;
 import io.noticedb.api.Limits;
 import io.noticedb.api.Reason;
-import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.regex.Pattern;
@@ -36,12 +35,7 @@ public final class Tokens {
   }
 
   private static ByteString hash(String token) {
-    try {
-      return ByteString.copyFrom(
-          MessageDigest.getInstance("SHA-256").digest(token.getBytes(UTF_8)));
-    } catch (NoSuchAlgorithmException e) {
-      throw new AssertionError("every JDK has SHA-256", e);
-    }
+    return ByteString.copyFrom(Hashing.sha256().hashString(token, UTF_8).asBytes());
   }
 
   /** Gathers tokens. One thread may call. */

@@ -29,11 +29,6 @@ public final class Connection extends Channel implements AutoCloseable {
   private volatile ManagedChannel channel;
   private boolean closed;
 
-  /** As the other constructor, with neither TLS nor a token. */
-  public Connection(Address address, int maxReplyBytes) {
-    this(address, Credentials.NONE, maxReplyBytes);
-  }
-
   /** Connects on the first call. */
   public Connection(Address address, Credentials credentials, int maxReplyBytes) {
     this(address, credentials, maxReplyBytes, List.of());

@@ -91,10 +91,7 @@ public final class FailoverPolicy<C extends Contact> {
     return nanos > 0;
   }
 
-  /**
-   * Takes in a failure at the target, and moves on if the leader may be elsewhere. Later calls
-   * start at the new target too.
-   */
+  /** Takes in a failure, and moves this call and later ones on if the leader may be elsewhere. */
   public long nanosToNextTry(Exception failure) {
     C named = book.note(target, failure);
     if (!book.isGroup()) {

@@ -9,6 +9,7 @@ import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
 import io.grpc.Status;
 import io.grpc.StatusException;
+import io.noticedb.api.Reason;
 import java.time.Duration;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -52,13 +53,25 @@ public final class ReplyStream<R> {
     call.halfClose();
   }
 
-  /** The next reply, or null after the last. Fails if none comes in time. */
-  public @Nullable R read(Duration timeout) throws InterruptedException, StatusException {
-    Arrival<R> arrival = arrivals.poll(timeout.toNanos(), NANOSECONDS);
-    if (arrival == null) {
-      throw Status.DEADLINE_EXCEEDED.asException();
+  /**
+   * The next reply, or null after the last. If none comes in time, or the call fails, this ends the
+   * call and throws as a stub does.
+   */
+  public @Nullable R read(Duration timeout) {
+    try {
+      Arrival<R> arrival = arrivals.poll(timeout.toNanos(), NANOSECONDS);
+      if (arrival == null) {
+        throw Status.DEADLINE_EXCEEDED.asException();
+      }
+      return open(arrival);
+    } catch (InterruptedException e) {
+      cancel("the reader was interrupted");
+      Thread.currentThread().interrupt();
+      throw Reason.INTERRUPTED.exception("the read was interrupted; start it again", e);
+    } catch (StatusException e) {
+      cancel("the read failed");
+      throw e.getStatus().asRuntimeException(e.getTrailers());
     }
-    return open(arrival);
   }
 
   /** The next reply of a call that should never end, or null if none comes in time. */

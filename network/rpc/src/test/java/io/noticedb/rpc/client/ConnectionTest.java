@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.grpc.Status;
+import io.noticedb.proto.security.Credentials;
 import io.noticedb.proto.v1.StatusRequest;
 import io.noticedb.proto.v1.StoreGrpc;
 import io.noticedb.rpc.Address;
@@ -30,7 +31,8 @@ class ConnectionTest {
   @Test
   void callersThatRaceToReconnectAreEachToldThatTheServerIsUnavailable() throws Exception {
     try (Socket deaf = portThatRefuses();
-        Connection connection = new Connection(new Address("127.0.0.1", deaf.getLocalPort()), 1)) {
+        Connection connection =
+            new Connection(new Address("127.0.0.1", deaf.getLocalPort()), Credentials.NONE, 1)) {
       Callable<Void> caller =
           () -> {
             for (int call = 0; call < CALLS_EACH; call++) {

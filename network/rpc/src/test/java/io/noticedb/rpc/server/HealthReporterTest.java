@@ -7,6 +7,7 @@ import static org.awaitility.Awaitility.await;
 import io.grpc.health.v1.HealthCheckRequest;
 import io.grpc.health.v1.HealthCheckResponse.ServingStatus;
 import io.grpc.health.v1.HealthGrpc;
+import io.noticedb.proto.security.Credentials;
 import io.noticedb.proto.v1.StoreGrpc;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.client.Connection;
@@ -34,7 +35,8 @@ class HealthReporterTest {
           },
           new StoreGrpc.StoreImplBase() {});
 
-  @AutoClose private final Connection connection = new Connection(listener.address(), 1024);
+  @AutoClose
+  private final Connection connection = new Connection(listener.address(), Credentials.NONE, 1024);
 
   @Test
   void aCheckSeesAChangeAtOnce() {

@@ -9,6 +9,7 @@ import com.google.protobuf.ByteString;
 import io.grpc.health.v1.HealthCheckRequest;
 import io.grpc.health.v1.HealthGrpc;
 import io.grpc.stub.StreamObserver;
+import io.noticedb.proto.security.Credentials;
 import io.noticedb.proto.v1.GetRequest;
 import io.noticedb.proto.v1.GetResponse;
 import io.noticedb.proto.v1.StoreGrpc;
@@ -93,7 +94,7 @@ class ListenerTest {
   }
 
   private Connection connect() {
-    return new Connection(listener.address(), 1024);
+    return new Connection(listener.address(), Credentials.NONE, 1024);
   }
 
   private static GetResponse get(Connection via, int keyBytes) {

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import io.grpc.stub.StreamObserver;
+import io.noticedb.proto.security.Credentials;
 import io.noticedb.proto.v1.StatusRequest;
 import io.noticedb.proto.v1.StatusResponse;
 import io.noticedb.proto.v1.StoreGrpc;
@@ -58,7 +59,7 @@ class WorkersTest {
     CountDownLatch admitted = new CountDownLatch(1);
     try (Workers workers = new Workers("test", 1, 1);
         Listener listener = listen(workers, admitted);
-        Connection connection = new Connection(listener.address(), 1024)) {
+        Connection connection = new Connection(listener.address(), Credentials.NONE, 1024)) {
       var stub = StoreGrpc.newBlockingStub(connection);
       StatusRequest request = StatusRequest.getDefaultInstance();
       Future<StatusResponse> first = StoreGrpc.newFutureStub(connection).status(request);

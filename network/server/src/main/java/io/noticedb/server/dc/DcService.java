@@ -1,5 +1,7 @@
 package io.noticedb.server.dc;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.protobuf.ByteString;
 import com.google.protobuf.Message;
 import io.grpc.stub.StreamObserver;
@@ -32,6 +34,7 @@ import io.noticedb.spi.Problem;
 import io.noticedb.spi.ScanBatch;
 import java.time.Duration;
 import java.util.UUID;
+import java.util.function.BiFunction;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -110,13 +113,24 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
 
   @Override
   public void lookup(LookupRequest request, StreamObserver<LookupResponse> observer) {
-    Call<LookupResponse> call = new Call<>(observer);
-    LookupResponse reply = readCached(request);
-    if (reply != null) {
-      call.reply(reply);
-    } else {
-      submitRead(request, call, () -> read(request, call.timeout()));
-    }
+    long needed = request.getNeededVersion();
+    Call.serve(
+        observer,
+        call -> {
+          LookupResponse cached = read(request, (dc, key) -> dc.getCached(key, needed));
+          if (cached != null) {
+            call.reply(cached);
+          } else {
+            submitRead(
+                request,
+                call,
+                () ->
+                    requireNonNull(
+                        read(
+                            request,
+                            (dc, key) -> new CachedRead(dc.get(key, needed, call.timeout())))));
+          }
+        });
   }
 
   @Override
@@ -130,36 +144,19 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
         new SerialExecutor(), request.getSerializedSize(), call, () -> call.reply(work.get()));
   }
 
-  /** Null if any key might have to wait. */
-  private @Nullable LookupResponse readCached(LookupRequest request) {
-    LookupResponse.Builder reply = LookupResponse.newBuilder();
-    try {
-      DcSession session = session(request.getSession());
-      int bytes = 0;
-      for (int i = 0; i < request.getKeysCount() && bytes < LOOKUP_REPLY_BYTES; i++) {
-        CachedRead found =
-            session.getCached(request.getKeys(i).toByteArray(), request.getNeededVersion());
-        if (found == null) {
-          return null;
-        }
-        var result = DcMessages.encode(found.entry());
-        reply.addResults(result);
-        bytes += result.getSerializedSize();
-      }
-      return reply.build();
-    } catch (NoticeDbException e) {
-      return null; // The worker meets the same failure, and reports it.
-    }
-  }
-
-  private LookupResponse read(LookupRequest request, Duration timeout) {
+  /** Reads as many keys as fit a reply. Null if the reader gives null for one of them. */
+  private @Nullable LookupResponse read(
+      LookupRequest request, BiFunction<DcSession, byte[], @Nullable CachedRead> reader) {
     DcSession session = session(request.getSession());
     LookupResponse.Builder reply = LookupResponse.newBuilder();
     int bytes = 0;
     for (int i = 0; i < request.getKeysCount() && bytes < LOOKUP_REPLY_BYTES; i++) {
       try {
-        byte[] key = request.getKeys(i).toByteArray();
-        var result = DcMessages.encode(session.get(key, request.getNeededVersion(), timeout));
+        CachedRead found = reader.apply(session, request.getKeys(i).toByteArray());
+        if (found == null) {
+          return null;
+        }
+        var result = DcMessages.encode(found.entry());
         reply.addResults(result);
         bytes += result.getSerializedSize();
       } catch (NoticeDbException e) {

@@ -6,6 +6,7 @@ import com.codahale.metrics.Metric;
 import com.codahale.metrics.MetricRegistry;
 import com.sun.management.OperatingSystemMXBean;
 import io.noticedb.proto.security.Identity;
+import io.noticedb.recovery.Alarm;
 import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.util.Map;
@@ -31,6 +32,15 @@ public final class Metrics {
     if (identity != null) {
       registry.registerGauge(
           "tls.certificate-expiry-timestamp-seconds", identity.expiry()::getEpochSecond);
+    }
+  }
+
+  /** Adds a gauge for each kind of alarm, which the alert rules and the status page read. */
+  public void addAlarmsOf(Alarm.Source server) {
+    for (Alarm.Kind kind : Alarm.Kind.values()) {
+      registry.registerGauge(
+          "server.alarms." + kind.label(),
+          () -> server.alarms().stream().anyMatch(alarm -> alarm.kind() == kind) ? 1 : 0);
     }
   }
 

@@ -1,9 +1,10 @@
 package io.noticedb.server.monitoring;
 
+import static com.google.common.io.Resources.getResource;
+import static com.google.common.io.Resources.toByteArray;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.StringReader;
 import java.io.UncheckedIOException;
 import java.util.Properties;
@@ -13,11 +14,8 @@ final class Resources {
   private Resources() {}
 
   static byte[] bytes(String name) {
-    try (InputStream stream = Resources.class.getResourceAsStream(name)) {
-      if (stream == null) {
-        throw new IllegalStateException(name + " is not on the class path; install NoticeDB again");
-      }
-      return stream.readAllBytes();
+    try {
+      return toByteArray(getResource(Resources.class, name));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

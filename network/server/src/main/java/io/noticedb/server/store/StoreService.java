@@ -83,9 +83,7 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
     writes = new WriteCalls(access, transactions, pools, barrier, commits, new CommitAttempts());
   }
 
-  /**
-   * Starts to end what clients have abandoned. A front end's own sweep runs up to once a second.
-   */
+  /** Starts to end what clients have abandoned. A front end's sweep runs up to once a second. */
   public void start(Runnable frontEndSweep) {
     sweeper.start(
         () -> {

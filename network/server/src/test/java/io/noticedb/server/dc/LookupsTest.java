@@ -13,6 +13,7 @@ import io.noticedb.proto.Errors;
 import io.noticedb.proto.dc.v1.DataComponentGrpc;
 import io.noticedb.proto.dc.v1.LookupRequest;
 import io.noticedb.proto.dc.v1.LookupResponse;
+import io.noticedb.proto.security.Credentials;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.NoAnswer;
 import io.noticedb.rpc.client.Connection;
@@ -58,7 +59,9 @@ class LookupsTest {
             }
           });
 
-  @AutoClose private final Connection connection = new Connection(dc.address(), 1024);
+  @AutoClose
+  private final Connection connection = new Connection(dc.address(), Credentials.NONE, 1024);
+
   private final Lookups lookups = new Lookups(connection, ByteString.EMPTY, LookupsTest::explain);
 
   @Test

@@ -9,6 +9,7 @@ import io.grpc.stub.ClientCallStreamObserver;
 import io.grpc.stub.ClientResponseObserver;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Reason;
+import io.noticedb.proto.security.Credentials;
 import io.noticedb.proto.v1.BackupGrpc;
 import io.noticedb.proto.v1.BackupRequest;
 import io.noticedb.proto.v1.BackupResponse;
@@ -62,8 +63,8 @@ class SaturatedStoreTest extends RigTest {
     server =
         new StoreServer(
             endpoint, rig.tc, ReadBarrier.ALONE, new ServerLimits(shareBytes), "tc", Map::of);
-    clients = new Connection(server.address(), 4 << 20);
-    operator = new Connection(server.address(), 4 << 20);
+    clients = new Connection(server.address(), Credentials.NONE, 4 << 20);
+    operator = new Connection(server.address(), Credentials.NONE, 4 << 20);
   }
 
   private Iterator<BackupResponse> startBackup() {

@@ -2,6 +2,7 @@ package io.noticedb.server.monitoring;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.codahale.metrics.MetricFilter;
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.recovery.Alarm;
 import java.io.IOException;
@@ -23,11 +24,12 @@ class AlarmGaugesTest {
   @ParameterizedTest
   @EnumSource
   void eachKindHasAGaugeThatAnAlertWatches(Alarm.Kind kind) throws IOException {
-    MetricRegistry registry = new MetricRegistry();
-    AlarmGauges.addTo(registry, () -> List.of(new Alarm(kind)));
+    Metrics metrics = new Metrics(new Vitals(), 1, null);
+    MetricRegistry registry = metrics.registry();
+    metrics.addAlarmsOf(() -> List.of(new Alarm(kind)));
     String name = "server.alarms." + kind.label();
 
-    assertThat(registry.getGauges())
+    assertThat(registry.getGauges(MetricFilter.startsWith("server.alarms.")))
         .allSatisfy(
             (each, gauge) -> assertThat(gauge.getValue()).isEqualTo(each.equals(name) ? 1 : 0))
         .containsKey(name);

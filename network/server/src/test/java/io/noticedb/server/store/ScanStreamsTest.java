@@ -10,6 +10,7 @@ import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
 import io.noticedb.proto.Lists;
 import io.noticedb.proto.StoreMessages;
+import io.noticedb.proto.security.Credentials;
 import io.noticedb.proto.v1.ScanRequest;
 import io.noticedb.proto.v1.ScanResponse;
 import io.noticedb.proto.v1.StoreGrpc;
@@ -67,7 +68,8 @@ class ScanStreamsTest {
             }
           });
 
-  @AutoClose private final Connection connection = new Connection(server.address(), 4 << 20);
+  @AutoClose
+  private final Connection connection = new Connection(server.address(), Credentials.NONE, 4 << 20);
 
   @Test
   void oneThreadServesManyAndACancelledScanClosesItsCursor() throws Exception {

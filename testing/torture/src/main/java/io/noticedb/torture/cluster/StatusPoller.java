@@ -9,10 +9,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 
-/**
- * Keeps asking one replica for its status, so that nobody else has to wait for one that is silent.
- * Any thread may call.
- */
+/** Polls a replica's status, so that nobody else waits for a silent one. Any thread may call. */
 final class StatusPoller implements AutoCloseable {
   private static final long PAUSE_MILLIS = 150;
   private static final Duration TIMEOUT = Duration.ofSeconds(2);

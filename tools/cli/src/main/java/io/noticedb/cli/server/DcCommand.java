@@ -7,7 +7,6 @@ import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.DiskDirectory;
 import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.server.dc.DcServer;
-import io.noticedb.server.monitoring.AlarmGauges;
 import io.noticedb.server.monitoring.Metrics;
 import java.nio.file.Path;
 import java.util.List;
@@ -36,7 +35,7 @@ public final class DcCommand extends ServerCommand {
     DcOptions options = DcOptions.defaults().withMemoryBytes(memoryBytes);
     try (DataEngine engine = DataEngine.open(directory, options, metrics.registry(), failPoints);
         DcServer server = new DcServer(endpoint, engine, serverLimits(), metrics::snapshot)) {
-      AlarmGauges.addTo(metrics.registry(), engine);
+      metrics.addAlarmsOf(engine);
       serveUntilStopped(server.address(), () -> null, engine::hasFailed, new CompletableFuture<>());
     }
   }

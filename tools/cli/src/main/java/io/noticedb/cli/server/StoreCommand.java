@@ -9,7 +9,6 @@ import io.noticedb.replication.Group;
 import io.noticedb.replication.GroupOptions;
 import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.server.grpc.StoreServer;
-import io.noticedb.server.monitoring.AlarmGauges;
 import io.noticedb.server.monitoring.Metrics;
 import io.noticedb.server.store.ReadBarrier;
 import io.noticedb.tc.Sync;
@@ -103,7 +102,7 @@ abstract class StoreCommand extends ServerCommand {
                 role,
                 metrics::snapshot)) {
       server.addMetricsTo(registry);
-      AlarmGauges.addTo(registry, server);
+      metrics.addAlarmsOf(server);
       var failure = store.tc.fatalFailure();
       if (group != null && options != null) {
         group.start(replica.advertised(server.address(), options));

@@ -1,7 +1,4 @@
-/**
- * The interactive shell, and scripts piped to it. Read {@code ShellCommand}, then {@code
- * Interpreter}, then {@code Prompt}.
- */
+/** The interactive shell, and scripts piped to it. Start at {@code ShellCommand}. */
 @NullMarked
 package io.noticedb.cli.shell;
 
