@@ -1,9 +1,9 @@
 package io.noticedb.tc;
 
+import io.noticedb.concurrent.Burst;
 import io.noticedb.recovery.Activity;
 import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.Worker;
-import io.noticedb.tc.base.Burst;
 import io.noticedb.tc.base.StoreClock;
 import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.base.TcStatus;

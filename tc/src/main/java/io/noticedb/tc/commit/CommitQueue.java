@@ -1,10 +1,11 @@
 package io.noticedb.tc.commit;
 
+import io.noticedb.concurrent.Burst;
+import io.noticedb.concurrent.GroupCommitDelay;
 import io.noticedb.concurrent.IdleStrategy;
 import io.noticedb.concurrent.MemoryPool;
 import io.noticedb.recovery.Activity;
 import io.noticedb.recovery.Worker;
-import io.noticedb.tc.base.Burst;
 import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.TcMetrics;
 import io.noticedb.tc.base.TcOptions;

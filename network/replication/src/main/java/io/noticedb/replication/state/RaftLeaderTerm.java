@@ -1,10 +1,10 @@
 package io.noticedb.replication.state;
 
+import io.noticedb.concurrent.Burst;
+import io.noticedb.concurrent.GroupCommitDelay;
 import io.noticedb.replication.membership.QuorumCheck;
 import io.noticedb.tc.Replica;
-import io.noticedb.tc.base.Burst;
 import io.noticedb.tc.base.LeaderTerm;
-import io.noticedb.tc.commit.GroupCommitDelay;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,4 +1,4 @@
-package io.noticedb.tc.commit;
+package io.noticedb.concurrent;
 
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicLong;

@@ -1,4 +1,4 @@
-package io.noticedb.tc.base;
+package io.noticedb.concurrent;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;

@@ -1,4 +1,4 @@
-package io.noticedb.tc.base;
+package io.noticedb.concurrent;
 
 import java.util.ArrayDeque;
 import java.util.Queue;
