@@ -79,7 +79,8 @@ final class HeapCommand extends Subcommand {
     int records = options.records(Setting.EMBEDDED.usualRecords());
     long rawBytes = DataSet.rawBytes(records);
     // By default a full collection leaves up to a twentieth of a region's garbage in place.
-    Fork fork = main.fork(options).withFlag("-XX:MarkSweepDeadRatio=0");
+    options.moreFlags.add("-XX:MarkSweepDeadRatio=0");
+    Fork fork = main.fork(options);
     Table table =
         new Table(
             1,

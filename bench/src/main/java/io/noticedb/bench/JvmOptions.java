@@ -1,5 +1,6 @@
 package io.noticedb.bench;
 
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -34,7 +35,7 @@ class JvmOptions {
       names = "--jvm-flag",
       paramLabel = "FLAG",
       description = "One more flag for every measured JVM, servers too.")
-  private List<String> moreFlags = List.of();
+  List<String> moreFlags = new ArrayList<>();
 
   int records(int usual) {
     return records == null

@@ -35,6 +35,8 @@ import org.jspecify.annotations.Nullable;
  * <p>The group's log decides what is committed. The TC's own log is a copy that is synced in the
  * background, from which watches, backups and the DCs are fed as in a TC that is standalone. What a
  * crash takes from it, the group's log gives back.
+ *
+ * @param forBackup reads the store for a snapshot that goes to another replica
  */
 public record Replica(
     DataDirectory dataDir,
@@ -48,8 +50,8 @@ public record Replica(
     CommitQueue commits,
     Shipper shipper,
     TcMonitor monitor,
-    SnapshotInstaller installer,
-    BackupAccess backup,
+    SnapshotInstaller snapshotInstaller,
+    BackupAccess forBackup,
     ReplayCheck replayCheck) {
   /** The places at which a fault drill can halt a replica's TC, besides those of any TC. */
   public static final List<String> FAIL_POINTS =
@@ -86,11 +88,6 @@ public record Replica(
     }
     VersionCeiling ceiling = new VersionCeiling(dataDir);
     ceiling.raiseTo(Math.max(ceiling.get(), lastVersion) + LEAP);
-  }
-
-  /** Reads the store for a snapshot that goes to another replica. */
-  public BackupAccess forBackup() {
-    return backup;
   }
 
   public List<Alarm> alarms() {
@@ -175,7 +172,7 @@ public record Replica(
    *     installed
    */
   public boolean tryFollow(long afterVersion, List<ByteBuffer> batch) {
-    return commits.tryAlone(() -> !installer.isLoading() && follow(afterVersion, batch));
+    return commits.tryAlone(() -> !snapshotInstaller.isLoading() && follow(afterVersion, batch));
   }
 
   /** Why a replica stops that has applied commits which its group has not made. */
@@ -213,9 +210,5 @@ public record Replica(
   /** Makes the store's time durable, so that the group's log need not keep it. */
   public void saveTime() {
     metadata.clock.saveThrough(metadata.clock.now());
-  }
-
-  public SnapshotInstaller snapshotInstaller() {
-    return installer;
   }
 }

@@ -28,6 +28,8 @@ import org.jspecify.annotations.Nullable;
  * What a server needs of a TC beyond a {@link io.noticedb.api.Store}: calls that take their own
  * time-outs, and calls that never wait. Any thread may call. These methods may change in any
  * release.
+ *
+ * @param restoredVersion where the store began if it was restored from a backup, or else 0
  */
 public record ServerAccess(
     TcOptions options,
@@ -101,11 +103,6 @@ public record ServerAccess(
   public LocalWatch watch(KeyRange range, @Nullable Long afterVersion, Duration timeout) {
     links.awaitHandshake(Deadline.after(timeout));
     return watches.open(range, afterVersion, leadership.require());
-  }
-
-  /** The version at which the store began if it was restored from a backup, or else 0. */
-  public long restoredVersion() {
-    return restoredVersion;
   }
 
   /** Whether a commit that the store before a restore took may still be repeated. */

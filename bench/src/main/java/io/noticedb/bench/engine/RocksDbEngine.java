@@ -22,7 +22,7 @@ final class RocksDbEngine implements Engine {
     rocks = new TunedRocksDb(setup.directory(), setup.cacheBytes(), setup.setting().syncs());
     db = rocks.db;
     writeOptions = rocks.writeOptions;
-    rocks.postponeCompactions();
+    rocks.compactByItself(false);
   }
 
   @Override

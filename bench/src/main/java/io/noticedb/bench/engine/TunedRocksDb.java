@@ -65,17 +65,13 @@ public final class TunedRocksDb implements AutoCloseable {
         && (status.getCode() == Status.Code.Busy || status.getCode() == Status.Code.TryAgain);
   }
 
-  /** Leaves all compaction to {@link #compact}, so that a load is merged only once. */
-  void postponeCompactions() throws IOException {
+  /** While this is off, all compaction is left to {@link #compact}, which merges a load once. */
+  void compactByItself(boolean on) throws IOException {
     try {
-      compactByItself(false);
+      db.setOptions(MutableColumnFamilyOptions.builder().setDisableAutoCompactions(!on).build());
     } catch (RocksDBException e) {
-      throw new IOException("RocksDB could not postpone compactions: " + e.getMessage(), e);
+      throw new IOException("RocksDB could not switch its compactions: " + e.getMessage(), e);
     }
-  }
-
-  private void compactByItself(boolean on) throws RocksDBException {
-    db.setOptions(MutableColumnFamilyOptions.builder().setDisableAutoCompactions(!on).build());
   }
 
   /** Merges all data into one level, where it is fastest to read, and ends any postponement. */

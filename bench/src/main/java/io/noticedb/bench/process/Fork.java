@@ -24,10 +24,6 @@ public record Fork(Path scratchParent, List<String> flags, String classpath) {
     this(scratchParent, flags, System.getProperty("java.class.path"));
   }
 
-  public Fork withFlag(String flag) {
-    return withFlags(Stream.concat(flags.stream(), Stream.of(flag)).toList());
-  }
-
   public Fork withFlags(List<String> others) {
     return new Fork(scratchParent, others, classpath);
   }

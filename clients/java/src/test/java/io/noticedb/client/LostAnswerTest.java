@@ -31,7 +31,9 @@ import io.noticedb.proto.v1.WriteRequest;
 import io.noticedb.proto.v1.WriteResponse;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.server.Call;
+import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.rpc.server.Listener;
+import io.noticedb.rpc.server.ServerLimits;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -50,7 +52,12 @@ class LostAnswerTest {
 
   @AutoClose
   private final Listener server =
-      new Listener(Address.parse("127.0.0.1:0"), 1024, new ScriptedStore());
+      new Listener(
+          Endpoint.open(Address.parse("127.0.0.1:0")),
+          1024,
+          ServerLimits.byDefault(),
+          () -> true,
+          new ScriptedStore());
 
   @AutoClose private final Store store = NoticeDbClient.connect(server.address().toString());
 

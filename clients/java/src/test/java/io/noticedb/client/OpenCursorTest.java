@@ -23,7 +23,9 @@ import io.noticedb.proto.v1.ScanResponse;
 import io.noticedb.proto.v1.StoreGrpc;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.server.Call;
+import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.rpc.server.Listener;
+import io.noticedb.rpc.server.ServerLimits;
 import java.util.concurrent.CountDownLatch;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.AutoClose;
@@ -35,7 +37,13 @@ class OpenCursorTest {
   private final CountDownLatch cancelled = new CountDownLatch(1);
 
   @AutoClose
-  private final Listener server = new Listener(Address.parse("127.0.0.1:0"), 1024, new Endless());
+  private final Listener server =
+      new Listener(
+          Endpoint.open(Address.parse("127.0.0.1:0")),
+          1024,
+          ServerLimits.byDefault(),
+          () -> true,
+          new Endless());
 
   @AutoClose private final Store store = NoticeDbClient.connect(server.address().toString());
 

@@ -19,7 +19,9 @@ import io.noticedb.proto.v1.StoreGrpc;
 import io.noticedb.proto.v1.WatchRequest;
 import io.noticedb.proto.v1.WatchResponse;
 import io.noticedb.rpc.Address;
+import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.rpc.server.Listener;
+import io.noticedb.rpc.server.ServerLimits;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -39,8 +41,10 @@ class RemoteWatchTest {
   @AutoClose
   private final Listener server =
       new Listener(
-          Address.parse("127.0.0.1:0"),
+          Endpoint.open(Address.parse("127.0.0.1:0")),
           1024,
+          ServerLimits.byDefault(),
+          () -> true,
           new StoreGrpc.StoreImplBase() {
             @Override
             public void watch(WatchRequest request, StreamObserver<WatchResponse> observer) {

@@ -8,7 +8,9 @@ import io.noticedb.proto.v1.ScanRequest;
 import io.noticedb.proto.v1.ScanResponse;
 import io.noticedb.proto.v1.StoreGrpc;
 import io.noticedb.rpc.Address;
+import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.rpc.server.Listener;
+import io.noticedb.rpc.server.ServerLimits;
 import java.util.concurrent.atomic.AtomicLong;
 import org.junit.jupiter.api.Test;
 
@@ -24,7 +26,13 @@ class ScanWaitTest {
             observer.onCompleted();
           }
         };
-    try (Listener server = new Listener(Address.parse("127.0.0.1:0"), 1024, service);
+    try (Listener server =
+            new Listener(
+                Endpoint.open(Address.parse("127.0.0.1:0")),
+                1024,
+                ServerLimits.byDefault(),
+                () -> true,
+                service);
         NoticeDbClient client = NoticeDbClient.connect(server.address().toString())) {
       assertThat(client.scan(Scan.all()).toList()).isEmpty();
     }

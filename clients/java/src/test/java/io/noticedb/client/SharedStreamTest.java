@@ -265,7 +265,13 @@ class SharedStreamTest {
 
   @Test
   void aServerWithoutTheStreamGetsEveryCallAlone() {
-    try (Listener older = new Listener(Address.parse("127.0.0.1:0"), 1024, new Alone());
+    try (Listener older =
+            new Listener(
+                Endpoint.open(Address.parse("127.0.0.1:0")),
+                1024,
+                ServerLimits.byDefault(),
+                () -> true,
+                new Alone());
         Store client = NoticeDbClient.connect(older.address().toString())) {
       IntStream.range(0, 20).forEach(i -> client.put(KEY, KEY));
     }

@@ -15,7 +15,9 @@ import io.noticedb.recovery.format.Component;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.client.Servers;
+import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.rpc.server.Listener;
+import io.noticedb.rpc.server.ServerLimits;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -71,8 +73,10 @@ class LostLeaderTest {
 
   private Listener replica(Consumer<StreamObserver<BackupResponse>> afterStart) {
     return new Listener(
-        Address.parse("127.0.0.1:0"),
+        Endpoint.open(Address.parse("127.0.0.1:0")),
         1024,
+        ServerLimits.byDefault(),
+        () -> true,
         new BackupGrpc.BackupImplBase() {
           @Override
           public void read(BackupRequest request, StreamObserver<BackupResponse> call) {

@@ -34,11 +34,6 @@ public final class Listener implements AutoCloseable {
   private final Server server;
   private final Address address;
 
-  /** Starts to listen to anyone, with the default limits. */
-  public Listener(Address requested, int maxRequestBytes, BindableService service) {
-    this(Endpoint.open(requested), maxRequestBytes, ServerLimits.byDefault(), () -> true, service);
-  }
-
   /**
    * Starts to listen.
    *

@@ -75,8 +75,10 @@ class WorkersTest {
 
   private Listener listen(Workers workers, CountDownLatch admitted) {
     return new Listener(
-        Address.parse("127.0.0.1:0"),
+        Endpoint.open(Address.parse("127.0.0.1:0")),
         1024,
+        ServerLimits.byDefault(),
+        () -> true,
         new StoreGrpc.StoreImplBase() {
           @Override
           public void status(StatusRequest request, StreamObserver<StatusResponse> observer) {

@@ -18,7 +18,9 @@ import io.noticedb.rpc.Address;
 import io.noticedb.rpc.NoAnswer;
 import io.noticedb.rpc.client.Connection;
 import io.noticedb.rpc.server.Call;
+import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.rpc.server.Listener;
+import io.noticedb.rpc.server.ServerLimits;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -50,8 +52,10 @@ class LookupsTest {
   @AutoClose
   private final Listener dc =
       new Listener(
-          Address.parse("127.0.0.1:0"),
+          Endpoint.open(Address.parse("127.0.0.1:0")),
           1024,
+          ServerLimits.byDefault(),
+          () -> true,
           new DataComponentGrpc.DataComponentImplBase() {
             @Override
             public void lookup(LookupRequest request, StreamObserver<LookupResponse> observer) {

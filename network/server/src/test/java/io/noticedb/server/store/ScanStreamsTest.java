@@ -17,8 +17,10 @@ import io.noticedb.proto.v1.StoreGrpc;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.client.Connection;
 import io.noticedb.rpc.server.Call;
+import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.rpc.server.Listener;
 import io.noticedb.rpc.server.SerialExecutor;
+import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.rpc.server.Workers;
 import io.noticedb.tc.base.TcOptions;
 import java.time.Duration;
@@ -41,8 +43,10 @@ class ScanStreamsTest {
   @AutoClose
   private final Listener server =
       new Listener(
-          Address.parse("127.0.0.1:0"),
+          Endpoint.open(Address.parse("127.0.0.1:0")),
           1024,
+          ServerLimits.byDefault(),
+          () -> true,
           new StoreGrpc.StoreImplBase() {
             @Override
             public void scan(ScanRequest request, StreamObserver<ScanResponse> observer) {
