@@ -13,6 +13,7 @@ import java.util.Objects;
 /** The geometry of a scan, whichever way it runs. */
 public final class Scans {
   /** Sorts after every key that can be stored, and so stands for no upper bound. */
+  @SuppressWarnings("MutablePublicArray") // Public only to the TC, and compared by identity.
   public static final byte[] PAST_ALL_KEYS = new byte[Limits.MAX_BOUND_BYTES];
 
   private static final KeyRange NOTHING = KeyRange.of(new byte[0], new byte[0]);

@@ -49,7 +49,7 @@ final class Pem {
           file,
           text.contains(" PRIVATE KEY-----")
               ? "holds a key that is encrypted or not PKCS #8; convert it with 'openssl pkcs8"
-                    + " -topk8 -nocrypt'"
+                  + " -topk8 -nocrypt'"
               : "holds no PEM key; look for 'BEGIN PRIVATE KEY'");
     }
     try {
