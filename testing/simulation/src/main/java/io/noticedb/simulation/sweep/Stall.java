@@ -17,7 +17,7 @@ final class Stall implements FaultPlan {
   }
 
   /** What the held thread is in the middle of. Only one thread at a time can do each. */
-  record Holder(boolean takesTcStep, boolean crossesLink, boolean savesTime) {}
+  record Holder(boolean takesTcStep, boolean crossesLink, boolean savesTime, boolean writesPages) {}
 
   private final CompletableFuture<Holder> holder = new CompletableFuture<>();
   private final SimulatedStore store;
@@ -79,12 +79,17 @@ final class Stall implements FaultPlan {
     }
   }
 
+  private static boolean isOfLogBuffers(StackWalker.StackFrame frame) {
+    return frame.getClassName().endsWith(".LogBuffers");
+  }
+
   private void hold() {
     holder.complete(
         new Holder(
             Thread.holdsLock(store.tc()),
             Thread.holdsLock(store.link),
-            lastFile.startsWith("store-time")));
+            lastFile.startsWith("store-time"),
+            StackWalker.getInstance().walk(stack -> stack.anyMatch(Stall::isOfLogBuffers))));
     synchronized (store.disk) {
       try {
         while (!released) {

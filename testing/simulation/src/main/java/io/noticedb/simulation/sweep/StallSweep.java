@@ -82,8 +82,8 @@ final class StallSweep extends Sweep {
   private void goOnBeside(Trial trial, Call sync, Stall.Holder holder, List<Actor> stuck) {
     Workload workload = trial.workload;
     boolean ofDc = sync.directory().equals(SimulatedStore.DC);
-    // A read that finds a key expired saves the store's time first.
-    boolean readsMayWait = holder.crossesLink() || holder.savesTime();
+    // A read that finds a key expired saves the store's time, and one that splits a page logs that.
+    boolean readsMayWait = holder.crossesLink() || holder.savesTime() || holder.writesPages();
     boolean callersWait = trial.random.nextBoolean();
     for (int move = 0; move < MOVES_WHILE_STALLED && stuck.size() == 1; move++) {
       Runnable work;
