@@ -12,8 +12,8 @@ import java.util.function.LongSupplier;
  *
  * <p>Without pauses the work keeps a core for milliseconds, and a whole group commit stands still
  * if one of its threads is next in line there. Urgent work pauses by yielding, which costs nothing
- * on a free core. Other work sleeps, which spreads its load over time. After either pause the work
- * runs for as long as it paused, so it never has less than half of the time.
+ * on a free core. Other work sleeps, which spreads its load over time. Each run is in proportion to
+ * the pause before it, so the work cannot starve.
  */
 public final class RateLimiter {
   /** After this much sleep in all, the work counts as urgent. */
@@ -21,6 +21,9 @@ public final class RateLimiter {
 
   private static final long SLEEP_NANOS = 500_000;
   private static final long SHORTEST_RUN_NANOS = 20_000;
+
+  /** A yield this long shows that other threads keep the core for their whole time slice. */
+  private static final long SLICE_NANOS = 1_000_000;
 
   /** Reading the clock costs as much as a small step does. */
   private static final int SMALL_STEPS = 32;
@@ -59,7 +62,8 @@ public final class RateLimiter {
     pause.accept(sleeps ? SLEEP_NANOS : 0);
     long pausedNanos = clock.getAsLong() - beginNanos;
     sleptNanos += sleeps ? pausedNanos : 0;
-    nextPauseNanos = beginNanos + pausedNanos + Math.max(SHORTEST_RUN_NANOS, pausedNanos);
+    long runNanos = sleeps || pausedNanos >= SLICE_NANOS ? 2 * pausedNanos : pausedNanos / 4;
+    nextPauseNanos = beginNanos + pausedNanos + Math.max(SHORTEST_RUN_NANOS, runNanos);
   }
 
   /** Call after each step that takes far less than a microsecond. */

@@ -11,14 +11,19 @@ class IdleStrategyTest {
   private long nanos;
   private long yieldNanos = 1_000;
   private int yields;
-  private final IdleStrategy idle =
-      new IdleStrategy(
-          Duration.ofMillis(1),
-          () -> nanos,
-          () -> {
-            nanos += yieldNanos;
-            yields++;
-          });
+  private IdleStrategy idle = strategy(Duration.ofMillis(1));
+
+  private IdleStrategy strategy(Duration slowYield) {
+    return new IdleStrategy(
+        0,
+        IdleStrategy.MOST_YIELDS,
+        slowYield,
+        () -> nanos,
+        () -> {
+          nanos += yieldNanos;
+          yields++;
+        });
+  }
 
   /** Waits for something that never comes, and counts the yields. */
   private int waitInVain() {
@@ -81,12 +86,28 @@ class IdleStrategyTest {
   }
 
   @Test
+  void aWaitThatSpinsFirstYieldsOnlyAfterThat() {
+    IdleStrategy spinning = new IdleStrategy(5, 9, Duration.ofMillis(1), () -> 0, () -> yields++);
+    int[] looks = {0};
+    spinning.yieldUntil(() -> looks[0]++ == 7);
+    assertThat(yields).isEqualTo(2);
+  }
+
+  /** A back-off sized by the limit, and not by the loss, would be over before the next yield. */
+  @Test
+  void yieldsFarSlowerThanTheLimitStillTakeLittleOfTheTime() {
+    idle = strategy(Duration.ofNanos(20_000));
+    yieldNanos = 3 * MILLI;
+    assertThat(shareYielded(Duration.ofMinutes(1))).isBetween(0.001, 0.02);
+  }
+
+  @Test
   void besideBusyThreadsLittleTimeGoesToYieldsUntilTheyStop() {
     yieldNanos = 3 * MILLI;
     assertThat(shareYielded(Duration.ofMinutes(1))).isBetween(0.001, 0.02);
 
     yieldNanos = 1_000;
-    nanos += Duration.ofSeconds(2).toNanos();
+    nanos += Duration.ofSeconds(1).toNanos();
     assertThat(waitInVain()).isEqualTo(IdleStrategy.MOST_YIELDS);
   }
 }

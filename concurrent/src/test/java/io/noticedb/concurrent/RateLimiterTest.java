@@ -39,8 +39,8 @@ class RateLimiterTest {
   }
 
   @Test
-  void workGoesAtHalfItsSpeedUnlessItIsUrgent() {
-    assertThat(work(500)).isCloseTo(1000, withinPercentage(1));
+  void workGoesAtTwoThirdsOfItsSpeedUnlessItIsUrgent() {
+    assertThat(work(500)).isCloseTo(750, withinPercentage(1));
     urgent = true;
     assertThat(work(500)).isEqualTo(500);
   }
@@ -61,7 +61,7 @@ class RateLimiterTest {
   void threadsThatKeepTheCoreCannotStarveTheWork() {
     urgent = true;
     yieldNanos = 4_000_000;
-    assertThat(work(1000)).isCloseTo(2000, withinPercentage(1));
+    assertThat(work(1000)).isCloseTo(1500, withinPercentage(1));
   }
 
   @Test

@@ -10,20 +10,20 @@ import io.noticedb.concurrent.IdleStrategy;
  */
 final class BusyPoll implements SelectStrategy {
   private final IdleStrategy idle = IdleStrategy.forEventLoop();
-  private int yields;
+  private int steps;
 
   @Override
   public int calculateStrategy(IntSupplier poll, boolean hasTasks) throws Exception {
-    if (!hasTasks && !idle.tryYield(yields)) {
-      yields = 0;
+    if (!hasTasks && !idle.tryIdle(steps)) {
+      steps = 0;
       return SELECT;
     }
     int ready = poll.get();
     if (ready > 0 || hasTasks) {
-      yields = 0;
+      steps = 0;
       return ready;
     }
-    yields++;
+    steps++;
     return CONTINUE;
   }
 }

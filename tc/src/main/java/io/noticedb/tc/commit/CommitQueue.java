@@ -6,6 +6,7 @@ import io.noticedb.concurrent.IdleStrategy;
 import io.noticedb.concurrent.MemoryPool;
 import io.noticedb.recovery.Activity;
 import io.noticedb.recovery.Worker;
+import io.noticedb.tc.Sync;
 import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.TcMetrics;
 import io.noticedb.tc.base.TcOptions;
@@ -45,7 +46,7 @@ public final class CommitQueue {
   private final Worker logWorker;
   private final Activity activity;
   private final @Nullable GroupCommitDelay delay;
-  private final IdleStrategy idle = IdleStrategy.forCallers();
+  private final IdleStrategy idle;
   private final Queue<Thread> awaitingRole = new ConcurrentLinkedQueue<>();
   private final Queue<CommitRequest> arrivals = new ConcurrentLinkedQueue<>();
   private final AtomicBoolean combining = new AtomicBoolean();
@@ -70,6 +71,7 @@ public final class CommitQueue {
     this.groupCommit = groupCommit;
     this.logWorker = logWorker;
     this.activity = activity;
+    this.idle = IdleStrategy.forCommitters(options.sync() == Sync.ALWAYS);
     this.delay = options.isReplica() ? new GroupCommitDelay() : null;
   }
 
@@ -79,13 +81,13 @@ public final class CommitQueue {
       arrivals.add(request);
     }
     boolean interrupted = false;
-    int yields = 0;
+    int steps = 0;
     while (!request.isFinished()) {
       if (!arrivals.isEmpty() && tryCombine(null)) {
         continue;
       }
-      if (request.sleeper == null && idle.tryYield(yields)) {
-        yields++;
+      if (request.sleeper == null && idle.tryIdle(steps)) {
+        steps++;
       } else if (request.sleeper == null) {
         request.sleeper = Thread.currentThread(); // Then looks once more before parking.
       } else {
