@@ -30,7 +30,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Measures the rows of one setting on one system, in turn. */
 record SettingRun(
-    Contender system, String variant, List<Row> rows, List<String> jvmFlags, Profiler profiler) {
+    Contender system, String variant, List<Row> rows, List<String> jvmFlags, Profiler profiler)
+    implements Serializable {
   /** A workload, how many threads run it, and for how long. All rows have the same records. */
   record Row(BenchWorkload workload, int callers, RunPlan plan) implements Serializable {}
 
