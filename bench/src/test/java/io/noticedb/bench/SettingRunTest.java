@@ -60,6 +60,15 @@ class SettingRunTest {
   }
 
   @Test
+  void aSeriesRunsInAJvmOfItsOwn() throws Exception {
+    Series series = new Series(List.of(trial(Contender.NOTICEDB, "", Setting.DURABLE, TINY)));
+
+    Series.Outcome outcome = new Fork(directory, List.of()).run(series, series.limit());
+
+    assertThat(outcome.whole()).map(Result::workload).containsExactly("txn-durable");
+  }
+
+  @Test
   void aMissingPeerIsAGapThatNamesItsPackage() throws InterruptedException {
     Comparison comparison =
         new Comparison(new RunOptions(), new Fork(directory, List.of()), new Programs(directory));
