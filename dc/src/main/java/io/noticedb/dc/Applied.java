@@ -29,8 +29,7 @@ final class Applied {
   void add(Batch batch) {
     long volume = (long) WRITE_OVERHEAD_BYTES * batch.clears().size();
     for (Write write : batch.writes()) {
-      byte[] value = write.value();
-      volume += WRITE_OVERHEAD_BYTES + write.key().length + (value == null ? 0 : value.length);
+      volume += WRITE_OVERHEAD_BYTES + write.dataBytes();
     }
     bytes.addAndGet(volume);
     version = Math.max(version, batch.throughVersion());

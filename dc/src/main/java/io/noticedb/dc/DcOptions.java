@@ -53,11 +53,6 @@ public record DcOptions(
         memoryBytes, other, segmentBytes, checkpointBytes, checkpointInterval, background);
   }
 
-  public DcOptions withPageBytes(int bytes) {
-    return withTuning(
-        new Tuning(bytes, tuning.fewRecords(), tuning.maxDeltas(), tuning.maxFragments()));
-  }
-
   public DcOptions withSegmentBytes(long bytes) {
     return new DcOptions(
         memoryBytes, tuning, bytes, checkpointBytes, checkpointInterval, background);

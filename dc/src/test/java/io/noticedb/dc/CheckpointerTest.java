@@ -7,6 +7,7 @@ import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.StoredTable;
 import io.noticedb.dc.tree.BwTree;
 import io.noticedb.dc.tree.TreeRecovery;
+import io.noticedb.dc.tree.Tuning;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.format.Component;
 import io.noticedb.recovery.format.DataDirectory;
@@ -21,7 +22,7 @@ import org.junit.jupiter.api.Test;
 /** A checkpoint that rewrites every page, which would double the log if it did not clean. */
 class CheckpointerTest {
   private static final DcOptions OPTIONS =
-      DcOptions.defaults().withPageBytes(2048).withSegmentBytes(32 << 10);
+      DcOptions.defaults().withTuning(new Tuning(2048, 16, 16, 8)).withSegmentBytes(32 << 10);
   private static final int RECORDS = 10_000;
 
   private final MetricRegistry metrics = new MetricRegistry();

@@ -8,6 +8,7 @@ import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Keys;
 import io.noticedb.api.Scan;
+import io.noticedb.dc.tree.Tuning;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.file.StoredFile;
 import io.noticedb.recovery.memory.MemoryDirectory;
@@ -32,7 +33,7 @@ final class TestEngine {
   static final Duration TIMEOUT = Duration.ofSeconds(30);
   static final DcOptions SMALL =
       DcOptions.defaults()
-          .withPageBytes(512)
+          .withTuning(new Tuning(512, 16, 16, 8))
           .withSegmentBytes(32 << 10)
           .withMemoryBytes(1 << 20)
           .withoutBackground();

@@ -6,10 +6,8 @@ import io.noticedb.api.Keys;
 import io.noticedb.api.Reason;
 import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.DiskDirectory;
-import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.format.Component;
 import io.noticedb.recovery.format.DataDirectory;
-import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -67,7 +65,7 @@ final class Layout {
   }
 
   private void refuseOtherContent() {
-    for (String name : list(DiskDirectory.at(top))) {
+    for (String name : DiskDirectory.at(top).names()) {
       if (!EXPECTED.contains(name)) {
         throw Reason.DIRECTORY_FOREIGN.exception(
             "%s is not a NoticeDB store: it holds %s; choose an empty directory"
@@ -75,17 +73,9 @@ final class Layout {
       }
     }
     for (Component component : List.of(Component.TC, Component.DC)) {
-      if (Files.exists(folder(component)) && !list(open(component)).isEmpty()) {
+      if (Files.exists(folder(component)) && !open(component).names().isEmpty()) {
         DataDirectory.claim(open(component), component).close(); // Refuses a folder of other files.
       }
-    }
-  }
-
-  private static List<String> list(Directory directory) {
-    try {
-      return directory.list();
-    } catch (IOException e) {
-      throw Failures.storage("list " + directory, e);
     }
   }
 }

@@ -19,6 +19,7 @@ import io.noticedb.api.Store;
 import io.noticedb.api.Watch;
 import io.noticedb.dc.DataEngine;
 import io.noticedb.dc.DcOptions;
+import io.noticedb.dc.tree.Tuning;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.file.DiskDirectory;
 import io.noticedb.tc.Sync;
@@ -163,7 +164,7 @@ public class StoredFormatTest {
     MetricRegistry metrics = new MetricRegistry();
     DcOptions small =
         DcOptions.defaults()
-            .withPageBytes(256)
+            .withTuning(new Tuning(256, 16, 16, 8))
             .withSegmentBytes(12 << 10)
             .withMemoryBytes(16 << 10)
             .withCheckpointEvery(1 << 30, Duration.ofDays(1));

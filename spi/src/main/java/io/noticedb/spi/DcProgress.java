@@ -18,15 +18,8 @@ public record DcProgress(
     boolean shortOfSpace,
     long earliestExpiryMillis,
     List<Problem> problems) {
-  public DcProgress(
-      long appliedVersion,
-      long checkpointVersion,
-      boolean shortOfSpace,
-      long earliestExpiryMillis) {
-    this(appliedVersion, checkpointVersion, shortOfSpace, earliestExpiryMillis, List.of());
-  }
 
   public DcProgress(long appliedVersion, long checkpointVersion) {
-    this(appliedVersion, checkpointVersion, false, Long.MAX_VALUE);
+    this(appliedVersion, checkpointVersion, false, Long.MAX_VALUE, List.of());
   }
 }

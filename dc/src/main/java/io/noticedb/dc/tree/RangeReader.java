@@ -68,8 +68,7 @@ final class RangeReader {
         if (leaves == 0) {
           throw e;
         }
-        break; // The next batch begins at the damaged leaf and fails, so these entries are not
-        // lost.
+        break; // The next batch begins at the damaged leaf and fails, so no entry is lost.
       } finally {
         tree.epochs.exit(ticket);
       }

@@ -13,6 +13,15 @@ public interface Directory {
   /** The names of the entries, sorted. */
   List<String> list() throws IOException;
 
+  /** As {@link #list}, for a caller that only reports a failure. */
+  default List<String> names() {
+    try {
+      return list();
+    } catch (IOException e) {
+      throw Failures.storage("list " + this, e);
+    }
+  }
+
   /** Creates an empty file, or empties the one of that name. */
   StoredFile create(String name) throws IOException;
 

@@ -78,11 +78,7 @@ public final class DataDirectory implements AutoCloseable {
 
   /** Whether a component has ever claimed the directory. */
   public static boolean existsIn(Directory directory) {
-    try {
-      return directory.list().contains(IDENTITY);
-    } catch (IOException e) {
-      throw Failures.storage("list " + directory, e);
-    }
+    return directory.names().contains(IDENTITY);
   }
 
   /** The kind of component that has claimed the directory, or null if none has. */

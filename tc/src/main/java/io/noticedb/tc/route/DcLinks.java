@@ -116,7 +116,8 @@ public final class DcLinks {
         Math.min(one.appliedVersion(), other.appliedVersion()),
         Math.min(one.checkpointVersion(), other.checkpointVersion()),
         one.shortOfSpace() || other.shortOfSpace(),
-        Math.min(one.earliestExpiryMillis(), other.earliestExpiryMillis()));
+        Math.min(one.earliestExpiryMillis(), other.earliestExpiryMillis()),
+        List.of());
   }
 
   /** For a read that must not wait: the session of the key's DC, or null if it cannot be read. */

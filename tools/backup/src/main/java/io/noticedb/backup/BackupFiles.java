@@ -12,7 +12,6 @@ import io.noticedb.recovery.format.AtomicFile;
 import io.noticedb.recovery.format.Component;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.MalformedPayload;
-import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -143,7 +142,7 @@ public final class BackupFiles implements AutoCloseable {
   /** An increment to a backup that has been lost could never be restored. */
   static void checkListed(Directory directory, Catalog catalog) {
     Backup last = catalog.last();
-    Set<String> names = Set.copyOf(list(directory));
+    Set<String> names = Set.copyOf(directory.names());
     if (names.contains(Backup.fileName(catalog.nextNumber() + 1))) {
       throw missing(directory.describe("catalog"));
     }
@@ -155,26 +154,14 @@ public final class BackupFiles implements AutoCloseable {
   }
 
   static void deleteUnfinished(Directory directory, Catalog catalog) {
-    try {
-      for (String name : unfinished(directory, catalog)) {
-        directory.delete(name);
-      }
-    } catch (IOException e) {
-      throw Failures.storage("delete an unfinished backup in " + directory, e);
+    for (String name : unfinished(directory, catalog)) {
+      Failures.tryTo("delete an unfinished backup in " + directory, () -> directory.delete(name));
     }
   }
 
   private static List<String> unfinished(Directory directory, Catalog catalog) {
     String next = Backup.fileName(catalog.nextNumber());
-    return list(directory).stream().filter(name -> name.startsWith(next)).toList();
-  }
-
-  private static List<String> list(Directory directory) {
-    try {
-      return directory.list();
-    } catch (IOException e) {
-      throw Failures.storage("list " + directory, e);
-    }
+    return directory.names().stream().filter(name -> name.startsWith(next)).toList();
   }
 
   private static NoticeDbException missing(String file) {
