@@ -15,6 +15,7 @@ public record AtomicFile(Directory directory, String name, FileHeader header) {
 
   private static final byte DATA = 1;
   private static final byte END = 2;
+  private static final byte COMPRESSED_DATA = 3;
 
   /** Passes each chunk to {@code reader} in order. False if the file does not exist. */
   public boolean read(Consumer<ByteBuffer> reader) {
@@ -31,13 +32,21 @@ public record AtomicFile(Directory directory, String name, FileHeader header) {
           return true;
         }
         position = frame.end();
-        frames.decode(frame, chunk -> reader.accept(chunk.payload()));
+        frames.decode(frame, chunk -> reader.accept(chunkIn(chunk)));
       }
     } catch (NoSuchFileException absent) {
       return false;
     } catch (IOException e) {
       throw Failures.storage("read " + this, e);
     }
+  }
+
+  private static ByteBuffer chunkIn(Frame frame) {
+    if (frame.type() != COMPRESSED_DATA) {
+      return frame.payload();
+    }
+    Payload raw = Compression.expand(frame.reader().get());
+    return raw.slice(raw.remaining());
   }
 
   /** Durably replaces the file with one chunk: the buffer's remaining bytes. */
@@ -80,6 +89,14 @@ public record AtomicFile(Directory directory, String name, FileHeader header) {
     /** Appends the buffer's remaining bytes as one chunk. */
     public void add(ByteBuffer chunk) {
       append(DATA, chunk);
+    }
+
+    /** As {@link #add}, and compresses the chunk if that pays. */
+    public void addCompressed(ByteBuffer chunk) {
+      byte[] compressed = Compression.compress(chunk);
+      append(
+          compressed == null ? DATA : COMPRESSED_DATA,
+          compressed == null ? chunk : ByteBuffer.wrap(compressed));
     }
 
     /** Makes the draft the file, durably, and returns its size in bytes. */

@@ -74,6 +74,13 @@ public final class Payload {
     }
   }
 
+  /** Fills the rest of a buffer. */
+  void get(ByteBuffer into) {
+    while (into.hasRemaining()) {
+      into.put(slice(Math.min(into.remaining(), unreadPiece().remaining())));
+    }
+  }
+
   /** Reads a run of bytes whose stored length is not yet to be trusted. */
   public byte[] take(int length, int longest) {
     byte[] bytes = MalformedPayload.arrayOf(length, Math.min(longest, remaining()));

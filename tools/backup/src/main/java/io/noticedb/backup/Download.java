@@ -114,7 +114,7 @@ public final class Download {
                   "the last backup has gaps, and this server is too old to fill them; back up with"
                       + " --full");
             }
-            draft.add(ByteBuffer.wrap(part.toByteArray()));
+            draft.addCompressed(ByteBuffer.wrap(part.toByteArray()));
             progress.accept(part.getSerializedSize());
             start.mergeFrom(part.getStart());
             end.mergeFrom(part.getEnd());
