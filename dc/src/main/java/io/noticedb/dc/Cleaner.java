@@ -74,6 +74,7 @@ final class Cleaner {
   private BitSet chooseVictims(SegmentUsage usage) {
     List<Integer> cheapestFirst =
         IntStream.range(0, usage.sealedCount())
+            .filter(usage::hasWaste)
             .boxed()
             .sorted(
                 Comparator.comparingDouble(

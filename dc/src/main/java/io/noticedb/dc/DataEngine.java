@@ -107,6 +107,9 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
               metrics,
               new TreeFailPoints(failPoints));
       store.startWriting();
+      if (options.compression()) {
+        store.startCompressing();
+      }
       failPoints.forceBeforeHalt(store::force);
       DataEngine engine =
           new DataEngine(dataDir, store, recovery.finishSplits(), options, metrics, failPoints);

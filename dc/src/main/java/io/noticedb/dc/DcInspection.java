@@ -34,7 +34,9 @@ public record DcInspection(
       chains.merge(page.extentCount() - 1, 1L, Long::sum);
       for (int extent = 0; extent < page.extentCount(); extent++) {
         liveByStart.merge(
-            liveByStart.floorKey(page.position(extent)), (long) page.length(extent), Long::sum);
+            liveByStart.floorKey(page.position(extent)),
+            (long) page.storedLength(extent),
+            Long::sum);
       }
     }
     List<SegmentUse> segments = new ArrayList<>();

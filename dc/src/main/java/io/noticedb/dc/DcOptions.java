@@ -12,6 +12,7 @@ import java.time.Duration;
  * @param checkpointBytes a checkpoint is taken after this many bytes of writes, or up to four times
  *     as many in a large store, which bounds redo
  * @param checkpointInterval or after this long, if there were any
+ * @param compression whether pages are compressed as they are written
  * @param background whether threads do the housekeeping; if not, {@link DataEngine#keepHouse} does
  */
 public record DcOptions(
@@ -20,6 +21,7 @@ public record DcOptions(
     long segmentBytes,
     long checkpointBytes,
     Duration checkpointInterval,
+    boolean compression,
     boolean background) {
   private static final int MIN_BUFFER_BYTES = 4 << 10;
 
@@ -40,31 +42,44 @@ public record DcOptions(
         16 << 20,
         64 << 20,
         Duration.ofSeconds(30),
+        true,
         true);
   }
 
   public DcOptions withMemoryBytes(long bytes) {
     return new DcOptions(
-        bytes, tuning, segmentBytes, checkpointBytes, checkpointInterval, background);
+        bytes, tuning, segmentBytes, checkpointBytes, checkpointInterval, compression, background);
   }
 
   public DcOptions withTuning(Tuning other) {
     return new DcOptions(
-        memoryBytes, other, segmentBytes, checkpointBytes, checkpointInterval, background);
+        memoryBytes,
+        other,
+        segmentBytes,
+        checkpointBytes,
+        checkpointInterval,
+        compression,
+        background);
   }
 
   public DcOptions withSegmentBytes(long bytes) {
     return new DcOptions(
-        memoryBytes, tuning, bytes, checkpointBytes, checkpointInterval, background);
+        memoryBytes, tuning, bytes, checkpointBytes, checkpointInterval, compression, background);
   }
 
   public DcOptions withCheckpointEvery(long bytes, Duration interval) {
-    return new DcOptions(memoryBytes, tuning, segmentBytes, bytes, interval, background);
+    return new DcOptions(
+        memoryBytes, tuning, segmentBytes, bytes, interval, compression, background);
+  }
+
+  public DcOptions withCompression(boolean on) {
+    return new DcOptions(
+        memoryBytes, tuning, segmentBytes, checkpointBytes, checkpointInterval, on, background);
   }
 
   public DcOptions withoutBackground() {
     return new DcOptions(
-        memoryBytes, tuning, segmentBytes, checkpointBytes, checkpointInterval, false);
+        memoryBytes, tuning, segmentBytes, checkpointBytes, checkpointInterval, compression, false);
   }
 
   /** All the log buffers together take about a sixteenth of the budget. */

@@ -23,6 +23,10 @@ import org.jspecify.annotations.Nullable;
  */
 final class Housekeeping {
   private static final Duration LONGEST_THROTTLE = Duration.ofSeconds(3);
+
+  /** A store is idle after this part of a checkpoint interval without writes. */
+  private static final int IDLE_DIVISOR = 6;
+
   private static final long UNSAVED_BYTES_PER_PAGE = 3 << 10;
   private static final int MOST_SPACINGS = 4;
 
@@ -40,6 +44,9 @@ final class Housekeeping {
   private volatile long checkpointedBytes;
   private long checkpointedAtNanos = System.nanoTime();
   private boolean tidy;
+  private long tidiedPosition;
+  private long seenBytes;
+  private long writtenAtNanos = System.nanoTime();
   private long shrunkAtBytes;
 
   /** Why the last checkpoint failed, or null if it did not. */
@@ -86,6 +93,7 @@ final class Housekeeping {
 
   private boolean doMostPressing() {
     store.checkWritable();
+    limits.idle = isIdle();
     long unsavedBytes = applied.bytes() - checkpointedBytes;
     boolean intervalOver =
         System.nanoTime() - checkpointedAtNanos >= options.checkpointInterval().toNanos();
@@ -106,7 +114,7 @@ final class Housekeeping {
       checkpointer.copyTable();
     } else if (pages.isMemoryFull() && applied.bytes() > shrunkAtBytes) {
       shrinkTree();
-    } else if (intervalOver && !tidy) {
+    } else if (limits.idle && !tidy) {
       tidyIdleTree();
     } else {
       return false;
@@ -123,6 +131,17 @@ final class Housekeeping {
         ? 0
         : Math.min(
             UNSAVED_BYTES_PER_PAGE * pages.idLimit(), MOST_SPACINGS * options.checkpointBytes());
+  }
+
+  /** Whether writes have stopped, and a checkpoint has made what garbage they will leave. */
+  private boolean isIdle() {
+    if (applied.bytes() != seenBytes) {
+      seenBytes = applied.bytes();
+      writtenAtNanos = System.nanoTime();
+    }
+    return !hasUnsavedCommits()
+        && System.nanoTime() - writtenAtNanos
+            >= options.checkpointInterval().toNanos() / IDLE_DIVISOR;
   }
 
   private boolean isPressed() {
@@ -187,11 +206,14 @@ final class Housekeeping {
   }
 
   private void tidyIdleTree() {
+    long position = store.writtenBytes();
     boolean changed = false;
     for (int id = 0; id < pages.idLimit(); id++) {
       store.checkRoom(0);
+      pages.applyDeletes(id, tidiedPosition);
       changed |= pages.tidy(id);
     }
+    tidiedPosition = position;
     tidy = !changed;
     limits.update(new SegmentUsage(store, pages, page -> {}));
   }

@@ -13,6 +13,10 @@ final class SegmentUsage {
   private final List<Segment> segments;
   private final long[] starts;
   private final long[] costBytes;
+
+  /** The live bytes, with those of each page divided among its extents by their sizes. */
+  private final long[] shareBytes;
+
   private long liveBytes;
 
   /**
@@ -23,6 +27,7 @@ final class SegmentUsage {
     this.segments = store.segments();
     this.starts = segments.stream().mapToLong(Segment::start).toArray();
     this.costBytes = new long[starts.length];
+    this.shareBytes = new long[starts.length];
     for (int id = 0, limit = pages.idLimit(); id < limit; id++) {
       StoredPage page = pages.stored(id);
       if (page != null) {
@@ -35,8 +40,13 @@ final class SegmentUsage {
   private void add(StoredPage page) {
     long bytes = page.liveBytes();
     liveBytes += bytes;
+    long storedBytes = 0;
+    for (int extent = 0; extent < page.extentCount(); extent++) {
+      storedBytes += page.storedLength(extent);
+    }
     for (int extent = 0, previous = -1; extent < page.extentCount(); extent++) {
       int index = indexOf(page.position(extent));
+      shareBytes[index] += bytes * page.storedLength(extent) / Math.max(1, storedBytes);
       if (index != previous) {
         costBytes[index] += bytes;
       }
@@ -62,6 +72,14 @@ final class SegmentUsage {
   /** What it takes to rewrite every page that has a part in the segment; 0 if none has. */
   long costBytes(int index) {
     return costBytes[index];
+  }
+
+  /**
+   * Whether emptying the segment gains anything, in itself or in the other parts of its pages. A
+   * log above its target has such a segment, and one that the cleaner has just filled is none.
+   */
+  boolean hasWaste(int index) {
+    return shareBytes[index] < segment(index).sizeBytes() * 15 / 16;
   }
 
   /** A low estimate of what all pages would take if they were written afresh. */

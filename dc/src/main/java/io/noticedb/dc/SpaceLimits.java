@@ -6,7 +6,7 @@ import io.noticedb.recovery.format.DataDirectory;
 /**
  * How large the log may grow around its live data. The ceiling, one round of cleaning, the reserve
  * and the pages' own overhead together stay within twice the live data plus eight segments. When
- * the disk runs short, the log is kept much tighter. Any thread may call.
+ * the disk runs short or the store is idle, the log is kept much tighter. Any thread may call.
  */
 final class SpaceLimits {
   private static final int RESERVE_SEGMENTS = 3;
@@ -18,6 +18,9 @@ final class SpaceLimits {
 
   /** Garbage is collected before space is short, so that it never causes a refusal. */
   private volatile boolean nearlyShort;
+
+  /** With no writes to compete with, cleaning is worth doing for less. */
+  volatile boolean idle;
 
   SpaceLimits(DataDirectory dataDir, DcOptions options) {
     this.dataDir = dataDir;
@@ -57,7 +60,7 @@ final class SpaceLimits {
 
   /** Above this the cleaner works. */
   long targetBytes() {
-    return isTight()
+    return idle || isTight()
         ? liveBytes * 112 / 100 + segmentBytes
         : liveBytes * 150 / 100 + 2 * segmentBytes;
   }

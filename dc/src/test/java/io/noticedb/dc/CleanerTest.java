@@ -3,8 +3,11 @@ package io.noticedb.dc;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.noticedb.api.Entry;
+import io.noticedb.spi.Write;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -23,6 +26,7 @@ class CleanerTest {
         new TestEngine(
             DcOptions.defaults()
                 .withoutBackground()
+                .withCompression(false) // The bounds are for values that do not shrink.
                 .withSegmentBytes(SEGMENT_BYTES)
                 .withMemoryBytes(memoryBytes)
                 .withCheckpointEvery(1 << 20, checkpointInterval));
@@ -105,5 +109,65 @@ class CleanerTest {
 
     assertThat(test.gauge("dc.log.size-bytes")).isLessThan(1 << 20);
     test.assertHoldsEveryCommit();
+  }
+
+  @ParameterizedTest(name = "{0} bytes of memory")
+  @ValueSource(longs = {200_000, 100_000_000})
+  void deletingOnlyTheLargeRecordsGivesTheirSpaceBack(long memoryBytes) {
+    TestEngine test =
+        new TestEngine(
+            DcOptions.defaults()
+                .withoutBackground()
+                .withSegmentBytes(SEGMENT_BYTES)
+                .withMemoryBytes(memoryBytes)
+                .withCheckpointEvery(1 << 30, Duration.ZERO));
+    Random random = new Random(memoryBytes);
+    for (int i = 0; i < RECORDS; i++) {
+      byte[] value = new byte[i % 20 == 0 ? 7_000 : 400];
+      random.nextBytes(value);
+      test.write(i, value);
+    }
+    test.keepHouse();
+
+    for (int i = 0; i < RECORDS; i += 20) {
+      test.write(i, null);
+    }
+    test.keepHouse();
+
+    long leftBytes = RECORDS * 19L / 20 * (400 + TestEngine.key(0).length);
+    assertThat(test.gauge("dc.log.size-bytes")).isLessThan(leftBytes * 14 / 10);
+    test.recoverFrom(test.directory.afterPowerCut()).assertHoldsEveryCommit();
+  }
+
+  /**
+   * A page grows a little when it gains an expiry time. Its segment then costs more to empty than
+   * one that the cleaner has just filled, though only the former has fragments to be rid of.
+   */
+  @Test
+  void idleCleaningEndsThoughFullSegmentsAreTheCheapestToEmpty() {
+    TestEngine test =
+        new TestEngine(
+            DcOptions.defaults()
+                .withoutBackground()
+                .withSegmentBytes(SEGMENT_BYTES)
+                .withCheckpointEvery(1 << 30, Duration.ZERO));
+    Random random = new Random(1);
+    put(test, random, IntStream.range(0, RECORDS), Entry.NEVER);
+    test.keepHouse();
+
+    put(test, random, IntStream.range(0, RECORDS * 3 / 4).filter(i -> i % 3 == 0), 1L << 50);
+    test.keepHouse();
+
+    assertThat(test.gauge("dc.log.size-bytes")).isLessThan(LIVE_BYTES * 125 / 100);
+  }
+
+  private static void put(TestEngine test, Random random, IntStream numbers, long expiresAtMillis) {
+    numbers.forEach(
+        number -> {
+          byte[] value = new byte[VALUE_BYTES];
+          random.nextBytes(value);
+          test.apply(
+              List.of(), List.of(new Write(TestEngine.key(number), value, 0, expiresAtMillis)));
+        });
   }
 }

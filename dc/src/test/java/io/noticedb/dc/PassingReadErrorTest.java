@@ -109,7 +109,11 @@ class PassingReadErrorTest {
   }
 
   private static DataEngine open(Directory directory) {
-    return DataEngine.open(directory, TestEngine.SMALL, new MetricRegistry(), FailPoints.none());
+    return DataEngine.open(
+        directory,
+        TestEngine.SMALL.withCompression(false),
+        new MetricRegistry(),
+        FailPoints.none());
   }
 
   private static DcSession attach(DataEngine engine) {

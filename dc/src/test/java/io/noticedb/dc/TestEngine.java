@@ -72,6 +72,10 @@ final class TestEngine {
 
   /** Opens a copy of the files, and redoes the commits after its checkpoint. */
   TestEngine recoverFrom(MemoryDirectory copy) {
+    return recoverFrom(copy, options);
+  }
+
+  TestEngine recoverFrom(MemoryDirectory copy, DcOptions options) {
     TestEngine recovered = new TestEngine(copy, options, new ArrayList<>(log), log.size());
     int had = (int) recovered.session.start().appliedVersion();
     recovered.session.apply(new Batch(had, log.size(), log.subList(had, log.size())));

@@ -67,6 +67,11 @@ public final class Options {
     return with(tc.withSync(sync));
   }
 
+  /** Whether pages and the redo log are compressed as they are written. On by default. */
+  public Options withCompression(boolean enabled) {
+    return with(tc.withCompression(enabled));
+  }
+
   /** See {@link TcOptions#withMaxTransactionBytes}. */
   public Options withMaxTransactionBytes(long bytes) {
     return with(tc.withMaxTransactionBytes(bytes));
@@ -146,7 +151,9 @@ public final class Options {
   }
 
   DcOptions forDc() {
-    return DcOptions.defaults().withMemoryBytes(memoryBytes - memoryBytes / TC_SHARE);
+    return DcOptions.defaults()
+        .withMemoryBytes(memoryBytes - memoryBytes / TC_SHARE)
+        .withCompression(tc.compression());
   }
 
   MetricRegistry metrics() {

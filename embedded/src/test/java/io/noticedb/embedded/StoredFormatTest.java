@@ -48,6 +48,7 @@ import org.junit.jupiter.params.provider.ValueSource;
  */
 public class StoredFormatTest {
   private static final int COMMITS = 500;
+  private static final int COMPRESSED_COMMITS = 3;
   private static final Duration CENTURY = Duration.ofDays(36_500);
 
   private static byte[] key(int commit) {
@@ -140,6 +141,47 @@ public class StoredFormatTest {
     Files.deleteIfExists(store.resolve("dc/reserve"));
   }
 
+  @Test
+  void compressedPagesAndAnIndexedLogOpenWhole(@TempDir Path folder) throws IOException {
+    copy(Path.of("src/test/resources/formats/2-compressed"), folder);
+    assertThat(folder.resolve("tc/log-index")).exists();
+    try (Store store = NoticeDb.open(folder);
+        Watch watch = store.watch(KeyRange.all(), 0)) {
+      watch.poll(Duration.ZERO);
+      for (int commit = 1; commit <= COMPRESSED_COMMITS; commit++) {
+        assertThat(store.get("key" + commit)).isEqualTo(longValue(commit));
+        Change.Put put = (Change.Put) watch.poll(Duration.ofMinutes(1)).changes().get(0);
+        assertThat(put.entry().valueText()).isEqualTo(longValue(commit));
+      }
+    }
+  }
+
+  private static String longValue(int commit) {
+    return ("line of commit " + commit + "\n").repeat(1000);
+  }
+
+  private static void writeCompressed(Path folder) throws IOException {
+    MetricRegistry metrics = new MetricRegistry();
+    try (DataEngine dc =
+            DataEngine.open(
+                DiskDirectory.at(folder.resolve("dc")),
+                DcOptions.defaults(),
+                metrics,
+                FailPoints.none());
+        TransactionComponent tc =
+            TransactionComponent.open(
+                DiskDirectory.at(folder.resolve("tc")),
+                dc,
+                TcOptions.defaults().withSegmentBytes(16 << 10),
+                metrics,
+                FailPoints.none())) {
+      for (int commit = 1; commit <= COMPRESSED_COMMITS; commit++) {
+        tc.put("key" + commit, longValue(commit));
+      }
+    }
+    deleteReserves(folder);
+  }
+
   private static Commit everyOperation() {
     return Commit.of(
             new Mutation.DeleteRange(KeyRange.prefix("old/")),
@@ -159,6 +201,7 @@ public class StoredFormatTest {
     }
     deleteReserves(Path.of(arguments[0] + "-operations"));
     writeDamaged(Path.of(arguments[0] + "-damaged"));
+    writeCompressed(Path.of(arguments[0] + "-compressed"));
 
     Path live = Files.createTempDirectory("format");
     MetricRegistry metrics = new MetricRegistry();

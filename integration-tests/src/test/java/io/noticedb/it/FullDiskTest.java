@@ -37,7 +37,7 @@ import org.junit.jupiter.api.io.TempDirFactory;
 class FullDiskTest extends ProcessTest {
   private static final int BATCH = 200;
   private static final int MAX_BATCHES = 3_000;
-  private static final String[] MEMORY = {"--memory", "64MiB"};
+  private static final String[] FLAGS = {"--memory", "64MiB", "--compression", "off"};
 
   static final class OnSmallDisk implements TempDirFactory {
     @Override
@@ -62,8 +62,8 @@ class FullDiskTest extends ProcessTest {
   void refusesWritesAndGoesOnReadingDeletingAndRestarting(
       @TempDir(factory = OnSmallDisk.class) Path disk) throws IOException {
     Files.createSymbolicLink(folder.resolve("data"), disk);
-    Child dc = pair.startDc(MEMORY);
-    Child tc = pair.startTc(MEMORY);
+    Child dc = pair.startDc(FLAGS);
+    Child tc = pair.startTc(FLAGS);
     try (Store store = tc.connect()) {
       int batches = fill(store);
       assertThat(1_000L * batches * BATCH).as("bytes stored in 512 MiB").isGreaterThan(200L << 20);
@@ -71,8 +71,8 @@ class FullDiskTest extends ProcessTest {
 
       dc.kill();
       tc.kill();
-      dc = pair.startDc(MEMORY);
-      tc = pair.startTc(MEMORY).ready();
+      dc = pair.startDc(FLAGS);
+      tc = pair.startTc(FLAGS).ready();
 
       assertHoldsBatches(store, 0, batches);
       Fixtures.assertFails(Reason.DISK_FULL, () -> put(store, batches));

@@ -296,10 +296,12 @@ class RunbooksTest extends ProcessTest {
     return server;
   }
 
+  /** Uncompressed, so that {@link #damage} can find a value. */
   private Child serveBackedUpData(String... flags) {
     Child server =
         sandbox.serve(
-            Stream.concat(Stream.of("--data", "data"), Stream.of(flags)).toArray(String[]::new));
+            Stream.concat(Stream.of("--data", "data", "--compression", "off"), Stream.of(flags))
+                .toArray(String[]::new));
     write(follow(server), "first");
     backUp(server);
     return server;

@@ -13,6 +13,7 @@ import io.noticedb.spi.Write;
 import io.noticedb.tc.base.KeyLayout;
 import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.log.InstalledSnapshot;
+import io.noticedb.tc.log.LogIndex;
 import io.noticedb.tc.log.LogSegments;
 import io.noticedb.tc.log.MetadataFiles;
 import io.noticedb.tc.route.DcRegistry;
@@ -39,11 +40,13 @@ public final class TcFiles implements AutoCloseable {
     this.registry = DcRegistry.read(dataDir);
     this.metadata = new MetadataFiles(dataDir, TcOptions.defaults());
     this.backupMarks = metadata.marks.read();
+    LogIndex.read(dataDir); // Only to check it: every segment is read here.
     this.segments =
         new LogSegments(
             dataDir,
             metadata,
-            frames -> SegmentedLog.openToRead(dataDir, Long.MAX_VALUE, SegmentedLog.OLDEST, frames),
+            LogIndex.empty(),
+            (from, frames) -> SegmentedLog.openToRead(dataDir, Long.MAX_VALUE, from, frames),
             commit -> versions.accept(commit.version()));
   }
 

@@ -1,10 +1,13 @@
 package io.noticedb.dc.store;
 
+import io.noticedb.recovery.format.Compression;
+import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Bytes on their way to the log: a whole page, or a fragment with only its latest changes.
  *
+ * @param rawLength that of the packed records, which is more than that of compressed bytes
  * @param beneath what the fragment adds to, or null for a whole page
  * @param count the records in a whole page, or what a fragment adds to {@link StoredPage#deletes}
  * @param earliestExpiryMillis among its records; {@link Long#MAX_VALUE} if none expires
@@ -15,13 +18,15 @@ import org.jspecify.annotations.Nullable;
 public record Image(
     Place place,
     byte[] bytes,
+    int rawLength,
     @Nullable StoredPage beneath,
     int count,
     long earliestExpiryMillis,
     long keyBits,
     boolean incomplete) {
   public static Image whole(Place place, byte[] bytes, int records, long earliestExpiryMillis) {
-    return new Image(place, bytes, null, records, earliestExpiryMillis, StoredPage.ANY_KEY, false);
+    return new Image(
+        place, bytes, bytes.length, null, records, earliestExpiryMillis, StoredPage.ANY_KEY, false);
   }
 
   public static Image fragment(
@@ -29,6 +34,7 @@ public record Image(
     return new Image(
         beneath.place(),
         bytes,
+        bytes.length,
         beneath,
         deletes,
         Math.min(earliestExpiryMillis, beneath.earliestExpiryMillis()),
@@ -38,6 +44,21 @@ public record Image(
 
   /** The same image, of a page that has lost records if {@code lacking}. */
   public Image incompleteIf(boolean lacking) {
-    return new Image(place, bytes, beneath, count, earliestExpiryMillis, keyBits, lacking);
+    return new Image(
+        place, bytes, rawLength, beneath, count, earliestExpiryMillis, keyBits, lacking);
+  }
+
+  /** The same image in its compressed form, if that pays. */
+  Image compressed() {
+    byte[] fewer = Compression.compress(ByteBuffer.wrap(bytes));
+    return fewer == null
+        ? this
+        : new Image(
+            place, fewer, rawLength, beneath, count, earliestExpiryMillis, keyBits, incomplete);
+  }
+
+  /** Whether the page will have a compressed extent once it has this one. */
+  boolean leavesCompressed() {
+    return bytes.length < rawLength || (beneath != null && beneath.hasCompressed());
   }
 }

@@ -53,7 +53,7 @@ final class PageFrame {
     table.free(payload.getInt());
     for (int left = Byte.toUnsignedInt(payload.get()); left > 0; left--) {
       StoredPage page = StoredPage.decode(payload, BoundCodec.WHOLE);
-      int imageBytes = page.length(page.extentCount() - 1);
+      int imageBytes = page.storedLength(page.extentCount() - 1);
       MalformedPayload.unless(imageBytes <= payload.remaining(), "an image overruns its frame");
       payload.position(payload.position() + imageBytes);
       table.load(page);
@@ -66,6 +66,7 @@ final class PageFrame {
     return StoredPage.encodedBytes(
         image.place(),
         beneath == null ? 1 : beneath.extentCount() + 1,
+        image.leavesCompressed(),
         image.earliestExpiryMillis());
   }
 }

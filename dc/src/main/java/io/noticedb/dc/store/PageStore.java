@@ -6,10 +6,13 @@ import io.noticedb.api.DataLossException;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.recovery.file.Failures;
+import io.noticedb.recovery.format.Compression;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.Frames;
+import io.noticedb.recovery.format.MalformedPayload;
 import io.noticedb.recovery.log.Segment;
 import io.noticedb.recovery.log.SegmentedLog;
+import java.nio.BufferUnderflowException;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -39,6 +42,7 @@ public final class PageStore implements AutoCloseable {
   private final Set<Integer> suspectIds = new ConcurrentSkipListSet<>();
   private volatile Checkpoint checkpoint;
   private volatile long checkpointBytes;
+  private volatile boolean compressing;
   private volatile Runnable onBufferFull = () -> {};
 
   private PageStore(
@@ -90,7 +94,7 @@ public final class PageStore implements AutoCloseable {
 
   private static void checkPresent(SegmentedLog log, StoredPage page) {
     for (int extent = 0; extent < page.extentCount(); extent++) {
-      log.segmentHolding(page.position(extent), page.length(extent));
+      log.segmentHolding(page.position(extent), page.storedLength(extent));
     }
     // The mapping table grows to the highest id, and every id below it once took a frame.
     if (page.place().id() > log.end() / Frames.HEADER_BYTES + MOST_UNLOGGED_IDS) {
@@ -106,6 +110,11 @@ public final class PageStore implements AutoCloseable {
   /** Cuts off a torn tail and makes what was replayed durable. */
   public void startWriting() {
     log.trimAndMark();
+  }
+
+  /** Has the images that are written from now on compressed. Reads take either kind. */
+  public void startCompressing() {
+    compressing = true;
   }
 
   /** Sets what wakes the thread that calls {@link #writeReady}. It must not block. */
@@ -130,9 +139,11 @@ public final class PageStore implements AutoCloseable {
   /** Copies the images, and the freeing of a page, into one frame that the caller must close. */
   public FrameSlot reserve(List<Image> images, int freedId) {
     log.checkWritable();
-    FrameSlot frame = buffers.reserve(PageFrame.payloadBytes(images));
+    // Before the space is reserved, since the log waits for a reservation.
+    List<Image> stored = compressing ? images.stream().map(Image::compressed).toList() : images;
+    FrameSlot frame = buffers.reserve(PageFrame.payloadBytes(stored));
     try {
-      frame.fill(highestVersion.get(), images, freedId);
+      frame.fill(highestVersion.get(), stored, freedId);
       frame.pages().forEach(this::suspectIfIncomplete);
       return frame;
     } catch (RuntimeException | Error e) {
@@ -173,13 +184,21 @@ public final class PageStore implements AutoCloseable {
 
   private byte[] readAndCheck(StoredPage page, int extent, byte[] image) {
     long position = page.position(extent);
-    int length = page.length(extent);
-    if (!buffers.read(position, image, length)) {
-      log.read(position, image, length);
+    int length = page.storedLength(extent);
+    byte[] stored = page.isCompressed(extent) ? new byte[length] : image;
+    if (!buffers.read(position, stored, length)) {
+      log.read(position, stored, length);
     }
     reads.inc();
-    if (!page.matches(extent, image)) {
+    if (!page.matches(extent, stored)) {
       throw log.damageAt(position, "page " + page.place().id() + " fails its checksum");
+    }
+    if (page.isCompressed(extent)) {
+      try {
+        Compression.expand(stored, image, page.length(extent));
+      } catch (MalformedPayload | BufferUnderflowException e) {
+        throw log.damageAt(position, "page " + page.place().id() + " cannot be expanded");
+      }
     }
     return image;
   }

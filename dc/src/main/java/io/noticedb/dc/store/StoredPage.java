@@ -1,5 +1,6 @@
 package io.noticedb.dc.store;
 
+import io.noticedb.recovery.format.Compression;
 import io.noticedb.recovery.format.Frames;
 import io.noticedb.recovery.format.MalformedPayload;
 import java.nio.ByteBuffer;
@@ -13,10 +14,12 @@ import org.jspecify.annotations.Nullable;
  * <pre>
  * int id | byte level | int right | low key | high key, each as {@link BoundCodec} has it
  * int records | int deletes | byte extents | for each: long position | int length | int CRC32C
+ *                                            | int raw length, only if 32 was added to the level
  * long earliest expiry time, only if 128 was added to the level
  * </pre>
  *
- * <p>64 is added to the level of an incomplete leaf.
+ * <p>64 is added to the level of an incomplete leaf. An extent whose raw length is the greater is
+ * in the form of {@link Compression}.
  *
  * <p>An image's checksum is kept with the pointer to it, so a read cannot mistake other bytes for
  * it.
@@ -24,18 +27,19 @@ import org.jspecify.annotations.Nullable;
 public final class StoredPage {
   static final long ANY_KEY = -1;
 
-  private static final int WORDS = 3;
+  private static final int WORDS = 4;
   private static final int FIXED_BYTES = 22;
   private static final int EXTENT_BYTES = 16;
   private static final int EXPIRY_FLAG = 0x80;
   private static final int INCOMPLETE_FLAG = 0x40;
+  private static final int COMPRESSED_FLAG = 0x20;
 
   private final Place place;
   private final int records;
   private final int deletes;
   private final long earliestExpiryMillis;
 
-  /** Three words for each extent: its position; its length and checksum; its key bits. */
+  /** For each extent: its position; its stored length and checksum; key bits; its raw length. */
   private final long[] extents;
 
   private final boolean incomplete;
@@ -70,6 +74,7 @@ public final class StoredPage {
         ((long) length << Integer.SIZE)
             | Integer.toUnsignedLong(Frames.checksum(image.bytes(), length));
     extents[at + 2] = image.keyBits();
+    extents[at + 3] = image.rawLength();
     StoredPage page =
         new StoredPage(
             image.place(),
@@ -130,7 +135,26 @@ public final class StoredPage {
     return extents[WORDS * extent];
   }
 
+  /** The size of the extent's packed records. */
   public int length(int extent) {
+    return (int) extents[WORDS * extent + 3];
+  }
+
+  boolean isCompressed(int extent) {
+    return storedLength(extent) < length(extent);
+  }
+
+  boolean hasCompressed() {
+    for (int extent = 0; extent < extentCount(); extent++) {
+      if (isCompressed(extent)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** What the extent takes in the log. */
+  public int storedLength(int extent) {
     return (int) (extents[WORDS * extent + 1] >>> Integer.SIZE);
   }
 
@@ -152,45 +176,54 @@ public final class StoredPage {
    * it: every delete in them removes a record, and every other put replaces one of its size.
    */
   public int liveImageBytes() {
+    return undeletedShareOf(length(0));
+  }
+
+  private int undeletedShareOf(int bytes) {
     return deletes == 0
-        ? length(0)
-        : (int) ((long) length(0) * Math.max(0, records - deletes) / Math.max(1, records));
+        ? bytes
+        : (int) ((long) bytes * Math.max(0, records - deletes) / Math.max(1, records));
   }
 
   /** A low estimate of the log space that writing the page afresh would take. */
   public long liveBytes() {
     return PageFrame.OVERHEAD_BYTES
-        + encodedBytes(place, 1, earliestExpiryMillis)
-        + (long) liveImageBytes();
+        + encodedBytes(place, 1, isCompressed(0), earliestExpiryMillis)
+        + (long) undeletedShareOf(storedLength(0));
   }
 
   boolean matches(int extent, byte[] bytes) {
-    return Frames.checksum(bytes, length(extent)) == (int) extents[WORDS * extent + 1];
+    return Frames.checksum(bytes, storedLength(extent)) == (int) extents[WORDS * extent + 1];
   }
 
   int encodedBytes() {
-    return encodedBytes(place, extentCount(), earliestExpiryMillis);
+    return encodedBytes(place, extentCount(), hasCompressed(), earliestExpiryMillis);
   }
 
-  static int encodedBytes(Place place, int extentCount, long earliestExpiryMillis) {
+  static int encodedBytes(
+      Place place, int extentCount, boolean compressed, long earliestExpiryMillis) {
     return FIXED_BYTES
         + (earliestExpiryMillis == Long.MAX_VALUE ? 0 : Long.BYTES)
         + place.boundBytes()
-        + EXTENT_BYTES * extentCount;
+        + (EXTENT_BYTES + (compressed ? Integer.BYTES : 0)) * extentCount;
   }
 
   void encode(ByteBuffer out, BoundCodec bounds) {
     boolean expires = earliestExpiryMillis != Long.MAX_VALUE;
-    out.putInt(place.id())
-        .put(
-            (byte)
-                (place.level() | (expires ? EXPIRY_FLAG : 0) | (incomplete ? INCOMPLETE_FLAG : 0)))
-        .putInt(place.right());
+    boolean compressed = hasCompressed();
+    int flags =
+        (expires ? EXPIRY_FLAG : 0)
+            | (incomplete ? INCOMPLETE_FLAG : 0)
+            | (compressed ? COMPRESSED_FLAG : 0);
+    out.putInt(place.id()).put((byte) (place.level() | flags)).putInt(place.right());
     bounds.encode(place.low(), out);
     bounds.encode(place.high(), out);
     out.putInt(records).putInt(deletes).put((byte) extentCount());
     for (int at = 0; at < extents.length; at += WORDS) {
       out.putLong(extents[at]).putLong(extents[at + 1]);
+      if (compressed) {
+        out.putInt((int) extents[at + 3]);
+      }
     }
     if (expires) {
       out.putLong(earliestExpiryMillis);
@@ -200,7 +233,7 @@ public final class StoredPage {
   static StoredPage decode(ByteBuffer in, BoundCodec bounds) {
     int id = in.getInt();
     int flaggedLevel = Byte.toUnsignedInt(in.get());
-    int level = flaggedLevel & ~(EXPIRY_FLAG | INCOMPLETE_FLAG);
+    int level = flaggedLevel & ~(EXPIRY_FLAG | INCOMPLETE_FLAG | COMPRESSED_FLAG);
     boolean incomplete = (flaggedLevel & INCOMPLETE_FLAG) != 0;
     MalformedPayload.unless(level == 0 || !incomplete, "an index page is marked incomplete");
     int right = in.getInt();
@@ -212,8 +245,7 @@ public final class StoredPage {
     byte[] high = bounds.decode(in);
     int records = in.getInt();
     int deletes = in.getInt();
-    long[] extents = new long[WORDS * Byte.toUnsignedInt(in.get())];
-    Arrays.setAll(extents, word -> word % WORDS == 2 ? ANY_KEY : in.getLong());
+    long[] extents = decodeExtents(in, (flaggedLevel & COMPRESSED_FLAG) != 0);
     long earliestExpiryMillis = (flaggedLevel & EXPIRY_FLAG) == 0 ? Long.MAX_VALUE : in.getLong();
     StoredPage page =
         new StoredPage(
@@ -224,7 +256,21 @@ public final class StoredPage {
             extents,
             incomplete);
     page.checkExtents();
+    MalformedPayload.unless(
+        page.hasCompressed() == ((flaggedLevel & COMPRESSED_FLAG) != 0),
+        "a page is marked compressed, and is not");
     return page;
+  }
+
+  private static long[] decodeExtents(ByteBuffer in, boolean compressed) {
+    long[] extents = new long[WORDS * Byte.toUnsignedInt(in.get())];
+    for (int at = 0; at < extents.length; at += WORDS) {
+      extents[at] = in.getLong();
+      extents[at + 1] = in.getLong();
+      extents[at + 2] = ANY_KEY;
+      extents[at + 3] = compressed ? in.getInt() : extents[at + 1] >> Integer.SIZE;
+    }
+    return extents;
   }
 
   private void checkExtents() {
@@ -232,7 +278,13 @@ public final class StoredPage {
     for (int extent = 0; extent < extentCount(); extent++) {
       long start = position(extent);
       MalformedPayload.unless(
-          start >= 0 && start + length(extent) >= start, "a page's image lies outside any log");
+          start >= 0 && start + storedLength(extent) >= start,
+          "a page's image lies outside any log");
+      MalformedPayload.unless(
+          isCompressed(extent)
+              ? length(extent) <= Compression.MOST_RAW_BYTES
+              : length(extent) == storedLength(extent),
+          "a page's image has an impossible raw length");
     }
   }
 }

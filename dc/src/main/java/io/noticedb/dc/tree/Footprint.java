@@ -16,7 +16,7 @@ final class Footprint {
   /** A base, its place and address, the headers of their arrays, a slot, and its id in a parent. */
   private static final int BASE_BYTES = 140;
 
-  private static final int EXTENT_BYTES = 24;
+  private static final int EXTENT_BYTES = 32;
   private static final int ARRAY_BYTES = 24;
 
   /** This much is allowed however small the budget, since any heap has room for it. */

@@ -5,6 +5,7 @@ import io.noticedb.api.KeyRange;
 import io.noticedb.dc.expiry.ExpirySearch;
 import io.noticedb.dc.page.Damage;
 import io.noticedb.dc.page.PageLayout;
+import io.noticedb.dc.page.PageWriter;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.StoredPage;
 import io.noticedb.spi.Problem;
@@ -102,6 +103,30 @@ public final class Pages {
           return true;
         });
     return changed.get();
+  }
+
+  /**
+   * Writes a leaf afresh if the deletes in its fragments have freed more than their number shows,
+   * as when they took its large records. It reads only a leaf that was written from {@code
+   * position} on.
+   */
+  public void applyDeletes(int id, long position) {
+    visit(
+        id,
+        head -> {
+          StoredPage stored = head.base().stored();
+          if (stored != null
+              && head.place.isLeaf()
+              && stored.deletes() > 0
+              && stored.position(stored.extentCount() - 1) >= position) {
+            Contents contents = Contents.salvage(tree.store, head);
+            long leftBytes = PageWriter.packedBytes(contents.pieces());
+            if (!contents.isIncomplete() && leftBytes < stored.liveImageBytes() / 8 * 7L) {
+              PageMaintenance.refresh(tree, head);
+            }
+          }
+          return true;
+        });
   }
 
   /** Up to {@code most} of the leaves that are known to be damaged. Reads no storage. */

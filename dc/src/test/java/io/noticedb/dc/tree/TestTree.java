@@ -60,6 +60,7 @@ public final class TestTree {
             DataDirectory.claim(directory, Component.DC), 256 << 10, 32 << 10, metrics, table);
     TreeRecovery recovery = new TreeRecovery(store, table, tuning, memoryBytes, metrics, probe);
     store.startWriting();
+    store.startCompressing();
     map = recovery.finishSplits();
     tree = map.tree;
   }

@@ -129,6 +129,15 @@ public final class SegmentedLog implements AutoCloseable {
     }
   }
 
+  /** The start of the oldest segment of a log that is not open, or 0 if it has none. */
+  public static long oldestStartIn(DataDirectory dataDir) {
+    return dataDir.directory().names().stream()
+        .mapToLong(Segment::startOf)
+        .filter(start -> start >= 0)
+        .min()
+        .orElse(0);
+  }
+
   /** Whether this opening created the log. */
   public boolean isNew() {
     return isNew;
@@ -288,6 +297,21 @@ public final class SegmentedLog implements AutoCloseable {
       }
       if (position < stop) {
         throw segment.damageAt(position, "a frame fails its checksum");
+      }
+    }
+  }
+
+  /**
+   * Throws {@link io.noticedb.api.DataLossException} unless each segment ends where the next
+   * begins.
+   */
+  public void checkContiguous() {
+    for (Segment segment : segments.values()) {
+      Long next = segments.higherKey(segment.start());
+      if (next != null && next != segment.end) {
+        throw segment.damageAt(
+            segment.end,
+            "it ends out of place, or segment " + Segment.fileName(segment.end) + " is missing");
       }
     }
   }

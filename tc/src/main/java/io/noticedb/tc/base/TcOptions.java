@@ -35,6 +35,11 @@ public final class TcOptions {
     return with(copy -> copy.sync = requireNonNull(sync));
   }
 
+  /** Whether large batches of commits are compressed in the redo log. On by default. */
+  public TcOptions withCompression(boolean enabled) {
+    return with(copy -> copy.compression = enabled);
+  }
+
   /** Whether half of the budget caches the DC's records. On by default; of use for a remote DC. */
   public TcOptions withReadCache(boolean enabled) {
     return with(copy -> copy.readCache = enabled);
@@ -150,6 +155,10 @@ public final class TcOptions {
     return values.sync;
   }
 
+  public boolean compression() {
+    return values.compression;
+  }
+
   public boolean readCache() {
     return values.readCache;
   }
@@ -245,6 +254,7 @@ public final class TcOptions {
   private static final class Values implements Cloneable {
     long memoryBytes = Runtime.getRuntime().maxMemory() / 4;
     Sync sync = Sync.ALWAYS;
+    boolean compression = true;
     boolean readCache = true;
     long maxTransactionBytes = Limits.DEFAULT_TRANSACTION_BYTES;
     long uncommittedBytes = Runtime.getRuntime().maxMemory() / 3;

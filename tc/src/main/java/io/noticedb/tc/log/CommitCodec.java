@@ -5,6 +5,7 @@ import io.noticedb.api.KeyRange;
 import io.noticedb.api.Limits;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.recovery.format.Compression;
 import io.noticedb.recovery.format.Frame;
 import io.noticedb.recovery.format.MalformedPayload;
 import io.noticedb.recovery.format.Payload;
@@ -41,6 +42,9 @@ import org.jspecify.annotations.Nullable;
  */
 public final class CommitCodec {
   static final byte FRAME_TYPE = 1;
+
+  /** The same payload, in the form of {@link Compression}. */
+  static final byte COMPRESSED_FRAME_TYPE = 2;
 
   private static final byte COMMIT = 1;
   private static final byte PUT = 2;
@@ -123,7 +127,18 @@ public final class CommitCodec {
     return decodeVersion(payloadOf(frame, where));
   }
 
+  /** The size of a frame's commits, which may be far more than that of the frame. */
+  static int rawLength(Frame frame) {
+    Payload stored = frame.reader().get();
+    return frame.type() == COMPRESSED_FRAME_TYPE
+        ? Compression.rawLength(stored)
+        : stored.remaining();
+  }
+
   private static Payload payloadOf(Frame frame, String where) {
+    if (frame.type() == COMPRESSED_FRAME_TYPE) {
+      return Compression.expand(frame.reader().get());
+    }
     if (frame.type() != FRAME_TYPE) {
       throw unknown("frame type " + frame.type(), placeOf(frame, where));
     }

@@ -1,6 +1,7 @@
 package io.noticedb.tc.log;
 
 import io.noticedb.api.ResourceExhaustedException;
+import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.log.Segment;
 import io.noticedb.tc.base.TcOptions;
@@ -14,7 +15,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Truncates the redo log. One thread may truncate, and any may hold.
+ * Truncates and indexes the redo log. One thread may truncate, and any may hold.
  *
  * <p>A segment is deleted only when the DCs' checkpoints include the first commit of the next one,
  * and watchers and backups can do without it. The log therefore always keeps a durable commit, and
@@ -25,6 +26,7 @@ public final class LogRetention {
   private static final int FREE_SEGMENTS = 32;
 
   private static final int SEGMENTS_WORTH_A_CHECKPOINT = 32;
+  private static final int SEGMENTS_WORTH_AN_INDEX = 4;
   private static final Logger LOG = LoggerFactory.getLogger(LogRetention.class);
 
   private final DataDirectory dataDir;
@@ -65,6 +67,29 @@ public final class LogRetention {
   public void truncate(long checkpointVersion) {
     checkpointedVersion = checkpointVersion;
     log.guard(this::deleteExpired);
+    log.guard(() -> indexIfBehind(SEGMENTS_WORTH_AN_INDEX));
+  }
+
+  /** Leaves the next start one segment to replay. For the thread that truncates, as it ends. */
+  public void finish() {
+    log.guard(() -> indexIfBehind(1));
+  }
+
+  private void indexIfBehind(int segmentCount) {
+    Segment last = log.segments.newestBeginningBy(log.durableVersion());
+    if (log.segments.countReplayedBefore(last) >= segmentCount) {
+      Failures.unlessDiskFull(
+          () -> {
+            saveMetadataBefore(last);
+            log.segments.indexThrough(last, dataDir);
+          });
+    }
+  }
+
+  /** Frees the segments before this one from having to keep the commit ids and the time. */
+  private void saveMetadataBefore(Segment segment) {
+    metadata.ids.saveThrough(log.segments.firstIn(segment) - 1, log.durableVersion());
+    metadata.clock.saveThrough(log.loggedMillis);
   }
 
   private void deleteExpired() {
@@ -79,8 +104,7 @@ public final class LogRetention {
       return;
     }
     try {
-      metadata.ids.saveThrough(log.segments.firstIn(segments.get(count)) - 1, log.durableVersion());
-      metadata.clock.saveThrough(log.loggedMillis);
+      saveMetadataBefore(segments.get(count));
     } catch (ResourceExhaustedException diskFull) {
       return; // The segments must keep the ids and the time until there is room.
     }

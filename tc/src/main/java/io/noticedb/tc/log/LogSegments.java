@@ -9,10 +9,13 @@ import io.noticedb.recovery.log.SegmentedLog;
 import io.noticedb.spi.Handshake;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.function.BiFunction;
 import java.util.function.Consumer;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,6 +23,9 @@ import org.jspecify.annotations.Nullable;
  * Any thread may call, and holds this object's lock to keep segments from being deleted.
  */
 public final class LogSegments {
+  /** So much of the log, and one frame, is the most that is read to find a commit. */
+  private static final int SEEK_POINT_BYTES = 256 << 10;
+
   /** The numbers that the commits which can be read have skipped. */
   public final VersionGaps gaps = new VersionGaps();
 
@@ -34,23 +40,49 @@ public final class LogSegments {
   /** The first version in each segment that has been looked at, by the segment's start. */
   private final Map<Long, Long> firstVersions = new ConcurrentHashMap<>();
 
+  /** No commit after such a version lies before its position. */
+  private final NavigableMap<Long, Long> seekPoints = new ConcurrentSkipListMap<>();
+
+  private long nextSeekPoint = SEEK_POINT_BYTES;
   private long recoveredVersion;
 
+  /** The position from which the next start would replay. */
+  private long replayStart;
+
   /**
-   * Checks the whole log, and passes each commit to {@code recovered}.
+   * Checks the log from where the index ends, and passes each of those commits to {@code
+   * recovered}.
    *
-   * @param open opens the files, and passes each frame to its argument
+   * @param open opens the files, and passes on each frame from a position
    */
   public LogSegments(
       DataDirectory dataDir,
       MetadataFiles metadata,
-      Function<Consumer<Frame>, SegmentedLog> open,
+      LogIndex index,
+      BiFunction<Long, Consumer<Frame>, SegmentedLog> open,
       Consumer<LoggedCommit> recovered) {
     this.name = "the redo log in " + dataDir;
     this.tcId = dataDir.id();
     this.metadata = metadata;
     this.recoveredVersion = metadata.restoredVersion;
-    this.files = open.apply(frame -> recover(frame, recovered));
+    Map.Entry<Long, Long> last = index.firstVersions().lastEntry();
+    long oldest = SegmentedLog.oldestStartIn(dataDir);
+    boolean indexed = last != null && last.getKey() > oldest; // Truncation may have overtaken it.
+    if (indexed) {
+      firstVersions.putAll(index.firstVersions().subMap(oldest, last.getKey()));
+      index.gaps().forEach(gaps::note);
+      seekPoints.putAll(index.seekPoints());
+      recoveredVersion = last.getValue() - 1;
+      replayStart = last.getKey();
+    }
+    this.files =
+        open.apply(indexed ? replayStart : SegmentedLog.OLDEST, frame -> recover(frame, recovered));
+    try {
+      files.checkContiguous();
+    } catch (RuntimeException e) {
+      files.abandon();
+      throw e;
+    }
   }
 
   /** The last commit that the files held when they were opened. */
@@ -94,15 +126,21 @@ public final class LogSegments {
     return count;
   }
 
+  /** The newest segment that begins with a commit up to {@code version}, or else the oldest. */
+  Segment newestBeginningBy(long version) {
+    int count = countCoveredBy(version);
+    return files.segments().get(count);
+  }
+
   /** Passes on each commit in {@code (afterVersion, throughVersion]}. */
   public void read(long afterVersion, long throughVersion, Consumer<LoggedCommit> reader) {
-    List<Segment> segments = files.segments();
-    for (Segment segment : segments.subList(countCoveredBy(afterVersion), segments.size())) {
+    long from = seek(afterVersion);
+    for (Segment segment : files.segments()) {
       if (firstIn(segment) > throughVersion) {
         return;
       }
       files.readFrames(
-          segment.start(),
+          Math.max(from, segment.start()),
           segment.end(),
           frame -> {
             for (LoggedCommit commit : CommitCodec.decode(frame, name)) {
@@ -124,7 +162,41 @@ public final class LogSegments {
           "the store has no commit with version %s, as after its files were put back from a copy; drop what was read before, scan, then watch from that snapshot"
               .formatted(version));
     }
-    return files.segments().get(countCoveredBy(version)).start();
+    return seek(version);
+  }
+
+  private long seek(long afterVersion) {
+    Map.Entry<Long, Long> point = seekPoints.floorEntry(afterVersion);
+    return Math.max(newestBeginningBy(afterVersion).start(), point == null ? 0 : point.getValue());
+  }
+
+  /** Notes where a stored frame begins, and a version that its commits follow. */
+  void noteFrame(long afterVersion, long position) {
+    if (position >= nextSeekPoint) {
+      seekPoints.put(afterVersion, position);
+      nextSeekPoint = position + SEEK_POINT_BYTES;
+    }
+  }
+
+  /** How many segments a start would replay before this one. */
+  long countReplayedBefore(Segment segment) {
+    return files.segments().stream()
+        .filter(each -> each.start() >= replayStart && each.start() < segment.start())
+        .count();
+  }
+
+  /** Has the next start replay from a segment whose first commit is durable. */
+  void indexThrough(Segment last, DataDirectory dataDir) {
+    LogIndex index =
+        new LogIndex(new TreeMap<>(), gaps.before(firstIn(last)), new TreeMap<>(seekPoints));
+    index.seekPoints().values().removeIf(position -> position >= last.start());
+    for (Segment segment : files.segments()) {
+      if (segment.start() <= last.start()) {
+        index.firstVersions().put(segment.start(), firstIn(segment));
+      }
+    }
+    index.write(dataDir);
+    replayStart = last.start();
   }
 
   synchronized void delete(List<Segment> oldest) {
@@ -133,9 +205,11 @@ public final class LogSegments {
       firstVersions.remove(segment.start());
     }
     gaps.forgetThrough(truncatedVersion());
+    seekPoints.headMap(truncatedVersion()).clear();
   }
 
   private void recover(Frame frame, Consumer<LoggedCommit> recovered) {
+    noteFrame(recoveredVersion, frame.position());
     for (LoggedCommit commit : CommitCodec.decode(frame, name)) {
       long version = commit.version();
       if (version <= recoveredVersion) {

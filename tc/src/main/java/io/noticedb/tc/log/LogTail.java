@@ -21,6 +21,9 @@ public final class LogTail {
   private long position;
   private long readVersion;
 
+  /** What the present read has decoded. A little of the log can expand to much. */
+  private long rawBytes;
+
   /** No commit after {@code afterVersion} lies before {@code position}. */
   LogTail(LogSegments segments, LongSupplier safeEnd, long position, long afterVersion) {
     this.safeEnd = safeEnd;
@@ -37,6 +40,7 @@ public final class LogTail {
 
   /** Passes on some of the next commits, perhaps none, with only their wanted writes. */
   public void read(long throughVersion, Predicate<Write> wanted, Consumer<LoggedCommit> reader) {
+    rawBytes = 0;
     try {
       segments.files.readFrames(
           position,
@@ -50,6 +54,10 @@ public final class LogTail {
   /** A frame's commits become safe and visible together, so it is taken whole or left. */
   private void pass(
       Frame frame, long throughVersion, Predicate<Write> wanted, Consumer<LoggedCommit> reader) {
+    if (rawBytes >= READ_BYTES) {
+      return;
+    }
+    rawBytes += CommitCodec.rawLength(frame);
     List<LoggedCommit> commits =
         CommitCodec.decode(
             frame, segments.name, write -> write.version() > readVersion && wanted.test(write));

@@ -1,9 +1,11 @@
 package io.noticedb.tc.log;
 
+import io.noticedb.api.DataLossException;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.ResourceExhaustedException;
 import io.noticedb.recovery.file.DiskReserve;
+import io.noticedb.recovery.format.Compression;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.Frames;
 import io.noticedb.recovery.format.Payload;
@@ -33,6 +35,9 @@ import org.slf4j.LoggerFactory;
 public final class RedoLog implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(RedoLog.class);
 
+  /** Compressing holds up every commit of the batch, and gains little on a few small ones. */
+  private static final int LEAST_COMPRESSED_BYTES = 16 << 10;
+
   public final LogSegments segments;
 
   private final TcOptions options;
@@ -58,7 +63,7 @@ public final class RedoLog implements AutoCloseable {
   /** The start of the last segment during which a spare was prepared. */
   private long sparePreparedIn = -1;
 
-  /** Checks the whole log, and gives the metadata what it holds. The commits stay on disk. */
+  /** Replays the end of the log, and gives the metadata what it holds. The commits stay on disk. */
   public RedoLog(
       DataDirectory dataDir,
       MetadataFiles metadata,
@@ -75,12 +80,11 @@ public final class RedoLog implements AutoCloseable {
         new LogSegments(
             dataDir,
             metadata,
-            frames ->
+            readIndex(dataDir),
+            (from, frames) ->
                 options.sync() == Sync.INTERVAL
-                    ? SegmentedLog.openMapped(
-                        dataDir, options.segmentBytes(), SegmentedLog.OLDEST, frames)
-                    : SegmentedLog.open(
-                        dataDir, options.segmentBytes(), SegmentedLog.OLDEST, frames),
+                    ? SegmentedLog.openMapped(dataDir, options.segmentBytes(), from, frames)
+                    : SegmentedLog.open(dataDir, options.segmentBytes(), from, frames),
             commit -> note(commit.version(), commit.names(), commit.timeMillis()));
     this.log = segments.files;
     skipTo(Math.max(segments.recoveredVersion(), metadata.installed.version()));
@@ -93,6 +97,16 @@ public final class RedoLog implements AutoCloseable {
     metrics.gauge("tc.log.bytes", log::sizeBytes);
     metrics.gauge("tc.disk.free-bytes", dataDir::lastUsableBytes);
     metrics.gauge("tc.disk-short", () -> isShortOfSpace() ? 1 : 0);
+  }
+
+  /** The index only saves time, so a start can do without one that is damaged. */
+  private static LogIndex readIndex(DataDirectory dataDir) {
+    try {
+      return LogIndex.read(dataDir);
+    } catch (DataLossException e) {
+      LOG.warn("Reading the whole redo log, as its index is of no use: {}", e.getMessage());
+      return LogIndex.empty();
+    }
   }
 
   /** Claims space for one more commit in the batch. After DISK_FULL, the log is as it was. */
@@ -158,7 +172,17 @@ public final class RedoLog implements AutoCloseable {
   /** Stores the current batch. Once this returns, its commits may be acknowledged. */
   public void flush() {
     appendedVersion = lastVersion;
-    log.appendFrame(CommitCodec.FRAME_TYPE, batch.pieces());
+    long position = log.end();
+    List<ByteBuffer> compressed =
+        options.compression() && batch.length() >= LEAST_COMPRESSED_BYTES
+            ? Compression.compress(batch.pieces())
+            : null;
+    if (compressed == null) {
+      log.appendFrame(CommitCodec.FRAME_TYPE, batch.pieces());
+    } else {
+      log.appendFrame(CommitCodec.COMPRESSED_FRAME_TYPE, compressed);
+    }
+    segments.noteFrame(flushedVersion, position);
     batch.clear();
     flushedVersion = lastVersion;
     metrics.logWrites.inc();

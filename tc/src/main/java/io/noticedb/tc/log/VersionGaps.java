@@ -2,6 +2,7 @@ package io.noticedb.tc.log;
 
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.TreeMap;
 import java.util.concurrent.ConcurrentSkipListMap;
 
 /**
@@ -41,6 +42,11 @@ public final class VersionGaps {
                 Math.min(throughVersion, gap.getValue() - 1) - Math.max(afterVersion, gap.getKey()))
         .filter(count -> count > 0)
         .sum();
+  }
+
+  /** A copy of the gaps that begin before a version. */
+  NavigableMap<Long, Long> before(long version) {
+    return new TreeMap<>(gaps.headMap(version));
   }
 
   void discardAfter(long version) {

@@ -146,6 +146,7 @@ public final class Shipper {
     while (ship()) {}
     feeds.forEach(DcFeed::checkpoint);
     truncate();
+    retention.finish();
     if (links.progress().checkpointVersion() < table.visible().version) {
       LOG.info("The last commits stay in the log, for a DC to get at the next start");
     }

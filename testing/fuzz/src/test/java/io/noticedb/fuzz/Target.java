@@ -23,11 +23,13 @@ import java.util.Locale;
 enum Target {
   FILE_HEADER(FileTargets::header),
   LOG_REPLAY(FileTargets::log),
+  COMPRESSED(FileTargets::compressed),
   IDENTITY(FileTargets::identity),
   LOG_MARK(FileTargets::mark),
   VERSION_CEILING(RedoTargets::ceiling),
   STORE_TIME(RedoTargets::storeTime),
   LAYOUT(RedoTargets::layout),
+  LOG_INDEX(RedoTargets::logIndex),
   COMMIT_IDS(RedoTargets::commitIds),
   REDO_COMMITS(RedoTargets::commits),
   PAGE_DESCRIPTOR(PageStoreTargets::descriptor),

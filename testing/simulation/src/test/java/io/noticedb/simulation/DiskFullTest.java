@@ -89,14 +89,13 @@ class DiskFullTest {
   }
 
   private boolean tryPut() {
-    return tryWrite(
-        ByteBuffer.allocate(4).putInt(++keys * 0x9e3779b1).array(), new byte[VALUE_BYTES]);
+    return tryWrite(ByteBuffer.allocate(4).putInt(++keys * 0x9e3779b1).array(), halfCompressible());
   }
 
   /** Puts until the store refuses a hundred times running. */
   private void fill() {
     for (int refusals = 0; refusals < 100; refusals = tryPut() ? 0 : refusals + 1) {
-      assertThat(model).hasSizeLessThan(CAPACITY_BYTES / VALUE_BYTES);
+      assertThat(model).hasSizeLessThan(CAPACITY_BYTES / (VALUE_BYTES / 2));
     }
   }
 
@@ -161,5 +160,11 @@ class DiskFullTest {
     assertThat(tryWrite(new byte[1], new byte[CAPACITY_BYTES])).isFalse();
 
     assertWritesResumeAndAllIsSound();
+  }
+
+  private byte[] halfCompressible() {
+    byte[] noise = new byte[VALUE_BYTES / 2];
+    new Random(keys).nextBytes(noise);
+    return Arrays.copyOf(noise, VALUE_BYTES);
   }
 }

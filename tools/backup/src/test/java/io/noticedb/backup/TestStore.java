@@ -46,14 +46,17 @@ final class TestStore implements AutoCloseable {
     dc =
         DataEngine.open(
             dcDirectory,
-            DcOptions.defaults().withCheckpointEvery(1 << 20, Duration.ofMillis(10)),
+            // Tests find records in the files, and fill the log with zeros.
+            DcOptions.defaults()
+                .withCompression(false)
+                .withCheckpointEvery(1 << 20, Duration.ofMillis(10)),
             new MetricRegistry(),
             FailPoints.none());
     tc =
         TransactionComponent.open(
             tcDirectory,
             dc,
-            options.withClock(() -> System.nanoTime() + skippedNanos.get()),
+            options.withCompression(false).withClock(() -> System.nanoTime() + skippedNanos.get()),
             new MetricRegistry(),
             FailPoints.none());
     server =

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.recovery.file.StoredFile;
 import io.noticedb.recovery.format.Component;
+import io.noticedb.recovery.format.Compression;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.FileHeader;
 import io.noticedb.recovery.memory.MemoryDirectory;
@@ -77,6 +78,18 @@ public final class FileTargets {
   public static void mark(byte[] input) throws IOException {
     Forgery forgery = new Forgery(Component.TC).log(List.of(new byte[15]));
     assertThat(replay(forgery.atomicFile("log-mark", Forgery.pieces(input)).claim())).hasSize(1);
+  }
+
+  /** The input is the payload of a compressed chunk, which expands to no more than the bound. */
+  public static void compressed(byte[] input) throws IOException {
+    Forgery forgery = new Forgery(Component.BACKUP);
+    Forgery.Appender file = forgery.create("part", 0);
+    file.frame((byte) 3, input, 0);
+    file.frame((byte) 2, new byte[0], 0);
+    forgery
+        .claim()
+        .file("part")
+        .read(chunk -> assertThat(chunk.remaining()).isBetween(1, Compression.MOST_RAW_BYTES));
   }
 
   private static void append(byte[] piece, Forgery.Appender file) throws IOException {

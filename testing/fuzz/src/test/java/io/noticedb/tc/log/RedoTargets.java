@@ -53,6 +53,12 @@ public final class RedoTargets {
     }
   }
 
+  /** The input is the chunks of the file. Later segments begin with later commits. */
+  public static void logIndex(byte[] input) throws IOException {
+    Forgery forgery = new Forgery(Component.TC).atomicFile("log-index", Forgery.pieces(input));
+    assertThat(List.copyOf(LogIndex.read(forgery.claim()).firstVersions().values())).isSorted();
+  }
+
   /** The input is one frame's payload. Encoded again, its commits must read the same. */
   public static void commits(byte[] input) throws IOException {
     SegmentedLog.openToRead(

@@ -8,6 +8,7 @@ import io.noticedb.api.Mutation;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Text;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.random.RandomGenerator;
 
 /** Makes up reads and writes. The data grows and shrinks in phases, so pages split and merge. */
@@ -119,6 +120,9 @@ final class Requests {
     }
     byte[] value = new byte[random.nextInt(60) == 0 ? LARGE_VALUE_BYTES : random.nextInt(40)];
     random.nextBytes(value);
+    if (value.length == LARGE_VALUE_BYTES && value[0] < 0) {
+      Arrays.fill(value, Long.BYTES, value.length, (byte) 0); // So that its page is compressed.
+    }
     return new Mutation.Put(key(number), value, life);
   }
 

@@ -21,8 +21,8 @@ class StallSweepTest {
 
   @Test
   void nothingThatIsPromisedBesideAStalledSyncIsLost() {
-    sweep.run(SEED_OF_ALWAYS, aSyncOfEachPlace(SEED_OF_ALWAYS));
-    sweep.run(SEED_OF_INTERVAL, aSyncOfEachPlace(SEED_OF_INTERVAL));
+    sweep.run(SEED_OF_ALWAYS, twoSyncsOfEachPlace(SEED_OF_ALWAYS));
+    sweep.run(SEED_OF_INTERVAL, twoSyncsOfEachPlace(SEED_OF_INTERVAL));
     assertEveryKindOfStallWasTried();
   }
 
@@ -51,11 +51,12 @@ class StallSweepTest {
         .hasMessageContaining("testing/simulation/run stall 3");
   }
 
-  private LongPredicate aSyncOfEachPlace(long seed) {
+  private LongPredicate twoSyncsOfEachPlace(long seed) {
     Set<Long> steps = new HashSet<>();
     for (List<Call> syncs :
         sweep.syncsOf(seed).stream().collect(groupingBy(StallSweep::placeOf)).values()) {
-      steps.add(syncs.get(syncs.size() / 2).step());
+      steps.add(syncs.get(syncs.size() / 3).step());
+      steps.add(syncs.get(2 * syncs.size() / 3).step());
     }
     return steps::contains;
   }

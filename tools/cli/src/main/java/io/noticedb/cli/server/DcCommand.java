@@ -32,7 +32,8 @@ public final class DcCommand extends ServerCommand {
   @Override
   void run(Endpoint endpoint, Metrics metrics, FailPoints failPoints) {
     Directory directory = DiskDirectory.at(required(data));
-    DcOptions options = DcOptions.defaults().withMemoryBytes(memoryBytes);
+    DcOptions options =
+        DcOptions.defaults().withMemoryBytes(memoryBytes).withCompression(compression == Switch.ON);
     try (DataEngine engine = DataEngine.open(directory, options, metrics.registry(), failPoints);
         DcServer server = new DcServer(endpoint, engine, serverLimits(), metrics::snapshot)) {
       metrics.addAlarmsOf(engine);

@@ -36,6 +36,7 @@ public final class ServeCommand extends StoreCommand {
         limits
             .applyTo(replica.isGiven() ? Options.defaults().asReplica() : Options.defaults())
             .withMemoryBytes(memoryBytes)
+            .withCompression(compression == Switch.ON)
             .withUncommittedBytes(serverLimits().shareBytes())
             .withSync(sync)
             .withMetrics(metrics.registry())

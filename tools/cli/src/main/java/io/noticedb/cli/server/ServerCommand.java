@@ -54,6 +54,12 @@ public abstract class ServerCommand extends Subcommand {
   long memoryBytes = Runtime.getRuntime().maxMemory() / 2;
 
   @Option(
+      names = "--compression",
+      paramLabel = "on|off",
+      description = "Whether to compress the pages and the redo log that are written. Default: on.")
+  Switch compression = Switch.ON;
+
+  @Option(
       names = "--fail-at",
       paramLabel = "POINT[:N]",
       description = "For a drill, halt on the Nth pass of POINT. 'list' prints the points.")
@@ -69,6 +75,11 @@ public abstract class ServerCommand extends Subcommand {
   ServerCommand(String role, Address defaultAddress) {
     this.role = role;
     this.listen = defaultAddress;
+  }
+
+  enum Switch {
+    ON,
+    OFF
   }
 
   abstract List<String> failPointNames();

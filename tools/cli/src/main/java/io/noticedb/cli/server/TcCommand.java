@@ -65,6 +65,7 @@ public final class TcCommand extends StoreCommand {
         limits
             .applyTo(replica.isGiven() ? TcOptions.defaults().asReplica() : TcOptions.defaults())
             .withMemoryBytes(memoryBytes)
+            .withCompression(compression == Switch.ON)
             .withUncommittedBytes(serverLimits().shareBytes())
             .withSync(sync);
     DcAddresses dcs = DcAddresses.parse(addresses);
