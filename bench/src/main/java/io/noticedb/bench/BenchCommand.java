@@ -32,7 +32,8 @@ import picocli.CommandLine.Option;
       YcsbCommand.class,
       NoticesCommand.class,
       ScaleCommand.class,
-      SpaceCommand.class
+      SpaceCommand.class,
+      RecordsCommand.class
     })
 public final class BenchCommand implements Callable<Integer> {
   private static final int MISUSED = 2;

@@ -35,13 +35,18 @@ public final class TunedRocksDb implements AutoCloseable {
 
   /** Memtables, indexes and filters take memory beyond {@code cacheBytes}. */
   public TunedRocksDb(Path directory, long cacheBytes, boolean sync) throws IOException {
+    this(directory, cacheBytes, sync, CompressionType.NO_COMPRESSION); // The values are random.
+  }
+
+  TunedRocksDb(Path directory, long cacheBytes, boolean sync, CompressionType compression)
+      throws IOException {
     RocksDB.loadLibrary();
     cache = new HyperClockCache(cacheBytes, /* estimatedEntryCharge= */ 0, -1, false);
     filter = new BloomFilter(BLOOM_BITS_PER_KEY);
     options =
         new Options()
             .setCreateIfMissing(true)
-            .setCompressionType(CompressionType.NO_COMPRESSION) // The values are random.
+            .setCompressionType(compression)
             .setMemtableWholeKeyFiltering(true)
             .setMemtablePrefixBloomSizeRatio(MEMTABLE_BLOOM_SHARE)
             .setTableFormatConfig(
