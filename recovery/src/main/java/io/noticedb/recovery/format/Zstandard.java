@@ -24,6 +24,11 @@ final class Zstandard implements AutoCloseable {
   /** On pages of real records, higher levels gain a few percent. */
   private static final int LEVEL = 1;
 
+  /** So many random bytes have about 221 different values, and text fewer than 100. */
+  private static final int SAMPLE_BYTES = 512;
+
+  private static final int LEAST_VALUES_IF_RANDOM = 195;
+
   private static final Deque<Zstandard> FREE = new ConcurrentLinkedDeque<>();
 
   private final ZstdCompressCtx compressor = new ZstdCompressCtx().setLevel(LEVEL);
@@ -54,9 +59,30 @@ final class Zstandard implements AutoCloseable {
   /** Compresses the next {@code length} bytes. The result is valid until the next call. */
   ByteBuffer compress(Payload from, int length) {
     from.get(input.clear().limit(length));
+    if (length >= SAMPLE_BYTES
+        && looksRandomAt((length - SAMPLE_BYTES) / 2)
+        && looksRandomAt(length - SAMPLE_BYTES)) {
+      return input.rewind();
+    }
     int stored =
         compressor.compressDirectByteBuffer(output.clear(), 0, output.capacity(), input, 0, length);
     return stored < length ? output.limit(stored) : input.rewind();
+  }
+
+  /**
+   * Values that are compressed or encrypted already would cost a fifth of the write rate to try.
+   */
+  private boolean looksRandomAt(int start) {
+    long[] seen = new long[256 / Long.SIZE];
+    for (int at = start; at < start + SAMPLE_BYTES; at++) {
+      int value = Byte.toUnsignedInt(input.get(at));
+      seen[value / Long.SIZE] |= 1L << value; // A shift takes six bits.
+    }
+    int values = 0;
+    for (long word : seen) {
+      values += Long.bitCount(word);
+    }
+    return values >= LEAST_VALUES_IF_RANDOM;
   }
 
   /** Undoes {@link #compress}. The result is valid until the next call. */
