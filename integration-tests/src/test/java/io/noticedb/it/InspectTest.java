@@ -16,6 +16,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
@@ -24,6 +25,7 @@ import org.junit.jupiter.api.Test;
 class InspectTest extends ProcessTest {
   private static final int RECORDS = 600;
 
+  private final Random random = new Random(1);
   private long lastVersion;
 
   /** Leaves a closed store of two levels, in which one page has a fragment. */
@@ -33,11 +35,18 @@ class InspectTest extends ProcessTest {
       store.run(
           tx ->
               IntStream.range(0, RECORDS)
-                  .forEach(i -> tx.put(bytes("\"&lt;\u001b\\%04d".formatted(i)), new byte[100])));
+                  .forEach(i -> tx.put(bytes("\"&lt;\u001b\\%04d".formatted(i)), noise())));
     }
     try (Store store = NoticeDb.open(folder.resolve("store"))) {
-      lastVersion = store.put(bytes("one more"), new byte[100]);
+      lastVersion = store.put(bytes("one more"), noise());
     }
+  }
+
+  /** A value that takes its full size on disk. */
+  private byte[] noise() {
+    byte[] value = new byte[100];
+    random.nextBytes(value);
+    return value;
   }
 
   private Child inspect(String data, String... flags) {
