@@ -165,6 +165,7 @@ class RunbooksTest extends ProcessTest {
   void aWriteFails() throws IOException {
     List<String> command =
         Sandbox.java(Main.class.getName(), "serve", "--data", "data", "--listen", Sandbox.ANY_PORT);
+    command.addAll(List.of("--compression", "off")); // The files must outgrow the limit.
     command.addAll(0, List.of("bash", "-c", "ulimit -f 3000; exec \"$@\"", "limited"));
     Child server = sandbox.start(Map.of(), command);
     ClientOptions hasty = ClientOptions.defaults().withTimeout(Duration.ofSeconds(5));

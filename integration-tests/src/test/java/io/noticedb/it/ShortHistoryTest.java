@@ -41,6 +41,7 @@ class ShortHistoryTest {
       Options.defaults()
           .withMemoryBytes(16 << 20)
           .withWatchHistory(Duration.ZERO, 0)
+          .withCompression(false) // The log is filled with zeros.
           .withMaxWatches(1);
 
   @TempDir private Path folder;
