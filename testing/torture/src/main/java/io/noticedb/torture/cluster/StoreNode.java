@@ -23,7 +23,7 @@ public final class StoreNode implements AutoCloseable {
   /** Both budgets are below one round of bulk writes, so pages are evicted and writers held. */
   private static final String TC_MEMORY = "16MiB";
 
-  private static final String DC_MEMORY = "4MiB";
+  private static final String DC_MEMORY = "8MiB"; // With less, long keys can fill it.
   private static final String SERVE_MEMORY = "20MiB";
 
   /** Outlasts a watcher's absence in any fault, and is soon outgrown, so the log is truncated. */
