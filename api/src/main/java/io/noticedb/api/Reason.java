@@ -13,7 +13,9 @@ public enum Reason {
   TRANSACTION_EXPIRED(AbortedException::new),
   /** The server has no open transaction with this id. */
   TRANSACTION_UNKNOWN(AbortedException::new),
-  /** The commits made since the snapshot outgrew the memory budget. */
+  /**
+   * The commits made since the snapshot outgrew the memory budget or, if it only reads, the disk.
+   */
   SNAPSHOT_TOO_OLD(AbortedException::new),
 
   /** A read-only transaction was asked to write. */
@@ -27,9 +29,11 @@ public enum Reason {
   /** The sum of an add does not fit in 64 bits. */
   NUMBER_OVERFLOW(FailedPreconditionException::new),
 
-  /** A watch needs commits that the store no longer keeps, or from before a restore. */
+  /**
+   * A watch or a read of the past needs commits that are no longer kept, or from before a restore.
+   */
   HISTORY_GONE(OutOfRangeException::new),
-  /** A watch was to start after the newest version. */
+  /** A watch or a read of the past was to start after the newest version, or in the future. */
   VERSION_AHEAD(OutOfRangeException::new),
 
   KEY_TOO_LARGE(InvalidArgumentException::new),

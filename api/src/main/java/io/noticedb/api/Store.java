@@ -3,6 +3,7 @@ package io.noticedb.api;
 import static java.util.Objects.requireNonNull;
 
 import java.time.Duration;
+import java.time.Instant;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -23,6 +24,29 @@ public interface Store extends Reads, AutoCloseable {
 
   /** Starts a transaction that refuses writes, and so keeps no record of what it reads. */
   Transaction beginReadOnly();
+
+  /**
+   * Starts a read-only transaction on the store as a past commit left it. Keys have expired or not
+   * as of that commit's time.
+   *
+   * @throws OutOfRangeException if the version is older than the history, or does not exist yet
+   */
+  default Transaction beginAt(long version) {
+    throw hasNoHistory();
+  }
+
+  /** As {@link #beginAt(long)}, on the store as it was at the end of that millisecond. */
+  default Transaction beginAt(Instant time) {
+    throw hasNoHistory();
+  }
+
+  /**
+   * The last put or delete of a key before a version, or null if the history has none. Start from
+   * {@link Long#MAX_VALUE}, and pass each result's version to get the one before it.
+   */
+  default @Nullable Revision revisionBefore(byte[] key, long version) {
+    throw hasNoHistory();
+  }
 
   /** Stores a value and returns the version of the commit. */
   long put(byte[] key, byte[] value);
@@ -79,6 +103,16 @@ public interface Store extends Reads, AutoCloseable {
    */
   Watch watch(KeyRange range, long afterVersion);
 
+  /** As {@link #watch(KeyRange)}, with {@link Watch#previous}. The store must keep a history. */
+  default Watch watchWithPrevious(KeyRange range) {
+    throw hasNoHistory();
+  }
+
+  /** As {@link #watchWithPrevious(KeyRange)}, after a version that the history reaches back to. */
+  default Watch watchWithPrevious(KeyRange range, long afterVersion) {
+    throw hasNoHistory();
+  }
+
   /** Runs {@code body} as {@link #call(Retry, Function)} does, with {@link Retry#DEFAULT}. */
   default void run(Consumer<Transaction> body) {
     run(Retry.DEFAULT, body);
@@ -115,4 +149,8 @@ public interface Store extends Reads, AutoCloseable {
   /** Frees what the store holds, once. Other calls then throw {@link ClosedException}. */
   @Override
   void close();
+
+  private NoticeDbException hasNoHistory() {
+    return Reason.UNIMPLEMENTED.exception(getClass().getName() + " cannot read the past");
+  }
 }

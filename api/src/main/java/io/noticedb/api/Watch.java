@@ -1,6 +1,7 @@
 package io.noticedb.api;
 
 import java.time.Duration;
+import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,6 +16,22 @@ public interface Watch extends AutoCloseable {
    * @throws OutOfRangeException if the store no longer has the next commit
    */
   @Nullable Changes poll(Duration timeout);
+
+  /**
+   * When the commit that {@link #poll} last returned was made. Null for a progress mark, and for a
+   * commit that the first release made.
+   */
+  default @Nullable Instant commitTime() {
+    return null;
+  }
+
+  /**
+   * The record that a put or delete of that commit replaced, expired or not, or null if there was
+   * none. Only for a watch from {@link Store#watchWithPrevious}.
+   */
+  default @Nullable Entry previous(Change change) {
+    throw new IllegalStateException("this watch has no previous values; use watchWithPrevious");
+  }
 
   @Override
   void close();

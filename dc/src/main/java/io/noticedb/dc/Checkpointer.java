@@ -37,7 +37,9 @@ record Checkpointer(
     RateLimiter limiter = new RateLimiter(isUrgent);
     for (int id = 0, limit = pages.idLimit(); id < limit; id++) {
       store.checkRoom(0);
-      pages.flush(id);
+      if (!pages.isInHistory(id)) {
+        pages.flush(id);
+      }
       limiter.afterStep();
       // Flushing a large cache can double the log, so clean along the way.
       long mostBytes =
@@ -49,7 +51,7 @@ record Checkpointer(
     copyTable(version);
   }
 
-  /** Takes a checkpoint that flushes nothing, and so promises the TC nothing new. */
+  /** Takes a checkpoint that flushes only the history, and so promises the TC nothing new. */
   void copyTable() {
     copyTable(store.checkpoint().version());
   }
@@ -58,11 +60,22 @@ record Checkpointer(
     return store.writtenBytes() - store.checkpoint().replayStart();
   }
 
+  /** Replay will not see the earlier frames of history, so their records must be in pages. */
+  private void flushHistory() {
+    for (int id = 0, limit = pages.idLimit(); id < limit; id++) {
+      if (pages.isInHistory(id)) {
+        store.checkRoom(0);
+        pages.flush(id);
+      }
+    }
+  }
+
   private void copyTable(long version) {
     SegmentUsage usage =
         store.takeCheckpoint(
             version,
             file -> {
+              flushHistory();
               SegmentUsage copied = new SegmentUsage(store, pages, file::add);
               failPoints.pass(BEFORE_RENAME);
               return copied;

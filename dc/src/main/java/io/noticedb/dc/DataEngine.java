@@ -65,8 +65,7 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
     this.store = store;
     this.tree = tree;
     Applied applied = new Applied(store.checkpoint().version());
-    housekeeping =
-        new Housekeeping(dataDir, store, tree.pages(), applied, options, metrics, failPoints);
+    housekeeping = new Housekeeping(dataDir, store, tree, applied, options, metrics, failPoints);
     sessions = new Sessions(dataDir, tree, store, applied, housekeeping, activity);
 
     gauge(metrics, "dc.applied-version", applied::version);
@@ -79,6 +78,7 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
     gauge(metrics, "dc.memory.resident-bytes", tree::residentBytes);
     gauge(metrics, "dc.memory.budget-bytes", options::treeBytes);
     gauge(metrics, "dc.disk.free-bytes", dataDir::lastUsableBytes);
+    gauge(metrics, "dc.history.bytes", housekeeping.retention::bytes);
     gauge(metrics, "dc.log.size-bytes", store::sizeBytes);
     gauge(metrics, "dc.log.live-bytes", housekeeping::liveBytes);
     gauge(metrics, "dc.log.written-bytes", store::writtenBytes);
@@ -106,10 +106,7 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
               options.treeBytes(),
               metrics,
               new TreeFailPoints(failPoints));
-      store.startWriting();
-      if (options.compression()) {
-        store.startCompressing();
-      }
+      store.startWriting(options.compression());
       failPoints.forceBeforeHalt(store::force);
       DataEngine engine =
           new DataEngine(dataDir, store, recovery.finishSplits(), options, metrics, failPoints);

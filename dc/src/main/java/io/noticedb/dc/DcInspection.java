@@ -15,13 +15,16 @@ import java.util.TreeMap;
  *
  * @param levels from the root down; empty if no page has been written
  * @param chains how many pages have each number of fragments
+ * @param historyBytes what the pages of the history tree take in the segments
  */
 public record DcInspection(
     long checkpointVersion,
     long replayBytes,
     List<StoredTree.Level> levels,
     SortedMap<Integer, Long> chains,
-    List<SegmentUse> segments) {
+    List<SegmentUse> segments,
+    long historyPages,
+    long historyBytes) {
   /** Live bytes are the images and fragments that pages still point at. */
   public record SegmentUse(String file, long liveBytes, long deadBytes) {}
 
@@ -30,6 +33,8 @@ public record DcInspection(
     NavigableMap<Long, Long> liveByStart = new TreeMap<>();
     store.segments().forEach(segment -> liveByStart.put(segment.start(), 0L));
     SortedMap<Integer, Long> chains = new TreeMap<>();
+    List<StoredPage> history =
+        files.table.pages().filter(page -> page.place().inHistory()).toList();
     for (StoredPage page : files.table.pages().toList()) {
       chains.merge(page.extentCount() - 1, 1L, Long::sum);
       for (int extent = 0; extent < page.extentCount(); extent++) {
@@ -50,6 +55,8 @@ public record DcInspection(
         store.writtenBytes() - checkpoint.replayStart(),
         files.tree.levels(),
         chains,
-        segments);
+        segments,
+        history.size(),
+        history.stream().mapToLong(StoredPage::storedBytes).sum());
   }
 }

@@ -40,6 +40,9 @@ public record DcVerification(
     if (pagesAreSound) {
       problems.replaceAll(problem -> problem + " (no page needs these bytes, so no key is lost)");
     }
+    if (problems.isEmpty() && files.table.hasHistoryFrames()) {
+      attempt(() -> files.store.replayHistory(PageCheck::unpackHistory), problems);
+    }
     long pages = files.table.pages().count();
     if (problems.isEmpty()) {
       try {

@@ -5,6 +5,7 @@ import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.concurrent.WriteThrottle;
 import io.noticedb.dc.store.PageStore;
+import io.noticedb.dc.tree.BwTree;
 import io.noticedb.dc.tree.Pages;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.file.Failures;
@@ -18,8 +19,8 @@ import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides when to checkpoint, clean and merge idle pages, and slows writers when that work falls
- * behind. Any thread may call; the work itself runs under this object's lock.
+ * Decides when to checkpoint, clean, sweep the history and merge idle pages, and slows writers when
+ * that work falls behind. Any thread may call; the work itself runs under this object's lock.
  */
 final class Housekeeping {
   private static final Duration LONGEST_THROTTLE = Duration.ofSeconds(3);
@@ -37,6 +38,7 @@ final class Housekeeping {
   private final SpaceLimits limits;
   private final Checkpointer checkpointer;
   private final Cleaner cleaner;
+  final HistoryRetention retention;
   private final Counter writerPauses;
   private final WriteThrottle throttle;
   private final AtomicInteger waiters = new AtomicInteger();
@@ -55,17 +57,18 @@ final class Housekeeping {
   Housekeeping(
       DataDirectory dataDir,
       PageStore store,
-      Pages pages,
+      BwTree tree,
       Applied applied,
       DcOptions options,
       MetricRegistry metrics,
       FailPoints failPoints) {
     this.store = store;
-    this.pages = pages;
+    this.pages = tree.pages();
     this.applied = applied;
     this.options = options;
     this.limits = new SpaceLimits(dataDir, options);
     this.cleaner = new Cleaner(store, pages, limits, metrics);
+    this.retention = new HistoryRetention(store, tree, limits, options);
     this.checkpointer =
         new Checkpointer(
             store, pages, limits, cleaner, metrics.counter("dc.checkpoints"), failPoints);
@@ -94,6 +97,8 @@ final class Housekeeping {
   private boolean doMostPressing() {
     store.checkWritable();
     limits.idle = isIdle();
+    boolean swept = retention.step();
+    tidy &= !swept;
     long unsavedBytes = applied.bytes() - checkpointedBytes;
     boolean intervalOver =
         System.nanoTime() - checkpointedAtNanos >= options.checkpointInterval().toNanos();
@@ -117,7 +122,7 @@ final class Housekeeping {
     } else if (limits.idle && !tidy) {
       tidyIdleTree();
     } else {
-      return false;
+      return swept;
     }
     return true;
   }

@@ -40,10 +40,7 @@ final class SegmentUsage {
   private void add(StoredPage page) {
     long bytes = page.liveBytes();
     liveBytes += bytes;
-    long storedBytes = 0;
-    for (int extent = 0; extent < page.extentCount(); extent++) {
-      storedBytes += page.storedLength(extent);
-    }
+    long storedBytes = page.storedBytes();
     for (int extent = 0, previous = -1; extent < page.extentCount(); extent++) {
       int index = indexOf(page.position(extent));
       shareBytes[index] += bytes * page.storedLength(extent) / Math.max(1, storedBytes);

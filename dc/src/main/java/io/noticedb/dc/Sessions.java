@@ -15,16 +15,19 @@ import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.spi.Batch;
 import io.noticedb.spi.CachedRead;
 import io.noticedb.spi.Clear;
+import io.noticedb.spi.DcHistory;
 import io.noticedb.spi.DcProgress;
 import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Handshake;
 import io.noticedb.spi.Problem;
 import io.noticedb.spi.ScanBatch;
+import io.noticedb.spi.Tick;
 import io.noticedb.spi.Write;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -99,7 +102,11 @@ final class Sessions {
     for (Clear clear : batch.clears()) {
       highest = Math.max(highest, clear.version());
     }
+    for (Tick tick : batch.ticks()) {
+      highest = Math.max(highest, tick.version());
+    }
     long highestBefore = store.highestVersion();
+    housekeeping.retention.follow(batch.retention());
     store.raiseHighestVersion(highest);
     housekeeping.beginBatch();
     for (Clear clear : batch.clears()) {
@@ -115,6 +122,9 @@ final class Sessions {
       activity.note();
       limiter.afterStep();
       tree.apply(lacking.subList(from, Math.min(from + WRITES_PER_STEP, lacking.size())));
+    }
+    if (batch.retention().window() != null) {
+      tree.history().addTicks(batch.ticks());
     }
     applied.add(batch);
     return progress();
@@ -140,7 +150,8 @@ final class Sessions {
         checkpointVersion,
         dataDir.reserve().isShortOfSpace(),
         expiries.earliestMillis(),
-        problems);
+        problems,
+        tree.history().kept().oldest());
   }
 
   private NoticeDbException ended() {
@@ -150,7 +161,7 @@ final class Sessions {
             : "a newer session has replaced this one; attach again");
   }
 
-  private final class Attached implements DcSession {
+  private final class Attached implements DcSession, DcHistory {
     private final DcProgress start;
 
     Attached(DcProgress start) {
@@ -210,6 +221,52 @@ final class Sessions {
         checkHas(0);
         store.checkRoom(0);
         return expiries.next(nowMillis, maxEntries);
+      }
+    }
+
+    @Override
+    public DcHistory history() {
+      return this;
+    }
+
+    @Override
+    public ScanBatch scanAt(
+        long version, Scan scan, int maxBytes, long neededVersion, Duration timeout) {
+      return readAt(version, neededVersion, () -> tree.scanAt(version, scan, maxBytes));
+    }
+
+    @Override
+    public long findDelete(long version, byte[] key, long neededVersion, Duration timeout) {
+      return readAt(version, neededVersion, () -> tree.findDelete(version, key));
+    }
+
+    @Override
+    public @Nullable Tick firstTickFrom(long version, long neededVersion, Duration timeout) {
+      return this.<@Nullable Tick>readAt(
+          version, neededVersion, () -> tree.history().firstTickFrom(version));
+    }
+
+    @Override
+    public @Nullable Tick lastTickBy(long millis, long neededVersion, Duration timeout) {
+      return this.<@Nullable Tick>readAt(
+          Long.MAX_VALUE, neededVersion, () -> tree.history().lastTickBy(millis));
+    }
+
+    /** A version is given up before its records go, so the check comes after the read too. */
+    private <T extends @Nullable Object> T readAt(
+        long version, long neededVersion, Supplier<T> read) {
+      activity.note();
+      checkKeeps(version, neededVersion);
+      T result = read.get();
+      checkKeeps(version, neededVersion);
+      return result;
+    }
+
+    private void checkKeeps(long version, long neededVersion) {
+      checkHas(neededVersion);
+      long oldest = tree.history().kept().oldest();
+      if (version < oldest) {
+        throw DcHistory.gone("version " + version, oldest);
       }
     }
 

@@ -35,7 +35,7 @@ public final class StoredTree {
   /** Throws {@link io.noticedb.api.DataLossException} if the pages do not make a tree. */
   public StoredTree(PageStore store, StoredTable table) {
     this.store = store;
-    this.levels = StoredLevels.of(table, store);
+    this.levels = StoredLevels.of(table, store, false);
   }
 
   /** From the root down. Reads only the pages that have fragments. */

@@ -6,12 +6,14 @@ import io.noticedb.api.Commit;
 import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
+import io.noticedb.api.Revision;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
 import io.noticedb.api.Transaction;
 import io.noticedb.api.Watch;
 import io.noticedb.dc.DataEngine;
 import io.noticedb.tc.TransactionComponent;
+import java.time.Instant;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -47,6 +49,23 @@ public final class EmbeddedStore implements Store {
   @Override
   public Transaction beginReadOnly() {
     return tc.beginReadOnly();
+  }
+
+  @Override
+  public Transaction beginAt(long version) {
+    return tc.beginAt(version);
+  }
+
+  @Override
+  public Transaction beginAt(Instant time) {
+    requireNonNull(time, "time is null");
+    return tc.beginAt(time);
+  }
+
+  @Override
+  public @Nullable Revision revisionBefore(byte[] key, long version) {
+    requireNonNull(key, "key is null");
+    return tc.revisionBefore(key, version);
   }
 
   @Override
@@ -103,6 +122,18 @@ public final class EmbeddedStore implements Store {
   public Watch watch(KeyRange range, long afterVersion) {
     requireNonNull(range, "range is null");
     return tc.watch(range, afterVersion);
+  }
+
+  @Override
+  public Watch watchWithPrevious(KeyRange range) {
+    requireNonNull(range, "range is null");
+    return tc.watchWithPrevious(range);
+  }
+
+  @Override
+  public Watch watchWithPrevious(KeyRange range, long afterVersion) {
+    requireNonNull(range, "range is null");
+    return tc.watchWithPrevious(range, afterVersion);
   }
 
   /** Releases the directory even if closing fails. */

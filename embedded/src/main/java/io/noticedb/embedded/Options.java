@@ -108,6 +108,17 @@ public final class Options {
     return with(tc.withMaxOpenTransactions(count));
   }
 
+  /** See {@link TcOptions#withHistory}. */
+  public Options withHistory(Duration time) {
+    requireNonNull(time, "time is null");
+    return with(tc.withHistory(time));
+  }
+
+  /** See {@link TcOptions#withHistoryBytes}. */
+  public Options withHistoryBytes(long bytes) {
+    return with(tc.withHistoryBytes(bytes));
+  }
+
   /** See {@link TcOptions#withWatchHistory}. */
   public Options withWatchHistory(Duration time, long bytes) {
     requireNonNull(time, "time is null");

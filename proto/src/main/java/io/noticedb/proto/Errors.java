@@ -11,6 +11,7 @@ import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import io.grpc.protobuf.StatusProto;
 import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.OutOfRangeException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.UnavailableException;
 import java.util.Arrays;
@@ -26,6 +27,7 @@ public final class Errors {
   public static final String DOMAIN = "noticedb.io";
 
   private static final String LEADER = "leader";
+  private static final String OLDEST_VERSION = "oldest_version";
   private static final Map<String, Reason> REASONS =
       Arrays.stream(Reason.values()).collect(toUnmodifiableMap(Reason::name, reason -> reason));
   private static final Logger LOG = LoggerFactory.getLogger(Errors.class);
@@ -79,6 +81,9 @@ public final class Errors {
     ErrorInfo.Builder info = ErrorInfo.newBuilder().setDomain(DOMAIN).setReason(reason.name());
     if (failure instanceof UnavailableException away && away.leader() != null) {
       info.putMetadata(LEADER, away.leader());
+    } else if (failure instanceof OutOfRangeException gone) {
+      gone.oldestVersion()
+          .ifPresent(oldest -> info.putMetadata(OLDEST_VERSION, Long.toString(oldest)));
     }
     return com.google.rpc.Status.newBuilder()
         .setCode(codeOf(reason).value())
@@ -107,6 +112,10 @@ public final class Errors {
     String message = String.valueOf(status.getDescription());
     if (reason == Reason.NOT_LEADER) {
       return UnavailableException.notLeader(message, info.getMetadataMap().get(LEADER));
+    }
+    String oldest = info.getMetadataOrDefault(OLDEST_VERSION, "");
+    if (reason == Reason.HISTORY_GONE && oldest.matches("[0-9]{1,18}")) {
+      return OutOfRangeException.before(Long.parseLong(oldest), message);
     }
     return reason == null ? null : reason.exception(message);
   }

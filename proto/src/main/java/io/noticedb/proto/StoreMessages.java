@@ -5,10 +5,14 @@ import com.google.protobuf.UnsafeByteOperations;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Limits;
+import io.noticedb.api.Revision;
 import io.noticedb.api.Scan;
 import io.noticedb.proto.v1.GetResponse;
+import io.noticedb.proto.v1.GetRevisionResponse;
 import io.noticedb.proto.v1.Record;
 import io.noticedb.proto.v1.ScanRequest;
+import java.time.Instant;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Records, ranges and scans on the wire. */
@@ -69,6 +73,31 @@ public final class StoreMessages {
         record.getValue().toByteArray(),
         record.getVersion(),
         record.getExpiresAtUnixMillis());
+  }
+
+  public static GetRevisionResponse encodeRevision(@Nullable Revision revision) {
+    GetRevisionResponse.Builder response = GetRevisionResponse.newBuilder();
+    if (revision != null) {
+      response.setVersion(revision.version());
+      Optional.ofNullable(revision.time())
+          .map(Instant::toEpochMilli)
+          .ifPresent(response::setCommitUnixMillis);
+      Optional.ofNullable(revision.entry())
+          .map(StoreMessages::encode)
+          .ifPresent(response::setRecord);
+    }
+    return response.build();
+  }
+
+  public static @Nullable Revision decodeRevision(GetRevisionResponse response) {
+    return response.getVersion() == 0
+        ? null
+        : new Revision(
+            response.getVersion(),
+            response.hasCommitUnixMillis()
+                ? Instant.ofEpochMilli(response.getCommitUnixMillis())
+                : null,
+            response.hasRecord() ? decode(response.getRecord()) : null);
   }
 
   public static Scan decode(ScanRequest request) {

@@ -2,7 +2,9 @@ package io.noticedb.proto;
 
 import com.google.protobuf.UnsafeByteOperations;
 import io.noticedb.api.Change;
+import io.noticedb.api.Entry;
 import io.noticedb.api.Reason;
+import org.jspecify.annotations.Nullable;
 
 /** What a watch reports, on the wire. */
 public final class WatchMessages {
@@ -10,7 +12,15 @@ public final class WatchMessages {
 
   /** Shares the change's arrays, which must not change afterwards. */
   public static io.noticedb.proto.v1.Change encode(Change change) {
+    return encode(change, null);
+  }
+
+  /** As {@link #encode(Change)}, with the record that the change replaced. */
+  public static io.noticedb.proto.v1.Change encode(Change change, @Nullable Entry previous) {
     var message = io.noticedb.proto.v1.Change.newBuilder();
+    if (previous != null) {
+      message.setPrevious(StoreMessages.encode(previous));
+    }
     if (change instanceof Change.Put put) {
       message.setPut(StoreMessages.encode(put.entry()));
     } else if (change instanceof Change.Delete delete) {

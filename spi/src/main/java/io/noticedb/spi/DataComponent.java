@@ -1,6 +1,8 @@
 package io.noticedb.spi;
 
-/** Ordered records, one version of each, kept for one transaction component. */
+/**
+ * Ordered records, and as much of their past as is asked for, kept for one transaction component.
+ */
 public interface DataComponent {
   /**
    * Opens a session and ends every earlier one. Once this returns, no batch of an earlier session

@@ -11,15 +11,20 @@ import java.util.List;
  * @param earliestExpiryMillis no record expires before this time, which is {@link Long#MAX_VALUE}
  *     if none does
  * @param problems what is wrong in the DC now: a few damaged pages, and fewer of the other kinds
+ * @param oldestVersion its {@link DcHistory} has given up the versions before this one. It is
+ *     {@link #NO_HISTORY} for a DC that heeds no {@link Retention}
  */
 public record DcProgress(
     long appliedVersion,
     long checkpointVersion,
     boolean shortOfSpace,
     long earliestExpiryMillis,
-    List<Problem> problems) {
+    List<Problem> problems,
+    long oldestVersion) {
+  /** Marks a DC of the first release. */
+  public static final long NO_HISTORY = -1;
 
   public DcProgress(long appliedVersion, long checkpointVersion) {
-    this(appliedVersion, checkpointVersion, false, Long.MAX_VALUE, List.of());
+    this(appliedVersion, checkpointVersion, false, Long.MAX_VALUE, List.of(), 0);
   }
 }

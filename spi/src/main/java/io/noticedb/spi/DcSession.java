@@ -68,4 +68,7 @@ public interface DcSession {
    * it is deleted.
    */
   List<Entry> findExpired(long nowMillis, int maxEntries, Duration timeout);
+
+  /** Reads of past versions, unless the DC reports {@link DcProgress#NO_HISTORY}. */
+  DcHistory history();
 }

@@ -2,17 +2,22 @@ package io.noticedb.tc;
 
 import static java.util.Objects.requireNonNull;
 
+import io.noticedb.api.Change;
 import io.noticedb.api.Changes;
+import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Watch;
 import io.noticedb.spi.Write;
 import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.base.LeaderTerm;
+import io.noticedb.tc.base.StoreClock;
 import io.noticedb.tc.log.LogTail;
 import io.noticedb.tc.log.LoggedCommit;
 import io.noticedb.tc.log.WriteWindow;
+import io.noticedb.tc.read.PastState;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -32,10 +37,12 @@ public final class LocalWatch implements Watch {
   private final KeyRange range;
   private final LogTail tail;
   private final Consumer<LocalWatch> onClose;
-  private final Deque<Changes> ready = new ArrayDeque<>();
+  private final Deque<Delivery> ready = new ArrayDeque<>();
+  private final @Nullable PastState past;
   private final Semaphore signals = new Semaphore(0);
   private volatile Runnable listener = () -> {};
   private volatile boolean closed;
+  private Delivery last;
   private Predicate<Write> window = write -> true;
 
   /** The last commit that was read from the log, and the last of which the caller has heard. */
@@ -50,14 +57,17 @@ public final class LocalWatch implements Watch {
       long afterVersion,
       LogTail tail,
       @Nullable LeaderTerm term,
+      @Nullable PastState past,
       Consumer<LocalWatch> onClose) {
+    this.past = past;
     this.watches = watches;
     this.term = term;
     this.range = range;
     this.tail = tail;
     this.onClose = onClose;
     readVersion = afterVersion;
-    ready.add(new Changes(afterVersion, List.of()));
+    last = mark();
+    ready.add(last);
   }
 
   /**
@@ -88,32 +98,49 @@ public final class LocalWatch implements Watch {
             this::take);
       }
       if (ready.isEmpty() && isMarkDue()) {
-        ready.add(new Changes(readVersion, List.of()));
+        ready.add(mark());
       }
-      Changes next = ready.poll();
+      Delivery next = ready.poll();
       if (next != null) {
-        reportedVersion = next.version();
+        last = next;
+        reportedVersion = next.changes().version();
         nextMark = Deadline.after(MARK_PERIOD);
-        return next;
+        return next.changes();
       }
     } while (awaitSignal(deadline));
     return null;
   }
 
   /** Polls without waiting, and takes all that was read, so that the watch itself keeps nothing. */
-  public List<Changes> pollAll() {
-    List<Changes> all = new ArrayList<>();
-    for (Changes next;
-        (all.isEmpty() || !ready.isEmpty()) && (next = poll(Duration.ZERO)) != null; ) {
-      all.add(next);
+  public List<Delivery> pollAll() {
+    List<Delivery> all = new ArrayList<>();
+    while ((all.isEmpty() || !ready.isEmpty()) && poll(Duration.ZERO) != null) {
+      all.add(last);
     }
+    last = mark();
     return all;
+  }
+
+  @Override
+  public @Nullable Instant commitTime() {
+    return last.time();
+  }
+
+  @Override
+  public @Nullable Entry previous(Change change) {
+    requireNonNull(change, "change is null");
+    checkOpen();
+    return past == null ? Watch.super.previous(change) : last.previous(change);
+  }
+
+  private Delivery mark() {
+    return new Delivery(new Changes(readVersion, List.of()), StoreClock.NO_TIME, null);
   }
 
   private void take(LoggedCommit commit) {
     Changes inRange = commit.changesIn(range);
     if (!inRange.changes().isEmpty()) {
-      ready.add(inRange);
+      ready.add(new Delivery(inRange, commit.timeMillis(), past));
     }
     readVersion = commit.version();
   }

@@ -148,7 +148,7 @@ public record Replica(
   /** Notes a time that is in the group's log. */
   public void reach(long timeMillis) {
     if (timeMillis != StoreClock.NO_TIME) {
-      metadata.clock.advanceTo(timeMillis);
+      metadata.clock.resumeFrom(timeMillis);
       leadership.noteSharedTime(timeMillis);
     }
   }

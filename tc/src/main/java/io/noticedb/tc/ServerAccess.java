@@ -4,6 +4,7 @@ import io.noticedb.api.Condition;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Mutation;
+import io.noticedb.api.Revision;
 import io.noticedb.spi.CachedRead;
 import io.noticedb.tc.base.CommitId;
 import io.noticedb.tc.base.CommitNames;
@@ -17,6 +18,7 @@ import io.noticedb.tc.log.CommitIds;
 import io.noticedb.tc.mvcc.Snapshot;
 import io.noticedb.tc.mvcc.Snapshots;
 import io.noticedb.tc.read.CommittedState;
+import io.noticedb.tc.read.PastState;
 import io.noticedb.tc.route.DcLinks;
 import java.time.Duration;
 import java.util.List;
@@ -38,6 +40,7 @@ public record ServerAccess(
     Snapshots snapshots,
     DcLinks links,
     CommittedState state,
+    PastState past,
     Committer committer,
     Watches watches,
     long restoredVersion) {
@@ -50,7 +53,27 @@ public record ServerAccess(
   /** Starts a transaction, waiting for the first handshake no longer than {@code timeout}. */
   public LocalTransaction begin(boolean readOnly, Duration timeout) {
     awaitHandshake(timeout);
-    return newTransaction(leadership.require(), snapshots.pin(), readOnly);
+    return newTransaction(leadership.require(), snapshots.pin(readOnly), readOnly);
+  }
+
+  /** As {@link io.noticedb.api.Store#beginAt(long)}, waiting for a DC up to {@code timeout}. */
+  public LocalTransaction beginAt(long version, Duration timeout) {
+    awaitHandshake(timeout);
+    return newTransaction(leadership.require(), past.pinAt(version, Deadline.after(timeout)), true);
+  }
+
+  /** As {@link #beginAt}, at a time in milliseconds since 1970. */
+  public LocalTransaction beginAtTime(long millis, Duration timeout) {
+    awaitHandshake(timeout);
+    return newTransaction(
+        leadership.require(), past.pinAtTime(millis, Deadline.after(timeout)), true);
+  }
+
+  /** As {@link io.noticedb.api.Store#revisionBefore}, waiting for a DC up to {@code timeout}. */
+  public @Nullable Revision revisionBefore(byte[] key, long version, Duration timeout) {
+    awaitHandshake(timeout);
+    leadership.require();
+    return past.revisionBefore(key.clone(), version, Deadline.after(timeout));
   }
 
   /** Reads a key's latest record, waiting for the DC no longer than {@code timeout}. */
@@ -100,9 +123,10 @@ public record ServerAccess(
   }
 
   /** Watches from now if {@code afterVersion} is null. It may wait for the first handshake. */
-  public LocalWatch watch(KeyRange range, @Nullable Long afterVersion, Duration timeout) {
+  public LocalWatch watch(
+      KeyRange range, @Nullable Long afterVersion, boolean withPrevious, Duration timeout) {
     links.awaitHandshake(Deadline.after(timeout));
-    return watches.open(range, afterVersion, leadership.require());
+    return watches.open(range, afterVersion, leadership.require(), withPrevious ? past : null);
   }
 
   /** Whether a commit that the store before a restore took may still be repeated. */

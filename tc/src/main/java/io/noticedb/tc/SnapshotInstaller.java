@@ -125,7 +125,7 @@ public final class SnapshotInstaller {
     long version = received.version();
     boolean jumps = version > table.visible().version;
     metadata.marks.putAll(received.backupMarks());
-    metadata.clock.advanceTo(received.timeMillis());
+    metadata.clock.resumeFrom(received.timeMillis());
     metadata.clock.saveThrough(received.timeMillis());
     metadata.ceiling.raiseTo(received.versionCeiling());
     if (jumps) {

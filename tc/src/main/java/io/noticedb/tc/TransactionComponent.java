@@ -1,11 +1,14 @@
 package io.noticedb.tc;
 
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.Commit;
 import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Revision;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
 import io.noticedb.recovery.Activity;
@@ -37,13 +40,16 @@ import io.noticedb.tc.mvcc.Snapshots;
 import io.noticedb.tc.mvcc.VersionTable;
 import io.noticedb.tc.mvcc.VersionedWrite;
 import io.noticedb.tc.read.CommittedState;
+import io.noticedb.tc.read.PastState;
 import io.noticedb.tc.route.DcLinks;
 import io.noticedb.tc.route.DcRegistry;
 import io.noticedb.tc.ship.DcFeed;
+import io.noticedb.tc.ship.RetentionPolicy;
 import io.noticedb.tc.ship.Shipper;
 import io.noticedb.tc.ship.ShippingPolicy;
 import io.noticedb.tc.ship.VersionGc;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -112,12 +118,15 @@ public final class TransactionComponent implements Store {
     log = new RedoLog(dataDir, metadata, options, metrics, health);
     var retention = new LogRetention(dataDir, options, metadata, log);
 
-    table = new VersionTable(log.durableVersion());
+    table = new VersionTable(log.durableVersion(), log.startMillis());
     snapshots = new Snapshots(table, clock::now, options, metrics);
     links = new DcLinks(layout, health, shipWorker, options, metrics);
     state =
         new CommittedState(options, metrics, health, leadership, clock, table, snapshots, links);
 
+    var past = new PastState(options, clock, table, snapshots, links, state);
+    metrics.gauge("tc.version.oldest", past::oldestVersion);
+    var history = new RetentionPolicy(options, clock, table, snapshots, links);
     var gc = new VersionGc(options, metrics, table, snapshots, log);
     var policy = new ShippingPolicy(table, options);
     var admission =
@@ -165,6 +174,7 @@ public final class TransactionComponent implements Store {
               log,
               registry,
               links,
+              history,
               policy.throttle,
               logWorker,
               feeds.size(),
@@ -183,6 +193,7 @@ public final class TransactionComponent implements Store {
             state,
             committer,
             policy,
+            history,
             gc,
             logWorker,
             feeds);
@@ -208,7 +219,16 @@ public final class TransactionComponent implements Store {
         new TcMonitor(dataDir, options, health, table, snapshots, log, links, shipper, tasks, dcs);
     server =
         new ServerAccess(
-            options, health, leadership, snapshots, links, state, committer, watches, restored);
+            options,
+            health,
+            leadership,
+            snapshots,
+            links,
+            state,
+            past,
+            committer,
+            watches,
+            restored);
     backup = new BackupAccess(leadership, metadata, log, retention, links, watches, server, true);
     var source =
         new BackupAccess(leadership, metadata, log, retention, links, watches, server, false);
@@ -309,6 +329,22 @@ public final class TransactionComponent implements Store {
   }
 
   @Override
+  public LocalTransaction beginAt(long version) {
+    return server.beginAt(version, defaultTimeout);
+  }
+
+  @Override
+  public LocalTransaction beginAt(Instant time) {
+    return server.beginAtTime(
+        MILLISECONDS.convert(Duration.between(Instant.EPOCH, time)), defaultTimeout);
+  }
+
+  @Override
+  public @Nullable Revision revisionBefore(byte[] key, long version) {
+    return server.revisionBefore(key, version, defaultTimeout);
+  }
+
+  @Override
   public byte @Nullable [] get(byte[] key) {
     Entry entry = state.getLatest(key, Deadline.onceWaiting(defaultTimeout));
     return entry == null ? null : entry.value();
@@ -348,12 +384,22 @@ public final class TransactionComponent implements Store {
 
   @Override
   public LocalWatch watch(KeyRange range) {
-    return server.watch(range, null, defaultTimeout);
+    return server.watch(range, null, false, defaultTimeout);
   }
 
   @Override
   public LocalWatch watch(KeyRange range, long afterVersion) {
-    return server.watch(range, afterVersion, defaultTimeout);
+    return server.watch(range, afterVersion, false, defaultTimeout);
+  }
+
+  @Override
+  public LocalWatch watchWithPrevious(KeyRange range) {
+    return server.watch(range, null, true, defaultTimeout);
+  }
+
+  @Override
+  public LocalWatch watchWithPrevious(KeyRange range, long afterVersion) {
+    return server.watch(range, afterVersion, true, defaultTimeout);
   }
 
   public TcStatus status() {

@@ -12,6 +12,7 @@ import io.noticedb.tc.base.TcMetrics;
 import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.log.RedoLog;
 import io.noticedb.tc.mvcc.VersionTable;
+import io.noticedb.tc.read.PastState;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.Set;
@@ -59,28 +60,35 @@ final class Watches {
     notifier.start(this::signalAll);
   }
 
-  /** Watches the commits after {@code afterVersion}, or if that is null those from now on. */
+  /**
+   * Watches the commits after {@code afterVersion}, or if that is null those from now on. With
+   * {@code past}, the watch gives previous values.
+   */
   synchronized LocalWatch open(
-      KeyRange range, @Nullable Long afterVersion, @Nullable LeaderTerm term) {
+      KeyRange range,
+      @Nullable Long afterVersion,
+      @Nullable LeaderTerm term,
+      @Nullable PastState past) {
     health.checkReadable();
     if (open.size() >= options.maxWatches()) {
       throw metrics.overloaded(
           "%s watches are open, which is the limit; close some".formatted(open.size()));
     }
-    return openIn(open, range, afterVersion, term);
+    return openIn(open, range, afterVersion, term, past);
   }
 
   /** As {@link #open}, of all keys, for a backup or a Raft snapshot. */
   LocalWatch openReserved(@Nullable Long afterVersion, @Nullable LeaderTerm term) {
     health.checkReadable();
-    return openIn(reserved, KeyRange.all(), afterVersion, term);
+    return openIn(reserved, KeyRange.all(), afterVersion, term, null);
   }
 
   private LocalWatch openIn(
       Set<LocalWatch> watches,
       KeyRange range,
       @Nullable Long afterVersion,
-      @Nullable LeaderTerm term) {
+      @Nullable LeaderTerm term,
+      @Nullable PastState past) {
     long newest = table.visible().version;
     long after = afterVersion == null ? newest : afterVersion;
     if (after >= 0 && after < restoredVersion) {
@@ -93,7 +101,11 @@ final class Watches {
           "cannot watch after version %s, as the newest is %s; scan, then watch from that snapshot"
               .formatted(Long.toUnsignedString(after), newest));
     }
-    LocalWatch watch = new LocalWatch(this, range, after, log.tail(after), term, watches::remove);
+    if (past != null) {
+      past.checkKeeps(after);
+    }
+    LocalWatch watch =
+        new LocalWatch(this, range, after, log.tail(after), term, past, watches::remove);
     watches.add(watch);
     return watch;
   }

@@ -230,11 +230,11 @@ class BoundsTest extends RigTest {
     AtomicLong nanos = new AtomicLong();
     Snapshots snapshots =
         new Snapshots(
-            new VersionTable(0),
+            new VersionTable(0, 0),
             () -> 0,
             Rig.OPTIONS.withClock(nanos::get),
             new TcMetrics(rig.metrics));
-    Snapshot busy = snapshots.pin();
+    Snapshot busy = snapshots.pin(false);
     int minutes = 0;
     for (; busy.isPinned() && minutes < 20; minutes++) {
       busy.checkPinned();

@@ -211,13 +211,15 @@ class ExpiryTest extends RigTest {
   }
 
   @Test
-  void aStoreWithNoTimeToLiveReadsNoWallClockAndKeepsNoTime() throws IOException {
+  void aStoreWithNoTimeToLiveReadsTheClockOnlyToCommitAndKeepsNoTime() throws IOException {
     AtomicLong readings = new AtomicLong();
     TransactionComponent tc =
         rig.start(Rig.OPTIONS.withoutBackground().withWallClock(readings::incrementAndGet));
     rig.ship();
     tc.commit(Commit.of(add("n", 1), deleteRange("a", "b")).require(Condition.absent(bytes("n"))));
     tc.run(tx -> tx.put(bytes("k"), tx.get(bytes("n"))));
+    readings.set(0);
+    tc.run(tx -> tx.get(bytes("n")));
     Arrays.stream(BackgroundTask.values()).forEach(tc::step);
     tc.close();
 

@@ -9,6 +9,7 @@ import io.noticedb.spi.Batch;
 import io.noticedb.spi.Clear;
 import io.noticedb.spi.DamagedKeys;
 import io.noticedb.spi.DataComponent;
+import io.noticedb.spi.DcHistory;
 import io.noticedb.spi.DcProgress;
 import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Handshake;
@@ -98,7 +99,8 @@ public final class FakeDc implements DataComponent {
             .filter(time -> time != Entry.NEVER)
             .min()
             .orElse(Long.MAX_VALUE);
-    return new DcProgress(applied, checkpointVersion, shortOfSpace, earliestExpiry, problems);
+    return new DcProgress(
+        applied, checkpointVersion, shortOfSpace, earliestExpiry, problems, DcProgress.NO_HISTORY);
   }
 
   private synchronized DcProgress apply(int session, Batch batch) {
@@ -167,6 +169,11 @@ public final class FakeDc implements DataComponent {
   }
 
   private final class FakeSession implements DcSession {
+    @Override
+    public DcHistory history() {
+      throw Reason.UNIMPLEMENTED.exception("like the first release, this DC has no history");
+    }
+
     private final int number;
     private final DcProgress start;
     private byte[] searchedTo = {};

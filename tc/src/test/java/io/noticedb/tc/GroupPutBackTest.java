@@ -3,7 +3,6 @@ package io.noticedb.tc;
 import static io.noticedb.tc.Rig.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.noticedb.api.Changes;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Reason;
 import io.noticedb.recovery.memory.MemoryDirectory;
@@ -73,7 +72,7 @@ class GroupPutBackTest {
       assertFails(Reason.HISTORY_GONE, () -> rig.tc.watch(KeyRange.all(), lost));
       LocalWatch resumed = rig.tc.watch(KeyRange.all(), copied);
       resumed.poll(Duration.ZERO);
-      assertThat(resumed.pollAll().stream().map(Changes::version))
+      assertThat(resumed.pollAll().stream().map(each -> each.changes().version()))
           .containsExactly(kept, afterFailover);
     }
   }

@@ -4,7 +4,6 @@ import static io.noticedb.tc.Rig.assertFails;
 import static io.noticedb.tc.Rig.bytes;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.noticedb.api.Changes;
 import io.noticedb.api.Commit;
 import io.noticedb.api.Condition;
 import io.noticedb.api.KeyRange;
@@ -41,7 +40,7 @@ class PutBackTest extends RigTest {
   private List<Long> watchedAfter(long version) {
     try (LocalWatch watch = rig.tc.watch(KeyRange.all(), version)) {
       watch.poll(Duration.ZERO);
-      return watch.pollAll().stream().map(Changes::version).toList();
+      return watch.pollAll().stream().map(each -> each.changes().version()).toList();
     }
   }
 

@@ -21,7 +21,7 @@ import org.junit.jupiter.api.Test;
 class SnapshotsTest {
   @Test
   void aSnapshotIsNeverOlderThanAHorizonFoundWhileItWasBeingTaken() {
-    VersionTable table = new VersionTable(0);
+    VersionTable table = new VersionTable(0, 0);
     AtomicReference<Runnable> duringPin = new AtomicReference<>();
     // A pin reads the clock between its first look at the table and taking its slot.
     TcOptions options =
@@ -44,13 +44,13 @@ class SnapshotsTest {
           horizon.set(snapshots.horizon());
         });
 
-    assertThat(snapshots.pin().version()).isEqualTo(1).isEqualTo(horizon.get());
+    assertThat(snapshots.pin(false).version()).isEqualTo(1).isEqualTo(horizon.get());
   }
 
   /** Or it could see a key alive beside a write made by someone who had found the key expired. */
   @Test
   void aSnapshotHasNoCommitThatWasMadeAfterItsTime() {
-    VersionTable table = new VersionTable(0);
+    VersionTable table = new VersionTable(0, 0);
     AtomicLong millis = new AtomicLong(100);
     LongSupplier stallsOnceAfterReading =
         () -> {
@@ -64,7 +64,8 @@ class SnapshotsTest {
         };
     TcMetrics metrics = new TcMetrics(new MetricRegistry());
 
-    Snapshot snapshot = new Snapshots(table, stallsOnceAfterReading, Rig.OPTIONS, metrics).pin();
+    Snapshot snapshot =
+        new Snapshots(table, stallsOnceAfterReading, Rig.OPTIONS, metrics).pin(false);
 
     assertThat(List.of(snapshot.version(), snapshot.timeMillis)).containsExactly(1L, 200L);
   }

@@ -1,6 +1,7 @@
 package io.noticedb.client;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import com.google.protobuf.ByteString;
 import io.noticedb.api.Commit;
@@ -9,6 +10,7 @@ import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Limits;
 import io.noticedb.api.Retry;
+import io.noticedb.api.Revision;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
 import io.noticedb.api.Transaction;
@@ -16,8 +18,12 @@ import io.noticedb.api.Watch;
 import io.noticedb.proto.Conditions;
 import io.noticedb.proto.Mutations;
 import io.noticedb.proto.StoreMessages;
+import io.noticedb.proto.v1.BeginRequest;
 import io.noticedb.proto.v1.CommitRequest;
+import io.noticedb.proto.v1.GetRevisionRequest;
 import io.noticedb.rpc.client.Servers;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -76,12 +82,40 @@ public final class NoticeDbClient implements Store {
 
   @Override
   public Transaction begin() {
-    return newTransaction(/* readOnly= */ false, new RecentReads()).begin();
+    return newTransaction(BeginRequest.getDefaultInstance(), new RecentReads()).begin();
   }
 
   @Override
   public Transaction beginReadOnly() {
-    return newTransaction(/* readOnly= */ true, new RecentReads()).begin();
+    return beginReadOnly(BeginRequest.newBuilder());
+  }
+
+  @Override
+  public Transaction beginAt(long version) {
+    return beginReadOnly(BeginRequest.newBuilder().setAtVersion(version));
+  }
+
+  @Override
+  public Transaction beginAt(Instant time) {
+    requireNonNull(time, "time is null");
+    return beginReadOnly(
+        BeginRequest.newBuilder()
+            .setAtUnixMillis(MILLISECONDS.convert(Duration.between(Instant.EPOCH, time))));
+  }
+
+  private Transaction beginReadOnly(BeginRequest.Builder request) {
+    return newTransaction(request.setReadOnly(true).build(), new RecentReads()).begin();
+  }
+
+  @Override
+  public @Nullable Revision revisionBefore(byte[] key, long version) {
+    GetRevisionRequest request =
+        GetRevisionRequest.newBuilder()
+            .setKey(CallScope.checkedKey(key))
+            .setBeforeVersion(Math.max(0, version))
+            .build();
+    return StoreMessages.decodeRevision(
+        router.call((server, deadline) -> server.getRevision(request, deadline)));
   }
 
   /**
@@ -92,12 +126,12 @@ public final class NoticeDbClient implements Store {
   public <T extends @Nullable Object> T call(Retry retry, Function<Transaction, T> body) {
     requireNonNull(retry, "retry is null");
     RecentReads recentReads = new RecentReads();
-    return retry.call(() -> newTransaction(/* readOnly= */ false, recentReads), body);
+    return retry.call(() -> newTransaction(BeginRequest.getDefaultInstance(), recentReads), body);
   }
 
-  private RemoteTransaction newTransaction(boolean readOnly, RecentReads recentReads) {
+  private RemoteTransaction newTransaction(BeginRequest kind, RecentReads recentReads) {
     router.checkOpen();
-    return new RemoteTransaction(router, commits, readOnly, recentReads);
+    return new RemoteTransaction(router, commits, kind, recentReads);
   }
 
   @Override
@@ -145,13 +179,25 @@ public final class NoticeDbClient implements Store {
   @Override
   public Watch watch(KeyRange range) {
     requireNonNull(range, "range is null");
-    return new RemoteWatch(router, range, null);
+    return new RemoteWatch(router, range, null, false);
   }
 
   @Override
   public Watch watch(KeyRange range, long afterVersion) {
     requireNonNull(range, "range is null");
-    return new RemoteWatch(router, range, afterVersion);
+    return new RemoteWatch(router, range, afterVersion, false);
+  }
+
+  @Override
+  public Watch watchWithPrevious(KeyRange range) {
+    requireNonNull(range, "range is null");
+    return new RemoteWatch(router, range, null, true);
+  }
+
+  @Override
+  public Watch watchWithPrevious(KeyRange range, long afterVersion) {
+    requireNonNull(range, "range is null");
+    return new RemoteWatch(router, range, afterVersion, true);
   }
 
   /**

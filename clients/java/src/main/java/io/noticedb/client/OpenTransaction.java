@@ -49,6 +49,10 @@ final class OpenTransaction implements CallScope {
     return reply.getTransactionId();
   }
 
+  boolean isAtHeeded() {
+    return reply.getAtHeeded();
+  }
+
   long readVersion() {
     return reply.getReadVersion();
   }

@@ -42,17 +42,20 @@ final class RemoteTransaction implements Transaction {
 
   /** The transactions that run one body share {@code recentReads}. */
   RemoteTransaction(
-      CallRouter router, RemoteCommits commits, boolean readOnly, RecentReads recentReads) {
+      CallRouter router, RemoteCommits commits, BeginRequest kind, RecentReads recentReads) {
     this.recentReads = recentReads;
     this.router = router;
     this.commits = commits;
-    kind = BeginRequest.newBuilder().setReadOnly(readOnly).build();
+    this.kind = kind;
   }
 
   /** For a caller that runs the transaction itself. Takes the snapshot now. */
   RemoteTransaction begin() {
     retried = false;
-    open();
+    if (!open().isAtHeeded() && kind.getAtCase() != BeginRequest.AtCase.AT_NOT_SET) {
+      rollback();
+      throw Reason.UNIMPLEMENTED.exception("the server cannot read the past; upgrade it");
+    }
     return this;
   }
 

@@ -8,6 +8,7 @@ import io.grpc.Status;
 import io.grpc.StatusException;
 import io.noticedb.api.Change;
 import io.noticedb.api.Changes;
+import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
@@ -21,7 +22,9 @@ import io.noticedb.proto.v1.WatchResponse;
 import io.noticedb.rpc.client.FailoverPolicy;
 import io.noticedb.rpc.client.ReplyStream;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import org.jspecify.annotations.Nullable;
@@ -39,6 +42,12 @@ final class RemoteWatch implements Watch {
   private final CountDownLatch closed = new CountDownLatch(1);
   private volatile @Nullable ReplyStream<WatchResponse> stream;
   private List<Change> parts = new ArrayList<>();
+  private IdentityHashMap<Change, Entry> partsPrevious = new IdentityHashMap<>();
+
+  // Of the commit that was last returned.
+  private IdentityHashMap<Change, Entry> previous = new IdentityHashMap<>();
+  private @Nullable Instant commitTime;
+
   private @Nullable Changes firstMark;
   private long resumeAtNanos;
 
@@ -49,10 +58,14 @@ final class RemoteWatch implements Watch {
   private @Nullable NoticeDbException failure;
 
   /** Waits for the first mark, so that the watch misses nothing that its caller writes next. */
-  RemoteWatch(CallRouter router, KeyRange range, @Nullable Long afterVersion) {
+  RemoteWatch(
+      CallRouter router, KeyRange range, @Nullable Long afterVersion, boolean withPrevious) {
     this.router = router;
     failover = router.failoverFrom(router.book().current());
-    request = WatchRequest.newBuilder().setRange(StoreMessages.encode(range));
+    request =
+        WatchRequest.newBuilder()
+            .setRange(StoreMessages.encode(range))
+            .setPreviousValues(withPrevious);
     if (afterVersion != null) {
       request.setAfterVersion(afterVersion);
     }
@@ -122,7 +135,7 @@ final class RemoteWatch implements Watch {
         failure = verdict;
       }
       disconnect();
-      parts = new ArrayList<>();
+      forgetParts();
       resumeAtNanos = System.nanoTime() + failover.nanosToNextTry(e);
       return null;
     }
@@ -131,7 +144,7 @@ final class RemoteWatch implements Watch {
   /** What the reply completes, or null if it is a part, or the mark that opens a resumed stream. */
   private @Nullable Changes join(WatchResponse reply) {
     try {
-      reply.getChangesList().forEach(change -> parts.add(WatchMessages.decode(change)));
+      addParts(reply);
     } catch (NoticeDbException e) {
       failure = e;
       disconnect();
@@ -141,10 +154,45 @@ final class RemoteWatch implements Watch {
       return null;
     }
     Changes whole = new Changes(reply.getVersion(), parts);
-    parts = new ArrayList<>();
+    previous = partsPrevious;
+    commitTime =
+        reply.getCommitUnixMillis() == 0 ? null : Instant.ofEpochMilli(reply.getCommitUnixMillis());
+    forgetParts();
     request.setAfterVersion(whole.version());
     failover.reset();
     return whole;
+  }
+
+  private void addParts(WatchResponse reply) {
+    // A server that does not date its commits has also ignored the wish for previous values.
+    if (request.getPreviousValues()
+        && reply.getChangesCount() > 0
+        && reply.getCommitUnixMillis() == 0) {
+      throw Reason.UNIMPLEMENTED.exception("the server cannot give previous values; upgrade it");
+    }
+    for (var message : reply.getChangesList()) {
+      Change change = WatchMessages.decode(message);
+      parts.add(change);
+      if (message.hasPrevious()) {
+        partsPrevious.put(change, StoreMessages.decode(message.getPrevious()));
+      }
+    }
+  }
+
+  private void forgetParts() {
+    parts = new ArrayList<>();
+    partsPrevious = new IdentityHashMap<>(0);
+  }
+
+  @Override
+  public @Nullable Instant commitTime() {
+    return commitTime;
+  }
+
+  @Override
+  public @Nullable Entry previous(Change change) {
+    requireNonNull(change, "change is null");
+    return request.getPreviousValues() ? previous.get(change) : Watch.super.previous(change);
   }
 
   private ReplyStream<WatchResponse> connect() {

@@ -14,6 +14,8 @@ import io.noticedb.proto.v1.CommitRequest;
 import io.noticedb.proto.v1.CommitResponse;
 import io.noticedb.proto.v1.GetRequest;
 import io.noticedb.proto.v1.GetResponse;
+import io.noticedb.proto.v1.GetRevisionRequest;
+import io.noticedb.proto.v1.GetRevisionResponse;
 import io.noticedb.proto.v1.Reply;
 import io.noticedb.proto.v1.Request;
 import io.noticedb.proto.v1.RollbackRequest;
@@ -39,7 +41,9 @@ import org.jspecify.annotations.Nullable;
  * release without one, requests go as calls of their own and meet what is in the way there.
  */
 final class UnaryCalls extends Contact {
-  private static final int MAX_REPLY_BYTES = 4 << 20;
+  /** A change with its previous value may hold two of the largest records. */
+  private static final int MAX_REPLY_BYTES = 5 << 20;
+
   private static final Duration ROLLBACK_WAIT = Duration.ofSeconds(2);
   private static final long REOPEN_NANOS = Duration.ofSeconds(1).toNanos();
 
@@ -74,6 +78,10 @@ final class UnaryCalls extends Contact {
   GetResponse get(GetRequest request, Deadline deadline) {
     Reply reply = callShared(Request.newBuilder().setGet(request), deadline);
     return reply != null && reply.hasGet() ? reply.getGet() : stub(deadline).get(request);
+  }
+
+  GetRevisionResponse getRevision(GetRevisionRequest request, Deadline deadline) {
+    return stub(deadline).getRevision(request);
   }
 
   WriteResponse write(WriteRequest request, Deadline deadline) {

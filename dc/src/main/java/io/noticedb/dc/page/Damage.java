@@ -2,6 +2,7 @@ package io.noticedb.dc.page;
 
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
 import io.noticedb.dc.store.Place;
 import io.noticedb.dc.store.StoredPage;
 import io.noticedb.spi.DamagedKeys;
@@ -30,12 +31,20 @@ public final class Damage {
 
   /** The failure of a read that needs what the page has lost. */
   public static NoticeDbException failure(Place place, @Nullable StoredPage stored) {
-    return DamagedKeys.exception(place.keys(), describe(place.keys(), stored));
+    return place.inHistory()
+        ? Reason.DAMAGED.exception(
+            "a page of the history is damaged, so a running store gives up its past; no current key is lost"
+                + flawOf(stored))
+        : DamagedKeys.exception(place.keys(), describe(place.keys(), stored));
   }
 
   public static String describe(KeyRange keys, @Nullable StoredPage stored) {
-    String flaw = stored == null ? null : stored.flaw();
     return "the keys %s are in a damaged page, and cannot be read until a range delete covers them%s"
-        .formatted(keys, flaw == null ? "" : ": " + flaw);
+        .formatted(keys, flawOf(stored));
+  }
+
+  private static String flawOf(@Nullable StoredPage stored) {
+    String flaw = stored == null ? null : stored.flaw();
+    return flaw == null ? "" : ": " + flaw;
   }
 }

@@ -2,11 +2,15 @@ package io.noticedb.dc.page;
 
 import io.noticedb.api.DataLossException;
 import io.noticedb.api.Keys;
+import io.noticedb.api.Limits;
 import io.noticedb.api.Reason;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.Place;
 import io.noticedb.dc.store.StoredPage;
+import io.noticedb.recovery.format.MalformedPayload;
 import io.noticedb.spi.Write;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Checks one stored page: its checksums, layout, key order, bounds and counts. */
@@ -28,6 +32,20 @@ public final class PageCheck {
     if (page.isIncomplete()) {
       throw Damage.failure(page.place(), page);
     }
+  }
+
+  /** Returns the records of a frame of history, or throws {@link MalformedPayload}. */
+  public static List<Write> unpackHistory(byte[] packed) {
+    String flaw = PageFlaws.first(packed);
+    MalformedPayload.unless(flaw == null, "a frame of history is malformed: " + flaw);
+    List<Write> records = new ArrayList<>();
+    for (int index = 0; index < PageLayout.count(packed); index++) {
+      Write record = PageLayout.write(packed, index);
+      MalformedPayload.unless(
+          HistoryLayout.isSound(record), "history has a record of no known kind");
+      records.add(record);
+    }
+    return records;
   }
 
   private static byte[] read(PageStore store, StoredPage page, int extent) {
@@ -55,6 +73,10 @@ public final class PageCheck {
       if (Keys.ORDER.compare(record.key(), place.low()) < 0
           || place.endsBefore(record.key(), false)) {
         return Keys.describe(record.key()) + " lies outside its bounds";
+      } else if (place.inHistory()
+          ? place.isLeaf() && !HistoryLayout.isSound(record)
+          : record.key().length > Limits.MAX_KEY_BYTES) {
+        return Keys.describe(record.key()) + " is a kind of key that cannot stand there";
       } else if (record.version() > highestVersion) {
         return Keys.describe(record.key()) + " has a version that the DC was never sent";
       } else if (value == null

@@ -3,6 +3,7 @@ package io.noticedb.dc.page;
 import io.noticedb.api.Entry;
 import io.noticedb.api.Keys;
 import io.noticedb.api.Limits;
+import io.noticedb.dc.store.Place;
 import org.jspecify.annotations.Nullable;
 
 /** Checks bytes against the {@link PageLayout}, following no number before it is known to fit. */
@@ -60,7 +61,7 @@ final class PageFlaws {
 
   private static @Nullable String inKey(byte[] image, int index) {
     byte[] key = PageLayout.key(image, index);
-    if (key.length > Limits.MAX_KEY_BYTES) {
+    if (key.length > Place.MAX_KEY_BYTES) {
       return "has a key of " + key.length + " bytes";
     }
     int head = (int) PageLayout.INT.get(image, PageLayout.headAt(image, index));

@@ -21,6 +21,9 @@ public sealed interface Piece {
   /** A copy of a record that is not a delete. */
   Entry entry(int index, boolean keyOnly);
 
+  /** A record, whose arrays the caller must not change. */
+  Write write(int index);
+
   /** The records {@code [first, first + count)}, of which there is at least one. */
   Piece part(int first, int count);
 
@@ -63,6 +66,11 @@ public sealed interface Piece {
     }
 
     @Override
+    public Write write(int index) {
+      return PageLayout.write(page, from + index);
+    }
+
+    @Override
     public Piece part(int first, int count) {
       return count == count() ? this : new Run(page, from + first, from + first + count);
     }
@@ -96,6 +104,11 @@ public sealed interface Piece {
     public Entry entry(int index, boolean keyOnly) {
       byte[] value = keyOnly ? new byte[0] : requireNonNull(write.value()).clone();
       return new Entry(write.key().clone(), value, write.version(), write.expiresAtMillis());
+    }
+
+    @Override
+    public Write write(int index) {
+      return write;
     }
 
     @Override

@@ -1,6 +1,5 @@
 package io.noticedb.dc.store;
 
-import io.noticedb.api.Limits;
 import io.noticedb.recovery.format.MalformedPayload;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
@@ -63,7 +62,7 @@ final class BoundCodec {
     byte[] bound =
         length == SHARING
             ? decodeSharing(in)
-            : MalformedPayload.take(in, length, Limits.MAX_KEY_BYTES);
+            : MalformedPayload.take(in, length, Place.MAX_KEY_BYTES);
     remember(bound);
     return bound;
   }
@@ -72,7 +71,7 @@ final class BoundCodec {
     int shared = in.getShort();
     MalformedPayload.unless(
         shared > 0 && shared <= last.length, "a bound shares bytes that the last one lacks");
-    byte[] rest = MalformedPayload.take(in, in.getShort(), Limits.MAX_KEY_BYTES - shared);
+    byte[] rest = MalformedPayload.take(in, in.getShort(), Place.MAX_KEY_BYTES - shared);
     byte[] bound = Arrays.copyOf(last, shared + rest.length);
     System.arraycopy(rest, 0, bound, shared, rest.length);
     return bound;

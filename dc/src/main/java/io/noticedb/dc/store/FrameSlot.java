@@ -30,6 +30,12 @@ public final class FrameSlot implements AutoCloseable {
     pages = PageFrame.encode(payload, buffer.start + payloadAt, highestVersion, images, freedId);
   }
 
+  /** Fills and keeps a frame of history. */
+  void keepHistory(ByteBuffer payload) {
+    payload.get(buffer.bytes, offset + Frames.HEADER_BYTES, payloadBytes);
+    type = HistoryFrame.TYPE;
+  }
+
   /** Where the images now lie, in their order. They can be read at once. */
   public List<StoredPage> pages() {
     return pages;

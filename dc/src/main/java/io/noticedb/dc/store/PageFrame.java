@@ -7,7 +7,7 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * The payload of the DC log's one type of frame: an atomic change to the mapping table.
+ * The payload of a frame that makes an atomic change to the mapping table.
  *
  * <pre>
  * long highest version | int freed page id, or 0 | byte pages | for each: StoredPage | its newest image

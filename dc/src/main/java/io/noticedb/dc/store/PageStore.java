@@ -8,16 +8,19 @@ import io.noticedb.api.Reason;
 import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.format.Compression;
 import io.noticedb.recovery.format.DataDirectory;
+import io.noticedb.recovery.format.Frame;
 import io.noticedb.recovery.format.Frames;
 import io.noticedb.recovery.format.MalformedPayload;
 import io.noticedb.recovery.log.Segment;
 import io.noticedb.recovery.log.SegmentedLog;
 import java.nio.BufferUnderflowException;
+import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentSkipListSet;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -76,10 +79,7 @@ public final class PageStore implements AutoCloseable {
     table.raiseHighestVersion(checkpoint.highestVersion());
     SegmentedLog log =
         SegmentedLog.openToRead(
-            dataDir,
-            segmentBytes,
-            checkpoint.replayStart(),
-            frame -> PageFrame.replay(frame.payload(), table));
+            dataDir, segmentBytes, checkpoint.replayStart(), frame -> replay(frame, table));
     try {
       table.pages().forEach(page -> checkPresent(log, page));
       PageStore store =
@@ -89,6 +89,15 @@ public final class PageStore implements AutoCloseable {
     } catch (RuntimeException e) {
       log.abandon();
       throw e;
+    }
+  }
+
+  private static void replay(Frame frame, StoredTable table) {
+    if (frame.type() == HistoryFrame.TYPE) {
+      table.raiseHighestVersion(HistoryFrame.highestVersion(frame));
+      table.hasHistoryFrames = true;
+    } else {
+      PageFrame.replay(frame.payload(), table);
     }
   }
 
@@ -107,14 +116,14 @@ public final class PageStore implements AutoCloseable {
     return (long) LogBuffers.MAX_BUFFERS * bufferBytes;
   }
 
-  /** Cuts off a torn tail and makes what was replayed durable. */
-  public void startWriting() {
+  /**
+   * Cuts off a torn tail and makes what was replayed durable.
+   *
+   * @param compress whether to compress what is written from now on. Reads take either kind
+   */
+  public void startWriting(boolean compress) {
+    compressing = compress;
     log.trimAndMark();
-  }
-
-  /** Has the images that are written from now on compressed. Reads take either kind. */
-  public void startCompressing() {
-    compressing = true;
   }
 
   /** Sets what wakes the thread that calls {@link #writeReady}. It must not block. */
@@ -149,6 +158,30 @@ public final class PageStore implements AutoCloseable {
     } catch (RuntimeException | Error e) {
       frame.close();
       throw e;
+    }
+  }
+
+  /** Logs packed records of the history tree, ahead of every frame that is reserved later. */
+  public void logHistory(byte[] packed) {
+    log.checkWritable();
+    ByteBuffer payload = HistoryFrame.encode(highestVersion.get(), packed, compressing);
+    try (FrameSlot frame = buffers.reserve(payload.remaining())) {
+      frame.keepHistory(payload);
+    }
+  }
+
+  /** Passes on what {@link #logHistory} was given since the checkpoint. The reader may write. */
+  public void replayHistory(Consumer<byte[]> reader) {
+    long end = log.end();
+    for (Segment segment : log.segments()) {
+      log.readFrames(
+          Math.max(segment.start(), checkpoint.replayStart()),
+          Math.min(segment.end(), end),
+          frame -> {
+            if (frame.type() == HistoryFrame.TYPE) {
+              reader.accept(HistoryFrame.records(frame));
+            }
+          });
     }
   }
 

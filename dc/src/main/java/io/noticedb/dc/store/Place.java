@@ -1,11 +1,12 @@
 package io.noticedb.dc.store;
 
 import io.noticedb.api.KeyRange;
+import io.noticedb.api.Limits;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where a page stands in the tree. Immutable; nobody changes the arrays.
+ * Where a page stands in its tree. Immutable; nobody changes the arrays.
  *
  * <p>Each bound is a {@link SharedPrefix}, which is null for a short one, and the rest of its
  * bytes.
@@ -13,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param id its slot in the mapping table
  * @param level 0 for a leaf
  * @param right the side link: the page that begins at {@link #high}, or {@link #NONE}
+ * @param inHistory whether the page is of the history tree, and not of the current records' tree
  */
 @SuppressWarnings("ArrayRecordComponent") // Places are never compared.
 public record Place(
@@ -22,18 +24,27 @@ public record Place(
     byte[] lowRest,
     @Nullable SharedPrefix highPrefix,
     byte @Nullable [] highRest,
-    int right) {
+    int right,
+    boolean inHistory) {
   /** The id of no page. */
   public static final int NONE = 0;
 
-  /** A place whose bounds share nothing. */
+  /** The longest key in a page, which is one of the history tree. */
+  public static final int MAX_KEY_BYTES = Limits.MAX_KEY_BYTES / 8 * 9 + 32;
+
+  /** A place in the current tree whose bounds share nothing. */
   public Place(int id, int level, byte[] low, byte @Nullable [] high, int right) {
-    this(id, level, null, low, null, high, right);
+    this(id, level, null, low, null, high, right, false);
   }
 
-  /** The place of a page that has its level to itself. */
+  /** The place of a page that has its level of the current tree to itself. */
   public static Place whole(int id, int level) {
     return new Place(id, level, new byte[0], null, NONE);
+  }
+
+  /** The same place in the history tree, or else in the current one. */
+  public Place inHistoryIf(boolean history) {
+    return new Place(id, level, lowPrefix, lowRest, highPrefix, highRest, right, history);
   }
 
   public boolean isLeaf() {
@@ -67,17 +78,26 @@ public record Place(
   public Place upperHalf(byte[] separator, int newId) {
     SharedPrefix prefix = SharedPrefix.between(separator, lowPrefix, highPrefix);
     return new Place(
-        newId, level, prefix, SharedPrefix.rest(prefix, separator), highPrefix, highRest, right);
+        newId,
+        level,
+        prefix,
+        SharedPrefix.rest(prefix, separator),
+        highPrefix,
+        highRest,
+        right,
+        inHistory);
   }
 
   /** This place, cut back to end where {@code next} begins. */
   public Place upTo(Place next) {
-    return new Place(id, level, lowPrefix, lowRest, next.lowPrefix, next.lowRest, next.id);
+    return new Place(
+        id, level, lowPrefix, lowRest, next.lowPrefix, next.lowRest, next.id, inHistory);
   }
 
   /** This place, widened over the keys of its right neighbour. */
   public Place through(Place next) {
-    return new Place(id, level, lowPrefix, lowRest, next.highPrefix, next.highRest, next.right);
+    return new Place(
+        id, level, lowPrefix, lowRest, next.highPrefix, next.highRest, next.right, inHistory);
   }
 
   /** The same place, with each link of its prefixes passed through {@code swap}. */
@@ -93,7 +113,8 @@ public record Place(
         SharedPrefix.rest(first, low),
         last,
         high == null ? null : SharedPrefix.rest(last, high),
-        right);
+        right,
+        inHistory);
   }
 
   public KeyRange keys() {
@@ -111,6 +132,8 @@ public record Place(
 
   @Override
   public String toString() {
-    return "page " + id + " on level " + level + " " + keys();
+    return inHistory
+        ? "page " + id + " on level " + level + " of the history"
+        : "page " + id + " on level " + level + " " + keys();
   }
 }

@@ -13,14 +13,15 @@ public final class StoredLevels {
   private StoredLevels() {}
 
   /**
-   * Follows each level's side links, leaves first.
+   * Follows each level's side links, leaves first, in the history tree or else the current one.
    *
    * @throws io.noticedb.api.DataLossException unless every level covers every key exactly once
    */
-  public static List<List<StoredPage>> of(StoredTable table, PageStore store) {
+  public static List<List<StoredPage>> of(StoredTable table, PageStore store, boolean inHistory) {
     NavigableMap<Integer, List<StoredPage>> byLevel =
         table
             .pages()
+            .filter(page -> page.place().inHistory() == inHistory)
             .collect(
                 Collectors.groupingBy(
                     page -> page.place().level(), TreeMap::new, Collectors.toList()));
@@ -48,6 +49,7 @@ public final class StoredLevels {
       StoredPage next = table.get(place.right());
       if (next == null
           || next.place().level() != place.level()
+          || next.place().inHistory() != place.inHistory()
           || !Arrays.equals(next.place().low(), high)
           || Keys.ORDER.compare(place.low(), high) >= 0) {
         throw store.damage(page, "has a side link that does not lead to its neighbour");

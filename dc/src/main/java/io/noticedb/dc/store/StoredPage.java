@@ -1,5 +1,6 @@
 package io.noticedb.dc.store;
 
+import io.noticedb.api.Limits;
 import io.noticedb.recovery.format.Compression;
 import io.noticedb.recovery.format.Frames;
 import io.noticedb.recovery.format.MalformedPayload;
@@ -18,8 +19,8 @@ import org.jspecify.annotations.Nullable;
  * long earliest expiry time, only if 128 was added to the level
  * </pre>
  *
- * <p>64 is added to the level of an incomplete leaf. An extent whose raw length is the greater is
- * in the form of {@link Compression}.
+ * <p>64 is added to the level of an incomplete leaf, and 16 to that of a page of the history tree.
+ * An extent whose raw length is the greater is in the form of {@link Compression}.
  *
  * <p>An image's checksum is kept with the pointer to it, so a read cannot mistake other bytes for
  * it.
@@ -33,6 +34,7 @@ public final class StoredPage {
   private static final int EXPIRY_FLAG = 0x80;
   private static final int INCOMPLETE_FLAG = 0x40;
   private static final int COMPRESSED_FLAG = 0x20;
+  private static final int HISTORY_FLAG = 0x10;
 
   private final Place place;
   private final int records;
@@ -163,6 +165,15 @@ public final class StoredPage {
     return extents[WORDS * extent + 2];
   }
 
+  /** What all the extents take in the log. */
+  public long storedBytes() {
+    long bytes = 0;
+    for (int extent = 0; extent < extentCount(); extent++) {
+      bytes += storedLength(extent);
+    }
+    return bytes;
+  }
+
   public long fragmentBytes() {
     long bytes = 0;
     for (int extent = 1; extent < extentCount(); extent++) {
@@ -214,7 +225,8 @@ public final class StoredPage {
     int flags =
         (expires ? EXPIRY_FLAG : 0)
             | (incomplete ? INCOMPLETE_FLAG : 0)
-            | (compressed ? COMPRESSED_FLAG : 0);
+            | (compressed ? COMPRESSED_FLAG : 0)
+            | (place.inHistory() ? HISTORY_FLAG : 0);
     out.putInt(place.id()).put((byte) (place.level() | flags)).putInt(place.right());
     bounds.encode(place.low(), out);
     bounds.encode(place.high(), out);
@@ -233,7 +245,8 @@ public final class StoredPage {
   static StoredPage decode(ByteBuffer in, BoundCodec bounds) {
     int id = in.getInt();
     int flaggedLevel = Byte.toUnsignedInt(in.get());
-    int level = flaggedLevel & ~(EXPIRY_FLAG | INCOMPLETE_FLAG | COMPRESSED_FLAG);
+    int level = flaggedLevel & ~(EXPIRY_FLAG | INCOMPLETE_FLAG | COMPRESSED_FLAG | HISTORY_FLAG);
+    boolean inHistory = (flaggedLevel & HISTORY_FLAG) != 0;
     boolean incomplete = (flaggedLevel & INCOMPLETE_FLAG) != 0;
     MalformedPayload.unless(level == 0 || !incomplete, "an index page is marked incomplete");
     int right = in.getInt();
@@ -243,13 +256,16 @@ public final class StoredPage {
       throw new MalformedPayload("a page has no low key");
     }
     byte[] high = bounds.decode(in);
+    MalformedPayload.unless(
+        inHistory || Math.max(low.length, high == null ? 0 : high.length) <= Limits.MAX_KEY_BYTES,
+        "a page's bound is longer than any key");
     int records = in.getInt();
     int deletes = in.getInt();
     long[] extents = decodeExtents(in, (flaggedLevel & COMPRESSED_FLAG) != 0);
     long earliestExpiryMillis = (flaggedLevel & EXPIRY_FLAG) == 0 ? Long.MAX_VALUE : in.getLong();
     StoredPage page =
         new StoredPage(
-            new Place(id, level, low, high, right),
+            new Place(id, level, low, high, right).inHistoryIf(inHistory),
             records,
             deletes,
             earliestExpiryMillis,

@@ -24,6 +24,7 @@ public final class StoredTable {
   private final Map<SharedPrefix, WeakReference<SharedPrefix>> prefixes = new WeakHashMap<>();
 
   private long highestVersion;
+  boolean hasHistoryFrames;
 
   public @Nullable StoredPage get(int id) {
     @Nullable StoredPage[] chunk = id < 0 ? null : chunks.get(id / CHUNK_SLOTS);
@@ -33,6 +34,11 @@ public final class StoredTable {
   /** The pages in the order of their ids. */
   public Stream<StoredPage> pages() {
     return chunks.values().stream().flatMap(Arrays::stream).filter(Objects::nonNull);
+  }
+
+  /** Whether {@link PageStore#replayHistory} has anything to pass on. */
+  public boolean hasHistoryFrames() {
+    return hasHistoryFrames;
   }
 
   public void set(StoredPage page) {

@@ -26,7 +26,7 @@ public final class BwTree {
 
   BwTree(Tree tree) {
     this.tree = tree;
-    this.cache = new PageCache(tree);
+    this.cache = tree.cache;
     this.pages = new Pages(tree, cache);
   }
 
@@ -95,43 +95,13 @@ public final class BwTree {
         }
         FastPath.prefetchHeads(tree.table, leaves);
         for (int i = 0; i < leaves.length; i++) {
-          apply(writes.get(from + i), leaves[i]);
+          Update.run(tree, writes.get(from + i), leaves[i]);
+          cache.evictToBudget();
         }
       } finally {
         tree.epochs.exit(ticket);
       }
     }
-  }
-
-  private void apply(Write write, int likelyLeaf) {
-    Delta update;
-    do {
-      update = new Delta(Descent.toLeaf(tree, write.key(), likelyLeaf), write);
-      tree.expiries.add(update.place.id(), write.expiresAtMillis());
-    } while (!tryPost(update));
-    cache.evictToBudget();
-  }
-
-  private boolean tryPost(Delta update) {
-    Beneath beneath = update.beneath();
-    if (beneath instanceof Page page) {
-      page.touch();
-      if (tree.tuning.hasLongChain(update)) {
-        boolean posted = Consolidation.runWith(tree, update);
-        if (posted) {
-          PageMaintenance.reshape(tree, update.place.id());
-        }
-        return posted;
-      }
-    }
-    if (!tree.post(update)) {
-      return false;
-    }
-    if (beneath instanceof Stub) {
-      tree.metrics.blindUpdates.inc();
-    }
-    PageMaintenance.afterUpdate(tree, update);
-    return true;
   }
 
   /**
@@ -152,6 +122,21 @@ public final class BwTree {
   /** Returns the start of a scan: up to its limit, or until the entries reach {@code maxBytes}. */
   public ScanBatch scan(Scan scan, int maxBytes) {
     return new RangeReader(tree, cache, scan, maxBytes).read();
+  }
+
+  /** What the tree keeps of its past. */
+  public History history() {
+    return tree.history;
+  }
+
+  /** As {@link #scan}, of the records at a version that the history keeps. */
+  public ScanBatch scanAt(long version, Scan scan, int maxBytes) {
+    return new PastReader(tree, version).scan(scan, maxBytes);
+  }
+
+  /** The commit that deleted a key which is absent at such a version, or 0 if none is known. */
+  public long findDelete(long version, byte[] key) {
+    return new PastReader(tree, version).findDelete(key);
   }
 
   /** The tree page by page, for housekeeping. */

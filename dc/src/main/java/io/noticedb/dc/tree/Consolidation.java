@@ -40,9 +40,10 @@ final class Consolidation extends Rewrite {
   void build() {
     Base base = frozen.base();
     StoredPage stored = base.stored();
-    Contents contents = Contents.salvage(tree.store, frozen);
+    Contents contents = Contents.rebuild(tree, frozen, frozen.place);
     byte[] bytes = contents.pack();
-    boolean clean = frozen.depth() == 0 && !base.isDirty();
+    // A page that stayed clean would give the history the same records at each load.
+    boolean clean = frozen.depth() == 0 && !base.isDirty() && contents.displaced().isEmpty();
     Page page =
         clean && stored != null
             ? Page.clean(stored, bytes)

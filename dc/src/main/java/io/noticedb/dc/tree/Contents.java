@@ -1,11 +1,14 @@
 package io.noticedb.dc.tree;
 
 import io.noticedb.api.DataLossException;
+import io.noticedb.api.KeyRange;
 import io.noticedb.api.Keys;
 import io.noticedb.dc.page.Damage;
+import io.noticedb.dc.page.Displaced;
 import io.noticedb.dc.page.PageLayout;
 import io.noticedb.dc.page.PageWriter;
 import io.noticedb.dc.page.Piece;
+import io.noticedb.dc.page.VersionSpan;
 import io.noticedb.dc.store.Image;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.Place;
@@ -21,6 +24,8 @@ import org.jspecify.annotations.Nullable;
  * Works out the records that a chain stands for, as {@link Piece}s in key order. Only the few
  * deltas are sorted; they are merged with the base, of which nothing is copied. An evicted base is
  * read and its fragments are reunited with it.
+ *
+ * <p>This is where a write meets the record that it displaces, however long after a blind update.
  */
 final class Contents {
   private static final Comparator<Write> BY_KEY =
@@ -32,8 +37,30 @@ final class Contents {
   /** The base that has lost records, if one has. */
   private @Nullable Base damaged;
 
-  private Contents(PageStore store) {
+  private final VersionSpan wanted;
+  private final List<Displaced> displaced = new ArrayList<>(0);
+
+  private Contents(PageStore store, VersionSpan wanted) {
     this.store = store;
+    this.wanted = wanted;
+  }
+
+  /**
+   * As {@link #salvage}, for a page that is to take the chain's place within {@code bounds}. So the
+   * history first gets what it keeps of the displaced records.
+   */
+  static Contents rebuild(Tree tree, Node head, Place bounds) {
+    Contents contents = new Contents(tree.store, tree.history.keptOf(bounds));
+    contents.gather(head, bounds.low(), bounds.high(), List.of());
+    tree.history.keep(contents.displaced);
+    return contents;
+  }
+
+  /** As {@link #of}, with the displaced records that some of these versions saw. */
+  static Contents withPast(PageStore store, Node head, KeyRange keys, VersionSpan versions) {
+    Contents contents = new Contents(store, versions);
+    contents.gather(head, keys.start(), keys.end(), List.of());
+    return contents.orThrow();
   }
 
   /** The records in {@code [from, to)}, which must lie within the page. Throws if it is damaged. */
@@ -52,7 +79,7 @@ final class Contents {
 
   /** As {@link #of}, but of a damaged page this gives what is known, deletes included. */
   static Contents salvage(PageStore store, Node head, byte[] from, byte @Nullable [] to) {
-    Contents contents = new Contents(store);
+    Contents contents = new Contents(store, VersionSpan.NONE);
     contents.gather(head, from, to, List.of());
     return contents;
   }
@@ -70,6 +97,10 @@ final class Contents {
 
   List<Piece> pieces() {
     return pieces;
+  }
+
+  List<Displaced> displaced() {
+    return displaced;
   }
 
   /** Packs the records. A base that needs no change is used as it is. */
@@ -93,11 +124,17 @@ final class Contents {
     return this;
   }
 
-  /** The newest delta for each key, deletes included. */
-  static List<Piece.Single> ofDeltas(Node head) {
+  /** The newest delta for each key, deletes included. If asked, the history gets the others. */
+  static List<Piece.Single> ofDeltas(Tree tree, Node head, boolean keepOthers) {
     List<Write> writes = new ArrayList<>();
     addDeltas(head, writes);
-    return newestInOrder(writes).stream().map(Piece.Single::new).toList();
+    List<Write> newest = newestInOrder(writes);
+    if (keepOthers && newest.size() < writes.size()) {
+      Contents contents = new Contents(tree.store, tree.history.keptOf(head.place));
+      contents.findDisplaced(PageWriter.pack(List.of()), writes, head.place.low(), null);
+      tree.history.keep(contents.displaced);
+    }
+    return newest.stream().map(Piece.Single::new).toList();
   }
 
   /** Each list of writes here runs from the newest to the oldest. */
@@ -159,7 +196,7 @@ final class Contents {
         to == null || to == place.high() ? PageLayout.count(base) : PageLayout.ceiling(base, to);
     for (Write write : newestInOrder(writes)) {
       byte[] key = write.key();
-      if (Keys.ORDER.compare(key, from) < 0 || (to != null && Keys.ORDER.compare(key, to) >= 0)) {
+      if (isOutside(key, from, to)) {
         continue;
       }
       int found = PageLayout.search(base, key);
@@ -170,6 +207,35 @@ final class Contents {
       }
     }
     addRun(base, next, end);
+    findDisplaced(base, writes, from, to);
+  }
+
+  /**
+   * Pairs each of the sorted writes with the one beneath it. After a crash, redo may put an older
+   * write above a newer one. Such a pair spans no version, and the newer write comes again.
+   */
+  private void findDisplaced(byte[] base, List<Write> sorted, byte[] from, byte @Nullable [] to) {
+    for (int i = 0; i < sorted.size() && !wanted.isEmpty(); i++) {
+      byte[] key = sorted.get(i).key();
+      long lastVersion = sorted.get(i).version() - 1;
+      if (lastVersion < wanted.oldest() || isOutside(key, from, to)) {
+        continue;
+      }
+      if (i + 1 < sorted.size() && Arrays.equals(key, sorted.get(i + 1).key())) {
+        if (wanted.overlaps(sorted.get(i + 1).version(), lastVersion)) {
+          displaced.add(new Displaced(sorted.get(i + 1), lastVersion));
+        }
+      } else {
+        int index = PageLayout.search(base, key);
+        if (index >= 0 && wanted.overlaps(PageLayout.version(base, index), lastVersion)) {
+          displaced.add(new Displaced(PageLayout.write(base, index), lastVersion));
+        }
+      }
+    }
+  }
+
+  private static boolean isOutside(byte[] key, byte[] from, byte @Nullable [] to) {
+    return Keys.ORDER.compare(key, from) < 0 || (to != null && Keys.ORDER.compare(key, to) >= 0);
   }
 
   private void addRun(byte[] base, int from, int to) {
@@ -178,6 +244,7 @@ final class Contents {
     }
   }
 
+  /** Also sorts the given list. */
   private static List<Write> newestInOrder(List<Write> writes) {
     writes.sort(BY_KEY); // Stable, so each key's newest write comes first.
     List<Write> newest = new ArrayList<>(writes.size());

@@ -84,7 +84,8 @@ final class Flush extends Rewrite {
   }
 
   private Image fragment() {
-    List<Piece.Single> changes = Contents.ofDeltas(frozen);
+    // Rebuilding the page that stays in memory gives the history all that the fragment drops.
+    List<Piece.Single> changes = Contents.ofDeltas(tree, frozen, evict);
     int deletes = (int) changes.stream().filter(change -> change.write().value() == null).count();
     StoredPage stored = requireNonNull(frozen.base().stored());
     byte[] bytes = PageWriter.pack(changes);
@@ -100,7 +101,7 @@ final class Flush extends Rewrite {
   }
 
   private Contents contents() {
-    return Contents.salvage(tree.store, frozen);
+    return Contents.rebuild(tree, frozen, frozen.place);
   }
 
   @Override

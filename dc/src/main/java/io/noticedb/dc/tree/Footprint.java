@@ -14,7 +14,7 @@ final class Footprint {
   private static final int DELTA_BYTES = 120;
 
   /** A base, its place and address, the headers of their arrays, a slot, and its id in a parent. */
-  private static final int BASE_BYTES = 140;
+  private static final int BASE_BYTES = 148;
 
   private static final int EXTENT_BYTES = 32;
   private static final int ARRAY_BYTES = 24;
@@ -82,6 +82,10 @@ final class Footprint {
   /** Whether what cannot be evicted has taken all of the budget that leaves can spare. */
   boolean isFull() {
     return residentBytes.get() > Math.max(budgetBytes - budgetBytes / 8, HARMLESS_BYTES);
+  }
+
+  boolean isNearlyFull() {
+    return residentBytes.get() > Math.max(budgetBytes, HARMLESS_BYTES) / 4 * 3;
   }
 
   boolean isOverBudget() {

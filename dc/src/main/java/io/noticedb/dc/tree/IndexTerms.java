@@ -65,7 +65,7 @@ final class IndexTerms {
       death.work.reroute(death);
     } else if (head.place.right() != Place.NONE) {
       Write term = new Write(head.place.low(), PageLayout.termValue(root.id), 0);
-      Place place = Place.whole(tree.table.allocate(), root.level + 1);
+      Place place = tree.wholeLevel(tree.table.allocate(), root.level + 1);
       Page page = Page.fresh(place, PageWriter.pack(List.of(new Piece.Single(term))));
       tree.table.install(page);
       tree.probe.at(NoticeKind.SPLIT, Step.ROOT_PREPARED);

@@ -129,8 +129,8 @@ final class Merge extends Rewrite {
     void build() {
       // Both were sound when the merge was chosen. If one no longer is, it must still finish.
       Image image =
-          Contents.salvage(tree.store, left)
-              .followedBy(Contents.salvage(tree.store, right))
+          Contents.rebuild(tree, left, left.place)
+              .followedBy(Contents.rebuild(tree, right, right.place))
               .image(notice.place);
       decideWithFrame(
           List.of(image),
@@ -143,7 +143,7 @@ final class Merge extends Rewrite {
 
     @Override
     void settle(Page merged) {
-      tree.expiries.add(notice.place.id(), merged.storedExpiryMillis());
+      tree.noteExpiry(notice.place, merged.storedExpiryMillis());
       death.frozen = null;
       notice.settle(tree.table, merged);
     }

@@ -31,21 +31,22 @@ final class PageCache {
 
   /**
    * The records of a leaf that needs a read from storage. They are cached, unless the log's refusal
-   * keeps an earlier notice from being finished. Null if the caller must look the page up again.
+   * keeps a notice from being finished. Null if the caller must look the page up again.
    */
   @Nullable Page load(Node head) {
     Work<?> pending = head.pending();
-    if (pending != null) {
-      try {
+    Page page = null;
+    try {
+      if (pending != null) {
         pending.finish();
-        return null;
-      } catch (NoticeDbException e) {
-        PageMaintenance.rethrowUnlessLogRefused(e);
-        Contents contents = Contents.salvage(tree.store, head);
-        return Page.fresh(head.place, contents.pack()).incompleteIf(contents.isIncomplete());
+      } else {
+        page = Consolidation.run(tree, head);
       }
+    } catch (NoticeDbException e) {
+      PageMaintenance.rethrowUnlessLogRefused(e);
+      Contents contents = Contents.salvage(tree.store, head);
+      return Page.fresh(head.place, contents.pack()).incompleteIf(contents.isIncomplete());
     }
-    Page page = Consolidation.run(tree, head);
     if (page == null) {
       return null;
     }

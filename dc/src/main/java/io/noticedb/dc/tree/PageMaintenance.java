@@ -118,7 +118,8 @@ final class PageMaintenance {
     Deque<Integer> affected = new ArrayDeque<>(4);
     int changes = 0;
     for (Integer next = id; next != null && changes < MAX_RESHAPES; next = affected.pollFirst()) {
-      if (reshapeOnce(tree, tree.table.get(next), affected)) {
+      Node head = tree.table.get(next);
+      if (reshapeOnce(tree.of(head.place), head, affected)) {
         changes++;
       }
     }

@@ -72,6 +72,17 @@ public final class Pages {
         });
   }
 
+  /** Whether the slot holds a page of the history tree just now. */
+  public boolean isInHistory(int id) {
+    Node head = tree.table.find(id);
+    return head != null && head.place.inHistory();
+  }
+
+  /** The leaves of the history tree. */
+  public HistoryPages history() {
+    return new HistoryPages(tree, this);
+  }
+
   /** Rewrites the whole page while it is {@code misplaced}. An evicted one stays evicted. */
   public void move(int id, Predicate<StoredPage> misplaced) {
     AtomicBoolean evicted = new AtomicBoolean();
@@ -135,7 +146,7 @@ public final class Pages {
     Set<Integer> suspects = tree.store.suspectIds();
     for (Integer id : suspects) {
       Base damaged = findDamaged(id, suspects);
-      if (damaged != null) {
+      if (damaged != null && !damaged.place.inHistory()) {
         KeyRange keys = damaged.place.keys();
         problems.add(
             new Problem(Problem.Kind.DAMAGED_PAGE, Damage.describe(keys, damaged.stored()), keys));
@@ -154,7 +165,7 @@ public final class Pages {
   }
 
   /** The page's base if it is damaged. A page that is plainly sound is no longer suspected. */
-  private @Nullable Base findDamaged(int id, Set<Integer> suspects) {
+  @Nullable Base findDamaged(int id, Set<Integer> suspects) {
     Node head = tree.table.find(id);
     if (isSound(head)) {
       suspects.remove(id);
@@ -175,6 +186,11 @@ public final class Pages {
   /** Whether index pages and stubs have outgrown the budget, so that no more may be added. */
   public boolean isMemoryFull() {
     return tree.footprint.isFull();
+  }
+
+  /** Whether they are close to that, so that the history should make room. */
+  public boolean isMemoryShort() {
+    return tree.footprint.isNearlyFull();
   }
 
   /** Evicts until there is a little room to spare, or the hand has gone round once. */
@@ -199,7 +215,8 @@ public final class Pages {
     visit(
         id,
         head -> {
-          if (head.place.isLeaf()) { // The id may have been given out again.
+          if (head.place.isLeaf()
+              && !head.place.inHistory()) { // The id may have been given out again.
             searchLeaf(head, nowMillis, found);
           }
           return true;
@@ -239,7 +256,7 @@ public final class Pages {
   }
 
   /** Finishes any notice on the page, and repeats {@code step} until that returns true. */
-  private void visit(int id, Predicate<Node> step) {
+  void visit(int id, Predicate<Node> step) {
     int ticket = tree.epochs.enter();
     try {
       for (Node head; (head = tree.table.find(id)) != null && isInTree(head); ) {

@@ -5,9 +5,11 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.noticedb.api.Keys;
 import io.noticedb.api.Limits;
+import io.noticedb.dc.page.Displaced;
 import io.noticedb.dc.page.PageLayout;
 import io.noticedb.dc.page.PageWriter;
 import io.noticedb.dc.page.Piece;
+import io.noticedb.dc.page.VersionSpan;
 import io.noticedb.dc.store.Place;
 import io.noticedb.spi.Clear;
 import java.util.ArrayList;
@@ -31,7 +33,10 @@ final class RangeClearing {
   private final byte[] start;
   private final byte @Nullable [] end;
 
-  /** With {@code allAreOlder}, leaves that lie within the range are emptied without being read. */
+  /**
+   * With {@code allAreOlder}, leaves that lie within the range are emptied without being read,
+   * unless the history keeps their records.
+   */
   RangeClearing(Tree tree, PageCache cache, Clear clear, boolean allAreOlder) {
     this.tree = tree;
     this.cache = cache;
@@ -81,13 +86,17 @@ final class RangeClearing {
       return position;
     }
     List<Piece> kept = List.of();
-    if (!allAreOlder || !isWithinRange(head.place)) {
-      Contents contents = Contents.salvage(tree.store, head);
+    VersionSpan past = tree.history.keptOf(head.place);
+    if (!allAreOlder || !isWithinRange(head.place) || !past.isEmpty()) {
+      Contents contents = Contents.rebuild(tree, head, head.place);
       if (contents.isIncomplete() && !isWithinRange(head.place)) {
         cutAtBound(head);
         return position;
       }
-      kept = survivors(contents.pack());
+      if (contents.isIncomplete() && !past.isEmpty()) {
+        tree.history.giveUpBefore(clear.version()); // The lost records would seem to be absent.
+      }
+      kept = survivors(contents.pack(), past);
     }
     Page page = Page.dirty(head.place, PageWriter.pack(kept), head.base().stored());
     if (!tree.table.compareAndSet(head, page)) {
@@ -114,17 +123,21 @@ final class RangeClearing {
   }
 
   /** A damaged leaf may have lost newer records too, but the TC sends those after the clear. */
-  private List<Piece> survivors(byte[] page) {
+  private List<Piece> survivors(byte[] page, VersionSpan past) {
     int from = PageLayout.ceiling(page, start);
     int to = end == null ? PageLayout.count(page) : PageLayout.ceiling(page, end);
     List<Piece> kept = new ArrayList<>();
+    List<Displaced> removed = new ArrayList<>();
     for (int index = 0; index < PageLayout.count(page); index++) {
       boolean spared =
           index < from || index >= to || PageLayout.version(page, index) >= clear.version();
       if (spared && !PageLayout.isDelete(page, index)) {
         kept.add(new Piece.Run(page, index, index + 1));
+      } else if (!spared && past.overlaps(PageLayout.version(page, index), clear.version() - 1)) {
+        removed.add(new Displaced(PageLayout.write(page, index), clear.version() - 1));
       }
     }
+    tree.history.keep(removed);
     return kept;
   }
 

@@ -112,14 +112,14 @@ final class Split extends Work<Split.Halves> {
   }
 
   private Image half(Place place) {
-    return Contents.salvage(tree.store, frozen, place.low(), place.high()).image(place);
+    return Contents.rebuild(tree, frozen, place).image(place);
   }
 
   @Override
   void settle(Halves halves) {
     right.settle(tree.table, halves.right());
     // N is queued between the two, so a search finds N in the tree and cannot pass O before then.
-    tree.expiries.add(right.place.id(), halves.right().storedExpiryMillis());
+    tree.noteExpiry(right.place, halves.right().storedExpiryMillis());
     left.settle(tree.table, halves.left());
   }
 

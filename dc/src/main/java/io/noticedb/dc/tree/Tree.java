@@ -13,7 +13,10 @@ import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.Place;
 import java.util.concurrent.atomic.AtomicReference;
 
-/** The state that the protocols share. Whoever calls any of them is inside an epoch. */
+/**
+ * The state that the protocols share. Whoever calls any of them is inside an epoch. The {@link
+ * History} is a second tree, which has only its root to itself.
+ */
 final class Tree {
   /** The root pointer's value. Each change makes a new one, so a CAS is safe from ABA. */
   static final class Root {
@@ -26,7 +29,7 @@ final class Tree {
     }
   }
 
-  final MappingTable table = new MappingTable();
+  final MappingTable table;
   final PageStore store;
   final Epochs epochs;
   final Tuning tuning;
@@ -34,10 +37,14 @@ final class Tree {
   final ExpiryQueue expiries;
   final TreeMetrics metrics;
   final Probe probe;
+  final PageCache cache;
+  final boolean isHistory;
+  final History history;
 
   private final AtomicReference<Root> root = new AtomicReference<>(new Root(Place.NONE, 0));
 
   Tree(PageStore store, Tuning tuning, long memoryBytes, MetricRegistry metrics, Probe probe) {
+    this.table = new MappingTable();
     this.store = store;
     this.epochs = store.epochs();
     this.tuning = tuning;
@@ -45,6 +52,41 @@ final class Tree {
     this.expiries = new ExpiryQueue(footprint::addResident);
     this.metrics = new TreeMetrics(metrics);
     this.probe = probe;
+    this.cache = new PageCache(this);
+    this.isHistory = false;
+    this.history = new History(this);
+  }
+
+  /** The history's tree, beside the current one. */
+  Tree(Tree current, History history) {
+    this.table = current.table;
+    this.store = current.store;
+    this.epochs = current.epochs;
+    this.tuning = current.tuning;
+    this.footprint = current.footprint;
+    this.expiries = current.expiries;
+    this.metrics = current.metrics;
+    this.probe = current.probe;
+    this.cache = current.cache;
+    this.isHistory = true;
+    this.history = history;
+  }
+
+  /** The tree that a page belongs to. The history's own is only asked about its own pages. */
+  Tree of(Place place) {
+    return place.inHistory() ? history.tree : this;
+  }
+
+  /** The place of a page that has its level to itself. */
+  Place wholeLevel(int id, int level) {
+    return Place.whole(id, level).inHistoryIf(isHistory);
+  }
+
+  /** Sees that a leaf is searched by that time. Records of the past stay as they were. */
+  void noteExpiry(Place leaf, long millis) {
+    if (!leaf.inHistory()) {
+      expiries.add(leaf.id(), millis);
+    }
   }
 
   Root root() {

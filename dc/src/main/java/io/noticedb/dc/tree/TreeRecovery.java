@@ -38,6 +38,7 @@ public final class TreeRecovery {
   private final MetricRegistry metrics;
   private final BitSet hasTerm = new BitSet();
   private final List<Place> lackingTerms = new ArrayList<>();
+  private final boolean hasHistoryFrames;
   private int staleTerms;
 
   /**
@@ -55,19 +56,30 @@ public final class TreeRecovery {
       Probe probe) {
     this.tree = new Tree(store, tuning, memoryBytes, metrics, probe);
     this.metrics = metrics;
-    List<List<StoredPage>> levels = StoredLevels.of(stored, store);
-    if (levels.isEmpty()) {
-      Page leaf = Page.fresh(Place.whole(tree.table.limit(), 0), PageWriter.pack(List.of()));
-      restore(leaf);
-      makeRoot(leaf.place);
-      return;
-    }
+    this.hasHistoryFrames = stored.hasHistoryFrames();
+    List<List<StoredPage>> current = StoredLevels.of(stored, store, false);
+    List<List<StoredPage>> past = StoredLevels.of(stored, store, true);
     stored
         .pages()
         .forEach(
             page ->
-                restore(page.place().isLeaf() ? new Stub(page) : loadIndex(page, stored, levels)));
-    makeRoot(levels.get(levels.size() - 1).get(0).place());
+                restore(
+                    page.place().isLeaf()
+                        ? new Stub(page)
+                        : loadIndex(page, stored, page.place().inHistory() ? past : current)));
+    if (current.isEmpty()) {
+      Page leaf = Page.fresh(Place.whole(tree.table.limit(), 0), PageWriter.pack(List.of()));
+      restore(leaf);
+      makeRoot(leaf.place);
+    }
+    findLackingTerms(current);
+    findLackingTerms(past);
+  }
+
+  private void findLackingTerms(List<List<StoredPage>> levels) {
+    if (!levels.isEmpty()) {
+      makeRoot(levels.get(levels.size() - 1).get(0).place());
+    }
     for (int level = levels.size() - 1; level >= 0; level--) {
       levels.get(level).stream()
           .map(StoredPage::place)
@@ -79,11 +91,12 @@ public final class TreeRecovery {
   private void restore(Base base) {
     tree.table.restore(base);
     tree.footprint.add(base);
-    tree.expiries.add(base.place.id(), base.storedExpiryMillis());
+    tree.noteExpiry(base.place, base.storedExpiryMillis());
   }
 
   private void makeRoot(Place place) {
-    tree.replaceRoot(tree.root(), place.id(), place.level());
+    Tree own = tree.of(place);
+    own.replaceRoot(own.root(), place.id(), place.level());
     hasTerm.set(place.id());
   }
 
@@ -121,6 +134,7 @@ public final class TreeRecovery {
       StoredPage child = stored.get(PageLayout.child(bytes, term));
       // The id of a page that was merged away may be vacant, or in use elsewhere by now.
       if (child != null
+          && child.place().inHistory() == index.place().inHistory()
           && child.place().level() == index.place().level() - 1
           && Arrays.equals(child.place().low(), PageLayout.key(bytes, term))) {
         kept.add(new Piece.Run(bytes, term, term + 1));
@@ -147,14 +161,17 @@ public final class TreeRecovery {
     return staleTerms;
   }
 
-  /** Posts the missing terms, which writes to the log, and returns the tree. */
+  /**
+   * Posts the missing terms and replays the history, which writes to the log, and returns the tree.
+   */
   public BwTree finishSplits() {
     int ticket = tree.epochs.enter();
     try {
-      lackingTerms.forEach(place -> IndexTerms.post(tree, place));
+      lackingTerms.forEach(place -> IndexTerms.post(tree.of(place), place));
     } finally {
       tree.epochs.exit(ticket);
     }
+    tree.history.recover(hasHistoryFrames);
     metrics.counter("dc.recovery.index-terms-completed").inc(missingTerms());
     metrics.counter("dc.recovery.stale-terms-dropped").inc(staleTerms);
     if (tree.store.writtenBytes() == 0 && tree.store.checkpoint().version() == 0) {

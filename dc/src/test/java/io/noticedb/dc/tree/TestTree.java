@@ -59,8 +59,7 @@ public final class TestTree {
         PageStore.open(
             DataDirectory.claim(directory, Component.DC), 256 << 10, 32 << 10, metrics, table);
     TreeRecovery recovery = new TreeRecovery(store, table, tuning, memoryBytes, metrics, probe);
-    store.startWriting();
-    store.startCompressing();
+    store.startWriting(true);
     map = recovery.finishSplits();
     tree = map.tree;
   }

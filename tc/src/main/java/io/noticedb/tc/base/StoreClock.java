@@ -11,10 +11,12 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The store's time, by which keys expire, in milliseconds since 1970. Any thread may call.
+ * The store's time, by which keys expire and commits are dated, in milliseconds since 1970. Any
+ * thread may call.
  *
  * <p>It follows the wall clock forwards, and runs on by the monotonic clock while the wall clock is
- * behind. Until a key gets a time to live, it reads no clock and has no file. Invariants:
+ * behind. Until a key gets a time to live it is not in use: snapshots do not read it, and it has no
+ * file. Invariants:
  *
  * <ol>
  *   <li>It stands still from when a commit is validated against it until that commit is visible. So
@@ -53,6 +55,9 @@ public final class StoreClock implements AutoCloseable {
   private long latestMillis;
   private boolean held;
 
+  /** What {@link #stamp} last gave, unless the clock has been advanced since. */
+  private volatile long stampMillis = NO_TIME;
+
   private volatile long savedMillis = NO_TIME;
 
   /** The time of the last save that failed. */
@@ -64,6 +69,7 @@ public final class StoreClock implements AutoCloseable {
     this.wallMillis = options.wallClock();
     this.nanos = options.clock();
     this.file = dataDir.file("store-time");
+    this.anchorNanos = nanos.getAsLong();
     file.read(chunk -> savedMillis = decode(chunk));
     resumeFrom(savedMillis);
   }
@@ -75,20 +81,37 @@ public final class StoreClock implements AutoCloseable {
     return millis;
   }
 
-  /** Puts the clock to use, no earlier than a time that it is known to have reached. */
+  /** Puts the clock to use, no earlier than a time that it has reached, unless that is none. */
   public synchronized void resumeFrom(long millis) {
-    if (millis != NO_TIME && (!inUse || millis > anchorMillis)) {
-      anchorMillis = millis;
-      anchorNanos = nanos.getAsLong();
+    if (millis != NO_TIME) {
+      advanceTo(millis);
       inUse = true;
     }
   }
 
-  /** As {@link #resumeFrom}, for a clock that is running: an earlier time does not slow it. */
+  /** Notes a time that the store has reached. An earlier one does not slow the clock. */
   public synchronized void advanceTo(long millis) {
-    if (!inUse || millis > countedAt(nanos.getAsLong())) {
-      resumeFrom(millis);
+    long nowNanos = nanos.getAsLong();
+    if (millis > countedAt(nowNanos)) {
+      anchorMillis = millis;
+      anchorNanos = nowNanos;
+      stampMillis = NO_TIME;
     }
+  }
+
+  /** The time, whether or not the clock is in use. */
+  public long time() {
+    return read();
+  }
+
+  /** As {@link #time}, but cheap enough for each batch of commits. For the committing thread. */
+  public long stamp() {
+    long millis = stampMillis;
+    if (inUse || wallMillis.getAsLong() != millis) {
+      millis = read();
+      stampMillis = millis;
+    }
+    return millis;
   }
 
   /** The time, or {@link #NO_TIME} in a store that has never had a key that expires. */
@@ -132,7 +155,7 @@ public final class StoreClock implements AutoCloseable {
   /** Saves the time, unless the file has reached {@code millis}. Throws if that fails. */
   public void saveThrough(long millis) {
     synchronized (fileLock) {
-      if (!closed && millis > savedMillis) {
+      if (inUse && !closed && millis > savedMillis) {
         long reached = now();
         file.write(ByteBuffer.allocate(Long.BYTES).putLong(reached).flip());
         savedMillis = reached;

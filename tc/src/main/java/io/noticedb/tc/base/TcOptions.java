@@ -81,13 +81,30 @@ public final class TcOptions {
         });
   }
 
+  /**
+   * How far back a transaction can begin. By default zero: only open snapshots are provided for.
+   */
+  public TcOptions withHistory(Duration time) {
+    if (time.isNegative()) {
+      throw new IllegalArgumentException("the history must not be negative");
+    }
+    return with(copy -> copy.history = time);
+  }
+
+  /**
+   * The disk that this history may take in each DC, beyond which it is shorter. 8 GiB by default.
+   */
+  public TcOptions withHistoryBytes(long bytes) {
+    return with(copy -> copy.historyBytes = inRange("the history size", bytes, Long.MAX_VALUE));
+  }
+
   /** How many watches may be open. 1,024 by default. */
   public TcOptions withMaxWatches(int count) {
     return with(
         copy -> copy.maxWatches = (int) inRange("the watch limit", count, Integer.MAX_VALUE));
   }
 
-  /** How long a transaction may stay open. Ten minutes by default. */
+  /** How long a transaction that may write can stay open. Ten minutes by default. */
   public TcOptions withMaxTransactionAge(Duration age) {
     return with(copy -> copy.maxTransactionAge = positive("the transaction age limit", age));
   }
@@ -118,7 +135,7 @@ public final class TcOptions {
 
   /**
    * The wall clock that the store's time follows, in milliseconds since 1970. It serves only to
-   * expire keys. By default {@link System#currentTimeMillis}.
+   * expire keys and to date commits. By default {@link System#currentTimeMillis}.
    */
   public TcOptions withWallClock(LongSupplier millis) {
     return with(copy -> copy.wallClock = requireNonNull(millis));
@@ -199,6 +216,18 @@ public final class TcOptions {
     return values.background;
   }
 
+  public Duration history() {
+    return values.history;
+  }
+
+  public boolean keepsHistory() {
+    return !values.history.isZero();
+  }
+
+  public long historyBytes() {
+    return values.historyBytes;
+  }
+
   public Duration watchHistory() {
     return values.watchHistory;
   }
@@ -266,6 +295,8 @@ public final class TcOptions {
     LongSupplier clock = System::nanoTime;
     LongSupplier wallClock = System::currentTimeMillis;
     long segmentBytes = 8 << 20;
+    Duration history = Duration.ZERO;
+    long historyBytes = 8L << 30;
     Duration watchHistory = Duration.ofMinutes(10);
     long watchHistoryBytes = 1L << 30;
     int maxWatches = 1024;

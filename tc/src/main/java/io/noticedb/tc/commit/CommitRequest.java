@@ -89,11 +89,10 @@ public final class CommitRequest {
 
   /** What the commit leaves. Throws if a condition does not hold or an add fails. */
   Effects resolve(VersionTable table, CommitTime time) {
-    if (resolver == null) {
-      return new Effects(clears, writes, names);
+    if (resolver != null) {
+      writes = resolver.resolve(table, time);
     }
-    writes = resolver.resolve(table, time);
-    return new Effects(clears, writes, names, time.millisIfTaken());
+    return new Effects(clears, writes, names, time.stamp());
   }
 
   /** Lets go of what the request needed for the critical section. */

@@ -5,11 +5,12 @@ import io.noticedb.tc.base.StoreClock;
 
 /**
  * The one time at which all commits of a batch are validated. It is read at the first need, so a
- * batch that involves no expiry reads no clock. Only the committing thread may call.
+ * batch that involves no expiry does not hold the clock. Only the committing thread may call.
  */
 final class CommitTime {
   private final StoreClock clock;
   private long millis = StoreClock.NO_TIME;
+  private long stampMillis = StoreClock.NO_TIME;
   private long latestExpiryReached = StoreClock.NO_TIME;
 
   CommitTime(StoreClock clock) {
@@ -23,9 +24,12 @@ final class CommitTime {
     return millis;
   }
 
-  /** The batch's time, or {@link StoreClock#NO_TIME} if no commit has needed it so far. */
-  long millisIfTaken() {
-    return millis;
+  /** The time that a commit is logged with. */
+  long stamp() {
+    if (millis == StoreClock.NO_TIME && stampMillis == StoreClock.NO_TIME) {
+      stampMillis = clock.stamp();
+    }
+    return Math.max(millis, stampMillis);
   }
 
   boolean hasReached(long expiresAtMillis) {
@@ -43,6 +47,7 @@ final class CommitTime {
 
   /** Call once the batch's commits are visible. */
   void release() {
+    stampMillis = StoreClock.NO_TIME;
     if (millis != StoreClock.NO_TIME) {
       millis = StoreClock.NO_TIME;
       clock.release();

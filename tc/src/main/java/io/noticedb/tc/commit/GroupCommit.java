@@ -138,7 +138,8 @@ public final class GroupCommit {
   /** Goes on after the version of a Raft snapshot that has been installed. */
   public void skipTo(long version) {
     log.skipTo(version);
-    table.add(version, new Effects(List.of(), List.of(), CommitNames.NONE), 0);
+    table.add(version, new Effects(List.of(), List.of(), CommitNames.NONE, time.stamp()), 0);
+    time.release();
     publish.run();
   }
 

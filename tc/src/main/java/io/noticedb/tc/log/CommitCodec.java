@@ -37,8 +37,9 @@ import org.jspecify.annotations.Nullable;
  * time          | 8 | milliseconds: 8 |
  * </pre>
  *
- * <p>A commit record opens a commit, and the records up to the next one belong to it. A new kind of
- * record takes a new tag.
+ * <p>A commit record opens a commit, and the records up to the next one belong to it. A commit
+ * without a time has that of the one before it in the payload. A new kind of record takes a new
+ * tag.
  */
 public final class CommitCodec {
   static final byte FRAME_TYPE = 1;
@@ -58,6 +59,7 @@ public final class CommitCodec {
 
   private CommitCodec() {}
 
+  /** No less than what {@link #encode} adds. */
   static int sizeOf(Effects effects) {
     CommitNames names = effects.names();
     int bytes = 1 + Long.BYTES + ID_RECORD_BYTES * (names.ids().size() + names.settled().size());
@@ -72,9 +74,10 @@ public final class CommitCodec {
     return bytes;
   }
 
-  static void encode(long version, Effects effects, PayloadBuilder into) {
+  /** {@code lastMillis} is the time of the commit before this one in the payload, if any. */
+  static void encode(long version, Effects effects, long lastMillis, PayloadBuilder into) {
     into.put(COMMIT).putLong(version);
-    if (effects.timeMillis() != StoreClock.NO_TIME) {
+    if (effects.timeMillis() != StoreClock.NO_TIME && effects.timeMillis() != lastMillis) {
       into.put(TIME).putLong(effects.timeMillis());
     }
     for (CommitId id : effects.names().ids()) {
@@ -154,7 +157,9 @@ public final class CommitCodec {
       Payload payload, Supplier<String> place, Predicate<Write> wanted) {
     List<LoggedCommit> commits = new ArrayList<>();
     do {
-      commits.add(decodeCommit(payload, place, wanted));
+      long lastMillis =
+          commits.isEmpty() ? StoreClock.NO_TIME : commits.get(commits.size() - 1).timeMillis();
+      commits.add(decodeCommit(payload, lastMillis, place, wanted));
     } while (payload.remaining() > 0);
     return commits;
   }
@@ -165,12 +170,12 @@ public final class CommitCodec {
   }
 
   private static LoggedCommit decodeCommit(
-      Payload payload, Supplier<String> place, Predicate<Write> wanted) {
+      Payload payload, long lastMillis, Supplier<String> place, Predicate<Write> wanted) {
     long version = decodeVersion(payload);
     List<KeyRange> clears = new ArrayList<>();
     List<Write> writes = new ArrayList<>();
     CommitNames names = new CommitNames(new ArrayList<>(), new ArrayList<>());
-    long timeMillis = StoreClock.NO_TIME;
+    long timeMillis = lastMillis;
     boolean hasWrites = false;
     while (payload.remaining() > 0 && payload.peek() != COMMIT) {
       byte tag = payload.get();

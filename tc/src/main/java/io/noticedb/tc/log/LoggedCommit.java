@@ -16,6 +16,10 @@ import java.util.List;
 /** {@link Effects} as read back from the log. */
 public record LoggedCommit(
     long version, List<KeyRange> clears, List<Write> writes, CommitNames names, long timeMillis) {
+  boolean hasExpiringPut() {
+    return writes.stream().anyMatch(write -> write.expiresAtMillis() != Entry.NEVER);
+  }
+
   /** What a watcher of a range sees of this commit, whose writes must all be in that range. */
   public Changes changesIn(KeyRange range) {
     List<Change> changes = new ArrayList<>();
@@ -44,6 +48,6 @@ public record LoggedCommit(
       versioned.add(one);
       heapBytes += one.heapBytes();
     }
-    table.add(version, new Effects(clears, versioned, names), heapBytes);
+    table.add(version, new Effects(clears, versioned, names, timeMillis), heapBytes);
   }
 }

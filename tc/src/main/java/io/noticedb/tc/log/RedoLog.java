@@ -45,6 +45,7 @@ public final class RedoLog implements AutoCloseable {
   private final Health health;
   private final DiskReserve reserve;
   private final CommitIds ids;
+  private final StoreClock clock;
   private final VersionCeiling ceiling;
   private final SegmentedLog log;
   private final AtomicLong durableVersion = new AtomicLong();
@@ -59,6 +60,9 @@ public final class RedoLog implements AutoCloseable {
 
   /** The latest time in any commit. */
   volatile long loggedMillis = StoreClock.NO_TIME;
+
+  /** The time of the last commit, if it has one. */
+  private long lastMillis = StoreClock.NO_TIME;
 
   /** The start of the last segment during which a spare was prepared. */
   private long sparePreparedIn = -1;
@@ -75,6 +79,7 @@ public final class RedoLog implements AutoCloseable {
     this.health = health;
     this.reserve = dataDir.reserve();
     this.ids = metadata.ids;
+    this.clock = metadata.clock;
     this.ceiling = metadata.ceiling;
     this.segments =
         new LogSegments(
@@ -85,10 +90,13 @@ public final class RedoLog implements AutoCloseable {
                 options.sync() == Sync.INTERVAL
                     ? SegmentedLog.openMapped(dataDir, options.segmentBytes(), from, frames)
                     : SegmentedLog.open(dataDir, options.segmentBytes(), from, frames),
-            commit -> note(commit.version(), commit.names(), commit.timeMillis()));
+            this::recover);
     this.log = segments.files;
     skipTo(Math.max(segments.recoveredVersion(), metadata.installed.version()));
-    metadata.clock.resumeFrom(loggedMillis);
+    clock.advanceTo(loggedMillis);
+    if (lastVersion > segments.recoveredVersion()) {
+      lastMillis = StoreClock.NO_TIME;
+    }
     if (!log.isNew()) {
       ceiling.leap(lastVersion, options.wallClock().getAsLong());
     }
@@ -97,6 +105,20 @@ public final class RedoLog implements AutoCloseable {
     metrics.gauge("tc.log.bytes", log::sizeBytes);
     metrics.gauge("tc.disk.free-bytes", dataDir::lastUsableBytes);
     metrics.gauge("tc.disk-short", () -> isShortOfSpace() ? 1 : 0);
+  }
+
+  private void recover(LoggedCommit commit) {
+    note(commit.version(), commit.names(), commit.timeMillis());
+    if (commit.hasExpiringPut()) {
+      clock.resumeFrom(0);
+    }
+  }
+
+  /**
+   * The time of the last commit or, where the log lacks that, the present. Call before any append.
+   */
+  public long startMillis() {
+    return lastMillis == StoreClock.NO_TIME ? clock.time() : lastMillis;
   }
 
   /** The index only saves time, so a start can do without one that is damaged. */
@@ -124,8 +146,9 @@ public final class RedoLog implements AutoCloseable {
 
   /** Adds a commit to the current batch, in memory, and returns its version. */
   public long append(Effects effects) {
+    long millisInBatch = batch.length() == 0 ? StoreClock.NO_TIME : lastMillis;
     advanceTo(nextVersion(), effects.names(), effects.timeMillis());
-    CommitCodec.encode(lastVersion, effects, batch);
+    CommitCodec.encode(lastVersion, effects, millisInBatch, batch);
 
     return lastVersion;
   }
@@ -152,6 +175,7 @@ public final class RedoLog implements AutoCloseable {
     makeRoom(Payload.lengthOf(payload));
     payload.forEach(batch::put);
     commits.forEach(commit -> advanceTo(commit.version(), commit.names(), commit.timeMillis()));
+    clock.advanceTo(loggedMillis);
     flush();
     return commits;
   }
@@ -270,6 +294,7 @@ public final class RedoLog implements AutoCloseable {
 
   private void note(long version, CommitNames names, long timeMillis) {
     ids.add(names, version);
+    lastMillis = timeMillis;
     if (timeMillis > loggedMillis) {
       loggedMillis = timeMillis;
     }

@@ -17,6 +17,9 @@ public final class CommitLink {
 
   public final long version;
 
+  /** When the commit was made, as in {@link Effects}. */
+  public final long timeMillis;
+
   /** The heap bytes of all commits since the TC started, up to and including this one. */
   public final long totalBytes;
 
@@ -29,8 +32,9 @@ public final class CommitLink {
   public volatile List<VersionedWrite> writes;
   public volatile @Nullable CommitLink next;
 
-  /** The head of an empty list, which stands for every commit up to {@code version}. */
-  CommitLink(long version) {
+  /** A link of no list, or the head of an empty one. It stands for every commit up to its own. */
+  public CommitLink(long version, long timeMillis) {
+    this.timeMillis = timeMillis;
     this.version = version;
     this.totalBytes = 0;
     this.cleared = ClearedRanges.NONE;
@@ -40,6 +44,7 @@ public final class CommitLink {
   CommitLink(
       CommitLink previous, long version, Effects effects, ClearedRanges cleared, long writeBytes) {
     this.version = version;
+    this.timeMillis = effects.timeMillis();
     this.heapBytes = OVERHEAD_BYTES + writeBytes;
     this.totalBytes = previous.totalBytes + heapBytes;
     this.cleared = cleared;

@@ -11,7 +11,8 @@ import java.util.List;
  *
  * @param clears the ranges that it deletes, before its writes
  * @param writes one for each key
- * @param timeMillis the store's time if the commit depended on it, or {@link StoreClock#NO_TIME}
+ * @param timeMillis the store's time, or {@link StoreClock#NO_TIME} for a commit of the first
+ *     release that did not depend on it
  */
 public record Effects(
     List<KeyRange> clears, List<VersionedWrite> writes, CommitNames names, long timeMillis) {

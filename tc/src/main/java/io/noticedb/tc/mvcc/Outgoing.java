@@ -4,6 +4,7 @@ import io.noticedb.concurrent.RateLimiter;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.ObjLongConsumer;
 
 /**
  * The oldest commits of the version table, chosen for one shipment. Only the shipper may call.
@@ -42,6 +43,16 @@ public final class Outgoing {
   public void forEachNewestWrite(Consumer<VersionedWrite> step) {
     for (VersionedWrite write : newestWrites) {
       step.accept(write);
+      limiter.afterSmallStep();
+    }
+  }
+
+  /** Passes on each commit in order, after the version of the one before it. */
+  public void forEachCommit(ObjLongConsumer<CommitLink> step) {
+    long previous = after.version;
+    for (CommitLink commit : commits) {
+      step.accept(commit, previous);
+      previous = commit.version;
       limiter.afterSmallStep();
     }
   }

@@ -5,7 +5,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An open transaction's hold on a version, which keeps newer commits from the DC.
+ * An open transaction's hold on a version. It keeps newer commits from the DC, or else has the DC
+ * keep what they displace.
  *
  * <p>Another thread may end it at any moment, and the DC may then move on. So the owner calls
  * {@link #checkPinned} after a read, and trusts what it read only if that passes.
@@ -18,6 +19,20 @@ public final class Snapshot {
 
   /** The store's time, by which keys have expired or not. Only the owner reads it. */
   public long timeMillis;
+
+  /** Set once it is settled, if no commit will be validated against it. */
+  volatile boolean readOnly;
+
+  /**
+   * Set for good before the DC gets a newer commit. So the owner looks at this after a read of the
+   * DC's current records, and turns to its history if it is set.
+   */
+  public volatile boolean inHistory;
+
+  /**
+   * Whether its version was asked for, so that running again would not help. Only for the owner.
+   */
+  public boolean isChosen;
 
   /** What the transaction has of {@link UncommittedWork}'s pool. Written under this lock. */
   volatile long reservedBytes;

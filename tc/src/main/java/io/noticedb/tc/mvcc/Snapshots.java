@@ -3,6 +3,7 @@ package io.noticedb.tc.mvcc;
 import com.codahale.metrics.Counter;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.spi.Retention;
 import io.noticedb.tc.base.TcMetrics;
 import io.noticedb.tc.base.TcOptions;
 import java.time.Duration;
@@ -57,12 +58,19 @@ public final class Snapshots {
   }
 
   /** Takes a snapshot of the newest visible commit. */
-  public Snapshot pin() {
+  public Snapshot pin(boolean readOnly) {
     Snapshot snapshot = new Snapshot(table.visible(), options.clock().getAsLong());
-    if (!tryOccupy(clientSlot(Thread.currentThread().getId() * SLOTS_BETWEEN_THREADS), snapshot)) {
-      occupyAny(snapshot);
-    }
-    return settle(snapshot);
+    occupy(snapshot);
+    return settle(snapshot, readOnly);
+  }
+
+  /** Takes a read-only snapshot of any commit, in a store whose DCs keep every version. */
+  public Snapshot pinInHistory(CommitLink commit) {
+    Snapshot snapshot = new Snapshot(commit, options.clock().getAsLong());
+    snapshot.readOnly = true;
+    snapshot.inHistory = true;
+    occupy(snapshot);
+    return snapshot;
   }
 
   /** As {@link #pin}, for a backup or a Raft snapshot, which clients must not starve. */
@@ -70,20 +78,23 @@ public final class Snapshots {
     Snapshot snapshot = new Snapshot(table.visible(), options.clock().getAsLong());
     for (int slot = clientSlots; slot < slots.length(); slot++) {
       if (tryOccupy(slot, snapshot)) {
-        return settle(snapshot);
+        return settle(snapshot, true);
       }
     }
     throw metrics.overloaded(
         "too many backups and snapshots for replicas are under way; try again when one ends");
   }
 
-  private Snapshot settle(Snapshot snapshot) {
+  private Snapshot settle(Snapshot snapshot, boolean readOnly) {
     CommitLink base;
     do {
       base = table.visible();
       snapshot.base = base;
       snapshot.timeMillis = storeTime.getAsLong();
     } while (table.visible().version != base.version || !table.isSettledAt(base));
+    if (readOnly) {
+      snapshot.readOnly = true;
+    }
     return snapshot;
   }
 
@@ -91,10 +102,42 @@ public final class Snapshots {
     end(snapshot, Snapshots::ended);
   }
 
-  /** The newest version that may go to the DC: no snapshot, open or to come, is older. */
+  /**
+   * The newest version that may go to the DC: only snapshots in history, now or later, are older.
+   */
   public long horizon() {
     long visible = table.visible().version;
-    return open().mapToLong(Snapshot::version).reduce(visible, Math::min);
+    return open()
+        .filter(snapshot -> !snapshot.inHistory)
+        .mapToLong(Snapshot::version)
+        .reduce(visible, Math::min);
+  }
+
+  /**
+   * Lets newer commits pass the read-only snapshots that have held some back for this long, or that
+   * hold back this much. Only the shipper may call.
+   */
+  public void moveToHistory(Duration age, long heldBytes) {
+    long nowNanos = options.clock().getAsLong();
+    CommitLink visible = table.visible();
+    open()
+        .filter(snapshot -> snapshot.readOnly && snapshot.version() < visible.version)
+        .filter(
+            snapshot ->
+                nowNanos - snapshot.startNanos >= age.toNanos()
+                    || visible.totalBytes - snapshot.base.totalBytes >= heldBytes)
+        .forEach(snapshot -> snapshot.inHistory = true);
+  }
+
+  /** What the open snapshots need of the DCs, beside a window. Call after {@link #horizon}. */
+  public Retention retention(Retention.@Nullable Window window) {
+    long oldest = Long.MAX_VALUE;
+    long newest = -1;
+    for (Snapshot snapshot : open().toList()) {
+      oldest = Math.min(oldest, snapshot.version());
+      newest = snapshot.inHistory ? Math.max(newest, snapshot.version()) : newest;
+    }
+    return newest < 0 && window == null ? Retention.NONE : new Retention(oldest, newest, window);
   }
 
   /** The versions of the open snapshots, in a set that the caller may change. */
@@ -106,7 +149,10 @@ public final class Snapshots {
     return (int) open().count();
   }
 
-  /** Ends the snapshots that are past the age or idle limit. One thread may call. */
+  /**
+   * Ends the snapshots that are past the idle limit or, if they may write, the age limit. One
+   * thread may call.
+   */
   public void expireAbandoned() {
     long nowNanos = options.clock().getAsLong();
     open().forEach(snapshot -> expireIfAbandoned(snapshot, nowNanos));
@@ -121,7 +167,7 @@ public final class Snapshots {
                 "the commits made since this transaction began outgrew the %s bytes kept for them; run it again, or raise the memory budget"
                     .formatted(budgetBytes));
     open()
-        .filter(snapshot -> snapshot.version() < version)
+        .filter(snapshot -> snapshot.version() < version && !snapshot.inHistory)
         .forEach(snapshot -> expire(snapshot, reason, metrics.snapshotsTooOld));
   }
 
@@ -139,6 +185,12 @@ public final class Snapshots {
     long nowNanos = options.clock().getAsLong();
     return Duration.ofNanos(
         open().mapToLong(snapshot -> nowNanos - snapshot.startNanos).reduce(0, Math::max));
+  }
+
+  private void occupy(Snapshot snapshot) {
+    if (!tryOccupy(clientSlot(Thread.currentThread().getId() * SLOTS_BETWEEN_THREADS), snapshot)) {
+      occupyAny(snapshot);
+    }
   }
 
   private void occupyAny(Snapshot snapshot) {
@@ -167,7 +219,9 @@ public final class Snapshots {
       snapshot.used = false;
       snapshot.usedNanos = nowNanos;
     }
-    expireIfPast(snapshot, "open", nowNanos - snapshot.startNanos, options.maxTransactionAge());
+    if (!snapshot.readOnly) {
+      expireIfPast(snapshot, "open", nowNanos - snapshot.startNanos, options.maxTransactionAge());
+    }
     expireIfPast(snapshot, "idle", nowNanos - snapshot.usedNanos, options.maxTransactionIdle());
   }
 

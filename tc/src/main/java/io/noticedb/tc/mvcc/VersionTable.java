@@ -56,8 +56,8 @@ public final class VersionTable {
   private final AtomicLong freedBytes = new AtomicLong();
 
   /** An empty table, for a DC that has or will be sent every commit up to {@code version}. */
-  public VersionTable(long version) {
-    CommitLink start = new CommitLink(version);
+  public VersionTable(long version, long timeMillis) {
+    CommitLink start = new CommitLink(version, timeMillis);
     index = new OrderedIndex(start, this::visible);
     shipped = start;
     visible = start;
@@ -110,8 +110,32 @@ public final class VersionTable {
     return find(key, Long.MAX_VALUE, last.cleared);
   }
 
+  /**
+   * The newest visible commit up to a version and a time, or null if that is before {@link
+   * #shipped}. It may walk the whole table, which the lock keeps linked.
+   */
+  public @Nullable CommitLink findCommit(long version, long millis) {
+    CommitLink newest = visible;
+    if (newest.version <= version && newest.timeMillis <= millis) {
+      return newest;
+    }
+    synchronized (this) {
+      long through = Math.min(version, newest.version);
+      CommitLink found = null;
+      for (CommitLink next = shipped;
+          next != null && next.version <= through && next.timeMillis <= millis;
+          next = next.next) {
+        found = next;
+      }
+      return found;
+    }
+  }
+
   /** Up to {@code count} unshipped writes that a snapshot sees, from the start of a scan. */
   public List<VersionedWrite> findFirst(Scan scan, int count, long snapshotVersion) {
+    if (snapshotVersion <= shipped.version) {
+      return List.of();
+    }
     index.extendTo(snapshotVersion);
     // Read after extending, so that it covers every commit that the index has passed over.
     long shippedVersion = shipped.version;

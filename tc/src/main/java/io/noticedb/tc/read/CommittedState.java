@@ -1,7 +1,11 @@
 package io.noticedb.tc.read;
 
 import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Keys;
 import io.noticedb.api.Limits;
+import io.noticedb.api.OutOfRangeException;
+import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.spi.CachedRead;
 import io.noticedb.spi.Clear;
@@ -14,6 +18,7 @@ import io.noticedb.tc.base.LeaderState;
 import io.noticedb.tc.base.StoreClock;
 import io.noticedb.tc.base.TcMetrics;
 import io.noticedb.tc.base.TcOptions;
+import io.noticedb.tc.mvcc.ClearedRanges;
 import io.noticedb.tc.mvcc.CommitLink;
 import io.noticedb.tc.mvcc.Outgoing;
 import io.noticedb.tc.mvcc.Snapshot;
@@ -29,12 +34,13 @@ import org.jspecify.annotations.Nullable;
 /**
  * Reads committed data: the version table first, then the cache, then the DC. Any thread may call.
  *
- * <p>The DC has one value per key. That is a snapshot's value as long as the snapshot is pinned,
- * which is checked after the read.
+ * <p>The DC's current record is a snapshot's as long as the snapshot is pinned and not in history,
+ * which is checked after the read. Even in history it is, unless it is newer or absent.
  */
 public final class CommittedState {
   private static final int SCAN_BATCH_BYTES = 256 << 10;
 
+  private final TcMetrics metrics;
   private final Health health;
   private final LeaderState leadership;
   private final StoreClock clock;
@@ -52,6 +58,7 @@ public final class CommittedState {
       VersionTable table,
       Snapshots snapshots,
       DcLinks links) {
+    this.metrics = metrics;
     this.health = health;
     this.leadership = leadership;
     this.clock = clock;
@@ -77,7 +84,7 @@ public final class CommittedState {
     if (isCurrent(entry, seen)) {
       return entry;
     }
-    Snapshot snapshot = snapshots.pin();
+    Snapshot snapshot = snapshots.pin(true);
     try {
       return get(key, snapshot, deadline);
     } finally {
@@ -99,7 +106,10 @@ public final class CommittedState {
     CachedRead found = getStoredCached(key, snapshot.base);
     snapshot.checkPinned();
     Entry entry = found == null ? null : found.entry();
-    return entry != null && isPast(entry.expiresAtMillis(), snapshot) ? null : found;
+    boolean unsure =
+        (entry != null && isPast(entry.expiresAtMillis(), snapshot))
+            || (snapshot.inHistory && mayHaveChanged(entry, snapshot.version()));
+    return unsure ? null : found;
   }
 
   /** Brings a key into the cache with no thread waiting. Null if that cannot help. */
@@ -113,9 +123,26 @@ public final class CommittedState {
 
   /** The key's record in a snapshot. The entry has the key's own array. */
   public @Nullable Entry get(byte[] key, Snapshot snapshot, Deadline deadline) {
-    Entry entry = getStored(key, snapshot.base, deadline);
+    VersionedWrite recent = findRecent(key, snapshot.version(), snapshot.base.cleared);
+    Entry entry = recent != null ? recent.toEntry(key, null, false) : getShipped(key, deadline);
+    if (recent == null && snapshot.inHistory && mayHaveChanged(entry, snapshot.version())) {
+      entry = onlyEntry(key, scanHistory(scanOf(key), snapshot, deadline));
+    }
     snapshot.checkPinned();
     return entry == null || hasExpired(entry.expiresAtMillis(), snapshot) ? null : entry;
+  }
+
+  /**
+   * The key's record at a version that the DCs keep, expired or not.
+   *
+   * @param cleared the range deletes up to that version, as far as they concern this key
+   */
+  @Nullable Entry getStoredAt(byte[] key, long version, ClearedRanges cleared, Deadline deadline) {
+    VersionedWrite recent = findRecent(key, version, cleared);
+    Entry entry = recent != null ? recent.toEntry(key, null, false) : getShipped(key, deadline);
+    return recent == null && mayHaveChanged(entry, version)
+        ? onlyEntry(key, scanAt(version, scanOf(key), deadline))
+        : entry;
   }
 
   /** The key's newest record, expired or not, for {@link io.noticedb.tc.commit.Operands}. */
@@ -124,8 +151,7 @@ public final class CommittedState {
     if (recent != null) {
       return recent;
     }
-    CachedRead found = getShippedCached(key);
-    return VersionedWrite.of(found != null ? found.entry() : fetchShipped(key, deadline));
+    return VersionedWrite.of(getShipped(key, deadline));
   }
 
   /** Call after the DCs have applied a shipment, and before it leaves the version table. */
@@ -161,11 +187,68 @@ public final class CommittedState {
     return table.findFirst(scan, count, version);
   }
 
-  ScanBatch scanDc(Scan scan, Deadline deadline) {
+  /** The start of a scan of what the DC has for a snapshot. */
+  ScanBatch scanDc(Scan scan, Snapshot snapshot, Deadline deadline) {
+    if (!snapshot.inHistory) {
+      ScanBatch current =
+          links.scan(
+              scan,
+              deadline,
+              (dc, part) ->
+                  dc.scan(part, SCAN_BATCH_BYTES, shippedVersion(), deadline.remaining()));
+      if (!snapshot.inHistory) {
+        return current;
+      }
+    }
+    return scanHistory(scan, snapshot, deadline);
+  }
+
+  private ScanBatch scanHistory(Scan scan, Snapshot snapshot, Deadline deadline) {
+    try {
+      return scanAt(snapshot.version(), scan, deadline);
+    } catch (OutOfRangeException gone) {
+      snapshot.checkPinned();
+      if (snapshot.isChosen) {
+        throw gone;
+      }
+      metrics.snapshotsTooOld.inc();
+      throw Reason.SNAPSHOT_TOO_OLD.exception(
+          "the DC has given up what this transaction would read, for lack of disk or memory, or after damage; see its log, and run the transaction again",
+          gone);
+    }
+  }
+
+  private ScanBatch scanAt(long version, Scan scan, Deadline deadline) {
     return links.scan(
         scan,
         deadline,
-        (dc, part) -> dc.scan(part, SCAN_BATCH_BYTES, shippedVersion(), deadline.remaining()));
+        (dc, part) ->
+            dc.history()
+                .scanAt(version, part, SCAN_BATCH_BYTES, shippedVersion(), deadline.remaining()));
+  }
+
+  private static Scan scanOf(byte[] key) {
+    return Scan.of(KeyRange.of(key, Keys.successor(key)));
+  }
+
+  private static @Nullable Entry onlyEntry(byte[] key, ScanBatch batch) {
+    Entry found = batch.entries().isEmpty() ? null : batch.entries().get(0);
+    return found == null
+        ? null
+        : new Entry(key, found.value(), found.version(), found.expiresAtMillis());
+  }
+
+  private static boolean mayHaveChanged(@Nullable Entry current, long sinceVersion) {
+    return current == null || current.version() > sinceVersion;
+  }
+
+  private @Nullable VersionedWrite findRecent(byte[] key, long version, ClearedRanges cleared) {
+    return version <= table.shipped().version ? null : table.find(key, version, cleared);
+  }
+
+  private @Nullable Entry getShipped(byte[] key, Deadline deadline) {
+    CachedRead found = getShippedCached(key);
+    return found != null ? found.entry() : fetchShipped(key, deadline);
   }
 
   private boolean isCurrent(@Nullable Entry entry, CommitLink seen) {
@@ -185,10 +268,7 @@ public final class CommittedState {
   }
 
   private @Nullable CachedRead getStoredCached(byte[] key, CommitLink commit) {
-    VersionedWrite recent =
-        commit.version <= table.shipped().version
-            ? null
-            : table.find(key, commit.version, commit.cleared);
+    VersionedWrite recent = findRecent(key, commit.version, commit.cleared);
     return recent != null
         ? new CachedRead(recent.toEntry(key, null, false))
         : getShippedCached(key);
@@ -210,6 +290,7 @@ public final class CommittedState {
   }
 
   private @Nullable Entry getFromDc(byte[] key, Deadline deadline) {
-    return links.get(key, deadline, dc -> dc.get(key, shippedVersion(), deadline.remaining()));
+    return links.<@Nullable Entry>askOwner(
+        key, deadline, dc -> dc.get(key, shippedVersion(), deadline.remaining()));
   }
 }

@@ -176,7 +176,7 @@ public final class SnapshotScan implements EntrySource {
     private @Nullable KeyRange fetch(Scan range) {
       snapshot.checkPinned(); // An ended transaction should not wait for the DC to hear so.
       ScanBatch batch =
-          state.scanDc(range.limit(fetchEntries), Deadline.onceWaiting(timeout.get()));
+          state.scanDc(range.limit(fetchEntries), snapshot, Deadline.onceWaiting(timeout.get()));
       snapshot.checkPinned();
       fetched = batch.entries().iterator();
       fetchMoreNextTime();

@@ -37,7 +37,8 @@ public final class DcLink {
   public final KeyRange range;
 
   /** What the DC last said of itself. */
-  public volatile DcProgress progress = new DcProgress(0, 0);
+  public volatile DcProgress progress =
+      new DcProgress(0, 0, false, Long.MAX_VALUE, List.of(), DcProgress.NO_HISTORY);
 
   public volatile boolean shortOfSpace;
 

@@ -1,7 +1,6 @@
 package io.noticedb.tc.route;
 
 import io.noticedb.api.DataLossException;
-import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Scan;
 import io.noticedb.recovery.Worker;
@@ -117,7 +116,10 @@ public final class DcLinks {
         Math.min(one.checkpointVersion(), other.checkpointVersion()),
         one.shortOfSpace() || other.shortOfSpace(),
         Math.min(one.earliestExpiryMillis(), other.earliestExpiryMillis()),
-        List.of());
+        List.of(),
+        Math.min(one.oldestVersion(), other.oldestVersion()) == DcProgress.NO_HISTORY
+            ? DcProgress.NO_HISTORY
+            : Math.max(one.oldestVersion(), other.oldestVersion()));
   }
 
   /** For a read that must not wait: the session of the key's DC, or null if it cannot be read. */
@@ -125,9 +127,18 @@ public final class DcLinks {
     return isHandshakeDone() ? each.get(layout.ownerOf(key)).session() : null;
   }
 
-  public @Nullable Entry get(
-      byte[] key, Deadline deadline, Function<DcSession, @Nullable Entry> get) {
-    return this.<@Nullable Entry>read(each.get(layout.ownerOf(key)), deadline, get);
+  /** Asks the DC that has a key. */
+  public <T extends @Nullable Object> T askOwner(
+      byte[] key, Deadline deadline, Function<DcSession, T> question) {
+    return this.<T>read(each.get(layout.ownerOf(key)), deadline, question);
+  }
+
+  /** Asks what every DC knows, of one that is attached if there is any. */
+  public <T extends @Nullable Object> T askAny(Deadline deadline, Function<DcSession, T> question) {
+    return this.<T>read(
+        each.stream().filter(DcLink::isAttached).findFirst().orElse(each.get(0)),
+        deadline,
+        question);
   }
 
   /** Reads the start of a scan from one DC, and leaves what lies in others for later. */

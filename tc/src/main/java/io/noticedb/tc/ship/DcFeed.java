@@ -58,6 +58,7 @@ public final class DcFeed {
   private final RedoLog log;
   private final DcRegistry registry;
   private final DcLinks links;
+  private final RetentionPolicy history;
   private final WriteThrottle throttle;
   private final Worker logWorker;
   private final int number;
@@ -75,6 +76,7 @@ public final class DcFeed {
       RedoLog log,
       DcRegistry registry,
       DcLinks links,
+      RetentionPolicy history,
       WriteThrottle throttle,
       Worker logWorker,
       int number,
@@ -87,6 +89,7 @@ public final class DcFeed {
     this.log = log;
     this.registry = registry;
     this.links = links;
+    this.history = history;
     this.throttle = throttle;
     this.logWorker = logWorker;
     this.number = number;
@@ -119,7 +122,11 @@ public final class DcFeed {
 
   /** Sends an empty batch, which detects a restarted DC and returns its checkpoint version. */
   boolean probe(long version) {
-    return apply(current -> current.apply(new Batch(version, version, List.of())));
+    return apply(current -> current.apply(emptyBatch(version)));
+  }
+
+  private Batch emptyBatch(long version) {
+    return new Batch(version, version, List.of(), List.of(), List.of(), history.current());
   }
 
   /** False if the DC may lack some of its part. */
@@ -130,8 +137,17 @@ public final class DcFeed {
     return apply(
         current -> {
           Shipment shipment = newShipment(current, outgoing.after.version);
-          clears.forEach(shipment::add);
-          outgoing.forEachNewestWrite(write -> shipment.add(write.toWrite()));
+          if (shipment.needsEachCommit()) {
+            outgoing.forEachCommit(
+                (commit, previous) -> {
+                  shipment.beginCommit(
+                      commit.version, commit.timeMillis, commit.cleared.after(previous).toList());
+                  commit.writes.forEach(write -> shipment.add(write.toWrite()));
+                });
+          } else {
+            clears.forEach(shipment::add);
+            outgoing.forEachNewestWrite(write -> shipment.add(write.toWrite()));
+          }
           return shipment.send(outgoing.through.version);
         });
   }
@@ -187,7 +203,7 @@ public final class DcFeed {
   }
 
   private Shipment newShipment(DcSession to, long afterVersion) {
-    return new Shipment(batch -> sendBatch(to, batch), link.range, afterVersion);
+    return new Shipment(batch -> sendBatch(to, batch), link.range, afterVersion, history.current());
   }
 
   private DcProgress sendBatch(DcSession to, Batch batch) {
@@ -215,6 +231,10 @@ public final class DcFeed {
     if (fresh.start().earliestExpiryMillis() != Long.MAX_VALUE) {
       clock.resumeFrom(0); // The records may have come from another store.
     }
+    if (options.keepsHistory()) {
+      link.note(
+          fresh.apply(emptyBatch(fresh.start().appliedVersion()))); // It begins before any commit.
+    }
     metrics.attachments.inc();
     link.redoing();
     logWorker.wake();
@@ -236,7 +256,10 @@ public final class DcFeed {
         throughVersion,
         commit -> {
           long version = commit.version();
-          commit.clears().forEach(range -> shipment.add(new Clear(range, version)));
+          shipment.beginCommit(
+              version,
+              commit.timeMillis(),
+              commit.clears().stream().map(range -> new Clear(range, version)).toList());
           commit.writes().forEach(shipment::add);
           metrics.redoneCommits.inc();
           if (version == throughVersion || shipment.heapBytes() >= fullBytes) {

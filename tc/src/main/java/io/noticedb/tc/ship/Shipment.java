@@ -6,7 +6,10 @@ import io.noticedb.recovery.HeapBytes;
 import io.noticedb.spi.Batch;
 import io.noticedb.spi.Clear;
 import io.noticedb.spi.DcProgress;
+import io.noticedb.spi.Retention;
+import io.noticedb.spi.Tick;
 import io.noticedb.spi.Write;
+import io.noticedb.tc.base.StoreClock;
 import io.noticedb.tc.mvcc.ClearedRanges;
 import io.noticedb.tc.mvcc.KeySort;
 import io.noticedb.tc.mvcc.VersionedWrite;
@@ -27,20 +30,55 @@ final class Shipment {
   private final RateLimiter limiter = new RateLimiter();
   private final Function<Batch, DcProgress> dc;
   private final KeyRange range;
+  private final Retention retention;
+  private final List<Tick> ticks = new ArrayList<>();
   private ClearedRanges cleared = ClearedRanges.NONE;
   private long afterVersion;
   private long heapBytes;
 
+  /** The last commit that {@link #beginCommit} was told of. */
+  private long lastVersion;
+
   // The batch that is being filled.
   private List<Clear> batchClears = new ArrayList<>();
   private List<Write> batchWrites = new ArrayList<>();
+  private List<Tick> batchTicks = new ArrayList<>();
   private long batchBytes;
 
   /** Starts a shipment to a DC that has applied {@code afterVersion}. Only its range goes. */
-  Shipment(Function<Batch, DcProgress> dc, KeyRange range, long afterVersion) {
+  Shipment(Function<Batch, DcProgress> dc, KeyRange range, long afterVersion, Retention retention) {
+    this.retention = retention;
+    this.lastVersion = afterVersion;
     this.range = range;
     this.dc = dc;
     this.afterVersion = afterVersion;
+  }
+
+  /** Whether a reader may need more of the commits to come than their newest writes. */
+  boolean needsEachCommit() {
+    return retention.newestVersion() > afterVersion;
+  }
+
+  /**
+   * Starts a commit with its range deletes. A batch applies those before its writes, so the earlier
+   * commits leave first if anyone may read them as they were.
+   */
+  void beginCommit(long version, long timeMillis, List<Clear> clears) {
+    boolean clearsHere =
+        clears.stream().anyMatch(clear -> !clear.range().intersect(range).isEmpty());
+    if (clearsHere && lastVersion > afterVersion && needsEachCommit()) {
+      send(lastVersion);
+    }
+    lastVersion = version;
+    clears.forEach(this::add);
+    if (retention.window() != null && timeMillis != StoreClock.NO_TIME) {
+      if (!ticks.isEmpty() && ticks.get(ticks.size() - 1).millis() == timeMillis) {
+        ticks.remove(ticks.size() - 1);
+      } else {
+        heapBytes += WRITE_FRAMING_BYTES;
+      }
+      ticks.add(new Tick(version, timeMillis));
+    }
   }
 
   /** Adds a write that is no older than those before it. */
@@ -75,8 +113,8 @@ final class Shipment {
   }
 
   /**
-   * Sends the range deletes, then in key order the newest write to each key that none of them
-   * hides, and starts over after those.
+   * Sends the range deletes, then in key order the writes that none of them hides and that are the
+   * newest to their keys or still needed, and starts over after those.
    */
   DcProgress send(long throughVersion) {
     for (Clear clear : cleared.toList()) {
@@ -87,14 +125,21 @@ final class Shipment {
     for (int i = 0; i < writes.size(); i++) {
       Write write = writes.get(i);
       boolean replaced =
-          i + 1 < writes.size() && Arrays.equals(write.key(), writes.get(i + 1).key());
+          i + 1 < writes.size()
+              && Arrays.equals(write.key(), writes.get(i + 1).key())
+              && !retention.needs(write.version(), writes.get(i + 1).version() - 1);
       if (!replaced && write.version() >= cleared.versionAt(write.key())) {
         makeRoom(write.dataBytes());
         batchWrites.add(write);
       }
       limiter.afterSmallStep();
     }
+    for (Tick tick : ticks) {
+      makeRoom(0);
+      batchTicks.add(tick);
+    }
     DcProgress progress = sendBatch(throughVersion);
+    ticks.clear();
     writes.clear();
     cleared = ClearedRanges.NONE;
     heapBytes = 0;
@@ -111,7 +156,10 @@ final class Shipment {
 
   private DcProgress sendBatch(long throughVersion) {
     DcProgress progress =
-        dc.apply(new Batch(afterVersion, throughVersion, batchClears, batchWrites));
+        dc.apply(
+            new Batch(
+                afterVersion, throughVersion, batchClears, batchWrites, batchTicks, retention));
+    batchTicks = new ArrayList<>();
 
     batchClears = new ArrayList<>();
     batchWrites = new ArrayList<>();

@@ -30,7 +30,8 @@ import org.slf4j.LoggerFactory;
  *
  * <ol>
  *   <li>A DC gets a commit only when that is durable, so it is never ahead of the log.
- *   <li>A DC gets a commit only when no open snapshot is older, since it keeps one value per key.
+ *   <li>A DC gets a commit only when no open snapshot is older, or with a {@link
+ *       io.noticedb.spi.Retention} that covers those which are.
  *   <li>A commit leaves the table only once every DC has its part. Until then the table hides
  *       whatever part some of them have, so no reader sees half of a commit.
  *   <li>The log keeps every commit after the oldest checkpoint, since applied is not durable.
@@ -52,6 +53,7 @@ public final class Shipper {
   private final DcLinks links;
   private final CommittedState state;
   private final Committer committer;
+  private final RetentionPolicy history;
   private final VersionGc gc;
   private final Worker logWorker;
   private final List<DcFeed> feeds;
@@ -73,6 +75,7 @@ public final class Shipper {
       CommittedState state,
       Committer committer,
       ShippingPolicy policy,
+      RetentionPolicy history,
       VersionGc gc,
       Worker logWorker,
       List<DcFeed> feeds) {
@@ -85,6 +88,7 @@ public final class Shipper {
     this.links = links;
     this.state = state;
     this.committer = committer;
+    this.history = history;
     this.gc = gc;
     this.logWorker = logWorker;
     this.feeds = feeds;
@@ -99,6 +103,7 @@ public final class Shipper {
       noteUnblocked();
     }
     feeds.forEach(feed -> feed.attachIfDue(table.shipped().version));
+    history.moveLongReadersToHistory();
     if ((policy.isDue() || checkpointWanted) && ship()) {
       links.wakeShipper();
     }

@@ -12,14 +12,15 @@ import java.util.Collections;
 import java.util.Set;
 
 /**
- * Keeps the version table small while an old snapshot stops it from being shipped. Only the shipper
- * may step.
+ * Keeps the version table small while an old snapshot that may write stops it from being shipped.
+ * Only the shipper may step.
  *
  * <p>Between one open snapshot and the next, only the newest write to each key can be read or
  * validated against, so the others are dropped and their commits merged. Each step merges the
  * commits made since the last, which keeps a hot key's chain short. The whole table is merged once
  * it has grown by a quarter, so the work per write stays constant. If the table is full even so,
- * the snapshots that fill it are ended.
+ * the snapshots that fill it are ended. A store that keeps a history needs every write, and merges
+ * nothing.
  *
  * <p>Merged links stay small, so that they can be shipped a few at a time. The DC may then count a
  * commit as applied without a write that was dropped. That is safe because the write that replaced
@@ -32,6 +33,7 @@ public final class VersionGc {
   private final RedoLog log;
   private final long budgetBytes;
   private final long linkBytes;
+  private final boolean mayMerge;
   private volatile boolean roomWanted;
   private long lastHorizon = -1;
   private CommitLink mergedThrough;
@@ -48,6 +50,7 @@ public final class VersionGc {
     this.log = log;
     this.budgetBytes = options.versionTableBytes();
     this.linkBytes = ShippingPolicy.shipmentBytes(options) / 8;
+    this.mayMerge = !options.keepsHistory();
     this.mergedThrough = table.shipped();
   }
 
@@ -67,6 +70,15 @@ public final class VersionGc {
     if (horizon >= newest.version || !(stalled || full)) {
       return;
     }
+    if (mayMerge) {
+      mergeIfDue(newest, full);
+    }
+    if (full) {
+      expireTooOld(newest);
+    }
+  }
+
+  private void mergeIfDue(CommitLink newest, boolean full) {
     log.trySync();
     if (log.durableVersion() < newest.version) {
       return; // The log has failed, so the table grows no more.
@@ -81,9 +93,6 @@ public final class VersionGc {
       merge(table.shipped(), newest, bounds);
       mergedBytes = table.bytes();
       mergedBounds = bounds;
-    }
-    if (full) {
-      expireTooOld(newest);
     }
   }
 

@@ -20,6 +20,7 @@ import io.noticedb.tc.Rig;
 import io.noticedb.tc.RigTest;
 import io.noticedb.tc.base.CommitId;
 import io.noticedb.tc.base.CommitNames;
+import io.noticedb.tc.base.StoreClock;
 import io.noticedb.tc.mvcc.Effects;
 import io.noticedb.tc.mvcc.VersionedWrite;
 import java.io.IOException;
@@ -51,8 +52,8 @@ class LogFormatTest extends RigTest {
     Effects second =
         new Effects(List.of(), List.of(new VersionedWrite(bytes(""), bytes(""))), CommitNames.NONE);
     PayloadBuilder payload = new PayloadBuilder();
-    CommitCodec.encode(7, first, payload);
-    CommitCodec.encode(264, second, payload);
+    CommitCodec.encode(7, first, StoreClock.NO_TIME, payload);
+    CommitCodec.encode(264, second, StoreClock.NO_TIME, payload);
 
     assertThat(payload.pieces()).containsExactly(ByteBuffer.wrap(hex(TWO_COMMITS)));
     assertThat(payload.length()).isEqualTo(CommitCodec.sizeOf(first) + CommitCodec.sizeOf(second));
@@ -73,7 +74,7 @@ class LogFormatTest extends RigTest {
         new Effects(clears, List.of(new VersionedWrite(bytes("k"), bytes("v"), 1000)), names, 100);
     PayloadBuilder payload = new PayloadBuilder();
 
-    CommitCodec.encode(9, effects, payload);
+    CommitCodec.encode(9, effects, StoreClock.NO_TIME, payload);
 
     assertThat(payload.pieces()).containsExactly(ByteBuffer.wrap(hex(golden)));
     assertThat(payload.length()).isEqualTo(CommitCodec.sizeOf(effects));

@@ -12,7 +12,7 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class VersionTableTest {
-  private final VersionTable table = new VersionTable(0);
+  private final VersionTable table = new VersionTable(0, 0);
 
   /** Runs once, when the table next walks the writes of a commit. */
   private Runnable duringWalk = () -> {};

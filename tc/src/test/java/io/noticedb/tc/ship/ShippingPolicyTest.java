@@ -14,7 +14,7 @@ class ShippingPolicyTest {
   private static final int MEBIBYTE = 1 << 20;
 
   private long nanos;
-  private final VersionTable table = new VersionTable(0);
+  private final VersionTable table = new VersionTable(0, 0);
   private final ShippingPolicy policy =
       new ShippingPolicy(
           table, TcOptions.defaults().withMemoryBytes(1 << 30).withClock(() -> nanos));

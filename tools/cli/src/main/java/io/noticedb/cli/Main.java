@@ -11,7 +11,9 @@ import io.noticedb.cli.client.ExportCommand;
 import io.noticedb.cli.client.GetCommand;
 import io.noticedb.cli.client.GroupCommand;
 import io.noticedb.cli.client.ImportCommand;
+import io.noticedb.cli.client.LogCommand;
 import io.noticedb.cli.client.PutCommand;
+import io.noticedb.cli.client.RevertCommand;
 import io.noticedb.cli.client.ScanCommand;
 import io.noticedb.cli.client.StatusCommand;
 import io.noticedb.cli.client.WatchCommand;
@@ -66,6 +68,8 @@ import picocli.CommandLine.TypeConversionException;
       AddCommand.class,
       ScanCommand.class,
       WatchCommand.class,
+      LogCommand.class,
+      RevertCommand.class,
       ShellCommand.class,
       StatusCommand.class,
       GroupCommand.class,

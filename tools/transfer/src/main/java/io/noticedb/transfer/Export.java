@@ -129,8 +129,7 @@ public record Export(Format format, boolean byteOrderMark, LongConsumer progress
       return "cannot write the export (%s); send it elsewhere"
           .formatted(TransferException.explain(io));
     } else if (failure instanceof AbortedException aborted) {
-      return "the export's snapshot did not last (%s); export smaller ranges, or take a backup"
-          .formatted(aborted.reason());
+      return "the export's snapshot did not last (%s); run it again".formatted(aborted.reason());
     }
     return String.valueOf(failure.getMessage());
   }

@@ -17,6 +17,7 @@ import io.noticedb.spi.DamagedKeys;
 import io.noticedb.spi.DcProgress;
 import io.noticedb.spi.Handshake;
 import io.noticedb.spi.Problem;
+import io.noticedb.spi.Retention;
 import io.noticedb.spi.ScanBatch;
 import io.noticedb.spi.Write;
 import java.util.ArrayList;
@@ -50,6 +51,10 @@ public final class DcMessages {
         ApplyRequest.newBuilder()
             .setAfterVersion(batch.afterVersion())
             .setThroughVersion(batch.throughVersion());
+    if (!batch.retention().equals(Retention.NONE)) {
+      request.setRetention(HistoryMessages.encode(batch.retention()));
+    }
+    batch.ticks().forEach(tick -> request.addTicks(HistoryMessages.encode(tick)));
     for (Clear clear : batch.clears()) {
       request.addClears(
           ApplyRequest.Clear.newBuilder()
@@ -72,7 +77,11 @@ public final class DcMessages {
   }
 
   public static ProgressResponse encode(DcProgress progress) {
-    return ProgressResponse.newBuilder()
+    ProgressResponse.Builder response = ProgressResponse.newBuilder();
+    if (progress.oldestVersion() != DcProgress.NO_HISTORY) {
+      response.setOldestVersion(progress.oldestVersion());
+    }
+    return response
         .setAppliedVersion(progress.appliedVersion())
         .setCheckpointVersion(progress.checkpointVersion())
         .setShortOfSpace(progress.shortOfSpace())
@@ -140,7 +149,13 @@ public final class DcMessages {
         request.getClearsList().stream()
             .map(clear -> new Clear(StoreMessages.decode(clear.getRange()), clear.getVersion()))
             .toList();
-    return new Batch(request.getAfterVersion(), request.getThroughVersion(), clears, writes);
+    return new Batch(
+        request.getAfterVersion(),
+        request.getThroughVersion(),
+        clears,
+        writes,
+        request.getTicksList().stream().map(HistoryMessages::decode).toList(),
+        request.hasRetention() ? HistoryMessages.decode(request.getRetention()) : Retention.NONE);
   }
 
   public static DcProgress decode(ProgressResponse response) {
@@ -149,7 +164,8 @@ public final class DcMessages {
         response.getCheckpointVersion(),
         response.getShortOfSpace(),
         response.getEarliestExpiryMillis(),
-        response.getProblemsList().stream().flatMap(problem -> decode(problem).stream()).toList());
+        response.getProblemsList().stream().flatMap(problem -> decode(problem).stream()).toList(),
+        response.hasOldestVersion() ? response.getOldestVersion() : DcProgress.NO_HISTORY);
   }
 
   /** Empty for a kind that only a later release knows. */

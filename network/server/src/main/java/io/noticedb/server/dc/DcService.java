@@ -16,7 +16,11 @@ import io.noticedb.proto.dc.v1.AttachRequest;
 import io.noticedb.proto.dc.v1.AttachResponse;
 import io.noticedb.proto.dc.v1.CheckpointRequest;
 import io.noticedb.proto.dc.v1.DataComponentGrpc;
+import io.noticedb.proto.dc.v1.FindDeleteRequest;
+import io.noticedb.proto.dc.v1.FindDeleteResponse;
 import io.noticedb.proto.dc.v1.FindExpiredRequest;
+import io.noticedb.proto.dc.v1.FindTickRequest;
+import io.noticedb.proto.dc.v1.FindTickResponse;
 import io.noticedb.proto.dc.v1.LookupRequest;
 import io.noticedb.proto.dc.v1.LookupResponse;
 import io.noticedb.proto.dc.v1.ProgressResponse;
@@ -28,10 +32,12 @@ import io.noticedb.rpc.server.Workers;
 import io.noticedb.spi.CachedRead;
 import io.noticedb.spi.DamagedKeys;
 import io.noticedb.spi.DataComponent;
+import io.noticedb.spi.DcHistory;
 import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Handshake;
 import io.noticedb.spi.Problem;
 import io.noticedb.spi.ScanBatch;
+import io.noticedb.spi.Tick;
 import java.time.Duration;
 import java.util.UUID;
 import java.util.function.BiFunction;
@@ -136,7 +142,50 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
   @Override
   public void stretch(StretchRequest request, StreamObserver<StretchResponse> observer) {
     Call<StretchResponse> call = new Call<>(observer);
-    submitRead(request, call, () -> read(request, call.timeout()));
+    submitRead(request, call, () -> read(request, false, call.timeout()));
+  }
+
+  @Override
+  public void stretchAt(StretchRequest request, StreamObserver<StretchResponse> observer) {
+    Call<StretchResponse> call = new Call<>(observer);
+    submitRead(request, call, () -> read(request, true, call.timeout()));
+  }
+
+  @Override
+  public void findDelete(FindDeleteRequest request, StreamObserver<FindDeleteResponse> observer) {
+    Call<FindDeleteResponse> call = new Call<>(observer);
+    submitRead(
+        request,
+        call,
+        () -> {
+          DcHistory history = session(request.getSession()).history();
+          long deleted =
+              history.findDelete(
+                  request.getVersion(),
+                  request.getKey().toByteArray(),
+                  request.getNeededVersion(),
+                  call.timeout());
+          return FindDeleteResponse.newBuilder().setVersion(deleted).build();
+        });
+  }
+
+  @Override
+  public void findTick(FindTickRequest request, StreamObserver<FindTickResponse> observer) {
+    Call<FindTickResponse> call = new Call<>(observer);
+    submitRead(
+        request,
+        call,
+        () -> {
+          DcHistory history = session(request.getSession()).history();
+          long needed = request.getNeededVersion();
+          Tick tick =
+              request.hasLastByMillis()
+                  ? history.lastTickBy(request.getLastByMillis(), needed, call.timeout())
+                  : history.firstTickFrom(request.getFirstFromVersion(), needed, call.timeout());
+          return tick == null
+              ? FindTickResponse.getDefaultInstance()
+              : FindTickResponse.newBuilder().setTick(HistoryMessages.encode(tick)).build();
+        });
   }
 
   private <R extends Message> void submitRead(Message request, Call<R> call, Supplier<R> work) {
@@ -169,13 +218,17 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
     return reply.build();
   }
 
-  private StretchResponse read(StretchRequest request, Duration timeout) {
+  private StretchResponse read(StretchRequest request, boolean past, Duration timeout) {
     int maxBytes =
         (int) Math.min(Integer.toUnsignedLong(request.getMaxBytes()), MAX_SCAN_BATCH_BYTES);
     Scan scan = StoreMessages.decode(request.getScan());
+    DcSession dc = session(request.getSession());
+    long needed = request.getNeededVersion();
     try {
       return DcMessages.encode(
-          session(request.getSession()).scan(scan, maxBytes, request.getNeededVersion(), timeout));
+          past
+              ? dc.history().scanAt(request.getVersion(), scan, maxBytes, needed, timeout)
+              : dc.scan(scan, maxBytes, needed, timeout));
     } catch (DataLossException e) {
       KeyRange keys = DamagedKeys.of(e);
       if (keys == null || !request.getReportsDamage()) {

@@ -14,12 +14,17 @@ import io.noticedb.proto.dc.v1.AttachResponse;
 import io.noticedb.proto.dc.v1.CheckpointRequest;
 import io.noticedb.proto.dc.v1.DataComponentGrpc;
 import io.noticedb.proto.dc.v1.DataComponentGrpc.DataComponentBlockingStub;
+import io.noticedb.proto.dc.v1.FindDeleteRequest;
 import io.noticedb.proto.dc.v1.FindExpiredRequest;
+import io.noticedb.proto.dc.v1.FindTickRequest;
+import io.noticedb.proto.dc.v1.FindTickResponse;
 import io.noticedb.proto.dc.v1.StretchRequest;
 import io.noticedb.spi.Batch;
+import io.noticedb.spi.DcHistory;
 import io.noticedb.spi.DcProgress;
 import io.noticedb.spi.DcSession;
 import io.noticedb.spi.ScanBatch;
+import io.noticedb.spi.Tick;
 import java.time.Duration;
 import java.util.List;
 import java.util.UUID;
@@ -28,7 +33,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** One attachment to a DC in another process. */
-final class RemoteSession implements DcSession {
+final class RemoteSession implements DcSession, DcHistory {
   /** Long, since a DC slows its TC on purpose. Keep-alive notices a dead one far sooner. */
   private static final Duration CHANGE_TIMEOUT = Duration.ofMinutes(5);
 
@@ -94,15 +99,60 @@ final class RemoteSession implements DcSession {
 
   @Override
   public ScanBatch scan(Scan scan, int maxBytes, long neededVersion, Duration timeout) {
-    StretchRequest request =
-        StretchRequest.newBuilder()
+    StretchRequest request = stretchOf(scan, maxBytes, neededVersion).build();
+    return DcMessages.decode(call(stub.withDeadlineAfter(timeout)::stretch, request));
+  }
+
+  @Override
+  public DcHistory history() {
+    return this;
+  }
+
+  @Override
+  public ScanBatch scanAt(
+      long version, Scan scan, int maxBytes, long neededVersion, Duration timeout) {
+    StretchRequest request = stretchOf(scan, maxBytes, neededVersion).setVersion(version).build();
+    return DcMessages.decode(call(stub.withDeadlineAfter(timeout)::stretchAt, request));
+  }
+
+  @Override
+  public long findDelete(long version, byte[] key, long neededVersion, Duration timeout) {
+    FindDeleteRequest request =
+        FindDeleteRequest.newBuilder()
             .setSession(attached.getSession())
             .setNeededVersion(neededVersion)
-            .setScan(StoreMessages.encode(scan))
-            .setMaxBytes(maxBytes)
-            .setReportsDamage(true)
+            .setVersion(version)
+            .setKey(ByteString.copyFrom(key))
             .build();
-    return DcMessages.decode(call(stub.withDeadlineAfter(timeout)::stretch, request));
+    return call(stub.withDeadlineAfter(timeout)::findDelete, request).getVersion();
+  }
+
+  @Override
+  public @Nullable Tick firstTickFrom(long version, long neededVersion, Duration timeout) {
+    return findTick(
+        FindTickRequest.newBuilder().setFirstFromVersion(version), neededVersion, timeout);
+  }
+
+  @Override
+  public @Nullable Tick lastTickBy(long millis, long neededVersion, Duration timeout) {
+    return findTick(FindTickRequest.newBuilder().setLastByMillis(millis), neededVersion, timeout);
+  }
+
+  private @Nullable Tick findTick(
+      FindTickRequest.Builder which, long neededVersion, Duration timeout) {
+    FindTickRequest request =
+        which.setSession(attached.getSession()).setNeededVersion(neededVersion).build();
+    FindTickResponse response = call(stub.withDeadlineAfter(timeout)::findTick, request);
+    return response.hasTick() ? HistoryMessages.decode(response.getTick()) : null;
+  }
+
+  private StretchRequest.Builder stretchOf(Scan scan, int maxBytes, long neededVersion) {
+    return StretchRequest.newBuilder()
+        .setSession(attached.getSession())
+        .setNeededVersion(neededVersion)
+        .setScan(StoreMessages.encode(scan))
+        .setMaxBytes(maxBytes)
+        .setReportsDamage(true);
   }
 
   @Override

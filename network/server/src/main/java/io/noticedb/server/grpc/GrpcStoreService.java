@@ -17,6 +17,8 @@ import io.noticedb.proto.v1.GetAllRequest;
 import io.noticedb.proto.v1.GetAllResponse;
 import io.noticedb.proto.v1.GetRequest;
 import io.noticedb.proto.v1.GetResponse;
+import io.noticedb.proto.v1.GetRevisionRequest;
+import io.noticedb.proto.v1.GetRevisionResponse;
 import io.noticedb.proto.v1.KeepAliveRequest;
 import io.noticedb.proto.v1.KeepAliveResponse;
 import io.noticedb.proto.v1.RollbackRequest;
@@ -37,6 +39,7 @@ import io.noticedb.server.store.StoreService;
 import io.noticedb.server.store.WatchReplies;
 import io.noticedb.server.store.Writes;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -67,16 +70,38 @@ final class GrpcStoreService extends StoreGrpc.StoreImplBase {
   }
 
   void begin(BeginRequest request, ServedCall call, Consumer<BeginResponse> reply) {
-    store.begin(
-        request.getReadOnly(),
-        call,
+    Consumer<StoreService.NewTransaction> encoding =
         begun ->
             reply.accept(
                 BeginResponse.newBuilder()
                     .setTransactionId(UnsafeByteOperations.unsafeWrap(begun.id()))
                     .setReadVersion(begun.readVersion())
                     .setMaxWriteBytes(begun.maxWriteBytes())
-                    .build()));
+                    .setAtHeeded(request.getAtCase() != BeginRequest.AtCase.AT_NOT_SET)
+                    .build());
+    switch (request.getAtCase()) {
+      case AT_VERSION -> store.beginAt(request.getAtVersion(), call, encoding);
+      case AT_UNIX_MILLIS -> store.beginAtTime(request.getAtUnixMillis(), call, encoding);
+      case AT_NOT_SET -> store.begin(request.getReadOnly(), call, encoding);
+    }
+  }
+
+  @Override
+  public void getRevision(
+      GetRevisionRequest request, StreamObserver<GetRevisionResponse> observer) {
+    // An unsigned version that looks negative is after all that there are.
+    long before =
+        request.hasBeforeVersion() && request.getBeforeVersion() >= 0
+            ? request.getBeforeVersion()
+            : Long.MAX_VALUE;
+    Call.serve(
+        observer,
+        call ->
+            store.revisionBefore(
+                request.getKey().toByteArray(),
+                before,
+                call,
+                revision -> call.finishRead(StoreMessages.encodeRevision(revision))));
   }
 
   @Override
@@ -202,15 +227,21 @@ final class GrpcStoreService extends StoreGrpc.StoreImplBase {
         observer,
         call ->
             store.watch(
-                StoreMessages.decode(request.getRange()), after, call, GrpcStoreService::encode));
+                StoreMessages.decode(request.getRange()),
+                after,
+                request.getPreviousValues(),
+                call,
+                GrpcStoreService::encode));
   }
 
   static WatchResponse encode(WatchReplies.Part part) {
-    return WatchResponse.newBuilder()
-        .setVersion(part.version())
-        .addAllChanges(Lists.map(part.changes(), WatchMessages::encode))
-        .setContinued(part.continued())
-        .build();
+    WatchResponse.Builder response =
+        WatchResponse.newBuilder().setVersion(part.version()).setContinued(part.continued());
+    for (int i = 0; i < part.changes().size(); i++) {
+      response.addChanges(WatchMessages.encode(part.changes().get(i), part.previous().get(i)));
+    }
+    Instant time = part.time();
+    return response.setCommitUnixMillis(time == null ? 0 : time.toEpochMilli()).build();
   }
 
   @Override

@@ -3,6 +3,7 @@ package io.noticedb.server.store;
 import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
 import io.noticedb.api.Limits;
+import io.noticedb.api.Revision;
 import io.noticedb.api.Scan;
 import io.noticedb.rpc.server.SerialExecutor;
 import io.noticedb.rpc.server.ServedCall;
@@ -30,6 +31,17 @@ record ReadCalls(ServerAccess tc, Transactions transactions, ScanStreams scans, 
     if (!read.tryAnswer()) {
       read.answerLater(readers);
     }
+  }
+
+  void revisionBefore(
+      byte[] key, long version, ServedCall call, Consumer<@Nullable Revision> reply) {
+    DcWait.submit(
+        tc,
+        readers,
+        new SerialExecutor(),
+        key.length,
+        call,
+        wait -> reply.accept(tc.revisionBefore(key, version, wait)));
   }
 
   void readAhead(byte[] transactionId, List<byte[]> keys, Predicate<@Nullable Entry> reader) {

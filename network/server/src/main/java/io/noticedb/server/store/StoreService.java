@@ -4,6 +4,7 @@ import com.codahale.metrics.Counter;
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
+import io.noticedb.api.Revision;
 import io.noticedb.api.Scan;
 import io.noticedb.proto.security.Caller;
 import io.noticedb.recovery.Activity;
@@ -115,6 +116,32 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
     afterBarrier(NO_TRANSACTION, call, () -> transactions.begin(readOnly, call, reply));
   }
 
+  /** Begins a read-only transaction at a past version. */
+  public void beginAt(long version, ServedCall call, Consumer<NewTransaction> reply) {
+    afterBarrier(
+        NO_TRANSACTION,
+        call,
+        () ->
+            transactions.beginOnWorker(wait -> tc.forServer().beginAt(version, wait), call, reply));
+  }
+
+  /** Begins a read-only transaction at a past time, in milliseconds since 1970. */
+  public void beginAtTime(long millis, ServedCall call, Consumer<NewTransaction> reply) {
+    afterBarrier(
+        NO_TRANSACTION,
+        call,
+        () ->
+            transactions.beginOnWorker(
+                wait -> tc.forServer().beginAtTime(millis, wait), call, reply));
+  }
+
+  public void revisionBefore(
+      byte[] key, long version, ServedCall call, Consumer<@Nullable Revision> reply) {
+    gets.inc();
+    permissions.checkOwns(call.caller(), key);
+    afterBarrier(NO_TRANSACTION, call, () -> reads.revisionBefore(key, version, call, reply));
+  }
+
   public void get(
       byte[] transactionId, byte[] key, ServedCall call, Consumer<@Nullable Entry> reply) {
     gets.inc();
@@ -203,11 +230,15 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
   public <R> void watch(
       KeyRange range,
       @Nullable Long afterVersion,
+      boolean withPrevious,
       StreamingCall<R> call,
       Function<WatchReplies.Part, R> encoder) {
     permissions.checkOwns(call.caller(), range);
     activity.note();
-    afterBarrier(NO_TRANSACTION, call, () -> watches.start(range, afterVersion, call, encoder));
+    afterBarrier(
+        NO_TRANSACTION,
+        call,
+        () -> watches.start(range, afterVersion, withPrevious, call, encoder));
   }
 
   /** Streams a backup in the front end's format. Only an administrator gets to the TC's data. */

@@ -23,6 +23,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -53,21 +54,31 @@ final class Transactions {
   }
 
   void begin(boolean readOnly, ServedCall call, Consumer<StoreService.NewTransaction> reply) {
-    Consumer<Duration> begin =
-        wait -> {
-          ServedTransaction served = add(tc.begin(readOnly, wait), call.caller());
-          if (call.dropIfCancelled()) {
-            rollback(served);
-          } else {
-            reply.accept(
-                new StoreService.NewTransaction(
-                    served.id.toBytes(), served.id.readVersion(), maxWriteBytes));
-          }
-        };
-    if (tc.isAttached()) {
-      begin.accept(Duration.ZERO); // Only the first handshake can hold up a begin.
+    if (tc.isAttached()) { // Only the first handshake can hold up a begin.
+      adopt(tc.begin(readOnly, Duration.ZERO), call, reply);
     } else {
-      DcWait.submit(tc, workers, new SerialExecutor(), 0, call, begin);
+      beginOnWorker(wait -> tc.begin(readOnly, wait), call, reply);
+    }
+  }
+
+  /** For a begin that may wait for the DC, as long as it is told. */
+  void beginOnWorker(
+      Function<Duration, LocalTransaction> begin,
+      ServedCall call,
+      Consumer<StoreService.NewTransaction> reply) {
+    DcWait.submit(
+        tc, workers, new SerialExecutor(), 0, call, wait -> adopt(begin.apply(wait), call, reply));
+  }
+
+  private void adopt(
+      LocalTransaction local, ServedCall call, Consumer<StoreService.NewTransaction> reply) {
+    ServedTransaction served = add(local, call.caller());
+    if (call.dropIfCancelled()) {
+      rollback(served);
+    } else {
+      reply.accept(
+          new StoreService.NewTransaction(
+              served.id.toBytes(), served.id.readVersion(), maxWriteBytes));
     }
   }
 

@@ -4,12 +4,15 @@ import static java.util.Objects.requireNonNull;
 
 import io.noticedb.api.Change;
 import io.noticedb.api.Changes;
+import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Limits;
 import io.noticedb.recovery.HeapBytes;
+import io.noticedb.tc.Delivery;
 import io.noticedb.tc.LocalWatch;
 import io.noticedb.tc.log.WriteWindow;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -36,8 +39,18 @@ public final class WatchReplies {
   /** No transaction takes more than half of the heap, so its frame is read only a few times. */
   private static final long WINDOW_BYTES = Runtime.getRuntime().maxMemory() / 32;
 
-  /** Some of one commit's changes, or none in a progress mark. If continued, more follow. */
-  public record Part(long version, List<Change> changes, boolean continued) {}
+  /**
+   * Some of one commit's changes, or none in a progress mark. If continued, more follow.
+   *
+   * @param time as in {@link io.noticedb.api.Watch#commitTime}
+   * @param previous what each change replaced, if the watch asks for that
+   */
+  public record Part(
+      long version,
+      @Nullable Instant time,
+      List<Change> changes,
+      List<@Nullable Entry> previous,
+      boolean continued) {}
 
   /** Opens a watch after a version or, if that is null, from now on. */
   public interface Opener {
@@ -45,7 +58,7 @@ public final class WatchReplies {
   }
 
   private final Opener opener;
-  private final Deque<Changes> held = new ArrayDeque<>();
+  private final Deque<Delivery> held = new ArrayDeque<>();
   private final long windowBytes;
   private @Nullable LocalWatch watch;
   private WriteWindow window;
@@ -75,15 +88,15 @@ public final class WatchReplies {
   /** Opens the watch, and returns its first reply. */
   public Part greet() {
     sentVersion = requireNonNull(open().poll(Duration.ZERO)).version();
-    return new Part(sentVersion, List.of(), false);
+    return new Part(sentVersion, null, List.of(), List.of(), false);
   }
 
   /** Reads on in the log. If false, there is no more until the watch signals. */
   public boolean fetch() {
     window.empty();
-    List<Changes> read = (watch == null ? open() : watch).pollAll();
-    for (Changes each : read) {
-      if (isNews(each)) {
+    List<Delivery> read = (watch == null ? open() : watch).pollAll();
+    for (Delivery each : read) {
+      if (isNews(each.changes())) {
         held.add(each);
       }
     }
@@ -115,35 +128,43 @@ public final class WatchReplies {
   }
 
   public Part next() {
-    Changes commit = held.element();
+    Delivery delivery = held.element();
+    Changes commit = delivery.changes();
     List<Change> changes = new ArrayList<>();
+    List<@Nullable Entry> previous = new ArrayList<>();
     int end = skippedWrites + commit.changes().size();
     for (long bytes = 0; bytes < REPLY_BYTES && sentChanges < end; sentChanges++) {
       Change change = commit.changes().get(sentChanges - skippedWrites);
       sentWrites += change instanceof Change.DeleteRange ? 0 : 1;
+      Entry replaced = delivery.previous(change);
       changes.add(change);
-      bytes += heapBytes(change);
+      previous.add(replaced);
+      bytes += heapBytes(change) + (replaced == null ? 0 : heapBytes(new Change.Put(replaced)));
     }
     if (sentChanges == end) {
       held.remove();
     }
     if (sentChanges < end || commit.version() == window.cutVersion()) {
-      return new Part(commit.version(), changes, true);
+      return new Part(commit.version(), delivery.time(), changes, previous, true);
     }
     sentVersion = commit.version();
     sentChanges = 0;
     sentWrites = 0;
     skippedWrites = 0;
-    return new Part(commit.version(), changes, false);
+    return new Part(commit.version(), delivery.time(), changes, previous, false);
   }
 
   /** The memory that it takes to send what is held, with one reply in the transport. */
   long neededBytes() {
     long bytes = 0;
-    for (Changes commit : held) {
-      bytes += OVERHEAD_BYTES + commit.changes().stream().mapToLong(WatchReplies::heapBytes).sum();
+    for (Delivery commit : held) {
+      bytes +=
+          OVERHEAD_BYTES
+              + commit.changes().changes().stream().mapToLong(WatchReplies::heapBytes).sum();
     }
-    return bytes + Math.min(bytes, LARGEST_REPLY_BYTES);
+    // Nothing tells how large the previous values are until they are read.
+    boolean unknown = held.stream().anyMatch(Delivery::hasPrevious);
+    return bytes + Math.min(bytes, LARGEST_REPLY_BYTES) + (unknown ? LARGEST_REPLY_BYTES : 0);
   }
 
   /** Frees everything. A later {@link #fetch} goes on from the last change that was sent. */

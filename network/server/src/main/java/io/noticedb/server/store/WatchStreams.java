@@ -34,6 +34,7 @@ final class WatchStreams {
   synchronized <R> void start(
       KeyRange range,
       @Nullable Long afterVersion,
+      boolean withPrevious,
       StreamingCall<R> call,
       Function<WatchReplies.Part, R> encoder) {
     if (stopped) {
@@ -48,7 +49,7 @@ final class WatchStreams {
         new WatchStream<>(
             call,
             encoder,
-            after -> tc.watch(range, after, Duration.ZERO),
+            after -> tc.watch(range, after, withPrevious, Duration.ZERO),
             afterVersion,
             workers,
             limits.replyBytes(),

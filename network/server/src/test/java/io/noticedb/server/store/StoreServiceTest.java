@@ -203,7 +203,7 @@ class StoreServiceTest extends RigTest {
       case "get" -> store.get(NONE, KEY, call, replies::add);
       case "getAll" -> store.getAll(NONE, List.of(KEY), 0, call, page -> page);
       case "scan" -> store.scan(NONE, Scan.of(KeyRange.all()), 0, 0, call, page -> page);
-      case "watch" -> store.watch(KeyRange.all(), null, call, part -> part);
+      case "watch" -> store.watch(KeyRange.all(), null, false, call, part -> part);
       case "backup" ->
           store.backup(
               call,

@@ -57,7 +57,7 @@ class WatchRepliesTest {
       TransactionComponent tc, long last, long windowBytes, BooleanSupplier letGo) {
     WatchReplies replies =
         new WatchReplies(
-            after -> tc.forServer().watch(WATCHED, after, Duration.ZERO), 0L, windowBytes);
+            after -> tc.forServer().watch(WATCHED, after, false, Duration.ZERO), 0L, windowBytes);
     List<String> lines = new ArrayList<>();
     mostNeededBytes = 0;
     for (long sent = replies.greet().version(); sent < last; ) {

@@ -76,7 +76,7 @@ public final class RedoTargets {
             .toList();
     Effects effects = new Effects(commit.clears(), writes, commit.names(), commit.timeMillis());
     PayloadBuilder encoded = new PayloadBuilder();
-    CommitCodec.encode(commit.version(), effects, encoded);
+    CommitCodec.encode(commit.version(), effects, StoreClock.NO_TIME, encoded);
     assertThat(encoded.length()).isEqualTo(CommitCodec.sizeOf(effects));
     assertThat(CommitCodec.decode(Payload.of(encoded.pieces()), "the log"))
         .usingRecursiveComparison()

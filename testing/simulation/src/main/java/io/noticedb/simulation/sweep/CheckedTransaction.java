@@ -51,6 +51,10 @@ final class CheckedTransaction {
         model, commit, names -> transaction.commitAsync(names, Duration.ZERO), this::checkReads);
   }
 
+  long readVersion() {
+    return transaction.readVersion();
+  }
+
   void rollback() {
     transaction.rollback();
   }

@@ -78,6 +78,9 @@ final class ErrorSweep extends Sweep {
         trial.model.lostUnsynced();
       }
     }
+    if (fault == DiskFault.NO_SPACE || fault == DiskFault.SYNC_DROPS_DATA) {
+      trial.model.past.excuseGivingUp();
+    }
     if (call.file().startsWith("store-time")) {
       trial.model.clock.saveFailed();
     }

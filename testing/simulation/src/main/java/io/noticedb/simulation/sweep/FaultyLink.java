@@ -6,10 +6,12 @@ import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.spi.Batch;
 import io.noticedb.spi.DataComponent;
+import io.noticedb.spi.DcHistory;
 import io.noticedb.spi.DcProgress;
 import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Handshake;
 import io.noticedb.spi.ScanBatch;
+import io.noticedb.spi.Tick;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.EnumMap;
@@ -161,7 +163,7 @@ public final class FaultyLink implements DataComponent {
   }
 
   private record LinkedSession(FaultyLink link, DataComponent target, DcSession session)
-      implements DcSession {
+      implements DcSession, DcHistory {
     @Override
     public UUID dcId() {
       return session.dcId();
@@ -190,6 +192,36 @@ public final class FaultyLink implements DataComponent {
     @Override
     public ScanBatch scan(Scan scan, int maxBytes, long neededVersion, Duration timeout) {
       return link.send(target, () -> session.scan(scan, maxBytes, neededVersion, timeout));
+    }
+
+    @Override
+    public DcHistory history() {
+      return this;
+    }
+
+    @Override
+    public ScanBatch scanAt(
+        long version, Scan scan, int maxBytes, long neededVersion, Duration timeout) {
+      return link.send(
+          target, () -> session.history().scanAt(version, scan, maxBytes, neededVersion, timeout));
+    }
+
+    @Override
+    public long findDelete(long version, byte[] key, long neededVersion, Duration timeout) {
+      return link.send(
+          target, () -> session.history().findDelete(version, key, neededVersion, timeout));
+    }
+
+    @Override
+    public @Nullable Tick firstTickFrom(long version, long neededVersion, Duration timeout) {
+      return link.<@Nullable Tick>send(
+          target, () -> session.history().firstTickFrom(version, neededVersion, timeout));
+    }
+
+    @Override
+    public @Nullable Tick lastTickBy(long millis, long neededVersion, Duration timeout) {
+      return link.<@Nullable Tick>send(
+          target, () -> session.history().lastTickBy(millis, neededVersion, timeout));
     }
 
     @Override

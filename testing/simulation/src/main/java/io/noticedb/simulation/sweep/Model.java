@@ -26,6 +26,7 @@ final class Model {
 
   final SteppedClock clock;
   final Feed feed;
+  final Past past;
 
   /** The cases that were checked, since this model was made or copied. */
   final Tally reached = new Tally();
@@ -46,17 +47,18 @@ final class Model {
   private boolean lostUnsynced;
 
   Model(Sync sync) {
-    this(sync, new SteppedClock(), new Feed());
+    this(sync, new SteppedClock(), new Feed(), new Past());
   }
 
-  private Model(Sync sync, SteppedClock clock, Feed feed) {
+  private Model(Sync sync, SteppedClock clock, Feed feed, Past past) {
+    this.past = past;
     this.sync = sync;
     this.clock = clock;
     this.feed = feed;
   }
 
   Model copy() {
-    Model copy = new Model(sync, clock.copy(), feed.copy());
+    Model copy = new Model(sync, clock.copy(), feed.copy(), past.copy());
     copy.states.clear();
     copy.states.addAll(states);
     copy.inDoubt.addAll(inDoubt);
@@ -120,6 +122,7 @@ final class Model {
     inDoubt.remove(request);
     states.add(latest().after(request, version));
     feed.acknowledged(request, version);
+    past.acknowledged(version, latest(), request.millis);
     recordId(request, version, false);
     highestVersion = version;
     if (sync == Sync.ALWAYS) {
@@ -192,6 +195,7 @@ final class Model {
     }
     // A power cut took the commits that are still unseen, and their ids with them.
     feed.unseen().forEach(lost -> appliedById.remove(lost.id()));
+    past.lostAfter(feed.version());
     states.add(state);
     synced();
     inDoubt.clear();

@@ -11,7 +11,8 @@ import java.util.random.RandomGenerator;
 
 /**
  * A store so small that a few hundred commits take it through all that a large one does. Any four
- * seeds in a row cover both sync modes, each with a sound link and a faulty one.
+ * seeds in a row cover both sync modes, each with a sound link and a faulty one, and two of them
+ * keep a history.
  */
 record Settings(TcOptions tc, DcOptions dc, double faultRate) {
   /** The read cache holds every key, since Caffeine's choice of victims is not seeded. */
@@ -20,10 +21,15 @@ record Settings(TcOptions tc, DcOptions dc, double faultRate) {
   /** A few segments, and far less than a run writes. */
   private static final long WATCH_HISTORY_BYTES = 6 << 10;
 
+  /** A part of the time that passes in a run. */
+  private static final Duration HISTORY = Duration.ofMillis(50);
+
   static Settings of(long seed) {
     RandomGenerator random = new SplittableRandom(seed);
     return new Settings(
-        tcOptions(random).withSync((seed & 1) == 0 ? Sync.ALWAYS : Sync.INTERVAL),
+        tcOptions(random)
+            .withSync((seed & 1) == 0 ? Sync.ALWAYS : Sync.INTERVAL)
+            .withHistory(Long.bitCount(seed & 7) % 2 == 0 ? Duration.ZERO : HISTORY),
         dcOptions(random),
         (seed & 2) == 0 ? 0 : 0.04);
   }

@@ -95,7 +95,11 @@ final class State {
 
   /** Says how {@code found} differs, by a few entries. */
   String contrast(List<Entry> found) {
-    return "it lacks %s and has %s".formatted(someOf(entries(), found), someOf(found, entries()));
+    return contrast(entries(), found);
+  }
+
+  static String contrast(List<Entry> expected, List<Entry> found) {
+    return "it lacks %s and has %s".formatted(someOf(expected, found), someOf(found, expected));
   }
 
   private State copy() {

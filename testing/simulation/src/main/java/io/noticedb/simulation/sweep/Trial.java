@@ -80,6 +80,7 @@ final class Trial {
     workload.watcher.resume();
     model.recovered(found);
     model.feed.restarted(found, model.clock.storeMillis());
+    workload.readPast(new Query.Range(Scan.all()));
     store.link.setFaultRate(settings.faultRate());
     running = true;
   }

@@ -1,11 +1,13 @@
 package io.noticedb.simulation.sweep;
 
+import io.noticedb.api.AbortedException;
 import io.noticedb.api.Commit;
 import io.noticedb.api.FailedPreconditionException;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.simulation.sweep.Model.Applied;
 import io.noticedb.tc.BackgroundTask;
+import io.noticedb.tc.base.TcOptions;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -14,6 +16,7 @@ import java.util.random.RandomGenerator;
 /** Plays a store's callers and its background threads, one seeded move at a time. */
 final class Workload {
   private static final int MAX_OPEN_TRANSACTIONS = 4;
+  private static final int MAX_LONG_READERS = 2;
   private static final int MAX_GROUP_COMMITS = 3;
   private static final int MAX_QUEUED_COMMITS = 3;
   private static final int LONGEST_TICK_MILLIS = 20;
@@ -39,6 +42,7 @@ final class Workload {
   private final Requests requests;
   private final List<CheckedTransaction> open = new ArrayList<>();
   private final List<CheckedCommit> queued = new ArrayList<>();
+  private final List<CheckedTransaction> longReaders = new ArrayList<>();
   private Set<Reason> excused = Set.of();
 
   Workload(SimulatedStore store, Model model, RandomGenerator random) {
@@ -72,7 +76,7 @@ final class Workload {
       decideQueued(); // Those of a stall just now, before the clock can move.
     }
     attempt(
-        switch (random.nextInt(26)) {
+        switch (random.nextInt(29)) {
           case 0, 1, 2, 3, 4, 5, 6 -> this::commitGroup;
           case 7 -> this::beginAndRead;
           case 8, 9, 10 -> this::readAgain;
@@ -82,6 +86,8 @@ final class Workload {
           case 18, 19 -> () -> store.tc().step(BackgroundTask.REAP);
           case 20 -> watcher::catchUp;
           case 21 -> this::repeatAny;
+          case 22, 23 -> this::readLong;
+          case 24 -> () -> readPast(requests.query());
           default -> store::stepDcHousekeeping;
         });
   }
@@ -151,6 +157,38 @@ final class Workload {
   void rollBackAll() {
     open.forEach(CheckedTransaction::rollback);
     open.clear();
+    longReaders.forEach(CheckedTransaction::rollback);
+    longReaders.clear();
+  }
+
+  /** Asks at a past version, if the store keeps a history. */
+  void readPast(Query query) {
+    TcOptions options = store.tc().forServer().options();
+    if (options.keepsHistory()) {
+      long sinceMillis = model.clock.rightMillis() - options.history().toMillis();
+      model.past.check(store.tc(), query, sinceMillis, random, model.reached);
+    }
+  }
+
+  /** Reads in a read-only transaction that outlasts many shipments, and must never be too old. */
+  private void readLong() {
+    if (longReaders.isEmpty() || random.nextInt(6) == 0) {
+      if (longReaders.size() == MAX_LONG_READERS) {
+        longReaders.remove(random.nextInt(MAX_LONG_READERS)).rollback();
+      }
+      longReaders.add(new CheckedTransaction(store.tc().beginReadOnly(), model));
+    }
+    CheckedTransaction reader = longReaders.get(random.nextInt(longReaders.size()));
+    try {
+      reader.read(requests.query());
+    } catch (AbortedException e) {
+      if (excused.isEmpty()) {
+        throw new AssertionError("a read-only transaction has been ended", e);
+      }
+    }
+    model.reached.add(
+        "past.reads-of-a-long-reader",
+        reader.readVersion() < store.tc().status().shippedVersion() ? 1 : 0);
   }
 
   void stepTcHousekeeping() {

@@ -60,18 +60,25 @@ class DamageTest {
 
   @Test
   void aFlippedBitInAnyFileGivesRightDataOrACorruptionError() throws IOException {
-    flipBits(61);
+    flipBits(trial, 61);
+  }
+
+  @Test
+  void orInAStoreWithAHistoryTheLossOfThat() throws IOException {
+    flipBits(Trial.of(1), 131);
   }
 
   @Test
   @Tag("long")
   void soDoesOneInAnyByte() throws IOException {
-    System.out.println(flipBits(1));
+    System.out.println(flipBits(trial, 1));
+    System.out.println(flipBits(Trial.of(1), 1));
   }
 
   /** A start compares every entry with the model, so one that ends without an error is right. */
-  private Tally flipBits(int stride) throws IOException {
+  private static Tally flipBits(Trial trial, int stride) throws IOException {
     trial.run(() -> false);
+    trial.model.past.excuseGivingUp();
     Tally tally = new Tally();
     for (String component : List.of(TC, DC)) {
       Directory directory = trial.store.disk.directory(component);

@@ -31,6 +31,8 @@ public final class ExportCommand extends ClientCommand {
       description = "Begin with a byte-order mark, by which Excel knows UTF-8.")
   boolean byteOrderMark;
 
+  @Mixin AtOption at = new AtOption();
+
   @Override
   protected int run(NoticeDbClient client, Output out) {
     Format format = file.format();
@@ -41,7 +43,11 @@ public final class ExportCommand extends ClientCommand {
     Encoding bounds = new Encoding();
     bounds.hex = hex;
     Scan keys = Scan.of(range.parse(bounds));
-    Supplier<Cursor> scan = () -> client.scan(keys);
+    at.read(new TransactionScope(client), reads -> export(() -> reads.scan(keys), format, out));
+    return ExitCodes.DONE;
+  }
+
+  private void export(Supplier<Cursor> scan, Format format, Output out) {
     boolean stream = file.isStandardStream() || Export.isStream(file.path);
     invocation().interruptOnStop();
     long records;
@@ -57,7 +63,6 @@ public final class ExportCommand extends ClientCommand {
     } else if (!stream) {
       out.format("Exported %s to %s", Import.records(records), file.path);
     }
-    return ExitCodes.DONE;
   }
 
   /** The records themselves, or the command that reads them, may be using the terminal. */

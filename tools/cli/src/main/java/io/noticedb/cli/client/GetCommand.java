@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -20,6 +21,8 @@ public final class GetCommand extends KeyCommand {
 
   @Option(names = "--missing-ok", description = "Pass over an absent key, which is else an error.")
   boolean missingOk;
+
+  @Mixin AtOption at = new AtOption();
 
   @Override
   public void apply(TransactionScope scope, Output out) {
@@ -37,7 +40,8 @@ public final class GetCommand extends KeyCommand {
 
   private void read(TransactionScope scope, Consumer<Entry> found) {
     List<byte[]> wanted = keys.stream().map(encoding::parse).toList();
-    List<@Nullable Entry> entries = scope.reads().getAll(wanted);
+    List<@Nullable Entry> entries = new ArrayList<>();
+    at.read(scope, reads -> entries.addAll(reads.getAll(wanted)));
     List<byte[]> absent = new ArrayList<>();
     for (int i = 0; i < wanted.size(); i++) {
       Entry entry = entries.get(i);

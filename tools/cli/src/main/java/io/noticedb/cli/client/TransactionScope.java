@@ -5,6 +5,7 @@ import io.noticedb.api.Reads;
 import io.noticedb.api.Store;
 import io.noticedb.api.Transaction;
 import io.noticedb.cli.process.UsageException;
+import io.noticedb.cli.text.When;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
@@ -48,11 +49,12 @@ public final class TransactionScope implements AutoCloseable {
     return OptionalLong.empty();
   }
 
-  public void begin(boolean readOnly) {
+  /** Begins in the past, or with a null in the present. */
+  public void begin(boolean readOnly, @Nullable When at) {
     if (open != null) {
       throw new UsageException("a transaction is open already; commit it or roll it back first");
     }
-    open = readOnly ? store.beginReadOnly() : store.begin();
+    open = at != null ? at.beginIn(store) : readOnly ? store.beginReadOnly() : store.begin();
   }
 
   /** Ends the transaction whether or not it commits. */

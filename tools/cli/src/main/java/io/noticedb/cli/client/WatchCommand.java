@@ -1,6 +1,5 @@
 package io.noticedb.cli.client;
 
-import com.google.gson.JsonObject;
 import io.noticedb.api.Change;
 import io.noticedb.api.Changes;
 import io.noticedb.api.Entry;
@@ -10,12 +9,8 @@ import io.noticedb.api.Reason;
 import io.noticedb.api.Store;
 import io.noticedb.api.Watch;
 import io.noticedb.cli.process.UsageException;
-import io.noticedb.cli.text.Encoding;
 import io.noticedb.cli.text.Output;
 import java.time.Duration;
-import java.util.LinkedHashMap;
-import java.util.Map;
-import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -42,6 +37,15 @@ public final class WatchCommand extends KeyCommand {
       description = "Also print the version to resume from: at first, after a commit, when idle.")
   boolean progress;
 
+  @Option(names = "--times", description = "Print each commit's time after its version.")
+  boolean times;
+
+  @Option(
+      names = "--previous",
+      description =
+          "End a line with the value that the change replaced. The server needs --history.")
+  boolean previous;
+
   @Override
   void applyAlone(TransactionScope scope, Output out) {
     invocation().interruptOnStop();
@@ -60,8 +64,7 @@ public final class WatchCommand extends KeyCommand {
       throw new UsageException("a watch is no part of a transaction; commit or roll back first");
     }
     KeyRange keys = range.parse(encoding);
-    Store store = scope.store();
-    try (Watch watch = after == null ? store.watch(keys) : store.watch(keys, after)) {
+    try (Watch watch = open(scope.store(), keys)) {
       follow(watch, out);
     } catch (NoticeDbException e) {
       if (e.reason() != Reason.INTERRUPTED) {
@@ -70,14 +73,21 @@ public final class WatchCommand extends KeyCommand {
     }
   }
 
+  private Watch open(Store store, KeyRange keys) {
+    if (previous) {
+      return after == null ? store.watchWithPrevious(keys) : store.watchWithPrevious(keys, after);
+    }
+    return after == null ? store.watch(keys) : store.watch(keys, after);
+  }
+
   private void follow(Watch watch, Output out) {
     long commits = 0;
     while (commits < limit && !Thread.currentThread().isInterrupted()) {
       Changes next = watch.poll(POLL);
       if (next != null) {
-        next.changes().forEach(change -> printChange(out, next.version(), change));
+        next.changes().forEach(change -> describe(watch, next, change).print(json, out));
         if (progress) {
-          printLine(out, next.version(), "progress", Map.of(), Entry.NEVER);
+          lineOf(watch, next).withType("progress").print(json, out);
         }
         out.flush();
         commits += next.isProgressMark() ? 0 : 1;
@@ -85,40 +95,25 @@ public final class WatchCommand extends KeyCommand {
     }
   }
 
-  private void printChange(Output out, long version, Change change) {
-    Map<String, byte[]> fields = new LinkedHashMap<>();
+  private ChangeLine describe(Watch watch, Changes commit, Change change) {
+    ChangeLine line = lineOf(watch, commit);
     if (change instanceof Change.Put put) {
-      fields.put("key", put.entry().key());
-      fields.put("value", put.entry().value());
-      printLine(out, version, "put", fields, put.entry().expiresAtMillis());
+      line.withType("put")
+          .with("key", put.entry().key())
+          .with("value", put.entry().value())
+          .withExpiry(put.entry().expiresAtMillis());
     } else if (change instanceof Change.Delete delete) {
-      printLine(out, version, "del", Map.of("key", delete.key()), Entry.NEVER);
-    } else if (change instanceof Change.DeleteRange removal) {
-      fields.put("start", removal.range().start());
-      byte[] end = removal.range().end();
-      if (end != null) {
-        fields.put("end", end);
-      }
-      printLine(out, version, "del-range", fields, Entry.NEVER);
+      line.withType("del").with("key", delete.key());
     } else {
-      throw new IllegalArgumentException("no line for " + change);
+      KeyRange keys = ((Change.DeleteRange) change).range();
+      line.withType("del-range").with("start", keys.start()).with("end", keys.end());
     }
+    Entry replaced = previous ? watch.previous(change) : null;
+    return line.with("previous", replaced == null ? null : replaced.value());
   }
 
-  /** A line has a version, a type, and the fields of that type. */
-  private void printLine(
-      Output out, long version, String type, Map<String, byte[]> fields, long expiresAtMillis) {
-    if (json) {
-      JsonObject object = new JsonObject();
-      object.addProperty("version", version);
-      object.addProperty("type", type);
-      fields.forEach((name, bytes) -> encoding.add(object, name, bytes));
-      Encoding.addExpiry(object, expiresAtMillis);
-      out.json(object);
-    } else {
-      StringJoiner line = new StringJoiner("\t").add(Long.toString(version)).add(type);
-      fields.values().forEach(bytes -> line.add(encoding.show(bytes)));
-      out.line(line.toString());
-    }
+  private ChangeLine lineOf(Watch watch, Changes commit) {
+    ChangeLine line = new ChangeLine(encoding, commit.version());
+    return times ? line.withTime(watch.commitTime()) : line;
   }
 }

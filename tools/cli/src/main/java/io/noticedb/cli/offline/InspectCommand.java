@@ -80,6 +80,9 @@ public final class InspectCommand extends Subcommand {
     out.format(
         "Tree: height %d, checkpoint at version %d, %,d bytes to replay",
         dc.levels().size(), dc.checkpointVersion(), dc.replayBytes());
+    if (dc.historyPages() > 0) {
+      out.format("History: %,d pages, %,d bytes", dc.historyPages(), dc.historyBytes());
+    }
     out.line("\nLevel        Pages        Records            Bytes   Fill");
     for (StoredTree.Level level : dc.levels()) {
       out.format(

@@ -8,7 +8,7 @@ import io.noticedb.tc.base.TcOptions;
 import java.time.Duration;
 import picocli.CommandLine.Option;
 
-/** The bounds on transactions and watches, for the two commands that serve them. */
+/** The bounds on transactions, history and watches, for the two commands that serve them. */
 final class LimitOptions {
   private static final TcOptions DEFAULTS = TcOptions.defaults();
 
@@ -23,7 +23,7 @@ final class LimitOptions {
       names = "--max-transaction-age",
       paramLabel = "TIME",
       converter = TimeSpan.class,
-      description = "How long a transaction may stay open. Default: 10m.")
+      description = "How long a transaction that may write can stay open. Default: 10m.")
   Duration transactionAge = DEFAULTS.maxTransactionAge();
 
   @Option(
@@ -53,18 +53,33 @@ final class LimitOptions {
   int watches = DEFAULTS.maxWatches();
 
   @Option(
+      names = "--history",
+      paramLabel = "TIME",
+      converter = TimeSpan.class,
+      description =
+          "How far back reads may go. Default: 0, which keeps only what open snapshots need.")
+  Duration history = DEFAULTS.history();
+
+  @Option(
+      names = "--history-size",
+      paramLabel = "SIZE",
+      converter = ByteSize.class,
+      description = "The most disk to use for that in each DC. Default: 8GiB.")
+  long historyBytes = DEFAULTS.historyBytes();
+
+  @Option(
       names = "--watch-history",
       paramLabel = "TIME",
       converter = TimeSpan.class,
       description = "How far back a watch can start. Default: 10m.")
-  Duration history = DEFAULTS.watchHistory();
+  Duration watchHistory = DEFAULTS.watchHistory();
 
   @Option(
       names = "--watch-history-size",
       paramLabel = "SIZE",
       converter = ByteSize.class,
       description = "The most redo log to keep for that. Default: 1GiB.")
-  long historyBytes = DEFAULTS.watchHistoryBytes();
+  long watchHistoryBytes = DEFAULTS.watchHistoryBytes();
 
   TcOptions applyTo(TcOptions options) {
     try {
@@ -75,7 +90,9 @@ final class LimitOptions {
           .withMaxOpenTransactions(openTransactions)
           .withMaxReadSetBytes(readSetBytes)
           .withMaxWatches(watches)
-          .withWatchHistory(history, historyBytes);
+          .withHistory(history)
+          .withHistoryBytes(historyBytes)
+          .withWatchHistory(watchHistory, watchHistoryBytes);
     } catch (IllegalArgumentException e) {
       throw refused(e);
     }
@@ -90,7 +107,9 @@ final class LimitOptions {
           .withMaxOpenTransactions(openTransactions)
           .withMaxReadSetBytes(readSetBytes)
           .withMaxWatches(watches)
-          .withWatchHistory(history, historyBytes);
+          .withHistory(history)
+          .withHistoryBytes(historyBytes)
+          .withWatchHistory(watchHistory, watchHistoryBytes);
     } catch (IllegalArgumentException e) {
       throw refused(e);
     }

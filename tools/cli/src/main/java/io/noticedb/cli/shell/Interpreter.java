@@ -2,12 +2,15 @@ package io.noticedb.cli.shell;
 
 import io.noticedb.api.Keys;
 import io.noticedb.cli.client.AddCommand;
+import io.noticedb.cli.client.AtOption;
 import io.noticedb.cli.client.CommitIdOption;
 import io.noticedb.cli.client.ConnectionOptions;
 import io.noticedb.cli.client.DelCommand;
 import io.noticedb.cli.client.GetCommand;
 import io.noticedb.cli.client.KeyCommand;
+import io.noticedb.cli.client.LogCommand;
 import io.noticedb.cli.client.PutCommand;
+import io.noticedb.cli.client.RevertCommand;
 import io.noticedb.cli.client.ScanCommand;
 import io.noticedb.cli.client.TransactionScope;
 import io.noticedb.cli.client.WatchCommand;
@@ -46,6 +49,8 @@ final class Interpreter {
   static final class Begin {
     @Option(names = "--read-only", description = "Only read, from one snapshot.")
     boolean readOnly;
+
+    @Mixin AtOption at = new AtOption();
   }
 
   @Command(name = "commit", description = "Apply the transaction's writes, all or none.")
@@ -87,6 +92,8 @@ final class Interpreter {
             new AddCommand(),
             new ScanCommand(),
             new WatchCommand(),
+            new LogCommand(),
+            new RevertCommand(),
             new Begin(),
             new Commit(),
             new Rollback(),
@@ -171,7 +178,7 @@ final class Interpreter {
       onKeys.encoding.hex |= hex;
       onKeys.apply(scope, out);
     } else if (command instanceof Begin begin) {
-      scope.begin(begin.readOnly);
+      scope.begin(begin.readOnly, begin.at.when);
     } else if (command instanceof Commit commit) {
       long version = scope.commit(commit.id.bytes());
       if (json || commit.json) {

@@ -1,0 +1,42 @@
+package io.noticedb.dc.tree;
+
+import io.noticedb.spi.Write;
+
+/**
+ * Puts or deletes one record, by one CAS on its leaf's slot. It is blind: an evicted leaf is not
+ * read for it (paper, section 6.3). Any thread may call, and a loser starts again from the root.
+ */
+final class Update {
+  private Update() {}
+
+  /** Keeps the write's arrays. The leaf is as for {@link Descent#toLeaf}. */
+  static void run(Tree tree, Write write, int likelyLeaf) {
+    Delta update;
+    do {
+      update = new Delta(Descent.toLeaf(tree, write.key(), likelyLeaf), write);
+      tree.noteExpiry(update.place, write.expiresAtMillis());
+    } while (!tryPost(tree, update));
+  }
+
+  private static boolean tryPost(Tree tree, Delta update) {
+    Beneath beneath = update.beneath();
+    if (beneath instanceof Page page) {
+      page.touch();
+      if (tree.tuning.hasLongChain(update)) {
+        boolean posted = Consolidation.runWith(tree, update);
+        if (posted) {
+          PageMaintenance.reshape(tree, update.place.id());
+        }
+        return posted;
+      }
+    }
+    if (!tree.post(update)) {
+      return false;
+    }
+    if (beneath instanceof Stub) {
+      tree.metrics.blindUpdates.inc();
+    }
+    PageMaintenance.afterUpdate(tree, update);
+    return true;
+  }
+}
