@@ -16,12 +16,14 @@ import io.noticedb.api.Keys;
 import io.noticedb.api.Mutation;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
+import io.noticedb.api.Transaction;
 import io.noticedb.api.Watch;
 import io.noticedb.dc.DataEngine;
 import io.noticedb.dc.DcOptions;
 import io.noticedb.dc.tree.Tuning;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.file.DiskDirectory;
+import io.noticedb.tc.BackgroundTask;
 import io.noticedb.tc.Sync;
 import io.noticedb.tc.TransactionComponent;
 import io.noticedb.tc.base.TcOptions;
@@ -29,10 +31,12 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -49,6 +53,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 public class StoredFormatTest {
   private static final int COMMITS = 500;
   private static final int COMPRESSED_COMMITS = 3;
+  private static final int HISTORY_COMMITS = 90;
+  private static final long HISTORY_START_MILLIS = 1_700_000_000_000L;
   private static final Duration CENTURY = Duration.ofDays(36_500);
 
   private static byte[] key(int commit) {
@@ -156,6 +162,57 @@ public class StoredFormatTest {
     }
   }
 
+  /** It was copied while it ran, so a part of its history is in pages and a part in frames. */
+  @Test
+  void aHistoryOpensWhole(@TempDir Path folder) throws IOException {
+    copy(Path.of("src/test/resources/formats/2-history"), folder);
+    try (Store store = NoticeDb.open(folder, Options.defaults().withHistory(CENTURY))) {
+      for (int commit = 1; commit <= HISTORY_COMMITS; commit++) {
+        try (Transaction past =
+            store.beginAt(Instant.ofEpochMilli(HISTORY_START_MILLIS + commit))) {
+          assertThat(past.readVersion()).isEqualTo(commit);
+          assertThat(past.get("k")).isEqualTo(commit % 10 == 0 ? null : "value " + commit);
+        }
+      }
+    }
+  }
+
+  private static void writeHistory(Path folder) throws IOException {
+    Path live = Files.createTempDirectory("format");
+    MetricRegistry metrics = new MetricRegistry();
+    AtomicLong millis = new AtomicLong(HISTORY_START_MILLIS);
+    TcOptions options =
+        TcOptions.defaults()
+            .withoutBackground()
+            .withHistory(CENTURY)
+            .withSegmentBytes(4 << 10)
+            .withClock(() -> 0)
+            .withWallClock(millis::get);
+    try (DataEngine dc =
+            DataEngine.open(
+                DiskDirectory.at(live.resolve("dc")),
+                DcOptions.defaults()
+                    .withoutBackground()
+                    .withSegmentBytes(32 << 10)
+                    .withCheckpointEvery(512, Duration.ofDays(1)),
+                metrics,
+                FailPoints.none());
+        TransactionComponent tc =
+            TransactionComponent.open(
+                DiskDirectory.at(live.resolve("tc")), dc, options, metrics, FailPoints.none())) {
+      tc.step(BackgroundTask.SHIP);
+      for (int commit = 1; commit <= HISTORY_COMMITS; commit++) {
+        millis.incrementAndGet();
+        assertThat(commit % 10 == 0 ? tc.delete("k") : tc.put("k", "value " + commit))
+            .isEqualTo(commit);
+        tc.step(BackgroundTask.SHIP);
+        dc.keepHouse();
+      }
+      copy(live, folder);
+    }
+    deleteReserves(folder);
+  }
+
   private static String longValue(int commit) {
     return ("line of commit " + commit + "\n").repeat(1000);
   }
@@ -202,6 +259,7 @@ public class StoredFormatTest {
     deleteReserves(Path.of(arguments[0] + "-operations"));
     writeDamaged(Path.of(arguments[0] + "-damaged"));
     writeCompressed(Path.of(arguments[0] + "-compressed"));
+    writeHistory(Path.of(arguments[0] + "-history"));
 
     Path live = Files.createTempDirectory("format");
     MetricRegistry metrics = new MetricRegistry();

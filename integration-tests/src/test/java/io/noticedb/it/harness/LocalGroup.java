@@ -22,6 +22,7 @@ import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.server.grpc.StoreServer;
 import io.noticedb.tc.TransactionComponent;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -53,6 +54,9 @@ public final class LocalGroup extends ReplicaGroup implements AutoCloseable {
     }
   }
 
+  /** For the replicas that start from now on. */
+  public Duration history = Duration.ZERO;
+
   private final Path folder;
   private final Membership peers;
   private final Map<String, Replica> running = new ConcurrentSkipListMap<>();
@@ -80,7 +84,11 @@ public final class LocalGroup extends ReplicaGroup implements AutoCloseable {
   public Replica start(String name) {
     MetricRegistry metrics = new MetricRegistry();
     Options options =
-        Options.defaults().asReplica().withMemoryBytes(MEMORY_BYTES).withMetrics(metrics);
+        Options.defaults()
+            .asReplica()
+            .withMemoryBytes(MEMORY_BYTES)
+            .withHistory(history)
+            .withMetrics(metrics);
     EmbeddedStore store = NoticeDb.open(folder.resolve(name), options);
     try {
       TransactionComponent tc = store.transactionComponent();

@@ -24,6 +24,7 @@ enum Target {
   FILE_HEADER(FileTargets::header),
   LOG_REPLAY(FileTargets::log),
   COMPRESSED(FileTargets::compressed),
+  HISTORY_RECORDS(PageStoreTargets::history),
   IDENTITY(FileTargets::identity),
   LOG_MARK(FileTargets::mark),
   VERSION_CEILING(RedoTargets::ceiling),

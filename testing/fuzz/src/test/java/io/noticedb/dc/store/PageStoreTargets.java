@@ -3,14 +3,19 @@ package io.noticedb.dc.store;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.codahale.metrics.MetricRegistry;
+import io.noticedb.api.Entry;
+import io.noticedb.dc.page.HistoryLayout;
+import io.noticedb.dc.page.PageCheck;
 import io.noticedb.dc.page.PageImageTargets;
 import io.noticedb.dc.probe.Probe;
 import io.noticedb.dc.tree.TreeRecovery;
 import io.noticedb.dc.tree.Tuning;
 import io.noticedb.recovery.format.Component;
 import io.noticedb.recovery.log.Forgery;
+import io.noticedb.spi.Write;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 
@@ -42,6 +47,27 @@ public final class PageStoreTargets {
   /** The pieces are the payloads of the log's frames. */
   public static void frames(byte[] input) throws IOException {
     recover(new Forgery(Component.DC).log(Forgery.pieces(input)));
+  }
+
+  /** The records of a frame of history must each decode, and then encode to a sound record. */
+  public static void history(byte[] input) throws IOException {
+    List<Write> records = new ArrayList<>();
+    new Forgery(Component.DC)
+        .atomicFile("file", List.of(input))
+        .claim()
+        .file("file")
+        .read(chunk -> records.addAll(PageCheck.unpackHistory(input)));
+    for (Write write : records) {
+      Entry record =
+          new Entry(write.key(), write.value(), write.version(), write.expiresAtMillis());
+      Write again =
+          switch (write.key()[0]) {
+            case 0 -> HistoryLayout.encode(HistoryLayout.decodeSpan(record));
+            case 1 -> HistoryLayout.encode(HistoryLayout.decodeTick(record));
+            default -> HistoryLayout.encode(HistoryLayout.decodeDisplaced(record));
+          };
+      assertThat(again.key()).hasSameSizeAs(write.key());
+    }
   }
 
   /** The pieces are the chunks of a checkpoint, over a log with one leaf. */

@@ -43,7 +43,7 @@ final class Past {
   /**
    * Asks a question at some recent version, if there is one.
    *
-   * @param sinceMillis the store must still have the commits from this time on
+   * @param sinceMillis the store must still have the commits after this time
    */
   void check(Store store, Query query, long sinceMillis, RandomGenerator random, Tally reached) {
     int back = random.nextInt(LONGEST_LOOK_BACK);
@@ -66,7 +66,7 @@ final class Past {
       }
       reached.add("past.reads", 1);
     } catch (OutOfRangeException gone) {
-      if (moment.millis >= sinceMillis && !mayBeGivenUp) {
+      if (moment.millis > sinceMillis && !mayBeGivenUp) {
         throw new AssertionError("version " + version + " has left the history too soon", gone);
       }
       reached.add("past.refusals", 1);

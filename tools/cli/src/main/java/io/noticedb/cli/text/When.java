@@ -34,7 +34,8 @@ public record When(long version, @Nullable Instant time) {
           .append(DateTimeFormatter.ISO_LOCAL_TIME)
           .appendPattern("[ ]")
           .parseLenient()
-          .appendPattern("[X]]")
+          .optionalStart()
+          .appendOffset("+HH", "Z")
           .toFormatter(Locale.ROOT)
           .withResolverStyle(ResolverStyle.STRICT);
 

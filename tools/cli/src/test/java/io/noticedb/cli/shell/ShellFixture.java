@@ -10,9 +10,11 @@ import io.noticedb.cli.client.TransactionScope;
 import io.noticedb.cli.process.CommandException;
 import io.noticedb.cli.text.Output;
 import io.noticedb.embedded.NoticeDb;
+import io.noticedb.embedded.Options;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.nio.file.Path;
+import java.time.Duration;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
@@ -26,7 +28,7 @@ abstract class ShellFixture {
 
   @BeforeAll
   static void open(@TempDir Path folder) {
-    store = NoticeDb.open(folder);
+    store = NoticeDb.open(folder, Options.defaults().withHistory(Duration.ofHours(1)));
   }
 
   @AfterAll
