@@ -33,7 +33,8 @@ import picocli.CommandLine.Option;
       NoticesCommand.class,
       ScaleCommand.class,
       SpaceCommand.class,
-      RecordsCommand.class
+      RecordsCommand.class,
+      HistoryCommand.class
     })
 public final class BenchCommand implements Callable<Integer> {
   private static final int MISUSED = 2;
@@ -75,6 +76,7 @@ public final class BenchCommand implements Callable<Integer> {
 
   public static void main(String[] arguments) {
     CommandLine command = new CommandLine(new BenchCommand());
+    command.setCaseInsensitiveEnumValuesAllowed(true);
     command.setExecutionStrategy(
         parsed -> {
           if (parsed.hasSubcommand()

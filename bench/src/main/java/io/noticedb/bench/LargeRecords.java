@@ -3,15 +3,18 @@ package io.noticedb.bench;
 import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
 import io.noticedb.api.Keys;
+import io.noticedb.api.Reads;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
 import io.noticedb.api.Transaction;
 import io.noticedb.bench.engine.DataSet;
+import io.noticedb.bench.load.LoadTask;
 import io.noticedb.bench.load.Loading;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.SplittableRandom;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntPredicate;
 import java.util.function.IntUnaryOperator;
@@ -39,6 +42,21 @@ final class LargeRecords {
         });
   }
 
+  /** A caller that puts random records, one to a commit. */
+  static LoadTask overwriter(Store store, int records) {
+    return new LoadTask() {
+      @Override
+      public int call() {
+        int number = ThreadLocalRandom.current().nextInt(records);
+        store.put(DataSet.key(number), value(number));
+        return 0;
+      }
+
+      @Override
+      public void close() {}
+    };
+  }
+
   /** Takes the steps from several threads, a few hundred to a transaction. */
   static void write(Store store, int steps, ObjIntConsumer<Transaction> step) {
     AtomicInteger next = new AtomicInteger();
@@ -54,7 +72,8 @@ final class LargeRecords {
   }
 
   /** Scans the store, and throws unless it holds exactly the expected records, in order. */
-  static void check(Store store, int records, IntPredicate expected) {
+  static void check(Reads store, int records, IntPredicate expected) {
+    long newest = store instanceof Transaction snapshot ? snapshot.readVersion() : Long.MAX_VALUE;
     long found = 0;
     byte[] previous = {};
     try (Cursor cursor = store.scan(Scan.all())) {
@@ -62,6 +81,7 @@ final class LargeRecords {
         Entry entry = cursor.next();
         int number = ByteBuffer.wrap(entry.value()).getInt();
         if (Keys.ORDER.compare(previous, entry.key()) >= 0
+            || entry.version() > newest
             || number >= records
             || !expected.test(number)
             || !Arrays.equals(entry.key(), DataSet.key(number))
