@@ -2,6 +2,7 @@ package io.noticedb.bench;
 
 import io.noticedb.api.Commit;
 import io.noticedb.api.Scan;
+import io.noticedb.api.Store;
 import io.noticedb.api.Transaction;
 import io.noticedb.bench.engine.DataSet;
 import io.noticedb.bench.engine.NoticeDbEngine;
@@ -12,6 +13,7 @@ import io.noticedb.bench.load.Loading;
 import io.noticedb.bench.process.NoticeDbServer;
 import io.noticedb.bench.process.TempDirectory;
 import io.noticedb.bench.report.Table;
+import io.noticedb.client.NoticeDbClient;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -102,21 +104,22 @@ final class HistoryCommand extends Subcommand {
               seed -> LargeRecords.overwriter(engine.store, EXPORTED_RECORDS))) {
         writers.runFor(WARM_UP);
         double alone = commitRate(engine, () -> writers.runFor(WINDOW));
-        try (Transaction snapshot = engine.store.beginReadOnly()) {
-          addRow(
-              "Puts of 1 KB, and an open snapshot",
-              alone,
-              commitRate(engine, () -> writers.runFor(WINDOW)));
+        try (Store reader = NoticeDbClient.connect(server.address)) {
           long startNanos = System.nanoTime();
-          double beside =
-              commitRate(
-                  engine, () -> LargeRecords.check(snapshot, EXPORTED_RECORDS, number -> true));
+          double beside = commitRate(engine, () -> export(reader));
           addRow(
-              "The same, and its export in %s s".formatted(Table.tenths(secondsSince(startNanos))),
+              "Puts of 1 KB, and an export of %s s"
+                  .formatted(Table.whole(secondsSince(startNanos))),
               alone,
               beside);
         }
       }
+    }
+  }
+
+  private static void export(Store store) {
+    try (Transaction snapshot = store.beginReadOnly()) {
+      LargeRecords.check(snapshot, EXPORTED_RECORDS, number -> true);
     }
   }
 

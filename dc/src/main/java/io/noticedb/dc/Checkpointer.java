@@ -48,6 +48,7 @@ record Checkpointer(
         copyTable();
       }
     }
+    flushHistory(); // Ahead of the replay start, so that damage there cannot keep the DC shut.
     copyTable(version);
   }
 

@@ -13,8 +13,8 @@ import java.util.function.Predicate;
 import java.util.stream.IntStream;
 
 /**
- * Reclaims log space by moving the pages out of the segments that are cheapest to empty. One thread
- * at a time may call.
+ * Reclaims log space by moving the pages out of the segments where that gains the most for its cost
+ * (Rosenblum and Ousterhout, section 3.5). One thread at a time may call.
  *
  * <p>A page is moved under an fNOTICE, as it stands at that moment, so the cleaner can never bring
  * back an overwritten or deleted record. Moving also reunites the page with its fragments. The
@@ -72,19 +72,17 @@ final class Cleaner {
 
   /** Aims below the target, so that a round frees enough space to be worth its checkpoint. */
   private BitSet chooseVictims(SegmentUsage usage) {
-    List<Integer> cheapestFirst =
+    List<Integer> bestFirst =
         IntStream.range(0, usage.sealedCount())
             .filter(usage::hasWaste)
             .boxed()
-            .sorted(
-                Comparator.comparingDouble(
-                    index -> (double) usage.costBytes(index) / usage.segment(index).sizeBytes()))
+            .sorted(Comparator.comparingDouble(usage::benefitPerCost).reversed())
             .toList();
     long roundBytes = limits.roundBytes();
     long wantedBytes = store.unretiredBytes() - limits.targetBytes() + roundBytes;
     long spentBytes = 0;
     BitSet victims = new BitSet();
-    for (int index : cheapestFirst) {
+    for (int index : bestFirst) {
       spentBytes += usage.costBytes(index);
       if (!victims.isEmpty() && (wantedBytes <= 0 || spentBytes > roundBytes)) {
         break;

@@ -3,6 +3,7 @@ package io.noticedb.dc;
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.dc.page.PageLayout;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.StoredTable;
 import io.noticedb.dc.tree.BwTree;
@@ -106,7 +107,7 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
               options.treeBytes(),
               metrics,
               new TreeFailPoints(failPoints));
-      store.startWriting(options.compression());
+      store.startWriting(options.compression() ? PageLayout::blockEnd : null);
       failPoints.forceBeforeHalt(store::force);
       DataEngine engine =
           new DataEngine(dataDir, store, recovery.finishSplits(), options, metrics, failPoints);

@@ -14,6 +14,7 @@ import java.time.Duration;
  * @param checkpointInterval or after this long, if there were any
  * @param compression whether pages are compressed as they are written
  * @param background whether threads do the housekeeping; if not, {@link DataEngine#keepHouse} does
+ * @param withTc whether the TC runs in this process, so that no snapshot outlives a crash
  */
 public record DcOptions(
     long memoryBytes,
@@ -22,7 +23,8 @@ public record DcOptions(
     long checkpointBytes,
     Duration checkpointInterval,
     boolean compression,
-    boolean background) {
+    boolean background,
+    boolean withTc) {
   private static final int MIN_BUFFER_BYTES = 4 << 10;
 
   /** Just under half of the smallest G1 region, above which an array takes a region of its own. */
@@ -39,16 +41,24 @@ public record DcOptions(
     return new DcOptions(
         Runtime.getRuntime().maxMemory() / 2,
         Tuning.DEFAULT,
-        16 << 20,
+        8 << 20,
         64 << 20,
         Duration.ofSeconds(30),
         true,
-        true);
+        true,
+        false);
   }
 
   public DcOptions withMemoryBytes(long bytes) {
     return new DcOptions(
-        bytes, tuning, segmentBytes, checkpointBytes, checkpointInterval, compression, background);
+        bytes,
+        tuning,
+        segmentBytes,
+        checkpointBytes,
+        checkpointInterval,
+        compression,
+        background,
+        withTc);
   }
 
   public DcOptions withTuning(Tuning other) {
@@ -59,27 +69,61 @@ public record DcOptions(
         checkpointBytes,
         checkpointInterval,
         compression,
-        background);
+        background,
+        withTc);
   }
 
   public DcOptions withSegmentBytes(long bytes) {
     return new DcOptions(
-        memoryBytes, tuning, bytes, checkpointBytes, checkpointInterval, compression, background);
+        memoryBytes,
+        tuning,
+        bytes,
+        checkpointBytes,
+        checkpointInterval,
+        compression,
+        background,
+        withTc);
   }
 
   public DcOptions withCheckpointEvery(long bytes, Duration interval) {
     return new DcOptions(
-        memoryBytes, tuning, segmentBytes, bytes, interval, compression, background);
+        memoryBytes, tuning, segmentBytes, bytes, interval, compression, background, withTc);
   }
 
   public DcOptions withCompression(boolean on) {
     return new DcOptions(
-        memoryBytes, tuning, segmentBytes, checkpointBytes, checkpointInterval, on, background);
+        memoryBytes,
+        tuning,
+        segmentBytes,
+        checkpointBytes,
+        checkpointInterval,
+        on,
+        background,
+        withTc);
   }
 
   public DcOptions withoutBackground() {
     return new DcOptions(
-        memoryBytes, tuning, segmentBytes, checkpointBytes, checkpointInterval, compression, false);
+        memoryBytes,
+        tuning,
+        segmentBytes,
+        checkpointBytes,
+        checkpointInterval,
+        compression,
+        false,
+        withTc);
+  }
+
+  public DcOptions inProcessOfTc() {
+    return new DcOptions(
+        memoryBytes,
+        tuning,
+        segmentBytes,
+        checkpointBytes,
+        checkpointInterval,
+        compression,
+        background,
+        true);
   }
 
   /** All the log buffers together take about a sixteenth of the budget. */

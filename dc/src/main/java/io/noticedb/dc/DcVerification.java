@@ -43,6 +43,13 @@ public record DcVerification(
     if (problems.isEmpty() && files.table.hasHistoryFrames()) {
       attempt(() -> files.store.replayHistory(PageCheck::unpackHistory), problems);
     }
+    files
+        .store
+        .dictionaries()
+        .flaws()
+        .forEach(
+            flaw ->
+                problems.add(flaw + " (a start mends it from its other file, so no key is lost)"));
     long pages = files.table.pages().count();
     if (problems.isEmpty()) {
       try {

@@ -62,6 +62,9 @@ final class HistoryRetention {
     this.history = tree.history();
     this.pages = tree.pages();
     this.leaves = pages.history();
+    if (options.withTc()) {
+      history.skipLogForSnapshots();
+    }
     this.limits = limits;
     this.surveyPeriodNanos = options.background() ? SURVEY_PERIOD.toNanos() : 0;
   }
@@ -75,7 +78,7 @@ final class HistoryRetention {
     } else if (history.kept().isEndless()) {
       history.giveUpBefore(Math.min(retention.oldestSnapshot(), versionAt(window.sinceMillis())));
     } else {
-      begin(window.start());
+      begin(window);
     }
   }
 
@@ -90,13 +93,14 @@ final class HistoryRetention {
   }
 
   /** Records that earlier batches displaced are gone, so no version before theirs is whole. */
-  private void begin(Tick start) {
+  private void begin(Retention.Window window) {
+    Tick start = window.start();
     if (start.version() >= store.highestVersion()) {
       store.raiseHighestVersion(start.version());
       history.addFirstTick(start);
     }
-    history.change(
-        kept -> new VersionSpan(Math.max(kept.oldest(), store.highestVersion()), Long.MAX_VALUE));
+    long whole = Math.max(store.highestVersion(), window.firstWholeVersion());
+    history.change(kept -> new VersionSpan(Math.max(kept.oldest(), whole), Long.MAX_VALUE));
     Failures.unlessDiskFull(store::force); // After a crash the history would else begin later.
   }
 

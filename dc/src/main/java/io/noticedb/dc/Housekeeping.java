@@ -115,6 +115,8 @@ final class Housekeeping {
         || ((intervalOver || limits.isDiskShort()) && hasUnsavedCommits())) {
       long startBytes = applied.bytes();
       takeCheckpoint(() -> applied.bytes() - startBytes >= dueBytes || isPressed());
+    } else if (store.tendDictionaries()) {
+      return true;
     } else if (cleaner.cleanIfDue() || checkpointer.replayBytes() >= 4 * spacingBytes) {
       checkpointer.copyTable();
     } else if (pages.isMemoryFull() && applied.bytes() > shrunkAtBytes) {

@@ -18,6 +18,7 @@ final class SegmentUsage {
   private final long[] shareBytes;
 
   private long liveBytes;
+  private long savedBytes;
 
   /**
    * Counts every page, and passes each to {@code observer} too. Segments that begin meanwhile count
@@ -40,6 +41,7 @@ final class SegmentUsage {
   private void add(StoredPage page) {
     long bytes = page.liveBytes();
     liveBytes += bytes;
+    savedBytes += page.savedBytes();
     long storedBytes = page.storedBytes();
     for (int extent = 0, previous = -1; extent < page.extentCount(); extent++) {
       int index = indexOf(page.position(extent));
@@ -76,7 +78,25 @@ final class SegmentUsage {
    * log above its target has such a segment, and one that the cleaner has just filled is none.
    */
   boolean hasWaste(int index) {
-    return shareBytes[index] < segment(index).sizeBytes() * 15 / 16;
+    return shareBytes[index] < segment(index).sizeBytes() * 31 / 32;
+  }
+
+  /**
+   * The space that emptying the segment frees, for each byte that it rewrites, times the segment's
+   * age. What is left of an old segment is cold, so its space stays free, whereas a young one is
+   * likely to empty itself.
+   */
+  double benefitPerCost(int index) {
+    Segment segment = segment(index);
+    double ageBytes = (double) (starts[starts.length - 1] - segment.start());
+    return ageBytes
+        * (double) (segment.sizeBytes() - shareBytes[index])
+        / (double) (costBytes[index] + 1);
+  }
+
+  /** How much more than {@link #liveBytes} the pages would take without compression. */
+  long savedBytes() {
+    return savedBytes;
   }
 
   /** A low estimate of what all pages would take if they were written afresh. */

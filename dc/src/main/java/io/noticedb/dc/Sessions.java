@@ -106,7 +106,11 @@ final class Sessions {
       highest = Math.max(highest, tick.version());
     }
     long highestBefore = store.highestVersion();
-    housekeeping.retention.follow(batch.retention());
+    // A batch that brings nothing new may be a late repeat, from before a snapshot moved to
+    // history.
+    if (highest > had || (highest == had && highestBefore == had)) {
+      housekeeping.retention.follow(batch.retention());
+    }
     store.raiseHighestVersion(highest);
     housekeeping.beginBatch();
     for (Clear clear : batch.clears()) {

@@ -5,8 +5,9 @@ import io.noticedb.recovery.format.DataDirectory;
 
 /**
  * How large the log may grow around its live data. The ceiling, one round of cleaning, the reserve
- * and the pages' own overhead together stay within twice the live data plus eight segments. When
- * the disk runs short or the store is idle, the log is kept much tighter. Any thread may call.
+ * and the pages' own overhead together stay within twice the uncompressed live data plus eight
+ * segments. When the disk runs short or the store is idle, the log is kept much tighter. Any thread
+ * may call.
  */
 final class SpaceLimits {
   private static final int RESERVE_SEGMENTS = 3;
@@ -15,6 +16,9 @@ final class SpaceLimits {
   private final long segmentBytes;
   private final long memoryBytes;
   private volatile long liveBytes;
+
+  /** A part of what compression saves is spent on cleaning less while writes go on. */
+  private volatile long slackBytes;
 
   /** Garbage is collected before space is short, so that it never causes a refusal. */
   private volatile boolean nearlyShort;
@@ -51,6 +55,7 @@ final class SpaceLimits {
 
   void update(SegmentUsage usage) {
     liveBytes = usage.liveBytes();
+    slackBytes = usage.savedBytes() / 4;
   }
 
   /** As of the last pass over the pages. */
@@ -61,8 +66,8 @@ final class SpaceLimits {
   /** Above this the cleaner works. */
   long targetBytes() {
     return idle || isTight()
-        ? liveBytes * 112 / 100 + segmentBytes
-        : liveBytes * 150 / 100 + 2 * segmentBytes;
+        ? liveBytes * 107 / 100 + segmentBytes
+        : liveBytes * 150 / 100 + slackBytes + 2 * segmentBytes;
   }
 
   /** Above this a checkpoint that has time to spare cleans, before writers have to be slowed. */
@@ -77,7 +82,7 @@ final class SpaceLimits {
 
   /** Above this writers are slowed. */
   long ceilingBytes() {
-    return liveBytes * 165 / 100 + 4 * segmentBytes;
+    return liveBytes * 165 / 100 + slackBytes + 4 * segmentBytes;
   }
 
   /** The most that is rewritten before a checkpoint lets segments go. */

@@ -39,7 +39,7 @@ class CheckpointerTest {
     TreeFailPoints failPoints = new TreeFailPoints(FailPoints.none());
     TreeRecovery recovery =
         new TreeRecovery(store, table, OPTIONS.tuning(), OPTIONS.treeBytes(), metrics, failPoints);
-    store.startWriting(false);
+    store.startWriting(null);
     tree = recovery.finishSplits();
     Cleaner cleaner = new Cleaner(store, tree.pages(), limits, metrics);
     checkpointer =

@@ -143,7 +143,9 @@ class DamagedPageTest {
     clear(KeyRange.of(new byte[0], lost.start()));
     clear(KeyRange.from(lost.end()));
     for (int i = 0; i < 300; i++) {
-      write(key(0), new byte[1_000], Entry.NEVER);
+      byte[] noise = new byte[1_000];
+      new Random(i).nextBytes(noise);
+      write(key(0), noise, Entry.NEVER);
       test.session.checkpoint();
       test.keepHouse();
     }

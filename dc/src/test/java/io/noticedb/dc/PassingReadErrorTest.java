@@ -16,6 +16,7 @@ import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Handshake;
 import io.noticedb.spi.Write;
 import java.io.IOException;
+import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -74,7 +75,12 @@ class PassingReadErrorTest {
             type.getClassLoader(),
             new Class<?>[] {type},
             (proxy, method, arguments) -> {
-              Object result = method.invoke(target, arguments);
+              Object result;
+              try {
+                result = method.invoke(target, arguments);
+              } catch (InvocationTargetException e) {
+                throw e.getCause();
+              }
               if (method.getName().equals("read") && armed.getAndSet(false)) {
                 ((byte[]) arguments[1])[(int) arguments[2]] ^= 1;
               }

@@ -164,7 +164,8 @@ public final class Options {
   DcOptions forDc() {
     return DcOptions.defaults()
         .withMemoryBytes(memoryBytes - memoryBytes / TC_SHARE)
-        .withCompression(tc.compression());
+        .withCompression(tc.compression())
+        .inProcessOfTc();
   }
 
   MetricRegistry metrics() {

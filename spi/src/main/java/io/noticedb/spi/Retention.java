@@ -19,8 +19,13 @@ public record Retention(long oldestSnapshot, long newestSnapshot, @Nullable Wind
    * @param sinceMillis the store as it was at this time, and all that followed
    * @param maxBytes what that may take on the DC's disk
    * @param start where a DC that has no such history yet begins it
+   * @param firstWholeVersion a Raft snapshot has left the DC wrong about the versions before this
    */
-  public record Window(long sinceMillis, long maxBytes, Tick start) {}
+  public record Window(long sinceMillis, long maxBytes, Tick start, long firstWholeVersion) {
+    public Window(long sinceMillis, long maxBytes, Tick start) {
+      this(sinceMillis, maxBytes, start, 0);
+    }
+  }
 
   /** The newest version that may be read once later ones have been applied. */
   public long newestVersion() {

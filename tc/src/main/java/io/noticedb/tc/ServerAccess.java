@@ -50,6 +50,11 @@ public record ServerAccess(
     return links.isAnyAttached();
   }
 
+  /** Whether a group commit is under way just now. */
+  public boolean isCommitting() {
+    return committer.isCommitting();
+  }
+
   /** Starts a transaction, waiting for the first handshake no longer than {@code timeout}. */
   public LocalTransaction begin(boolean readOnly, Duration timeout) {
     awaitHandshake(timeout);

@@ -126,7 +126,7 @@ public final class TransactionComponent implements Store {
 
     var past = new PastState(options, clock, table, snapshots, links, state);
     metrics.gauge("tc.version.oldest", past::oldestVersion);
-    var history = new RetentionPolicy(options, clock, table, snapshots, links);
+    var history = new RetentionPolicy(options, metadata, table, snapshots, links);
     var gc = new VersionGc(options, metrics, table, snapshots, log);
     var policy = new ShippingPolicy(table, options);
     var admission =

@@ -12,7 +12,6 @@ import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.memory.MemoryDirectory;
-import io.noticedb.spi.DcProgress;
 import io.noticedb.tc.base.TcOptions;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -176,7 +175,7 @@ class DurabilityTest extends RigTest {
     long last = rig.set("k", "v");
     rig.tc.close();
 
-    assertThat(rig.dc.progress()).isEqualTo(new DcProgress(last, last));
+    assertThat(rig.dc.progress().checkpointVersion()).isEqualTo(last);
     rig.open(Rig.OPTIONS.withSync(sync));
     assertThat(rig.set("k", "w")).isGreaterThan(last);
     assertThat(rig.count("tc.ship.redone-commits")).isZero();

@@ -135,13 +135,13 @@ class LogIndexTest {
 
   @Test
   void aCompressedBatchIsRedoneAndWatchedLikeAnyOther() {
-    rig.stepped(KEEPING);
+    rig.stepped(KEEPING.withCompression(true));
     String value = "a line that repeats\n".repeat(10_000);
     versions.add(rig.set("large", value));
     assertThat(rig.tc.status().logBytes()).isLessThan(value.length() / 10);
     rig.cutPower();
 
-    rig.stepped(KEEPING.withCompression(false));
+    rig.stepped(KEEPING);
 
     assertThat(rig.get("large")).isEqualTo(value);
     assertThat(watchAfter(0, 1)).isEqualTo(versions);
@@ -151,7 +151,7 @@ class LogIndexTest {
 
   @Test
   void aCommitIsFoundWithoutReadingItsSegmentUpToIt() throws IOException {
-    TcOptions options = KEEPING.withSegmentBytes(1 << 20).withCompression(false);
+    TcOptions options = KEEPING.withSegmentBytes(1 << 20);
     rig.stepped(options);
     for (int commit = 0; commit < 15; commit++) {
       versions.add(rig.set("key", "v".repeat(100_000)));

@@ -36,6 +36,7 @@ public final class Rig implements AutoCloseable {
       TcOptions.defaults()
           .withSegmentBytes(16 << 10)
           .withWatchHistory(Duration.ZERO, 0)
+          .withCompression(false) // Tests fill the log with zeros.
           .withReadCache(false)
           .withTimeout(PATIENT);
 

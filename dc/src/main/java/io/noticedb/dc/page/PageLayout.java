@@ -2,6 +2,7 @@ package io.noticedb.dc.page;
 
 import io.noticedb.api.Entry;
 import io.noticedb.dc.store.Image;
+import io.noticedb.dc.store.ImageCodec;
 import io.noticedb.dc.store.Place;
 import io.noticedb.spi.Write;
 import java.lang.invoke.MethodHandles;
@@ -39,6 +40,9 @@ public final class PageLayout {
   static final VarHandle SHORT =
       MethodHandles.byteArrayViewVarHandle(short[].class, ByteOrder.BIG_ENDIAN);
 
+  /** Larger blocks would save a few percent, and take longer to expand. */
+  private static final int BLOCK_BYTES = 2 << 10;
+
   private static final byte[] NO_BYTES = {};
 
   private PageLayout() {}
@@ -73,6 +77,35 @@ public final class PageLayout {
 
   /** The key's index; or, if it is absent, {@code ~index} of the first key above it. */
   public static int search(byte[] page, byte[] key) {
+    return search(page, key, ImageCodec.Lazy.WHOLE);
+  }
+
+  /** As {@link #search(byte[], byte[])}, in an image that is expanded as far as this needs. */
+  public static int searchLazily(byte[] page, byte[] key, ImageCodec.Lazy lazy) {
+    lazy.need(0, PREFIX_AT);
+    lazy.need(0, headAt(page, 2 * count(page) + 1));
+    return search(page, key, lazy);
+  }
+
+  /**
+   * Where a compressed block should end. The tables get one, and the records follow in whole ones,
+   * so that a get mostly expands two.
+   */
+  public static int blockEnd(byte[] page, int start) {
+    int low = 0;
+    for (int high = count(page); start > 0 && low < high; ) {
+      int middle = (low + high) >>> 1;
+      if (offset(page, middle) < start + BLOCK_BYTES) {
+        low = middle + 1;
+      } else {
+        high = middle;
+      }
+    }
+    int end = offset(page, low);
+    return page.length - end < BLOCK_BYTES / 2 || page.length < 2 * BLOCK_BYTES ? page.length : end;
+  }
+
+  private static int search(byte[] page, byte[] key, ImageCodec.Lazy lazy) {
     int count = count(page);
     int prefixLength = prefixLength(page);
     int headsAt = PREFIX_AT + prefixLength;
@@ -92,6 +125,9 @@ public final class PageLayout {
           Integer.compareUnsigned((int) INT.get(page, headsAt + Integer.BYTES * middle), head);
       if (order == 0) {
         int record = offset(page, middle);
+        if (lazy != ImageCodec.Lazy.WHOLE) {
+          lazy.need(record, offset(page, middle + 1));
+        }
         Prefetch.record(page, record);
         order =
             Arrays.compareUnsigned(

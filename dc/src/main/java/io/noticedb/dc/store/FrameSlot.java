@@ -15,6 +15,7 @@ public final class FrameSlot implements AutoCloseable {
   private final int offset;
   private final int payloadBytes;
   private List<StoredPage> pages = List.of();
+  private byte filledType = PageFrame.TYPE;
   private byte type = Frames.PADDING;
 
   FrameSlot(SegmentedLog log, LogBuffer buffer, int offset, int payloadBytes) {
@@ -24,10 +25,26 @@ public final class FrameSlot implements AutoCloseable {
     this.payloadBytes = payloadBytes;
   }
 
+  static int payloadBytes(List<Image> images) {
+    return isFragment(images)
+        ? FragmentFrame.FIXED_BYTES + images.get(0).bytes().length
+        : PageFrame.payloadBytes(images);
+  }
+
+  private static boolean isFragment(List<Image> images) {
+    return images.size() == 1 && images.get(0).beneath() != null;
+  }
+
   void fill(long highestVersion, List<Image> images, int freedId) {
     int payloadAt = offset + Frames.HEADER_BYTES;
     ByteBuffer payload = ByteBuffer.wrap(buffer.bytes).slice(payloadAt, payloadBytes);
-    pages = PageFrame.encode(payload, buffer.start + payloadAt, highestVersion, images, freedId);
+    long position = buffer.start + payloadAt;
+    if (isFragment(images)) {
+      filledType = FragmentFrame.TYPE;
+      pages = List.of(FragmentFrame.encode(payload, position, highestVersion, images.get(0)));
+    } else {
+      pages = PageFrame.encode(payload, position, highestVersion, images, freedId);
+    }
   }
 
   /** Fills and keeps a frame of history. */
@@ -43,7 +60,7 @@ public final class FrameSlot implements AutoCloseable {
 
   /** Makes the frame count in replay. */
   public void keep() {
-    type = PageFrame.TYPE;
+    type = filledType;
   }
 
   @Override

@@ -1,7 +1,5 @@
 package io.noticedb.dc.store;
 
-import io.noticedb.recovery.format.Compression;
-import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -48,9 +46,8 @@ public record Image(
         place, bytes, rawLength, beneath, count, earliestExpiryMillis, keyBits, lacking);
   }
 
-  /** The same image in its compressed form, if that pays. */
-  Image compressed() {
-    byte[] fewer = Compression.compress(ByteBuffer.wrap(bytes));
+  /** The same image with these bytes as its compressed form, unless they are null. */
+  Image storedAs(byte @Nullable [] fewer) {
     return fewer == null
         ? this
         : new Image(

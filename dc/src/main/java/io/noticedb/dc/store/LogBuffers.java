@@ -82,6 +82,11 @@ final class LogBuffers {
     Failures.unlessDiskFull(() -> catchUp(0));
   }
 
+  /** Whether more than the usual buffers are left to write, as when the disk is full. */
+  boolean isBackedUp() {
+    return newest().start - log.end() > (long) MAX_UNWRITTEN_BUFFERS * bufferBytes;
+  }
+
   /** Returns once no more than the usual buffers, and {@code extraBytes}, are left to write. */
   void catchUp(long extraBytes) {
     writeThrough(newest().start - (long) MAX_UNWRITTEN_BUFFERS * bufferBytes - extraBytes);

@@ -6,7 +6,6 @@ import io.noticedb.api.DataLossException;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.recovery.file.Failures;
-import io.noticedb.recovery.format.Compression;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.Frame;
 import io.noticedb.recovery.format.Frames;
@@ -15,6 +14,7 @@ import io.noticedb.recovery.log.Segment;
 import io.noticedb.recovery.log.SegmentedLog;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -22,6 +22,7 @@ import java.util.concurrent.ConcurrentSkipListSet;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -45,7 +46,11 @@ public final class PageStore implements AutoCloseable {
   private final Set<Integer> suspectIds = new ConcurrentSkipListSet<>();
   private volatile Checkpoint checkpoint;
   private volatile long checkpointBytes;
-  private volatile boolean compressing;
+  private final Dictionaries dictionaries;
+
+  /** Null unless what is written is compressed. */
+  private volatile ImageCodec.@Nullable Cutter cutter;
+
   private volatile Runnable onBufferFull = () -> {};
 
   private PageStore(
@@ -53,8 +58,10 @@ public final class PageStore implements AutoCloseable {
       SegmentedLog log,
       Checkpoint checkpoint,
       long highestVersion,
+      Dictionaries dictionaries,
       int bufferBytes,
       MetricRegistry metrics) {
+    this.dictionaries = dictionaries;
     this.dataDir = dataDir;
     this.log = log;
     this.checkpoint = checkpoint;
@@ -83,7 +90,14 @@ public final class PageStore implements AutoCloseable {
     try {
       table.pages().forEach(page -> checkPresent(log, page));
       PageStore store =
-          new PageStore(dataDir, log, checkpoint, table.highestVersion(), bufferBytes, metrics);
+          new PageStore(
+              dataDir,
+              log,
+              checkpoint,
+              table.highestVersion(),
+              new Dictionaries(dataDir, segmentBytes),
+              bufferBytes,
+              metrics);
       table.pages().forEach(store::suspectIfIncomplete);
       return store;
     } catch (RuntimeException e) {
@@ -96,6 +110,8 @@ public final class PageStore implements AutoCloseable {
     if (frame.type() == HistoryFrame.TYPE) {
       table.raiseHighestVersion(HistoryFrame.highestVersion(frame));
       table.hasHistoryFrames = true;
+    } else if (frame.type() == FragmentFrame.TYPE) {
+      FragmentFrame.replay(frame, table);
     } else {
       PageFrame.replay(frame.payload(), table);
     }
@@ -119,10 +135,10 @@ public final class PageStore implements AutoCloseable {
   /**
    * Cuts off a torn tail and makes what was replayed durable.
    *
-   * @param compress whether to compress what is written from now on. Reads take either kind
+   * @param compressWith null not to compress what is written from now on. Reads take either kind
    */
-  public void startWriting(boolean compress) {
-    compressing = compress;
+  public void startWriting(ImageCodec.@Nullable Cutter compressWith) {
+    cutter = compressWith;
     log.trimAndMark();
   }
 
@@ -149,8 +165,12 @@ public final class PageStore implements AutoCloseable {
   public FrameSlot reserve(List<Image> images, int freedId) {
     log.checkWritable();
     // Before the space is reserved, since the log waits for a reservation.
-    List<Image> stored = compressing ? images.stream().map(Image::compressed).toList() : images;
-    FrameSlot frame = buffers.reserve(PageFrame.payloadBytes(stored));
+    ImageCodec.Cutter cut = cutter;
+    List<Image> stored = new ArrayList<>(images.size());
+    for (Image image : images) {
+      stored.add(cut == null ? image : ImageCodec.compress(image, cut, dictionaries, log.end()));
+    }
+    FrameSlot frame = buffers.reserve(FrameSlot.payloadBytes(stored));
     try {
       frame.fill(highestVersion.get(), stored, freedId);
       frame.pages().forEach(this::suspectIfIncomplete);
@@ -164,7 +184,7 @@ public final class PageStore implements AutoCloseable {
   /** Logs packed records of the history tree, ahead of every frame that is reserved later. */
   public void logHistory(byte[] packed) {
     log.checkWritable();
-    ByteBuffer payload = HistoryFrame.encode(highestVersion.get(), packed, compressing);
+    ByteBuffer payload = HistoryFrame.encode(highestVersion.get(), packed, cutter != null);
     try (FrameSlot frame = buffers.reserve(payload.remaining())) {
       frame.keepHistory(payload);
     }
@@ -187,13 +207,26 @@ public final class PageStore implements AutoCloseable {
 
   /** Reads and checks one image of a page: extent 0 is the whole page, the rest are fragments. */
   public byte[] read(StoredPage page, int extent) {
-    return read(page, extent, new byte[page.length(extent)]);
+    byte[] image = new byte[page.length(extent)];
+    return read(
+        page,
+        extent,
+        image,
+        lazy -> {
+          lazy.need(0, image.length);
+          return image;
+        });
   }
 
-  /** As {@link #read(StoredPage, int)}, into the start of an array that has room. */
-  public byte[] read(StoredPage page, int extent, byte[] image) {
+  /**
+   * Reads and checks an image, for a reader who asks for the parts that it needs.
+   *
+   * @param image gets them at their offsets, and must have room for all
+   */
+  public <T> T read(
+      StoredPage page, int extent, byte[] image, Function<ImageCodec.Lazy, T> reader) {
     try {
-      return readWithRetry(page, extent, image);
+      return expand(page, extent, readWithRetry(page, extent, image), image, reader);
     } catch (DataLossException e) {
       if (page.flaw() == null) {
         LOG.warn("Cannot read {}: {}", page.place(), e.getMessage());
@@ -209,9 +242,9 @@ public final class PageStore implements AutoCloseable {
     try {
       return readAndCheck(page, extent, image);
     } catch (DataLossException first) {
-      readAndCheck(page, extent, image);
+      byte[] stored = readAndCheck(page, extent, image);
       LOG.warn("A read failed, and then worked; check the hardware: {}", first.getMessage());
-      return image;
+      return stored;
     }
   }
 
@@ -226,14 +259,34 @@ public final class PageStore implements AutoCloseable {
     if (!page.matches(extent, stored)) {
       throw log.damageAt(position, "page " + page.place().id() + " fails its checksum");
     }
-    if (page.isCompressed(extent)) {
-      try {
-        Compression.expand(stored, image, page.length(extent));
-      } catch (MalformedPayload | BufferUnderflowException e) {
-        throw log.damageAt(position, "page " + page.place().id() + " cannot be expanded");
-      }
+    return stored;
+  }
+
+  private <T> T expand(
+      StoredPage page,
+      int extent,
+      byte[] stored,
+      byte[] image,
+      Function<ImageCodec.Lazy, T> reader) {
+    try {
+      return reader.apply(
+          page.isCompressed(extent)
+              ? ImageCodec.expand(stored, dictionaries, image, page.length(extent))
+              : ImageCodec.Lazy.WHOLE);
+    } catch (MalformedPayload | BufferUnderflowException e) {
+      throw log.damageAt(
+          page.position(extent),
+          "page " + page.place().id() + " cannot be expanded (" + e.getMessage() + ")");
     }
-    return image;
+  }
+
+  public Dictionaries dictionaries() {
+    return dictionaries;
+  }
+
+  /** As {@link Dictionaries#tend}, for the thread that takes checkpoints. */
+  public boolean tendDictionaries() {
+    return dictionaries.tend(log.end());
   }
 
   /**
@@ -268,6 +321,11 @@ public final class PageStore implements AutoCloseable {
   /** Throws DISK_FULL if more than {@code extraBytes} beyond the usual buffers wait for room. */
   public void checkRoom(long extraBytes) {
     buffers.catchUp(extraBytes);
+  }
+
+  /** Whether {@link #checkRoom} would wait or throw. */
+  public boolean isBackedUp() {
+    return buffers.isBackedUp();
   }
 
   /** Makes every frame reserved so far durable, and returns the position after them. */

@@ -133,6 +133,10 @@ public final class StoredPage {
     return extents.length / WORDS;
   }
 
+  public long lastPosition() {
+    return position(extentCount() - 1);
+  }
+
   public long position(int extent) {
     return extents[WORDS * extent];
   }
@@ -203,6 +207,11 @@ public final class StoredPage {
         + (long) undeletedShareOf(storedLength(0));
   }
 
+  /** What compression has taken off {@link #liveBytes}. */
+  public long savedBytes() {
+    return undeletedShareOf(length(0) - storedLength(0));
+  }
+
   boolean matches(int extent, byte[] bytes) {
     return Frames.checksum(bytes, storedLength(extent)) == (int) extents[WORDS * extent + 1];
   }
@@ -271,7 +280,7 @@ public final class StoredPage {
             earliestExpiryMillis,
             extents,
             incomplete);
-    page.checkExtents();
+    page.checked();
     MalformedPayload.unless(
         page.hasCompressed() == ((flaggedLevel & COMPRESSED_FLAG) != 0),
         "a page is marked compressed, and is not");
@@ -289,8 +298,10 @@ public final class StoredPage {
     return extents;
   }
 
-  private void checkExtents() {
-    MalformedPayload.unless(extentCount() > 0, "a page has no image");
+  /** Returns this page, unless its extents are impossible. */
+  StoredPage checked() {
+    MalformedPayload.unless(
+        extentCount() > 0 && extentCount() < 256, "a page has no image, or too many");
     for (int extent = 0; extent < extentCount(); extent++) {
       long start = position(extent);
       MalformedPayload.unless(
@@ -302,5 +313,6 @@ public final class StoredPage {
               : length(extent) == storedLength(extent),
           "a page's image has an impossible raw length");
     }
+    return this;
   }
 }

@@ -48,8 +48,15 @@ public final class History {
 
   private volatile VersionSpan kept = VersionSpan.NONE;
 
+  private volatile boolean logsForSnapshots = true;
+
   History(Tree current) {
     this.tree = new Tree(current, this);
+  }
+
+  /** For a DC whose snapshots end with it. What only they need is then not logged. */
+  public void skipLogForSnapshots() {
+    logsForSnapshots = false;
   }
 
   /** The versions that stay readable. The oldest never moves back. */
@@ -131,7 +138,11 @@ public final class History {
     if (!records.isEmpty()) {
       NavigableMap<byte[], Write> sorted = new TreeMap<>(Keys.ORDER);
       records.stream().map(HistoryLayout::encode).forEach(each -> sorted.put(each.key(), each));
-      addAndLog(sorted.values());
+      if (logsForSnapshots || kept.isEndless()) {
+        addAndLog(sorted.values());
+      } else {
+        addAll(sorted.values());
+      }
     }
   }
 
@@ -184,8 +195,12 @@ public final class History {
         });
   }
 
+  private void addAll(Collection<Write> records) {
+    records.forEach(record -> Update.run(tree, record, FastPath.leafId(tree, record.key())));
+  }
+
   private void addAndLog(Collection<Write> sorted) {
-    sorted.forEach(record -> Update.run(tree, record, FastPath.leafId(tree, record.key())));
+    addAll(sorted);
     tree.store.logHistory(PageWriter.pack(sorted.stream().map(Piece.Single::new).toList()));
   }
 

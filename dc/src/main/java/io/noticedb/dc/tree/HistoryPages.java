@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.IntStream;
 
 /** The leaves of the {@link History}, slot by slot, for the one thread that keeps it small. */
@@ -91,14 +92,16 @@ public final class HistoryPages {
    */
   public void trim(int id) {
     if (pages.isInHistory(id)) {
-      pages.visit(id, head -> !isLeaf(head) || tryTrim(head));
+      AtomicBoolean givenUp = new AtomicBoolean();
+      pages.visit(id, head -> !isLeaf(head) || tryTrim(head, givenUp));
     }
   }
 
-  private boolean tryTrim(Node head) {
+  private boolean tryTrim(Node head, AtomicBoolean givenUp) {
     Contents contents = Contents.salvage(tree.store, head);
-    if (contents.isIncomplete()) {
+    if (contents.isIncomplete() && !givenUp.getAndSet(true)) {
       tree.history.giveUpAfterDamage();
+      return false; // That may have changed this very leaf.
     }
     byte[] packed = contents.pack();
     long oldest = tree.history.kept().oldest();

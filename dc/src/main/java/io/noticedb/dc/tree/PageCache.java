@@ -66,13 +66,19 @@ final class PageCache {
    */
   boolean admitsForGet(Stub stub) {
     long cachedPages = tree.footprint.evictableBytes() / tree.tuning.pageBytes();
-    return tree.footprint.hasRoom()
-        || stub.wasMissedWithin(misses.incrementAndGet(), 1 + cachedPages / ADMISSION_DIVISOR);
+    return mayLoad()
+        && (tree.footprint.hasRoom()
+            || stub.wasMissedWithin(misses.incrementAndGet(), 1 + cachedPages / ADMISSION_DIVISOR));
   }
 
   /** Whether a scan should cache this leaf. One pass over cold pages pushes nothing out. */
   boolean admitsForScan(Stub stub) {
-    return tree.footprint.hasRoom() || stub.isScannedOften(tree.epochs.current());
+    return mayLoad() && (tree.footprint.hasRoom() || stub.isScannedOften(tree.epochs.current()));
+  }
+
+  /** Loading a leaf may write history, and nothing else would bound that on a full disk. */
+  private boolean mayLoad() {
+    return tree.history.kept().isEmpty() || !tree.store.isBackedUp();
   }
 
   /** Evicts until the tree is within its budget, or the hand has gone round twice. */

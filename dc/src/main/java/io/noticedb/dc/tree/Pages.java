@@ -129,7 +129,7 @@ public final class Pages {
           if (stored != null
               && head.place.isLeaf()
               && stored.deletes() > 0
-              && stored.position(stored.extentCount() - 1) >= position) {
+              && stored.lastPosition() >= position) {
             Contents contents = Contents.salvage(tree.store, head);
             long leftBytes = PageWriter.packedBytes(contents.pieces());
             if (!contents.isIncomplete() && leftBytes < stored.liveImageBytes() / 8 * 7L) {

@@ -42,8 +42,9 @@ final class Stub extends Base {
     int fingerprint = Delta.fingerprint(key);
     for (int extent = stored.extentCount() - 1; extent >= 0; extent--) {
       if (Delta.mayHave(stored.keyBits(extent), fingerprint)) {
-        byte[] image = read(store, extent);
-        int index = PageLayout.search(image, key);
+        byte[] image =
+            stored.length(extent) <= BUFFER_BYTES ? BUFFER.get() : new byte[stored.length(extent)];
+        int index = search(store, extent, image, key);
         if (index >= 0) {
           return PageLayout.entryUnlessDelete(image, index, key);
         }
@@ -55,11 +56,9 @@ final class Stub extends Base {
     return null;
   }
 
-  private byte[] read(PageStore store, int extent) {
+  private int search(PageStore store, int extent, byte[] image, byte[] key) {
     try {
-      return stored.length(extent) <= BUFFER_BYTES
-          ? store.read(stored, extent, BUFFER.get())
-          : store.read(stored, extent);
+      return store.read(stored, extent, image, lazy -> PageLayout.searchLazily(image, key, lazy));
     } catch (DataLossException e) {
       throw Damage.failure(place, stored);
     }

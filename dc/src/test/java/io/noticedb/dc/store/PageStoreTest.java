@@ -33,7 +33,7 @@ class PageStoreTest {
             1 << 10,
             new MetricRegistry(),
             table);
-    store.startWriting(false);
+    store.startWriting(null);
     return store;
   }
 

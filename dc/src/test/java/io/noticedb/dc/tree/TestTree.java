@@ -9,6 +9,7 @@ import io.noticedb.api.EntryBuffer;
 import io.noticedb.api.EntryIterator;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Scan;
+import io.noticedb.dc.page.PageLayout;
 import io.noticedb.dc.probe.NoticeKind;
 import io.noticedb.dc.probe.Probe;
 import io.noticedb.dc.store.PageStore;
@@ -59,7 +60,7 @@ public final class TestTree {
         PageStore.open(
             DataDirectory.claim(directory, Component.DC), 256 << 10, 32 << 10, metrics, table);
     TreeRecovery recovery = new TreeRecovery(store, table, tuning, memoryBytes, metrics, probe);
-    store.startWriting(true);
+    store.startWriting(PageLayout::blockEnd);
     map = recovery.finishSplits();
     tree = map.tree;
   }

@@ -41,7 +41,10 @@ public final class Compression {
   public static @Nullable List<ByteBuffer> compress(List<ByteBuffer> raw) {
     Payload from = Payload.of(raw);
     int length = from.remaining();
-    if (length < LEAST_RAW_BYTES || length > MOST_RAW_BYTES || unavailable) {
+    if (length < LEAST_RAW_BYTES
+        || length > MOST_RAW_BYTES
+        || unavailable
+        || Zstandard.looksRandom(raw.get(raw.size() / 2))) {
       return null;
     }
     List<ByteBuffer> pieces = new ArrayList<>();

@@ -9,6 +9,7 @@ import io.noticedb.api.Reason;
 import java.nio.ByteBuffer;
 import java.util.Deque;
 import java.util.concurrent.ConcurrentLinkedDeque;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Compresses and expands single blocks with the native library. A thread borrows one of these, and
@@ -22,20 +23,25 @@ final class Zstandard implements AutoCloseable {
   static final int BLOCK_BYTES = 64 << 10;
 
   /** On pages of real records, higher levels gain a few percent. */
-  private static final int LEVEL = 1;
+  static final int LEVEL = 1;
 
-  /** So many random bytes have about 221 different values, and text fewer than 100. */
-  private static final int SAMPLE_BYTES = 512;
+  /** So many random bytes have about 101 different values, and text fewer than 64. */
+  private static final int SAMPLE_BYTES = 128;
 
-  private static final int LEAST_VALUES_IF_RANDOM = 195;
+  private static final int LEAST_VALUES_IF_RANDOM = 80;
 
+  /** Those without a dictionary, and those with one, which cannot go back to having none. */
   private static final Deque<Zstandard> FREE = new ConcurrentLinkedDeque<>();
+
+  private static final Deque<Zstandard> FREE_WITH_DICTIONARY = new ConcurrentLinkedDeque<>();
 
   private final ZstdCompressCtx compressor = new ZstdCompressCtx().setLevel(LEVEL);
   private final ZstdDecompressCtx expander = new ZstdDecompressCtx();
   private final ByteBuffer input = ByteBuffer.allocateDirect(BLOCK_BYTES);
   private final ByteBuffer output =
       ByteBuffer.allocateDirect((int) Zstd.compressBound(BLOCK_BYTES));
+
+  private @Nullable Dictionary dictionary;
 
   private Zstandard() {}
 
@@ -45,6 +51,27 @@ final class Zstandard implements AutoCloseable {
     if (free != null) {
       return free;
     }
+    load();
+    return new Zstandard();
+  }
+
+  /** One whose blocks are many and small, and so have as short a header as can be. */
+  static Zstandard borrow(Dictionary dictionary) {
+    Zstandard codec = FREE_WITH_DICTIONARY.poll();
+    if (codec == null) {
+      codec = new Zstandard();
+      codec.compressor.setMagicless(true).setContentSize(false).setDictID(false);
+      codec.expander.setMagicless(true);
+    }
+    if (!dictionary.equals(codec.dictionary)) {
+      codec.compressor.loadDict(dictionary.forCompressing);
+      codec.expander.loadDict(dictionary.forExpanding);
+      codec.dictionary = dictionary;
+    }
+    return codec;
+  }
+
+  static void load() {
     try {
       Native.load(); // Unlike a class that fails to initialize, this can be tried again.
     } catch (LinkageError e) {
@@ -53,17 +80,12 @@ final class Zstandard implements AutoCloseable {
               + " that can be written and allows programs to run",
           e);
     }
-    return new Zstandard();
   }
 
   /** Compresses the next {@code length} bytes. The result is valid until the next call. */
   ByteBuffer compress(Payload from, int length) {
     from.get(input.clear().limit(length));
-    if (length >= SAMPLE_BYTES
-        && looksRandomAt((length - SAMPLE_BYTES) / 2)
-        && looksRandomAt(length - SAMPLE_BYTES)) {
-      return input.rewind();
-    }
+
     int stored =
         compressor.compressDirectByteBuffer(output.clear(), 0, output.capacity(), input, 0, length);
     return stored < length ? output.limit(stored) : input.rewind();
@@ -72,10 +94,17 @@ final class Zstandard implements AutoCloseable {
   /**
    * Values that are compressed or encrypted already would cost a fifth of the write rate to try.
    */
-  private boolean looksRandomAt(int start) {
+  static boolean looksRandom(ByteBuffer bytes) {
+    int last = bytes.limit() - SAMPLE_BYTES;
+    return last >= bytes.position()
+        && looksRandomAt(bytes, last)
+        && looksRandomAt(bytes, (bytes.position() + last) / 2);
+  }
+
+  private static boolean looksRandomAt(ByteBuffer bytes, int start) {
     long[] seen = new long[256 / Long.SIZE];
     for (int at = start; at < start + SAMPLE_BYTES; at++) {
-      int value = Byte.toUnsignedInt(input.get(at));
+      int value = Byte.toUnsignedInt(bytes.get(at));
       seen[value / Long.SIZE] |= 1L << value; // A shift takes six bits.
     }
     int values = 0;
@@ -105,6 +134,6 @@ final class Zstandard implements AutoCloseable {
 
   @Override
   public void close() {
-    FREE.push(this);
+    (dictionary == null ? FREE : FREE_WITH_DICTIONARY).push(this);
   }
 }

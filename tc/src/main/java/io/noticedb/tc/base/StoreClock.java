@@ -15,8 +15,8 @@ import org.slf4j.LoggerFactory;
  * thread may call.
  *
  * <p>It follows the wall clock forwards, and runs on by the monotonic clock while the wall clock is
- * behind. Until a key gets a time to live it is not in use: snapshots do not read it, and it has no
- * file. Invariants:
+ * behind. Until a key gets a time to live it is not in use: snapshots do not read it, it has no
+ * file, and it waits for a wall clock that is behind. Invariants:
  *
  * <ol>
  *   <li>It stands still from when a commit is validated against it until that commit is visible. So
@@ -69,7 +69,7 @@ public final class StoreClock implements AutoCloseable {
     this.wallMillis = options.wallClock();
     this.nanos = options.clock();
     this.file = dataDir.file("store-time");
-    this.anchorNanos = nanos.getAsLong();
+
     file.read(chunk -> savedMillis = decode(chunk));
     resumeFrom(savedMillis);
   }
@@ -84,8 +84,11 @@ public final class StoreClock implements AutoCloseable {
   /** Puts the clock to use, no earlier than a time that it has reached, unless that is none. */
   public synchronized void resumeFrom(long millis) {
     if (millis != NO_TIME) {
+      if (!inUse) {
+        anchorNanos = nanos.getAsLong();
+        inUse = true;
+      }
       advanceTo(millis);
-      inUse = true;
     }
   }
 
@@ -185,7 +188,7 @@ public final class StoreClock implements AutoCloseable {
   }
 
   private long countedAt(long nowNanos) {
-    return anchorMillis + TimeUnit.NANOSECONDS.toMillis(nowNanos - anchorNanos);
+    return anchorMillis + (inUse ? TimeUnit.NANOSECONDS.toMillis(nowNanos - anchorNanos) : 0);
   }
 
   private synchronized long read() {

@@ -122,6 +122,10 @@ public final class CommitQueue {
     return future;
   }
 
+  boolean isCombining() {
+    return combining.get();
+  }
+
   /** The step of the log's thread. */
   public void combineIfNeeded() {
     if (!arrivals.isEmpty() || admission.isHolding()) {

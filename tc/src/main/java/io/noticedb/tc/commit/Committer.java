@@ -73,6 +73,10 @@ public final class Committer {
     this.restoredVersion = metadata.restoredVersion;
   }
 
+  public boolean isCommitting() {
+    return queue.isCombining();
+  }
+
   /** The request for one put or delete. */
   private CommitRequest blind(VersionedWrite write, CommitNames names, Deadline deadline) {
     check(write.dataBytes());

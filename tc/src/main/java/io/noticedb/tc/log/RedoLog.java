@@ -35,8 +35,8 @@ import org.slf4j.LoggerFactory;
 public final class RedoLog implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(RedoLog.class);
 
-  /** Compressing holds up every commit of the batch, and gains little on a few small ones. */
-  private static final int LEAST_COMPRESSED_BYTES = 16 << 10;
+  /** Compressing holds up every commit of the batch, which shows only where no sync follows. */
+  private static final int LEAST_COMPRESSED_UNSYNCED_BYTES = 16 << 10;
 
   public final LogSegments segments;
 
@@ -198,7 +198,9 @@ public final class RedoLog implements AutoCloseable {
     appendedVersion = lastVersion;
     long position = log.end();
     List<ByteBuffer> compressed =
-        options.compression() && batch.length() >= LEAST_COMPRESSED_BYTES
+        options.compression()
+                && (options.sync() == Sync.ALWAYS
+                    || batch.length() >= LEAST_COMPRESSED_UNSYNCED_BYTES)
             ? Compression.compress(batch.pieces())
             : null;
     if (compressed == null) {

@@ -18,6 +18,7 @@ import io.noticedb.tc.mvcc.Snapshots;
 import io.noticedb.tc.mvcc.VersionTable;
 import io.noticedb.tc.mvcc.VersionedWrite;
 import io.noticedb.tc.route.DcLinks;
+import java.time.Duration;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
@@ -36,6 +37,8 @@ public record PastState(
   /** In place of a version or a time, sets no limit. */
   private static final long ANY = Long.MAX_VALUE;
 
+  private static final Duration MOST_SKEW = Duration.ofSeconds(10);
+
   /** A snapshot of a version, at the time of its commit. */
   public Snapshot pinAt(long version, Deadline deadline) {
     long newest = table.visible().version;
@@ -52,7 +55,14 @@ public record PastState(
   /** A snapshot of the last commit that was made by a time, at that time. */
   public Snapshot pinAtTime(long millis, Deadline deadline) {
     long nowMillis = clock.time(); // Read first: every commit that it stood still for is visible.
-    if (millis > Math.max(nowMillis, options.wallClock().getAsLong())) {
+    long wallMillis = options.wallClock().getAsLong();
+    if (nowMillis - wallMillis > MOST_SKEW.toMillis()
+        && millis <= wallMillis + MOST_SKEW.toMillis()) {
+      throw Reason.HISTORY_GONE.exception(
+          "the store's clock is %s s ahead of the machine's, which was once wrong or is now, so its commits have other times than you expect; give a version"
+              .formatted((nowMillis - wallMillis) / 1000));
+    }
+    if (millis > Math.max(nowMillis, wallMillis)) {
       throw Reason.VERSION_AHEAD.exception(
           "cannot read at %s, as the store's time is %s"
               .formatted(Instant.ofEpochMilli(millis), Instant.ofEpochMilli(nowMillis)));

@@ -3,8 +3,8 @@ package io.noticedb.tc.ship;
 import io.noticedb.spi.DcProgress;
 import io.noticedb.spi.Retention;
 import io.noticedb.spi.Tick;
-import io.noticedb.tc.base.StoreClock;
 import io.noticedb.tc.base.TcOptions;
+import io.noticedb.tc.log.MetadataFiles;
 import io.noticedb.tc.mvcc.CommitLink;
 import io.noticedb.tc.mvcc.Snapshots;
 import io.noticedb.tc.mvcc.VersionTable;
@@ -19,7 +19,11 @@ import java.util.concurrent.TimeUnit;
  * that lasts moves to their history, so that shipping goes on past it.
  */
 public record RetentionPolicy(
-    TcOptions options, StoreClock clock, VersionTable table, Snapshots snapshots, DcLinks links) {
+    TcOptions options,
+    MetadataFiles metadata,
+    VersionTable table,
+    Snapshots snapshots,
+    DcLinks links) {
   /** Most transactions are far shorter, and a few steps' commits are little to hold back. */
   private static final Duration LONGEST_HOLD = Duration.ofMillis(250);
 
@@ -36,8 +40,9 @@ public record RetentionPolicy(
     CommitLink shipped = table.shipped();
     return snapshots.retention(
         new Retention.Window(
-            clock.time() - TimeUnit.MILLISECONDS.convert(options.history()),
+            metadata.clock.time() - TimeUnit.MILLISECONDS.convert(options.history()),
             options.historyBytes(),
-            new Tick(shipped.version, shipped.timeMillis)));
+            new Tick(shipped.version, shipped.timeMillis),
+            metadata.installed.newestInDcs(0)));
   }
 }

@@ -25,7 +25,8 @@ final class HistoryMessages {
           .getWindowBuilder()
           .setSinceMillis(window.sinceMillis())
           .setMaxBytes(window.maxBytes())
-          .setStart(encode(window.start()));
+          .setStart(encode(window.start()))
+          .setFirstWholeVersion(window.firstWholeVersion());
     }
     return message.build();
   }
@@ -41,7 +42,10 @@ final class HistoryMessages {
         retention.getNewestSnapshot(),
         retention.hasWindow()
             ? new Retention.Window(
-                window.getSinceMillis(), window.getMaxBytes(), decode(window.getStart()))
+                window.getSinceMillis(),
+                window.getMaxBytes(),
+                decode(window.getStart()),
+                window.getFirstWholeVersion())
             : null);
   }
 }

@@ -5,6 +5,7 @@ import io.noticedb.concurrent.Combiner;
 import io.noticedb.rpc.server.SerialExecutor;
 import io.noticedb.rpc.server.StreamingCall;
 import io.noticedb.rpc.server.Workers;
+import java.time.Duration;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -54,7 +55,11 @@ abstract class PacedStream<R> {
 
   /** As {@link #schedule}, after the pause between two tries. */
   final void scheduleAfterPause() {
-    steps.schedule(step -> workers.resumeAfter(DcWait.PAUSE, serial, step));
+    scheduleAfter(DcWait.PAUSE);
+  }
+
+  final void scheduleAfter(Duration pause) {
+    steps.schedule(step -> workers.resumeAfter(pause, serial, step));
   }
 
   final void betweenSteps(Runnable task) {

@@ -7,6 +7,7 @@ import io.noticedb.rpc.server.Workers;
 import io.noticedb.tc.base.TcOptions;
 import java.time.Duration;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
 import java.util.function.LongSupplier;
 
 /**
@@ -29,10 +30,17 @@ final class ScanStream<R> extends PacedStream<R> {
   /** Half of the largest window of gRPC's Java client, in replies, and the one being read. */
   private static final int MOST_UNSEEN_REPLIES = (4 << 20) / PagedRead.REPLY_BYTES + 1;
 
+  /** A scan that has sent more than this is a bulk read, such as an export. */
+  private static final int BULK_REPLIES = 16;
+
+  /** Sending and reading a reply takes several times as long as gathering it. */
+  private static final int PAUSE_PER_STEP = 100;
+
   /** What the reader calls the scan as it reports its progress, or 0 if it does not. */
   final long id;
 
   private final LongSupplier clock;
+  private final BooleanSupplier writersNeedRoom;
   private volatile long progressNanos;
   private volatile long sentReplies;
 
@@ -47,11 +55,13 @@ final class ScanStream<R> extends PacedStream<R> {
       Workers workers,
       SerialExecutor serial,
       LongSupplier clock,
+      BooleanSupplier writersNeedRoom,
       Set<?> open) {
     super(call, workers, serial, open);
     this.id = id;
     this.replies = replies;
     this.clock = clock;
+    this.writersNeedRoom = writersNeedRoom;
     progressNanos = clock.getAsLong();
   }
 
@@ -67,7 +77,7 @@ final class ScanStream<R> extends PacedStream<R> {
     Duration idle = options.maxTransactionIdle();
     Duration stall = Duration.ofNanos(clock.getAsLong() - progressNanos);
     long unseenReplies = id != 0 ? 1 : Math.min(MOST_UNSEEN_REPLIES, sentReplies / 2 + 1);
-    Duration age = options.maxTransactionAge(); // No snapshot outlasts it.
+    Duration age = options.maxTransactionAge(); // Bounds what the buffers may hide.
     Duration limit =
         age.dividedBy(unseenReplies).compareTo(idle) < 0 ? age : idle.multipliedBy(unseenReplies);
     if (stall.compareTo(replies.longestStall(limit)) > 0) {
@@ -84,6 +94,7 @@ final class ScanStream<R> extends PacedStream<R> {
     if (!call.isReady()) {
       return;
     }
+    long beganNanos = System.nanoTime();
     R reply = replies.next();
     if (reply == null) {
       scheduleAfterPause();
@@ -96,6 +107,15 @@ final class ScanStream<R> extends PacedStream<R> {
       long before = sentReplies; // Only steps write it.
       sentReplies = before + 1;
       call.send(reply);
+      scheduleNext(System.nanoTime() - beganNanos);
+    }
+  }
+
+  /** A bulk read leaves most of the machine to writers, as long as they are short of it. */
+  private void scheduleNext(long stepNanos) {
+    if (sentReplies > BULK_REPLIES && writersNeedRoom.getAsBoolean()) {
+      scheduleAfter(Duration.ofNanos(Math.min(PAUSE_PER_STEP * stepNanos, DcWait.PAUSE.toNanos())));
+    } else {
       schedule();
     }
   }

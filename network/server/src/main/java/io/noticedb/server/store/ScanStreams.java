@@ -7,6 +7,7 @@ import io.noticedb.rpc.server.Workers;
 import io.noticedb.tc.base.TcOptions;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BooleanSupplier;
 
 /** Bounds the scans under way, in number and in how long they may stall. Any thread may call. */
 final class ScanStreams {
@@ -15,10 +16,13 @@ final class ScanStreams {
   private final Set<ScanStream<?>> open = ConcurrentHashMap.newKeySet();
   private final TcOptions options;
   private final Workers workers;
+  private final BooleanSupplier writersNeedRoom;
   private final Runnable onStart;
 
   /** Runs {@code onStart} for each new scan, which needs {@link #endStalled} from then on. */
-  ScanStreams(TcOptions options, Workers workers, Runnable onStart) {
+  ScanStreams(
+      TcOptions options, Workers workers, BooleanSupplier writersNeedRoom, Runnable onStart) {
+    this.writersNeedRoom = writersNeedRoom;
     this.options = options;
     this.workers = workers;
     this.onStart = onStart;
@@ -29,18 +33,25 @@ final class ScanStreams {
     if (open.size() >= MAX_STREAMS) {
       throw Reason.OVERLOADED.exception(MAX_STREAMS + " scans are open; close some, or try later");
     }
-    add(call, serial, replies, id);
+    add(call, serial, replies, id, writersNeedRoom);
   }
 
-  /** A backup has a bound of its own, so that scans cannot shut it out. */
+  /**
+   * A backup has a bound of its own, so that scans cannot shut it out. It never pauses for writers,
+   * since the log grows until it ends.
+   */
   <R> void startBackup(StreamingCall<R> call, PagedRead<R> replies) {
-    add(call, new SerialExecutor(), replies, 0);
+    add(call, new SerialExecutor(), replies, 0, () -> false);
   }
 
   private <R> void add(
-      StreamingCall<R> call, SerialExecutor serial, PagedRead<R> replies, long id) {
+      StreamingCall<R> call,
+      SerialExecutor serial,
+      PagedRead<R> replies,
+      long id,
+      BooleanSupplier yieldsNow) {
     ScanStream<R> stream =
-        new ScanStream<>(id, call, replies, workers, serial, options.clock(), open);
+        new ScanStream<>(id, call, replies, workers, serial, options.clock(), yieldsNow, open);
     open.add(stream);
     onStart.run();
     stream.start();

@@ -58,6 +58,7 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
   private final Permissions permissions = new Permissions(new Counter());
   private final WorkerPools pools;
   private final Transactions transactions;
+  private final WriterLoad writerLoad;
   private final ScanStreams scans;
   private final WatchStreams watches;
   private final ReadCalls reads;
@@ -78,7 +79,8 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
 
     pools = WorkerPools.within(limits);
     transactions = new Transactions(access, pools.writers());
-    scans = new ScanStreams(access.options(), pools.readers(), activity::note);
+    writerLoad = new WriterLoad(access::isCommitting);
+    scans = new ScanStreams(access.options(), pools.readers(), writerLoad::isHigh, activity::note);
     watches = new WatchStreams(access, limits, pools.watchers());
     reads = new ReadCalls(access, transactions, scans, pools.readers());
     writes = new WriteCalls(access, transactions, pools, barrier, commits, new CommitAttempts());
@@ -103,6 +105,9 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
   /** Also keeps the snapshots of slow readers alive, and samples the shipping lag. */
   private void sweepStreams() {
     scans.endStalled();
+    if (!scans.isEmpty()) {
+      writerLoad.sample();
+    }
     boolean watchesWait = watches.sweep();
     sampleLag();
     long version = tc.status().lastVersion(); // A follower's commits do not pass through here.

@@ -38,7 +38,7 @@ class ScanStreamsTest {
   private final AtomicInteger keptAlive = new AtomicInteger();
   private final TcOptions options = TcOptions.defaults().withClock(nanos::get);
   @AutoClose private final Workers workers = new Workers("test", 1, 1);
-  private final ScanStreams scans = new ScanStreams(options, workers, () -> {});
+  private final ScanStreams scans = new ScanStreams(options, workers, () -> false, () -> {});
 
   @AutoClose
   private final Listener server =

@@ -14,6 +14,8 @@ class ErrorSweepTest {
     for (long seed = 0; seed < 4; seed++) {
       sweep.run(seed, Cases.someSteps(seed, 373));
     }
+    sweep.run(4, Cases.someSteps(4, Integer.MAX_VALUE));
+    sweep.run(6, Cases.someSteps(6, Integer.MAX_VALUE));
     assertEveryFaultAndRemedyWasTried();
   }
 

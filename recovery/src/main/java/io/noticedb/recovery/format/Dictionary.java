@@ -1,0 +1,57 @@
+package io.noticedb.recovery.format;
+
+import com.github.luben.zstd.Zstd;
+import com.github.luben.zstd.ZstdDictCompress;
+import com.github.luben.zstd.ZstdDictDecompress;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What is typical of some data, with which a block of a few kilobytes compresses as well as a large
+ * one, and expands sooner. Immutable.
+ */
+public final class Dictionary {
+  public static final int MOST_BYTES = 64 << 10;
+
+  /** Samples teach a dictionary of about this fraction of their size. */
+  private static final int SAMPLE_BYTES_PER_BYTE = 32;
+
+  private final byte[] bytes;
+  final ZstdDictCompress forCompressing;
+  final ZstdDictDecompress forExpanding;
+
+  /** Takes over what {@link #bytes} gave. Throws {@link MalformedPayload} if that is none. */
+  public Dictionary(byte[] bytes) {
+    Zstandard.load();
+    this.bytes = bytes;
+    try {
+      forExpanding = new ZstdDictDecompress(bytes);
+      forCompressing = new ZstdDictCompress(bytes, Zstandard.LEVEL);
+    } catch (IllegalStateException | IllegalArgumentException e) {
+      throw new MalformedPayload("a dictionary cannot be loaded");
+    }
+  }
+
+  /** Takes a second or so. Null if the samples are too few or too alike to learn from. */
+  public static @Nullable Dictionary train(List<byte[]> samples) {
+    Zstandard.load();
+    int[] lengths = samples.stream().mapToInt(sample -> sample.length).toArray();
+    ByteBuffer joined = ByteBuffer.allocateDirect(Arrays.stream(lengths).sum());
+    samples.forEach(joined::put);
+    ByteBuffer trained =
+        ByteBuffer.allocateDirect(Math.min(MOST_BYTES, joined.capacity() / SAMPLE_BYTES_PER_BYTE));
+    long length = Zstd.trainFromBufferDirect(joined, lengths, trained, false, Zstandard.LEVEL);
+    if (Zstd.isError(length)) {
+      return null;
+    }
+    byte[] bytes = new byte[(int) length];
+    trained.get(0, bytes);
+    return new Dictionary(bytes);
+  }
+
+  public ByteBuffer bytes() {
+    return ByteBuffer.wrap(bytes).asReadOnlyBuffer();
+  }
+}
