@@ -14,6 +14,7 @@ x-settings: &settings
   NOTICEDB_DATA: /var/lib/noticedb
   NOTICEDB_LISTEN: 0.0.0.0:7420
   NOTICEDB_METRICS_LISTEN: 0.0.0.0:9420
+  NOTICEDB_HISTORY: 1h
   NOTICEDB_PEERS: a=replica-a:7430,b=replica-b:7430,c=replica-c:7430
   NOTICEDB_PEER_LISTEN: 0.0.0.0:7430
   NOTICEDB_PEER_CA: /etc/noticedb/ca.pem

@@ -28,6 +28,7 @@ services:
       NOTICEDB_DATA: /var/lib/noticedb/tc
       NOTICEDB_LISTEN: 0.0.0.0:7420
       NOTICEDB_METRICS_LISTEN: 0.0.0.0:9420
+      NOTICEDB_HISTORY: 1h
       NOTICEDB_DC: dc:7421
       NOTICEDB_DC_CA: /etc/noticedb/ca.pem
     volumes:

@@ -61,6 +61,7 @@ spec:
             - {name: NOTICEDB_DATA, value: /var/lib/noticedb/tc}
             - {name: NOTICEDB_LISTEN, value: "0.0.0.0:7420"}
             - {name: NOTICEDB_METRICS_LISTEN, value: "0.0.0.0:9420"}
+            - {name: NOTICEDB_HISTORY, value: 1h}
             - {name: NOTICEDB_TLS_CERT, value: /etc/noticedb/cert.pem}
             - {name: NOTICEDB_TLS_KEY, value: /etc/noticedb/key.pem}
             - {name: NOTICEDB_AUTH_FILE, value: /etc/noticedb/auth}

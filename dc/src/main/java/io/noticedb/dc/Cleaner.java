@@ -14,7 +14,7 @@ import java.util.stream.IntStream;
 
 /**
  * Reclaims log space by moving the pages out of the segments where that gains the most for its cost
- * (Rosenblum and Ousterhout, section 3.5). One thread at a time may call.
+ * (Rosenblum and Ousterhout). One thread at a time may call.
  *
  * <p>A page is moved under an fNOTICE, as it stands at that moment, so the cleaner can never bring
  * back an overwritten or deleted record. Moving also reunites the page with its fragments. The

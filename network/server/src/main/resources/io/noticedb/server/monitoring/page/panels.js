@@ -101,7 +101,7 @@ const PANELS = [
   },
   {
     title: "Oldest snapshot",
-    about: "An open transaction holds back shipping",
+    about: "An open transaction holds back shipping, or has old records kept",
     unit: seconds,
     lines: [tc("open for", gauge("tc.snapshot.oldest-age-millis", 0.001))],
   },
