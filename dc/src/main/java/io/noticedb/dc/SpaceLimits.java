@@ -10,7 +10,7 @@ import io.noticedb.recovery.format.DataDirectory;
  * may call.
  */
 final class SpaceLimits {
-  private static final int RESERVE_SEGMENTS = 3;
+  private static final int RESERVE_SEGMENTS = 2;
 
   private final DataDirectory dataDir;
   private final long segmentBytes;
@@ -66,7 +66,7 @@ final class SpaceLimits {
   /** Above this the cleaner works. */
   long targetBytes() {
     return idle || isTight()
-        ? liveBytes * 107 / 100 + segmentBytes
+        ? liveBytes * 105 / 100 + segmentBytes
         : liveBytes * 150 / 100 + slackBytes + 2 * segmentBytes;
   }
 

@@ -41,7 +41,7 @@ public final class PageLayout {
       MethodHandles.byteArrayViewVarHandle(short[].class, ByteOrder.BIG_ENDIAN);
 
   /** Larger blocks would save a few percent, and take longer to expand. */
-  private static final int BLOCK_BYTES = 2 << 10;
+  private static final int BLOCK_BYTES = 1536;
 
   private static final byte[] NO_BYTES = {};
 

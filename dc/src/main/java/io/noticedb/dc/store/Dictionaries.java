@@ -38,7 +38,6 @@ public final class Dictionaries {
   private static final int MOST_DICTIONARIES = 32;
   private static final int SAMPLE_BYTES = 2 << 10;
   private static final int FEWEST_SAMPLED_BYTES = 64 << 10;
-  private static final int MOST_SAMPLED_BYTES = 2 << 20;
 
   private record Trained(long position, Dictionary dictionary) {}
 
@@ -52,11 +51,13 @@ public final class Dictionaries {
   private volatile List<Dictionary> all = List.of();
   private volatile long nextPosition;
 
-  /** Reads both files, and throws if there is one and neither is sound. */
-  Dictionaries(DataDirectory dataDir, long segmentBytes) {
+  /**
+   * Reads both files, and throws if there is one and neither is sound. Training holds about {@code
+   * sampledBytes} in memory.
+   */
+  Dictionaries(DataDirectory dataDir, long sampledBytes) {
     this.dataDir = dataDir;
-    this.wantedBytes =
-        Math.max(FEWEST_SAMPLED_BYTES, Math.min(MOST_SAMPLED_BYTES, segmentBytes / 4));
+    this.wantedBytes = Math.max(FEWEST_SAMPLED_BYTES, sampledBytes);
     List<List<Trained>> copies = FILES.stream().map(this::read).toList();
     copiesDiffer = !flaws.isEmpty() || copies.get(0).size() != copies.get(1).size();
     adopt(Collections.max(copies, Comparator.comparingInt(List::size)));

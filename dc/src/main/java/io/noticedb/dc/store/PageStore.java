@@ -95,7 +95,7 @@ public final class PageStore implements AutoCloseable {
               log,
               checkpoint,
               table.highestVersion(),
-              new Dictionaries(dataDir, segmentBytes),
+              new Dictionaries(dataDir, 2 * memoryBytes(bufferBytes)),
               bufferBytes,
               metrics);
       table.pages().forEach(store::suspectIfIncomplete);

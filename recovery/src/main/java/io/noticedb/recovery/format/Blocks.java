@@ -27,6 +27,9 @@ public final class Blocks {
   /** Less is not worth the call, even with a dictionary. */
   private static final int LEAST_RAW_BYTES = 128;
 
+  /** A smaller part, such as the tables of a page, is quicker to read as it is. */
+  private static final int LEAST_COMPRESSED_BLOCK_BYTES = 160;
+
   private final ByteBuffer stored;
   private final Dictionary dictionary;
   private final byte[] raw;
@@ -70,7 +73,10 @@ public final class Blocks {
     try (Zstandard codec = Zstandard.borrow(dictionaries.get(number))) {
       for (int at = 0; at < raw.length; at = raw.length - from.remaining()) {
         int count = Math.min(blockEnd.applyAsInt(at) - at, Zstandard.BLOCK_BYTES);
-        ByteBuffer block = codec.compress(from, count);
+        ByteBuffer block =
+            count < LEAST_COMPRESSED_BLOCK_BYTES && count < raw.length
+                ? from.slice(count)
+                : codec.compress(from, count);
         if (out.remaining() < BLOCK_HEADER_BYTES + block.remaining()) {
           return null;
         }

@@ -13,7 +13,13 @@ import org.jspecify.annotations.Nullable;
  * one, and expands sooner. Immutable.
  */
 public final class Dictionary {
-  public static final int MOST_BYTES = 64 << 10;
+  public static final int MOST_BYTES = 256 << 10;
+
+  /**
+   * Lower levels find too little in so large a dictionary, and higher ones are several times
+   * slower.
+   */
+  private static final int LEVEL = 3;
 
   /** Samples teach a dictionary of about this fraction of their size. */
   private static final int SAMPLE_BYTES_PER_BYTE = 32;
@@ -28,7 +34,7 @@ public final class Dictionary {
     this.bytes = bytes;
     try {
       forExpanding = new ZstdDictDecompress(bytes);
-      forCompressing = new ZstdDictCompress(bytes, Zstandard.LEVEL);
+      forCompressing = new ZstdDictCompress(bytes, LEVEL);
     } catch (IllegalStateException | IllegalArgumentException e) {
       throw new MalformedPayload("a dictionary cannot be loaded");
     }
@@ -42,7 +48,7 @@ public final class Dictionary {
     samples.forEach(joined::put);
     ByteBuffer trained =
         ByteBuffer.allocateDirect(Math.min(MOST_BYTES, joined.capacity() / SAMPLE_BYTES_PER_BYTE));
-    long length = Zstd.trainFromBufferDirect(joined, lengths, trained, false, Zstandard.LEVEL);
+    long length = Zstd.trainFromBufferDirect(joined, lengths, trained, false, LEVEL);
     if (Zstd.isError(length)) {
       return null;
     }

@@ -22,8 +22,8 @@ import org.jspecify.annotations.Nullable;
 final class Zstandard implements AutoCloseable {
   static final int BLOCK_BYTES = 64 << 10;
 
-  /** On pages of real records, higher levels gain a few percent. */
-  static final int LEVEL = 1;
+  /** Without a dictionary, higher levels gain a few percent. */
+  private static final int LEVEL = 1;
 
   /** So many random bytes have about 101 different values, and text fewer than 64. */
   private static final int SAMPLE_BYTES = 128;
