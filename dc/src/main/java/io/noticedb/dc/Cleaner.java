@@ -1,5 +1,7 @@
 package io.noticedb.dc;
 
+import java.util.function.ToDoubleFunction;
+
 import com.codahale.metrics.Counter;
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.concurrent.RateLimiter;
@@ -72,11 +74,14 @@ final class Cleaner {
 
   /** Aims below the target, so that a round frees enough space to be worth its checkpoint. */
   private BitSet chooseVictims(SegmentUsage usage) {
-    List<Integer> bestFirst =
+    // When space is needed now, what pays in the long run does not count.
+boolean pressed = limits.isTight() || store.unretiredBytes() > limits.ceilingBytes();
+ToDoubleFunction<Integer> worth = pressed ? usage::yieldOf : usage::benefitPerCost;
+List<Integer> bestFirst =
         IntStream.range(0, usage.sealedCount())
             .filter(usage::hasWaste)
             .boxed()
-            .sorted(Comparator.comparingDouble(usage::benefitPerCost).reversed())
+            .sorted(Comparator.comparingDouble(worth).reversed())
             .toList();
     long roundBytes = limits.roundBytes();
     long wantedBytes = store.unretiredBytes() - limits.targetBytes() + roundBytes;

@@ -41,8 +41,7 @@ public record DcOptions(
     return new DcOptions(
         Runtime.getRuntime().maxMemory() / 2,
         Tuning.DEFAULT,
-        8 << 20,
-        64 << 20,
+        6 << 20, 64 << 20,
         Duration.ofSeconds(30),
         true,
         true,

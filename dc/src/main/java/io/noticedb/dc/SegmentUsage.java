@@ -82,16 +82,17 @@ final class SegmentUsage {
   }
 
   /**
-   * The space that emptying the segment frees, for each byte that it rewrites, times the segment's
-   * age. What is left of an old segment is cold, so its space stays free, whereas a young one is
-   * likely to empty itself.
+   * The space that emptying the segment frees, for each byte that it rewrites. */
+  double yieldOf(int index) {
+    return (double) (segment(index).sizeBytes() - shareBytes[index]) / (double) (costBytes[index] + 1);
+  }
+
+  /**
+   * The yield times the segment's age. What is left of an old segment is cold, so its space stays
+   * free, whereas a young one is likely to empty itself.
    */
   double benefitPerCost(int index) {
-    Segment segment = segment(index);
-    double ageBytes = (double) (starts[starts.length - 1] - segment.start());
-    return ageBytes
-        * (double) (segment.sizeBytes() - shareBytes[index])
-        / (double) (costBytes[index] + 1);
+    return yieldOf(index) * (double) (starts[starts.length - 1] - starts[index]);
   }
 
   /** How much more than {@link #liveBytes} the pages would take without compression. */

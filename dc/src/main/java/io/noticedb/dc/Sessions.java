@@ -131,6 +131,7 @@ final class Sessions {
       tree.history().addTicks(batch.ticks());
     }
     applied.add(batch);
+tree.noteApplied(applied.version());
     return progress();
   }
 

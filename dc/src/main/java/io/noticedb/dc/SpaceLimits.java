@@ -10,7 +10,7 @@ import io.noticedb.recovery.format.DataDirectory;
  * may call.
  */
 final class SpaceLimits {
-  private static final int RESERVE_SEGMENTS = 2;
+  private static final int RESERVE_SEGMENTS = 3;
 
   private final DataDirectory dataDir;
   private final long segmentBytes;
@@ -65,9 +65,10 @@ final class SpaceLimits {
 
   /** Above this the cleaner works. */
   long targetBytes() {
-    return idle || isTight()
-        ? liveBytes * 105 / 100 + segmentBytes
-        : liveBytes * 150 / 100 + slackBytes + 2 * segmentBytes;
+    if (isTight()) {
+      return liveBytes * 112 / 100 + segmentBytes; // Any tighter, and cleaning would eat the reserve.
+    }
+    return idle ? liveBytes * 105 / 100 + segmentBytes : liveBytes * 150 / 100 + slackBytes + 2 * segmentBytes;
   }
 
   /** Above this a checkpoint that has time to spare cleans, before writers have to be slowed. */

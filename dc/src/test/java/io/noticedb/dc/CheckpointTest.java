@@ -47,6 +47,24 @@ class CheckpointTest {
   }
 
   @Test
+  void aRedoPassesOverTheWritesThatEvictedLeavesHaveAlready() {
+    TestEngine test = new TestEngine(TestEngine.SMALL.withMemoryBytes(128 << 10));
+    Random random = new Random(5);
+    for (int i = 0; i < 20_000; i++) {
+      byte[] value = new byte[40];
+      random.nextBytes(value);
+      test.write(random.nextInt(3_000), random.nextInt(8) == 0 ? null : value);
+    }
+    test.engine.tree().pages().evictAhead();
+
+    TestEngine recovered = test.recoverFrom(test.directory.afterKill());
+
+    assertThat(recovered.session.start().appliedVersion()).isZero();
+    assertThat(recovered.count("dc.blind-updates")).isLessThan(5_000);
+    recovered.assertHoldsEveryCommit();
+  }
+
+  @Test
   void aFlippedBitInAPageIsAnErrorThatNamesTheFile() throws IOException {
     TestEngine test = new TestEngine(TestEngine.SMALL);
     test.write(1, new byte[200]);

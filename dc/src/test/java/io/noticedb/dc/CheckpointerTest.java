@@ -91,6 +91,6 @@ class CheckpointerTest {
   void anUrgentOneFlushesUpToTheCeiling() {
     long ceilingBytes = limits.ceilingBytes();
     assertThat(largestLogDuringCheckpoint(true))
-        .isBetween(ceilingBytes, ceilingBytes + OPTIONS.segmentBytes());
+        .isBetween(ceilingBytes, ceilingBytes + PageStore.memoryBytes(OPTIONS.bufferBytes()));
   }
 }

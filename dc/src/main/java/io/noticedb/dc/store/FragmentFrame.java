@@ -14,12 +14,12 @@ import java.nio.ByteBuffer;
  *
  * <pre>
  * long highest version | int page id | long position of the extent before | int deletes
- *   | long earliest expiry time | int raw length | the image
+ *   | long earliest expiry time | long version held through | int raw length | the image
  * </pre>
  */
 final class FragmentFrame {
   static final byte TYPE = 3;
-  static final int FIXED_BYTES = 36;
+  static final int FIXED_BYTES = 44;
 
   private FragmentFrame() {}
 
@@ -30,7 +30,7 @@ final class FragmentFrame {
         .putInt(fragment.place().id())
         .putLong(requireNonNull(fragment.beneath()).lastPosition())
         .putInt(fragment.count())
-        .putLong(fragment.earliestExpiryMillis())
+        .putLong(fragment.earliestExpiryMillis()).putLong(fragment.throughVersion())
         .putInt(fragment.rawLength())
         .put(fragment.bytes());
     return StoredPage.of(fragment, position + FIXED_BYTES);
@@ -43,7 +43,9 @@ final class FragmentFrame {
     long positionBefore = payload.getLong();
     int deletes = payload.getInt();
     long earliestExpiryMillis = payload.getLong();
-    int rawLength = payload.getInt();
+    long throughVersion = payload.getLong();
+MalformedPayload.unless(throughVersion >= 0, "a page has an impossible version");
+int rawLength = payload.getInt();
     if (beneath != null && beneath.lastPosition() == positionBefore) {
       byte[] stored = MalformedPayload.take(payload, payload.remaining(), payload.remaining());
       Image fragment =
@@ -55,7 +57,7 @@ final class FragmentFrame {
               deletes,
               earliestExpiryMillis,
               StoredPage.ANY_KEY,
-              beneath.isIncomplete());
+              beneath.isIncomplete(), throughVersion);
       table.set(
           StoredPage.of(fragment, frame.position() + Frames.HEADER_BYTES + FIXED_BYTES).checked());
     }

@@ -67,6 +67,6 @@ final class PageFrame {
         image.place(),
         beneath == null ? 1 : beneath.extentCount() + 1,
         image.leavesCompressed(),
-        image.earliestExpiryMillis());
+        image.earliestExpiryMillis(), image.throughVersion());
   }
 }

@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  * int records | int deletes | byte extents | for each: long position | int length | int CRC32C
  *                                            | int raw length, only if 32 was added to the level
  * long earliest expiry time, only if 128 was added to the level
+ * long version held through, only if the top bit of records is set
  * </pre>
  *
  * <p>64 is added to the level of an incomplete leaf, and 16 to that of a page of the history tree.
@@ -35,11 +36,13 @@ public final class StoredPage {
   private static final int INCOMPLETE_FLAG = 0x40;
   private static final int COMPRESSED_FLAG = 0x20;
   private static final int HISTORY_FLAG = 0x10;
+private static final int THROUGH_FLAG = Integer.MIN_VALUE;
 
   private final Place place;
   private final int records;
   private final int deletes;
   private final long earliestExpiryMillis;
+private final long throughVersion;
 
   /** For each extent: its position; its stored length and checksum; key bits; its raw length. */
   private final long[] extents;
@@ -52,8 +55,8 @@ public final class StoredPage {
       int records,
       int deletes,
       long earliestExpiryMillis,
-      long[] extents,
-      boolean incomplete) {
+      long[] extents, boolean incomplete, long throughVersion) {
+this.throughVersion = throughVersion;
     this.incomplete = incomplete;
     this.earliestExpiryMillis = earliestExpiryMillis;
     this.place = place;
@@ -84,7 +87,7 @@ public final class StoredPage {
             beneath == null ? 0 : beneath.deletes + image.count(),
             image.earliestExpiryMillis(),
             extents,
-            image.incomplete());
+            image.incomplete(), image.throughVersion());
     if (beneath != null) {
       page.flaw = beneath.flaw;
     }
@@ -97,10 +100,15 @@ public final class StoredPage {
 
   /** The same page, in a place that is equal but shares its bounds with others. */
   public StoredPage at(Place equal) {
-    return new StoredPage(equal, records, deletes, earliestExpiryMillis, extents, incomplete);
-  }
+    return new StoredPage(equal, records, deletes, earliestExpiryMillis, extents, incomplete, throughVersion);
+}
 
-  /** The records in the whole image. */
+/** The page has the outcome of every commit up to this one, so a redo may pass those over. */
+public long throughVersion() {
+return throughVersion;
+}
+
+/** The records in the whole image. */
   public int records() {
     return records;
   }
@@ -203,7 +211,7 @@ public final class StoredPage {
   /** A low estimate of the log space that writing the page afresh would take. */
   public long liveBytes() {
     return PageFrame.OVERHEAD_BYTES
-        + encodedBytes(place, 1, isCompressed(0), earliestExpiryMillis)
+        + encodedBytes(place, 1, isCompressed(0), earliestExpiryMillis, throughVersion)
         + (long) undeletedShareOf(storedLength(0));
   }
 
@@ -217,12 +225,12 @@ public final class StoredPage {
   }
 
   int encodedBytes() {
-    return encodedBytes(place, extentCount(), hasCompressed(), earliestExpiryMillis);
+    return encodedBytes(place, extentCount(), hasCompressed(), earliestExpiryMillis, throughVersion);
   }
 
   static int encodedBytes(
-      Place place, int extentCount, boolean compressed, long earliestExpiryMillis) {
-    return FIXED_BYTES
+      Place place, int extentCount, boolean compressed, long earliestExpiryMillis, long throughVersion) {
+return FIXED_BYTES + (throughVersion == 0 ? 0 : Long.BYTES)
         + (earliestExpiryMillis == Long.MAX_VALUE ? 0 : Long.BYTES)
         + place.boundBytes()
         + (EXTENT_BYTES + (compressed ? Integer.BYTES : 0)) * extentCount;
@@ -239,7 +247,7 @@ public final class StoredPage {
     out.putInt(place.id()).put((byte) (place.level() | flags)).putInt(place.right());
     bounds.encode(place.low(), out);
     bounds.encode(place.high(), out);
-    out.putInt(records).putInt(deletes).put((byte) extentCount());
+    out.putInt(records | (throughVersion == 0 ? 0 : THROUGH_FLAG)).putInt(deletes).put((byte) extentCount());
     for (int at = 0; at < extents.length; at += WORDS) {
       out.putLong(extents[at]).putLong(extents[at + 1]);
       if (compressed) {
@@ -248,7 +256,10 @@ public final class StoredPage {
     }
     if (expires) {
       out.putLong(earliestExpiryMillis);
-    }
+}
+if (throughVersion != 0) {
+out.putLong(throughVersion);
+}
   }
 
   static StoredPage decode(ByteBuffer in, BoundCodec bounds) {
@@ -272,14 +283,11 @@ public final class StoredPage {
     int deletes = in.getInt();
     long[] extents = decodeExtents(in, (flaggedLevel & COMPRESSED_FLAG) != 0);
     long earliestExpiryMillis = (flaggedLevel & EXPIRY_FLAG) == 0 ? Long.MAX_VALUE : in.getLong();
+long throughVersion = (records & THROUGH_FLAG) == 0 ? 0 : in.getLong();
+MalformedPayload.unless((records & THROUGH_FLAG) == 0 || throughVersion > 0, "a page has an impossible version");
     StoredPage page =
         new StoredPage(
-            new Place(id, level, low, high, right).inHistoryIf(inHistory),
-            records,
-            deletes,
-            earliestExpiryMillis,
-            extents,
-            incomplete);
+            new Place(id, level, low, high, right).inHistoryIf(inHistory), records & ~THROUGH_FLAG, deletes, earliestExpiryMillis, extents, incomplete, throughVersion);
     page.checked();
     MalformedPayload.unless(
         page.hasCompressed() == ((flaggedLevel & COMPRESSED_FLAG) != 0),

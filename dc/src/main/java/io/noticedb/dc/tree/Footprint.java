@@ -14,7 +14,7 @@ final class Footprint {
   private static final int DELTA_BYTES = 120;
 
   /** A base, its place and address, the headers of their arrays, a slot, and its id in a parent. */
-  private static final int BASE_BYTES = 148;
+  private static final int BASE_BYTES = 156;
 
   private static final int EXTENT_BYTES = 32;
   private static final int ARRAY_BYTES = 24;

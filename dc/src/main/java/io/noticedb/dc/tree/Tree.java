@@ -41,7 +41,10 @@ final class Tree {
   final boolean isHistory;
   final History history;
 
-  private final AtomicReference<Root> root = new AtomicReference<>(new Root(Place.NONE, 0));
+  /** The current tree has the outcome of every commit up to this one. */
+volatile long appliedVersion;
+
+private final AtomicReference<Root> root = new AtomicReference<>(new Root(Place.NONE, 0));
 
   Tree(PageStore store, Tuning tuning, long memoryBytes, MetricRegistry metrics, Probe probe) {
     this.table = new MappingTable();

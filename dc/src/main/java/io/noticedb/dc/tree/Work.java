@@ -1,5 +1,7 @@
 package io.noticedb.dc.tree;
 
+import java.util.ArrayList;
+
 import static java.util.Objects.requireNonNull;
 
 import io.noticedb.dc.probe.NoticeKind;
@@ -38,6 +40,10 @@ abstract sealed class Work<O> implements Beneath
   final Thread owner;
 
   private final NoticeKind kind;
+
+/** Read before the notice is posted, so the frozen state has every write up to it. */
+private final long appliedVersion;
+
   private final AtomicReference<@Nullable O> outcome = new AtomicReference<>();
 
   /** When the last thread set to work. */
@@ -46,6 +52,7 @@ abstract sealed class Work<O> implements Beneath
   Work(Tree tree, NoticeKind kind, Thread owner) {
     this.tree = tree;
     this.kind = kind;
+this.appliedVersion = tree.appliedVersion;
     this.owner = owner;
     this.startEpoch = tree.epochs.current();
   }
@@ -97,7 +104,9 @@ abstract sealed class Work<O> implements Beneath
   /** Offers a result that is written as one frame, and is made from the images' addresses. */
   final void decideWithFrame(List<Image> images, int freedId, Function<List<StoredPage>, O> maker) {
     tree.probe.at(kind, Step.BUILT);
-    try (FrameSlot frame = tree.store.reserve(images, freedId)) {
+    List<Image> dated = new ArrayList<>(images.size());
+images.forEach(image -> dated.add(image.through(appliedVersion)));
+try (FrameSlot frame = tree.store.reserve(dated, freedId)) {
       tree.probe.at(kind, Step.COPIED);
       O result = maker.apply(frame.pages());
       if (win(result)) {
