@@ -2,6 +2,7 @@ package io.noticedb.api;
 
 import static java.util.Objects.requireNonNull;
 
+import java.time.Instant;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Function;
@@ -32,6 +33,18 @@ public interface AsyncStore extends AsyncReads {
 
   /** See {@link Store#beginReadOnly}. */
   CompletableFuture<AsyncTransaction> beginReadOnly();
+
+  /** See {@link Store#beginAt(long)}. */
+  default CompletableFuture<AsyncTransaction> beginAt(long version) {
+    return CompletableFuture.failedFuture(
+        Reason.UNIMPLEMENTED.exception("this store cannot read the past"));
+  }
+
+  /** See {@link Store#beginAt(Instant)}. */
+  default CompletableFuture<AsyncTransaction> beginAt(Instant time) {
+    return CompletableFuture.failedFuture(
+        Reason.UNIMPLEMENTED.exception("this store cannot read the past"));
+  }
 
   /** See {@link Store#commit}. */
   CompletableFuture<Long> commit(Commit commit);

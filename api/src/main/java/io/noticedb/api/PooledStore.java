@@ -3,6 +3,7 @@ package io.noticedb.api;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import java.time.Instant;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ForkJoinPool;
@@ -61,6 +62,17 @@ final class PooledStore extends PooledReads<Store> implements AsyncStore {
   @Override
   public CompletableFuture<AsyncTransaction> beginReadOnly() {
     return admit(0, () -> open(Store::beginReadOnly));
+  }
+
+  @Override
+  public CompletableFuture<AsyncTransaction> beginAt(long version) {
+    return admit(0, () -> open(target -> target.beginAt(version)));
+  }
+
+  @Override
+  public CompletableFuture<AsyncTransaction> beginAt(Instant time) {
+    requireNonNull(time, "time is null");
+    return admit(0, () -> open(target -> target.beginAt(time)));
   }
 
   private CompletableFuture<AsyncTransaction> open(Function<Store, Transaction> begin) {

@@ -1,7 +1,5 @@
 package io.noticedb.dc;
 
-import java.util.function.ToDoubleFunction;
-
 import com.codahale.metrics.Counter;
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.concurrent.RateLimiter;
@@ -12,6 +10,7 @@ import java.util.BitSet;
 import java.util.Comparator;
 import java.util.List;
 import java.util.function.Predicate;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 
 /**
@@ -75,9 +74,9 @@ final class Cleaner {
   /** Aims below the target, so that a round frees enough space to be worth its checkpoint. */
   private BitSet chooseVictims(SegmentUsage usage) {
     // When space is needed now, what pays in the long run does not count.
-boolean pressed = limits.isTight() || store.unretiredBytes() > limits.ceilingBytes();
-ToDoubleFunction<Integer> worth = pressed ? usage::yieldOf : usage::benefitPerCost;
-List<Integer> bestFirst =
+    boolean pressed = limits.isTight() || store.unretiredBytes() > limits.ceilingBytes();
+    ToDoubleFunction<Integer> worth = pressed ? usage::yieldOf : usage::benefitPerCost;
+    List<Integer> bestFirst =
         IntStream.range(0, usage.sealedCount())
             .filter(usage::hasWaste)
             .boxed()

@@ -41,7 +41,8 @@ public record DcOptions(
     return new DcOptions(
         Runtime.getRuntime().maxMemory() / 2,
         Tuning.DEFAULT,
-        6 << 20, 64 << 20,
+        6 << 20,
+        64 << 20,
         Duration.ofSeconds(30),
         true,
         true,

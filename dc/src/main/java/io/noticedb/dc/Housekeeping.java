@@ -115,7 +115,7 @@ final class Housekeeping {
         || ((intervalOver || limits.isDiskShort()) && hasUnsavedCommits())) {
       long startBytes = applied.bytes();
       takeCheckpoint(() -> applied.bytes() - startBytes >= dueBytes || isPressed());
-    } else if (store.tendDictionaries()) {
+    } else if (!limits.isTight() && store.tendDictionaries()) {
       return true;
     } else if (cleaner.cleanIfDue() || checkpointer.replayBytes() >= 4 * spacingBytes) {
       checkpointer.copyTable();

@@ -78,21 +78,21 @@ final class SegmentUsage {
    * log above its target has such a segment, and one that the cleaner has just filled is none.
    */
   boolean hasWaste(int index) {
-    return shareBytes[index] < segment(index).sizeBytes() * 31 / 32;
+    return shareBytes[index] < segment(index).sizeBytes() * 15 / 16;
   }
 
-  /**
-   * The space that emptying the segment frees, for each byte that it rewrites. */
+  /** The size of the segment, for each byte that emptying it rewrites. */
   double yieldOf(int index) {
-    return (double) (segment(index).sizeBytes() - shareBytes[index]) / (double) (costBytes[index] + 1);
+    return (double) segment(index).sizeBytes() / (double) (costBytes[index] + 1);
   }
 
   /**
-   * The yield times the segment's age. What is left of an old segment is cold, so its space stays
-   * free, whereas a young one is likely to empty itself.
+   * The yield of what is dead in it, times its age. What is left of an old segment is cold, so its
+   * space stays free, whereas a young one is likely to empty itself.
    */
   double benefitPerCost(int index) {
-    return yieldOf(index) * (double) (starts[starts.length - 1] - starts[index]);
+    double deadShare = 1 - (double) shareBytes[index] / (double) segment(index).sizeBytes();
+    return deadShare * yieldOf(index) * (double) (starts[starts.length - 1] - starts[index]);
   }
 
   /** How much more than {@link #liveBytes} the pages would take without compression. */

@@ -131,7 +131,7 @@ final class Sessions {
       tree.history().addTicks(batch.ticks());
     }
     applied.add(batch);
-tree.noteApplied(applied.version());
+    tree.noteApplied(applied.version());
     return progress();
   }
 

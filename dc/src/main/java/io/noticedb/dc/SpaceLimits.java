@@ -65,10 +65,10 @@ final class SpaceLimits {
 
   /** Above this the cleaner works. */
   long targetBytes() {
-    if (isTight()) {
-      return liveBytes * 112 / 100 + segmentBytes; // Any tighter, and cleaning would eat the reserve.
+    if (idle || isTight()) {
+      return liveBytes * (isTight() ? 112 : 106) / 100 + segmentBytes;
     }
-    return idle ? liveBytes * 105 / 100 + segmentBytes : liveBytes * 150 / 100 + slackBytes + 2 * segmentBytes;
+    return liveBytes * 150 / 100 + slackBytes + 2 * segmentBytes;
   }
 
   /** Above this a checkpoint that has time to spare cleans, before writers have to be slowed. */
@@ -86,8 +86,11 @@ final class SpaceLimits {
     return liveBytes * 165 / 100 + slackBytes + 4 * segmentBytes;
   }
 
-  /** The most that is rewritten before a checkpoint lets segments go. */
+  /**
+   * The most that is rewritten before a checkpoint lets segments go. The estimates are low, and a
+   * round that filled the disk would leave no room for that checkpoint.
+   */
   long roundBytes() {
-    return Math.min(liveBytes / 10, dataDir.usableBytes() / 4) + segmentBytes;
+    return Math.min(liveBytes / 10 + segmentBytes, dataDir.usableBytes() / 4);
   }
 }

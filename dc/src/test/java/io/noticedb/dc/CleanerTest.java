@@ -161,6 +161,27 @@ class CleanerTest {
     assertThat(test.gauge("dc.log.size-bytes")).isLessThan(LIVE_BYTES * 125 / 100);
   }
 
+  @Test
+  void coldRecordsAreNotMovedAgainAndAgainBesideHotOnes() {
+    TestEngine test = new TestEngine(TestEngine.SMALL.withCompression(false));
+    Random random = new Random(9);
+    IntStream.range(0, 2_000).forEach(number -> test.write(number, new byte[2_100]));
+    test.session.checkpoint();
+    long before = test.gauge("dc.log.written-bytes");
+
+    for (int round = 0; round < 400; round++) {
+      for (int i = 0; i < 50; i++) {
+        test.write(random.nextInt(random.nextInt(10) == 0 ? 2_000 : 100), new byte[2_100]);
+      }
+      test.session.checkpoint();
+      test.keepHouse();
+    }
+
+    // Emptying the cheapest segments first writes 2,392 bytes for each put.
+    assertThat((test.gauge("dc.log.written-bytes") - before) / 20_000).isLessThan(2_340);
+    test.assertHoldsEveryCommit();
+  }
+
   private static void put(TestEngine test, Random random, IntStream numbers, long expiresAtMillis) {
     numbers.forEach(
         number -> {

@@ -30,7 +30,8 @@ final class FragmentFrame {
         .putInt(fragment.place().id())
         .putLong(requireNonNull(fragment.beneath()).lastPosition())
         .putInt(fragment.count())
-        .putLong(fragment.earliestExpiryMillis()).putLong(fragment.throughVersion())
+        .putLong(fragment.earliestExpiryMillis())
+        .putLong(fragment.throughVersion())
         .putInt(fragment.rawLength())
         .put(fragment.bytes());
     return StoredPage.of(fragment, position + FIXED_BYTES);
@@ -44,8 +45,8 @@ final class FragmentFrame {
     int deletes = payload.getInt();
     long earliestExpiryMillis = payload.getLong();
     long throughVersion = payload.getLong();
-MalformedPayload.unless(throughVersion >= 0, "a page has an impossible version");
-int rawLength = payload.getInt();
+    MalformedPayload.unless(throughVersion >= 0, "a page has an impossible version");
+    int rawLength = payload.getInt();
     if (beneath != null && beneath.lastPosition() == positionBefore) {
       byte[] stored = MalformedPayload.take(payload, payload.remaining(), payload.remaining());
       Image fragment =
@@ -57,7 +58,8 @@ int rawLength = payload.getInt();
               deletes,
               earliestExpiryMillis,
               StoredPage.ANY_KEY,
-              beneath.isIncomplete(), throughVersion);
+              beneath.isIncomplete(),
+              throughVersion);
       table.set(
           StoredPage.of(fragment, frame.position() + Frames.HEADER_BYTES + FIXED_BYTES).checked());
     }

@@ -22,10 +22,19 @@ public record Image(
     int count,
     long earliestExpiryMillis,
     long keyBits,
-    boolean incomplete, long throughVersion) {
+    boolean incomplete,
+    long throughVersion) {
   public static Image whole(Place place, byte[] bytes, int records, long earliestExpiryMillis) {
     return new Image(
-        place, bytes, bytes.length, null, records, earliestExpiryMillis, StoredPage.ANY_KEY, false, 0);
+        place,
+        bytes,
+        bytes.length,
+        null,
+        records,
+        earliestExpiryMillis,
+        StoredPage.ANY_KEY,
+        false,
+        0);
   }
 
   public static Image fragment(
@@ -38,18 +47,36 @@ public record Image(
         deletes,
         Math.min(earliestExpiryMillis, beneath.earliestExpiryMillis()),
         keyBits,
-        beneath.isIncomplete(), 0);
+        beneath.isIncomplete(),
+        0);
   }
 
   /** The same image, of a page that has lost records if {@code lacking}. */
   public Image incompleteIf(boolean lacking) {
     return new Image(
-        place, bytes, rawLength, beneath, count, earliestExpiryMillis, keyBits, lacking, throughVersion);
+        place,
+        bytes,
+        rawLength,
+        beneath,
+        count,
+        earliestExpiryMillis,
+        keyBits,
+        lacking,
+        throughVersion);
   }
 
   /** The same image, of a page that has every write up to this version. */
   public Image through(long version) {
-    return new Image(place, bytes, rawLength, beneath, count, earliestExpiryMillis, keyBits, incomplete, version);
+    return new Image(
+        place,
+        bytes,
+        rawLength,
+        beneath,
+        count,
+        earliestExpiryMillis,
+        keyBits,
+        incomplete,
+        version);
   }
 
   /** The same image with these bytes as its compressed form, unless they are null. */
@@ -57,10 +84,18 @@ public record Image(
     return fewer == null
         ? this
         : new Image(
-            place, fewer, rawLength, beneath, count, earliestExpiryMillis, keyBits, incomplete, throughVersion);
-}
+            place,
+            fewer,
+            rawLength,
+            beneath,
+            count,
+            earliestExpiryMillis,
+            keyBits,
+            incomplete,
+            throughVersion);
+  }
 
-/** Whether the page will have a compressed extent once it has this one. */
+  /** Whether the page will have a compressed extent once it has this one. */
   boolean leavesCompressed() {
     return bytes.length < rawLength || (beneath != null && beneath.hasCompressed());
   }

@@ -67,6 +67,7 @@ final class PageFrame {
         image.place(),
         beneath == null ? 1 : beneath.extentCount() + 1,
         image.leavesCompressed(),
-        image.earliestExpiryMillis(), image.throughVersion());
+        image.earliestExpiryMillis(),
+        image.throughVersion());
   }
 }

@@ -36,13 +36,13 @@ public final class StoredPage {
   private static final int INCOMPLETE_FLAG = 0x40;
   private static final int COMPRESSED_FLAG = 0x20;
   private static final int HISTORY_FLAG = 0x10;
-private static final int THROUGH_FLAG = Integer.MIN_VALUE;
+  private static final int THROUGH_FLAG = Integer.MIN_VALUE;
 
   private final Place place;
   private final int records;
   private final int deletes;
   private final long earliestExpiryMillis;
-private final long throughVersion;
+  private final long throughVersion;
 
   /** For each extent: its position; its stored length and checksum; key bits; its raw length. */
   private final long[] extents;
@@ -55,8 +55,10 @@ private final long throughVersion;
       int records,
       int deletes,
       long earliestExpiryMillis,
-      long[] extents, boolean incomplete, long throughVersion) {
-this.throughVersion = throughVersion;
+      long[] extents,
+      boolean incomplete,
+      long throughVersion) {
+    this.throughVersion = throughVersion;
     this.incomplete = incomplete;
     this.earliestExpiryMillis = earliestExpiryMillis;
     this.place = place;
@@ -87,7 +89,8 @@ this.throughVersion = throughVersion;
             beneath == null ? 0 : beneath.deletes + image.count(),
             image.earliestExpiryMillis(),
             extents,
-            image.incomplete(), image.throughVersion());
+            image.incomplete(),
+            image.throughVersion());
     if (beneath != null) {
       page.flaw = beneath.flaw;
     }
@@ -100,15 +103,16 @@ this.throughVersion = throughVersion;
 
   /** The same page, in a place that is equal but shares its bounds with others. */
   public StoredPage at(Place equal) {
-    return new StoredPage(equal, records, deletes, earliestExpiryMillis, extents, incomplete, throughVersion);
-}
+    return new StoredPage(
+        equal, records, deletes, earliestExpiryMillis, extents, incomplete, throughVersion);
+  }
 
-/** The page has the outcome of every commit up to this one, so a redo may pass those over. */
-public long throughVersion() {
-return throughVersion;
-}
+  /** The page has the outcome of every commit up to this one, so a redo may pass those over. */
+  public long throughVersion() {
+    return throughVersion;
+  }
 
-/** The records in the whole image. */
+  /** The records in the whole image. */
   public int records() {
     return records;
   }
@@ -225,12 +229,18 @@ return throughVersion;
   }
 
   int encodedBytes() {
-    return encodedBytes(place, extentCount(), hasCompressed(), earliestExpiryMillis, throughVersion);
+    return encodedBytes(
+        place, extentCount(), hasCompressed(), earliestExpiryMillis, throughVersion);
   }
 
   static int encodedBytes(
-      Place place, int extentCount, boolean compressed, long earliestExpiryMillis, long throughVersion) {
-return FIXED_BYTES + (throughVersion == 0 ? 0 : Long.BYTES)
+      Place place,
+      int extentCount,
+      boolean compressed,
+      long earliestExpiryMillis,
+      long throughVersion) {
+    return FIXED_BYTES
+        + (throughVersion == 0 ? 0 : Long.BYTES)
         + (earliestExpiryMillis == Long.MAX_VALUE ? 0 : Long.BYTES)
         + place.boundBytes()
         + (EXTENT_BYTES + (compressed ? Integer.BYTES : 0)) * extentCount;
@@ -247,7 +257,9 @@ return FIXED_BYTES + (throughVersion == 0 ? 0 : Long.BYTES)
     out.putInt(place.id()).put((byte) (place.level() | flags)).putInt(place.right());
     bounds.encode(place.low(), out);
     bounds.encode(place.high(), out);
-    out.putInt(records | (throughVersion == 0 ? 0 : THROUGH_FLAG)).putInt(deletes).put((byte) extentCount());
+    out.putInt(records | (throughVersion == 0 ? 0 : THROUGH_FLAG))
+        .putInt(deletes)
+        .put((byte) extentCount());
     for (int at = 0; at < extents.length; at += WORDS) {
       out.putLong(extents[at]).putLong(extents[at + 1]);
       if (compressed) {
@@ -256,10 +268,10 @@ return FIXED_BYTES + (throughVersion == 0 ? 0 : Long.BYTES)
     }
     if (expires) {
       out.putLong(earliestExpiryMillis);
-}
-if (throughVersion != 0) {
-out.putLong(throughVersion);
-}
+    }
+    if (throughVersion != 0) {
+      out.putLong(throughVersion);
+    }
   }
 
   static StoredPage decode(ByteBuffer in, BoundCodec bounds) {
@@ -283,11 +295,18 @@ out.putLong(throughVersion);
     int deletes = in.getInt();
     long[] extents = decodeExtents(in, (flaggedLevel & COMPRESSED_FLAG) != 0);
     long earliestExpiryMillis = (flaggedLevel & EXPIRY_FLAG) == 0 ? Long.MAX_VALUE : in.getLong();
-long throughVersion = (records & THROUGH_FLAG) == 0 ? 0 : in.getLong();
-MalformedPayload.unless((records & THROUGH_FLAG) == 0 || throughVersion > 0, "a page has an impossible version");
+    long throughVersion = (records & THROUGH_FLAG) == 0 ? 0 : in.getLong();
+    MalformedPayload.unless(
+        (records & THROUGH_FLAG) == 0 || throughVersion > 0, "a page has an impossible version");
     StoredPage page =
         new StoredPage(
-            new Place(id, level, low, high, right).inHistoryIf(inHistory), records & ~THROUGH_FLAG, deletes, earliestExpiryMillis, extents, incomplete, throughVersion);
+            new Place(id, level, low, high, right).inHistoryIf(inHistory),
+            records & ~THROUGH_FLAG,
+            deletes,
+            earliestExpiryMillis,
+            extents,
+            incomplete,
+            throughVersion);
     page.checked();
     MalformedPayload.unless(
         page.hasCompressed() == ((flaggedLevel & COMPRESSED_FLAG) != 0),

@@ -23,11 +23,11 @@ public final class BwTree {
 
   private final PageCache cache;
   private final Pages pages;
-private final long recoveredVersion;
+  private final long recoveredVersion;
 
   BwTree(Tree tree) {
     this.tree = tree;
-this.recoveredVersion = tree.store.highestVersion();
+    this.recoveredVersion = tree.store.highestVersion();
     this.cache = tree.cache;
     this.pages = new Pages(tree, cache);
   }
@@ -98,10 +98,10 @@ this.recoveredVersion = tree.store.highestVersion();
         FastPath.prefetchHeads(tree.table, leaves);
         for (int i = 0; i < leaves.length; i++) {
           Write write = writes.get(from + i);
-if (!isStoredAlready(write, leaves[i])) {
-Update.run(tree, write, leaves[i]);
-cache.evictToBudget();
-}
+          if (!isStoredAlready(write, leaves[i])) {
+            Update.run(tree, write, leaves[i]);
+            cache.evictToBudget();
+          }
         }
       } finally {
         tree.epochs.exit(ticket);
@@ -110,8 +110,9 @@ cache.evictToBudget();
   }
 
   /**
-   * Whether this is the redo of a write whose leaf was flushed before the crash. Most are, unless the
-   * cache held everything. A range delete leaves no stub, so the writes that follow it are redone.
+   * Whether this is the redo of a write whose leaf was flushed before the crash. Most are, unless
+   * the cache held everything. A range delete leaves no stub, so the writes that follow it are
+   * redone.
    */
   private boolean isStoredAlready(Write write, int likelyLeaf) {
     return write.version() <= recoveredVersion

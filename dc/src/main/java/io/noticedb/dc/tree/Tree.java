@@ -42,9 +42,9 @@ final class Tree {
   final History history;
 
   /** The current tree has the outcome of every commit up to this one. */
-volatile long appliedVersion;
+  volatile long appliedVersion;
 
-private final AtomicReference<Root> root = new AtomicReference<>(new Root(Place.NONE, 0));
+  private final AtomicReference<Root> root = new AtomicReference<>(new Root(Place.NONE, 0));
 
   Tree(PageStore store, Tuning tuning, long memoryBytes, MetricRegistry metrics, Probe probe) {
     this.table = new MappingTable();

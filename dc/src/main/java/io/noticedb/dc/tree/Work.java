@@ -1,7 +1,5 @@
 package io.noticedb.dc.tree;
 
-import java.util.ArrayList;
-
 import static java.util.Objects.requireNonNull;
 
 import io.noticedb.dc.probe.NoticeKind;
@@ -9,6 +7,7 @@ import io.noticedb.dc.probe.Step;
 import io.noticedb.dc.store.FrameSlot;
 import io.noticedb.dc.store.Image;
 import io.noticedb.dc.store.StoredPage;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
@@ -41,8 +40,8 @@ abstract sealed class Work<O> implements Beneath
 
   private final NoticeKind kind;
 
-/** Read before the notice is posted, so the frozen state has every write up to it. */
-private final long appliedVersion;
+  /** Read before the notice is posted, so the frozen state has every write up to it. */
+  private final long appliedVersion;
 
   private final AtomicReference<@Nullable O> outcome = new AtomicReference<>();
 
@@ -52,7 +51,7 @@ private final long appliedVersion;
   Work(Tree tree, NoticeKind kind, Thread owner) {
     this.tree = tree;
     this.kind = kind;
-this.appliedVersion = tree.appliedVersion;
+    this.appliedVersion = tree.appliedVersion;
     this.owner = owner;
     this.startEpoch = tree.epochs.current();
   }
@@ -105,8 +104,8 @@ this.appliedVersion = tree.appliedVersion;
   final void decideWithFrame(List<Image> images, int freedId, Function<List<StoredPage>, O> maker) {
     tree.probe.at(kind, Step.BUILT);
     List<Image> dated = new ArrayList<>(images.size());
-images.forEach(image -> dated.add(image.through(appliedVersion)));
-try (FrameSlot frame = tree.store.reserve(dated, freedId)) {
+    images.forEach(image -> dated.add(image.through(appliedVersion)));
+    try (FrameSlot frame = tree.store.reserve(dated, freedId)) {
       tree.probe.at(kind, Step.COPIED);
       O result = maker.apply(frame.pages());
       if (win(result)) {

@@ -8,6 +8,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 import static org.awaitility.Awaitility.await;
 
+import io.noticedb.api.AsyncStore;
+import io.noticedb.api.AsyncTransaction;
 import io.noticedb.api.Change;
 import io.noticedb.api.Commit;
 import io.noticedb.api.Entry;
@@ -56,6 +58,9 @@ interface HistoryContract extends StoreUnderTest {
       }
     }
     assertThat(contentsAt(empty)).isEmpty();
+    try (AsyncTransaction past = AsyncStore.over(store).beginAt(versions.get(1)).join()) {
+      assertThat(past.get("b").join()).isEqualTo("1");
+    }
     assertThat(versions).map(this::contentsAt).containsExactly("a=1 b=1", "b=1", "c=3", "c=4");
   }
 

@@ -24,6 +24,8 @@ enum Target {
   FILE_HEADER(FileTargets::header),
   LOG_REPLAY(FileTargets::log),
   COMPRESSED(FileTargets::compressed),
+  BLOCKS(FileTargets::blocks),
+  TYPED_FRAMES(PageStoreTargets::typedFrames),
   HISTORY_RECORDS(PageStoreTargets::history),
   IDENTITY(FileTargets::identity),
   LOG_MARK(FileTargets::mark),

@@ -26,6 +26,9 @@ import java.util.NavigableMap;
 import java.util.Random;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.RepeatedTest;
+import org.junit.jupiter.api.RepetitionInfo;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -117,7 +120,19 @@ class DiskFullTest {
   @ParameterizedTest
   @EnumSource
   void deletesMakeRoomEvenWhenAnotherProgramHasTakenTheLastByte(Sync mode) {
-    disk.setCapacityBytes(CAPACITY_BYTES);
+    deleteOnAFullDisk(mode, CAPACITY_BYTES);
+  }
+
+  @Tag("long")
+  @RepeatedTest(60)
+  void andDoWhereverTheDiskEnds(RepetitionInfo run) {
+    int number = run.getCurrentRepetition();
+    keys = 100_000 * number;
+    deleteOnAFullDisk(Sync.values()[number % 2], CAPACITY_BYTES + 7_000L * number);
+  }
+
+  private void deleteOnAFullDisk(Sync mode, long capacityBytes) {
+    disk.setCapacityBytes(capacityBytes);
     start(mode);
     fill();
     assertThat(model.size() * VALUE_BYTES).isGreaterThan(CAPACITY_BYTES / 2);

@@ -70,6 +70,13 @@ public final class PageStoreTargets {
     }
   }
 
+  /** The pieces are frames of any type, after one with a leaf. */
+  public static void typedFrames(byte[] input) throws IOException {
+    List<byte[]> pieces = new ArrayList<>(Forgery.pieces(input));
+    pieces.add(0, HexFormat.of().parseHex("01" + ONE_LEAF));
+    recover(new Forgery(Component.DC).typedLog(pieces));
+  }
+
   /** The pieces are the chunks of a checkpoint, over a log with one leaf. */
   public static void checkpoint(byte[] input) throws IOException {
     Forgery forgery = new Forgery(Component.DC).log(List.of(HexFormat.of().parseHex(ONE_LEAF)));
@@ -86,6 +93,7 @@ public final class PageStoreTargets {
         PageImageTargets.image(store.read(page, extent));
       }
     }
+    store.replayHistory(PageCheck::unpackHistory);
     TreeRecovery tree =
         new TreeRecovery(store, table, Tuning.DEFAULT, 1 << 20, metrics, Probe.NONE);
     assertThat((long) tree.missingTerms()).isLessThanOrEqualTo(table.pages().count());

@@ -1,12 +1,16 @@
 package io.noticedb.recovery.log;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.recovery.file.StoredFile;
+import io.noticedb.recovery.format.Blocks;
 import io.noticedb.recovery.format.Component;
 import io.noticedb.recovery.format.Compression;
 import io.noticedb.recovery.format.DataDirectory;
+import io.noticedb.recovery.format.Dictionary;
 import io.noticedb.recovery.format.FileHeader;
+import io.noticedb.recovery.format.MalformedPayload;
 import io.noticedb.recovery.memory.MemoryDirectory;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -78,6 +82,26 @@ public final class FileTargets {
   public static void mark(byte[] input) throws IOException {
     Forgery forgery = new Forgery(Component.TC).log(List.of(new byte[15]));
     assertThat(replay(forgery.atomicFile("log-mark", Forgery.pieces(input)).claim())).hasSize(1);
+  }
+
+  /** As {@link #compressed}, for the form with a dictionary, which here is any few bytes. */
+  public static void blocks(byte[] input) throws IOException {
+    List<Dictionary> dictionaries = List.of(new Dictionary("{\"state\":\"open\"}".getBytes(UTF_8)));
+    byte[] raw = new byte[602];
+    new Forgery(Component.DC)
+        .atomicFile("file", List.of(input))
+        .claim()
+        .file("file")
+        .read(
+            chunk -> {
+              MalformedPayload.unless(Blocks.isFormOf(input), "it is of another form");
+              new Blocks(input, dictionaries, raw, raw.length).expand(0, raw.length);
+              byte[] inParts = new byte[raw.length];
+              Blocks lazy = new Blocks(input, dictionaries, inParts, raw.length);
+              lazy.expand(300, raw.length);
+              lazy.expand(0, 300);
+              assertThat(inParts).isEqualTo(raw);
+            });
   }
 
   /** The input is the payload of a compressed chunk, which expands to no more than the bound. */

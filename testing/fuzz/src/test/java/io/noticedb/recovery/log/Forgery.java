@@ -56,6 +56,17 @@ public final class Forgery {
     return this;
   }
 
+  /** As {@link #log}, but the first byte of each piece is its frame's type. */
+  public Forgery typedLog(List<byte[]> pieces) throws IOException {
+    Appender file = create(Segment.fileName(0), 0);
+    for (byte[] piece : pieces) {
+      if (piece.length > 0) {
+        file.frame(piece[0], Arrays.copyOfRange(piece, 1, piece.length), 0);
+      }
+    }
+    return this;
+  }
+
   public DataDirectory claim() {
     return DataDirectory.claim(directory, component);
   }
