@@ -58,9 +58,9 @@ interface HistoryContract extends StoreUnderTest {
       }
     }
     assertThat(contentsAt(empty)).isEmpty();
-    try (AsyncTransaction past = AsyncStore.over(store).beginAt(versions.get(1)).join()) {
-      assertThat(past.get("b").join()).isEqualTo("1");
-    }
+    AsyncTransaction later = AsyncStore.over(store).beginAt(versions.get(1)).join();
+    assertThat(later.get("b").join()).isEqualTo("1");
+    later.rollback().join();
     assertThat(versions).map(this::contentsAt).containsExactly("a=1 b=1", "b=1", "c=3", "c=4");
   }
 
