@@ -20,6 +20,7 @@ import java.util.stream.IntStream;
 /** The leaves of the {@link History}, slot by slot, for the one thread that keeps it small. */
 public final class HistoryPages {
   private static final int SAMPLED_LEAVES = 32;
+  private static final long LEAF_WEIGHT = 1 << 16;
 
   /**
    * What the history holds.
@@ -135,10 +136,10 @@ public final class HistoryPages {
               isLeaf(head) ? Contents.salvage(tree.store, head).pack() : PageWriter.pack(List.of());
           for (int index = 0; index < PageLayout.count(packed); index++) {
             if (HistoryLayout.isBefore(Long.MAX_VALUE, packed, index)) {
-              long bytes = PageLayout.offset(packed, index + 1) - PageLayout.offset(packed, index);
+              int bytes = PageLayout.offset(packed, index + 1) - PageLayout.offset(packed, index);
               sample.merge(
                   PageLayout.version(packed, index),
-                  (times * bytes << Short.SIZE) / packed.length + 1,
+                  LEAF_WEIGHT * times * bytes / packed.length + 1,
                   Long::sum);
             }
           }

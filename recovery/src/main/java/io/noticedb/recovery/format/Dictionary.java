@@ -1,10 +1,10 @@
 package io.noticedb.recovery.format;
 
-import com.github.luben.zstd.Zstd;
 import com.github.luben.zstd.ZstdDictCompress;
 import com.github.luben.zstd.ZstdDictDecompress;
+import com.github.luben.zstd.ZstdDictTrainer;
+import com.github.luben.zstd.ZstdException;
 import java.nio.ByteBuffer;
-import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -43,18 +43,15 @@ public final class Dictionary {
   /** Takes a second or so. Null if the samples are too few or too alike to learn from. */
   public static @Nullable Dictionary train(List<byte[]> samples) {
     Zstandard.load();
-    int[] lengths = samples.stream().mapToInt(sample -> sample.length).toArray();
-    ByteBuffer joined = ByteBuffer.allocateDirect(Arrays.stream(lengths).sum());
-    samples.forEach(joined::put);
-    ByteBuffer trained =
-        ByteBuffer.allocateDirect(Math.min(MOST_BYTES, joined.capacity() / SAMPLE_BYTES_PER_BYTE));
-    long length = Zstd.trainFromBufferDirect(joined, lengths, trained, false, LEVEL);
-    if (Zstd.isError(length)) {
+    int total = samples.stream().mapToInt(sample -> sample.length).sum();
+    ZstdDictTrainer trainer =
+        new ZstdDictTrainer(total, Math.min(MOST_BYTES, total / SAMPLE_BYTES_PER_BYTE), LEVEL);
+    samples.forEach(trainer::addSample);
+    try {
+      return new Dictionary(trainer.trainSamples());
+    } catch (ZstdException tooFew) {
       return null;
     }
-    byte[] bytes = new byte[(int) length];
-    trained.get(0, bytes);
-    return new Dictionary(bytes);
   }
 
   public ByteBuffer bytes() {

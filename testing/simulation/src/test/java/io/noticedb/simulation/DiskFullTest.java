@@ -128,7 +128,8 @@ class DiskFullTest {
   void andDoWhereverTheDiskEnds(RepetitionInfo run) {
     int number = run.getCurrentRepetition();
     keys = 100_000 * number;
-    deleteOnAFullDisk(Sync.values()[number % 2], CAPACITY_BYTES + 7_000L * number);
+    deleteOnAFullDisk(
+        number % 2 == 0 ? Sync.ALWAYS : Sync.INTERVAL, CAPACITY_BYTES + 7_000L * number);
   }
 
   private void deleteOnAFullDisk(Sync mode, long capacityBytes) {

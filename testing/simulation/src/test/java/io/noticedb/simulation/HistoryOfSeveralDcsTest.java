@@ -89,7 +89,8 @@ class HistoryOfSeveralDcsTest {
       if (choice < 130) {
         write();
       } else if (choice < 160) {
-        LinkFault fault = LinkFault.values()[random.nextInt(LinkFault.values().length)];
+        LinkFault fault =
+            List.of(LinkFault.values()).get(random.nextInt(LinkFault.values().length));
         if (repeats) {
           links.get(dc).inject(LinkFault.REPEAT);
         } else if (random.nextInt(3) == 0 && fault != LinkFault.REPEAT) {
