@@ -115,9 +115,9 @@ final class Housekeeping {
         || ((intervalOver || limits.isDiskShort()) && hasUnsavedCommits())) {
       long startBytes = applied.bytes();
       takeCheckpoint(() -> applied.bytes() - startBytes >= dueBytes || isPressed());
-    } else if (!limits.isTight() && store.tendDictionaries()) {
-      return true;
-    } else if (cleaner.cleanIfDue() || checkpointer.replayBytes() >= 4 * spacingBytes) {
+    } else if (cleaner.cleanIfDue()
+        || (!limits.isTight() && store.tendDictionaries())
+        || checkpointer.replayBytes() >= 4 * spacingBytes) {
       checkpointer.copyTable();
     } else if (pages.isMemoryFull() && applied.bytes() > shrunkAtBytes) {
       shrinkTree();

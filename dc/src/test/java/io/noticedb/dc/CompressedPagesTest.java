@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.noticedb.api.DataLossException;
 import io.noticedb.api.Entry;
 import io.noticedb.api.Scan;
-import io.noticedb.api.UnavailableException;
 import io.noticedb.dc.tree.Tuning;
 import io.noticedb.recovery.file.StoredFile;
 import io.noticedb.recovery.memory.SimulatedDisk;
@@ -73,8 +73,8 @@ class CompressedPagesTest {
     test.directory.delete("dictionaries");
     TestEngine bereft = test;
     assertThatThrownBy(() -> bereft.recoverFrom(bereft.directory).assertHoldsEveryCommit())
-        .isInstanceOf(UnavailableException.class)
-        .hasMessageContaining("'dictionaries-copy' are missing");
+        .isInstanceOf(DataLossException.class)
+        .hasMessageContaining("its copy are missing");
   }
 
   @Test

@@ -14,6 +14,7 @@ import java.util.List;
  * <pre>
  * chunks of pages:  byte 1 | StoredPage ...
  * the last chunk:   byte 2 | long version | long replay start | long highest version
+ *                   | int dictionaries, only if there are any
  * </pre>
  */
 public final class CheckpointFile implements AutoCloseable {
@@ -54,9 +55,17 @@ public final class CheckpointFile implements AutoCloseable {
         }
       }
       case SUMMARY -> {
-        Checkpoint summary = new Checkpoint(chunk.getLong(), chunk.getLong(), chunk.getLong());
+        Checkpoint summary =
+            new Checkpoint(
+                chunk.getLong(),
+                chunk.getLong(),
+                chunk.getLong(),
+                chunk.hasRemaining() ? chunk.getInt() : 0);
         MalformedPayload.unless(
-            summary.version() >= 0 && summary.replayStart() >= 0 && !chunk.hasRemaining(),
+            summary.version() >= 0
+                && summary.replayStart() >= 0
+                && summary.dictionaries() >= 0
+                && !chunk.hasRemaining(),
             "its summary is impossible");
         summaries.add(summary);
       }
@@ -76,7 +85,11 @@ public final class CheckpointFile implements AutoCloseable {
   long commit(Checkpoint summary) {
     draft.add(chunk.flip());
     chunk.clear().put(SUMMARY).putLong(summary.version()).putLong(summary.replayStart());
-    draft.add(chunk.putLong(summary.highestVersion()).flip());
+    chunk.putLong(summary.highestVersion());
+    if (summary.dictionaries() > 0) {
+      chunk.putInt(summary.dictionaries());
+    }
+    draft.add(chunk.flip());
     return draft.commit();
   }
 

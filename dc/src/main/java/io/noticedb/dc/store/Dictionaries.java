@@ -2,6 +2,7 @@ package io.noticedb.dc.store;
 
 import io.noticedb.api.DataLossException;
 import io.noticedb.api.Reason;
+import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.format.AtomicFile;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.Dictionary;
@@ -25,7 +26,8 @@ import org.slf4j.LoggerFactory;
  *
  * <p>The first is trained once there is enough data that compresses. Another follows each time the
  * log has grown eightfold, so that they keep up with the data and stay few. None is ever dropped.
- * Every page would be lost with them, so two files hold the same:
+ * One is used only once a checkpoint counts it, so that a start knows whether any is missing. Every
+ * page would be lost with them, so two files hold the same:
  *
  * <pre>
  * dictionaries, dictionaries-copy:  for each, a chunk of  long log position | the dictionary
@@ -52,18 +54,22 @@ public final class Dictionaries {
   private volatile long nextPosition;
 
   /**
-   * Reads both files, and throws if there is one and neither is sound. Training holds about {@code
+   * Reads both files, and throws unless one has all that are in use. Training holds about {@code
    * sampledBytes} in memory.
    */
-  Dictionaries(DataDirectory dataDir, long sampledBytes) {
+  Dictionaries(DataDirectory dataDir, int inUse, long sampledBytes) {
     this.dataDir = dataDir;
     this.wantedBytes = Math.max(FEWEST_SAMPLED_BYTES, sampledBytes);
     List<List<Trained>> copies = FILES.stream().map(this::read).toList();
     copiesDiffer = !flaws.isEmpty() || copies.get(0).size() != copies.get(1).size();
     adopt(Collections.max(copies, Comparator.comparingInt(List::size)));
-    if (trained.isEmpty() && !flaws.isEmpty()) {
-      throw Reason.DAMAGED.exception(flaws.get(0));
+    if (trained.size() < inUse) {
+      throw flaws.isEmpty()
+          ? Failures.damage(
+              dataDir.file(FILES.get(0)).toString(), 0, "it and its copy are missing or outdated")
+          : Reason.DAMAGED.exception(flaws.get(0));
     }
+    use(inUse);
   }
 
   private List<Trained> read(String file) {
@@ -94,7 +100,16 @@ public final class Dictionaries {
     return List.copyOf(flaws);
   }
 
-  /** Oldest first. */
+  /** How many a checkpoint may count. */
+  int countStored() {
+    return copiesDiffer ? all.size() : trained.size();
+  }
+
+  void use(int count) {
+    all = trained.stream().limit(count).map(Trained::dictionary).toList();
+  }
+
+  /** Those in use, oldest first. */
   List<Dictionary> all() {
     return all;
   }
@@ -109,7 +124,10 @@ public final class Dictionaries {
     }
   }
 
-  /** Mends a damaged file, or trains a dictionary if one is due. True if it did either. */
+  /**
+   * Mends a damaged file, or trains a dictionary if one is due. If true, a checkpoint should
+   * follow.
+   */
   boolean tend(long position) {
     if (copiesDiffer) {
       flaws.forEach(
@@ -131,7 +149,6 @@ public final class Dictionaries {
     return true;
   }
 
-  /** A dictionary is used only once both files have it. */
   private void store(List<Trained> next) {
     for (String file : FILES) {
       try (AtomicFile.Draft draft = dataDir.file(file).draft()) {
@@ -153,7 +170,7 @@ public final class Dictionaries {
 
   private void adopt(List<Trained> stored) {
     trained = stored;
-    all = stored.stream().map(Trained::dictionary).toList();
+
     nextPosition = stored.isEmpty() ? 0 : stored.get(stored.size() - 1).position * GROWTH;
   }
 }

@@ -1,6 +1,5 @@
 package io.noticedb.dc.store;
 
-import io.noticedb.api.Reason;
 import io.noticedb.recovery.format.Blocks;
 import io.noticedb.recovery.format.Compression;
 import io.noticedb.recovery.format.Dictionary;
@@ -42,11 +41,7 @@ public final class ImageCodec {
   /** Either call throws as {@link Compression} does. */
   static Lazy expand(byte[] stored, Dictionaries dictionaries, byte[] image, int length) {
     if (Blocks.isFormOf(stored)) {
-      if (dictionaries.all().isEmpty()) {
-        // Not damage, or the page would be given up although the files may come back.
-        throw Reason.STORAGE_FAILED.exception(
-            "the DC's files 'dictionaries' and 'dictionaries-copy' are missing; put one back, then restart");
-      }
+
       return new Blocks(stored, dictionaries.all(), image, length)::expand;
     }
     Compression.expand(stored, image, length);

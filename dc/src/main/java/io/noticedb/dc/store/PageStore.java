@@ -95,7 +95,7 @@ public final class PageStore implements AutoCloseable {
               log,
               checkpoint,
               table.highestVersion(),
-              new Dictionaries(dataDir, 2 * memoryBytes(bufferBytes)),
+              new Dictionaries(dataDir, checkpoint.dictionaries(), 2 * memoryBytes(bufferBytes)),
               bufferBytes,
               metrics);
       table.pages().forEach(store::suspectIfIncomplete);
@@ -361,8 +361,10 @@ public final class PageStore implements AutoCloseable {
     try (CheckpointFile file = new CheckpointFile(dataDir)) {
       T copied = copy.apply(file);
       force();
-      Checkpoint taken = new Checkpoint(version, replayStart, highestVersion.get());
+      Checkpoint taken =
+          new Checkpoint(version, replayStart, highestVersion.get(), dictionaries.countStored());
       checkpointBytes = file.commit(taken);
+      dictionaries.use(taken.dictionaries());
       checkpoint = taken;
       return copied;
     } catch (NoticeDbException e) {

@@ -5,7 +5,7 @@ import io.noticedb.dc.store.StoredPage;
 import org.jspecify.annotations.Nullable;
 
 /** The foot of a chain: a page's records in memory, or where to find them. */
-abstract sealed class Base extends Node implements Beneath permits Page, Stub {
+abstract sealed class Base extends Node implements Node.Beneath permits Page, Stub {
   Base(Place place) {
     super(place);
   }

@@ -23,11 +23,10 @@ public final class BwTree {
 
   private final PageCache cache;
   private final Pages pages;
-  private final long recoveredVersion;
 
   BwTree(Tree tree) {
     this.tree = tree;
-    this.recoveredVersion = tree.store.highestVersion();
+
     this.cache = tree.cache;
     this.pages = new Pages(tree, cache);
   }
@@ -97,27 +96,13 @@ public final class BwTree {
         }
         FastPath.prefetchHeads(tree.table, leaves);
         for (int i = 0; i < leaves.length; i++) {
-          Write write = writes.get(from + i);
-          if (!isStoredAlready(write, leaves[i])) {
-            Update.run(tree, write, leaves[i]);
-            cache.evictToBudget();
-          }
+          Update.run(tree, writes.get(from + i), leaves[i]);
+          cache.evictToBudget();
         }
       } finally {
         tree.epochs.exit(ticket);
       }
     }
-  }
-
-  /**
-   * Whether this is the redo of a write whose leaf was flushed before the crash. Most are, unless
-   * the cache held everything. A range delete leaves no stub, so the writes that follow it are
-   * redone.
-   */
-  private boolean isStoredAlready(Write write, int likelyLeaf) {
-    return write.version() <= recoveredVersion
-        && Descent.toLeaf(tree, write.key(), likelyLeaf).beneath() instanceof Stub stub
-        && write.version() <= stub.stored().throughVersion();
   }
 
   /** Call once the tree has the outcome of every commit up to this one. */

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * with its own operation. Loading an evicted page is the same thing with the base read from
  * storage, which also puts the page beneath any deltas that arrive meanwhile (section 6.3).
  */
-final class Consolidation extends Rewrite {
+final class Consolidation extends Work.Rewrite {
   private Consolidation(Tree tree, Node frozen) {
     super(tree, NoticeKind.CONSOLIDATION, frozen);
   }

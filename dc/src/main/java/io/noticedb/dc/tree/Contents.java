@@ -141,7 +141,7 @@ final class Contents {
   private void gather(Node node, byte[] from, byte @Nullable [] to, List<Write> newer) {
     List<Write> writes = new ArrayList<>(newer);
     addDeltas(node, writes);
-    Beneath beneath = node.beneath();
+    Node.Beneath beneath = node.beneath();
     if (beneath instanceof Page page) {
       damaged = page.isDamaged() ? page : damaged;
       overlay(page.bytes, page.place, writes, from, to);

@@ -9,21 +9,21 @@ final class Descent {
   /** As {@link #to}, trying first a leaf that {@link FastPath#leafId} has named in this epoch. */
   static Node toLeaf(Tree tree, byte[] key, int likelyId) {
     Node head = likelyId == Place.NONE ? null : tree.table.get(likelyId);
-    return head == null || head instanceof DeathNotice || head.place.endsBefore(key, false)
+    return head == null || head instanceof Notice.Death || head.place.endsBefore(key, false)
         ? to(tree, 0, key, false)
         : head;
   }
 
   /**
    * The head of the page on {@code level} that covers {@code key}, or with {@code below} the keys
-   * just below it. It is not a {@link DeathNotice}. If the tree is not that tall, the level is
+   * just below it. It is not a {@link Notice.Death}. If the tree is not that tall, the level is
    * lower.
    */
   static Node to(Tree tree, int level, byte[] key, boolean below) {
     Node node = tree.table.get(tree.root().id);
     while (true) {
       Place place = node.place;
-      if (node instanceof DeathNotice death) {
+      if (node instanceof Notice.Death death) {
         death.work.reroute(death);
         node = tree.table.get(tree.root().id);
       } else if (place.endsBefore(key, below)) {

@@ -18,7 +18,7 @@ import java.util.List;
  * <p>If the log already holds the base, only the deltas are written, as a fragment, and an evicted
  * base is not read (paper, section 6.3). Otherwise the whole page is written.
  */
-final class Flush extends Rewrite {
+final class Flush extends Work.Rewrite {
   private final boolean asFragment;
   private final boolean evict;
 

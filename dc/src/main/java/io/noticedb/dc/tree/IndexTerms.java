@@ -55,13 +55,13 @@ final class IndexTerms {
 
   private static boolean isReadyForTerm(Tree tree, Place child) {
     Node head = tree.table.get(child.id());
-    return !(head instanceof DeathNotice) && !Split.isUnfinishedNewHalf(head);
+    return !(head instanceof Notice.Death) && !Split.isUnfinishedNewHalf(head);
   }
 
   /** Puts a new root, with one term, above a root that has a right neighbour. A loser frees it. */
   private static void addLevel(Tree tree, Tree.Root root) {
     Node head = tree.table.get(root.id);
-    if (head instanceof DeathNotice death) {
+    if (head instanceof Notice.Death death) {
       death.work.reroute(death);
     } else if (head.place.right() != Place.NONE) {
       Write term = new Write(head.place.low(), PageLayout.termValue(root.id), 0);

@@ -58,7 +58,7 @@ final class Lookup {
   }
 
   private static Node underNotice(Node notice, byte[] key, boolean below) {
-    Beneath beneath = ((Notice) notice).beneath();
+    Node.Beneath beneath = ((Notice) notice).beneath();
     return beneath instanceof Base base ? base : ((Work<?>) beneath).frozen(key, below);
   }
 }

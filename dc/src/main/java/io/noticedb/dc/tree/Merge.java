@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Any thread may take any step, and each takes effect once. Nothing is ever rolled back: M and D
  * are taken as they are found, even if they have split, filled up or been evicted since step 1.
  */
-final class Merge extends Rewrite {
+final class Merge extends Work.Rewrite {
   /** D's low key, and so the key of its term. */
   final byte[] separator;
 
@@ -61,27 +61,27 @@ final class Merge extends Rewrite {
     decide(Page.dirty(frozen.place, bytes, base.stored()));
   }
 
-  private DeathNotice closeDeadPage() {
+  private Notice.Death closeDeadPage() {
     while (true) {
       Node head = tree.table.get(deadId);
-      if (head instanceof DeathNotice death) {
+      if (head instanceof Notice.Death death) {
         return death;
       }
       if (head.beneath() instanceof Work<?> earlier) {
         earlier.finish();
       } else {
-        tree.post(NoticeKind.DEATH, head, new DeathNotice(head, this));
+        tree.post(NoticeKind.DEATH, head, new Notice.Death(head, this));
       }
     }
   }
 
   @Override
-  void reroute(DeathNotice death) {
+  void reroute(Notice.Death death) {
     widenLeftNeighbour(death);
   }
 
   /** Sees that the mNOTICE is posted, and returns its work; null if that has been decided. */
-  private @Nullable Absorption widenLeftNeighbour(DeathNotice death) {
+  private @Nullable Absorption widenLeftNeighbour(Notice.Death death) {
     int id = Lookup.term(frozen, separator, true);
     for (Node dead; (dead = death.frozen) != null; ) {
       Node head = tree.table.get(id);
@@ -109,10 +109,10 @@ final class Merge extends Rewrite {
   static final class Absorption extends Work<Page> {
     private final Node left;
     private final Node right;
-    private final DeathNotice death;
+    private final Notice.Death death;
     private final Notice notice;
 
-    private Absorption(Merge merge, Node left, DeathNotice death, Node right) {
+    private Absorption(Merge merge, Node left, Notice.Death death, Node right) {
       super(merge.tree, NoticeKind.MERGE, merge.owner);
       this.left = left;
       this.right = right;

@@ -11,13 +11,13 @@ import org.jspecify.annotations.Nullable;
  *                             ─▶ Stub                      an evicted page
  *                             ─▶ Notice ─▶ Work ─▶ chain   being transformed; that chain is frozen
  *                             ─▶ Notice ─▶ Page or Stub    transformed
- * head ─▶ DeathNotice                                      leaving the tree
+ * head ─▶ Notice.Death                                     leaving the tree
  * </pre>
  *
  * <p>The records that a node stands for never change, so whoever has read a head holds a snapshot
  * of the page. A page has at most one unfinished notice, and so a frozen chain has none.
  */
-abstract sealed class Node permits Delta, Notice, DeathNotice, Base {
+abstract sealed class Node permits Delta, Notice, Notice.Death, Base {
   /** The page's place as of this node. */
   final Place place;
 
@@ -63,4 +63,7 @@ abstract sealed class Node permits Delta, Notice, DeathNotice, Base {
         ? work.frozen(place.low(), false).base()
         : (Base) beneath;
   }
+
+  /** What lies under a page's deltas: its base, or the work that is making a new one. */
+  sealed interface Beneath permits Base, Work {}
 }

@@ -103,7 +103,7 @@ final class PageCache {
     if (head == null || !head.place.isLeaf()) {
       return;
     }
-    Beneath beneath = head.beneath();
+    Node.Beneath beneath = head.beneath();
     if (beneath instanceof Page page && page.referenced) {
       page.referenced = false;
     } else if (beneath instanceof Base) {

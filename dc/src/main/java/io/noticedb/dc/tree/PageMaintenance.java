@@ -27,7 +27,7 @@ final class PageMaintenance {
   private PageMaintenance() {}
 
   static void afterUpdate(Tree tree, Delta head) {
-    Beneath beneath = head.beneath();
+    Node.Beneath beneath = head.beneath();
     if (beneath instanceof Work<?> work) {
       // Exactly one updater sees each multiple, so a long chain does not set off a stampede.
       if (work.hasTimedOut()
@@ -43,7 +43,7 @@ final class PageMaintenance {
   /** A reader's own call does not fail because the log refuses this work. */
   static void afterRead(Tree tree, Node head) {
     try {
-      Beneath beneath = head.beneath();
+      Node.Beneath beneath = head.beneath();
       if (beneath instanceof Work<?> work) {
         if (work.hasTimedOut()) {
           work.finish();

@@ -44,7 +44,7 @@ public final class Pages {
    */
   public @Nullable StoredPage stored(int id) {
     Node head = tree.table.find(id);
-    if (head instanceof DeathNotice death) {
+    if (head instanceof Notice.Death death) {
       head = death.frozen;
     }
     if (head == null) {
@@ -172,7 +172,7 @@ public final class Pages {
       if (!isSound(tree.table.find(id))) { // Damage was found meanwhile.
         suspects.add(id);
       }
-    } else if (head != null && !(head instanceof DeathNotice)) {
+    } else if (head != null && !(head instanceof Notice.Death)) {
       Base base = head.lastBase();
       return base.isDamaged() && base.place.id() == id ? base : null;
     }
@@ -274,7 +274,7 @@ public final class Pages {
 
   /** Slots hold pages that have left the tree, and new halves and roots that may never join it. */
   private static boolean isInTree(Node head) {
-    if (head instanceof DeathNotice death) {
+    if (head instanceof Notice.Death death) {
       return death.frozen != null;
     }
     boolean fresh = head instanceof Page page && page.stored() == null && !page.isDirty();

@@ -155,7 +155,7 @@ final class RangeReader {
 
   /** A chain with the same records as {@code head}, in memory if the cache will have them. */
   private Node cached(Node head) {
-    Beneath beneath = head.beneath();
+    Node.Beneath beneath = head.beneath();
     if (beneath instanceof Page page) {
       page.touch();
     } else if (beneath instanceof Stub stub && cache.admitsForScan(stub)) {

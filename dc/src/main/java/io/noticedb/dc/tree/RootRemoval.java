@@ -14,13 +14,13 @@ import java.util.List;
 final class RootRemoval extends Work<Integer> {
   private final Tree.Root root;
   private final Node frozen;
-  private final DeathNotice death;
+  private final Notice.Death death;
 
   private RootRemoval(Tree tree, Tree.Root root, Node frozen) {
     super(tree, NoticeKind.ROOT, Thread.currentThread());
     this.root = root;
     this.frozen = frozen;
-    this.death = new DeathNotice(frozen, this);
+    this.death = new Notice.Death(frozen, this);
   }
 
   /** Removes the page if it is the root and has one child. Its chain has no unfinished notice. */

@@ -44,6 +44,9 @@ final class Tree {
   /** The current tree has the outcome of every commit up to this one. */
   volatile long appliedVersion;
 
+  /** Only a write up to this version can be one that a leaf has already. */
+  final long recoveredVersion;
+
   private final AtomicReference<Root> root = new AtomicReference<>(new Root(Place.NONE, 0));
 
   Tree(PageStore store, Tuning tuning, long memoryBytes, MetricRegistry metrics, Probe probe) {
@@ -56,6 +59,7 @@ final class Tree {
     this.metrics = new TreeMetrics(metrics);
     this.probe = probe;
     this.cache = new PageCache(this);
+    this.recoveredVersion = store.highestVersion();
     this.isHistory = false;
     this.history = new History(this);
   }
@@ -71,6 +75,7 @@ final class Tree {
     this.metrics = current.metrics;
     this.probe = current.probe;
     this.cache = current.cache;
+    this.recoveredVersion = -1;
     this.isHistory = true;
     this.history = history;
   }

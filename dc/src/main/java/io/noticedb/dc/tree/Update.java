@@ -13,13 +13,29 @@ final class Update {
   static void run(Tree tree, Write write, int likelyLeaf) {
     Delta update;
     do {
-      update = new Delta(Descent.toLeaf(tree, write.key(), likelyLeaf), write);
+      Node head = Descent.toLeaf(tree, write.key(), likelyLeaf);
+      if (write.version() <= tree.recoveredVersion && isStoredAlready(head, write)) {
+        return;
+      }
+      update = new Delta(head, write);
       tree.noteExpiry(update.place, write.expiresAtMillis());
     } while (!tryPost(tree, update));
   }
 
+  /**
+   * Whether this is the redo of a write whose leaf was flushed before the crash, as most are. It is
+   * asked of the very head that the CAS expects: once one write has gone above such a stub, it
+   * would hide the key's later writes if those were passed over. A range delete leaves no stub, so
+   * the writes that follow it are redone.
+   */
+  private static boolean isStoredAlready(Node head, Write write) {
+    return head.beneath() instanceof Stub stub
+        && !stub.isDamaged()
+        && write.version() <= stub.stored().throughVersion();
+  }
+
   private static boolean tryPost(Tree tree, Delta update) {
-    Beneath beneath = update.beneath();
+    Node.Beneath beneath = update.beneath();
     if (beneath instanceof Page page) {
       page.touch();
       if (tree.tuning.hasLongChain(update)) {

@@ -31,8 +31,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param <O> the outcome
  */
-abstract sealed class Work<O> implements Beneath
-    permits Rewrite, Split, Merge.Absorption, RootRemoval {
+abstract sealed class Work<O> implements Node.Beneath
+    permits Work.Rewrite, Split, Merge.Absorption, RootRemoval {
   private static final int TIMEOUT_EPOCHS = 3;
 
   final Tree tree;
@@ -68,8 +68,8 @@ abstract sealed class Work<O> implements Beneath
   /** Does what must be done exactly once, after the notices are void. */
   abstract void account(O outcome);
 
-  /** Gives the keys of a page under this work's {@link DeathNotice} another page to go to. */
-  void reroute(DeathNotice death) {
+  /** Gives the keys of a page under this work's {@link Notice.Death} another page to go to. */
+  void reroute(Notice.Death death) {
     finish();
   }
 
@@ -127,5 +127,33 @@ abstract sealed class Work<O> implements Beneath
     tree.probe.at(kind, Step.DECIDED);
     settle(result);
     account(result);
+  }
+
+  /** The work of a notice that replaces one page's chain with one base, in the same place. */
+  abstract static sealed class Rewrite extends Work<Base> permits Consolidation, Flush, Merge {
+    final Node frozen;
+    final Notice notice;
+
+    Rewrite(Tree tree, NoticeKind kind, Node frozen) {
+      super(tree, kind, Thread.currentThread());
+      this.frozen = frozen;
+      this.notice = new Notice(frozen.place, this);
+    }
+
+    @Override
+    final Node frozen(byte[] key, boolean below) {
+      return frozen;
+    }
+
+    @Override
+    final void settle(Base result) {
+      notice.settle(tree.table, result);
+    }
+
+    @Override
+    void account(Base result) {
+      tree.footprint.add(result);
+      tree.footprint.remove(frozen);
+    }
   }
 }

@@ -73,7 +73,7 @@ class MergeRaceTest {
 
   private void assertStillUnmerged() {
     assertThat(table.get(parent.id()).pending()).isInstanceOf(Merge.class);
-    assertThat(table.get(dead.id())).isNotInstanceOf(DeathNotice.class);
+    assertThat(table.get(dead.id())).isNotInstanceOf(Notice.Death.class);
   }
 
   private void takeOverAndCheck() throws Exception {
@@ -82,7 +82,7 @@ class MergeRaceTest {
     assertThat(test.count(NoticeKind.PARENT, "takeovers")).isEqualTo(1);
     assertThat(table.get(dead.id()))
         .as("the owner's epoch keeps the id")
-        .isInstanceOf(DeathNotice.class);
+        .isInstanceOf(Notice.Death.class);
     tree.resumeAndCheck();
   }
 
@@ -95,7 +95,7 @@ class MergeRaceTest {
     assertThat(hasSplit(parent)).isFalse();
     fill(parent, () -> hasSplit(parent));
 
-    assertThat(table.get(dead.id())).isInstanceOf(DeathNotice.class);
+    assertThat(table.get(dead.id())).isInstanceOf(Notice.Death.class);
     takeOverAndCheck();
   }
 
@@ -152,7 +152,7 @@ class MergeRaceTest {
     IntStream.range(5 * SPACING, 15 * SPACING).forEach(tree::delete);
     test.tidy();
 
-    assertThat(table.get(newId)).isInstanceOf(DeathNotice.class);
+    assertThat(table.get(newId)).isInstanceOf(Notice.Death.class);
     long terms = test.count("index-terms-posted");
     tree.resumeAndCheck();
     assertThat(test.count("index-terms-posted")).isEqualTo(terms);

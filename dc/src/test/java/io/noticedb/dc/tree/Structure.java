@@ -86,7 +86,7 @@ final class Structure {
       previous = key;
       if (!place.isLeaf()) {
         Node child = tree.table.get(PageLayout.child(page, index));
-        assertThat(child).isNotInstanceOf(DeathNotice.class);
+        assertThat(child).isNotInstanceOf(Notice.Death.class);
         assertThat(child.place.level()).isEqualTo(place.level() - 1);
         assertThat(child.place.low()).isEqualTo(key);
       }

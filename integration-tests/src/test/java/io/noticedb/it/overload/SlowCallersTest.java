@@ -1,6 +1,5 @@
 package io.noticedb.it.overload;
 
-import static io.noticedb.it.harness.Fixtures.assertFails;
 import static io.noticedb.it.harness.Fixtures.bytes;
 import static io.noticedb.it.harness.Watching.nextCommit;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -9,7 +8,6 @@ import io.noticedb.api.Change;
 import io.noticedb.api.Changes;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
-import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
 import io.noticedb.api.Transaction;
@@ -19,7 +17,6 @@ import io.noticedb.it.harness.Sandbox;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.UUID;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
@@ -80,13 +77,12 @@ class SlowCallersTest {
   }
 
   @Test
-  void anExportBesideWritesSeesOneSnapshotOrFailsWithItsOwnReason() {
+  void anExportBesideWritesSeesOneSnapshotHoweverMuchIsWritten() {
     long version = overwrite("exported/");
     assertThat(export(version, () -> store.put("exported/999", "changed"))).isEqualTo(RECORDS);
 
     long later = overwrite("exported/");
-    assertFails(
-        Reason.SNAPSHOT_TOO_OLD, () -> export(later, () -> overwrite(UUID.randomUUID() + "/")));
+    assertThat(export(later, () -> overwrite("exported/"))).isEqualTo(RECORDS);
     assertThat(store.scan(Scan.prefix("exported/").keysOnly()).toList()).hasSize(RECORDS);
   }
 

@@ -105,9 +105,7 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
   /** Also keeps the snapshots of slow readers alive, and samples the shipping lag. */
   private void sweepStreams() {
     scans.endStalled();
-    if (!scans.isEmpty()) {
-      writerLoad.sample();
-    }
+    writerLoad.sample(!scans.isEmpty());
     boolean watchesWait = watches.sweep();
     sampleLag();
     long version = tc.status().lastVersion(); // A follower's commits do not pass through here.

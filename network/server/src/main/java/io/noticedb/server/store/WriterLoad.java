@@ -19,9 +19,11 @@ final class WriterLoad {
     this.isCommitting = isCommitting;
   }
 
-  /** Call every so often while scans are open. */
-  void sample() {
-    commitSamples = commitSamples << 1 | (isCommitting.getAsBoolean() ? 1 : 0);
+  /**
+   * Call every so often. Unless somebody is waiting for the answer, it forgets what it has seen.
+   */
+  void sample(boolean wanted) {
+    commitSamples = wanted ? (commitSamples << 1) | (isCommitting.getAsBoolean() ? 1 : 0) : 0;
     high =
         Integer.bitCount(commitSamples & 0xff) >= 2
             && ManagementFactory.getOperatingSystemMXBean() instanceof OperatingSystemMXBean system
