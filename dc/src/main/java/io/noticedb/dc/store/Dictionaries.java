@@ -100,6 +100,11 @@ public final class Dictionaries {
     return List.copyOf(flaws);
   }
 
+  /** The heap that the samples for the next one take. */
+  public long sampledBytes() {
+    return sampledBytes.get();
+  }
+
   /** How many a checkpoint may count. */
   int countStored() {
     return copiesDiffer ? all.size() : trained.size();
@@ -170,7 +175,6 @@ public final class Dictionaries {
 
   private void adopt(List<Trained> stored) {
     trained = stored;
-
     nextPosition = stored.isEmpty() ? 0 : stored.get(stored.size() - 1).position * GROWTH;
   }
 }

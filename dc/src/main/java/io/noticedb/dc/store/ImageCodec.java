@@ -41,7 +41,6 @@ public final class ImageCodec {
   /** Either call throws as {@link Compression} does. */
   static Lazy expand(byte[] stored, Dictionaries dictionaries, byte[] image, int length) {
     if (Blocks.isFormOf(stored)) {
-
       return new Blocks(stored, dictionaries.all(), image, length)::expand;
     }
     Compression.expand(stored, image, length);

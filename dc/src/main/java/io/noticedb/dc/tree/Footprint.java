@@ -4,6 +4,7 @@ import io.noticedb.dc.store.SharedPrefix;
 import io.noticedb.dc.store.StoredPage;
 import io.noticedb.recovery.HeapBytes;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.LongSupplier;
 
 /**
  * The heap that the tree holds, against its budget. Any thread may call. Whoever wins a CAS
@@ -22,7 +23,15 @@ final class Footprint {
   /** This much is allowed however small the budget, since any heap has room for it. */
   private static final int HARMLESS_BYTES = 1 << 20;
 
+  /** A split holds a page's halves and their frame, and so does a thread that takes it over. */
+  private static final int COPIES_IN_A_SPLIT = 4;
+
   private final long budgetBytes;
+
+  /** What the store holds for the time being, which the cache makes room for. */
+  private final LongSupplier lentBytes;
+
+  private final AtomicLong largestPageBytes = new AtomicLong();
 
   /** Deltas and leaves' records. */
   private final AtomicLong evictableBytes = new AtomicLong();
@@ -30,8 +39,9 @@ final class Footprint {
   /** Index pages, and the stub that each page leaves. */
   private final AtomicLong residentBytes = new AtomicLong();
 
-  Footprint(long budgetBytes) {
+  Footprint(long budgetBytes, LongSupplier lentBytes) {
     this.budgetBytes = budgetBytes;
+    this.lentBytes = lentBytes;
   }
 
   void addDelta(Delta delta) {
@@ -58,6 +68,9 @@ final class Footprint {
     long deltas = (long) DELTA_BYTES * chain.depth() + chain.deltaBytes();
     long records =
         base instanceof Page page ? ARRAY_BYTES + HeapBytes.ofArray(page.bytes.length) : 0;
+    if (records > largestPageBytes.get()) {
+      largestPageBytes.accumulateAndGet(records, Math::max);
+    }
     long stub =
         (long) BASE_BYTES
             + base.place.lowRest().length
@@ -105,8 +118,9 @@ final class Footprint {
     return evictableBytes.get() < limitBytes() - limitBytes() / 8;
   }
 
-  /** Leaves keep an eighth of the budget, even if stubs and index pages exceed the rest. */
+  /** Leaves keep an eighth of the budget, even if all else exceeds the rest. */
   private long limitBytes() {
-    return Math.max(budgetBytes - residentBytes.get(), budgetBytes / 8);
+    long workBytes = COPIES_IN_A_SPLIT * largestPageBytes.get() + lentBytes.getAsLong();
+    return Math.max(budgetBytes - residentBytes.get() - workBytes, budgetBytes / 8);
   }
 }

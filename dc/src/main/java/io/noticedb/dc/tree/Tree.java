@@ -54,7 +54,7 @@ final class Tree {
     this.store = store;
     this.epochs = store.epochs();
     this.tuning = tuning;
-    this.footprint = new Footprint(memoryBytes);
+    this.footprint = new Footprint(memoryBytes, store.dictionaries()::sampledBytes);
     this.expiries = new ExpiryQueue(footprint::addResident);
     this.metrics = new TreeMetrics(metrics);
     this.probe = probe;
