@@ -65,8 +65,8 @@ class FullDiskTest extends ProcessTest {
     Child dc = pair.startDc(FLAGS);
     Child tc = pair.startTc(FLAGS);
     try (Store store = tc.connect()) {
-      int batches = fill(store);
-      assertThat(1_000L * batches * BATCH).as("bytes stored in 512 MiB").isGreaterThan(200L << 20);
+      int before = fill(store, 0);
+      assertThat(1_000L * before * BATCH).as("bytes stored in 512 MiB").isGreaterThan(200L << 20);
       takeEveryFreeByte(disk.resolve("another program's file"));
 
       dc.kill();
@@ -74,8 +74,9 @@ class FullDiskTest extends ProcessTest {
       dc = pair.startDc(FLAGS);
       tc = pair.startTc(FLAGS).ready();
 
-      assertHoldsBatches(store, 0, batches);
-      Fixtures.assertFails(Reason.DISK_FULL, () -> put(store, batches));
+      assertHoldsBatches(store, 0, before);
+      // The TC may have deleted some of its log since, which makes room.
+      int batches = fill(store, before);
       int deleted = batches * 3 / 4;
       for (int batch = 0; batch < deleted; batch++) {
         int doomed = batch;
@@ -93,8 +94,8 @@ class FullDiskTest extends ProcessTest {
   }
 
   /** Writes until the store keeps refusing, cleaning notwithstanding, and counts the batches. */
-  private static int fill(Store store) {
-    AtomicInteger batches = new AtomicInteger();
+  private static int fill(Store store, int first) {
+    AtomicInteger batches = new AtomicInteger(first);
     await()
         .atMost(Fixtures.PATIENCE)
         .during(Duration.ofSeconds(2))
