@@ -121,6 +121,7 @@ final class Footprint {
   /** Leaves keep an eighth of the budget, even if all else exceeds the rest. */
   private long limitBytes() {
     long workBytes = COPIES_IN_A_SPLIT * largestPageBytes.get() + lentBytes.getAsLong();
-    return Math.max(budgetBytes - residentBytes.get() - workBytes, budgetBytes / 8);
+    long setAside = residentBytes.get() + Math.max(0, workBytes - HARMLESS_BYTES);
+    return Math.max(budgetBytes - setAside, budgetBytes / 8);
   }
 }
