@@ -49,6 +49,8 @@ final class Housekeeping {
   private long tidiedPosition;
   private long seenBytes;
   private long writtenAtNanos = System.nanoTime();
+  private long seenReads;
+  private long readAtNanos = System.nanoTime();
   private long shrunkAtBytes;
 
   /** Why the last checkpoint failed, or null if it did not. */
@@ -86,6 +88,8 @@ final class Housekeeping {
     } catch (NoticeDbException e) {
       Failures.rethrowUnlessDiskFull(e);
       return false;
+    } finally {
+      seenReads = store.readCount();
     }
   }
 
@@ -97,6 +101,7 @@ final class Housekeeping {
   private boolean doMostPressing() {
     store.checkWritable();
     limits.idle = isIdle();
+    limits.quiet = haveReadsStopped() && limits.idle;
     boolean swept = retention.step();
     tidy &= !swept;
     long unsavedBytes = applied.bytes() - checkpointedBytes;
@@ -146,9 +151,20 @@ final class Housekeeping {
       seenBytes = applied.bytes();
       writtenAtNanos = System.nanoTime();
     }
-    return !hasUnsavedCommits()
-        && System.nanoTime() - writtenAtNanos
-            >= options.checkpointInterval().toNanos() / IDLE_DIVISOR;
+    return !hasUnsavedCommits() && isLongAgo(writtenAtNanos);
+  }
+
+  /** Only the reads between steps count, which are those of callers. */
+  private boolean haveReadsStopped() {
+    if (store.readCount() != seenReads) {
+      readAtNanos = System.nanoTime();
+      return false;
+    }
+    return isLongAgo(readAtNanos);
+  }
+
+  private boolean isLongAgo(long nanos) {
+    return System.nanoTime() - nanos >= options.checkpointInterval().toNanos() / IDLE_DIVISOR;
   }
 
   private boolean isPressed() {

@@ -23,8 +23,13 @@ final class SpaceLimits {
   /** Garbage is collected before space is short, so that it never causes a refusal. */
   private volatile boolean nearlyShort;
 
-  /** With no writes to compete with, cleaning is worth doing for less. */
+  /** Whether writes have stopped. */
   volatile boolean idle;
+
+  /**
+   * With neither writes nor reads of the disk to compete with, cleaning is worth doing for less.
+   */
+  volatile boolean quiet;
 
   SpaceLimits(DataDirectory dataDir, DcOptions options) {
     this.dataDir = dataDir;
@@ -65,7 +70,7 @@ final class SpaceLimits {
 
   /** Above this the cleaner works. */
   long targetBytes() {
-    if (idle || isTight()) {
+    if (quiet || isTight()) {
       return liveBytes * (isTight() ? 112 : 106) / 100 + segmentBytes;
     }
     return liveBytes * 150 / 100 + slackBytes + 2 * segmentBytes;

@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Scan;
 import io.noticedb.spi.Write;
 import java.io.IOException;
 import java.time.Duration;
@@ -159,6 +161,24 @@ class CleanerTest {
     test.keepHouse();
 
     assertThat(test.gauge("dc.log.size-bytes")).isLessThan(LIVE_BYTES * 125 / 100);
+  }
+
+  @Test
+  void theLastGarbageWaitsUntilCallersStopReadingTheDisk() {
+    TestEngine test = loaded(200_000, Duration.ZERO);
+    test.keepHouse();
+    put(test, new Random(1), IntStream.range(0, RECORDS / 4), Entry.NEVER);
+    long cleaned = test.count("dc.cleaner.segments-cleaned");
+
+    for (int step = 0; step < 20; step++) {
+      Scan keys = Scan.of(KeyRange.from(TestEngine.key(step * RECORDS / 20))).limit(500);
+      test.session.scan(keys, 1 << 20, 0, TestEngine.TIMEOUT);
+      test.engine.keepHouse();
+    }
+    assertThat(test.count("dc.cleaner.segments-cleaned")).isEqualTo(cleaned);
+
+    test.keepHouse();
+    assertThat(test.count("dc.cleaner.segments-cleaned")).isGreaterThan(cleaned);
   }
 
   @Test

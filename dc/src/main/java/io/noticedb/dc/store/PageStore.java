@@ -280,6 +280,11 @@ public final class PageStore implements AutoCloseable {
     }
   }
 
+  /** How many images have been read in this run. */
+  public long readCount() {
+    return reads.getCount();
+  }
+
   public Dictionaries dictionaries() {
     return dictionaries;
   }
