@@ -32,6 +32,12 @@ public final class KeyRange {
     return of(start, null);
   }
 
+  /** The range that has this key and no other. */
+  public static KeyRange only(byte[] key) {
+    requireNonNull(key, "key is null");
+    return of(key, Keys.successor(key));
+  }
+
   /** The keys that begin with {@code prefix}. */
   public static KeyRange prefix(byte[] prefix) {
     requireNonNull(prefix, "prefix is null");

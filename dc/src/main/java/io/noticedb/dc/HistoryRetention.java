@@ -132,6 +132,9 @@ final class HistoryRetention {
   }
 
   private boolean isSweepDue() {
+    if (System.nanoTime() - surveyedNanos < surveyPeriodNanos) {
+      return false;
+    }
     Retention retention = asked;
     Circumstances now =
         new Circumstances(
@@ -140,7 +143,7 @@ final class HistoryRetention {
             limits.isTight() || pages.isMemoryShort(),
             limits.idle,
             leaves.isDamaged());
-    if (now.equals(surveyed) || System.nanoTime() - surveyedNanos < surveyPeriodNanos) {
+    if (now.equals(surveyed)) {
       return false;
     }
     surveyed = now;

@@ -106,8 +106,7 @@ final class Sessions {
       highest = Math.max(highest, tick.version());
     }
     long highestBefore = store.highestVersion();
-    // A batch that brings nothing new may be a late repeat, from before a snapshot moved to
-    // history.
+    // A batch with nothing new may be a late repeat, from before a snapshot moved to history.
     if (highest > had || (highest == had && highestBefore == had)) {
       housekeeping.retention.follow(batch.retention());
     }

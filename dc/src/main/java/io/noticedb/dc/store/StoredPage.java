@@ -21,7 +21,8 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  *
  * <p>64 is added to the level of an incomplete leaf, and 16 to that of a page of the history tree.
- * An extent whose raw length is the greater is in the form of {@link Compression}.
+ * An extent whose raw length is the greater is in the form of {@link Compression} or {@link
+ * io.noticedb.recovery.format.Blocks}.
  *
  * <p>An image's checksum is kept with the pointer to it, so a read cannot mistake other bytes for
  * it.

@@ -21,14 +21,12 @@ public final class BwTree {
 
   final Tree tree;
 
-  private final PageCache cache;
   private final Pages pages;
 
   BwTree(Tree tree) {
     this.tree = tree;
 
-    this.cache = tree.cache;
-    this.pages = new Pages(tree, cache);
+    this.pages = new Pages(tree);
   }
 
   /** Returns the key's record, with a copy of the value, or null if there is none. */
@@ -54,10 +52,10 @@ public final class BwTree {
         Node head = Descent.to(tree, 0, key, false);
         Node found = Lookup.record(head, key);
         if (found instanceof Stub stub) {
-          if (head.pending() == null && !cache.admitsForGet(stub)) {
+          if (head.pending() == null && !tree.cache.admitsForGet(stub)) {
             return stub.find(tree.store, key);
           }
-          Page loaded = cache.load(head);
+          Page loaded = tree.cache.load(head);
           if (loaded != null) {
             return loaded.find(key);
           }
@@ -97,7 +95,7 @@ public final class BwTree {
         FastPath.prefetchHeads(tree.table, leaves);
         for (int i = 0; i < leaves.length; i++) {
           Update.run(tree, writes.get(from + i), leaves[i]);
-          cache.evictToBudget();
+          tree.cache.evictToBudget();
         }
       } finally {
         tree.epochs.exit(ticket);
@@ -117,7 +115,7 @@ public final class BwTree {
    * @param betweenLeaves runs where the caller may wait
    */
   public void clear(Clear clear, boolean allAreOlder, Runnable betweenLeaves) {
-    new RangeClearing(tree, cache, clear, allAreOlder).run(betweenLeaves);
+    new RangeClearing(tree, clear, allAreOlder).run(betweenLeaves);
   }
 
   /** Starts the search for expired records. A tree has one. */
@@ -127,7 +125,7 @@ public final class BwTree {
 
   /** Returns the start of a scan: up to its limit, or until the entries reach {@code maxBytes}. */
   public ScanBatch scan(Scan scan, int maxBytes) {
-    return new RangeReader(tree, cache, scan, maxBytes).read();
+    return new RangeReader(tree, scan, maxBytes).read();
   }
 
   /** What the tree keeps of its past. */

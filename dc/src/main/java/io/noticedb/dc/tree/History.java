@@ -69,11 +69,13 @@ public final class History {
     return tree.root().id != Place.NONE;
   }
 
-  /** Changes the kept span. The lock only orders such changes, and no reader or update takes it. */
-  public synchronized void change(UnaryOperator<VersionSpan> change) {
-    VersionSpan next = change.apply(kept);
-    if (!next.equals(kept)) {
-      set(next);
+  /** Changes the kept span. The lock only orders real changes, so most batches do not take it. */
+  public void change(UnaryOperator<VersionSpan> change) {
+    VersionSpan seen = kept;
+    if (!change.apply(seen).equals(seen)) {
+      synchronized (this) {
+        set(change.apply(kept));
+      }
     }
   }
 
@@ -148,9 +150,7 @@ public final class History {
 
   /** Reads this tree's own records. */
   ScanBatch scan(Scan scan, int maxBytes) {
-    return exists()
-        ? new RangeReader(tree, tree.cache, scan, maxBytes).read()
-        : new ScanBatch(List.of(), null);
+    return exists() ? new RangeReader(tree, scan, maxBytes).read() : new ScanBatch(List.of(), null);
   }
 
   @Nullable Entry first(KeyRange range) {

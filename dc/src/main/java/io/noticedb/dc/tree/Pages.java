@@ -22,11 +22,9 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Pages {
   private final Tree tree;
-  private final PageCache cache;
 
-  Pages(Tree tree, PageCache cache) {
+  Pages(Tree tree) {
     this.tree = tree;
-    this.cache = cache;
   }
 
   /** Reads a stored page, and reunites it with its fragments. Throws if it is damaged. */
@@ -200,7 +198,7 @@ public final class Pages {
       tree.store.checkRoom(0);
       int ticket = tree.epochs.enter();
       try {
-        near = cache.evictAhead();
+        near = tree.cache.evictAhead();
       } finally {
         tree.epochs.exit(ticket);
       }
@@ -266,7 +264,7 @@ public final class Pages {
           break;
         }
       }
-      cache.evictToBudget();
+      tree.cache.evictToBudget();
     } finally {
       tree.epochs.exit(ticket);
     }

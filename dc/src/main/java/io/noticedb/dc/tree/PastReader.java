@@ -68,7 +68,7 @@ final class PastReader {
   }
 
   long findDelete(byte[] key) {
-    Scan one = Scan.of(KeyRange.of(key, Keys.successor(key)));
+    Scan one = Scan.of(KeyRange.only(key));
     List<Displaced> past = new ArrayList<>();
     readLeaf(one, new VersionSpan(0, version), past::add);
     findInHistory(key, past::add);

@@ -27,7 +27,6 @@ import org.jspecify.annotations.Nullable;
  */
 final class RangeClearing {
   private final Tree tree;
-  private final PageCache cache;
   private final Clear clear;
   private final boolean allAreOlder;
   private final byte[] start;
@@ -37,9 +36,8 @@ final class RangeClearing {
    * With {@code allAreOlder}, leaves that lie within the range are emptied without being read,
    * unless the history keeps their records.
    */
-  RangeClearing(Tree tree, PageCache cache, Clear clear, boolean allAreOlder) {
+  RangeClearing(Tree tree, Clear clear, boolean allAreOlder) {
     this.tree = tree;
-    this.cache = cache;
     this.clear = clear;
     this.allAreOlder = allAreOlder;
     byte[] given = clear.range().end();
@@ -71,7 +69,7 @@ final class RangeClearing {
       int ticket = tree.epochs.enter();
       try {
         position = step.apply(position);
-        cache.evictToBudget();
+        tree.cache.evictToBudget();
       } finally {
         tree.epochs.exit(ticket);
       }

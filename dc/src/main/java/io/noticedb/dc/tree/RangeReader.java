@@ -30,7 +30,6 @@ final class RangeReader {
   static final byte[] ABOVE_ALL_KEYS = aboveAllKeys();
 
   private final Tree tree;
-  private final PageCache cache;
   private final Scan scan;
   private final PackedEntries entries;
   private long bytesLeft;
@@ -40,9 +39,8 @@ final class RangeReader {
   private byte @Nullable [] end;
   private boolean exhausted;
 
-  RangeReader(Tree tree, PageCache cache, Scan scan, int maxBytes) {
+  RangeReader(Tree tree, Scan scan, int maxBytes) {
     this.tree = tree;
-    this.cache = cache;
     this.scan = scan;
     this.entries = new PackedEntries(scan.isReverse(), 2L * maxBytes);
     this.bytesLeft = Math.max(1, maxBytes);
@@ -158,8 +156,8 @@ final class RangeReader {
     Node.Beneath beneath = head.beneath();
     if (beneath instanceof Page page) {
       page.touch();
-    } else if (beneath instanceof Stub stub && cache.admitsForScan(stub)) {
-      Page loaded = cache.load(head);
+    } else if (beneath instanceof Stub stub && tree.cache.admitsForScan(stub)) {
+      Page loaded = tree.cache.load(head);
       return loaded == null ? head : loaded;
     }
     return head;

@@ -38,7 +38,7 @@ final class Tree {
   final TreeMetrics metrics;
   final Probe probe;
   final PageCache cache;
-  final boolean isHistory;
+
   final History history;
 
   /** The current tree has the outcome of every commit up to this one. */
@@ -60,7 +60,7 @@ final class Tree {
     this.probe = probe;
     this.cache = new PageCache(this);
     this.recoveredVersion = store.highestVersion();
-    this.isHistory = false;
+
     this.history = new History(this);
   }
 
@@ -76,7 +76,7 @@ final class Tree {
     this.probe = current.probe;
     this.cache = current.cache;
     this.recoveredVersion = -1;
-    this.isHistory = true;
+
     this.history = history;
   }
 
@@ -87,7 +87,7 @@ final class Tree {
 
   /** The place of a page that has its level to itself. */
   Place wholeLevel(int id, int level) {
-    return Place.whole(id, level).inHistoryIf(isHistory);
+    return Place.whole(id, level).inHistoryIf(equals(history.tree));
   }
 
   /** Sees that a leaf is searched by that time. Records of the past stay as they were. */

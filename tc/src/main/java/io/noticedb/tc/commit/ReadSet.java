@@ -2,7 +2,6 @@ package io.noticedb.tc.commit;
 
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
-import io.noticedb.api.Keys;
 import io.noticedb.api.Scan;
 import io.noticedb.tc.mvcc.ClearedRanges;
 import io.noticedb.tc.mvcc.CommitLink;
@@ -125,7 +124,7 @@ public final class ReadSet {
   private void maybeCoarsen() {
     if (bytes() > limitBytes) {
       RangeSet all = ranges();
-      keys.forEach(key -> all.add(KeyRange.of(key, Keys.successor(key))));
+      keys.forEach(key -> all.add(KeyRange.only(key)));
       keys.clear();
       keyBytes = 0;
       all.coarsenTo(limitBytes / 2);

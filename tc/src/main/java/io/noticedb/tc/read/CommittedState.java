@@ -2,7 +2,6 @@ package io.noticedb.tc.read;
 
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
-import io.noticedb.api.Keys;
 import io.noticedb.api.Limits;
 import io.noticedb.api.OutOfRangeException;
 import io.noticedb.api.Reason;
@@ -126,7 +125,7 @@ public final class CommittedState {
     VersionedWrite recent = findRecent(key, snapshot.version(), snapshot.base.cleared);
     Entry entry = recent != null ? recent.toEntry(key, null, false) : getShipped(key, deadline);
     if (recent == null && snapshot.inHistory && mayHaveChanged(entry, snapshot.version())) {
-      entry = onlyEntry(key, scanHistory(scanOf(key), snapshot, deadline));
+      entry = onlyEntry(key, scanHistory(Scan.of(KeyRange.only(key)), snapshot, deadline));
     }
     snapshot.checkPinned();
     return entry == null || hasExpired(entry.expiresAtMillis(), snapshot) ? null : entry;
@@ -141,7 +140,7 @@ public final class CommittedState {
     VersionedWrite recent = findRecent(key, version, cleared);
     Entry entry = recent != null ? recent.toEntry(key, null, false) : getShipped(key, deadline);
     return recent == null && mayHaveChanged(entry, version)
-        ? onlyEntry(key, scanAt(version, scanOf(key), deadline))
+        ? onlyEntry(key, scanAt(version, Scan.of(KeyRange.only(key)), deadline))
         : entry;
   }
 
@@ -225,10 +224,6 @@ public final class CommittedState {
         (dc, part) ->
             dc.history()
                 .scanAt(version, part, SCAN_BATCH_BYTES, shippedVersion(), deadline.remaining()));
-  }
-
-  private static Scan scanOf(byte[] key) {
-    return Scan.of(KeyRange.of(key, Keys.successor(key)));
   }
 
   private static @Nullable Entry onlyEntry(byte[] key, ScanBatch batch) {

@@ -1,7 +1,6 @@
 package io.noticedb.cli.client;
 
 import io.noticedb.api.KeyRange;
-import io.noticedb.api.Keys;
 import io.noticedb.cli.process.UsageException;
 import io.noticedb.cli.text.Encoding;
 import java.util.stream.Stream;
@@ -26,7 +25,7 @@ final class Selection {
           command + " needs one of a KEY, a range (--prefix, --start, --end) and --all");
     }
     if (key != null) {
-      return KeyRange.of(encoding.parse(key), Keys.successor(encoding.parse(key)));
+      return KeyRange.only(encoding.parse(key));
     }
     // An unset shell variable must not widen what is changed.
     if ("".equals(range.prefix) || "".equals(range.start)) {
