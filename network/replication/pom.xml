@@ -52,10 +52,6 @@
       <artifactId>server</artifactId>
     </dependency>
     <dependency>
-      <groupId>io.noticedb</groupId>
-      <artifactId>backup</artifactId>
-    </dependency>
-    <dependency>
       <groupId>org.apache.ratis</groupId>
       <artifactId>ratis-server</artifactId>
       <version>${ratis.version}</version>

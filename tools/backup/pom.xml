@@ -46,7 +46,6 @@
     <dependency>
       <groupId>io.noticedb</groupId>
       <artifactId>server</artifactId>
-      <scope>test</scope>
     </dependency>
   </dependencies>
 </project>

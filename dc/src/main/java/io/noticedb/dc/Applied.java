@@ -1,7 +1,7 @@
 package io.noticedb.dc;
 
-import io.noticedb.spi.Batch;
 import io.noticedb.spi.Write;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** How much of the TC's log the tree holds. One thread at a time writes, and any may read. */
@@ -26,12 +26,12 @@ final class Applied {
     return bytes.get();
   }
 
-  void add(Batch batch) {
-    long volume = (long) WRITE_OVERHEAD_BYTES * batch.clears().size();
-    for (Write write : batch.writes()) {
+  void add(int ranges, List<Write> writes, long throughVersion) {
+    long volume = (long) WRITE_OVERHEAD_BYTES * ranges;
+    for (Write write : writes) {
       volume += WRITE_OVERHEAD_BYTES + write.dataBytes();
     }
     bytes.addAndGet(volume);
-    version = Math.max(version, batch.throughVersion());
+    version = Math.max(version, throughVersion);
   }
 }

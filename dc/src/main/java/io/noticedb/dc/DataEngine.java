@@ -48,6 +48,7 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
   private final BwTree tree;
   private final Housekeeping housekeeping;
   private final Sessions sessions;
+  private final Scrubber scrubber;
   private final Activity activity = new Activity();
   private final Worker logWriter = new Worker("dc-log", EPOCH, activity);
   private final Worker housekeeper = new Worker("dc-housekeeper", HOUSEKEEPING_PAUSE, activity);
@@ -69,6 +70,7 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
     housekeeping = new Housekeeping(dataDir, store, tree, applied, options, metrics, failPoints);
     sessions = new Sessions(dataDir, tree, store, applied, housekeeping, activity);
 
+    scrubber = new Scrubber(tree.pages(), metrics.counter("dc.scrubs"), System::nanoTime);
     gauge(metrics, "dc.applied-version", applied::version);
     gauge(metrics, "dc.checkpoint-version", () -> store.checkpoint().version());
     gauge(metrics, "dc.disk-short", () -> dataDir.reserve().isShortOfSpace() ? 1 : 0);
@@ -134,6 +136,7 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
             activity.note();
             housekeeper.wake();
           }
+          scrubber.step();
         });
   }
 

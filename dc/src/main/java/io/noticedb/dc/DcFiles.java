@@ -9,6 +9,7 @@ import io.noticedb.recovery.file.ReadOnlyDirectory;
 import io.noticedb.recovery.format.Component;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.spi.Handshake;
+import java.util.UUID;
 
 /** The files of a DC that is not running, for the offline tools. Nothing here changes a byte. */
 public final class DcFiles implements AutoCloseable {
@@ -17,7 +18,10 @@ public final class DcFiles implements AutoCloseable {
   final StoredTable table;
   final StoredTree tree;
 
+  private final LayoutEpoch epoch;
+
   private DcFiles(DataDirectory dataDir, PageStore store, StoredTable table) {
+    this.epoch = new LayoutEpoch(dataDir);
     this.dataDir = dataDir;
     this.store = store;
     this.table = table;
@@ -57,6 +61,10 @@ public final class DcFiles implements AutoCloseable {
     return store.checkpoint().version();
   }
 
+  public UUID id() {
+    return dataDir.id();
+  }
+
   /** Whether the DC has ever accepted a TC. */
   public boolean isPaired() {
     return dataDir.partner() != null;
@@ -64,7 +72,7 @@ public final class DcFiles implements AutoCloseable {
 
   /** Throws {@link io.noticedb.api.CannotOpenException} if the DC would refuse this TC. */
   public void checkBelongsTo(Handshake tc) {
-    HandshakeCheck.check(dataDir, tc, checkpointVersion(), store.highestVersion());
+    HandshakeCheck.check(dataDir, tc, checkpointVersion(), store.highestVersion(), epoch.get());
   }
 
   @Override

@@ -3,6 +3,7 @@ package io.noticedb.dc;
 import io.noticedb.api.Reason;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.spi.Handshake;
+import io.noticedb.spi.LostData;
 import java.util.UUID;
 
 /**
@@ -18,11 +19,12 @@ final class HandshakeCheck {
    * @param highestVersion the latest commit that may have left a trace in the DC
    * @throws io.noticedb.api.CannotOpenException if serving this TC could lose or mix up data
    */
-  static void check(DataDirectory dataDir, Handshake tc, long appliedVersion, long highestVersion) {
+  static void check(
+      DataDirectory dataDir, Handshake tc, long appliedVersion, long highestVersion, long epoch) {
     UUID partner = dataDir.partner();
     UUID expected = tc.dcId();
     if (expected != null && partner == null) {
-      throw Reason.COMPONENT_MISMATCH.exception(
+      throw LostData.exception(
           "the DC in %s is empty, but the TC keeps its data in DC %s; start the DC on its own directory"
               .formatted(dataDir, expected));
     }
@@ -37,9 +39,19 @@ final class HandshakeCheck {
               .formatted(dataDir));
     }
     if (appliedVersion < tc.truncatedVersion()) {
-      throw Reason.COMPONENT_MISMATCH.exception(
+      throw LostData.exception(
           "the DC in %s was rolled back: it is at version %s, and the TC's log begins after %s; put its newest directory back"
               .formatted(dataDir, appliedVersion, tc.truncatedVersion()));
+    }
+    if (epoch < tc.leastEpoch()) {
+      throw LostData.exception(
+          "the DC in %s was rolled back to before a change of the layout; put its newest directory back"
+              .formatted(dataDir));
+    }
+    if (epoch > tc.epoch()) {
+      throw Reason.COMPONENT_MISMATCH.exception(
+          "the TC was rolled back: the DC in %s has seen a later layout; put the TC's newest directory back"
+              .formatted(dataDir));
     }
     if (highestVersion > tc.lastVersion()) {
       throw Reason.COMPONENT_MISMATCH.exception(

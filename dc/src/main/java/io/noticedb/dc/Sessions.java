@@ -1,12 +1,14 @@
 package io.noticedb.dc;
 
 import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
 import io.noticedb.api.Limits;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.concurrent.RateLimiter;
 import io.noticedb.dc.expiry.ExpirySearch;
+import io.noticedb.dc.page.HistoryLayout;
 import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.tree.BwTree;
 import io.noticedb.recovery.Activity;
@@ -17,16 +19,21 @@ import io.noticedb.spi.CachedRead;
 import io.noticedb.spi.Clear;
 import io.noticedb.spi.DcHistory;
 import io.noticedb.spi.DcProgress;
+import io.noticedb.spi.DcRanges;
 import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Handshake;
 import io.noticedb.spi.Problem;
+import io.noticedb.spi.RangeLoad;
+import io.noticedb.spi.RangePiece;
 import io.noticedb.spi.ScanBatch;
+import io.noticedb.spi.Slice;
 import io.noticedb.spi.Tick;
 import io.noticedb.spi.Write;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -48,6 +55,8 @@ final class Sessions {
   private final ExpirySearch expiries;
   private final Housekeeping housekeeping;
   private final Activity activity;
+  private final LayoutEpoch epoch;
+  private final RangeReads rangeReads;
   private volatile @Nullable Attached current;
   private volatile boolean closed;
 
@@ -65,13 +74,16 @@ final class Sessions {
     this.applied = applied;
     this.expiries = tree.searchExpiries();
     this.housekeeping = housekeeping;
+    this.epoch = new LayoutEpoch(dataDir);
+    this.rangeReads = new RangeReads(tree);
   }
 
   synchronized DcSession attach(Handshake handshake) {
     if (closed) {
       throw ended();
     }
-    HandshakeCheck.check(dataDir, handshake, applied.version(), store.highestVersion());
+    HandshakeCheck.check(
+        dataDir, handshake, applied.version(), store.highestVersion(), epoch.get());
     if (dataDir.partner() == null) {
       dataDir.pairWith(handshake.tcId());
     }
@@ -118,20 +130,51 @@ final class Sessions {
         tree.clear(clear, clear.version() > highestBefore, housekeeping::throttle);
       }
     }
-    for (int from = 0; from < lacking.size(); from += WRITES_PER_STEP) {
+    inSteps(lacking, tree::apply);
+    if (batch.retention().window() != null) {
+      tree.history().addTicks(batch.ticks());
+    }
+    applied.add(batch.clears().size(), batch.writes(), batch.throughVersion());
+    tree.noteApplied(applied.version());
+    return progress();
+  }
+
+  private synchronized DcProgress loadInOrder(Attached session, RangeLoad load) {
+    session.checkHas(0);
+    store.checkWritable();
+    if (load.serial() <= session.lastSerial) {
+      return progress();
+    }
+    load.writes().forEach(Sessions::checkSizes);
+    if (!load.past().stream().allMatch(HistoryLayout::isOfCommits)) {
+      throw Reason.MALFORMED_REQUEST.exception("a record of history is of no known kind");
+    }
+    session.lastSerial = load.serial();
+    epoch.raiseTo(load.epoch());
+    tree.history().giveUpBefore(load.oldestVersion());
+    load.clears().forEach(clear -> store.raiseHighestVersion(clear.version()));
+    load.writes().forEach(write -> store.raiseHighestVersion(write.version()));
+    load.past().forEach(record -> store.raiseHighestVersion(record.version()));
+    activity.note();
+    housekeeping.beginBatch();
+    load.drops().forEach(range -> tree.drop(range, housekeeping::throttle));
+    load.clears().forEach(clear -> tree.clear(clear, false, housekeeping::throttle));
+    inSteps(load.writes(), tree::load);
+    inSteps(load.past(), tree.history()::load);
+    applied.add(load.drops().size() + load.clears().size(), load.writes(), 0);
+    applied.add(0, load.past(), 0);
+    return progress();
+  }
+
+  private void inSteps(List<Write> writes, Consumer<List<Write>> step) {
+    for (int from = 0; from < writes.size(); from += WRITES_PER_STEP) {
       if (from % WRITES_BETWEEN_THROTTLES == 0) {
         housekeeping.throttle();
       }
       activity.note();
       limiter.afterStep();
-      tree.apply(lacking.subList(from, Math.min(from + WRITES_PER_STEP, lacking.size())));
+      step.accept(writes.subList(from, Math.min(from + WRITES_PER_STEP, writes.size())));
     }
-    if (batch.retention().window() != null) {
-      tree.history().addTicks(batch.ticks());
-    }
-    applied.add(batch);
-    tree.noteApplied(applied.version());
-    return progress();
   }
 
   private static void checkSizes(Write write) {
@@ -155,7 +198,8 @@ final class Sessions {
         dataDir.reserve().isShortOfSpace(),
         expiries.earliestMillis(),
         problems,
-        tree.history().kept().oldest());
+        tree.history().kept().oldest(),
+        store.sizeBytes());
   }
 
   private NoticeDbException ended() {
@@ -165,8 +209,9 @@ final class Sessions {
             : "a newer session has replaced this one; attach again");
   }
 
-  private final class Attached implements DcSession, DcHistory {
+  private final class Attached implements DcSession, DcHistory, DcRanges {
     private final DcProgress start;
+    long lastSerial;
 
     Attached(DcProgress start) {
       this.start = start;
@@ -254,6 +299,34 @@ final class Sessions {
     public @Nullable Tick lastTickBy(long millis, long neededVersion, Duration timeout) {
       return this.<@Nullable Tick>readAt(
           Long.MAX_VALUE, neededVersion, () -> tree.history().lastTickBy(millis));
+    }
+
+    @Override
+    public DcRanges ranges() {
+      return this;
+    }
+
+    @Override
+    public RangePiece read(KeyRange range, int maxBytes, long neededVersion, Duration timeout) {
+      return readAt(
+          Long.MAX_VALUE, neededVersion, () -> rangeReads.read(range, Math.max(1, maxBytes)));
+    }
+
+    @Override
+    public RangePiece readHistory(
+        KeyRange range, boolean withTicks, byte[] from, int maxBytes, Duration timeout) {
+      return readAt(
+          Long.MAX_VALUE, 0, () -> rangeReads.readHistory(range, withTicks, from, maxBytes));
+    }
+
+    @Override
+    public List<Slice> measure(KeyRange range, Duration timeout) {
+      return readAt(Long.MAX_VALUE, 0, () -> rangeReads.measure(range));
+    }
+
+    @Override
+    public DcProgress load(RangeLoad load) {
+      return loadInOrder(this, load);
     }
 
     /** A version is given up before its records go, so the check comes after the read too. */

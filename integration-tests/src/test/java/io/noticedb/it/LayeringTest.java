@@ -50,8 +50,8 @@ class LayeringTest {
           Map.entry("embedded", "api spi recovery tc dc"),
           Map.entry("client", "api proto rpc"),
           Map.entry("server", "api spi proto rpc recovery tc dc"),
-          Map.entry("backup", "api spi proto rpc recovery tc dc"),
-          Map.entry("replication", "api spi proto rpc recovery tc server backup"),
+          Map.entry("backup", "api spi proto rpc recovery tc dc server"),
+          Map.entry("replication", "api spi proto rpc recovery tc server"),
           Map.entry("transfer", "api"),
           Map.entry("torture", "api client"),
           Map.entry(

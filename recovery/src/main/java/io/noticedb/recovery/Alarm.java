@@ -31,6 +31,7 @@ public record Alarm(Kind kind, String detail) {
     DISK_STALLED("a disk does not answer"),
     DC_REFUSED("a DC is empty, rolled back or another store's"),
     DC_AWAY("a DC is away, or catching up"),
+    KEYS_LOST("some keys wait to be rebuilt"),
     DAMAGED_PAGE("a stored page is damaged"),
     DISK_SHORT("a disk is nearly full, so only reads and deletes work"),
     DC_MEMORY_FULL("a DC's memory is full, so only reads and deletes work"),

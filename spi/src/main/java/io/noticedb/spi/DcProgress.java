@@ -13,6 +13,7 @@ import java.util.List;
  * @param problems what is wrong in the DC now: a few damaged pages, and fewer of the other kinds
  * @param oldestVersion its {@link DcHistory} has given up the versions before this one. It is
  *     {@link #NO_HISTORY} for a DC that heeds no {@link Retention}
+ * @param fileBytes what its pages take on disk, or 0 if it does not say
  */
 public record DcProgress(
     long appliedVersion,
@@ -20,11 +21,12 @@ public record DcProgress(
     boolean shortOfSpace,
     long earliestExpiryMillis,
     List<Problem> problems,
-    long oldestVersion) {
+    long oldestVersion,
+    long fileBytes) {
   /** Marks a DC of the first release. */
   public static final long NO_HISTORY = -1;
 
   public DcProgress(long appliedVersion, long checkpointVersion) {
-    this(appliedVersion, checkpointVersion, false, Long.MAX_VALUE, List.of(), 0);
+    this(appliedVersion, checkpointVersion, false, Long.MAX_VALUE, List.of(), 0, 0);
   }
 }

@@ -71,4 +71,9 @@ public interface DcSession {
 
   /** Reads of past versions, unless the DC reports {@link DcProgress#NO_HISTORY}. */
   DcHistory history();
+
+  /** Null for a DC of the first release, which can neither give nor take a range. */
+  default @Nullable DcRanges ranges() {
+    return null;
+  }
 }

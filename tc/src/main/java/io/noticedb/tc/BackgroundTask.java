@@ -4,8 +4,10 @@ package io.noticedb.tc;
 public enum BackgroundTask {
   /** Decides the commits for which no caller waits, and those that were held back. */
   COMMIT,
-  /** Attaches to the DCs, sends one shipment, truncates the log, and collects old versions. */
+  /** Attaches to the DCs, sends each one shipment, truncates the log, and collects old versions. */
   SHIP,
+  /** Takes a move or a rebuild a piece further, or tidies up after one. */
+  MOVE,
   /** Commits the deletion of some expired records. */
   REAP,
   /** Expires abandoned transactions, saves the store's time, and syncs or extends the log. */

@@ -10,8 +10,12 @@ import io.noticedb.tc.base.TcStatus;
 import io.noticedb.tc.commit.CommitQueue;
 import io.noticedb.tc.commit.Reaper;
 import io.noticedb.tc.log.RedoLog;
+import io.noticedb.tc.move.LayoutChanges;
+import io.noticedb.tc.move.Mover;
 import io.noticedb.tc.mvcc.Snapshots;
+import io.noticedb.tc.route.DcLink;
 import io.noticedb.tc.route.DcLinks;
+import io.noticedb.tc.ship.Feeds;
 import io.noticedb.tc.ship.Shipper;
 import java.time.Duration;
 import java.util.List;
@@ -27,10 +31,14 @@ record BackgroundTasks(
     DcLinks links,
     CommitQueue commits,
     Shipper shipper,
+    Feeds feeds,
     Reaper reaper,
+    Mover mover,
+    LayoutChanges changes,
     Watches watches,
     Worker logWorker,
     Worker shipWorker,
+    Worker moveWorker,
     Worker housekeeper,
     Activity activity) {
 
@@ -39,11 +47,13 @@ record BackgroundTasks(
       shipWorker.start(
           () -> {
             shipper.step();
-            reaper.step();
+            reaper.step(ownLinks());
             if (shipper.isBehind() || reaper.isDueWithin(Activity.IDLE_PERIOD)) {
               activity.note();
             }
           });
+      feeds.start();
+      moveWorker.start(this::changeLayout);
       logWorker.start(() -> Burst.run(commits::combineIfNeeded));
       housekeeper.start(this::keepHouse);
       watches.start();
@@ -54,8 +64,9 @@ record BackgroundTasks(
     switch (task) {
       case COMMIT -> commits.combineIfNeeded();
       case SHIP -> shipper.step();
+      case MOVE -> changeLayout();
       case REAP -> {
-        reaper.step();
+        reaper.step(ownLinks());
         commits.combineIfNeeded();
       }
       case KEEP_HOUSE -> keepHouse();
@@ -63,23 +74,46 @@ record BackgroundTasks(
   }
 
   List<Alarm> alarms() {
-    return Stream.of(logWorker.alarm(), shipWorker.alarm(), housekeeper.alarm(), watches.alarm())
-        .flatMap(Optional::stream)
+    return Stream.concat(
+            Stream.of(
+                    logWorker.alarm(),
+                    shipWorker.alarm(),
+                    moveWorker.alarm(),
+                    housekeeper.alarm(),
+                    watches.alarm())
+                .flatMap(Optional::stream),
+            feeds.alarms())
         .toList();
   }
 
   /** Ends the threads, and brings a reachable DC up to date. */
   void finish() {
+    mover.close();
     if (!options.background()) {
       shipper.finish();
       return;
     }
     Duration timeout = options.timeout();
     logWorker.stop(timeout);
+    moveWorker.stop(timeout);
     housekeeper.stop(timeout);
     watches.stop(timeout);
-    boolean connecting = links.worst().state() == TcStatus.DcState.CONNECTING;
+    boolean connecting =
+        links.each().size() == 1 && links.worst().state() == TcStatus.DcState.CONNECTING;
     shipWorker.stopAfter(shipper::finish, connecting ? Duration.ZERO : timeout);
+  }
+
+  /** The DCs that the shipper's thread feeds. */
+  private List<DcLink> ownLinks() {
+    return feeds.withoutThreads().stream().map(feed -> feed.link).toList();
+  }
+
+  private void changeLayout() {
+    if (mover.step()) {
+      activity.note();
+    } else {
+      changes.rebuildIfNeeded();
+    }
   }
 
   private void keepHouse() {

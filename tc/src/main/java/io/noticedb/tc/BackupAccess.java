@@ -72,12 +72,16 @@ public record BackupAccess(
     return links.isAnyAttached();
   }
 
-  /** The keys of the first refused DC in a range. Null if there is none, or no DC can be read. */
+  /**
+   * The first keys in a range that are lost, or whose DC is refused. Null if there are none, or no
+   * DC can be read.
+   */
   public @Nullable KeyRange firstLostRangeIn(KeyRange keys) {
-    return links.each.stream()
-        .filter(link -> link.state() == TcStatus.DcState.REFUSED && isAttached())
-        .map(link -> link.range)
-        .filter(range -> !range.intersect(keys).isEmpty())
+    return links
+        .byKey()
+        .ranges(it -> it.lost() || it.link().state() == TcStatus.DcState.REFUSED)
+        .stream()
+        .filter(range -> isAttached() && !range.intersect(keys).isEmpty())
         .findFirst()
         .orElse(null);
   }

@@ -1,12 +1,18 @@
 package io.noticedb.tc;
 
+import io.noticedb.api.Cursor;
+import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.ResourceExhaustedException;
+import io.noticedb.api.Scan;
 import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.format.AtomicFile;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.Payload;
+import io.noticedb.spi.RangePiece;
+import io.noticedb.spi.Write;
 import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.LeaderState;
 import io.noticedb.tc.base.LeaderTerm;
@@ -19,10 +25,15 @@ import io.noticedb.tc.log.LoggedCommit;
 import io.noticedb.tc.log.MetadataFiles;
 import io.noticedb.tc.log.RedoLog;
 import io.noticedb.tc.log.VersionCeiling;
+import io.noticedb.tc.move.LayoutChanges;
+import io.noticedb.tc.move.RangeSource;
 import io.noticedb.tc.mvcc.VersionTable;
+import io.noticedb.tc.mvcc.VersionedWrite;
 import io.noticedb.tc.route.DcLinks;
 import io.noticedb.tc.ship.Shipper;
 import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -52,13 +63,16 @@ public record Replica(
     TcMonitor monitor,
     SnapshotInstaller snapshotInstaller,
     BackupAccess forBackup,
-    ReplayCheck replayCheck) {
+    ReplayCheck replayCheck,
+    LayoutChanges layoutChanges) {
   /** The places at which a fault drill can halt a replica's TC, besides those of any TC. */
   public static final List<String> FAIL_POINTS =
       List.of(GroupCommit.BEFORE_FOLLOWING, SnapshotInstaller.BEFORE_SWITCH);
 
   /** The name of the {@linkplain #fileIn group's file}. */
   public static final String FILE = "replica";
+
+  private static final int PIECE_BYTES = 1 << 20;
 
   /** More versions than a group gives out while one of its members is away. */
   private static final long LEAP = 1L << 40;
@@ -98,8 +112,32 @@ public record Replica(
     return health.hasFailed();
   }
 
+  /** Whether every key can be read here. */
   public boolean areAllDcsAttached() {
-    return links.worst().isAttached();
+    return links.worst().isAttached() && links.lostRanges().isEmpty();
+  }
+
+  /** Has the keys that a DC loses come from the other replicas. */
+  public void rebuildFrom(RangeSource replicas) {
+    layoutChanges.rebuildFrom(replicas);
+  }
+
+  /** The first records of a range, for another replica's {@link RangeSource}. */
+  public RangePiece readRange(KeyRange range, long neededVersion, Duration timeout) {
+    try (LocalTransaction snapshot = forBackup.snapshot(timeout);
+        Cursor cursor = snapshot.scan(Scan.of(range), () -> timeout)) {
+      if (snapshot.readVersion() < neededVersion || !snapshotInstaller.isWhole()) {
+        throw Reason.DC_UNAVAILABLE.exception("this replica is behind; try again");
+      }
+      List<Write> writes = new ArrayList<>();
+      for (long bytes = 0; bytes < PIECE_BYTES && cursor.hasNext(); ) {
+        Entry entry = cursor.next();
+        writes.add(new Write(entry.key(), entry.value(), entry.version(), entry.expiresAtMillis()));
+        bytes += VersionedWrite.heapBytes(1, entry.key().length + entry.value().length);
+      }
+      byte[] next = cursor.hasNext() ? cursor.next().key() : null;
+      return new RangePiece(writes, List.of(), next, snapshot.readVersion());
+    }
   }
 
   public AtomicFile file() {

@@ -1,9 +1,9 @@
 package io.noticedb.tc;
 
 import io.noticedb.recovery.FailPoints;
-import io.noticedb.spi.DcSession;
-import io.noticedb.tc.base.KeyLayout;
 import io.noticedb.tc.base.LeaderState;
+import io.noticedb.tc.base.LoadTarget;
+import io.noticedb.tc.base.RangeMap;
 import io.noticedb.tc.commit.CommitQueue;
 import io.noticedb.tc.commit.GroupCommit;
 import io.noticedb.tc.log.MetadataFiles;
@@ -45,11 +45,11 @@ public final class SnapshotInstaller {
 
   /** Makes the DCs hold a snapshot, durably and with its version as their applied one. */
   public interface Load {
-    Metadata into(KeyLayout layout, List<DcSession> dcs);
+    Metadata into(RangeMap<LoadTarget> dcs);
   }
 
   private final FailPoints failPoints;
-  private final KeyLayout layout;
+
   private final MetadataFiles metadata;
   private final VersionTable table;
   private final Snapshots snapshots;
@@ -61,7 +61,6 @@ public final class SnapshotInstaller {
 
   SnapshotInstaller(
       FailPoints failPoints,
-      KeyLayout layout,
       MetadataFiles metadata,
       VersionTable table,
       Snapshots snapshots,
@@ -70,7 +69,7 @@ public final class SnapshotInstaller {
       CommitQueue commits,
       Shipper shipper) {
     this.failPoints = failPoints;
-    this.layout = layout;
+
     this.metadata = metadata;
     this.table = table;
     this.snapshots = snapshots;
@@ -98,7 +97,7 @@ public final class SnapshotInstaller {
       snapshots.endAll(LeaderState::leaderChanged);
       shipper.withExclusiveSessions(
           dcs -> {
-            Metadata received = load.into(layout, dcs);
+            Metadata received = load.into(dcs.map(LoadTarget.Dc::new));
             failPoints.pass(BEFORE_SWITCH);
             commits.alone(() -> switchTo(received));
           });

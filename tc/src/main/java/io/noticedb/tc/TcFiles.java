@@ -10,13 +10,14 @@ import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.log.SegmentedLog;
 import io.noticedb.spi.Handshake;
 import io.noticedb.spi.Write;
-import io.noticedb.tc.base.KeyLayout;
 import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.log.InstalledSnapshot;
 import io.noticedb.tc.log.LogIndex;
 import io.noticedb.tc.log.LogSegments;
 import io.noticedb.tc.log.MetadataFiles;
-import io.noticedb.tc.route.DcRegistry;
+import io.noticedb.tc.route.DcLayout;
+import io.noticedb.tc.route.LayoutFile;
+import java.util.List;
 import java.util.LongSummaryStatistics;
 import java.util.Map;
 import java.util.UUID;
@@ -29,7 +30,7 @@ public final class TcFiles implements AutoCloseable {
       long commits, long firstVersion, long lastVersion, int segments, long logBytes) {}
 
   private final DataDirectory dataDir;
-  private final DcRegistry registry;
+  private final DcLayout layout;
   private final MetadataFiles metadata;
   private final Map<Long, Long> backupMarks;
   private final LogSegments segments;
@@ -37,7 +38,7 @@ public final class TcFiles implements AutoCloseable {
 
   private TcFiles(DataDirectory dataDir) {
     this.dataDir = dataDir;
-    this.registry = DcRegistry.read(dataDir);
+    this.layout = LayoutFile.read(dataDir);
     this.metadata = new MetadataFiles(dataDir, TcOptions.defaults());
     this.backupMarks = metadata.marks.read();
     LogIndex.read(dataDir); // Only to check it: every segment is read here.
@@ -81,13 +82,29 @@ public final class TcFiles implements AutoCloseable {
         segments.files.sizeBytes());
   }
 
-  public KeyLayout layout() {
-    return registry.layout;
+  /**
+   * One of this TC's DCs.
+   *
+   * @param ranges those that it must have
+   * @param handshake what this TC would say to it
+   */
+  public record Dc(int number, List<KeyRange> ranges, Handshake handshake) {}
+
+  public List<Dc> dcs() {
+    return layout.dcs().stream()
+        .map(DcLayout.Dc::number)
+        .map(
+            it ->
+                new Dc(
+                    it,
+                    layout.wholeRangesOf(it),
+                    layout.handshake(it, segments, segments.recoveredVersion())))
+        .toList();
   }
 
-  /** What this TC would say to a DC of its layout. */
-  public Handshake handshake(int dc) {
-    return segments.handshake(registry.idOf(dc), segments.recoveredVersion());
+  /** Whether the DCs are still those of the first layout, so that each has a known folder. */
+  public boolean hasFirstLayout() {
+    return layout.epoch() == 0;
   }
 
   /**

@@ -4,13 +4,14 @@ import io.noticedb.api.KeyRange;
 import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.Alarm.Kind;
 import io.noticedb.recovery.format.DataDirectory;
-import io.noticedb.spi.DataComponent;
 import io.noticedb.spi.DcProgress;
 import io.noticedb.spi.Problem;
 import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.base.TcStatus;
 import io.noticedb.tc.log.RedoLog;
+import io.noticedb.tc.move.LayoutChange;
+import io.noticedb.tc.move.Mover;
 import io.noticedb.tc.mvcc.Snapshots;
 import io.noticedb.tc.mvcc.VersionTable;
 import io.noticedb.tc.route.DcLink;
@@ -39,7 +40,7 @@ record TcMonitor(
     DcLinks links,
     Shipper shipper,
     BackgroundTasks tasks,
-    List<? extends DataComponent> dcs) {
+    Mover mover) {
   /** A DC slows its TC on purpose, and a checkpoint of a large cache takes a while. */
   static final Duration LONGEST_DC_CALL = Duration.ofSeconds(30);
 
@@ -58,17 +59,18 @@ record TcMonitor(
     if (log.isShortOfSpace()) {
       alarms.add(diskShort("the TC"));
     }
-    for (DataComponent dc : dcs) {
-      if (dc instanceof Alarm.Source local) {
+    for (DcLink link : links.each()) {
+      if (link.dc instanceof Alarm.Source local) {
         local.alarms().stream().filter(it -> UNREPORTED.contains(it.kind())).forEach(alarms::add);
       }
-    }
-    for (DcLink link : links.each) {
-      connection(link).ifPresent(alarms::add);
+      if (!links.layout().rangesOf(link.number).isEmpty()) { // One without keys is in no one's way.
+        connection(link).ifPresent(alarms::add);
+      }
       if (link.shortOfSpace) {
         alarms.add(diskShort(link.toString()));
       }
     }
+    lostKeys().ifPresent(alarms::add);
     dcProblems().forEach(alarms::add);
     addLimits(alarms);
     alarms.sort(Comparator.comparing(Alarm::kind));
@@ -125,8 +127,8 @@ record TcMonitor(
   /** What the DCs last said. A reply has room for only so many ranges of keys. */
   private Stream<Alarm> dcProblems() {
     List<Alarm> all = new ArrayList<>();
-    for (DcLink link : links.each) {
-      link.progress.problems().forEach(problem -> all.add(describe(link, problem)));
+    for (DcLink link : links.each()) {
+      link.progress.problems().forEach(problem -> all.addAll(describe(link, problem)));
     }
     return Stream.concat(
         all.stream().filter(it -> it.kind() == Kind.DAMAGED_PAGE).limit(Problem.MAX_DAMAGED_PAGES),
@@ -134,10 +136,29 @@ record TcMonitor(
   }
 
   /** A DC's first and last pages reach beyond its share, into keys that others have. */
-  private static Alarm describe(DcLink link, Problem problem) {
+  private List<Alarm> describe(DcLink link, Problem problem) {
     KeyRange keys = problem.keys();
-    String flags = keys == null ? "" : " (" + Alarm.flagsOf(keys.intersect(link.range)) + ")";
-    return new Alarm(Alarm.of(problem).kind(), link.naming(problem.message()) + flags);
+    Kind kind = Alarm.of(problem).kind();
+    String message = link.naming(problem.message());
+    return keys == null
+        ? List.of(new Alarm(kind, message))
+        : links.byKey().rangesIn(keys, new DcLinks.Route(link, false)::equals).stream()
+            .map(own -> new Alarm(kind, message + " (" + Alarm.flagsOf(own) + ")"))
+            .toList();
+  }
+
+  private Optional<Alarm> lostKeys() {
+    String next =
+        mover.underWay().filter(change -> change.kind != LayoutChange.Kind.MOVE).isPresent()
+            ? "are being rebuilt"
+            : "cannot be read; run 'noticedb layout rebuild'";
+    return links.lostRanges().stream()
+        .findFirst()
+        .map(
+            range ->
+                new Alarm(
+                    Kind.KEYS_LOST,
+                    "the keys %s %s (%s)".formatted(range, next, Alarm.flagsOf(range))));
   }
 
   private void addLimits(List<Alarm> alarms) {

@@ -20,10 +20,12 @@ import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.format.Component;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.spi.DataComponent;
+import io.noticedb.tc.base.DcConnector;
 import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.KeyLayout;
 import io.noticedb.tc.base.LeaderState;
+import io.noticedb.tc.base.RangeMap;
 import io.noticedb.tc.base.StoreClock;
 import io.noticedb.tc.base.TcMetrics;
 import io.noticedb.tc.base.TcOptions;
@@ -36,31 +38,35 @@ import io.noticedb.tc.commit.Reaper;
 import io.noticedb.tc.log.LogRetention;
 import io.noticedb.tc.log.MetadataFiles;
 import io.noticedb.tc.log.RedoLog;
+import io.noticedb.tc.move.LayoutChanges;
+import io.noticedb.tc.move.LayoutSurvey;
+import io.noticedb.tc.move.Mover;
 import io.noticedb.tc.mvcc.Snapshots;
 import io.noticedb.tc.mvcc.VersionTable;
 import io.noticedb.tc.mvcc.VersionedWrite;
 import io.noticedb.tc.read.CommittedState;
 import io.noticedb.tc.read.PastState;
 import io.noticedb.tc.route.DcLinks;
-import io.noticedb.tc.route.DcRegistry;
+import io.noticedb.tc.ship.Backlogs;
 import io.noticedb.tc.ship.DcFeed;
+import io.noticedb.tc.ship.Feeds;
 import io.noticedb.tc.ship.RetentionPolicy;
 import io.noticedb.tc.ship.Shipper;
 import io.noticedb.tc.ship.ShippingPolicy;
 import io.noticedb.tc.ship.VersionGc;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A {@link Store} made of a redo log in one directory and one or more {@link DataComponent}s. Any
  * thread may call.
  *
- * <p>It attaches to the DC in the background, so either may start first. Until the DC has accepted
- * it once, calls wait: only the DC can tell whether this directory is current.
+ * <p>It attaches to the DC in the background, so either may start first. Until some DC has accepted
+ * it once, calls wait: only a DC can tell whether this directory is current.
  */
 public final class TransactionComponent implements Store {
   /** The places at which a fault drill can halt a TC. */
@@ -72,6 +78,10 @@ public final class TransactionComponent implements Store {
           DcFeed.BETWEEN_BATCHES,
           Shipper.AFTER_APPLY,
           DcFeed.DURING_REDO);
+
+  /** The further places, which only a change of the layout comes by. */
+  public static final List<String> LAYOUT_FAIL_POINTS =
+      List.of(Mover.AFTER_PIECE, Mover.BEFORE_SWITCH, Mover.AFTER_SWITCH);
 
   private final DataDirectory dataDir;
   private final TcOptions options;
@@ -94,14 +104,15 @@ public final class TransactionComponent implements Store {
   private final ServerAccess server;
   private final BackupAccess backup;
   private final Replica replica;
+  private final LayoutAccess layout;
   private final Duration defaultTimeout;
   private boolean closed;
 
   /** Wires the parts, each from those before it. The few calls that go back are callbacks. */
   private TransactionComponent(
       DataDirectory dataDir,
-      KeyLayout layout,
-      List<? extends DataComponent> dcs,
+      RangeMap<String> addresses,
+      DcConnector connector,
       TcOptions options,
       TcMetrics metrics,
       FailPoints failPoints) {
@@ -112,7 +123,8 @@ public final class TransactionComponent implements Store {
     var leadership = new LeaderState(options.isReplica(), this::endWorkOfTerm);
     var shipWorker = new Worker("tc-shipper", Duration.ofMillis(100), activity);
 
-    var registry = DcRegistry.expect(dataDir, layout);
+    var moveWorker = new Worker("tc-mover", Duration.ofMillis(100), activity);
+    links = new DcLinks(dataDir, addresses, connector, health, shipWorker, options);
     var metadata = new MetadataFiles(dataDir, options);
     clock = metadata.clock;
     log = new RedoLog(dataDir, metadata, options, metrics, health);
@@ -120,7 +132,8 @@ public final class TransactionComponent implements Store {
 
     table = new VersionTable(log.durableVersion(), log.startMillis());
     snapshots = new Snapshots(table, clock::now, options, metrics);
-    links = new DcLinks(layout, health, shipWorker, options, metrics);
+    var gauges = new DcGauges(metrics, links, table, clock);
+    metrics.gauge("tc.log.gap-after-backup", () -> retention.hasGapAfterBackup() ? 1 : 0);
     state =
         new CommittedState(options, metrics, health, leadership, clock, table, snapshots, links);
 
@@ -130,8 +143,7 @@ public final class TransactionComponent implements Store {
     var gc = new VersionGc(options, metrics, table, snapshots, log);
     var policy = new ShippingPolicy(table, options);
     var admission =
-        new Admission(
-            options, metrics, health, leadership, table, links, policy.throttle, gc::askForRoom);
+        new Admission(options, metrics, health, leadership, table, links, gc::askForRoom);
     var groupCommit =
         new GroupCommit(
             metrics,
@@ -150,36 +162,57 @@ public final class TransactionComponent implements Store {
     committer =
         new Committer(
             options, health, leadership, metadata, table, snapshots, links, state, commits);
-    var reaper =
-        new Reaper(
+    Supplier<Reaper> reapers =
+        () ->
+            new Reaper(
+                options,
+                metrics,
+                health,
+                leadership,
+                clock,
+                table,
+                links,
+                committer,
+                policy.shipmentBytes);
+    var backlogs = new Backlogs(table, links, policy);
+    var feeds =
+        new Feeds(
+            new DcFeed.Sources(
+                options,
+                metrics,
+                failPoints,
+                health,
+                clock,
+                log,
+                retention,
+                links,
+                backlogs,
+                history,
+                policy,
+                logWorker),
+            activity,
+            reapers);
+    Runnable followLayout =
+        () -> {
+          feeds.followLayout();
+          gauges.followLayout();
+        };
+    var mover =
+        new Mover(
             options,
             metrics,
+            failPoints,
             health,
-            leadership,
-            clock,
             table,
             links,
-            committer,
-            policy.shipmentBytes);
-
-    List<DcFeed> feeds = new ArrayList<>();
-    for (DataComponent dc : dcs) {
-      feeds.add(
-          new DcFeed(
-              options,
-              metrics,
-              failPoints,
-              health,
-              clock,
-              log,
-              registry,
-              links,
-              history,
-              policy.throttle,
-              logWorker,
-              feeds.size(),
-              dc));
-    }
+            backlogs,
+            feeds,
+            followLayout,
+            moveWorker::wake);
+    var changes =
+        new LayoutChanges(
+            options, leadership, metadata, table, log, links, committer, backlogs, feeds, mover);
+    layout = new LayoutAccess(new LayoutSurvey(table, clock, links, mover), changes);
     shipper =
         new Shipper(
             options,
@@ -196,6 +229,7 @@ public final class TransactionComponent implements Store {
             history,
             gc,
             logWorker,
+            backlogs,
             feeds);
 
     long restored = metadata.restoredVersion;
@@ -209,14 +243,19 @@ public final class TransactionComponent implements Store {
             links,
             commits,
             shipper,
-            reaper,
+            feeds,
+            reapers.get(),
+            mover,
+            changes,
             watches,
             logWorker,
             shipWorker,
+            moveWorker,
             new Worker("tc-housekeeper", Duration.ofMillis(100), activity),
             activity);
     monitor =
-        new TcMonitor(dataDir, options, health, table, snapshots, log, links, shipper, tasks, dcs);
+        new TcMonitor(
+            dataDir, options, health, table, snapshots, log, links, shipper, tasks, mover);
     server =
         new ServerAccess(
             options,
@@ -234,7 +273,7 @@ public final class TransactionComponent implements Store {
         new BackupAccess(leadership, metadata, log, retention, links, watches, server, false);
     var installer =
         new SnapshotInstaller(
-            failPoints, layout, metadata, table, snapshots, groupCommit, state, commits, shipper);
+            failPoints, metadata, table, snapshots, groupCommit, state, commits, shipper);
     replica =
         new Replica(
             dataDir,
@@ -250,7 +289,8 @@ public final class TransactionComponent implements Store {
             monitor,
             installer,
             source,
-            new ReplayCheck(log, metadata.installed));
+            new ReplayCheck(log, metadata.installed),
+            changes);
   }
 
   /**
@@ -269,10 +309,7 @@ public final class TransactionComponent implements Store {
     return open(directory, KeyLayout.WHOLE, List.of(dc), options, registry, failPoints);
   }
 
-  /**
-   * Opens a TC with one DC for each range of a layout, in that order. The first start fixes the
-   * layout, and a later one with another throws {@link io.noticedb.api.CannotOpenException}.
-   */
+  /** Opens a TC with one DC of this process for each range of a layout, in that order. */
   public static TransactionComponent open(
       Directory directory,
       KeyLayout layout,
@@ -281,8 +318,32 @@ public final class TransactionComponent implements Store {
       MetricRegistry registry,
       FailPoints failPoints) {
     if (dcs.size() != layout.size()) {
-      throw new IllegalArgumentException(dcs.size() + " DCs do not fit a layout of " + layout);
+      throw new IllegalArgumentException(
+          dcs.size() + " DCs do not fit " + layout.size() + " ranges");
     }
+    return open(
+        directory,
+        layout.map(KeyLayout::folderName),
+        DcConnector.fixed(dcs),
+        options,
+        registry,
+        failPoints);
+  }
+
+  /**
+   * Opens a TC whose DCs may change.
+   *
+   * @param addresses of each range's DC. They are the first layout, and from then on only say where
+   *     DCs are. Until the layout changes, other boundaries throw {@link
+   *     io.noticedb.api.CannotOpenException}
+   */
+  public static TransactionComponent open(
+      Directory directory,
+      RangeMap<String> addresses,
+      DcConnector connector,
+      TcOptions options,
+      MetricRegistry registry,
+      FailPoints failPoints) {
     DataDirectory dataDir = DataDirectory.claim(directory, Component.TC);
     TcMetrics metrics = new TcMetrics(registry);
     try {
@@ -290,7 +351,7 @@ public final class TransactionComponent implements Store {
         Replica.checkStandalone(dataDir);
       }
       TransactionComponent tc =
-          new TransactionComponent(dataDir, layout, List.copyOf(dcs), options, metrics, failPoints);
+          new TransactionComponent(dataDir, addresses, connector, options, metrics, failPoints);
       failPoints.forceBeforeHalt(tc.log::trySync);
       tc.tasks.start();
       return tc;
@@ -303,6 +364,10 @@ public final class TransactionComponent implements Store {
 
   public ServerAccess forServer() {
     return server;
+  }
+
+  public LayoutAccess forLayout() {
+    return layout;
   }
 
   /** For a client's backup. */

@@ -100,7 +100,13 @@ public final class FakeDc implements DataComponent {
             .min()
             .orElse(Long.MAX_VALUE);
     return new DcProgress(
-        applied, checkpointVersion, shortOfSpace, earliestExpiry, problems, DcProgress.NO_HISTORY);
+        applied,
+        checkpointVersion,
+        shortOfSpace,
+        earliestExpiry,
+        problems,
+        DcProgress.NO_HISTORY,
+        0);
   }
 
   private synchronized DcProgress apply(int session, Batch batch) {

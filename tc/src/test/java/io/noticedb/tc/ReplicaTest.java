@@ -16,8 +16,11 @@ import io.noticedb.api.Scan;
 import io.noticedb.api.UnavailableException;
 import io.noticedb.recovery.format.Payload;
 import io.noticedb.spi.Batch;
+import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Write;
 import io.noticedb.tc.base.LeaderTerm;
+import io.noticedb.tc.base.LoadTarget;
+import io.noticedb.tc.base.RangeMap;
 import io.noticedb.tc.base.TcOptions;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -221,12 +224,12 @@ class ReplicaTest {
         .replica()
         .snapshotInstaller()
         .receive(
-            (layout, dcs) -> {
+            dcs -> {
               other.tc.replica().snapshotInstaller().expect(version);
-              dcs.get(0)
+              sessionOf(dcs)
                   .apply(
                       new Batch(0, version, List.of(new Write(bytes("k"), bytes("new"), version))));
-              dcs.get(0).checkpoint();
+              sessionOf(dcs).checkpoint();
               return one.tc.replica().snapshotInstaller().metadataAt(version);
             });
     for (int run = 0; run < 2; run++) {
@@ -251,9 +254,9 @@ class ReplicaTest {
         .replica()
         .snapshotInstaller()
         .receive(
-            (layout, dcs) -> {
+            dcs -> {
               other.tc.replica().snapshotInstaller().expect(version);
-              dcs.get(0).apply(new Batch(0, version, List.of()));
+              sessionOf(dcs).apply(new Batch(0, version, List.of()));
               return one.tc.replica().snapshotInstaller().metadataAt(version);
             });
 
@@ -278,9 +281,9 @@ class ReplicaTest {
     long version = one.set("second", "v");
     SnapshotInstaller installer = other.tc.replica().snapshotInstaller();
     SnapshotInstaller.Load cutShort =
-        (layout, dcs) -> {
+        dcs -> {
           installer.expect(version);
-          dcs.get(0)
+          sessionOf(dcs)
               .apply(new Batch(0, 0, List.of(new Write(bytes("second"), bytes("v"), version))));
           throw Reason.SERVER_UNAVAILABLE.exception("the leader has gone");
         };
@@ -300,5 +303,9 @@ class ReplicaTest {
     log.forEach(
         entry ->
             assertThat(rig.tc.replica().tryFollow(entry.afterVersion, entry.commits)).isTrue());
+  }
+
+  private static DcSession sessionOf(RangeMap<LoadTarget> dcs) {
+    return ((LoadTarget.Dc) dcs.get(new byte[0])).session();
   }
 }

@@ -4,6 +4,7 @@ import static io.noticedb.tc.Rig.assertFails;
 import static io.noticedb.tc.Rig.bytes;
 import static io.noticedb.tc.Rig.keysOf;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import com.codahale.metrics.MetricRegistry;
@@ -16,6 +17,7 @@ import io.noticedb.api.Transaction;
 import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.memory.MemoryDirectory;
+import io.noticedb.recovery.memory.SimulatedDisk;
 import io.noticedb.spi.Clear;
 import io.noticedb.spi.DamagedKeys;
 import io.noticedb.spi.DataComponent;
@@ -161,8 +163,78 @@ class SeveralDcsTest {
   }
 
   @Test
-  void nothingIsServedBeforeEveryDcHasVouchedForTheLog() {
+  void aTcStartsWithoutAnAbsentDcWhichThenCatchesUp() {
+    open(THREE, dcs);
+    tc.commit(Commit.of(Rig.put("a", "1"), Rig.put("z", "1")));
     dcs.get(2).down = true;
+    tc.close();
+
+    open(THREE, dcs);
+    tc.commit(Commit.of(Rig.put("b", "2"), Rig.put("y", "2")));
+    settle();
+    assertThat(tc.get("a")).isEqualTo("1");
+    assertFails(Reason.DC_UNAVAILABLE, () -> tc.get("z"));
+
+    dcs.get(2).down = false;
+    settle();
+    assertThat(keysOf(tc.scan(Scan.all()))).containsExactly("a", "b", "y", "z");
+  }
+
+  @Test
+  void anAbsentDcHoldsNeitherTheTableNorTheOthers() {
+    options = options.withMemoryBytes(64 << 10);
+    open(THREE, dcs);
+    dcs.get(1).down = true;
+
+    for (int i = 0; i < 200; i++) {
+      tc.commit(
+          Commit.of().put(bytes("a" + i), new byte[1000]).put(bytes("i" + i), new byte[1000]));
+      tc.step(BackgroundTask.SHIP);
+    }
+    assertThat(tc.status().versionTableBytes()).isZero();
+    assertThat(dcs.get(0).progress().appliedVersion()).isEqualTo(200);
+
+    dcs.get(1).down = false;
+    settle();
+    assertThat(tc.scan(Scan.all()).toList()).hasSize(400);
+  }
+
+  @Test
+  void aFullDcRefusesOnlyThePutsOfItsOwnKeys() {
+    open(THREE, dcs);
+    dcs.get(1).shortOfSpace = true;
+    settle();
+
+    tc.commit(Commit.of(Rig.put("a", "1")).delete(bytes("i")));
+
+    assertThatThrownBy(() -> tc.commit(Commit.of(Rig.put("a", "2"), Rig.put("i", "2"))))
+        .hasMessageContainingAll("[\"h\", \"p\")", "disk is nearly full");
+    assertThat(tc.get("a")).isEqualTo("1");
+  }
+
+  @Test
+  void aFullLogNamesTheDcThatHoldsIt() {
+    SimulatedDisk disk = new SimulatedDisk();
+    disk.setCapacityBytes(1 << 20);
+    directory = disk.directory("tc");
+    open(THREE, dcs);
+    dcs.get(1).down = true;
+
+    assertThatThrownBy(
+            () -> {
+              for (int i = 0; i < 2000; i++) {
+                tc.put(bytes("a"), new byte[1000]);
+                dcs.get(0).checkpoint();
+                tc.step(BackgroundTask.SHIP);
+                tc.step(BackgroundTask.KEEP_HOUSE);
+              }
+            })
+        .hasMessageContainingAll("the TC's disk is nearly full", "[\"h\", \"p\") at dc1 is away");
+  }
+
+  @Test
+  void nothingIsServedBeforeSomeDcHasVouchedForTheLog() {
+    dcs.forEach(dc -> dc.down = true);
     open(THREE, dcs);
 
     assertFails(Reason.DC_UNAVAILABLE, () -> tc.get("a"));
@@ -292,7 +364,7 @@ class SeveralDcsTest {
 
   private void checkGets(Map<String, String> model, int absentDc) {
     for (char letter = 'a'; letter <= 'z'; letter++) {
-      if (THREE.ownerOf(bytes("" + letter)) != absentDc) {
+      if (!THREE.range(absentDc).contains(bytes("" + letter))) {
         assertThat(tc.get("" + letter)).isEqualTo(model.get("" + letter));
       }
     }

@@ -3,6 +3,7 @@ package io.noticedb.dc.page;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Keys;
+import io.noticedb.dc.store.Place;
 import io.noticedb.spi.Tick;
 import io.noticedb.spi.Write;
 import java.nio.ByteBuffer;
@@ -62,6 +63,11 @@ public final class HistoryLayout {
 
   public static KeyRange ticksFrom(long version) {
     return KeyRange.of(tickKey(version), new byte[] {TICK + 1});
+  }
+
+  /** Whether a record is one that a DC passes on, which the kept span is not. */
+  public static boolean isOfCommits(Write record) {
+    return isSound(record) && record.key()[0] != SPAN && record.key().length <= Place.MAX_KEY_BYTES;
   }
 
   public static Write encode(Displaced displaced) {

@@ -225,16 +225,32 @@ public final class PageStore implements AutoCloseable {
    */
   public <T> T read(
       StoredPage page, int extent, byte[] image, Function<ImageCodec.Lazy, T> reader) {
+    reads.inc();
     try {
       return expand(page, extent, readWithRetry(page, extent, image), image, reader);
     } catch (DataLossException e) {
-      if (page.flaw() == null) {
-        LOG.warn("Cannot read {}: {}", page.place(), e.getMessage());
-      }
-      page.noteFlaw(String.valueOf(e.getMessage()));
-      suspectIds.add(page.place().id());
+      noteFlaw(page, e);
       throw e;
     }
+  }
+
+  /** Checks a page's images against their checksums, and notes a flaw as a read does. */
+  public void check(StoredPage page) {
+    try {
+      for (int extent = 0; extent < page.extentCount(); extent++) {
+        readWithRetry(page, extent, new byte[page.isCompressed(extent) ? 0 : page.length(extent)]);
+      }
+    } catch (DataLossException e) {
+      noteFlaw(page, e);
+    }
+  }
+
+  private void noteFlaw(StoredPage page, DataLossException flaw) {
+    if (page.flaw() == null) {
+      LOG.warn("Cannot read {}: {}", page.place(), flaw.getMessage());
+    }
+    page.noteFlaw(String.valueOf(flaw.getMessage()));
+    suspectIds.add(page.place().id());
   }
 
   /** A page that is taken for damaged may be written without its records, so make sure first. */
@@ -255,7 +271,7 @@ public final class PageStore implements AutoCloseable {
     if (!buffers.read(position, stored, length)) {
       log.read(position, stored, length);
     }
-    reads.inc();
+
     if (!page.matches(extent, stored)) {
       throw log.damageAt(position, "page " + page.place().id() + " fails its checksum");
     }

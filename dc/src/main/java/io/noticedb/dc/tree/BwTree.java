@@ -1,8 +1,11 @@
 package io.noticedb.dc.tree;
 
 import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
 import io.noticedb.api.Scan;
 import io.noticedb.dc.expiry.ExpirySearch;
+import io.noticedb.dc.page.HistoryLayout;
+import io.noticedb.dc.page.LeafPart;
 import io.noticedb.spi.CachedRead;
 import io.noticedb.spi.Clear;
 import io.noticedb.spi.ScanBatch;
@@ -17,6 +20,9 @@ import org.jspecify.annotations.Nullable;
  * scan sees each leaf at one instant, but not all leaves at the same one.
  */
 public final class BwTree {
+  /** A leaf's bounds, and about the size of its records. */
+  public record LeafSize(KeyRange keys, long bytes) {}
+
   private static final int LEAVES_AT_ONCE = 16;
 
   final Tree tree;
@@ -85,6 +91,15 @@ public final class BwTree {
 
   /** Applies writes in order. It finds several leaves at once, so that cache misses overlap. */
   public void apply(List<Write> writes) {
+    update(writes, tree.recoveredVersion);
+  }
+
+  /** As {@link #apply}, for records from elsewhere, which no leaf has however old they are. */
+  public void load(List<Write> writes) {
+    update(writes, Update.NO_REDO);
+  }
+
+  private void update(List<Write> writes, long redoneVersion) {
     for (int from = 0; from < writes.size(); from += LEAVES_AT_ONCE) {
       int[] leaves = new int[Math.min(LEAVES_AT_ONCE, writes.size() - from)];
       int ticket = tree.epochs.enter();
@@ -94,7 +109,7 @@ public final class BwTree {
         }
         FastPath.prefetchHeads(tree.table, leaves);
         for (int i = 0; i < leaves.length; i++) {
-          Update.run(tree, writes.get(from + i), leaves[i]);
+          Update.run(tree, writes.get(from + i), leaves[i], redoneVersion);
           tree.cache.evictToBudget();
         }
       } finally {
@@ -115,7 +130,31 @@ public final class BwTree {
    * @param betweenLeaves runs where the caller may wait
    */
   public void clear(Clear clear, boolean allAreOlder, Runnable betweenLeaves) {
-    new RangeClearing(tree, clear, allAreOlder).run(betweenLeaves);
+    RangeClearing.of(tree, clear, allAreOlder).run(betweenLeaves);
+  }
+
+  /** Removes a range's records and their past, reading only the leaves at its ends. */
+  public void drop(KeyRange range, Runnable betweenLeaves) {
+    RangeClearing.ofAll(tree, range).run(betweenLeaves);
+    if (tree.history.exists()) { // Second, as the leaves at the ends have just added to it.
+      RangeClearing.ofAll(tree.history.tree, HistoryLayout.writesTo(range)).run(betweenLeaves);
+    }
+  }
+
+  /** What the range's first leaf has of it, kept past included. The leaf is not cached for this. */
+  public LeafPart readLeaf(KeyRange range) {
+    return PastReader.firstLeaf(tree, Scan.of(range), tree.history.kept());
+  }
+
+  /** The leaf that has a key. Reads no storage. */
+  public LeafSize estimateLeaf(byte[] key) {
+    int ticket = tree.epochs.enter();
+    try {
+      Node head = Descent.to(tree, 0, key, false);
+      return new LeafSize(head.place.keys(), Tuning.likelyBytes(head));
+    } finally {
+      tree.epochs.exit(ticket);
+    }
   }
 
   /** Starts the search for expired records. A tree has one. */

@@ -109,6 +109,14 @@ public final class History {
     ticks.forEach(tick -> add(HistoryLayout.encode(tick)));
   }
 
+  /** Takes in records of another DC's history. Like ticks, they are durable at a checkpoint. */
+  public void load(List<Write> records) {
+    if (!records.isEmpty()) {
+      createIfAbsent();
+      records.forEach(this::add);
+    }
+  }
+
   public @Nullable Tick firstTickFrom(long version) {
     Entry record = first(HistoryLayout.ticksFrom(version));
     return record == null ? null : HistoryLayout.decodeTick(record);
@@ -149,7 +157,7 @@ public final class History {
   }
 
   /** Reads this tree's own records. */
-  ScanBatch scan(Scan scan, int maxBytes) {
+  public ScanBatch scan(Scan scan, int maxBytes) {
     return exists() ? new RangeReader(tree, scan, maxBytes).read() : new ScanBatch(List.of(), null);
   }
 
@@ -190,13 +198,14 @@ public final class History {
   private void add(Write record) {
     inEpoch(
         () -> {
-          Update.run(tree, record, Place.NONE);
+          Update.run(tree, record, Place.NONE, Update.NO_REDO);
           tree.cache.evictToBudget();
         });
   }
 
   private void addAll(Collection<Write> records) {
-    records.forEach(record -> Update.run(tree, record, FastPath.leafId(tree, record.key())));
+    records.forEach(
+        record -> Update.run(tree, record, FastPath.leafId(tree, record.key()), Update.NO_REDO));
   }
 
   private void addAndLog(Collection<Write> sorted) {

@@ -138,6 +138,33 @@ public final class Pages {
         });
   }
 
+  /**
+   * Checks a page's images in the log, and returns their size. If one is damaged while the page is
+   * in memory, the page is written again from there.
+   */
+  public long scrub(int id) {
+    StoredPage checked;
+    int ticket = tree.epochs.enter();
+    try {
+      checked = stored(id);
+      if (checked == null) {
+        return 0;
+      }
+      tree.store.check(checked);
+    } finally {
+      tree.epochs.exit(ticket);
+    }
+    if (checked.flaw() != null) {
+      visit(
+          id,
+          head ->
+              !(head.base() instanceof Page page)
+                  || !checked.equals(page.stored())
+                  || Flush.whole(tree, head, false));
+    }
+    return checked.storedBytes();
+  }
+
   /** Up to {@code most} of the leaves that are known to be damaged. Reads no storage. */
   public List<Problem> damaged(int most) {
     List<Problem> problems = new ArrayList<>();

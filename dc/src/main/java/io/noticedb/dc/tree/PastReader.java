@@ -9,6 +9,7 @@ import io.noticedb.api.Keys;
 import io.noticedb.api.Scan;
 import io.noticedb.dc.page.Displaced;
 import io.noticedb.dc.page.HistoryLayout;
+import io.noticedb.dc.page.LeafPart;
 import io.noticedb.dc.page.Piece;
 import io.noticedb.dc.page.VersionSpan;
 import io.noticedb.spi.ScanBatch;
@@ -106,6 +107,14 @@ final class PastReader {
 
   /** Reads the scan's first leaf, and returns the part of the range that it covers. */
   private KeyRange readLeaf(Scan scan, VersionSpan wanted, Consumer<Displaced> displaced) {
+    LeafPart leaf = firstLeaf(tree, scan, wanted);
+    leaf.writes().forEach(write -> offer(new Displaced(write, version)));
+    leaf.displaced().forEach(displaced);
+    return leaf.keys();
+  }
+
+  /** The scan's first leaf, with the displaced records that some of these versions saw. */
+  static LeafPart firstLeaf(Tree tree, Scan scan, VersionSpan wanted) {
     byte[] from =
         scan.isReverse()
             ? requireNonNullElse(scan.range().end(), RangeReader.ABOVE_ALL_KEYS)
@@ -115,13 +124,7 @@ final class PastReader {
       Node head = Descent.to(tree, 0, from, scan.isReverse());
       KeyRange part = scan.range().intersect(head.place.keys());
       Contents contents = Contents.withPast(tree.store, head, part, wanted);
-      for (Piece piece : contents.pieces()) {
-        for (int index = 0; index < piece.count(); index++) {
-          offer(new Displaced(piece.write(index), version));
-        }
-      }
-      contents.displaced().forEach(displaced);
-      return part;
+      return new LeafPart(part, contents.pieces(), contents.displaced());
     } finally {
       tree.epochs.exit(ticket);
     }

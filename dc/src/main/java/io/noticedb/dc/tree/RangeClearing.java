@@ -3,6 +3,7 @@ package io.noticedb.dc.tree;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import io.noticedb.api.KeyRange;
 import io.noticedb.api.Keys;
 import io.noticedb.api.Limits;
 import io.noticedb.dc.page.Displaced;
@@ -29,28 +30,42 @@ final class RangeClearing {
   private final Tree tree;
   private final Clear clear;
   private final boolean allAreOlder;
+  private final boolean keepsPast;
   private final byte[] start;
   private final byte @Nullable [] end;
+
+  private RangeClearing(
+      Tree tree, Clear clear, boolean allAreOlder, boolean keepsPast, int longestKeyBytes) {
+    this.tree = tree;
+    this.clear = clear;
+    this.allAreOlder = allAreOlder;
+    this.keepsPast = keepsPast;
+    byte[] given = clear.range().end();
+    this.start =
+        requireNonNullElse(
+            keyAtOrAfter(clear.range().start(), longestKeyBytes), RangeReader.ABOVE_ALL_KEYS);
+    this.end = given == null ? null : keyAtOrAfter(given, longestKeyBytes);
+  }
 
   /**
    * With {@code allAreOlder}, leaves that lie within the range are emptied without being read,
    * unless the history keeps their records.
    */
-  RangeClearing(Tree tree, Clear clear, boolean allAreOlder) {
-    this.tree = tree;
-    this.clear = clear;
-    this.allAreOlder = allAreOlder;
-    byte[] given = clear.range().end();
-    this.start =
-        requireNonNullElse(keyAtOrAfter(clear.range().start()), RangeReader.ABOVE_ALL_KEYS);
-    this.end = given == null ? null : keyAtOrAfter(given);
+  static RangeClearing of(Tree tree, Clear clear, boolean allAreOlder) {
+    return new RangeClearing(tree, clear, allAreOlder, true, Limits.MAX_KEY_BYTES);
+  }
+
+  /** Removes every record of a range of either tree, and gives the history none of them. */
+  static RangeClearing ofAll(Tree tree, KeyRange range) {
+    int longestKeyBytes = tree.isHistory() ? Place.MAX_KEY_BYTES : Limits.MAX_KEY_BYTES;
+    return new RangeClearing(tree, new Clear(range, Long.MAX_VALUE), true, false, longestKeyBytes);
   }
 
   /** A bound may be longer than any key, but a page's may not. Null if no key follows it. */
-  private static byte @Nullable [] keyAtOrAfter(byte[] bound) {
-    return bound.length <= Limits.MAX_KEY_BYTES
+  private static byte @Nullable [] keyAtOrAfter(byte[] bound, int longestKeyBytes) {
+    return bound.length <= longestKeyBytes
         ? bound
-        : Keys.afterPrefix(Arrays.copyOf(bound, Limits.MAX_KEY_BYTES));
+        : Keys.afterPrefix(Arrays.copyOf(bound, longestKeyBytes));
   }
 
   /** Runs {@code betweenLeaves} outside any epoch, so it may wait. */
@@ -84,7 +99,7 @@ final class RangeClearing {
       return position;
     }
     List<Piece> kept = List.of();
-    VersionSpan past = tree.history.keptOf(head.place);
+    VersionSpan past = keepsPast ? tree.history.keptOf(head.place) : VersionSpan.NONE;
     if (!allAreOlder || !isWithinRange(head.place) || !past.isEmpty()) {
       Contents contents = Contents.rebuild(tree, head, head.place);
       if (contents.isIncomplete() && !isWithinRange(head.place)) {

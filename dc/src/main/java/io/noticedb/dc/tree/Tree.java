@@ -75,7 +75,7 @@ final class Tree {
     this.metrics = current.metrics;
     this.probe = current.probe;
     this.cache = current.cache;
-    this.recoveredVersion = -1;
+    this.recoveredVersion = Update.NO_REDO;
 
     this.history = history;
   }
@@ -87,7 +87,11 @@ final class Tree {
 
   /** The place of a page that has its level to itself. */
   Place wholeLevel(int id, int level) {
-    return Place.whole(id, level).inHistoryIf(equals(history.tree));
+    return Place.whole(id, level).inHistoryIf(isHistory());
+  }
+
+  boolean isHistory() {
+    return equals(history.tree);
   }
 
   /** Sees that a leaf is searched by that time. Records of the past stay as they were. */

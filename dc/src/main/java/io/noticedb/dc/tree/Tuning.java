@@ -71,6 +71,15 @@ public record Tuning(int pageBytes, int fewRecords, int maxDeltas, int maxFragme
     return stored.records() == 0 && stored.extentCount() == 1;
   }
 
+  /** About what a chain would take once packed, if half of its changes add records. */
+  static long likelyBytes(Node head) {
+    Base base = head.lastBase();
+    return head.deltaBytes() / 2
+        + (base instanceof Stub stub
+            ? stub.stored().liveImageBytes() + stub.stored().fragmentBytes() / 2
+            : imageBytes(base));
+  }
+
   /** For an evicted page, the most that it can hold. */
   private static long imageBytes(Base base) {
     if (base instanceof Page page) {

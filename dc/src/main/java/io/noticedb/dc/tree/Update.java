@@ -7,14 +7,20 @@ import io.noticedb.spi.Write;
  * read for it (paper, section 6.3). Any thread may call, and a loser starts again from the root.
  */
 final class Update {
+  /** In place of a redone version, for writes that are no redo. */
+  static final long NO_REDO = -1;
+
   private Update() {}
 
-  /** Keeps the write's arrays. The leaf is as for {@link Descent#toLeaf}. */
-  static void run(Tree tree, Write write, int likelyLeaf) {
+  /**
+   * Keeps the write's arrays. The leaf is as for {@link Descent#toLeaf}. A write up to {@code
+   * redoneVersion} may be one that the leaf had before a crash.
+   */
+  static void run(Tree tree, Write write, int likelyLeaf, long redoneVersion) {
     Delta update;
     do {
       Node head = Descent.toLeaf(tree, write.key(), likelyLeaf);
-      if (write.version() <= tree.recoveredVersion && isStoredAlready(head, write)) {
+      if (write.version() <= redoneVersion && isStoredAlready(head, write)) {
         return;
       }
       update = new Delta(head, write);

@@ -18,6 +18,7 @@ import io.noticedb.replication.raft.RatisDivision;
 import io.noticedb.replication.raft.RatisMachine;
 import io.noticedb.replication.raft.RatisSettings;
 import io.noticedb.replication.raft.ReplicationPort;
+import io.noticedb.replication.snapshot.PeerRanges;
 import io.noticedb.replication.snapshot.SnapshotFetcher;
 import io.noticedb.replication.snapshot.SnapshotSender;
 import io.noticedb.replication.state.Applier;
@@ -101,6 +102,8 @@ public final class Group implements ServedGroup, AutoCloseable {
     reconciler = new MembershipReconciler(replica, peers, service::successor, reconciling::wake);
     supervisor.open();
     replica.findLeaderWith(this::leaderAddress);
+    replica.rebuildFrom(
+        new PeerRanges(peers, this::membership, () -> peerService.greeting().getGroupId()));
     registerGauges(metrics);
   }
 
@@ -275,6 +278,11 @@ public final class Group implements ServedGroup, AutoCloseable {
 
   private @Nullable RaftNode node() {
     return supervisor.node();
+  }
+
+  private Membership membership() {
+    RaftNode node = node();
+    return node == null ? options.peers() : node.membership();
   }
 
   private @Nullable RaftLeaderTerm servingTerm() {

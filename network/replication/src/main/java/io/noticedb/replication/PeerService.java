@@ -15,6 +15,7 @@ import io.noticedb.replication.membership.Bootstrap;
 import io.noticedb.replication.membership.Member;
 import io.noticedb.replication.membership.Peers;
 import io.noticedb.replication.raft.RatisDivision;
+import io.noticedb.replication.snapshot.PeerRanges;
 import io.noticedb.rpc.Address;
 import io.noticedb.tc.Replica;
 import java.io.ByteArrayInputStream;
@@ -63,6 +64,10 @@ final class PeerService {
     bind(service, PeerGrpc.getGetTermMethod(), request -> term());
     bind(service, PeerGrpc.getSeedMethod(), this::readSnapshot);
     bind(service, PeerGrpc.getInviteMethod(), this::accept);
+    bind(
+        service,
+        PeerGrpc.getReadRangeMethod(),
+        request -> PeerRanges.serve(request, replica, greeting().getGroupId()));
     return service.build();
   }
 

@@ -4,14 +4,13 @@ import io.noticedb.api.KeyRange;
 import io.noticedb.api.Keys;
 import io.noticedb.api.Limits;
 import io.noticedb.api.Reason;
-import io.noticedb.api.Scan;
-import java.util.Arrays;
 import java.util.List;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
+import java.util.function.IntFunction;
 
-/** How keys are divided among the DCs, which are numbered from 0 in key order. Immutable. */
+/**
+ * How a new store divides its keys among its DCs, which are numbered from 0 in key order.
+ * Immutable.
+ */
 public final class KeyLayout {
   public static final int MOST_DCS = 64;
 
@@ -62,37 +61,12 @@ public final class KeyLayout {
         dc == boundaries.length ? null : boundaries[dc]);
   }
 
-  public int ownerOf(byte[] key) {
-    int found = Arrays.binarySearch(boundaries, key, Keys.ORDER);
-    return found < 0 ? ~found : found + 1;
-  }
-
-  /** The DC that a scan comes to first. */
-  public int firstOf(Scan scan) {
-    if (!scan.isReverse()) {
-      return ownerOf(scan.range().start());
+  /** Gives each DC's range a value. */
+  public <V> RangeMap<V> map(IntFunction<V> ofDc) {
+    RangeMap<V> map = RangeMap.of(ofDc.apply(0));
+    for (int dc = 1; dc < size(); dc++) {
+      map = map.with(range(dc), ofDc.apply(dc));
     }
-    int found = Arrays.binarySearch(boundaries, Scans.endOf(scan.range()), Keys.ORDER);
-    return found < 0 ? ~found : found;
-  }
-
-  @Override
-  public boolean equals(@Nullable Object other) {
-    return other instanceof KeyLayout that && Arrays.deepEquals(boundaries, that.boundaries);
-  }
-
-  @Override
-  public int hashCode() {
-    return Arrays.deepHashCode(boundaries);
-  }
-
-  @Override
-  public String toString() {
-    return size() == 1
-        ? "one DC"
-        : "%s DCs split at %s"
-            .formatted(
-                size(),
-                Stream.of(boundaries).map(Keys::describe).collect(Collectors.joining(", ")));
+    return map;
   }
 }

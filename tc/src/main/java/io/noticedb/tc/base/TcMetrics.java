@@ -5,8 +5,8 @@ import com.codahale.metrics.MetricRegistry;
 import com.codahale.metrics.Timer;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.LongSupplier;
 
 /** The TC's counters and timers. Each gauge is registered by the part that it measures. */
@@ -25,12 +25,15 @@ public final class TcMetrics {
   public final Counter shippedWrites;
   public final Counter redoneCommits;
   public final Counter attachments;
+  public final Counter moves;
+  public final Counter rebuilds;
+  public final Counter failedChanges;
   public final Counter cacheHits;
   public final Counter cacheMisses;
 
   private final Counter overloads;
   private final MetricRegistry registry;
-  private final List<String> gauges = new ArrayList<>();
+  private final Set<String> gauges = ConcurrentHashMap.newKeySet();
 
   public TcMetrics(MetricRegistry registry) {
     this.registry = registry;
@@ -49,6 +52,9 @@ public final class TcMetrics {
     shippedWrites = registry.counter("tc.ship.writes");
     redoneCommits = registry.counter("tc.ship.redone-commits");
     attachments = registry.counter("tc.dc.attachments");
+    moves = registry.counter("tc.layout.moves");
+    rebuilds = registry.counter("tc.layout.rebuilds");
+    failedChanges = registry.counter("tc.layout.failed-changes");
     cacheHits = registry.counter("tc.cache.hits");
     cacheMisses = registry.counter("tc.cache.misses");
   }
@@ -64,7 +70,12 @@ public final class TcMetrics {
     gauges.forEach(registry::remove);
   }
 
-  /** For the part that owns the value to call while the TC opens. */
+  public void removeGauge(String name) {
+    gauges.remove(name);
+    registry.remove(name);
+  }
+
+  /** For the part that owns the value. */
   public void gauge(String name, LongSupplier value) {
     registry.remove(name);
     registry.registerGauge(name, value::getAsLong);

@@ -30,7 +30,7 @@ public record TcStatus(
     /** There is no session, and the TC keeps trying for one. */
     CONNECTING,
 
-    /** The TC is resending commits that the DC lacks. */
+    /** The TC is sending commits from its log that the DC lacks. */
     REDOING,
 
     /** The DC answers reads. */

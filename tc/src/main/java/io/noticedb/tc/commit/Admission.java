@@ -1,7 +1,6 @@
 package io.noticedb.tc.commit;
 
 import io.noticedb.api.NoticeDbException;
-import io.noticedb.concurrent.WriteThrottle;
 import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.LeaderState;
 import io.noticedb.tc.base.TcMetrics;
@@ -16,9 +15,9 @@ import java.util.Queue;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Holds commits back, in order, before the first handshake, while the version table is full, and
- * while the {@link WriteThrottle} is exceeded. Only the committing thread may call, except for
- * {@link #hasRoom} and {@link #isHolding}.
+ * Holds commits back: all of them, in order, before the first handshake and while the version table
+ * is full, and otherwise those that write to a DC which is behind. Only the committing thread may
+ * call, except for {@link #hasRoom}, {@link #isHolding} and {@link #mayRelease}.
  *
  * <p>A commit of any size is let in while the table is under its budget. So the table overshoots by
  * one transaction at most, and a transaction larger than the whole budget still commits.
@@ -29,11 +28,11 @@ public final class Admission {
   private final LeaderState leadership;
   private final VersionTable table;
   private final DcLinks links;
-  private final WriteThrottle throttle;
+  private final ThrottledCommits throttled;
   private final Runnable askForRoom;
   private final long budgetBytes;
   private final Deque<CommitRequest> held = new ArrayDeque<>();
-  private volatile boolean holding;
+  private volatile boolean holdingAll;
 
   /** Runs {@code askForRoom}, which must not block, while commits wait for a full table. */
   public Admission(
@@ -43,14 +42,13 @@ public final class Admission {
       LeaderState leadership,
       VersionTable table,
       DcLinks links,
-      WriteThrottle throttle,
       Runnable askForRoom) {
     this.metrics = metrics;
     this.health = health;
     this.leadership = leadership;
     this.table = table;
     this.links = links;
-    this.throttle = throttle;
+    this.throttled = new ThrottledCommits(links);
     this.askForRoom = askForRoom;
     this.budgetBytes = options.versionTableBytes();
     metrics.gauge("tc.version-table.bytes", table::bytes);
@@ -63,37 +61,55 @@ public final class Admission {
   }
 
   boolean isHolding() {
-    return holding;
+    return holdingAll || !throttled.isEmpty();
   }
 
-  /** Whether the next commit can be decided now. Refusing it needs no room. */
-  boolean isOpen() {
-    return (hasRoom() && !throttle.isHolding())
-        || !health.takesCommits()
-        || leadership.current() == null;
+  /** Whether a commit that is held could be decided now. */
+  boolean mayRelease() {
+    return isHolding() && (isRefusing() || (hasRoom() && (holdingAll || throttled.mayRelease())));
+  }
+
+  /** Refusing a commit needs no room. */
+  private boolean isRefusing() {
+    return !health.takesCommits() || leadership.current() == null;
   }
 
   /** As {@link #next}, once the committing thread's own request, if any, has arrived. */
   @Nullable CommitRequest first(@Nullable CommitRequest own, Queue<CommitRequest> arrivals) {
+    if (!throttled.isEmpty()) {
+      throttled.release(isRefusing(), held);
+    }
     if (own != null) {
-      if (held.isEmpty() && isOpen()) {
+      if (!held.isEmpty() || !hasRoom()) {
+        arrivals.add(own);
+      } else if (passes(own)) {
         return own;
       }
-      arrivals.add(own);
     }
     return next(arrivals);
   }
 
   /** The oldest request that may go ahead, or null after holding all that may not. */
   @Nullable CommitRequest next(Queue<CommitRequest> arrivals) {
-    if (isOpen()) {
-      return held.isEmpty() ? arrivals.poll() : held.poll();
+    while (hasRoom() || isRefusing()) {
+      CommitRequest request = held.isEmpty() ? arrivals.poll() : held.poll();
+      if (request == null || passes(request)) {
+        return request;
+      }
     }
     for (CommitRequest request; (request = arrivals.poll()) != null; ) {
       held.add(request);
       metrics.commitsHeld.inc();
     }
     return null;
+  }
+
+  private boolean passes(CommitRequest request) {
+    if (isRefusing() || throttled.tryPass(request)) {
+      return true;
+    }
+    metrics.commitsHeld.inc();
+    return false;
   }
 
   /** Ends a batch: asks for room, and moves overdue requests to {@code decided} as failed. */
@@ -110,8 +126,16 @@ public final class Admission {
         }
       }
     }
-    if (holding == held.isEmpty()) {
-      holding = !held.isEmpty();
+    if (!throttled.isEmpty()) {
+      throttled.takeOverdue(
+          (link, request) -> {
+            request.failure =
+                metrics.overloaded(link + " is behind; check it, or write to its keys more slowly");
+            decided.add(request);
+          });
+    }
+    if (holdingAll == held.isEmpty()) {
+      holdingAll = !held.isEmpty();
     }
   }
 

@@ -210,7 +210,7 @@ public final class CommitQueue {
     CommitRequest next = arrivals.peek();
     if (next != null && next.future == null) {
       LockSupport.unpark(next.sleeper);
-    } else if (next != null || (admission.isHolding() && admission.isOpen())) {
+    } else if (next != null || admission.mayRelease()) {
       logWorker.wake();
     } else if (admission.isHolding()) {
       activity.note(); // The log's thread must look out for their deadlines.

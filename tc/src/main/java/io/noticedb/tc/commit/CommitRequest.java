@@ -7,6 +7,7 @@ import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.base.LeaderTerm;
 import io.noticedb.tc.mvcc.Effects;
+import io.noticedb.tc.mvcc.Intent;
 import io.noticedb.tc.mvcc.Snapshot;
 import io.noticedb.tc.mvcc.Snapshots;
 import io.noticedb.tc.mvcc.VersionTable;
@@ -34,6 +35,9 @@ public final class CommitRequest {
 
   List<KeyRange> clears = List.of();
   List<VersionedWrite> writes = List.of();
+
+  /** The keys that it may write, if those are not in {@link #writes} from the start. */
+  @Nullable List<? extends Intent> intents;
 
   /** Both are null for a commit whose writes are known from the start. */
   @Nullable Resolver resolver;

@@ -16,6 +16,7 @@ import io.noticedb.tc.log.MetadataFiles;
 import io.noticedb.tc.log.RedoLog;
 import io.noticedb.tc.mvcc.Effects;
 import io.noticedb.tc.mvcc.VersionTable;
+import io.noticedb.tc.route.DcLink;
 import io.noticedb.tc.route.DcLinks;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -185,11 +186,15 @@ public final class GroupCommit {
       return metrics.overloaded(
           "too many commit ids of the last minute are kept; back off, or raise the memory budget");
     }
-    String memoryFull = links.whyMemoryIsFull();
-    if (memoryFull != null && putsAnything(effects)) {
+    DcLink full = links.findFull(effects.writes());
+    String memoryFull = full == null ? null : full.whyMemoryIsFull();
+    if (memoryFull != null) {
       return metrics.overloaded(memoryFull);
     }
     try {
+      if (full != null) {
+        throw diskFull(full.naming("the DC's disk is nearly full"));
+      }
       checkSpaceFor(effects);
       log.makeRoom(effects);
       // The space may have come from the reserve, which is kept for deletes.
@@ -202,11 +207,17 @@ public final class GroupCommit {
   }
 
   private void checkSpaceFor(Effects effects) {
-    if ((links.isShortOfSpace() || log.isShortOfSpace()) && putsAnything(effects)) {
-      throw Reason.DISK_FULL.exception(
-          "the %s's disk is nearly full; delete some keys or make room on it, and writes resume by themselves"
-              .formatted(links.isShortOfSpace() ? "DC" : "TC"));
+    if (log.isShortOfSpace() && putsAnything(effects)) {
+      String held = links.whyLogIsHeld();
+      throw diskFull(
+          "the TC's disk is nearly full"
+              + (held == null ? "" : ", and keeps its log because " + held));
     }
+  }
+
+  private static NoticeDbException diskFull(String cause) {
+    return Reason.DISK_FULL.exception(
+        cause + "; delete some keys or make room on it, and writes resume by themselves");
   }
 
   private static boolean putsAnything(Effects effects) {

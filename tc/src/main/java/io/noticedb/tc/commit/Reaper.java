@@ -11,6 +11,7 @@ import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.Key;
 import io.noticedb.tc.base.LeaderState;
 import io.noticedb.tc.base.LeaderTerm;
+import io.noticedb.tc.base.RangeMap;
 import io.noticedb.tc.base.StoreClock;
 import io.noticedb.tc.base.TcMetrics;
 import io.noticedb.tc.base.TcOptions;
@@ -25,15 +26,17 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
 
 /**
  * Deletes expired records, so that watchers hear of them and their space returns. No read depends
- * on it. Only the shipper's thread may step.
+ * on it. One thread may step each reaper: the shipper's, and that of each feed with a thread.
  *
  * <p>In each pass it takes candidates from the version table and the DCs, and commits them in
  * batches like any caller, without waiting. The critical section leaves out each that is no longer
- * expired. As nothing is shipped between finding and registering them, the candidates are their own
- * operands.
+ * expired. The candidates are their own operands, as no later write leaves the version table
+ * between finding and registering them: the shipper is not shipping, or the feed's DC is holding
+ * the table.
  *
  * <p>A pass may delete twice as much as writers have added since the last, and a delete is no
  * larger than its put. The deletes compete with writers for the shipper and the version table, so
@@ -90,7 +93,17 @@ public final class Reaper {
     return links.progress().earliestExpiryMillis() <= clock.now() + time.toMillis();
   }
 
-  public void step() {
+  /** For the shipper's thread, with the DCs that it feeds itself. */
+  public void step(List<DcLink> dcs) {
+    step(true, dcs, () -> true);
+  }
+
+  /** For a feed's own thread. The table no longer waits for a DC that has been left behind. */
+  public void stepIn(DcLink dc) {
+    step(false, List.of(dc), dc::isAttached);
+  }
+
+  private void step(boolean inTable, List<DcLink> dcs, BooleanSupplier holdsTable) {
     LeaderTerm term = leadership.current();
     if (!lastPass.isDone()
         || !hasWorkAhead()
@@ -101,8 +114,8 @@ public final class Reaper {
     }
     long totalBytes = table.last().totalBytes;
     long writtenBytes = Math.max(0, totalBytes - seenTotalBytes);
-    Pass pass = new Pass(term, BATCH_BYTES + 2 * Math.min(writtenBytes, shipmentBytes));
-    pass.run();
+    Pass pass = new Pass(term, holdsTable, BATCH_BYTES + 2 * Math.min(writtenBytes, shipmentBytes));
+    pass.run(inTable, dcs);
     seenTotalBytes = totalBytes + pass.takenBytes;
   }
 
@@ -113,22 +126,26 @@ public final class Reaper {
     private final Deadline deadline = Deadline.after(options.timeout().dividedBy(2));
 
     private final LeaderTerm term;
+    private final BooleanSupplier holdsTable;
     private final long mostBytes;
     private final List<CompletableFuture<Void>> commits = new ArrayList<>();
     private Map<Key, VersionedWrite> batch = new HashMap<>();
     private long takenBytes;
     private long committedBytes;
 
-    Pass(LeaderTerm term, long mostBytes) {
+    Pass(LeaderTerm term, BooleanSupplier holdsTable, long mostBytes) {
+      this.holdsTable = holdsTable;
       this.term = term;
       this.mostBytes = mostBytes;
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // After a failure the records are found again.
-    void run() {
+    void run(boolean inTable, List<DcLink> dcs) {
       try {
-        findInTable();
-        for (DcLink link : links.each) {
+        if (inTable) {
+          findInTable();
+        }
+        for (DcLink link : dcs) {
           if (link.progress.earliestExpiryMillis() <= nowMillis) {
             findInDc(link);
           }
@@ -138,7 +155,7 @@ public final class Reaper {
         lastPass = CompletableFuture.allOf(commits.toArray(CompletableFuture<?>[]::new));
       }
       if (takenBytes >= mostBytes) {
-        lastPass.thenRun(links::wakeShipper); // More may be waiting.
+        lastPass.thenRun(inTable ? links::wakeShipper : dcs.get(0).wake); // More may be waiting.
       }
     }
 
@@ -165,11 +182,17 @@ public final class Reaper {
       // Records that have a write in the table come again in each search. More than the table can
       // hold means that a second search has begun.
       long repeatedBytes = 0;
+      DcLinks.Route own = new DcLinks.Route(link, false); // It may hold stale copies of other keys.
+
       List<Entry> found;
       do {
+        RangeMap<DcLinks.Route> routes = links.byKey();
         found = search(link);
+        if (!routes.equals(links.byKey())) {
+          return;
+        }
         for (Entry entry : found) {
-          if (table.findNewest(entry.key()) == null) {
+          if (routes.get(entry.key()).equals(own) && table.findNewest(entry.key()) == null) {
             take(VersionedWrite.of(entry));
           } else {
             repeatedBytes += VersionedWrite.heapBytes(1, entry.key().length);
@@ -199,7 +222,7 @@ public final class Reaper {
     private void endBatch() {
       if (!batch.isEmpty()) {
         clock.persist(nowMillis); // Keeps this sync off the commit path.
-        commits.add(commit(batch, takenBytes - committedBytes, term));
+        commits.add(commit(batch, takenBytes - committedBytes, term, holdsTable));
         batch = new HashMap<>();
         committedBytes = takenBytes;
       }
@@ -207,13 +230,18 @@ public final class Reaper {
   }
 
   private CompletableFuture<Void> commit(
-      Map<Key, VersionedWrite> expired, long heapBytes, LeaderTerm term) {
+      Map<Key, VersionedWrite> expired,
+      long heapBytes,
+      LeaderTerm term,
+      BooleanSupplier holdsTable) {
     CommitRequest request =
         new CommitRequest(heapBytes, CommitNames.NONE, Deadline.after(options.timeout()));
 
     Operands operands = new Operands();
     expired.keySet().forEach(key -> operands.want(key.bytes, 0));
     request.operands = operands;
+    request.intents =
+        expired.keySet().stream().map(key -> new VersionedWrite(key.bytes, null)).toList();
     request.term = term;
     request.resolver =
         (current, time) ->
@@ -224,7 +252,12 @@ public final class Reaper {
                 .map(key -> new VersionedWrite(key.bytes, null, Entry.NEVER))
                 .toList();
     return committer
-        .commitOwn(request, key -> requireNonNull(expired.get(new Key(key))))
+        .commitOwn(
+            request,
+            key ->
+                holdsTable.getAsBoolean()
+                    ? requireNonNull(expired.get(new Key(key)))
+                    : VersionedWrite.ABSENT)
         .thenRun(() -> metrics.reapedKeys.inc(request.writes.size()));
   }
 }

@@ -144,7 +144,9 @@ public final class WriteSet {
           cleared.after(ClearedRanges.UNCOMMITTED - 1).toList().stream().map(Clear::range).toList();
     }
     if (deferred) {
-      Resolution resolution = new Resolution(conditions, replacedAdds, List.copyOf(byKey.values()));
+      List<Intent> intents = List.copyOf(byKey.values());
+      Resolution resolution = new Resolution(conditions, replacedAdds, intents);
+      request.intents = intents;
       request.operands = resolution.operands;
       request.resolver = resolution::resolve;
     } else {

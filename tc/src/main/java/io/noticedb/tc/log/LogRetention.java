@@ -4,6 +4,7 @@ import io.noticedb.api.ResourceExhaustedException;
 import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.log.Segment;
+import io.noticedb.spi.DcProgress;
 import io.noticedb.tc.base.TcOptions;
 import java.time.Duration;
 import java.util.List;
@@ -39,6 +40,7 @@ public final class LogRetention {
   private final NavigableMap<Long, Long> finishedNanos = new TreeMap<>();
 
   private long checkpointedVersion;
+  private volatile long truncatedVersion;
 
   public LogRetention(
       DataDirectory dataDir, TcOptions options, MetadataFiles metadata, RedoLog log) {
@@ -57,16 +59,26 @@ public final class LogRetention {
     return () -> holds.remove(afterVersion);
   }
 
-  /** Whether a checkpoint at {@code version} would free enough to be worth asking for. */
-  public boolean wantsCheckpointAt(long version) {
-    return log.segments.countCoveredBy(version) - log.segments.countCoveredBy(checkpointedVersion)
+  /**
+   * Whether a checkpoint of this DC would free enough to be worth asking for. Any thread may ask.
+   */
+  public boolean wantsCheckpointOf(DcProgress dc) {
+    return log.segments.countCoveredBy(dc.appliedVersion())
+            - log.segments.countCoveredBy(dc.checkpointVersion())
         >= SEGMENTS_WORTH_A_CHECKPOINT;
+  }
+
+  /** Whether the log has lost commits that followed the last backup. Any thread may ask. */
+  public boolean hasGapAfterBackup() {
+    long backedUp = metadata.marks.newestVersion();
+    return backedUp != BackupMarks.NONE && backedUp < truncatedVersion;
   }
 
   /** Drops old commits up to the checkpoint. Fails as {@link RedoLog#trySync} does. */
   public void truncate(long checkpointVersion) {
     checkpointedVersion = checkpointVersion;
     log.guard(this::deleteExpired);
+    log.guard(() -> truncatedVersion = log.segments.truncatedVersion());
     log.guard(() -> indexIfBehind(SEGMENTS_WORTH_AN_INDEX));
   }
 

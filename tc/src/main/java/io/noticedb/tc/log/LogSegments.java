@@ -1,5 +1,7 @@
 package io.noticedb.tc.log;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.noticedb.api.Reason;
 import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.format.DataDirectory;
@@ -91,7 +93,7 @@ public final class LogSegments {
   }
 
   /** Only the commits after this version can be read. */
-  public long truncatedVersion() {
+  public synchronized long truncatedVersion() {
     Segment oldest = files.segments().get(0);
     return Math.max(
         metadata.installed.version(),
@@ -117,7 +119,7 @@ public final class LogSegments {
   }
 
   /** How many of the oldest segments are followed by a commit at or below {@code version}. */
-  int countCoveredBy(long version) {
+  synchronized int countCoveredBy(long version) {
     List<Segment> segments = files.segments();
     int count = 0;
     while (count + 1 < segments.size() && firstIn(segments.get(count + 1)) <= version) {
@@ -132,16 +134,15 @@ public final class LogSegments {
     return files.segments().get(count);
   }
 
-  /** Passes on each commit in {@code (afterVersion, throughVersion]}. */
+  /** Passes on each commit in {@code (afterVersion, throughVersion]} that the log still has. */
   public void read(long afterVersion, long throughVersion, Consumer<LoggedCommit> reader) {
     long from = seek(afterVersion);
+    Map.Entry<Long, Long> beyond = seekPoints.ceilingEntry(throughVersion);
+    long to = beyond == null ? Long.MAX_VALUE : beyond.getValue();
     for (Segment segment : files.segments()) {
-      if (firstIn(segment) > throughVersion) {
-        return;
-      }
       files.readFrames(
           Math.max(from, segment.start()),
-          segment.end(),
+          Math.min(to, segment.end()),
           frame -> {
             for (LoggedCommit commit : CommitCodec.decode(frame, name)) {
               if (commit.version() > afterVersion && commit.version() <= throughVersion) {
@@ -150,6 +151,11 @@ public final class LogSegments {
             }
           });
     }
+  }
+
+  /** A version that lies a short read after this one, or {@link Long#MAX_VALUE} near the end. */
+  public long versionSoonAfter(long version) {
+    return requireNonNullElse(seekPoints.higherKey(version), Long.MAX_VALUE);
   }
 
   /** A position before every commit after a version. Throws HISTORY_GONE if the log lacks any. */
@@ -165,7 +171,7 @@ public final class LogSegments {
     return seek(version);
   }
 
-  private long seek(long afterVersion) {
+  private synchronized long seek(long afterVersion) {
     Map.Entry<Long, Long> point = seekPoints.floorEntry(afterVersion);
     return Math.max(newestBeginningBy(afterVersion).start(), point == null ? 0 : point.getValue());
   }

@@ -199,8 +199,7 @@ public final class RedoLog implements AutoCloseable {
     long position = log.end();
     List<ByteBuffer> compressed =
         options.compression()
-                && (options.sync() == Sync.ALWAYS
-                    || batch.length() >= LEAST_COMPRESSED_UNSYNCED_BYTES)
+                && (syncsEachBatch() || batch.length() >= LEAST_COMPRESSED_UNSYNCED_BYTES)
             ? Compression.compress(batch.pieces())
             : null;
     if (compressed == null) {

@@ -1,6 +1,7 @@
 package io.noticedb.tc.mvcc;
 
 import io.noticedb.concurrent.RateLimiter;
+import io.noticedb.spi.Clear;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
@@ -16,6 +17,9 @@ public final class Outgoing {
 
   /** The last commit, or {@link #after} if none can go. */
   public final CommitLink through;
+
+  /** The range deletes of these commits. */
+  public final List<Clear> clears;
 
   /** Each key's last write in these commits. */
   private final List<VersionedWrite> newestWrites = new ArrayList<>();
@@ -37,6 +41,7 @@ public final class Outgoing {
     }
     this.after = after;
     this.through = last;
+    this.clears = last.cleared.after(after.version).toList();
     newestWrites.removeIf(write -> write.isReplacedBy(through.version));
   }
 

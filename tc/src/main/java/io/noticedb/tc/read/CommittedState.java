@@ -7,8 +7,6 @@ import io.noticedb.api.OutOfRangeException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.spi.CachedRead;
-import io.noticedb.spi.Clear;
-import io.noticedb.spi.DcSession;
 import io.noticedb.spi.ScanBatch;
 import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.base.Health;
@@ -114,10 +112,9 @@ public final class CommittedState {
   /** Brings a key into the cache with no thread waiting. Null if that cannot help. */
   public @Nullable CompletableFuture<?> prefetch(byte[] key, Duration timeout) {
     Limits.checkKey(key);
-    DcSession dc = links.sessionFor(key);
-    return cache == null || dc == null
+    return cache == null
         ? null
-        : cache.fillLater(new Key(key), () -> dc.getLater(key, shippedVersion(), timeout));
+        : cache.fillLater(new Key(key), () -> links.getLater(key, shippedVersion(), timeout));
   }
 
   /** The key's record in a snapshot. The entry has the key's own array. */
@@ -154,10 +151,10 @@ public final class CommittedState {
   }
 
   /** Call after the DCs have applied a shipment, and before it leaves the version table. */
-  public void refreshCache(Outgoing shipped, List<Clear> clears) {
+  public void refreshCache(Outgoing shipped) {
     if (cache != null) {
       shipped.forEachNewestWrite(cache::refresh);
-      cache.clear(clears);
+      cache.clear(shipped.clears);
     }
   }
 
@@ -273,9 +270,7 @@ public final class CommittedState {
     if (cache != null) {
       return cache.getCached(new Key(key));
     }
-    long needed = shippedVersion();
-    DcSession dc = links.sessionFor(key);
-    return dc == null ? null : dc.getCached(key, needed);
+    return links.getCached(key, shippedVersion());
   }
 
   private @Nullable Entry fetchShipped(byte[] key, Deadline deadline) {

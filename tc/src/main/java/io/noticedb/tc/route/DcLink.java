@@ -1,12 +1,15 @@
 package io.noticedb.tc.route;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.UnavailableException;
-import io.noticedb.recovery.Worker;
+import io.noticedb.spi.DataComponent;
 import io.noticedb.spi.DcProgress;
 import io.noticedb.spi.DcSession;
+import io.noticedb.spi.LostData;
 import io.noticedb.spi.Problem;
 import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.base.Health;
@@ -17,6 +20,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -24,8 +28,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The session on which one DC may be read, and the wait for one. Any thread may read; only the
- * shipper changes the state.
+ * The session on which one DC may be read, and the wait for one. Any thread may read; the DC's feed
+ * changes the state.
  *
  * <p>A session is offered to readers only once the DC has every commit that left the version table.
  */
@@ -33,36 +37,64 @@ public final class DcLink {
   private static final Logger LOG = LoggerFactory.getLogger(DcLink.class);
   private static final Duration PAUSE = Duration.ofMillis(20);
 
-  /** The keys that this DC has. */
-  public final KeyRange range;
+  /** With so many reads waiting and none answered for this long, further ones fail at once. */
+  private static final int FEW_READS = 4;
+
+  private static final Duration SILENCE = Duration.ofMillis(500);
+
+  /** Its {@link DcLayout.Dc#number}. */
+  public final int number;
+
+  public final String address;
+  public final DataComponent dc;
+  public final WriteCredit credit;
+
+  /** The ranges that the DC is being given, for a move or a rebuild. */
+  public volatile List<KeyRange> incoming = List.of();
+
+  /** The DC has every commit that was made by this time. */
+  public volatile long currentMillis;
+
+  /** Has the DC's feed take a step. */
+  public volatile Runnable wake;
+
+  /** How a message calls this DC, or null while the store has no other. */
+  volatile @Nullable String name;
 
   /** What the DC last said of itself. */
   public volatile DcProgress progress =
-      new DcProgress(0, 0, false, Long.MAX_VALUE, List.of(), DcProgress.NO_HISTORY);
+      new DcProgress(0, 0, false, Long.MAX_VALUE, List.of(), DcProgress.NO_HISTORY, 0);
 
   public volatile boolean shortOfSpace;
 
-  /** Why the DC wants no new data in its memory, or null. */
-  volatile @Nullable String memoryFull;
+  private volatile @Nullable String memoryFull;
 
   /** Why the last batch failed, though the DC answers. Attaching again does not clear it. */
   public volatile @Nullable String shippingFailure;
 
   private final Health health;
-  private final Worker shipper;
+
   private final TcOptions options;
   private volatile @Nullable DcSession session;
   private volatile TcStatus.DcState state = TcStatus.DcState.CONNECTING;
   private volatile @Nullable String problem;
-  private volatile boolean handshakeDone;
+  private volatile boolean accepted;
+  private volatile boolean tried;
+  private volatile boolean lostData;
+  private final AtomicInteger reading = new AtomicInteger();
+  private volatile long answeredNanos;
 
   private volatile @Nullable Long callStartNanos;
 
-  DcLink(KeyRange range, Health health, Worker shipper, TcOptions options) {
+  DcLink(DcLayout.Dc stored, DataComponent dc, Health health, Runnable wake, TcOptions options) {
+    this.number = stored.number();
+    this.address = stored.address();
+    this.dc = dc;
     this.options = options;
-    this.range = range;
     this.health = health;
-    this.shipper = shipper;
+    this.wake = wake;
+    this.credit = new WriteCredit(options.clock());
+    this.currentMillis = options.wallClock().getAsLong();
   }
 
   public TcStatus.DcState state() {
@@ -77,10 +109,10 @@ public final class DcLink {
 
   /** Says which DC a message is about, if there are several. */
   public String naming(String message) {
-    return range.equals(KeyRange.all()) ? message : this + ": " + message;
+    return name == null ? message : this + ": " + message;
   }
 
-  /** Makes one of the shipper's calls, so that {@link #callAge} counts it. */
+  /** Makes one of the feed's calls, so that {@link #callAge} counts it. */
   public DcProgress timed(Supplier<DcProgress> call) {
     callStartNanos = options.clock().getAsLong();
     try {
@@ -90,15 +122,36 @@ public final class DcLink {
     }
   }
 
-  /** How long the shipper has been waiting for this DC's answer. */
+  /** How long the feed has been waiting for this DC's answer. */
   public Duration callAge() {
     Long start = callStartNanos;
     return start == null ? Duration.ZERO : Duration.ofNanos(options.clock().getAsLong() - start);
   }
 
-  /** Whether the DC has accepted this TC since the start, which shows that its log is current. */
-  boolean isHandshakeDone() {
-    return handshakeDone;
+  /** Whether the DC has accepted this TC since the start, and so has told its progress. */
+  public boolean hasAccepted() {
+    return accepted;
+  }
+
+  /** How far behind the DC is, for a store whose newest commit and time are these. */
+  public Duration lag(long newestVersion, long nowMillis) {
+    return progress.appliedVersion() >= newestVersion
+        ? Duration.ZERO
+        : Duration.ofMillis(Math.max(0, nowMillis - currentMillis));
+  }
+
+  /** Whether an attempt to attach has had an outcome. */
+  public boolean wasTried() {
+    return tried;
+  }
+
+  boolean isFull() {
+    return shortOfSpace || memoryFull != null;
+  }
+
+  /** Why the DC wants no new data in its memory, or null. */
+  public @Nullable String whyMemoryIsFull() {
+    return memoryFull;
   }
 
   public boolean isAttached() {
@@ -106,7 +159,7 @@ public final class DcLink {
   }
 
   /** Whether there is no session, and none is being brought up to date. */
-  boolean isAway() {
+  public boolean isAway() {
     TcStatus.DcState now = state;
     return now == TcStatus.DcState.CONNECTING || now == TcStatus.DcState.REFUSED;
   }
@@ -123,25 +176,45 @@ public final class DcLink {
             health.checkReadable();
             throw e;
           }
-          shipper.wake(); // Its next call finds out whether the session has ended.
+          wake.run(); // Its next call finds out whether the session has ended.
         }
       }
       pause(deadline, current);
     }
   }
 
-  /** Null unless the DC is attached. */
-  @Nullable DcSession session() {
-    return session;
-  }
-
-  void awaitHandshake(Deadline deadline) {
-    while (!handshakeDone) {
-      pause(deadline, null);
+  /**
+   * As {@link #read}, but it waits for no DC that is away, catching up or silent. Reads of the
+   * other DCs need the threads, and a server tries again without one.
+   */
+  public <T extends @Nullable Object> T readOrRefuse(
+      Deadline deadline, Function<DcSession, T> read) {
+    if (session == null) {
+      health.checkReadable();
+      throw unavailable();
+    }
+    int others = reading.getAndIncrement();
+    try {
+      if (others == 0) {
+        answeredNanos = options.clock().getAsLong();
+      } else if (others >= FEW_READS
+          && options.clock().getAsLong() - answeredNanos > SILENCE.toNanos()) {
+        throw Reason.DC_UNAVAILABLE.exception(this + " is slow to answer; try again");
+      }
+      T answer = this.<T>read(deadline, read);
+      answeredNanos = options.clock().getAsLong();
+      return answer;
+    } finally {
+      reading.decrementAndGet();
     }
   }
 
-  void awaitAttached(Deadline deadline) {
+  /** Null unless the DC is attached. */
+  public @Nullable DcSession session() {
+    return session;
+  }
+
+  public void awaitAttached(Deadline deadline) {
     while (session == null) {
       pause(deadline, null);
     }
@@ -171,8 +244,17 @@ public final class DcLink {
   }
 
   public void redoing() {
-    handshakeDone = true;
+    accepted = true;
     change(TcStatus.DcState.REDOING, null, problem);
+  }
+
+  /** Takes the session from readers. False if they had none. */
+  public synchronized boolean fallBehind() {
+    boolean wasAttached = isAttached();
+    if (wasAttached) {
+      redoing();
+    }
+    return wasAttached;
   }
 
   public void attached(DcSession ready) {
@@ -187,7 +269,13 @@ public final class DcLink {
     change(TcStatus.DcState.CONNECTING, null, text);
   }
 
+  /** Whether the DC was last refused for being empty or rolled back. */
+  public boolean hasLostData() {
+    return lostData && state == TcStatus.DcState.REFUSED;
+  }
+
   public void refused(NoticeDbException mismatch) {
+    lostData = LostData.isCauseOf(mismatch);
     if (health.isReadable() && !Objects.equals(mismatch.getMessage(), problem)) {
       LOG.error("Refusing {}, and waiting for the right one: {}", this, mismatch.getMessage());
     }
@@ -196,7 +284,7 @@ public final class DcLink {
 
   @Override
   public String toString() {
-    return range.equals(KeyRange.all()) ? "the DC" : "the DC of " + range;
+    return requireNonNullElse(name, "the DC");
   }
 
   private synchronized void change(
@@ -204,12 +292,13 @@ public final class DcLink {
     problem = newProblem;
     state = newState;
     session = newSession;
+    tried = true;
     notifyAll();
   }
 
   /** Waits a moment for a session other than {@code seen}, or throws if waiting is of no use. */
   @SuppressWarnings("ReferenceEquality") // A session has no other identity.
-  private synchronized void pause(Deadline deadline, @Nullable DcSession seen) {
+  synchronized void pause(Deadline deadline, @Nullable DcSession seen) {
     health.checkReadable();
     if (deadline.hasPassed() || !options.background()) { // Without threads, nothing could change.
       throw unavailable();

@@ -3,42 +3,47 @@ package io.noticedb.tc.ship;
 import io.noticedb.api.CannotOpenException;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
-import io.noticedb.concurrent.WriteThrottle;
+import io.noticedb.api.UnavailableException;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.Worker;
 import io.noticedb.spi.Batch;
-import io.noticedb.spi.Clear;
-import io.noticedb.spi.DataComponent;
-import io.noticedb.spi.DcProgress;
 import io.noticedb.spi.DcSession;
+import io.noticedb.spi.LostData;
+import io.noticedb.spi.Retention;
+import io.noticedb.spi.Tick;
 import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.StoreClock;
 import io.noticedb.tc.base.TcMetrics;
 import io.noticedb.tc.base.TcOptions;
+import io.noticedb.tc.base.TcStatus;
+import io.noticedb.tc.log.LogRetention;
 import io.noticedb.tc.log.RedoLog;
-import io.noticedb.tc.mvcc.Outgoing;
+import io.noticedb.tc.mvcc.CommitLink;
 import io.noticedb.tc.route.DcLink;
 import io.noticedb.tc.route.DcLinks;
-import io.noticedb.tc.route.DcRegistry;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Keeps one DC up to date: it attaches, resends from the log what that DC lacks, and sends it its
- * part of each shipment. Only the shipper's thread may call.
+ * Keeps one DC up to date: it attaches, sends from the log what that DC lacks, and then sends its
+ * {@link Backlogs backlog}. One thread steps it. Others get the DC between two shipments.
  *
  * <p>After any failure but a full disk, the session is dropped. The next one fences it, so a batch
  * that is still on its way can never undo a later write.
  *
  * <p>A DC that does not fit ends a TC that is starting, as the TC's own directory may be the wrong
- * one. Once every DC has accepted that directory, the fault is the DC's: the TC treats it as away,
- * and keeps the log, which may now be the only copy of the latest commits.
+ * one, unless the DC is plainly the one that has lost data. Once the TC serves, the fault is always
+ * the DC's: the TC treats it as away, and keeps the log, which may be the only copy of some
+ * commits.
  */
 public final class DcFeed {
   /** A fail point: the DC has a part of a large shipment. */
@@ -50,223 +55,315 @@ public final class DcFeed {
   private static final Logger LOG = LoggerFactory.getLogger(DcFeed.class);
   private static final Duration ATTACH_PAUSE = Duration.ofMillis(50);
 
-  private final TcOptions options;
-  private final TcMetrics metrics;
-  private final FailPoints failPoints;
-  private final Health health;
-  private final StoreClock clock;
-  private final RedoLog log;
-  private final DcRegistry registry;
-  private final DcLinks links;
-  private final RetentionPolicy history;
-  private final WriteThrottle throttle;
-  private final Worker logWorker;
-  private final int number;
-  private final DataComponent dc;
-  private final DcLink link;
-  private @Nullable DcSession session;
-  private Deadline nextAttach = Deadline.after(Duration.ZERO);
-
-  public DcFeed(
+  /** What all the feeds of a TC work with. */
+  public record Sources(
       TcOptions options,
       TcMetrics metrics,
       FailPoints failPoints,
       Health health,
       StoreClock clock,
       RedoLog log,
-      DcRegistry registry,
+      LogRetention retention,
       DcLinks links,
+      Backlogs backlogs,
       RetentionPolicy history,
-      WriteThrottle throttle,
-      Worker logWorker,
-      int number,
-      DataComponent dc) {
-    this.options = options;
-    this.metrics = metrics;
-    this.failPoints = failPoints;
-    this.health = health;
-    this.clock = clock;
-    this.log = log;
-    this.registry = registry;
-    this.links = links;
-    this.history = history;
-    this.throttle = throttle;
-    this.logWorker = logWorker;
-    this.number = number;
-    this.dc = dc;
-    this.link = links.each.get(number);
+      ShippingPolicy policy,
+      Worker logWorker) {}
+
+  public final DcLink link;
+  private final Sources tc;
+  private final Backlogs backlogs;
+
+  /** Fair, so that neither shipping nor a move shuts out the other. */
+  private final ReentrantLock lock = new ReentrantLock(true);
+
+  private volatile @Nullable Attachment attachment;
+  private volatile boolean checkpointWanted;
+  private volatile boolean ended;
+  private Deadline nextAttach = Deadline.after(Duration.ZERO);
+
+  DcFeed(DcLink link, Sources tc) {
+    this.link = link;
+    this.tc = tc;
+    this.backlogs = tc.backlogs;
   }
 
-  boolean isAttached() {
-    return session != null;
-  }
-
-  DcSession requireSession() {
-    if (session == null) {
-      throw link.unavailable();
-    }
-    return session;
-  }
-
-  /** Attaches, and brings the DC up to the newest commit that has left the version table. */
-  void attachIfDue(long shippedVersion) {
-    if (session == null && health.isReadable() && nextAttach.hasPassed()) {
-      try {
-        session = attach(shippedVersion);
-      } catch (RuntimeException e) {
-        fail(e);
-      }
-      nextAttach = Deadline.after(options.background() ? ATTACH_PAUSE : Duration.ZERO);
+  /** Attaches if need be, and brings a DC that cannot be read back in step. */
+  void attachIfDue() {
+    if (!link.isAttached() && tc.health.isReadable()) {
+      locked(
+          () -> {
+            if (attachment == null && nextAttach.hasPassed()) {
+              nextAttach = Deadline.after(tc.options.background() ? ATTACH_PAUSE : Duration.ZERO);
+              attach();
+            }
+            Attachment dc = attachment;
+            if (dc != null) {
+              catchUp(dc);
+            }
+          });
     }
   }
 
-  /** Sends an empty batch, which detects a restarted DC and returns its checkpoint version. */
-  boolean probe(long version) {
-    return apply(current -> current.apply(emptyBatch(version)));
-  }
-
-  private Batch emptyBatch(long version) {
-    return new Batch(version, version, List.of(), List.of(), List.of(), history.current());
-  }
-
-  /** False if the DC may lack some of its part. */
-  boolean send(Outgoing outgoing, List<Clear> clears) {
-    if (link.progress.appliedVersion() >= outgoing.through.version) {
-      return probe(outgoing.through.version); // Another DC has failed this shipment before.
-    }
-    return apply(
-        current -> {
-          Shipment shipment = newShipment(current, outgoing.after.version);
-          if (shipment.needsEachCommit()) {
-            outgoing.forEachCommit(
-                (commit, previous) -> {
-                  shipment.beginCommit(
-                      commit.version, commit.timeMillis, commit.cleared.after(previous).toList());
-                  commit.writes.forEach(write -> shipment.add(write.toWrite()));
-                });
-          } else {
-            clears.forEach(shipment::add);
-            outgoing.forEachNewestWrite(write -> shipment.add(write.toWrite()));
+  /**
+   * Sends about one shipment of the backlog. With none it sends an empty batch, which finds out
+   * about a restart or a checkpoint. True if more may be waiting.
+   */
+  boolean send() {
+    AtomicBoolean full = new AtomicBoolean();
+    locked(
+        () -> {
+          Attachment dc = attachment;
+          Backlogs.Due due = dc == null || !link.isAttached() ? null : backlogs.take(link);
+          if (dc != null && due != null) {
+            send(dc, due);
+            full.set(due.spanBytes() >= tc.policy.shipmentBytes);
+            if (checkpointWanted
+                || (!due.parts().isEmpty() && tc.retention.wantsCheckpointOf(link.progress))) {
+              checkpointWanted = false;
+              dc.checkpoint();
+            }
           }
-          return shipment.send(outgoing.through.version);
         });
-  }
-
-  void checkpoint() {
-    call(DcSession::checkpoint);
-  }
-
-  private boolean apply(Function<DcSession, DcProgress> batches) {
-    boolean applied = call(batches);
-    if (applied) {
-      link.shippingFailure = null;
+    if (!full.get() && link.credit.isLimited()) {
+      link.credit.lift();
+      tc.logWorker.wake();
     }
-    return applied;
+    return full.get();
   }
 
-  private boolean call(Function<DcSession, DcProgress> call) {
+  /** Sends the whole backlog, if the DC takes it. */
+  void sendAll() {
+    while (send()) {}
+  }
+
+  /** Has the next {@link #send} end with a checkpoint. Any thread may call. */
+  void askForCheckpoint() {
+    checkpointWanted = true;
+  }
+
+  /**
+   * Gives {@code work} the DC between two shipments, and returns what that does.
+   *
+   * @throws io.noticedb.api.UnavailableException if the DC cannot be read, or stays busy
+   */
+  public <T> T betweenShipments(Duration timeout, Function<Attachment, T> work) {
     try {
-      if (session != null) {
-        DcSession current = session;
-        link.note(link.timed(() -> call.apply(current)));
-        return true;
+      if (!lock.tryLock(timeout.toNanos(), TimeUnit.NANOSECONDS)) {
+        throw Reason.DC_UNAVAILABLE.exception(link + " is slow to take its commits; try again");
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw Reason.INTERRUPTED.exception("interrupted while waiting for " + link, e);
+    }
+    try {
+      Attachment dc = attachment;
+      if (dc == null || !link.isAttached()) {
+        throw link.unavailable();
+      }
+      return work.apply(dc);
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Finds out how the DC stands now, unless it is busy for longer than the TC's time-out. */
+  public void probe() {
+    try {
+      betweenShipments(tc.options.timeout(), dc -> send());
+    } catch (UnavailableException e) {
+      LOG.debug("{} was not asked how it stands: {}", link, e.getMessage());
+    }
+  }
+
+  /** Ends the DC's incoming ranges, whether they are now its own or are given up. */
+  public void endIncoming() {
+    Attachment dc = attachment;
+    if (dc != null) {
+      dc.forgetLoaded();
+    }
+    link.incoming = List.of();
+  }
+
+  /** Has a transfer to this DC begin again. Call it from {@link #betweenShipments}. */
+  void restartIncoming() {
+    Attachment dc = attachment;
+    attachment = dc == null ? null : dc.withNothingLoaded();
+  }
+
+  /** Call once the DC has left the layout. */
+  void end() {
+    ended = true;
+    link.credit.lift();
+  }
+
+  private void locked(Runnable work) {
+    lock.lock();
+    try {
+      if (!ended) {
+        work.run();
       }
     } catch (RuntimeException e) {
       fail(e);
+    } finally {
+      lock.unlock();
     }
-    return false;
+  }
+
+  private void send(Attachment dc, Backlogs.Due due) {
+    try {
+      Shipment shipment = newShipment(dc, due.after().version);
+      boolean full = due.spanBytes() >= tc.policy.shipmentBytes;
+      boolean alone = tc.links.each().size() == 1;
+      if (full && alone) {
+        tc.policy.beginFullShipment(link.credit, due.spanBytes());
+        tc.logWorker.wake();
+      }
+      due.parts().forEach(shipment::add);
+      if (full && !alone) {
+        tc.policy.beginFullShare(link.credit, shipment.heapBytes(), due.spanBytes(), due.through());
+        tc.logWorker.wake();
+      }
+      shipment.send(due.through().version);
+      link.shippingFailure = null;
+      link.currentMillis = due.parts().isEmpty() ? tc.clock.time() : due.through().timeMillis;
+    } finally {
+      backlogs.done(link, dc.appliedVersion());
+    }
+  }
+
+  private Shipment newShipment(Attachment dc, long afterVersion) {
+    Retention retention = holdsRecords() ? tc.history.current() : tc.history.forEmptyDc();
+    return new Shipment(batch -> sendBatch(dc, batch), dc.keys(), afterVersion, retention);
+  }
+
+  private boolean holdsRecords() {
+    return !tc.links.layout().wholeRangesOf(link.number).isEmpty();
+  }
+
+  private void sendBatch(Attachment dc, Batch batch) {
+    dc.apply(batch);
+    link.credit.renew();
+    tc.metrics.shippedWrites.inc(batch.writes().size());
+    if (batch.throughVersion() > batch.afterVersion()) {
+      tc.metrics.shippedBatches.inc();
+    } else if (!batch.writes().isEmpty() || !batch.clears().isEmpty()) {
+      tc.metrics.shippedBatches.inc();
+      tc.failPoints.pass(BETWEEN_BATCHES); // Only a shipment's last batch moves the version.
+    }
   }
 
   private void fail(RuntimeException failure) {
+    if (ended) {
+      return;
+    }
+    boolean hadSession = attachment != null;
     if (failure instanceof CannotOpenException mismatch) {
-      session = null;
-      if (!links.isHandshakeDone()) {
-        health.refuseDc(mismatch);
-      }
-      link.refused(mismatch);
-      logWorker.wake();
-    } else if (session != null
+      attachment = null;
+      refuse(mismatch);
+    } else if (hadSession
         && failure instanceof NoticeDbException refusal
         && refusal.reason() == Reason.DISK_FULL) {
       link.shortOfSpace = true; // The session still serves reads. The next step ships again.
     } else {
-      if (session != null) {
-        links.wakeShipper();
+      if (hadSession && link.isAttached()) {
+        link.wake.run();
         if (!(failure instanceof NoticeDbException known
             && known.reason() == Reason.DC_UNAVAILABLE)) {
           link.shippingFailure = Objects.toString(failure.getMessage(), failure.toString());
         }
       }
-      session = null;
+      attachment = null;
       link.lost(failure);
     }
+    tc.logWorker.wake();
   }
 
-  private Shipment newShipment(DcSession to, long afterVersion) {
-    return new Shipment(batch -> sendBatch(to, batch), link.range, afterVersion, history.current());
-  }
-
-  private DcProgress sendBatch(DcSession to, Batch batch) {
-    DcProgress progress = to.apply(batch);
-    throttle.renew();
-    metrics.shippedBatches.inc();
-    metrics.shippedWrites.inc(batch.writes().size());
-    if (batch.throughVersion() == batch.afterVersion()) {
-      failPoints.pass(BETWEEN_BATCHES); // Only a shipment's last batch moves the version.
+  /** A replica can fill an empty DC from its peers, and any TC can serve from the other DCs. */
+  private void refuse(CannotOpenException mismatch) {
+    boolean starting = !tc.links.isHandshakeDone();
+    if (starting && !LostData.isCauseOf(mismatch)) {
+      tc.health.refuseDc(mismatch);
     }
-    return progress;
+    link.refused(mismatch);
+    if (starting
+        && !tc.options.isReplica()
+        && tc.links.each().stream().allMatch(it -> it.state() == TcStatus.DcState.REFUSED)) {
+      tc.health.refuseDc(mismatch);
+    }
   }
 
-  private DcSession attach(long shippedVersion) {
+  private void attach() {
+    RedoLog log = tc.log;
     DcSession fresh =
-        dc.attach(log.segments.handshake(registry.idOf(number), log.durableVersion()));
-    health.checkReadable();
-    if (log.segments.gaps.contains(fresh.start().appliedVersion())) {
+        link.dc.attach(
+            tc.links.layout().handshake(link.number, log.segments, log.durableVersion()));
+    tc.health.checkReadable();
+    long appliedVersion = fresh.start().appliedVersion();
+    if (log.segments.gaps.contains(appliedVersion)) {
       throw Reason.COMPONENT_MISMATCH.exception(
           "%s has version %s, which this TC never gave out, so it comes from another copy of the store; put back the directories of one copy"
-              .formatted(link, fresh.start().appliedVersion()));
+              .formatted(link, appliedVersion));
     }
-    registry.register(number, fresh.dcId());
+    tc.links.register(link, fresh.dcId());
     link.note(fresh.start());
     if (fresh.start().earliestExpiryMillis() != Long.MAX_VALUE) {
-      clock.resumeFrom(0); // The records may have come from another store.
+      tc.clock.resumeFrom(0); // The records may have come from another store.
     }
-    if (options.keepsHistory()) {
-      link.note(
-          fresh.apply(emptyBatch(fresh.start().appliedVersion()))); // It begins before any commit.
+    Attachment dc = new Attachment(fresh, link, tc.links, this::fail);
+    if (tc.options.keepsHistory()) {
+      newShipment(dc, appliedVersion).send(appliedVersion); // The history begins before any commit.
     }
-    metrics.attachments.inc();
+    tc.metrics.attachments.inc();
+    attachment = dc;
     link.redoing();
-    logWorker.wake();
-    redo(fresh, fresh.start().appliedVersion(), shippedVersion);
-    link.attached(fresh);
-    return fresh;
+    tc.logWorker.wake();
   }
 
-  /** Resends the commits that neither the DC nor the version table has. */
-  private void redo(DcSession fresh, long afterVersion, long throughVersion) {
-    if (afterVersion >= throughVersion) {
-      return;
+  /** Joins only once little is left, since the version table then waits for this DC. */
+  private void catchUp(Attachment dc) {
+    if (dc.appliedVersion() < backlogs.sent().version && holdsRecords()) {
+      LOG.info("Resending the commits after {} to {}", dc.appliedVersion(), link);
     }
-    LOG.info("Resending the commits after {} up to {} to {}", afterVersion, throughVersion, link);
-    Shipment shipment = newShipment(fresh, afterVersion);
-    long fullBytes = ShippingPolicy.shipmentBytes(options);
-    log.segments.read(
-        afterVersion,
-        throughVersion,
-        commit -> {
-          long version = commit.version();
-          shipment.beginCommit(
-              version,
-              commit.timeMillis(),
-              commit.clears().stream().map(range -> new Clear(range, version)).toList());
-          commit.writes().forEach(shipment::add);
-          metrics.redoneCommits.inc();
-          if (version == throughVersion || shipment.heapBytes() >= fullBytes) {
-            link.note(shipment.send(version));
-            failPoints.pass(DURING_REDO);
-            health.checkReadable();
-          }
-        });
+    while (!backlogs.isInStep(link) && redo(dc, backlogs.sent()) >= tc.policy.shipmentBytes) {}
+    redo(dc, backlogs.join(link));
+    backlogs.offer(link, dc.session);
+  }
+
+  /** Sends the commits that the DC lacks up to one, and returns about their size. */
+  private long redo(Attachment dc, CommitLink through) {
+    long afterVersion = dc.appliedVersion();
+    if (afterVersion >= through.version) {
+      return 0;
+    }
+    Shipment shipment = newShipment(dc, afterVersion);
+    if (dc.keys().ranges(held -> held).isEmpty()) {
+      Tick tick = new Tick(through.version, through.timeMillis);
+      shipment.add(new Part(through, List.of(), List.of(), List.of(tick)));
+      shipment.send(through.version);
+      return 0;
+    }
+    long bytes =
+        shipment.sendFromLog(
+            tc.log.segments,
+            through.version,
+            tc.policy.shipmentBytes,
+            last -> {
+              if (dc.appliedVersion() > afterVersion) {
+                tc.failPoints.pass(DURING_REDO);
+              }
+              tc.health.checkReadable();
+              link.currentMillis = Math.max(link.currentMillis, last.timeMillis());
+              if (tc.links.each().size() > 1) {
+                tc.policy.beginCatchUp(link.credit, shipment.heapBytes());
+                tc.logWorker.wake();
+              }
+            });
+    tc.metrics.redoneCommits.inc(
+        through.version
+            - afterVersion
+            - tc.log.segments.gaps.countBetween(afterVersion, through.version));
+    tc.failPoints.pass(DURING_REDO);
+    return bytes;
   }
 }

@@ -13,7 +13,8 @@ import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 
 /**
- * Says what the DCs must keep of the past. Only the shipper may call.
+ * Says what the DCs must keep of the past. Any thread may ask, after it has chosen the commits to
+ * send.
  *
  * <p>A short snapshot is served from the version table, and costs the DCs nothing. A read-only one
  * that lasts moves to their history, so that shipping goes on past it.
@@ -34,15 +35,24 @@ public record RetentionPolicy(
   }
 
   Retention current() {
+    CommitLink shipped = table.shipped();
+    return startingAt(new Tick(shipped.version, shipped.timeMillis));
+  }
+
+  /** For a DC without records, whose history begins where that of the first range to come does. */
+  Retention forEmptyDc() {
+    return startingAt(new Tick(0, 0));
+  }
+
+  private Retention startingAt(Tick start) {
     if (!options.keepsHistory()) {
       return snapshots.retention(null);
     }
-    CommitLink shipped = table.shipped();
     return snapshots.retention(
         new Retention.Window(
             metadata.clock.time() - TimeUnit.MILLISECONDS.convert(options.history()),
             options.historyBytes(),
-            new Tick(shipped.version, shipped.timeMillis),
+            start,
             metadata.installed.newestInDcs(0)));
   }
 }

@@ -1,25 +1,28 @@
 package io.noticedb.tc.ship;
 
-import io.noticedb.api.KeyRange;
+import io.noticedb.api.Reason;
 import io.noticedb.concurrent.RateLimiter;
 import io.noticedb.recovery.HeapBytes;
 import io.noticedb.spi.Batch;
 import io.noticedb.spi.Clear;
-import io.noticedb.spi.DcProgress;
 import io.noticedb.spi.Retention;
 import io.noticedb.spi.Tick;
 import io.noticedb.spi.Write;
+import io.noticedb.tc.base.RangeMap;
 import io.noticedb.tc.base.StoreClock;
+import io.noticedb.tc.log.LogSegments;
+import io.noticedb.tc.log.LoggedCommit;
 import io.noticedb.tc.mvcc.ClearedRanges;
 import io.noticedb.tc.mvcc.KeySort;
 import io.noticedb.tc.mvcc.VersionedWrite;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.function.Function;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /** The range deletes and writes of consecutive commits, on their way to one DC. For one thread. */
-final class Shipment {
+public final class Shipment {
 
   /** With the largest record on top, a batch still fits a message of 4 MiB. */
   private static final int BATCH_BYTES = 1536 << 10;
@@ -28,15 +31,14 @@ final class Shipment {
 
   private final List<Write> writes = new ArrayList<>();
   private final RateLimiter limiter = new RateLimiter();
-  private final Function<Batch, DcProgress> dc;
-  private final KeyRange range;
+  private final Consumer<Batch> dc;
+  private final RangeMap<Boolean> keys;
   private final Retention retention;
   private final List<Tick> ticks = new ArrayList<>();
   private ClearedRanges cleared = ClearedRanges.NONE;
   private long afterVersion;
-  private long heapBytes;
 
-  /** The last commit that {@link #beginCommit} was told of. */
+  /** The last commit that has been added. */
   private long lastVersion;
 
   // The batch that is being filled.
@@ -45,78 +47,121 @@ final class Shipment {
   private List<Tick> batchTicks = new ArrayList<>();
   private long batchBytes;
 
-  /** Starts a shipment to a DC that has applied {@code afterVersion}. Only its range goes. */
-  Shipment(Function<Batch, DcProgress> dc, KeyRange range, long afterVersion, Retention retention) {
+  /** Starts a shipment to a DC that has applied {@code afterVersion}. Only these keys go. */
+  public Shipment(
+      Consumer<Batch> dc, RangeMap<Boolean> keys, long afterVersion, Retention retention) {
     this.retention = retention;
     this.lastVersion = afterVersion;
-    this.range = range;
+    this.keys = keys;
     this.dc = dc;
     this.afterVersion = afterVersion;
   }
 
-  /** Whether a reader may need more of the commits to come than their newest writes. */
-  boolean needsEachCommit() {
-    return retention.newestVersion() > afterVersion;
+  /** Adds a tick to those before it. The last commit of a millisecond stands for the others. */
+  static void addTick(Tick tick, List<Tick> ticks) {
+    if (tick.millis() != StoreClock.NO_TIME) {
+      if (!ticks.isEmpty() && ticks.get(ticks.size() - 1).millis() == tick.millis()) {
+        ticks.remove(ticks.size() - 1);
+      }
+      ticks.add(tick);
+    }
+  }
+
+  void add(Part part) {
+    add(part.through().version, part.clears(), part.writes());
+    part.ticks().forEach(tick -> addTick(tick, ticks));
   }
 
   /**
-   * Starts a commit with its range deletes. A batch applies those before its writes, so the earlier
-   * commits leave first if anyone may read them as they were.
+   * Sends the commits of the log up to a version, and returns about what they took in the table.
+   *
+   * @param fullBytes so much of the log goes at a time, whether or not it is for this DC
+   * @param beforeSend sees the last commit of each such part
+   * @throws io.noticedb.api.OutOfRangeException if the log lacks some of them
    */
-  void beginCommit(long version, long timeMillis, List<Clear> clears) {
-    boolean clearsHere =
-        clears.stream().anyMatch(clear -> !clear.range().intersect(range).isEmpty());
-    if (clearsHere && lastVersion > afterVersion && needsEachCommit()) {
+  public long sendFromLog(
+      LogSegments log, long throughVersion, long fullBytes, Consumer<LoggedCommit> beforeSend) {
+    long truncatedVersion = log.truncatedVersion();
+    if (afterVersion < truncatedVersion) {
+      throw Reason.HISTORY_GONE.exception(
+          "the TC's log has only the commits after version %s, and those after %s are needed"
+              .formatted(truncatedVersion, afterVersion));
+    }
+    long[] readBytes = {0};
+    log.read(
+        afterVersion,
+        throughVersion,
+        commit -> {
+          long before = readBytes[0];
+          readBytes[0] += add(commit);
+          if (commit.version() == throughVersion || readBytes[0] / fullBytes > before / fullBytes) {
+            beforeSend.accept(commit);
+            send(commit.version());
+          }
+        });
+    if (afterVersion < throughVersion) {
+      send(throughVersion); // No commit has that version, as after a Raft snapshot.
+    }
+    return readBytes[0];
+  }
+
+  /** Returns the commit's size, for all DCs. */
+  private long add(LoggedCommit commit) {
+    long version = commit.version();
+    add(
+        version,
+        commit.clears().stream().map(range -> new Clear(range, version)).toList(),
+        commit.writes());
+    if (retention.window() != null) {
+      addTick(new Tick(version, commit.timeMillis()), ticks);
+    }
+    long bytes = ClearedRanges.heapBytes(commit.clears());
+    for (Write write : commit.writes()) {
+      bytes += heapBytesOf(write);
+    }
+    return bytes;
+  }
+
+  /**
+   * A batch applies its range deletes before its writes, so the earlier commits leave first if
+   * anyone may read them as they were.
+   */
+  private void add(long throughVersion, List<Clear> clears, List<Write> added) {
+    List<Clear> own = clears.isEmpty() ? clears : clears.stream().flatMap(this::partsOf).toList();
+    if (!own.isEmpty() && lastVersion > afterVersion && retention.newestVersion() > afterVersion) {
       send(lastVersion);
     }
-    lastVersion = version;
-    clears.forEach(this::add);
-    if (retention.window() != null && timeMillis != StoreClock.NO_TIME) {
-      if (!ticks.isEmpty() && ticks.get(ticks.size() - 1).millis() == timeMillis) {
-        ticks.remove(ticks.size() - 1);
-      } else {
-        heapBytes += WRITE_FRAMING_BYTES;
+    lastVersion = throughVersion;
+    for (Clear clear : own) {
+      cleared = cleared.with(clear.range(), clear.version());
+    }
+    for (Write write : added) {
+      if (keys.get(write.key())) {
+        writes.add(write);
       }
-      ticks.add(new Tick(version, timeMillis));
     }
   }
 
-  /** Adds a write that is no older than those before it. */
-  void add(Write write) {
-    if (range.contains(write.key())) {
-      writes.add(write);
-      heapBytes += VersionedWrite.heapBytes(1, HeapBytes.ofArray(write.dataBytes()));
-    }
+  private Stream<Clear> partsOf(Clear clear) {
+    return keys.spansIn(clear.range()).stream()
+        .filter(RangeMap.Span::value)
+        .map(span -> new Clear(span.range(), clear.version()));
   }
 
-  /** Adds a range delete that is no older than those before it that it overlaps. */
-  void add(Clear clear) {
-    KeyRange part = clear.range().intersect(range);
-    if (!part.isEmpty()) {
-      cleared = cleared.with(widened(part), clear.version());
-      heapBytes += ClearedRanges.heapBytes(1, ClearedRanges.boundBytes(part));
-    }
-  }
-
-  /**
-   * A DC has no keys beyond its range, but its outermost pages reach there. A damaged page goes
-   * only with a delete that covers all of it.
-   */
-  private KeyRange widened(KeyRange part) {
-    return KeyRange.of(
-        Arrays.equals(part.start(), range.start()) ? new byte[0] : part.start(),
-        Arrays.equals(part.end(), range.end()) ? null : part.end());
-  }
-
+  /** What the writes that have yet to be sent took in the version table. */
   long heapBytes() {
-    return heapBytes;
+    return writes.stream().mapToLong(Shipment::heapBytesOf).sum();
+  }
+
+  private static long heapBytesOf(Write write) {
+    return VersionedWrite.heapBytes(1, HeapBytes.ofArray(write.dataBytes()));
   }
 
   /**
    * Sends the range deletes, then in key order the writes that none of them hides and that are the
    * newest to their keys or still needed, and starts over after those.
    */
-  DcProgress send(long throughVersion) {
+  void send(long throughVersion) {
     for (Clear clear : cleared.toList()) {
       makeRoom(ClearedRanges.boundBytes(clear.range()));
       batchClears.add(clear);
@@ -138,13 +183,11 @@ final class Shipment {
       makeRoom(0);
       batchTicks.add(tick);
     }
-    DcProgress progress = sendBatch(throughVersion);
+    sendBatch(throughVersion);
     ticks.clear();
     writes.clear();
     cleared = ClearedRanges.NONE;
-    heapBytes = 0;
     afterVersion = throughVersion;
-    return progress;
   }
 
   private void makeRoom(int dataBytes) {
@@ -154,16 +197,13 @@ final class Shipment {
     batchBytes += WRITE_FRAMING_BYTES + dataBytes;
   }
 
-  private DcProgress sendBatch(long throughVersion) {
-    DcProgress progress =
-        dc.apply(
-            new Batch(
-                afterVersion, throughVersion, batchClears, batchWrites, batchTicks, retention));
+  private void sendBatch(long throughVersion) {
+    dc.accept(
+        new Batch(afterVersion, throughVersion, batchClears, batchWrites, batchTicks, retention));
     batchTicks = new ArrayList<>();
 
     batchClears = new ArrayList<>();
     batchWrites = new ArrayList<>();
     batchBytes = 0;
-    return progress;
   }
 }

@@ -1,9 +1,11 @@
 package io.noticedb.tc.ship;
 
+import static java.util.Objects.requireNonNull;
+
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.Worker;
-import io.noticedb.spi.Clear;
 import io.noticedb.spi.DcSession;
+import io.noticedb.tc.base.RangeMap;
 import io.noticedb.tc.base.TcMetrics;
 import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.commit.Committer;
@@ -14,17 +16,24 @@ import io.noticedb.tc.mvcc.Outgoing;
 import io.noticedb.tc.mvcc.Snapshots;
 import io.noticedb.tc.mvcc.VersionTable;
 import io.noticedb.tc.read.CommittedState;
+import io.noticedb.tc.route.DcLink;
 import io.noticedb.tc.route.DcLinks;
 import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Keeps the DCs up to date: ships new commits from the version table, and truncates the log. The
- * lock is for a {@link io.noticedb.tc.SnapshotInstaller}, which takes the DCs from the one thread
- * that steps.
+ * Hands new commits from the version table to the DCs' {@link Feeds}, takes them out of the table
+ * once they are applied, and truncates the log. It waits for no DC that has a thread. The lock is
+ * for a {@link io.noticedb.tc.SnapshotInstaller}, which takes the DCs from the one thread that
+ * steps.
  *
  * <p>Invariants:
  *
@@ -32,8 +41,8 @@ import org.slf4j.LoggerFactory;
  *   <li>A DC gets a commit only when that is durable, so it is never ahead of the log.
  *   <li>A DC gets a commit only when no open snapshot is older, or with a {@link
  *       io.noticedb.spi.Retention} that covers those which are.
- *   <li>A commit leaves the table only once every DC has its part. Until then the table hides
- *       whatever part some of them have, so no reader sees half of a commit.
+ *   <li>A commit leaves the table only once every DC that may be read has its part. Until then the
+ *       table hides whatever part some of them have, so no reader sees half of a commit.
  *   <li>The log keeps every commit after the oldest checkpoint, since applied is not durable.
  * </ol>
  */
@@ -56,9 +65,14 @@ public final class Shipper {
   private final RetentionPolicy history;
   private final VersionGc gc;
   private final Worker logWorker;
-  private final List<DcFeed> feeds;
+  private final Feeds feeds;
+  private final Backlogs backlogs;
   private final ShippingPolicy policy;
-  private volatile boolean checkpointWanted;
+
+  /** What has been handed out and is still in the table, oldest first. */
+  private final Deque<Outgoing> leaving = new ArrayDeque<>();
+
+  private final AtomicBoolean checkpointWanted = new AtomicBoolean();
 
   /** When the version table last had room, or the DCs last took what could be shipped. */
   private volatile long unblockedNanos;
@@ -78,7 +92,9 @@ public final class Shipper {
       RetentionPolicy history,
       VersionGc gc,
       Worker logWorker,
-      List<DcFeed> feeds) {
+      Backlogs backlogs,
+      Feeds feeds) {
+    this.backlogs = backlogs;
     this.options = options;
     this.failPoints = failPoints;
     this.table = table;
@@ -102,17 +118,22 @@ public final class Shipper {
     if (links.isHandshakeDone() && table.bytes() < options.versionTableBytes()) {
       noteUnblocked();
     }
-    feeds.forEach(feed -> feed.attachIfDue(table.shipped().version));
+    List<DcFeed> own = feeds.withoutThreads();
+    own.forEach(DcFeed::attachIfDue);
     history.moveLongReadersToHistory();
-    if ((policy.isDue() || checkpointWanted) && ship()) {
+    boolean checkpoints = checkpointWanted.getAndSet(false);
+    boolean full =
+        (policy.isDue(backlogs.sent()) || checkpoints) && backlogs.hasTaker() && handOut();
+    if (checkpoints) {
+      feeds.each().forEach(DcFeed::askForCheckpoint);
+    }
+    own.forEach(DcFeed::send);
+    removeApplied();
+    if (full) {
       links.wakeShipper();
     }
-    if (checkpointWanted) {
-      feeds.forEach(DcFeed::checkpoint);
-      checkpointWanted = false;
-    }
     long bytes = table.bytes();
-    gc.step();
+    gc.step(backlogs.sent());
     if (table.bytes() < bytes) {
       logWorker.wake();
     }
@@ -143,14 +164,14 @@ public final class Shipper {
 
   /** Has the next step make the DCs checkpoint. Any thread may call. */
   public void askForCheckpoint() {
-    checkpointWanted = true;
+    checkpointWanted.set(true);
   }
 
   /** The last step: leaves reachable DCs with every commit, durably. */
   public synchronized void finish() {
-    while (ship()) {}
-    feeds.forEach(DcFeed::checkpoint);
-    truncate();
+    shipAll();
+    feeds.finish();
+    removeApplied();
     retention.finish();
     if (links.progress().checkpointVersion() < table.visible().version) {
       LOG.info("The last commits stay in the log, for a DC to get at the next start");
@@ -158,79 +179,87 @@ public final class Shipper {
   }
 
   /** Ships all, and then leaves the DCs to {@code work}. No commit may be added meanwhile. */
-  public synchronized void withExclusiveSessions(Consumer<List<DcSession>> work) {
-    while (ship()) {}
-    List<DcSession> sessions = feeds.stream().map(DcFeed::requireSession).toList();
-    if (table.shipped().version < table.visible().version) {
-      throw links.worst().unavailable();
+  public synchronized void withExclusiveSessions(Consumer<RangeMap<DcSession>> work) {
+    shipAll();
+    withSessions(feeds.each(), new HashMap<>(), work);
+  }
+
+  private void withSessions(
+      List<DcFeed> others, Map<DcLink, DcSession> held, Consumer<RangeMap<DcSession>> work) {
+    if (others.isEmpty()) {
+      removeApplied();
+      if (table.shipped().version < table.visible().version
+          || !held.keySet().containsAll(links.each())) {
+        throw links.worst().unavailable();
+      }
+      work.accept(links.byKey().map(route -> requireNonNull(held.get(route.link()))));
+      return;
     }
-    try {
-      work.accept(sessions);
-    } finally {
-      long shipped = table.shipped().version;
-      feeds.forEach(feed -> feed.probe(shipped));
+    DcFeed feed = others.get(0);
+    feed.betweenShipments(
+        options.timeout(),
+        dc -> {
+          feed.sendAll();
+          feed.restartIncoming();
+          held.put(feed.link, dc.session);
+          try {
+            withSessions(others.subList(1, others.size()), held, work);
+          } finally {
+            feed.send(); // Learns what the work has done to the DC.
+          }
+          return true;
+        });
+  }
+
+  /** Hands out all that may go, and sends it unless a thread does. */
+  private void shipAll() {
+    for (boolean more = true; more && links.isAnyAttached(); ) {
+      more = handOut();
+      feeds.withoutThreads().forEach(DcFeed::sendAll);
+      removeApplied();
     }
   }
 
   /** True if the shipment was full, so that more may be ready. */
-  private boolean ship() {
-    CommitLink after = table.shipped();
+  private boolean handOut() {
+    CommitLink after = backlogs.sent();
     long fullBytes = after.totalBytes + policy.shipmentBytes;
-    long newest = areAllAttached() ? newestToShip(after) : after.version;
-    Outgoing outgoing = new Outgoing(after, newest, fullBytes);
-    CommitLink through = outgoing.through;
-    if (through.version == after.version) {
-      feeds.forEach(feed -> feed.probe(after.version));
-      if (areAllAttached()) {
+    Outgoing outgoing = new Outgoing(after, newestToShip(after), fullBytes);
+    if (outgoing.through.version == after.version) {
+      if (leaving.isEmpty()) {
         noteUnblocked(); // Only a snapshot holds the commits, and it gives way to the next writer.
       }
-      truncate();
       return false;
     }
-    boolean full = through.totalBytes >= fullBytes;
-    if (full) {
-      policy.beginFullShipment(through.totalBytes - after.totalBytes);
+    if (!outgoing.clears.isEmpty()) {
+      table.unsettleThrough(outgoing.through.version);
     }
-    try {
-      if (!move(outgoing)) {
-        return false;
-      }
-    } finally {
-      policy.endShipment();
-      logWorker.wake();
-    }
-    noteUnblocked();
-    truncate();
-    if (retention.wantsCheckpointAt(through.version)) {
-      feeds.forEach(DcFeed::checkpoint);
-      truncate();
-    }
-    return full;
+    failPoints.pass(BEFORE_APPLY);
+    backlogs.hand(outgoing, history.current());
+    leaving.add(outgoing);
+    feeds.wakeThreads();
+    return outgoing.through.totalBytes >= fullBytes;
   }
 
   /**
-   * Puts commits in the DCs, the cache and the operands, and only then takes them out of the
-   * version table. False if a DC has failed, so that they stay.
+   * Puts applied commits in the cache and the operands, and only then takes them out of the table.
    */
-  private boolean move(Outgoing outgoing) {
-    CommitLink through = outgoing.through;
-    List<Clear> clears = through.cleared.after(outgoing.after.version).toList();
-    if (!clears.isEmpty()) {
-      table.unsettleThrough(through.version);
+  private void removeApplied() {
+    long appliedVersion = backlogs.appliedByAll();
+    for (Outgoing oldest;
+        (oldest = leaving.peek()) != null && oldest.through.version <= appliedVersion; ) {
+      failPoints.pass(AFTER_APPLY);
+      state.refreshCache(oldest);
+      committer.noteShipped(oldest.through);
+      leaving.remove();
+      table.remove(oldest);
+      noteUnblocked();
+      logWorker.wake();
     }
-    failPoints.pass(BEFORE_APPLY);
-    boolean applied = true;
-    for (DcFeed feed : feeds) {
-      applied &= feed.send(outgoing, clears); // Goes on, or one full disk would hide a restart.
+    if (links.isHandshakeDone()) {
+      // A rebuild needs the log since the last backup, which may be before any checkpoint.
+      retention.truncate(links.whyLogIsHeld() == null ? links.progress().checkpointVersion() : 0);
     }
-    if (!applied) {
-      return false;
-    }
-    failPoints.pass(AFTER_APPLY);
-    state.refreshCache(outgoing, clears);
-    committer.noteShipped(through);
-    table.remove(outgoing);
-    return true;
   }
 
   private long newestToShip(CommitLink after) {
@@ -242,13 +271,7 @@ public final class Shipper {
   }
 
   private boolean areAllAttached() {
-    return feeds.stream().allMatch(DcFeed::isAttached);
-  }
-
-  private void truncate() {
-    if (areAllAttached()) {
-      retention.truncate(links.progress().checkpointVersion());
-    }
+    return links.each().stream().allMatch(DcLink::isAttached);
   }
 
   /** Versions skip at a start, and those that were skipped wait for nothing. */

@@ -59,7 +59,8 @@ public final class VersionGc {
     roomWanted = true;
   }
 
-  void step() {
+  /** Leaves alone the commits up to {@code sent}, which are on their way to the DCs. */
+  void step(CommitLink sent) {
     boolean full = roomWanted && table.bytes() >= budgetBytes;
     roomWanted = false;
     mergedBytes = Math.min(mergedBytes, table.bytes());
@@ -71,14 +72,14 @@ public final class VersionGc {
       return;
     }
     if (mayMerge) {
-      mergeIfDue(newest, full);
+      mergeIfDue(sent, newest, full);
     }
     if (full) {
       expireTooOld(newest);
     }
   }
 
-  private void mergeIfDue(CommitLink newest, boolean full) {
+  private void mergeIfDue(CommitLink sent, CommitLink newest, boolean full) {
     log.trySync();
     if (log.durableVersion() < newest.version) {
       return; // The log has failed, so the table grows no more.
@@ -87,10 +88,9 @@ public final class VersionGc {
     Set<Long> bounds = snapshots.versions();
     bounds.add(newest.version);
     if (!full && table.bytes() <= mergedBytes + mergedBytes / 4) {
-      CommitLink shipped = table.shipped();
-      merge(mergedThrough.version > shipped.version ? mergedThrough : shipped, newest, bounds);
+      merge(mergedThrough.version > sent.version ? mergedThrough : sent, newest, bounds);
     } else if (!bounds.equals(mergedBounds)) {
-      merge(table.shipped(), newest, bounds);
+      merge(sent, newest, bounds);
       mergedBytes = table.bytes();
       mergedBounds = bounds;
     }

@@ -6,6 +6,7 @@ import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.mvcc.Effects;
 import io.noticedb.tc.mvcc.VersionTable;
+import io.noticedb.tc.route.WriteCredit;
 import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -19,7 +20,10 @@ class ShippingPolicyTest {
       new ShippingPolicy(
           table, TcOptions.defaults().withMemoryBytes(1 << 30).withClock(() -> nanos));
 
+  private final WriteCredit credit = new WriteCredit(() -> nanos);
+
   private void commit(long heapBytes) {
+    credit.spend(heapBytes);
     table.add(
         table.last().version + 1, new Effects(List.of(), List.of(), CommitNames.NONE), heapBytes);
   }
@@ -27,22 +31,22 @@ class ShippingPolicyTest {
   @Test
   void aTrickleIsShippedAtEachStep() {
     commit(MEBIBYTE);
-    assertThat(policy.isDue()).isTrue();
+    assertThat(policy.isDue(table.shipped())).isTrue();
   }
 
   @Test
   void heavyWritingIsShippedOnceItFillsAShipment() {
     commit(policy.shipmentBytes / 2);
-    assertThat(policy.isDue()).isFalse();
+    assertThat(policy.isDue(table.shipped())).isFalse();
     commit(policy.shipmentBytes / 2);
-    assertThat(policy.isDue()).isTrue();
+    assertThat(policy.isDue(table.shipped())).isTrue();
   }
 
   @Test
   void heavyWritingIsShippedOnceItEnds() {
     commit(4 * MEBIBYTE);
-    assertThat(policy.isDue()).isFalse();
-    assertThat(policy.isDue()).isTrue();
+    assertThat(policy.isDue(table.shipped())).isFalse();
+    assertThat(policy.isDue(table.shipped())).isTrue();
   }
 
   @Test
@@ -58,24 +62,24 @@ class ShippingPolicyTest {
   @Test
   void writersMayFillTheNextShipmentAndTheBacklog() {
     commit(policy.shipmentBytes);
-    policy.beginFullShipment(policy.shipmentBytes);
+    policy.beginFullShipment(credit, policy.shipmentBytes);
     commit(policy.shipmentBytes);
-    assertThat(policy.throttle.isHolding()).isFalse();
+    assertThat(credit.isHolding()).isFalse();
     commit(ShippingPolicy.BACKLOG_BYTES);
-    assertThat(policy.throttle.isHolding()).isTrue();
-    policy.endShipment();
-    assertThat(policy.throttle.isHolding()).isFalse();
+    assertThat(credit.isHolding()).isTrue();
+    credit.lift();
+    assertThat(credit.isHolding()).isFalse();
   }
 
   @Test
   void aLongBacklogLetsWritersAddHalfAShipmentAndMoreIfTheDcStalls() {
     commit(10 * policy.shipmentBytes);
-    policy.beginFullShipment(policy.shipmentBytes);
+    policy.beginFullShipment(credit, policy.shipmentBytes);
     commit(policy.shipmentBytes / 4);
-    assertThat(policy.throttle.isHolding()).isFalse();
+    assertThat(credit.isHolding()).isFalse();
     commit(policy.shipmentBytes / 4);
-    assertThat(policy.throttle.isHolding()).isTrue();
+    assertThat(credit.isHolding()).isTrue();
     nanos += Duration.ofSeconds(1).toNanos();
-    assertThat(policy.throttle.isHolding()).isFalse();
+    assertThat(credit.isHolding()).isFalse();
   }
 }

@@ -17,6 +17,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
+import java.util.UUID;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 
@@ -100,6 +101,19 @@ public final class BackupFiles implements AutoCloseable {
               .formatted(version, catalog.describeVersions()));
     }
     return chain;
+  }
+
+  List<Backup> chainOf(Backup last) {
+    return catalog.chainOf(last);
+  }
+
+  /** That of the store whose backups these are. Only a directory with a backup has one. */
+  UUID storeId() {
+    UUID id = home.partner();
+    if (id == null) {
+      throw missing(directory.describe("identity"));
+    }
+    return id;
   }
 
   /** Passes on each part, having checked it. */

@@ -16,10 +16,12 @@ import io.noticedb.recovery.file.DiskDirectory;
 import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.format.Component;
 import io.noticedb.recovery.format.DataDirectory;
+import io.noticedb.server.grpc.Loader;
 import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Handshake;
 import io.noticedb.tc.TransactionComponent;
 import io.noticedb.tc.base.KeyLayout;
+import io.noticedb.tc.base.LoadTarget;
 import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.log.MetadataFiles;
 import java.io.IOException;
@@ -119,7 +121,11 @@ public final class Restore {
         MetadataFiles.markRestored(tc, result.firstVersion());
         Handshake handshake = new Handshake(tc.id(), null, 0, result.firstVersion());
         List<DcSession> sessions = dcs.engines.stream().map(dc -> dc.attach(handshake)).toList();
-        Loader loader = new Loader(layout, sessions, result.version(), result.version());
+        Loader loader =
+            new Loader(
+                layout.map(dc -> new LoadTarget.Dc(sessions.get(dc))),
+                result.version(),
+                result.version());
         load.accept(loader);
         loader.finish(result.firstVersion());
       }

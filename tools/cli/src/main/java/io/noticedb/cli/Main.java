@@ -11,6 +11,7 @@ import io.noticedb.cli.client.ExportCommand;
 import io.noticedb.cli.client.GetCommand;
 import io.noticedb.cli.client.GroupCommand;
 import io.noticedb.cli.client.ImportCommand;
+import io.noticedb.cli.client.LayoutCommand;
 import io.noticedb.cli.client.LogCommand;
 import io.noticedb.cli.client.PutCommand;
 import io.noticedb.cli.client.RevertCommand;
@@ -73,6 +74,7 @@ import picocli.CommandLine.TypeConversionException;
       ShellCommand.class,
       StatusCommand.class,
       GroupCommand.class,
+      LayoutCommand.class,
       ImportCommand.class,
       ExportCommand.class,
       BackupCommand.class,

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import io.grpc.StatusRuntimeException;
 import io.noticedb.api.Reason;
-import io.noticedb.backup.Loader;
 import io.noticedb.proto.peer.v1.PeerGrpc;
 import io.noticedb.proto.peer.v1.SeedPart;
 import io.noticedb.proto.peer.v1.SeedRequest;
@@ -16,9 +15,10 @@ import io.noticedb.replication.state.LogPosition;
 import io.noticedb.rpc.NoAnswer;
 import io.noticedb.rpc.client.Connection;
 import io.noticedb.rpc.server.Workers;
-import io.noticedb.spi.DcSession;
+import io.noticedb.server.grpc.Loader;
 import io.noticedb.tc.SnapshotInstaller;
-import io.noticedb.tc.base.KeyLayout;
+import io.noticedb.tc.base.LoadTarget;
+import io.noticedb.tc.base.RangeMap;
 import java.nio.ByteBuffer;
 import java.security.SecureRandom;
 import java.time.Duration;
@@ -90,7 +90,7 @@ public final class SnapshotFetcher implements AutoCloseable {
     Download download = new Download();
     try (Connection opened = peers.connect(leader)) {
       connection = opened;
-      installer.receive((layout, dcs) -> download.load(opened, layout, dcs));
+      installer.receive(dcs -> download.load(opened, dcs));
       LogPosition position = download.position;
       store.accept(position);
       LOG.info("The snapshot is installed, as of version {}", position.version());
@@ -112,12 +112,12 @@ public final class SnapshotFetcher implements AutoCloseable {
     private long nextPart;
     LogPosition position = LogPosition.START;
 
-    SnapshotInstaller.Metadata load(Connection leader, KeyLayout layout, List<DcSession> dcs) {
+    SnapshotInstaller.Metadata load(Connection leader, RangeMap<LoadTarget> dcs) {
       SeedPart part = next(leader);
       while (!part.hasBackup()) {
         part = next(leader);
       }
-      Loader loader = new Loader(layout, dcs, Long.MAX_VALUE, part.getStartVersion());
+      Loader loader = new Loader(dcs, Long.MAX_VALUE, part.getStartVersion());
       List<ByteBuffer> ids = new ArrayList<>();
       for (; !part.hasEnd(); part = next(leader)) {
         if (part.hasBackup()) {

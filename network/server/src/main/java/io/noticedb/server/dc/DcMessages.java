@@ -1,9 +1,12 @@
 package io.noticedb.server.dc;
 
 import com.google.protobuf.UnsafeByteOperations;
+import io.noticedb.api.DataLossException;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
+import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.proto.Lists;
 import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.dc.v1.ApplyRequest;
 import io.noticedb.proto.dc.v1.AttachRequest;
@@ -20,8 +23,6 @@ import io.noticedb.spi.Problem;
 import io.noticedb.spi.Retention;
 import io.noticedb.spi.ScanBatch;
 import io.noticedb.spi.Write;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
@@ -31,6 +32,9 @@ public final class DcMessages {
   /** Room for a batch of tiny writes or records, whose framing outweighs their bytes. */
   public static final int MAX_BYTES = 64 << 20;
 
+  /** The newest protocol of {@code data_component.proto}, and the first that moves ranges. */
+  static final int PROTOCOL = 2;
+
   private DcMessages() {}
 
   public static AttachRequest encode(Handshake handshake) {
@@ -38,7 +42,10 @@ public final class DcMessages {
         AttachRequest.newBuilder()
             .setTcId(handshake.tcId().toString())
             .setTruncatedVersion(handshake.truncatedVersion())
-            .setLastVersion(handshake.lastVersion());
+            .setLastVersion(handshake.lastVersion())
+            .setProtocol(PROTOCOL)
+            .setEpoch(handshake.epoch())
+            .setLeastEpoch(handshake.leastEpoch());
     UUID dcId = handshake.dcId();
     if (dcId != null) {
       request.setDcId(dcId.toString());
@@ -55,25 +62,29 @@ public final class DcMessages {
       request.setRetention(HistoryMessages.encode(batch.retention()));
     }
     batch.ticks().forEach(tick -> request.addTicks(HistoryMessages.encode(tick)));
-    for (Clear clear : batch.clears()) {
-      request.addClears(
-          ApplyRequest.Clear.newBuilder()
-              .setRange(StoreMessages.encode(clear.range()))
-              .setVersion(clear.version()));
-    }
-    for (Write write : batch.writes()) {
-      ApplyRequest.Write.Builder message =
-          ApplyRequest.Write.newBuilder()
-              .setKey(UnsafeByteOperations.unsafeWrap(write.key()))
-              .setVersion(write.version())
-              .setExpiresAtMillis(write.expiresAtMillis());
-      byte[] value = write.value();
-      if (value != null) {
-        message.setValue(UnsafeByteOperations.unsafeWrap(value));
-      }
-      request.addWrites(message);
-    }
+    batch.clears().forEach(clear -> request.addClears(encode(clear)));
+    batch.writes().forEach(write -> request.addWrites(encode(write)));
     return request;
+  }
+
+  static ApplyRequest.Clear encode(Clear clear) {
+    return ApplyRequest.Clear.newBuilder()
+        .setRange(StoreMessages.encode(clear.range()))
+        .setVersion(clear.version())
+        .build();
+  }
+
+  static ApplyRequest.Write encode(Write write) {
+    ApplyRequest.Write.Builder message =
+        ApplyRequest.Write.newBuilder()
+            .setKey(UnsafeByteOperations.unsafeWrap(write.key()))
+            .setVersion(write.version())
+            .setExpiresAtMillis(write.expiresAtMillis());
+    byte[] value = write.value();
+    if (value != null) {
+      message.setValue(UnsafeByteOperations.unsafeWrap(value));
+    }
+    return message.build();
   }
 
   public static ProgressResponse encode(DcProgress progress) {
@@ -85,6 +96,7 @@ public final class DcMessages {
         .setAppliedVersion(progress.appliedVersion())
         .setCheckpointVersion(progress.checkpointVersion())
         .setShortOfSpace(progress.shortOfSpace())
+        .setFileBytes(progress.fileBytes())
         .setEarliestExpiryMillis(progress.earliestExpiryMillis())
         .addAllProblems(progress.problems().stream().map(DcMessages::encode).toList())
         .build();
@@ -132,28 +144,29 @@ public final class DcMessages {
         decodeId(request.getTcId()),
         request.hasDcId() ? decodeId(request.getDcId()) : null,
         request.getTruncatedVersion(),
-        request.getLastVersion());
+        request.getLastVersion(),
+        request.getEpoch(),
+        request.getLeastEpoch());
+  }
+
+  static Write decode(ApplyRequest.Write write) {
+    return new Write(
+        write.getKey().toByteArray(),
+        write.hasValue() ? write.getValue().toByteArray() : null,
+        write.getVersion(),
+        write.getExpiresAtMillis());
+  }
+
+  static Clear decode(ApplyRequest.Clear clear) {
+    return new Clear(StoreMessages.decode(clear.getRange()), clear.getVersion());
   }
 
   public static Batch decode(ApplyRequest request) {
-    List<Write> writes = new ArrayList<>(request.getWritesCount());
-    for (ApplyRequest.Write write : request.getWritesList()) {
-      writes.add(
-          new Write(
-              write.getKey().toByteArray(),
-              write.hasValue() ? write.getValue().toByteArray() : null,
-              write.getVersion(),
-              write.getExpiresAtMillis()));
-    }
-    List<Clear> clears =
-        request.getClearsList().stream()
-            .map(clear -> new Clear(StoreMessages.decode(clear.getRange()), clear.getVersion()))
-            .toList();
     return new Batch(
         request.getAfterVersion(),
         request.getThroughVersion(),
-        clears,
-        writes,
+        Lists.map(request.getClearsList(), DcMessages::decode),
+        Lists.map(request.getWritesList(), DcMessages::decode),
         request.getTicksList().stream().map(HistoryMessages::decode).toList(),
         request.hasRetention() ? HistoryMessages.decode(request.getRetention()) : Retention.NONE);
   }
@@ -165,7 +178,8 @@ public final class DcMessages {
         response.getShortOfSpace(),
         response.getEarliestExpiryMillis(),
         response.getProblemsList().stream().flatMap(problem -> decode(problem).stream()).toList(),
-        response.hasOldestVersion() ? response.getOldestVersion() : DcProgress.NO_HISTORY);
+        response.hasOldestVersion() ? response.getOldestVersion() : DcProgress.NO_HISTORY,
+        response.getFileBytes());
   }
 
   /** Empty for a kind that only a later release knows. */
@@ -193,12 +207,25 @@ public final class DcMessages {
   /** Returns the batch, or throws the failure that the response has in its place. */
   public static ScanBatch decode(StretchResponse response) {
     if (response.hasDamage()) {
-      throw DamagedKeys.exception(
-          StoreMessages.decode(response.getDamage().getKeys()), response.getDamage().getMessage());
+      throw decodeDamage(response.getDamage());
     }
     return new ScanBatch(
         response.getRecordsList().stream().map(StoreMessages::decode).toList(),
         response.hasRest() ? StoreMessages.decode(response.getRest()) : null);
+  }
+
+  /** The damaged page behind a failure. Any other failure is thrown again. */
+  static io.noticedb.proto.dc.v1.Problem encodeDamage(DataLossException failure) {
+    KeyRange keys = DamagedKeys.of(failure);
+    if (keys == null) {
+      throw failure;
+    }
+    return encode(
+        new Problem(Problem.Kind.DAMAGED_PAGE, String.valueOf(failure.getMessage()), keys));
+  }
+
+  static NoticeDbException decodeDamage(io.noticedb.proto.dc.v1.Problem damage) {
+    return DamagedKeys.exception(StoreMessages.decode(damage.getKeys()), damage.getMessage());
   }
 
   public static UUID decodeId(String id) {

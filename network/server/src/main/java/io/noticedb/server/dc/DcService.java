@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.Message;
 import io.grpc.stub.StreamObserver;
+import io.noticedb.api.CannotOpenException;
 import io.noticedb.api.DataLossException;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.NoticeDbException;
@@ -21,21 +22,25 @@ import io.noticedb.proto.dc.v1.FindDeleteResponse;
 import io.noticedb.proto.dc.v1.FindExpiredRequest;
 import io.noticedb.proto.dc.v1.FindTickRequest;
 import io.noticedb.proto.dc.v1.FindTickResponse;
+import io.noticedb.proto.dc.v1.LoadRequest;
 import io.noticedb.proto.dc.v1.LookupRequest;
 import io.noticedb.proto.dc.v1.LookupResponse;
+import io.noticedb.proto.dc.v1.MeasureRequest;
+import io.noticedb.proto.dc.v1.MeasureResponse;
 import io.noticedb.proto.dc.v1.ProgressResponse;
+import io.noticedb.proto.dc.v1.RangePiece;
+import io.noticedb.proto.dc.v1.ReadRangeRequest;
 import io.noticedb.proto.dc.v1.StretchRequest;
 import io.noticedb.proto.dc.v1.StretchResponse;
 import io.noticedb.rpc.server.Call;
 import io.noticedb.rpc.server.SerialExecutor;
 import io.noticedb.rpc.server.Workers;
 import io.noticedb.spi.CachedRead;
-import io.noticedb.spi.DamagedKeys;
 import io.noticedb.spi.DataComponent;
 import io.noticedb.spi.DcHistory;
+import io.noticedb.spi.DcRanges;
 import io.noticedb.spi.DcSession;
-import io.noticedb.spi.Handshake;
-import io.noticedb.spi.Problem;
+import io.noticedb.spi.LostData;
 import io.noticedb.spi.ScanBatch;
 import io.noticedb.spi.Tick;
 import java.time.Duration;
@@ -70,15 +75,25 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
 
   @Override
   public void attach(AttachRequest request, StreamObserver<AttachResponse> observer) {
-    change(request, observer, () -> open(DcMessages.decode(request)));
+    change(request, observer, () -> open(request));
   }
 
-  private AttachResponse open(Handshake handshake) {
-    DcSession session = component.attach(handshake);
+  private AttachResponse open(AttachRequest request) {
+    int protocol = Math.max(1, Math.min(request.getProtocol(), DcMessages.PROTOCOL));
+    DcSession session;
+    try {
+      session = component.attach(DcMessages.decode(request));
+    } catch (CannotOpenException refusal) {
+      if (protocol == 1 || !LostData.isCauseOf(refusal)) {
+        throw refusal;
+      }
+      return AttachResponse.newBuilder().setLostData(String.valueOf(refusal.getMessage())).build();
+    }
     ByteString token = ByteString.copyFromUtf8(UUID.randomUUID().toString());
     newest = new Attachment(token, session);
     return AttachResponse.newBuilder()
         .setSession(token)
+        .setProtocol(protocol)
         .setDcId(session.dcId().toString())
         .setProgress(DcMessages.encode(session.start()))
         .build();
@@ -188,6 +203,32 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
         });
   }
 
+  @Override
+  public void readRange(ReadRangeRequest request, StreamObserver<RangePiece> observer) {
+    Call<RangePiece> call = new Call<>(observer);
+    submitRead(request, call, () -> read(request, call.timeout()));
+  }
+
+  @Override
+  public void measure(MeasureRequest request, StreamObserver<MeasureResponse> observer) {
+    Call<MeasureResponse> call = new Call<>(observer);
+    submitRead(
+        request,
+        call,
+        () ->
+            RangeMessages.encode(
+                ranges(request.getSession())
+                    .measure(StoreMessages.decode(request.getRange()), call.timeout())));
+  }
+
+  @Override
+  public void load(LoadRequest request, StreamObserver<ProgressResponse> observer) {
+    change(
+        request,
+        observer,
+        () -> DcMessages.encode(ranges(request.getSession()).load(RangeMessages.decode(request))));
+  }
+
   private <R extends Message> void submitRead(Message request, Call<R> call, Supplier<R> work) {
     readers.submit(
         new SerialExecutor(), request.getSerializedSize(), call, () -> call.reply(work.get()));
@@ -219,8 +260,7 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
   }
 
   private StretchResponse read(StretchRequest request, boolean past, Duration timeout) {
-    int maxBytes =
-        (int) Math.min(Integer.toUnsignedLong(request.getMaxBytes()), MAX_SCAN_BATCH_BYTES);
+    int maxBytes = bounded(request.getMaxBytes());
     Scan scan = StoreMessages.decode(request.getScan());
     DcSession dc = session(request.getSession());
     long needed = request.getNeededVersion();
@@ -230,13 +270,35 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
               ? dc.history().scanAt(request.getVersion(), scan, maxBytes, needed, timeout)
               : dc.scan(scan, maxBytes, needed, timeout));
     } catch (DataLossException e) {
-      KeyRange keys = DamagedKeys.of(e);
-      if (keys == null || !request.getReportsDamage()) {
+      if (!request.getReportsDamage()) {
         throw e;
       }
-      Problem damage = new Problem(Problem.Kind.DAMAGED_PAGE, String.valueOf(e.getMessage()), keys);
-      return StretchResponse.newBuilder().setDamage(DcMessages.encode(damage)).build();
+      return StretchResponse.newBuilder().setDamage(DcMessages.encodeDamage(e)).build();
     }
+  }
+
+  private RangePiece read(ReadRangeRequest request, Duration timeout) {
+    DcRanges dc = ranges(request.getSession());
+    KeyRange range = StoreMessages.decode(request.getRange());
+    int maxBytes = bounded(request.getMaxBytes());
+    ReadRangeRequest.History history = request.getHistory();
+    try {
+      return RangeMessages.encode(
+          request.hasHistory()
+              ? dc.readHistory(
+                  range, history.getWithTicks(), history.getFrom().toByteArray(), maxBytes, timeout)
+              : dc.read(range, maxBytes, request.getNeededVersion(), timeout));
+    } catch (DataLossException e) {
+      return RangePiece.newBuilder().setDamage(DcMessages.encodeDamage(e)).build();
+    }
+  }
+
+  private static int bounded(int unsignedBytes) {
+    return (int) Math.min(Integer.toUnsignedLong(unsignedBytes), MAX_SCAN_BATCH_BYTES);
+  }
+
+  private DcRanges ranges(ByteString token) {
+    return requireNonNull(session(token).ranges());
   }
 
   private DcSession session(ByteString token) {

@@ -16,11 +16,12 @@ import io.noticedb.rpc.client.Connection;
 import io.noticedb.spi.DataComponent;
 import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Handshake;
+import io.noticedb.spi.LostData;
 import java.time.Duration;
 
 /** A {@link DataComponent} over gRPC. Any thread may call; each call connects if need be. */
 public final class RemoteDataComponent implements DataComponent, AutoCloseable {
-  /** Short, since the shipper serves no other DC meanwhile. It tries again. */
+  /** Short, since a TC that is starting waits for the first attempt. It tries again. */
   private static final Duration ATTACH_TIMEOUT = Duration.ofSeconds(3);
 
   private final Address address;
@@ -38,6 +39,9 @@ public final class RemoteDataComponent implements DataComponent, AutoCloseable {
           DataComponentGrpc.newBlockingStub(connection)
               .withDeadlineAfter(ATTACH_TIMEOUT)
               .attach(DcMessages.encode(handshake));
+      if (!attached.getLostData().isEmpty()) {
+        throw LostData.exception(attached.getLostData());
+      }
       return new RemoteSession(connection, attached, this::explain);
     } catch (StatusRuntimeException e) {
       if (e.getStatus().getCode() == Status.Code.UNIMPLEMENTED) {

@@ -4,12 +4,12 @@ import com.google.protobuf.ByteString;
 import io.grpc.Channel;
 import io.grpc.StatusRuntimeException;
 import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.proto.Errors;
 import io.noticedb.proto.StoreMessages;
-import io.noticedb.proto.dc.v1.ApplyRequest;
 import io.noticedb.proto.dc.v1.AttachResponse;
 import io.noticedb.proto.dc.v1.CheckpointRequest;
 import io.noticedb.proto.dc.v1.DataComponentGrpc;
@@ -18,12 +18,19 @@ import io.noticedb.proto.dc.v1.FindDeleteRequest;
 import io.noticedb.proto.dc.v1.FindExpiredRequest;
 import io.noticedb.proto.dc.v1.FindTickRequest;
 import io.noticedb.proto.dc.v1.FindTickResponse;
+import io.noticedb.proto.dc.v1.MeasureRequest;
+import io.noticedb.proto.dc.v1.ProgressResponse;
+import io.noticedb.proto.dc.v1.ReadRangeRequest;
 import io.noticedb.proto.dc.v1.StretchRequest;
 import io.noticedb.spi.Batch;
 import io.noticedb.spi.DcHistory;
 import io.noticedb.spi.DcProgress;
+import io.noticedb.spi.DcRanges;
 import io.noticedb.spi.DcSession;
+import io.noticedb.spi.RangeLoad;
+import io.noticedb.spi.RangePiece;
 import io.noticedb.spi.ScanBatch;
+import io.noticedb.spi.Slice;
 import io.noticedb.spi.Tick;
 import java.time.Duration;
 import java.util.List;
@@ -33,7 +40,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** One attachment to a DC in another process. */
-final class RemoteSession implements DcSession, DcHistory {
+final class RemoteSession implements DcSession, DcHistory, DcRanges {
   /** Long, since a DC slows its TC on purpose. Keep-alive notices a dead one far sooner. */
   private static final Duration CHANGE_TIMEOUT = Duration.ofMinutes(5);
 
@@ -65,12 +72,24 @@ final class RemoteSession implements DcSession, DcHistory {
 
   @Override
   public DcProgress apply(Batch batch) {
+    return change(
+        stub.withDeadlineAfter(CHANGE_TIMEOUT)::apply,
+        DcMessages.encode(batch).setSession(attached.getSession()).build());
+  }
+
+  @Override
+  public DcProgress load(RangeLoad load) {
+    return change(
+        stub.withDeadlineAfter(CHANGE_TIMEOUT)::load,
+        RangeMessages.encode(load).setSession(attached.getSession()).build());
+  }
+
+  private <Q> DcProgress change(Function<Q, ProgressResponse> method, Q request) {
     if (batchUnanswered) {
       throw Reason.DC_UNAVAILABLE.exception("an earlier batch got no answer; attach again");
     }
-    ApplyRequest request = DcMessages.encode(batch).setSession(attached.getSession()).build();
     try {
-      return DcMessages.decode(stub.withDeadlineAfter(CHANGE_TIMEOUT).apply(request));
+      return DcMessages.decode(method.apply(request));
     } catch (StatusRuntimeException e) {
       batchUnanswered = Errors.decode(e) == null;
       throw explain.apply(e);
@@ -164,6 +183,42 @@ final class RemoteSession implements DcSession, DcHistory {
             .setMaxEntries(maxEntries)
             .build();
     return DcMessages.decode(call(stub.withDeadlineAfter(timeout)::findExpired, request)).entries();
+  }
+
+  @Override
+  public @Nullable DcRanges ranges() {
+    return attached.getProtocol() >= DcMessages.PROTOCOL ? this : null;
+  }
+
+  @Override
+  public RangePiece read(KeyRange range, int maxBytes, long neededVersion, Duration timeout) {
+    return read(
+        ReadRangeRequest.newBuilder().setNeededVersion(neededVersion), range, maxBytes, timeout);
+  }
+
+  @Override
+  public RangePiece readHistory(
+      KeyRange range, boolean withTicks, byte[] from, int maxBytes, Duration timeout) {
+    ReadRangeRequest.Builder request = ReadRangeRequest.newBuilder();
+    request.getHistoryBuilder().setWithTicks(withTicks).setFrom(ByteString.copyFrom(from));
+    return read(request, range, maxBytes, timeout);
+  }
+
+  private RangePiece read(
+      ReadRangeRequest.Builder request, KeyRange range, int maxBytes, Duration timeout) {
+    request.setSession(attached.getSession()).setRange(StoreMessages.encode(range));
+    return RangeMessages.decode(
+        call(stub.withDeadlineAfter(timeout)::readRange, request.setMaxBytes(maxBytes).build()));
+  }
+
+  @Override
+  public List<Slice> measure(KeyRange range, Duration timeout) {
+    MeasureRequest request =
+        MeasureRequest.newBuilder()
+            .setSession(attached.getSession())
+            .setRange(StoreMessages.encode(range))
+            .build();
+    return RangeMessages.decode(call(stub.withDeadlineAfter(timeout)::measure, request));
   }
 
   private <Q, R> R call(Function<Q, R> method, Q request) {

@@ -23,6 +23,7 @@ import org.jspecify.annotations.Nullable;
 public final class StoreServer implements Alarm.Source, AutoCloseable {
   private final StoreService store;
   private final MultiplexService multiplex;
+  private final LayoutService layout;
   private final Listener listener;
 
   /**
@@ -44,6 +45,7 @@ public final class StoreServer implements Alarm.Source, AutoCloseable {
     GrpcStoreService calls =
         new GrpcStoreService(store, options.maxTransactionIdle(), role, metrics);
     multiplex = new MultiplexService(calls);
+    layout = new LayoutService(tc.forLayout());
     List<BindableService> groupServices =
         barrier instanceof ServedGroup group ? group.services() : List.of();
     listener =
@@ -53,7 +55,8 @@ public final class StoreServer implements Alarm.Source, AutoCloseable {
             limits,
             () -> store.whyNotReady() == null,
             calls,
-            Stream.concat(Stream.of(multiplex, new BackupService(store)), groupServices.stream())
+            Stream.concat(
+                    Stream.of(multiplex, new BackupService(store), layout), groupServices.stream())
                 .toArray(BindableService[]::new));
     store.start(() -> multiplex.endStalled(options));
   }
@@ -84,7 +87,8 @@ public final class StoreServer implements Alarm.Source, AutoCloseable {
 
   @Override
   public void close() {
-    try (store) {
+    try (store;
+        layout) {
       store.stop();
       multiplex.stop();
       listener.close();

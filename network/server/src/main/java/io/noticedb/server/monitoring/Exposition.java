@@ -14,21 +14,25 @@ import io.prometheus.metrics.model.snapshots.GaugeSnapshot;
 import io.prometheus.metrics.model.snapshots.GaugeSnapshot.GaugeDataPointSnapshot;
 import io.prometheus.metrics.model.snapshots.HistogramSnapshot;
 import io.prometheus.metrics.model.snapshots.HistogramSnapshot.HistogramDataPointSnapshot;
+import io.prometheus.metrics.model.snapshots.Labels;
 import io.prometheus.metrics.model.snapshots.MetricMetadata;
 import io.prometheus.metrics.model.snapshots.MetricSnapshot;
 import io.prometheus.metrics.model.snapshots.MetricSnapshots;
 import io.prometheus.metrics.model.snapshots.Quantiles;
 import io.prometheus.metrics.model.snapshots.SummarySnapshot;
 import io.prometheus.metrics.model.snapshots.SummarySnapshot.SummaryDataPointSnapshot;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Properties;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.stream.DoubleStream;
 
 /**
- * A registry in Prometheus's terms: {@code _} for each dot and dash, times in seconds, and a type
- * and a help text for each metric.
+ * A registry in Prometheus's terms: {@code _} for each dot and dash, times in seconds, a label for
+ * what follows an {@code @}, and a type and a help text for each metric.
  */
 final class Exposition implements MultiCollector {
   /** These only grow, but are kept elsewhere, so the registry has them as gauges. */
@@ -46,25 +50,49 @@ final class Exposition implements MultiCollector {
 
   @Override
   public MetricSnapshots collect() {
-    return new MetricSnapshots(
-        registry.getMetrics().entrySet().stream()
-            .map(entry -> snapshot(entry.getKey(), entry.getValue()))
-            .toList());
+    List<MetricSnapshot> all = new ArrayList<>();
+    Map<String, List<GaugeDataPointSnapshot>> ofEachDc = new TreeMap<>();
+    registry
+        .getMetrics()
+        .forEach(
+            (name, metric) -> {
+              String[] parts = name.split("@", 2);
+              if (parts.length == 1) {
+                all.add(snapshot(name, metric));
+              } else {
+                ofEachDc
+                    .computeIfAbsent(parts[0], unused -> new ArrayList<>())
+                    .add(
+                        GaugeDataPointSnapshot.builder()
+                            .labels(Labels.of("dc", parts[1]))
+                            .value(valueOf(parts[0], metric))
+                            .build());
+              }
+            });
+    ofEachDc.forEach((name, points) -> all.add(new GaugeSnapshot(about(name), points)));
+    return new MetricSnapshots(all);
+  }
+
+  private MetricMetadata about(String name) {
+    return new MetricMetadata(
+        name.replaceFirst("-(millis|micros)$", "-seconds").replaceAll("[.-]", "_"),
+        help.getProperty(name.replaceFirst("^dc\\.notices\\.\\w+", "dc.notices.KIND")));
+  }
+
+  private static double valueOf(String name, Metric metric) {
+    double perUnit = name.endsWith("-millis") ? 1e3 : name.endsWith("-micros") ? 1e6 : 1;
+    return (double) Metrics.valueOf(metric).orElseThrow() / perUnit;
   }
 
   private MetricSnapshot snapshot(String name, Metric metric) {
-    MetricMetadata about =
-        new MetricMetadata(
-            name.replaceFirst("-(millis|micros)$", "-seconds").replaceAll("[.-]", "_"),
-            help.getProperty(name.replaceFirst("^dc\\.notices\\.\\w+", "dc.notices.KIND")));
+    MetricMetadata about = about(name);
     if (metric instanceof Latencies latencies) {
       return new HistogramSnapshot(about, List.of(histogram(latencies)));
     }
     if (metric instanceof Timer timer) {
       return new SummarySnapshot(about, List.of(summary(timer)));
     }
-    double perUnit = name.endsWith("-millis") ? 1e3 : name.endsWith("-micros") ? 1e6 : 1;
-    double value = (double) Metrics.valueOf(metric).orElseThrow() / perUnit;
+    double value = valueOf(name, metric);
     return metric instanceof Counter || TOTALS.contains(name)
         ? new CounterSnapshot(
             about, List.of(CounterDataPointSnapshot.builder().value(value).build()))

@@ -8,12 +8,12 @@ import io.noticedb.recovery.format.PayloadBuilder;
 import io.noticedb.recovery.log.Forgery;
 import io.noticedb.recovery.log.SegmentedLog;
 import io.noticedb.tc.base.CommitNames;
-import io.noticedb.tc.base.KeyLayout;
 import io.noticedb.tc.base.StoreClock;
 import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.mvcc.Effects;
 import io.noticedb.tc.mvcc.VersionedWrite;
-import io.noticedb.tc.route.DcRegistry;
+import io.noticedb.tc.route.DcLayout;
+import io.noticedb.tc.route.LayoutFile;
 import java.io.IOException;
 import java.util.List;
 
@@ -44,13 +44,11 @@ public final class RedoTargets {
     assertThat(ids.makeRoom(CommitNames.NONE)).isTrue();
   }
 
-  /** The input is the chunks of the file. Each DC owns the key at which it begins. */
+  /** The input is the chunks of the file. Each range belongs to a DC of the layout. */
   public static void layout(byte[] input) throws IOException {
     Forgery forgery = new Forgery(Component.TC).atomicFile("layout", Forgery.pieces(input));
-    KeyLayout layout = DcRegistry.read(forgery.claim()).layout;
-    for (int dc = 0; dc < layout.size(); dc++) {
-      assertThat(layout.ownerOf(layout.range(dc).start())).isEqualTo(dc);
-    }
+    DcLayout layout = LayoutFile.read(forgery.claim());
+    assertThat(layout.owners().spans()).allMatch(span -> layout.has(span.value().dc()));
   }
 
   /** The input is the chunks of the file. Later segments begin with later commits. */

@@ -1,6 +1,9 @@
 package io.noticedb.simulation.sweep;
 
+import static java.util.Objects.requireNonNull;
+
 import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
@@ -8,9 +11,13 @@ import io.noticedb.spi.Batch;
 import io.noticedb.spi.DataComponent;
 import io.noticedb.spi.DcHistory;
 import io.noticedb.spi.DcProgress;
+import io.noticedb.spi.DcRanges;
 import io.noticedb.spi.DcSession;
 import io.noticedb.spi.Handshake;
+import io.noticedb.spi.RangeLoad;
+import io.noticedb.spi.RangePiece;
 import io.noticedb.spi.ScanBatch;
+import io.noticedb.spi.Slice;
 import io.noticedb.spi.Tick;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -18,6 +25,7 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
@@ -53,6 +61,7 @@ public final class FaultyLink implements DataComponent {
   private double faultRate;
   private long calls;
   private long cutThroughCall;
+  private Runnable beforeCall = () -> {};
 
   /** A link without faults that leads nowhere yet. */
   public FaultyLink(RandomGenerator random) {
@@ -69,6 +78,11 @@ public final class FaultyLink implements DataComponent {
   public synchronized void setFaultRate(double rate) {
     faultRate = rate;
     cutThroughCall = 0;
+  }
+
+  /** Sets what runs as each call sets out. It may crash either end. */
+  public synchronized void beforeEachCall(Runnable hook) {
+    beforeCall = hook;
   }
 
   /** Has this hit the next call. */
@@ -94,20 +108,27 @@ public final class FaultyLink implements DataComponent {
     return new LinkedSession(this, target, send(target, () -> target.attach(handshake)));
   }
 
-  @SuppressWarnings("ReferenceEquality") // A restarted DC is another object.
   private synchronized <T extends @Nullable Object> T send(
       DataComponent target, Supplier<T> request) {
-    if (target != dc) {
-      throw unavailable("the DC has crashed");
-    }
+    beforeCall.run();
+    checkLeadsTo(target);
     if (++calls <= cutThroughCall) {
       throw unavailable("the link is cut");
     }
     try {
       LinkFault fault = pickFault();
-      return fault == null ? deliver(request) : sendWith(fault, request);
+      T reply = fault == null ? deliver(request) : sendWith(fault, request);
+      checkLeadsTo(target);
+      return reply;
     } finally {
       deliverLate();
+    }
+  }
+
+  @SuppressWarnings("ReferenceEquality") // A restarted DC is another object.
+  private void checkLeadsTo(DataComponent target) {
+    if (target != dc) {
+      throw unavailable("the DC has crashed");
     }
   }
 
@@ -163,7 +184,37 @@ public final class FaultyLink implements DataComponent {
   }
 
   private record LinkedSession(FaultyLink link, DataComponent target, DcSession session)
-      implements DcSession, DcHistory {
+      implements DcSession, DcHistory, DcRanges {
+    @Override
+    public DcRanges ranges() {
+      return this;
+    }
+
+    @Override
+    public RangePiece read(KeyRange range, int maxBytes, long neededVersion, Duration timeout) {
+      return sendToRanges(ranges -> ranges.read(range, maxBytes, neededVersion, timeout));
+    }
+
+    @Override
+    public RangePiece readHistory(
+        KeyRange range, boolean withTicks, byte[] from, int maxBytes, Duration timeout) {
+      return sendToRanges(ranges -> ranges.readHistory(range, withTicks, from, maxBytes, timeout));
+    }
+
+    @Override
+    public List<Slice> measure(KeyRange range, Duration timeout) {
+      return sendToRanges(ranges -> ranges.measure(range, timeout));
+    }
+
+    @Override
+    public DcProgress load(RangeLoad load) {
+      return sendToRanges(ranges -> ranges.load(load));
+    }
+
+    private <T> T sendToRanges(Function<DcRanges, T> request) {
+      return link.send(target, () -> request.apply(requireNonNull(session.ranges())));
+    }
+
     @Override
     public UUID dcId() {
       return session.dcId();

@@ -12,6 +12,7 @@ public final class Main {
         recovery  crashes at each step, and at each step of each recovery
         error     fails each step in each way that it can fail
         stall     hangs each sync, and makes it slow, while other work goes on
+        layout    crashes each of a TC and three DCs at each step of moves and rebuilds
       """;
 
   private Main() {}
@@ -35,6 +36,7 @@ public final class Main {
       case "crash" -> new CrashSweep(CrashSweep.Depth.ONE_STEP);
       case "recovery" -> new CrashSweep(CrashSweep.Depth.EVERY_STEP);
       case "error" -> new ErrorSweep();
+      case "layout" -> new LayoutSweep();
       case "stall" -> new StallSweep(Trial::of);
       default -> null;
     };

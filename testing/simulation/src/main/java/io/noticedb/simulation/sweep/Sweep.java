@@ -6,8 +6,8 @@ import java.util.List;
 import java.util.function.BiPredicate;
 import java.util.function.LongPredicate;
 
-/** Breaks the run of a {@link Trial} at one step after another. */
-abstract sealed class Sweep permits CrashSweep, ErrorSweep, StallSweep {
+/** Breaks the run of a trial at one step after another. */
+abstract sealed class Sweep permits CrashSweep, ErrorSweep, LayoutSweep, StallSweep {
   /** Stands for the run in which nothing is broken. */
   static final long NO_STEP = 0;
 

@@ -2,7 +2,6 @@ package io.noticedb.cli.client;
 
 import com.google.gson.JsonArray;
 import com.google.gson.JsonObject;
-import io.noticedb.api.KeyRange;
 import io.noticedb.backup.Backup;
 import io.noticedb.backup.Download;
 import io.noticedb.cli.command.Subcommand;
@@ -71,20 +70,9 @@ public final class BackupCommand extends Subcommand {
     object.addProperty("version", result.backup().version());
     object.addProperty("bytes", result.bytes());
     JsonArray gaps = new JsonArray();
-    result.backup().gaps().forEach(gap -> gaps.add(toJson(gap)));
+    result.backup().gaps().forEach(gap -> gaps.add(new Encoding().toJson(gap)));
     if (!gaps.isEmpty()) {
       object.add("gaps", gaps);
-    }
-    return object;
-  }
-
-  private static JsonObject toJson(KeyRange gap) {
-    JsonObject object = new JsonObject();
-    Encoding encoding = new Encoding();
-    encoding.add(object, "start", gap.start());
-    byte[] end = gap.end();
-    if (end != null) {
-      encoding.add(object, "end", end);
     }
     return object;
   }

@@ -7,7 +7,7 @@ import io.noticedb.cli.offline.StoreFiles;
 import io.noticedb.cli.process.ExitCodes;
 import io.noticedb.cli.process.UsageException;
 import io.noticedb.cli.text.Output;
-import io.noticedb.cli.text.SafeText;
+import io.noticedb.cli.text.TextTable;
 import io.noticedb.recovery.format.Component;
 import io.noticedb.replication.GroupClient;
 import io.noticedb.replication.GroupFiles;
@@ -15,9 +15,6 @@ import io.noticedb.replication.membership.Member;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -53,7 +50,7 @@ public final class GroupCommand {
       if (json) {
         members.forEach(member -> out.json(toJson(member)));
       } else {
-        printTable(members, out);
+        TextTable.lines(HEADINGS, members.stream().map(GroupCommand::toRow)).forEach(out::line);
       }
       return ExitCodes.DONE;
     }
@@ -128,20 +125,6 @@ public final class GroupCommand {
       out.line("The store stands alone, with the commits that this replica had applied.");
       return ExitCodes.DONE;
     }
-  }
-
-  private static void printTable(List<GroupClient.Listing> members, Output out) {
-    List<List<String>> rows =
-        Stream.concat(Stream.of(HEADINGS), members.stream().map(GroupCommand::toRow)).toList();
-    String layout =
-        IntStream.range(0, HEADINGS.size())
-            .map(
-                column ->
-                    rows.stream().mapToInt(row -> row.get(column).length()).max().orElseThrow())
-            .mapToObj(width -> "%-" + width + "s")
-            .collect(Collectors.joining("  "));
-    rows.forEach(
-        row -> out.line(SafeText.printable(layout.formatted(row.toArray()).stripTrailing())));
   }
 
   private static List<String> toRow(GroupClient.Listing member) {

@@ -1,10 +1,18 @@
 package io.noticedb.cli.client;
 
 import com.google.gson.JsonObject;
+import io.noticedb.api.PermissionDeniedException;
+import io.noticedb.api.UnavailableException;
+import io.noticedb.api.UnimplementedException;
 import io.noticedb.cli.process.ExitCodes;
+import io.noticedb.cli.text.Encoding;
 import io.noticedb.cli.text.Output;
 import io.noticedb.client.NoticeDbClient;
 import io.noticedb.client.ServerStatus;
+import io.noticedb.rpc.client.Servers;
+import io.noticedb.server.grpc.LayoutClient;
+import io.noticedb.tc.move.RangeStatus;
+import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -34,8 +42,25 @@ public final class StatusCommand extends ClientCommand {
         status.metrics().forEach((name, value) -> out.format("  %-44s %s", name, value));
       } else {
         StatusSummary.lines(status.metrics()).forEach(out::line);
+        if (status.role().equals("tc")) {
+          printLayout(status, out);
+        }
       }
     }
     return problem == null ? ExitCodes.DONE : ExitCodes.NEGATIVE;
+  }
+
+  /** Only if there is more than one range, and this token may see their keys. */
+  private void printLayout(ServerStatus status, Output out) {
+    try {
+      List<RangeStatus> ranges =
+          new LayoutClient(Servers.parse(status.address()), connection.credentials()).list(false);
+      if (ranges.size() > 1) {
+        out.line("");
+        LayoutTable.lines(ranges, new Encoding()).forEach(line -> out.line("  " + line));
+      }
+    } catch (PermissionDeniedException | UnimplementedException | UnavailableException unknown) {
+      // The rows above have each DC's figures.
+    }
   }
 }

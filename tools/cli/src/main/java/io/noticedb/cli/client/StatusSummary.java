@@ -3,6 +3,7 @@ package io.noticedb.cli.client;
 import static java.util.stream.Collectors.joining;
 
 import io.noticedb.cli.text.Quantity;
+import io.noticedb.cli.text.SafeText;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
@@ -10,6 +11,8 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeSet;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
@@ -21,13 +24,16 @@ final class StatusSummary {
   private static final Pattern FIGURE = Pattern.compile("\\{([^}]+)}");
   private static final Pattern NOTICE_COUNT = Pattern.compile("dc\\.notices\\.\\w+\\.");
 
+  private static final String DC_ATTACHED = "tc.dcs.attached@";
+
   private final Map<String, Long> metrics;
   private final Map<String, String> figures = new HashMap<>();
   private final List<String> lines = new ArrayList<>();
 
   private StatusSummary(Map<String, Long> metrics) {
     this.metrics = metrics;
-    metrics.forEach((name, value) -> figures.put(name, withUnit(name, value)));
+    metrics.forEach(
+        (name, value) -> figures.put(name, withUnit(name.replaceFirst("@.*", ""), value)));
   }
 
   static List<String> lines(Map<String, Long> metrics) {
@@ -36,6 +42,7 @@ final class StatusSummary {
     summary.addGroup();
     summary.addCommits();
     summary.addVersions();
+    summary.addDcs();
     summary.addMemory();
     summary.addSpace();
     summary.addNotices();
@@ -102,6 +109,30 @@ final class StatusSummary {
               : "{tc.ship.lag-millis} behind, versions waiting: {tc.ship.lag-versions}");
     } else {
       row("Versions", "{dc.applied-version} applied", "{dc.checkpoint-version} checkpointed");
+    }
+  }
+
+  private void addDcs() {
+    for (String name : new TreeSet<>(metrics.keySet())) {
+      if (name.startsWith(DC_ATTACHED)) {
+        String dc = name.substring(DC_ATTACHED.length());
+        figures.put("dc", SafeText.printable(dc));
+        row(
+            "DC",
+            "{dc}",
+            value(name) > 0 ? "attached" : "NOT ATTACHED",
+            "ranges: {tc.dcs.ranges@%s}".formatted(dc),
+            "files {tc.dcs.file-bytes@%s}".formatted(dc),
+            value("tc.dcs.lag-millis@" + dc) > 0
+                ? "{tc.dcs.lag-millis@%s} behind".formatted(dc)
+                : "up to date",
+            value("tc.dcs.incoming-ranges@" + dc) > 0
+                ? "taking in keys, {tc.layout.loaded-bytes} so far"
+                : "");
+      }
+    }
+    if (value("tc.log.gap-after-backup") > 0) {
+      row("Backup", "OLDER THAN THE LOG, so a lost DC could not be rebuilt from it");
     }
   }
 
@@ -173,7 +204,9 @@ final class StatusSummary {
                 phrase ->
                     FIGURE
                         .matcher(phrase)
-                        .replaceAll(name -> figures.getOrDefault(name.group(1), "")))
+                        .replaceAll(
+                            name ->
+                                Matcher.quoteReplacement(figures.getOrDefault(name.group(1), ""))))
             .collect(joining(", "));
     if (!text.isEmpty()) {
       lines.add("  %-14s %s".formatted(label, text));

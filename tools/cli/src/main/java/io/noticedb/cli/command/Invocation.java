@@ -59,6 +59,15 @@ public record Invocation(
     return ownsProcess() ? Progress.of(task, totalBytes) : Progress.hidden();
   }
 
+  /** Asks the person at the terminal. False if there is none. */
+  public boolean confirms(String question) {
+    String answer =
+        isInteractive()
+            ? System.console().readLine("%s [y/N] ", SafeText.printable(question))
+            : null;
+    return answer != null && answer.strip().matches("(?i)y(es)?");
+  }
+
   /** Whether the output is a terminal, wherever the input comes from. */
   public boolean isTerminal() {
     return ownsProcess() && isDevice("/dev/stdout");

@@ -8,6 +8,7 @@ import io.noticedb.dc.DcFiles;
 import io.noticedb.spi.Write;
 import io.noticedb.tc.TcFiles;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
@@ -21,7 +22,7 @@ final class ConsistencyCheck {
   private static final int ABSENT_OVERHEAD_BYTES = 160;
 
   private final DcFiles dc;
-  private final KeyRange range;
+  private final List<KeyRange> ranges;
 
   /** Keys that were put and that the DC lacks, which only a later delete can explain. */
   private final NavigableMap<byte[], Long> absent = new TreeMap<>(Keys.ORDER);
@@ -29,15 +30,15 @@ final class ConsistencyCheck {
   private long absentBytes;
   private @Nullable String problem;
 
-  private ConsistencyCheck(DcFiles dc, KeyRange range) {
-    this.range = range;
+  private ConsistencyCheck(DcFiles dc, List<KeyRange> ranges) {
+    this.ranges = ranges;
     this.dc = dc;
   }
 
   /** The first disagreement, or null if there is none. */
-  static @Nullable String check(TcFiles tc, int number, DcFiles dc) {
+  static @Nullable String check(TcFiles tc, TcFiles.Dc known, DcFiles dc) {
     try {
-      dc.checkBelongsTo(tc.handshake(number));
+      dc.checkBelongsTo(known.handshake());
     } catch (CannotOpenException mismatch) {
       return mismatch.getMessage();
     }
@@ -45,7 +46,7 @@ final class ConsistencyCheck {
       return "the DC has version %s, which the TC never gave out; restore both directories from one copy"
           .formatted(dc.checkpointVersion());
     }
-    ConsistencyCheck check = new ConsistencyCheck(dc, tc.layout().range(number));
+    ConsistencyCheck check = new ConsistencyCheck(dc, known.ranges());
     tc.forEachChange(check::explainAbsence, check::compare);
     check.absent.forEach(check::disagree);
     return check.problem;
@@ -66,7 +67,8 @@ final class ConsistencyCheck {
     if (write.value() == null && absent.remove(key) != null) {
       absentBytes -= ABSENT_OVERHEAD_BYTES + key.length;
     }
-    if (write.version() > dc.checkpointVersion() || !range.contains(key)) {
+    if (write.version() > dc.checkpointVersion()
+        || ranges.stream().noneMatch(range -> range.contains(key))) {
       return; // This DC need not have it.
     }
     Entry stored = dc.tree().get(key);

@@ -10,6 +10,7 @@ import java.nio.file.Path;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Finds the components in a directory for an offline command, creating nothing. */
@@ -45,6 +46,14 @@ public final class StoreFiles {
     }
     throw Reason.DIRECTORY_FOREIGN.exception(
         data + " holds no TC; give the --data of a serve or tc");
+  }
+
+  /** The DCs in the folders of a directory. */
+  static List<Directory> dcsIn(Path data) {
+    return DiskDirectory.at(data).names().stream()
+        .sorted()
+        .flatMap(name -> Stream.ofNullable(holding(Component.DC, data.resolve(name))))
+        .toList();
   }
 
   /** Null unless the folder belongs to such a component. */

@@ -19,6 +19,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.UUID;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -79,29 +81,54 @@ public final class VerifyCommand extends Subcommand {
             "Redo log: checked %s commits in %s segments",
             tc.summary().commits(), tc.summary().segments());
       }
-      int dcs = tc == null || !whole ? 1 : tc.layout().size();
-      for (int number = 0; number < dcs; number++) {
-        Path folder = data.resolve(KeyLayout.folderName(number));
-        Directory directory =
-            number == 0 ? found.get(Component.DC) : StoreFiles.holding(Component.DC, folder);
-        if (directory != null) {
-          verifyDc(directory, number, tc, whole && tcDirectory == null, out);
-        } else if (whole && tc != null && tc.handshake(number).dcId() != null) {
-          problems.add(missing(folder));
+      if (tc == null || !whole) {
+        Optional.ofNullable(found.get(Component.DC))
+            .ifPresent(dc -> verifyDc(dc, null, id -> null, whole && tcDirectory == null, out));
+      } else if (tc.hasFirstLayout()) {
+        tc.dcs().forEach(dc -> verifyInOwnFolder(tc, dc, out));
+      } else {
+        // Moves leave no rule for the folders, and the DCs may be on other machines.
+        for (Directory dc : StoreFiles.dcsIn(data)) {
+          verifyDc(
+              dc,
+              tc,
+              id ->
+                  tc.dcs().stream()
+                      .filter(it -> id.equals(it.handshake().dcId()))
+                      .findAny()
+                      .orElse(null),
+              false,
+              out);
         }
       }
     }
   }
 
+  private void verifyInOwnFolder(TcFiles tc, TcFiles.Dc known, Output out) {
+    Path folder = data.resolve(KeyLayout.folderName(known.number()));
+    Directory directory = StoreFiles.holding(Component.DC, folder);
+    if (directory != null) {
+      verifyDc(directory, tc, id -> known, false, out);
+    } else if (known.handshake().dcId() != null) {
+      problems.add(missing(folder));
+    }
+  }
+
+  /** {@code byId} gives what the TC knows of the DC, or null if it is none of its own. */
   private void verifyDc(
-      Directory directory, int number, @Nullable TcFiles tc, boolean lacksTc, Output out) {
+      Directory directory,
+      @Nullable TcFiles tc,
+      Function<UUID, TcFiles.@Nullable Dc> byId,
+      boolean lacksTc,
+      Output out) {
     try (DcFiles dc = unlessDamaged(() -> DcFiles.open(directory))) {
       if (dc == null) {
         return;
       }
       verifyPages(dc, out);
-      if (tc != null && problems.isEmpty()) {
-        Optional.ofNullable(ConsistencyCheck.check(tc, number, dc)).ifPresent(problems::add);
+      TcFiles.Dc known = byId.apply(dc.id());
+      if (tc != null && known != null && problems.isEmpty()) {
+        Optional.ofNullable(ConsistencyCheck.check(tc, known, dc)).ifPresent(problems::add);
         out.line("TC and DC: compared the log with the tree");
       }
       if (lacksTc && dc.isPaired()) {

@@ -5,18 +5,17 @@ import io.noticedb.cli.process.UsageException;
 import io.noticedb.cli.text.Words;
 import io.noticedb.rpc.Address;
 import io.noticedb.tc.base.KeyLayout;
+import io.noticedb.tc.base.RangeMap;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.TreeMap;
 
-/**
- * The values of {@code --dc}.
- *
- * @param addresses in the order of the layout
- */
-record DcAddresses(KeyLayout layout, List<Address> addresses) {
+/** The values of {@code --dc}. */
+final class DcAddresses {
+  private DcAddresses() {}
+
   /** Reads one {@code HOST:PORT} and any {@code KEY=HOST:PORT}, in any order. */
-  static DcAddresses parse(List<String> values) {
+  static RangeMap<String> parse(List<String> values) {
     NavigableMap<byte[], Address> byKey = new TreeMap<>(Keys.ORDER);
     for (String value : values) {
       int equals = value.lastIndexOf('=');
@@ -36,7 +35,8 @@ record DcAddresses(KeyLayout layout, List<Address> addresses) {
           "this command needs --dc HOST:PORT, without a key, for the first DC; see --help");
     }
     List<byte[]> boundaries = List.copyOf(byKey.tailMap(new byte[0], false).keySet());
-    return new DcAddresses(
-        UsageException.ifInvalid(() -> KeyLayout.splitAt(boundaries)), List.copyOf(byKey.values()));
+    List<Address> inOrder = List.copyOf(byKey.values());
+    return UsageException.ifInvalid(() -> KeyLayout.splitAt(boundaries))
+        .map(dc -> inOrder.get(dc).toString());
   }
 }

@@ -7,15 +7,17 @@ import io.noticedb.proto.security.Security;
 import io.noticedb.proto.security.Trust;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.file.DiskDirectory;
-import io.noticedb.server.dc.RemoteDataComponent;
+import io.noticedb.server.dc.RemoteDcs;
 import io.noticedb.server.monitoring.Metrics;
 import io.noticedb.tc.TransactionComponent;
+import io.noticedb.tc.base.RangeMap;
 import io.noticedb.tc.base.TcOptions;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -31,7 +33,7 @@ public final class TcCommand extends StoreCommand {
       split = ",",
       description =
           "The data component, which need not be up yet. Required. Each further one has the keys"
-              + " from its KEY on.")
+              + " from its KEY on. After a move, this only gives addresses.")
   List<String> addresses = new ArrayList<>();
 
   @Option(
@@ -56,7 +58,12 @@ public final class TcCommand extends StoreCommand {
   @Nullable Path data;
 
   public TcCommand() {
-    super("tc", TransactionComponent.FAIL_POINTS);
+    super(
+        "tc",
+        Stream.concat(
+                TransactionComponent.FAIL_POINTS.stream(),
+                TransactionComponent.LAYOUT_FAIL_POINTS.stream())
+            .toList());
   }
 
   @Override
@@ -68,27 +75,24 @@ public final class TcCommand extends StoreCommand {
             .withCompression(compression == Switch.ON)
             .withUncommittedBytes(serverLimits().shareBytes())
             .withSync(sync);
-    DcAddresses dcs = DcAddresses.parse(addresses);
+    RangeMap<String> dcs = DcAddresses.parse(addresses);
     Credentials credentials = credentials(security);
     Path directory = required(data);
-    List<RemoteDataComponent> remotes =
-        dcs.addresses().stream().map(each -> new RemoteDataComponent(each, credentials)).toList();
-    try (TransactionComponent tc =
-        TransactionComponent.open(
-            DiskDirectory.at(directory),
-            dcs.layout(),
-            remotes,
-            options,
-            metrics.registry(),
-            failPoints)) {
+    try (RemoteDcs remotes = new RemoteDcs(credentials);
+        TransactionComponent tc =
+            TransactionComponent.open(
+                DiskDirectory.at(directory),
+                dcs,
+                remotes,
+                options,
+                metrics.registry(),
+                failPoints)) {
       try {
         tc.awaitAttached(FIRST_ATTACH_WAIT);
       } catch (UnavailableException ignored) {
         // The component logs why, and keeps trying.
       }
       serve.accept(new Opened(tc, directory, tc::hasFailed));
-    } finally {
-      remotes.forEach(RemoteDataComponent::close);
     }
   }
 

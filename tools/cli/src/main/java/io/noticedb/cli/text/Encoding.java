@@ -2,6 +2,7 @@ package io.noticedb.cli.text;
 
 import com.google.gson.JsonObject;
 import io.noticedb.api.Entry;
+import io.noticedb.api.KeyRange;
 import io.noticedb.api.Keys;
 import io.noticedb.cli.process.UsageException;
 import io.noticedb.transfer.Characters;
@@ -34,6 +35,17 @@ public final class Encoding {
     add(object, "value", entry.value());
     object.addProperty("version", entry.version());
     addExpiry(object, entry.expiresAtMillis());
+    return object;
+  }
+
+  /** A range that runs to the last key has no {@code end}. */
+  public JsonObject toJson(KeyRange range) {
+    JsonObject object = new JsonObject();
+    add(object, "start", range.start());
+    byte[] end = range.end();
+    if (end != null) {
+      add(object, "end", end);
+    }
     return object;
   }
 

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.noticedb.api.KeyRange;
 import io.noticedb.cli.process.UsageException;
-import io.noticedb.rpc.Address;
+import io.noticedb.tc.base.RangeMap;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -15,10 +15,10 @@ import org.junit.jupiter.params.provider.CsvSource;
 class DcAddressesTest {
   @Test
   void putsTheDcsInKeyOrderAndReadsEscapes() {
-    DcAddresses dcs = DcAddresses.parse(List.of("\\xff=c:3", "a:1", "k=\"v\" \\x2c=b:2"));
+    RangeMap<String> dcs = DcAddresses.parse(List.of("\\xff=c:3", "a:1", "k=\"v\" \\x2c=b:2"));
 
-    assertThat(dcs.addresses()).map(Address::toString).containsExactly("a:1", "b:2", "c:3");
-    assertThat(dcs.layout().range(1))
+    assertThat(dcs.spans()).map(RangeMap.Span::value).containsExactly("a:1", "b:2", "c:3");
+    assertThat(dcs.spans().get(1).range())
         .isEqualTo(KeyRange.of("k=\"v\" ,".getBytes(UTF_8), new byte[] {-1}));
   }
 

@@ -1,4 +1,4 @@
-package io.noticedb.backup;
+package io.noticedb.server.grpc;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
@@ -12,13 +12,11 @@ import io.noticedb.proto.v1.BackupResponse;
 import io.noticedb.proto.v1.Record;
 import io.noticedb.proto.v1.WatchResponse;
 import io.noticedb.recovery.format.MalformedPayload;
-import io.noticedb.spi.Batch;
 import io.noticedb.spi.Clear;
-import io.noticedb.spi.DcSession;
 import io.noticedb.spi.ScanBatch;
 import io.noticedb.spi.Write;
-import io.noticedb.tc.base.KeyLayout;
-import java.time.Duration;
+import io.noticedb.tc.base.LoadTarget;
+import io.noticedb.tc.base.RangeMap;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -27,8 +25,8 @@ import java.util.function.Consumer;
 import java.util.stream.Collectors;
 
 /**
- * Applies the parts of backups to the DCs of a new store, or of a replica that is behind. One
- * thread may call.
+ * Applies the parts of backups to the DCs of a new store, a replica that is behind, or a rebuild.
+ * One thread may call.
  *
  * <p>Records keep their versions, which come in no order. So each DC's applied version stays where
  * it is until {@link #finish}. A DC skips the records up to that version, which it has.
@@ -36,10 +34,8 @@ import java.util.stream.Collectors;
 public final class Loader {
   private static final int BATCH_BYTES = 1 << 20;
   private static final int WRITE_OVERHEAD_BYTES = 64;
-  private static final Duration LONGEST_READ = Duration.ofSeconds(30);
 
-  private final KeyLayout layout;
-  private final List<DcSession> dcs;
+  private final RangeMap<LoadTarget> dcs;
   private final long version;
   private final long deleteVersion;
   private List<Write> writes = new ArrayList<>();
@@ -51,9 +47,9 @@ public final class Loader {
    * @param deleteVersion for the deletes of keys that a copy lacks. For DCs that have applied
    *     commits, it must be the version after which the backup's own commits begin
    */
-  public Loader(KeyLayout layout, List<DcSession> dcs, long version, long deleteVersion) {
+  public Loader(RangeMap<LoadTarget> dcs, long version, long deleteVersion) {
     this.deleteVersion = deleteVersion;
-    this.layout = layout;
+
     this.dcs = dcs;
     this.version = version;
   }
@@ -74,10 +70,10 @@ public final class Loader {
   /** Makes all durable, as of the version after which the store goes on. */
   public void finish(long firstVersion) {
     flush();
-    for (DcSession dc : dcs) {
-      dc.apply(new Batch(0, firstVersion, List.of()));
-      dc.checkpoint();
-    }
+    dcs.spans().stream()
+        .map(RangeMap.Span::value)
+        .distinct()
+        .forEach(dc -> dc.finish(firstVersion));
   }
 
   private void replace(BackupResponse.Copy copy) {
@@ -93,14 +89,16 @@ public final class Loader {
             add(new Write(held, null, deleteVersion));
           }
         });
-    MalformedPayload.unless(unchanged.isEmpty(), "it rests on records that earlier backups lack");
+    MalformedPayload.unless(
+        unchanged.stream().allMatch(key -> dcs.get(key.toByteArray()).equals(LoadTarget.NONE)),
+        "it rests on records that earlier backups lack");
     copy.getRecordsList().forEach(record -> put(StoreMessages.decode(record)));
   }
 
   private void forEachKey(KeyRange range, Consumer<byte[]> action) {
-    for (DcSession dc : dcs) {
-      for (KeyRange rest = range; rest != null; ) {
-        ScanBatch held = dc.scan(Scan.of(rest).keysOnly(), BATCH_BYTES, 0, LONGEST_READ);
+    for (RangeMap.Span<LoadTarget> span : dcs.spansIn(range)) {
+      for (KeyRange rest = span.range(); rest != null; ) {
+        ScanBatch held = span.value().scan(Scan.of(rest).keysOnly());
         held.entries().forEach(entry -> action.accept(entry.key()));
         rest = held.rest();
       }
@@ -114,8 +112,9 @@ public final class Loader {
       add(new Write(delete.key(), null, committed));
     } else {
       flush(); // A batch applies its range deletes first.
-      Clear clear = new Clear(((Change.DeleteRange) change).range(), committed);
-      dcs.forEach(dc -> dc.apply(new Batch(0, 0, List.of(clear), List.of())));
+      for (RangeMap.Span<LoadTarget> span : dcs.spansIn(((Change.DeleteRange) change).range())) {
+        span.value().apply(List.of(new Clear(span.range(), committed)), List.of());
+      }
     }
   }
 
@@ -133,8 +132,8 @@ public final class Loader {
 
   private void flush() {
     writes.stream()
-        .collect(Collectors.groupingBy(write -> layout.ownerOf(write.key())))
-        .forEach((dc, own) -> dcs.get(dc).apply(new Batch(0, 0, own)));
+        .collect(Collectors.groupingBy(write -> dcs.get(write.key())))
+        .forEach((dc, own) -> dc.apply(List.of(), own));
     writes = new ArrayList<>();
     bytes = 0;
   }
