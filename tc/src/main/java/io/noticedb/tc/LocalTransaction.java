@@ -86,8 +86,8 @@ public final class LocalTransaction implements Transaction {
     this.committer = committer;
     this.term = term;
     this.snapshot = snapshot;
-    if (term == null) {
-      snapshot.timeMillis = StoreClock.NO_TIME; // Only a leader may treat a record as expired.
+    if (term == null && snapshot.shareTime == null) {
+      snapshot.timeMillis = StoreClock.NO_TIME; // Records expire only by a leader's time.
     }
     this.writes = new WriteSet(snapshot.base.cleared);
     this.reads = readOnly ? null : new ReadSet(snapshot, options.maxReadSetBytes());
@@ -96,6 +96,10 @@ public final class LocalTransaction implements Transaction {
   /** False once the transaction has begun to commit, has rolled back, or has expired. */
   public boolean isOpen() {
     return !ended && snapshot.isPinned();
+  }
+
+  public boolean isReadOnly() {
+    return reads == null;
   }
 
   /** Counts as a use, so that the transaction is not idle. */

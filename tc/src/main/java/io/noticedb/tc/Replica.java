@@ -51,6 +51,7 @@ public record Replica(
     Shipper shipper,
     TcMonitor monitor,
     SnapshotInstaller snapshotInstaller,
+    ReadPoints readPoints,
     BackupAccess forBackup,
     ReplayCheck replayCheck) {
   /** The places at which a fault drill can halt a replica's TC, besides those of any TC. */

@@ -154,8 +154,7 @@ public record ServerAccess(
     links.awaitHandshake(Deadline.onceWaiting(timeout));
   }
 
-  private LocalTransaction newTransaction(
-      @Nullable LeaderTerm term, Snapshot snapshot, boolean readOnly) {
+  LocalTransaction newTransaction(@Nullable LeaderTerm term, Snapshot snapshot, boolean readOnly) {
     return new LocalTransaction(
         options, health, leadership, snapshots, state, committer, term, snapshot, readOnly);
   }

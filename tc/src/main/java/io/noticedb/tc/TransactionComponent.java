@@ -249,6 +249,7 @@ public final class TransactionComponent implements Store {
             shipper,
             monitor,
             installer,
+            new ReadPoints(server, table, installer),
             source,
             new ReplayCheck(log, metadata.installed));
   }
@@ -469,6 +470,7 @@ public final class TransactionComponent implements Store {
   /** Makes the stored commits visible. Only the committing thread may call. */
   private void publish() {
     table.makeVisible();
+    replica.readPoints().notePublished();
     activity.note();
     watches.wake();
     shipper.notePublished();

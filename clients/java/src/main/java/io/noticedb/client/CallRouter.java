@@ -22,6 +22,7 @@ import org.jspecify.annotations.Nullable;
 final class CallRouter implements CallScope, AutoCloseable {
   private final Duration timeout;
   private final AddressBook<UnaryCalls> book;
+  private final CallScope reads;
 
   /** What a server last said that it takes of one transaction's writes; 0 until one has. */
   volatile long maxWriteBytes;
@@ -29,6 +30,7 @@ final class CallRouter implements CallScope, AutoCloseable {
   CallRouter(Servers servers, ClientOptions options) {
     timeout = options.timeout();
     book = new AddressBook<>(servers, address -> new UnaryCalls(address, options));
+    reads = options.anyReplica() ? new ReadBalancer(this, book.given()) : this;
   }
 
   Duration timeout() {
@@ -37,6 +39,11 @@ final class CallRouter implements CallScope, AutoCloseable {
 
   AddressBook<UnaryCalls> book() {
     return book;
+  }
+
+  /** Where gets, scans and read-only transactions of the present start. */
+  CallScope reads() {
+    return reads;
   }
 
   /** The deadline of a call that starts now. Throws if this thread may not make one. */
@@ -52,7 +59,10 @@ final class CallRouter implements CallScope, AutoCloseable {
 
   @Override
   public <R> R call(BiFunction<UnaryCalls, Deadline, R> call) {
-    Deadline deadline = startCall();
+    return call(startCall(), call);
+  }
+
+  <R> R call(Deadline deadline, BiFunction<UnaryCalls, Deadline, R> call) {
     UnaryCalls first = book.current();
     try {
       return call.apply(first, deadline);

@@ -21,10 +21,15 @@ import java.util.List;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
-/** Where a call goes: outside a transaction to whichever server leads, and inside to its own. */
-sealed interface CallScope permits CallRouter, OpenTransaction {
+/** Where a call goes: to whichever server leads, to any replica, or to its transaction's own. */
+sealed interface CallScope permits CallRouter, OpenTransaction, ReadBalancer {
   /** Empty outside a transaction. */
   ByteString transactionId();
+
+  /** Whether its requests let a follower serve them. */
+  default boolean anyReplica() {
+    return false;
+  }
 
   /** Makes a call that fails as a stub does, and has then applied nothing. It may be repeated. */
   <R> R call(BiFunction<UnaryCalls, Deadline, R> call);
@@ -34,7 +39,11 @@ sealed interface CallScope permits CallRouter, OpenTransaction {
 
   default GetResponse get(ByteString key) {
     GetRequest request =
-        GetRequest.newBuilder().setTransactionId(transactionId()).setKey(key).build();
+        GetRequest.newBuilder()
+            .setTransactionId(transactionId())
+            .setAnyReplica(anyReplica())
+            .setKey(key)
+            .build();
     return call((server, deadline) -> server.get(request, deadline));
   }
 
@@ -43,6 +52,7 @@ sealed interface CallScope permits CallRouter, OpenTransaction {
     GetAllRequest.Builder request =
         GetAllRequest.newBuilder()
             .setTransactionId(transactionId())
+            .setAnyReplica(anyReplica())
             .setMaxWaitMillis(maxWaitMillis(timeout));
     keys.forEach(key -> request.addKeys(checkedKey(key)));
     GetAllRequest whole = CallRouter.checkSize(request.build());

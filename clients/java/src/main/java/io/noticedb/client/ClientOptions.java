@@ -12,14 +12,17 @@ import org.jspecify.annotations.Nullable;
 /** The settings of a {@link NoticeDbClient}. Immutable. */
 public final class ClientOptions {
   private static final ClientOptions DEFAULTS =
-      new ClientOptions(Duration.ofSeconds(30), true, Credentials.NONE);
+      new ClientOptions(Duration.ofSeconds(30), true, false, Credentials.NONE);
   private static final Duration LONGEST_TIMEOUT = Duration.ofDays(1);
 
   private final Duration timeout;
   private final boolean yielding;
+  private final boolean anyReplica;
   private final Credentials credentials;
 
-  private ClientOptions(Duration timeout, boolean yielding, Credentials credentials) {
+  private ClientOptions(
+      Duration timeout, boolean yielding, boolean anyReplica, Credentials credentials) {
+    this.anyReplica = anyReplica;
     this.credentials = credentials;
     this.timeout = timeout;
     this.yielding = yielding;
@@ -36,7 +39,7 @@ public final class ClientOptions {
       throw new IllegalArgumentException(
           "the time-out must be positive and at most a day, not " + timeout);
     }
-    return new ClientOptions(timeout, yielding, credentials);
+    return new ClientOptions(timeout, yielding, anyReplica, credentials);
   }
 
   /**
@@ -44,7 +47,16 @@ public final class ClientOptions {
    * faster with a nearby server, and uses processor time that would otherwise be idle.
    */
   public ClientOptions withYielding(boolean yielding) {
-    return new ClientOptions(timeout, yielding, credentials);
+    return new ClientOptions(timeout, yielding, anyReplica, credentials);
+  }
+
+  /**
+   * Whether gets, scans and read-only transactions take turns among the given replicas, rather than
+   * all go to the leader as they do by default. They stay strictly serializable. A read that a
+   * replica cannot serve goes to the leader, and that replica is skipped for a while.
+   */
+  public ClientOptions withAnyReplica(boolean anyReplica) {
+    return new ClientOptions(timeout, yielding, anyReplica, credentials);
   }
 
   /** Sends this token with every call, or none if it is null. Only TLS keeps it secret. */
@@ -87,11 +99,15 @@ public final class ClientOptions {
   /** Replaces the token and all TLS settings. For NoticeDB's own tools, which have them ready. */
   public ClientOptions withCredentials(Credentials other) {
     requireNonNull(other, "other is null");
-    return new ClientOptions(timeout, yielding, other);
+    return new ClientOptions(timeout, yielding, anyReplica, other);
   }
 
   Credentials credentials() {
     return credentials;
+  }
+
+  public boolean anyReplica() {
+    return anyReplica;
   }
 
   public boolean yielding() {

@@ -38,7 +38,8 @@ import org.jspecify.annotations.Nullable;
  * {@link io.noticedb.api.CommitUnknownException}. An open watch resumes by itself.
  *
  * <p>In a group, calls go to the leader, and wait up to the time-out for there to be one. A
- * transaction whose server loses leadership throws {@link io.noticedb.api.AbortedException}.
+ * transaction whose server loses leadership throws {@link io.noticedb.api.AbortedException}. {@link
+ * ClientOptions#withAnyReplica} lets followers serve reads.
  */
 public final class NoticeDbClient implements Store {
   private final CallRouter router;
@@ -87,7 +88,7 @@ public final class NoticeDbClient implements Store {
 
   @Override
   public Transaction beginReadOnly() {
-    return beginReadOnly(BeginRequest.newBuilder());
+    return beginReadOnly(BeginRequest.newBuilder().setAnyReplica(router.reads().anyReplica()));
   }
 
   @Override
@@ -136,20 +137,20 @@ public final class NoticeDbClient implements Store {
 
   @Override
   public @Nullable Entry getEntry(byte[] key) {
-    return StoreMessages.decodeResult(router.get(CallScope.checkedKey(key)));
+    return StoreMessages.decodeResult(router.reads().get(CallScope.checkedKey(key)));
   }
 
   @Override
   public List<@Nullable Entry> getAll(List<byte[]> keys) {
     requireNonNull(keys, "keys is null");
     keys.forEach(each -> requireNonNull(each, "keys has a null element"));
-    return router.getAll(router.timeout(), keys);
+    return router.reads().getAll(router.timeout(), keys);
   }
 
   @Override
   public Cursor scan(Scan scan) {
     requireNonNull(scan, "scan is null");
-    return new RemoteCursor(router, router.timeout(), scan, router::checkOpen);
+    return new RemoteCursor(router.reads(), router.timeout(), scan, router::checkOpen);
   }
 
   @Override

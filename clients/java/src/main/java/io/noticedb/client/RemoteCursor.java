@@ -50,6 +50,7 @@ final class RemoteCursor implements Cursor {
     ScanRequest request =
         StoreMessages.encode(scan)
             .setTransactionId(scope.transactionId())
+            .setAnyReplica(scope.anyReplica())
             .setScanId(scanId)
             .setMaxWaitMillis(CallScope.maxWaitMillis(timeout))
             .build();

@@ -210,8 +210,9 @@ final class RemoteTransaction implements Transaction {
   private OpenTransaction open() {
     checkOpen();
     if (begun == null) {
+      CallScope scope = kind.getAnyReplica() ? router.reads() : router;
       begun =
-          router.call(
+          scope.call(
               (server, deadline) ->
                   new OpenTransaction(router, server, server.begin(kind, deadline)));
     }

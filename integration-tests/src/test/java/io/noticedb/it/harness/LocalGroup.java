@@ -28,6 +28,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.ratis.server.raftlog.segmented.LogHold;
@@ -56,6 +57,9 @@ public final class LocalGroup extends ReplicaGroup implements AutoCloseable {
 
   /** For the replicas that start from now on. */
   public Duration history = Duration.ZERO;
+
+  /** Where they bind their replication ports, which a test may put behind relays. */
+  public Function<Member, Address> listenAt = Member::address;
 
   private final Path folder;
   private final Membership peers;
@@ -95,7 +99,7 @@ public final class LocalGroup extends ReplicaGroup implements AutoCloseable {
       Member self = member(name);
       Group group =
           new Group(
-              new GroupOptions(self, peers, self.address(), Credentials.NONE, MEMORY_BYTES),
+              new GroupOptions(self, peers, listenAt.apply(self), Credentials.NONE, MEMORY_BYTES),
               tc,
               folder.resolve(name).resolve("tc"),
               metrics,

@@ -26,6 +26,7 @@ import io.noticedb.replication.state.LogPosition;
 import io.noticedb.replication.state.RaftLeaderTerm;
 import io.noticedb.rpc.Address;
 import io.noticedb.server.grpc.ServedGroup;
+import io.noticedb.tc.LocalTransaction;
 import io.noticedb.tc.Replica;
 import io.noticedb.tc.TransactionComponent;
 import java.nio.file.Path;
@@ -60,6 +61,7 @@ public final class Group implements ServedGroup, AutoCloseable {
   private final GroupFiles files;
   private final Peers peers;
   private final PeerService peerService;
+  private final FollowerReads reads;
   private final GroupService service;
   private final ReplicationPort port;
   private final ReplicaSupervisor supervisor;
@@ -92,9 +94,13 @@ public final class Group implements ServedGroup, AutoCloseable {
     peers = new Peers(self, options.credentials(), this::notePeerChange);
     peerService = new PeerService(replica, files, peers, this::node);
     service = new GroupService(options, replica, peers, this::node, peerService::greeting);
+    reads = new FollowerReads(replica, peers, this::node, metrics.counter("group.follower-reads"));
     RatisSettings settings =
         new RatisSettings(
-            options.listen(), options.credentials(), files.log.path(), peerService.definition());
+            options.listen(),
+            options.credentials(),
+            files.log.path(),
+            peerService.definition(reads));
     port = new ReplicationPort(self, settings);
     supervisor =
         new ReplicaSupervisor(options, replica, files, peers, peerService, port, this::startNode);
@@ -156,6 +162,7 @@ public final class Group implements ServedGroup, AutoCloseable {
   /** Takes part in the group, telling it where clients reach this replica. */
   public void start(Address advertised) {
     peerService.advertise(advertised);
+    reads.start();
     supervising.start(this::supervise);
     reconciling.start(() -> reconciler.step(node()));
   }
@@ -171,6 +178,16 @@ public final class Group implements ServedGroup, AutoCloseable {
     if (node != null && node.raft().info().isLeader()) {
       service.successor().ifPresent(node::handOverOrStepDown);
     }
+  }
+
+  @Override
+  public boolean leads() {
+    return servingTerm() != null;
+  }
+
+  @Override
+  public void beginAsFollower(Consumer<LocalTransaction> then, Consumer<Throwable> otherwise) {
+    reads.begin(then, otherwise);
   }
 
   @Override
@@ -293,7 +310,8 @@ public final class Group implements ServedGroup, AutoCloseable {
   public void close() {
     try (peers;
         supervisor;
-        service) {
+        service;
+        reads) {
       supervising.stop(STOP_WAIT);
       RaftNode node = node();
       if (node != null) {

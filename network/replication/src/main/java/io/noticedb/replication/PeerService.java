@@ -56,11 +56,13 @@ final class PeerService {
     this.current = current;
   }
 
-  ServerServiceDefinition definition() {
+  ServerServiceDefinition definition(FollowerReads reads) {
     ServerServiceDefinition.Builder service =
         ServerServiceDefinition.builder(PeerGrpc.SERVICE_NAME);
     bind(service, PeerGrpc.getGreetMethod(), this::greet);
     bind(service, PeerGrpc.getGetTermMethod(), request -> term());
+    bind(service, PeerGrpc.getGetReadPointMethod(), reads::readPoint);
+    bind(service, PeerGrpc.getShareTimeMethod(), reads::shareTime);
     bind(service, PeerGrpc.getSeedMethod(), this::readSnapshot);
     bind(service, PeerGrpc.getInviteMethod(), this::accept);
     return service.build();

@@ -88,6 +88,13 @@ public final class LeaderState {
         address);
   }
 
+  /** What a caller is told whose read a follower would serve, but for this cause. */
+  public NoticeDbException readRefusal(String cause) {
+    return UnavailableException.notLeader(
+        "this replica cannot serve the read, as %s; call the leader".formatted(cause),
+        leader.get());
+  }
+
   public static NoticeDbException leaderChanged() {
     return Reason.TRANSACTION_UNKNOWN.exception(
         "the group's leader has changed since this transaction began; run it again");

@@ -20,6 +20,9 @@ public final class Snapshot {
   /** The store's time, by which keys have expired or not. Only the owner reads it. */
   public long timeMillis;
 
+  /** Set if the time is another replica's, as in {@code ReadPoint}. Only the owner reads it. */
+  public @Nullable Runnable shareTime;
+
   /** Set once it is settled, if no commit will be validated against it. */
   volatile boolean readOnly;
 

@@ -4,6 +4,7 @@ import com.codahale.metrics.Counter;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.spi.Retention;
+import io.noticedb.tc.base.ReadPoint;
 import io.noticedb.tc.base.TcMetrics;
 import io.noticedb.tc.base.TcOptions;
 import java.time.Duration;
@@ -83,6 +84,43 @@ public final class Snapshots {
     }
     throw metrics.overloaded(
         "too many backups and snapshots for replicas are under way; try again when one ends");
+  }
+
+  /** The version and time that {@link #pin} would take. Nothing is held, so nothing may be read. */
+  public Snapshot peek() {
+    return settle(new Snapshot(table.visible(), options.clock().getAsLong()), true);
+  }
+
+  /**
+   * Moves a snapshot that is not read-only forward, to a visible version and the leader's time.
+   * False if version GC may have merged that version away, or if the snapshot has ended.
+   */
+  public boolean tryAdvance(Snapshot snapshot, ReadPoint point) {
+    CommitLink commit = snapshot.base;
+    while (commit != null && commit.version < point.version()) {
+      commit = commit.next;
+    }
+    if (commit == null || commit.version != point.version()) {
+      return false;
+    }
+    snapshot.base = commit;
+    snapshot.timeMillis = point.timeMillis();
+    snapshot.shareTime = point.shareTime();
+    return table.isSettledAt(commit) && snapshot.isPinned();
+  }
+
+  /**
+   * Takes a read-only copy of a snapshot that is not read-only. The copy holds only if the original
+   * is still pinned afterwards. The lock keeps a search of the slots from missing both, by passing
+   * the copy's before it is taken and the original's after it is released.
+   */
+  public synchronized Snapshot pinCopy(Snapshot original) {
+    Snapshot copy = new Snapshot(original.base, options.clock().getAsLong());
+    copy.timeMillis = original.timeMillis;
+    copy.shareTime = original.shareTime;
+    copy.readOnly = true;
+    occupy(copy);
+    return copy;
   }
 
   private Snapshot settle(Snapshot snapshot, boolean readOnly) {
@@ -248,7 +286,7 @@ public final class Snapshots {
     slots.compareAndSet(snapshot.slot, snapshot, null);
   }
 
-  private Stream<Snapshot> open() {
+  private synchronized Stream<Snapshot> open() {
     Stream.Builder<Snapshot> open = Stream.builder();
     for (int slot = 0; slot < slots.length(); slot++) {
       Snapshot snapshot = slots.get(slot);

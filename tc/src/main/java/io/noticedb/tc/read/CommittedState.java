@@ -173,6 +173,10 @@ public final class CommittedState {
     if (!isPast(expiresAtMillis, snapshot)) {
       return false;
     }
+    if (snapshot.shareTime != null) {
+      snapshot.shareTime.run();
+      return true;
+    }
     clock.persist(expiresAtMillis);
     leadership.shareTime(expiresAtMillis);
     return true;

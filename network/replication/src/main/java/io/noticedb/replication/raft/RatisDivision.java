@@ -163,6 +163,14 @@ public final class RatisDivision implements AutoCloseable {
                         .build()));
   }
 
+  /** For the leader: has a follower learn soon of all that is committed by now. */
+  public void announceCommits(Member follower) {
+    CommitAnnouncer announcer = guard.announcers.get(follower.id());
+    if (announcer != null) {
+      announcer.announce();
+    }
+  }
+
   /** Completes once the change is committed, which waits for a new voter to catch up. */
   public CompletableFuture<@Nullable String> changeVoters(Membership from, Membership to) {
     SetConfigurationRequest.Arguments change =

@@ -9,7 +9,9 @@ import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
 import java.time.Duration;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.BiPredicate;
@@ -32,6 +34,9 @@ import org.apache.ratis.protocol.RaftPeerId;
 import org.apache.ratis.rpc.RpcFactory;
 import org.apache.ratis.rpc.RpcType;
 import org.apache.ratis.server.RaftServer;
+import org.apache.ratis.server.leader.FollowerInfo;
+import org.apache.ratis.server.leader.LeaderState;
+import org.apache.ratis.server.leader.LogAppender;
 import org.apache.ratis.server.protocol.TermIndex;
 import org.apache.ratis.server.raftlog.RaftLog;
 import org.apache.ratis.thirdparty.com.google.common.util.concurrent.Uninterruptibles;
@@ -63,6 +68,9 @@ final class RpcGuard {
   private static final Duration PAUSE = Duration.ofMillis(5);
   private static final Executor AFTER_PAUSE =
       CompletableFuture.delayedExecutor(PAUSE.toMillis(), MILLISECONDS, Runnable::run);
+
+  /** The latest that Ratis has made for each follower. */
+  final Map<RaftPeerId, CommitAnnouncer> announcers = new ConcurrentHashMap<>();
 
   private final ReentrantLock logLock = new ReentrantLock();
   private final LogSync sync;
@@ -261,6 +269,14 @@ final class RpcGuard {
         @Override
         public GrpcServices newRaftServerRpc(RaftServer server) {
           return super.newRaftServerRpc(guarded(server, guard));
+        }
+
+        @Override
+        public LogAppender newLogAppender(
+            RaftServer.Division server, LeaderState leader, FollowerInfo follower) {
+          CommitAnnouncer appender = new CommitAnnouncer(server, leader, follower);
+          guard.announcers.put(follower.getId(), appender);
+          return appender;
         }
       };
     }

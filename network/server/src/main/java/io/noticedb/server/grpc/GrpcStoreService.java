@@ -82,7 +82,8 @@ final class GrpcStoreService extends StoreGrpc.StoreImplBase {
     switch (request.getAtCase()) {
       case AT_VERSION -> store.beginAt(request.getAtVersion(), call, encoding);
       case AT_UNIX_MILLIS -> store.beginAtTime(request.getAtUnixMillis(), call, encoding);
-      case AT_NOT_SET -> store.begin(request.getReadOnly(), call, encoding);
+      case AT_NOT_SET ->
+          store.begin(request.getReadOnly(), request.getAnyReplica(), call, encoding);
     }
   }
 
@@ -106,15 +107,16 @@ final class GrpcStoreService extends StoreGrpc.StoreImplBase {
 
   @Override
   public void get(GetRequest request, StreamObserver<GetResponse> observer) {
-    Call.serve(
-        observer,
-        call -> get(request.getTransactionId(), request.getKey(), call, call::finishRead));
+    Call.serve(observer, call -> get(request.getTransactionId(), request, call, call::finishRead));
   }
 
-  void get(ByteString transactionId, ByteString key, ServedCall call, Consumer<GetResponse> reply) {
+  /** The id takes the place of the request's own. */
+  void get(
+      ByteString transactionId, GetRequest request, ServedCall call, Consumer<GetResponse> reply) {
     store.get(
         transactionId.toByteArray(),
-        key.toByteArray(),
+        request.getAnyReplica(),
+        request.getKey().toByteArray(),
         call,
         entry -> reply.accept(StoreMessages.encodeResult(entry)));
   }
@@ -142,6 +144,7 @@ final class GrpcStoreService extends StoreGrpc.StoreImplBase {
         call ->
             store.getAll(
                 request.getTransactionId().toByteArray(),
+                request.getAnyReplica(),
                 arrays(request.getKeysList()),
                 Integer.toUnsignedLong(request.getMaxWaitMillis()),
                 call,
@@ -159,6 +162,7 @@ final class GrpcStoreService extends StoreGrpc.StoreImplBase {
         call ->
             store.scan(
                 request.getTransactionId().toByteArray(),
+                request.getAnyReplica(),
                 StoreMessages.decode(request),
                 request.getScanId(),
                 Integer.toUnsignedLong(request.getMaxWaitMillis()),

@@ -6,6 +6,7 @@ import io.noticedb.api.Reason;
 import io.noticedb.concurrent.Burst;
 import io.noticedb.proto.UnknownFields;
 import io.noticedb.proto.v1.BeginResponse;
+import io.noticedb.proto.v1.GetRequest;
 import io.noticedb.proto.v1.MultiplexGrpc;
 import io.noticedb.proto.v1.ReplyBatch;
 import io.noticedb.proto.v1.Request;
@@ -76,7 +77,7 @@ final class MultiplexService extends MultiplexGrpc.MultiplexImplBase
       return;
     }
     switch (request.getCallCase()) {
-      case GET -> get(request.getGet().getTransactionId(), request.getGet().getKey(), call);
+      case GET -> get(request.getGet().getTransactionId(), request.getGet(), call);
       case WRITE ->
           calls.write(request.getWrite(), call, done -> call.end(call.reply().setWrite(done)));
       case COMMIT ->
@@ -123,13 +124,13 @@ final class MultiplexService extends MultiplexGrpc.MultiplexImplBase
     if (request.getReadAheadCount() > 0) {
       call.reply().addAllReadAhead(calls.readAhead(id, request.getReadAheadList(), call.caller()));
     }
-    get(id, request.getGet().getKey(), call);
+    get(id, request.getGet(), call);
   }
 
-  private void get(ByteString transactionId, ByteString key, MultiplexedCall call) {
+  private void get(ByteString transactionId, GetRequest request, MultiplexedCall call) {
     calls.get(
         transactionId,
-        key,
+        request,
         call,
         result ->
             call.end(

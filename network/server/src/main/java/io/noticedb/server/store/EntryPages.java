@@ -26,6 +26,7 @@ final class EntryPages<E extends @Nullable Entry, R> extends PagedRead<R> {
   private final Function<List<E>, R> encoder;
   private List<E> gathered = new ArrayList<>();
   private volatile @Nullable Source<E> source;
+  private Runnable afterClose = () -> {};
 
   /** Each entry counts for {@code overheadBytes} beyond its key and value. */
   EntryPages(
@@ -38,6 +39,12 @@ final class EntryPages<E extends @Nullable Entry, R> extends PagedRead<R> {
     this.opener = opener;
     this.overheadBytes = overheadBytes;
     this.encoder = encoder;
+  }
+
+  /** Has {@link #close} run this, whether or not the source was opened. */
+  EntryPages<E, R> closing(Runnable afterClose) {
+    this.afterClose = afterClose;
+    return this;
   }
 
   @Override
@@ -82,5 +89,6 @@ final class EntryPages<E extends @Nullable Entry, R> extends PagedRead<R> {
       source.close().run();
       source = null;
     }
+    afterClose.run();
   }
 }

@@ -1,6 +1,7 @@
 package io.noticedb.server.store;
 
 import io.noticedb.recovery.Alarm;
+import io.noticedb.tc.LocalTransaction;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
@@ -14,6 +15,19 @@ import org.jspecify.annotations.Nullable;
 public interface ReadBarrier {
   /** That of a server which is in no group. */
   ReadBarrier ALONE = new ReadBarrier() {};
+
+  /** Whether this server believes that it leads. */
+  default boolean leads() {
+    return true;
+  }
+
+  /**
+   * For a server that does not lead: gives {@code then} a read-only transaction, which it must end,
+   * on what the leader showed at some moment after this call. Otherwise as {@link #whenConfirmed}.
+   */
+  default void beginAsFollower(Consumer<LocalTransaction> then, Consumer<Throwable> otherwise) {
+    throw new IllegalStateException("this server follows no leader");
+  }
 
   /** Throws {@code NOT_LEADER} unless this server believes that it leads. */
   default void checkLeads() {}

@@ -26,11 +26,29 @@ record ReadCalls(ServerAccess tc, Transactions transactions, ScanStreams scans, 
   /** Counted for each key of a getAll, so that a run of absent ones keeps no thread for long. */
   private static final int RESULT_BYTES = 256;
 
-  void get(byte[] transactionId, byte[] key, ServedCall call, Consumer<@Nullable Entry> reply) {
-    PointRead read = new PointRead(tc, find(transactionId), key, call, reply);
+  /** Each read is given the transaction that it is in, or null to take the newest commit. */
+  void get(
+      @Nullable ServedTransaction served,
+      byte[] key,
+      ServedCall call,
+      Consumer<@Nullable Entry> reply) {
+    PointRead read = new PointRead(tc, served, key, call, reply);
     if (!read.tryAnswer()) {
       read.answerLater(readers);
     }
+  }
+
+  /** Reads a key in a snapshot, and ends that. */
+  void getOnce(
+      LocalTransaction snapshot, byte[] key, ServedCall call, Consumer<@Nullable Entry> reply) {
+    get(
+        ServedTransaction.forOneRead(snapshot),
+        key,
+        new SnapshotCall(call, snapshot),
+        entry -> {
+          snapshot.rollback();
+          reply.accept(entry);
+        });
   }
 
   void revisionBefore(
@@ -59,12 +77,11 @@ record ReadCalls(ServerAccess tc, Transactions transactions, ScanStreams scans, 
   }
 
   <R> void getAll(
-      byte[] transactionId,
+      @Nullable ServedTransaction served,
       List<byte[]> keys,
       long maxWaitMillis,
       StreamingCall<R> call,
       Function<List<@Nullable Entry>, R> encoder) {
-    ServedTransaction served = find(transactionId);
     EntryPages.Opener<@Nullable Entry> opener =
         wait -> {
           keys.forEach(Limits::checkKey);
@@ -74,20 +91,19 @@ record ReadCalls(ServerAccess tc, Transactions transactions, ScanStreams scans, 
               snapshot::keepAlive,
               served == null ? snapshot::rollback : () -> {});
         };
-    PagedRead<R> pages =
+    EntryPages<@Nullable Entry, R> pages =
         new EntryPages<@Nullable Entry, R>(
             tc::isAttached, () -> call.timeout(maxWaitMillis), opener, RESULT_BYTES, encoder);
-    scans.start(call, serialOf(served), pages, 0);
+    start(served, call, pages, 0);
   }
 
   <R> void scan(
-      byte[] transactionId,
+      @Nullable ServedTransaction served,
       Scan scan,
       long scanId,
       long maxWaitMillis,
       StreamingCall<R> call,
       Function<List<Entry>, R> encoder) {
-    ServedTransaction served = find(transactionId);
     EntryPages.Opener<Entry> opener =
         wait -> {
           LocalTransaction snapshot = served == null ? tc.begin(true, wait.get()) : served.local;
@@ -95,18 +111,23 @@ record ReadCalls(ServerAccess tc, Transactions transactions, ScanStreams scans, 
               served == null ? snapshot.scanOnce(scan, wait) : snapshot.scan(scan, wait);
           return new EntryPages.Source<>(cursor, snapshot::keepAlive, cursor::close);
         };
-    PagedRead<R> pages =
+    EntryPages<Entry, R> pages =
         new EntryPages<>(
             tc::isAttached, () -> call.timeout(maxWaitMillis), opener, RECORD_BYTES, encoder);
-    scans.start(call, serialOf(served), pages, scanId);
+    start(served, call, pages, scanId);
   }
 
   /** Null outside a transaction. Throws if the transaction is not open. */
-  private @Nullable ServedTransaction find(byte[] transactionId) {
+  @Nullable ServedTransaction find(byte[] transactionId) {
     return transactionId.length == 0 ? null : transactions.require(transactionId);
   }
 
-  private static SerialExecutor serialOf(@Nullable ServedTransaction served) {
-    return served == null ? new SerialExecutor() : served.serial;
+  private <R> void start(
+      @Nullable ServedTransaction served, StreamingCall<R> call, EntryPages<?, R> pages, long id) {
+    if (served == null) {
+      scans.start(call, new SerialExecutor(), pages, id);
+    } else {
+      scans.start(call, served.serial, pages.closing(served::endIfForOneRead), id);
+    }
   }
 }

@@ -2,6 +2,7 @@ package io.noticedb.server.store;
 
 import io.noticedb.rpc.server.SerialExecutor;
 import io.noticedb.tc.LocalTransaction;
+import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
@@ -10,6 +11,8 @@ import org.jspecify.annotations.Nullable;
 final class ServedTransaction {
   /** Up to this much, a change of thread would cost more than the work of a write or a commit. */
   static final int INLINE_BYTES = 16 << 10;
+
+  private static final TransactionId NO_ID = new TransactionId(0, new UUID(0, 0), 0);
 
   final TransactionId id;
   final LocalTransaction local;
@@ -26,6 +29,18 @@ final class ServedTransaction {
   ServedTransaction(TransactionId id, LocalTransaction local) {
     this.id = id;
     this.local = local;
+  }
+
+  /** Wraps the snapshot of a follower's read outside a transaction. No client gets its id. */
+  static ServedTransaction forOneRead(LocalTransaction local) {
+    return new ServedTransaction(NO_ID, local);
+  }
+
+  /** Call once a read is over, however it went. */
+  void endIfForOneRead() {
+    if (id.equals(NO_ID)) {
+      local.rollback();
+    }
   }
 
   /** Counts a request's writes. True if all so far are little enough for a transport thread. */

@@ -4,6 +4,8 @@ import com.codahale.metrics.Counter;
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Reason;
 import io.noticedb.api.Revision;
 import io.noticedb.api.Scan;
 import io.noticedb.proto.security.Caller;
@@ -14,6 +16,7 @@ import io.noticedb.rpc.server.ServedCall;
 import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.rpc.server.StreamingCall;
 import io.noticedb.tc.BackupAccess;
+import io.noticedb.tc.LocalTransaction;
 import io.noticedb.tc.ServerAccess;
 import io.noticedb.tc.TransactionComponent;
 import io.noticedb.tc.base.TcStatus;
@@ -115,8 +118,17 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
     }
   }
 
-  public void begin(boolean readOnly, ServedCall call, Consumer<NewTransaction> reply) {
-    afterBarrier(NO_TRANSACTION, call, () -> transactions.begin(readOnly, call, reply));
+  /** With {@code anyReplica}, here and in the reads, a follower serves too. */
+  public void begin(
+      boolean readOnly, boolean anyReplica, ServedCall call, Consumer<NewTransaction> reply) {
+    if (anyReplica && !readOnly) {
+      throw notReadOnly();
+    }
+    if (servesAsFollower(NO_TRANSACTION, anyReplica)) {
+      asFollower(call, local -> transactions.adopt(local, true, call, reply));
+    } else {
+      afterBarrier(NO_TRANSACTION, call, () -> transactions.begin(readOnly, call, reply));
+    }
   }
 
   /** Begins a read-only transaction at a past version. */
@@ -146,15 +158,21 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
   }
 
   public void get(
-      byte[] transactionId, byte[] key, ServedCall call, Consumer<@Nullable Entry> reply) {
+      byte[] transactionId,
+      boolean anyReplica,
+      byte[] key,
+      ServedCall call,
+      Consumer<@Nullable Entry> reply) {
     gets.inc();
     permissions.checkBegan(call.caller(), transactionId);
     permissions.checkOwns(call.caller(), key);
-    if (passesBarrierAtOnce(transactionId)) {
-      reads.get(
-          transactionId, key, call, reply); // Spares the hot path the closure of afterBarrier.
+    if (servesAsFollower(transactionId, anyReplica)) {
+      asFollower(call, local -> reads.getOnce(local, key, call, reply));
+    } else if (passesBarrierAtOnce(transactionId)) {
+      // Spares the hot path the closure of afterBarrier.
+      reads.get(reads.find(transactionId), key, call, reply);
     } else {
-      Runnable read = () -> reads.get(transactionId, key, call, reply);
+      Runnable read = () -> reads.get(null, key, call, reply);
       barrier.whenConfirmed(() -> call.runOrFail(read), call::fail);
     }
   }
@@ -163,7 +181,7 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
   public void readAhead(
       byte[] transactionId, List<byte[]> keys, Caller caller, Predicate<@Nullable Entry> reader) {
     admitGets(transactionId, keys, caller);
-    barrier.checkLeads();
+    checkServes(transactionId);
     reads.readAhead(transactionId, keys, reader);
   }
 
@@ -174,18 +192,23 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
    */
   public <R> void getAll(
       byte[] transactionId,
+      boolean anyReplica,
       List<byte[]> keys,
       long maxWaitMillis,
       StreamingCall<R> call,
       Function<List<@Nullable Entry>, R> encoder) {
     admitGets(transactionId, keys, call.caller());
-    afterBarrier(
-        transactionId, call, () -> reads.getAll(transactionId, keys, maxWaitMillis, call, encoder));
+    stream(
+        transactionId,
+        anyReplica,
+        call,
+        served -> reads.getAll(served, keys, maxWaitMillis, call, encoder));
   }
 
   /** As {@link #getAll}. A reader who will call {@link #keepAlive} gives a scan id other than 0. */
   public <R> void scan(
       byte[] transactionId,
+      boolean anyReplica,
       Scan scan,
       long scanId,
       long maxWaitMillis,
@@ -193,10 +216,11 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
       Function<List<Entry>, R> encoder) {
     permissions.checkBegan(call.caller(), transactionId);
     permissions.checkOwns(call.caller(), scan.range());
-    afterBarrier(
+    stream(
         transactionId,
+        anyReplica,
         call,
-        () -> reads.scan(transactionId, scan, scanId, maxWaitMillis, call, encoder));
+        served -> reads.scan(served, scan, scanId, maxWaitMillis, call, encoder));
   }
 
   /** Notes that a reader is still at work on a scan, which may have been sent whole. */
@@ -208,7 +232,7 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
 
   public void write(Writes more, ServedCall call, Runnable reply) {
     admit(more, call.caller());
-    barrier.checkLeads();
+    checkServes(more.transactionId());
     writes.write(more, call, reply);
   }
 
@@ -219,7 +243,7 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
     for (int i = 0; i < settled.size(); i++) {
       permissions.checkBegan(call.caller(), settled.get(i));
     }
-    barrier.checkLeads();
+    checkServes(commit.transactionId());
     activity.note(); // The shipping lag counts from the next sweep.
     writes.commit(commit, call, reply);
   }
@@ -274,8 +298,48 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
    * other replica has led since the request was sent. Throws on a follower.
    */
   private boolean passesBarrierAtOnce(byte[] transactionId) {
-    barrier.checkLeads();
+    checkServes(transactionId);
     return transactionId.length > 0 || barrier.equals(ReadBarrier.ALONE);
+  }
+
+  private void checkServes(byte[] transactionId) {
+    if (!TransactionId.isOfFollower(transactionId)) {
+      barrier.checkLeads();
+    }
+  }
+
+  /** Whether a read needs a follower's snapshot. Throws if its transaction may write. */
+  private boolean servesAsFollower(byte[] transactionId, boolean anyReplica) {
+    if (anyReplica && transactionId.length > 0) {
+      checkServes(transactionId);
+      if (!transactions.require(transactionId).local.isReadOnly()) {
+        throw notReadOnly();
+      }
+    }
+    return anyReplica && transactionId.length == 0 && !barrier.leads();
+  }
+
+  /** Unless it throws, the read must see to it that the transaction ends. */
+  private void asFollower(ServedCall call, Consumer<LocalTransaction> read) {
+    barrier.beginAsFollower(
+        local -> new SnapshotCall(call, local).runOrFail(() -> read.accept(local)), call::fail);
+  }
+
+  private void stream(
+      byte[] transactionId,
+      boolean anyReplica,
+      ServedCall call,
+      Consumer<@Nullable ServedTransaction> read) {
+    if (servesAsFollower(transactionId, anyReplica)) {
+      asFollower(call, local -> read.accept(ServedTransaction.forOneRead(local)));
+    } else {
+      afterBarrier(transactionId, call, () -> read.accept(reads.find(transactionId)));
+    }
+  }
+
+  private static NoticeDbException notReadOnly() {
+    return Reason.MALFORMED_REQUEST.exception(
+        "any_replica is set for a transaction that may write; begin it with read_only, or leave any_replica out");
   }
 
   /** Adds what only a server measures, so that an embedded store does not pay. Call it once. */

@@ -25,8 +25,25 @@ record TransactionId(long readVersion, UUID secret, long owner) {
   private static final int CHECKED_BYTES = OWNER_AT + Long.BYTES;
   private static final int BYTES = CHECKED_BYTES + Integer.BYTES;
 
+  /** In the secret's first half. It is part of the UUID's version, and so never set at random. */
+  private static final long FOLLOWER_BIT = 0x8000;
+
   static TransactionId issue(long readVersion, long owner) {
     return new TransactionId(readVersion, UUID.randomUUID(), owner);
+  }
+
+  /** As {@link #issue}, for a transaction whose calls need no leader. */
+  static TransactionId issueAsFollower(long readVersion, long owner) {
+    UUID random = UUID.randomUUID();
+    long marked = random.getMostSignificantBits() | FOLLOWER_BIT;
+    return new TransactionId(
+        readVersion, new UUID(marked, random.getLeastSignificantBits()), owner);
+  }
+
+  /** Whoever sets the bit in an id makes it that of no transaction. */
+  static boolean isOfFollower(byte[] encoded) {
+    return encoded.length == BYTES
+        && (ByteBuffer.wrap(encoded).getLong(Long.BYTES) & FOLLOWER_BIT) != 0;
   }
 
   /** Whoever writes another owner into an id makes it that of no transaction. */

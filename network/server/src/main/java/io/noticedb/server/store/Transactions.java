@@ -55,7 +55,7 @@ final class Transactions {
 
   void begin(boolean readOnly, ServedCall call, Consumer<StoreService.NewTransaction> reply) {
     if (tc.isAttached()) { // Only the first handshake can hold up a begin.
-      adopt(tc.begin(readOnly, Duration.ZERO), call, reply);
+      adopt(tc.begin(readOnly, Duration.ZERO), false, call, reply);
     } else {
       beginOnWorker(wait -> tc.begin(readOnly, wait), call, reply);
     }
@@ -67,12 +67,20 @@ final class Transactions {
       ServedCall call,
       Consumer<StoreService.NewTransaction> reply) {
     DcWait.submit(
-        tc, workers, new SerialExecutor(), 0, call, wait -> adopt(begin.apply(wait), call, reply));
+        tc,
+        workers,
+        new SerialExecutor(),
+        0,
+        call,
+        wait -> adopt(begin.apply(wait), false, call, reply));
   }
 
-  private void adopt(
-      LocalTransaction local, ServedCall call, Consumer<StoreService.NewTransaction> reply) {
-    ServedTransaction served = add(local, call.caller());
+  void adopt(
+      LocalTransaction local,
+      boolean asFollower,
+      ServedCall call,
+      Consumer<StoreService.NewTransaction> reply) {
+    ServedTransaction served = add(local, asFollower, call.caller());
     if (call.dropIfCancelled()) {
       rollback(served);
     } else {
@@ -82,7 +90,7 @@ final class Transactions {
     }
   }
 
-  private ServedTransaction add(LocalTransaction local, Caller owner) {
+  private ServedTransaction add(LocalTransaction local, boolean asFollower, Caller owner) {
     if (draining) {
       local.rollback();
       throw Reason.CLOSED.exception(StoreService.STOPPING);
@@ -91,8 +99,11 @@ final class Transactions {
       local.rollback();
       throw Reason.OVERLOADED.exception("too many transactions are open; end some, or try later");
     }
-    ServedTransaction served =
-        new ServedTransaction(TransactionId.issue(local.readVersion(), owner.fingerprint()), local);
+    TransactionId id =
+        asFollower
+            ? TransactionId.issueAsFollower(local.readVersion(), owner.fingerprint())
+            : TransactionId.issue(local.readVersion(), owner.fingerprint());
+    ServedTransaction served = new ServedTransaction(id, local);
     open.put(served.id, served);
     return served;
   }

@@ -113,7 +113,7 @@ class StoreServiceTest extends RigTest {
     byte[] id = begin();
     TestCall other = new TestCall(new Caller(2, Role.ADMIN, NONE));
 
-    assertFails(Reason.PERMISSION_DENIED, () -> store.get(id, KEY, other, replies::add));
+    assertFails(Reason.PERMISSION_DENIED, () -> store.get(id, false, KEY, other, replies::add));
     assertFails(Reason.PERMISSION_DENIED, () -> store.rollback(id, other, () -> {}));
   }
 
@@ -199,10 +199,10 @@ class StoreServiceTest extends RigTest {
   private void send(String request, Caller caller) {
     TestCall call = new TestCall(caller);
     switch (request) {
-      case "begin" -> store.begin(false, call, replies::add);
-      case "get" -> store.get(NONE, KEY, call, replies::add);
-      case "getAll" -> store.getAll(NONE, List.of(KEY), 0, call, page -> page);
-      case "scan" -> store.scan(NONE, Scan.of(KeyRange.all()), 0, 0, call, page -> page);
+      case "begin" -> store.begin(false, false, call, replies::add);
+      case "get" -> store.get(NONE, false, KEY, call, replies::add);
+      case "getAll" -> store.getAll(NONE, false, List.of(KEY), 0, call, page -> page);
+      case "scan" -> store.scan(NONE, false, Scan.of(KeyRange.all()), 0, 0, call, page -> page);
       case "watch" -> store.watch(KeyRange.all(), null, false, call, part -> part);
       case "backup" ->
           store.backup(
