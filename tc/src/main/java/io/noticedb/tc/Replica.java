@@ -62,6 +62,7 @@ public record Replica(
     Shipper shipper,
     TcMonitor monitor,
     SnapshotInstaller snapshotInstaller,
+    ReadPoints readPoints,
     BackupAccess forBackup,
     ReplayCheck replayCheck,
     LayoutChanges layoutChanges) {

@@ -288,6 +288,7 @@ public final class TransactionComponent implements Store {
             shipper,
             monitor,
             installer,
+            new ReadPoints(server, table, installer),
             source,
             new ReplayCheck(log, metadata.installed),
             changes);
@@ -534,6 +535,7 @@ public final class TransactionComponent implements Store {
   /** Makes the stored commits visible. Only the committing thread may call. */
   private void publish() {
     table.makeVisible();
+    replica.readPoints().notePublished();
     activity.note();
     watches.wake();
     shipper.notePublished();
