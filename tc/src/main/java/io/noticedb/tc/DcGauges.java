@@ -1,6 +1,5 @@
 package io.noticedb.tc;
 
-import io.noticedb.tc.base.StoreClock;
 import io.noticedb.tc.base.TcMetrics;
 import io.noticedb.tc.mvcc.VersionTable;
 import io.noticedb.tc.route.DcLink;
@@ -17,14 +16,14 @@ final class DcGauges {
   private final TcMetrics metrics;
   private final DcLinks links;
   private final VersionTable table;
-  private final StoreClock clock;
+
   private final List<String> ofEach = new ArrayList<>();
 
-  DcGauges(TcMetrics metrics, DcLinks links, VersionTable table, StoreClock clock) {
+  DcGauges(TcMetrics metrics, DcLinks links, VersionTable table) {
     this.metrics = metrics;
     this.links = links;
     this.table = table;
-    this.clock = clock;
+
     metrics.gauge("tc.version.shipped", () -> links.progress().appliedVersion());
     metrics.gauge("tc.version.checkpointed", () -> links.progress().checkpointVersion());
     metrics.gauge("tc.dc.attached", () -> links.worst().isAttached() ? 1 : 0);
@@ -42,7 +41,7 @@ final class DcGauges {
       add("ranges", link, () -> links.layout().rangesOf(link.number).size());
       add("incoming-ranges", link, () -> link.incoming.size());
       add("file-bytes", link, () -> link.progress.fileBytes());
-      add("lag-millis", link, () -> link.lag(table.visible().version, clock.time()).toMillis());
+      add("lag-millis", link, () -> link.lag(table.visible().version).toMillis());
     }
     before.stream().filter(name -> !ofEach.contains(name)).forEach(metrics::removeGauge);
   }

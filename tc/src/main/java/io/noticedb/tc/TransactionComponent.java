@@ -132,7 +132,7 @@ public final class TransactionComponent implements Store {
 
     table = new VersionTable(log.durableVersion(), log.startMillis());
     snapshots = new Snapshots(table, clock::now, options, metrics);
-    var gauges = new DcGauges(metrics, links, table, clock);
+    var gauges = new DcGauges(metrics, links, table);
     metrics.gauge("tc.log.gap-after-backup", () -> retention.hasGapAfterBackup() ? 1 : 0);
     state =
         new CommittedState(options, metrics, health, leadership, clock, table, snapshots, links);
@@ -212,7 +212,7 @@ public final class TransactionComponent implements Store {
     var changes =
         new LayoutChanges(
             options, leadership, metadata, table, log, links, committer, backlogs, feeds, mover);
-    layout = new LayoutAccess(new LayoutSurvey(table, clock, links, mover), changes);
+    layout = new LayoutAccess(new LayoutSurvey(table, links, mover), changes);
     shipper =
         new Shipper(
             options,

@@ -153,7 +153,7 @@ class ReadPointsTest {
     long version = leader.set("k", "v");
     SnapshotInstaller installer = follower.tc.replica().snapshotInstaller();
     SnapshotInstaller.Load cutShort =
-        (layout, dcs) -> {
+        dcs -> {
           installer.expect(version);
           throw Reason.SERVER_UNAVAILABLE.exception("the leader has gone");
         };

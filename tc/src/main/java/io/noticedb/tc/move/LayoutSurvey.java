@@ -9,7 +9,6 @@ import io.noticedb.spi.Slice;
 import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.base.KeyLayout;
 import io.noticedb.tc.base.RangeMap;
-import io.noticedb.tc.base.StoreClock;
 import io.noticedb.tc.mvcc.VersionTable;
 import io.noticedb.tc.route.DcLink;
 import io.noticedb.tc.route.DcLinks;
@@ -24,7 +23,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Describes the layout, and measures its ranges. Any thread may call. */
-public record LayoutSurvey(VersionTable table, StoreClock clock, DcLinks links, Mover mover) {
+public record LayoutSurvey(VersionTable table, DcLinks links, Mover mover) {
   private static final Duration LONGEST_MEASURING = Duration.ofSeconds(5);
 
   /** In key order. Only {@code withSizes} asks the DCs anything. */
@@ -46,7 +45,7 @@ public record LayoutSurvey(VersionTable table, StoreClock clock, DcLinks links, 
                 stateOf(part.range(), span.value(), own),
                 own != null && own.kind == LayoutChange.Kind.MOVE ? own.address : null,
                 withSizes && !span.value().lost() ? sizeOf(part.range(), link, silent) : null,
-                link.lag(table.visible().version, clock.time())));
+                link.lag(table.visible().version)));
       }
     }
     return all;

@@ -52,8 +52,8 @@ public final class DcLink {
   /** The ranges that the DC is being given, for a move or a rebuild. */
   public volatile List<KeyRange> incoming = List.of();
 
-  /** The DC has every commit that was made by this time. */
-  public volatile long currentMillis;
+  /** When the DC last had every commit that was due. */
+  public volatile long currentNanos = System.nanoTime();
 
   /** Has the DC's feed take a step. */
   public volatile Runnable wake;
@@ -94,7 +94,6 @@ public final class DcLink {
     this.health = health;
     this.wake = wake;
     this.credit = new WriteCredit(options.clock());
-    this.currentMillis = options.wallClock().getAsLong();
   }
 
   public TcStatus.DcState state() {
@@ -133,11 +132,11 @@ public final class DcLink {
     return accepted;
   }
 
-  /** How far behind the DC is, for a store whose newest commit and time are these. */
-  public Duration lag(long newestVersion, long nowMillis) {
+  /** How long the DC has been behind a store whose newest commit is this. */
+  public Duration lag(long newestVersion) {
     return progress.appliedVersion() >= newestVersion
         ? Duration.ZERO
-        : Duration.ofMillis(Math.max(0, nowMillis - currentMillis));
+        : Duration.ofNanos(System.nanoTime() - currentNanos);
   }
 
   /** Whether an attempt to attach has had an outcome. */

@@ -211,6 +211,7 @@ public final class DcFeed {
   }
 
   private void send(Attachment dc, Backlogs.Due due) {
+    long beganNanos = System.nanoTime();
     try {
       Shipment shipment = newShipment(dc, due.after().version);
       boolean full = due.spanBytes() >= tc.policy.shipmentBytes;
@@ -226,7 +227,7 @@ public final class DcFeed {
       }
       shipment.send(due.through().version);
       link.shippingFailure = null;
-      link.currentMillis = due.parts().isEmpty() ? tc.clock.time() : due.through().timeMillis;
+      link.currentNanos = beganNanos;
     } finally {
       backlogs.done(link, dc.appliedVersion());
     }
@@ -353,7 +354,7 @@ public final class DcFeed {
                 tc.failPoints.pass(DURING_REDO);
               }
               tc.health.checkReadable();
-              link.currentMillis = Math.max(link.currentMillis, last.timeMillis());
+
               if (tc.links.each().size() > 1) {
                 tc.policy.beginCatchUp(link.credit, shipment.heapBytes());
                 tc.logWorker.wake();

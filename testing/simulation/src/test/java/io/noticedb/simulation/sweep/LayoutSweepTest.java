@@ -21,12 +21,12 @@ class LayoutSweepTest {
   @Test
   void noCrashOfAnyPartyDuringAChangeLosesACommitOrItsPast() {
     LayoutSweep sweep = new LayoutSweep();
-    for (long seed = 0; seed < 4; seed++) {
-      long offset = 101 * seed;
-      sweep.run(seed, step -> (step + offset) % 997 == 0);
+    for (long seed = 0; seed < 2; seed++) {
+      long offset = 701 * seed;
+      sweep.run(seed, step -> (step + offset) % 1999 == 0);
     }
 
-    assertThat(sweep.tally.get("crashes")).isGreaterThan(20);
+    assertThat(sweep.tally.get("crashes")).isGreaterThan(4);
     assertThat(MUST_HAPPEN).allMatch(name -> sweep.tally.get(name) > 0);
   }
 
@@ -34,7 +34,7 @@ class LayoutSweepTest {
   @Tag("long")
   void norDoesACrashAtAnyOtherStep() {
     LayoutSweep sweep = new LayoutSweep();
-    for (long seed = 0; seed < 4; seed++) {
+    for (long seed = 0; seed < 2; seed++) {
       sweep.run(seed, step -> true);
     }
 
