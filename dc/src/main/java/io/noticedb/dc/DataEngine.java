@@ -45,7 +45,7 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
 
   private final DataDirectory dataDir;
   private final PageStore store;
-  private final BwTree tree;
+  final BwTree tree;
   private final Housekeeping housekeeping;
   private final Sessions sessions;
   private final Scrubber scrubber;

@@ -1,5 +1,8 @@
 package io.noticedb.dc;
 
+import java.util.concurrent.atomic.AtomicLong;
+import com.codahale.metrics.Counter;
+
 import static io.noticedb.dc.TestEngine.TIMEOUT;
 import static io.noticedb.dc.TestEngine.key;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -76,7 +79,24 @@ class DamagedPageTest {
   }
 
   @Test
-  void readsNameTheKeysAndTheFileAndScansStopAtThePage() throws IOException {
+ void aScrubFindsThePageBeforeAnyReaderAndTakesItsTime() throws IOException {
+  KeyRange lost = fillAndDamage();
+  restart(test.directory.afterKill());
+  AtomicLong nanos = new AtomicLong();
+  Counter passes = new Counter();
+  Scrubber scrubber = new Scrubber(test.engine.tree.pages(), passes, nanos::get);
+  assertThat(problems()).isEmpty();
+
+  int steps = 0;
+  for (nanos.set(10_000_000_000L); passes.getCount() == 0; nanos.addAndGet(1_000_000), steps++) {
+   scrubber.step();
+  }
+
+  assertThat(problems()).extracting(Problem::keys).containsExactly(lost);
+  assertThat(steps).isGreaterThan(3);
+ }
+
+ @Test void readsNameTheKeysAndTheFileAndScansStopAtThePage() throws IOException {
     KeyRange lost = fillAndDamage();
 
     assertThatThrownBy(() -> get(VICTIM))

@@ -298,7 +298,7 @@ public class StoredFormatTest {
     }
   }
 
-  private static void copy(Path from, Path to) throws IOException {
+  static void copy(Path from, Path to) throws IOException {
     try (Stream<Path> paths = Files.walk(from)) {
       for (Path file : paths.filter(Files::isRegularFile).toList()) {
         Path target = to.resolve(from.relativize(file));

@@ -80,10 +80,11 @@ class RunbooksTest extends ProcessTest {
     assertThat(meetTheDamage(server)).contains("--hex --start");
     assertThat(server.metric("server_alarms_damaged_page")).isOne();
     assertThat(probe(server, "/readyz")).isEqualTo(200);
-    runbooks.run("A page is damaged").succeeds();
-    write(server, "last");
-    server.stop();
-    rebuild();
+    assertThat(runbooks.run("A page is damaged").succeeds()).contains("Rebuilt");
+ awaitStatus(server, NO_PROBLEM);
+ write(server, "last");
+ server.stop();
+ assertNothingIsLostIn("data");
   }
 
   /** This runbook starts where the latest values are gone, so the test changes none of them. */
@@ -104,7 +105,8 @@ class RunbooksTest extends ProcessTest {
     write(server, "later");
     String range = meetTheDamage(server).replaceAll("(?s).*\\((--hex [^)]*)\\).*", "$1");
 
-    Child backup = runbooks.run("A page is damaged");
+    assertThat(runbooks.run("A page is damaged").failsWith(3)).contains("add an increment");
+ Child backup = runbooks.run("A page is damaged", 1);
     assertThat(backup.exitCode()).as(backup.err()).isOne();
     assertThat(backup.out()).contains("The backup lacks keys in", range);
     Child restore = sandbox.run("restore", "backups", "--data", "partial");
@@ -128,14 +130,53 @@ class RunbooksTest extends ProcessTest {
     backUp(tc);
     write(tc, "later");
     dc.kill();
-    pair.startDc("--data", "empty");
+    runbooks.variables.put("DC", pair.startDc("--data", "empty").address());
     awaitStatus(tc, "is empty");
 
     runbooks.run("A DC is lost").succeeds();
     write(tc, "last");
-    tc.stop();
-    assertThat(pair.startTc().failsWith(3)).contains("is empty");
-    rebuild();
+    tc.kill();
+    try (Store store = pair.startTc().connect()) {
+      assertNothingIsLostIn(store);
+    }
+  }
+
+  @Test
+  void aDcIsAwayThenDrainedAndItsSuccessorIsLostWithoutABackup() {
+    pair.startDc();
+    Child second = startDc("second", Sandbox.freeAddress());
+    Child tc = follow(pair.startTc());
+    write(tc, "first");
+    write(tc, "later");
+    runbooks.variables.put("DC", second.address());
+    sandbox.run(runbooks.variables, "layout", "move", "--start", "h", "--to", second.address()).succeeds();
+
+    second.kill();
+    write(tc, "last");
+    awaitStatus(tc, second.address());
+    assertThat(runbooks.run("A DC is away or slow", 0).succeeds()).contains("away");
+    startDc("second", second.address());
+    awaitStatus(tc, NO_PROBLEM);
+    Child third = startDc("third", Sandbox.freeAddress());
+    runbooks.variables.put("NEW", third.address());
+    runbooks.run("A DC is away or slow", 1).succeeds();
+    try (Store store = tc.connect()) {
+      assertNothingIsLostIn(store);
+    }
+    assertThat(sandbox.run(runbooks.variables, "layout", "list").succeeds()).doesNotContain(second.address());
+
+    sandbox.run(runbooks.variables, "layout", "move", "--end", "h", "--to", pair.dcAddress).succeeds();
+    sandbox.run(runbooks.variables, "layout", "move", "--start", "h", "--to", third.address()).succeeds();
+    third.kill();
+    awaitStatus(tc, third.address());
+    runbooks.variables.put("RANGE", "--start h");
+    runbooks.run("If nothing has the keys").succeeds();
+    acknowledged.keySet().removeIf(key -> key.compareTo("h") >= 0);
+    write(tc, "new");
+    awaitStatus(tc, NO_PROBLEM);
+    try (Store store = tc.connect()) {
+      assertNothingIsLostIn(store);
+    }
   }
 
   @Test
@@ -155,7 +196,7 @@ class RunbooksTest extends ProcessTest {
     Child server = serveBackedUpData();
     write(server, "later");
     damage("data/tc", value("later", 0));
-    assertThat(runbooks.run("A page is damaged").failsWith(3)).contains("is damaged");
+    assertThat(runbooks.run("A page is damaged", 1).failsWith(3)).contains("is damaged");
 
     runbooks.run("The redo log is damaged").succeeds();
     assertNothingIsLostIn("rebuilt");
@@ -259,7 +300,7 @@ class RunbooksTest extends ProcessTest {
   }
 
   @Test
-  void aReplicaLosesItsDc() throws IOException {
+  void aReplicaRebuildsItsLostDcAndIsThenReplaced() throws IOException {
     Trio trio = new Trio(sandbox);
     Child dc = sandbox.noticedb("dc", "--data", "data/dc", "--listen", trio.address("dc"));
     String[] flags = {"--data", "data/tc", "--dc", trio.address("dc")};
@@ -274,10 +315,14 @@ class RunbooksTest extends ProcessTest {
       write(store, "first");
       dc.kill();
       dc = sandbox.noticedb("dc", "--data", "empty", "--listen", trio.address("dc"));
-      awaitStatus(trio.child("a"), "is empty");
-      Trio.patiently().until(() -> !trio.leader().equals("a"));
-      write(store, "later");
-    }
+      Child a = trio.child("a");
+ Trio.patiently().until(() -> a.err().contains("Finished the rebuild"));
+ write(store, "later");
+ }
+ sandbox.run(runbooks.variables, "group", "lead", "a").succeeds();
+ try (Store store = trio.child("a").connect()) {
+ assertNothingIsLostIn(store);
+ }
 
     runbooks.run("A replica that cannot go on", 0).succeeds();
     trio.stop("a");
@@ -292,7 +337,11 @@ class RunbooksTest extends ProcessTest {
     }
   }
 
-  private Child follow(Child server) {
+  private Child startDc(String data, String address) {
+ return sandbox.noticedb("dc", "--data", data, "--listen", address);
+ }
+
+ private Child follow(Child server) {
     runbooks.variables.put("NOTICEDB_SERVER", server.address());
     return server;
   }

@@ -1,5 +1,7 @@
 package io.noticedb.tc;
 
+import java.util.concurrent.CompletableFuture;
+
 import static io.noticedb.tc.Rig.assertFails;
 import static io.noticedb.tc.Rig.bytes;
 import static io.noticedb.tc.Rig.keysOf;
@@ -200,7 +202,23 @@ class SeveralDcsTest {
   }
 
   @Test
-  void aFullDcRefusesOnlyThePutsOfItsOwnKeys() {
+ void aDcThatHangsInAShipmentHoldsUpNoOther() {
+  CompletableFuture<Void> healed = new CompletableFuture<>();
+  dcs.get(1).beforeApply = healed::join;
+  tc = TransactionComponent.open(directory, THREE, dcs, Rig.OPTIONS.withMemoryBytes(64 << 10), new MetricRegistry(), FailPoints.none());
+  try {
+   for (int i = 0; i < 300; i++) {
+    tc.commit(Commit.of().put(bytes("a" + i), new byte[1000]).put(bytes("i" + i), new byte[1000]));
+   }
+   await().until(() -> dcs.get(0).progress().appliedVersion() == 300);
+   assertThat(tc.scan(Scan.of(KeyRange.prefix("a"))).toList()).hasSize(300);
+  } finally {
+   healed.complete(null);
+  }
+  assertThat(tc.scan(Scan.all()).toList()).hasSize(600);
+ }
+
+ @Test void aFullDcRefusesOnlyThePutsOfItsOwnKeys() {
     open(THREE, dcs);
     dcs.get(1).shortOfSpace = true;
     settle();

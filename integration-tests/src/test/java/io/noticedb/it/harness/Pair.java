@@ -6,7 +6,7 @@ import java.util.Map;
 public final class Pair {
   private final Sandbox sandbox;
   private final String tcAddress = Sandbox.freeAddress();
-  private final String dcAddress = Sandbox.freeAddress();
+  public final String dcAddress = Sandbox.freeAddress();
 
   /** The directories are {@code data/tc} and {@code data/dc}. */
   public Pair(Sandbox sandbox) {

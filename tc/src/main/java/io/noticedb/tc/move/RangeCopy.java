@@ -3,7 +3,6 @@ package io.noticedb.tc.move;
 import static java.util.Objects.requireNonNullElse;
 
 import io.noticedb.api.KeyRange;
-import io.noticedb.cli.text.Progress;
 import io.noticedb.spi.RangePiece;
 import io.noticedb.spi.Write;
 import io.noticedb.tc.ship.Attachment;

@@ -3,7 +3,6 @@ package io.noticedb.tc.move;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
-import io.noticedb.cli.text.Progress;
 import io.noticedb.spi.Clear;
 import io.noticedb.spi.Retention;
 import io.noticedb.spi.ScanBatch;

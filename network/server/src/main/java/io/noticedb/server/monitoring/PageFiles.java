@@ -24,6 +24,7 @@ final class PageFiles {
     String uplot = "/META-INF/resources/webjars/uplot/" + release + "/dist/";
     return Map.of(
         "/", file("page/index.html", "text/html"),
+        "/dcs.js", file("page/dcs.js", SCRIPT),
         "/icon.svg", file("page/icon.svg", "image/svg+xml"),
         "/page.css", file("page/page.css", STYLE),
         "/page.js", file("page/page.js", SCRIPT),

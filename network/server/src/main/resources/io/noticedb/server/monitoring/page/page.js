@@ -1,5 +1,6 @@
 // Asks the server for a reading each second, says how it is, and feeds the plots.
 
+import { showDcs } from "./dcs.js";
 import { panelsOf } from "./panels.js";
 import { Plot } from "./plot.js";
 import { bytes, seconds } from "./units.js";
@@ -84,6 +85,7 @@ function take(now) {
   const inGroup = "group.term" in now.metrics;
   if (now.role !== role || (inGroup && !isReplica)) layOut(now.role, inGroup);
   describe(now);
+  showDcs(now.metrics);
   // Counters start again with the server, so no rate spans a restart.
   plots.forEach((plot) => plot.add(now, now.started === before.started ? before : NO_READING));
   before = now;
