@@ -3,11 +3,13 @@
 #   ./make-secrets secrets
 #   docker compose -f compose.yaml -f compose.dcs.yaml up --build --detach
 #
-# Choose the boundaries before the first start, which fixes them. See docs/operating/deploy.md.
+# See docs/operating/deploy.md.
 
 services:
   tc:
     environment:
+      # The layout at the first start. Leave it as it is afterwards, and use 'noticedb layout'.
+      # For a store that began with compose.yaml alone, make it dc:7421.
       NOTICEDB_DC: dc:7421,h=dc1:7421,p=dc2:7421
     depends_on: [dc1, dc2]
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import compose_file
 import group
+import layout
 import manifests
 import units
 from calls import client, fetch, metric, metrics_url
@@ -18,6 +19,7 @@ RECORDS = "a\t70\nk\t10\nz\t20\n"
 
 SERVE = ["serve"]
 PAIR = ["tc", "dc"]
+TWO_DCS = ["tc", "dc", "dc"]
 SEVERAL_DCS = ["tc", "dc", "dc", "dc"]
 GROUP = ["replica", "replica", "replica"]
 
@@ -67,6 +69,8 @@ def exercise(stage, services, roles):
     entrance = group.await_followers(stage, servers)[0] if roles == GROUP else servers[0]
     answer = client(stage, [entrance], "client/app.token", "shell", script=TRANSFER).stdout
     require(answer == RECORDS, f"a transaction gave: {answer}")
+    if roles == TWO_DCS:
+        layout.add(stage, entrance, servers[-1])
     for server in servers:
         if server.role != "tc":
             stage.await_value(
@@ -77,6 +81,8 @@ def exercise(stage, services, roles):
         await_scrapes(stage, prometheus, servers)
 
     logs = {}
+    if roles == TWO_DCS:
+        logs = {servers[-1].name: layout.remove(stage, entrance, servers[-1], RECORDS)}
     if roles == GROUP:
         group.check_replication_port(stage, entrance)
         logs = group.survive_leader(stage, servers, RECORDS)
@@ -96,9 +102,7 @@ def runs(jdks):
         ("Compose, several DCs",
          lambda stage: compose_file.read(stage, "compose.yaml", "compose.dcs.yaml"), SEVERAL_DCS, first),
         ("Compose, a group", lambda stage: compose_file.read(stage, "compose.group.yaml"), GROUP, first),
-        ("Kubernetes", lambda stage: manifests.read(stage, "kubernetes"), PAIR, first),
-        ("Kubernetes, several DCs",
-         lambda stage: manifests.read(stage, "kubernetes", several_dcs=True), SEVERAL_DCS, first),
+        ("Kubernetes", lambda stage: manifests.read(stage, "kubernetes"), TWO_DCS, first),
         ("Kubernetes, a group", lambda stage: manifests.read(stage, "kubernetes/group"), GROUP, first),
         ("systemd, tc and dc", lambda stage: units.read(stage, PAIR), PAIR, jdks),
         ("systemd, serve", lambda stage: units.read(stage, SERVE), SERVE, jdks),

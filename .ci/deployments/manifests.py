@@ -7,15 +7,14 @@ from pathlib import Path
 import yaml
 
 import dockerfile
-from stage import Service, for_several_dcs, output, port_in, read_variables, require
+from stage import Service, output, port_in, read_variables, require
 
 PACKAGES = Path(__file__).resolve().parent / "node_modules"
 
 
-def read(stage, folder, several_dcs=False):
+def read(stage, folder):
     files = sorted({stage.deploy / "kubernetes/namespace.yaml", *(stage.deploy / folder).glob("*.yaml")})
-    texts = [for_several_dcs(file.read_text()) if several_dcs else file.read_text() for file in files]
-    objects = [found for text in texts for found in yaml.safe_load_all(text)]
+    objects = [found for file in files for found in yaml.safe_load_all(file.read_text())]
     _check_types(stage, objects)
     specs = defaultdict(dict)
     for found in objects:
@@ -40,6 +39,7 @@ def read(stage, folder, several_dcs=False):
             _check_policy(policy, labels, "replica", port_in(settings["replica"], variable), "outsiders")
     else:
         _check_policy(policy, labels, "dc", port_in(settings["dc"], "NOTICEDB_LISTEN"), "tc")
+        require("=" not in settings["tc"]["NOTICEDB_DC"], "the TC of a store that began with one DC would not start")
     return services
 
 

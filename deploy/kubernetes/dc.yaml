@@ -1,17 +1,6 @@
-# The data component. It needs the secret noticedb-dc; see docs/operating/deploy.md.
-apiVersion: v1
-kind: Service
-metadata:
-  name: noticedb-dc
-  namespace: noticedb
-  labels: {app.kubernetes.io/name: noticedb, app.kubernetes.io/component: dc}
-spec:
-  selector: {app.kubernetes.io/name: noticedb, app.kubernetes.io/component: dc}
-  ports:
-    - {name: grpc, port: 7421, targetPort: grpc}
----
-# Leads to the pod while it is unready too, which is when its metrics matter most. Several DCs
-# have their names under it.
+# The data components. They need the secret noticedb-dc; see docs/operating/deploy.md.
+#
+# This service gives each pod the name POD.noticedb-dc-metrics.noticedb.svc, for the TC and Prometheus.
 apiVersion: v1
 kind: Service
 metadata:
@@ -20,9 +9,11 @@ metadata:
   labels: {app.kubernetes.io/name: noticedb, app.kubernetes.io/component: dc}
 spec:
   clusterIP: None
+  # The metrics of a pod matter most while it is unready.
   publishNotReadyAddresses: true
   selector: {app.kubernetes.io/name: noticedb, app.kubernetes.io/component: dc}
   ports:
+    - {name: grpc, port: 7421, targetPort: grpc}
     - {name: metrics, port: 9421, targetPort: metrics}
 ---
 apiVersion: apps/v1
@@ -31,9 +22,9 @@ metadata:
   name: noticedb-dc
   namespace: noticedb
 spec:
-  # One pod for each DC that NOTICEDB_DC lists in tc.yaml. Further pods would not be replicas.
-  replicas: 1
-  # For several DCs: replicas: 3
+  # Each pod is a DC with keys of its own, and no replica. A new one has none until 'noticedb layout'
+  # gives it some. Drain the last one with 'noticedb layout balance --remove' before lowering this.
+  replicas: 2
   serviceName: noticedb-dc-metrics
   # Lets an update replace a pod that has never become ready.
   podManagementPolicy: Parallel

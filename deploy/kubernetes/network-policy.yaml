@@ -1,4 +1,4 @@
-# Only the TC may call the DC, and the DC calls nobody. Prometheus may reach its metrics port.
+# Only the TC may call the DCs, and they call nobody. Prometheus may reach their metrics port.
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:

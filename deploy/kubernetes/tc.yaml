@@ -65,9 +65,8 @@ spec:
             - {name: NOTICEDB_TLS_CERT, value: /etc/noticedb/cert.pem}
             - {name: NOTICEDB_TLS_KEY, value: /etc/noticedb/key.pem}
             - {name: NOTICEDB_AUTH_FILE, value: /etc/noticedb/auth}
-            - name: NOTICEDB_DC
-              value: "noticedb-dc:7421"
-              # For several DCs: value: "noticedb-dc-0.noticedb-dc-metrics.noticedb.svc:7421,h=noticedb-dc-1.noticedb-dc-metrics.noticedb.svc:7421,p=noticedb-dc-2.noticedb-dc-metrics.noticedb.svc:7421"
+            # The DC with which the store began. The TC remembers those that 'noticedb layout' adds.
+            - {name: NOTICEDB_DC, value: "noticedb-dc-0.noticedb-dc-metrics.noticedb.svc:7421"}
             - {name: NOTICEDB_DC_CA, value: /etc/noticedb/ca.pem}
             - name: NOTICEDB_DC_TOKEN
               valueFrom:
