@@ -37,13 +37,19 @@ tests:
             exp_annotations:
               summary: No scrape job has a name that begins with noticedb
 
-  - name: DCs that stay away, whether one or several
+  - name: each DC that stays away, by its address if the server gives that
     interval: 30s
     input_series:
       - series: tc_dc_away{job="noticedb-tc", instance="a"}
-        values: 0 1x10
+        values: 0 2x10
+      - series: tc_dcs_attached{job="noticedb-tc", instance="a", dc="x:1"}
+        values: 1 0x10
+      - series: tc_dcs_attached{job="noticedb-tc", instance="a", dc="y:1"}
+        values: 1 0x10
+      - series: tc_dcs_attached{job="noticedb-tc", instance="a", dc="restarted:1"}
+        values: 1 0 1x9
       - series: tc_dc_away{job="noticedb-tc", instance="b"}
-        values: 0 1 2x9
+        values: 0 1x10
       - series: tc_dc_away{job="noticedb-tc", instance="well"}
         values: 0x11
     alert_rule_test:
@@ -51,12 +57,15 @@ tests:
       - alertname: NoticeDbDcDetached
         eval_time: 2m
         exp_alerts:
-          - exp_labels: { severity: critical, job: noticedb-tc, instance: a }
+          - exp_labels: { severity: critical, job: noticedb-tc, instance: a, dc: "x:1" }
             exp_annotations:
-              summary: a cannot read from 1 of its DCs
+              summary: a cannot read from the DC at x:1
+          - exp_labels: { severity: critical, job: noticedb-tc, instance: a, dc: "y:1" }
+            exp_annotations:
+              summary: a cannot read from the DC at y:1
           - exp_labels: { severity: critical, job: noticedb-tc, instance: b }
             exp_annotations:
-              summary: b cannot read from 2 of its DCs
+              summary: b cannot read from a DC
 
   - name: failed storage, at once
     interval: 30s
@@ -156,6 +165,127 @@ tests:
           - exp_labels: { severity: warning, job: noticedb-tc, instance: a }
             exp_annotations:
               summary: a has commits that have waited over a minute for the DC
+
+  - name: a slow DC by its address, also while another is away
+    interval: 30s
+    input_series:
+      - series: tc_ship_lag_seconds{job="noticedb-tc", instance="a"}
+        values: 0+30x20
+      - series: tc_dc_attached{job="noticedb-tc", instance="a"}
+        values: 0x20
+      - series: tc_snapshot_oldest_age_seconds{job="noticedb-tc", instance="a"}
+        values: 0x20
+      - series: tc_dcs_lag_seconds{job="noticedb-tc", instance="a", dc="slow:1"}
+        values: 0+30x20
+      - series: tc_dcs_attached{job="noticedb-tc", instance="a", dc="slow:1"}
+        values: 1x20
+      - series: tc_dcs_lag_seconds{job="noticedb-tc", instance="a", dc="away:1"}
+        values: 0+30x20
+      - series: tc_dcs_attached{job="noticedb-tc", instance="a", dc="away:1"}
+        values: 0x20
+      - series: tc_ship_lag_seconds{job="noticedb-tc", instance="b"}
+        values: 0+30x20
+      - series: tc_dc_attached{job="noticedb-tc", instance="b"}
+        values: 1x20
+      - series: tc_snapshot_oldest_age_seconds{job="noticedb-tc", instance="b"}
+        values: 0x20
+      - series: tc_dcs_lag_seconds{job="noticedb-tc", instance="b", dc="slow:1"}
+        values: 0+30x20
+      - series: tc_dcs_attached{job="noticedb-tc", instance="b", dc="slow:1"}
+        values: 1x20
+      - series: tc_dcs_lag_seconds{job="noticedb-tc", instance="b", dc="well:1"}
+        values: 1x20
+      - series: tc_dcs_attached{job="noticedb-tc", instance="b", dc="well:1"}
+        values: 1x20
+      - series: tc_snapshot_oldest_age_seconds{job="noticedb-tc", instance="held"}
+        values: 0+30x20
+      - series: tc_dcs_lag_seconds{job="noticedb-tc", instance="held", dc="x:1"}
+        values: 0+30x20
+      - series: tc_dcs_attached{job="noticedb-tc", instance="held", dc="x:1"}
+        values: 1x20
+    alert_rule_test:
+      - { alertname: NoticeDbShippingLag, eval_time: 6m, exp_alerts: [] }
+      - alertname: NoticeDbShippingLag
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: { severity: warning, job: noticedb-tc, instance: a, dc: "slow:1" }
+            exp_annotations:
+              summary: a has commits that have waited over a minute for the DC at slow:1
+          - exp_labels: { severity: warning, job: noticedb-tc, instance: b, dc: "slow:1" }
+            exp_annotations:
+              summary: b has commits that have waited over a minute for the DC at slow:1
+
+  - name: lost keys, at once
+    interval: 30s
+    input_series:
+      - series: server_alarms_keys_lost{job="noticedb-tc", instance="a"}
+        values: 0 1x2
+      - series: server_alarms_keys_lost{job="noticedb-tc", instance="well"}
+        values: 0x2
+    alert_rule_test:
+      - { alertname: NoticeDbKeysLost, eval_time: 0m, exp_alerts: [] }
+      - alertname: NoticeDbKeysLost
+        eval_time: 30s
+        exp_alerts:
+          - exp_labels: { severity: critical, job: noticedb-tc, instance: a }
+            exp_annotations:
+              summary: a has keys that cannot be read until they are rebuilt
+
+  - name: a change of layout that has just failed, but not one of long ago
+    interval: 30s
+    input_series:
+      - series: tc_layout_failed_changes_total{job="noticedb-tc", instance="a"}
+        values: 0x4 1x4
+      - series: tc_layout_failed_changes_total{job="noticedb-tc", instance="earlier"}
+        values: 3x9
+    alert_rule_test:
+      - { alertname: NoticeDbLayoutChangeFailed, eval_time: 2m, exp_alerts: [] }
+      - alertname: NoticeDbLayoutChangeFailed
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: { severity: warning, job: noticedb-tc, instance: a }
+            exp_annotations:
+              summary: a has had a move or rebuild fail
+
+  - name: a change of layout that stands still, but not a long one
+    interval: 30s
+    input_series:
+      - series: tc_layout_changing{job="noticedb-tc", instance="a"}
+        values: 1x40
+      - series: tc_layout_loaded_bytes{job="noticedb-tc", instance="a"}
+        values: 0 100x39
+      - series: tc_layout_changing{job="noticedb-tc", instance="long"}
+        values: 1x40
+      - series: tc_layout_loaded_bytes{job="noticedb-tc", instance="long"}
+        values: 0+100x40
+      - series: tc_layout_changing{job="noticedb-tc", instance="idle"}
+        values: 0x40
+      - series: tc_layout_loaded_bytes{job="noticedb-tc", instance="idle"}
+        values: 0x40
+    alert_rule_test:
+      - { alertname: NoticeDbLayoutChangeStuck, eval_time: 14m, exp_alerts: [] }
+      - alertname: NoticeDbLayoutChangeStuck
+        eval_time: 17m
+        exp_alerts:
+          - exp_labels: { severity: warning, job: noticedb-tc, instance: a }
+            exp_annotations:
+              summary: a has a move or rebuild that loads nothing
+
+  - name: a gap between the last backup and the log, unless a backup soon closes it
+    interval: 30s
+    input_series:
+      - series: tc_log_gap_after_backup{job="noticedb-tc", instance="a"}
+        values: 0 1x12
+      - series: tc_log_gap_after_backup{job="noticedb-tc", instance="closed"}
+        values: 0 1x4 0x8
+    alert_rule_test:
+      - { alertname: NoticeDbLogGap, eval_time: 5m, exp_alerts: [] }
+      - alertname: NoticeDbLogGap
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: { severity: warning, job: noticedb-tc, instance: a }
+            exp_annotations:
+              summary: a could not rebuild a DC, since its log does not reach back to the last backup
 
   - name: a snapshot that stays open
     interval: 30s

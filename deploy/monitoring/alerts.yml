@@ -18,13 +18,16 @@ groups:
         annotations:
           summary: No scrape job has a name that begins with noticedb
 
+      # A serve, and a TC of the first release, have no series for each DC.
       - alert: NoticeDbDcDetached
-        expr: tc_dc_away{job=~"noticedb.*"} > 0
+        expr: |
+          tc_dcs_attached{job=~"noticedb.*"} == 0
+          or (tc_dc_away{job=~"noticedb.*"} > 0 unless ignoring (dc) tc_dcs_attached{job=~"noticedb.*"})
         for: 1m
         labels:
           severity: critical
         annotations:
-          summary: "{{ $labels.instance }} cannot read from {{ $value }} of its DCs"
+          summary: "{{ $labels.instance }} cannot read from {{ with $labels.dc }}the DC at {{ . }}{{ else }}a DC{{ end }}"
 
       - alert: NoticeDbStorageFailed
         expr: dc_storage_failed{job=~"noticedb.*"} == 1
@@ -54,6 +57,13 @@ groups:
           severity: critical
         annotations:
           summary: "{{ $labels.instance }} has a damaged page, whose keys cannot be read"
+
+      - alert: NoticeDbKeysLost
+        expr: server_alarms_keys_lost{job=~"noticedb.*"} == 1
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} has keys that cannot be read until they are rebuilt"
 
       - alert: NoticeDbWritesRefused
         expr: |
@@ -119,14 +129,44 @@ groups:
 
       - alert: NoticeDbShippingLag
         expr: |
-          tc_ship_lag_seconds{job=~"noticedb.*"} > 60
-          and tc_dc_attached{job=~"noticedb.*"} == 1
-          and tc_snapshot_oldest_age_seconds{job=~"noticedb.*"} < 60
+          (
+            tc_dcs_lag_seconds{job=~"noticedb.*"} > 60 and tc_dcs_attached{job=~"noticedb.*"} == 1
+            or (
+              tc_ship_lag_seconds{job=~"noticedb.*"} > 60 and tc_dc_attached{job=~"noticedb.*"} == 1
+              unless ignoring (dc) tc_dcs_attached{job=~"noticedb.*"}
+            )
+          )
+          and ignoring (dc) tc_snapshot_oldest_age_seconds{job=~"noticedb.*"} < 60
         for: 5m
         labels:
           severity: warning
         annotations:
-          summary: "{{ $labels.instance }} has commits that have waited over a minute for the DC"
+          summary: "{{ $labels.instance }} has commits that have waited over a minute for the DC{{ with $labels.dc }} at {{ . }}{{ end }}"
+
+      - alert: NoticeDbLayoutChangeFailed
+        expr: increase(tc_layout_failed_changes_total{job=~"noticedb.*"}[15m]) > 0
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} has had a move or rebuild fail"
+
+      - alert: NoticeDbLayoutChangeStuck
+        expr: |
+          tc_layout_changing{job=~"noticedb.*"} == 1
+          and changes(tc_layout_loaded_bytes{job=~"noticedb.*"}[5m]) == 0
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} has a move or rebuild that loads nothing"
+
+      - alert: NoticeDbLogGap
+        expr: tc_log_gap_after_backup{job=~"noticedb.*"} == 1
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} could not rebuild a DC, since its log does not reach back to the last backup"
 
       - alert: NoticeDbOldSnapshot
         expr: tc_snapshot_oldest_age_seconds{job=~"noticedb.*"} > 120
