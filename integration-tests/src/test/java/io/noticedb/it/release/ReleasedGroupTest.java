@@ -7,23 +7,18 @@ import static io.noticedb.it.release.Build.CURRENT;
 import static io.noticedb.it.release.Build.RELEASED;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.noticedb.api.Commit;
 import io.noticedb.api.Entry;
-import io.noticedb.api.KeyRange;
-import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
 import io.noticedb.client.NoticeDbClient;
 import io.noticedb.client.ServerStatus;
 import io.noticedb.it.harness.Child;
 import io.noticedb.it.harness.ProcessTest;
 import io.noticedb.it.harness.Trio;
+import io.noticedb.torture.cluster.Folders;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.stream.Collectors;
+import java.util.Random;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -31,7 +26,6 @@ import org.junit.jupiter.api.Test;
 @NeedsRelease
 class ReleasedGroupTest extends ProcessTest {
   private final Map<String, Child> replicas = new HashMap<>();
-  private final Map<String, Long> acknowledged = new ConcurrentHashMap<>();
 
   /** Gives the addresses alone, since it starts only the current build. */
   private Trio trio;
@@ -64,59 +58,48 @@ class ReleasedGroupTest extends ProcessTest {
   }
 
   @Test
-  void aRollingUpgradeUnderWritesLosesNoCommit() throws Exception {
-    try (Store store = Release.connect(trio.addresses())) {
-      AtomicBoolean done = new AtomicBoolean();
-      CompletableFuture<Void> writer = CompletableFuture.runAsync(() -> write(store, done));
-      try {
-        // Each build leads a majority of the other.
-        upgrade("a", writer);
-        lead("a");
-        awaitCommits(writer);
-        upgrade("b", writer);
-        lead("c");
-        awaitCommits(writer);
-        upgrade("c", writer);
-      } finally {
-        done.set(true);
-      }
-      writer.get();
+  void aRollingUpgradeFailsNoRunAndLosesNoCommit() throws Exception {
+    try (Transfers transfers = new Transfers(trio.addresses())) {
+      // Each build leads a majority of the other.
+      upgrade("a", transfers);
+      lead("a");
+      transfers.awaitRound();
+      upgrade("b", transfers);
+      lead("c");
+      transfers.awaitRound();
+      seed("b", "c");
+      upgrade("c", transfers);
+      transfers.stop();
 
       for (String name : NAMES) {
         lead(name);
-        Map<String, Long> found =
-            store.scan(Scan.of(KeyRange.prefix("commit/"))).toList().stream()
-                .collect(Collectors.toMap(Entry::keyText, Entry::version));
-        assertThat(
-                acknowledged.keySet().stream()
-                    .filter(key -> !acknowledged.get(key).equals(found.get(key))))
-            .as("commits that %s lacks", name)
-            .isEmpty();
-        assertThat(store.get("count")).isEqualTo(Integer.toString(acknowledged.size()));
+        transfers.assertStored();
       }
     }
   }
 
-  /** No commit may fail: the client repeats it at the next leader, where it applies once. */
-  private void write(Store store, AtomicBoolean done) {
-    while (!done.get()) {
-      String key = "commit/" + acknowledged.size();
-      acknowledged.put(
-          key, store.commit(Commit.of().put(bytes(key), bytes("v")).add(bytes("count"), 1)));
-    }
-  }
-
-  private void awaitCommits(CompletableFuture<Void> writer) {
-    int before = acknowledged.size();
-    patiently().until(() -> writer.isDone() || acknowledged.size() > before + 20);
-    writer.getNow(null); // Throws what ended it.
-  }
-
-  private void upgrade(String name, CompletableFuture<Void> writer) {
+  private void upgrade(String name, Transfers transfers) {
     replicas.get(name).stop();
-    awaitCommits(writer);
+    transfers.awaitRound();
     start(CURRENT, name);
     awaitReady(name);
+  }
+
+  /** Starts a replica empty, once the leader's log has lost its beginning. */
+  private void seed(String name, String leader) throws Exception {
+    try (Store store = Release.connect(trio.addresses())) {
+      byte[] value = new byte[256 << 10];
+      new Random(1).nextBytes(value);
+      for (int i = 0; i < 48; i++) {
+        store.put(bytes("ballast"), value);
+      }
+    }
+    patiently().until(() -> status(leader).metrics().get("group.log.first-index") > 0);
+    replicas.get(name).stop();
+    Folders.delete(folder.resolve(name));
+    start(CURRENT, name);
+    awaitReady(name);
+    assertThat(status(name).metrics().get("group.seeds")).isPositive();
   }
 
   private void startAll(Build build) {
@@ -125,7 +108,7 @@ class ReleasedGroupTest extends ProcessTest {
   }
 
   private void start(Build build, String name) {
-    String line = "serve --node %s --data %s --listen %s --peers %s";
+    String line = "serve --node %s --data %s --listen %s --peers %s --catch-up-size 1MiB";
     replicas.put(
         name, build.run(sandbox, line.formatted(name, name, trio.address(name), trio.peers(name))));
   }

@@ -11,13 +11,17 @@ import io.noticedb.api.Store;
 import io.noticedb.api.Watch;
 import io.noticedb.it.harness.Child;
 import io.noticedb.it.harness.ProcessTest;
+import io.noticedb.it.harness.Sandbox;
 import io.noticedb.it.harness.Watching;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
-/** Opens the stores and the backups that the release wrote. */
+/** Opens the stores and the backups that the release wrote, and upgrades one that runs. */
 @NeedsRelease
 class ReleasedStoreTest extends ProcessTest {
   @ParameterizedTest(name = "TC and DC apart: {0}, killed: {1}")
@@ -49,6 +53,35 @@ class ReleasedStoreTest extends ProcessTest {
     stored = write(servers.get(0), 3);
     servers.forEach(killed ? Child::kill : Child::stop);
     assertHolds(start(CURRENT, apart).get(0), stored);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"dc0 dc1 tc", "tc dc0 dc1"})
+  void aRollingUpgradeFailsNoRunAndLosesNoCommit(String order) throws Exception {
+    String tc = Sandbox.freeAddress();
+    String dc0 = Sandbox.freeAddress();
+    String dc1 = Sandbox.freeAddress();
+    Map<String, String> lines =
+        Map.of(
+            "tc", "tc --data tc --listen %s --dc %s --dc n=%s".formatted(tc, dc0, dc1),
+            "dc0", "dc --data dc0 --listen " + dc0,
+            "dc1", "dc --data dc1 --listen " + dc1);
+    Map<String, Child> servers = new HashMap<>();
+    lines.forEach((name, line) -> servers.put(name, RELEASED.run(sandbox, line)));
+    servers.values().forEach(Child::ready);
+
+    try (Transfers transfers = new Transfers(tc)) {
+      transfers.awaitRound();
+      for (String name : order.split(" ", -1)) {
+        servers.get(name).stop();
+        // The deployment files turn on the history, which a released DC cannot keep.
+        String added = name.equals("tc") ? " --history 1h" : "";
+        CURRENT.run(sandbox, lines.get(name) + added).ready();
+        transfers.awaitRound();
+      }
+      transfers.stop();
+      transfers.assertStored();
+    }
   }
 
   @Test
