@@ -27,7 +27,9 @@ def add(stage, tc, dc):
 
 def remove(stage, tc, dc, records):
     """Stops the DC, and returns what it has logged."""
-    _run(stage, tc, "layout", "balance", "--remove", _address(stage, tc, dc))
+    address = _address(stage, tc, dc)
+    _run(stage, tc, "layout", "balance", "--remove", address)
+    require(address not in _run(stage, tc, "status", "--all"), f"the TC would still miss {dc.name}")
     log = stage.stop(dc)
     found = _run(stage, tc, "shell", script="del --prefix ballast/\nscan\n")
     require(found == records, f"without {dc.name}, the store has: {found}")

@@ -16,6 +16,7 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicIntegerArray;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Collectors;
 
 /**
@@ -25,6 +26,9 @@ import java.util.stream.Collectors;
 final class Transfers implements AutoCloseable {
   private static final int THREADS = 4;
   private static final int ACCOUNTS = 26;
+
+  /** Leaves the cores to a server that starts. */
+  private static final long PAUSE_NANOS = 20_000_000;
 
   private final List<Store> clients;
   private final List<CompletableFuture<Void>> threads = new ArrayList<>();
@@ -66,6 +70,7 @@ final class Transfers implements AutoCloseable {
                 tx.put(receipt, to);
               });
       receipts.put(receipt, to);
+      LockSupport.parkNanos(PAUSE_NANOS);
     }
   }
 
