@@ -1,14 +1,12 @@
 package io.noticedb.dc;
 
-import java.util.concurrent.atomic.AtomicLong;
-import com.codahale.metrics.Counter;
-
 import static io.noticedb.dc.TestEngine.TIMEOUT;
 import static io.noticedb.dc.TestEngine.key;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
+import com.codahale.metrics.Counter;
 import io.noticedb.api.DataLossException;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
@@ -33,6 +31,7 @@ import java.util.List;
 import java.util.NavigableMap;
 import java.util.Random;
 import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -79,24 +78,25 @@ class DamagedPageTest {
   }
 
   @Test
- void aScrubFindsThePageBeforeAnyReaderAndTakesItsTime() throws IOException {
-  KeyRange lost = fillAndDamage();
-  restart(test.directory.afterKill());
-  AtomicLong nanos = new AtomicLong();
-  Counter passes = new Counter();
-  Scrubber scrubber = new Scrubber(test.engine.tree.pages(), passes, nanos::get);
-  assertThat(problems()).isEmpty();
+  void aScrubFindsThePageBeforeAnyReaderAndTakesItsTime() throws IOException {
+    KeyRange lost = fillAndDamage();
+    restart(test.directory.afterKill());
+    AtomicLong nanos = new AtomicLong();
+    Counter passes = new Counter();
+    Scrubber scrubber = new Scrubber(test.engine.tree.pages(), passes, nanos::get);
+    assertThat(problems()).isEmpty();
 
-  int steps = 0;
-  for (nanos.set(10_000_000_000L); passes.getCount() == 0; nanos.addAndGet(1_000_000), steps++) {
-   scrubber.step();
+    int steps = 0;
+    for (nanos.set(10_000_000_000L); passes.getCount() == 0; nanos.addAndGet(1_000_000), steps++) {
+      scrubber.step();
+    }
+
+    assertThat(problems()).extracting(Problem::keys).containsExactly(lost);
+    assertThat(steps).isGreaterThan(3);
   }
 
-  assertThat(problems()).extracting(Problem::keys).containsExactly(lost);
-  assertThat(steps).isGreaterThan(3);
- }
-
- @Test void readsNameTheKeysAndTheFileAndScansStopAtThePage() throws IOException {
+  @Test
+  void readsNameTheKeysAndTheFileAndScansStopAtThePage() throws IOException {
     KeyRange lost = fillAndDamage();
 
     assertThatThrownBy(() -> get(VICTIM))

@@ -81,10 +81,10 @@ class RunbooksTest extends ProcessTest {
     assertThat(server.metric("server_alarms_damaged_page")).isOne();
     assertThat(probe(server, "/readyz")).isEqualTo(200);
     assertThat(runbooks.run("A page is damaged").succeeds()).contains("Rebuilt");
- awaitStatus(server, NO_PROBLEM);
- write(server, "last");
- server.stop();
- assertNothingIsLostIn("data");
+    awaitStatus(server, NO_PROBLEM);
+    write(server, "last");
+    server.stop();
+    assertNothingIsLostIn("data");
   }
 
   /** This runbook starts where the latest values are gone, so the test changes none of them. */
@@ -106,7 +106,7 @@ class RunbooksTest extends ProcessTest {
     String range = meetTheDamage(server).replaceAll("(?s).*\\((--hex [^)]*)\\).*", "$1");
 
     assertThat(runbooks.run("A page is damaged").failsWith(3)).contains("add an increment");
- Child backup = runbooks.run("A page is damaged", 1);
+    Child backup = runbooks.run("A page is damaged", 1);
     assertThat(backup.exitCode()).as(backup.err()).isOne();
     assertThat(backup.out()).contains("The backup lacks keys in", range);
     Child restore = sandbox.run("restore", "backups", "--data", "partial");
@@ -149,7 +149,9 @@ class RunbooksTest extends ProcessTest {
     write(tc, "first");
     write(tc, "later");
     runbooks.variables.put("DC", second.address());
-    sandbox.run(runbooks.variables, "layout", "move", "--start", "h", "--to", second.address()).succeeds();
+    sandbox
+        .run(runbooks.variables, "layout", "move", "--start", "h", "--to", second.address())
+        .succeeds();
 
     second.kill();
     write(tc, "last");
@@ -163,10 +165,15 @@ class RunbooksTest extends ProcessTest {
     try (Store store = tc.connect()) {
       assertNothingIsLostIn(store);
     }
-    assertThat(sandbox.run(runbooks.variables, "layout", "list").succeeds()).doesNotContain(second.address());
+    assertThat(sandbox.run(runbooks.variables, "layout", "list").succeeds())
+        .doesNotContain(second.address());
 
-    sandbox.run(runbooks.variables, "layout", "move", "--end", "h", "--to", pair.dcAddress).succeeds();
-    sandbox.run(runbooks.variables, "layout", "move", "--start", "h", "--to", third.address()).succeeds();
+    sandbox
+        .run(runbooks.variables, "layout", "move", "--end", "h", "--to", pair.dcAddress)
+        .succeeds();
+    sandbox
+        .run(runbooks.variables, "layout", "move", "--start", "h", "--to", third.address())
+        .succeeds();
     third.kill();
     awaitStatus(tc, third.address());
     runbooks.variables.put("RANGE", "--start h");
@@ -316,13 +323,13 @@ class RunbooksTest extends ProcessTest {
       dc.kill();
       dc = sandbox.noticedb("dc", "--data", "empty", "--listen", trio.address("dc"));
       Child a = trio.child("a");
- Trio.patiently().until(() -> a.err().contains("Finished the rebuild"));
- write(store, "later");
- }
- sandbox.run(runbooks.variables, "group", "lead", "a").succeeds();
- try (Store store = trio.child("a").connect()) {
- assertNothingIsLostIn(store);
- }
+      Trio.patiently().until(() -> a.err().contains("Finished the rebuild"));
+      write(store, "later");
+    }
+    sandbox.run(runbooks.variables, "group", "lead", "a").succeeds();
+    try (Store store = trio.child("a").connect()) {
+      assertNothingIsLostIn(store);
+    }
 
     runbooks.run("A replica that cannot go on", 0).succeeds();
     trio.stop("a");
@@ -338,10 +345,10 @@ class RunbooksTest extends ProcessTest {
   }
 
   private Child startDc(String data, String address) {
- return sandbox.noticedb("dc", "--data", data, "--listen", address);
- }
+    return sandbox.noticedb("dc", "--data", data, "--listen", address);
+  }
 
- private Child follow(Child server) {
+  private Child follow(Child server) {
     runbooks.variables.put("NOTICEDB_SERVER", server.address());
     return server;
   }

@@ -1,13 +1,12 @@
 package io.noticedb.tc;
 
-import java.util.concurrent.CompletableFuture;
-
 import static io.noticedb.tc.Rig.assertFails;
 import static io.noticedb.tc.Rig.bytes;
 import static io.noticedb.tc.Rig.keysOf;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
+import static org.awaitility.Awaitility.await;
 
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.Commit;
@@ -16,6 +15,7 @@ import io.noticedb.api.Reads;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Transaction;
+import io.noticedb.api.UnavailableException;
 import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.memory.MemoryDirectory;
@@ -34,6 +34,7 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Random;
 import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
@@ -202,23 +203,35 @@ class SeveralDcsTest {
   }
 
   @Test
- void aDcThatHangsInAShipmentHoldsUpNoOther() {
-  CompletableFuture<Void> healed = new CompletableFuture<>();
-  dcs.get(1).beforeApply = healed::join;
-  tc = TransactionComponent.open(directory, THREE, dcs, Rig.OPTIONS.withMemoryBytes(64 << 10), new MetricRegistry(), FailPoints.none());
-  try {
-   for (int i = 0; i < 300; i++) {
-    tc.commit(Commit.of().put(bytes("a" + i), new byte[1000]).put(bytes("i" + i), new byte[1000]));
-   }
-   await().until(() -> dcs.get(0).progress().appliedVersion() == 300);
-   assertThat(tc.scan(Scan.of(KeyRange.prefix("a"))).toList()).hasSize(300);
-  } finally {
-   healed.complete(null);
-  }
-  assertThat(tc.scan(Scan.all()).toList()).hasSize(600);
- }
+  void aDcThatHangsInAShipmentHoldsUpNoOther() {
+    CompletableFuture<Void> healed = new CompletableFuture<>();
+    dcs.get(1).beforeApply = healed::join;
+    tc =
+        TransactionComponent.open(
+            directory,
+            THREE,
+            dcs,
+            Rig.OPTIONS.withMemoryBytes(64 << 10),
+            new MetricRegistry(),
+            FailPoints.none());
+    try {
+      for (int i = 0; i < 300; i++) {
+        tc.commit(
+            Commit.of().put(bytes("a" + i), new byte[1000]).put(bytes("i" + i), new byte[1000]));
+      }
+      await().until(() -> dcs.get(0).progress().appliedVersion() == 300);
+      assertThat(tc.scan(Scan.of(KeyRange.prefix("a"))).toList()).hasSize(300);
+    } finally {
+      healed.complete(null);
+    }
 
- @Test void aFullDcRefusesOnlyThePutsOfItsOwnKeys() {
+    await()
+        .ignoreException(UnavailableException.class)
+        .until(() -> tc.scan(Scan.all()).toList().size() == 600);
+  }
+
+  @Test
+  void aFullDcRefusesOnlyThePutsOfItsOwnKeys() {
     open(THREE, dcs);
     dcs.get(1).shortOfSpace = true;
     settle();

@@ -121,13 +121,16 @@ public final class NoticeDbClient implements Store {
 
   /**
    * The transaction takes its snapshot when the body first reads, which saves a round trip. After a
-   * conflict, that read may also fetch keys that the body got the time before.
+   * conflict, that read may also fetch keys that the body got the time before. While a lone server
+   * cannot be reached, the body is run again, for up to the time-out.
    */
   @Override
   public <T extends @Nullable Object> T call(Retry retry, Function<Transaction, T> body) {
     requireNonNull(retry, "retry is null");
     RecentReads recentReads = new RecentReads();
-    return retry.call(() -> newTransaction(BeginRequest.getDefaultInstance(), recentReads), body);
+    return new RestartWait(
+            router, () -> newTransaction(BeginRequest.getDefaultInstance(), recentReads))
+        .call(retry, body);
   }
 
   private RemoteTransaction newTransaction(BeginRequest kind, RecentReads recentReads) {
