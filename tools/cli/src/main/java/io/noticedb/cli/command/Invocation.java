@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.noticedb.cli.process.Termination;
 import io.noticedb.cli.text.Progress;
 import io.noticedb.cli.text.SafeText;
+import java.io.Console;
 import java.io.FileDescriptor;
 import java.io.FileInputStream;
 import java.io.FileOutputStream;
@@ -61,10 +62,9 @@ public record Invocation(
 
   /** Asks the person at the terminal. False if there is none. */
   public boolean confirms(String question) {
+    Console console = isInteractive() ? System.console() : null;
     String answer =
-        isInteractive()
-            ? System.console().readLine("%s [y/N] ", SafeText.printable(question))
-            : null;
+        console != null ? console.readLine("%s [y/N] ", SafeText.printable(question)) : null;
     return answer != null && answer.strip().matches("(?i)y(es)?");
   }
 
