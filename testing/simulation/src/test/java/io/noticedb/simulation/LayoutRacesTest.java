@@ -1,0 +1,154 @@
+package io.noticedb.simulation;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import com.codahale.metrics.MetricRegistry;
+import io.noticedb.api.Commit;
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.Mutation;
+import io.noticedb.api.Reason;
+import io.noticedb.api.Scan;
+import io.noticedb.dc.DataEngine;
+import io.noticedb.dc.DcOptions;
+import io.noticedb.recovery.FailPoints;
+import io.noticedb.recovery.memory.MemoryDirectory;
+import io.noticedb.spi.DataComponent;
+import io.noticedb.spi.DcSession;
+import io.noticedb.spi.RangePiece;
+import io.noticedb.spi.Write;
+import io.noticedb.tc.BackgroundTask;
+import io.noticedb.tc.SnapshotInstaller;
+import io.noticedb.tc.TransactionComponent;
+import io.noticedb.tc.base.DcConnector;
+import io.noticedb.tc.base.LoadTarget;
+import io.noticedb.tc.base.RangeMap;
+import io.noticedb.tc.base.TcOptions;
+import io.noticedb.tc.move.LayoutChange;
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Proxy;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BiConsumer;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+
+/** Changes of the layout that meet other work at an awkward moment. */
+class LayoutRacesTest {
+  private static final TcOptions THREADED =
+      TcOptions.defaults()
+          .withSegmentBytes(16 << 10)
+          .withReadCache(false)
+          .withTimeout(Duration.ofSeconds(5));
+  private static final TcOptions STEPPED = THREADED.withoutBackground();
+  private static final RangeMap<String> ONE = RangeMap.of("a:1");
+  private static final RangeMap<String> TWO = ONE.with(KeyRange.from(bytes("m")), "b:1");
+  private static final byte[] KEY = bytes("k");
+
+  private final MetricRegistry metrics = new MetricRegistry();
+  private final MemoryDirectory directory = new MemoryDirectory();
+  private final Map<String, DataEngine> dcs = new ConcurrentHashMap<>();
+  private final Set<String> ofFirstRelease = ConcurrentHashMap.newKeySet();
+  private volatile BiConsumer<String, String> beforeCall = (address, method) -> {};
+  private volatile Runnable onDisconnect = () -> {};
+  private TransactionComponent tc;
+
+  @AfterEach
+  void close() {
+    tc.close();
+    dcs.values().forEach(DataEngine::close);
+  }
+
+  @Test
+  void aMoveToANewDcKeepsTheRecordsOfASnapshotThatIsInstalledMeanwhile() {
+    open(ONE, STEPPED.asReplica());
+    LayoutChange move = tc.forLayout().changes().move(KeyRange.all(), "b:1");
+    tc.step(BackgroundTask.SHIP);
+    SnapshotInstaller installer = tc.replica().snapshotInstaller();
+    installer.receive(
+        targets -> {
+          installer.expect(9);
+          LoadTarget owner = targets.get(KEY);
+          owner.apply(List.of(), List.of(new Write(KEY, bytes("v"), 5)));
+          owner.finish(9);
+          return installer.metadataAt(9);
+        });
+    tc.step(BackgroundTask.MOVE); // The mover has been waiting for the DC, and so comes first.
+    stepUntilEnded(move);
+
+    assertThat(tc.replica().readRange(KeyRange.all(), 9, Duration.ZERO).writes()).hasSize(1);
+  }
+
+  private long gauge(String name) {
+    return ((Number) metrics.getGauges().get(name).getValue()).longValue();
+  }
+
+  private void stepUntilEnded(LayoutChange change) {
+    for (int i = 0; i < 100 && !change.hasEnded(); i++) {
+      tc.step(BackgroundTask.SHIP);
+      tc.step(BackgroundTask.MOVE);
+    }
+    assertThat(change.await(Duration.ZERO)).isTrue();
+  }
+
+  private void open(RangeMap<String> addresses, TcOptions options) {
+    DcConnector connector =
+        new DcConnector() {
+          @Override
+          public DataComponent connect(String address) {
+            return handshake -> watched(address, dcAt(address).attach(handshake));
+          }
+
+          @Override
+          public void disconnect(DataComponent dc) {
+            onDisconnect.run();
+          }
+        };
+    tc =
+        TransactionComponent.open(
+            directory, addresses, connector, options, metrics, FailPoints.none());
+    if (!options.background()) {
+      tc.step(BackgroundTask.SHIP);
+    }
+  }
+
+  private DataEngine dcAt(String address) {
+    DcOptions options = DcOptions.defaults().withSegmentBytes(64 << 10).withoutBackground();
+    return dcs.computeIfAbsent(
+        address,
+        unused ->
+            DataEngine.open(
+                new MemoryDirectory(), options, new MetricRegistry(), FailPoints.none()));
+  }
+
+  private DcSession watched(String address, DcSession session) {
+    return (DcSession)
+        Proxy.newProxyInstance(
+            getClass().getClassLoader(),
+            new Class<?>[] {DcSession.class},
+            (proxy, method, arguments) -> {
+              beforeCall.accept(address, method.getName());
+              try {
+                return switch (method.getName()) {
+                  case "equals" -> proxy == arguments[0];
+                  case "ranges" -> ofFirstRelease.contains(address) ? null : session.ranges();
+                  default -> method.invoke(session, arguments);
+                };
+              } catch (InvocationTargetException e) {
+                throw e.getCause();
+              }
+            });
+  }
+
+  private static byte[] bytes(String text) {
+    return text.getBytes(UTF_8);
+  }
+}
