@@ -87,6 +87,20 @@ class LayoutRacesTest {
     assertThat(tc.replica().readRange(KeyRange.all(), 9, Duration.ZERO).writes()).hasSize(1);
   }
 
+  @Test
+  void aReplicaThatStartsWithAnEmptyDcSurvivesAnAttachDuringTheReplacement() {
+    open(ONE, STEPPED.asReplica());
+    tc.close();
+    dcs.remove("a:1").close();
+    open(ONE, STEPPED.asReplica());
+    tc.replica().rebuildFrom((range, version) -> new RangePiece(List.of(), List.of(), null, 0));
+    onDisconnect = () -> tc.step(BackgroundTask.SHIP);
+    tc.step(BackgroundTask.MOVE);
+    onDisconnect = () -> {};
+
+    assertThat(tc.fatalFailure().getNow(null)).isNull();
+  }
+
   private long gauge(String name) {
     return ((Number) metrics.getGauges().get(name).getValue()).longValue();
   }
