@@ -101,6 +101,20 @@ class LayoutRacesTest {
     assertThat(tc.fatalFailure().getNow(null)).isNull();
   }
 
+  @Test
+  void aRebuildThatFailedAfterReachingTheEmptyDcCanBeAskedForAgain() {
+    open(TWO, STEPPED);
+    tc.put(KEY, bytes("v"));
+    dcs.remove("a:1").close();
+    ofFirstRelease.add("a:1");
+    assertThatThrownBy(() -> tc.forLayout().changes().rebuild("a:1", null))
+        .hasMessageContaining("upgrade it first");
+    ofFirstRelease.clear();
+
+    stepUntilEnded(tc.forLayout().changes().rebuild("a:1", null));
+    assertThat(tc.get(KEY)).isEqualTo(bytes("v"));
+  }
+
   private long gauge(String name) {
     return ((Number) metrics.getGauges().get(name).getValue()).longValue();
   }
