@@ -115,6 +115,17 @@ class LayoutRacesTest {
     assertThat(tc.get(KEY)).isEqualTo(bytes("v"));
   }
 
+  @Test
+  void aMoveToADcOfTheFirstReleaseLeavesTheMoverWorking() {
+    ofFirstRelease.add("b:1");
+    open(TWO, STEPPED);
+    assertThatThrownBy(() -> stepUntilEnded(tc.forLayout().changes().move(KeyRange.all(), "b:1")))
+        .hasMessageContaining("upgrade it first");
+
+    stepUntilEnded(tc.forLayout().changes().move(KeyRange.only(KEY), "c:1"));
+    tc.step(BackgroundTask.MOVE);
+  }
+
   private long gauge(String name) {
     return ((Number) metrics.getGauges().get(name).getValue()).longValue();
   }
