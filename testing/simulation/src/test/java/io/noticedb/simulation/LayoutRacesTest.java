@@ -126,6 +126,33 @@ class LayoutRacesTest {
     tc.step(BackgroundTask.MOVE);
   }
 
+  @Test
+  void aReadThatIsUnderWayAsItsDcLeavesGoesToTheNewOwner() {
+    open(TWO, THREADED.withTimeout(Duration.ofHours(1)));
+    tc.put(KEY, bytes("v"));
+    await().until(() -> tc.forServer().links().progress().appliedVersion() > 0);
+    CompletableFuture<Void> reading = new CompletableFuture<>();
+    CompletableFuture<Void> left = new CompletableFuture<>();
+    onDisconnect = () -> left.complete(null);
+    beforeCall =
+        (address, method) -> {
+          if (address.equals("a:1") && method.equals("scan")) {
+            reading.complete(null);
+            left.join();
+            throw Reason.DC_UNAVAILABLE.exception("the connection is closed");
+          }
+        };
+    List<Integer> counts = new ArrayList<>();
+    await().until(() -> tc.forServer().links().each().stream().allMatch(it -> it.isAttached()));
+    CompletableFuture<Void> read =
+        CompletableFuture.runAsync(() -> counts.add(tc.scan(Scan.all()).toList().size()));
+    reading.join();
+    tc.forLayout().changes().move(KeyRange.all(), "b:1").await(THREADED.timeout());
+
+    assertThat(read).succeedsWithin(Duration.ofSeconds(10));
+    assertThat(counts).containsExactly(1);
+  }
+
   private long gauge(String name) {
     return ((Number) metrics.getGauges().get(name).getValue()).longValue();
   }
