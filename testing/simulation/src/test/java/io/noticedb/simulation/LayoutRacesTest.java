@@ -153,6 +153,39 @@ class LayoutRacesTest {
     assertThat(counts).containsExactly(1);
   }
 
+  @Test
+  void aKeyThatIsRenewedDuringASearchForExpiredOnesSurvivesAProbeOfItsDc() {
+    AtomicLong wallMillis = new AtomicLong(1_000_000_000);
+    open(TWO, THREADED.withWallClock(wallMillis::get));
+    Duration life = Duration.ofHours(1);
+    tc.commit(
+        Commit.of(
+            new Mutation.Put(KEY, bytes("old"), life),
+            new Mutation.Put(bytes("l"), bytes("old"), life)));
+    await().until(() -> gauge("tc.version-table.bytes") == 0);
+    AtomicLong searches = new AtomicLong();
+    CompletableFuture<Void> renewed = new CompletableFuture<>();
+    beforeCall =
+        (address, method) -> {
+          if (method.equals("findExpired") && searches.incrementAndGet() == 2) {
+            renewed.join(); // As for a slow disk, with the first search's keys in hand.
+          }
+        };
+    wallMillis.addAndGet(2 * life.toMillis());
+    await().until(() -> searches.get() == 2);
+    tc.put(KEY, bytes("new"));
+    await()
+        .until(
+            () -> {
+              tc.forLayout().changes().rebuild("a:1", null);
+              return gauge("tc.version-table.bytes") == 0;
+            });
+    renewed.complete(null);
+    await().until(() -> metrics.counter("tc.reaped-keys").getCount() > 0);
+
+    assertThat(tc.get(KEY)).isEqualTo(bytes("new"));
+  }
+
   private long gauge(String name) {
     return ((Number) metrics.getGauges().get(name).getValue()).longValue();
   }
