@@ -23,7 +23,13 @@ final class HandshakeCheck {
       DataDirectory dataDir, Handshake tc, long appliedVersion, long highestVersion, long epoch) {
     UUID partner = dataDir.partner();
     UUID expected = tc.dcId();
-    if (expected != null && partner == null) {
+    // A DC that is to replace another is paired before the TC's layout names it.
+    boolean unusedSubstitute =
+        tc.tcId().equals(partner)
+            && !dataDir.id().equals(expected)
+            && highestVersion == 0
+            && epoch == 0;
+    if (expected != null && (partner == null || unusedSubstitute)) {
       throw LostData.exception(
           "the DC in %s is empty, but the TC keeps its data in DC %s; start the DC on its own directory"
               .formatted(dataDir, expected));

@@ -204,6 +204,7 @@ public final class TransactionComponent implements Store {
             failPoints,
             health,
             table,
+            metadata.installed::version,
             links,
             backlogs,
             feeds,

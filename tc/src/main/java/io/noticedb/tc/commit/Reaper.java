@@ -27,6 +27,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
+import java.util.function.LongSupplier;
 
 /**
  * Deletes expired records, so that watchers hear of them and their space returns. No read depends
@@ -95,12 +96,23 @@ public final class Reaper {
 
   /** For the shipper's thread, with the DCs that it feeds itself. */
   public void step(List<DcLink> dcs) {
-    step(true, dcs, () -> true);
+    step(true, dcs, whileNoneAdvances(dcs));
   }
 
   /** For a feed's own thread. The table no longer waits for a DC that has been left behind. */
   public void stepIn(DcLink dc) {
-    step(false, List.of(dc), dc::isAttached);
+    BooleanSupplier still = whileNoneAdvances(List.of(dc));
+    step(
+        false,
+        List.of(dc),
+        () -> dc.isAttached() && links.each().contains(dc) && still.getAsBoolean());
+  }
+
+  /** A change of the layout may ship to a DC from another thread. */
+  private static BooleanSupplier whileNoneAdvances(List<DcLink> dcs) {
+    LongSupplier versions = () -> dcs.stream().mapToLong(dc -> dc.progress.appliedVersion()).sum();
+    long before = versions.getAsLong();
+    return () -> versions.getAsLong() == before;
   }
 
   private void step(boolean inTable, List<DcLink> dcs, BooleanSupplier holdsTable) {

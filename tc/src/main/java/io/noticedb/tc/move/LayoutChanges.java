@@ -118,9 +118,9 @@ public final class LayoutChanges {
       if (from.lost()) {
         throw Reason.CONDITION_FAILED.exception(part + " is lost; rebuild it before it moves");
       }
-      from.link()
-          .readOrRefuse(Deadline.after(Duration.ZERO), dc -> Attachment.rangesOf(dc, from.link()));
+      checkCanTakePart(from.link());
     }
+    newDcs.find(address).filter(DcLink::isAttached).ifPresent(LayoutChanges::checkCanTakePart);
     DcLink to = newDcs.find(address).orElseGet(() -> newDcs.add(address));
     boolean needsTicks = links.layout().wholeRangesOf(to.number).isEmpty();
     return mover.begin(
@@ -306,6 +306,7 @@ public final class LayoutChanges {
     checkRoomFor(unserved, "");
     DcLink heir =
         unserved.isEmpty() ? null : heirOf(links.byKey().get(unserved.get(0).start()).link());
+    Optional.ofNullable(heir).filter(DcLink::isAttached).ifPresent(LayoutChanges::checkCanTakePart);
     long version = committer.commit(Commit.of(new Mutation.DeleteRange(range)));
     LayoutChange change =
         new LayoutChange(Kind.ABANDON, heir == null ? "" : heir.address, unserved);
@@ -365,6 +366,11 @@ public final class LayoutChanges {
   /** The change under way, or the last. */
   public Optional<LayoutChange> find(long id) {
     return mover.latest().map(transfer -> transfer.change).filter(change -> change.id == id);
+  }
+
+  /** A DC of the first release cannot. */
+  private static void checkCanTakePart(DcLink link) {
+    link.readOrRefuse(Deadline.after(Duration.ZERO), dc -> Attachment.rangesOf(dc, link));
   }
 
   private static void checkNamesKeys(KeyRange range) {

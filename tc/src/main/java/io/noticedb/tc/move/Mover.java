@@ -4,6 +4,7 @@ import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.ResourceExhaustedException;
 import io.noticedb.api.UnavailableException;
+import io.noticedb.api.UnimplementedException;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.base.Health;
@@ -22,6 +23,7 @@ import java.util.UUID;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -71,6 +73,7 @@ public final class Mover {
   private final FailPoints failPoints;
   private final Health health;
   private final VersionTable table;
+  private final LongSupplier seedVersion;
   private final DcLinks links;
   private final Backlogs backlogs;
   private final Feeds feeds;
@@ -89,6 +92,7 @@ public final class Mover {
       FailPoints failPoints,
       Health health,
       VersionTable table,
+      LongSupplier seedVersion,
       DcLinks links,
       Backlogs backlogs,
       Feeds feeds,
@@ -99,6 +103,7 @@ public final class Mover {
     this.failPoints = failPoints;
     this.health = health;
     this.table = table;
+    this.seedVersion = seedVersion;
     this.links = links;
     this.backlogs = backlogs;
     this.feeds = feeds;
@@ -243,7 +248,9 @@ public final class Mover {
   }
 
   private Transfer.Progress run(Transfer transfer, Attachment dc) {
-    if (transfer.change.hasEnded() || dc.appliedVersion() < transfer.routedAfter) {
+    // No commit will bring the records of a seed, so the DC must not take them for too new.
+    long least = Math.max(transfer.routedAfter, seedVersion.getAsLong());
+    if (transfer.change.hasEnded() || dc.appliedVersion() < least) {
       return Transfer.Progress.WAITING;
     }
     transfer.beginIfNew(dc);
@@ -308,7 +315,7 @@ public final class Mover {
       if (!links.layout().dc(link.number).settled() && health.takesCommits()) {
         try {
           settle(link);
-        } catch (UnavailableException | ResourceExhaustedException e) {
+        } catch (UnavailableException | ResourceExhaustedException | UnimplementedException e) {
           LOG.debug("{} will be settled later: {}", link, e.getMessage());
         }
       }

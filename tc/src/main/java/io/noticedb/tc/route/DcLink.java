@@ -80,6 +80,7 @@ public final class DcLink {
   private volatile @Nullable String problem;
   private volatile boolean accepted;
   private volatile boolean tried;
+  private volatile boolean left;
   private volatile boolean lostData;
   private final AtomicInteger reading = new AtomicInteger();
   private volatile long answeredNanos;
@@ -268,6 +269,12 @@ public final class DcLink {
     change(TcStatus.DcState.CONNECTING, null, text);
   }
 
+  /** Sends its readers back to the layout, which no longer has this DC. */
+  public void leave() {
+    left = true;
+    change(TcStatus.DcState.CONNECTING, null, "it has left the store");
+  }
+
   /** Whether the DC was last refused for being empty or rolled back. */
   public boolean hasLostData() {
     return lostData && state == TcStatus.DcState.REFUSED;
@@ -299,7 +306,9 @@ public final class DcLink {
   @SuppressWarnings("ReferenceEquality") // A session has no other identity.
   synchronized void pause(Deadline deadline, @Nullable DcSession seen) {
     health.checkReadable();
-    if (deadline.hasPassed() || !options.background()) { // Without threads, nothing could change.
+    if (left
+        || deadline.hasPassed()
+        || !options.background()) { // Without threads, nothing could change.
       throw unavailable();
     }
     try {

@@ -194,6 +194,7 @@ public final class DcFeed {
   /** Call once the DC has left the layout. */
   void end() {
     ended = true;
+    link.leave();
     link.credit.lift();
   }
 

@@ -3,6 +3,7 @@ package io.noticedb.tc.ship;
 import io.noticedb.recovery.Activity;
 import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.Worker;
+import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.commit.Reaper;
 import io.noticedb.tc.route.DcLink;
 import java.time.Duration;
@@ -102,7 +103,11 @@ public final class Feeds {
   synchronized void finish() {
     mayStartThreads = false;
     wakeThreads();
+    Deadline end = Deadline.after(tc.options().timeout().dividedBy(2));
+    int left = each.size();
     for (DcFeed feed : each) {
+      Duration share =
+          end.remaining().dividedBy(left--); // Those that hang leave time for the rest.
       Runnable last =
           () -> {
             feed.sendAll();
@@ -113,8 +118,7 @@ public final class Feeds {
       if (worker == null) {
         last.run();
       } else {
-        worker.stopAfter(
-            last, feed.link.isAway() ? Duration.ZERO : tc.options().timeout().dividedBy(2));
+        worker.stopAfter(last, feed.link.isAway() ? Duration.ZERO : share);
       }
     }
   }
