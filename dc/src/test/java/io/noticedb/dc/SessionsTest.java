@@ -55,7 +55,9 @@ class SessionsTest {
   void aPartOfABatchDoesNotAdvanceTheVersionOrTheCheckpoint() {
     test.session.apply(new Batch(0, 0, List.of(new Write(TestEngine.key(1), VALUE, 1))));
 
-    assertThat(test.session.checkpoint()).isEqualTo(new DcProgress(0, 0));
+    assertThat(test.session.checkpoint())
+        .extracting(DcProgress::appliedVersion, DcProgress::checkpointVersion)
+        .containsExactly(0L, 0L);
   }
 
   @Test
@@ -128,6 +130,8 @@ class SessionsTest {
     test.engine.close();
 
     assertThatThrownBy(() -> get(test.session, 1, 0)).hasMessageContaining("shut down");
-    assertThat(test.recoverFrom(test.directory).session.start()).isEqualTo(new DcProgress(1, 1));
+    assertThat(test.recoverFrom(test.directory).session.start())
+        .extracting(DcProgress::appliedVersion, DcProgress::checkpointVersion)
+        .containsExactly(1L, 1L);
   }
 }
