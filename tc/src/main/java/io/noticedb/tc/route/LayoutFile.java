@@ -155,7 +155,7 @@ public final class LayoutFile {
       }
       case RANGE -> {
         DcLayout.Owner owner = new DcLayout.Owner(chunk.get(), chunk.get() != 0);
-        owners.put(takeKey(chunk), owner);
+        addRange(takeKey(chunk), owner);
       }
       case ADDRESS -> {
         byte[] address = MalformedPayload.take(chunk, chunk.getShort(), Short.MAX_VALUE);
@@ -168,8 +168,12 @@ public final class LayoutFile {
   private void addFirstDc(UUID id, byte[] key) {
     int number = dcs.size();
     dcs.add(new DcLayout.Dc(number, orNull(id), KeyLayout.folderName(number), 0, true));
-    owners.put(key, new DcLayout.Owner(number, false));
+    addRange(key, new DcLayout.Owner(number, false));
     given.put(key, KeyLayout.folderName(number));
+  }
+
+  private void addRange(byte[] key, DcLayout.Owner owner) {
+    MalformedPayload.unless(owners.put(key, owner) == null, "two ranges begin together");
   }
 
   private boolean isWhole() {
