@@ -64,7 +64,9 @@ class DcProtocolTest {
             new Batch(1, 2, List.of(write("deleted", null, 2), write("empty", bytes(""), 2))));
 
     assertThat(progress.appliedVersion()).isEqualTo(2);
-    assertThat(session.checkpoint()).isEqualTo(new DcProgress(2, 2));
+    assertThat(session.checkpoint())
+        .extracting(DcProgress::appliedVersion, DcProgress::checkpointVersion)
+        .containsExactly(2L, 2L);
     assertThat(get(session, "deleted")).isNull();
     assertThat(get(session, "empty")).isEqualTo(new Entry(bytes("empty"), bytes(""), 2));
   }

@@ -250,7 +250,8 @@ public final class LayoutChanges {
     }
     if (!backup.storeId().equals(storeId.get())
         || backup.version() > table.visible().version
-        || log.segments.gaps.contains(backup.version())) {
+        || (backup.version() >= log.segments.truncatedVersion()
+            && log.segments.gaps.contains(backup.version()))) {
       throw Reason.COMPONENT_MISMATCH.exception(
           "the backups are of another store, or of another copy of this one");
     }
