@@ -7,6 +7,7 @@ import io.noticedb.it.harness.Child;
 import io.noticedb.it.harness.Fixtures;
 import io.noticedb.it.harness.ProcessTest;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -38,6 +39,24 @@ class TortureTest extends ProcessTest {
 
     assertThat(drill.exitCode()).as(drill.err() + drill.out()).isZero();
     assertThat(drill.err()).contains("hang the syncs of serve").doesNotContain("has begun no sync");
+  }
+
+  @Test
+  @Tag("slow")
+  void aStoreGrowsLosesADcAndShrinksUnderLoad() {
+    Child drill =
+        torture("--reshape", "--faults", "cut-dc,pause-dc", "--duration", "1s", "--seed", "1");
+    await()
+        .atMost(Duration.ofMinutes(5))
+        .until(
+            () -> drill.out().contains(" with seed 1: ") || drill.err().contains("\nnoticedb: "));
+
+    assertThat(drill.exitCode()).as(drill.err() + drill.out()).isZero();
+    assertThat(drill.out())
+        .contains("Layout: 8 of 8 stages")
+        .containsPattern("(?m)^register +[1-9]");
+    assertThat(drill.err()).contains("delete the folder of dc", "layout rebuild");
+    assertThat(servers(drill)).isEmpty();
   }
 
   @Test

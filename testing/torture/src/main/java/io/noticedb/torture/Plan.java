@@ -13,6 +13,7 @@ import java.util.Set;
  * @param duration how long to inject faults, from the first commit
  * @param dcs how many DCs share the keys of each replica, or 0 if each is one {@code serve}
  * @param replicas 1, or the size of the group
+ * @param reshapes whether the layout changes meanwhile, starting from one DC
  * @param seed fixes the order of the faults and the callers' choices, but not how they interleave
  */
 public record Plan(
@@ -22,4 +23,5 @@ public record Plan(
     long seed,
     Set<Fault> faults,
     int dcs,
-    int replicas) {}
+    int replicas,
+    boolean reshapes) {}

@@ -57,15 +57,21 @@ final class Schedule {
     BooleanSupplier timeIsUp = Watchdog.after(plan.duration());
     // A group's faults are many and slow, so a short drill would leave most of them out.
     BooleanSupplier isOver =
-        () -> timeIsUp.getAsBoolean() && (plan.replicas() == 1 || !injected.containsValue(0));
+        () ->
+            timeIsUp.getAsBoolean()
+                && !target.hasWorkLeft()
+                && (plan.replicas() == 1 || !injected.containsValue(0));
     do {
+      target.catchUp(watchdog);
       injectNext();
       target.rotateFailPoints();
       long recovered = commits() + COMMITS_BETWEEN_FAULTS;
       watchdog.await(
           "commits did not resume",
           () -> isOver.getAsBoolean() || (target.isUp() && commits() >= recovered));
-      watchdog.awaitAtMost(Duration.ofMillis(random.nextInt(LONGEST_GAP_MILLIS)), timeIsUp);
+      watchdog.awaitAtMost(
+          Duration.ofMillis(random.nextInt(LONGEST_GAP_MILLIS)),
+          () -> timeIsUp.getAsBoolean() && !target.hasWorkLeft());
     } while (!isOver.getAsBoolean());
 
     for (Fault killsAll : List.of(Fault.KILL_BOTH, Fault.KILL_ALL)) {

@@ -13,9 +13,9 @@ import java.util.Random;
 import java.util.function.Consumer;
 
 /** A TC and its DCs, or one {@code serve}. They reach their fail points by themselves. */
-final class SingleStore implements StoreUnderTest {
+sealed class SingleStore implements StoreUnderTest permits ReshapedStore {
   private final Plan plan;
-  private final StoreNode node;
+  final StoreNode node;
 
   SingleStore(Plan plan, Launcher launcher, Consumer<String> journal)
       throws IOException, InterruptedException {
@@ -24,7 +24,13 @@ final class SingleStore implements StoreUnderTest {
     boolean armed = plan.faults().contains(Fault.FAIL_AT);
     List<String> dcPoints = armed && plan.dcs() > 0 ? launcher.failPoints("dc") : List.of();
     List<String> tcPoints =
-        armed ? launcher.failPoints(plan.dcs() == 0 ? "serve" : "tc") : List.of();
+        armed
+            ? launcher.failPoints(plan.dcs() == 0 ? "serve" : "tc").stream()
+                // Only a change of the layout passes these, and it is over before their turn would
+                // come.
+                .filter(point -> point.startsWith("move.") == plan.reshapes())
+                .toList()
+            : List.of();
     Random seeds = new Random(plan.seed());
     node =
         new StoreNode(

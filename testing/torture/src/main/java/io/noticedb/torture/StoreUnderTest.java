@@ -40,6 +40,14 @@ interface StoreUnderTest extends AutoCloseable {
   /** Moves on from fail points that have not fired in good time. */
   default void rotateFailPoints() throws IOException, InterruptedException {}
 
+  /** Waits for work of its own that must not be held up by further faults. */
+  default void catchUp(Watchdog watchdog) throws IOException, InterruptedException {}
+
+  /** Whether it has work of its own left, for which the drill goes on past its time. */
+  default boolean hasWorkLeft() {
+    return false;
+  }
+
   /** No fail point fires after this. */
   default void disarm() throws IOException, InterruptedException {
     for (StoreNode node : nodes()) {

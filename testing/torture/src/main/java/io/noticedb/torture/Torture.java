@@ -66,15 +66,12 @@ public final class Torture {
   private Verdict run() throws IOException {
     Launcher launcher =
         new Launcher(plan.program(), folder, plan.faults().stream().anyMatch(Fault::affectsDisk));
-    try (StoreUnderTest target =
-            plan.replicas() == 1
-                ? new SingleStore(plan, launcher, this::note)
-                : new ReplicatedStore(plan, launcher, this::note);
+    try (StoreUnderTest target = newTarget(launcher);
         Store store = connect(target.address(), CLIENT_TIMEOUT)) {
       Random seeds = new Random(plan.seed());
       List<Load> workloads =
           Stream.of(Recipe.values())
-              .filter(recipe -> recipe != Recipe.CROSS || plan.dcs() > 1)
+              .filter(recipe -> recipe != Recipe.CROSS || plan.dcs() > 1 || plan.reshapes())
               .<Load>map(
                   recipe ->
                       Workload.start(recipe, store, plan.replicas() > 1, seeds.nextLong(), folder))
@@ -96,6 +93,15 @@ public final class Torture {
     } catch (StoreFailure | InterruptedException beforeAnyLoad) {
       return Verdict.of(plan, folder, List.of(), Map.of(), List.of(), List.of(), beforeAnyLoad);
     }
+  }
+
+  private StoreUnderTest newTarget(Launcher launcher) throws IOException, InterruptedException {
+    if (plan.replicas() > 1) {
+      return new ReplicatedStore(plan, launcher, this::note);
+    }
+    return plan.reshapes()
+        ? new ReshapedStore(plan, launcher, this::note)
+        : new SingleStore(plan, launcher, this::note);
   }
 
   static Store connect(String address, Duration timeout) {

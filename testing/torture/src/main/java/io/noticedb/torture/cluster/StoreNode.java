@@ -18,7 +18,7 @@ import java.util.stream.Stream;
  */
 public final class StoreNode implements AutoCloseable {
   /** A DC, and the TC's way to it. */
-  public record Dc(SupervisedServer server, Proxy link) {}
+  public record Dc(SupervisedServer server, Proxy link, Path folder) {}
 
   /** Both budgets are below one round of bulk writes, so pages are evicted and writers held. */
   private static final String TC_MEMORY = "16MiB";
@@ -37,7 +37,14 @@ public final class StoreNode implements AutoCloseable {
 
   public final Proxy toTc;
 
+  /** Those that run. */
   private final List<Dc> dcs = new ArrayList<>();
+
+  /** With those that are yet to join, or have left. */
+  private final List<Dc> allDcs = new ArrayList<>();
+
+  private final Function<String, FailPointSchedule> failPointsByRole;
+  private final Consumer<String> journal;
   private final Map<Object, Integer> faultCounts = new HashMap<>();
   private final Launcher launcher;
   private final Path data;
@@ -58,6 +65,8 @@ public final class StoreNode implements AutoCloseable {
       throws IOException {
     this.name = name;
     this.launcher = launcher;
+    this.failPointsByRole = failPointsByRole;
+    this.journal = journal;
     data = launcher.folder().resolve("data").resolve(name);
     String role = firstKeys.isEmpty() ? "serve" : "tc";
     tc =
@@ -70,20 +79,42 @@ public final class StoreNode implements AutoCloseable {
       tc.addFlags("--memory", TC_MEMORY, "--data", data.resolve("tc").toString());
     }
     for (String key : firstKeys) {
-      String folder = dcs.isEmpty() ? "dc" : "dc" + dcs.size();
-      SupervisedServer dc =
-          new SupervisedServer(
-              title(name, folder), "dc", launcher, failPointsByRole.apply("dc"), journal);
-      dc.addFlags("--memory", DC_MEMORY, "--data", data.resolve(folder).toString());
-      Proxy link = new Proxy(dc::port);
-      dcs.add(new Dc(dc, link));
-      tc.addFlags("--dc", (key.isEmpty() ? "" : key + "=") + link.address());
+      Dc dc = prepareDc();
+      dcs.add(dc);
+      tc.addFlags("--dc", (key.isEmpty() ? "" : key + "=") + dc.link().address());
     }
     toTc = new Proxy(tc::port);
   }
 
   private static String title(String node, String part) {
     return node.isEmpty() ? part : part + "-" + node;
+  }
+
+  /** Prepares a further DC, which does not run until it is enlisted. */
+  public Dc prepareDc() throws IOException {
+    String folder = allDcs.isEmpty() ? "dc" : "dc" + allDcs.size();
+    SupervisedServer server =
+        new SupervisedServer(
+            title(name, folder), "dc", launcher, failPointsByRole.apply("dc"), journal);
+    Dc dc = new Dc(server, new Proxy(server::port), data.resolve(folder));
+    server.addFlags("--memory", DC_MEMORY, "--data", dc.folder().toString());
+    allDcs.add(dc);
+    return dc;
+  }
+
+  /** Has a DC run from now on. The TC is not told. */
+  public void enlist(Dc dc) {
+    dcs.add(dc);
+  }
+
+  /** Stops a DC for good, and deletes its folder. */
+  public void retire(Dc dc) throws IOException, InterruptedException {
+    dcs.remove(dc);
+    wipe(dc);
+  }
+
+  public List<Dc> dcs() {
+    return List.copyOf(dcs);
   }
 
   /** Chooses the DCs round-robin, separately for each kind of fault. */
@@ -129,6 +160,13 @@ public final class StoreNode implements AutoCloseable {
     Files.createDirectory(data);
   }
 
+  /** Kills one DC, and deletes its folder. */
+  public void wipe(Dc dc) throws IOException, InterruptedException {
+    dc.server().kill();
+    journal.accept("delete the folder of " + dc.server().name);
+    Folders.delete(dc.folder());
+  }
+
   /** Moves on from fail points that have not fired in good time. */
   public void rotateFailPoints() throws IOException, InterruptedException {
     for (SupervisedServer server : dcsThenTc()) {
@@ -138,7 +176,7 @@ public final class StoreNode implements AutoCloseable {
 
   /** From now on each start of each server has a fail point armed. */
   public void armAlways() {
-    dcsThenTc().forEach(SupervisedServer::armAlways);
+    allServers().forEach(SupervisedServer::armAlways);
   }
 
   /** No fail point fires after this, until one is armed again. */
@@ -163,10 +201,14 @@ public final class StoreNode implements AutoCloseable {
   /** One for each point, summed over the servers that have it. */
   public List<FailPointSchedule.Tally> failPointTallies() {
     Map<String, FailPointSchedule.Tally> byPoint = new LinkedHashMap<>();
-    tcThenDcs().stream()
+    allServers()
         .flatMap(server -> server.failPoints.tallies().stream())
         .forEach(tally -> byPoint.merge(tally.point(), tally, FailPointSchedule.Tally::plus));
     return List.copyOf(byPoint.values());
+  }
+
+  private Stream<SupervisedServer> allServers() {
+    return Stream.concat(Stream.of(tc), allDcs.stream().map(Dc::server));
   }
 
   private List<SupervisedServer> tcThenDcs() {
@@ -181,6 +223,6 @@ public final class StoreNode implements AutoCloseable {
   public void close() {
     dcsThenTc().forEach(SupervisedServer::destroy);
     toTc.close();
-    dcs.forEach(dc -> dc.link().close());
+    allDcs.forEach(dc -> dc.link().close());
   }
 }

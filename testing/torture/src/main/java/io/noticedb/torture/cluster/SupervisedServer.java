@@ -207,7 +207,7 @@ public final class SupervisedServer {
   }
 
   /** Stops it if it has a fail point armed, and arms none from now on. */
-  void disarm() throws IOException, InterruptedException {
+  public void disarm() throws IOException, InterruptedException {
     arming = false;
     nextFailAt = null;
     Incarnation now = current;

@@ -76,6 +76,12 @@ public final class TortureCommand extends Subcommand {
   int replicas = 1;
 
   @Option(
+      names = "--reshape",
+      description =
+          "Meanwhile grow from one DC to four, destroy and rebuild one, and shrink to two.")
+  boolean reshape;
+
+  @Option(
       names = "--class-path",
       paramLabel = "PATH",
       description = "Run the servers of another build, such as 'DIR/lib/*'. Default: this build.")
@@ -89,8 +95,13 @@ public final class TortureCommand extends Subcommand {
     if (replicas != 1 && replicas != 3 && replicas != 5) {
       throw new UsageException("--replicas takes 1, 3 or 5, not " + replicas);
     }
+    if (reshape && (replicas != 1 || ownDcs() != 1)) {
+      throw new UsageException(
+          "--reshape begins with one TC and one DC; leave out --dcs and --replicas");
+    }
     Plan plan =
-        new Plan(program(), scratch, parseDuration(), seed, parseFaults(), ownDcs(), replicas);
+        new Plan(
+            program(), scratch, parseDuration(), seed, parseFaults(), ownDcs(), replicas, reshape);
     if (!Files.isDirectory(scratch) || !Files.isWritable(scratch)) {
       throw new UsageException(
           "cannot make a directory in %s; give --scratch a directory that you can write to"
