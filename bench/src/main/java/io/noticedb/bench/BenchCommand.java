@@ -27,6 +27,7 @@ import picocli.CommandLine.Option;
     footer = "%nbench/run ycsb-client ARGUMENTS runs YCSB's own client, with the bindings.",
     subcommands = {
       ThreadsCommand.class,
+      DcsCommand.class,
       HeapCommand.class,
       SteadyCommand.class,
       YcsbCommand.class,

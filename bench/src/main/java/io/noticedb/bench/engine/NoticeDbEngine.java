@@ -79,8 +79,10 @@ public final class NoticeDbEngine implements Engine {
         List.of(server));
   }
 
+  /** The variant is the number of DCs, or empty for one. */
   static NoticeDbEngine split(Setup setup) throws IOException, InterruptedException {
-    List<NoticeDbServer> servers = NoticeDbServer.split(setup.directory(), setup.jvmFlags());
+    int dcs = setup.variant().isEmpty() ? 1 : Integer.parseInt(setup.variant());
+    List<NoticeDbServer> servers = NoticeDbServer.split(setup.directory(), dcs, setup.jvmFlags());
     return connect(servers.get(0).address, ClientOptions.defaults(), servers);
   }
 

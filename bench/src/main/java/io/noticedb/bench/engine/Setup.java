@@ -6,7 +6,7 @@ import java.util.List;
 /**
  * What an engine is opened with.
  *
- * @param variant one of {@link Contender#variants}
+ * @param variant one of {@link Contender#variants}, or how many DCs a split store has
  * @param callers the most threads that any row has
  * @param jvmFlags for servers that are JVMs
  */

@@ -39,16 +39,25 @@ public final class NoticeDbServer implements AutoCloseable {
     return ready(List.of(new NoticeDbServer("serve", data, address, jvmFlags, arguments))).get(0);
   }
 
-  /** Starts a TC and its DC side by side, and returns them in that order once both are ready. */
-  public static List<NoticeDbServer> split(Path directory, List<String> jvmFlags)
+  /**
+   * Starts a TC and its DCs side by side, and returns them in that order once all are ready. The
+   * DCs share the values of a key's first byte evenly.
+   */
+  public static List<NoticeDbServer> split(Path directory, int dcs, List<String> jvmFlags)
       throws IOException, InterruptedException {
-    List<String> addresses = Loopback.freeAddresses(2);
-    String dc = addresses.get(1);
-    return ready(
-        List.of(
-            new NoticeDbServer(
-                "tc", directory.resolve("tc"), addresses.get(0), jvmFlags, "--dc=" + dc),
-            new NoticeDbServer("dc", directory.resolve("dc"), dc, jvmFlags)));
+    List<String> addresses = Loopback.freeAddresses(1 + dcs);
+    List<NoticeDbServer> servers = new ArrayList<>();
+    String[] flags = new String[dcs];
+    for (int dc = 0; dc < dcs; dc++) {
+      String address = addresses.get(1 + dc);
+      flags[dc] = "--dc=" + (dc == 0 ? "" : "\\x%02x=".formatted(256 * dc / dcs)) + address;
+      servers.add(
+          new NoticeDbServer(
+              "dc", directory.resolve(dc == 0 ? "dc" : "dc" + dc), address, jvmFlags));
+    }
+    servers.add(
+        0, new NoticeDbServer("tc", directory.resolve("tc"), addresses.get(0), jvmFlags, flags));
+    return ready(servers);
   }
 
   /** Starts a replica in each directory, named after it. They may have no leader on return. */
