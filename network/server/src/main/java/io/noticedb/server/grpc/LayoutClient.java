@@ -99,11 +99,19 @@ public final class LayoutClient {
       request.setBackup(LayoutMessages.encode(backups.base()));
     }
     Set<KeyRange> rebuilt = new LinkedHashSet<>();
+    // A TC that crashes once a rebuild has taken effect knows of no such keys when asked again.
+    Set<KeyRange> begun = new LinkedHashSet<>();
+    Function<LayoutBlockingStub, LayoutChangeStatus> begin =
+        stub -> {
+          LayoutChangeStatus status = stub.rebuild(request.build());
+          begun.addAll(Lists.map(status.getRangesList(), StoreMessages::decode));
+          return status;
+        };
     for (long bytes = 0; ; ) {
-      Outcome round = change(stub -> stub.rebuild(request.build()), backups, progress);
+      Outcome round = change(begin, backups, progress);
       bytes += round.bytes;
       if (round.ranges.isEmpty()) {
-        return new Outcome(List.copyOf(rebuilt), bytes);
+        return new Outcome(List.copyOf(begun), bytes);
       }
       if (!rebuilt.addAll(round.ranges)) {
         throw Reason.DAMAGED.exception(
