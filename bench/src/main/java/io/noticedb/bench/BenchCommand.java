@@ -28,6 +28,7 @@ import picocli.CommandLine.Option;
     subcommands = {
       ThreadsCommand.class,
       DcsCommand.class,
+      LayoutCommand.class,
       HeapCommand.class,
       SteadyCommand.class,
       YcsbCommand.class,

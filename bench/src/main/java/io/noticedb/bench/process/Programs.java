@@ -44,7 +44,7 @@ public record Programs(Path root) {
   }
 
   /** A file of the checkout that {@code bench/run} belongs to. */
-  static String inCheckout(String file) {
+  public static String inCheckout(String file) {
     return Path.of(System.getProperty(ROOT_PROPERTY, "."))
         .resolve(file)
         .toAbsolutePath()
