@@ -12,6 +12,7 @@ import io.noticedb.bench.process.TempDirectory;
 import io.noticedb.bench.report.Table;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAccumulator;
@@ -24,7 +25,7 @@ import picocli.CommandLine.Mixin;
     name = "layout",
     description = "Run served-put on two DCs while some keys move, and with one DC killed.")
 final class LayoutCommand extends Subcommand {
-  private static final Duration WARM_UP = Duration.ofSeconds(25);
+  private static final Duration WARM_UP = Duration.ofSeconds(50);
   private static final Duration WINDOW = Duration.ofSeconds(20);
 
   @Mixin private JvmOptions jvm = new JvmOptions();
@@ -38,9 +39,10 @@ final class LayoutCommand extends Subcommand {
   @Override
   public Integer call() throws IOException, InterruptedException {
     try (TempDirectory scratch = main.scratch()) {
-      List<NoticeDbServer> servers = NoticeDbServer.split(scratch.directory, 2, jvm.jvmFlags());
+      List<NoticeDbServer> servers =
+          new ArrayList<>(NoticeDbServer.split(scratch.directory, 2, jvm.jvmFlags()));
       try (NoticeDbEngine engine = NoticeDbEngine.connectedTo(servers.get(0).address)) {
-        measure(engine, servers.get(0), servers.get(1), servers.get(2));
+        measure(engine, servers);
       } finally {
         servers.forEach(NoticeDbServer::close);
       }
@@ -49,9 +51,9 @@ final class LayoutCommand extends Subcommand {
     return 0;
   }
 
-  private void measure(
-      NoticeDbEngine engine, NoticeDbServer tc, NoticeDbServer first, NoticeDbServer second)
+  private void measure(NoticeDbEngine engine, List<NoticeDbServer> servers)
       throws IOException, InterruptedException {
+    NoticeDbServer tc = servers.get(0);
     int records = jvm.records(Setting.SERVED.usualRecords());
     Loading.fill(engine, records);
     try (LoadGenerator writers =
@@ -61,10 +63,10 @@ final class LayoutCommand extends Subcommand {
             seed -> timed(BenchWorkload.SERVED_PUT.caller(engine, records, seed)))) {
       writers.runFor(WARM_UP);
       addRow("Nothing happens", () -> writers.runFor(WINDOW));
-      addRow("A quarter of the keys move", () -> move(tc, "40", "80", second));
-      addRow("They move back", () -> move(tc, "40", "80", first));
+      addRow("A quarter of the keys move", () -> move(tc, "40", "80", servers.get(2)));
+      addRow("They move back", () -> move(tc, "40", "80", servers.get(1)));
       addRow("Nothing happens again", () -> writers.runFor(WINDOW));
-      second.close();
+      servers.remove(2).close();
       addRow("One DC is dead", () -> writers.runFor(WINDOW));
     }
   }
