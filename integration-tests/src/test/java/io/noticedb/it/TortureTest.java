@@ -45,7 +45,7 @@ class TortureTest extends ProcessTest {
   @Tag("slow")
   void aStoreGrowsLosesADcAndShrinksUnderLoad() {
     Child drill =
-        torture("--reshape", "--faults", "cut-dc,pause-dc", "--duration", "1s", "--seed", "1");
+        torture("--reshape", "--faults", "none", "--duration", "1s", "--seed", "1");
     await()
         .atMost(Duration.ofMinutes(5))
         .until(

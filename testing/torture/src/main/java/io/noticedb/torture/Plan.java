@@ -1,9 +1,11 @@
 package io.noticedb.torture;
 
+import io.noticedb.torture.cluster.RepeatedCommand;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What drill to run.
@@ -13,7 +15,7 @@ import java.util.Set;
  * @param duration how long to inject faults, from the first commit
  * @param dcs how many DCs share the keys of each replica, or 0 if each is one {@code serve}
  * @param replicas 1, or the size of the group
- * @param reshapes whether the layout changes meanwhile, starting from one DC
+ * @param operator runs the commands that change the layout meanwhile, or null to leave it as it is
  * @param seed fixes the order of the faults and the callers' choices, but not how they interleave
  */
 public record Plan(
@@ -24,4 +26,8 @@ public record Plan(
     Set<Fault> faults,
     int dcs,
     int replicas,
-    boolean reshapes) {}
+    RepeatedCommand.@Nullable Program operator) {
+  boolean reshapes() {
+    return operator != null;
+  }
+}

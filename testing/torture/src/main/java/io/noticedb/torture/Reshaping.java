@@ -1,5 +1,7 @@
 package io.noticedb.torture;
 
+import static java.util.Objects.requireNonNull;
+
 import io.noticedb.torture.cluster.Launcher;
 import io.noticedb.torture.cluster.RepeatedCommand;
 import io.noticedb.torture.cluster.RepeatedCommand.Exit;
@@ -64,7 +66,7 @@ final class Reshaping implements AutoCloseable {
     this.node = node;
     this.journal = journal;
     length = plan.duration();
-    operator = new RepeatedCommand(launcher, journal);
+    operator = new RepeatedCommand(requireNonNull(plan.operator()), launcher.folder(), journal);
 
     List<Dc> dcs = new ArrayList<>(node.dcs());
     List<String> firstKeys = Recipe.firstKeys(3);

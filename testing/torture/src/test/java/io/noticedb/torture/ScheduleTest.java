@@ -43,7 +43,7 @@ class ScheduleTest {
   }
 
   private void run() throws IOException, InterruptedException {
-    Plan plan = new Plan(List.of(), Path.of(""), Duration.ZERO, 1, Set.copyOf(FAULTS), 0, 3, false);
+    Plan plan = new Plan(List.of(), Path.of(""), Duration.ZERO, 1, Set.copyOf(FAULTS), 0, 3, null);
     Recorder recorder = new Recorder();
     new Schedule(plan, recorder, List.of(recorder), event -> {}).run();
   }

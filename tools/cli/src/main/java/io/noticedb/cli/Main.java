@@ -18,6 +18,7 @@ import io.noticedb.cli.client.RevertCommand;
 import io.noticedb.cli.client.ScanCommand;
 import io.noticedb.cli.client.StatusCommand;
 import io.noticedb.cli.client.WatchCommand;
+import io.noticedb.cli.command.CommandRunner;
 import io.noticedb.cli.command.Invocation;
 import io.noticedb.cli.command.Subcommand;
 import io.noticedb.cli.offline.InspectCommand;
@@ -83,7 +84,7 @@ import picocli.CommandLine.TypeConversionException;
       VerifyCommand.class,
       TortureCommand.class
     })
-public final class Main {
+public final class Main implements CommandRunner {
   private static final String ADDRESS_TTL = "networkaddress.cache.ttl";
   private static final Map<String, String> SWITCHES = Map.of("1", "true", "0", "false");
 
@@ -138,7 +139,8 @@ public final class Main {
     Security.setProperty("networkaddress.cache.negative.ttl", seconds);
   }
 
-  private int execute(String[] args, Invocation invocation) {
+  @Override
+  public int execute(String[] args, Invocation invocation) {
     try {
       CommandLine line =
           new CommandLine(this)

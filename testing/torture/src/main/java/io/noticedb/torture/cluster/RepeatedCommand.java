@@ -1,13 +1,15 @@
 package io.noticedb.torture.cluster;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.concurrent.TimeUnit.MINUTES;
-
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -16,33 +18,45 @@ import org.jspecify.annotations.Nullable;
  * short. One thread may call.
  */
 public final class RepeatedCommand implements AutoCloseable {
-  private static final String NAME = "operator";
+  private static final long PAUSE_AFTER_FAILURE_MILLIS = 1000;
 
-  private final Launcher launcher;
-  private final Consumer<String> journal;
-  private @Nullable Process process;
-  private long logOffset;
+  /** Runs {@code noticedb} in the calling thread, since under load a JVM takes seconds to start. */
+  public interface Program {
+    /** Replaces the two files with what the command prints, and returns its exit code. */
+    int run(List<String> arguments, Path out, Path err) throws IOException;
+  }
 
-  /** How one run has ended: with the lines that it printed, and its last complaint. */
+  /** How one run has ended: with the lines that it printed, and its complaint. */
   public record Exit(int code, List<String> lines, String complaint) {}
 
-  public RepeatedCommand(Launcher launcher, Consumer<String> journal) {
-    this.launcher = launcher;
+  private final Program program;
+  private final Path folder;
+  private final Consumer<String> journal;
+  private final ExecutorService thread = Executors.newSingleThreadExecutor();
+  private @Nullable Future<Exit> running;
+
+  public RepeatedCommand(Program program, Path folder, Consumer<String> journal) {
+    this.program = program;
+    this.folder = folder;
     this.journal = journal;
   }
 
   /** Starts the command unless it runs, and tells once of each exit. Does not wait. */
-  public Optional<Exit> poll(List<String> arguments) throws IOException {
-    if (process == null) {
+  public Optional<Exit> poll(List<String> arguments) throws IOException, InterruptedException {
+    if (running == null) {
       journal.accept("run " + String.join(" ", arguments));
-      logOffset = launcher.log(NAME).toFile().length();
-      process = launcher.start(NAME, arguments);
+      running = thread.submit(() -> run(arguments));
     }
-    if (process.isAlive()) {
+    if (!running.isDone()) {
       return Optional.empty();
     }
-    Exit exit = new Exit(process.exitValue(), Files.readAllLines(launcher.out(NAME)), complaint());
-    process = null;
+    Exit exit;
+    try {
+      exit = running.get();
+    } catch (ExecutionException e) {
+      throw new IOException("cannot run a command: " + e.getCause(), e);
+    }
+    running = null;
     exit.lines.forEach(line -> journal.accept("  " + line));
     if (exit.code != 0) {
       journal.accept("  exit code %s: %s".formatted(exit.code, exit.complaint));
@@ -50,17 +64,24 @@ public final class RepeatedCommand implements AutoCloseable {
     return Optional.of(exit);
   }
 
-  private String complaint() throws IOException {
-    try (InputStream log = Files.newInputStream(launcher.log(NAME))) {
-      log.skipNBytes(logOffset);
-      return new String(log.readAllBytes(), UTF_8).lines().reduce("", (earlier, last) -> last);
+  private Exit run(List<String> arguments) throws IOException, InterruptedException {
+    Path out = folder.resolve("operator.out");
+    Path err = folder.resolve("operator.log");
+    int code = program.run(arguments, out, err);
+    if (code != 0) {
+      Thread.sleep(PAUSE_AFTER_FAILURE_MILLIS);
     }
+    return new Exit(code, Files.readAllLines(out), Files.readString(err).strip());
   }
 
+  /** Waits a while for the command to end, so that it writes no file after this. */
   @Override
   public void close() {
-    if (process != null) {
-      process.destroyForcibly().onExit().completeOnTimeout(process, 1, MINUTES).join();
+    thread.shutdownNow();
+    try {
+      thread.awaitTermination(10, TimeUnit.SECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
     }
   }
 }

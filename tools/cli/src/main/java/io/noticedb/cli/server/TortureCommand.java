@@ -1,5 +1,10 @@
 package io.noticedb.cli.server;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import io.noticedb.cli.command.CommandRunner;
+import io.noticedb.cli.command.Invocation;
 import io.noticedb.cli.command.Subcommand;
 import io.noticedb.cli.process.ExitCodes;
 import io.noticedb.cli.process.UsageException;
@@ -9,12 +14,15 @@ import io.noticedb.torture.Fault;
 import io.noticedb.torture.Plan;
 import io.noticedb.torture.Torture;
 import io.noticedb.torture.Verdict;
+import java.io.FileOutputStream;
 import java.io.IOException;
+import java.io.PrintStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.Collectors;
@@ -22,6 +30,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.ParentCommand;
 
 @Command(
     name = "torture",
@@ -87,6 +96,8 @@ public final class TortureCommand extends Subcommand {
       description = "Run the servers of another build, such as 'DIR/lib/*'. Default: this build.")
   String classPath = System.getProperty("java.class.path");
 
+  @ParentCommand @Nullable CommandRunner noticedb;
+
   @Override
   protected int run(Output out) {
     if (dcs != null && (dcs < 0 || dcs > MAX_DCS)) {
@@ -101,7 +112,7 @@ public final class TortureCommand extends Subcommand {
     }
     Plan plan =
         new Plan(
-            program(), scratch, parseDuration(), seed, parseFaults(), ownDcs(), replicas, reshape);
+            program(), scratch, parseDuration(), seed, parseFaults(), ownDcs(), replicas, reshape ? this::runInThisJvm : null);
     if (!Files.isDirectory(scratch) || !Files.isWritable(scratch)) {
       throw new UsageException(
           "cannot make a directory in %s; give --scratch a directory that you can write to"
@@ -122,6 +133,15 @@ public final class TortureCommand extends Subcommand {
       case FAILED -> ExitCodes.NEGATIVE;
       case INTERRUPTED -> ExitCodes.FAILED;
     };
+  }
+
+  /** It gets no environment, since the user's settings are for a real store. */
+  private int runInThisJvm(List<String> arguments, Path out, Path err) throws IOException {
+    try (FileOutputStream printed = new FileOutputStream(out.toFile());
+        PrintStream complaints = new PrintStream(err.toFile(), UTF_8)) {
+      Invocation own = new Invocation(Map.of(), Path.of(""), invocation().in(), printed, complaints, stop -> {});
+      return requireNonNull(noticedb).execute(arguments.toArray(String[]::new), own);
+    }
   }
 
   /** How many DCs of a node are processes of their own. */
