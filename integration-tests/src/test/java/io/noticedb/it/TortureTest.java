@@ -44,8 +44,7 @@ class TortureTest extends ProcessTest {
   @Test
   @Tag("slow")
   void aStoreGrowsLosesADcAndShrinksUnderLoad() {
-    Child drill =
-        torture("--reshape", "--faults", "none", "--duration", "1s", "--seed", "1");
+    Child drill = torture("--reshape", "--faults", "none", "--duration", "1s", "--seed", "1");
     await()
         .atMost(Duration.ofMinutes(5))
         .until(

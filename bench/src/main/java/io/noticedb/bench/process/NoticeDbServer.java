@@ -5,11 +5,14 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.regex.Pattern;
 
 /** A {@code serve}, {@code tc} or {@code dc} process on loopback, started by the launcher. */
 public final class NoticeDbServer implements AutoCloseable {
   /** Long enough for the launcher to build, and for a large store to recover. */
   public static final Duration TIMEOUT = Duration.ofMinutes(10);
+
+  private static final Pattern HEAP_IN_GIB = Pattern.compile("^(-Xm[sx])([0-9]+)g$");
 
   public final String role;
   public final String address;
@@ -41,23 +44,30 @@ public final class NoticeDbServer implements AutoCloseable {
 
   /**
    * Starts a TC and its DCs side by side, and returns them in that order once all are ready. The
-   * DCs share the values of a key's first byte evenly.
+   * DCs share the values of a key's first byte evenly, and one server's heap.
    */
   public static List<NoticeDbServer> split(Path directory, int dcs, List<String> jvmFlags)
       throws IOException, InterruptedException {
     List<String> addresses = Loopback.freeAddresses(1 + dcs);
     List<NoticeDbServer> servers = new ArrayList<>();
+    List<String> dcFlags = jvmFlags.stream().map(flag -> divideHeap(flag, dcs)).toList();
     String[] flags = new String[dcs];
     for (int dc = 0; dc < dcs; dc++) {
       String address = addresses.get(1 + dc);
       flags[dc] = "--dc=" + (dc == 0 ? "" : "\\x%02x=".formatted(256 * dc / dcs)) + address;
       servers.add(
           new NoticeDbServer(
-              "dc", directory.resolve(dc == 0 ? "dc" : "dc" + dc), address, jvmFlags));
+              "dc", directory.resolve(dc == 0 ? "dc" : "dc" + dc), address, dcFlags));
     }
     servers.add(
         0, new NoticeDbServer("tc", directory.resolve("tc"), addresses.get(0), jvmFlags, flags));
     return ready(servers);
+  }
+
+  private static String divideHeap(String flag, int parts) {
+    return HEAP_IN_GIB
+        .matcher(flag)
+        .replaceAll(heap -> heap.group(1) + Long.parseLong(heap.group(2)) * 1024 / parts + "m");
   }
 
   /** Starts a replica in each directory, named after it. They may have no leader on return. */

@@ -112,7 +112,14 @@ public final class TortureCommand extends Subcommand {
     }
     Plan plan =
         new Plan(
-            program(), scratch, parseDuration(), seed, parseFaults(), ownDcs(), replicas, reshape ? this::runInThisJvm : null);
+            program(),
+            scratch,
+            parseDuration(),
+            seed,
+            parseFaults(),
+            ownDcs(),
+            replicas,
+            reshape ? this::runInThisJvm : null);
     if (!Files.isDirectory(scratch) || !Files.isWritable(scratch)) {
       throw new UsageException(
           "cannot make a directory in %s; give --scratch a directory that you can write to"
@@ -139,7 +146,8 @@ public final class TortureCommand extends Subcommand {
   private int runInThisJvm(List<String> arguments, Path out, Path err) throws IOException {
     try (FileOutputStream printed = new FileOutputStream(out.toFile());
         PrintStream complaints = new PrintStream(err.toFile(), UTF_8)) {
-      Invocation own = new Invocation(Map.of(), Path.of(""), invocation().in(), printed, complaints, stop -> {});
+      Invocation own =
+          new Invocation(Map.of(), Path.of(""), invocation().in(), printed, complaints, stop -> {});
       return requireNonNull(noticedb).execute(arguments.toArray(String[]::new), own);
     }
   }
