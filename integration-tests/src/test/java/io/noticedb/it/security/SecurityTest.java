@@ -44,6 +44,7 @@ import io.noticedb.proto.security.Trust;
 import io.noticedb.proto.v1.BackupGrpc;
 import io.noticedb.proto.v1.BeginRequest;
 import io.noticedb.proto.v1.CommitRequest;
+import io.noticedb.proto.v1.LayoutGrpc;
 import io.noticedb.proto.v1.MultiplexGrpc;
 import io.noticedb.proto.v1.Reply;
 import io.noticedb.proto.v1.Request;
@@ -85,6 +86,7 @@ class SecurityTest {
           StoreGrpc.getServiceDescriptor(),
           MultiplexGrpc.getServiceDescriptor(),
           BackupGrpc.getServiceDescriptor(),
+          LayoutGrpc.getServiceDescriptor(),
           ServerReflectionGrpc.getServiceDescriptor(),
           io.grpc.reflection.v1alpha.ServerReflectionGrpc.getServiceDescriptor());
 
@@ -144,6 +146,16 @@ class SecurityTest {
           pair.tc, List.of(BackupGrpc.getReadMethod()), credentials, Reason.PERMISSION_DENIED);
       assertAllRefused(pair.dc, OF_DC, credentials, Reason.PERMISSION_DENIED);
     }
+  }
+
+  @Test
+  void changingTheLayoutNeedsAnAdminAndSeeingItNeedsEveryKey() {
+    List<MethodDescriptor<?, ?>> all = methodsOf(LayoutGrpc.getServiceDescriptor());
+    List<MethodDescriptor<?, ?>> changes =
+        all.stream().filter(it -> !it.getBareMethodName().equals("Describe")).toList();
+
+    assertAllRefused(pair.tc, changes, pair.credentials(WRITER), Reason.PERMISSION_DENIED);
+    assertAllRefused(pair.tc, all, pair.credentials(TENANT_ADMIN), Reason.PERMISSION_DENIED);
   }
 
   /** Each request has {@code P} for a prefix, and {@code ID} for its caller's own transaction. */
