@@ -188,6 +188,9 @@ test("a dc and a tc show their own panels, and the tc says when its DCs are away
   await stateBecomes(/^Ready$/);
   await other.stop();
   await stateBecomes(/^Ready, but a DC is away$/);
+  const dcs = await page.locator("#dcs tbody tr").allInnerTexts();
+  assert.match(dcs.find((row) => row.startsWith(dc.address)), /serving\s+1\s/);
+  assert.match(dcs.find((row) => row.startsWith(other.address)), /away/);
   await dc.stop();
   await stateBecomes(/^Not ready: the DC is away/);
   await tc.stop();
