@@ -120,8 +120,9 @@ public final class LayoutChanges {
       }
       checkCanTakePart(from.link());
     }
-    newDcs.find(address).filter(DcLink::isAttached).ifPresent(LayoutChanges::checkCanTakePart);
-    DcLink to = newDcs.find(address).orElseGet(() -> newDcs.add(address));
+    Optional<DcLink> member = newDcs.find(address);
+    member.filter(DcLink::isAttached).ifPresent(LayoutChanges::checkCanTakePart);
+    DcLink to = member.orElseGet(() -> newDcs.add(address));
     boolean needsTicks = links.layout().wholeRangesOf(to.number).isEmpty();
     return mover.begin(
         new RangeCopy(

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * @param address its DC's
  * @param movingTo null unless it is being moved
  * @param bytes about what its records take, or null if that was not asked for or is not known
- * @param lag how long ago the oldest commit was made that its DC lacks
+ * @param lag how long its DC has been behind
  */
 public record RangeStatus(
     KeyRange range,

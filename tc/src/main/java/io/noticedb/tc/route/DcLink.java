@@ -275,6 +275,10 @@ public final class DcLink {
     change(TcStatus.DcState.CONNECTING, null, "it has left the store");
   }
 
+  public boolean hasLeft() {
+    return left;
+  }
+
   /** Whether the DC was last refused for being empty or rolled back. */
   public boolean hasLostData() {
     return lostData && state == TcStatus.DcState.REFUSED;

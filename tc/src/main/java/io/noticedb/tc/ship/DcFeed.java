@@ -79,7 +79,7 @@ public final class DcFeed {
 
   private volatile @Nullable Attachment attachment;
   private volatile boolean checkpointWanted;
-  private volatile boolean ended;
+
   private Deadline nextAttach = Deadline.after(Duration.ZERO);
 
   DcFeed(DcLink link, Sources tc) {
@@ -193,7 +193,7 @@ public final class DcFeed {
 
   /** Call once the DC has left the layout. */
   void end() {
-    ended = true;
+
     link.leave();
     link.credit.lift();
   }
@@ -201,7 +201,7 @@ public final class DcFeed {
   private void locked(Runnable work) {
     lock.lock();
     try {
-      if (!ended) {
+      if (!link.hasLeft()) {
         work.run();
       }
     } catch (RuntimeException e) {
@@ -256,7 +256,7 @@ public final class DcFeed {
   }
 
   private void fail(RuntimeException failure) {
-    if (ended) {
+    if (link.hasLeft()) {
       return;
     }
     boolean hadSession = attachment != null;

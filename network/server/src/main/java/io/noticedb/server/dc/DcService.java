@@ -46,6 +46,7 @@ import io.noticedb.spi.Tick;
 import java.time.Duration;
 import java.util.UUID;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -156,23 +157,20 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
 
   @Override
   public void stretch(StretchRequest request, StreamObserver<StretchResponse> observer) {
-    Call<StretchResponse> call = new Call<>(observer);
-    submitRead(request, call, () -> read(request, false, call.timeout()));
+    serveRead(request, observer, call -> read(request, false, call.timeout()));
   }
 
   @Override
   public void stretchAt(StretchRequest request, StreamObserver<StretchResponse> observer) {
-    Call<StretchResponse> call = new Call<>(observer);
-    submitRead(request, call, () -> read(request, true, call.timeout()));
+    serveRead(request, observer, call -> read(request, true, call.timeout()));
   }
 
   @Override
   public void findDelete(FindDeleteRequest request, StreamObserver<FindDeleteResponse> observer) {
-    Call<FindDeleteResponse> call = new Call<>(observer);
-    submitRead(
+    serveRead(
         request,
-        call,
-        () -> {
+        observer,
+        call -> {
           DcHistory history = session(request.getSession()).history();
           long deleted =
               history.findDelete(
@@ -186,11 +184,10 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
 
   @Override
   public void findTick(FindTickRequest request, StreamObserver<FindTickResponse> observer) {
-    Call<FindTickResponse> call = new Call<>(observer);
-    submitRead(
+    serveRead(
         request,
-        call,
-        () -> {
+        observer,
+        call -> {
           DcHistory history = session(request.getSession()).history();
           long needed = request.getNeededVersion();
           Tick tick =
@@ -205,17 +202,15 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
 
   @Override
   public void readRange(ReadRangeRequest request, StreamObserver<RangePiece> observer) {
-    Call<RangePiece> call = new Call<>(observer);
-    submitRead(request, call, () -> read(request, call.timeout()));
+    serveRead(request, observer, call -> read(request, call.timeout()));
   }
 
   @Override
   public void measure(MeasureRequest request, StreamObserver<MeasureResponse> observer) {
-    Call<MeasureResponse> call = new Call<>(observer);
-    submitRead(
+    serveRead(
         request,
-        call,
-        () ->
+        observer,
+        call ->
             RangeMessages.encode(
                 ranges(request.getSession())
                     .measure(StoreMessages.decode(request.getRange()), call.timeout())));
@@ -227,6 +222,12 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
         request,
         observer,
         () -> DcMessages.encode(ranges(request.getSession()).load(RangeMessages.decode(request))));
+  }
+
+  private <R extends Message> void serveRead(
+      Message request, StreamObserver<R> observer, Function<Call<R>, R> work) {
+    Call<R> call = new Call<>(observer);
+    submitRead(request, call, () -> work.apply(call));
   }
 
   private <R extends Message> void submitRead(Message request, Call<R> call, Supplier<R> work) {
