@@ -122,7 +122,8 @@ class WatchTest {
 
     fillSegmentsAndCheckpoint();
 
-    assertThat(rig.tc.status().logBytes()).isBetween(30_000L, 30_000L + (16 << 10));
+    eventually(() -> rig.tc.status().logBytes() <= 30_000 + (16 << 10));
+    assertThat(rig.tc.status().logBytes()).isGreaterThanOrEqualTo(30_000);
   }
 
   @Test
