@@ -11,10 +11,8 @@ import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Revision;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
-import io.noticedb.recovery.Activity;
 import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.FailPoints;
-import io.noticedb.recovery.Worker;
 import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.format.Component;
@@ -24,41 +22,21 @@ import io.noticedb.tc.base.DcConnector;
 import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.KeyLayout;
-import io.noticedb.tc.base.LeaderState;
 import io.noticedb.tc.base.RangeMap;
-import io.noticedb.tc.base.StoreClock;
 import io.noticedb.tc.base.TcMetrics;
 import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.base.TcStatus;
-import io.noticedb.tc.commit.Admission;
-import io.noticedb.tc.commit.CommitQueue;
 import io.noticedb.tc.commit.Committer;
 import io.noticedb.tc.commit.GroupCommit;
-import io.noticedb.tc.commit.Reaper;
-import io.noticedb.tc.log.LogRetention;
-import io.noticedb.tc.log.MetadataFiles;
-import io.noticedb.tc.log.RedoLog;
-import io.noticedb.tc.move.LayoutChanges;
-import io.noticedb.tc.move.LayoutSurvey;
 import io.noticedb.tc.move.Mover;
-import io.noticedb.tc.mvcc.Snapshots;
-import io.noticedb.tc.mvcc.VersionTable;
 import io.noticedb.tc.mvcc.VersionedWrite;
 import io.noticedb.tc.read.CommittedState;
-import io.noticedb.tc.read.PastState;
-import io.noticedb.tc.route.DcLinks;
-import io.noticedb.tc.ship.Backlogs;
 import io.noticedb.tc.ship.DcFeed;
-import io.noticedb.tc.ship.Feeds;
-import io.noticedb.tc.ship.RetentionPolicy;
 import io.noticedb.tc.ship.Shipper;
-import io.noticedb.tc.ship.ShippingPolicy;
-import io.noticedb.tc.ship.VersionGc;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -83,216 +61,21 @@ public final class TransactionComponent implements Store {
   public static final List<String> LAYOUT_FAIL_POINTS =
       List.of(Mover.AFTER_PIECE, Mover.BEFORE_SWITCH, Mover.AFTER_SWITCH);
 
-  private final DataDirectory dataDir;
+  private final TcParts parts;
   private final TcOptions options;
-  private final TcMetrics metrics;
-  private final Health health = new Health();
-  private final Activity activity = new Activity();
-  private final Worker logWorker = new Worker("tc-log", Duration.ofMillis(50), activity);
-  private final StoreClock clock;
-  private final RedoLog log;
-  private final VersionTable table;
-  private final Snapshots snapshots;
-  private final DcLinks links;
   private final CommittedState state;
-  private final CommitQueue commits;
   private final Committer committer;
-  private final Shipper shipper;
-  private final Watches watches;
-  private final BackgroundTasks tasks;
-  private final TcMonitor monitor;
   private final ServerAccess server;
-  private final BackupAccess backup;
-  private final Replica replica;
-  private final LayoutAccess layout;
   private final Duration defaultTimeout;
   private boolean closed;
 
-  /** Wires the parts, each from those before it. The few calls that go back are callbacks. */
-  private TransactionComponent(
-      DataDirectory dataDir,
-      RangeMap<String> addresses,
-      DcConnector connector,
-      TcOptions options,
-      TcMetrics metrics,
-      FailPoints failPoints) {
-    this.dataDir = dataDir;
+  private TransactionComponent(TcParts parts, TcOptions options) {
+    this.parts = parts;
     this.options = options;
-    this.metrics = metrics;
+    state = parts.state;
+    committer = parts.committer;
+    server = parts.server;
     defaultTimeout = options.timeout();
-    var leadership = new LeaderState(options.isReplica(), this::endWorkOfTerm);
-    var shipWorker = new Worker("tc-shipper", Duration.ofMillis(100), activity);
-
-    var moveWorker = new Worker("tc-mover", Duration.ofMillis(100), activity);
-    links = new DcLinks(dataDir, addresses, connector, health, shipWorker, options);
-    var metadata = new MetadataFiles(dataDir, options);
-    clock = metadata.clock;
-    log = new RedoLog(dataDir, metadata, options, metrics, health);
-    var retention = new LogRetention(dataDir, options, metadata, log);
-
-    table = new VersionTable(log.durableVersion(), log.startMillis());
-    snapshots = new Snapshots(table, clock::now, options, metrics);
-    var gauges = new DcGauges(metrics, links, table);
-    metrics.gauge("tc.log.gap-after-backup", () -> retention.hasGapAfterBackup() ? 1 : 0);
-    state =
-        new CommittedState(options, metrics, health, leadership, clock, table, snapshots, links);
-
-    var past = new PastState(options, clock, table, snapshots, links, state);
-    metrics.gauge("tc.version.oldest", past::oldestVersion);
-    var history = new RetentionPolicy(options, metadata, table, snapshots, links);
-    var gc = new VersionGc(options, metrics, table, snapshots, log);
-    var policy = new ShippingPolicy(table, options);
-    var admission =
-        new Admission(options, metrics, health, leadership, table, links, gc::askForRoom);
-    var groupCommit =
-        new GroupCommit(
-            metrics,
-            failPoints,
-            health,
-            leadership,
-            metadata,
-            table,
-            log,
-            links,
-            admission,
-            this::publish);
-    commits =
-        new CommitQueue(
-            options, metrics, health, snapshots, log, admission, groupCommit, logWorker, activity);
-    committer =
-        new Committer(
-            options, health, leadership, metadata, table, snapshots, links, state, commits);
-    Supplier<Reaper> reapers =
-        () ->
-            new Reaper(
-                options,
-                metrics,
-                health,
-                leadership,
-                clock,
-                table,
-                links,
-                committer,
-                policy.shipmentBytes);
-    var backlogs = new Backlogs(table, links, policy);
-    var feeds =
-        new Feeds(
-            new DcFeed.Sources(
-                options,
-                metrics,
-                failPoints,
-                health,
-                clock,
-                log,
-                retention,
-                links,
-                backlogs,
-                history,
-                policy,
-                logWorker),
-            activity,
-            reapers);
-    Runnable followLayout =
-        () -> {
-          feeds.followLayout();
-          gauges.followLayout();
-        };
-    var mover =
-        new Mover(
-            options,
-            metrics,
-            failPoints,
-            health,
-            table,
-            metadata.installed::version,
-            links,
-            backlogs,
-            feeds,
-            followLayout,
-            moveWorker::wake);
-    var changes =
-        new LayoutChanges(
-            options, leadership, metadata, table, log, links, committer, backlogs, feeds, mover);
-    layout = new LayoutAccess(new LayoutSurvey(table, links, mover), changes);
-    shipper =
-        new Shipper(
-            options,
-            metrics,
-            failPoints,
-            table,
-            snapshots,
-            log,
-            retention,
-            links,
-            state,
-            committer,
-            policy,
-            history,
-            gc,
-            logWorker,
-            backlogs,
-            feeds);
-
-    long restored = metadata.restoredVersion;
-    watches = new Watches(options, metrics, health, leadership, table, log, restored, activity);
-    tasks =
-        new BackgroundTasks(
-            options,
-            clock,
-            snapshots,
-            log,
-            links,
-            commits,
-            shipper,
-            feeds,
-            reapers.get(),
-            mover,
-            changes,
-            watches,
-            logWorker,
-            shipWorker,
-            moveWorker,
-            new Worker("tc-housekeeper", Duration.ofMillis(100), activity),
-            activity);
-    monitor =
-        new TcMonitor(
-            dataDir, options, health, table, snapshots, log, links, shipper, tasks, mover);
-    server =
-        new ServerAccess(
-            options,
-            health,
-            leadership,
-            snapshots,
-            links,
-            state,
-            past,
-            committer,
-            watches,
-            restored);
-    backup = new BackupAccess(leadership, metadata, log, retention, links, watches, server, true);
-    var source =
-        new BackupAccess(leadership, metadata, log, retention, links, watches, server, false);
-    var installer =
-        new SnapshotInstaller(
-            failPoints, metadata, table, snapshots, groupCommit, state, commits, shipper);
-    replica =
-        new Replica(
-            dataDir,
-            health,
-            leadership,
-            metadata,
-            table,
-            log,
-            links,
-            groupCommit,
-            commits,
-            shipper,
-            monitor,
-            installer,
-            new ReadPoints(server, table, installer),
-            source,
-            new ReplayCheck(log, metadata.installed),
-            changes);
   }
 
   /**
@@ -352,11 +135,10 @@ public final class TransactionComponent implements Store {
       if (!options.isReplica()) {
         Replica.checkStandalone(dataDir);
       }
-      TransactionComponent tc =
-          new TransactionComponent(dataDir, addresses, connector, options, metrics, failPoints);
-      failPoints.forceBeforeHalt(tc.log::trySync);
-      tc.tasks.start();
-      return tc;
+      TcParts parts = new TcParts(dataDir, addresses, connector, options, metrics, failPoints);
+      failPoints.forceBeforeHalt(parts.log::trySync);
+      parts.tasks.start();
+      return new TransactionComponent(parts, options);
     } catch (RuntimeException | Error e) {
       metrics.removeGauges();
       Failures.closeAfter(e, dataDir);
@@ -369,12 +151,12 @@ public final class TransactionComponent implements Store {
   }
 
   public LayoutAccess forLayout() {
-    return layout;
+    return parts.layout;
   }
 
   /** For a client's backup. */
   public BackupAccess forBackup() {
-    return backup;
+    return parts.backup;
   }
 
   /** For the group of a TC that was opened {@linkplain TcOptions#asReplica as a replica}. */
@@ -382,7 +164,7 @@ public final class TransactionComponent implements Store {
     if (!options.isReplica()) {
       throw new IllegalStateException("this TC stands alone");
     }
-    return replica;
+    return parts.replica;
   }
 
   @Override
@@ -470,17 +252,17 @@ public final class TransactionComponent implements Store {
   }
 
   public TcStatus status() {
-    return monitor.status();
+    return parts.monitor.status();
   }
 
   /** What keeps this TC from doing all of its job. It answers at once, even if a disk hangs. */
   public List<Alarm> alarms() {
-    return monitor.alarms();
+    return parts.monitor.alarms();
   }
 
   /** How long the oldest unfinished call to the TC's disk has taken. */
   public Duration diskWait() {
-    return dataDir.diskWait();
+    return parts.dataDir.diskWait();
   }
 
   /**
@@ -490,18 +272,18 @@ public final class TransactionComponent implements Store {
    * @throws io.noticedb.api.UnavailableException if the time runs out
    */
   public void awaitAttached(Duration timeout) {
-    health.checkReadable();
-    links.awaitAttached(Deadline.after(timeout));
+    parts.health.checkReadable();
+    parts.links.awaitAttached(Deadline.after(timeout));
   }
 
   /** Completes if a DC is refused at the start, or the log fails. Both need a restart. */
   public CompletableFuture<NoticeDbException> fatalFailure() {
-    return health.fatalFailure();
+    return parts.health.fatalFailure();
   }
 
   /** Whether {@link #fatalFailure} has come. */
   public boolean hasFailed() {
-    return health.hasFailed();
+    return parts.health.hasFailed();
   }
 
   /** Takes one step of a TC {@linkplain TcOptions#withoutBackground without background threads}. */
@@ -512,7 +294,7 @@ public final class TransactionComponent implements Store {
     if (closed) {
       throw Health.closed();
     }
-    tasks.step(task);
+    parts.tasks.step(task);
   }
 
   /** Ends all transactions, brings a reachable DC up to date, and seals the log. */
@@ -522,30 +304,6 @@ public final class TransactionComponent implements Store {
       return;
     }
     closed = true;
-    try (dataDir;
-        log;
-        clock) {
-      health.close();
-      commits.drain();
-      snapshots.endAll(Health::closed);
-      tasks.finish();
-      metrics.removeGauges();
-    }
-  }
-
-  /** Makes the stored commits visible. Only the committing thread may call. */
-  private void publish() {
-    table.makeVisible();
-    replica.readPoints().notePublished();
-    activity.note();
-    watches.wake();
-    shipper.notePublished();
-  }
-
-  /** Ends the transactions, watches and waiting commits of a leader's term that is over. */
-  private void endWorkOfTerm() {
-    snapshots.endAll(LeaderState::leaderChanged);
-    watches.wake();
-    logWorker.wake();
+    parts.close();
   }
 }
