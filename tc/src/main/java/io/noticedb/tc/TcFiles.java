@@ -139,7 +139,7 @@ public final class TcFiles implements AutoCloseable {
 
   /** Whether the log skips this version, which then comes from another copy of the store. */
   public boolean skips(long version) {
-    return version > truncatedVersion() && segments.gaps.contains(version);
+    return segments.gaps.contains(version);
   }
 
   public long lastVersion() {

@@ -81,6 +81,9 @@ public final class LogSegments {
         open.apply(indexed ? replayStart : SegmentedLog.OLDEST, frame -> recover(frame, recovered));
     try {
       files.checkContiguous();
+      if (oldest > 0 && !indexed) {
+        gaps.forgetThrough(truncatedVersion() + 1); // What was truncated looks like a gap.
+      }
     } catch (RuntimeException e) {
       files.abandon();
       throw e;

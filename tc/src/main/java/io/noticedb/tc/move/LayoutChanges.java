@@ -228,7 +228,6 @@ public final class LayoutChanges {
   }
 
   private DcLink markLost(DcLink link, List<KeyRange> ranges) {
-
     feeds
         .of(link)
         .betweenShipments(
@@ -251,8 +250,7 @@ public final class LayoutChanges {
     }
     if (!backup.storeId().equals(storeId.get())
         || backup.version() > table.visible().version
-        || (backup.version() >= log.segments.truncatedVersion()
-            && log.segments.gaps.contains(backup.version()))) {
+        || log.segments.gaps.contains(backup.version())) {
       throw Reason.COMPONENT_MISMATCH.exception(
           "the backups are of another store, or of another copy of this one");
     }

@@ -228,8 +228,9 @@ public final class DcLink {
     return Reason.DC_UNAVAILABLE.exception(
         state == TcStatus.DcState.REDOING
             ? this + " is still catching up; try again shortly"
-            : "%s is not attached%s; check that it is running, then try again"
-                .formatted(this, cause == null ? "" : " (" + cause + ")"));
+            : "%s is not attached: %s"
+                .formatted(
+                    this, requireNonNullElse(cause, "check that it is running, then try again")));
   }
 
   public void note(DcProgress latest) {

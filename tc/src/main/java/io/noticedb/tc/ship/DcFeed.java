@@ -193,7 +193,6 @@ public final class DcFeed {
 
   /** Call once the DC has left the layout. */
   void end() {
-
     link.leave();
     link.credit.lift();
   }
@@ -355,7 +354,6 @@ public final class DcFeed {
                 tc.failPoints.pass(DURING_REDO);
               }
               tc.health.checkReadable();
-
               if (tc.links.each().size() > 1) {
                 tc.policy.beginCatchUp(link.credit, shipment.heapBytes());
                 tc.logWorker.wake();
