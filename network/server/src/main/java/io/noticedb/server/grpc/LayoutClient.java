@@ -78,7 +78,8 @@ public final class LayoutClient {
             .addAllAdd(Lists.map(added, Address::toString))
             .addAllRemove(Lists.map(removed, Address::toString))
             .build();
-    return call(
+    return repeat(
+        new Attempts(bytes -> {}),
         stubs ->
             Lists.map(stubs.get().planBalance(request).getMovesList(), LayoutMessages::decode));
   }
@@ -132,9 +133,14 @@ public final class LayoutClient {
       @Nullable Backups backups,
       LongConsumer progress) {
     Attempts attempts = new Attempts(progress);
+    return repeat(attempts, stubs -> attempts.follow(begin.apply(stubs.get()), stubs, backups));
+  }
+
+  /** Waits out a DC that is restarting or catching up. */
+  private <T> T repeat(Attempts attempts, Function<Supplier<LayoutBlockingStub>, T> calls) {
     while (true) {
       try {
-        return call(stubs -> attempts.follow(begin.apply(stubs.get()), stubs, backups));
+        return call(calls);
       } catch (UnavailableException e) {
         boolean passing = e.reason() == Reason.DC_UNAVAILABLE || attempts.begun;
         if (!passing || attempts.patience.hasPassed() || Thread.currentThread().isInterrupted()) {
