@@ -344,6 +344,25 @@ class RunbooksTest extends ProcessTest {
     }
   }
 
+  @Test
+  void aReplicaFindsItsDamagedPageAndMendsItUnasked() throws IOException {
+    Trio trio = new Trio(sandbox, "--compression", "off").startAll();
+    runbooks.variables.put("NOTICEDB_SERVER", trio.addresses());
+    sandbox.run(runbooks.variables, "group", "lead", "a").succeeds();
+    write(trio.child("a"), "first");
+    trio.stop("a");
+    damage("a/dc", value("first", KEYS / 2));
+
+    Child a = trio.start("a");
+    Trio.patiently().until(() -> a.err().contains("Finished the rebuild"));
+    trio.awaitReady("a");
+
+    sandbox.run(runbooks.variables, "group", "lead", "a").succeeds();
+    try (Store store = trio.child("a").connect()) {
+      assertNothingIsLostIn(store);
+    }
+  }
+
   private Child startDc(String data, String address) {
     return sandbox.noticedb("dc", "--data", data, "--listen", address);
   }

@@ -30,14 +30,18 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Optional;
 import java.util.Random;
 import java.util.TreeMap;
 import java.util.UUID;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -86,6 +90,37 @@ class BackupTest {
         assertThat(restored(null)).isEqualTo(states.get(backup.version()));
         store.awaitHistoryGone(backup.version());
       }
+    }
+  }
+
+  @Test
+  @Tag("slow")
+  void aBackupGoesOnWhileItsKeysMoveAndTheirDcLeaves() {
+    try (TestStore store = TestStore.inMemory(NO_HISTORY)) {
+      IntStream.range(0, KEYS).forEach(i -> store.tc.put(key(i), value(4000)));
+      NavigableMap<byte[], Entry> state = new TreeMap<>(Keys.ORDER);
+      store.records().forEach(entry -> state.put(entry.key(), entry));
+      Map<Long, List<Entry>> states =
+          new HashMap<>(Map.of(store.tc.status().lastVersion(), store.records()));
+      Deque<Runnable> moves =
+          new ArrayDeque<>(
+              List.of(
+                  () -> store.move(KeyRange.from(key(KEYS - 200)), "second"),
+                  () -> store.move(KeyRange.all(), "second")));
+
+      Backup backup =
+          store.backUp(
+              backups,
+              false,
+              bytes -> {
+                states.put(change(store, state), List.copyOf(state.values()));
+                Optional.ofNullable(moves.poll()).ifPresent(Runnable::run);
+              });
+
+      assertThat(moves).isEmpty();
+      assertThat(restored(null)).isEqualTo(states.get(backup.version()));
+      store.backUp(backups);
+      assertThat(restored(null)).isEqualTo(List.copyOf(state.values()));
     }
   }
 

@@ -1,6 +1,7 @@
 package io.noticedb.backup;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
@@ -26,20 +27,26 @@ import io.noticedb.rpc.server.ServerLimits;
 import io.noticedb.server.grpc.StoreServer;
 import io.noticedb.server.store.ReadBarrier;
 import io.noticedb.tc.TransactionComponent;
+import io.noticedb.tc.base.KeyLayout;
+import io.noticedb.tc.base.RangeMap;
 import io.noticedb.tc.base.TcOptions;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongConsumer;
 
 /** A TC and a DC on a port, with a clock that the test can wind on. */
 final class TestStore implements AutoCloseable {
+  static final String FIRST_DC = KeyLayout.folderName(0);
+
   final AtomicLong skippedNanos = new AtomicLong();
   final TransactionComponent tc;
 
   private final DataEngine dc;
+  private final Map<String, DataEngine> added = new ConcurrentHashMap<>();
   private final StoreServer server;
 
   TestStore(Directory tcDirectory, Directory dcDirectory, TcOptions options) {
@@ -55,7 +62,9 @@ final class TestStore implements AutoCloseable {
     tc =
         TransactionComponent.open(
             tcDirectory,
-            dc,
+            RangeMap.of(FIRST_DC),
+            address ->
+                address.equals(FIRST_DC) ? dc : added.computeIfAbsent(address, any -> emptyDc()),
             options.withCompression(false).withClock(() -> System.nanoTime() + skippedNanos.get()),
             new MetricRegistry(),
             FailPoints.none());
@@ -67,6 +76,19 @@ final class TestStore implements AutoCloseable {
             ServerLimits.byDefault(),
             "serve",
             Map::of);
+  }
+
+  private static DataEngine emptyDc() {
+    return DataEngine.open(
+        new MemoryDirectory(),
+        DcOptions.defaults().withCheckpointEvery(1 << 20, Duration.ofMillis(10)),
+        new MetricRegistry(),
+        FailPoints.none());
+  }
+
+  /** Any address but {@link #FIRST_DC} is that of a DC which starts empty. */
+  void move(KeyRange keys, String address) {
+    assertThat(tc.forLayout().changes().move(keys, address).await(Duration.ofMinutes(2))).isTrue();
   }
 
   static TestStore inMemory(TcOptions options) {
@@ -125,6 +147,8 @@ final class TestStore implements AutoCloseable {
     try (dc;
         tc) {
       server.close();
+    } finally {
+      added.values().forEach(DataEngine::close);
     }
   }
 }
