@@ -23,7 +23,8 @@ import picocli.CommandLine.Mixin;
 /** Measures what writers pay for a move, and for a DC's absence. */
 @Command(
     name = "layout",
-    description = "Run served-put on two DCs while some keys move, and with one DC killed.")
+    description =
+        "Run served-put on two DCs while some keys move, and while one DC hangs or is dead.")
 final class LayoutCommand extends Subcommand {
   private static final Duration WARM_UP = Duration.ofSeconds(50);
   private static final Duration WINDOW = Duration.ofSeconds(20);
@@ -56,19 +57,33 @@ final class LayoutCommand extends Subcommand {
     NoticeDbServer tc = servers.get(0);
     int records = jvm.records(Setting.SERVED.usualRecords());
     Loading.fill(engine, records);
-    try (LoadGenerator writers =
-        new LoadGenerator(
-            Setting.SERVED,
-            Setting.SERVED.usualCallers(),
-            seed -> timed(BenchWorkload.SERVED_PUT.caller(engine, records, seed)))) {
-      writers.runFor(WARM_UP);
+    try (LoadGenerator writers = warmWriters(engine, records)) {
       addRow("Nothing happens", () -> writers.runFor(WINDOW));
       addRow("A quarter of the keys move", () -> move(tc, "40", "80", servers.get(2)));
       addRow("They move back", () -> move(tc, "40", "80", servers.get(1)));
       addRow("Nothing happens again", () -> writers.runFor(WINDOW));
+      servers.get(2).signal("STOP");
+      addRow("One DC hangs", () -> writers.runFor(WINDOW));
+      servers.get(2).signal("CONT");
+      addRow("It catches up", () -> writers.runFor(WINDOW));
       servers.remove(2).close();
       addRow("One DC is dead", () -> writers.runFor(WINDOW));
     }
+    tc.restart();
+    try (LoadGenerator writers = warmWriters(engine, records)) {
+      addRow("It is still dead, and the TC has restarted", () -> writers.runFor(WINDOW));
+    }
+  }
+
+  private LoadGenerator warmWriters(NoticeDbEngine engine, int records)
+      throws InterruptedException {
+    LoadGenerator writers =
+        new LoadGenerator(
+            Setting.SERVED,
+            Setting.SERVED.usualCallers(),
+            seed -> timed(BenchWorkload.SERVED_PUT.caller(engine, records, seed)));
+    writers.runFor(WARM_UP);
+    return writers;
   }
 
   private static void move(NoticeDbServer tc, String startHex, String endHex, NoticeDbServer to)

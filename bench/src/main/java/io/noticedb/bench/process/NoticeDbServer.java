@@ -17,12 +17,13 @@ public final class NoticeDbServer implements AutoCloseable {
   public final String role;
   public final String address;
 
-  private final ChildProcess child;
+  private final ProcessBuilder builder;
+  private ChildProcess child;
 
   private NoticeDbServer(
       String role, Path data, String address, List<String> jvmFlags, String... arguments)
       throws IOException {
-    ProcessBuilder builder =
+    builder =
         new ProcessBuilder(
             Programs.inCheckout("noticedb"), role, "--data=" + data, "--listen=" + address);
     builder.command().addAll(List.of(arguments));
@@ -104,6 +105,19 @@ public final class NoticeDbServer implements AutoCloseable {
       servers.forEach(server -> server.child.kill());
       throw e;
     }
+  }
+
+  /** Kills the server, and returns once it is ready again. */
+  public void restart() throws IOException, InterruptedException {
+    close();
+    child = ChildProcess.logged(child.name(), builder);
+    ready(List.of(this));
+  }
+
+  /** Sends a signal such as STOP or CONT, for which Java has no call. */
+  public void signal(String name) throws IOException, InterruptedException {
+    ChildProcess.run(
+        "kill", new ProcessBuilder("sh", "-c", "kill -s " + name + " " + pid()), TIMEOUT);
   }
 
   public long pid() {
