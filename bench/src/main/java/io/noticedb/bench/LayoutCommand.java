@@ -29,13 +29,15 @@ final class LayoutCommand extends Subcommand {
   private static final Duration WARM_UP = Duration.ofSeconds(50);
   private static final Duration WINDOW = Duration.ofSeconds(20);
 
+  private static final String CALM = "Nothing happens";
+
+  private record Row(String name, double seconds, double rate, long longestNanos) {}
+
   @Mixin private JvmOptions jvm = new JvmOptions();
 
-  private final Table table =
-      new Table(1, "While", "Seconds", "Commits/s", "Of the first", "Longest put, ms");
+  private final List<Row> rows = new ArrayList<>();
   private final LongAdder puts = new LongAdder();
   private final LongAccumulator longestNanos = new LongAccumulator(Math::max, 0);
-  private double firstRate;
 
   @Override
   public Integer call() throws IOException, InterruptedException {
@@ -48,8 +50,28 @@ final class LayoutCommand extends Subcommand {
         servers.forEach(NoticeDbServer::close);
       }
     }
-    Table.print(table);
+    Table.print(table());
     return 0;
+  }
+
+  private Table table() {
+    double calm =
+        rows.stream()
+            .filter(row -> row.name.equals(CALM))
+            .mapToDouble(Row::rate)
+            .average()
+            .orElseThrow();
+    Table table =
+        new Table(1, "While", "Seconds", "Commits/s", "Of the calm rows", "Longest put, ms");
+    for (Row row : rows) {
+      table.add(
+          row.name,
+          Table.whole(row.seconds),
+          Table.whole(row.rate),
+          Table.times(row.rate / calm),
+          Table.whole((double) row.longestNanos / 1e6));
+    }
+    return table;
   }
 
   private void measure(NoticeDbEngine engine, List<NoticeDbServer> servers)
@@ -58,10 +80,10 @@ final class LayoutCommand extends Subcommand {
     int records = jvm.records(Setting.SERVED.usualRecords());
     Loading.fill(engine, records);
     try (LoadGenerator writers = warmWriters(engine, records)) {
-      addRow("Nothing happens", () -> writers.runFor(WINDOW));
+      addRow(CALM, () -> writers.runFor(WINDOW));
       addRow("A quarter of the keys move", () -> move(tc, "40", "80", servers.get(2)));
       addRow("They move back", () -> move(tc, "40", "80", servers.get(1)));
-      addRow("Nothing happens again", () -> writers.runFor(WINDOW));
+      addRow(CALM, () -> writers.runFor(WINDOW));
       servers.get(2).signal("STOP");
       addRow("One DC hangs", () -> writers.runFor(WINDOW));
       servers.get(2).signal("CONT");
@@ -139,13 +161,6 @@ final class LayoutCommand extends Subcommand {
     longestNanos.reset();
     phase.run();
     double seconds = (double) (System.nanoTime() - startNanos) / 1e9;
-    double rate = (double) (puts.sum() - before) / seconds;
-    firstRate = firstRate == 0 ? rate : firstRate;
-    table.add(
-        name,
-        Table.whole(seconds),
-        Table.whole(rate),
-        Table.times(rate / firstRate),
-        Table.whole((double) longestNanos.get() / 1e6));
+    rows.add(new Row(name, seconds, (double) (puts.sum() - before) / seconds, longestNanos.get()));
   }
 }

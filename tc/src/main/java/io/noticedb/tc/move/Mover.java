@@ -63,7 +63,7 @@ public final class Mover {
   private static final Duration RUN = Duration.ofMillis(30);
 
   /** While commits are being made, a move rests this many times as long as it has run. */
-  private static final int PAUSE_FACTOR = 5;
+  private static final int PAUSE_FACTOR = 8;
 
   private static final Duration LONGEST_PAUSE = Duration.ofMillis(500);
   private static final Duration LONGEST_WAIT_FOR_DC = Duration.ofSeconds(1);
