@@ -69,7 +69,10 @@ record BackgroundTasks(
         reaper.step(ownLinks());
         commits.combineIfNeeded();
       }
-      case KEEP_HOUSE -> keepHouse();
+      case KEEP_HOUSE -> {
+        keepHouse();
+        watches.step();
+      }
     }
   }
 

@@ -28,13 +28,21 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** A {@link Watch} that follows the redo log from a position of its own. */
+/**
+ * A {@link Watch} that follows the redo log from a position of its own, and skips what the {@link
+ * WatchRouter} has found to hold nothing for it.
+ */
 public final class LocalWatch implements Watch {
   private static final Duration MARK_PERIOD = Duration.ofMillis(500);
 
+  /** The commits after a version and up to a place, of which none touches the range. */
+  private record Quiet(long afterVersion, LogTail.Place end) {}
+
+  final KeyRange range;
+
   private final Watches watches;
   private final @Nullable LeaderTerm term;
-  private final KeyRange range;
+
   private final LogTail tail;
   private final Consumer<LocalWatch> onClose;
   private final Deque<Delivery> ready = new ArrayDeque<>();
@@ -51,10 +59,15 @@ public final class LocalWatch implements Watch {
   private volatile long reportedVersion;
   private volatile Deadline nextMark = Deadline.after(MARK_PERIOD);
 
+  /** No routed commit after this one touches the range. */
+  private volatile long touchedVersion = Long.MAX_VALUE;
+
+  /** What lies before the commits that woke this watch. */
+  private volatile Quiet quiet = new Quiet(0, new LogTail.Place(0, 0));
+
   LocalWatch(
       Watches watches,
       KeyRange range,
-      long afterVersion,
       LogTail tail,
       @Nullable LeaderTerm term,
       @Nullable PastState past,
@@ -65,7 +78,7 @@ public final class LocalWatch implements Watch {
     this.range = range;
     this.tail = tail;
     this.onClose = onClose;
-    readVersion = afterVersion;
+    readVersion = tail.place().version();
     last = mark();
     ready.add(last);
   }
@@ -91,13 +104,10 @@ public final class LocalWatch implements Watch {
     do {
       signals.drainPermits();
       checkOpen();
-      if (ready.isEmpty() && isBehind()) {
-        tail.read(
-            watches.deliverableVersion(),
-            write -> range.contains(write.key()) && window.test(write),
-            this::take);
+      if (ready.isEmpty()) {
+        read();
       }
-      if (ready.isEmpty() && isMarkDue()) {
+      if (ready.isEmpty() && isMarkDue(readVersion)) {
         ready.add(mark());
       }
       Delivery next = ready.poll();
@@ -137,6 +147,37 @@ public final class LocalWatch implements Watch {
     return new Delivery(new Changes(readVersion, List.of()), StoreClock.NO_TIME, null);
   }
 
+  private void read() {
+    LogTail.Place routed = watches.routed(); // First, since the router moves it last.
+    skip(quiet);
+    skip(new Quiet(touchedVersion, routed));
+    long through = watches.deliverableVersion();
+    if (readVersion < through) {
+      tail.read(through, write -> range.contains(write.key()) && window.test(write), this::take);
+    }
+  }
+
+  private void skip(Quiet commits) {
+    if (commits.afterVersion <= readVersion && readVersion < commits.end.version()) {
+      tail.skipTo(commits.end);
+      readVersion = commits.end.version();
+    }
+  }
+
+  /** For the router, which will tell of each commit after this one that touches the range. */
+  void beginRouting(long afterVersion) {
+    touchedVersion = afterVersion;
+    signalIfReady();
+  }
+
+  /** For the router, when some commit from a place up to a version may touch the range. */
+  void noteTouched(LogTail.Place from, long throughVersion) {
+    if (readVersion >= quiet.end.version()) {
+      quiet = new Quiet(touchedVersion, from);
+    }
+    touchedVersion = throughVersion;
+  }
+
   private void take(LoggedCommit commit) {
     Changes inRange = commit.changesIn(range);
     if (!inRange.changes().isEmpty()) {
@@ -145,21 +186,22 @@ public final class LocalWatch implements Watch {
     readVersion = commit.version();
   }
 
+  /** Whether there is something to read of which the router will not tell. */
   private boolean isBehind() {
-    return readVersion < watches.deliverableVersion();
+    return readVersion < Math.min(touchedVersion, watches.deliverableVersion());
   }
 
-  private boolean isMarkDue() {
-    return readVersion > reportedVersion && nextMark.hasPassed();
+  private boolean isMarkDue(long version) {
+    return version > reportedVersion && nextMark.hasPassed();
   }
 
   void signalIfReady() {
-    if (isBehind() || isMarkDue() || watches.haveEnded(term)) {
+    if (isBehind() || isMarkDue(watches.deliverableVersion()) || watches.haveEnded(term)) {
       signal();
     }
   }
 
-  private void signal() {
+  void signal() {
     if (signals.availablePermits() == 0) {
       signals.release();
     }
@@ -169,7 +211,7 @@ public final class LocalWatch implements Watch {
   /** False once the time is up. */
   private boolean awaitSignal(Deadline deadline) {
     if (isBehind()) {
-      watches.wake();
+      listener.run();
       return !deadline.hasPassed();
     }
     try {

@@ -269,7 +269,7 @@ final class TcParts {
   /** Ends the transactions, watches and waiting commits of a leader's term that is over. */
   private void endWorkOfTerm() {
     snapshots.endAll(LeaderState::leaderChanged);
-    watches.wake();
+    watches.noteTermEnded();
     logWorker.wake();
   }
 }

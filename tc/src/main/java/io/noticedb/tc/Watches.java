@@ -10,6 +10,7 @@ import io.noticedb.tc.base.LeaderState;
 import io.noticedb.tc.base.LeaderTerm;
 import io.noticedb.tc.base.TcMetrics;
 import io.noticedb.tc.base.TcOptions;
+import io.noticedb.tc.log.LogTail;
 import io.noticedb.tc.log.RedoLog;
 import io.noticedb.tc.mvcc.VersionTable;
 import io.noticedb.tc.read.PastState;
@@ -17,11 +18,14 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Tells open watches when there may be more for them. Any thread may call. A commit only wakes this
- * object's thread, and each watch reads the log for itself, so no watcher holds up a writer.
+ * Opens and ends watches, and runs their {@link WatchRouter}. Any thread may call. A commit only
+ * wakes this object's thread, and each watch reads the log for itself, so no watcher holds up a
+ * writer.
  */
 final class Watches {
   private final TcOptions options;
@@ -32,6 +36,8 @@ final class Watches {
   private final RedoLog log;
   private final long restoredVersion;
   private final Worker notifier;
+  private final WatchRouter router;
+  private final AtomicBoolean termEnded = new AtomicBoolean();
   private final Set<LocalWatch> open = ConcurrentHashMap.newKeySet();
 
   /** The watches of backups and Raft snapshots, which count against no limit of the clients. */
@@ -54,10 +60,21 @@ final class Watches {
     this.table = table;
     this.log = log;
     this.restoredVersion = restoredVersion;
+    this.router = new WatchRouter(log, this::deliverableVersion);
   }
 
   void start() {
-    notifier.start(this::signalAll);
+    notifier.start(this::step);
+  }
+
+  /** For the one thread that steps. */
+  void step() {
+    if (termEnded.getAndSet(false) || !health.isReadable()) {
+      signalAll();
+    }
+    if (health.isReadable() && router.step()) {
+      notifier.wake();
+    }
   }
 
   /**
@@ -104,15 +121,26 @@ final class Watches {
     if (past != null) {
       past.checkKeeps(after);
     }
-    LocalWatch watch =
-        new LocalWatch(this, range, after, log.tail(after), term, past, watches::remove);
+    Consumer<LocalWatch> onClose =
+        closed -> {
+          if (watches.remove(closed)) {
+            router.remove(closed);
+          }
+        };
+    LocalWatch watch = new LocalWatch(this, range, log.tail(after), term, past, onClose);
     watches.add(watch);
+    router.add(watch);
+    notifier.wake();
     return watch;
   }
 
   /** Safe, so that no crash takes it back, and visible, so that a read then finds it. */
   long deliverableVersion() {
     return Math.min(log.safeVersion(), table.visible().version);
+  }
+
+  LogTail.Place routed() {
+    return router.routed();
   }
 
   /** Whether the watches that began in a term must end. */
@@ -137,6 +165,12 @@ final class Watches {
     if (!open.isEmpty() || !reserved.isEmpty()) {
       notifier.wake();
     }
+  }
+
+  /** Has the watches of a leader's term find out that it is over. */
+  void noteTermEnded() {
+    termEnded.set(true);
+    notifier.wake();
   }
 
   /** Call once the TC refuses reads, so that the watches wake to that refusal. */

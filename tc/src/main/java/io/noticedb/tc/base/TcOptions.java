@@ -98,7 +98,7 @@ public final class TcOptions {
     return with(copy -> copy.historyBytes = inRange("the history size", bytes, Long.MAX_VALUE));
   }
 
-  /** How many watches may be open. 1,024 by default. */
+  /** How many watches may be open. 10,000 by default. */
   public TcOptions withMaxWatches(int count) {
     return with(
         copy -> copy.maxWatches = (int) inRange("the watch limit", count, Integer.MAX_VALUE));
@@ -299,7 +299,7 @@ public final class TcOptions {
     long historyBytes = 8L << 30;
     Duration watchHistory = Duration.ofMinutes(10);
     long watchHistoryBytes = 1L << 30;
-    int maxWatches = 1024;
+    int maxWatches = 10_000;
     boolean background = true;
     boolean replica;
 

@@ -16,7 +16,11 @@ import java.util.function.Predicate;
 public final class LogTail {
   private static final int READ_BYTES = 64 << 10;
 
+  /** No commit after the version lies before the position, where a frame begins or the log ends. */
+  public record Place(long position, long version) {}
+
   private final LogSegments segments;
+  private final DecodedFrames decoded;
   private final LongSupplier safeEnd;
   private long position;
   private long readVersion;
@@ -24,12 +28,11 @@ public final class LogTail {
   /** What the present read has decoded. A little of the log can expand to much. */
   private long rawBytes;
 
-  /** No commit after {@code afterVersion} lies before {@code position}. */
-  LogTail(LogSegments segments, LongSupplier safeEnd, long position, long afterVersion) {
+  LogTail(LogSegments segments, DecodedFrames decoded, LongSupplier safeEnd, Place start) {
+    this.decoded = decoded;
     this.safeEnd = safeEnd;
     this.segments = segments;
-    this.position = position;
-    this.readVersion = afterVersion;
+    skipTo(start);
   }
 
   static NoticeDbException gone(long afterVersion) {
@@ -38,38 +41,70 @@ public final class LogTail {
             .formatted(afterVersion));
   }
 
-  /** Passes on some of the next commits, perhaps none, with only their wanted writes. */
+  public Place place() {
+    return new Place(position, readVersion);
+  }
+
+  /** Goes on from where another tail of this log has been. */
+  public void skipTo(Place place) {
+    position = place.position;
+    readVersion = place.version;
+  }
+
+  /**
+   * Passes on some of the next commits, perhaps none, with only their wanted writes. The predicate
+   * must not keep a write.
+   */
   public void read(long throughVersion, Predicate<Write> wanted, Consumer<LoggedCommit> reader) {
+    Predicate<Write> unread = write -> write.version() > readVersion && wanted.test(write);
     rawBytes = 0;
+    for (DecodedFrames.Decoded frame; (frame = decoded.at(position)) != null; ) {
+      rawBytes += frame.rawBytes();
+      if (!pass(frame.select(unread), frame.end(), throughVersion, reader)
+          || rawBytes >= READ_BYTES) {
+        return;
+      }
+    }
     try {
       segments.files.readFrames(
           position,
           Math.min(safeEnd.getAsLong(), position + READ_BYTES),
-          frame -> pass(frame, throughVersion, wanted, reader));
+          frame -> {
+            if (rawBytes < READ_BYTES) {
+              pass(decode(frame, unread), frame.end(), throughVersion, reader);
+            }
+          });
     } catch (NoticeDbException e) {
       throw position < segments.files.segments().get(0).start() ? gone(readVersion) : e;
     }
   }
 
-  /** A frame's commits become safe and visible together, so it is taken whole or left. */
-  private void pass(
-      Frame frame, long throughVersion, Predicate<Write> wanted, Consumer<LoggedCommit> reader) {
-    if (rawBytes >= READ_BYTES) {
-      return;
+  private List<LoggedCommit> decode(Frame frame, Predicate<Write> wanted) {
+    int bytes = CommitCodec.rawLength(frame);
+    rawBytes += bytes;
+    if (bytes > DecodedFrames.LARGEST_FRAME_BYTES || !decoded.precede(frame.position())) {
+      return CommitCodec.decode(frame, segments.name, wanted);
     }
-    rawBytes += CommitCodec.rawLength(frame);
-    List<LoggedCommit> commits =
-        CommitCodec.decode(
-            frame, segments.name, write -> write.version() > readVersion && wanted.test(write));
+    var whole =
+        new DecodedFrames.Decoded(
+            frame.position(), frame.end(), bytes, CommitCodec.decode(frame, segments.name));
+    decoded.add(whole);
+    return whole.select(wanted);
+  }
+
+  /** A frame's commits become safe and visible together, so it is taken whole, or else left. */
+  private boolean pass(
+      List<LoggedCommit> commits, long end, long throughVersion, Consumer<LoggedCommit> reader) {
     if (commits.get(commits.size() - 1).version() > throughVersion) {
-      return;
+      return false;
     }
-    position = frame.end();
+    position = end;
     for (LoggedCommit commit : commits) {
       if (commit.version() > readVersion) {
         readVersion = commit.version();
         reader.accept(commit);
       }
     }
+    return true;
   }
 }

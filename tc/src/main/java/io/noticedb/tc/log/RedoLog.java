@@ -50,6 +50,7 @@ public final class RedoLog implements AutoCloseable {
   private final SegmentedLog log;
   private final AtomicLong durableVersion = new AtomicLong();
 
+  private final DecodedFrames decoded = new DecodedFrames();
   private final PayloadBuilder batch = new PayloadBuilder();
   private long lastVersion;
 
@@ -149,7 +150,6 @@ public final class RedoLog implements AutoCloseable {
     long millisInBatch = batch.length() == 0 ? StoreClock.NO_TIME : lastMillis;
     advanceTo(nextVersion(), effects.names(), effects.timeMillis());
     CommitCodec.encode(lastVersion, effects, millisInBatch, batch);
-
     return lastVersion;
   }
 
@@ -238,7 +238,7 @@ public final class RedoLog implements AutoCloseable {
   public LogTail tail(long afterVersion) {
     long end = log.end(); // Read first: no frame before it has a commit after appendedVersion.
     long position = afterVersion >= appendedVersion ? end : segments.positionAfter(afterVersion);
-    return new LogTail(segments, this::safeEnd, position, afterVersion);
+    return new LogTail(segments, decoded, this::safeEnd, new LogTail.Place(position, afterVersion));
   }
 
   /** Does the log's periodic work, and fails as {@link #trySync} does. One thread may call. */
@@ -257,7 +257,6 @@ public final class RedoLog implements AutoCloseable {
 
   @Override
   public void close() {
-
     log.close();
     try {
       ceiling.lowerTo(nextVersion() - 1);

@@ -20,7 +20,8 @@ import java.util.stream.Stream;
 
 /** A gRPC server with health and reflection. Its handlers run on transport threads. */
 public final class Listener implements AutoCloseable {
-  static final int MAX_CALLS_PER_CONNECTION = 4096;
+  /** More than the watches that a server takes by default, lest those hold up the other calls. */
+  private static final int MAX_CALLS_PER_CONNECTION = 16_384;
 
   /** For backups and for changes to the group, beyond the connections of clients. */
   private static final int OWN_CONNECTIONS = 4;

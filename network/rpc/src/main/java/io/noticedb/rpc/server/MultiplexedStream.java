@@ -40,6 +40,8 @@ import java.util.concurrent.Executor;
  * </ol>
  */
 public final class MultiplexedStream implements StreamObserver<RequestBatch> {
+  private static final int MOST_UNANSWERED = 4096;
+
   /** What a service does for its streams. No method may block. */
   public interface Handler {
     /** Starts a call. If this throws, the call fails. */
@@ -247,7 +249,7 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
         client.onCompleted();
         close();
       }
-    } else if (!reading && unanswered < Listener.MAX_CALLS_PER_CONNECTION) {
+    } else if (!reading && unanswered < MOST_UNANSWERED) {
       reading = true;
       client.request(1);
     }

@@ -18,8 +18,8 @@ public record ServerLimits(long shareBytes) {
 
   private static final long CONNECTION_BYTES = 32 << 10;
 
-  /** Several times a watch's call and unread replies, so that watches leave room for the rest. */
-  private static final long WATCH_BYTES = 128 << 10;
+  /** A watch's call, and the unread replies that it may have without reserving for them. */
+  private static final long WATCH_BYTES = 20 << 10;
 
   /** The limits of this process, if caches and tables take {@code budgetBytes}. */
   public static ServerLimits beyond(long budgetBytes) {

@@ -4,6 +4,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
+import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.StreamObserver;
 import io.noticedb.proto.Lists;
 import io.noticedb.proto.StoreMessages;
@@ -226,6 +227,7 @@ final class GrpcStoreService extends StoreGrpc.StoreImplBase {
 
   @Override
   public void watch(WatchRequest request, StreamObserver<WatchResponse> observer) {
+    ((ServerCallStreamObserver<?>) observer).setOnReadyThreshold(1); // As WatchStream expects.
     Long after = request.hasAfterVersion() ? request.getAfterVersion() : null;
     Call.serve(
         observer,

@@ -16,10 +16,17 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Whatever the stream has read from the log and keeps between steps, it has reserved memory for.
  * The log still has it, so the stream lets go if the reservation is refused, or if its client stops
- * reading, and reads again later. A stalled watcher thus keeps only the reply in the transport.
+ * reading, and reads again later. The call is ready only once the transport has sent all, so a
+ * stalled watcher keeps just one step's replies.
  */
 final class WatchStream<R> extends PacedStream<R> {
   private static final int REPLIES_PER_STEP = 64;
+
+  /** A step sends no more once its replies take this much. */
+  private static final int STEP_BYTES = 32 << 10;
+
+  /** The transport's objects around a reply. */
+  private static final int REPLY_OVERHEAD_BYTES = 200;
 
   /** How many pauses a stream may wait for room: about half a minute. */
   private static final int MOST_PAUSES = 600;
@@ -39,7 +46,7 @@ final class WatchStream<R> extends PacedStream<R> {
   private final WatchReplies replies;
   private @Nullable DcWait opening;
   private int pauses;
-  private int lastReplyBytes;
+  private int lastStepBytes;
 
   WatchStream(
       StreamingCall<R> call,
@@ -91,7 +98,10 @@ final class WatchStream<R> extends PacedStream<R> {
     if (opening != null) {
       greet(opening);
     } else if (call.isReady() && (replies.hasNext() || fetch())) {
-      for (int i = 0; i < REPLIES_PER_STEP && replies.hasNext() && call.isReady(); i++) {
+      lastStepBytes = 0;
+      for (int i = 0;
+          i < REPLIES_PER_STEP && lastStepBytes < STEP_BYTES && replies.hasNext();
+          i++) {
         send(replies.next());
       }
       schedule();
@@ -145,7 +155,7 @@ final class WatchStream<R> extends PacedStream<R> {
 
   private void send(WatchReplies.Part part) {
     R reply = encoder.apply(part);
-    lastReplyBytes = call.sizeOf(reply);
+    lastStepBytes += REPLY_OVERHEAD_BYTES + call.sizeOf(reply);
     sentSinceSweep.set(true);
     call.send(reply);
   }
@@ -157,6 +167,6 @@ final class WatchStream<R> extends PacedStream<R> {
 
   @Override
   void reserveForSent() {
-    call.tryReserve(lastReplyBytes);
+    call.tryReserve(lastStepBytes);
   }
 }

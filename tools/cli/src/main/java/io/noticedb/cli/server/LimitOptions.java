@@ -49,7 +49,7 @@ final class LimitOptions {
   @Option(
       names = "--max-watches",
       paramLabel = "N",
-      description = "How many watches may be open. Default: 1024.")
+      description = "How many watches may be open. Default: 10000.")
   int watches = DEFAULTS.maxWatches();
 
   @Option(

@@ -1,0 +1,143 @@
+package io.noticedb.tc;
+
+import io.noticedb.api.KeyRange;
+import io.noticedb.api.NoticeDbException;
+import io.noticedb.tc.base.RangeIndex;
+import io.noticedb.tc.base.Scans;
+import io.noticedb.tc.log.LogTail;
+import io.noticedb.tc.log.RedoLog;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Follows the log once for all watches, and wakes only those whose keys a commit touches. One
+ * thread steps, and any may do the rest.
+ *
+ * <p>It hands over no commits, so it keeps nothing for a slow watch. It tells each watch which
+ * parts of the log have nothing for it, and the watch reads the others for itself. A watch knows of
+ * every commit that concerns it before {@link #routed} passes that commit.
+ */
+final class WatchRouter {
+  private static final Logger LOG = LoggerFactory.getLogger(WatchRouter.class);
+
+  /** The watches take turns to look for a progress mark, so that many get theirs less often. */
+  private static final long NANOS_PER_TURN = 2_000_000;
+
+  private final RedoLog log;
+  private final LongSupplier deliverableVersion;
+  private final Set<LocalWatch> joining = ConcurrentHashMap.newKeySet();
+  private final Set<LocalWatch> leaving = ConcurrentHashMap.newKeySet();
+  private volatile LogTail.Place routed = new LogTail.Place(0, 0);
+
+  // Used only in steps.
+  private final RangeIndex<LocalWatch> byKey = new RangeIndex<>();
+  private final Set<LocalWatch> byTurn = new LinkedHashSet<>();
+  private long turnNanos = System.nanoTime();
+
+  /** Null while there is no watch, and after a failure. */
+  private @Nullable LogTail tail;
+
+  WatchRouter(RedoLog log, LongSupplier deliverableVersion) {
+    this.log = log;
+    this.deliverableVersion = deliverableVersion;
+  }
+
+  void add(LocalWatch watch) {
+    joining.add(watch);
+  }
+
+  void remove(LocalWatch watch) {
+    if (!joining.remove(watch)) {
+      leaving.add(watch);
+    }
+  }
+
+  /** How far the commits have been routed. */
+  LogTail.Place routed() {
+    return routed;
+  }
+
+  /** Routes a part of the log, and returns whether there may be more. */
+  boolean step() {
+    for (LocalWatch watch : joining) {
+      if (joining.remove(watch)) {
+        byKey.add(watch.range, watch);
+        byTurn.add(watch);
+        watch.beginRouting(routed.version());
+      }
+    }
+    for (LocalWatch watch : leaving) {
+      leaving.remove(watch);
+      byKey.remove(watch);
+      byTurn.remove(watch);
+    }
+    LogTail last = tail;
+    tail = null;
+    if (byTurn.isEmpty()) {
+      return false;
+    }
+    try {
+      LogTail going = last == null ? restart() : last;
+      boolean advanced = route(going);
+      tail = going;
+      giveTurns();
+      return advanced && routed.version() < deliverableVersion.getAsLong();
+    } catch (NoticeDbException e) {
+      // Each watch reads these commits for itself, and tells its caller if that fails too.
+      LOG.debug("The commits after {} were not routed: {}", routed.version(), e.getMessage());
+      byTurn.forEach(watch -> watch.beginRouting(Long.MAX_VALUE));
+      return false;
+    }
+  }
+
+  private LogTail restart() {
+    LogTail fresh = log.tail(deliverableVersion.getAsLong());
+    byTurn.forEach(watch -> watch.beginRouting(fresh.place().version()));
+    routed = fresh.place();
+    return fresh;
+  }
+
+  private boolean route(LogTail going) {
+    LogTail.Place before = going.place();
+    long through = deliverableVersion.getAsLong();
+    if (before.version() >= through) {
+      return false;
+    }
+    Set<LocalWatch> touched = new HashSet<>();
+    Consumer<LocalWatch> touch = touched::add;
+    going.read(
+        through,
+        write -> {
+          byKey.forEachMeeting(write.key(), write.key(), touch);
+          return false;
+        },
+        commit -> {
+          for (KeyRange cleared : commit.clears()) {
+            byKey.forEachMeeting(cleared.start(), Scans.endOf(cleared), touch);
+          }
+        });
+    LogTail.Place after = going.place();
+    touched.forEach(watch -> watch.noteTouched(before, after.version()));
+    routed = after;
+    touched.forEach(LocalWatch::signal);
+    return !after.equals(before);
+  }
+
+  private void giveTurns() {
+    long due = (System.nanoTime() - turnNanos) / NANOS_PER_TURN;
+    turnNanos += due * NANOS_PER_TURN;
+    for (long left = Math.min(due, byTurn.size()); left > 0; left--) {
+      LocalWatch watch = byTurn.iterator().next();
+      byTurn.remove(watch);
+      byTurn.add(watch);
+      watch.signalIfReady();
+    }
+  }
+}
