@@ -29,6 +29,7 @@ import picocli.CommandLine.Option;
       ThreadsCommand.class,
       DcsCommand.class,
       LayoutCommand.class,
+      WatchesCommand.class,
       HeapCommand.class,
       SteadyCommand.class,
       YcsbCommand.class,
