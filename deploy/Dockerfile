@@ -21,6 +21,8 @@ RUN apt-get update && \
     install -d -o 10001 -g 10001 -m 0750 /var/lib/noticedb && \
     ln -s /opt/noticedb/bin/noticedb /usr/local/bin/noticedb
 COPY --from=build /source/image /opt/noticedb
+# The first client command archives its classes, which the user below could not.
+RUN noticedb status --help
 
 # The rest of the container's memory is for network buffers and the JVM itself.
 ENV JAVA_OPTS=-XX:MaxRAMPercentage=60

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.noticedb.api.InvalidArgumentException;
 import io.noticedb.cli.client.AddCommand;
 import io.noticedb.cli.client.BackupCommand;
+import io.noticedb.cli.client.ClientCommand;
 import io.noticedb.cli.client.ConnectionOptions;
 import io.noticedb.cli.client.DelCommand;
 import io.noticedb.cli.client.ExportCommand;
@@ -39,6 +40,7 @@ import io.noticedb.rpc.client.Servers;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.security.Security;
+import java.util.Arrays;
 import java.util.Locale;
 import java.util.Map;
 import java.util.function.Function;
@@ -51,15 +53,11 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.Model.ArgSpec;
 import picocli.CommandLine.Model.OptionSpec;
-import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
-import picocli.CommandLine.ScopeType;
 import picocli.CommandLine.TypeConversionException;
 
 /** Parses the command line, runs a subcommand, and turns what goes wrong into one line. */
 @Command(
-    name = "noticedb",
-    description = "An ordered, transactional key-value store.",
     subcommands = {
       ServeCommand.class,
       TcCommand.class,
@@ -84,32 +82,23 @@ import picocli.CommandLine.TypeConversionException;
       VerifyCommand.class,
       TortureCommand.class
     })
-public final class Main implements CommandRunner {
+public final class Main extends GlobalOptions implements CommandRunner {
   private static final String ADDRESS_TTL = "networkaddress.cache.ttl";
   private static final Map<String, String> SWITCHES = Map.of("1", "true", "0", "false");
 
   /** Whatever follows a flag that looks like a token's, even one that is misspelt or misplaced. */
   private static final Pattern TOKEN_FLAG = Pattern.compile("-[a-z-]*tok[a-z]*(?:=(.+))?");
 
-  @Option(
-      names = {"-h", "--help"},
-      usageHelp = true,
-      scope = ScopeType.INHERIT,
-      description = "Show this help.")
-  boolean help;
-
-  @Option(names = "--version", versionHelp = true, description = "Show the release.")
-  boolean version;
-
-  @Option(
-      names = "--verbose",
-      scope = ScopeType.INHERIT,
-      description = "Show the stack trace of an error.")
-  boolean verbose;
-
   private Main() {}
 
   public static void main(String[] args) {
+    prepareProcess();
+    int exitCode = run(Invocation.ofProcess(), args);
+    Termination.finished(exitCode);
+    System.exit(exitCode);
+  }
+
+  static void prepareProcess() {
     if (Runtime.getRuntime().availableProcessors() <= 2) {
       // With a smaller pool, the JDK starts a thread for each step of Ratis's appends.
       System.getProperties()
@@ -118,9 +107,6 @@ public final class Main implements CommandRunner {
     shortenAddressCaches();
     SLF4JBridgeHandler.removeHandlersForRootLogger();
     SLF4JBridgeHandler.install();
-    int exitCode = run(Invocation.ofProcess(), args);
-    Termination.finished(exitCode);
-    System.exit(exitCode);
   }
 
   /** Runs a command in the calling thread, and returns its exit code. */
@@ -141,9 +127,12 @@ public final class Main implements CommandRunner {
 
   @Override
   public int execute(String[] args, Invocation invocation) {
+    // Reading every subcommand's annotations would take longer than a client command itself.
+    Class<?> only = args.length == 0 ? null : clientCommandNamed(args[0]);
+    GlobalOptions options = only == null ? this : new GlobalOptions();
     try {
       CommandLine line =
-          new CommandLine(this)
+          (only == null ? new CommandLine(options) : new CommandLine(options).addSubcommand(only))
               .setOut(new PrintWriter(invocation.out(), true, UTF_8))
               .setExpandAtFiles(false)
               .setInterpolateVariables(false)
@@ -153,14 +142,22 @@ public final class Main implements CommandRunner {
               .registerConverter(Servers.class, converter(Servers::parse))
               .registerConverter(Path.class, text -> path(text, invocation.directory()))
               .setParameterExceptionHandler((e, all) -> reportUsage(e, all, invocation))
-              .setExecutionExceptionHandler((e, command, parsed) -> report(e, invocation));
+              .setExecutionExceptionHandler((e, command, parsed) -> report(e, options, invocation));
       bind(line, invocation);
       line.getCommandSpec()
           .version("NoticeDB " + Main.class.getPackage().getImplementationVersion());
       return line.execute(invocation.ownsProcess() ? Arguments.asUtf8(args) : args);
     } catch (RuntimeException | Error e) {
-      return report(e, invocation);
+      return report(e, options, invocation);
     }
+  }
+
+  private static @Nullable Class<?> clientCommandNamed(String name) {
+    return Arrays.stream(Main.class.getAnnotation(Command.class).subcommands())
+        .filter(ClientCommand.class::isAssignableFrom)
+        .filter(command -> command.getAnnotation(Command.class).name().equals(name))
+        .findAny()
+        .orElse(null);
   }
 
   private static void bind(CommandLine line, Invocation invocation) {
@@ -229,10 +226,10 @@ public final class Main implements CommandRunner {
     return safe;
   }
 
-  private int report(Throwable failure, Invocation invocation) {
+  private static int report(Throwable failure, GlobalOptions options, Invocation invocation) {
     CommandException known = CommandException.of(failure);
     invocation.printError(String.valueOf(known.getMessage()));
-    if (verbose) {
+    if (options.verbose) {
       failure.printStackTrace(invocation.err());
     }
     return known.exitCode();
