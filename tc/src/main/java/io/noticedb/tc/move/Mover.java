@@ -36,7 +36,8 @@ import org.slf4j.LoggerFactory;
  *
  * <ol>
  *   <li>The DC is stored as unsettled, and is handed the ranges' commits beside their owner.
- *   <li>It is given the records, and takes a checkpoint.
+ *   <li>It is given the records, and takes a checkpoint. It then learns a new epoch, which no copy
+ *       of it without the records has.
  *   <li>The layout is stored with the new owner, which is the moment that the change takes effect.
  *   <li>Each unsettled DC learns the new epoch, drops the keys that are not its own, and takes a
  *       checkpoint. One that is left without keys leaves the layout.
@@ -48,7 +49,7 @@ public final class Mover {
   /** A fail point: the DC has a part of its new ranges. */
   public static final String AFTER_PIECE = "move.after-piece";
 
-  /** A fail point: the DC has all, durably, and the layout is the old one. */
+  /** A fail point: the DC has all, durably, and the keys have their old owner. */
   public static final String BEFORE_SWITCH = "move.before-switch";
 
   /** A fail point: the layout is the new one, and the old owner still has its copy. */
@@ -267,9 +268,12 @@ public final class Mover {
     } while (progress == Transfer.Progress.ADVANCED && !end.hasPassed());
     if (progress == Transfer.Progress.COMPLETE) {
       dc.checkpoint();
+      links.change(DcLayout::inNextEpoch);
+      dc.tellEpoch();
       failPoints.pass(BEFORE_SWITCH);
       DcLayout.Owner owner = new DcLayout.Owner(transfer.feed.link.number, false);
-      links.change(layout -> layout.giving(transfer.change.ranges, owner));
+      links.change(
+          layout -> layout.requiringEpochOf(owner.dc()).giving(transfer.change.ranges, owner));
       transfer.feed.endIncoming();
       failPoints.pass(AFTER_SWITCH);
     }

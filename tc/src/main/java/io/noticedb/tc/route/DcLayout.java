@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Which DCs a TC has, and which keys each of them holds. Immutable.
  *
- * @param epoch how often keys or DCs have changed hands since the first layout
+ * @param epoch 0 in the first layout, and higher whenever keys or DCs have changed hands
  * @param given the addresses that the TC was last started with, by the keys that came with them
  */
 public record DcLayout(long epoch, List<Dc> dcs, RangeMap<Owner> owners, RangeMap<String> given) {
@@ -107,6 +107,16 @@ public record DcLayout(long epoch, List<Dc> dcs, RangeMap<Owner> owners, RangeMa
       }
     }
     return next;
+  }
+
+  public DcLayout inNextEpoch() {
+    return new DcLayout(epoch + 1, dcs, owners, given);
+  }
+
+  /** The same layout, in which a DC is refused unless it has learnt the present epoch. */
+  public DcLayout requiringEpochOf(int number) {
+    Dc dc = dc(number);
+    return with(new Dc(number, dc.id, dc.address, epoch, dc.settled));
   }
 
   public DcLayout unsettling(int number) {

@@ -103,6 +103,11 @@ public final class Attachment {
         List.of());
   }
 
+  /** Has the DC store the layout's epoch. */
+  public void tellEpoch() {
+    load(0, List.of(), List.of(), List.of());
+  }
+
   /** Tells the DC the layout's epoch, and removes the keys that are not its own. */
   public void dropStrays() {
     send(0, gaps(), List.of(), List.of(), List.of());

@@ -37,6 +37,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BiConsumer;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -56,6 +57,7 @@ class LayoutRacesTest {
   private final MetricRegistry metrics = new MetricRegistry();
   private final MemoryDirectory directory = new MemoryDirectory();
   private final Map<String, DataEngine> dcs = new ConcurrentHashMap<>();
+  private final Map<String, MemoryDirectory> dcDirectories = new ConcurrentHashMap<>();
   private final Set<String> ofFirstRelease = ConcurrentHashMap.newKeySet();
   private volatile BiConsumer<String, String> beforeCall = (address, method) -> {};
   private volatile Runnable onDisconnect = () -> {};
@@ -91,7 +93,7 @@ class LayoutRacesTest {
   void aReplicaThatStartsWithAnEmptyDcSurvivesAnAttachDuringTheReplacement() {
     open(ONE, STEPPED.asReplica());
     tc.close();
-    dcs.remove("a:1").close();
+    destroy("a:1");
     open(ONE, STEPPED.asReplica());
     tc.replica().rebuildFrom((range, version) -> new RangePiece(List.of(), List.of(), null, 0));
     onDisconnect = () -> tc.step(BackgroundTask.SHIP);
@@ -105,7 +107,7 @@ class LayoutRacesTest {
   void aRebuildThatFailedAfterReachingTheEmptyDcCanBeAskedForAgain() {
     open(TWO, STEPPED);
     tc.put(KEY, bytes("v"));
-    dcs.remove("a:1").close();
+    destroy("a:1");
     ofFirstRelease.add("a:1");
     assertThatThrownBy(() -> tc.forLayout().changes().rebuild("a:1", null))
         .hasMessageContaining("upgrade it first");
@@ -186,6 +188,41 @@ class LayoutRacesTest {
     assertThat(tc.get(KEY)).isEqualTo(bytes("new"));
   }
 
+  @Test
+  void aDcThatFailsAsAMoveTakesEffectIsRefusedIfItReturnsFromAnEarlierCopy() {
+    open(TWO, STEPPED);
+    tc.put(KEY, bytes("v"));
+    // Ends in a checkpoint, after which the log would not bring that DC the key.
+    stepUntilEnded(tc.forLayout().changes().move(KeyRange.only(bytes("l")), "b:1"));
+    AtomicReference<MemoryDirectory> copy = new AtomicReference<>();
+    beforeCall =
+        (address, method) -> {
+          if (address.equals("b:1") && ownerOf(KEY).equals(address)) {
+            throw Reason.DC_UNAVAILABLE.exception("the connection is closed");
+          } else if (address.equals("b:1") && method.equals("checkpoint")) {
+            copy.set(dcDirectories.get(address).afterKill()); // The last that lacks the keys.
+          }
+        };
+    stepUntilEnded(tc.forLayout().changes().move(KeyRange.only(KEY), "b:1"));
+    tc.step(BackgroundTask.SHIP);
+    beforeCall = (address, method) -> {};
+    destroy("b:1");
+    dcDirectories.put("b:1", copy.get());
+    tc.step(BackgroundTask.SHIP);
+
+    assertThatThrownBy(() -> assertThat(tc.get(KEY)).isNotNull())
+        .hasMessageContaining("rolled back");
+  }
+
+  private void destroy(String address) {
+    dcs.remove(address).close();
+    dcDirectories.remove(address);
+  }
+
+  private String ownerOf(byte[] key) {
+    return tc.forServer().links().byKey().get(key).link().address;
+  }
+
   private long gauge(String name) {
     return ((Number) metrics.getGauges().get(name).getValue()).longValue();
   }
@@ -225,7 +262,10 @@ class LayoutRacesTest {
         address,
         unused ->
             DataEngine.open(
-                new MemoryDirectory(), options, new MetricRegistry(), FailPoints.none()));
+                dcDirectories.computeIfAbsent(address, first -> new MemoryDirectory()),
+                options,
+                new MetricRegistry(),
+                FailPoints.none()));
   }
 
   private DcSession watched(String address, DcSession session) {
