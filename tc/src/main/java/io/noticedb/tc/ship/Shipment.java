@@ -81,12 +81,7 @@ public final class Shipment {
    */
   public long sendFromLog(
       LogSegments log, long throughVersion, long fullBytes, Consumer<LoggedCommit> beforeSend) {
-    long truncatedVersion = log.truncatedVersion();
-    if (afterVersion < truncatedVersion) {
-      throw Reason.HISTORY_GONE.exception(
-          "the TC's log has only the commits after version %s, and those after %s are needed"
-              .formatted(truncatedVersion, afterVersion));
-    }
+    checkKept(log);
     long[] readBytes = {0};
     log.read(
         afterVersion,
@@ -95,14 +90,26 @@ public final class Shipment {
           long before = readBytes[0];
           readBytes[0] += add(commit);
           if (commit.version() == throughVersion || readBytes[0] / fullBytes > before / fullBytes) {
+            checkKept(log);
             beforeSend.accept(commit);
             send(commit.version());
           }
         });
     if (afterVersion < throughVersion) {
+      checkKept(log);
       send(throughVersion); // No commit has that version, as after a Raft snapshot.
     }
     return readBytes[0];
+  }
+
+  /** A read passes over what is truncated just before it, so each send asks again. */
+  private void checkKept(LogSegments log) {
+    long truncatedVersion = log.truncatedVersion();
+    if (afterVersion < truncatedVersion) {
+      throw Reason.HISTORY_GONE.exception(
+          "the TC's log has only the commits after version %s, and those after %s are needed"
+              .formatted(truncatedVersion, afterVersion));
+    }
   }
 
   /** Returns the commit's size, for all DCs. */
