@@ -53,11 +53,11 @@ public record BackupAccess(
   }
 
   /** Returns the mark of a backup that ends at a durable version, once that is durable too. */
-  public long markAt(long version) {
+  public long markAt(long version, boolean hasGaps) {
     if (!forClient) {
       return 0;
     }
-    long mark = metadata.marks.markAt(version);
+    long mark = metadata.marks.markAt(version, hasGaps);
     leadership.require().shareMark(version, mark);
     return mark;
   }

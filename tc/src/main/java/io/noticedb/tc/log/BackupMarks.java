@@ -16,6 +16,8 @@ import java.util.TreeMap;
  * <p>A store that is put back from a copy of its files gives the lost versions to other commits. It
  * lacks their marks too, which keeps it from adding increments to the backups of that lost future.
  *
+ * <p>The lower half of a mark is zero if its backup has gaps. It thus tells a replica that too.
+ *
  * <pre>
  * backup-marks:  one chunk of  (long version | long mark) ...
  * </pre>
@@ -28,6 +30,7 @@ public final class BackupMarks {
 
   private final AtomicFile file;
   private volatile long newestVersion = NONE;
+  private volatile long newestWholeVersion = NONE;
 
   public BackupMarks(DataDirectory dataDir) {
     file = dataDir.file("backup-marks");
@@ -43,17 +46,28 @@ public final class BackupMarks {
     return newestVersion;
   }
 
+  /** Where the last backup without gaps ended, or {@link #NONE}. */
+  long newestWholeVersion() {
+    return newestWholeVersion;
+  }
+
   private void noteNewest(NavigableMap<Long, Long> marks) {
     newestVersion = marks.isEmpty() ? NONE : marks.lastKey();
+    newestWholeVersion =
+        marks.descendingMap().entrySet().stream()
+            .filter(each -> each.getValue().intValue() != 0)
+            .map(Map.Entry::getKey)
+            .findFirst()
+            .orElse(NONE);
   }
 
   /** Returns the mark of a durable version, once that is durable too. */
-  public synchronized long markAt(long version) {
+  public synchronized long markAt(long version, boolean hasGaps) {
     Long known = read().get(version);
     if (known != null) {
       return known;
     }
-    long mark = new SecureRandom().nextLong();
+    long mark = (new SecureRandom().nextLong() | 1) << (hasGaps ? Integer.SIZE : 0);
     putAll(Map.of(version, mark));
     return mark;
   }

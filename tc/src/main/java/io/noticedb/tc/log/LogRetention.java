@@ -128,14 +128,19 @@ public final class LogRetention {
   /**
    * With the commits since the last backup, the loss of a DC or a page costs nothing. So they count
    * as held, however old, while the log has them all and is within the size that history may take.
+   * The keys that a backup lacks need the commits since the last whole one.
    */
   private long oldestHeld() {
-    long backedUp = metadata.marks.newestVersion();
-    boolean kept =
-        backedUp != BackupMarks.NONE
-            && log.segments.files.sizeBytes() < options.watchHistoryBytes()
-            && backedUp >= log.segments.truncatedVersion();
-    return holds.stream().reduce(kept ? backedUp : Long.MAX_VALUE, Math::min);
+    long whole = metadata.marks.newestWholeVersion();
+    long backedUp = keepsCommitsAfter(whole) ? whole : metadata.marks.newestVersion();
+    return holds.stream()
+        .reduce(keepsCommitsAfter(backedUp) ? backedUp : Long.MAX_VALUE, Math::min);
+  }
+
+  private boolean keepsCommitsAfter(long backedUp) {
+    return backedUp != BackupMarks.NONE
+        && log.segments.files.sizeBytes() < options.watchHistoryBytes()
+        && backedUp >= log.segments.truncatedVersion();
   }
 
   /** How many of the oldest segments have passed out of the history. */

@@ -8,6 +8,7 @@ import static org.awaitility.Awaitility.await;
 
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.Commit;
+import io.noticedb.api.DataLossException;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Scan;
@@ -17,12 +18,14 @@ import io.noticedb.proto.security.Credentials;
 import io.noticedb.proto.v1.BackupGrpc;
 import io.noticedb.proto.v1.BackupRequest;
 import io.noticedb.recovery.FailPoints;
+import io.noticedb.recovery.file.DiskDirectory;
 import io.noticedb.recovery.memory.MemoryDirectory;
 import io.noticedb.rpc.Address;
 import io.noticedb.rpc.client.Connection;
 import io.noticedb.rpc.client.Servers;
 import io.noticedb.rpc.server.Endpoint;
 import io.noticedb.rpc.server.ServerLimits;
+import io.noticedb.server.grpc.LayoutClient;
 import io.noticedb.server.grpc.StoreServer;
 import io.noticedb.server.store.ReadBarrier;
 import io.noticedb.spi.DataComponent;
@@ -38,6 +41,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -120,6 +124,39 @@ class GapsTest {
     }
 
     assertThat(restore(List.of())).isEqualTo(records);
+  }
+
+  @Test
+  void aBackupWithGapsLeavesTheLogThatTheirRebuildNeeds() throws IOException {
+    Path data = stores.resolve("damaged");
+    Supplier<TestStore> start =
+        () ->
+            new TestStore(
+                DiskDirectory.at(data.resolve("tc")),
+                DiskDirectory.at(data.resolve("dc")),
+                NO_HISTORY.withWatchHistory(Duration.ZERO, 1 << 30));
+    try (TestStore store = start.get()) {
+      load(store.tc);
+      store.backUp(backups);
+      for (int i = 0; i < 4; i++) {
+        store.tc.put(key(KEYS), new byte[64 << 10]);
+      }
+    }
+    Path log = data.resolve("dc/0000000000000000.log");
+    Files.writeString(log, Files.readString(log, ISO_8859_1).replace("<0>", "<?>"), ISO_8859_1);
+    List<KeyRange> gaps;
+    try (TestStore store = start.get()) {
+      gaps = store.backUp(backups, true, bytes -> {}).gaps();
+      assertThat(gaps).isNotEmpty();
+    }
+
+    try (TestStore store = start.get();
+        Upload whole = Upload.of(backups, gaps)) {
+      assertThatThrownBy(() -> store.tc.get(key(0))).isInstanceOf(DataLossException.class);
+      new LayoutClient(Servers.of(store.address()), Credentials.NONE)
+          .rebuild(null, whole, bytes -> {});
+      assertThat(store.tc.get(key(0))).isNotNull();
+    }
   }
 
   @Test

@@ -64,6 +64,9 @@ public final class BackupSource extends PagedRead<BackupResponse> {
   /** A gap that was met, until the copies have passed it. */
   private @Nullable KeyRange gap;
 
+  /** Whether a restore of this backup would lack keys. */
+  private boolean hasGaps;
+
   private long startVersion;
   private long sentVersion;
   private long endVersion;
@@ -81,7 +84,6 @@ public final class BackupSource extends PagedRead<BackupResponse> {
       BackupAccess tc, BackupRequest request, Semaphore permits, Supplier<Duration> timeout) {
     super(tc::isAttached, timeout);
     this.tc = tc;
-
     this.request = request;
     this.permits = permits;
   }
@@ -100,7 +102,7 @@ public final class BackupSource extends PagedRead<BackupResponse> {
     } else if (sentVersion < endVersion) {
       sendCommits(commits);
     } else if (tc.durableVersion() >= endVersion) {
-      reply.setEnd(End.newBuilder().setVersion(endVersion).setMark(tc.markAt(endVersion)));
+      reply.setEnd(End.newBuilder().setVersion(endVersion).setMark(tc.markAt(endVersion, hasGaps)));
     }
     return reply.hasEnd();
   }
@@ -123,6 +125,7 @@ public final class BackupSource extends PagedRead<BackupResponse> {
       follow(endVersion);
       uncopied = KeyRange.all();
     }
+    hasGaps = uncopied == null && request.getAfterGaps();
     reply.setStart(
         Start.newBuilder().setStoreId(tc.publicId().toString()).setCopies(uncopied != null));
   }
@@ -168,6 +171,7 @@ public final class BackupSource extends PagedRead<BackupResponse> {
     } else {
       finishCopy(Copy.newBuilder().setUnreadable(true), rest.start(), gap.end());
       gap = null;
+      hasGaps = true;
     }
   }
 

@@ -219,7 +219,7 @@ final class LayoutTrial {
               snapshot.scan(Scan.all()).toList().stream()
                   .map(it -> new Write(it.key(), it.value(), it.version(), it.expiresAtMillis()))
                   .toList();
-          access.markAt(snapshot.readVersion());
+          access.markAt(snapshot.readVersion(), /* hasGaps= */ false);
           if (before == tcCrashes) {
             return new Backup(
                 new BackupBase(access.publicId(), snapshot.readVersion(), List.of()), records);
