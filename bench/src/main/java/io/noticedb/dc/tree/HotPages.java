@@ -10,11 +10,15 @@ import io.noticedb.recovery.memory.MemoryDirectory;
 import io.noticedb.spi.Write;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.NullMarked;
 import org.jspecify.annotations.Nullable;
 import org.openjdk.jmh.annotations.AuxCounters;
@@ -41,7 +45,10 @@ public class HotPages {
   /** Sequential loading leaves each leaf about half full, with this many records. */
   private static final int RECORDS_PER_LEAF = 32;
 
-  private static final int COMPILING_UPDATES = 3_000_000;
+  private static final int COMPILING_ROUNDS = 6;
+  private static final int COMPILING_THREADS = 8;
+  private static final int COMPILING_UPDATES = 100_000;
+  private static final long COMPILING_PAUSE_MILLIS = 400;
 
   @Param public Way way;
 
@@ -56,7 +63,7 @@ public class HotPages {
 
   @Setup
   @SuppressWarnings("FutureReturnValueIgnored") // Advancing an epoch has no result.
-  public void load() {
+  public void load() throws InterruptedException {
     StoredTable table = new StoredTable();
     PageStore store =
         PageStore.open(
@@ -73,12 +80,26 @@ public class HotPages {
     Arrays.setAll(
         writes, i -> new Write(ByteBuffer.allocate(16).putInt(i).array(), new byte[100], 1));
     Arrays.stream(writes).forEach(tree::apply);
-    // Many busy threads would starve the JIT compiler, so let it work first.
-    for (int i = 0; i < COMPILING_UPDATES; i++) {
-      overwrite(null);
-    }
+
     epochTimer = Executors.newSingleThreadScheduledExecutor();
     epochTimer.scheduleWithFixedDelay(store.epochs()::advance, 0, 10, TimeUnit.MILLISECONDS);
+    compile();
+  }
+
+  /**
+   * Many busy threads would starve the JIT compiler, so it works first. It must see races, or it
+   * leaves out their paths, and throws its code away at the first one.
+   */
+  private void compile() throws InterruptedException {
+    Callable<Object> updates =
+        Executors.callable(
+            () -> IntStream.range(0, COMPILING_UPDATES).forEach(i -> overwrite(null)));
+    ExecutorService threads = Executors.newFixedThreadPool(COMPILING_THREADS);
+    for (int round = 0; round < COMPILING_ROUNDS; round++) {
+      threads.invokeAll(Collections.nCopies(COMPILING_THREADS, updates));
+      Thread.sleep(COMPILING_PAUSE_MILLIS);
+    }
+    threads.shutdown();
   }
 
   @TearDown
