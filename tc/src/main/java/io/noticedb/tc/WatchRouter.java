@@ -6,10 +6,13 @@ import io.noticedb.tc.base.RangeIndex;
 import io.noticedb.tc.base.Scans;
 import io.noticedb.tc.log.LogTail;
 import io.noticedb.tc.log.RedoLog;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
@@ -66,18 +69,8 @@ final class WatchRouter {
 
   /** Routes a part of the log, and returns whether there may be more. */
   boolean step() {
-    for (LocalWatch watch : joining) {
-      if (joining.remove(watch)) {
-        byKey.add(watch.range, watch);
-        byTurn.add(watch);
-        watch.beginRouting(routed.version());
-      }
-    }
-    for (LocalWatch watch : leaving) {
-      leaving.remove(watch);
-      byKey.remove(watch);
-      byTurn.remove(watch);
-    }
+    joining.forEach(this::join);
+    leaving.forEach(this::leave);
     LogTail last = tail;
     tail = null;
     if (byTurn.isEmpty()) {
@@ -92,9 +85,26 @@ final class WatchRouter {
     } catch (NoticeDbException e) {
       // Each watch reads these commits for itself, and tells its caller if that fails too.
       LOG.debug("The commits after {} were not routed: {}", routed.version(), e.getMessage());
-      byTurn.forEach(watch -> watch.beginRouting(Long.MAX_VALUE));
+      for (LocalWatch watch : byTurn) {
+        watch.noteTouched(routed, Long.MAX_VALUE);
+        watch.signalIfReady();
+      }
       return false;
     }
+  }
+
+  private void join(LocalWatch watch) {
+    if (joining.remove(watch)) {
+      byKey.add(watch.range, watch);
+      byTurn.add(watch);
+      watch.beginRouting(routed.version());
+    }
+  }
+
+  private void leave(LocalWatch watch) {
+    leaving.remove(watch);
+    byKey.remove(watch);
+    byTurn.remove(watch);
   }
 
   private LogTail restart() {
@@ -110,24 +120,49 @@ final class WatchRouter {
     if (before.version() >= through) {
       return false;
     }
-    Set<LocalWatch> touched = new HashSet<>();
-    Consumer<LocalWatch> touch = touched::add;
-    going.read(
-        through,
-        write -> {
-          byKey.forEachMeeting(write.key(), write.key(), touch);
-          return false;
-        },
-        commit -> {
-          for (KeyRange cleared : commit.clears()) {
-            byKey.forEachMeeting(cleared.start(), Scans.endOf(cleared), touch);
-          }
-        });
+    Set<LocalWatch> touched = readTouched(going, through);
     LogTail.Place after = going.place();
     touched.forEach(watch -> watch.noteTouched(before, after.version()));
     routed = after;
     touched.forEach(LocalWatch::signal);
     return !after.equals(before);
+  }
+
+  /**
+   * Reads on, and returns the watches that it met. One that is met again leaves the index until the
+   * read ends, so that the work is not that of the writes times the watches.
+   */
+  private Set<LocalWatch> readTouched(LogTail going, long throughVersion) {
+    Set<LocalWatch> touched = new HashSet<>();
+    List<LocalWatch> metAgain = new ArrayList<>();
+    Consumer<LocalWatch> touch =
+        watch -> {
+          if (!touched.add(watch)) {
+            metAgain.add(watch);
+          }
+        };
+    BiConsumer<byte[], byte[]> search =
+        (low, high) -> {
+          int removed = metAgain.size();
+          byKey.forEachMeeting(low, high, touch);
+          metAgain.subList(removed, metAgain.size()).forEach(byKey::remove);
+        };
+    try {
+      going.read(
+          throughVersion,
+          write -> {
+            search.accept(write.key(), write.key());
+            return false;
+          },
+          commit -> {
+            for (KeyRange cleared : commit.clears()) {
+              search.accept(cleared.start(), Scans.endOf(cleared));
+            }
+          });
+    } finally {
+      metAgain.forEach(watch -> byKey.add(watch.range, watch));
+    }
+    return touched;
   }
 
   private void giveTurns() {

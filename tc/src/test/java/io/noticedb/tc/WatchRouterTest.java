@@ -1,6 +1,7 @@
 package io.noticedb.tc;
 
 import static io.noticedb.tc.Rig.bytes;
+import static io.noticedb.tc.Rig.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.api.Change;
@@ -9,6 +10,10 @@ import io.noticedb.api.Commit;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Mutation;
 import io.noticedb.api.Watch;
+import io.noticedb.recovery.memory.DiskFault;
+import io.noticedb.recovery.memory.FaultPlan;
+import io.noticedb.recovery.memory.Operation;
+import io.noticedb.recovery.memory.SimulatedDisk;
 import io.noticedb.tc.base.TcOptions;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -113,6 +118,53 @@ class WatchRouterTest {
 
     // One poll reads far less than was written.
     assertThat(watch.poll(Duration.ZERO).version()).isEqualTo(version);
+  }
+
+  /** It would take minutes to find each of the watches for each of the writes. */
+  @Test
+  void watchesThatNobodyPollsDoNotHoldUpAnotherAfterALargeCommit() {
+    rig.stepped(OPTIONS);
+    IntStream.range(1, 10_000).forEach(i -> rig.tc.watch(KeyRange.all()));
+    Watcher watcher = new Watcher(KeyRange.prefix("w"));
+    rig.tc.step(BackgroundTask.KEEP_HOUSE);
+    watcher.pollWhileWoken();
+    Commit large = Commit.of();
+    IntStream.range(0, 150_000).forEach(i -> large.put(bytes("k" + i), new byte[0]));
+
+    rig.tc.commit(large);
+    rig.ship();
+    watcher.expected.add(rig.set("w", "v"));
+
+    finish(watcher);
+  }
+
+  @Test
+  void anIdleWatchKeepsItsPlaceWhenTheRouterFailsToRead() {
+    SimulatedDisk disk = new SimulatedDisk();
+    rig.directory = disk.directory("tc");
+    rig.stepped(Rig.OPTIONS);
+    Watcher watcher = new Watcher(KeyRange.prefix("w"));
+    rig.tc.step(BackgroundTask.KEEP_HOUSE);
+    watcher.pollWhileWoken();
+    for (int i = 0; i < 400; i++) {
+      rig.tc.put(bytes("other"), new byte[1000]);
+      rig.tc.step(BackgroundTask.KEEP_HOUSE);
+      rig.ship();
+    }
+    rig.dc.checkpoint();
+    eventually(
+        () -> {
+          rig.pass(1000);
+          rig.ship();
+          return rig.tc.status().logBytes() < 40_000;
+        });
+    watcher.expected.add(rig.set("w", "v"));
+
+    disk.setFaultPlan(call -> call.operation() == Operation.READ ? DiskFault.IO_ERROR : null);
+    rig.tc.step(BackgroundTask.KEEP_HOUSE);
+    disk.setFaultPlan(FaultPlan.NONE);
+
+    finish(watcher);
   }
 
   @Test
