@@ -4,6 +4,12 @@ import static io.noticedb.it.harness.Fixtures.bytes;
 import static io.noticedb.it.harness.Watching.nextCommit;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.grpc.CallOptions;
+import io.grpc.ClientCall;
+import io.grpc.ManagedChannel;
+import io.grpc.Metadata;
+import io.grpc.Status;
+import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
 import io.noticedb.api.Change;
 import io.noticedb.api.Changes;
 import io.noticedb.api.Entry;
@@ -14,14 +20,20 @@ import io.noticedb.api.Transaction;
 import io.noticedb.api.Watch;
 import io.noticedb.it.harness.Child;
 import io.noticedb.it.harness.Sandbox;
+import io.noticedb.proto.v1.StoreGrpc;
+import io.noticedb.proto.v1.WatchRequest;
+import io.noticedb.proto.v1.WatchResponse;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -67,6 +79,45 @@ class SlowCallersTest {
     } finally {
       clients.forEach(Store::close);
     }
+  }
+
+  @Test
+  @Tag("slow")
+  void asManyWatchersAsTheHeapAllowsMayStallOnSmallCommits() throws InterruptedException {
+    Child own = SmallHeap.start(sandbox, "serve", "--data", "crowded", "--sync", "interval");
+    ManagedChannel narrow =
+        NettyChannelBuilder.forTarget(own.address()).usePlaintext().flowControlWindow(100).build();
+    try (Store writer = own.connect();
+        Watch prompt = writer.watch(KeyRange.prefix("small"))) {
+      CountDownLatch refused = new CountDownLatch(1);
+      for (int i = 0; i < 2000; i++) {
+        ClientCall<WatchRequest, WatchResponse> call =
+            narrow.newCall(StoreGrpc.getWatchMethod(), CallOptions.DEFAULT);
+        call.start(
+            new ClientCall.Listener<>() {
+              @Override
+              public void onClose(Status status, Metadata trailers) {
+                if (status.getCode() == Status.Code.RESOURCE_EXHAUSTED) {
+                  refused.countDown();
+                }
+              }
+            },
+            new Metadata());
+        call.sendMessage(WatchRequest.getDefaultInstance());
+        call.halfClose();
+      }
+      assertThat(refused.await(2, TimeUnit.MINUTES)).isTrue();
+
+      for (int round = 0; round < 5; round++) {
+        List<Long> versions =
+            IntStream.range(0, 200).mapToObj(i -> writer.put(bytes("small"), new byte[i])).toList();
+        versions.forEach(version -> assertThat(nextCommit(prompt).version()).isEqualTo(version));
+      }
+    } finally {
+      narrow.shutdownNow();
+    }
+    own.kill();
+    assertThat(own.out() + own.err()).doesNotContain("OutOf", "ERROR", "Exception");
   }
 
   private static void assertWhole(Changes commit, long version) {

@@ -66,7 +66,7 @@ public record ServerLimits(long shareBytes) {
 
   /** Lets each watch have a call, with the bounds of its range. */
   long watchCallBytes() {
-    return watches() * 2 * Reservation.CALL_BYTES;
+    return watches() * WATCH_BYTES;
   }
 
   long connections() {
