@@ -63,7 +63,7 @@ record Checkpointer(
 
   /** Replay will not see the earlier frames of history, so their records must be in pages. */
   private void flushHistory() {
-    for (int id = 0, limit = pages.idLimit(); id < limit; id++) {
+    for (int id = 0, limit = pages.hasHistory() ? pages.idLimit() : 0; id < limit; id++) {
       if (pages.isInHistory(id)) {
         store.checkRoom(0);
         pages.flush(id);

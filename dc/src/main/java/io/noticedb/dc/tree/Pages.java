@@ -70,6 +70,11 @@ public final class Pages {
         });
   }
 
+  /** False until the history tree is first used. */
+  public boolean hasHistory() {
+    return tree.history.exists();
+  }
+
   /** Whether the slot holds a page of the history tree just now. */
   public boolean isInHistory(int id) {
     Node head = tree.table.find(id);
