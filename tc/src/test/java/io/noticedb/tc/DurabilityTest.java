@@ -107,7 +107,7 @@ class DurabilityTest extends RigTest {
     assertFails(Reason.COMMIT_UNKNOWN, () -> rig.set("k", "new"));
     assertFails(Reason.STORAGE_FAILED, () -> rig.set("other", "v"));
     assertThat(tc.fatalFailure().join()).hasMessageContaining("the disk is gone");
-    rig.awaitShipped();
+    eventually(() -> tc.status().shippedVersion() == 1);
     assertThat(rig.get("k")).isEqualTo("old");
     assertThat(tc.status().durableVersion()).isEqualTo(1);
   }

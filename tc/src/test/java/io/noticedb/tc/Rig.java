@@ -183,8 +183,12 @@ public final class Rig implements AutoCloseable {
   }
 
   /** Waits until every commit has gone to the DC and left the version table. */
+  /** Waits until the DC has every commit, and the version table has let go of them. */
   public void awaitShipped() {
-    eventually(() -> tc.status().shippedVersion() == tc.status().lastVersion());
+    eventually(
+        () ->
+            tc.status().shippedVersion() == tc.status().lastVersion()
+                && tc.status().versionTableBytes() == 0);
   }
 
   public long count(String metric) {

@@ -81,7 +81,8 @@ class SaturatedStoreTest extends RigTest {
 
   private void useUp(String limit) {
     if (limit.equals("watches")) {
-      IntStream.range(0, 1024).forEach(i -> rig.tc.watch(KeyRange.all()));
+      IntStream.range(0, rig.tc.forServer().options().maxWatches())
+          .forEach(i -> rig.tc.watch(KeyRange.all()));
       assertFails(Reason.OVERLOADED, () -> rig.tc.watch(KeyRange.all()));
     } else {
       IntStream.range(0, rig.tc.forServer().options().maxOpenTransactions())
@@ -119,7 +120,7 @@ class SaturatedStoreTest extends RigTest {
   @ParameterizedTest
   @CsvSource({"watches", "transactions"})
   void aBackupGoesOnAtTheLimitOn(String limit) {
-    rig.open(Rig.OPTIONS.withMaxOpenTransactions(4));
+    rig.open(Rig.OPTIONS.withMaxOpenTransactions(4).withMaxWatches(4));
     rig.set("k", "v");
     serve(SMALL_SHARE_BYTES);
     useUp(limit);
@@ -130,7 +131,7 @@ class SaturatedStoreTest extends RigTest {
   @ParameterizedTest
   @CsvSource({"watches", "transactions"})
   void aSeedGoesOnAtTheLimitOn(String limit) {
-    rig.open(Rig.OPTIONS.withMaxOpenTransactions(4).asReplica());
+    rig.open(Rig.OPTIONS.withMaxOpenTransactions(4).withMaxWatches(4).asReplica());
     rig.tc.replica().lead(new Unopposed());
     rig.set("k", "v");
     useUp(limit);
