@@ -148,7 +148,7 @@ final class LayoutTrial {
   private LayoutChange rebuild(LayoutChanges changes, Backup backup) {
     LayoutChange rebuild = changes.rebuild(B, backup.base);
     Optional<RangeMap<LoadTarget>> targets = changes.targetsOf(rebuild);
-    if (targets.isPresent()) {
+    if (targets.isPresent() && cluster.isUp(TC)) {
       cluster.tc().step(BackgroundTask.SHIP); // Attaches.
       for (RangeMap.Span<LoadTarget> span : targets.get().spans()) {
         span.value()
