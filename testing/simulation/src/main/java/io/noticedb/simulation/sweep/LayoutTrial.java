@@ -163,8 +163,9 @@ final class LayoutTrial {
 
   /** Null if a crash has hidden that it was done. */
   private @Nullable LayoutChange abandon(LayoutChanges changes) {
-    if (!cluster.isUp(C)) {
-      throw Reason.DC_UNAVAILABLE.exception("the empty DC has yet to start");
+    // Its commit would wait for the first handshake, which takes a step of this thread.
+    if (!cluster.isUp(C) || !cluster.tc().forServer().isAttached()) {
+      throw Reason.DC_UNAVAILABLE.exception("the DCs have yet to start");
     }
     try {
       return changes.abandon(range(30, 60));
