@@ -5,12 +5,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.codahale.metrics.MetricRegistry;
+import io.noticedb.api.Changes;
 import io.noticedb.api.Commit;
 import io.noticedb.api.Cursor;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Mutation;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
+import io.noticedb.api.Watch;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.memory.MemoryDirectory;
@@ -88,6 +90,12 @@ public final class Rig implements AutoCloseable {
         .pollInterval(Duration.ofMillis(2))
         .atMost(PATIENT)
         .until(condition);
+  }
+
+  /** The next delivery that is no progress mark. */
+  static Changes nextCommit(Watch watch) {
+    Changes next = watch.poll(Duration.ofSeconds(30));
+    return next.isProgressMark() ? nextCommit(watch) : next;
   }
 
   /** Runs each caller on a thread of its own, and returns their results. */
@@ -183,7 +191,6 @@ public final class Rig implements AutoCloseable {
   }
 
   /** Waits until every commit has gone to the DC and left the version table. */
-  /** Waits until the DC has every commit, and the version table has let go of them. */
   public void awaitShipped() {
     eventually(
         () ->

@@ -2,6 +2,7 @@ package io.noticedb.tc;
 
 import static io.noticedb.tc.Rig.bytes;
 import static io.noticedb.tc.Rig.eventually;
+import static io.noticedb.tc.Rig.nextCommit;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.noticedb.api.Change;
@@ -186,15 +187,12 @@ class WatchRouterTest {
     rig.open(OPTIONS);
     IntStream.range(4, 10_000).forEach(i -> rig.tc.watch(KeyRange.prefix("idle/" + i)));
 
-    List<CompletableFuture<Void>> callers =
-        IntStream.range(0, 4)
-            .mapToObj(
-                at ->
-                    CompletableFuture.runAsync(
-                        () -> watchOwnPuts(key(at)), task -> new Thread(task).start()))
-            .toList();
-
-    callers.forEach(CompletableFuture::join);
+    Rig.inParallel(
+        4,
+        at -> {
+          watchOwnPuts(key(at));
+          return true;
+        });
   }
 
   private void watchOwnPuts(byte[] key) {
@@ -203,11 +201,6 @@ class WatchRouterTest {
       CompletableFuture<Long> put = CompletableFuture.supplyAsync(() -> rig.tc.put(key, key));
       assertThat(nextCommit(watch).version()).isEqualTo(put.join());
     }
-  }
-
-  private static Changes nextCommit(Watch watch) {
-    Changes next = watch.poll(Duration.ofSeconds(30));
-    return next.isProgressMark() ? nextCommit(watch) : next;
   }
 
   private static byte[] key(int number) {

@@ -3,6 +3,7 @@ package io.noticedb.tc;
 import static io.noticedb.tc.Rig.assertFails;
 import static io.noticedb.tc.Rig.bytes;
 import static io.noticedb.tc.Rig.eventually;
+import static io.noticedb.tc.Rig.nextCommit;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -37,11 +38,6 @@ class WatchTest {
   private final AtomicLong nanos = new AtomicLong();
   private final TcOptions options =
       Rig.OPTIONS.withWatchHistory(Duration.ofMinutes(10), 1 << 30).withClock(nanos::get);
-
-  private static Changes nextCommit(Watch watch) {
-    Changes next = watch.poll(PATIENT);
-    return next.isProgressMark() ? nextCommit(watch) : next;
-  }
 
   private void fillSegmentsAndCheckpoint() {
     IntStream.range(0, 100).forEach(i -> rig.set("other", "x".repeat(1_000)));
