@@ -6,9 +6,11 @@ import io.noticedb.bench.load.BenchWorkload;
 import io.noticedb.bench.process.Fork;
 import io.noticedb.bench.process.Programs;
 import io.noticedb.bench.process.TempDirectory;
+import io.noticedb.bench.report.Report;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
@@ -42,6 +44,7 @@ import picocli.CommandLine.Option;
 public final class BenchCommand implements Callable<Integer> {
   private static final int MISUSED = 2;
   private static final int FAILED = 3;
+  private static final int MOST_RUNS = 99;
 
   @Option(
       names = "--workloads",
@@ -57,6 +60,12 @@ public final class BenchCommand implements Callable<Integer> {
       paramLabel = "NAME",
       description = "Any of ${COMPLETION-CANDIDATES}. Default: all.")
   private List<Contender> systems = List.of(Contender.values());
+
+  @Option(
+      names = "--runs",
+      paramLabel = "N",
+      description = "Repeat it all, and give each ratio's median and range. Default: 1.")
+  private int runs = 1;
 
   @Mixin private ComparisonOptions comparisonOptions = new ComparisonOptions();
 
@@ -105,14 +114,19 @@ public final class BenchCommand implements Callable<Integer> {
   public Integer call() throws IOException, InterruptedException {
     comparisonOptions.check();
     List<BenchWorkload> workloads = chosenWorkloads == null ? usualWorkloads() : chosenWorkloads;
-    if (workloads.stream()
-        .noneMatch(row -> systems.stream().anyMatch(system -> system.runs(row.setting)))) {
+    if (workloads.stream().noneMatch(row -> systems.stream().anyMatch(row::runsOn))) {
       throw new Flags.Misuse("none of " + systems + " runs any of " + workloads);
     }
-    Comparison comparison = new Comparison(options, fork(options), Programs.INSTALLED);
-    comparison.run(workloads, systems, comparisonOptions::callers);
-    comparisonOptions.publish(comparison.report, Path.of("benchmarks.svg"));
-    return comparison.hasFailed() ? FAILED : 0;
+    List<Report> reports = new ArrayList<>();
+    boolean failed = false;
+    for (int left = Flags.within("--runs", runs, 1, MOST_RUNS); left > 0; left--) {
+      Comparison comparison = new Comparison(options, fork(options), Programs.INSTALLED);
+      comparison.run(workloads, systems, row -> comparisonOptions.callers(row.usualCallers()));
+      reports.add(comparison.report);
+      failed |= comparison.hasFailed();
+    }
+    comparisonOptions.publish(reports, Path.of("benchmarks.svg"));
+    return failed ? FAILED : 0;
   }
 
   /** In a quick run, three replicas would show only the JIT compiler at work. */

@@ -3,6 +3,7 @@ package io.noticedb.bench;
 import io.noticedb.bench.engine.Contender;
 import io.noticedb.bench.engine.Setting;
 import io.noticedb.bench.load.BenchWorkload;
+import io.noticedb.bench.load.BenchWorkload.Load;
 import io.noticedb.bench.process.Fork;
 import io.noticedb.bench.process.Programs;
 import io.noticedb.bench.process.Programs.NotInstalledException;
@@ -25,6 +26,7 @@ final class Comparison {
           Contender.POSTGRES,
           Contender.NOTICEDB_SPLIT,
           Contender.NOTICEDB,
+          Contender.GRPC,
           Contender.ROCKSDB,
           Contender.ETCD);
 
@@ -42,15 +44,16 @@ final class Comparison {
   }
 
   /** Within a setting, the workloads that only read go first, and so meet the store as loaded. */
-  void run(List<BenchWorkload> workloads, List<Contender> systems, ToIntFunction<Setting> callers)
+  void run(
+      List<BenchWorkload> workloads, List<Contender> systems, ToIntFunction<BenchWorkload> callers)
       throws InterruptedException {
     for (boolean remote : List.of(false, true)) {
       for (Contender system : ORDER) {
         List<List<SettingRun.Row>> rows =
             Arrays.stream(Setting.values())
                 .filter(setting -> setting.isRemote() == remote)
-                .filter(setting -> systems.contains(system) && system.runs(setting))
-                .map(setting -> rowsOf(setting, workloads, callers.applyAsInt(setting)))
+                .filter(setting -> systems.contains(system))
+                .map(setting -> rowsOf(system, setting, workloads, callers))
                 .filter(chosen -> !chosen.isEmpty())
                 .toList();
         if (!rows.isEmpty()) {
@@ -60,12 +63,32 @@ final class Comparison {
     }
   }
 
-  private List<SettingRun.Row> rowsOf(Setting setting, List<BenchWorkload> workloads, int callers) {
+  private List<SettingRun.Row> rowsOf(
+      Contender system,
+      Setting setting,
+      List<BenchWorkload> workloads,
+      ToIntFunction<BenchWorkload> callers) {
     return Arrays.stream(BenchWorkload.values())
         .filter(workload -> workload.setting == setting && workloads.contains(workload))
-        .sorted(Comparator.comparing(BenchWorkload::writes))
-        .map(workload -> new SettingRun.Row(workload, callers, options.plan(workload)))
+        .filter(workload -> workload.runsOn(system))
+        .sorted(
+            Comparator.comparing((BenchWorkload workload) -> workload.load == Load.AFTER_A_START)
+                .thenComparing(BenchWorkload::writes))
+        .map(
+            workload ->
+                new SettingRun.Row(
+                    workload,
+                    callers.applyAsInt(workload),
+                    options.plan(workload),
+                    peersRate(workload)))
         .toList();
+  }
+
+  /**
+   * An open loop gets the same rate on both systems, and PostgreSQL could not keep up with ours.
+   */
+  private double peersRate(BenchWorkload workload) {
+    return report.find(workload.toString(), Contender.POSTGRES).map(Result::median).orElse(0.0);
   }
 
   /** Whether a system that is installed could not be measured. */

@@ -1,12 +1,13 @@
 package io.noticedb.bench;
 
-import io.noticedb.bench.engine.Setting;
 import io.noticedb.bench.report.Report;
 import io.noticedb.bench.report.Result;
+import io.noticedb.bench.report.Summary;
 import io.noticedb.bench.report.Table;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -31,20 +32,21 @@ final class ComparisonOptions {
     Flags.checkOutput(svg);
   }
 
-  int callers(Setting setting) {
-    return threads == null
-        ? setting.usualCallers()
-        : Flags.within("--threads", threads, 1, MOST_THREADS);
+  int callers(int usual) {
+    return threads == null ? usual : Flags.within("--threads", threads, 1, MOST_THREADS);
   }
 
-  void publish(Report report, @Nullable Path usualSvg) throws IOException {
-    Table.print(report.markdown());
+  void publish(List<Report> runs, @Nullable Path usualSvg) throws IOException {
+    Summary summary = Summary.of(runs);
+    runs.forEach(run -> Table.print(run.markdown() + "\n"));
+    Table.print(summary.table());
     if (json != null) {
-      Files.writeString(json, Result.toJson(report.results()));
+      Files.writeString(
+          json, Result.toJson(runs.stream().flatMap(run -> run.results().stream()).toList()));
     }
     Path chart = svg == null ? usualSvg : svg;
     if (chart != null) {
-      Files.writeString(chart, report.chart());
+      Files.writeString(chart, summary.chart());
     }
   }
 }

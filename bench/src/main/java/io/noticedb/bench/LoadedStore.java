@@ -49,6 +49,9 @@ final class LoadedStore implements AutoCloseable {
     Engine opened = system.open(setup);
     engine = opened;
     steps.ended(loaded ? "reopened" : "opened");
+    if (!opened.needsRecords()) {
+      return opened;
+    }
     DeviceBytes before = DeviceBytes.soFar();
     if (!loaded) {
       Loading.write(opened, setup.records());

@@ -2,6 +2,7 @@ package io.noticedb.bench;
 
 import io.noticedb.bench.engine.Setting;
 import io.noticedb.bench.load.BenchWorkload;
+import io.noticedb.bench.load.BenchWorkload.Load;
 import io.noticedb.bench.load.RunPlan;
 import io.noticedb.bench.process.Profiler;
 import io.noticedb.dc.DcOptions;
@@ -13,6 +14,8 @@ import picocli.CommandLine.Option;
 
 /** Adds the flags that time and profile a measurement. */
 final class RunOptions extends JvmOptions {
+  private static final Duration FIRST_SECONDS = Duration.ofSeconds(10);
+
   private record WarmUp(int seconds, int quickSeconds) {}
 
   @Option(names = "--quick", description = "A shorter run, on the same data.")
@@ -48,7 +51,15 @@ final class RunOptions extends JvmOptions {
           case COLD_WRITE -> new WarmUp(90, 3); // Time to overwrite about the whole store.
           default -> usual;
         };
-    return plan(setting, setting.usualRecords(), warmUp, workload.writes());
+    RunPlan plan = plan(setting, setting.usualRecords(), warmUp, workload.writes());
+    if (workload.load == Load.AFTER_A_START) {
+      return new RunPlan(plan.records(), Duration.ZERO, FIRST_SECONDS, 1);
+    }
+    Duration interval = DcOptions.defaults().checkpointInterval();
+    boolean lacksCheckpoint = plan.window().multipliedBy(plan.windows()).compareTo(interval) < 0;
+    return workload == BenchWorkload.OPEN_PUT && lacksCheckpoint && !quick
+        ? new RunPlan(plan.records(), plan.warmUp(), interval, 1)
+        : plan;
   }
 
   RunPlan plan(Setting setting, int usualRecords) {
@@ -75,7 +86,7 @@ final class RunOptions extends JvmOptions {
   private static WarmUp warmUpOf(Setting setting) {
     return switch (setting) {
       case EMBEDDED -> new WarmUp(12, 2);
-      case DURABLE, COLD -> new WarmUp(8, 3);
+      case DURABLE, SLOW_SYNC, COLD -> new WarmUp(8, 3);
       case SERVED -> new WarmUp(30, 7);
       case REPLICATED -> new WarmUp(30, 3);
     };

@@ -6,18 +6,22 @@ import io.noticedb.bench.engine.Engine;
 import io.noticedb.bench.engine.Setting;
 import io.noticedb.bench.engine.Setup;
 import io.noticedb.bench.load.BenchWorkload;
+import io.noticedb.bench.load.BenchWorkload.Load;
 import io.noticedb.bench.load.CpuMeter;
 import io.noticedb.bench.load.DeviceBytes;
 import io.noticedb.bench.load.LoadGenerator;
 import io.noticedb.bench.load.LoadTask;
 import io.noticedb.bench.load.Measurement;
 import io.noticedb.bench.load.RunPlan;
+import io.noticedb.bench.load.Schedule;
+import io.noticedb.bench.process.BusyLoops;
 import io.noticedb.bench.process.Profiler;
 import io.noticedb.bench.process.ServerProcess;
 import io.noticedb.bench.process.TempDirectory;
 import io.noticedb.bench.report.Result;
 import io.noticedb.bench.report.Storage;
 import io.noticedb.bench.report.Table;
+import io.noticedb.dc.DcOptions;
 import java.io.IOException;
 import java.io.Serializable;
 import java.nio.file.Path;
@@ -32,8 +36,22 @@ import org.jspecify.annotations.Nullable;
 record SettingRun(
     Contender system, String variant, List<Row> rows, List<String> jvmFlags, Profiler profiler)
     implements Serializable {
-  /** A workload, how many threads run it, and for how long. All rows have the same records. */
-  record Row(BenchWorkload workload, int callers, RunPlan plan) implements Serializable {}
+  /**
+   * A workload, how many threads run it, and for how long. All rows have the same records.
+   *
+   * @param rate of an open loop, or 0 for half of what this system can do
+   */
+  record Row(BenchWorkload workload, int callers, RunPlan plan, double rate)
+      implements Serializable {
+    Row(BenchWorkload workload, int callers, RunPlan plan) {
+      this(workload, callers, plan, 0);
+    }
+  }
+
+  private static final int BUSY_LOOPS = 2;
+
+  /** A warm-up may be too short for a single call. */
+  private static final double LEAST_RATE = 100;
 
   List<Result> run(LoadedStore store) throws IOException, InterruptedException {
     Setting setting = rows.get(0).workload().setting;
@@ -74,17 +92,38 @@ record SettingRun(
     BenchWorkload workload = row.workload();
     int records = records();
     IntFunction<LoadTask> callers = number -> workload.caller(engine, records, firstSeed + number);
+    if (workload.load == Load.AFTER_A_START) {
+      engine.restart();
+    }
+    Schedule schedule =
+        workload.load == Load.OPEN_LOOP ? openLoop(engine, row, callers) : Schedule.AT_ONCE;
     List<ServerProcess> servers = engine.servers();
     CpuMeter meter = workload.isRemotePut() ? meter(servers) : CpuMeter.NONE;
-    Measurement measured =
-        profiler.record(
-            workload + "-" + row.callers() + "-" + name(),
-            system.isPeer() ? List.of() : servers, // A peer's servers are no JVMs.
-            row.plan().warmUp(),
-            () ->
-                LoadGenerator.measure(workload.setting, row.callers(), callers, row.plan(), meter));
-    engine.servers(); // Throws if the row did not stay on the leader.
-    return measured;
+    BusyLoops loops = new BusyLoops(workload.load == Load.BESIDE_BUSY_LOOPS ? BUSY_LOOPS : 0);
+    try (loops) {
+      Measurement measured =
+          profiler.record(
+              workload + "-" + row.callers() + "-" + name(),
+              system.isPeer() ? List.of() : servers, // A peer's servers are no JVMs.
+              row.plan().warmUp(),
+              () ->
+                  LoadGenerator.measure(
+                      workload.setting, row.callers(), callers, row.plan(), meter, schedule));
+      engine.servers(); // Throws if the row did not stay on the leader.
+      return measured;
+    }
+  }
+
+  private static Schedule openLoop(Engine engine, Row row, IntFunction<LoadTask> callers)
+      throws IOException, InterruptedException {
+    RunPlan plan = row.plan();
+    RunPlan flatOut = new RunPlan(plan.records(), Duration.ZERO, plan.warmUp().plusMillis(1), 1);
+    double capacity =
+        LoadGenerator.measure(
+                row.workload().setting, row.callers(), callers, flatOut, CpuMeter.NONE)
+            .median();
+    engine.checkpointEvery(DcOptions.defaults().checkpointInterval());
+    return Schedule.perSecond(row.rate() > 0 ? row.rate() : Math.max(LEAST_RATE, capacity / 2));
   }
 
   /** The callers share the cores with the servers, so their time is shown beside them. */

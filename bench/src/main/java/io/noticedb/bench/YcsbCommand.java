@@ -86,10 +86,15 @@ final class YcsbCommand extends Subcommand {
     for (Contender system : List.of(Contender.NOTICEDB, Contender.ROCKSDB)) {
       YcsbTrial trial =
           new YcsbTrial(
-              system, inOrder, setting, comparison.callers(setting), plan, options.profiler());
+              system,
+              inOrder,
+              setting,
+              comparison.callers(setting.usualCallers()),
+              plan,
+              options.profiler());
       main.fork(options).run(trial, plan.limitFor(inOrder.size())).forEach(report::add);
     }
-    comparison.publish(report, null);
+    comparison.publish(List.of(report), null);
     return 0;
   }
 }

@@ -26,7 +26,7 @@ class SettingRunTest {
   @TempDir Path directory;
 
   @ParameterizedTest
-  @CsvSource({"NOTICEDB, DURABLE", "ROCKSDB, COLD"})
+  @CsvSource({"NOTICEDB, DURABLE", "NOTICEDB, SLOW_SYNC", "ROCKSDB, COLD"})
   void givesAResultForEachRow(Contender system, Setting setting) throws Exception {
     SettingRun trial = trial(system, "", setting, TINY);
 
@@ -76,7 +76,7 @@ class SettingRunTest {
     comparison.run(
         List.of(BenchWorkload.SERVED_GET, BenchWorkload.REPLICATED_PUT),
         List.of(Contender.POSTGRES, Contender.ETCD),
-        Setting::usualCallers);
+        BenchWorkload::usualCallers);
 
     assertThat(comparison.report.markdown())
         .contains("Not measured: postgres on served-get:", "Debian's package postgresql")

@@ -46,14 +46,14 @@ class VerdictsTest {
   @CsvSource({"50, 1, met", "49, 1, missed", "50, 0, too short to tell"})
   void aSteadyRunNeedsHalfTheMedianWhileCleaning(double lowest, long cleaned, String verdict) {
     Measurement measured =
-        new Measurement(List.of(100.0, lowest, 120.0), 0, 0, 0, 0, null, List.of());
+        new Measurement(List.of(100.0, lowest, 120.0), 0, 0, 0, 0, 0, null, List.of());
 
     assertThat(SteadyCommand.table(new SteadyCommand.Outcome(measured, 1, cleaned)).toString())
         .endsWith(" " + verdict + " |\n");
   }
 
   private static Result reads(int threads, double rate) {
-    Measurement measured = new Measurement(List.of(rate), 0, 0, 0, 0, null, List.of());
+    Measurement measured = new Measurement(List.of(rate), 0, 0, 0, 0, 0, null, List.of());
     return Result.of("read", Contender.NOTICEDB, "", threads, measured, null);
   }
 }

@@ -14,20 +14,12 @@ public enum Contender {
   LMDB,
   JE,
   POSTGRES,
-  ETCD;
+  ETCD,
+  /** A gRPC server that stores nothing, and so shows what a plain stub can reach at best. */
+  GRPC;
 
   public boolean isPeer() {
     return this != NOTICEDB && this != NOTICEDB_SPLIT;
-  }
-
-  public boolean runs(Setting setting) {
-    return switch (this) {
-      case NOTICEDB -> true;
-      case ROCKSDB -> !setting.isRemote();
-      case LMDB, JE -> setting == Setting.EMBEDDED || setting == Setting.DURABLE;
-      case NOTICEDB_SPLIT, POSTGRES -> setting == Setting.SERVED;
-      case ETCD -> setting.isRemote();
-    };
   }
 
   /** The configurations to try, of which the fastest counts. An only one has no name. */
@@ -49,6 +41,7 @@ public enum Contender {
       case NOTICEDB ->
           switch (setup.setting()) {
             case EMBEDDED, DURABLE, COLD -> NoticeDbEngine.embedded(setup);
+            case SLOW_SYNC -> NoticeDbEngine.withSlowSync(setup);
             case SERVED -> NoticeDbEngine.served(setup);
             case REPLICATED -> NoticeDbGroupEngine.start(setup);
           };
@@ -58,6 +51,7 @@ public enum Contender {
       case JE -> new JeEngine(setup);
       case POSTGRES -> new PostgresEngine(setup);
       case ETCD -> new EtcdEngine(setup);
+      case GRPC -> new ConstantEngine(setup);
     };
   }
 

@@ -2,12 +2,30 @@ package io.noticedb.bench.engine;
 
 import io.noticedb.bench.process.ServerProcess;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
 
 /** A store under test, with its servers if it has any. Any thread may call. */
 public interface Engine extends AutoCloseable {
   /** Opens a session for one caller. */
   EngineSession session();
+
+  /** As {@link #session}, on a connection of its own and without a client that batches calls. */
+  default EngineSession plainSession() {
+    return session();
+  }
+
+  /** Kills the server, and returns once it serves again. */
+  default void restart() throws IOException, InterruptedException {
+    throw new UnsupportedOperationException();
+  }
+
+  /** Has a store that takes checkpoints less often take them at this interval from now on. */
+  default void checkpointEvery(Duration interval) throws IOException {}
+
+  default boolean needsRecords() {
+    return true;
+  }
 
   /** Finishes the work that loading has left, so that none of it falls into the measurement. */
   void settle() throws IOException, InterruptedException;

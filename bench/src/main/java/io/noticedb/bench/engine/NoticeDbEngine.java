@@ -11,9 +11,16 @@ import io.noticedb.bench.process.NoticeDbServer;
 import io.noticedb.bench.process.ServerProcess;
 import io.noticedb.client.ClientOptions;
 import io.noticedb.client.NoticeDbClient;
+import io.noticedb.dc.DataEngine;
+import io.noticedb.dc.DcOptions;
 import io.noticedb.embedded.NoticeDb;
 import io.noticedb.embedded.Options;
+import io.noticedb.recovery.FailPoints;
+import io.noticedb.recovery.file.Directory;
+import io.noticedb.recovery.file.DiskDirectory;
 import io.noticedb.tc.Sync;
+import io.noticedb.tc.TransactionComponent;
+import io.noticedb.tc.base.TcOptions;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -24,7 +31,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * NoticeDB through its public API. All settings are the defaults, but for the sync mode and the
- * cold rows' memory budget. All callers share one {@link Store}, and so one client.
+ * memory budget of the cold and split rows. All callers share one {@link Store}, and so one client.
  */
 public final class NoticeDbEngine implements Engine {
   private static final Duration LONGEST_SETTLING = Duration.ofMinutes(5);
@@ -34,8 +41,14 @@ public final class NoticeDbEngine implements Engine {
   private final Function<String, @Nullable Long> metrics;
   private final List<NoticeDbServer> servers;
 
+  private final Runnable afterClose;
+
   private NoticeDbEngine(
-      Store store, Function<String, @Nullable Long> metrics, List<NoticeDbServer> servers) {
+      Store store,
+      Function<String, @Nullable Long> metrics,
+      List<NoticeDbServer> servers,
+      Runnable afterClose) {
+    this.afterClose = afterClose;
     this.store = store;
     this.metrics = metrics;
     this.servers = servers;
@@ -58,7 +71,31 @@ public final class NoticeDbEngine implements Engine {
     Store store =
         NoticeDb.open(
             directory, options.withSync(sync ? Sync.ALWAYS : Sync.INTERVAL).withMetrics(registry));
-    return new NoticeDbEngine(store, name -> valueOf(registry.getMetrics().get(name)), List.of());
+    return inProcess(store, registry, () -> {});
+  }
+
+  static NoticeDbEngine withSlowSync(Setup setup) {
+    MetricRegistry registry = new MetricRegistry();
+    DataEngine dc =
+        DataEngine.open(
+            DiskDirectory.at(setup.directory().resolve("dc")),
+            DcOptions.defaults().inProcessOfTc(),
+            registry,
+            FailPoints.none());
+    Directory slow =
+        new SlowDirectory(
+            DiskDirectory.at(setup.directory().resolve("tc")), Setting.SLOW_SYNC_TIME);
+    var tc =
+        TransactionComponent.open(
+            slow, dc, TcOptions.defaults().withReadCache(false), registry, FailPoints.none());
+    tc.awaitAttached(LONGEST_SETTLING);
+    return inProcess(tc, registry, dc::close);
+  }
+
+  private static NoticeDbEngine inProcess(
+      Store store, MetricRegistry registry, Runnable afterClose) {
+    return new NoticeDbEngine(
+        store, name -> valueOf(registry.getMetrics().get(name)), List.of(), afterClose);
   }
 
   static NoticeDbEngine served(Setup setup) throws IOException, InterruptedException {
@@ -79,10 +116,20 @@ public final class NoticeDbEngine implements Engine {
         List.of(server));
   }
 
-  /** The variant is the number of DCs, or empty for one. */
+  /**
+   * The variant is the number of DCs. Without one there is one DC, and the TC's cache, which is
+   * half of its budget, has a tenth of the data's size.
+   */
   static NoticeDbEngine split(Setup setup) throws IOException, InterruptedException {
-    int dcs = setup.variant().isEmpty() ? 1 : Integer.parseInt(setup.variant());
-    List<NoticeDbServer> servers = NoticeDbServer.split(setup.directory(), dcs, setup.jvmFlags());
+    List<NoticeDbServer> servers =
+        setup.variant().isEmpty()
+            ? NoticeDbServer.split(
+                setup.directory(),
+                1,
+                setup.jvmFlags(),
+                "--memory=" + 2 * Setting.COLD.cacheBytes(setup.records()))
+            : NoticeDbServer.split(
+                setup.directory(), Integer.parseInt(setup.variant()), setup.jvmFlags());
     return connect(servers.get(0).address, ClientOptions.defaults(), servers);
   }
 
@@ -94,7 +141,11 @@ public final class NoticeDbEngine implements Engine {
   private static NoticeDbEngine connect(
       String address, ClientOptions options, List<NoticeDbServer> servers) {
     NoticeDbClient client = NoticeDbClient.connect(address, options);
-    return new NoticeDbEngine(client, name -> client.status().metrics().get(name), servers);
+    return new NoticeDbEngine(
+        client,
+        name -> client.status().metrics().get(name),
+        servers,
+        () -> servers.forEach(NoticeDbServer::close));
   }
 
   private static @Nullable Long valueOf(@Nullable Metric metric) {
@@ -112,6 +163,16 @@ public final class NoticeDbEngine implements Engine {
   @Override
   public EngineSession session() {
     return new NoticeDbSession(store);
+  }
+
+  @Override
+  public EngineSession plainSession() {
+    return new StubSession(servers.get(0).address);
+  }
+
+  @Override
+  public void restart() throws IOException, InterruptedException {
+    servers.get(0).restart();
   }
 
   @Override
@@ -144,7 +205,7 @@ public final class NoticeDbEngine implements Engine {
     try {
       store.close();
     } finally {
-      servers.forEach(NoticeDbServer::close);
+      afterClose.run();
     }
   }
 }

@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.time.Duration;
 
 /**
  * PostgreSQL with one table, whose index is built after the load. Its pages keep a tenth free, so
@@ -32,6 +33,12 @@ final class PostgresEngine implements Engine {
     execute("ALTER TABLE records ADD PRIMARY KEY (k)");
     execute("VACUUM (FREEZE, ANALYZE) records");
     execute("CHECKPOINT");
+  }
+
+  @Override
+  public void checkpointEvery(Duration interval) throws IOException {
+    execute("ALTER SYSTEM SET checkpoint_timeout = " + interval.toSeconds());
+    execute("SELECT pg_reload_conf()");
   }
 
   private void execute(String sql) throws IOException {

@@ -1,17 +1,23 @@
 package io.noticedb.bench.engine;
 
+import java.time.Duration;
+
 /** How a store is run. */
 public enum Setting {
   /** In the callers' process, all cached. A commit survives a killed process but is not synced. */
   EMBEDDED,
   /** As {@link #EMBEDDED}, with every commit synced. */
   DURABLE,
+  /** As {@link #DURABLE}, on a disk that takes {@link #SLOW_SYNC_TIME} for each sync of the log. */
+  SLOW_SYNC,
   /** Over loopback, all cached, with every commit synced. */
   SERVED,
   /** As {@link #SERVED}, by the leader of three replicas, of which two sync every commit. */
   REPLICATED,
   /** As {@link #EMBEDDED}, with ten times the records and a cache of a tenth of them. */
   COLD;
+
+  public static final Duration SLOW_SYNC_TIME = Duration.ofMillis(5);
 
   /** Half of the heap that NoticeDB's servers have, and the callers of a server do not. */
   private static final long SERVER_CACHE_BYTES = 1_536L << 20;
@@ -20,7 +26,7 @@ public enum Setting {
   private static final long LEAST_CACHE_BYTES = 1 << 20;
 
   public boolean syncs() {
-    return this == DURABLE || isRemote();
+    return this == DURABLE || this == SLOW_SYNC || isRemote();
   }
 
   /** Whether the store is outside the callers' process. */
@@ -43,7 +49,7 @@ public enum Setting {
 
   long cacheBytes(int records) {
     return switch (this) {
-      case EMBEDDED, DURABLE -> fullCacheBytes();
+      case EMBEDDED, DURABLE, SLOW_SYNC -> fullCacheBytes();
       case SERVED, REPLICATED -> Math.max(SERVER_CACHE_BYTES, fullCacheBytes());
       case COLD -> Math.max(LEAST_CACHE_BYTES, DataSet.rawBytes(records) / COLD_FACTOR);
     };

@@ -1,5 +1,6 @@
 package io.noticedb.bench.load;
 
+import io.noticedb.bench.engine.Contender;
 import io.noticedb.bench.engine.Engine;
 import io.noticedb.bench.engine.EngineSession;
 import io.noticedb.bench.engine.Setting;
@@ -8,20 +9,60 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 
-/** What the callers do, and in which setting. */
+/**
+ * What the callers do, and in which setting. Few callers come before many, since they leave the JIT
+ * compiler a core.
+ */
 public enum BenchWorkload {
-  READ(Setting.EMBEDDED),
-  MIXED(Setting.EMBEDDED),
-  SCAN(Setting.EMBEDDED),
-  TXN(Setting.EMBEDDED),
-  TXN_DURABLE(Setting.DURABLE),
-  SERVED_GET(Setting.SERVED),
-  SERVED_PUT(Setting.SERVED),
-  SERVED_TXN(Setting.SERVED),
-  REPLICATED_GET(Setting.REPLICATED),
-  REPLICATED_PUT(Setting.REPLICATED),
-  COLD_READ(Setting.COLD),
-  COLD_WRITE(Setting.COLD);
+  READ(Setting.EMBEDDED, Call.GET),
+  MIXED(Setting.EMBEDDED, Call.GET_OR_PUT),
+  SCAN(Setting.EMBEDDED, Call.SCAN),
+  TXN(Setting.EMBEDDED, Call.TRANSACTION),
+  TXN_DURABLE(Setting.DURABLE, Call.TRANSACTION),
+  SLOW_SYNC_PUT(Setting.SLOW_SYNC, Call.PUT, Load.OPEN_LOOP),
+  SERVED_GET_1(Setting.SERVED, Call.GET, Load.ONE_CALLER),
+  SERVED_GET_4(Setting.SERVED, Call.GET, Load.FOUR_CALLERS),
+  SERVED_GET(Setting.SERVED, Call.GET),
+  BUSY_GET(Setting.SERVED, Call.GET, Load.BESIDE_BUSY_LOOPS),
+  STUB_GET(Setting.SERVED, Call.GET, Load.PLAIN_STUBS),
+  SERVED_SCAN(Setting.SERVED, Call.SCAN),
+  SERVED_PUT_1(Setting.SERVED, Call.PUT, Load.ONE_CALLER),
+  SERVED_PUT_4(Setting.SERVED, Call.PUT, Load.FOUR_CALLERS),
+  SERVED_PUT(Setting.SERVED, Call.PUT),
+  BUSY_PUT(Setting.SERVED, Call.PUT, Load.BESIDE_BUSY_LOOPS),
+  SERVED_TXN_1(Setting.SERVED, Call.TRANSACTION, Load.ONE_CALLER),
+  SERVED_TXN_4(Setting.SERVED, Call.TRANSACTION, Load.FOUR_CALLERS),
+  SERVED_TXN(Setting.SERVED, Call.TRANSACTION),
+  BUSY_TXN(Setting.SERVED, Call.TRANSACTION, Load.BESIDE_BUSY_LOOPS),
+  OPEN_PUT(Setting.SERVED, Call.PUT, Load.OPEN_LOOP),
+  FIRST_GET(Setting.SERVED, Call.GET, Load.AFTER_A_START),
+  FIRST_TXN(Setting.SERVED, Call.TRANSACTION, Load.AFTER_A_START),
+  REPLICATED_GET(Setting.REPLICATED, Call.GET),
+  REPLICATED_PUT(Setting.REPLICATED, Call.PUT),
+  COLD_READ(Setting.COLD, Call.GET),
+  COLD_WRITE(Setting.COLD, Call.PUT);
+
+  private enum Call {
+    GET,
+    PUT,
+    GET_OR_PUT,
+    SCAN,
+    TRANSACTION
+  }
+
+  /** How the load differs from the setting's usual callers, who call as fast as they can. */
+  public enum Load {
+    USUAL,
+    ONE_CALLER,
+    FOUR_CALLERS,
+    BESIDE_BUSY_LOOPS,
+    /** Each caller has a channel of its own, and no client library. */
+    PLAIN_STUBS,
+    /** Calls are due at a fixed rate, and their latency counts from then. */
+    OPEN_LOOP,
+    /** The server is killed and started first, and gets no warm-up. */
+    AFTER_A_START
+  }
 
   private static final int SCAN_RECORDS = 100;
   private static final int TRANSACTION_OPERATIONS = 4;
@@ -29,14 +70,37 @@ public enum BenchWorkload {
 
   public final Setting setting;
 
-  BenchWorkload(Setting setting) {
+  public final Load load;
+  private final Call call;
+
+  BenchWorkload(Setting setting, Call call) {
+    this(setting, call, Load.USUAL);
+  }
+
+  BenchWorkload(Setting setting, Call call, Load load) {
     this.setting = setting;
+    this.call = call;
+    this.load = load;
+  }
+
+  public int usualCallers() {
+    return load == Load.ONE_CALLER ? 1 : load == Load.FOUR_CALLERS ? 4 : setting.usualCallers();
   }
 
   public boolean writes() {
-    return switch (this) {
-      case READ, SCAN, SERVED_GET, REPLICATED_GET, COLD_READ -> false;
-      default -> true;
+    return call != Call.GET && call != Call.SCAN;
+  }
+
+  public boolean runsOn(Contender system) {
+    boolean usuallyServed = setting == Setting.SERVED && load == Load.USUAL;
+    return switch (system) {
+      case NOTICEDB -> true;
+      case NOTICEDB_SPLIT -> usuallyServed;
+      case ROCKSDB -> !setting.isRemote() && load == Load.USUAL;
+      case LMDB, JE -> setting == Setting.EMBEDDED || setting == Setting.DURABLE;
+      case POSTGRES -> setting == Setting.SERVED && load != Load.AFTER_A_START;
+      case ETCD -> (usuallyServed && call != Call.SCAN) || setting == Setting.REPLICATED;
+      case GRPC -> load == Load.PLAIN_STUBS;
     };
   }
 
@@ -48,7 +112,7 @@ public enum BenchWorkload {
   /** Opens a session, and makes the same choices on every system that has the same seed. */
   public LoadTask caller(Engine engine, int records, long seed) {
     Chooser chooser = new Chooser(records, seed);
-    EngineSession session = engine.session();
+    EngineSession session = load == Load.PLAIN_STUBS ? engine.plainSession() : engine.session();
     return new LoadTask() {
       @Override
       public int call() throws Exception {
@@ -63,12 +127,12 @@ public enum BenchWorkload {
   }
 
   private int perform(EngineSession session, Chooser chooser) throws Exception {
-    switch (this) {
-      case READ, SERVED_GET, REPLICATED_GET, COLD_READ -> session.get(chooser.uniformKey());
-      case SERVED_PUT, REPLICATED_PUT, COLD_WRITE -> put(session, chooser.uniformKey(), chooser);
-      case MIXED -> getOrPut(session, chooser);
+    switch (call) {
+      case GET -> session.get(chooser.uniformKey());
+      case PUT -> put(session, chooser.uniformKey(), chooser);
+      case GET_OR_PUT -> getOrPut(session, chooser);
       case SCAN -> scan(session, chooser.uniformKey());
-      case TXN, TXN_DURABLE, SERVED_TXN -> {
+      case TRANSACTION -> {
         return transact(session, chooser);
       }
     }

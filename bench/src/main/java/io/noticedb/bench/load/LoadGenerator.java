@@ -14,7 +14,7 @@ import java.util.concurrent.atomic.LongAdder;
 import java.util.function.IntFunction;
 import org.HdrHistogram.Histogram;
 
-/** Threads that each repeat a {@link LoadTask} as fast as they can, from creation until closing. */
+/** Threads that each repeat a {@link LoadTask}, from creation until closing. */
 public final class LoadGenerator implements AutoCloseable {
   /** Reading the clock would cost a cached get a tenth of its time, so only a sample is timed. */
   private static final int FAST_CALLS_PER_SAMPLE = 16;
@@ -27,11 +27,18 @@ public final class LoadGenerator implements AutoCloseable {
   private final ExecutorService threads = Executors.newCachedThreadPool();
   private final List<Future<Histogram>> running = new ArrayList<>();
   private final int callsPerSample;
+  private final Schedule schedule;
   private volatile boolean timing;
   private volatile boolean stopping;
 
   /** Starts {@code count} threads, and gives each its number. */
   public LoadGenerator(Setting setting, int count, IntFunction<LoadTask> callers) {
+    this(setting, count, callers, Schedule.AT_ONCE);
+  }
+
+  private LoadGenerator(
+      Setting setting, int count, IntFunction<LoadTask> callers, Schedule schedule) {
+    this.schedule = schedule;
     callsPerSample = setting.syncs() ? 1 : FAST_CALLS_PER_SAMPLE;
     for (int i = 0; i < count; i++) {
       int number = i;
@@ -42,7 +49,18 @@ public final class LoadGenerator implements AutoCloseable {
   public static Measurement measure(
       Setting setting, int count, IntFunction<LoadTask> each, RunPlan plan, CpuMeter meter)
       throws InterruptedException {
-    try (LoadGenerator callers = new LoadGenerator(setting, count, each)) {
+    return measure(setting, count, each, plan, meter, Schedule.AT_ONCE);
+  }
+
+  public static Measurement measure(
+      Setting setting,
+      int count,
+      IntFunction<LoadTask> each,
+      RunPlan plan,
+      CpuMeter meter,
+      Schedule schedule)
+      throws InterruptedException {
+    try (LoadGenerator callers = new LoadGenerator(setting, count, each, schedule)) {
       callers.runFor(plan.warmUp());
       return callers.measureAndStop(plan, meter);
     }
@@ -83,6 +101,7 @@ public final class LoadGenerator implements AutoCloseable {
         retried,
         nanos.getValueAtPercentile(50) / 1e3,
         nanos.getValueAtPercentile(99) / 1e3,
+        nanos.getValueAtPercentile(99.9) / 1e3,
         device,
         CpuMeter.perCall(cpuBefore, cpuAfter, count - first));
   }
@@ -100,7 +119,7 @@ public final class LoadGenerator implements AutoCloseable {
   }
 
   private void sample(LoadTask caller, Histogram nanos) throws Exception {
-    long begin = System.nanoTime();
+    long begin = schedule.awaitNext();
     int restarts = caller.call();
     if (timing) {
       nanos.recordValue(System.nanoTime() - begin);

@@ -18,6 +18,7 @@ public record Measurement(
     long retries,
     double p50Micros,
     double p99Micros,
+    double p999Micros,
     @Nullable DeviceBytes device,
     List<CpuTime> cpu)
     implements Serializable {

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.regex.Pattern;
 
@@ -47,15 +48,17 @@ public final class NoticeDbServer implements AutoCloseable {
    * Starts a TC and its DCs side by side, and returns them in that order once all are ready. The
    * DCs share the values of a key's first byte evenly, and one server's heap.
    */
-  public static List<NoticeDbServer> split(Path directory, int dcs, List<String> jvmFlags)
+  public static List<NoticeDbServer> split(
+      Path directory, int dcs, List<String> jvmFlags, String... tcArguments)
       throws IOException, InterruptedException {
     List<String> addresses = Loopback.freeAddresses(1 + dcs);
     List<NoticeDbServer> servers = new ArrayList<>();
     List<String> dcFlags = jvmFlags.stream().map(flag -> divideHeap(flag, dcs)).toList();
-    String[] flags = new String[dcs];
+    String[] flags = Arrays.copyOf(tcArguments, tcArguments.length + dcs);
     for (int dc = 0; dc < dcs; dc++) {
       String address = addresses.get(1 + dc);
-      flags[dc] = "--dc=" + (dc == 0 ? "" : "\\x%02x=".formatted(256 * dc / dcs)) + address;
+      flags[tcArguments.length + dc] =
+          "--dc=" + (dc == 0 ? "" : "\\x%02x=".formatted(256 * dc / dcs)) + address;
       servers.add(
           new NoticeDbServer(
               "dc", directory.resolve(dc == 0 ? "dc" : "dc" + dc), address, dcFlags));

@@ -51,19 +51,13 @@ public final class Report {
 
   /** Every table that has rows, and a line for each gap. */
   public String markdown() {
-    Verdicts verdicts = new Verdicts(this);
+
     Stream<String> tables =
-        Stream.of(rates(), cpu(), verdicts.rates(), verdicts.tails(), storage())
-            .filter(table -> !table.isEmpty())
-            .map(Table::toString);
+        Stream.of(rates(), cpu(), storage()).filter(table -> !table.isEmpty()).map(Table::toString);
     return Stream.concat(tables, gaps.stream()).collect(Collectors.joining("\n"));
   }
 
-  public String chart() {
-    return Chart.of(results());
-  }
-
-  Optional<Result> find(String workload, Contender system) {
+  public Optional<Result> find(String workload, Contender system) {
     return results.stream()
         .filter(result -> result.workload().equals(workload) && result.isOf(system))
         .findFirst();
@@ -80,6 +74,7 @@ public final class Report {
             "Max/s",
             "p50 µs",
             "p99 µs",
+            "p99.9 µs",
             "Retries",
             "NoticeDB is");
     for (Result result : results()) {
@@ -91,6 +86,7 @@ public final class Report {
           Table.whole(result.max()),
           Table.tenths(result.p50Micros()),
           Table.tenths(result.p99Micros()),
+          Table.tenths(result.p999Micros()),
           Table.tenths(100 * result.retries()) + "%",
           find(result.workload(), Contender.NOTICEDB)
               .filter(ours -> result.isPeer())

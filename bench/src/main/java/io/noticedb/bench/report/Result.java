@@ -28,6 +28,7 @@ public record Result(
     double max,
     double p50Micros,
     double p99Micros,
+    double p999Micros,
     double retries,
     @Nullable Storage storage,
     @Nullable List<CpuTime> cpu)
@@ -49,6 +50,7 @@ public record Result(
         measured.max(),
         measured.p50Micros(),
         measured.p99Micros(),
+        measured.p999Micros(),
         (double) measured.retries() / (double) Math.max(1, measured.completed()),
         storage,
         measured.cpu().isEmpty() ? null : measured.cpu());

@@ -26,9 +26,18 @@ class LoadGeneratorTest {
   @Test
   void theMedianOfAnEvenCountLiesBetweenTheMiddleTwo() {
     Measurement measured =
-        new Measurement(List.of(9.0, 1.0, 4.0, 2.0), 0, 0, 0, 0, null, List.of());
+        new Measurement(List.of(9.0, 1.0, 4.0, 2.0), 0, 0, 0, 0, 0, null, List.of());
 
     assertThat(List.of(measured.min(), measured.median(), measured.max()))
         .containsExactly(1.0, 3.0, 9.0);
+  }
+
+  @Test
+  void anOpenLoopKeepsItsTimesHoweverLateTheCallersAre() throws InterruptedException {
+    Schedule schedule = Schedule.perSecond(1e6);
+    long first = schedule.awaitNext();
+    Thread.sleep(1);
+
+    assertThat(schedule.awaitNext() - first).isEqualTo(1_000);
   }
 }

@@ -21,54 +21,57 @@ class ReportTest {
     add("mixed", Contender.JE, "", 50, 50);
 
     assertThat(markdown())
-        .contains("| mixed | rocksdb | 100 | 100 | 100 | 1.0 | 50.0 | 25.0% | 3.00× |")
-        .contains("| mixed | noticedb | lmdb (WRITEMAP) | 1.50× | 1.5× | met |")
-        .contains("| mixed | noticedb | lmdb (WRITEMAP) | 9.0 | 8.0 | missed |")
+        .contains("| mixed | rocksdb | 100 | 100 | 100 | 1.0 | 50.0 | 50.0 | 25.0% | 3.00× |")
         .doesNotContain("no WRITEMAP");
-    assertThat(report.chart()).contains("width='400'", "width='266'");
+    assertThat(summary(report))
+        .contains("| mixed | lmdb, rocksdb | 1.50× | 1.50× to 1.50× | 3.0× | missed |");
   }
 
   @Test
-  void aVerdictNamesThePeersThatDidNotRun() {
-    add("served-put", Contender.NOTICEDB, "", 299, 1);
-    add("served-put", Contender.NOTICEDB_SPLIT, "", 200, 1);
-    add("served-put", Contender.POSTGRES, "", 100, 1);
+  void aRatioIsWithinOneRunAndTheMedianIsJudged() {
+    Report[] runs = {servedScans(900, 100), servedScans(100, 20), servedScans(2_000, 1_000)};
 
-    assertThat(markdown())
-        .contains("| noticedb | postgres | 2.99× | 3.0× | missed (without etcd) |")
-        .contains("| noticedb-split | noticedb | 0.67× | 0.6× | met |");
+    assertThat(summary(runs))
+        .contains("| served-scan | postgres | 5.00× | 2.00× to 9.00× | 5.0× | met |");
+    assertThat(Summary.of(List.of(runs)).chart()).contains("served-scan", ">5.00×<");
   }
 
   @Test
-  void theSplitRowsP99IsJudgedByTheFastestPeerToo() {
-    add("served-put", Contender.NOTICEDB, "", 300, 4);
-    add("served-put", Contender.NOTICEDB_SPLIT, "", 200, 7);
-    add("served-put", Contender.POSTGRES, "", 100, 6);
-    add("served-put", Contender.ETCD, "", 50, 14);
+  void aRatioNamesOnlyTheRivalsThatRan() {
+    add("read", Contender.NOTICEDB, "", 300, 1);
+    add("read", Contender.ROCKSDB, "", 100, 1);
+    add("served-get", Contender.NOTICEDB, "", 300, 1);
 
-    assertThat(markdown())
-        .contains("| served-put | noticedb | postgres | 4.0 | 6.0 | met |")
-        .contains("| served-put | noticedb-split | postgres | 7.0 | 6.0 | missed |");
+    assertThat(summary(report)).contains("| read | rocksdb | 3.00× |").doesNotContain("served-get");
   }
 
   @Test
-  void ofTheReplicatedRowsOnlyPutsHaveATarget() {
-    for (String workload : List.of("replicated-get", "replicated-put")) {
-      add(workload, Contender.NOTICEDB, "", 199, 1);
-      add(workload, Contender.ETCD, "", 100, 1);
-    }
+  void theSplitRowsAreJudgedByThePeerAndAStartByTheSteadyRate() {
+    add("served-txn", Contender.NOTICEDB, "", 800, 1);
+    add("served-txn", Contender.NOTICEDB_SPLIT, "", 499, 1);
+    add("served-txn", Contender.POSTGRES, "", 100, 1);
+    add("first-txn", Contender.NOTICEDB, "", 200, 1);
 
-    assertThat(markdown())
-        .contains("| replicated-put | noticedb | etcd | 1.99× | 2.0× | missed |")
-        .doesNotContain("| replicated-get | noticedb | etcd | 1.99× |");
-    assertThat(report.chart()).contains("replicated-get", "replicated-put");
+    assertThat(summary(report))
+        .contains("| split-txn | postgres | 4.99× | 4.99× to 4.99× | 5.0× | missed |")
+        .contains("| first-txn | served-txn | 0.25× |");
+  }
+
+  @Test
+  void aLongerTailMissesItsTarget() {
+    add("open-put", Contender.NOTICEDB, "", 100, 30);
+    add("open-put", Contender.POSTGRES, "", 100, 20);
+
+    assertThat(summary(report))
+        .contains(
+            "| open-put, p99.9 | postgres | 1.50× | 1.50× to 1.50× | at most 1.0× | missed |");
   }
 
   @Test
   void showsWhatEachProcessSpentOnAPut() {
     List<CpuTime> cpu =
         List.of(new CpuTime("tc", 20.0, 3.0, 1.5), new CpuTime("dc", 4.0, null, null));
-    Measurement measured = new Measurement(List.of(1.0), 8, 0, 1, 1, null, cpu);
+    Measurement measured = new Measurement(List.of(1.0), 8, 0, 1, 1, 1, null, cpu);
     report.add(Result.of("served-put", Contender.NOTICEDB_SPLIT, "", 32, measured, null));
 
     assertThat(markdown())
@@ -100,12 +103,28 @@ class ReportTest {
   }
 
   private static Measurement reading(DeviceBytes device) {
-    return new Measurement(List.of(1.0), 8, 0, 1, 1, device, List.of());
+    return new Measurement(List.of(1.0), 8, 0, 1, 1, 1, device, List.of());
   }
 
-  private void add(String workload, Contender system, String variant, double rate, double p99) {
-    Measurement measured = new Measurement(List.of(rate), 8, 2, 1, p99, null, List.of());
-    report.add(Result.of(workload, system, variant, 2, measured, null));
+  private void add(String workload, Contender system, String variant, double rate, double tail) {
+    report.add(result(workload, system, variant, rate, tail));
+  }
+
+  private static Result result(
+      String workload, Contender system, String variant, double rate, double tail) {
+    Measurement measured = new Measurement(List.of(rate), 8, 2, 1, tail, tail, null, List.of());
+    return Result.of(workload, system, variant, 2, measured, null);
+  }
+
+  private static Report servedScans(double ours, double peers) {
+    Report run = new Report();
+    run.add(result("served-scan", Contender.NOTICEDB, "", ours, 1));
+    run.add(result("served-scan", Contender.POSTGRES, "", peers, 1));
+    return run;
+  }
+
+  private static String summary(Report... runs) {
+    return Summary.of(List.of(runs)).table().toString().replaceAll(" +", " ");
   }
 
   private String markdown() {
