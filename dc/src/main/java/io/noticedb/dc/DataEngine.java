@@ -68,7 +68,8 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
     this.tree = tree;
     Applied applied = new Applied(store.checkpoint().version());
     housekeeping = new Housekeeping(dataDir, store, tree, applied, options, metrics, failPoints);
-    sessions = new Sessions(dataDir, tree, store, applied, housekeeping, activity);
+    sessions =
+        new Sessions(dataDir, tree, store, applied, housekeeping, activity, options.applyThreads());
 
     scrubber = new Scrubber(tree.pages(), metrics.counter("dc.scrubs"), System::nanoTime);
     gauge(metrics, "dc.applied-version", applied::version);

@@ -25,6 +25,7 @@ public record DcOptions(
     boolean compression,
     boolean background,
     boolean withTc) {
+  private static final int BYTES_PER_APPLY_THREAD = 2 << 20;
   private static final int MIN_BUFFER_BYTES = 4 << 10;
 
   /** Just under half of the smallest G1 region, above which an array takes a region of its own. */
@@ -132,6 +133,12 @@ public record DcOptions(
         Math.max(
             MIN_BUFFER_BYTES,
             Math.min(MAX_BUFFER_BYTES, Math.min(memoryBytes / 128, segmentBytes / 4)));
+  }
+
+  /** One for each core, if the budget has room for the pages that they rebuild. */
+  int applyThreads() {
+    long affordable = background ? Math.max(1, memoryBytes / BYTES_PER_APPLY_THREAD) : 1;
+    return (int) Math.min(Runtime.getRuntime().availableProcessors(), affordable);
   }
 
   long treeBytes() {

@@ -33,6 +33,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -46,8 +47,9 @@ import org.jspecify.annotations.Nullable;
 final class Sessions {
   private static final int WRITES_BETWEEN_THROTTLES = 256;
   private static final int WRITES_PER_STEP = 16;
+  private static final ThreadLocal<RateLimiter> LIMITER = ThreadLocal.withInitial(RateLimiter::new);
 
-  private final RateLimiter limiter = new RateLimiter();
+  private final ParallelApply appliers;
   private final DataDirectory dataDir;
   private final BwTree tree;
   private final PageStore store;
@@ -66,7 +68,9 @@ final class Sessions {
       PageStore store,
       Applied applied,
       Housekeeping housekeeping,
-      Activity activity) {
+      Activity activity,
+      int applyThreads) {
+    this.appliers = new ParallelApply(applyThreads);
     this.activity = activity;
     this.dataDir = dataDir;
     this.tree = tree;
@@ -95,6 +99,7 @@ final class Sessions {
   /** Ends the session, once any batch under way has been applied, and refuses new ones. */
   synchronized void close() {
     closed = true;
+    appliers.close();
     current = null;
   }
 
@@ -130,7 +135,7 @@ final class Sessions {
         tree.clear(clear, clear.version() > highestBefore, housekeeping::throttle);
       }
     }
-    inSteps(lacking, tree::apply);
+    appliers.run(lacking, part -> inSteps(part, tree::apply));
     if (batch.retention().window() != null) {
       tree.history().addTicks(batch.ticks());
     }
@@ -159,7 +164,7 @@ final class Sessions {
     housekeeping.beginBatch();
     load.drops().forEach(range -> tree.drop(range, housekeeping::throttle));
     load.clears().forEach(clear -> tree.clear(clear, false, housekeeping::throttle));
-    inSteps(load.writes(), tree::load);
+    appliers.run(load.writes(), part -> inSteps(part, tree::load));
     inSteps(load.past(), tree.history()::load);
     applied.add(load.drops().size() + load.clears().size(), load.writes(), 0);
     applied.add(0, load.past(), 0);
@@ -167,6 +172,7 @@ final class Sessions {
   }
 
   private void inSteps(List<Write> writes, Consumer<List<Write>> step) {
+    RateLimiter limiter = LIMITER.get();
     for (int from = 0; from < writes.size(); from += WRITES_PER_STEP) {
       if (from % WRITES_BETWEEN_THROTTLES == 0) {
         housekeeping.throttle();
@@ -262,6 +268,14 @@ final class Sessions {
       ScanBatch batch = tree.scan(scan, maxBytes);
       checkHas(neededVersion);
       return batch;
+    }
+
+    @Override
+    public @Nullable CompletableFuture<ScanBatch> scanLater(
+        Scan scan, long neededVersion, Duration timeout) {
+      activity.note();
+      ScanBatch batch = has(neededVersion) ? tree.scanCached(scan, ScanBatch.SHORT_BYTES) : null;
+      return batch != null && has(neededVersion) ? CompletableFuture.completedFuture(batch) : null;
     }
 
     @Override

@@ -97,9 +97,16 @@ final class TestEngine {
 
   /** Commits one put, or with a null value one delete. */
   void write(int number, byte[] value) {
-    Write write = new Write(key(number), value, log.size() + 1L);
-    log.add(write);
-    session.apply(new Batch(write.version() - 1, write.version(), List.of(write)));
+    writeAll(new int[] {number}, value);
+  }
+
+  /** As {@link #write} for each key, in one batch. */
+  void writeAll(int[] numbers, byte[] value) {
+    int had = log.size();
+    for (int number : numbers) {
+      log.add(new Write(key(number), value, log.size() + 1L));
+    }
+    session.apply(new Batch(had, log.size(), List.copyOf(log.subList(had, log.size()))));
   }
 
   long version() {

@@ -62,6 +62,15 @@ public interface DcSession {
   ScanBatch scan(Scan scan, int maxBytes, long neededVersion, Duration timeout);
 
   /**
+   * As {@link #scan} of {@link ScanBatch#SHORT_BYTES}, in the way of {@link #getLater}. After a
+   * failure, only {@link #scan} tells the cause.
+   */
+  default @Nullable CompletableFuture<ScanBatch> scanLater(
+      Scan scan, long neededVersion, Duration timeout) {
+    return null;
+  }
+
+  /**
    * Returns about {@code maxEntries} records that expire by {@code nowMillis}, with empty values.
    * The search goes in rounds, and each call takes it further. A call that finds none has ended a
    * round, or has done all the work that one call may. A record is found again in each round until

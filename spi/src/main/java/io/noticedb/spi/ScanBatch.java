@@ -12,4 +12,7 @@ import org.jspecify.annotations.Nullable;
  *     io.noticedb.api.EntryIterator}
  * @param rest the part of the range that is still to be read, or null if none is
  */
-public record ScanBatch(List<Entry> entries, @Nullable KeyRange rest) {}
+public record ScanBatch(List<Entry> entries, @Nullable KeyRange rest) {
+  /** About the most keys and values that {@link DcSession#scanLater} gives. */
+  public static final int SHORT_BYTES = 32 << 10;
+}

@@ -22,7 +22,9 @@ import java.util.concurrent.atomic.AtomicLongArray;
  * </ol>
  */
 public final class Epochs {
-  private static final int SLOTS = 128;
+  /** A power of two, with room for the threads that are running and as many again that are not. */
+  private static final int SLOTS =
+      Math.max(128, 8 * Integer.highestOneBit(Runtime.getRuntime().availableProcessors()));
 
   /** Slots lie two cache lines apart, as processors fetch lines in pairs. */
   private static final int STRIDE = 16;

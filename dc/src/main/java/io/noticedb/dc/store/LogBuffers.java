@@ -3,7 +3,6 @@ package io.noticedb.dc.store;
 import static java.util.Objects.requireNonNull;
 
 import io.noticedb.api.Reason;
-import io.noticedb.recovery.file.Failures;
 import io.noticedb.recovery.format.Frames;
 import io.noticedb.recovery.log.SegmentedLog;
 import java.time.Duration;
@@ -54,11 +53,13 @@ final class LogBuffers {
     newest = new AtomicReference<>(oldest);
   }
 
-  /** Reserves a frame. If the file lags too far behind, the caller first writes, or waits. */
+  /**
+   * Reserves a frame, and never waits: a notice is not stopped half way, nor a reader held up.
+   * Those who start new work bound the memory, through {@link #catchUp} or {@link #isBackedUp}.
+   */
   FrameSlot reserve(int payloadBytes) {
     int length = Frames.HEADER_BYTES + payloadBytes;
     while (true) {
-      pushBack();
       LogBuffer buffer = newest();
       long offset = buffer.reserve(length);
       if (offset + length <= buffer.capacity()) {
@@ -72,14 +73,6 @@ final class LogBuffers {
         return new FrameSlot(log, begun, 0, payloadBytes);
       }
     }
-  }
-
-  /**
-   * A full disk does not stop a notice half way: its frame waits in memory. Those who start new
-   * work bound that memory, through {@link #catchUp}.
-   */
-  private void pushBack() {
-    Failures.unlessDiskFull(() -> catchUp(0));
   }
 
   /** Whether more than the usual buffers are left to write, as when the disk is full. */

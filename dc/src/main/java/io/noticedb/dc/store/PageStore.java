@@ -344,6 +344,13 @@ public final class PageStore implements AutoCloseable {
     buffers.catchUp(extraBytes);
   }
 
+  /** For a writer: returns once the file has caught up with the buffers, or the disk is full. */
+  public void pushBack() {
+    if (buffers.isBackedUp()) {
+      Failures.unlessDiskFull(() -> buffers.catchUp(0));
+    }
+  }
+
   /** Whether {@link #checkRoom} would wait or throw. */
   public boolean isBackedUp() {
     return buffers.isBackedUp();

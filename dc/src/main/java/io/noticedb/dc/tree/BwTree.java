@@ -167,6 +167,11 @@ public final class BwTree {
     return new RangeReader(tree, scan, maxBytes).read();
   }
 
+  /** As {@link #scan}, or null if that would read storage or has upkeep to do on its way. */
+  public @Nullable ScanBatch scanCached(Scan scan, int maxBytes) {
+    return new RangeReader(tree, scan, maxBytes).readCached();
+  }
+
   /** What the tree keeps of its past. */
   public History history() {
     return tree.history;

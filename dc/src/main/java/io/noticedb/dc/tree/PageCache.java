@@ -3,6 +3,7 @@ package io.noticedb.dc.tree;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.dc.store.StoredPage;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -53,7 +54,7 @@ final class PageCache {
     page.touch();
     PageMaintenance.reshapeForReader(tree, head.place.id());
     try {
-      evictToBudget();
+      evictWhile(() -> !tree.store.isBackedUp());
     } catch (NoticeDbException e) {
       PageMaintenance.rethrowUnlessLogRefused(e);
     }
@@ -76,15 +77,29 @@ final class PageCache {
     return mayLoad() && (tree.footprint.hasRoom() || stub.isScannedOften(tree.epochs.current()));
   }
 
-  /** Loading a leaf may write history, and nothing else would bound that on a full disk. */
+  /** Loading a leaf may write history and evict others, and a reader never waits for the file. */
   private boolean mayLoad() {
-    return tree.history.kept().isEmpty() || !tree.store.isBackedUp();
+    return !tree.store.isBackedUp();
   }
 
-  /** Evicts until the tree is within its budget, or the hand has gone round twice. */
+  /**
+   * For a writer: evicts until the tree is within its budget, or the hand has gone round twice. It
+   * waits while the log's file is behind.
+   */
   void evictToBudget() {
+    tree.store.pushBack();
+    if (tree.footprint.isOverBudget()) {
+      evictWhile(
+          () -> {
+            tree.store.pushBack();
+            return true;
+          });
+    }
+  }
+
+  private void evictWhile(BooleanSupplier mayGoOn) {
     for (long visits = 0;
-        tree.footprint.isOverBudget() && visits < 2L * tree.table.limit();
+        tree.footprint.isOverBudget() && visits < 2L * tree.table.limit() && mayGoOn.getAsBoolean();
         visits++) {
       moveHand();
     }

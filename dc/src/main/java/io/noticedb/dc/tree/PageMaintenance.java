@@ -42,6 +42,9 @@ final class PageMaintenance {
 
   /** A reader's own call does not fail because the log refuses this work. */
   static void afterRead(Tree tree, Node head) {
+    if (tree.store.isBackedUp()) {
+      return; // Nothing else would bound what readers add to the log's buffers.
+    }
     try {
       Node.Beneath beneath = head.beneath();
       if (beneath instanceof Work<?> work) {
@@ -76,7 +79,9 @@ final class PageMaintenance {
   /** A reader has loaded the page, or found it empty. */
   static void reshapeForReader(Tree tree, int id) {
     try {
-      reshape(tree, id);
+      if (!tree.store.isBackedUp()) {
+        reshape(tree, id);
+      }
     } catch (NoticeDbException e) {
       rethrowUnlessLogRefused(e);
     }

@@ -27,6 +27,8 @@ final class RangeReader {
   /** So short a scan seldom leaves its first leaf. */
   private static final int FEW_ENTRIES = 16;
 
+  private static final int MAX_CACHED_LEAVES = 16;
+
   static final byte[] ABOVE_ALL_KEYS = aboveAllKeys();
 
   private final Tree tree;
@@ -72,6 +74,37 @@ final class RangeReader {
       }
     }
     return new ScanBatch(entries, exhausted ? null : KeyRange.of(start, end));
+  }
+
+  /** As {@link #read}, or null if that takes more than a few cached leaves, forwards. */
+  @Nullable ScanBatch readCached() {
+    int ticket = tree.epochs.enter();
+    try {
+      for (int leaves = 0; !exhausted && !isFull(); leaves++) {
+        if (scan.isReverse()
+            || leaves == MAX_CACHED_LEAVES
+            || !(readPackedLeaves() || readChain())) {
+          return null;
+        }
+      }
+    } finally {
+      tree.epochs.exit(ticket);
+    }
+    return new ScanBatch(entries, exhausted ? null : KeyRange.of(start, end));
+  }
+
+  /** False unless the index leads to a cached leaf whose deltas, if any, are not due for upkeep. */
+  private boolean readChain() {
+    int id = FastPath.leafId(tree, start);
+    Node head = id == Place.NONE ? null : tree.table.get(id);
+    if (head == null
+        || !(head.beneath() instanceof Page page)
+        || page.isDamaged()
+        || head.place.endsBefore(start, false)
+        || (head instanceof Delta chain && PageMaintenance.countWalk(chain, chain.depth()))) {
+      return false;
+    }
+    return readLeaf(head);
   }
 
   /**
@@ -130,6 +163,16 @@ final class RangeReader {
   private void readLeaf() {
     boolean reverse = scan.isReverse();
     Node head = Descent.to(tree, 0, !reverse ? start : end == null ? ABOVE_ALL_KEYS : end, reverse);
+    boolean hasAny = readLeaf(head);
+    PageMaintenance.afterRead(tree, head);
+    if (!hasAny) {
+      PageMaintenance.reshapeForReader(tree, head.place.id());
+    }
+  }
+
+  /** False if the leaf lies wholly within the range, and is empty. */
+  private boolean readLeaf(Node head) {
+    boolean reverse = scan.isReverse();
     Place place = head.place;
     boolean hasStart = Keys.ORDER.compare(start, place.low()) >= 0;
     boolean hasEnd = reachesEnd(place);
@@ -145,10 +188,7 @@ final class RangeReader {
     } else {
       narrow(reverse ? place.low() : requireNonNull(place.high()));
     }
-    PageMaintenance.afterRead(tree, head);
-    if (pieces.isEmpty() && !hasStart && !hasEnd) {
-      PageMaintenance.reshapeForReader(tree, place.id());
-    }
+    return !pieces.isEmpty() || hasStart || hasEnd;
   }
 
   /** A chain with the same records as {@code head}, in memory if the cache will have them. */

@@ -5,8 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.Scan;
 import io.noticedb.dc.probe.Probe;
+import io.noticedb.dc.store.PageStore;
 import io.noticedb.dc.store.StoredPage;
 import java.util.Random;
+import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
@@ -168,5 +170,27 @@ class PageCacheTest {
     assertThat(test.scan(hot, 1 << 20)).hasSize(300);
 
     assertThat(test.count("page-reads")).isEqualTo(reads);
+  }
+
+  @Test
+  void aReaderNeverWritesTheLogsFileAndAddsLittleToItsBuffers() {
+    TestTree small = new TestTree(new Tuning(1 << 10, 4, 4, 4), 1 << 20, Probe.NONE);
+    SplittableRandom random = new SplittableRandom(1);
+    byte[] value = new byte[200];
+    for (int i = 0; i < 3 * 9_000; i++) {
+      random.nextBytes(value);
+      small.put(TestTree.key(i < 9_000 ? i : 6_000 + i % 3_000), value.clone());
+    }
+    small.store.writeReady();
+    long writtenBytes = small.store.writtenBytes();
+
+    for (int pass = 0; pass < 4; pass++) {
+      assertThat(small.scan(Scan.all(), 4 << 10)).hasSize(9_000);
+      IntStream.range(0, 9_000).forEach(i -> assertThat(small.get(i)).isNotNull());
+    }
+
+    assertThat(small.store.isBackedUp()).as("the readers have evicted dirty pages").isTrue();
+    assertThat(small.store.writtenBytes()).isEqualTo(writtenBytes);
+    assertThat(small.store.force() - writtenBytes).isLessThan(PageStore.memoryBytes(32 << 10));
   }
 }
