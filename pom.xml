@@ -43,6 +43,7 @@
   </modules>
 
   <properties>
+    <lincheck.version>3.7</lincheck.version>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <grpc.version>1.85.1</grpc.version>

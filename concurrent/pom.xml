@@ -12,4 +12,13 @@
 
   <artifactId>concurrent</artifactId>
   <description>The ways in which threads wait, retry, batch work and share memory</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>org.jetbrains.lincheck</groupId>
+      <artifactId>lincheck</artifactId>
+      <version>${lincheck.version}</version>
+      <scope>test</scope>
+    </dependency>
+  </dependencies>
 </project>

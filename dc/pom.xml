@@ -41,7 +41,7 @@
     <dependency>
       <groupId>org.jetbrains.lincheck</groupId>
       <artifactId>lincheck</artifactId>
-      <version>3.7</version>
+      <version>${lincheck.version}</version>
       <scope>test</scope>
     </dependency>
   </dependencies>

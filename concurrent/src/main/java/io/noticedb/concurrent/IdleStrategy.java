@@ -69,12 +69,27 @@ public final class IdleStrategy {
         0, MOST_YIELDS, Duration.ofNanos(20_000), System::nanoTime, Thread::yield);
   }
 
+  /** False while it backs off, as the cores are busy with other work. */
+  public boolean isYielding() {
+    return clock.getAsLong() - resumeNanos >= 0;
+  }
+
   /** Returns once {@code done}, or when the thread should block. */
   public void yieldUntil(BooleanSupplier done) {
-    long endNanos = clock.getAsLong() + LONGEST_WAIT_NANOS;
-    int steps = 0;
-    while (!done.getAsBoolean() && tryIdle(steps) && clock.getAsLong() - endNanos < 0) {
-      steps++;
+    long nowNanos = clock.getAsLong();
+    long endNanos = nowNanos + LONGEST_WAIT_NANOS;
+    for (int steps = 0;
+        steps < yields
+            && !done.getAsBoolean()
+            && nowNanos - endNanos < 0
+            && nowNanos - resumeNanos >= 0;
+        steps++) {
+      long beginNanos = nowNanos; // Reading the clock costs a tenth of a yield.
+      yielder.run();
+      nowNanos = clock.getAsLong();
+      if (!wasQuick(beginNanos, nowNanos)) {
+        return;
+      }
     }
   }
 
@@ -89,7 +104,10 @@ public final class IdleStrategy {
       return false;
     }
     yielder.run();
-    long endNanos = clock.getAsLong();
+    return wasQuick(beginNanos, clock.getAsLong());
+  }
+
+  private boolean wasQuick(long beginNanos, long endNanos) {
     if (endNanos - beginNanos <= slowNanos) {
       return true;
     }

@@ -6,6 +6,7 @@ import io.noticedb.api.Commit;
 import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
+import io.noticedb.api.Retry;
 import io.noticedb.api.Revision;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
@@ -15,6 +16,7 @@ import io.noticedb.dc.DataEngine;
 import io.noticedb.tc.TransactionComponent;
 import java.time.Instant;
 import java.util.List;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** A {@link Store} in this process, made by {@link NoticeDb#open}. Any thread may call. */
@@ -44,6 +46,11 @@ public final class EmbeddedStore implements Store {
   @Override
   public Transaction begin() {
     return tc.begin();
+  }
+
+  @Override
+  public <T extends @Nullable Object> T call(Retry retry, Function<Transaction, T> body) {
+    return tc.call(retry, body);
   }
 
   @Override

@@ -11,6 +11,8 @@ import org.slf4j.LoggerFactory;
 public final class FailPoints {
   private static final Logger LOG = LoggerFactory.getLogger(FailPoints.class);
 
+  private static final long EVERY_PASS = Long.MIN_VALUE;
+
   private final @Nullable String point;
   private final AtomicLong passesLeft;
   private final Runnable halt;
@@ -32,13 +34,20 @@ public final class FailPoints {
     return new FailPoints(point, pass, halt);
   }
 
+  /** For a simulation: runs {@code action} at each pass of {@code point}, and goes on. */
+  public static FailPoints runAt(String point, Runnable action) {
+    return new FailPoints(point, EVERY_PASS, action);
+  }
+
   /** Adds a log to force before halting. The force runs on whichever thread is at the point. */
   public void forceBeforeHalt(Runnable force) {
     forces.add(force);
   }
 
   public void pass(String name) {
-    if (name.equals(point) && passesLeft.decrementAndGet() == 0) {
+    if (name.equals(point) && passesLeft.get() == EVERY_PASS) {
+      halt.run();
+    } else if (name.equals(point) && passesLeft.decrementAndGet() == 0) {
       LOG.warn("Halting at fail point {}", name);
       try {
         forces.forEach(Runnable::run);

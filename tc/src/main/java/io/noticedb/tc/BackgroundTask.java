@@ -11,5 +11,7 @@ public enum BackgroundTask {
   /** Commits the deletion of some expired records. */
   REAP,
   /** Expires abandoned transactions, saves the store's time, and syncs or extends the log. */
-  KEEP_HOUSE
+  KEEP_HOUSE,
+  /** The first stage of {@link #COMMIT} alone, which leaves those commits to be stored. */
+  ORDER
 }

@@ -19,7 +19,7 @@ import io.noticedb.tc.ship.Feeds;
 import io.noticedb.tc.ship.Shipper;
 import java.time.Duration;
 import java.util.List;
-import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** Runs the TC's background work: on threads, or in a simulation one step at a time. */
@@ -36,7 +36,7 @@ record BackgroundTasks(
     Mover mover,
     LayoutChanges changes,
     Watches watches,
-    Worker logWorker,
+    List<Worker> logWorkers,
     Worker shipWorker,
     Worker moveWorker,
     Worker housekeeper,
@@ -54,7 +54,7 @@ record BackgroundTasks(
           });
       feeds.start();
       moveWorker.start(this::changeLayout);
-      logWorker.start(() -> Burst.run(commits::combineIfNeeded));
+      logWorkers.forEach(worker -> worker.start(() -> Burst.run(commits::step)));
       housekeeper.start(this::keepHouse);
       watches.start();
     }
@@ -62,12 +62,13 @@ record BackgroundTasks(
 
   void step(BackgroundTask task) {
     switch (task) {
-      case COMMIT -> commits.combineIfNeeded();
+      case COMMIT -> commits.step();
+      case ORDER -> commits.stepOrder();
       case SHIP -> shipper.step();
       case MOVE -> changeLayout();
       case REAP -> {
         reaper.step(ownLinks());
-        commits.combineIfNeeded();
+        commits.step();
       }
       case KEEP_HOUSE -> {
         keepHouse();
@@ -77,15 +78,12 @@ record BackgroundTasks(
   }
 
   List<Alarm> alarms() {
-    return Stream.concat(
-            Stream.of(
-                    logWorker.alarm(),
-                    shipWorker.alarm(),
-                    moveWorker.alarm(),
-                    housekeeper.alarm(),
-                    watches.alarm())
-                .flatMap(Optional::stream),
+    return Stream.of(
+            Stream.concat(logWorkers.stream(), Stream.of(shipWorker, moveWorker, housekeeper))
+                .flatMap(worker -> worker.alarm().stream()),
+            watches.alarm().stream(),
             feeds.alarms())
+        .flatMap(Function.identity())
         .toList();
   }
 
@@ -97,7 +95,7 @@ record BackgroundTasks(
       return;
     }
     Duration timeout = options.timeout();
-    logWorker.stop(timeout);
+    logWorkers.forEach(worker -> worker.stop(timeout));
     moveWorker.stop(timeout);
     housekeeper.stop(timeout);
     watches.stop(timeout);

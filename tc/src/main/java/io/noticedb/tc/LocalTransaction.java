@@ -25,13 +25,13 @@ import io.noticedb.tc.commit.CommitRequest;
 import io.noticedb.tc.commit.Committer;
 import io.noticedb.tc.commit.ReadSet;
 import io.noticedb.tc.commit.Requests;
+import io.noticedb.tc.commit.Turns;
 import io.noticedb.tc.commit.WriteSet;
 import io.noticedb.tc.mvcc.Intent;
 import io.noticedb.tc.mvcc.Snapshot;
 import io.noticedb.tc.mvcc.Snapshots;
 import io.noticedb.tc.read.CommittedState;
 import io.noticedb.tc.read.EntrySource;
-import io.noticedb.tc.read.Overlay;
 import io.noticedb.tc.read.SnapshotScan;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -67,6 +67,8 @@ public final class LocalTransaction implements Transaction {
   private final @Nullable ReadSet reads;
 
   private volatile boolean ended;
+  private Turns.@Nullable Held turn;
+  private long queueAs;
 
   LocalTransaction(
       TcOptions options,
@@ -91,6 +93,14 @@ public final class LocalTransaction implements Transaction {
     }
     this.writes = new WriteSet(snapshot.base.cleared);
     this.reads = readOnly ? null : new ReadSet(snapshot, options.maxReadSetBytes());
+  }
+
+  /**
+   * Call before anything else. See {@link CommitRequest#turn} and {@link CommitRequest#queueAs}.
+   */
+  void takeTurns(Turns.@Nullable Held held, long runId) {
+    turn = held;
+    queueAs = runId;
   }
 
   /** False once the transaction has begun to commit, has rolled back, or has expired. */
@@ -187,7 +197,7 @@ public final class LocalTransaction implements Transaction {
   }
 
   /** As {@link #scan(Scan)}, asking before each fetch how long it may wait for the DC. */
-  public Cursor scan(Scan scan, Supplier<Duration> timeout) {
+  public TransactionCursor scan(Scan scan, Supplier<Duration> timeout) {
     checkOpen();
     TransactionCursor cursor =
         new TransactionCursor(
@@ -287,6 +297,9 @@ public final class LocalTransaction implements Transaction {
     if (!ended) {
       ended = true;
       snapshots.release(snapshot);
+      if (turn != null) {
+        turn.giveUp();
+      }
     }
   }
 
@@ -344,6 +357,8 @@ public final class LocalTransaction implements Transaction {
     }
     CommitRequest request = writes.toRequest(names, deadline);
     request.term = term;
+    request.turn = turn;
+    request.queueAs = queueAs;
     if (requireNonNull(reads).bytes() == 0 || writes.isEmpty()) {
       snapshots.release(snapshot);
     } else {
@@ -356,8 +371,7 @@ public final class LocalTransaction implements Transaction {
 
   /** A scan's entries, of which no record is kept. */
   private EntrySource entries(Scan scan, Supplier<Duration> timeout) {
-    EntrySource committed = new SnapshotScan(state, scan, snapshot, writes.cleared(), timeout);
-    return writes.isEmpty() ? committed : Overlay.of(writes.reachedBy(scan), committed, scan);
+    return writes.over(new SnapshotScan(state, scan, snapshot, writes.hidden(), timeout), scan);
   }
 
   private void recordRead(byte[] key, @Nullable Entry entry) {

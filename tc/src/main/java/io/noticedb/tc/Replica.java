@@ -155,7 +155,7 @@ public record Replica(
     return leadership.refusal();
   }
 
-  /** Call once every entry of the group's log has been applied. Waits for any group commit. */
+  /** Call once every entry of the group's log has been applied. Waits for any commit under way. */
   public void lead(LeaderTerm term) {
     commits.alone(() -> leadership.begin(term));
   }
@@ -181,7 +181,7 @@ public record Replica(
 
   /** The store's time, or a negative number while no key has had a time to live. */
   public long timeMillis() {
-    return metadata.clock.now();
+    return metadata.clock.reached();
   }
 
   /** Notes a time that is in the group's log. */
@@ -248,6 +248,6 @@ public record Replica(
 
   /** Makes the store's time durable, so that the group's log need not keep it. */
   public void saveTime() {
-    metadata.clock.saveThrough(metadata.clock.now());
+    metadata.clock.saveThrough(metadata.clock.reached());
   }
 }

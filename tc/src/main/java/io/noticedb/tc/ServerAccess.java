@@ -14,6 +14,7 @@ import io.noticedb.tc.base.LeaderState;
 import io.noticedb.tc.base.LeaderTerm;
 import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.commit.Committer;
+import io.noticedb.tc.commit.Turns;
 import io.noticedb.tc.log.CommitIds;
 import io.noticedb.tc.mvcc.Snapshot;
 import io.noticedb.tc.mvcc.Snapshots;
@@ -42,6 +43,7 @@ public record ServerAccess(
     CommittedState state,
     PastState past,
     Committer committer,
+    Turns turns,
     Watches watches,
     long restoredVersion) {
 
@@ -59,6 +61,14 @@ public record ServerAccess(
   public LocalTransaction begin(boolean readOnly, Duration timeout) {
     awaitHandshake(timeout);
     return newTransaction(leadership.require(), snapshots.pin(readOnly), readOnly);
+  }
+
+  /** Starts an attempt of a run that takes turns, as {@link io.noticedb.api.Turn} describes. */
+  public LocalTransaction beginInTurn(long runId, boolean wantsNext, Duration timeout) {
+    Turns.Held turn = turns.heldBy(runId);
+    LocalTransaction transaction = begin(false, timeout);
+    transaction.takeTurns(turn, wantsNext ? runId : 0);
+    return transaction;
   }
 
   /** As {@link io.noticedb.api.Store#beginAt(long)}, waiting for a DC up to {@code timeout}. */

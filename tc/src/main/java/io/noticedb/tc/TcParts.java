@@ -12,10 +12,12 @@ import io.noticedb.tc.base.StoreClock;
 import io.noticedb.tc.base.TcMetrics;
 import io.noticedb.tc.base.TcOptions;
 import io.noticedb.tc.commit.Admission;
+import io.noticedb.tc.commit.CommitOrder;
 import io.noticedb.tc.commit.CommitQueue;
 import io.noticedb.tc.commit.Committer;
 import io.noticedb.tc.commit.GroupCommit;
 import io.noticedb.tc.commit.Reaper;
+import io.noticedb.tc.commit.Turns;
 import io.noticedb.tc.log.LogRetention;
 import io.noticedb.tc.log.MetadataFiles;
 import io.noticedb.tc.log.RedoLog;
@@ -35,6 +37,7 @@ import io.noticedb.tc.ship.Shipper;
 import io.noticedb.tc.ship.ShippingPolicy;
 import io.noticedb.tc.ship.VersionGc;
 import java.time.Duration;
+import java.util.List;
 import java.util.function.Supplier;
 
 /** Wires the parts of a TC, each from those before it. The few calls that go back are callbacks. */
@@ -44,6 +47,14 @@ final class TcParts {
   final Health health = new Health();
   private final Activity activity = new Activity();
   private final Worker logWorker = new Worker("tc-log", Duration.ofMillis(50), activity);
+
+  /** One for each stage of a commit. Only the first has deadlines to look out for. */
+  private final List<Worker> logWorkers =
+      List.of(
+          logWorker,
+          new Worker("tc-log-2", Duration.ofMinutes(1)),
+          new Worker("tc-log-3", Duration.ofMinutes(1)));
+
   private final StoreClock clock;
   final RedoLog log;
   private final VersionTable table;
@@ -99,15 +110,18 @@ final class TcParts {
             failPoints,
             health,
             leadership,
-            metadata,
+            clock,
             table,
             log,
             links,
             admission,
-            this::publish);
+            this::afterPublish);
+    var turns = new Turns(options, snapshots, admission, logWorker::wake);
+    var order =
+        new CommitOrder(metrics, health, leadership, metadata, table, log, links, admission, turns);
     commits =
         new CommitQueue(
-            options, metrics, health, snapshots, log, admission, groupCommit, logWorker, activity);
+            options, metrics, health, snapshots, order, groupCommit, logWorkers, activity);
     committer =
         new Committer(
             options, health, leadership, metadata, table, snapshots, links, state, commits);
@@ -198,7 +212,7 @@ final class TcParts {
             mover,
             changes,
             watches,
-            logWorker,
+            logWorkers,
             shipWorker,
             moveWorker,
             new Worker("tc-housekeeper", Duration.ofMillis(100), activity),
@@ -216,6 +230,7 @@ final class TcParts {
             state,
             past,
             committer,
+            turns,
             watches,
             restored);
     backup = new BackupAccess(leadership, metadata, log, retention, links, watches, server, true);
@@ -257,9 +272,8 @@ final class TcParts {
     }
   }
 
-  /** Makes the stored commits visible. Only the committing thread may call. */
-  private void publish() {
-    table.makeVisible();
+  /** Only the thread that stores commits may call. */
+  private void afterPublish() {
     replica.readPoints().notePublished();
     activity.note();
     watches.wake();

@@ -1,5 +1,6 @@
 package io.noticedb.tc;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import com.codahale.metrics.MetricRegistry;
@@ -8,9 +9,12 @@ import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.NoticeDbException;
+import io.noticedb.api.Retry;
 import io.noticedb.api.Revision;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
+import io.noticedb.api.Transaction;
+import io.noticedb.api.Turn;
 import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.file.Directory;
@@ -37,6 +41,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -170,6 +175,22 @@ public final class TransactionComponent implements Store {
   @Override
   public LocalTransaction begin() {
     return server.begin(false, defaultTimeout);
+  }
+
+  @Override
+  public <T extends @Nullable Object> T call(Retry retry, Function<Transaction, T> body) {
+    requireNonNull(retry, "retry is null");
+    return retry.callTakingTurns(this::begin, body);
+  }
+
+  private LocalTransaction begin(@Nullable Turn turn) {
+    if (turn == null) {
+      return begin();
+    }
+    if (turn.wantsNext()) {
+      turn.noteHeeded();
+    }
+    return server.beginInTurn(turn.runId(), turn.wantsNext(), defaultTimeout);
   }
 
   @Override

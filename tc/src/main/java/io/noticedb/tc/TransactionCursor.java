@@ -10,12 +10,14 @@ import io.noticedb.api.Scan;
 import io.noticedb.tc.base.Scans;
 import io.noticedb.tc.commit.ReadSet;
 import io.noticedb.tc.read.EntrySource;
+import java.time.Duration;
 import java.util.NoSuchElementException;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** A scan as its caller sees it. It applies the limit, and knows how much it has revealed. */
-final class TransactionCursor implements Cursor {
+public final class TransactionCursor implements Cursor {
   private final Scan scan;
   private final EntrySource source;
   private final Runnable checkOpen;
@@ -45,6 +47,11 @@ final class TransactionCursor implements Cursor {
     this.checkOpen = checkOpen;
     this.onClose = onClose;
     this.entriesLeft = scan.maxEntries();
+  }
+
+  /** See {@link EntrySource#prefetch}. */
+  public @Nullable CompletableFuture<?> prefetch(Duration timeout) {
+    return source.prefetch(timeout);
   }
 
   @Override

@@ -59,6 +59,10 @@ public final class SegmentedLog implements AutoCloseable {
   private byte[] staging = {};
 
   private volatile @Nullable NoticeDbException failure;
+
+  /** Appends up to here have their space in the last segment, however long that makes it. */
+  private long claimedEnd;
+
   private boolean mapped;
   private boolean closed;
 
@@ -172,14 +176,22 @@ public final class SegmentedLog implements AutoCloseable {
   }
 
   /**
-   * Claims the disk space for the next append, of up to {@code length} bytes, so that a full disk
-   * is found before anything depends on that append. Only the appending thread may call. A refusal
-   * leaves the space of earlier claims.
+   * Claims the disk space for the next appends, of up to {@code length} bytes in all, so that a
+   * full disk is found before anything depends on them. It counts as appending. A refusal leaves
+   * the space of earlier claims.
+   *
+   * @return how many bytes may now be appended without another claim
    */
-  public void makeRoom(int length) {
-    if (active.end + length <= active.allocatedEnd && active.sizeBytes() + length <= segmentBytes) {
-      return;
+  public long makeRoom(int length) {
+    if (active.end + length > active.allocatedEnd || active.sizeBytes() + length > segmentBytes) {
+      extend(length);
     }
+    claimedEnd =
+        Math.max(active.end + length, Math.min(active.allocatedEnd, active.start() + segmentBytes));
+    return claimedEnd - active.end;
+  }
+
+  private void extend(int length) {
     checkWritable();
     try {
       Allocation allocation = active.nextAllocation();
@@ -224,7 +236,9 @@ public final class SegmentedLog implements AutoCloseable {
 
   private void append(int length, Writer writer) {
     checkWritable();
-    rollIfFull(length, 0, Allocation.FOR_WRITES);
+    if (active.end + length > claimedEnd) {
+      rollIfFull(length, 0, Allocation.FOR_WRITES);
+    }
     try {
       Segment segment = active;
       long position = segment.end;

@@ -5,6 +5,8 @@ import io.noticedb.recovery.format.AtomicFile;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.MalformedPayload;
 import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.concurrent.TimeUnit;
 import java.util.function.LongSupplier;
 import org.slf4j.Logger;
@@ -19,8 +21,9 @@ import org.slf4j.LoggerFactory;
  * file, and it waits for a wall clock that is behind. Invariants:
  *
  * <ol>
- *   <li>It stands still from when a commit is validated against it until that commit is visible. So
- *       no reader finds a key expired that an earlier commit, still unseen, found alive.
+ *   <li>For readers it stands still from when a commit is validated against it until that commit is
+ *       visible. So no reader finds a key expired that an earlier commit, still unseen, found
+ *       alive.
  *   <li>A run starts no earlier than the time in the file and that of any commit in the log.
  *   <li>The file has reached a key's expiry time before anyone learns that the key has expired.
  * </ol>
@@ -53,7 +56,9 @@ public final class StoreClock implements AutoCloseable {
   private long anchorMillis;
   private long anchorNanos;
   private long latestMillis;
-  private boolean held;
+
+  /** The times of the groups of commits that are not yet visible, oldest first. */
+  private final Deque<Long> holds = new ArrayDeque<>();
 
   /** What {@link #stamp} last gave, unless the clock has been advanced since. */
   private volatile long stampMillis = NO_TIME;
@@ -107,11 +112,11 @@ public final class StoreClock implements AutoCloseable {
     return read();
   }
 
-  /** As {@link #time}, but cheap enough for each batch of commits. For the committing thread. */
+  /** The time of a commit, which no hold stops. It is cheap, and for the ordering thread. */
   public long stamp() {
     long millis = stampMillis;
     if (inUse || wallMillis.getAsLong() != millis) {
-      millis = read();
+      millis = advance();
       stampMillis = millis;
     }
     return millis;
@@ -122,16 +127,30 @@ public final class StoreClock implements AutoCloseable {
     return inUse ? read() : NO_TIME;
   }
 
-  /** Returns the time, and stops it until {@link #release}. For the committing thread. */
+  /** As {@link #now}, but no earlier than any time that a commit was validated against. */
+  public long reached() {
+    return inUse ? advance() : NO_TIME;
+  }
+
+  /** Returns the time, which readers do not pass until it is released. For the ordering thread. */
   public synchronized long hold() {
     resumeFrom(0);
-    long millis = read();
-    held = true;
+    long millis = advance();
+    holds.addLast(millis);
     return millis;
   }
 
-  public synchronized void release() {
-    held = false;
+  /** Takes back the newest hold, on which nothing has come to rest. */
+  public synchronized void withdraw() {
+    holds.removeLast();
+  }
+
+  /** Ends the oldest holds, in one step with making their commits visible. */
+  public synchronized void release(int count, Runnable publish) {
+    publish.run();
+    for (int i = 0; i < count; i++) {
+      holds.removeFirst();
+    }
   }
 
   /** Makes sure that no later run starts before a time that has been reached. May sync a file. */
@@ -159,7 +178,7 @@ public final class StoreClock implements AutoCloseable {
   public void saveThrough(long millis) {
     synchronized (fileLock) {
       if (inUse && !closed && millis > savedMillis) {
-        long reached = now();
+        long reached = reached();
         file.write(ByteBuffer.allocate(Long.BYTES).putLong(reached).flip());
         savedMillis = reached;
       }
@@ -183,7 +202,7 @@ public final class StoreClock implements AutoCloseable {
       if (failedMillis <= savedMillis) {
         LOG.warn("The store's time rests on the wall clock until it is saved: {}", e.getMessage());
       }
-      failedMillis = now();
+      failedMillis = reached();
     }
   }
 
@@ -192,16 +211,18 @@ public final class StoreClock implements AutoCloseable {
   }
 
   private synchronized long read() {
-    if (!held) {
-      long wall = Math.min(wallMillis.getAsLong(), LATEST_MILLIS);
-      long nowNanos = nanos.getAsLong();
-      long counted = countedAt(nowNanos);
-      if (wall > counted) {
-        anchorMillis = wall;
-        anchorNanos = nowNanos;
-      }
-      latestMillis = Math.min(Math.max(latestMillis, Math.max(wall, counted)), LATEST_MILLIS);
+    return holds.isEmpty() ? advance() : holds.getFirst();
+  }
+
+  private synchronized long advance() {
+    long wall = Math.min(wallMillis.getAsLong(), LATEST_MILLIS);
+    long nowNanos = nanos.getAsLong();
+    long counted = countedAt(nowNanos);
+    if (wall > counted) {
+      anchorMillis = wall;
+      anchorNanos = nowNanos;
     }
+    latestMillis = Math.min(Math.max(latestMillis, Math.max(wall, counted)), LATEST_MILLIS);
     return latestMillis;
   }
 }

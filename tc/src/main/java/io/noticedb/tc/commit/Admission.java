@@ -1,5 +1,7 @@
 package io.noticedb.tc.commit;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.LeaderState;
@@ -16,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Holds commits back: all of them, in order, before the first handshake and while the version table
- * is full, and otherwise those that write to a DC which is behind. Only the committing thread may
+ * is full, and otherwise those that write to a DC which is behind. Only the ordering thread may
  * call, except for {@link #hasRoom}, {@link #isHolding} and {@link #mayRelease}.
  *
  * <p>A commit of any size is let in while the table is under its budget. So the table overshoots by
@@ -70,11 +72,16 @@ public final class Admission {
   }
 
   /** Refusing a commit needs no room. */
-  private boolean isRefusing() {
+  boolean isRefusing() {
     return !health.takesCommits() || leadership.current() == null;
   }
 
-  /** As {@link #next}, once the committing thread's own request, if any, has arrived. */
+  /** Takes a request that {@link Turns} has kept, ahead of all arrivals. */
+  void readmit(CommitRequest request) {
+    held.add(request);
+  }
+
+  /** As {@link #next}, once the ordering thread's own request, if any, has arrived. */
   @Nullable CommitRequest first(@Nullable CommitRequest own, Queue<CommitRequest> arrivals) {
     if (!throttled.isEmpty()) {
       throttled.release(isRefusing(), held);
@@ -121,7 +128,7 @@ public final class Admission {
         CommitRequest request = each.next();
         if (request.deadline.hasPassed()) {
           each.remove();
-          request.failure = refusal();
+          request.failure = requireNonNullElse(request.failure, refusal());
           decided.add(request);
         }
       }

@@ -1,11 +1,12 @@
 package io.noticedb.tc.commit;
 
 import io.noticedb.api.KeyRange;
-import io.noticedb.api.Keys;
 import io.noticedb.api.NoticeDbException;
+import io.noticedb.concurrent.Pipeline;
 import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.Deadline;
 import io.noticedb.tc.base.LeaderTerm;
+import io.noticedb.tc.mvcc.CommitLink;
 import io.noticedb.tc.mvcc.Effects;
 import io.noticedb.tc.mvcc.Intent;
 import io.noticedb.tc.mvcc.Snapshot;
@@ -14,16 +15,14 @@ import io.noticedb.tc.mvcc.VersionTable;
 import io.noticedb.tc.mvcc.VersionedWrite;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A transaction on its way through the critical section, and then its outcome.
  *
- * <p>The caller fills it in and queues it. From then on it belongs to the committing thread, until
- * {@link #finish} hands it back.
+ * <p>The caller fills it in and queues it. From then on it belongs to the {@link Pipeline}.
  */
-public final class CommitRequest {
+public final class CommitRequest extends Pipeline.Job {
   /** Works out the writes in the critical section, or throws the reason why there are none. */
   interface Resolver {
     List<VersionedWrite> resolve(VersionTable table, CommitTime time);
@@ -58,15 +57,28 @@ public final class CommitRequest {
   /** Set for a caller that does not wait. */
   @Nullable CompletableFuture<Long> future;
 
-  /** Set by a caller that waits, before it parks. */
-  volatile @Nullable Thread sleeper;
+  /** The turn that its run has, if any. */
+  public Turns.@Nullable Held turn;
+
+  /** The id under which its run waits for a turn after a conflict, or 0 if it does not. */
+  public long queueAs;
+
+  /** Whether another's turn has held it. */
+  boolean hasWaited;
+
+  /** Both are null unless it has been ordered, and leaves something. */
+  @Nullable Effects effects;
+
+  @Nullable CommitLink link;
+
+  /** Set for the last request of a group that was validated against the store's time. */
+  boolean holdsClock;
 
   /** The version of the commit that this one was known to repeat on arrival, or 0. */
   long repeatedVersion;
 
   long version;
   @Nullable NoticeDbException failure;
-  private volatile boolean finished;
 
   CommitRequest(long heapBytes, CommitNames names, Deadline deadline) {
     this.heapBytes = heapBytes;
@@ -74,21 +86,33 @@ public final class CommitRequest {
     this.deadline = deadline;
   }
 
+  @Override
+  protected long bytes() {
+    return heapBytes;
+  }
+
   /**
-   * Says what has become of something that was read, or returns null if nothing has. Throws if the
-   * snapshot has ended, since the write that conflicts may then have left the table unseen.
+   * A key that was read and has been written since, or null. Throws if the snapshot has ended,
+   * since the write that conflicts may then have left the table unseen.
    */
-  @Nullable String findConflict(VersionTable table, CommitTime time) {
+  byte @Nullable [] findChange(VersionTable table) {
     if (snapshot == null || reads == null) {
       return null;
     }
     byte[] changed = reads.findChange(table, snapshot.version());
     snapshot.checkPinned();
-    if (changed != null) {
-      return "another commit wrote " + Keys.describe(changed);
-    }
-    byte[] expired = reads.findExpired(time);
-    return expired == null ? null : Keys.describe(expired) + " has expired";
+    return changed;
+  }
+
+  byte @Nullable [] findExpired(CommitTime time) {
+    return reads == null ? null : reads.findExpired(time);
+  }
+
+  /** True once, if the clock must be released for this request. */
+  boolean takeClockHold() {
+    boolean held = holdsClock;
+    holdsClock = false;
+    return held;
   }
 
   /** What the commit leaves. Throws if a condition does not hold or an add fails. */
@@ -107,21 +131,9 @@ public final class CommitRequest {
     if (operands != null) {
       operands.withdraw();
     }
-  }
-
-  void finish() {
-    finished = true;
-    if (future == null) {
-      LockSupport.unpark(sleeper);
-    } else if (failure == null) {
-      future.complete(version);
-    } else {
-      future.completeExceptionally(failure);
+    if (turn != null) {
+      turn.giveUp();
     }
-  }
-
-  boolean isFinished() {
-    return finished;
   }
 
   /** The version of a finished commit. A failure gets the stack of this thread. */

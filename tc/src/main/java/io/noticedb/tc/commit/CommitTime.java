@@ -2,10 +2,11 @@ package io.noticedb.tc.commit;
 
 import io.noticedb.api.Entry;
 import io.noticedb.tc.base.StoreClock;
+import java.util.List;
 
 /**
- * The one time at which all commits of a batch are validated. It is read at the first need, so a
- * batch that involves no expiry does not hold the clock. Only the committing thread may call.
+ * The one time at which all commits of a group are validated. It is read at the first need, so a
+ * group that involves no expiry does not hold the clock. Only the ordering thread may call.
  */
 final class CommitTime {
   private final StoreClock clock;
@@ -45,12 +46,16 @@ final class CommitTime {
     clock.persist(latestExpiryReached);
   }
 
-  /** Call once the batch's commits are visible. */
-  void release() {
-    stampMillis = StoreClock.NO_TIME;
+  /** Starts afresh. If the clock was held, it stays so until the group is visible. */
+  void endGroup(List<CommitRequest> group) {
     if (millis != StoreClock.NO_TIME) {
-      millis = StoreClock.NO_TIME;
-      clock.release();
+      if (group.isEmpty()) {
+        clock.withdraw();
+      } else {
+        group.get(group.size() - 1).holdsClock = true;
+      }
     }
+    millis = StoreClock.NO_TIME;
+    stampMillis = StoreClock.NO_TIME;
   }
 }

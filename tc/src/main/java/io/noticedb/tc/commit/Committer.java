@@ -8,7 +8,6 @@ import io.noticedb.api.Limits;
 import io.noticedb.api.Mutation;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
-import io.noticedb.tc.Sync;
 import io.noticedb.tc.base.CommitId;
 import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.Deadline;
@@ -74,7 +73,7 @@ public final class Committer {
   }
 
   public boolean isCommitting() {
-    return queue.isCombining();
+    return queue.isCommitting();
   }
 
   /** The request for one put or delete. */
@@ -162,9 +161,6 @@ public final class Committer {
   /** Commits and returns the version. */
   public long commit(CommitRequest request) {
     prepare(request);
-    if (options.sync() == Sync.INTERVAL) {
-      table.prefetch(request.writes); // Others would wait for these misses in the batch.
-    }
     return queue.commit(request);
   }
 

@@ -1,5 +1,7 @@
 package io.noticedb.tc.commit;
 
+import static java.util.Objects.requireNonNull;
+
 import io.noticedb.api.FailedPreconditionException;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
@@ -10,46 +12,40 @@ import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.Health;
 import io.noticedb.tc.base.LeaderState;
 import io.noticedb.tc.base.LeaderTerm;
+import io.noticedb.tc.base.StoreClock;
 import io.noticedb.tc.base.TcMetrics;
-import io.noticedb.tc.log.CommitIds;
-import io.noticedb.tc.log.MetadataFiles;
 import io.noticedb.tc.log.RedoLog;
+import io.noticedb.tc.mvcc.CommitLink;
 import io.noticedb.tc.mvcc.Effects;
 import io.noticedb.tc.mvcc.VersionTable;
-import io.noticedb.tc.route.DcLink;
 import io.noticedb.tc.route.DcLinks;
 import java.nio.ByteBuffer;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Queue;
-import org.jspecify.annotations.Nullable;
 
 /**
- * Decides a batch of commits. Nothing else adds to the redo log or the version table. One thread
- * may call at a time: the committing thread, which {@link CommitQueue} has chosen.
+ * The second stage of a commit: all that {@link CommitOrder} has decided since the last group is
+ * stored with one write, and made visible, in that order. Nothing else adds to the redo log. Only
+ * the thread with the storing role may call.
  *
- * <p>Each commit passes through the critical section, which does no I/O and waits for nothing:
- * validate, work out the writes, take the next version, append to the log's buffer, add to the
- * version table. The batch is then stored with one write, and made visible, in that order. A commit
- * takes effect as it becomes visible, so no reader sees what the log could lose, and whoever hears
- * of a commit can read it.
+ * <p>A commit takes effect as it becomes visible, so no reader sees what the log could lose, and
+ * whoever hears of a commit can read it. A refusal waits for its group too, since it may rest on a
+ * commit that is not yet visible.
  *
- * <p>In a replica, a majority must agree first, even to a batch that wrote nothing: a deposed
- * leader may validate against stale records. If it does not, the batch is rolled back and the term
- * ends.
+ * <p>In a replica, a majority must agree first, even to a group that wrote nothing: a deposed
+ * leader may validate against stale records. If it does not, the term ends, and the group is taken
+ * back with all later ones.
+ *
+ * <p>One sync is under way at a time. Linux reports a failed write to only one of two that overlap.
  */
 public final class GroupCommit {
-  /** A fail point: the batch is validated, and not yet written. */
+  /** A fail point: the group is validated, and not yet written. */
   public static final String BEFORE_LOG = "commit.before-log";
 
-  /** A fail point: the batch is in the log, and not yet acknowledged. */
+  /** A fail point: the group is in the log, and not yet acknowledged. */
   public static final String BEFORE_ACKNOWLEDGE = "commit.before-acknowledge";
 
-  /** A fail point: a follower has the batch in its Raft log, and not yet in its redo log. */
+  /** A fail point: a follower has the group in its Raft log, and not yet in its redo log. */
   public static final String BEFORE_FOLLOWING = "follow.before-apply";
-
-  /** A batch takes no more commits once it holds this much. */
-  private static final int BATCH_BYTES = 1 << 20;
 
   private final TcMetrics metrics;
   private final FailPoints failPoints;
@@ -59,22 +55,21 @@ public final class GroupCommit {
   private final RedoLog log;
   private final DcLinks links;
   private final Admission admission;
-  private final Runnable publish;
-  private final CommitIds ids;
-  private final CommitTime time;
+  private final Runnable afterPublish;
+  private final StoreClock clock;
 
-  /** Runs {@code publish} to make the stored commits visible. */
+  /** Runs {@code afterPublish} whenever commits have become visible. */
   public GroupCommit(
       TcMetrics metrics,
       FailPoints failPoints,
       Health health,
       LeaderState leadership,
-      MetadataFiles metadata,
+      StoreClock clock,
       VersionTable table,
       RedoLog log,
       DcLinks links,
       Admission admission,
-      Runnable publish) {
+      Runnable afterPublish) {
     this.metrics = metrics;
     this.failPoints = failPoints;
     this.health = health;
@@ -83,168 +78,96 @@ public final class GroupCommit {
     this.log = log;
     this.links = links;
     this.admission = admission;
-    this.publish = publish;
-    this.ids = metadata.ids;
-    this.time = new CommitTime(metadata.clock);
+    this.afterPublish = afterPublish;
+    this.clock = clock;
     metrics.gauge("tc.version.last", () -> table.visible().version);
   }
 
-  /** Takes this thread's request and queued ones, and returns those that have an outcome. */
-  List<CommitRequest> run(@Nullable CommitRequest own, Queue<CommitRequest> arrivals) {
-    List<CommitRequest> batch = new ArrayList<>(2);
+  /** False if the log has failed or the term has ended, and the group must be taken back. */
+  boolean store(List<CommitRequest> group) {
     LeaderTerm term = leadership.current();
+    if (term == null || health.hasLogFailed()) {
+      return false;
+    }
     try {
-      int accepted = 0;
-      long bytes = 0;
-      for (CommitRequest request = admission.first(own, arrivals);
-          request != null;
-          request = bytes < BATCH_BYTES ? admission.next(arrivals) : null) {
-        batch.add(request);
-        bytes += request.heapBytes;
-        accepted += decide(request, term) ? 1 : 0;
+      CommitLink last = table.visible();
+      int written = 0;
+      for (int i = 0; i < group.size(); i++) {
+        CommitRequest request = group.get(i);
+        if (request.effects != null) {
+          log.append(request.version, request.effects);
+          last = requireNonNull(request.link);
+          written++;
+        }
       }
-      time.persist();
-      if (accepted > 0) {
+      if (written > 0) {
         failPoints.pass(BEFORE_LOG);
       }
-      if (term != null && replicate(term, batch, accepted > 0) && accepted > 0) {
-        store();
-        metrics.commits.inc(accepted);
+      if (leadership.isReplica && !replicate(term, written > 0)) {
+        return false;
       }
+      if (written > 0) {
+        log.flush();
+        failPoints.pass(BEFORE_ACKNOWLEDGE);
+      }
+      publish(group, last);
+      if (written > 0) {
+        afterPublish.run();
+        metrics.commits.inc(written);
+      }
+      return true;
     } catch (RuntimeException | Error e) {
       health.failLog(e);
-      batch.forEach(request -> failWithLog(request, e));
+      return false;
     }
-    time.release();
-    admission.review(batch);
-    return batch;
   }
 
-  /** Applies a batch that the leader has replicated. False if memory or the disk is full. */
-  public boolean tryFollow(List<ByteBuffer> batch) {
+  /** Does a part of the next group's work. Any thread may call, and holds up no stage. */
+  void prepareNext() {
+    log.touchAhead();
+  }
+
+  /** Needs both roles, as do the methods below. A failed log keeps what it may have stored. */
+  void takeBack(List<CommitRequest> requests) {
+    boolean wrote = table.last().version > table.visible().version;
+    if (health.hasLogFailed()) {
+      requests.forEach(this::failWithLog);
+    } else {
+      if (wrote) {
+        log.discard();
+        table.discardInvisible();
+      }
+      requests.forEach(request -> failWithTerm(request, wrote));
+    }
+    publish(requests, table.visible());
+  }
+
+  /** Applies a group that the leader has replicated. False if memory or the disk is full. */
+  public boolean tryFollow(List<ByteBuffer> group) {
     if (!admission.hasRoom()) {
       links.wakeShipper();
       return false;
     }
     failPoints.pass(BEFORE_FOLLOWING);
     try {
-      log.copy(batch).forEach(commit -> commit.addTo(table));
+      log.copy(group).forEach(commit -> commit.addTo(table));
     } catch (ResourceExhaustedException diskFull) {
       return false;
     }
-    publish.run();
+    table.makeVisible();
+    afterPublish.run();
     return true;
   }
 
   /** Goes on after the version of a Raft snapshot that has been installed. */
   public void skipTo(long version) {
     log.skipTo(version);
-    table.add(version, new Effects(List.of(), List.of(), CommitNames.NONE, time.stamp()), 0);
-    time.release();
-    publish.run();
+    table.add(version, new Effects(List.of(), List.of(), CommitNames.NONE, clock.stamp()), 0);
+    table.makeVisible();
+    afterPublish.run();
   }
 
-  /** True if the commit was added to the log's buffer. */
-  private boolean decide(CommitRequest request, @Nullable LeaderTerm term) {
-    if (!health.takesCommits()) {
-      request.failure = health.commitRefusal();
-      return false;
-    }
-    if (term == null || !term.equals(request.term)) {
-      request.failure = leadership.refusal();
-      return false;
-    }
-    if (isRepeat(request)) {
-      return false;
-    }
-    Effects effects = validate(request);
-    if (effects == null || effects.isEmpty()) {
-      request.version = table.last().version;
-      return false;
-    }
-    request.failure = makeRoom(effects);
-    if (request.failure != null) {
-      return false;
-    }
-    request.version = log.append(effects);
-    table.add(request.version, effects, request.heapBytes);
-    return true;
-  }
-
-  /** Gives a repeat the first commit's version. If that is in this batch, both succeed or fail. */
-  private boolean isRepeat(CommitRequest request) {
-    request.version = request.repeatedVersion;
-    if (request.version == 0) {
-      request.version = ids.versionOf(request.names.ids());
-    }
-    return request.version != 0;
-  }
-
-  /** Claims log space ahead of the append, which cannot be undone. Returns the refusal, if any. */
-  private @Nullable NoticeDbException makeRoom(Effects effects) {
-    if (!effects.names().ids().isEmpty() && !ids.makeRoom(effects.names())) {
-      return metrics.overloaded(
-          "too many commit ids of the last minute are kept; back off, or raise the memory budget");
-    }
-    DcLink full = links.findFull(effects.writes());
-    String memoryFull = full == null ? null : full.whyMemoryIsFull();
-    if (memoryFull != null) {
-      return metrics.overloaded(memoryFull);
-    }
-    try {
-      if (full != null) {
-        throw diskFull(full.naming("the DC's disk is nearly full"));
-      }
-      checkSpaceFor(effects);
-      log.makeRoom(effects);
-      // The space may have come from the reserve, which is kept for deletes.
-      checkSpaceFor(effects);
-      return null;
-    } catch (ResourceExhaustedException diskFull) {
-      metrics.diskFull.inc();
-      return diskFull;
-    }
-  }
-
-  private void checkSpaceFor(Effects effects) {
-    if (log.isShortOfSpace() && putsAnything(effects)) {
-      String held = links.whyLogIsHeld();
-      throw diskFull(
-          "the TC's disk is nearly full"
-              + (held == null ? "" : ", and keeps its log because " + held));
-    }
-  }
-
-  private static NoticeDbException diskFull(String cause) {
-    return Reason.DISK_FULL.exception(
-        cause + "; delete some keys or make room on it, and writes resume by themselves");
-  }
-
-  private static boolean putsAnything(Effects effects) {
-    return effects.writes().stream().anyMatch(write -> write.value != null);
-  }
-
-  /** What the commit leaves, or null after giving the request its failure. */
-  private @Nullable Effects validate(CommitRequest request) {
-    try {
-      String conflict = request.findConflict(table, time);
-      if (conflict == null) {
-        return request.resolve(table, time);
-      }
-      metrics.conflicts.inc();
-      request.failure =
-          Reason.CONFLICT.exception(conflict + ", within what this transaction read; run it again");
-    } catch (NoticeDbException refusal) {
-      request.failure = refusal;
-    }
-    return null;
-  }
-
-  /** False if the batch has been rolled back, and its requests failed. */
-  private boolean replicate(LeaderTerm term, List<CommitRequest> batch, boolean wrote) {
-    if (!leadership.isReplica || batch.isEmpty()) {
-      return true;
-    }
+  private boolean replicate(LeaderTerm term, boolean wrote) {
     try {
       if (wrote) {
         log.replicate(term);
@@ -253,18 +176,24 @@ public final class GroupCommit {
       }
       return true;
     } catch (UnavailableException unanswered) {
-      log.discard();
-      table.discardInvisible();
       leadership.stepDown(term);
-      batch.forEach(request -> failWithTerm(request, wrote));
       return false;
     }
   }
 
-  private void store() {
-    log.flush();
-    failPoints.pass(BEFORE_ACKNOWLEDGE);
-    publish.run();
+  /**
+   * Makes the commits through {@code last} visible, and lets the store's time move on with them.
+   */
+  private void publish(List<CommitRequest> group, CommitLink last) {
+    int holds = 0;
+    for (int i = 0; i < group.size(); i++) {
+      holds += group.get(i).takeClockHold() ? 1 : 0;
+    }
+    if (holds == 0) {
+      table.makeVisible(last);
+    } else {
+      clock.release(holds, () -> table.makeVisible(last));
+    }
   }
 
   private void failWithTerm(CommitRequest request, boolean wrote) {
@@ -278,10 +207,11 @@ public final class GroupCommit {
     }
   }
 
-  /** A failed condition or add may rest on a commit of this batch, which may now be lost. */
-  private void failWithLog(CommitRequest request, Throwable cause) {
+  /** A failed condition or add may rest on a commit that is now lost. */
+  private void failWithLog(CommitRequest request) {
+    NoticeDbException cause = requireNonNull(health.commitRefusal());
     if (request.failure instanceof FailedPreconditionException) {
-      request.failure = health.commitRefusal();
+      request.failure = cause;
     } else if (request.failure == null) {
       request.failure =
           Reason.COMMIT_UNKNOWN.exception(

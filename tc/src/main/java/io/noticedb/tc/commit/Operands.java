@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The records that one commit's conditions and adds depend on, so that the critical section needs
- * no I/O. The committer fetches them, the shipper keeps them up to date, and the committing thread
+ * no I/O. The committer fetches them, the shipper keeps them up to date, and the ordering thread
  * reads them.
  *
  * <p>A write that follows the fetch is in the version table, where the critical section looks
@@ -62,7 +62,7 @@ final class Operands {
         });
   }
 
-  /** The key's record after the last commit, expired or not. For the committing thread. */
+  /** The key's record after the last commit, expired or not. For the ordering thread. */
   VersionedWrite current(byte[] key, VersionTable table) {
     VersionedWrite recent = table.findNewest(key);
     if (recent != null) {

@@ -17,7 +17,7 @@ import java.util.function.BiConsumer;
 
 /**
  * The commits that wait for a DC's {@link WriteCredit}, while those to other DCs pass them. Only
- * the committing thread may call, except for {@link #mayRelease}.
+ * the ordering thread may call, except for {@link #mayRelease}.
  */
 final class ThrottledCommits {
   private final DcLinks links;

@@ -2,24 +2,24 @@ package io.noticedb.tc.commit;
 
 import io.noticedb.api.Condition;
 import io.noticedb.api.KeyRange;
-import io.noticedb.api.Keys;
 import io.noticedb.api.Limits;
 import io.noticedb.api.Mutation;
 import io.noticedb.api.Scan;
 import io.noticedb.spi.Clear;
 import io.noticedb.tc.base.CommitNames;
 import io.noticedb.tc.base.Deadline;
-import io.noticedb.tc.base.Scans;
 import io.noticedb.tc.mvcc.Addition;
 import io.noticedb.tc.mvcc.ClearedRanges;
 import io.noticedb.tc.mvcc.ExpiringPut;
 import io.noticedb.tc.mvcc.Intent;
+import io.noticedb.tc.mvcc.IntentTree;
 import io.noticedb.tc.mvcc.VersionedWrite;
+import io.noticedb.tc.read.EntrySource;
+import io.noticedb.tc.read.Overlay;
+import io.noticedb.tc.read.Undeleted;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
-import java.util.NavigableMap;
-import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  * thread may call at a time.
  */
 public final class WriteSet {
-  private final NavigableMap<byte[], Intent> byKey = new TreeMap<>(Keys.ORDER);
+  private final IntentTree byKey = new IntentTree();
   private final List<Condition> conditions = new ArrayList<>();
 
   /** Adds that a later mutation replaced. They leave nothing, and can still fail the commit. */
@@ -38,6 +38,10 @@ public final class WriteSet {
   private @Nullable List<Runnable> undo;
 
   private ClearedRanges cleared;
+
+  /** Also has the ranges whose committed keys are all known to have an intent. Null if none is. */
+  private @Nullable ClearedRanges hidden;
+
   private int rangeCount;
   private long dataBytes;
 
@@ -55,7 +59,7 @@ public final class WriteSet {
   }
 
   public boolean hasMutations() {
-    return !byKey.isEmpty() || rangeCount > 0;
+    return byKey.size() > 0 || rangeCount > 0;
   }
 
   /** What counts against the transaction limit. */
@@ -70,9 +74,9 @@ public final class WriteSet {
         + ClearedRanges.heapBytes(rangeCount, 0);
   }
 
-  /** The range deletes that the transaction sees: its own over those of its snapshot. */
-  public ClearedRanges cleared() {
-    return cleared;
+  /** Where the transaction sees nothing committed: its own deletes over its snapshot's. */
+  public ClearedRanges hidden() {
+    return hidden == null ? cleared : hidden;
   }
 
   /** What the transaction has done to the key, or null if nothing. */
@@ -83,17 +87,17 @@ public final class WriteSet {
         : own;
   }
 
-  /** The writes that a scan can reach before its limit, in the scan's order. */
-  public List<Intent> reachedBy(Scan scan) {
-    List<Intent> reached = new ArrayList<>();
-    long puts = 0;
-    for (Intent write : Scans.view(byKey, scan)) {
-      reached.add(write);
-      if (!write.isDelete() && ++puts == scan.maxEntries()) {
-        break;
-      }
+  /** A scan's committed entries, as the writes so far have changed them. */
+  public EntrySource over(EntrySource committed, Scan scan) {
+    if (byKey.size() == 0) {
+      return committed;
     }
-    return reached;
+    IntentTree.View writes = byKey.view();
+    return Overlay.of(
+        writes.valuesIn(scan),
+        new Undeleted(
+            committed, writes, scan, run -> hidden = hidden().with(run, ClearedRanges.UNCOMMITTED)),
+        scan);
   }
 
   /** Adds the mutations in order. If one is malformed, the set is of no further use. */
@@ -110,6 +114,7 @@ public final class WriteSet {
   public void addOrUndo(List<Mutation> mutations, List<Condition> required, Runnable check) {
     List<Runnable> steps = new ArrayList<>(mutations.size());
     ClearedRanges oldCleared = cleared;
+    ClearedRanges oldHidden = hidden;
     int oldRangeCount = rangeCount;
     int oldConditions = conditions.size();
     int oldReplacedAdds = replacedAdds.size();
@@ -122,6 +127,7 @@ public final class WriteSet {
       Collections.reverse(steps);
       steps.forEach(Runnable::run);
       cleared = oldCleared;
+      hidden = oldHidden;
       rangeCount = oldRangeCount;
       conditions.subList(oldConditions, conditions.size()).clear();
       replacedAdds.subList(oldReplacedAdds, replacedAdds.size()).clear();
@@ -135,7 +141,8 @@ public final class WriteSet {
   /** The request to commit this set, which must not change afterwards. */
   public CommitRequest toRequest(CommitNames names, Deadline deadline) {
     long heapBytes = heapBytes();
-    for (Intent write : byKey.values()) {
+    List<Intent> intents = byKey.toList();
+    for (Intent write : intents) {
       heapBytes += write.slackBytes();
     }
     CommitRequest request = new CommitRequest(heapBytes, names, deadline);
@@ -144,13 +151,13 @@ public final class WriteSet {
           cleared.after(ClearedRanges.UNCOMMITTED - 1).toList().stream().map(Clear::range).toList();
     }
     if (deferred) {
-      List<Intent> intents = List.copyOf(byKey.values());
+
       Resolution resolution = new Resolution(conditions, replacedAdds, intents);
       request.intents = intents;
       request.operands = resolution.operands;
       request.resolver = resolution::resolve;
     } else {
-      request.writes = List.of(byKey.values().toArray(new VersionedWrite[0]));
+      request.writes = List.of(intents.toArray(new VersionedWrite[0]));
     }
     return request;
   }
@@ -183,12 +190,13 @@ public final class WriteSet {
   private void clear(KeyRange range) {
     Limits.checkRange(range);
     if (!range.isEmpty()) {
-      for (Intent covered : List.copyOf(Scans.view(byKey, Scan.of(range)))) {
+      for (Intent covered : byKey.toList(range)) {
         byKey.remove(covered.key());
         noteChange(covered.key(), covered);
         keepIfAdd(covered);
       }
       cleared = cleared.with(range, ClearedRanges.UNCOMMITTED);
+      hidden = hidden == null ? null : hidden.with(range, ClearedRanges.UNCOMMITTED);
       rangeCount++;
       dataBytes += ClearedRanges.boundBytes(range);
     }
@@ -199,7 +207,7 @@ public final class WriteSet {
   }
 
   private @Nullable Intent set(Intent write) {
-    Intent earlier = byKey.put(write.key(), write);
+    Intent earlier = byKey.put(write);
     noteChange(write.key(), earlier);
     dataBytes += write.dataBytes();
     deferred |= !(write instanceof VersionedWrite);
@@ -209,7 +217,7 @@ public final class WriteSet {
   private void noteChange(byte[] key, @Nullable Intent earlier) {
     dataBytes -= earlier == null ? 0 : earlier.dataBytes();
     if (undo != null) {
-      undo.add(earlier == null ? () -> byKey.remove(key) : () -> byKey.put(key, earlier));
+      undo.add(earlier == null ? () -> byKey.remove(key) : () -> byKey.put(earlier));
     }
   }
 

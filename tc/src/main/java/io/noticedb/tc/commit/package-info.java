@@ -1,6 +1,7 @@
 /**
- * Validates commits, orders them, and logs them in batches. A commit passes through {@link
- * io.noticedb.tc.commit.Committer}, {@code CommitQueue}, {@code Admission} and {@code GroupCommit}.
+ * Validates commits, orders them, and logs them in groups. A commit passes through {@link
+ * io.noticedb.tc.commit.Committer}, {@code CommitQueue}, {@code Admission}, {@code CommitOrder} and
+ * {@code GroupCommit}.
  */
 @NullMarked
 package io.noticedb.tc.commit;

@@ -121,8 +121,9 @@ public final class LogRetention {
       return; // The segments must keep the ids and the time until there is room.
     }
     synchronized (log.segments) { // A backup may have begun meanwhile.
-      log.segments.delete(segments.subList(0, Math.min(count, countExpired(segments))));
+      log.segments.dropBefore(segments.get(Math.min(count, countExpired(segments))));
     }
+    log.segments.deleteDropped();
   }
 
   /**

@@ -22,7 +22,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The redo log's files, seen as commits. A running TC and the offline tools both read through it.
- * Any thread may call, and holds this object's lock to keep segments from being deleted.
+ * Any thread may call, and holds this object's lock to keep segments from being dropped. Their
+ * files are deleted outside it, so no reader waits for that.
  */
 public final class LogSegments {
   /** So much of the log, and one frame, is the most that is read to find a commit. */
@@ -44,6 +45,9 @@ public final class LogSegments {
 
   /** No commit after such a version lies before its position. */
   private final NavigableMap<Long, Long> seekPoints = new ConcurrentSkipListMap<>();
+
+  /** The segments before this position have been dropped. */
+  private volatile long keptStart;
 
   private long nextSeekPoint = SEEK_POINT_BYTES;
   private long recoveredVersion;
@@ -97,7 +101,7 @@ public final class LogSegments {
 
   /** Only the commits after this version can be read. */
   public synchronized long truncatedVersion() {
-    Segment oldest = files.segments().get(0);
+    Segment oldest = kept().get(0);
     return Math.max(
         metadata.installed.version(),
         oldest.start() == 0 ? metadata.restoredVersion : firstIn(oldest) - 1);
@@ -123,7 +127,7 @@ public final class LogSegments {
 
   /** How many of the oldest segments are followed by a commit at or below {@code version}. */
   synchronized int countCoveredBy(long version) {
-    List<Segment> segments = files.segments();
+    List<Segment> segments = kept();
     int count = 0;
     while (count + 1 < segments.size() && firstIn(segments.get(count + 1)) <= version) {
       count++;
@@ -134,7 +138,7 @@ public final class LogSegments {
   /** The newest segment that begins with a commit up to {@code version}, or else the oldest. */
   Segment newestBeginningBy(long version) {
     int count = countCoveredBy(version);
-    return files.segments().get(count);
+    return kept().get(count);
   }
 
   /** Passes on each commit in {@code (afterVersion, throughVersion]} that the log still has. */
@@ -208,13 +212,23 @@ public final class LogSegments {
     replayStart = last.start();
   }
 
-  synchronized void delete(List<Segment> oldest) {
-    for (Segment segment : oldest) {
-      files.delete(segment);
-      firstVersions.remove(segment.start());
-    }
+  /** Turns readers away from the oldest segments, which {@link #deleteDropped} then deletes. */
+  synchronized void dropBefore(Segment first) {
+    keptStart = first.start();
+    firstVersions.keySet().removeIf(start -> start < first.start());
     gaps.forgetThrough(truncatedVersion());
     seekPoints.headMap(truncatedVersion()).clear();
+  }
+
+  void deleteDropped() {
+    files.segments().stream().filter(segment -> segment.start() < keptStart).forEach(files::delete);
+  }
+
+  private List<Segment> kept() {
+    List<Segment> all = files.segments();
+    return all.get(0).start() >= keptStart
+        ? all
+        : all.stream().filter(segment -> segment.start() >= keptStart).toList();
   }
 
   private void recover(Frame frame, Consumer<LoggedCommit> recovered) {

@@ -29,8 +29,9 @@ import org.slf4j.LoggerFactory;
 /**
  * The record of commits, which gives each its version. Each batch of commits is one frame.
  *
- * <p>Only the committing thread appends, flushes and discards. Any thread may do the rest. After a
- * failed write or sync, all later ones fail.
+ * <p>The thread that orders commits claims their space and gives them versions. Meanwhile the one
+ * that stores them appends and flushes earlier ones. Discarding and copying need both roles. Any
+ * thread may do the rest. After a failed write or sync, all later ones fail.
  */
 public final class RedoLog implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(RedoLog.class);
@@ -51,8 +52,23 @@ public final class RedoLog implements AutoCloseable {
   private final AtomicLong durableVersion = new AtomicLong();
 
   private final DecodedFrames decoded = new DecodedFrames();
-  private final PayloadBuilder batch = new PayloadBuilder();
+
+  /** Held to write a frame or to claim space, but not to sync. */
+  private final Object appendLock = new Object();
+
+  // For the ordering thread. Each commit claims as much as a frame of its own would take.
   private long lastVersion;
+  private long claimedBytes;
+  private long unclaimedBytes;
+
+  // For the storing thread.
+  private final PayloadBuilder batch = new PayloadBuilder();
+  private long batchVersion;
+  private long batchMillis;
+  private long batchClaimBytes;
+
+  /** The claims of the commits that have been written. Guarded by {@link #appendLock}. */
+  private long settledBytes;
 
   private volatile long flushedVersion;
 
@@ -132,12 +148,12 @@ public final class RedoLog implements AutoCloseable {
     }
   }
 
-  /** Claims space for one more commit in the batch. After DISK_FULL, the log is as it was. */
+  /** Claims space for one more commit. After DISK_FULL, the log is as it was. */
   public void makeRoom(Effects effects) {
     if (options.sync() == Sync.INTERVAL) {
       ceiling.cover(nextVersion());
     }
-    makeRoom(CommitCodec.sizeOf(effects));
+    makeRoom(claimOf(effects));
   }
 
   /** Whether the log should take no new data. */
@@ -145,22 +161,34 @@ public final class RedoLog implements AutoCloseable {
     return reserve.isShortOfSpace();
   }
 
-  /** Adds a commit to the current batch, in memory, and returns its version. */
-  public long append(Effects effects) {
-    long millisInBatch = batch.length() == 0 ? StoreClock.NO_TIME : lastMillis;
+  /** Gives the next version to a commit for which there is room. */
+  public long assignVersion(Effects effects) {
+    claim(claimOf(effects));
     advanceTo(nextVersion(), effects.names(), effects.timeMillis());
-    CommitCodec.encode(lastVersion, effects, millisInBatch, batch);
     return lastVersion;
+  }
+
+  /** Adds the oldest commit that has a version to the current batch, in memory. */
+  public void append(long version, Effects effects) {
+    CommitCodec.encode(
+        version, effects, batch.length() == 0 ? StoreClock.NO_TIME : batchMillis, batch);
+    batchVersion = version;
+    batchMillis = effects.timeMillis();
+    batchClaimBytes += claimOf(effects);
   }
 
   /** Has the term's majority store the current batch. */
   public void replicate(LeaderTerm term) {
-    term.replicate(flushedVersion, lastVersion, batch.pieces());
+    term.replicate(flushedVersion, batchVersion, batch.pieces());
   }
 
-  /** Takes back the commits of the current batch, with their ids and versions. */
+  /** Takes back the commits that have not been flushed, with their ids and versions. */
   public void discard() {
     batch.clear();
+    batchClaimBytes = 0;
+    synchronized (appendLock) {
+      settledBytes = claimedBytes;
+    }
     ids.discardAfter(flushedVersion);
     segments.gaps.discardAfter(flushedVersion);
     lastVersion = flushedVersion;
@@ -172,10 +200,14 @@ public final class RedoLog implements AutoCloseable {
    */
   public List<LoggedCommit> copy(List<ByteBuffer> payload) {
     List<LoggedCommit> commits = CommitCodec.decode(Payload.of(payload), "the group's log");
-    makeRoom(Payload.lengthOf(payload));
+    int bytes = Frames.HEADER_BYTES + Payload.lengthOf(payload);
+    makeRoom(bytes);
+    claim(bytes);
+    batchClaimBytes = bytes;
     payload.forEach(batch::put);
     commits.forEach(commit -> advanceTo(commit.version(), commit.names(), commit.timeMillis()));
     clock.advanceTo(loggedMillis);
+    batchVersion = lastVersion;
     flush();
     return commits;
   }
@@ -195,21 +227,25 @@ public final class RedoLog implements AutoCloseable {
 
   /** Stores the current batch. Once this returns, its commits may be acknowledged. */
   public void flush() {
-    appendedVersion = lastVersion;
-    long position = log.end();
+    appendedVersion = batchVersion;
     List<ByteBuffer> compressed =
         options.compression()
                 && (syncsEachBatch() || batch.length() >= LEAST_COMPRESSED_UNSYNCED_BYTES)
             ? Compression.compress(batch.pieces())
             : null;
-    if (compressed == null) {
-      log.appendFrame(CommitCodec.FRAME_TYPE, batch.pieces());
-    } else {
-      log.appendFrame(CommitCodec.COMPRESSED_FRAME_TYPE, compressed);
+    synchronized (appendLock) {
+      long position = log.end();
+      if (compressed == null) {
+        log.appendFrame(CommitCodec.FRAME_TYPE, batch.pieces());
+      } else {
+        log.appendFrame(CommitCodec.COMPRESSED_FRAME_TYPE, compressed);
+      }
+      segments.noteFrame(flushedVersion, position);
+      settledBytes += batchClaimBytes;
     }
-    segments.noteFrame(flushedVersion, position);
     batch.clear();
-    flushedVersion = lastVersion;
+    batchClaimBytes = 0;
+    flushedVersion = batchVersion;
     metrics.logWrites.inc();
     if (syncsEachBatch()) {
       sync();
@@ -312,8 +348,22 @@ public final class RedoLog implements AutoCloseable {
     return options.isReplica() ? log.end() : log.synced();
   }
 
-  private void makeRoom(int moreBytes) {
-    log.makeRoom(Frames.HEADER_BYTES + batch.length() + moreBytes);
+  private static int claimOf(Effects effects) {
+    return Frames.HEADER_BYTES + CommitCodec.sizeOf(effects);
+  }
+
+  private void makeRoom(int bytes) {
+    if (bytes > unclaimedBytes) {
+      synchronized (appendLock) {
+        int unwrittenBytes = Math.toIntExact(claimedBytes - settledBytes);
+        unclaimedBytes = log.makeRoom(Math.addExact(unwrittenBytes, bytes)) - unwrittenBytes;
+      }
+    }
+  }
+
+  private void claim(int bytes) {
+    claimedBytes += bytes;
+    unclaimedBytes -= bytes;
   }
 
   /** Two segments let deletes go on while older ones are truncated. A small log needs less. */

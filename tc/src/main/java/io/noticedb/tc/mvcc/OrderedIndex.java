@@ -40,6 +40,11 @@ final class OrderedIndex {
     }
   }
 
+  /** How much {@link #extendTo} may have to index. */
+  long lagBytes() {
+    return visible.get().totalBytes - indexed.totalBytes;
+  }
+
   /** Makes sure that the index does not end between two links that are about to be neighbours. */
   synchronized void moveOutOf(CommitLink after, CommitLink through) {
     if (indexed.version > after.version && indexed.version < through.version) {

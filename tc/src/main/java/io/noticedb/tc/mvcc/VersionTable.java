@@ -20,8 +20,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * The commits that the DC has not applied, as a list in commit order and as a chain per key.
  *
- * <p>Any thread may read. Only the committing thread adds and discards, and only the shipper
- * removes and merges. Invariants:
+ * <p>Any thread may read. Only the ordering thread adds and discards, and only the shipper removes
+ * and merges. Invariants:
  *
  * <ol>
  *   <li>{@code shipped <= visible <= last}, and the table holds every commit after {@code shipped}.
@@ -33,7 +33,8 @@ import org.jspecify.annotations.Nullable;
  * </ol>
  */
 public final class VersionTable {
-  private static final int MOST_PREFETCHED = 4;
+
+  private static final int CHEAP_INDEX_BYTES = 256 << 10;
 
   private final NewestWrites newest = new NewestWrites(new SecretHash(new SecureRandom()));
 
@@ -131,6 +132,11 @@ public final class VersionTable {
     }
   }
 
+  /** Whether {@link #findFirst} will have few commits to index first. */
+  public boolean isScanCheap() {
+    return index.lagBytes() <= CHEAP_INDEX_BYTES;
+  }
+
   /** Up to {@code count} unshipped writes that a snapshot sees, from the start of a scan. */
   public List<VersionedWrite> findFirst(Scan scan, int count, long snapshotVersion) {
     if (snapshotVersion <= shipped.version) {
@@ -157,13 +163,6 @@ public final class VersionTable {
     }
   }
 
-  /** Brings into the caller's cache what {@link #add} will need for a few writes. */
-  public void prefetch(List<VersionedWrite> writes) {
-    for (int i = 0; i < Math.min(writes.size(), MOST_PREFETCHED); i++) {
-      var unused = newest.get(writes.get(i).key);
-    }
-  }
-
   /** Adds a commit that validation sees at once, and readers after {@link #makeVisible}. */
   public void add(long version, Effects effects, long heapBytes) {
     for (VersionedWrite write : effects.writes()) {
@@ -184,6 +183,11 @@ public final class VersionTable {
     CommitLink commit = new CommitLink(last, version, effects, cleared, heapBytes);
     last.next = commit;
     last = commit;
+  }
+
+  /** Lets readers see the commits up to one that has been added. */
+  public void makeVisible(CommitLink through) {
+    visible = through;
   }
 
   public void makeVisible() {

@@ -183,6 +183,10 @@ public final class CommittedState {
     return table.shipped().version;
   }
 
+  boolean isTableScanCheap() {
+    return table.isScanCheap();
+  }
+
   List<VersionedWrite> scanTable(Scan scan, int count, long version) {
     return table.findFirst(scan, count, version);
   }
@@ -201,6 +205,15 @@ public final class CommittedState {
       }
     }
     return scanHistory(scan, snapshot, deadline);
+  }
+
+  /**
+   * As {@link #scanDc} with no thread waiting, if it can. It holds unless the snapshot moves to
+   * history.
+   */
+  @Nullable CompletableFuture<ScanBatch> scanDcLater(
+      Scan scan, Snapshot snapshot, Duration timeout) {
+    return snapshot.inHistory ? null : links.scanLater(scan, shippedVersion(), timeout);
   }
 
   private ScanBatch scanHistory(Scan scan, Snapshot snapshot, Deadline deadline) {
@@ -254,7 +267,7 @@ public final class CommittedState {
             || entry.expiresAtMillis() > clock.now());
   }
 
-  private static boolean isPast(long expiresAtMillis, Snapshot snapshot) {
+  static boolean isPast(long expiresAtMillis, Snapshot snapshot) {
     return expiresAtMillis != Entry.NEVER && expiresAtMillis <= snapshot.timeMillis;
   }
 

@@ -4,26 +4,34 @@ import io.noticedb.api.Entry;
 import io.noticedb.api.Keys;
 import io.noticedb.api.Scan;
 import io.noticedb.tc.mvcc.Intent;
-import java.util.List;
+import java.time.Duration;
+import java.util.Iterator;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** Merges newer writes with older entries: a put replaces or adds one, and a delete hides one. */
 public final class Overlay implements EntrySource {
-  private final List<? extends Intent> writes;
+  private final Iterator<? extends Intent> writes;
   private final EntrySource beneath;
   private final Scan scan;
-  private int nextWrite;
+  private @Nullable Intent nextWrite;
   private @Nullable Entry waiting;
 
-  private Overlay(List<? extends Intent> writes, EntrySource beneath, Scan scan) {
+  private Overlay(Iterator<? extends Intent> writes, EntrySource beneath, Scan scan) {
     this.writes = writes;
     this.beneath = beneath;
     this.scan = scan;
+    this.nextWrite = writes.next();
   }
 
   /** Both the writes and the entries come in the scan's order. */
-  public static EntrySource of(List<? extends Intent> writes, EntrySource beneath, Scan scan) {
-    return writes.isEmpty() ? beneath : new Overlay(writes, beneath, scan);
+  public static EntrySource of(Iterator<? extends Intent> writes, EntrySource beneath, Scan scan) {
+    return writes.hasNext() ? new Overlay(writes, beneath, scan) : beneath;
+  }
+
+  @Override
+  public @Nullable CompletableFuture<?> prefetch(Duration timeout) {
+    return beneath.prefetch(timeout);
   }
 
   @Override
@@ -31,10 +39,10 @@ public final class Overlay implements EntrySource {
     while (true) {
       Entry older = waiting == null ? beneath.poll() : waiting;
       waiting = null;
-      if (nextWrite == writes.size()) {
+      Intent write = nextWrite;
+      if (write == null) {
         return older;
       }
-      Intent write = writes.get(nextWrite);
       int order = older == null ? 1 : compare(older.key(), write.key());
       if (order < 0) {
         return older;
@@ -45,7 +53,7 @@ public final class Overlay implements EntrySource {
               ? null
               : write.toEntry(write.key().clone(), order == 0 ? older : null, scan.isKeysOnly());
       waiting = order == 0 ? null : older;
-      nextWrite++;
+      nextWrite = writes.hasNext() ? writes.next() : null;
       if (entry != null) {
         return entry;
       }

@@ -15,6 +15,7 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -26,10 +27,13 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>The DC still has the keys of a range delete that has not been shipped, and the scan jumps over
  * them.
+ *
+ * <p>It asks for its time-out before anything that may wait. If that throws, nothing is skipped.
  */
 public final class SnapshotScan implements EntrySource {
   private static final int FIRST_FETCH_ENTRIES = 128;
   private static final int LARGEST_FETCH_ENTRIES = 4096;
+  private static final int PREFETCH_ENTRIES = 1024;
 
   /**
    * How many fetches stop short of a deleted range. Later ones run on and discard what it covers,
@@ -50,6 +54,11 @@ public final class SnapshotScan implements EntrySource {
 
   private int shortFetchesLeft = SHORT_FETCHES;
 
+  /**
+   * When a record that was left out has expired, until the store is sure never to go back on that.
+   */
+  private long unconfirmedExpiry = Entry.NEVER;
+
   public SnapshotScan(
       CommittedState state,
       Scan scan,
@@ -66,12 +75,20 @@ public final class SnapshotScan implements EntrySource {
   }
 
   @Override
+  public @Nullable CompletableFuture<?> prefetch(Duration wait) {
+    return afterPart == null || !state.isTableScanCheap()
+        ? null
+        : beginPart(scan.over(afterPart)).prefetch(wait);
+  }
+
+  @Override
   public @Nullable Entry poll() {
     while (true) {
+      confirmExpiry();
       Entry entry = part.poll();
       if (entry == null && afterPart != null) {
         beginPart(scan.over(afterPart));
-      } else if (entry == null || !state.hasExpired(entry.expiresAtMillis(), snapshot)) {
+      } else if (entry == null || !hasExpired(entry.expiresAtMillis())) {
         return entry;
       }
     }
@@ -80,16 +97,37 @@ public final class SnapshotScan implements EntrySource {
   @Override
   public boolean poll(EntryBuffer into) {
     while (true) {
+      confirmExpiry();
       boolean found = part.poll(into);
       if (!found && afterPart != null) {
         beginPart(scan.over(afterPart));
-      } else if (!found || !state.hasExpired(into.expiresAtMillis(), snapshot)) {
+      } else if (!found || !hasExpired(into.expiresAtMillis())) {
         return found;
       }
     }
   }
 
-  private void beginPart(Scan rest) {
+  private boolean hasExpired(long expiresAtMillis) {
+    boolean past = CommittedState.isPast(expiresAtMillis, snapshot);
+    if (past) {
+      unconfirmedExpiry = expiresAtMillis;
+    }
+    return past;
+  }
+
+  private void confirmExpiry() {
+    if (unconfirmedExpiry != Entry.NEVER) {
+      var unused = timeout.get(); // The store's time may have to be saved.
+      state.hasExpired(unconfirmedExpiry, snapshot);
+      unconfirmedExpiry = Entry.NEVER;
+    }
+  }
+
+  /** Returns the DC's share of the new part. */
+  private DcEntries beginPart(Scan left) {
+    KeyRange own = cleared.firstIn(left, ClearedRanges.UNCOMMITTED - 1);
+    Scan rest =
+        own != null && Scans.before(left, own).isEmpty() ? left.over(Scans.after(left, own)) : left;
     List<VersionedWrite> recent = state.scanTable(rest, fetchEntries, snapshot.version());
     KeyRange range = rest.range();
     afterPart = null;
@@ -102,7 +140,9 @@ public final class SnapshotScan implements EntrySource {
       recent =
           recent.stream().filter(write -> write.version >= cleared.versionAt(write.key)).toList();
     }
-    part = Overlay.of(recent, new DcEntries(range), scan);
+    DcEntries shipped = new DcEntries(range);
+    part = Overlay.of(recent.iterator(), shipped, scan);
+    return shipped;
   }
 
   private void fetchMoreNextTime() {
@@ -117,8 +157,23 @@ public final class SnapshotScan implements EntrySource {
     private Iterator<Entry> fetched = Collections.emptyIterator();
     private @Nullable KeyRange rest;
 
+    private @Nullable CompletableFuture<ScanBatch> prefetched;
+
     DcEntries(KeyRange range) {
       rest = range;
+    }
+
+    @Override
+    public @Nullable CompletableFuture<?> prefetch(Duration wait) {
+      if (rest == null || rest.isEmpty()) {
+        return CompletableFuture.completedFuture(null);
+      }
+      Scan left = scan.over(rest).limit(Math.min(scan.maxEntries(), PREFETCH_ENTRIES));
+      prefetched =
+          cleared.firstIn(left, shippedVersion) == null
+              ? state.scanDcLater(left, snapshot, wait)
+              : null;
+      return prefetched;
     }
 
     @Override
@@ -176,7 +231,14 @@ public final class SnapshotScan implements EntrySource {
     private @Nullable KeyRange fetch(Scan range) {
       snapshot.checkPinned(); // An ended transaction should not wait for the DC to hear so.
       ScanBatch batch =
-          state.scanDc(range.limit(fetchEntries), snapshot, Deadline.onceWaiting(timeout.get()));
+          prefetched == null || prefetched.isCompletedExceptionally()
+              ? null
+              : prefetched.getNow(null);
+      prefetched = null;
+      if (batch == null || snapshot.inHistory) {
+        batch =
+            state.scanDc(range.limit(fetchEntries), snapshot, Deadline.onceWaiting(timeout.get()));
+      }
       snapshot.checkPinned();
       fetched = batch.entries().iterator();
       fetchMoreNextTime();

@@ -284,7 +284,7 @@ public final class DcLinks {
   /** As {@link DcSession#getCached}, of the key's DC. */
   public @Nullable CachedRead getCached(byte[] key, long neededVersion) {
     Routes now = routes;
-    DcSession dc = sessionFor(key, now);
+    DcSession dc = sessionOf(now.byKey.get(key));
     CachedRead found = dc == null ? null : dc.getCached(key, neededVersion);
     return now.equals(routes) ? found : null;
   }
@@ -293,22 +293,43 @@ public final class DcLinks {
   public @Nullable CompletableFuture<@Nullable Entry> getLater(
       byte[] key, long neededVersion, Duration timeout) {
     Routes now = routes;
-    DcSession dc = sessionFor(key, now);
+    DcSession dc = sessionOf(now.byKey.get(key));
     CompletableFuture<@Nullable Entry> read =
         dc == null ? null : dc.getLater(key, neededVersion, timeout);
     return read == null
         ? null
         : read.<@Nullable Entry>thenApply(
             entry -> {
-              if (!now.equals(routes)) {
-                throw Reason.DC_UNAVAILABLE.exception("the layout has changed; try again");
-              }
+              checkStill(now);
               return entry;
             });
   }
 
-  private @Nullable DcSession sessionFor(byte[] key, Routes now) {
-    Route route = now.byKey.get(key);
+  /** As {@link DcSession#scanLater}, in the way of {@link #scan}. */
+  public @Nullable CompletableFuture<ScanBatch> scanLater(
+      Scan scan, long neededVersion, Duration timeout) {
+    Routes now = routes;
+    RangeMap.Span<Route> first = now.byKey.firstOf(scan);
+    KeyRange here = scan.range().intersect(first.range());
+    DcSession dc = sessionOf(first.value());
+    CompletableFuture<ScanBatch> read =
+        dc == null ? null : dc.scanLater(scan.over(here), neededVersion, timeout);
+    return read == null
+        ? null
+        : read.thenApply(
+            batch -> {
+              checkStill(now);
+              return withRestOf(scan, here, batch);
+            });
+  }
+
+  private void checkStill(Routes now) {
+    if (!now.equals(routes)) {
+      throw Reason.DC_UNAVAILABLE.exception("the layout has changed; try again");
+    }
+  }
+
+  private @Nullable DcSession sessionOf(Route route) {
     return isHandshakeDone() && !route.lost ? route.link.session() : null;
   }
 
@@ -356,6 +377,10 @@ public final class DcLinks {
               page.intersect(first.range()),
               first.value().link.naming(String.valueOf(damage.getMessage())));
     }
+    return withRestOf(scan, here, batch);
+  }
+
+  private static ScanBatch withRestOf(Scan scan, KeyRange here, ScanBatch batch) {
     KeyRange unread = batch.rest();
     return new ScanBatch(
         batch.entries(),

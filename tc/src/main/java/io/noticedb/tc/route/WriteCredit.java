@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * What writers may add to one DC's keys while that DC is behind. Its feed grants the credit, and
- * the committing thread spends it. Any thread may ask.
+ * the ordering thread spends it. Any thread may ask.
  */
 public final class WriteCredit {
   private final LongSupplier clock;

@@ -144,7 +144,7 @@ public final class Shipper {
     return !areAllAttached() || table.shipped().version < table.visible().version;
   }
 
-  /** Call after making commits visible, on the committing thread. */
+  /** Call after making commits visible, on the storing thread. */
   public void notePublished() {
     if (policy.callsForStep()) {
       links.wakeShipper();

@@ -63,7 +63,7 @@ public final class ShippingPolicy {
     return Math.min(LARGEST_SHIPMENT_BYTES, options.versionTableBytes() / 4 + 1);
   }
 
-  /** True once for each shipment that writers fill. Only the committing thread may call. */
+  /** True once for each shipment that writers fill. Only the storing thread may call. */
   public boolean callsForStep() {
     long totalBytes = table.last().totalBytes;
     if (totalBytes < wakeAtTotalBytes) {

@@ -9,6 +9,7 @@ import io.noticedb.recovery.memory.SimulatedDisk;
 import io.noticedb.tc.BackgroundTask;
 import io.noticedb.tc.TransactionComponent;
 import io.noticedb.tc.base.TcStatus;
+import io.noticedb.tc.commit.GroupCommit;
 import java.time.Duration;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
@@ -26,6 +27,9 @@ final class SimulatedStore {
 
   /** Counts over all restarts. */
   final MetricRegistry metrics = new MetricRegistry();
+
+  /** Runs when a group of commits is closed, and about to be written. */
+  Runnable beforeLog = () -> {};
 
   private final Settings settings;
   private @Nullable DataEngine dc;
@@ -50,7 +54,11 @@ final class SimulatedStore {
     startDc();
     tc =
         TransactionComponent.open(
-            disk.directory(TC), link, settings.tc(), metrics, FailPoints.none());
+            disk.directory(TC),
+            link,
+            settings.tc(),
+            metrics,
+            FailPoints.runAt(GroupCommit.BEFORE_LOG, () -> beforeLog.run()));
     attach();
   }
 

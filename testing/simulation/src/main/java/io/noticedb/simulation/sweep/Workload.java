@@ -245,11 +245,29 @@ final class Workload {
   }
 
   /**
-   * Commits, with one write of the log, transactions that have been open a while, blind ones,
+   * Commits, in a few groups that overlap, transactions that have been open a while, blind ones,
    * one-shot commits, and repeats of any of these.
    */
   private void commitGroup() {
     List<CheckedCommit> group = new ArrayList<>();
+    sendSome(group);
+    if (random.nextInt(3) == 0) {
+      store.beforeLog =
+          () -> {
+            store.beforeLog = () -> {};
+            sendSome(group);
+            store.tc().step(BackgroundTask.ORDER);
+            model.reached.add("groups.ordered-behind-another", 1);
+          };
+    }
+    try {
+      decide(group);
+    } finally {
+      store.beforeLog = () -> {};
+    }
+  }
+
+  private void sendSome(List<CheckedCommit> group) {
     for (int left = 1 + random.nextInt(MAX_GROUP_COMMITS); left > 0; left--) {
       Commit commit = requests.anyCommit();
       attempt(() -> group.add(send(commit)));
@@ -257,7 +275,6 @@ final class Workload {
         group.add(CheckedCommit.oneShot(store.tc(), model, commit));
       }
     }
-    decide(group);
   }
 
   /** Repeats one of the commits that were applied. */
@@ -279,8 +296,8 @@ final class Workload {
   }
 
   private void decide(List<CheckedCommit> group) {
-    for (CheckedCommit commit : group) {
-      // The first step decides all, unless the log fails part way.
+    for (int i = 0; i < group.size(); i++) { // More may join while the first are stored.
+      CheckedCommit commit = group.get(i);
       store.tc().step(BackgroundTask.COMMIT);
       attempt(commit::checkOutcome);
     }

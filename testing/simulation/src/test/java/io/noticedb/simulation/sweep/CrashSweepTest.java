@@ -14,6 +14,7 @@ class CrashSweepTest {
       List.of(
           "tc.commits",
           "tc.conflicts",
+          "groups.ordered-behind-another",
           "redo-segments.deleted",
           "dc.notices.split.posted",
           "dc.notices.merge.posted",
