@@ -10,8 +10,10 @@ import com.google.protobuf.ByteString;
 import io.grpc.Status;
 import io.grpc.protobuf.StatusProto;
 import io.grpc.stub.BlockingClientCall;
+import io.noticedb.api.KeyRange;
 import io.noticedb.api.Limits;
 import io.noticedb.api.Reason;
+import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
 import io.noticedb.client.NoticeDbClient;
 import io.noticedb.dc.DataEngine;
@@ -20,6 +22,7 @@ import io.noticedb.it.harness.Fixtures;
 import io.noticedb.it.harness.Sandbox;
 import io.noticedb.it.harness.Stubs;
 import io.noticedb.proto.Errors;
+import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.security.Credentials;
 import io.noticedb.proto.v1.BeginRequest;
 import io.noticedb.proto.v1.CommitRequest;
@@ -29,6 +32,7 @@ import io.noticedb.proto.v1.Reply;
 import io.noticedb.proto.v1.ReplyBatch;
 import io.noticedb.proto.v1.Request;
 import io.noticedb.proto.v1.RequestBatch;
+import io.noticedb.proto.v1.ScanResponse;
 import io.noticedb.proto.v1.StoreGrpc;
 import io.noticedb.recovery.FailPoints;
 import io.noticedb.recovery.memory.MemoryDirectory;
@@ -126,6 +130,49 @@ class MultiplexTest {
     assertThat(replies.get(2).getRecordTooLarge()).isTrue();
     assertThat(reasonOf(replies.get(3))).isEqualTo(Reason.MALFORMED_REQUEST);
     assertThat(replies.get(4).hasGet() && !replies.get(4).getGet().hasRecord()).isTrue();
+  }
+
+  @Test
+  void aShortScanIsAnsweredWholeAndOneThatIsTooLargeLeavesNothingOpen() throws Exception {
+    attach();
+    int open = tc.status().openTransactions();
+    tc.put("a", "1");
+    tc.put("b", "2");
+    tc.put(bytes("c"), new byte[MultiplexLimits.MAX_SCAN_BYTES]);
+
+    for (Scan scan :
+        List.of(Scan.all().limit(2), Scan.of(KeyRange.of(bytes("a"), bytes("c"))).reverse())) {
+      Reply reply = call(Request.newBuilder().setScan(StoreMessages.encode(scan)));
+      assertThat(ScanResponse.parseFrom(reply.getScan().getRecords()).getRecordsList())
+          .map(StoreMessages::decode)
+          .isEqualTo(tc.scan(scan).toList());
+    }
+    assertThat(
+            call(Request.newBuilder().setScan(StoreMessages.encode(Scan.all())))
+                .getScan()
+                .getTooLarge())
+        .isTrue();
+    assertThat(tc.status().openTransactions()).isEqualTo(open);
+  }
+
+  @Test
+  void aShortScanInATransactionIsValidatedAtTheCommit() throws Exception {
+    attach();
+    ByteString id =
+        call(Request.newBuilder().setBegin(BeginRequest.getDefaultInstance()))
+            .getBegin()
+            .getTransactionId();
+    assertThat(
+            call(Request.newBuilder()
+                    .setScan(StoreMessages.encode(Scan.prefix("a")).setTransactionId(id)))
+                .hasScan())
+        .isTrue();
+    tc.put("a phantom", "v");
+
+    Request.Builder commit = put("b");
+    commit.getCommitBuilder().setTransactionId(id);
+
+    assertThat(reasonOf(call(commit))).isEqualTo(Reason.CONFLICT);
   }
 
   @Test

@@ -14,6 +14,7 @@ import io.noticedb.api.Revision;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Store;
 import io.noticedb.api.Transaction;
+import io.noticedb.api.Turn;
 import io.noticedb.api.Watch;
 import io.noticedb.proto.Conditions;
 import io.noticedb.proto.Mutations;
@@ -128,9 +129,16 @@ public final class NoticeDbClient implements Store {
   public <T extends @Nullable Object> T call(Retry retry, Function<Transaction, T> body) {
     requireNonNull(retry, "retry is null");
     RecentReads recentReads = new RecentReads();
-    return new RestartWait(
-            router, () -> newTransaction(BeginRequest.getDefaultInstance(), recentReads))
-        .call(retry, body);
+    return new RestartWait(router, turn -> attempt(turn, recentReads)).call(retry, body);
+  }
+
+  private RemoteTransaction attempt(@Nullable Turn turn, RecentReads recentReads) {
+    if (turn == null) {
+      return newTransaction(BeginRequest.getDefaultInstance(), recentReads);
+    }
+    BeginRequest kind =
+        BeginRequest.newBuilder().setRunId(turn.runId()).setWantsTurn(turn.wantsNext()).build();
+    return newTransaction(kind, recentReads).reportingTo(turn);
   }
 
   private RemoteTransaction newTransaction(BeginRequest kind, RecentReads recentReads) {

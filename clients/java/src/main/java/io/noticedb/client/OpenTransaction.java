@@ -53,6 +53,10 @@ final class OpenTransaction implements CallScope {
     return reply.getAtHeeded();
   }
 
+  boolean isTurnHeeded() {
+    return reply.getTurnHeeded();
+  }
+
   long readVersion() {
     return reply.getReadVersion();
   }

@@ -1,17 +1,21 @@
 package io.noticedb.client;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.grpc.StatusRuntimeException;
 import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
+import io.noticedb.api.EntryBuffer;
+import io.noticedb.api.EntryIterator;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Scan;
+import io.noticedb.proto.PackedRecords;
 import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.v1.KeepAliveRequest;
-import io.noticedb.proto.v1.Record;
 import io.noticedb.proto.v1.ScanRequest;
 import io.noticedb.proto.v1.ScanResponse;
+import io.noticedb.proto.v1.ScanResult;
 import io.noticedb.proto.v1.StoreGrpc;
 import io.noticedb.rpc.client.ReplyStream;
 import java.time.Duration;
@@ -21,18 +25,25 @@ import java.util.NoSuchElementException;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
-/** Pulls a scan's replies one at a time, so that the server sends no faster than they are used. */
+/**
+ * Gets a short scan whole, on the shared stream. Of any other it pulls the replies one at a time,
+ * so that the server sends no faster than they are used.
+ */
 final class RemoteCursor implements Cursor {
   private static final int REPORTS_PER_IDLE_LIMIT = 10;
 
-  private record Stream(UnaryCalls server, ReplyStream<ScanResponse> replies) {}
+  /** A caller who sets a higher limit expects more than one reply holds. */
+  private static final int MOST_SHORT_ENTRIES = 1024;
+
+  /** A short scan has no replies to come. */
+  private record Stream(UnaryCalls server, @Nullable ReplyStream<ScanResponse> replies) {}
 
   private final CallScope scope;
   private final Duration timeout;
   private final Runnable checkOwnerOpen;
   private final Stream stream;
   private final long scanId = ThreadLocalRandom.current().nextLong() | 1;
-  private Iterator<Record> records = Collections.emptyIterator();
+  private Iterator<Entry> records = Collections.emptyIterator();
   private boolean finished;
   private long reportedNanos = System.nanoTime();
 
@@ -57,6 +68,17 @@ final class RemoteCursor implements Cursor {
     stream =
         scope.call(
             (server, deadline) -> {
+              ScanResult whole =
+                  scan.maxEntries() == Scan.UNLIMITED || scan.maxEntries() <= MOST_SHORT_ENTRIES
+                      ? server.scanShort(request, deadline)
+                      : null;
+              if (whole
+                  != null) { // Outside a transaction, the server holds nothing that reports could
+                // keep alive.
+                long maxIdleMillis = scope.transactionId().isEmpty() ? 0 : whole.getMaxIdleMillis();
+                take(new PackedRecords(whole.getRecords()).iterator(), maxIdleMillis);
+                return new Stream(server, null);
+              }
               var started =
                   new ReplyStream<>(server.connection(), StoreGrpc.getScanMethod(), request);
               take(started.read(CallRouter.until(deadline)));
@@ -82,7 +104,15 @@ final class RemoteCursor implements Cursor {
     if (!hasNext()) {
       throw new NoSuchElementException();
     }
-    return StoreMessages.decode(records.next());
+    return records.next();
+  }
+
+  @Override
+  public boolean next(EntryBuffer into) {
+    requireNonNull(into, "into is null");
+    return (hasNext() && records instanceof EntryIterator packed)
+        ? packed.next(into)
+        : Cursor.super.next(into);
   }
 
   /**
@@ -108,7 +138,7 @@ final class RemoteCursor implements Cursor {
       throw failure;
     }
     try {
-      take(stream.replies.read(timeout));
+      take(stream.replies == null ? null : stream.replies.read(timeout));
     } catch (StatusRuntimeException e) {
       failure = scope.explain(stream.server(), e);
       throw failure;
@@ -122,28 +152,36 @@ final class RemoteCursor implements Cursor {
     if (reply == null) {
       finished = true;
     } else {
-      reportPeriodNanos = MILLISECONDS.toNanos(reply.getMaxIdleMillis()) / REPORTS_PER_IDLE_LIMIT;
-      records = reply.getRecordsList().iterator();
+      take(
+          reply.getRecordsList().stream().map(StoreMessages::decode).iterator(),
+          reply.getMaxIdleMillis());
     }
+  }
+
+  private void take(Iterator<Entry> next, long maxIdleMillis) {
+    reportPeriodNanos = MILLISECONDS.toNanos(maxIdleMillis) / REPORTS_PER_IDLE_LIMIT;
+    records = next;
   }
 
   /** Whether the server may still hold the scan. */
   boolean isStreaming() {
-    return !finished && failure == null;
+    return !finished && failure == null && stream.replies != null;
   }
 
   /** Frees the server's side once the owner has ended, which later calls then report. */
   void abandon() {
-    if (isStreaming()) {
-      stream.replies.cancel("the transaction has ended");
+    cancel("the transaction has ended");
+  }
+
+  private void cancel(String why) {
+    if (!finished && stream.replies != null) {
+      stream.replies.cancel(why);
     }
   }
 
   @Override
   public void close() {
-    if (!finished) {
-      finished = true;
-      stream.replies.cancel("the cursor was closed");
-    }
+    cancel("the cursor was closed");
+    finished = true;
   }
 }

@@ -12,6 +12,7 @@ import io.noticedb.api.Mutation;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Transaction;
+import io.noticedb.api.Turn;
 import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.v1.BeginRequest;
 import io.noticedb.proto.v1.CommitRequest;
@@ -35,6 +36,7 @@ final class RemoteTransaction implements Transaction {
   private final List<RemoteCursor> cursors = new ArrayList<>();
   private @Nullable OpenTransaction begun;
   private @Nullable WriteBuffer writes;
+  private @Nullable Turn turn;
   private boolean ended;
 
   /** Whether a conflict goes to a retry loop, which has no use for a stack trace. */
@@ -56,6 +58,12 @@ final class RemoteTransaction implements Transaction {
       rollback();
       throw Reason.UNIMPLEMENTED.exception("the server cannot read the past; upgrade it");
     }
+    return this;
+  }
+
+  /** For an attempt that asks for a turn, which an older server ignores. */
+  RemoteTransaction reportingTo(Turn asked) {
+    turn = asked;
     return this;
   }
 
@@ -162,6 +170,9 @@ final class RemoteTransaction implements Transaction {
       ended = true;
       if (e.reason() == Reason.CONFLICT) {
         recentReads.noteConflict();
+        if (turn != null && begun != null && begun.isTurnHeeded()) {
+          turn.noteHeeded();
+        }
         if (!retried) {
           e.fillInStackTrace();
         }

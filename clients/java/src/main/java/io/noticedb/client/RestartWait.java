@@ -4,10 +4,10 @@ import io.grpc.Deadline;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Retry;
 import io.noticedb.api.Transaction;
+import io.noticedb.api.Turn;
 import io.noticedb.api.UnavailableException;
 import io.noticedb.rpc.client.FailoverPolicy;
 import java.util.function.Function;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,10 +19,10 @@ import org.jspecify.annotations.Nullable;
  */
 final class RestartWait {
   private final CallRouter router;
-  private final Supplier<Transaction> begin;
+  private final Function<@Nullable Turn, Transaction> begin;
   private int attempts;
 
-  RestartWait(CallRouter router, Supplier<Transaction> begin) {
+  RestartWait(CallRouter router, Function<@Nullable Turn, Transaction> begin) {
     this.router = router;
     this.begin = begin;
   }
@@ -33,7 +33,7 @@ final class RestartWait {
     FailoverPolicy<UnaryCalls> pauses = null;
     while (true) {
       try {
-        return left.call(this::beginAttempt, body);
+        return left.callTakingTurns(this::beginAttempt, body);
       } catch (UnavailableException away) {
         if (end == null || pauses == null) {
           end = CallRouter.after(router.timeout());
@@ -51,8 +51,8 @@ final class RestartWait {
     }
   }
 
-  private Transaction beginAttempt() {
+  private Transaction beginAttempt(@Nullable Turn turn) {
     attempts++;
-    return begin.get();
+    return begin.apply(turn);
   }
 }

@@ -36,8 +36,9 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A caller queues its request and waits. The transport thread sends all that is queued when it
  * gets to it. It is woken at once, unless callers that have just been answered are still to run:
- * then the last of those wakes it. So a lone request leaves at once and concurrent ones share a
- * message, with no timer. Only that thread takes the lock, and callers that give up. Invariants:
+ * then the last of those wakes it. On busy cores one of those may wait for a whole time slice, so
+ * no request waits for them. So a lone request leaves at once and concurrent ones share a message,
+ * with no timer. Only that thread takes the lock, and callers that give up. Invariants:
  *
  * <ol>
  *   <li>A call is in {@code unsent} or {@code sent} until whoever takes it out ends it.
@@ -67,6 +68,7 @@ final class SharedStream extends ClientCall.Listener<ReplyBatch> {
   /** Null until the server has greeted. */
   private volatile @Nullable Executor transport;
 
+  private volatile boolean takesScans;
   private volatile boolean closed;
 
   // All guarded by this.
@@ -96,6 +98,10 @@ final class SharedStream extends ClientCall.Listener<ReplyBatch> {
 
   boolean isClosed() {
     return closed;
+  }
+
+  boolean takesScans() {
+    return takesScans;
   }
 
   boolean hasCallers() {
@@ -146,6 +152,7 @@ final class SharedStream extends ClientCall.Listener<ReplyBatch> {
   @Override
   public void onMessage(ReplyBatch batch) {
     if (transport == null) {
+      takesScans = batch.getTakesScans();
       transport = EventLoops.current();
     }
     call.request(1);
@@ -200,7 +207,9 @@ final class SharedStream extends ClientCall.Listener<ReplyBatch> {
     unsent.add(pending);
     if (closed) {
       returnUnsent();
-    } else if (resuming.get() == 0 || held.incrementAndGet() >= MOST_HELD) {
+    } else if (resuming.get() == 0
+        || (idle != null && !idle.isYielding())
+        || held.incrementAndGet() >= MOST_HELD) {
       queueSend();
     }
     return pending;

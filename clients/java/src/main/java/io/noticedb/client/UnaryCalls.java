@@ -7,7 +7,9 @@ import io.grpc.CallOptions;
 import io.grpc.Deadline;
 import io.grpc.StatusRuntimeException;
 import io.grpc.stub.ClientCalls;
+import io.noticedb.api.ResourceExhaustedException;
 import io.noticedb.concurrent.IdleStrategy;
+import io.noticedb.proto.Errors;
 import io.noticedb.proto.v1.BeginRequest;
 import io.noticedb.proto.v1.BeginResponse;
 import io.noticedb.proto.v1.CommitRequest;
@@ -20,6 +22,8 @@ import io.noticedb.proto.v1.Reply;
 import io.noticedb.proto.v1.Request;
 import io.noticedb.proto.v1.RollbackRequest;
 import io.noticedb.proto.v1.RollbackResponse;
+import io.noticedb.proto.v1.ScanRequest;
+import io.noticedb.proto.v1.ScanResult;
 import io.noticedb.proto.v1.StoreGrpc;
 import io.noticedb.proto.v1.StoreGrpc.StoreBlockingStub;
 import io.noticedb.proto.v1.WriteRequest;
@@ -78,6 +82,24 @@ final class UnaryCalls extends Contact {
   GetResponse get(GetRequest request, Deadline deadline) {
     Reply reply = callShared(Request.newBuilder().setGet(request), deadline);
     return reply != null && reply.hasGet() ? reply.getGet() : stub(deadline).get(request);
+  }
+
+  /** The whole of a short scan, or null if it needs a call of its own. */
+  @Nullable ScanResult scanShort(ScanRequest request, Deadline deadline) {
+    SharedStream current = stream;
+    if (current == null || current.isClosed() || !current.takesScans()) {
+      openIfDue();
+      return null;
+    }
+    try {
+      Reply reply = current.call(Request.newBuilder().setScan(request), deadline);
+      return reply == null || reply.getScan().getTooLarge() ? null : reply.getScan();
+    } catch (StatusRuntimeException e) {
+      if (Errors.decode(e) instanceof ResourceExhaustedException) {
+        return null; // A call of its own draws on other memory.
+      }
+      throw e;
+    }
   }
 
   GetRevisionResponse getRevision(GetRevisionRequest request, Deadline deadline) {

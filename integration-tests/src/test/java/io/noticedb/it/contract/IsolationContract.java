@@ -14,7 +14,13 @@ import io.noticedb.api.Retry;
 import io.noticedb.api.Scan;
 import io.noticedb.api.Transaction;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -175,6 +181,28 @@ interface IsolationContract extends StoreUnderTest {
           .extracting(StackTraceElement::getMethodName)
           .contains("aConflictThatReachesTheCallerShowsWhereFrom");
     }
+  }
+
+  /** Without pauses or turns, a caller among so many would need about a hundred attempts. */
+  @Test
+  default void onOneHotKeyEveryRunGetsItsTurn() throws Exception {
+    Retry few = new Retry(16, Duration.ZERO, Duration.ZERO);
+    Callable<Boolean> caller =
+        () -> {
+          for (int i = 0; i < 3; i++) {
+            store()
+                .run(few, tx -> tx.put("hot", Objects.requireNonNullElse(tx.get("hot"), "") + "x"));
+          }
+          return true;
+        };
+    ExecutorService threads = Executors.newCachedThreadPool();
+
+    for (Future<Boolean> each : threads.invokeAll(Collections.nCopies(100, caller))) {
+      each.get();
+    }
+
+    threads.shutdown();
+    assertThat(store().get("hot")).hasSize(300);
   }
 
   private void onlyTheFirstCommits(Transaction first, Transaction second, String... result) {

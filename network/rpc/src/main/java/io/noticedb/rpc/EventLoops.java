@@ -25,6 +25,7 @@ import java.time.Duration;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.locks.LockSupport;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -51,6 +52,9 @@ public final class EventLoops {
 
   private EventLoops() {}
 
+  /** Returns once the threads have started, as any other use would see to. */
+  public static void start() {}
+
   public static NettyServerBuilder useFor(NettyServerBuilder server) {
     return server.bossEventLoopGroup(GROUP).workerEventLoopGroup(GROUP);
   }
@@ -67,6 +71,14 @@ public final class EventLoops {
     return channel
         .eventLoopGroup(GROUP)
         .channelType(Epoll.isAvailable() ? EpollSocketChannel.class : NioSocketChannel.class);
+  }
+
+  /**
+   * For a process that is about to exit, and has closed its connections. The JVM would wait 300 ms
+   * for threads that are in a system call.
+   */
+  public static void parkForExit() {
+    GROUP.forEach(loop -> loop.execute(() -> LockSupport.parkNanos(HOURS.toNanos(1))));
   }
 
   /** The task must not block. */

@@ -11,6 +11,9 @@ public final class MultiplexLimits {
   /** The longest record in a reply. */
   public static final int MAX_RECORD_BYTES = MAX_REQUEST_BYTES;
 
+  /** The most that the records of a scan take in a reply. */
+  public static final int MAX_SCAN_BYTES = 32 << 10;
+
   /** The most keys that a request may ask to have read ahead. */
   public static final int MAX_READ_AHEAD_KEYS = 16;
 

@@ -39,6 +39,7 @@ public final class Connection extends Channel implements AutoCloseable {
       Credentials credentials,
       int maxReplyBytes,
       List<ClientInterceptor> observers) {
+    EventLoops.start(); // Another thread may be at it, and two could deadlock in loading Netty.
     try {
       String target = "dns:///" + address.toString().replace("[", "%5B").replace("]", "%5D");
       builder =

@@ -90,7 +90,7 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
     client.setOnReadyHandler(this::queueFlush);
     client.setOnCancelHandler(this::close);
     client.setOnCloseHandler(this::close);
-    client.onNext(ReplyBatch.getDefaultInstance());
+    client.onNext(ReplyBatch.newBuilder().setTakesScans(true).build());
     queueFlush();
   }
 
@@ -190,8 +190,10 @@ public final class MultiplexedStream implements StreamObserver<RequestBatch> {
     }
   }
 
+  /** Each byte is reserved for twice, and a scan's records are held once. */
   private static int countBytes(Request request) {
     return request.getSerializedSize()
+        + (request.hasScan() ? MultiplexLimits.MAX_SCAN_BYTES / 2 : 0)
         + (request.getReadAheadCount() > 0 ? MultiplexLimits.MAX_READ_AHEAD_BYTES : 0);
   }
 

@@ -3,10 +3,13 @@ package io.noticedb.server.dc;
 import com.google.protobuf.UnsafeByteOperations;
 import io.noticedb.api.DataLossException;
 import io.noticedb.api.Entry;
+import io.noticedb.api.EntryBuffer;
+import io.noticedb.api.EntryIterator;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.proto.Lists;
+import io.noticedb.proto.PackedRecords;
 import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.dc.v1.ApplyRequest;
 import io.noticedb.proto.dc.v1.AttachRequest;
@@ -23,6 +26,7 @@ import io.noticedb.spi.Problem;
 import io.noticedb.spi.Retention;
 import io.noticedb.spi.ScanBatch;
 import io.noticedb.spi.Write;
+import java.util.Iterator;
 import java.util.Optional;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
@@ -137,6 +141,30 @@ public final class DcMessages {
       response.setRest(StoreMessages.encode(rest));
     }
     return response.build();
+  }
+
+  /** A short scan as the result of a lookup. */
+  static LookupResponse.Result pack(ScanBatch batch) {
+    PackedRecords.Writer records = new PackedRecords.Writer(batch.entries().size());
+    EntryBuffer entry = new EntryBuffer();
+    Iterator<Entry> entries = batch.entries().iterator();
+    while (entries.hasNext()) {
+      if (entries instanceof EntryIterator packed) {
+        packed.next(entry);
+      } else {
+        entry.set(entries.next());
+      }
+      records.tryAdd(entry, Integer.MAX_VALUE);
+    }
+    var result = LookupResponse.Result.newBuilder().setRecords(records.finish());
+    KeyRange rest = batch.rest();
+    return (rest == null ? result : result.setRest(StoreMessages.encode(rest))).build();
+  }
+
+  static ScanBatch unpack(LookupResponse.Result result) {
+    return new ScanBatch(
+        new PackedRecords(result.getRecords()),
+        result.hasRest() ? StoreMessages.decode(result.getRest()) : null);
   }
 
   public static Handshake decode(AttachRequest request) {

@@ -45,7 +45,7 @@ import io.noticedb.spi.ScanBatch;
 import io.noticedb.spi.Tick;
 import java.time.Duration;
 import java.util.UUID;
-import java.util.function.BiFunction;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -135,22 +135,14 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
 
   @Override
   public void lookup(LookupRequest request, StreamObserver<LookupResponse> observer) {
-    long needed = request.getNeededVersion();
     Call.serve(
         observer,
         call -> {
-          LookupResponse cached = read(request, (dc, key) -> dc.getCached(key, needed));
+          LookupResponse cached = read(request, null);
           if (cached != null) {
             call.reply(cached);
           } else {
-            submitRead(
-                request,
-                call,
-                () ->
-                    requireNonNull(
-                        read(
-                            request,
-                            (dc, key) -> new CachedRead(dc.get(key, needed, call.timeout())))));
+            submitRead(request, call, () -> requireNonNull(read(request, call.timeout())));
           }
         });
   }
@@ -235,19 +227,21 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
         new SerialExecutor(), request.getSerializedSize(), call, () -> call.reply(work.get()));
   }
 
-  /** Reads as many keys as fit a reply. Null if the reader gives null for one of them. */
-  private @Nullable LookupResponse read(
-      LookupRequest request, BiFunction<DcSession, byte[], @Nullable CachedRead> reader) {
+  /** Reads as many keys as fit a reply. Without a time-out: null unless all are in memory. */
+  private @Nullable LookupResponse read(LookupRequest request, @Nullable Duration timeout) {
     DcSession session = session(request.getSession());
     LookupResponse.Builder reply = LookupResponse.newBuilder();
     int bytes = 0;
     for (int i = 0; i < request.getKeysCount() && bytes < LOOKUP_REPLY_BYTES; i++) {
       try {
-        CachedRead found = reader.apply(session, request.getKeys(i).toByteArray());
-        if (found == null) {
+        long needed = request.getNeededVersion();
+        var result =
+            request.containsScans(i)
+                ? scan(session, StoreMessages.decode(request.getScansOrThrow(i)), needed, timeout)
+                : get(session, request.getKeys(i).toByteArray(), needed, timeout);
+        if (result == null) {
           return null;
         }
-        var result = DcMessages.encode(found.entry());
         reply.addResults(result);
         bytes += result.getSerializedSize();
       } catch (NoticeDbException e) {
@@ -258,6 +252,22 @@ final class DcService extends DataComponentGrpc.DataComponentImplBase {
       }
     }
     return reply.build();
+  }
+
+  private static LookupResponse.@Nullable Result get(
+      DcSession dc, byte[] key, long needed, @Nullable Duration timeout) {
+    CachedRead found =
+        timeout == null ? dc.getCached(key, needed) : new CachedRead(dc.get(key, needed, timeout));
+    return found == null ? null : DcMessages.encode(found.entry());
+  }
+
+  private static LookupResponse.@Nullable Result scan(
+      DcSession dc, Scan scan, long needed, @Nullable Duration timeout) {
+    if (timeout != null) {
+      return DcMessages.pack(dc.scan(scan, ScanBatch.SHORT_BYTES, needed, timeout));
+    }
+    CompletableFuture<ScanBatch> cached = dc.scanLater(scan, needed, Duration.ZERO);
+    return cached == null || !cached.isDone() ? null : DcMessages.pack(cached.join());
   }
 
   private StretchResponse read(StretchRequest request, boolean past, Duration timeout) {

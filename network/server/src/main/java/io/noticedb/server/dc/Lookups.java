@@ -18,6 +18,7 @@ import io.noticedb.proto.Errors;
 import io.noticedb.proto.dc.v1.DataComponentGrpc;
 import io.noticedb.proto.dc.v1.LookupRequest;
 import io.noticedb.proto.dc.v1.LookupResponse;
+import io.noticedb.proto.v1.ScanRequest;
 import io.noticedb.rpc.EventLoops;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -34,7 +35,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gathers concurrent gets into few calls. Any thread may call.
+ * Gathers concurrent gets and short scans into few calls. Any thread may call.
  *
  * <p>A get leaves at once while fewer than {@link #MAX_CALLS} calls are out. Otherwise it waits,
  * and the next reply sends it with all the others that have gathered. Each waiting get has a
@@ -42,21 +43,28 @@ import org.jspecify.annotations.Nullable;
  * queue.
  */
 final class Lookups {
-  static final int MAX_CALLS = 2;
+  /**
+   * The DC works on about as many at once as it has cores, and is taken to be like this machine.
+   */
+  static final int MAX_CALLS = Math.max(2, Runtime.getRuntime().availableProcessors());
+
   private static final int MAX_KEYS_PER_CALL = 128;
 
   /** How late a get for which no thread waits may learn of its deadline. */
   private static final Executor AFTER_A_TICK =
       CompletableFuture.delayedExecutor(10, MILLISECONDS, Runnable::run);
 
+  /** With a scan, the key is empty. */
   private record Get(
       ByteString key,
+      @Nullable ScanRequest scan,
       long neededVersion,
       Deadline deadline,
       CompletableFuture<LookupResponse.Result> result) {
-    Get(ByteString key, long neededVersion, Duration timeout) {
+    Get(ByteString key, @Nullable ScanRequest scan, long neededVersion, Duration timeout) {
       this(
           key,
+          scan,
           neededVersion,
           Deadline.after(NANOSECONDS.convert(timeout), NANOSECONDS),
           new CompletableFuture<>());
@@ -82,7 +90,7 @@ final class Lookups {
 
   LookupResponse.Result get(ByteString key, long neededVersion, Duration timeout) {
     long nanos = NANOSECONDS.convert(timeout);
-    Get get = new Get(key, neededVersion, timeout);
+    Get get = new Get(key, null, neededVersion, timeout);
     synchronized (this) {
       waiting.add(get);
     }
@@ -107,7 +115,16 @@ final class Lookups {
    */
   CompletableFuture<LookupResponse.Result> getLater(
       ByteString key, long neededVersion, Duration timeout) {
-    Get get = new Get(key, neededVersion, timeout);
+    return askLater(new Get(key, null, neededVersion, timeout));
+  }
+
+  /** As {@link #getLater}. */
+  CompletableFuture<LookupResponse.Result> scanLater(
+      ScanRequest scan, long neededVersion, Duration timeout) {
+    return askLater(new Get(ByteString.EMPTY, scan, neededVersion, timeout));
+  }
+
+  private CompletableFuture<LookupResponse.Result> askLater(Get get) {
 
     synchronized (this) {
       waiting.add(get);
@@ -172,6 +189,9 @@ final class Lookups {
     LookupRequest.Builder request = LookupRequest.newBuilder().setSession(session);
     Deadline latest = gets.get(0).deadline();
     for (Get get : gets) {
+      if (get.scan() != null) {
+        request.putScans(request.getKeysCount(), get.scan());
+      }
       request.addKeys(get.key());
       request.setNeededVersion(Math.max(request.getNeededVersion(), get.neededVersion()));
       latest = latest.isBefore(get.deadline()) ? get.deadline() : latest;

@@ -123,6 +123,16 @@ final class RemoteSession implements DcSession, DcHistory, DcRanges {
   }
 
   @Override
+  public @Nullable CompletableFuture<ScanBatch> scanLater(
+      Scan scan, long neededVersion, Duration timeout) {
+    return attached.getProtocol() < DcMessages.PROTOCOL
+        ? null
+        : lookups
+            .scanLater(StoreMessages.encode(scan).build(), neededVersion, timeout)
+            .thenApply(DcMessages::unpack);
+  }
+
+  @Override
   public DcHistory history() {
     return this;
   }

@@ -6,7 +6,9 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
 import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.StreamObserver;
+import io.noticedb.api.Scan;
 import io.noticedb.proto.Lists;
+import io.noticedb.proto.PackedRecords;
 import io.noticedb.proto.StoreMessages;
 import io.noticedb.proto.WatchMessages;
 import io.noticedb.proto.security.Caller;
@@ -26,6 +28,7 @@ import io.noticedb.proto.v1.RollbackRequest;
 import io.noticedb.proto.v1.RollbackResponse;
 import io.noticedb.proto.v1.ScanRequest;
 import io.noticedb.proto.v1.ScanResponse;
+import io.noticedb.proto.v1.ScanResult;
 import io.noticedb.proto.v1.StatusRequest;
 import io.noticedb.proto.v1.StatusResponse;
 import io.noticedb.proto.v1.StoreGrpc;
@@ -71,6 +74,11 @@ final class GrpcStoreService extends StoreGrpc.StoreImplBase {
   }
 
   void begin(BeginRequest request, ServedCall call, Consumer<BeginResponse> reply) {
+    boolean takesTurns =
+        request.getRunId() != 0
+            && !request.getReadOnly()
+            && !request.getAnyReplica()
+            && request.getAtCase() == BeginRequest.AtCase.AT_NOT_SET;
     Consumer<StoreService.NewTransaction> encoding =
         begun ->
             reply.accept(
@@ -79,12 +87,18 @@ final class GrpcStoreService extends StoreGrpc.StoreImplBase {
                     .setReadVersion(begun.readVersion())
                     .setMaxWriteBytes(begun.maxWriteBytes())
                     .setAtHeeded(request.getAtCase() != BeginRequest.AtCase.AT_NOT_SET)
+                    .setTurnHeeded(takesTurns && request.getWantsTurn())
                     .build());
     switch (request.getAtCase()) {
       case AT_VERSION -> store.beginAt(request.getAtVersion(), call, encoding);
       case AT_UNIX_MILLIS -> store.beginAtTime(request.getAtUnixMillis(), call, encoding);
-      case AT_NOT_SET ->
+      case AT_NOT_SET -> {
+        if (takesTurns) {
+          store.beginInTurn(request.getRunId(), request.getWantsTurn(), call, encoding);
+        } else {
           store.begin(request.getReadOnly(), request.getAnyReplica(), call, encoding);
+        }
+      }
     }
   }
 
@@ -173,6 +187,25 @@ final class GrpcStoreService extends StoreGrpc.StoreImplBase {
                         .addAllRecords(Lists.map(entries, StoreMessages::encode))
                         .setMaxIdleMillis(entries.isEmpty() ? 0 : idleMillis)
                         .build()));
+  }
+
+  void scan(ScanRequest request, ServedCall call, Consumer<ScanResult> reply) {
+    Scan scan = StoreMessages.decode(request);
+    PackedRecords.Writer records = new PackedRecords.Writer(scan.maxEntries());
+    store.scanShort(
+        request.getTransactionId().toByteArray(),
+        request.getAnyReplica(),
+        scan,
+        call,
+        entry -> records.tryAdd(entry, MultiplexLimits.MAX_SCAN_BYTES),
+        whole ->
+            reply.accept(
+                whole
+                    ? ScanResult.newBuilder()
+                        .setRecords(records.finish())
+                        .setMaxIdleMillis(maxIdleMillis)
+                        .build()
+                    : ScanResult.newBuilder().setTooLarge(true).build()));
   }
 
   @Override

@@ -78,6 +78,8 @@ final class MultiplexService extends MultiplexGrpc.MultiplexImplBase
     }
     switch (request.getCallCase()) {
       case GET -> get(request.getGet().getTransactionId(), request.getGet(), call);
+      case SCAN ->
+          calls.scan(request.getScan(), call, result -> call.end(call.reply().setScan(result)));
       case WRITE ->
           calls.write(request.getWrite(), call, done -> call.end(call.reply().setWrite(done)));
       case COMMIT ->
@@ -87,7 +89,7 @@ final class MultiplexService extends MultiplexGrpc.MultiplexImplBase
               request.getRollback(), call, done -> call.end(call.reply().setRollback(done)));
       case CALL_NOT_SET ->
           throw Reason.MALFORMED_REQUEST.exception(
-              "a request is empty; set begin, get, write, commit or rollback");
+              "a request is empty; set begin, get, scan, write, commit or rollback");
     }
   }
 

@@ -21,7 +21,7 @@ final class DcWait {
   /** The time between two tries. */
   static final Duration PAUSE = Duration.ofMillis(50);
 
-  static final Duration FIRST_TRY = Duration.ofMillis(500);
+  private static final Duration FIRST_TRY = Duration.ofMillis(500);
 
   private final BooleanSupplier attached;
   private final long endNanos;
@@ -46,6 +46,13 @@ final class DcWait {
       Consumer<Duration> work) {
     DcWait wait = new DcWait(tc::isAttached, call.timeout());
     workers.submit(serial, requestBytes, call, () -> wait.attempt(workers, serial, call, work));
+  }
+
+  /**
+   * How long to wait for a read that no thread waits for, which leaves a worker time to try too.
+   */
+  static Duration firstTry(ServedCall call) {
+    return Duration.ofNanos(Math.min(call.timeout().toNanos() / 2, FIRST_TRY.toNanos()));
   }
 
   private void attempt(

@@ -33,9 +33,7 @@ record PointRead(
   /** Answers once the key has come into the read cache or, failing that, from a worker. */
   @SuppressWarnings("FutureReturnValueIgnored") // The callback takes both outcomes.
   void answerLater(Workers workers) {
-    Duration half = call.timeout().dividedBy(2);
-    CompletableFuture<?> fetch =
-        tc.prefetch(key, half.compareTo(DcWait.FIRST_TRY) < 0 ? half : DcWait.FIRST_TRY);
+    CompletableFuture<?> fetch = tc.prefetch(key, DcWait.firstTry(call));
     if (fetch == null) {
       submitTo(workers);
     } else {

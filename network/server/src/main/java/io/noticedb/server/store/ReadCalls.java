@@ -2,6 +2,7 @@ package io.noticedb.server.store;
 
 import io.noticedb.api.Cursor;
 import io.noticedb.api.Entry;
+import io.noticedb.api.EntryBuffer;
 import io.noticedb.api.Limits;
 import io.noticedb.api.Revision;
 import io.noticedb.api.Scan;
@@ -12,6 +13,7 @@ import io.noticedb.rpc.server.Workers;
 import io.noticedb.spi.CachedRead;
 import io.noticedb.tc.LocalTransaction;
 import io.noticedb.tc.ServerAccess;
+import java.time.Duration;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -115,6 +117,31 @@ record ReadCalls(ServerAccess tc, Transactions transactions, ScanStreams scans, 
         new EntryPages<>(
             tc::isAttached, () -> call.timeout(maxWaitMillis), opener, RECORD_BYTES, encoder);
     start(served, call, pages, scanId);
+  }
+
+  void scanShort(
+      @Nullable ServedTransaction given,
+      Scan scan,
+      ServedCall call,
+      Predicate<EntryBuffer> reader,
+      Consumer<Boolean> reply) {
+    if (given != null) {
+      new ShortScan(tc, readers, given, scan, call, reader, reply).start();
+      return;
+    }
+    Consumer<Duration> begin =
+        wait -> {
+          LocalTransaction snapshot = tc.begin(true, wait);
+          new SnapshotCall(call, snapshot)
+              .runOrFail(
+                  () ->
+                      scanShort(ServedTransaction.forOneRead(snapshot), scan, call, reader, reply));
+        };
+    if (tc.isAttached()) {
+      begin.accept(Duration.ZERO);
+    } else {
+      DcWait.submit(tc, readers, new SerialExecutor(), 0, call, begin);
+    }
   }
 
   /** Null outside a transaction. Throws if the transaction is not open. */

@@ -31,14 +31,18 @@ final class ServedTransaction {
     this.local = local;
   }
 
-  /** Wraps the snapshot of a follower's read outside a transaction. No client gets its id. */
+  /** Wraps the snapshot of a read outside a transaction. No client gets its id. */
   static ServedTransaction forOneRead(LocalTransaction local) {
     return new ServedTransaction(NO_ID, local);
   }
 
+  boolean isForOneRead() {
+    return id.equals(NO_ID);
+  }
+
   /** Call once a read is over, however it went. */
   void endIfForOneRead() {
-    if (id.equals(NO_ID)) {
+    if (isForOneRead()) {
       local.rollback();
     }
   }

@@ -3,12 +3,14 @@ package io.noticedb.server.store;
 import com.codahale.metrics.Counter;
 import com.codahale.metrics.MetricRegistry;
 import io.noticedb.api.Entry;
+import io.noticedb.api.EntryBuffer;
 import io.noticedb.api.KeyRange;
 import io.noticedb.api.NoticeDbException;
 import io.noticedb.api.Reason;
 import io.noticedb.api.Revision;
 import io.noticedb.api.Scan;
 import io.noticedb.proto.security.Caller;
+import io.noticedb.proto.security.Role;
 import io.noticedb.recovery.Activity;
 import io.noticedb.recovery.Alarm;
 import io.noticedb.recovery.Worker;
@@ -127,8 +129,23 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
     if (servesAsFollower(NO_TRANSACTION, anyReplica)) {
       asFollower(call, local -> transactions.adopt(local, true, call, reply));
     } else {
-      afterBarrier(NO_TRANSACTION, call, () -> transactions.begin(readOnly, call, reply));
+      afterBarrier(
+          NO_TRANSACTION,
+          call,
+          () -> transactions.begin(wait -> tc.forServer().begin(readOnly, wait), call, reply));
     }
+  }
+
+  /** As {@link ServerAccess#beginInTurn}. A caller who may not write can hold up no writer. */
+  public void beginInTurn(
+      long runId, boolean wantsNext, ServedCall call, Consumer<NewTransaction> reply) {
+    boolean queues = wantsNext && call.caller().role() != Role.RO;
+    afterBarrier(
+        NO_TRANSACTION,
+        call,
+        () ->
+            transactions.begin(
+                wait -> tc.forServer().beginInTurn(runId, queues, wait), call, reply));
   }
 
   /** Begins a read-only transaction at a past version. */
@@ -221,6 +238,26 @@ public final class StoreService implements Alarm.Source, AutoCloseable {
         anyReplica,
         call,
         served -> reads.scan(served, scan, scanId, maxWaitMillis, call, encoder));
+  }
+
+  /**
+   * Gives the reader a scan's entries for as long as it takes them, and replies whether it took
+   * all.
+   */
+  public void scanShort(
+      byte[] transactionId,
+      boolean anyReplica,
+      Scan scan,
+      ServedCall call,
+      Predicate<EntryBuffer> reader,
+      Consumer<Boolean> reply) {
+    permissions.checkBegan(call.caller(), transactionId);
+    permissions.checkOwns(call.caller(), scan.range());
+    stream(
+        transactionId,
+        anyReplica,
+        call,
+        served -> reads.scanShort(served, scan, call, reader, reply));
   }
 
   /** Notes that a reader is still at work on a scan, which may have been sent whole. */

@@ -53,11 +53,14 @@ final class Transactions {
     this.workers = workers;
   }
 
-  void begin(boolean readOnly, ServedCall call, Consumer<StoreService.NewTransaction> reply) {
+  void begin(
+      Function<Duration, LocalTransaction> begin,
+      ServedCall call,
+      Consumer<StoreService.NewTransaction> reply) {
     if (tc.isAttached()) { // Only the first handshake can hold up a begin.
-      adopt(tc.begin(readOnly, Duration.ZERO), false, call, reply);
+      adopt(begin.apply(Duration.ZERO), false, call, reply);
     } else {
-      beginOnWorker(wait -> tc.begin(readOnly, wait), call, reply);
+      beginOnWorker(begin, call, reply);
     }
   }
 

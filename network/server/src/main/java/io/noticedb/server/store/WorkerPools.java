@@ -14,7 +14,7 @@ import java.util.List;
 record WorkerPools(Workers readers, Workers writers, Workers operands, Workers watchers)
     implements AutoCloseable {
   private static final int MOST_READ_THREADS = 64;
-  private static final int WRITE_THREADS = 8;
+  private static final int WRITE_THREADS = Math.max(8, Runtime.getRuntime().availableProcessors());
   private static final int MOST_WATCH_THREADS = 4;
   private static final long SHARE_BYTES_PER_WATCH_THREAD = 256 << 20;
 

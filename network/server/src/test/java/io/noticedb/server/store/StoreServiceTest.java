@@ -70,7 +70,7 @@ class StoreServiceTest extends RigTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"begin", "get", "getAll", "scan", "watch"})
+  @ValueSource(strings = {"begin", "get", "getAll", "scan", "scanShort", "watch"})
   void aReadWaitsUntilLeadershipIsConfirmed(String request) throws Exception {
     send(request, ADMIN);
     assertThat(replies).isEmpty();
@@ -82,7 +82,8 @@ class StoreServiceTest extends RigTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"begin", "get", "getAll", "scan", "watch", "backup", "commit"})
+  @ValueSource(
+      strings = {"begin", "get", "getAll", "scan", "scanShort", "watch", "backup", "commit"})
   void aFollowerRefuses(String request) {
     leads = false;
 
@@ -90,7 +91,7 @@ class StoreServiceTest extends RigTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"get", "getAll", "scan", "watch", "backup", "commit"})
+  @ValueSource(strings = {"get", "getAll", "scan", "scanShort", "watch", "backup", "commit"})
   void aTokenKeepsToItsPrefix(String request) {
     Caller other = new Caller(2, Role.ADMIN, "other/".getBytes(UTF_8));
 
@@ -203,6 +204,8 @@ class StoreServiceTest extends RigTest {
       case "get" -> store.get(NONE, false, KEY, call, replies::add);
       case "getAll" -> store.getAll(NONE, false, List.of(KEY), 0, call, page -> page);
       case "scan" -> store.scan(NONE, false, Scan.of(KeyRange.all()), 0, 0, call, page -> page);
+      case "scanShort" ->
+          store.scanShort(NONE, false, Scan.all(), call, entry -> true, replies::add);
       case "watch" -> store.watch(KeyRange.all(), null, false, call, part -> part);
       case "backup" ->
           store.backup(
