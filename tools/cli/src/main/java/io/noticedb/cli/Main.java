@@ -36,6 +36,7 @@ import io.noticedb.cli.server.TcCommand;
 import io.noticedb.cli.server.TortureCommand;
 import io.noticedb.cli.shell.ShellCommand;
 import io.noticedb.rpc.Address;
+import io.noticedb.rpc.EventLoops;
 import io.noticedb.rpc.client.Servers;
 import java.io.PrintWriter;
 import java.nio.file.Path;
@@ -93,7 +94,15 @@ public final class Main extends GlobalOptions implements CommandRunner {
 
   public static void main(String[] args) {
     prepareProcess();
+    boolean isClient = args.length > 0 && clientCommandNamed(args[0]) != null;
+    if (isClient) {
+      new Thread(() -> EventLoops.start(), "transport-start")
+          .start(); // Takes as long as parsing does.
+    }
     int exitCode = run(Invocation.ofProcess(), args);
+    if (isClient) {
+      EventLoops.parkForExit();
+    }
     Termination.finished(exitCode);
     System.exit(exitCode);
   }
