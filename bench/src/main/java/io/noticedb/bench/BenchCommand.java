@@ -29,6 +29,7 @@ import picocli.CommandLine.Option;
     footer = "%nbench/run ycsb-client ARGUMENTS runs YCSB's own client, with the bindings.",
     subcommands = {
       ThreadsCommand.class,
+      CeilingCommand.class,
       DcsCommand.class,
       LayoutCommand.class,
       WatchesCommand.class,

@@ -15,6 +15,8 @@ class JvmOptions {
           "-Xms3g",
           "-Xmx3g",
           "-XX:+AlwaysPreTouch",
+          "-XX:+IgnoreUnrecognizedVMOptions", // Only Linux knows the next.
+          "-XX:+UseTransparentHugePages",
           "--add-opens=java.base/java.nio=ALL-UNNAMED",
           "--add-opens=java.base/sun.nio.ch=ALL-UNNAMED",
           "--enable-native-access=ALL-UNNAMED",

@@ -95,6 +95,12 @@ record SettingRun(
     if (workload.load == Load.AFTER_A_START) {
       engine.restart();
     }
+    if (workload.load == Load.PLAIN_STUBS || system == Contender.NOTICEDB_SPLIT) {
+      // No earlier row has run this code, and many callers leave the JIT compiler no time.
+      RunPlan plan =
+          new RunPlan(records, row.plan().warmUp(), row.plan().warmUp().plusMillis(1), 1);
+      LoadGenerator.measure(workload.setting, 1, callers, plan, CpuMeter.NONE);
+    }
     Schedule schedule =
         workload.load == Load.OPEN_LOOP ? openLoop(engine, row, callers) : Schedule.AT_ONCE;
     List<ServerProcess> servers = engine.servers();

@@ -41,7 +41,8 @@ public enum Contender {
       case NOTICEDB ->
           switch (setup.setting()) {
             case EMBEDDED, DURABLE, COLD -> NoticeDbEngine.embedded(setup);
-            case SLOW_SYNC -> NoticeDbEngine.withSlowSync(setup);
+            case SLOW_SYNC ->
+                NoticeDbEngine.withSlowSync(setup.directory(), Setting.SLOW_SYNC_TIME);
             case SERVED -> NoticeDbEngine.served(setup);
             case REPLICATED -> NoticeDbGroupEngine.start(setup);
           };

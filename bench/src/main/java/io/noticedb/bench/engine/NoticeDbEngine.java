@@ -74,17 +74,16 @@ public final class NoticeDbEngine implements Engine {
     return inProcess(store, registry, () -> {});
   }
 
-  static NoticeDbEngine withSlowSync(Setup setup) {
+  /** Embedded, with a redo log whose syncs take at least this long. Its store is the TC itself. */
+  public static NoticeDbEngine withSlowSync(Path directory, Duration syncTime) {
     MetricRegistry registry = new MetricRegistry();
     DataEngine dc =
         DataEngine.open(
-            DiskDirectory.at(setup.directory().resolve("dc")),
+            DiskDirectory.at(directory.resolve("dc")),
             DcOptions.defaults().inProcessOfTc(),
             registry,
             FailPoints.none());
-    Directory slow =
-        new SlowDirectory(
-            DiskDirectory.at(setup.directory().resolve("tc")), Setting.SLOW_SYNC_TIME);
+    Directory slow = new SlowDirectory(DiskDirectory.at(directory.resolve("tc")), syncTime);
     var tc =
         TransactionComponent.open(
             slow, dc, TcOptions.defaults().withReadCache(false), registry, FailPoints.none());

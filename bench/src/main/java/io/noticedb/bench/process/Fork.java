@@ -37,8 +37,10 @@ public record Fork(Path scratchParent, List<String> flags, String classpath) {
       command.addAll(flags);
       command.add("-D" + Programs.ROOT_PROPERTY + "=" + Programs.inCheckout(""));
       command.addAll(List.of("-cp", classpath, Fork.class.getName(), scratch.directory.toString()));
-      try (ChildProcess jvm =
-          ChildProcess.inheritingOutput("the measuring JVM", new ProcessBuilder(command))) {
+      ProcessBuilder builder = new ProcessBuilder(command);
+      // A native peer's cache gets huge pages, as the heap does.
+      builder.environment().putIfAbsent("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1");
+      try (ChildProcess jvm = ChildProcess.inheritingOutput("the measuring JVM", builder)) {
         jvm.awaitSuccess(limit);
       }
       return (R) read(scratch.directory.resolve(RESULT_FILE));
