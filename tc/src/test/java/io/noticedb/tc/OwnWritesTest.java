@@ -16,6 +16,7 @@ import java.util.TreeMap;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What a transaction's scans cost and show after many writes of its own. */
@@ -25,8 +26,8 @@ class OwnWritesTest {
   @AutoClose private final Rig rig = new Rig();
 
   @ParameterizedTest
-  @ValueSource(booleans = {false, true})
-  void takingAQueuesHeadReadsAsLittleAtTheEndAsAtTheStart(boolean reverse) {
+  @CsvSource({"false, false", "true, false", "false, true", "true, true"})
+  void takingAQueuesHeadReadsAsLittleAtTheEndAsAtTheStart(boolean reverse, boolean byRange) {
     rig.stepped(Rig.OPTIONS);
     rig.tc.run(tx -> IntStream.range(0, JOBS).forEach(job -> tx.put(key(job), "v")));
     rig.ship();
@@ -38,7 +39,11 @@ class OwnWritesTest {
         String job = tx.scan(head).toList().get(0).keyText();
         assertThat(job).isEqualTo(key(reverse ? JOBS - 1 - taken : taken));
         assertThat(rig.dc.entriesRead.get() - before).isLessThan(64);
-        tx.delete(job);
+        if (byRange) {
+          tx.deleteRange(KeyRange.only(bytes(job)));
+        } else {
+          tx.delete(job);
+        }
       }
     }
   }

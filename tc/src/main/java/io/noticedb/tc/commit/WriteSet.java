@@ -39,7 +39,7 @@ public final class WriteSet {
 
   private ClearedRanges cleared;
 
-  /** Also has the ranges whose committed keys are all known to have an intent. Null if none is. */
+  /** Also has the gaps that scans have found among the committed keys. Null until they have. */
   private @Nullable ClearedRanges hidden;
 
   private int rangeCount;
@@ -89,14 +89,18 @@ public final class WriteSet {
 
   /** A scan's committed entries, as the writes so far have changed them. */
   public EntrySource over(EntrySource committed, Scan scan) {
-    if (byKey.size() == 0) {
+    if (!hasMutations()) {
       return committed;
     }
     IntentTree.View writes = byKey.view();
     return Overlay.of(
         writes.valuesIn(scan),
         new Undeleted(
-            committed, writes, scan, run -> hidden = hidden().with(run, ClearedRanges.UNCOMMITTED)),
+            committed,
+            writes,
+            scan,
+            hidden(),
+            gap -> hidden = hidden().with(gap, ClearedRanges.UNCOMMITTED)),
         scan);
   }
 
