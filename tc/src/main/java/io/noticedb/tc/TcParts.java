@@ -48,11 +48,13 @@ final class TcParts {
   private final Activity activity = new Activity();
   private final Worker logWorker = new Worker("tc-log", Duration.ofMillis(50), activity);
 
-  /** One for each stage of a commit. Only the first has deadlines to look out for. */
+  /**
+   * One for each stage. The second goes on ordering, and minds deadlines, if the first is stuck.
+   */
   private final List<Worker> logWorkers =
       List.of(
           logWorker,
-          new Worker("tc-log-2", Duration.ofMinutes(1)),
+          new Worker("tc-log-2", Duration.ofMillis(50), activity),
           new Worker("tc-log-3", Duration.ofMinutes(1)));
 
   private final StoreClock clock;

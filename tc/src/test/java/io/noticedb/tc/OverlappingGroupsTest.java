@@ -3,6 +3,7 @@ package io.noticedb.tc;
 import static io.noticedb.tc.Rig.add;
 import static io.noticedb.tc.Rig.assertFails;
 import static io.noticedb.tc.Rig.bytes;
+import static io.noticedb.tc.Rig.eventually;
 import static io.noticedb.tc.Rig.put;
 import static java.util.Objects.requireNonNullElse;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -28,7 +29,7 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
-/** Each test orders a second group of commits while the first is about to be written. */
+/** Each test orders a second group of commits while the first is being stored. */
 class OverlappingGroupsTest {
   @AutoClose private final Rig rig = new Rig();
   private final Queue<Runnable> beforeLog = new ArrayDeque<>();
@@ -187,6 +188,23 @@ class OverlappingGroupsTest {
     rig.cutPower();
     rig.stepped(Rig.OPTIONS);
     assertThat(Rig.keysOf(rig.tc.scan(Scan.all()))).containsExactly("first", "last", "later");
+  }
+
+  @Test
+  void aServersCommitsGoOnBeingOrderedWhileASyncHangs() {
+    rig.open(Rig.OPTIONS);
+    Gate sync = new Gate();
+    rig.beforeSync = sync;
+    CompletableFuture<Long> first = send(Commit.of(put("first", "v")));
+    sync.awaitArrival();
+    long oneCommitBytes = rig.tc.status().versionTableBytes();
+
+    later = send(Commit.of(put("later", "v")));
+    eventually(() -> rig.tc.status().versionTableBytes() > oneCommitBytes);
+
+    assertThat(List.of(first, later)).noneMatch(CompletableFuture::isDone);
+    sync.open();
+    assertThat(later.join()).isEqualTo(first.join() + 1);
   }
 
   private void orderBehind(Commit commit) {
