@@ -76,6 +76,9 @@ public final class IdleStrategy {
 
   /** Returns once {@code done}, or when the thread should block. */
   public void yieldUntil(BooleanSupplier done) {
+    for (int steps = 0; steps < spins && !done.getAsBoolean(); steps++) {
+      Thread.onSpinWait();
+    }
     long nowNanos = clock.getAsLong();
     long endNanos = nowNanos + LONGEST_WAIT_NANOS;
     for (int steps = 0;

@@ -298,7 +298,11 @@ final class Workload {
   private void decide(List<CheckedCommit> group) {
     for (int i = 0; i < group.size(); i++) { // More may join while the first are stored.
       CheckedCommit commit = group.get(i);
+      int sent = group.size();
       store.tc().step(BackgroundTask.COMMIT);
+      if (group.size() > sent) {
+        attempt(this::readOnce); // Must not see those, which are ordered and not yet stored.
+      }
       attempt(commit::checkOutcome);
     }
   }
