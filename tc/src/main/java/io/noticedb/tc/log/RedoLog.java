@@ -354,6 +354,7 @@ public final class RedoLog implements AutoCloseable {
 
   private void makeRoom(int bytes) {
     if (bytes > unclaimedBytes) {
+      unclaimedBytes = 0; // A refusal may come after the last segment has been trimmed.
       synchronized (appendLock) {
         int unwrittenBytes = Math.toIntExact(claimedBytes - settledBytes);
         unclaimedBytes = log.makeRoom(Math.addExact(unwrittenBytes, bytes)) - unwrittenBytes;
