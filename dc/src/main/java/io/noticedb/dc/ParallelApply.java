@@ -60,11 +60,14 @@ final class ParallelApply implements AutoCloseable {
             atWork.arrive();
           }
         };
-    for (int left = Math.min(helpers, parts.size() - 1); left > 0; left--) {
-      pool.execute(help);
+    try {
+      for (int left = Math.min(helpers, parts.size() - 1); left > 0; left--) {
+        pool.execute(help);
+      }
+    } finally { // Even if no thread could be started, some may be at work.
+      drain(parts, applier, failure);
+      atWork.arriveAndAwaitAdvance();
     }
-    drain(parts, applier, failure);
-    atWork.arriveAndAwaitAdvance();
     if (failure.get() instanceof Error error) {
       throw error;
     } else if (failure.get() instanceof RuntimeException exception) {

@@ -7,7 +7,9 @@ import io.noticedb.api.Reason;
 import io.noticedb.api.Scan;
 import io.noticedb.recovery.file.ForwardingDirectory;
 import io.noticedb.recovery.file.NoSpaceException;
+import io.noticedb.recovery.file.StoredFile;
 import java.io.IOException;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -19,6 +21,7 @@ class RefusedSegmentTest {
   @AutoClose private final Rig rig = new Rig();
   private boolean fillsAtRename;
   private boolean full;
+  private boolean refusesOnlyTheName;
 
   @BeforeEach
   void open() {
@@ -26,6 +29,9 @@ class RefusedSegmentTest {
         new ForwardingDirectory(rig.directory) {
           @Override
           public void rename(String from, String to) throws IOException {
+            if (refusesOnlyTheName && to.endsWith(".log")) {
+              throw new NoSpaceException();
+            }
             full |= fillsAtRename && to.endsWith(".log");
             super.rename(from, to);
           }
@@ -56,5 +62,28 @@ class RefusedSegmentTest {
     full = false;
     rig.tc.delete("k");
     assertThat(Rig.keysOf(rig.tc.scan(Scan.all()))).isEmpty();
+  }
+
+  @Test
+  void aCommitThatIsOrderedKeepsItsSpace() throws IOException {
+    rig.set("first", "v");
+    CompletableFuture<Long> ordered = rig.setAsync("k", "v", Rig.PATIENT);
+    rig.tc.step(BackgroundTask.ORDER);
+    long claimedBytes = firstSegmentBytes();
+    refusesOnlyTheName = true;
+
+    CompletableFuture<Long> refused = rig.setAsync("large", LARGE, Rig.PATIENT);
+    rig.tc.step(BackgroundTask.ORDER);
+
+    assertThat(firstSegmentBytes()).isEqualTo(claimedBytes);
+    rig.tc.step(BackgroundTask.COMMIT);
+    assertFails(Reason.DISK_FULL, refused);
+    assertThat(ordered).isCompleted();
+  }
+
+  private long firstSegmentBytes() throws IOException {
+    try (StoredFile file = rig.directory.open("0000000000000000.log")) {
+      return file.size();
+    }
   }
 }

@@ -80,10 +80,11 @@ class TurnsTest {
   @Test
   void nobodyWaitsPastTheirTimeOut() {
     rig.stepped(Rig.OPTIONS);
+    Duration brief = Duration.ofMillis(200);
     LocalTransaction hasty = increment(2);
     loseTogether(1);
-    CompletableFuture<Long> run = commit(hasty, Rig.HASTY);
-    CompletableFuture<Long> writer = rig.setAsync("n", "5", Rig.HASTY);
+    CompletableFuture<Long> run = commit(hasty, brief);
+    CompletableFuture<Long> writer = rig.setAsync("n", "5", brief);
 
     eventually(
         () -> {

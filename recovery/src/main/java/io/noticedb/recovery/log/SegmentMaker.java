@@ -3,6 +3,7 @@ package io.noticedb.recovery.log;
 import io.noticedb.concurrent.RateLimiter;
 import io.noticedb.recovery.file.Directory;
 import io.noticedb.recovery.file.Failures;
+import io.noticedb.recovery.file.NoSpaceException;
 import io.noticedb.recovery.file.StoredFile;
 import io.noticedb.recovery.format.DataDirectory;
 import io.noticedb.recovery.format.FileHeader;
@@ -69,10 +70,7 @@ final class SegmentMaker {
       if (start + roomBytes > segment.allocatedEnd) {
         segment.allocate(start + roomBytes, allocation);
       }
-      if (previous != null) {
-        previous.trimAndSync();
-      }
-      directory.rename(useSpare ? SPARE : NEXT, Segment.fileName(start));
+      trimAndName(previous, useSpare ? SPARE : NEXT, start);
       directory.sync();
     } catch (IOException e) {
       Failures.closeAfter(e, file);
@@ -82,5 +80,22 @@ final class SegmentMaker {
       spareReady = false;
     }
     return segment;
+  }
+
+  /** A name takes space too. If it is refused, what was trimmed is claimed again at once. */
+  private void trimAndName(@Nullable Segment previous, String draft, long start)
+      throws IOException {
+    long claimedEnd = previous == null ? 0 : previous.allocatedEnd;
+    if (previous != null) {
+      previous.trimAndSync();
+    }
+    try {
+      directory.rename(draft, Segment.fileName(start));
+    } catch (NoSpaceException full) {
+      if (previous != null) {
+        Failures.closeAfter(full, () -> previous.allocate(claimedEnd, Allocation.FOR_WRITES));
+      }
+      throw full;
+    }
   }
 }

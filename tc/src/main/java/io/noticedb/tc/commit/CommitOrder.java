@@ -65,8 +65,8 @@ public final class CommitOrder {
   List<CommitRequest> run(@Nullable CommitRequest own, Queue<CommitRequest> arrivals) {
     List<CommitRequest> group = new ArrayList<>(2);
     LeaderTerm term = leadership.current();
-    turns.review(admission.isRefusing());
     try {
+      turns.review(admission.isRefusing());
       long bytes = 0;
       for (CommitRequest request = admission.first(own, arrivals);
           request != null;
@@ -78,10 +78,10 @@ public final class CommitOrder {
         }
       }
       time.persist();
+      admission.review(group);
     } catch (RuntimeException | Error e) {
       health.failLog(e); // The next stage then fails every request.
     }
-    admission.review(group);
     time.endGroup(group);
     return group;
   }

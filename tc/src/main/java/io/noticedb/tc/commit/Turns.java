@@ -38,7 +38,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Turns {
   private static final int MOST_KEYS = 1024;
-  private static final long REVIEW_NANOS = Duration.ofMillis(50).toNanos();
+  private static final Duration REVIEW_PERIOD = Duration.ofMillis(50);
+  private static final Duration LEAST_WAIT = REVIEW_PERIOD.multipliedBy(2);
 
   /** One run's turn at one key. */
   public final class Held {
@@ -108,7 +109,7 @@ public final class Turns {
     }
     for (Intent write : request.intents == null ? request.writes : request.intents) {
       Held other = byKey.get(new Key(write.key()));
-      if (other != null && !request.deadline.hasPassed()) {
+      if (other != null && hasTimeToWait(request)) {
         request.hasWaited = true;
         return other.writers.add(request);
       }
@@ -120,7 +121,7 @@ public final class Turns {
   boolean tryQueue(CommitRequest request, byte[] contended) {
     boolean hadTurn = request.turn != null && !request.turn.over;
     end(request.turn);
-    if (request.queueAs == 0 || request.deadline.hasPassed()) {
+    if (request.queueAs == 0 || !hasTimeToWait(request)) {
       return false;
     }
     Key key = new Key(contended);
@@ -161,7 +162,7 @@ public final class Turns {
     for (Held turn; (turn = givenUp.poll()) != null; ) {
       end(turn);
     }
-    if (empty || !(endAll || clock.getAsLong() - reviewedNanos >= REVIEW_NANOS)) {
+    if (empty || !(endAll || clock.getAsLong() - reviewedNanos >= REVIEW_PERIOD.toNanos())) {
       return;
     }
     reviewedNanos = clock.getAsLong();
@@ -177,11 +178,16 @@ public final class Turns {
   private void releaseOverdue(Collection<CommitRequest> waiting, boolean all) {
     for (Iterator<CommitRequest> each = waiting.iterator(); each.hasNext(); ) {
       CommitRequest request = each.next();
-      if (all || request.deadline.hasPassed()) {
+      if (all || !hasTimeToWait(request)) {
         each.remove();
         admission.readmit(request);
       }
     }
+  }
+
+  /** Leaves time until the next review, so that the request is decided before its deadline. */
+  private static boolean hasTimeToWait(CommitRequest request) {
+    return request.deadline.remaining().compareTo(LEAST_WAIT) > 0;
   }
 
   private void grant(Key key, CommitRequest request, Deque<CommitRequest> runs) {
