@@ -97,8 +97,8 @@ record SettingRun(
     }
     if (workload.load == Load.PLAIN_STUBS || system == Contender.NOTICEDB_SPLIT) {
       // No earlier row has run this code, and many callers leave the JIT compiler no time.
-      RunPlan plan =
-          new RunPlan(records, row.plan().warmUp(), row.plan().warmUp().plusMillis(1), 1);
+      Duration time = row.plan().warmUp().multipliedBy(system == Contender.GRPC ? 6 : 2);
+      RunPlan plan = new RunPlan(records, Duration.ZERO, time.plusMillis(1), 1);
       LoadGenerator.measure(workload.setting, 1, callers, plan, CpuMeter.NONE);
     }
     Schedule schedule =
