@@ -68,8 +68,9 @@ public final class DataEngine implements DataComponent, Alarm.Source, AutoClosea
     this.tree = tree;
     Applied applied = new Applied(store.checkpoint().version());
     housekeeping = new Housekeeping(dataDir, store, tree, applied, options, metrics, failPoints);
-    sessions =
-        new Sessions(dataDir, tree, store, applied, housekeeping, activity, options.applyThreads());
+    // While one writer forces the log to halt, another could finish the step that it cut short.
+    int applyThreads = failPoints.isArmed() ? 1 : options.applyThreads();
+    sessions = new Sessions(dataDir, tree, store, applied, housekeeping, activity, applyThreads);
 
     scrubber = new Scrubber(tree.pages(), metrics.counter("dc.scrubs"), System::nanoTime);
     gauge(metrics, "dc.applied-version", applied::version);

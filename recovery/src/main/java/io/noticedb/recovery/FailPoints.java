@@ -39,6 +39,11 @@ public final class FailPoints {
     return new FailPoints(point, EVERY_PASS, action);
   }
 
+  /** Whether a drill waits at some point. */
+  public boolean isArmed() {
+    return point != null;
+  }
+
   /** Adds a log to force before halting. The force runs on whichever thread is at the point. */
   public void forceBeforeHalt(Runnable force) {
     forces.add(force);
