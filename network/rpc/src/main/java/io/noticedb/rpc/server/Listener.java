@@ -64,6 +64,8 @@ public final class Listener implements AutoCloseable {
               .channelFactory(() -> LimitedAcceptor.newChannel(limit))
               .directExecutor()
               .maxInboundMessageSize(maxRequestBytes)
+              // Left to itself, gRPC widens the window, and unread requests fill direct memory.
+              .flowControlWindow(NettyServerBuilder.DEFAULT_FLOW_CONTROL_WINDOW)
               .maxConcurrentCallsPerConnection(MAX_CALLS_PER_CONNECTION)
               .keepAliveTime(KEEP_ALIVE_SECONDS, SECONDS)
               .permitKeepAliveTime(PERMITTED_PING_SECONDS, SECONDS)
